@@ -1,0 +1,27 @@
+"""Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
+
+The peers: pip install gmpy2 python-flint
+"""
+
+import subprocess
+import sys
+
+import rows_test
+from timing import BINARY, ROOT, measure, output_of
+
+
+def main() -> None:
+    groups = {group.__name__: group for module in [rows_test] for group in module.GROUPS}
+    chosen = sys.argv[1:] or list(groups)
+    if not set(chosen) <= set(groups):
+        sys.exit(f"{__doc__}\nGroups: {' '.join(groups)}")
+    sys.set_int_max_str_digits(0)
+    subprocess.run(["cargo", "build", "--release", "--bins", "--examples", "--quiet"], cwd=ROOT, check=True)
+    print(output_of(BINARY, "--version"))
+    print("| Work | Ours | Peer | Peer's | Ratio | Target |\n|---|--:|---|--:|--:|---|")
+    for name in chosen:
+        for row in groups[name]():
+            print(measure(row), flush=True)
+
+
+main()

@@ -1,0 +1,88 @@
+"""The rows for `primality test`."""
+
+import random
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+
+import flint
+import gmpy2
+from timing import BINARY, EXAMPLES, SCRATCH, Row, Side, call, output_of, primality, process, require, write_numbers
+
+# Bits, then how many primes and how many random odd numbers. Sizes between the round ones would show a cliff.
+FILES = [(256, 8000, 200_000), (300, 8000, 200_000), (1024, 600, 20_000), (1500, 240, 10_000), (2048, 128, 6000), (3000, 48, 2000)]
+SINGLES = [(128, 4000), (192, 2000), (256, 2000), (300, 2000), (384, 1000), (512, 600), (768, 300), (1024, 200), (1500, 60), (2048, 32), (3000, 12), (4096, 6)]
+
+
+def odd_numbers(bits: int, count: int) -> list[int]:
+    draws = random.Random(bits)
+    return [draws.getrandbits(bits) | 1 << (bits - 1) | 1 for _ in range(count)]
+
+
+@cache
+def primes(bits: int, count: int) -> list[int]:
+    """Found by GMP, and kept on disk between runs."""
+    name = f"primes-{bits}-{count}.txt"
+    if not (SCRATCH / name).exists():
+        write_numbers(name, [gmpy2.next_prime(start) for start in odd_numbers(bits, count)])
+    return [int(line) for line in (SCRATCH / name).read_text().split()]
+
+
+def in_memory(numbers: list[int]) -> dict[str, Side]:
+    for_gmp, for_flint = list(map(gmpy2.mpz, numbers)), list(map(flint.fmpz, numbers))
+    return {
+        "gmpy2": call(lambda: [gmpy2.is_prime(n, 1) for n in for_gmp]),
+        "python-flint": call(lambda: [n.is_probable_prime() for n in for_flint]),
+    }
+
+
+def file_row(kind: str, bits: int, numbers: list[int]) -> Row:
+    path = write_numbers("file.txt", numbers)
+    expected = [str(int(gmpy2.is_prime(n, 1))) for n in numbers]
+    require(output_of(BINARY, "test", path, "--format", "bit").split() == expected, f"we agree with GMP at {bits} bits")
+    return Row(f"file of {len(numbers):,} {kind}, {bits} bits", primality("test", path), in_memory(numbers), 0.4)
+
+
+def words() -> Iterator[Row]:
+    path = write_numbers("words.txt", odd_numbers(64, 5_000_000))
+    same = output_of(BINARY, "test", path, "--only", "prime") == output_of(EXAMPLES / "word_filter", path)
+    require(same, "we agree with machine-prime")
+    peer = {"machine-prime filter": process(EXAMPLES / "word_filter", path)}
+    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, 0.6)
+
+
+def files() -> Iterator[Row]:
+    for bits, prime_count, odd_count in FILES:
+        yield file_row("primes", bits, primes(bits, prime_count))
+        yield file_row("odd numbers", bits, odd_numbers(bits, odd_count))
+
+
+def rounds() -> Iterator[Row]:
+    numbers = primes(2048, 128)[:32]
+    draws = random.Random(1)
+    powers = [(gmpy2.mpz(draws.randrange(2, n - 1)), gmpy2.mpz(n >> 1), gmpy2.mpz(n)) for n in numbers for _ in range(10)]
+    ours = primality("test", write_numbers("file.txt", numbers), "--method", "mr", "--rounds", "10")
+    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, {"gmpy2 `powmod`": call(lambda: [gmpy2.powmod(*it) for it in powers])}, 0.5)
+
+
+def in_process(path: Path) -> float:
+    return float(output_of(EXAMPLES / "in_process", path))
+
+
+def singles() -> Iterator[Row]:
+    for bits, count in SINGLES:
+        numbers = primes(bits, count)
+        ours = partial(in_process, write_numbers("file.txt", numbers))
+        yield Row(f"{count:,} primes one at a time, {bits} bits", ours, in_memory(numbers), 0.6)
+
+
+def threads() -> Iterator[Row]:
+    path = write_numbers("file.txt", primes(2048, 128) * 4)
+    yield Row("two threads on 512 primes, 2048 bits", primality("test", path, threads=2), {"our one thread": primality("test", path)}, 0.56, cores=2)
+
+
+def start_up() -> Iterator[Row]:
+    yield Row("`test 97`, whole process", process(BINARY, "test", "97"), {"`factor 97`": process("factor", "97")}, None, repeats=300, cores=2)
+
+
+GROUPS = [words, files, rounds, singles, threads, start_up]

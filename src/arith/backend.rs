@@ -1,0 +1,114 @@
+//! Which CPU-specific paths are in use. A token of one of these types proves that the CPU has
+//! the instructions, which is what the kernels' `unsafe` rests on.
+
+use std::sync::OnceLock;
+
+const VARIABLE: &str = "PRIMALITY_BACKEND";
+
+/// Proof of BMI2 and ADX.
+#[derive(Debug, Clone, Copy)]
+pub struct Adx(());
+
+/// Proof of AVX2, FMA, BMI2 and POPCNT.
+#[derive(Debug, Clone, Copy)]
+pub struct Avx2(());
+
+/// Proof of AVX-512 F, DQ, BW, VL and IFMA, and of all that [`Avx2`] proves.
+#[derive(Debug, Clone, Copy)]
+pub struct Ifma(());
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Backend {
+    pub adx: Option<Adx>,
+    pub avx2: Option<Avx2>,
+    pub ifma: Option<Ifma>,
+}
+
+impl Backend {
+    /// Everything that this CPU offers.
+    pub fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            macro_rules! has {
+                ($($feature:tt),*) => { $(std::arch::is_x86_feature_detected!($feature))&&* };
+            }
+            let avx2 = has!("avx2", "fma", "bmi2", "popcnt");
+            let ifma = has!("avx512f", "avx512dq", "avx512bw", "avx512vl", "avx512ifma");
+            Self {
+                adx: has!("bmi2", "adx").then_some(Adx(())),
+                avx2: avx2.then_some(Avx2(())),
+                ifma: (avx2 && ifma).then_some(Ifma(())),
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::default()
+    }
+
+    /// What the environment asks for, within what the CPU offers.
+    pub fn from_environment() -> Result<Self, String> {
+        match std::env::var_os(VARIABLE).unwrap_or_default().to_str() {
+            Some("" | "auto") => Ok(Self::detect()),
+            Some("avx2") => Ok(Self { ifma: None, ..Self::detect() }),
+            Some("portable") => Ok(Self::default()),
+            _ => Err(format!("{VARIABLE} must be auto, avx2 or portable")),
+        }
+    }
+
+    pub fn active() -> Self {
+        static ACTIVE: OnceLock<Backend> = OnceLock::new();
+        *ACTIVE.get_or_init(|| Self::from_environment().unwrap_or_default())
+    }
+
+    pub fn describe(self) -> String {
+        let paths = [self.adx.map(|_| "mulx/adx"), self.avx2.map(|_| "avx2"), self.ifma.map(|_| "avx512-ifma")];
+        let names: Vec<&str> = paths.into_iter().flatten().collect();
+        if names.is_empty() { "portable".into() } else { names.join(", ") }
+    }
+
+    /// Runs plain Rust compiled for the widest vectors at hand. Mark the closure
+    /// `#[inline(always)]`, or it is compiled for the baseline CPU.
+    #[inline(always)]
+    pub fn vectorised<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(ifma) = self.ifma {
+            return ifma.enable(work);
+        } else if let Some(avx2) = self.avx2 {
+            return avx2.enable(work);
+        }
+        work()
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Avx2 {
+    #[inline(always)]
+    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,bmi2,popcnt")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the token exists only if `Backend::detect` saw these features.
+        unsafe { enabled(work) }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Ifma {
+    #[inline(always)]
+    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,bmi2,popcnt,avx512f,avx512dq,avx512bw,avx512vl,avx512ifma")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the token exists only if `Backend::detect` saw these features.
+        unsafe { enabled(work) }
+    }
+}
+
+#[cfg(test)]
+impl Backend {
+    /// Each level that this CPU can run, portable first.
+    pub fn all() -> [Self; 3] {
+        [Self::default(), Self { ifma: None, ..Self::detect() }, Self::detect()]
+    }
+}

@@ -1,0 +1,88 @@
+//! Decimal digits to integers.
+
+use super::limbs::{self, multiply_add};
+use super::product;
+use num_bigint::BigUint;
+
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+/// Longer numbers are split in two, since the plain loop is quadratic.
+const PLAIN_DIGITS: usize = 2048;
+
+/// Eight digits at once: pairs, then fours, then all.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> u64 {
+    let digits = u64::from_le_bytes(bytes) ^ ZEROS;
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The value of ASCII digits, or `None` if it exceeds a word.
+#[inline(always)]
+pub fn parse_word(digits: &[u8]) -> Option<u64> {
+    let (head, blocks) = digits.as_rchunks::<8>();
+    let start = match digits.first_chunk::<8>() {
+        // Shifting drops the digits that belong to the next block, with no branch on the length.
+        Some(&first) => {
+            let kept = (u64::from_le_bytes(first) ^ ZEROS) << 8 << (56 - 8 * head.len());
+            eight_digits((kept ^ ZEROS).to_le_bytes())
+        }
+        None => head.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')),
+    };
+    blocks.iter().try_fold(start, |value, &block| value.checked_mul(100_000_000)?.checked_add(eight_digits(block)))
+}
+
+/// The value of ASCII digits.
+pub fn parse(digits: &[u8]) -> BigUint {
+    if digits.len() <= PLAIN_DIGITS {
+        return parse_plain(digits);
+    }
+    let mut parts: Vec<BigUint> = digits.rchunks(PLAIN_DIGITS).map(parse_plain).collect();
+    // Powers of 5 are shorter than powers of 10; a shift supplies the rest.
+    let (mut scale, mut scale_digits) = (product::pow(&5u32.into(), PLAIN_DIGITS as u64), PLAIN_DIGITS);
+    loop {
+        let join = |pair: &[BigUint]| match pair {
+            [low, high] => (product::multiply(high, &scale) << scale_digits) + low,
+            _ => pair[0].clone(),
+        };
+        parts = parts.chunks(2).map(join).collect();
+        if parts.len() == 1 {
+            return parts.swap_remove(0);
+        }
+        (scale, scale_digits) = (product::multiply(&scale, &scale), 2 * scale_digits);
+    }
+}
+
+fn parse_plain(digits: &[u8]) -> BigUint {
+    let mut words: arrayvec::ArrayVec<u64, { PLAIN_DIGITS / 19 + 1 }> = arrayvec::ArrayVec::new();
+    for block in digits.rchunks(19).rev() {
+        let mut carry = parse_word(block).expect("19 digits fit a word");
+        for word in &mut words {
+            (*word, carry) = multiply_add(*word, 10u64.pow(19), carry, 0);
+        }
+        if carry != 0 {
+            words.push(carry);
+        }
+    }
+    limbs::from_words(words)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::random::Random;
+
+    #[test]
+    fn agrees_with_num_bigint_at_every_boundary() {
+        let mut random = Random::for_test(2);
+        for length in (1..60).chain([2047, 2048, 2049, 4096, 4097, 6145, 20_000]) {
+            let drawn: String = (0..length).map(|_| char::from(b'0' + random.below(&10u64) as u8)).collect();
+            for text in [drawn, "9".repeat(length), format!("{:0>length$}", 7)] {
+                assert_eq!(parse(text.as_bytes()), text.parse().unwrap());
+                assert_eq!(parse_word(text.as_bytes()), text.parse().ok());
+            }
+        }
+        assert_eq!(parse_word(b"18446744073709551615"), Some(u64::MAX));
+        assert_eq!(parse_word(b"18446744073709551616"), None);
+    }
+}

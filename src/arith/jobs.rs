@@ -1,0 +1,130 @@
+//! The one place where size and CPU choose a ring, and where work is grouped into its lanes.
+
+use super::backend::Backend;
+use super::natural::Natural;
+use super::ring::{PerLane, Ring};
+use super::rings::fixed::FixedRing;
+use super::rings::wide::{PortableRows, WideRing};
+use super::rings::word::WordRing;
+#[cfg(target_arch = "x86_64")]
+use super::rings::{lanes::LaneRing, lanes::simd::Simd, spread};
+use crate::control::{Control, Timed};
+use crate::{parallel, tuning};
+use num_bigint::BigUint;
+use std::array::from_fn;
+
+pub const WORD_LANES: usize = tuning::WORD_LANES;
+
+/// A computation modulo one odd number above 1, written once for every ring.
+pub trait LaneJob<N>: Sync {
+    type Output: Send;
+
+    fn modulus(&self) -> &N;
+
+    /// Does one job in each lane. There are exactly `R::LANES` jobs.
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>>;
+}
+
+pub fn run_on_words<J: LaneJob<u64>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    let mut outputs = Vec::with_capacity(jobs.len());
+    for group in jobs.chunks(WORD_LANES) {
+        if let [job] = group {
+            outputs.extend(J::run(&WordRing::new([*job.modulus()]), &[job], control)?);
+            continue;
+        }
+        let padded: [&J; WORD_LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
+        let ring = WordRing::new(padded.map(|job| *job.modulus()));
+        outputs.extend(J::run(&ring, &padded, control)?.into_iter().take(group.len()));
+    }
+    Ok(outputs)
+}
+
+/// The number of lanes for moduli of this size, and the fewest jobs that make them pay.
+fn lane_plan(backend: Backend, bits: u64) -> (usize, usize) {
+    if backend.ifma.is_some() {
+        tuning::fewest_jobs_for_ifma_lanes(bits).map_or((1, 1), |fewest| (8, fewest))
+    } else if backend.avx2.is_some() {
+        tuning::fewest_jobs_for_avx2_lanes(bits).map_or((1, 1), |fewest| (4, fewest))
+    } else {
+        (1, 1)
+    }
+}
+
+pub fn lanes_for(bits: u64) -> usize {
+    lane_plan(Backend::active(), bits).0
+}
+
+pub fn run_on_big<J: LaneJob<BigUint>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    run_with_backend(Backend::active(), jobs, control)
+}
+
+pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    let bits = |index: usize| Natural::bits(jobs[index].modulus());
+    let mut order: Vec<usize> = (0..jobs.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse(bits(index)));
+
+    // Every lane costs as much as the largest, so a group takes only moduli of like size.
+    let mut groups: Vec<PerLane<&J>> = Vec::new();
+    let mut rest = &order[..];
+    while let Some(&largest) = rest.first() {
+        let (lanes, fewest) = lane_plan(backend, bits(largest));
+        let alike = rest.iter().take(lanes).take_while(|&&index| 4 * bits(index) >= 3 * bits(largest)).count();
+        let (group, others) = rest.split_at(if alike >= fewest { alike } else { 1 });
+        groups.push(group.iter().map(|&index| &jobs[index]).collect());
+        rest = others;
+    }
+
+    let run = |group: &PerLane<&J>| run_group(backend, group, control);
+    let seconds: f64 = groups.iter().map(|group| tuning::powering_seconds(group[0].modulus().bits())).sum();
+    let outputs = if seconds > tuning::SECONDS_WORTH_SHARING {
+        parallel::try_map(&groups, run)?
+    } else {
+        groups.iter().map(run).collect::<Timed<_>>()?
+    };
+    let mut placed: Vec<_> = order.into_iter().zip(outputs.into_iter().flatten()).collect();
+    placed.sort_by_key(|&(index, _)| index);
+    Ok(placed.into_iter().map(|(_, output)| output).collect())
+}
+
+fn run_group<J: LaneJob<BigUint>>(backend: Backend, group: &[&J], control: &Control) -> Timed<PerLane<J::Output>> {
+    control.advance(0)?;
+    #[cfg(target_arch = "x86_64")]
+    if group.len() > 1 {
+        match (backend.ifma, backend.avx2) {
+            (Some(ifma), _) => return run_in_lanes(ifma, group, control),
+            (_, Some(avx2)) => return run_in_lanes(avx2, group, control),
+            _ => {}
+        }
+    }
+    run_alone(backend, group[0], control)
+}
+
+#[cfg(target_arch = "x86_64")]
+fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(simd: S, group: &[&J], control: &Control) -> Timed<PerLane<J::Output>> {
+    let padded: PerLane<&J> = (0..S::LANES).map(|lane| group[lane.min(group.len() - 1)]).collect();
+    let ring = LaneRing::new(simd, padded.iter().map(|job| job.modulus()).collect())
+        .expect("the lane plan keeps to sizes that have a layout");
+    let mut outputs = J::run(&ring, &padded, control)?;
+    outputs.truncate(group.len());
+    Ok(outputs)
+}
+
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Timed<PerLane<J::Output>> {
+    let (n, jobs) = (job.modulus(), &[job]);
+    match n.bits().div_ceil(64) {
+        0..=2 => return J::run(&FixedRing::<2>::new(n), jobs, control),
+        3 => return J::run(&FixedRing::<3>::new(n), jobs, control),
+        4 => return J::run(&FixedRing::<4>::new(n), jobs, control),
+        5 => return J::run(&FixedRing::<5>::new(n), jobs, control),
+        6 => return J::run(&FixedRing::<6>::new(n), jobs, control),
+        _ => {}
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(ifma) = backend.ifma.filter(|_| (tuning::SPREAD_FROM_BITS..=spread::MAX_BITS).contains(&n.bits())) {
+        return J::run(&spread::SpreadRing::new(ifma, n), jobs, control);
+    } else if let Some(adx) = backend.adx {
+        return J::run(&WideRing::new(adx, n), jobs, control);
+    }
+    J::run(&WideRing::new(PortableRows, n), jobs, control)
+}

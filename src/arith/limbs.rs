@@ -1,0 +1,109 @@
+//! Little-endian limb arrays: conversion, and the carry chains that the rings share.
+
+use num_bigint::BigUint;
+
+pub fn from_words(words: impl IntoIterator<Item = u64>) -> BigUint {
+    let words = words.into_iter();
+    let mut halves = Vec::with_capacity(2 * words.size_hint().0);
+    words.for_each(|word| halves.extend([word as u32, (word >> 32) as u32]));
+    BigUint::new(halves)
+}
+
+/// The digits of `value` in base 2^`width`, then zeros without end. `width` is at most 64.
+pub fn split(value: &BigUint, width: u32) -> impl Iterator<Item = u64> {
+    let mut words = value.iter_u64_digits();
+    let (mut pending, mut pending_bits) = (0u128, 0);
+    std::iter::repeat_with(move || {
+        if pending_bits < width {
+            pending |= u128::from(words.next().unwrap_or(0)) << pending_bits;
+            pending_bits += 64;
+        }
+        let digit = pending as u64 & u64::MAX >> (64 - width);
+        pending >>= width;
+        pending_bits -= width;
+        digit
+    })
+}
+
+/// The inverse of [`split`]. Each digit must be below 2^`width`.
+pub fn join(digits: impl IntoIterator<Item = u64>, width: u32) -> BigUint {
+    let mut halves = Vec::new();
+    let (mut pending, mut pending_bits) = (0u128, 0);
+    for digit in digits {
+        pending |= u128::from(digit) << pending_bits;
+        pending_bits += width;
+        while pending_bits >= 32 {
+            halves.push(pending as u32);
+            pending >>= 32;
+            pending_bits -= 32;
+        }
+    }
+    halves.push(pending as u32);
+    BigUint::new(halves)
+}
+
+/// The inverse of an odd word modulo 2^64. Each Newton step doubles the 5 bits of the start.
+#[inline(always)]
+pub const fn word_inverse(odd: u64) -> u64 {
+    let mut inverse = odd.wrapping_mul(3) ^ 2;
+    let mut step = 0;
+    while step < 4 {
+        inverse = inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse)));
+        step += 1;
+    }
+    inverse
+}
+
+/// -1/`odd` modulo 2^`bits`.
+pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
+    let low_bits = |value: &BigUint, count: u64| value & ((BigUint::ONE << count) - 1u32);
+    let mut inverse = BigUint::from(word_inverse(low_word(odd)).wrapping_neg());
+    let mut known = 64;
+    while known < bits {
+        known = bits.min(2 * known);
+        let error = low_bits(&(low_bits(odd, known) * &inverse + 2u32), known);
+        inverse = low_bits(&(inverse * error), known);
+    }
+    low_bits(&inverse, bits)
+}
+
+pub fn low_word(value: &BigUint) -> u64 {
+    value.iter_u64_digits().next().unwrap_or(0)
+}
+
+/// `a * b + c + d` as (low, high). It cannot overflow two words.
+#[inline(always)]
+pub fn multiply_add(a: u64, b: u64, c: u64, d: u64) -> (u64, u64) {
+    let sum = u128::from(a) * u128::from(b) + u128::from(c) + u128::from(d);
+    (sum as u64, (sum >> 64) as u64)
+}
+
+/// `a += b`; returns the carry.
+#[inline(always)]
+pub fn add(a: &mut [u64], b: &[u64]) -> bool {
+    let mut carry = false;
+    for (a, &b) in a.iter_mut().zip(b) {
+        (*a, carry) = a.carrying_add(b, carry);
+    }
+    carry
+}
+
+/// `a -= b`; returns the borrow.
+#[inline(always)]
+pub fn sub(a: &mut [u64], b: &[u64]) -> bool {
+    let mut borrow = false;
+    for (a, &b) in a.iter_mut().zip(b) {
+        (*a, borrow) = a.borrowing_sub(b, borrow);
+    }
+    borrow
+}
+
+/// `a *= 2`; returns the bit shifted out.
+#[inline(always)]
+pub fn double(a: &mut [u64]) -> bool {
+    let mut carry = 0;
+    for limb in a {
+        (*limb, carry) = (*limb << 1 | carry, *limb >> 63);
+    }
+    carry == 1
+}

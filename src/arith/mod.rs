@@ -1,0 +1,17 @@
+//! Modular rings and the integer arithmetic around them.
+
+pub mod backend;
+pub mod decimal;
+pub mod jacobi;
+pub mod jobs;
+pub mod limbs;
+pub mod natural;
+pub mod power;
+pub mod product;
+pub mod random;
+pub mod ring;
+mod rings;
+pub mod roots;
+pub mod small_factors;
+pub mod small_primes;
+pub mod words;

@@ -1,0 +1,165 @@
+//! What the tests need of an integer type, so that one word never pays for a `BigUint`.
+
+use super::jobs::{self, LaneJob};
+use super::small_factors;
+use crate::control::{Control, Timed};
+use num_bigint::BigUint;
+use num_integer::{Integer, Roots};
+use num_traits::ToPrimitive;
+
+pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
+    fn bits(&self) -> u64;
+    /// False beyond the top bit.
+    fn bit(&self, index: u64) -> bool;
+    fn shifted_right(&self, count: u64) -> Self;
+    fn trailing_ones(&self) -> u64;
+    /// The s in `self` - 1 = 2^s * d with d odd, for odd `self` > 1.
+    fn twos_in_predecessor(&self) -> u64;
+    fn words(&self) -> impl Iterator<Item = u64>;
+    fn to_word(&self) -> Option<u64>;
+    fn rem_word(&self, divisor: u64) -> u64;
+    /// `value` modulo `self`.
+    fn reduce(&self, value: &BigUint) -> Self;
+    /// A value from 0 to `self` - 1, uniform if the words are.
+    fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
+
+    /// For each odd number above 1, its least prime factor if that is small for its size.
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>>;
+    /// How many numbers of this size are worked on at once.
+    fn lanes(bits: u64) -> usize;
+    /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
+
+    fn to_big(&self) -> BigUint {
+        self.clone().into()
+    }
+
+    fn minus(&self, word: u64) -> Self {
+        self.clone() - Self::from(word)
+    }
+}
+
+impl Natural for u64 {
+    #[inline(always)]
+    fn bits(&self) -> u64 {
+        (64 - self.leading_zeros()).into()
+    }
+
+    #[inline(always)]
+    fn bit(&self, index: u64) -> bool {
+        self.shifted_right(index) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn shifted_right(&self, count: u64) -> Self {
+        if count < 64 { self >> count } else { 0 }
+    }
+
+    fn trailing_ones(&self) -> u64 {
+        u64::trailing_ones(*self).into()
+    }
+
+    fn twos_in_predecessor(&self) -> u64 {
+        (self - 1).trailing_zeros().into()
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        std::iter::once(*self)
+    }
+
+    fn to_word(&self) -> Option<u64> {
+        Some(*self)
+    }
+
+    fn rem_word(&self, divisor: u64) -> u64 {
+        self % divisor
+    }
+
+    fn reduce(&self, value: &BigUint) -> Self {
+        value.rem_word(*self)
+    }
+
+    fn random_below(&self, mut next_word: impl FnMut() -> u64) -> Self {
+        loop {
+            let draw = next_word() >> self.leading_zeros();
+            if draw < *self {
+                return draw;
+            }
+        }
+    }
+
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>> {
+        small_factors::of_words(numbers)
+    }
+
+    fn lanes(_bits: u64) -> usize {
+        jobs::WORD_LANES
+    }
+
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+        jobs::run_on_words(jobs, control)
+    }
+}
+
+impl Natural for BigUint {
+    #[inline(always)]
+    fn bits(&self) -> u64 {
+        BigUint::bits(self)
+    }
+
+    #[inline(always)]
+    fn bit(&self, index: u64) -> bool {
+        BigUint::bit(self, index)
+    }
+
+    fn shifted_right(&self, count: u64) -> Self {
+        self >> count
+    }
+
+    fn trailing_ones(&self) -> u64 {
+        BigUint::trailing_ones(self)
+    }
+
+    fn twos_in_predecessor(&self) -> u64 {
+        (1..self.bits()).find(|&index| self.bit(index)).expect("an odd number above 1 has a second bit")
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        self.iter_u64_digits()
+    }
+
+    fn to_word(&self) -> Option<u64> {
+        self.to_u64()
+    }
+
+    fn rem_word(&self, divisor: u64) -> u64 {
+        let step = |high: u64, low: u64| ((u128::from(high) << 64 | u128::from(low)) % u128::from(divisor)) as u64;
+        self.iter_u64_digits().rev().fold(0, step)
+    }
+
+    fn reduce(&self, value: &BigUint) -> Self {
+        value % self
+    }
+
+    fn random_below(&self, mut next_word: impl FnMut() -> u64) -> Self {
+        let words = self.bits().div_ceil(64);
+        loop {
+            let draw = super::limbs::from_words((0..words).map(|_| next_word())) >> (words * 64 - self.bits());
+            if draw < *self {
+                return draw;
+            }
+        }
+    }
+
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>> {
+        numbers.iter().map(|n| small_factors::of_big(n)).collect()
+    }
+
+    fn lanes(bits: u64) -> usize {
+        jobs::lanes_for(bits)
+    }
+
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+        jobs::run_on_big(jobs, control)
+    }
+}

@@ -1,0 +1,78 @@
+//! Modular powers, with an exponent for each lane.
+
+use super::natural::Natural;
+use super::ring::{Ring, per_lane};
+use crate::control::{Control, Timed};
+
+fn longest<N: Natural>(exponents: &[N]) -> u64 {
+    exponents.iter().map(N::bits).max().unwrap_or(0)
+}
+
+/// Raises each lane's base, which must be below its modulus, to that lane's exponent.
+#[inline(always)]
+pub fn power_of_values<R: Ring>(
+    ring: &R,
+    base: impl Fn(usize) -> R::Int,
+    exponents: &[R::Int],
+    control: &Control,
+) -> Timed<R::Element> {
+    if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
+        power_of_two(ring, exponents, control)
+    } else {
+        power(ring, &ring.element(base), exponents, control)
+    }
+}
+
+/// Base 2 needs no products but the squarings.
+#[inline(always)]
+fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
+    let (exponents, mut pacer) = (&exponents[..R::LANES], control.pacer(ring.bits(), R::LANES));
+    let mut result = ring.one();
+    for index in (0..longest(exponents)).rev() {
+        ring.square_and_double_where(&mut result, |lane| exponents[lane].bit(index));
+        pacer.step()?;
+    }
+    Ok(result)
+}
+
+/// Fixed windows, so that all lanes multiply at the same steps.
+pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
+    let bits = longest(exponents);
+    let window = window_bits(bits, ring.bits() * R::LANES as u64);
+    let mut pacer = control.pacer(ring.bits(), R::LANES);
+    let mut table = Vec::with_capacity(1 << window);
+    table.extend([ring.one(), base.clone()]);
+    while table.len() < 1 << window {
+        let mut next = table[table.len() - 1].clone();
+        ring.mul(&mut next, base);
+        table.push(next);
+        pacer.step()?;
+    }
+
+    let (mut result, mut factor) = (table[0].clone(), table[0].clone());
+    let windows = bits.div_ceil(window);
+    for position in (0..windows).rev() {
+        for _ in 0..if position + 1 == windows { 0 } else { window } {
+            ring.square(&mut result);
+            pacer.step()?;
+        }
+        let digits = per_lane::<R, usize>(|lane| {
+            (0..window).map(|bit| usize::from(exponents[lane].bit(position * window + bit)) << bit).sum()
+        });
+        if digits.iter().any(|&digit| digit != digits[0]) {
+            for (lane, &digit) in digits.iter().enumerate() {
+                ring.copy_where(&mut factor, &table[digit], |other| other == lane);
+            }
+            ring.mul(&mut result, &factor);
+        } else if digits[0] != 0 {
+            ring.mul(&mut result, &table[digits[0]]);
+        }
+    }
+    Ok(result)
+}
+
+/// The width that needs the fewest products, within a table of 2^27 bits.
+fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
+    let affordable = (1..=7).filter(|&window| window == 1 || element_bits << window <= 1 << 27);
+    affordable.min_by_key(|&window| (1 << window) + exponent_bits / window).unwrap_or(1)
+}

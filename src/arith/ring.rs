@@ -1,0 +1,78 @@
+//! The modular ring that every test is written against.
+
+use super::natural::Natural;
+use arrayvec::ArrayVec;
+
+pub const MAX_LANES: usize = 8;
+
+/// One value for each lane of a ring.
+pub type PerLane<T> = ArrayVec<T, MAX_LANES>;
+
+/// A set of lanes: bit `i` stands for lane `i`.
+pub type LaneSet = u32;
+
+/// The integers modulo an odd n > 1, in one lane or in several with a modulus each.
+///
+/// Operations work in place, so that a loop allocates nothing. Elements are in the ring's own
+/// form, which need not be unique: compare them with [`Ring::equal`].
+pub trait Ring {
+    const LANES: usize;
+    type Int: Natural;
+    type Element: Clone;
+
+    /// The size of the largest modulus.
+    fn bits(&self) -> u64;
+    fn zero(&self) -> Self::Element;
+    fn one(&self) -> Self::Element;
+    /// The element with the given value in each lane, which must be below that lane's modulus.
+    fn element(&self, value: impl Fn(usize) -> Self::Int) -> Self::Element;
+    /// The least non-negative value in each lane.
+    fn values(&self, a: &Self::Element) -> PerLane<Self::Int>;
+
+    fn mul(&self, a: &mut Self::Element, b: &Self::Element);
+    fn square(&self, a: &mut Self::Element);
+    fn add(&self, a: &mut Self::Element, b: &Self::Element);
+    fn sub(&self, a: &mut Self::Element, b: &Self::Element);
+    /// Squares every lane and then doubles the chosen ones: one step of a power of two.
+    fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool);
+    fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet;
+
+    /// The default is right for rings of one lane only.
+    #[inline(always)]
+    fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
+        const { assert!(Self::LANES == 1) };
+        if chosen(0) {
+            a.clone_from(b);
+        }
+    }
+
+    /// The default is right for rings of one lane only.
+    #[inline(always)]
+    fn swap_where(&self, a: &mut Self::Element, b: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
+        const { assert!(Self::LANES == 1) };
+        if chosen(0) {
+            std::mem::swap(a, b);
+        }
+    }
+
+    fn negative(&self, a: &Self::Element) -> Self::Element {
+        let mut negative = self.zero();
+        self.sub(&mut negative, a);
+        negative
+    }
+}
+
+#[inline(always)]
+pub fn per_lane<R: Ring, T>(value: impl FnMut(usize) -> T) -> PerLane<T> {
+    (0..R::LANES).map(value).collect()
+}
+
+#[inline(always)]
+pub fn lanes_where<R: Ring>(chosen: impl Fn(usize) -> bool) -> LaneSet {
+    (0..R::LANES).fold(0, |set, lane| set | LaneSet::from(chosen(lane)) << lane)
+}
+
+#[inline(always)]
+pub fn contains(set: LaneSet, lane: usize) -> bool {
+    set >> lane & 1 == 1
+}

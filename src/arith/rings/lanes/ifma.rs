@@ -1,0 +1,47 @@
+//! Eight lanes of 52 bits in AVX-512 IFMA.
+
+use super::simd::Simd;
+use crate::arith::backend::Ifma;
+use std::arch::x86_64::*;
+
+// SAFETY, for every block below: `self` proves AVX-512 F and IFMA, no intrinsic touches memory,
+// and any 64 bytes are a valid vector and a valid array of words.
+impl Simd for Ifma {
+    const LANES: usize = 8;
+    const SPLITS_PRODUCTS: bool = true;
+    type Vector = __m512i;
+
+    #[inline(always)]
+    fn with_instructions<T>(self, work: impl FnOnce() -> T) -> T {
+        self.enable(work)
+    }
+
+    #[inline(always)]
+    fn gather(self, value: impl FnMut(usize) -> u64) -> __m512i {
+        unsafe { std::mem::transmute::<[u64; 8], __m512i>(std::array::from_fn(value)) }
+    }
+
+    #[inline(always)]
+    fn lane(self, a: __m512i, lane: usize) -> u64 {
+        unsafe { std::mem::transmute::<__m512i, [u64; 8]>(a)[lane] }
+    }
+
+    lanewise! {
+        add = _mm512_add_epi64,
+        sub = _mm512_sub_epi64,
+        and = _mm512_and_si512,
+        xor = _mm512_xor_si512,
+        shift_left = _mm512_sllv_epi64,
+        shift_right = _mm512_srlv_epi64,
+    }
+
+    #[inline(always)]
+    fn add_low(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        unsafe { _mm512_madd52lo_epu64(sum, a, b) }
+    }
+
+    #[inline(always)]
+    fn add_high(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        unsafe { _mm512_madd52hi_epu64(sum, a, b) }
+    }
+}

@@ -1,0 +1,229 @@
+//! Montgomery arithmetic with one modulus in each vector lane.
+
+/// Defines lane-by-lane operations of `Simd` by their intrinsics.
+#[cfg(target_arch = "x86_64")]
+macro_rules! lanewise {
+    ($($name:ident = $intrinsic:ident,)*) => {$(
+        #[inline(always)]
+        fn $name(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+            // SAFETY: `self` proves the instruction set, and the intrinsic works on registers.
+            unsafe { $intrinsic(a, b) }
+        }
+    )*};
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod ifma;
+mod kernel;
+#[cfg(test)]
+pub mod portable;
+pub mod simd;
+
+use crate::arith::limbs;
+use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
+use kernel::Kernel;
+use num_bigint::BigUint;
+use simd::{Layout, Simd};
+use std::cell::RefCell;
+
+/// Elements are x * R mod n, plus n or not, with R = 2^(width * length) and every limb below
+/// 2^width. As R >= 8n, a doubled product of two of them reduces to below 8n^2/R + n <= 2n.
+pub struct LaneRing<'a, S: Simd> {
+    simd: S,
+    layout: Layout,
+    moduli: PerLane<&'a BigUint>,
+    modulus: Vec<S::Vector>,
+    twice_modulus: Vec<S::Vector>,
+    negative_inverse: S::Vector,
+    /// All zero between operations.
+    columns: RefCell<Vec<S::Vector>>,
+}
+
+/// Runs `$body` with the instruction set on. Short lengths get a copy each in which the length
+/// is a constant, so that the loops unroll and the columns stay in registers.
+macro_rules! with_kernel {
+    ($ring:ident, |$kernel:ident, $columns:ident, $length:ident| $body:expr) => {
+        with_kernel!($ring, |$kernel, $columns, $length| $body, 2 3 4 5 6 7 8 9 10)
+    };
+    ($ring:ident, |$kernel:ident, $columns:ident, $length:ident| $body:expr, $($short:literal)*) => {
+        match $ring.layout.length {
+            $($short => $ring.simd.with_instructions(#[inline(always)] || {
+                let ($kernel, $length) = ($ring.kernel($short), $short);
+                let $columns = &mut [$ring.simd.splat(0); 2 * $short];
+                $body
+            }),)*
+            $length => $ring.simd.with_instructions(#[inline(always)] || {
+                let $kernel = $ring.kernel($length);
+                let $columns = &mut $ring.columns.borrow_mut()[..2 * $length];
+                $body
+            }),
+        }
+    };
+}
+
+fn transpose<S: Simd>(simd: S, layout: Layout, value: impl Fn(usize) -> BigUint) -> Vec<S::Vector> {
+    let values: PerLane<BigUint> = (0..S::LANES).map(value).collect();
+    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value, layout.width)).collect();
+    (0..layout.length).map(|_| simd.gather(|lane| digits[lane].next().unwrap_or(0))).collect()
+}
+
+impl<'a, S: Simd> LaneRing<'a, S> {
+    /// `None` if the largest modulus is too large for the lanes.
+    pub fn new(simd: S, moduli: PerLane<&'a BigUint>) -> Option<Self> {
+        let layout = Layout::of::<S>(moduli.iter().map(|n| n.bits()).max()?)?;
+        let inverse = |lane: usize| limbs::word_inverse(limbs::low_word(moduli[lane]));
+        Some(Self {
+            simd,
+            layout,
+            modulus: transpose(simd, layout, |lane| moduli[lane].clone()),
+            twice_modulus: transpose(simd, layout, |lane| moduli[lane] << 1),
+            negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
+            columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
+            moduli,
+        })
+    }
+
+    #[inline(always)]
+    fn kernel(&self, length: usize) -> Kernel<'_, S> {
+        let width = if S::SPLITS_PRODUCTS { 52 } else { self.layout.width };
+        Kernel {
+            simd: self.simd,
+            modulus: &self.modulus[..length],
+            negative_inverse: self.negative_inverse,
+            width: self.simd.splat(width.into()),
+            limb_mask: self.simd.splat((1 << width) - 1),
+        }
+    }
+
+    /// All ones in the chosen lanes.
+    #[inline(always)]
+    fn mask(&self, chosen: LaneSet) -> S::Vector {
+        let simd = self.simd;
+        let bits = simd.shift_right(simd.splat(chosen.into()), simd.gather(|lane| lane as u64));
+        simd.sub(simd.splat(0), simd.and(bits, simd.splat(1)))
+    }
+
+    fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet) {
+        with_kernel!(self, |kernel, columns, length| {
+            kernel.square(columns, &mut a[..length], self.simd.and(self.mask(doubled), self.simd.splat(1)));
+        });
+    }
+
+    /// `a -= b`, and then `a += 2n` in the lanes that went below zero. Subtraction adds the
+    /// complement and 1, so that carries are never negative.
+    #[inline(always)]
+    fn subtract(&self, a: &mut [S::Vector], b: &[S::Vector]) {
+        let (simd, kernel) = (self.simd, self.kernel(a.len()));
+        let mut carry = simd.splat(1);
+        for (a, &b) in a.iter_mut().zip(b) {
+            *a = kernel.take_limb(simd.add(*a, simd.xor(b, kernel.limb_mask)), &mut carry);
+        }
+        let negative = simd.sub(carry, simd.splat(1));
+        let mut carry = simd.splat(0);
+        for (a, &twice) in a.iter_mut().zip(&self.twice_modulus) {
+            *a = kernel.take_limb(simd.add(*a, simd.and(twice, negative)), &mut carry);
+        }
+    }
+}
+
+impl<S: Simd> Ring for LaneRing<'_, S> {
+    const LANES: usize = S::LANES;
+    type Int = BigUint;
+    type Element = Vec<S::Vector>;
+
+    fn bits(&self) -> u64 {
+        u64::from(self.layout.width) * self.layout.length as u64
+    }
+
+    fn zero(&self) -> Self::Element {
+        vec![self.simd.splat(0); self.layout.length]
+    }
+
+    fn one(&self) -> Self::Element {
+        self.element(|_| BigUint::ONE)
+    }
+
+    fn element(&self, value: impl Fn(usize) -> BigUint) -> Self::Element {
+        transpose(self.simd, self.layout, |lane| (value(lane) << self.bits()) % self.moduli[lane])
+    }
+
+    fn values(&self, a: &Self::Element) -> PerLane<BigUint> {
+        let mut plain = self.zero();
+        plain[0] = self.simd.splat(1);
+        self.mul(&mut plain, a);
+        per_lane::<Self, _>(|lane| {
+            limbs::join(plain.iter().map(|&limb| self.simd.lane(limb, lane)), self.layout.width) % self.moduli[lane]
+        })
+    }
+
+    fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
+        with_kernel!(self, |kernel, columns, length| kernel.mul(columns, &mut a[..length], &b[..length]));
+    }
+
+    fn square(&self, a: &mut Self::Element) {
+        self.square_and_double(a, 0);
+    }
+
+    fn add(&self, a: &mut Self::Element, b: &Self::Element) {
+        self.simd.with_instructions(
+            #[inline(always)]
+            || {
+                for (a, &b) in a.iter_mut().zip(b) {
+                    *a = self.simd.add(*a, b);
+                }
+                self.subtract(a, &self.twice_modulus);
+            },
+        );
+    }
+
+    fn sub(&self, a: &mut Self::Element, b: &Self::Element) {
+        self.simd.with_instructions(
+            #[inline(always)]
+            || self.subtract(a, b),
+        );
+    }
+
+    #[inline(always)]
+    fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
+        self.square_and_double(a, lanes_where::<Self>(chosen));
+    }
+
+    fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet {
+        let (simd, mut difference) = (self.simd, a.clone());
+        self.sub(&mut difference, b);
+        lanes_where::<Self>(|lane| {
+            let limbs = difference.iter().map(|&limb| simd.lane(limb, lane));
+            limbs.clone().all(|limb| limb == 0) || limbs.eq(self.modulus.iter().map(|&limb| simd.lane(limb, lane)))
+        })
+    }
+
+    #[inline(always)]
+    fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
+        let chosen = lanes_where::<Self>(chosen);
+        self.simd.with_instructions(
+            #[inline(always)]
+            || {
+                let mask = self.mask(chosen);
+                for (a, &b) in a.iter_mut().zip(b) {
+                    *a = self.simd.select(mask, b, *a);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn swap_where(&self, a: &mut Self::Element, b: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
+        let chosen = lanes_where::<Self>(chosen);
+        self.simd.with_instructions(
+            #[inline(always)]
+            || {
+                let mask = self.mask(chosen);
+                for (a, b) in a.iter_mut().zip(b) {
+                    (*a, *b) = (self.simd.select(mask, *b, *a), self.simd.select(mask, *a, *b));
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,208 @@
+//! Every ring against `num-bigint`, at every length, on the values that stress carries.
+
+use super::fixed::FixedRing;
+use super::lanes::LaneRing;
+use super::lanes::portable::Emulated;
+use super::lanes::simd::{Layout, Simd};
+use super::wide::{PortableRows, WideRing};
+use super::word::WordRing;
+use crate::arith::backend::Backend;
+use crate::arith::jobs::{self, LaneJob};
+use crate::arith::natural::Natural;
+use crate::arith::power::power_of_values;
+use crate::arith::random::Random;
+use crate::arith::ring::{PerLane, Ring, lanes_where, per_lane};
+use crate::control::{Control, Timed};
+use num_bigint::BigUint;
+
+/// All ones, a lone top bit, and a random pattern.
+fn moduli(bits: u64, random: &mut Random) -> [BigUint; 3] {
+    [(BigUint::ONE << bits) - 1u32, (BigUint::ONE << (bits - 1)) + 1u32, random.odd(bits)]
+}
+
+/// Values that are extreme as they stand, or once multiplied by R = 2^`r_bits`.
+fn operands(n: &BigUint, r_bits: u64, random: &mut Random) -> Vec<BigUint> {
+    let r_inverse = ((n + 1u32) >> 1u32).modpow(&r_bits.into(), n);
+    let all_ones = (BigUint::ONE << (n.bits() - 1)) - 1u32;
+    let scaled = [n - 1u32, all_ones, BigUint::ONE].map(|value| value * &r_inverse % n);
+    [BigUint::ZERO, BigUint::ONE, n - 1u32, random.below(n)].into_iter().chain(scaled).collect()
+}
+
+/// Walks a random chain of operations, so that unreduced results become operands.
+pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut Random) {
+    let pools: Vec<_> = moduli.iter().map(|n| operands(n, r_bits, random)).collect();
+    let narrow = |lane: usize, value: &BigUint| R::Int::from_big(moduli[lane], value);
+    let enter = |values: &[BigUint]| ring.element(|lane| narrow(lane, &values[lane]));
+    let leave = |element: &R::Element| ring.values(element).iter().map(Natural::to_big).collect::<Vec<_>>();
+    assert_eq!(leave(&ring.one()), vec![BigUint::ONE; R::LANES]);
+    assert_eq!(leave(&ring.zero()), vec![BigUint::ZERO; R::LANES]);
+
+    for start in 0..pools[0].len() {
+        let mut a: Vec<BigUint> = pools.iter().map(|pool| pool[start].clone()).collect();
+        let mut x = enter(&a);
+        for step in 0..6 {
+            let b: Vec<BigUint> = pools.iter().map(|pool| pool[random.below(&7u64) as usize].clone()).collect();
+            let mut y = enter(&b);
+            assert_eq!(ring.equal(&x, &y), lanes_where::<R>(|lane| a[lane] == b[lane]));
+            let lanes = if step == 0 { u64::MAX } else { random.below(&256u64) };
+            let chosen = |lane: usize| lanes >> lane & 1 == 1;
+            let operation = if step == 0 { 0 } else { random.below(&7u64) };
+            match operation {
+                0 => ring.square_and_double_where(&mut x, chosen),
+                1 => ring.square(&mut x),
+                2 => ring.mul(&mut x, &y),
+                3 => ring.add(&mut x, &y),
+                4 => ring.sub(&mut x, &y),
+                5 => ring.copy_where(&mut x, &y, chosen),
+                _ => ring.swap_where(&mut y, &mut x, chosen),
+            }
+            for (lane, (a, b)) in a.iter_mut().zip(&b).enumerate() {
+                *a = match operation {
+                    0 => (&*a * &*a) << u32::from(chosen(lane)),
+                    1 => &*a * &*a,
+                    2 => &*a * b,
+                    3 => &*a + b,
+                    4 => &*a + moduli[lane] - b,
+                    _ => (if chosen(lane) { b } else { &*a }).clone(),
+                } % moduli[lane];
+            }
+            assert!(leave(&x) == a, "operation {operation} at {} bits", moduli[0].bits());
+            assert_eq!(ring.equal(&x, &enter(&a)), lanes_where::<R>(|_| true));
+        }
+    }
+}
+
+trait FromBig: Natural {
+    fn from_big(modulus: &BigUint, value: &BigUint) -> Self {
+        let mut bound = Self::zero();
+        for word in modulus.iter_u64_digits().rev() {
+            bound = bound * Self::from(1 << 32) * Self::from(1 << 32) + Self::from(word);
+        }
+        bound.reduce(value)
+    }
+}
+
+impl<N: Natural> FromBig for N {}
+
+/// The sizes on both sides of each multiple of `step` bits, less `spare`.
+fn edges(step: u64, spare: u64, counts: impl IntoIterator<Item = u64>) -> impl Iterator<Item = u64> {
+    counts
+        .into_iter()
+        .flat_map(move |count| [(count * step - spare).saturating_sub(step - 1).max(2), count * step - spare])
+}
+
+#[test]
+fn word_ring() {
+    let mut random = Random::for_test(4);
+    for bits in 2..=64 {
+        let [a, b, c] = moduli(bits, &mut random);
+        let all = [&a, &b, &c, &BigUint::from(3u32)];
+        check(&WordRing::new(all.map(|n| n.to_word().unwrap())), &all, 64, &mut random);
+    }
+}
+
+#[test]
+fn fixed_rings() {
+    fn at<const LIMBS: usize>(random: &mut Random) {
+        for bits in edges(64, 0, 1..=LIMBS as u64) {
+            for n in moduli(bits, random) {
+                check(&FixedRing::<LIMBS>::new(&n), &[&n], 64 * LIMBS as u64, random);
+            }
+        }
+    }
+    let mut random = Random::for_test(5);
+    for test in [at::<2>, at::<3>, at::<4>, at::<5>, at::<6>] {
+        test(&mut random);
+    }
+}
+
+#[test]
+fn wide_rings() {
+    let mut random = Random::for_test(6);
+    for bits in edges(64, 0, (1..=70).chain([96, 128, 257])) {
+        for n in moduli(bits, &mut random) {
+            check(&WideRing::new(PortableRows, &n), &[&n], bits.next_multiple_of(64), &mut random);
+            #[cfg(target_arch = "x86_64")]
+            if let Some(adx) = Backend::detect().adx {
+                check(&WideRing::new(adx, &n), &[&n], bits.next_multiple_of(64), &mut random);
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn spread_ring() {
+    let Some(ifma) = Backend::detect().ifma else { return };
+    let mut random = Random::for_test(7);
+    for bits in edges(416, 3, (1..=24).chain([40, 85])) {
+        for n in moduli(bits, &mut random) {
+            let ring = super::spread::SpreadRing::new(ifma, &n);
+            check(&ring, &[&n], ring.bits(), &mut random);
+        }
+    }
+}
+
+/// Both ends of every layout up to 4200 bits, and the largest size of each limb width.
+fn lane_ring<S: Simd>(simd: S) {
+    let mut random = Random::for_test(8);
+    let layout = Layout::of::<S>;
+    let ends_layout = |bits: u64| bits < 4200 && (layout(bits) != layout(bits + 1) || layout(bits) != layout(bits - 1));
+    let ends_width = |bits: u64| layout(bits).map(|it| it.width) != layout(bits + 1).map(|it| it.width);
+    for bits in (2..40_000).filter(|&bits| ends_layout(bits) || ends_width(bits)) {
+        let [all_ones, sparse, drawn] = moduli(bits, &mut random);
+        let shorter = random.odd(bits / 2 + 1);
+        let all = [&all_ones, &shorter, &sparse, &drawn, &BigUint::from(3u32), &drawn, &all_ones, &shorter];
+        let ring = LaneRing::new(simd, all[..S::LANES].iter().copied().collect()).unwrap();
+        check(&ring, &all[..S::LANES], ring.bits(), &mut random);
+    }
+}
+
+#[test]
+fn lanes_of_whole_products() {
+    lane_ring(Emulated::<false>);
+}
+
+#[test]
+fn lanes_of_split_products() {
+    lane_ring(Emulated::<true>);
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn lanes_of_this_cpu() {
+    Backend::detect().avx2.map(lane_ring);
+    Backend::detect().ifma.map(lane_ring);
+}
+
+struct Power([BigUint; 3]);
+
+impl LaneJob<BigUint> for Power {
+    type Output = BigUint;
+
+    fn modulus(&self) -> &BigUint {
+        &self.0[2]
+    }
+
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
+        let exponents = per_lane::<R, _>(|lane| jobs[lane].0[1].clone());
+        Ok(ring.values(&power_of_values(ring, |lane| jobs[lane].0[0].clone(), &exponents, control)?))
+    }
+}
+
+#[test]
+fn mixed_jobs_come_back_in_order_on_every_backend() {
+    let mut random = Random::for_test(9);
+    for base_two in [true, false] {
+        let mut job = |index: u64| {
+            let n = random.odd([65, 128, 129, 250, 384, 385, 700, 1100, 2050][index as usize % 9] + index % 7);
+            let base = if base_two { 2u32.into() } else { random.below(&n) };
+            Power([base, random.below(&n) >> (index % 5 * 30), n])
+        };
+        let jobs: Vec<Power> = (0..85).map(&mut job).collect();
+        let expected: Vec<BigUint> = jobs.iter().map(|Power([base, exponent, n])| base.modpow(exponent, n)).collect();
+        for backend in Backend::all() {
+            assert!(jobs::run_with_backend(backend, &jobs, &Control::default()).unwrap() == expected);
+        }
+    }
+}

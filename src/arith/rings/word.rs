@@ -1,0 +1,125 @@
+//! Montgomery arithmetic on one word. A single chain of products waits on latency, so several
+//! moduli are interleaved.
+
+use crate::arith::limbs::word_inverse;
+use crate::arith::natural::Natural;
+use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where};
+use std::array::from_fn;
+use std::hint::select_unpredictable;
+
+/// Elements are x * 2^64 mod n, fully reduced.
+pub struct WordRing<const LANES: usize> {
+    moduli: [u64; LANES],
+    inverses: [u64; LANES],
+}
+
+impl<const LANES: usize> WordRing<LANES> {
+    #[inline(always)]
+    pub fn new(moduli: [u64; LANES]) -> Self {
+        Self { moduli, inverses: moduli.map(word_inverse) }
+    }
+
+    /// The low words of a * b and of q * n are equal, so only the high words are subtracted.
+    #[inline(always)]
+    fn product(&self, lane: usize, a: u64, b: u64) -> u64 {
+        let product = u128::from(a) * u128::from(b);
+        let quotient = (product as u64).wrapping_mul(self.inverses[lane]);
+        let multiple = u128::from(quotient) * u128::from(self.moduli[lane]);
+        self.difference(lane, (product >> 64) as u64, (multiple >> 64) as u64)
+    }
+
+    /// For a < n and b <= n.
+    #[inline(always)]
+    fn difference(&self, lane: usize, a: u64, b: u64) -> u64 {
+        let (difference, borrowed) = a.overflowing_sub(b);
+        select_unpredictable(borrowed, difference.wrapping_add(self.moduli[lane]), difference)
+    }
+
+    #[inline(always)]
+    fn sum(&self, lane: usize, a: u64, b: u64) -> u64 {
+        self.difference(lane, a, self.moduli[lane] - b)
+    }
+}
+
+impl<const LANES: usize> Ring for WordRing<LANES> {
+    const LANES: usize = LANES;
+    type Int = u64;
+    type Element = [u64; LANES];
+
+    #[inline(always)]
+    fn bits(&self) -> u64 {
+        64
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Element {
+        [0; LANES]
+    }
+
+    #[inline(always)]
+    fn one(&self) -> Self::Element {
+        self.moduli.map(|n| n.wrapping_neg().rem_word(n))
+    }
+
+    #[inline(always)]
+    fn element(&self, value: impl Fn(usize) -> u64) -> Self::Element {
+        from_fn(|lane| ((u128::from(value(lane)) << 64) % u128::from(self.moduli[lane])) as u64)
+    }
+
+    fn values(&self, a: &Self::Element) -> PerLane<u64> {
+        (0..LANES).map(|lane| self.product(lane, a[lane], 1)).collect()
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
+        for lane in 0..LANES {
+            a[lane] = self.product(lane, a[lane], b[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn square(&self, a: &mut Self::Element) {
+        self.mul(a, &a.clone());
+    }
+
+    #[inline(always)]
+    fn add(&self, a: &mut Self::Element, b: &Self::Element) {
+        for lane in 0..LANES {
+            a[lane] = self.sum(lane, a[lane], b[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: &mut Self::Element, b: &Self::Element) {
+        for lane in 0..LANES {
+            a[lane] = self.difference(lane, a[lane], b[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
+        for (lane, x) in a.iter_mut().enumerate() {
+            let square = self.product(lane, *x, *x);
+            *x = self.sum(lane, square, select_unpredictable(chosen(lane), square, 0));
+        }
+    }
+
+    #[inline(always)]
+    fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet {
+        lanes_where::<Self>(|lane| a[lane] == b[lane])
+    }
+
+    #[inline(always)]
+    fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
+        for lane in 0..LANES {
+            a[lane] = select_unpredictable(chosen(lane), b[lane], a[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn swap_where(&self, a: &mut Self::Element, b: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
+        let old_a = *a;
+        self.copy_where(a, b, &chosen);
+        self.copy_where(b, &old_a, &chosen);
+    }
+}

@@ -1,0 +1,166 @@
+//! Trial division by small primes, with products in place of divisions.
+
+use super::backend::Backend;
+use super::limbs::word_inverse;
+use crate::tuning;
+use num_bigint::BigUint;
+use std::sync::OnceLock;
+
+/// An odd prime p. Multiplying by 1/p modulo 2^64 maps the multiples of p, and nothing else, onto
+/// 0 to `largest_quotient`.
+#[derive(Clone, Copy)]
+struct Divisor {
+    prime: u64,
+    inverse: u64,
+    largest_quotient: u64,
+}
+
+impl Divisor {
+    const fn new(prime: u64) -> Self {
+        Self { prime, inverse: word_inverse(prime), largest_quotient: u64::MAX / prime }
+    }
+
+    #[inline(always)]
+    fn divides(&self, n: u64) -> bool {
+        n.wrapping_mul(self.inverse) <= self.largest_quotient
+    }
+}
+
+const WORD_DIVISOR_COUNT: usize = tuning::WORD_TRIAL_STAGES[2];
+
+static WORD_DIVISORS: [Divisor; WORD_DIVISOR_COUNT] = {
+    let mut divisors = [Divisor::new(3); WORD_DIVISOR_COUNT];
+    let (mut found, mut candidate) = (1, 5);
+    while found < WORD_DIVISOR_COUNT {
+        let mut index = 0;
+        while index < found && candidate % divisors[index].prime != 0 {
+            index += 1;
+        }
+        if index == found {
+            divisors[found] = Divisor::new(candidate);
+            found += 1;
+        }
+        candidate += 2;
+    }
+    divisors
+};
+
+/// An odd number below this bound is prime if no small factor is found.
+pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2);
+
+/// Works in stages over blocks of numbers, so that it vectorises, and regroups the survivors.
+pub fn of_words(numbers: &[&u64]) -> Vec<Option<u32>> {
+    const BLOCK: usize = 32;
+    let mut factors = vec![0u32; numbers.len()];
+    let mut values: Vec<u64> = numbers.iter().map(|&&n| n).collect();
+    let mut places: Vec<usize> = (0..numbers.len()).collect();
+    for stage in tuning::WORD_TRIAL_STAGES.windows(2) {
+        let (open, mut kept) = (values.len(), 0);
+        values.resize(open.next_multiple_of(BLOCK), 1);
+        for start in (0..open).step_by(BLOCK) {
+            let block: [u64; BLOCK] = std::array::from_fn(|index| values[start + index]);
+            let found = Backend::active().vectorised(
+                #[inline(always)]
+                || {
+                    let mut found = [0; BLOCK];
+                    for divisor in WORD_DIVISORS[stage[0]..stage[1]].iter().rev() {
+                        for (found, &n) in found.iter_mut().zip(&block) {
+                            *found = if divisor.divides(n) { divisor.prime } else { *found };
+                        }
+                    }
+                    found
+                },
+            );
+            for index in 0..BLOCK.min(open - start) {
+                let place = places[start + index];
+                factors[place] = found[index] as u32;
+                (values[kept], places[kept]) = (block[index], place);
+                kept += usize::from(found[index] == 0);
+            }
+        }
+        values.truncate(kept);
+    }
+    factors.into_iter().map(|factor| (factor != 0).then_some(factor)).collect()
+}
+
+/// Moduli that share a pass over the limbs, since one remainder waits on latency.
+const INTERLEAVED: usize = 4;
+
+/// Consecutive primes, packed into a few products that each fit a word.
+struct Pass {
+    products: [u64; INTERLEAVED],
+    inverses: [u64; INTERLEAVED],
+    /// Each prime, with the index of its product.
+    divisors: Vec<(Divisor, usize)>,
+}
+
+impl Pass {
+    fn least_factor(&self, n: &BigUint) -> Option<u32> {
+        // Clearing n from the low end leaves -n / 2^(64 * limbs) modulo each product, which has
+        // the same odd prime factors in common with it as n.
+        let mut rests = [0u64; INTERLEAVED];
+        for limb in n.iter_u64_digits() {
+            for (index, rest) in rests.iter_mut().enumerate() {
+                let (difference, borrowed) = limb.overflowing_sub(*rest);
+                let quotient = difference.wrapping_mul(self.inverses[index]);
+                *rest = ((u128::from(quotient) * u128::from(self.products[index])) >> 64) as u64 + u64::from(borrowed);
+            }
+        }
+        let found = self.divisors.iter().find(|(divisor, index)| divisor.divides(rests[index % INTERLEAVED]));
+        found.map(|(divisor, _)| divisor.prime as u32)
+    }
+}
+
+/// The passes over the primes from 2^(`octave` - 1), or from 3 in the first octave, to 2^`octave`.
+fn passes(octave: u32) -> &'static [Pass] {
+    static OCTAVES: [OnceLock<Vec<Pass>>; 32] = [const { OnceLock::new() }; 32];
+    OCTAVES[octave as usize].get_or_init(|| {
+        let from = if octave == FIRST_OCTAVE { 3 } else { 1 << (octave - 1) };
+        let mut primes = super::small_primes::between(from, 1 << octave).peekable();
+        let mut passes = Vec::new();
+        while primes.peek().is_some() {
+            let (mut products, mut divisors) = ([1u64; INTERLEAVED], Vec::new());
+            for (index, product) in products.iter_mut().enumerate() {
+                while let Some(prime) = primes.next_if(|&prime| product.checked_mul(prime).is_some()) {
+                    *product *= prime;
+                    divisors.push((Divisor::new(prime), index));
+                }
+            }
+            passes.push(Pass { products, inverses: products.map(word_inverse), divisors });
+        }
+        passes
+    })
+}
+
+const FIRST_OCTAVE: u32 = 8;
+
+pub fn of_big(n: &BigUint) -> Option<u32> {
+    (FIRST_OCTAVE..=tuning::trial_depth_log2(n.bits())).flat_map(passes).find_map(|pass| pass.least_factor(n))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::random::Random;
+
+    #[test]
+    fn words_get_their_least_small_factor() {
+        let numbers: Vec<u64> = (3..5000).chain(u64::MAX - 5000..=u64::MAX).filter(|n| n % 2 == 1).collect();
+        let found = of_words(&numbers.iter().collect::<Vec<_>>());
+        for (n, found) in numbers.into_iter().zip(found) {
+            assert_eq!(found, (3..=DECIDED_BELOW.isqrt() as u32).find(|&d| n % u64::from(d) == 0), "{n}");
+        }
+    }
+
+    #[test]
+    fn big_numbers_get_their_least_small_factor() {
+        let mut random = Random::for_test(3);
+        for bits in [65, 128, 129, 500, 1024, 2048] {
+            let depth = 1 << tuning::trial_depth_log2(bits);
+            let all_ones = (BigUint::ONE << bits) - 1u32;
+            for n in (0..100).map(|_| random.odd(bits)).chain([all_ones]) {
+                assert_eq!(of_big(&n), (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO), "{n}");
+            }
+        }
+    }
+}

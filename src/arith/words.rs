@@ -1,0 +1,46 @@
+//! Elementary number theory on small words, for cold code.
+
+pub fn multiply_mod(a: u64, b: u64, modulus: u64) -> u64 {
+    (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64
+}
+
+pub fn power_mod(base: u64, exponent: u64, modulus: u64) -> u64 {
+    (0..64 - exponent.leading_zeros()).rev().fold(1 % modulus, |power, index| {
+        let square = multiply_mod(power, power, modulus);
+        if exponent >> index & 1 == 1 { multiply_mod(square, base, modulus) } else { square }
+    })
+}
+
+/// The distinct prime factors in ascending order, by trial division.
+pub fn prime_factors(mut n: u64) -> impl Iterator<Item = u64> {
+    let mut divisor = 2;
+    std::iter::from_fn(move || {
+        if n <= 1 {
+            return None;
+        }
+        divisor = (divisor..=n.isqrt()).find(|&candidate| n.is_multiple_of(candidate)).unwrap_or(n);
+        while n.is_multiple_of(divisor) {
+            n /= divisor;
+        }
+        Some(divisor)
+    })
+}
+
+pub fn largest_prime_factor(n: u64) -> u64 {
+    prime_factors(n).last().unwrap_or(1)
+}
+
+pub fn totient(n: u64) -> u64 {
+    prime_factors(n).fold(n, |count, prime| count / prime * (prime - 1))
+}
+
+/// Whether a unit's multiplicative order is above `bound`.
+pub fn order_exceeds(unit: u64, modulus: u64, bound: u64) -> bool {
+    let mut order = totient(modulus);
+    for prime in prime_factors(order) {
+        while order.is_multiple_of(prime) && power_mod(unit, order / prime, modulus) == 1 {
+            order /= prime;
+        }
+    }
+    order > bound
+}

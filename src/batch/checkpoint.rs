@@ -1,0 +1,76 @@
+//! The file beside the output that says how far a run has come.
+
+use super::Tally;
+use crate::input::Source;
+use crate::stored::{self, Digest};
+use crate::text::path_name;
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fs::File;
+use xxhash_rust::xxh3::Xxh3Default;
+
+/// What must be the same for a run to carry on.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    /// The flags that shape the output and are not at their defaults.
+    pub options: BTreeMap<String, String>,
+    /// One digest for each run of arguments and each file; `None` for a stream, which can be
+    /// checked only as far as it was read.
+    pub inputs: Vec<Option<Digest>>,
+}
+
+impl Identity {
+    pub fn new(options: BTreeMap<String, String>, sources: &[Source]) -> Result<Self> {
+        let is_argument = |source: &Source| matches!(source, Source::Argument { .. });
+        let digest = |run: &[Source]| -> Result<Option<Digest>> {
+            let mut hasher = Xxh3Default::new();
+            for source in run {
+                match source {
+                    Source::Argument { text, .. } => hasher.update(format!("{text}\0").as_bytes()),
+                    Source::File(path) if source.size().is_some() => {
+                        File::open(path)
+                            .and_then(|file| stored::hash_all(file, &mut hasher))
+                            .with_context(|| path_name(path))?;
+                    }
+                    _ => return Ok(None),
+                }
+            }
+            Ok(Some(Digest(hasher.digest())))
+        };
+        let inputs = sources.chunk_by(|a, b| is_argument(a) && is_argument(b)).map(digest).collect::<Result<_>>()?;
+        Ok(Self { options, inputs })
+    }
+
+    /// What differs from an earlier run, in words.
+    pub fn change_from(&self, earlier: &Self) -> Option<String> {
+        let differs = |flag: &&String| self.options.get(*flag) != earlier.options.get(*flag);
+        let option = self.options.keys().chain(earlier.options.keys()).find(differs).map(|flag| {
+            let before = earlier.options.get(flag).map_or("at its default".into(), |value| crate::text::excerpt(value));
+            format!("the options have changed: --{} was {before}", crate::text::excerpt(flag))
+        });
+        option.or_else(|| (self.inputs != earlier.inputs).then(|| INPUT_CHANGED.into()))
+    }
+}
+
+pub const INPUT_CHANGED: &str = "the input has changed";
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Position {
+    pub candidates: u64,
+    pub candidates_digest: Digest,
+    pub output_bytes: u64,
+    pub output_digest: Digest,
+    pub tally: Tally,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub identity: Identity,
+    pub position: Position,
+}
+
+impl stored::Format for Checkpoint {
+    const NAME: &str = "primality test checkpoint";
+    const VERSION: u32 = 1;
+}

@@ -1,0 +1,38 @@
+//! The ordered parallel pipeline of `primality test`, with its checkpoints and shards.
+
+mod checkpoint;
+mod feed;
+mod pipeline;
+mod sink;
+mod tally;
+mod watch;
+mod worker;
+
+pub use checkpoint::Identity;
+pub use feed::Feed;
+pub use pipeline::{Ending, Listener, run};
+pub use sink::Sink;
+pub use tally::Tally;
+pub use watch::Watch;
+
+use crate::methods::Plan;
+use crate::output::Printer;
+use std::time::Duration;
+
+/// Every `count`-th candidate, from the one at `offset`, which counts from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    pub offset: u64,
+    pub count: u64,
+}
+
+/// What to do with each candidate.
+pub struct Job {
+    pub plan: Plan,
+    pub printer: Printer,
+    pub timeout: Option<Duration>,
+    pub shard: Option<Shard>,
+    /// Whether a checkpoint needs digests of the candidates.
+    pub digests: bool,
+    pub watch: Watch,
+}

@@ -1,0 +1,151 @@
+//! Where results go. A file gets a checkpoint, which never claims more than the disk holds.
+
+use super::Feed;
+use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
+use super::worker::Piece;
+use crate::stored::{self, Digest};
+use crate::text::path_name;
+use anyhow::{Context, Result, anyhow, bail};
+use std::fs::{File, OpenOptions, TryLockError};
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use xxhash_rust::xxh3::Xxh3Default;
+
+const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
+
+pub struct Sink {
+    name: String,
+    writer: Box<dyn Write>,
+    position: Position,
+    keeper: Option<Keeper>,
+}
+
+/// What checkpoints need.
+struct Keeper {
+    path: PathBuf,
+    output: File,
+    output_hasher: Xxh3Default,
+    identity: Identity,
+    saved_at: Instant,
+    saved_candidates: u64,
+}
+
+/// Opens the output without changing it, and keeps other runs away from it.
+fn open_alone(path: &Path, create: bool) -> Result<File> {
+    let file = OpenOptions::new().read(true).write(true).create(create).truncate(false).open(path);
+    let file = file.with_context(|| format!("cannot open {}", path_name(path)))?;
+    // Some network file systems have no locks, which is no reason to stop.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        bail!("another run is writing {}", path_name(path));
+    }
+    Ok(file)
+}
+
+impl Sink {
+    pub fn checkpoint_path(output: &Path) -> PathBuf {
+        stored::with_suffix(output, ".checkpoint")
+    }
+
+    pub fn stream(name: String, writer: Box<dyn Write>, header: &str) -> Result<Self> {
+        let mut sink = Self { name, writer, position: Position::default(), keeper: None };
+        sink.write(&Piece { output: header.into(), ..Piece::default() })?;
+        Ok(sink)
+    }
+
+    fn of_file(
+        path: &Path,
+        output: File,
+        output_hasher: Xxh3Default,
+        identity: Identity,
+        position: Position,
+    ) -> Result<Self> {
+        let (name, writer) = (path_name(path), Box::new(output.try_clone()?));
+        output.set_len(position.output_bytes).with_context(|| format!("cannot write {name}"))?;
+        let (path, saved_candidates) = (Self::checkpoint_path(path), position.candidates);
+        let keeper = Keeper { path, output, output_hasher, identity, saved_at: Instant::now(), saved_candidates };
+        Ok(Self { name, writer, position, keeper: Some(keeper) })
+    }
+
+    /// Starts a regular file afresh. Unless `must_keep`, it can do without a checkpoint.
+    pub fn create(path: &Path, identity: Identity, header: &str, must_keep: bool) -> Result<Self> {
+        let output = open_alone(path, true)?;
+        // An old checkpoint goes before the output that it describes.
+        let removed = stored::remove(&Self::checkpoint_path(path));
+        let mut sink = Self::of_file(path, output, Xxh3Default::new(), identity, Position::default())?;
+        sink.write(&Piece { output: header.into(), ..Piece::default() })?;
+        match removed.and_then(|()| sink.save()) {
+            Err(error) if must_keep => return Err(error),
+            Err(_) => sink.keeper = None,
+            Ok(()) => {}
+        }
+        Ok(sink)
+    }
+
+    /// Carries on from the checkpoint, if there is one, and moves the feed past what is done.
+    /// Nothing is changed until every check has passed.
+    pub fn resume(path: &Path, identity: &Identity, feed: &mut Feed) -> Result<Option<Self>> {
+        let checkpoint_path = Self::checkpoint_path(path);
+        let Some(Checkpoint { identity: earlier, position }) = stored::load(&checkpoint_path)? else { return Ok(None) };
+        let refusal =
+            |cause: &str| anyhow!("cannot resume {}: {cause}; to start afresh, leave out --resume", path_name(path));
+        if let Some(change) = identity.change_from(&earlier) {
+            return Err(refusal(&change));
+        }
+        if !path.exists() {
+            return Ok(None);
+        }
+        let (output, mut hasher) = (open_alone(path, false)?, Xxh3Default::new());
+        let length = stored::hash_all((&output).take(position.output_bytes), &mut hasher)?;
+        if length != position.output_bytes || hasher.digest() != position.output_digest.0 {
+            return Err(refusal("the results so far have been changed"));
+        }
+        if feed.skip(position.candidates) != Some(position.candidates_digest.0) {
+            return Err(refusal(INPUT_CHANGED));
+        }
+        Self::of_file(path, output, hasher, earlier, position).map(Some)
+    }
+
+    pub fn position(&self) -> &Position {
+        &self.position
+    }
+
+    /// Returns false if the reader has closed the pipe.
+    pub fn write(&mut self, piece: &Piece) -> Result<bool> {
+        self.position.tally.add(&piece.tally);
+        self.position.candidates += piece.candidates;
+        self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(piece.digest);
+        self.position.output_bytes += piece.output.len() as u64;
+        if let Some(keeper) = &mut self.keeper {
+            keeper.output_hasher.update(&piece.output);
+        }
+        match self.writer.write_all(&piece.output).and_then(|()| self.writer.flush()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
+            outcome => outcome.map(|()| true).with_context(|| format!("cannot write {}", self.name)),
+        }
+    }
+
+    pub fn save_if_due(&mut self) -> Result<()> {
+        let is_due = |keeper: &Keeper| {
+            keeper.saved_candidates < self.position.candidates && keeper.saved_at.elapsed() >= CHECKPOINT_EVERY
+        };
+        if self.keeper.as_ref().is_some_and(is_due) { self.save() } else { Ok(()) }
+    }
+
+    fn save(&mut self) -> Result<()> {
+        let Some(keeper) = &mut self.keeper else { return Ok(()) };
+        keeper.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
+        self.position.output_digest = Digest(keeper.output_hasher.digest());
+        stored::save(&keeper.path, &Checkpoint { identity: keeper.identity.clone(), position: self.position })?;
+        (keeper.saved_at, keeper.saved_candidates) = (Instant::now(), self.position.candidates);
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Position> {
+        if let Some(keeper) = &self.keeper {
+            keeper.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
+            stored::remove(&keeper.path)?;
+        }
+        Ok(self.position)
+    }
+}

@@ -1,0 +1,198 @@
+//! Turns a chunk of text into pieces of output: evaluate, test, print.
+
+use super::feed::{candidates, digest};
+use super::{Job, Tally};
+use crate::control::Control;
+use crate::input::expression::Cause;
+use crate::input::{Chunk, Item, Message, Number};
+use crate::output::Record;
+use crate::parallel;
+use crate::text::excerpt;
+use crate::verdict::{Evidence, Finding, Method};
+use num_bigint::BigUint;
+
+/// A piece ends after about this much work on each thread, so that output and checkpoints keep up.
+const PIECE_SECONDS: f64 = 2.0;
+/// It also ends once its numbers take this much memory.
+const PIECE_BITS: u64 = 1 << 22;
+/// A number that may take longer runs by itself, with its own clock and progress.
+const SLOW_SECONDS: f64 = 1.0;
+
+/// The results of consecutive candidates.
+#[derive(Default)]
+pub struct Piece {
+    pub output: Vec<u8>,
+    pub messages: Vec<Message>,
+    pub tally: Tally,
+    /// These include the candidates of other shards.
+    pub candidates: u64,
+    pub digest: u64,
+    pub share_done: Option<f64>,
+}
+
+struct Row<'a> {
+    /// The item, then its followers.
+    items: &'a [Item],
+    number: Result<Number, Box<Cause>>,
+}
+
+pub struct Worker<'a> {
+    pub job: &'a Job,
+    pub chunk: &'a Chunk,
+}
+
+impl<'a> Worker<'a> {
+    /// Stops early if `emit` returns false.
+    pub fn run(&self, first_index: u64, mut emit: impl FnMut(Piece) -> bool) {
+        let (job, chunk) = (self.job, self.chunk);
+        let (word_seconds, threads) = (job.plan.seconds(64), parallel::threads() as f64);
+        let mut rest = candidates(&chunk.items).zip(first_index..).peekable();
+        let mut items_done = 0;
+        loop {
+            let mut piece = Piece::default();
+            let mut rows = Vec::with_capacity(chunk.items.len() - items_done);
+            let (mut seconds, mut bits) = (0.0, 0);
+            for (items, index) in rest.by_ref() {
+                (piece.candidates, items_done) = (piece.candidates + 1, items_done + items.len());
+                if job.digests {
+                    piece.digest = piece.digest.wrapping_add(digest(chunk, items, index));
+                }
+                if job.shard.is_some_and(|shard| index % shard.count != shard.offset) {
+                    continue;
+                }
+                let row = self.row(items);
+                match &row.number {
+                    Ok(Number::Word(_)) if word_seconds < 1e-4 => seconds += word_seconds,
+                    Ok(number) => {
+                        seconds += job.plan.seconds(number.bits()).min(PIECE_SECONDS);
+                        bits += number.bits();
+                    }
+                    Err(_) => {}
+                }
+                rows.push(row);
+                if seconds >= PIECE_SECONDS * threads || bits >= PIECE_BITS {
+                    break;
+                }
+            }
+            self.finish(&rows, &mut piece);
+            let share = items_done as f64 / chunk.items.len().max(1) as f64;
+            piece.share_done = chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
+            if !emit(piece) || rest.peek().is_none() {
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn row(&self, items: &'a [Item]) -> Row<'a> {
+        Row { items, number: self.chunk.number(&items[0]).map_err(Box::new) }
+    }
+
+    fn finish(&self, rows: &[Row<'a>], piece: &mut Piece) {
+        let mut findings = self.decide(rows);
+        for row in rows {
+            let mut passed = self.record(row, findings.next_for(row), piece);
+            // Few candidates pass, so their followers can go one at a time.
+            for position in 1..row.items.len() {
+                if !passed {
+                    break;
+                }
+                let follower = [self.row(&row.items[position..])];
+                passed = self.record(&follower[0], self.decide(&follower).next_for(&follower[0]), piece);
+            }
+        }
+    }
+
+    /// Returns whether the number passed.
+    #[inline(always)]
+    fn record(&self, row: &Row, finding: &Finding, piece: &mut Piece) -> bool {
+        let verdict = row.number.is_ok().then(|| finding.verdict());
+        piece.tally.count(verdict);
+        let input = || self.chunk.text(&row.items[0]);
+        if let Err(cause) = &row.number {
+            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input()));
+            piece.messages.push(Message { text, is_error: true });
+        }
+        if self.job.printer.shows(verdict) {
+            let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
+            self.job.printer.print(&Record { input: input(), outcome }, &mut piece.output);
+        }
+        verdict.is_some_and(|verdict| verdict.passed())
+    }
+
+    fn decide(&self, rows: &[Row]) -> Findings {
+        let (mut words, mut big) = (Vec::with_capacity(rows.len()), Vec::new());
+        for row in rows {
+            match &row.number {
+                Ok(Number::Word(word)) => words.push(word),
+                Ok(Number::Big(value)) => big.push(&**value),
+                _ => {}
+            }
+        }
+        let label = |is_it: &dyn Fn(&Number) -> bool| {
+            let row = rows.iter().find(|row| row.number.as_ref().is_ok_and(is_it));
+            row.map(|row| excerpt(self.chunk.text(&row.items[0]))).unwrap_or_default()
+        };
+        Findings {
+            of_words: self.decide_all(&words, &|&n| label(&|number| *number == Number::Word(n))),
+            of_big: self.decide_all(&big, &|n: &BigUint| {
+                label(&|number| matches!(number, Number::Big(value) if **value == *n))
+            }),
+            taken: [0; 2],
+        }
+    }
+
+    fn decide_all<N: crate::arith::natural::Natural>(
+        &self,
+        numbers: &[&N],
+        label: &(dyn Fn(&N) -> String + Sync),
+    ) -> Vec<Finding> {
+        let Job { plan, timeout, watch, .. } = self.job;
+        let Some(largest) = numbers.iter().max() else { return Vec::new() };
+        let is_slow = |n: &N| plan.seconds(n.bits()) > SLOW_SECONDS;
+        if !is_slow(largest) && timeout.is_none() {
+            return plan.decide(numbers, &Control::default());
+        }
+
+        // The quick numbers share one allowance of time. Any that it did not cover get their own.
+        let quick: Vec<&N> = numbers.iter().copied().filter(|n| !is_slow(n)).collect();
+        let mut of_quick = plan.decide(&quick, &Control::new(*timeout, None)).into_iter();
+        let settled = |finding: &Finding| finding.evidence != Evidence::TimedOut || quick.len() == 1;
+        let so_far: Vec<_> =
+            numbers.iter().map(|&n| (n, if is_slow(n) { None } else { of_quick.next().filter(settled) })).collect();
+        let open: Vec<&N> = so_far.iter().filter(|(_, finding)| finding.is_none()).map(|&(n, _)| n).collect();
+        let mut of_open = parallel::map(&open, |&n| {
+            let alone = |meter| plan.decide(&[n], &Control::new(*timeout, meter)).swap_remove(0);
+            if is_slow(n) {
+                watch.during(label(n), plan.seconds(n.bits()), |meter| alone(Some(meter)))
+            } else {
+                alone(None)
+            }
+        })
+        .into_iter();
+        so_far.into_iter().filter_map(|(_, finding)| finding.or_else(|| of_open.next())).collect()
+    }
+}
+
+/// The findings for some rows, handed out in the rows' order.
+struct Findings {
+    of_words: Vec<Finding>,
+    of_big: Vec<Finding>,
+    taken: [usize; 2],
+}
+
+static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence::BelowTwo };
+
+impl Findings {
+    /// For a row that is no number, the finding means nothing.
+    #[inline(always)]
+    fn next_for(&mut self, row: &Row) -> &Finding {
+        let (findings, taken) = match row.number {
+            Ok(Number::Word(_)) => (&self.of_words, &mut self.taken[0]),
+            Ok(Number::Big(_)) => (&self.of_big, &mut self.taken[1]),
+            _ => return &BELOW_TWO,
+        };
+        *taken += 1;
+        &findings[*taken - 1]
+    }
+}

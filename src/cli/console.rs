@@ -1,0 +1,122 @@
+//! Standard error: messages, warnings of long work, and the progress bar.
+
+use crate::batch::{Listener, Tally, Watch};
+use crate::input::Message;
+use crate::text::rough_time;
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+use std::io::{IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+/// Shorter work gets neither a bar nor a warning.
+const PATIENCE: Duration = Duration::from_millis(500);
+const LONG_SECONDS: f64 = 60.0;
+const BAR_STEPS: f64 = 10_000.0;
+
+/// Unlike `eprintln!`, this does not panic when standard error is closed.
+pub fn complain(text: &str) {
+    let _ = std::io::stderr().write_all(format!("primality: {text}\n").as_bytes());
+}
+
+pub struct Console {
+    watch: Watch,
+    quiet: bool,
+    /// What to suggest when work will take long. It is taken when that warning is given.
+    advice: Option<String>,
+    /// Off when there is no terminal, or when someone types the input there.
+    may_draw: bool,
+    bar: Option<ProgressBar>,
+    started: Instant,
+    /// The first count and share that were seen, and when: a resumed run does not start from zero.
+    origin: Option<(u64, f64, Instant)>,
+}
+
+impl Console {
+    pub fn new(watch: Watch, quiet: bool, advice: &str, typed_input: bool) -> Self {
+        let may_draw = !quiet && !typed_input && std::io::stderr().is_terminal();
+        Self { watch, quiet, advice: Some(advice.into()), may_draw, bar: None, started: Instant::now(), origin: None }
+    }
+
+    fn warn_of_long_work(&mut self) {
+        let mut running = self.watch.running().into_iter();
+        let Some(long) =
+            running.find(|work| work.expected_seconds > LONG_SECONDS && work.started.elapsed() >= PATIENCE / 2)
+        else {
+            return;
+        };
+        if let Some(advice) = self.advice.take().filter(|_| !self.quiet) {
+            self.aside(|| complain(&format!("{} may take {}{advice}", long.label, rough_time(long.expected_seconds))));
+        }
+    }
+
+    /// The stage of the oldest slow number: its share done, and the words beside the bar.
+    fn slow_work(&self) -> Option<(f64, String)> {
+        let work = self.watch.running().into_iter().next()?;
+        let reading = work.meter.read()?;
+        let left = time_left(reading.elapsed, 0.0, reading.share_done);
+        Some((
+            reading.share_done,
+            format!("{}: {} {:.1}%{left}", work.label, reading.stage, 100.0 * reading.share_done),
+        ))
+    }
+
+    fn draw(&mut self, share: Option<f64>, words: String) {
+        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64));
+        let template = if share.is_some() { "[{bar:20}] {wide_msg}" } else { "{spinner} {wide_msg}" };
+        bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
+        bar.set_position((share.unwrap_or(0.0) * BAR_STEPS) as u64);
+        bar.set_message(words);
+    }
+}
+
+fn time_left(elapsed: Duration, first_share: f64, share: f64) -> String {
+    if share <= first_share {
+        return String::new();
+    }
+    format!(", {} left", rough_time(elapsed.as_secs_f64() * (1.0 - share) / (share - first_share)))
+}
+
+impl Listener for Console {
+    fn messages(&mut self, messages: &[Message]) {
+        let shown = messages.iter().filter(|message| message.is_error || !self.quiet);
+        let lines: Vec<&str> = shown.map(|message| message.text.as_str()).collect();
+        if !lines.is_empty() {
+            self.aside(|| complain(&lines.join("\nprimality: ")));
+        }
+    }
+
+    fn progress(&mut self, tally: &Tally, share_done: Option<f64>) {
+        if tally.total() > 0 && self.origin.is_none_or(|(_, share, _)| share == 0.0 && share_done.is_some()) {
+            self.origin = Some((tally.total(), share_done.unwrap_or(0.0), Instant::now()));
+        }
+        if self.started.elapsed() < PATIENCE / 2 {
+            return;
+        }
+        self.warn_of_long_work();
+        if !self.may_draw || self.started.elapsed() < PATIENCE {
+            return;
+        }
+        let (first_count, first_share, since) = self.origin.unwrap_or((0, 0.0, self.started));
+        let rate = (tally.total() - first_count) as f64 / since.elapsed().as_secs_f64().max(1e-3);
+        let rate = if rate < 100.0 { format!("{rate:.2}") } else { HumanCount(rate as u64).to_string() };
+        let left = share_done.map(|share| time_left(since.elapsed(), first_share, share)).unwrap_or_default();
+        let batch = format!("{} tested, {rate} a second{left}", HumanCount(tally.total()));
+        match self.slow_work() {
+            Some((share, words)) if tally.total() == 0 => self.draw(Some(share), words),
+            Some((_, words)) => self.draw(share_done, format!("{batch}; {words}")),
+            None => self.draw(share_done, batch),
+        }
+    }
+
+    fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

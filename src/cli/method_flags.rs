@@ -1,0 +1,81 @@
+//! The flags that choose a method and its bases.
+
+use super::values::{self, name_of};
+use crate::methods::aks::Variant;
+use crate::methods::{Bases, Plan};
+use crate::verdict::Method;
+use anyhow::{Result, bail};
+use num_bigint::BigUint;
+
+const DEFAULT_ROUNDS: u64 = 64;
+
+#[derive(Clone, Copy)]
+enum Rounds {
+    Count(u64),
+    All,
+}
+
+fn rounds(text: &str) -> Result<Rounds, String> {
+    if text == "all" { Ok(Rounds::All) } else { values::positive(text).map(Rounds::Count) }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodFlags {
+    /// The test to run
+    #[arg(short, long, value_enum, ignore_case = true, default_value = "auto")]
+    method: Method,
+    /// Random bases for gcd, fermat, ss and mr [default: 64], or extra Miller-Rabin rounds after
+    /// auto and bpsw. `all` tries every base, which decides
+    #[arg(short, long, value_name = "K|all", value_parser = rounds)]
+    rounds: Option<Rounds>,
+    /// These bases instead of random ones, such as 2,3,5
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural, conflicts_with = "rounds")]
+    bases: Vec<BigUint>,
+    /// Make the random choices repeatable
+    #[arg(long, value_name = "S", value_parser = values::word)]
+    seed: Option<u64>,
+    /// The parameters of AKS [default: bernstein]
+    #[arg(long, value_enum, value_name = "VARIANT")]
+    aks_variant: Option<Variant>,
+}
+
+impl MethodFlags {
+    pub fn plan(&self) -> Result<Plan> {
+        let method = self.method;
+        let needs_bases =
+            matches!(method, Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin);
+        let takes_bases = needs_bases || matches!(method, Method::Auto | Method::BailliePsw);
+        let unusable = [
+            ("--rounds", self.rounds.is_some() && !takes_bases),
+            ("--bases", !self.bases.is_empty() && !takes_bases),
+            ("--seed", self.seed.is_some() && !takes_bases),
+            ("--aks-variant", self.aks_variant.is_some() && method != Method::Aks),
+        ];
+        if let Some((flag, _)) = unusable.into_iter().find(|&(_, unusable)| unusable) {
+            bail!("--method {} cannot use {flag}", method.name());
+        }
+        let bases = match self.rounds.or(needs_bases.then_some(Rounds::Count(DEFAULT_ROUNDS))) {
+            _ if !self.bases.is_empty() => Bases::Given(self.bases.clone()),
+            Some(Rounds::Count(count)) => Bases::Random { count, key: values::key(self.seed)? },
+            Some(Rounds::All) => Bases::All,
+            None => Bases::None,
+        };
+        let plan = Plan::of(method);
+        Ok(Plan { bases, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
+    }
+
+    /// Each flag with its value, unless it is at its default. Checkpoints store these.
+    pub fn settings(&self) -> [(&'static str, Option<String>); 5] {
+        let bases: Vec<String> = self.bases.iter().map(BigUint::to_string).collect();
+        let rounds =
+            self.rounds.map(|rounds| if let Rounds::Count(count) = rounds { count.to_string() } else { "all".into() });
+        [
+            ("method", (self.method != Method::Auto).then(|| self.method.name().into())),
+            ("rounds", rounds),
+            ("bases", (!bases.is_empty()).then(|| bases.join(","))),
+            ("seed", self.seed.map(|seed| seed.to_string())),
+            ("aks-variant", self.aks_variant.as_ref().map(name_of)),
+        ]
+    }
+}

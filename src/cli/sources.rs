@@ -1,0 +1,86 @@
+//! Which arguments of `test` are numbers and which are files.
+
+use crate::input::Source;
+use crate::input::expression::{self, is_operator, is_sign};
+use crate::text::{excerpt, path_name};
+use anyhow::{Context, Result, bail};
+use same_file::Handle;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// Both lists come with the places of their members on the command line.
+pub fn in_order(arguments: Vec<(usize, OsString)>, files: Vec<(usize, PathBuf)>) -> Result<Vec<Source>> {
+    let texts: Vec<String> = arguments.iter().map(|(_, argument)| argument.to_string_lossy().trim().into()).collect();
+    refuse_split_expression(&texts)?;
+    let of_path = |path: PathBuf| if path == Path::new("-") { Source::StandardInput } else { Source::File(path) };
+    let mut sources: Vec<(usize, Source)> = files.into_iter().map(|(place, path)| (place, of_path(path))).collect();
+    for (((place, argument), text), position) in arguments.into_iter().zip(texts).zip(1..) {
+        let path = PathBuf::from(argument);
+        let is_file = text == "-" || (!expression::is_number(&text) && (path.exists() || looks_like_file(&text)));
+        sources.push((place, if is_file { of_path(path) } else { Source::Argument { text, position } }));
+    }
+    sources.sort_by_key(|&(place, _)| place);
+    let sources: Vec<Source> = sources.into_iter().map(|(_, source)| source).collect();
+    sources.iter().try_for_each(check_readable)?;
+    Ok(if sources.is_empty() { vec![Source::StandardInput] } else { sources })
+}
+
+/// A missing `primes.txt` is better reported as a missing file than as a bad number.
+fn looks_like_file(text: &str) -> bool {
+    let is_extension = |ending: &str| {
+        ending.starts_with(|first: char| first.is_ascii_alphabetic()) && ending.chars().all(char::is_alphanumeric)
+    };
+    text.rsplit_once('.').is_some_and(|(_, ending)| is_extension(ending))
+}
+
+/// The shell makes three arguments of `2^127 - 1`, and two of them are numbers.
+fn refuse_split_expression(texts: &[String]) -> Result<()> {
+    for (index, pair) in texts.windows(2).enumerate() {
+        let (before, after) = (&pair[0], &pair[1]);
+        let is_number = |text: &str| expression::is_number(text);
+        let dangles = before.strip_suffix(is_operator).is_some_and(is_number);
+        let continues = after.strip_prefix(is_operator).is_some_and(|rest| match rest {
+            "" => after != "-" || texts.get(index + 2).is_some_and(|next| is_number(next)),
+            _ if after.starts_with(is_sign) => before.contains(['^', '*', '!', '#']) && !before.contains(is_sign),
+            _ => is_number(rest),
+        });
+        if dangles || (continues && is_number(before)) {
+            let (before, after) = (excerpt(before), excerpt(after));
+            bail!(
+                "`{before} {after}` looks like part of one expression; quote it or leave out the blanks, as in '2^127 - 1' or 2^127-1"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Finds a wrong name before any work is done or any output replaced.
+fn check_readable(source: &Source) -> Result<()> {
+    let Source::File(path) = source else { return Ok(()) };
+    let cannot_read = || format!("cannot read {}", path_name(path));
+    let metadata = path.metadata().with_context(cannot_read)?;
+    if metadata.is_dir() {
+        bail!("{}: it is a folder", cannot_read());
+    }
+    // Opening and closing a named pipe would lose what is written to it.
+    if metadata.is_file() {
+        std::fs::File::open(path).with_context(cannot_read)?;
+    }
+    Ok(())
+}
+
+/// Refuses to write to a file that is also read. `None` stands for standard output.
+pub fn check_apart(sources: &[Source], output: Option<&Path>) -> Result<()> {
+    let is_regular = |handle: &Handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
+    let of_path = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let mut inputs = sources.iter().filter_map(|source| match source {
+        Source::File(path) => of_path(path),
+        Source::StandardInput => Handle::stdin().ok(),
+        Source::Argument { .. } => None,
+    });
+    let written = || output.map_or_else(|| Handle::stdout().ok().filter(is_regular), of_path);
+    if inputs.any(|input| Some(input) == written()) {
+        bail!("{} is also an input; write to another file", output.map_or("standard output".into(), path_name));
+    }
+    Ok(())
+}

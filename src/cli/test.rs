@@ -1,0 +1,225 @@
+//! `primality test`.
+
+use super::console::{Console, complain};
+use super::method_flags::MethodFlags;
+use super::values::{self, Threads, name_of};
+use super::{Status, sources};
+use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, Watch};
+use crate::input::{self, Column, PerLine, Reader, Source};
+use crate::output::{self, Only, Printer};
+use crate::text::{path_name, plural};
+use crate::verdict::Method;
+use anyhow::{Context, Result, bail};
+use clap::{ArgMatches, ColorChoice};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const EXAMPLES: &str = "\
+Exit status: 0 every number got an answer; 1 with --check, one is not prime; 2 bad usage, bad input
+or an I/O error; 3 one is undecided.
+
+Examples:
+  primality test 97 2^127-1 10^200+357
+  primality test 1000000007 --method mr --rounds 10
+  seq 1000000 | primality test --only prime
+  primality test -f candidates.txt -o results.csv --format csv --resume";
+
+/// Say whether numbers are prime
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Numbers, expressions or files. With none, or `-`, standard input is read
+    #[arg(value_name = "N|FILE")]
+    inputs: Vec<OsString>,
+    #[command(flatten)]
+    method: MethodFlags,
+
+    /// Read candidates from a file; may be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Input")]
+    file: Vec<PathBuf>,
+    /// The shape of the files
+    #[arg(long, value_enum, value_name = "SHAPE", default_value = "auto", help_heading = "Input")]
+    input_format: input::Format,
+    /// The column of a table, by name or counted from 1
+    #[arg(long, value_name = "NAME|INDEX", value_parser = values::column, conflicts_with = "per_line", help_heading = "Input")]
+    column: Option<Column>,
+    /// Whether `1,234,567` is one number or three
+    #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input")]
+    per_line: Option<PerLine>,
+
+    /// Write the results to a file
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// The form of the results
+    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
+    format: output::Format,
+    /// Print only these; `prime` includes probable primes
+    #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
+    only: Option<Only>,
+    /// Exit with 1 unless every number is prime or probably so
+    #[arg(long, help_heading = "Output")]
+    check: bool,
+    /// As --check, and print no results
+    #[arg(short, long, help_heading = "Output")]
+    quiet: bool,
+    /// Print counts, time and rate on standard error
+    #[arg(long, help_heading = "Output")]
+    summary: bool,
+    /// When to colour the verdicts
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    color: ColorChoice,
+
+    #[command(flatten, next_help_heading = "Long runs")]
+    threads: Threads,
+    /// The time allowed for each number, such as 30s; after it the number is undecided
+    #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = "Long runs")]
+    timeout: Option<Duration>,
+    /// Carry on an interrupted run to the same output file
+    #[arg(long, requires = "output", help_heading = "Long runs")]
+    resume: bool,
+    /// Take every N-th candidate, starting with the K-th
+    #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs")]
+    shard: Option<Shard>,
+}
+
+impl Arguments {
+    fn sources(&self, matches: &ArgMatches) -> Result<Vec<Source>> {
+        let places = |name: &str| matches.indices_of(name).into_iter().flatten();
+        sources::in_order(
+            places("inputs").zip(self.inputs.clone()).collect(),
+            places("file").zip(self.file.clone()).collect(),
+        )
+    }
+
+    fn input_options(&self) -> Result<input::Options> {
+        use input::Format::{Auto, Csv, List};
+        let format = self.input_format;
+        if self.column.is_some() && !matches!(format, Auto | Csv) {
+            bail!("--input-format {} cannot use --column", name_of(&format));
+        }
+        if self.per_line.is_some() && !matches!(format, Auto | List) {
+            bail!("--input-format {} cannot use --per-line", name_of(&format));
+        }
+        Ok(input::Options { format, column: self.column.clone(), per_line: self.per_line })
+    }
+
+    fn output_path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    fn printer(&self) -> Printer {
+        let to_stdout = self.output_path().is_none();
+        let colour = match self.color {
+            ColorChoice::Auto => {
+                to_stdout
+                    && stdout().is_terminal()
+                    && anstream::AutoStream::choice(&stdout()) != anstream::ColorChoice::Never
+            }
+            choice => choice == ColorChoice::Always,
+        };
+        let shorten = to_stdout && stdout().is_terminal();
+        Printer { format: self.format, only: self.only, colour, shorten, silent: self.quiet && to_stdout }
+    }
+
+    /// The flags that shape the output, where they are not at their defaults.
+    fn settings(&self) -> BTreeMap<String, String> {
+        let column = self.column.as_ref().map(|column| match column {
+            Column::Name(name) => name.clone(),
+            Column::Index(index) => (index + 1).to_string(),
+        });
+        let own = [
+            ("input-format", (self.input_format != input::Format::Auto).then(|| name_of(&self.input_format))),
+            ("column", column),
+            ("per-line", self.per_line.as_ref().map(name_of)),
+            ("format", (self.format != output::Format::Text).then(|| name_of(&self.format))),
+            ("only", self.only.as_ref().map(name_of)),
+            ("color", (self.color == ColorChoice::Always).then(|| name_of(&self.color))),
+            ("timeout", self.timeout.map(|timeout| format!("{}s", timeout.as_secs_f64()))),
+            ("shard", self.shard.map(|shard| format!("{}/{}", shard.offset + 1, shard.count))),
+        ];
+        self.method.settings().into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
+    }
+
+    fn sink(&self, sources: &[Source], printer: &Printer, feed: &mut Feed) -> Result<Sink> {
+        let (header, path) = (printer.header(), self.output_path());
+        sources::check_apart(sources, path)?;
+        let Some(path) = path.filter(|path| path.is_file() || !path.exists()) else {
+            if self.resume {
+                bail!("--resume needs a regular file as its output");
+            }
+            return match path {
+                Some(device) => {
+                    let file =
+                        std::fs::File::create(device).with_context(|| format!("cannot open {}", path_name(device)))?;
+                    Sink::stream(path_name(device), Box::new(file), &header)
+                }
+                None if printer.colour => {
+                    Sink::stream("the output".into(), Box::new(anstream::AutoStream::always(stdout())), &header)
+                }
+                None => Sink::stream("the output".into(), Box::new(stdout()), &header),
+            };
+        };
+        sources::check_apart(sources, Some(&Sink::checkpoint_path(path)))?;
+        let identity = Identity::new(self.settings(), sources)?;
+        let resumed = if self.resume { Sink::resume(path, &identity, feed)? } else { None };
+        resumed.map_or_else(|| Sink::create(path, identity, &header, self.resume), Ok)
+    }
+
+    fn status(&self, ending: &Ending) -> Status {
+        let (tally, check) = (&ending.tally, self.check || self.quiet);
+        if ending.had_errors {
+            Status::Failed
+        } else if check && ending.candidates == 0 && !ending.cut_short {
+            complain("there is no number to check");
+            Status::Failed
+        } else if check && tally.composite + tally.not_prime > 0 {
+            Status::NotPrime
+        } else if tally.undecided > 0 || (check && ending.cut_short) {
+            Status::Undecided
+        } else {
+            Status::Answered
+        }
+    }
+}
+
+pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
+    let started = Instant::now();
+    arguments.threads.apply();
+    let (plan, printer, sources) = (arguments.method.plan()?, arguments.printer(), arguments.sources(matches)?);
+    let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
+    let sink = arguments.sink(&sources, &printer, &mut feed)?;
+    let done_before = sink.position().tally.total();
+
+    let advice = if plan.method == Method::Auto { "" } else { "; --method auto is quicker" };
+    let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
+    let watch = Watch::default();
+    let job = Job {
+        plan,
+        printer,
+        timeout: arguments.timeout,
+        shard: arguments.shard,
+        digests: arguments.output.is_some(),
+        watch: watch.clone(),
+    };
+    let ending = batch::run(feed, job, sink, &mut Console::new(watch, arguments.quiet, advice, typed_input))?;
+
+    if arguments.summary && !ending.cut_short {
+        complain(&summary(&ending, done_before, started.elapsed()));
+    }
+    Ok(arguments.status(&ending))
+}
+
+fn summary(ending: &Ending, done_before: u64, elapsed: Duration) -> String {
+    let (total, seconds) = (ending.tally.total(), elapsed.as_secs_f64());
+    let counts = ending
+        .tally
+        .named()
+        .into_iter()
+        .filter(|&(_, count)| count > 0)
+        .map(|(name, count)| format!(", {count} {name}"));
+    let rate = (total - done_before) as f64 / seconds;
+    format!("{}{}; {seconds:.3} s, {rate:.0} a second", plural(total, "candidate"), counts.collect::<String>())
+}

@@ -1,0 +1,145 @@
+//! A run of candidates from one source, still as text.
+
+use std::ops::Range;
+
+/// Enough to fill the lanes after each stage, and little enough to stay in the cache.
+const FULL_ITEMS: usize = 4096;
+const FULL_BYTES: usize = 512 << 10;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// Known to be ASCII digits only.
+    Digits,
+    Expression,
+    /// An expression to test only if the one before it passes. It counts as part of that candidate.
+    Follower,
+    /// Refused by the reader, for the cause with this index.
+    Invalid(u16),
+}
+
+#[derive(Debug, Clone)]
+pub struct Item {
+    span: Range<u32>,
+    /// The line, or the position among the arguments.
+    pub line: u64,
+    pub kind: Kind,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Message {
+    pub text: String,
+    /// Otherwise it is a notice, which changes no exit status.
+    pub is_error: bool,
+}
+
+#[derive(Default)]
+pub struct Chunk {
+    /// The name of the file; `None` for arguments.
+    origin: Option<String>,
+    text: String,
+    causes: Vec<String>,
+    pub items: Vec<Item>,
+    pub messages: Vec<Message>,
+    /// The share of the whole input that lies before and up to the end of this chunk, if known.
+    pub share: Option<Range<f64>>,
+}
+
+impl Chunk {
+    pub fn new(origin: Option<String>) -> Self {
+        Self { origin, ..Self::default() }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.items.len() >= FULL_ITEMS || self.text.len() >= FULL_BYTES
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.messages.is_empty()
+    }
+
+    #[inline]
+    pub fn text(&self, item: &Item) -> &str {
+        &self.text[item.span.start as usize..item.span.end as usize]
+    }
+
+    pub fn cause(&self, index: u16) -> &str {
+        &self.causes[usize::from(index)]
+    }
+
+    /// Where a line is, for messages.
+    pub fn place(&self, line: u64) -> String {
+        match &self.origin {
+            Some(name) => format!("{name}:{line}"),
+            None => format!("argument {line}"),
+        }
+    }
+
+    pub fn push(&mut self, text: &str, line: u64) {
+        let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        self.push_as(if digits { Kind::Digits } else { Kind::Expression }, text, line);
+    }
+
+    pub fn push_as(&mut self, kind: Kind, text: &str, line: u64) {
+        let start = self.text.len() as u32;
+        self.text.push_str(text);
+        self.items.push(Item { span: start..self.text.len() as u32, line, kind });
+    }
+
+    pub fn push_invalid(&mut self, text: &str, line: u64, cause: &str) {
+        let known = self.causes.iter().position(|known| known == cause);
+        let index = known.unwrap_or_else(|| {
+            self.causes.push(cause.into());
+            self.causes.len() - 1
+        });
+        self.push_as(Kind::Invalid(index as u16), &crate::text::shortened(text, 1000), line);
+    }
+
+    /// Takes the leading lines of `bytes` that are digits only, until the chunk is full or
+    /// `wanted` declines one. Returns the bytes and the lines taken. This is the tuned path.
+    pub fn push_plain_lines(&mut self, bytes: &[u8], first_line: u64, wanted: impl Fn(&[u8]) -> bool) -> (usize, u64) {
+        let (base, items_before) = (self.text.len(), self.items.len());
+        let mut start = 0;
+        while self.items.len() < FULL_ITEMS && base + start < FULL_BYTES {
+            let end = start + leading_digits(&bytes[start..]);
+            let next = match bytes[end..] {
+                [b'\n', ..] => end + 1,
+                [b'\r', b'\n', ..] => end + 2,
+                _ => break,
+            };
+            if end == start || !wanted(&bytes[start..end]) {
+                break;
+            }
+            let line = first_line + (self.items.len() - items_before) as u64;
+            self.items.push(Item { span: (base + start) as u32..(base + end) as u32, line, kind: Kind::Digits });
+            start = next;
+        }
+        self.text.push_str(str::from_utf8(&bytes[..start]).expect("digits and line ends are ASCII"));
+        (start, (self.items.len() - items_before) as u64)
+    }
+
+    pub fn notice(&mut self, line: u64, text: &str) {
+        self.messages.push(Message { text: format!("{}: {text}", self.place(line)), is_error: false });
+    }
+
+    /// An error that ends the reading of a source.
+    pub fn refuse(&mut self, line: Option<u64>, cause: &str) {
+        let place = line.map_or_else(|| self.origin.clone().unwrap_or_default(), |line| self.place(line));
+        self.messages.push(Message { text: format!("{place}: {cause}"), is_error: true });
+    }
+}
+
+/// Counts eight bytes at a time. After the xor a digit is below 10, and adding 0x76 sets the top
+/// bit of any other ASCII byte. A carry can disturb only bytes after the first non-digit.
+#[inline(always)]
+fn leading_digits(bytes: &[u8]) -> usize {
+    const EACH: u64 = u64::from_ne_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, &word) in words.iter().enumerate() {
+        let values = u64::from_le_bytes(word) ^ (0x30 * EACH);
+        let others = (values.wrapping_add(0x76 * EACH) | values) & (0x80 * EACH);
+        if others != 0 {
+            return 8 * index + others.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|byte| byte.is_ascii_digit()).count()
+}

@@ -1,0 +1,67 @@
+//! Undoes gzip and UTF-16, and refuses what is not text.
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+use std::io::{self, Cursor, Read};
+
+pub type Stream = Box<dyn Read + Send>;
+
+const SIGNATURES: [(&[u8], &str); 6] = [
+    (b"PK\x03\x04", "this is a workbook or a zip archive; save it as CSV, or unpack it"),
+    (b"\xD0\xCF\x11\xE0", "this is a workbook; save it as CSV"),
+    (b"\xFD7zXZ", "this is compressed with xz; pipe it through xzcat"),
+    (b"\x28\xB5\x2F\xFD", "this is compressed with zstd; pipe it through zstdcat"),
+    (b"BZh9", "this is compressed with bzip2; pipe it through bzcat"),
+    (b"%PDF-", "this is a PDF document, not text"),
+];
+
+/// The bytes at hand, and the whole stream again. It waits for no more than `least` bytes, so
+/// that a short first line is answered at once.
+fn peek(mut stream: Stream, least: usize) -> io::Result<(Vec<u8>, Stream)> {
+    let (mut head, mut length) = (vec![0; 1024], 0);
+    while length < least {
+        match read_some(&mut stream, &mut head[length..])? {
+            0 => stream = Box::new(io::empty()),
+            count => {
+                length += count;
+                continue;
+            }
+        }
+        break;
+    }
+    head.truncate(length);
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
+}
+
+pub fn read_some(stream: &mut Stream, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match stream.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// A stream in UTF-8 or in a code page that extends ASCII.
+pub fn as_text(stream: Stream) -> io::Result<Stream> {
+    let (mut head, mut stream) = peek(stream, 2)?;
+    if head.starts_with(b"\x1F\x8B") {
+        (head, stream) = peek(Box::new(MultiGzDecoder::new(stream)), 2)?;
+    }
+    let utf16 = match head[..] {
+        [0xFF, 0xFE, ..] | [b'\t'..=b'~', 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, b'\t'..=b'~', ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    };
+    if utf16.is_some() {
+        (head, stream) = peek(Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(stream)), 1)?;
+    }
+    if let Some((_, cause)) = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
+        return Err(io::Error::other(*cause));
+    }
+    let controls = head.iter().filter(|&&byte| byte < b' ' && !b"\t\n\x0B\x0C\r\x1A\x1B".contains(&byte)).count();
+    if controls >= 4 && controls * 32 > head.len() {
+        return Err(io::Error::other("this is binary data, not text in UTF-8, UTF-16 or a code page"));
+    }
+    Ok(stream)
+}

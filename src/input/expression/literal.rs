@@ -1,0 +1,142 @@
+//! One written number: its base, digit groups, decimal mark and exponent.
+
+use super::value::{Calculator, Value};
+use super::{Cause, always_groups};
+use num_bigint::{BigInt, BigUint};
+
+/// More decimals than this before an exponent look like a printed float, not like typing.
+const MOST_TYPED_DECIMALS: usize = 3;
+
+pub fn leading_word(text: &str) -> &str {
+    &text[..text.find(|character: char| !character.is_ascii_alphanumeric() && character != '_').unwrap_or(text.len())]
+}
+
+pub fn not_a_number(word: &str) -> Cause {
+    let hexadecimal = word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if hexadecimal { "not a number; hexadecimal needs 0x before it" } else { "not a number" }.into()
+}
+
+/// Reads the literal at the start of `rest`, which begins with a digit, and moves past it.
+pub fn read(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, Cause> {
+    let word = leading_word(rest);
+    let radix = match word.as_bytes() {
+        [b'0', b'x' | b'X', ..] => 16,
+        [b'0', b'o' | b'O', ..] => 8,
+        [b'0', b'b' | b'B', ..] => 2,
+        _ => return read_decimal(rest, calculator),
+    };
+    *rest = &rest[word.len()..];
+    let digits = word[2..].trim_start_matches('_');
+    if digits.is_empty() || !digits.chars().all(|character| character == '_' || character.is_digit(radix)) {
+        return Err(format!("`{}` must be followed by digits of base {radix}", &word[..2]));
+    }
+    let significant = digits.trim_start_matches(['0', '_']).bytes().filter(|&byte| byte != b'_').count();
+    calculator.compute(significant.saturating_sub(1) as f64 * f64::from(radix.ilog2()), || {
+        BigUint::parse_bytes(digits.as_bytes(), radix).expect("the digits were checked").into()
+    })
+}
+
+fn read_decimal(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, Cause> {
+    let word = leading_word(rest);
+    let (body, after) = rest.split_at(body_length(rest));
+    let (exponent, after) = read_exponent(after)?;
+    if after.starts_with(|character: char| character.is_ascii_alphanumeric()) {
+        return Err(not_a_number(word));
+    }
+    // A full stop with no decimals, as in `7.`, changes nothing.
+    *rest = if after == "." { "" } else { after };
+
+    let (whole, decimals) = split_decimals(body, exponent.is_some())?;
+    check_groups(whole)?;
+    let decimals = decimals.trim_end_matches('0');
+    let Some((letter, exponent)) = exponent else {
+        return if decimals.is_empty() { digits_value(whole, calculator) } else { Err(not_whole(body)) };
+    };
+    if decimals.len() > MOST_TYPED_DECIMALS || (letter == 'E' && !decimals.is_empty()) {
+        return Err(ROUNDED.into());
+    }
+    let zeros = exponent.checked_sub(decimals.len() as u64).ok_or_else(|| not_whole(body))?;
+    let mantissa = digits_value(&format!("{whole}{decimals}"), calculator)?;
+    let scale = calculator.power(Value::Exact(10.into()), Value::Exact(zeros.into()))?;
+    calculator.multiply(mantissa, scale)
+}
+
+const ROUNDED: &str =
+    "a spreadsheet or program has rounded this number; give all its digits, or write 1e15 for an exact power";
+
+fn not_whole(body: &str) -> Cause {
+    if body.contains(',') { "not a whole number, nor digits in groups of three" } else { "not a whole number" }.into()
+}
+
+fn is_mark(character: char) -> bool {
+    matches!(character, '.' | ',' | ' ') || always_groups(character)
+}
+
+/// Digits, with single marks between them.
+fn body_length(text: &str) -> usize {
+    let mut length = 0;
+    loop {
+        length += text[length..].bytes().take_while(u8::is_ascii_digit).count();
+        let mut following = text[length..].chars();
+        match (following.next(), following.next()) {
+            (Some(mark), Some('0'..='9')) if is_mark(mark) => length += mark.len_utf8(),
+            _ => return length,
+        }
+    }
+}
+
+/// The letter and value of an exponent, if one comes next, and the text after it.
+fn read_exponent(text: &str) -> Result<(Option<(char, u64)>, &str), Cause> {
+    match text.as_bytes() {
+        [b'e' | b'E', b'+', b'0'..=b'9', ..] => Err(ROUNDED.into()),
+        [b'e' | b'E', b'-', b'0'..=b'9', ..] => Err("not a whole number".into()),
+        [letter @ (b'e' | b'E'), b'0'..=b'9', ..] => {
+            let (digits, after) = text[1..].split_at(text[1..].bytes().take_while(u8::is_ascii_digit).count());
+            Ok((Some((char::from(*letter), digits.parse().unwrap_or(u64::MAX))), after))
+        }
+        _ => Ok((None, text)),
+    }
+}
+
+/// Splits at the decimal mark: a last point or comma that is the only one and no group mark.
+fn split_decimals(body: &str, has_exponent: bool) -> Result<(&str, &str), Cause> {
+    let marks_decimals = |&(at, mark): &(usize, &str)| matches!(mark, "." | ",") && !body[..at].contains(mark);
+    let Some((at, mark)) = body.rmatch_indices(is_mark).next().filter(marks_decimals) else { return Ok((body, "")) };
+    let (whole, decimals) = (&body[..at], &body[at + 1..]);
+    let may_group = decimals.len() == 3 && whole.len() <= 3 && !whole.starts_with('0');
+    match mark {
+        "." if may_group && !has_exponent => Err("the point may mark decimals or group digits; leave it out".into()),
+        "," if may_group && !has_exponent => Ok((body, "")),
+        // `1234,000` and `1 234,000` are more likely a slip than a number with three decimals.
+        "," if decimals.len() == 3 && !has_exponent => Err(not_whole(body)),
+        _ => Ok((whole, decimals)),
+    }
+}
+
+/// Points, commas and plain spaces group only in threes, or as in India's `10,00,003`.
+fn check_groups(whole: &str) -> Result<(), Cause> {
+    let Some(mark) = whole.chars().find(|character| matches!(character, '.' | ',' | ' ')) else { return Ok(()) };
+    let lengths =
+        || whole.split(mark).map(|group| if group.bytes().all(|byte| byte.is_ascii_digit()) { group.len() } else { 0 });
+    let count = lengths().count();
+    let grouped_by = |size: usize| {
+        lengths().enumerate().all(|(index, length)| match index {
+            0 => (1..=size).contains(&length),
+            _ => length == if index + 1 == count { 3 } else { size },
+        })
+    };
+    if grouped_by(3) || (mark == ',' && grouped_by(2)) {
+        return Ok(());
+    }
+    Err("not one number: digit groups have three digits each".into())
+}
+
+fn digits_value(grouped: &str, calculator: &mut Calculator) -> Result<Value, Cause> {
+    let significant = grouped.trim_start_matches(|character| !matches!(character, '1'..='9')).as_bytes();
+    let digits = || significant.iter().copied().filter(u8::is_ascii_digit);
+    let count = digits().count();
+    calculator.compute(count.saturating_sub(1) as f64 * std::f64::consts::LOG2_10, || {
+        let parse = crate::arith::decimal::parse;
+        BigInt::from(if count == significant.len() { parse(significant) } else { parse(&digits().collect::<Vec<_>>()) })
+    })
+}

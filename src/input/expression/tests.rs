@@ -1,0 +1,157 @@
+use super::evaluate;
+use crate::arith::random::Random;
+use num_bigint::BigInt;
+
+fn refusal(text: &str) -> String {
+    evaluate(text).map(|value| value.bits()).unwrap_err()
+}
+
+#[test]
+fn reads_the_spellings_that_people_use() {
+    let cases = [
+        ("0", 0),
+        ("000", 0),
+        ("0x0", 0),
+        ("7.", 7),
+        ("7,00", 7),
+        ("1,009", 1009),
+        ("1,009.00", 1009),
+        ("1.009,00", 1009),
+        ("10,00,003", 1_000_003),
+        ("1\u{202F}009", 1009),
+        ("2.5e3", 2500),
+        ("1E3", 1000),
+        ("0e5", 0),
+        ("0^0", 1),
+        ("0^5", 0),
+        ("(-1)^(10^30+1)", -1),
+        ("(-2)^3", -8),
+        ("1^(2^70000)", 1),
+        ("0*2^70000", 0),
+        ("2^3!", 64),
+        ("0!+0!!+0#+1#", 4),
+        ("fib(0)+lucas(0)", 2),
+        ("repunit(0)", 0),
+        ("mersenne(5)", 31),
+        ("6/-3", -2),
+        ("2^70000-2^70000+5", 5),
+        ("2^(2^70000-2^70000+5)", 32),
+        ("(2^70000+2^69999)/2^69999", 3),
+        ("8!!", 384),
+        ("2*-3", -6),
+    ];
+    for (text, value) in cases {
+        assert_eq!(evaluate(text), Ok(value.into()), "{text}");
+    }
+}
+
+#[test]
+fn refusals_name_their_cause() {
+    let cases = [
+        ("13A", "0x"),
+        ("deadbeef", "0x"),
+        ("0b102", "base 2"),
+        ("7.5", "whole"),
+        ("1.009", "group"),
+        ("1.000", "group"),
+        ("1.23E+15", "rounded"),
+        ("1e+16", "rounded"),
+        ("2.305843009213694e18", "rounded"),
+        ("1.5e0", "whole"),
+        ("2,3,5", "groups"),
+        ("12 34", "groups"),
+        ("1234,000", "groups"),
+        ("1,000 003", "groups"),
+        ("7/2", "exact"),
+        ("1/0", "zero"),
+        ("2^-1", "negative"),
+        ("(-3)!", "negative"),
+        ("F5", "Fibonacci"),
+        ("sin(1)", "function"),
+        ("(2", "closed"),
+        ("2)", "unexpected"),
+        ("2(3)", "unexpected"),
+        ("2^", "ends"),
+        (" ", "no number"),
+        ("5!!!", "ambiguous"),
+        ("٣", "unexpected"),
+        ("2²", "unexpected"),
+        ("7\u{1B}[0m", "\\u{1b}"),
+    ];
+    for (text, cause) in cases {
+        assert!(refusal(text).contains(cause), "{text}: {}", refusal(text));
+    }
+}
+
+#[test]
+fn limits_hold_exactly() {
+    assert_eq!(evaluate("2^(2^28-1)").unwrap().bits(), 1 << 28);
+    assert_eq!(evaluate("mersenne(2^28)").unwrap().bits(), 1 << 28);
+    let oversized = [
+        "2^2^28",
+        "9^9^9^9",
+        "(10^12)!",
+        "(10^400)!",
+        "(2^70000)#",
+        "(10^9)#",
+        "fib(10^9)",
+        "fermat(28)",
+        "fermat(10^30)",
+        "repunit(10^8)",
+        "1e999999999999999999999",
+        "(3^160000000)^2",
+        "3^160000000*3^160000000",
+        "2^2^70000",
+    ];
+    for text in oversized.into_iter().chain([&*["3^160000000"; 20].join("-")]) {
+        assert!(refusal(text).contains("too large"), "{text}");
+    }
+    let nested = |depth: usize| format!("{}7{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(evaluate(&nested(256)), Ok(7.into()));
+    for text in [nested(257), "-".repeat(1_000_000) + "7", "1^".repeat(100_000) + "1"] {
+        assert!(refusal(&text).contains("256 deep"));
+    }
+}
+
+/// A random expression with its value, worked out apart from the parser.
+fn expression(random: &mut Random, depth: u32) -> (String, BigInt) {
+    if depth == 0 {
+        let bits = random.below(&200u64) + 1;
+        let value = BigInt::from(random.odd(bits));
+        let spellings = [format!("{value}"), format!("{value:#x}"), format!("{value:#b}"), format!("00{value}.0")];
+        return (spellings[random.below(&4u64) as usize].clone(), value);
+    }
+    let ((left, a), (right, b)) = (expression(random, depth - 1), expression(random, depth - 1));
+    match random.below(&6u64) {
+        0 => (format!("{left} + {right}"), a + b),
+        1 => (format!("{left}−({right})"), a - b),
+        2 => (format!("({left})×({right})"), a * b),
+        3 => (format!("-({left})^2"), -a.pow(2)),
+        4 => (format!("({left}) ** 7"), a.pow(7)),
+        _ => (format!("({left})*(({right})^2+1)/(({right})^2+1)"), a),
+    }
+}
+
+#[test]
+fn random_expressions_have_their_value() {
+    let mut random = Random::for_test(12);
+    for round in 0..600 {
+        let (text, value) = expression(&mut random, round % 6);
+        assert!(evaluate(&text) == Ok(value), "{text}");
+    }
+}
+
+#[test]
+fn random_text_gets_a_value_or_a_short_printable_cause() {
+    let pieces: Vec<&str> =
+        "0|1|7|00|0x|e|E|+|-|*|/|^|(|)|!|#|.|,| |'|_|M|F|fib|−|\u{A0}|\u{0}|\u{1B}|é".split('|').collect();
+    let mut random = Random::for_test(13);
+    for _ in 0..50_000 {
+        let text: String =
+            (0..=random.below(&5u64)).map(|_| pieces[random.below(&(pieces.len() as u64)) as usize]).collect();
+        if !super::is_number(&text) {
+            let cause = refusal(&text);
+            assert!(cause.len() < 200 && !cause.contains(char::is_control), "{text:?}: {cause}");
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Arithmetic within the limits: every result's size is estimated before it is computed.
+
+use super::sequences::Sequence;
+use super::{Cause, MAX_BITS};
+use crate::arith::{product, roots};
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+/// The sizes of all steps of one expression together. This bounds its time and its memory.
+const MAX_TOTAL_BITS: u64 = 8 * MAX_BITS;
+
+pub enum Value {
+    Exact(BigInt),
+    /// About 2 to this power in size, or NaN where terms may have cancelled.
+    Estimate(f64),
+}
+
+impl Value {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Exact(value) => Self::Exact(-value),
+            estimate => estimate,
+        }
+    }
+
+    fn log2(&self) -> f64 {
+        match self {
+            Self::Exact(value) => roots::log2(value.magnitude()),
+            Self::Estimate(log2) => *log2,
+        }
+    }
+
+    /// The value as an exponent or index. Past a word, only its size matters.
+    fn count(&self, role: &str) -> Result<f64, Cause> {
+        match self {
+            Self::Exact(value) if value.is_negative() => Err(format!("the {role} is negative")),
+            _ => Ok(self.log2().exp2()),
+        }
+    }
+}
+
+pub struct Calculator {
+    /// Larger results are only estimated.
+    exact_bits: u64,
+    spent_bits: u64,
+}
+
+fn too_large() -> Cause {
+    "too large: a number, or any step of an expression, may have 2^28 bits".into()
+}
+
+impl Calculator {
+    pub fn new(exact_bits: u64) -> Self {
+        Self { exact_bits, spent_bits: 0 }
+    }
+
+    /// Accounts for a result of about 2^`log2`, without computing it.
+    fn estimate(&mut self, log2: f64) -> Result<Value, Cause> {
+        if log2 > MAX_BITS as f64 + 0.001 {
+            return Err(too_large());
+        }
+        self.spent_bits += log2 as u64;
+        if self.spent_bits > MAX_TOTAL_BITS {
+            return Err("too large: the steps of an expression may have 2^31 bits in all".into());
+        }
+        Ok(Value::Estimate(log2))
+    }
+
+    /// `log2` may fall a little short of the result's size, but must not exceed it.
+    pub fn compute(&mut self, log2: f64, exact: impl FnOnce() -> BigInt) -> Result<Value, Cause> {
+        let estimate = self.estimate(log2)?;
+        if log2 > self.exact_bits as f64 {
+            return Ok(estimate);
+        }
+        Some(exact()).filter(|value| value.bits() <= MAX_BITS).map(Value::Exact).ok_or_else(too_large)
+    }
+
+    pub fn add(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+        let (larger, gap) = (a.log2().max(b.log2()), (a.log2() - b.log2()).abs());
+        match (a, b) {
+            (Value::Exact(a), Value::Exact(b)) => {
+                self.estimate(larger)?;
+                self.compute(0.0, || a + b)
+            }
+            _ => self.estimate(if gap > 64.0 { larger } else { f64::NAN }),
+        }
+    }
+
+    pub fn multiply(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+        let log2 = a.log2() + b.log2();
+        let (Value::Exact(a), Value::Exact(b)) = (a, b) else { return self.estimate(log2) };
+        self.compute(log2, || {
+            BigInt::from_biguint(a.sign() * b.sign(), product::multiply(a.magnitude(), b.magnitude()))
+        })
+    }
+
+    pub fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+        let log2 = a.log2() - b.log2();
+        match (a, b) {
+            (_, Value::Exact(b)) if b.is_zero() => Err("division by zero".into()),
+            (Value::Exact(a), Value::Exact(b)) => {
+                self.estimate(a.bits() as f64)?;
+                let (quotient, remainder) = a.div_rem(&b);
+                if remainder.is_zero() { Ok(Value::Exact(quotient)) } else { Err("the division is not exact".into()) }
+            }
+            _ => self.estimate(log2),
+        }
+    }
+
+    pub fn power(&mut self, base: Value, exponent: Value) -> Result<Value, Cause> {
+        let log2 = base.log2() * exponent.count("exponent")?;
+        let (Value::Exact(base), Value::Exact(exponent)) = (base, exponent) else { return self.estimate(log2) };
+        let sign = if base.is_negative() && exponent.is_odd() { Sign::Minus } else { Sign::Plus };
+        // Only 0, 1 and -1 get past the size check with an exponent beyond a word.
+        let exponent = exponent.to_u64().unwrap_or(1);
+        self.compute(log2, || BigInt::from_biguint(sign, product::pow(base.magnitude(), exponent)))
+    }
+
+    pub fn term(&mut self, sequence: Sequence, index: Value) -> Result<Value, Cause> {
+        let log2 = sequence.log2_of_term(index.count("argument")?);
+        let Value::Exact(index) = index else { return self.estimate(log2) };
+        let index = index.to_u64().ok_or_else(too_large)?;
+        self.compute(log2, || sequence.term(index).into())
+    }
+}

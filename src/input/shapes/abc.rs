@@ -1,0 +1,121 @@
+//! The ABC, ABCD and ABC2 files of PFGW and LLR: a template, and values for its variables.
+
+use super::loops::Loops;
+use super::template::Template;
+use super::words::{fields, is_signed_integer, trimmed};
+use super::{Refusal, Shape, Step};
+use crate::input::chunk::Chunk;
+use crate::input::expression::{self, is_blank, is_sign};
+use crate::input::lines::Line;
+use crate::text::plural;
+use num_bigint::BigInt;
+
+#[derive(Default)]
+pub struct Abc {
+    template: Template,
+    body: Body,
+    header_line: u64,
+}
+
+#[derive(Default)]
+enum Body {
+    #[default]
+    BeforeHeader,
+    Rows,
+    /// The last values, each with whether it is written with its sign, as `$c` in `2^$b$c` is.
+    Differences(Vec<(BigInt, bool)>),
+    Loops(Loops),
+}
+
+/// The keyword and the rest.
+fn header(text: &str) -> Option<(&str, &str)> {
+    text.split_once(is_blank)
+        .filter(|(keyword, rest)| matches!(*keyword, "ABC" | "ABCD" | "ABC2") && rest.contains('$'))
+}
+
+pub fn is_header(text: &str) -> bool {
+    header(text).is_some()
+}
+
+impl Abc {
+    fn read_header(&mut self, keyword: &str, rest: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {
+        self.header_line = line;
+        if keyword != "ABCD" {
+            self.template = Template::parse(rest)?;
+            self.body = if keyword == "ABC" { Body::Rows } else { Body::Loops(Loops::default()) };
+            return Ok(());
+        }
+        let (template, first) = rest
+            .strip_suffix(']')
+            .and_then(|rest| rest.rsplit_once('['))
+            .ok_or("an ABCD header ends with its first values in [ ]")?;
+        self.template = Template::parse(template)?;
+        self.body =
+            Body::Differences(fields(first).take(27).map(|value| (BigInt::ZERO, value.starts_with(is_sign))).collect());
+        self.read_row(first, line, chunk)
+    }
+
+    fn read_row(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {
+        let row: Vec<&str> = fields(text).take(27).collect();
+        let wrong_width =
+            || format!("the template takes {} on each row", plural(self.template.width() as u64, "value"));
+        match &mut self.body {
+            Body::BeforeHeader => return Err("an ABC file starts with `ABC`, `ABCD` or `ABC2` and a template".into()),
+            Body::Rows if row.len() == self.template.width() => self.template.fill(&row, line, chunk),
+            Body::Rows => chunk.push_invalid(text, line, &wrong_width()),
+            // Every later candidate depends on this row, so a bad one ends the file.
+            Body::Differences(_) if row.len() != self.template.width() => return Err(wrong_width()),
+            Body::Differences(values) => {
+                for ((value, _), difference) in values.iter_mut().zip(row) {
+                    *value += Some(difference)
+                        .filter(|it| is_signed_integer(it))
+                        .map_or(Err("an ABCD row holds whole numbers".into()), expression::evaluate)?;
+                }
+                let write =
+                    |(value, signed): &(BigInt, bool)| if *signed { format!("{value:+}") } else { value.to_string() };
+                self.template.fill(&values.iter().map(write).collect::<Vec<_>>(), line, chunk);
+            }
+            Body::Loops(loops) => loops.define(text, &self.template)?,
+        }
+        Ok(())
+    }
+
+    fn check_complete(&self) -> Result<(), Refusal> {
+        let Body::Loops(loops) = &self.body else { return Ok(()) };
+        let missing = loops.missing_variable(&self.template);
+        missing.map_or(Ok(()), |name| {
+            Err(Refusal::at(
+                self.header_line,
+                format!("no line such as `{name}: from 1 to 9` gives the values of ${name}"),
+            ))
+        })
+    }
+}
+
+impl Shape for Abc {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+        let text = super::words::content(&line.text);
+        let outcome = match header(text) {
+            Some((keyword, rest)) => {
+                self.check_complete()?;
+                self.read_header(keyword, trimmed(rest), line.number, chunk)
+            }
+            None if text.is_empty() => Ok(()),
+            None => self.read_row(text, line.number, chunk),
+        };
+        outcome.map(|()| None).map_err(|cause| Refusal::at(line.number, cause))
+    }
+
+    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
+        self.check_complete()
+    }
+
+    fn generate(&mut self, chunk: &mut Chunk) -> bool {
+        let Body::Loops(loops) = &mut self.body else { return false };
+        loops.next_values().map(|values| self.template.fill(values, self.header_line, chunk)).is_some()
+    }
+
+    fn share_generated(&self) -> Option<f64> {
+        if let Body::Loops(loops) = &self.body { loops.share_done() } else { None }
+    }
+}

@@ -1,0 +1,189 @@
+//! Reads the lines above the first number, and hands over to the shape that they show. It decides
+//! line by line, so that it never waits for more input before the first answer.
+
+use super::cells::Splitter;
+use super::csv::Csv;
+use super::list::{List, without_label};
+use super::words::{comment_start, content, is_prose, trimmed};
+use super::{Refusal, Shape, Step, abc, hex, moduli, newpgen, openssl, tokens};
+use crate::input::chunk::Chunk;
+use crate::input::lines::Line;
+use crate::input::{Column, Format, Options};
+use crate::text::{excerpt, plural};
+
+/// Longer lines are neither headers nor labels.
+const LONGEST_HEADER: usize = 1 << 20;
+
+pub struct Guess {
+    options: Options,
+    /// The delimiters that the file may have, likeliest first.
+    splitters: Vec<Splitter>,
+    first_title: Option<(u64, String)>,
+    titles: u64,
+    /// The last line of words, which may turn out to be a header or a label.
+    last_title: String,
+    in_comment: bool,
+}
+
+impl Guess {
+    pub fn new(mut options: Options) -> Self {
+        match (options.format, &options.column, options.per_line) {
+            (Format::Auto, Some(_), _) => options.format = Format::Csv,
+            (Format::Auto, _, Some(_)) => options.format = Format::List,
+            _ => {}
+        }
+        let splitters = [b'\t', b';', b','].map(Splitter::new).into();
+        Self { options, splitters, first_title: None, titles: 0, last_title: String::new(), in_comment: false }
+    }
+
+    fn by_signature(&self, line: &Line, text: &str) -> Result<Option<Box<dyn Shape>>, Refusal> {
+        if text.starts_with("-----BEGIN ") {
+            let advice = "print its numbers with `openssl dhparam -text`, `openssl pkey -text` or the like";
+            return Err(Refusal::at(line.number, format!("this is a PEM file; {advice}")));
+        }
+        Ok(Some(if abc::is_header(text) {
+            Box::<abc::Abc>::default()
+        } else if newpgen::is_header(text) {
+            Box::<newpgen::NewPGen>::default()
+        } else if moduli::is_entry(text) {
+            Box::new(moduli::Moduli)
+        } else if openssl::is_heading(text) || openssl::is_byte_row(text) {
+            Box::new(openssl::OpenSsl::after_label(&self.last_title, line.number - 1))
+        } else if hex::starts_block(&line.text) {
+            Box::<hex::HexBlocks>::default()
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    /// The table of which this line is the first row, and whether the title above is its header.
+    fn table_from_row(&mut self, row: &Line) -> Result<Option<(Csv, bool)>, Refusal> {
+        let forced = self.options.format == Format::Csv;
+        let mut headless = None;
+        for (index, splitter) in self.splitters.iter_mut().enumerate() {
+            let header = splitter.split(&self.last_title);
+            if header.len() < 2 && !forced {
+                continue;
+            }
+            let cells = splitter.split(&row.text);
+            if cells.len() < 2 || !cells.has_number() {
+                continue;
+            }
+            let filled =
+                cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(at, _)| at + 1);
+            if header.len() >= filled.max(2) && header.can_be_header() {
+                return Csv::new(self.splitters.swap_remove(index), Some(header), &cells, &self.options, row.number)
+                    .map(|csv| Some((csv, true)));
+            }
+            headless = headless.or(Some((index, cells)));
+        }
+        let single = || (0, Splitter::new(b'\t').split(&row.text));
+        match headless.or_else(|| Some(single()).filter(|(_, cells)| cells.has_number())).filter(|_| forced) {
+            Some((index, cells)) => {
+                Csv::new(self.splitters.swap_remove(index), None, &cells, &self.options, row.number)
+                    .map(|csv| Some((csv, false)))
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// The table of which this line is the header, known by the name in `--column`.
+    fn table_from_header(&mut self, text: &str) -> Option<Csv> {
+        let Some(Column::Name(name)) = &self.options.column else { return None };
+        let splits: Vec<_> = self.splitters.iter_mut().map(|splitter| splitter.split(text)).collect();
+        let named =
+            splits.into_iter().enumerate().filter_map(|(index, header)| Some((index, header.position(name)?, header)));
+        let (index, column, header) = named.rev().max_by_key(|(_, _, header)| header.len())?;
+        Some(Csv::with_column(self.splitters.swap_remove(index), Some(header), column))
+    }
+
+    fn report_titles(&self, kept: bool, chunk: &mut Chunk) {
+        if let (Some((line, title)), skipped @ 1..) = (&self.first_title, self.titles.saturating_sub(kept.into())) {
+            chunk.notice(
+                *line,
+                &format!("skipped {} of words above the first number: `{title}`", plural(skipped, "line")),
+            );
+        }
+    }
+
+    fn hand_over(&self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> Step {
+        self.report_titles(title_kept, chunk);
+        Ok(shape.read_line(line, chunk)?.or(Some(shape)))
+    }
+
+    fn list(&self) -> Box<dyn Shape> {
+        Box::new(List::new(self.options.per_line, self.titles > 0))
+    }
+}
+
+impl Shape for Guess {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+        let was_in_comment = self.in_comment;
+        self.in_comment = line.continues && (was_in_comment || comment_start(&line.text).is_some());
+        let (text, format) = (content(&line.text), self.options.format);
+        let short = !line.continues && line.text.len() <= LONGEST_HEADER;
+        if let Some(csv) = short.then(|| self.table_from_header(trimmed(&line.text).trim_start_matches("# "))).flatten()
+        {
+            self.report_titles(false, chunk);
+            return Ok(Some(Box::new(csv)));
+        }
+        if was_in_comment
+            || without_label(text).chars().all(|character| tokens::is_separator(character) || character == '"')
+        {
+            return Ok(None);
+        }
+        if let Some(&[delimiter]) =
+            tokens::unquoted(line.text.trim_start_matches('\u{FEFF}')).strip_prefix("sep=").map(str::as_bytes)
+        {
+            self.splitters = vec![Splitter::new(delimiter)];
+            return Ok(None);
+        }
+        if let Some(shape) = if format == Format::Auto { self.by_signature(line, text)? } else { None } {
+            return self.hand_over(shape, openssl::is_byte_row(text), line, chunk);
+        }
+        if let Some((csv, has_header)) =
+            if format != Format::List && !line.continues { self.table_from_row(line)? } else { None }
+        {
+            return self.hand_over(Box::new(csv), has_header, line, chunk);
+        }
+        if format != Format::Csv && (line.continues || !is_prose(without_label(text))) {
+            if hex::may_be_block(&line.text) && format == Format::Auto {
+                chunk.notice(
+                    line.number,
+                    "read as decimal numbers; if this is one number in hexadecimal, use --input-format hex",
+                );
+            }
+            return self.hand_over(self.list(), false, line, chunk);
+        }
+        self.titles += 1;
+        self.first_title.get_or_insert_with(|| (line.number, excerpt(text)));
+        self.last_title = if short { line.text.to_string() } else { String::new() };
+        Ok(None)
+    }
+
+    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
+        let Some((line, title)) = &self.first_title else { return Ok(()) };
+        let advice = if self.last_title.contains([',', ';', '\t']) {
+            "; for a table without a header, use --column"
+        } else {
+            ""
+        };
+        Err(Refusal::at(*line, format!("there are words but no number: `{title}`{advice}")))
+    }
+
+    fn cut(&self, bytes: &[u8]) -> Option<usize> {
+        // A wide table has a header with a delimiter in it, and its rows must stay whole.
+        let in_table = self.options.format == Format::Csv || self.last_title.contains([',', ';', '\t']);
+        match self.in_comment {
+            true => Some(bytes.len()),
+            false if bytes.len() <= LONGEST_HEADER && (in_table || bytes[0].is_ascii_alphabetic()) => None,
+            false => self.list().cut(bytes),
+        }
+    }
+
+    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> Step {
+        let mut list = self.list();
+        list.skip_long_line(start, chunk)?;
+        Ok(Some(list))
+    }
+}

@@ -1,0 +1,180 @@
+//! Numbers separated by line ends, blanks, commas or semicolons.
+
+use super::cells::RoundingWatch;
+use super::tokens::{self, Run, Token};
+use super::words::{comment_start, is_digits, is_prose, trimmed};
+use super::{Refusal, Shape, Step, TOO_LONG};
+use crate::input::chunk::Chunk;
+use crate::input::lines::Line;
+use crate::input::{MAX_TEXT_BYTES, PerLine};
+
+/// This many lines numbered in sequence look like an index column.
+const COUNTED_LINES: u64 = 3;
+
+#[derive(Default)]
+pub struct List {
+    per_line: Option<PerLine>,
+    /// Set where a title suggests one column of a spreadsheet.
+    rounding: Option<RoundingWatch>,
+    /// The start of a number that `bc` has wrapped, and its first line.
+    wrapped: Option<(String, u64)>,
+    in_comment: bool,
+    mid_line: bool,
+    warned_of_groups: bool,
+    index_column: IndexColumn,
+}
+
+/// Watches whether the first numbers of the first lines count up by one.
+#[derive(Default)]
+struct IndexColumn {
+    last: Option<u64>,
+    lines: u64,
+    done: bool,
+}
+
+impl IndexColumn {
+    fn see(&mut self, index: Option<u64>, line: u64, chunk: &mut Chunk) {
+        self.done |= index.is_none() || self.last.is_some_and(|last| last.checked_add(1) != index);
+        (self.last, self.lines) = (index, self.lines + 1);
+        if self.lines == COUNTED_LINES && !self.done {
+            let advice = "to test only the second, use --input-format bfile, or --column 2 for CSV";
+            chunk.notice(line, &format!("the first column counts up by one, and is tested too; {advice}"));
+        }
+    }
+}
+
+/// The list in `primes = [2, 3]`, or in R's `[1] 2 3`.
+pub fn without_label(text: &str) -> &str {
+    let is_name = |name: &str| name.chars().all(|character| character.is_alphanumeric() || "_% ".contains(character));
+    let assigned = text.split_once('=').filter(|(name, list)| is_name(name) && trimmed(list).starts_with(['[', '{']));
+    let printed = text.strip_prefix('[').and_then(|rest| rest.split_once("] "));
+    let printed = printed.filter(|(index, list)| is_digits(index) && !list.contains('['));
+    assigned.or(printed).map_or(text, |(_, list)| trimmed(list))
+}
+
+impl List {
+    pub fn new(per_line: Option<PerLine>, after_title: bool) -> Self {
+        Self { per_line, rounding: after_title.then(RoundingWatch::default), ..Self::default() }
+    }
+
+    fn push(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
+        if let Some(rounding) = &mut self.rounding {
+            rounding.see(text, line, chunk);
+        }
+        if !text.is_empty() {
+            chunk.push(text, line);
+        }
+    }
+
+    fn read_numbers(&mut self, text: &str, line: u64, whole_line: bool, chunk: &mut Chunk) {
+        if self.per_line == Some(PerLine::One) {
+            let text = trimmed(tokens::unquoted(text.trim_matches(tokens::is_separator)));
+            return self.push(text, line, chunk);
+        }
+        let tokens: Vec<Token> = tokens::split(text).collect();
+        let (items_before, mut first) = (chunk.items.len(), 0);
+        while first < tokens.len() {
+            let (mut length, mut run) = match self.per_line {
+                Some(_) => (1, Run::Separate),
+                None => tokens::run_of_groups(text, &tokens, first),
+            };
+            if run == Run::Ambiguous && !std::mem::replace(&mut self.warned_of_groups, true) {
+                let groups = crate::text::excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
+                chunk.notice(
+                    line,
+                    &format!(
+                        "`{groups}` is read as {length} numbers; settle it with --per-line one or --per-line many"
+                    ),
+                );
+            }
+            // In `1,000,000+1,000` the last group of one number is the head of the next.
+            while run == Run::OneNumber && !is_digits(&text[tokens[first + length - 1].span.clone()]) {
+                match tokens::run_of_groups(text, &tokens, first + length - 1) {
+                    (1, _) => break,
+                    (more, _) => (length, run) = (length + more - 1, Run::OneNumber),
+                }
+            }
+            for group in tokens[first..first + length].chunks(if run == Run::OneNumber { length } else { 1 }) {
+                self.push(trimmed(&text[group[0].span.start..group[group.len() - 1].span.end]), line, chunk);
+            }
+            first += length;
+        }
+        if !self.index_column.done && chunk.items.len() > items_before {
+            let in_columns = whole_line && self.per_line.is_none() && chunk.items.len() > items_before + 1;
+            let index = chunk.text(&chunk.items[items_before]).parse().ok().filter(|_| in_columns);
+            self.index_column.see(index, line, chunk);
+        }
+    }
+}
+
+impl Shape for List {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+        let whole_line = !std::mem::replace(&mut self.mid_line, line.continues) && !line.continues;
+        let comment = if self.in_comment { Some(0) } else { comment_start(&line.text) };
+        self.in_comment = comment.is_some() && line.continues;
+        let text = trimmed(&line.text[..comment.unwrap_or(line.text.len())]);
+
+        let broken = text.strip_suffix('\\');
+        if broken.is_some() || self.wrapped.is_some() {
+            let (mut joined, first_line) = self.wrapped.take().unwrap_or((String::new(), line.number));
+            if joined.len() + text.len() > MAX_TEXT_BYTES {
+                return Err(Refusal::at(first_line, TOO_LONG));
+            }
+            joined.push_str(broken.unwrap_or(text));
+            match broken {
+                Some(_) => self.wrapped = Some((joined, first_line)),
+                None if text.is_empty() => chunk.push_invalid(&joined, first_line, UNFINISHED),
+                None => self.read_numbers(&joined, first_line, false, chunk),
+            }
+            return Ok(None);
+        }
+
+        let text = without_label(text);
+        if text.chars().all(tokens::is_separator) || text.trim_end_matches('.').eq_ignore_ascii_case("end") {
+            return Ok(None);
+        }
+        if whole_line && text.starts_with(char::is_alphabetic) && text.contains(' ') && is_prose(text) {
+            chunk.push_invalid(text, line.number, "words among the numbers; start a comment with #");
+        } else {
+            self.read_numbers(text, line.number, whole_line, chunk);
+        }
+        Ok(None)
+    }
+
+    fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        if let Some((start, line)) = self.wrapped.take() {
+            chunk.push_invalid(&start, line, UNFINISHED);
+        }
+        Ok(())
+    }
+
+    fn read_plain_lines(&mut self, bytes: &[u8], first_line: u64, chunk: &mut Chunk) -> (usize, u64) {
+        let taken = match &self.rounding {
+            _ if self.wrapped.is_some() => (0, 0),
+            Some(rounding) => chunk.push_plain_lines(bytes, first_line, |digits| !rounding.would_warn(digits)),
+            None => chunk.push_plain_lines(bytes, first_line, |_| true),
+        };
+        self.index_column.done |= taken.1 > 0;
+        taken
+    }
+
+    fn cut(&self, bytes: &[u8]) -> Option<usize> {
+        match self.per_line {
+            _ if self.in_comment => Some(bytes.len()),
+            Some(PerLine::One) => None,
+            _ => tokens::cut(bytes),
+        }
+    }
+
+    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> Step {
+        (self.wrapped, self.mid_line) = (None, false);
+        chunk.push_invalid(
+            &format!("{}...", start.text),
+            start.number,
+            &format!("{TOO_LONG}; the rest of the line is skipped"),
+        );
+        Ok(None)
+    }
+}
+
+const UNFINISHED: &str = "the line ends in `\\`, but the rest of the number is missing";

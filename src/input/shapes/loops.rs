@@ -1,0 +1,147 @@
+//! The loops of an ABC2 file. Combinations are made one at a time, the first line's changing fastest.
+
+use super::template::{Template, variable_index};
+use super::words::{fields, trimmed};
+use crate::input::expression;
+use crate::methods::is_prime_word;
+use num_traits::ToPrimitive;
+
+const SYNTAX: &str =
+    "expected `a: from 1 to 9 step 2`, `a: from 9 downto 1`, `a: primes from 2 to 99` or `a: in { 1 5 }`";
+
+enum Values {
+    Range { first: i128, step: i128, primes_only: bool },
+    Listed(Vec<String>),
+}
+
+struct Loop {
+    variable: usize,
+    values: Values,
+    length: u128,
+    position: u128,
+}
+
+impl Loop {
+    fn parse(text: &str) -> Result<Self, String> {
+        let (name, rule) = text.split_once(':').ok_or(SYNTAX)?;
+        let variable = variable_index(name).filter(|_| trimmed(name).len() == 1).ok_or(SYNTAX)?;
+        let listed = trimmed(rule).strip_prefix("in").and_then(|set| trimmed(set).strip_prefix('{')?.strip_suffix('}'));
+        if let Some(listed) = listed {
+            let values: Vec<String> = listed.split(',').flat_map(fields).take(1 << 20).map(String::from).collect();
+            if values.len() == 1 << 20 {
+                return Err("a set may have fewer than 2^20 values; use an ABC file".into());
+            }
+            return Ok(Self { variable, length: values.len() as u128, values: Values::Listed(values), position: 0 });
+        }
+        let words: Vec<&str> = fields(rule).take(8).collect();
+        let primes_only = words.first() == Some(&"primes");
+        let (first, direction, last, step) = match words[usize::from(primes_only)..] {
+            ["from", first, direction @ ("to" | "downto"), last] => (first, direction, last, "1"),
+            ["from", first, direction @ ("to" | "downto"), last, "step", step] => (first, direction, last, step),
+            _ => return Err(SYNTAX.into()),
+        };
+        let bound = |text: &str| -> Result<i128, String> {
+            let value = expression::evaluate(text)?.to_i128().filter(|value| value.unsigned_abs() <= u64::MAX.into());
+            value.ok_or_else(|| "the bounds and step of a loop must be below 2^64".into())
+        };
+        let (first, last, step) = (bound(first)?, bound(last)?, bound(step)?);
+        let step = if direction == "downto" { -step.abs() } else { step };
+        if step == 0 || (last - first).signum() == -step.signum() {
+            return Err("this loop never gets to its end".into());
+        }
+        let length = ((last - first) / step + 1) as u128;
+        Ok(Self { variable, values: Values::Range { first, step, primes_only }, length, position: 0 })
+    }
+
+    /// Moves to the first value at `position` or after it, and returns it.
+    fn seek(&mut self, position: u128) -> Option<String> {
+        let (position, value) = (position..self.length).find_map(|position| match &self.values {
+            Values::Listed(values) => Some((position, values[position as usize].clone())),
+            &Values::Range { first, step, primes_only } => {
+                let value = first + step * position as i128;
+                (!primes_only || u64::try_from(value).is_ok_and(is_prime_word)).then(|| (position, value.to_string()))
+            }
+        })?;
+        self.position = position;
+        Some(value)
+    }
+
+    /// Keeps a search for primes from walking through values that cannot be prime.
+    fn skip_hopeless(&mut self) {
+        let Values::Range { first, step, primes_only: true } = &mut self.values else { return };
+        let below_two = ((2 - *first).max(0) as u128).div_ceil(step.unsigned_abs());
+        if *step > 0 {
+            (*first, self.length) = (*first + *step * below_two as i128, self.length.saturating_sub(below_two));
+        }
+        let at_least_two = if *step < 0 { ((*first - 2).div_euclid(-*step) + 1).max(0) as u128 } else { self.length };
+        self.length = self.length.min(at_least_two);
+        // With a common factor, only the value nearest zero can be prime.
+        if self.length > 1 && num_integer::gcd(*first, *step) > 1 {
+            (*first, self.length) = ((*first).min(*first + *step * (self.length - 1) as i128), 1);
+        }
+    }
+}
+
+#[derive(Default, PartialEq)]
+enum State {
+    #[default]
+    Defining,
+    Ready,
+    Running,
+    Done,
+}
+
+#[derive(Default)]
+pub struct Loops {
+    loops: Vec<Loop>,
+    /// The current value of each variable.
+    values: Vec<String>,
+    state: State,
+}
+
+impl Loops {
+    pub fn missing_variable(&self, template: &Template) -> Option<char> {
+        let is_missing =
+            |&variable: &usize| template.uses(variable) && self.loops.iter().all(|it| it.variable != variable);
+        (0..template.width()).find(is_missing).map(|variable| char::from(b'a' + variable as u8))
+    }
+
+    pub fn define(&mut self, text: &str, template: &Template) -> Result<(), String> {
+        let mut new = Loop::parse(text)?;
+        if !template.uses(new.variable) || self.loops.iter().any(|old| old.variable == new.variable) {
+            return Err("this variable is not in the template, or already has its values".into());
+        }
+        new.skip_hopeless();
+        self.values.resize(template.width(), String::new());
+        self.values[new.variable] = new.seek(0).ok_or("this loop has no values")?;
+        self.loops.push(new);
+        if self.missing_variable(template).is_none() {
+            self.state = State::Ready;
+        }
+        Ok(())
+    }
+
+    pub fn next_values(&mut self) -> Option<&[String]> {
+        match self.state {
+            State::Defining | State::Done => return None,
+            State::Ready => self.state = State::Running,
+            State::Running => self.state = if self.turn() { State::Running } else { State::Done },
+        }
+        (self.state == State::Running).then_some(&self.values)
+    }
+
+    /// Steps like an odometer; false when it has come full circle.
+    fn turn(&mut self) -> bool {
+        self.loops.iter_mut().any(|wheel| {
+            let next = wheel.seek(wheel.position + 1);
+            let moved_on = next.is_some();
+            self.values[wheel.variable] = next.or_else(|| wheel.seek(0)).expect("a loop has a first value");
+            moved_on
+        })
+    }
+
+    pub fn share_done(&self) -> Option<f64> {
+        let share = self.loops.iter().fold(0.0, |inner, wheel| (wheel.position as f64 + inner) / wheel.length as f64);
+        (self.state == State::Running).then_some(share)
+    }
+}

@@ -1,0 +1,91 @@
+//! NewPGen's sieve files: `limit:letter:chain:base:mask`, then rows of `k n`.
+
+use super::words::{content, fields, is_digits};
+use super::{Refusal, Shape, Step};
+use crate::input::chunk::Chunk;
+use crate::input::lines::Line;
+use crate::text::excerpt;
+
+const WITHOUT_EFFECT: u32 = 0x100;
+const PRIMORIAL: u32 = 0x40;
+
+/// What is added to n in the exponent, and the last term.
+type Form = (u64, &'static str);
+
+/// Each letter with its mask and the numbers that one row stands for.
+const KINDS: [(&str, u32, &[Form]); 5] = [
+    ("P", 1, &[(0, "+1")]),
+    ("M", 2, &[(0, "-1")]),
+    ("T", 3, &[(0, "+1"), (0, "-1")]),
+    ("S", 10, &[(0, "-1"), (1, "-1")]),
+    ("C", 5, &[(0, "+1"), (1, "+1")]),
+];
+
+#[derive(Default)]
+pub struct NewPGen {
+    forms: &'static [Form],
+    /// `None` for k * n#.
+    base: Option<u64>,
+}
+
+pub fn is_header(text: &str) -> bool {
+    match text.split(':').take(6).collect::<Vec<_>>()[..] {
+        [limit, letter, ref rest @ ..] => {
+            is_digits(limit)
+                && letter.len() == 1
+                && matches!(rest.len(), 2 | 3)
+                && rest.iter().all(|field| is_digits(field))
+        }
+        _ => false,
+    }
+}
+
+impl NewPGen {
+    fn from_header(text: &str) -> Result<Self, String> {
+        let header: Vec<&str> = text.split(':').collect();
+        let (letter, chain, base) = (header[1], header[2], header[3]);
+        let Some(&(_, own_mask, forms)) = KINDS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(letter)) else {
+            return Err(format!("NewPGen type `{}` is not supported; P, M, T, S and C are", excerpt(letter)));
+        };
+        let mask = header.get(4).map_or(own_mask, |mask| mask.parse().unwrap_or(u32::MAX));
+        let (plain_mask, is_chain) = (mask & !(WITHOUT_EFFECT | PRIMORIAL), forms.iter().any(|form| form.0 > 0));
+        if !KINDS.iter().any(|kind| kind.1 == plain_mask) || (is_chain && mask & PRIMORIAL != 0) {
+            return Err(format!("NewPGen mask {} is not supported", excerpt(header[4])));
+        }
+        if plain_mask != own_mask {
+            return Err(format!("NewPGen type {letter} contradicts mask {mask}; it goes with mask {own_mask}"));
+        }
+        if is_chain && !matches!(chain, "0" | "1" | "2") {
+            return Err(format!("NewPGen chains of length {} are not supported", excerpt(chain)));
+        }
+        let base = base.parse().map_err(|_| "the NewPGen base is too large")?;
+        Ok(Self { forms, base: (mask & PRIMORIAL == 0).then_some(base) })
+    }
+}
+
+impl Shape for NewPGen {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+        let text = content(&line.text);
+        if is_header(text) {
+            *self = Self::from_header(text).map_err(|cause| Refusal::at(line.number, cause))?;
+            return Ok(None);
+        }
+        let row = match fields(text).take(3).collect::<Vec<_>>()[..] {
+            [] => return Ok(None),
+            _ if self.forms.is_empty() => {
+                return Err(Refusal::at(line.number, "a NewPGen file starts with `limit:letter:chain:base:mask`"));
+            }
+            [k, n] if is_digits(k) && is_digits(n) => n.parse::<u32>().ok().map(|n| (k, u64::from(n))),
+            _ => None,
+        };
+        let Some((k, n)) = row else {
+            chunk.push_invalid(text, line.number, "a NewPGen row is `k n`, with n below 2^32");
+            return Ok(None);
+        };
+        for (step, last_term) in self.forms {
+            let power = self.base.map_or_else(|| format!("{n}#"), |base| format!("{base}^{}", n + step));
+            chunk.push(&format!("{k}*{power}{last_term}"), line.number);
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,153 @@
+//! Where one number of a list ends and the next begins.
+
+use super::words::{is_digits, is_signed_integer};
+use crate::input::expression::{always_groups, is_blank, is_operator, is_sign};
+use std::ops::Range;
+
+const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+
+pub struct Token {
+    pub span: Range<usize>,
+    pub quoted: bool,
+}
+
+fn is_punctuation(character: char) -> bool {
+    matches!(character, ',' | ';' | '[' | ']' | '{' | '}')
+}
+
+pub fn is_separator(character: char) -> bool {
+    is_blank(character) || is_punctuation(character)
+}
+
+/// The text inside a pair of quotes that encloses all of it, or else the text itself.
+pub fn unquoted(text: &str) -> &str {
+    QUOTES.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
+}
+
+/// Splits at separators, but not inside quotes or round brackets, nor at a blank beside an operator.
+pub fn split(text: &str) -> impl Iterator<Item = Token> {
+    let signs_start_numbers = text.split(is_separator).all(|word| word.is_empty() || is_signed_integer(word));
+    let mut position = 0;
+    std::iter::from_fn(move || {
+        let start = position + text[position..].find(|character| !is_separator(character))?;
+        let rest = &text[start..];
+        for (open, close) in QUOTES {
+            if let Some(length) = rest.strip_prefix(open).and_then(|inside| inside.find(close)) {
+                let inside = start + open.len_utf8();
+                position = inside + length + close.len_utf8();
+                if text[position..].chars().next().is_none_or(is_separator) {
+                    return Some(Token { span: inside..inside + length, quoted: true });
+                }
+            }
+        }
+        position = start + bare_length(rest, signs_start_numbers);
+        Some(Token { span: start..position, quoted: false })
+    })
+}
+
+fn bare_length(text: &str, signs_start_numbers: bool) -> usize {
+    let (mut length, mut depth, mut last) = (0, 0u32, ' ');
+    let mut characters = text.char_indices();
+    while let Some((at, mut character)) = characters.next() {
+        let mut at = at;
+        if is_blank(character) {
+            let (blank, blank_end) = (character, at + character.len_utf8());
+            let Some(following) = characters.find(|&(_, next)| !is_blank(next)) else { break };
+            (at, character) = following;
+            let groups = always_groups(blank) && at == blank_end && last.is_ascii_digit() && character.is_ascii_digit();
+            let operates =
+                is_operator(last) || (is_operator(character) && !(signs_start_numbers && is_sign(character)));
+            if !(groups || operates || depth > 0) {
+                break;
+            }
+        }
+        match character {
+            '(' => depth += 1,
+            ')' => depth = depth.saturating_sub(1),
+            _ if depth == 0 && is_punctuation(character) => break,
+            _ => {}
+        }
+        (length, last) = (at + character.len_utf8(), character);
+    }
+    length
+}
+
+/// What a run of tokens such as `1,234,567` is.
+#[derive(PartialEq)]
+pub enum Run {
+    /// A group starts with 0, which no separate number would.
+    OneNumber,
+    /// It could be either, and nothing around it tells.
+    Ambiguous,
+    Separate,
+}
+
+/// The length of the run of digit groups that starts at token `first`, and what it is.
+pub fn run_of_groups(text: &str, tokens: &[Token], first: usize) -> (usize, Run) {
+    let token = |index: usize| &text[tokens[index].span.clone()];
+    let gap_before = |index: usize| {
+        tokens.get(index).filter(|_| index > 0).map(|it| &text[tokens[index - 1].span.end..it.span.start])
+    };
+    let mark = gap_before(first + 1).unwrap_or("");
+    if tokens[first].quoted || !matches!(mark, "," | " ") {
+        return (1, Run::Separate);
+    }
+    let is_digit = |character: char| character.is_ascii_digit();
+    let head = &token(first)[token(first).trim_end_matches(is_digit).len()..];
+    if !(1..=3).contains(&head.len()) || head.starts_with('0') {
+        return (1, Run::Separate);
+    }
+    let is_group = |index: usize| token(index).len() - token(index).trim_start_matches(is_digit).len() == 3;
+    let goes_on = |&index: &usize| {
+        gap_before(index) == Some(mark) && is_group(index) && (index == first + 1 || is_digits(token(index - 1)))
+    };
+    let end = (first + 1..tokens.len()).find(|index| !goes_on(index)).unwrap_or(tokens.len());
+    let run = if (first + 1..end).any(|index| token(index).starts_with('0')) {
+        Run::OneNumber
+    } else if end > first + 1 && gap_before(first) != Some(mark) && gap_before(end) != Some(mark) {
+        Run::Ambiguous
+    } else {
+        Run::Separate
+    };
+    (end - first, run)
+}
+
+/// The length of a leading piece of a long line that ends between two numbers.
+pub fn cut(bytes: &[u8]) -> Option<usize> {
+    let (mut depth, mut quote) = (0u32, None);
+    let (mut sure, mut among_groups) = (None, None);
+    let mut last = b' ';
+    for (at, &byte) in bytes.iter().enumerate() {
+        match (byte, quote) {
+            (_, Some(open)) if byte == open => quote = None,
+            (_, Some(_)) => {}
+            (b'"', None) => quote = Some(byte),
+            (b'\'', None) if !last.is_ascii_alphanumeric() => quote = Some(byte),
+            (b'(', _) => depth += 1,
+            (b')', _) => depth = depth.saturating_sub(1),
+            (b' ' | b'\t' | b',' | b';', _) if depth == 0 && at > 0 => {
+                let Some(next) = bytes.get(at + 1..at + 5) else { break };
+                let ends_number = last.is_ascii_alphanumeric() || b"\"')!#,;".contains(&last);
+                let starts_number = next[0].is_ascii_alphanumeric() || b"\"'(".contains(&next[0]);
+                let signed = matches!(next, [b'-' | b'+', b'0'..=b'9', ..]) && ends_number;
+                let group = next[..3].iter().all(u8::is_ascii_digit)
+                    && !next[3].is_ascii_digit()
+                    && matches!(byte, b' ' | b',');
+                let blanks_only =
+                    next.iter().chain(&bytes[at.saturating_sub(64)..at]).all(|byte| b" \t".contains(byte)) && at > 64;
+                match matches!(byte, b',' | b';') || (ends_number && starts_number) {
+                    true if !(group && bytes[at - 1].is_ascii_digit()) => sure = Some(at + 1),
+                    true => among_groups = Some(at + 1),
+                    false if signed || (blanks_only && ends_number) => among_groups = Some(at + 1),
+                    false => {}
+                }
+            }
+            _ => {}
+        }
+        if !matches!(byte, b' ' | b'\t') {
+            last = byte;
+        }
+    }
+    // Only a line that has gone on for long without a sure place is cut at a doubtful one.
+    sure.or(among_groups.filter(|_| bytes.len() >= 1 << 18))
+}

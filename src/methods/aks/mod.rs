@@ -1,0 +1,144 @@
+//! The test of Agrawal, Kayal and Saxena. Modulo a prime n, (x + b)^n = x^n + b. Each variant
+//! chooses r and a set of b such that a number that satisfies this modulo x^r - 1 for all of them
+//! is a power of a prime; perfect powers are ruled out first.
+
+mod bernstein;
+mod original;
+mod polynomial;
+
+use crate::arith::roots::perfect_power_root;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Method};
+use crate::{parallel, tuning};
+use num_bigint::BigUint;
+use std::ops::{ControlFlow, RangeInclusive};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Variant {
+    /// Bernstein's theorem 4.1: about a thousand times quicker
+    Bernstein,
+    /// The published paper, with Lenstra's bounds
+    #[value(name = "2004")]
+    Published,
+    /// The first preprint
+    #[value(name = "2002")]
+    Preprint,
+}
+
+/// The congruences that are left to check.
+#[derive(Debug, PartialEq, Eq)]
+struct Congruences {
+    r: u64,
+    b: RangeInclusive<u64>,
+    /// Whether the polynomials are x - b.
+    negated: bool,
+}
+
+/// The choice of parameters may decide the number on its way.
+type Choice = Timed<ControlFlow<Evidence, Congruences>>;
+
+/// A polynomial past this size would fill the memory, in a test that would never end.
+const MAX_POLYNOMIAL_BITS: f64 = (1u64 << 30) as f64;
+
+impl Variant {
+    /// About what r and the number of congruences come to.
+    fn typical_parameters(self, bits: u64) -> (f64, f64) {
+        let square = (bits * bits) as f64;
+        match self {
+            Self::Bernstein => (0.008 * square + 10.0, 0.06 * square + 70.0),
+            Self::Published => (square, square),
+            Self::Preprint => (64.0 * square, 16.0 * square),
+        }
+    }
+
+    fn polynomial_bits(self, bits: u64) -> f64 {
+        let (r, _) = self.typical_parameters(bits);
+        r * (2.0 * bits as f64 + r.log2())
+    }
+
+    fn choose(self, n: &BigUint, control: &Control) -> Choice {
+        match self {
+            Self::Bernstein => bernstein::choose(n, control),
+            Self::Published => original::choose_published(n, control),
+            Self::Preprint => original::choose_preprint(n, control),
+        }
+    }
+}
+
+pub fn seconds(bits: u64, variant: Variant) -> f64 {
+    let (r, count) = variant.typical_parameters(bits.max(1));
+    let size = variant.polynomial_bits(bits.max(1));
+    if size > MAX_POLYNOMIAL_BITS {
+        return 0.0;
+    }
+    count * bits as f64 * (tuning::product_seconds(size as u64) + r * 1e-7)
+}
+
+pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence> {
+    if variant.polynomial_bits(n.bits()) > MAX_POLYNOMIAL_BITS {
+        return Ok(Evidence::BeyondMethod);
+    }
+    if let Some(root) = perfect_power_root(n, control)? {
+        return Ok(Evidence::Factor(root));
+    }
+    match variant.choose(n, control)? {
+        ControlFlow::Break(evidence) => Ok(evidence),
+        ControlFlow::Continue(congruences) => check(n, &congruences, control),
+    }
+}
+
+fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
+    control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
+    let (mut values, mut width) = (b.clone(), 1);
+    loop {
+        let wave: Vec<u64> = values.by_ref().take(width).collect();
+        if wave.is_empty() {
+            return Ok(Evidence::Proof);
+        }
+        let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
+        let holds = parallel::try_map(&wave, |&b| polynomial::congruence_holds(n, *r, &constant(b), control))?;
+        if let Some(failed) = holds.iter().position(|holds| !holds) {
+            return Ok(Evidence::PolynomialWitness { b: wave[failed], r: *r, negated: *negated });
+        }
+        width = 16 * parallel::threads();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parameters(variant: Variant, n: &BigUint) -> Congruences {
+        variant.choose(n, &Control::default()).unwrap().continue_value().unwrap()
+    }
+
+    #[test]
+    fn parameters_match_the_published_rules() {
+        let cases =
+            [(9, 7u32, (13, 71), (911, 901)), (19, 51, (43, 328), (3989, 3985)), (49, 9, (233, 1806), (26497, 26495))];
+        for (exponent, offset, bernstein, published) in cases {
+            let n = BigUint::from(10u32).pow(exponent) + offset;
+            let size = |variant| Some(parameters(variant, &n)).map(|it| (it.r, it.b.count() as u64)).unwrap();
+            assert_eq!((size(Variant::Bernstein), size(Variant::Published)), (bernstein, published));
+        }
+    }
+
+    /// The full sets of the older variants take hours, so only their first members run.
+    #[test]
+    fn the_congruence_tells_primes_from_composites_without_small_factors() {
+        for variant in [Variant::Bernstein, Variant::Published, Variant::Preprint] {
+            let first_only = |n: u64| {
+                let mut congruences = parameters(variant, &n.into());
+                congruences.b = *congruences.b.start()..=*congruences.b.start();
+                check(&n.into(), &congruences, &Control::default()).unwrap()
+            };
+            assert_eq!(first_only(if variant == Variant::Preprint { 20_011 } else { 1_000_000_007 }), Evidence::Proof);
+            // A strong pseudoprime to the bases up to 23, whose least factor is 149491.
+            if variant != Variant::Preprint {
+                assert!(matches!(first_only(3_825_123_056_546_413_051), Evidence::PolynomialWitness { .. }));
+            }
+        }
+        let preprint = parameters(Variant::Preprint, &20_011u32.into());
+        assert_eq!(preprint, Congruences { r: 13_103, b: 1..=3271, negated: true });
+    }
+}

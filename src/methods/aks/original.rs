@@ -1,0 +1,54 @@
+//! The parameters of the two papers by Agrawal, Kayal and Saxena.
+
+use super::{Choice, Congruences};
+use crate::arith::natural::Natural;
+use crate::arith::roots::log2;
+use crate::arith::words::{largest_prime_factor, order_exceeds, power_mod, totient};
+use crate::control::Control;
+use crate::methods::trial::least_odd_factor;
+use crate::verdict::Evidence;
+use num_bigint::BigUint;
+use num_integer::Integer;
+use std::ops::ControlFlow::{Break, Continue};
+
+/// Every bound is safe when too large, so floating-point error is outweighed upward.
+fn log2_above(n: &BigUint) -> f64 {
+    log2(n) * (1.0 + 1e-12)
+}
+
+/// 2004: the least r modulo which n has an order above log2(n)^2; no factor up to r; and b up to
+/// sqrt(phi(r)) * log2(n).
+pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
+    let log = log2_above(n);
+    let bound = (log * log) as u64;
+    let mut r = bound + 2;
+    while r.gcd(&n.rem_word(r)) != 1 || !order_exceeds(n.rem_word(r), r, bound) {
+        control.advance(0)?;
+        r += 1;
+    }
+    if let Some(factor) = least_odd_factor(n, r, control)?.filter(|&factor| n.to_word() != Some(factor)) {
+        return Ok(Break(Evidence::Factor(factor.into())));
+    }
+    if *n <= r.into() {
+        return Ok(Break(Evidence::Proof));
+    }
+    Ok(Continue(Congruences { r, b: 1..=((totient(r) as f64).sqrt() * log) as u64, negated: false }))
+}
+
+/// 2002: the least prime r such that the largest prime factor q of r - 1 is at least
+/// 4 sqrt(r) log2(n) and divides the order of n; and b up to 2 sqrt(r) log2(n).
+pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
+    let log = log2_above(n);
+    for r in (3..).step_by(2).filter(|&r| largest_prime_factor(r) == r) {
+        control.advance(0)?;
+        let rest = n.rem_word(r);
+        if rest == 0 {
+            return Ok(Break(if n.to_word() == Some(r) { Evidence::Proof } else { Evidence::Factor(r.into()) }));
+        }
+        let (q, reach) = (largest_prime_factor(r - 1), (r as f64).sqrt() * log);
+        if q as f64 >= 4.0 * reach && power_mod(rest, (r - 1) / q, r) != 1 {
+            return Ok(Continue(Congruences { r, b: 1..=(2.0 * reach) as u64, negated: true }));
+        }
+    }
+    unreachable!("the search ends at the least prime factor of n, if not before")
+}

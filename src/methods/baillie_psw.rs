@@ -1,0 +1,28 @@
+//! Baillie-PSW: the strong test to base 2, then the strong Lucas test. No composite is known to
+//! pass both. None below 2^64 does: Feitsma listed the base-2 pseudoprimes there, and each fails.
+
+use super::batch::Batch;
+use super::rounds::{self, Bases, Round};
+use super::{lucas, miller_rabin};
+use crate::arith::natural::Natural;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Method};
+
+pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+    let method = Method::BailliePsw;
+    control.begin("strong test to base 2", batch.open_bits());
+    let base_two: Vec<_> = batch.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
+    batch.settle(method, miller_rabin::judge(&base_two, control)?);
+    lucas::sift(batch, method, control)?;
+    batch.settle_each(method, |n| n.to_word().map(|_| Evidence::Proof));
+
+    let squarings = batch.open().iter().map(|n| n.bits() as f64 * extra_bases.count(n.bits()));
+    control.begin(Method::MillerRabin.title(), squarings.sum::<f64>() as u64);
+    let outcomes = rounds::first_witnesses(batch.open(), |n| extra_bases.schedule(n), miller_rabin::judge, control)?;
+    let mut outcomes = outcomes.into_iter();
+    batch.settle_with(|_| match outcomes.next()? {
+        Ok(rounds) => Some(extra_bases.passed(rounds).by(method)),
+        Err(evidence) => Some(evidence.by(Method::MillerRabin)),
+    });
+    Ok(())
+}

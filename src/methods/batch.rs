@@ -1,0 +1,79 @@
+//! Numbers on their way through the stages of a test. The survivors of a stage are regrouped.
+
+use crate::arith::natural::Natural;
+use crate::control::Timed;
+use crate::parallel;
+use crate::verdict::{Evidence, Finding, Method};
+
+pub struct Batch<'a, N> {
+    open: Vec<&'a N>,
+    /// Where each open number's finding belongs.
+    places: Vec<usize>,
+    findings: Vec<Option<Finding>>,
+}
+
+impl<'a, N: Natural> Batch<'a, N> {
+    pub fn new(numbers: &[&'a N]) -> Self {
+        let findings = std::iter::repeat_with(|| None).take(numbers.len()).collect();
+        Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }
+    }
+
+    /// The numbers without a finding so far.
+    pub fn open(&self) -> &[&'a N] {
+        &self.open
+    }
+
+    /// The size of all open numbers together: the squarings in one power of each.
+    pub fn open_bits(&self) -> u64 {
+        self.open.iter().map(|n| n.bits()).sum()
+    }
+
+    /// Calls `judge` on each open number in order. Those it gives `None` stay open.
+    #[inline(always)]
+    pub fn settle_with(&mut self, mut judge: impl FnMut(&N) -> Option<Finding>) {
+        let mut kept = 0;
+        for index in 0..self.open.len() {
+            let (n, place) = (self.open[index], self.places[index]);
+            let finding = judge(n);
+            (self.open[kept], self.places[kept]) = (n, place);
+            kept += usize::from(finding.is_none());
+            self.findings[place] = finding;
+        }
+        self.open.truncate(kept);
+        self.places.truncate(kept);
+    }
+
+    #[inline(always)]
+    pub fn settle_each(&mut self, method: Method, mut judge: impl FnMut(&N) -> Option<Evidence>) {
+        self.settle_with(|n| judge(n).map(|evidence| evidence.by(method)));
+    }
+
+    /// Takes one result for each open number.
+    pub fn settle(&mut self, method: Method, results: Vec<Option<Evidence>>) {
+        assert_eq!(results.len(), self.open.len());
+        let mut results = results.into_iter();
+        self.settle_each(method, |_| results.next().flatten());
+    }
+
+    /// For tests that take one number at a time.
+    pub fn settle_in_parallel(&mut self, method: Method, test: impl Fn(&N) -> Timed<Evidence> + Sync) -> Timed<()> {
+        let results = parallel::map(&self.open, |n| test(n).ok());
+        self.settle(method, results);
+        Ok(())
+    }
+
+    /// Runs `test` on the open numbers that are `chosen`, apart from the others.
+    pub fn with_only(&mut self, chosen: impl Fn(&N) -> bool, test: impl FnOnce(&mut Self) -> Timed<()>) -> Timed<()> {
+        let mut all: Vec<(usize, &N)> = self.places.drain(..).zip(self.open.drain(..)).collect();
+        (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
+        let outcome = test(self);
+        all.retain(|&(place, _)| self.findings[place].is_none());
+        (self.places, self.open) = all.into_iter().unzip();
+        outcome
+    }
+
+    /// A number is left open only when the time ran out.
+    pub fn into_findings(self, method: Method) -> Vec<Finding> {
+        self.findings.into_iter().map(|finding| finding.unwrap_or_else(|| Evidence::TimedOut.by(method))).collect()
+    }
+}

@@ -1,0 +1,25 @@
+//! Rough running times, for sizing batches and for warning of long work.
+
+use super::{Plan, aks, miller};
+use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
+use crate::verdict::Method;
+
+impl Plan {
+    /// The time that a prime of this size takes on one thread. A composite takes less.
+    pub fn seconds(&self, bits: u64) -> f64 {
+        let (powering, rounds) = (powering_seconds(bits), self.bases.count(bits));
+        let root = (bits as f64 / 2.0).exp2();
+        match self.method {
+            Method::Auto | Method::BailliePsw if bits <= 64 => 3.0 * powering,
+            Method::Auto | Method::BailliePsw => (3.0 + rounds) * powering,
+            Method::Trial => root * 8.0 / 30.0 * bits.div_ceil(64) as f64 * WORD_DIVISION_SECONDS,
+            Method::Sieve if bits <= 64 => root * 1e-9,
+            Method::Sieve => 0.0,
+            Method::Gcd => rounds * (bits * bits.div_ceil(64)) as f64 * 1e-9,
+            Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => rounds * powering,
+            Method::Miller => miller::last_base(bits as f64) as f64 * powering,
+            Method::Lucas => 2.0 * powering,
+            Method::Aks => aks::seconds(bits, self.aks_variant),
+        }
+    }
+}

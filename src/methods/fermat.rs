@@ -1,0 +1,31 @@
+//! Fermat's little theorem: a prime n has a^(n-1) = 1 for every a that it does not divide.
+//! A Carmichael number passes for every base coprime to it, so there is no error bound.
+
+use super::rounds::Round;
+use crate::arith::jobs::LaneJob;
+use crate::arith::natural::Natural;
+use crate::arith::power::power_of_values;
+use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::control::{Control, Timed};
+use crate::verdict::Evidence;
+
+struct FermatRound<'a, N>(&'a Round<'a, N>);
+
+impl<N: Natural> LaneJob<N> for FermatRound<'_, N> {
+    type Output = Option<Evidence>;
+
+    fn modulus(&self) -> &N {
+        self.0.n
+    }
+
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+        let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.minus(1));
+        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
+        let passed = ring.equal(&power, &ring.one());
+        Ok(per_lane::<R, _>(|lane| jobs[lane].0.witness_unless(contains(passed, lane))))
+    }
+}
+
+pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+    N::run_jobs(&rounds.iter().map(FermatRound).collect::<Vec<_>>(), control)
+}

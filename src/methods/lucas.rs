@@ -1,0 +1,133 @@
+//! The strong Lucas test with Selfridge's parameters: D is the first of 5, -7, 9, -11, ... with
+//! (D|n) = -1, P = 1 and Q = (1 - D)/4. Write n + 1 = 2^s * d with d odd. A prime n that does not
+//! divide Q has U(d) = 0, or V(d * 2^r) = 0 for some r < s.
+//!
+//! U and V are never computed. W(j) = V(2j)/Q^j is the V sequence of (1/Q - 2, 1), which needs one
+//! squaring and one product for each bit. With d = 2m + 1,
+//!
+//! ```text
+//! D U(d) = Q^(m+1) (W(m+1) - W(m))      V(d) = Q^(m+1) (W(m+1) + W(m))
+//! V(d * 2^r) = Q^(d * 2^(r-1)) W(d * 2^(r-1))   for r > 0
+//! ```
+//!
+//! and D and Q are units, so each left side is zero exactly when its last factor is.
+
+use super::batch::Batch;
+use crate::arith::jacobi;
+use crate::arith::jobs::LaneJob;
+use crate::arith::natural::Natural;
+use crate::arith::ring::{PerLane, Ring, contains, lanes_where, per_lane};
+use crate::arith::roots::exact_square_root;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Method};
+use num_integer::Integer;
+
+/// A square has no D. Few other numbers get this far, so only here is it worth taking a root.
+const LOOK_FOR_SQUARE_AT: u64 = 31;
+
+/// Selfridge's D, or a factor met on the way.
+///
+/// Q is then a unit. An odd prime p that divides Q is below |D|, so p itself was tried (9 stands
+/// for 3, and Q = 3 comes with D = -11), and would have been reported if it properly divided n.
+/// Nor is n = p, which would make D = 1 modulo n.
+fn discriminant<N: Natural>(n: &N) -> Result<i64, Evidence> {
+    for size in (5u64..).step_by(2) {
+        let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
+        match jacobi::of_small(candidate, n) {
+            -1 => return Ok(candidate),
+            0 => {
+                let common = size.gcd(&n.rem_word(size));
+                if n.to_word() != Some(common) {
+                    return Err(Evidence::Factor(common.into()));
+                }
+            }
+            _ => {}
+        }
+        if let Some(root) = (size == LOOK_FOR_SQUARE_AT).then(|| exact_square_root(n)).flatten() {
+            return Err(Evidence::Factor(root.into()));
+        }
+    }
+    unreachable!("a number that is no square has a quadratic non-residue")
+}
+
+/// 1/Q modulo n, as (k n + 1)/|Q| for the k that makes the division exact.
+fn inverse_of_q<N: Natural>(discriminant: i64, n: &N) -> N {
+    let q = (1 - discriminant) / 4;
+    let (size, rest) = (q.unsigned_abs(), n.rem_word(q.unsigned_abs()));
+    let k = (0..size).find(|k| (k * rest + 1) % size == 0).expect("Q is a unit");
+    let inverse = n.div_floor(&N::from(size)) * N::from(k) + N::from((k * rest + 1) / size);
+    if q < 0 { n.clone() - inverse } else { inverse }
+}
+
+struct StrongLucas<'a, N> {
+    n: &'a N,
+    discriminant: i64,
+}
+
+impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
+    type Output = bool;
+
+    fn modulus(&self) -> &N {
+        self.n
+    }
+
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+        let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
+        let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
+        let m = &m[..R::LANES];
+        let mut two = ring.one();
+        ring.add(&mut two, &ring.one());
+        let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n));
+        ring.sub(&mut first, &two);
+
+        // The pair is W(k) and W(k+1), for k the bits of m read so far. The next bit says which of
+        // them to square; the one with the even index is kept in `even`. Leading zeros change nothing.
+        let (mut even, mut odd) = (two.clone(), first.clone());
+        let mut pacer = control.pacer(ring.bits(), R::LANES);
+        for index in (0..m.iter().map(N::bits).max().unwrap_or(0)).rev() {
+            ring.swap_where(&mut even, &mut odd, |lane| m[lane].bit(index) != m[lane].bit(index + 1));
+            ring.mul(&mut odd, &even);
+            ring.square(&mut even);
+            ring.sub(&mut odd, &first);
+            ring.sub(&mut even, &two);
+            pacer.step()?;
+        }
+        let mut passed = ring.equal(&even, &odd) | ring.equal(&even, &ring.negative(&odd));
+
+        let (mut w, zero) = (odd, ring.zero());
+        ring.mul(&mut w, &even);
+        ring.sub(&mut w, &first);
+        for r in 1.. {
+            let open = lanes_where::<R>(|lane| r < s[lane]) & !passed;
+            if open == 0 {
+                break;
+            }
+            passed |= ring.equal(&w, &zero) & open;
+            ring.square(&mut w);
+            ring.sub(&mut w, &two);
+            pacer.step()?;
+        }
+        Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
+    }
+}
+
+/// Settles the composites that the test finds, in the name of `method`.
+pub fn sift<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
+    let mut discriminants = Vec::with_capacity(batch.open().len());
+    batch.settle_each(method, |n| discriminant(n).map(|found| discriminants.push(found)).err());
+    let pairs = batch.open().iter().zip(discriminants);
+    let jobs: Vec<_> = pairs.map(|(&n, discriminant)| StrongLucas { n, discriminant }).collect();
+    control.begin(Method::Lucas.title(), batch.open_bits());
+    let passed = N::run_jobs(&jobs, control)?;
+    let evidence = |(job, passed): (&StrongLucas<N>, bool)| {
+        (!passed).then_some(Evidence::LucasWitness { discriminant: job.discriminant })
+    };
+    batch.settle(method, jobs.iter().zip(passed).map(evidence).collect());
+    Ok(())
+}
+
+pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+    sift(batch, Method::Lucas, control)?;
+    batch.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
+    Ok(())
+}

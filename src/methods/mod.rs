@@ -1,0 +1,90 @@
+//! The primality tests. Each takes a batch, so that its numbers can share the lanes of a ring.
+
+pub mod aks;
+mod auto;
+mod baillie_psw;
+mod batch;
+mod cost;
+mod fermat;
+mod gcd;
+mod lucas;
+mod miller;
+mod miller_rabin;
+mod rounds;
+mod sieve;
+mod solovay_strassen;
+mod trial;
+
+#[cfg(test)]
+mod tests;
+
+pub use rounds::Bases;
+
+use crate::arith::natural::Natural;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Finding, Method};
+use batch::Batch;
+use num_bigint::BigUint;
+
+/// A method with its settings.
+#[derive(Clone)]
+pub struct Plan {
+    pub method: Method,
+    /// For the methods that take bases; extra Miller-Rabin rounds for `auto` and `bpsw`.
+    pub bases: Bases,
+    pub aks_variant: aks::Variant,
+}
+
+impl Plan {
+    pub fn of(method: Method) -> Self {
+        Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein }
+    }
+
+    /// One finding for each number. Those still open at the deadline are `TimedOut`.
+    pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+        let mut batch = Batch::new(numbers);
+        let _ = self.run(&mut batch, control);
+        batch.into_findings(self.method)
+    }
+
+    /// As [`Self::decide`], with the numbers that fit a word on the one-word path.
+    pub fn decide_any(&self, numbers: &[&BigUint], control: &Control) -> Vec<Finding> {
+        let words: Vec<u64> = numbers.iter().filter_map(|n| n.to_word()).collect();
+        let big: Vec<&BigUint> = numbers.iter().copied().filter(|n| n.bits() > 64).collect();
+        let mut of_words = self.decide(&words.iter().collect::<Vec<_>>(), control).into_iter();
+        let mut of_big = self.decide(&big, control).into_iter();
+        numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
+    }
+
+    fn run<N: Natural>(&self, batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+        batch.settle_each(Method::Trial, settle_tiny_or_even);
+        let (method, bases) = (self.method, &self.bases);
+        match method {
+            Method::Auto => auto::test(batch, bases, control),
+            Method::Trial => batch.settle_in_parallel(method, |n| trial::test(n, control)),
+            Method::Sieve => sieve::test(batch, control),
+            Method::Gcd => rounds::test(batch, method, bases, gcd::judge, control),
+            Method::Fermat => rounds::test(batch, method, bases, fermat::judge, control),
+            Method::SolovayStrassen => rounds::test(batch, method, bases, solovay_strassen::judge, control),
+            Method::MillerRabin => rounds::test(batch, method, bases, miller_rabin::judge, control),
+            Method::Miller => miller::test(batch, control),
+            Method::Lucas => lucas::test(batch, control),
+            Method::BailliePsw => baillie_psw::test(batch, bases, control),
+            Method::Aks => batch.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
+        }
+    }
+}
+
+/// Leaves the odd numbers from 5 up, which is what every method assumes.
+fn settle_tiny_or_even<N: Natural>(n: &N) -> Option<Evidence> {
+    match n.to_word() {
+        Some(0 | 1) => Some(Evidence::BelowTwo),
+        Some(2 | 3) => Some(Evidence::Proof),
+        _ => n.is_even().then(|| Evidence::Factor(2u32.into())),
+    }
+}
+
+/// Exact, as `auto` is for every word.
+pub fn is_prime_word(n: u64) -> bool {
+    Plan::of(Method::Auto).decide(&[&n], &Control::default())[0].verdict().passed()
+}

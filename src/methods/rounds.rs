@@ -1,0 +1,130 @@
+//! Tests that try base after base until one is a witness.
+
+use super::batch::Batch;
+use crate::arith::natural::Natural;
+use crate::arith::random::Key;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Method};
+use num_bigint::BigUint;
+
+#[derive(Clone)]
+pub enum Bases {
+    None,
+    /// Uniform from 2 to n - 2, and independent.
+    Random {
+        count: u64,
+        key: Key,
+    },
+    Given(Vec<BigUint>),
+    /// 2 to n - 2.
+    All,
+}
+
+/// One base, from 1 to n - 1, for one number.
+pub struct Round<'a, N> {
+    pub n: &'a N,
+    pub base: N,
+}
+
+impl<N: Natural> Round<'_, N> {
+    pub fn witness_unless(&self, passed: bool) -> Option<Evidence> {
+        (!passed).then(|| Evidence::Witness(self.base.to_big()))
+    }
+}
+
+/// Gives, for each round, the evidence that its number is composite, if any.
+pub type Judge<N> = fn(&[Round<N>], &Control) -> Timed<Vec<Option<Evidence>>>;
+
+/// The bases still to try for one number.
+pub type Schedule<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
+
+impl Bases {
+    pub fn schedule<'a, N: Natural>(&'a self, n: &'a N) -> Schedule<'a, N> {
+        match self {
+            Self::None => Box::new(std::iter::empty()),
+            &Self::Random { count, key } => {
+                let (mut random, choices) = (key.stream_for(n), n.minus(3));
+                Box::new((0..count).map(move |_| random.below(&choices) + N::from(2)))
+            }
+            Self::Given(bases) => Box::new(bases.iter().map(|base| n.reduce(base)).filter(|base| !base.is_zero())),
+            Self::All => from_two_to(n.minus(2)),
+        }
+    }
+
+    /// How many bases a prime of this size takes.
+    pub fn count(&self, bits: u64) -> f64 {
+        match self {
+            Self::None => 0.0,
+            Self::Random { count, .. } => *count as f64,
+            Self::Given(bases) => bases.len() as f64,
+            Self::All => (bits as f64).exp2(),
+        }
+    }
+
+    /// What it means that this many bases passed. Trying all of them decides: a composite's least
+    /// prime factor is among them, and no test here passes a base that shares a factor with n.
+    pub fn passed(&self, rounds: u64) -> Evidence {
+        match self {
+            Self::All => Evidence::EveryBase,
+            _ => Evidence::Passed { rounds, random: matches!(self, Self::Random { .. }) },
+        }
+    }
+}
+
+pub fn from_two_to<'a, N: Natural + 'a>(last: N) -> Schedule<'a, N> {
+    Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
+}
+
+pub fn test<N: Natural>(
+    batch: &mut Batch<N>,
+    method: Method,
+    bases: &Bases,
+    judge: Judge<N>,
+    control: &Control,
+) -> Timed<()> {
+    let squarings: f64 = batch.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
+    control.begin(method.title(), squarings as u64);
+    let outcomes = first_witnesses(batch.open(), |n| bases.schedule(n), judge, control)?;
+    let conclude = |outcome| match outcome {
+        Ok(0) => Some(Evidence::NoUsableBase),
+        Ok(rounds) => Some(bases.passed(rounds)),
+        Err(evidence) => Some(evidence),
+    };
+    batch.settle(method, outcomes.into_iter().map(conclude).collect());
+    Ok(())
+}
+
+/// For each number, the count of bases that passed, or the evidence from the first that did not.
+///
+/// Rounds run in waves that fill the lanes. The first has one base for each number, since that
+/// is nearly always enough for a composite.
+pub fn first_witnesses<'a, N: Natural>(
+    numbers: &[&'a N],
+    schedule: impl Fn(&'a N) -> Schedule<'a, N>,
+    judge: Judge<N>,
+    control: &Control,
+) -> Timed<Vec<Result<u64, Evidence>>> {
+    const WAVE_BITS: u64 = 1 << 22;
+    let mut outcomes = vec![Ok(0); numbers.len()];
+    let mut open: Vec<(usize, Schedule<N>)> = numbers.iter().map(|n| schedule(n)).enumerate().collect();
+    let mut width = 1;
+    while !open.is_empty() {
+        control.advance(0)?;
+        let (mut owners, mut rounds) = (Vec::new(), Vec::new());
+        open.retain_mut(|(owner, bases)| {
+            let before = rounds.len();
+            rounds.extend(bases.take(width).map(|base| Round { n: numbers[*owner], base }));
+            owners.resize(rounds.len(), *owner);
+            rounds.len() - before == width
+        });
+        for (owner, evidence) in owners.into_iter().zip(judge(&rounds, control)?) {
+            if let Ok(passed) = outcomes[owner] {
+                outcomes[owner] = evidence.map_or(Ok(passed + 1), Err);
+            }
+        }
+        open.retain(|(owner, _)| outcomes[*owner].is_ok());
+        let open_bits: u64 = open.iter().map(|(owner, _)| numbers[*owner].bits().max(64)).sum();
+        width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::parallel::threads());
+    }
+    Ok(outcomes)
+}

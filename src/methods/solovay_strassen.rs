@@ -1,0 +1,41 @@
+//! Euler's criterion: an odd prime n has a^((n-1)/2) = (a|n), the Jacobi symbol, which is 1 or -1.
+//! For an odd composite the bases that pass form a proper subgroup of the units, so at most half do.
+
+use super::gcd;
+use super::rounds::Round;
+use crate::arith::jacobi::jacobi;
+use crate::arith::jobs::LaneJob;
+use crate::arith::natural::Natural;
+use crate::arith::power::power_of_values;
+use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::control::{Control, Timed};
+use crate::verdict::Evidence;
+
+struct EulerRound<'a, N>(&'a Round<'a, N>);
+
+impl<N: Natural> LaneJob<N> for EulerRound<'_, N> {
+    type Output = Option<Evidence>;
+
+    fn modulus(&self) -> &N {
+        self.0.n
+    }
+
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+        let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
+        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
+        let one = ring.one();
+        let (is_one, is_minus_one) = (ring.equal(&power, &one), ring.equal(&power, &ring.negative(&one)));
+        Ok(per_lane::<R, _>(|lane| {
+            let round = jobs[lane].0;
+            match jacobi(&round.base, round.n) {
+                0 => gcd::shared_factor(round),
+                1 => round.witness_unless(contains(is_one, lane)),
+                _ => round.witness_unless(contains(is_minus_one, lane)),
+            }
+        }))
+    }
+}
+
+pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+    N::run_jobs(&rounds.iter().map(EulerRound).collect::<Vec<_>>(), control)
+}

@@ -1,0 +1,129 @@
+//! Each method on its own against a sieve, and the evidence that it gives.
+
+use super::aks::Variant;
+use super::{Bases, Plan};
+use crate::arith::natural::Natural;
+use crate::arith::random::{Key, Random};
+use crate::arith::small_primes;
+use crate::control::Control;
+use crate::verdict::{Evidence, Finding, Method, Verdict};
+use num_bigint::BigUint;
+use std::collections::HashSet;
+use std::time::Duration;
+
+fn with_bases(method: Method, bases: Bases) -> Plan {
+    Plan { bases, ..Plan::of(method) }
+}
+
+fn random(count: u64) -> Bases {
+    Bases::Random { count, key: Key::from_seed(1) }
+}
+
+fn decide(plan: &Plan, numbers: &[u64]) -> Vec<Finding> {
+    plan.decide(&numbers.iter().collect::<Vec<_>>(), &Control::default())
+}
+
+fn is_strong_witness(base: &BigUint, n: &BigUint) -> bool {
+    let (s, minus_one) = (n.twos_in_predecessor(), n - 1u32);
+    base.modpow(&(n >> s), n) != BigUint::ONE && (0..s).all(|r| base.modpow(&(n >> s << r), n) != minus_one)
+}
+
+/// The composites below `limit` that pass. Primes must pass, and evidence must hold.
+fn impostors(plan: &Plan, limit: u64) -> Vec<u64> {
+    let primes: HashSet<u64> = small_primes::between(0, limit).collect();
+    let numbers: Vec<u64> = (0..limit).collect();
+    let mut impostors = Vec::new();
+    for (&n, finding) in numbers.iter().zip(decide(plan, &numbers)) {
+        match (&finding.evidence, finding.verdict()) {
+            (Evidence::Factor(factor), _) => {
+                assert!(factor.bits() > 1 && *factor < n.into() && n % factor == BigUint::ZERO)
+            }
+            (Evidence::Witness(base), _) => assert!(is_strong_witness(base, &n.into()), "{n}: {finding:?}"),
+            (_, Verdict::Composite) => assert!(!primes.contains(&n), "{n}: {finding:?}"),
+            (_, Verdict::Prime) => assert!(primes.contains(&n), "{n}: {finding:?}"),
+            (_, Verdict::ProbablePrime) => impostors.extend((!primes.contains(&n)).then_some(n)),
+            (_, verdict) => assert!(n < 2 && verdict == Verdict::NotPrime, "{n}: {finding:?}"),
+        }
+    }
+    impostors
+}
+
+#[test]
+fn exact_methods_agree_with_a_sieve() {
+    for method in [Method::Auto, Method::Trial, Method::Sieve, Method::BailliePsw] {
+        assert_eq!(impostors(&Plan::of(method), 700_000), [0u64; 0], "{method:?}");
+    }
+    assert_eq!(impostors(&Plan::of(Method::Miller), 20_000), [0u64; 0]);
+    for (aks_variant, limit) in [(Variant::Bernstein, 5000), (Variant::Published, 200), (Variant::Preprint, 3000)] {
+        assert_eq!(impostors(&Plan { aks_variant, ..Plan::of(Method::Aks) }, limit), [0u64; 0]);
+    }
+}
+
+#[test]
+fn all_bases_decide() {
+    for method in [Method::Gcd, Method::Fermat, Method::SolovayStrassen, Method::MillerRabin] {
+        let plan = with_bases(method, Bases::All);
+        assert_eq!(impostors(&plan, 2000), [0u64; 0]);
+        assert_eq!(decide(&plan, &[1999])[0].verdict(), Verdict::Prime);
+    }
+}
+
+#[test]
+fn random_bases_keep_within_their_error() {
+    for method in [Method::SolovayStrassen, Method::MillerRabin] {
+        assert_eq!(impostors(&with_bases(method, random(30)), 20_000), [0u64; 0]);
+    }
+    let carmichael = [561, 1105, 1729, 2465, 2821, 6601, 8911, 10585, 15841];
+    assert!(impostors(&with_bases(Method::Fermat, random(30)), 20_000).iter().all(|n| carmichael.contains(n)));
+    assert!(impostors(&with_bases(Method::Gcd, random(100)), 2000).iter().all(|n| n % 3 != 0 && n % 5 != 0));
+
+    // Of the 1888 bases from 2 to n - 2, 448 are strong liars for 1891: close to the worst case.
+    let lies = |seed: &u64| {
+        let plan = with_bases(Method::MillerRabin, Bases::Random { count: 1, key: Key::from_seed(*seed) });
+        decide(&plan, &[1891])[0].verdict().passed()
+    };
+    assert!((2200..2500).contains(&(0..10_000).filter(lies).count()));
+}
+
+#[test]
+fn words_and_big_integers_get_the_same_findings() {
+    let mut draws = Random::for_test(10);
+    let words: Vec<u64> =
+        (0..3000).map(|index| draws.odd(index % 62 + 3).to_word().unwrap()).chain(u64::MAX - 99..=u64::MAX).collect();
+    let big: Vec<BigUint> = words.iter().map(|&n| n.into()).collect();
+    for method in
+        [Method::Gcd, Method::Fermat, Method::SolovayStrassen, Method::MillerRabin, Method::Lucas, Method::BailliePsw]
+    {
+        let plan = with_bases(method, random(3));
+        assert_eq!(plan.decide(&big.iter().collect::<Vec<_>>(), &Control::default()), decide(&plan, &words));
+    }
+}
+
+#[test]
+fn a_batch_gives_what_its_numbers_give_alone() {
+    let mut draws = Random::for_test(11);
+    let known =
+        [(89, 1u32), (127, 1), (128, 159), (192, 237), (255, 19), (256, 189), (512, 569), (521, 1), (1024, 105)];
+    let primes = known.map(|(bits, less)| (BigUint::ONE << bits) - less);
+    let numbers: Vec<BigUint> =
+        (0..8).flat_map(|_| primes.clone()).chain((0..200).map(|index| draws.odd(65 + index * 3))).collect();
+    for method in [Method::Auto, Method::SolovayStrassen, Method::MillerRabin, Method::Lucas] {
+        let (plan, control) = (with_bases(method, random(3)), Control::default());
+        let together = plan.decide(&numbers.iter().collect::<Vec<_>>(), &control);
+        assert!(together[..8 * primes.len()].iter().all(|finding| finding.verdict().passed()));
+        for (n, finding) in numbers.iter().zip(together) {
+            assert_eq!(plan.decide(&[n], &control), [finding]);
+        }
+    }
+}
+
+#[test]
+fn running_out_of_time_is_undecided() {
+    let prime = (BigUint::ONE << 1024) - 105u32;
+    let expired = Control::new(Some(Duration::ZERO), None);
+    for method in
+        [Method::Auto, Method::Trial, Method::Gcd, Method::MillerRabin, Method::Miller, Method::Lucas, Method::Aks]
+    {
+        assert_eq!(with_bases(method, random(3)).decide(&[&prime], &expired)[0].evidence, Evidence::TimedOut);
+    }
+}

@@ -1,0 +1,35 @@
+//! Trial division: a composite n has a prime factor of at most its square root.
+
+use crate::arith::natural::Natural;
+use crate::control::{Control, Timed};
+use crate::verdict::{Evidence, Method};
+
+/// From 7 on, every prime is one of these plus a multiple of 30.
+const WHEEL: [u64; 8] = [7, 11, 13, 17, 19, 23, 29, 31];
+
+pub fn test<N: Natural>(n: &N, control: &Control) -> Timed<Evidence> {
+    let root = if n.bits() <= 126 { n.sqrt().to_word() } else { None };
+    let factor = least_odd_factor(n, root.unwrap_or(1 << 63), control)?;
+    Ok(match (factor, root) {
+        (Some(factor), _) => Evidence::Factor(factor.into()),
+        (None, Some(_)) => Evidence::Proof,
+        (None, None) => Evidence::BeyondMethod,
+    })
+}
+
+/// The least odd prime factor, if it is at most `limit`.
+pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
+    let divides = |&divisor: &u64| divisor <= limit && n.rem_word(divisor) == 0;
+    if let Some(factor) = [3, 5].into_iter().find(divides) {
+        return Ok(Some(factor));
+    }
+    control.begin(Method::Trial.title(), limit / 30);
+    let mut pacer = control.pacer(8 * n.bits().isqrt() * 8, 1);
+    for turn in (0..limit).step_by(30) {
+        if let Some(factor) = WHEEL.into_iter().map(|spoke| turn + spoke).find(divides) {
+            return Ok(Some(factor));
+        }
+        pacer.step()?;
+    }
+    Ok(None)
+}

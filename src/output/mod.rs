@@ -1,0 +1,133 @@
+//! Findings to bytes.
+
+mod fields;
+mod remark;
+
+pub use remark::remark;
+
+use crate::input::Number;
+use crate::text::{escaped, shortened};
+use crate::verdict::{Finding, Verdict};
+use clap::builder::styling::{AnsiColor, Style};
+use std::io::Write;
+
+/// On a terminal, longer inputs are shortened.
+const LONGEST_ON_TERMINAL: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Jsonl,
+    Csv,
+    Bit,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Only {
+    Prime,
+    Composite,
+}
+
+/// What became of one candidate.
+pub struct Record<'a> {
+    pub input: &'a str,
+    /// The cause, for a candidate that is no number.
+    pub outcome: Result<(&'a Number, &'a Finding), &'a str>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Printer {
+    pub format: Format,
+    pub only: Option<Only>,
+    pub colour: bool,
+    pub shorten: bool,
+    pub silent: bool,
+}
+
+pub fn verdict_words(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Prime => "prime",
+        Verdict::ProbablePrime => "probable prime",
+        Verdict::Composite => "composite",
+        Verdict::NotPrime => "not prime",
+        Verdict::Undecided => "undecided",
+    }
+}
+
+fn style(verdict: Verdict) -> Style {
+    match verdict {
+        Verdict::Prime => AnsiColor::Green.on_default().bold(),
+        Verdict::ProbablePrime => AnsiColor::Green.on_default(),
+        Verdict::Composite | Verdict::NotPrime => AnsiColor::Red.on_default(),
+        Verdict::Undecided => AnsiColor::Yellow.on_default(),
+    }
+}
+
+impl Printer {
+    /// What comes before the first record.
+    pub fn header(&self) -> String {
+        if self.format == Format::Csv && !self.silent { fields::NAMES.join(",") + "\n" } else { String::new() }
+    }
+
+    /// Whether a record with this verdict is printed. `None` stands for an invalid candidate.
+    #[inline]
+    pub fn shows(&self, verdict: Option<Verdict>) -> bool {
+        match self.only {
+            _ if self.silent => false,
+            Some(Only::Prime) => verdict.is_some_and(Verdict::passed),
+            Some(Only::Composite) => verdict == Some(Verdict::Composite),
+            None => verdict.is_some() || self.format != Format::Text,
+        }
+    }
+
+    pub fn print(&self, record: &Record, out: &mut Vec<u8>) {
+        match (self.format, record.outcome) {
+            (Format::Jsonl, _) => fields::write_json(record, out),
+            (Format::Csv, _) => fields::write_csv(record, out),
+            (Format::Bit, outcome) => out.push(match outcome.map(|(_, finding)| finding.verdict()) {
+                Ok(Verdict::Prime | Verdict::ProbablePrime) => b'1',
+                Ok(Verdict::Composite | Verdict::NotPrime) => b'0',
+                _ => b'?',
+            }),
+            (Format::Text, Ok((_, finding))) => self.write_text(record.input, finding, out),
+            (Format::Text, Err(_)) => return,
+        }
+        out.push(b'\n');
+    }
+
+    fn write_text(&self, input: &str, finding: &Finding, out: &mut Vec<u8>) {
+        if is_plain(input) && !self.shorten {
+            out.extend(input.as_bytes());
+        } else {
+            // A filtered list stays whole, and a tab becomes a blank, so that it can be read again.
+            let most = if self.shorten && self.only.is_none() { LONGEST_ON_TERMINAL } else { usize::MAX };
+            out.extend(escaped(&shortened(input, most).replace('\t', " ")).as_bytes());
+        }
+        if self.only.is_some() {
+            return;
+        }
+        let verdict = finding.verdict();
+        out.extend(b": ");
+        if self.colour {
+            let style = style(verdict);
+            write!(out, "{style}{}{style:#}", verdict_words(verdict)).expect("writing to memory cannot fail");
+        } else {
+            out.extend(verdict_words(verdict).as_bytes());
+        }
+        remark::write_in_brackets(finding, out);
+    }
+}
+
+/// Printable ASCII only. It does not stop early, so that it vectorises.
+#[inline]
+fn is_plain(text: &str) -> bool {
+    text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte))
+}
+
+fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
+    match u64::try_from(value) {
+        Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
+        Err(_) => out.extend(value.to_string().as_bytes()),
+    }
+}

@@ -1,0 +1,69 @@
+//! The evidence in words.
+
+use super::write_number;
+use crate::text::plural;
+use crate::verdict::{Evidence, Finding, Method};
+
+/// Nothing, if the verdict needs no remark.
+#[inline]
+pub fn write_in_brackets(finding: &Finding, out: &mut Vec<u8>) {
+    match &finding.evidence {
+        // The commonest remark is written without a detour through a string.
+        Evidence::Factor(factor) => {
+            out.extend(b" (divisible by ");
+            write_number(factor, out);
+            out.push(b')');
+        }
+        _ => {
+            if let Some(remark) = remark(finding) {
+                [" (", &remark, ")"].iter().for_each(|part| out.extend(part.as_bytes()));
+            }
+        }
+    }
+}
+
+pub fn remark(finding: &Finding) -> Option<String> {
+    let (method, title) = (finding.method, finding.method.title());
+    Some(match &finding.evidence {
+        Evidence::BelowTwo => "primes start at 2".into(),
+        Evidence::Proof => match method {
+            Method::Trial | Method::Sieve | Method::BailliePsw => return None,
+            Method::MillerRabin => "Miller-Rabin with the prime bases to 41, which decide at this size".into(),
+            _ => title.into(),
+        },
+        Evidence::EveryBase => {
+            format!("{}, every base", if method == Method::BailliePsw { Method::MillerRabin.title() } else { title })
+        }
+        &Evidence::Passed { rounds, random } => passed(finding, rounds, random),
+        Evidence::Factor(factor) => format!("divisible by {factor}"),
+        Evidence::Witness(base) => match method {
+            Method::Fermat | Method::Aks => format!("Fermat witness {base}"),
+            Method::SolovayStrassen => format!("Euler witness {base}"),
+            _ => format!("strong witness {base}"),
+        },
+        Evidence::LucasWitness { discriminant } => {
+            format!("fails the strong Lucas test with D = {discriminant}, P = 1, Q = {}", (1 - discriminant) / 4)
+        }
+        Evidence::PolynomialWitness { b, r, negated } => {
+            let sign = if *negated { '-' } else { '+' };
+            format!("(x {sign} {b})^n is not x^n {sign} {b} modulo x^{r} - 1")
+        }
+        Evidence::NoUsableBase => "every base is a multiple of n".into(),
+        Evidence::BeyondMethod if method == Method::Sieve => "the sieve works below 2^64".into(),
+        Evidence::BeyondMethod => format!("too large for {title}"),
+        Evidence::TimedOut => "timed out".into(),
+    })
+}
+
+fn passed(finding: &Finding, rounds: u64, random: bool) -> String {
+    let title = finding.method.title();
+    let tried = plural(rounds, if random { "round" } else { "given base" });
+    let bound = finding.error_log2().map_or("no error bound".into(), |log2| format!("error at most 2^{log2}"));
+    match finding.method {
+        _ if rounds == 0 => title.into(),
+        Method::Miller => format!("Miller, bases 2 to {}, prime if GRH holds", rounds + 1),
+        Method::BailliePsw if random => format!("{title} and Miller-Rabin, {tried}, {bound}"),
+        Method::BailliePsw => format!("{title} and Miller-Rabin, {tried}"),
+        _ => format!("{title}, {tried}, {bound}"),
+    }
+}

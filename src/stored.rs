@@ -1,0 +1,112 @@
+//! Files of our own that must survive a crash: named, versioned, checksummed and replaced atomically.
+//!
+//! Such a file is two lines: a JSON header with the format's name, its version and the XXH3 digest
+//! of the second line, and then the content as JSON.
+
+use crate::text::path_name;
+use anyhow::{Context, Result, bail};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+pub trait Format: Serialize + DeserializeOwned {
+    const NAME: &str;
+    const VERSION: u32;
+}
+
+/// Stored as hexadecimal text, since many JSON tools round large numbers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Digest(pub u64);
+
+impl From<Digest> for String {
+    fn from(digest: Digest) -> Self {
+        format!("{:016x}", digest.0)
+    }
+}
+
+impl TryFrom<String> for Digest {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        u64::from_str_radix(&text, 16).map(Self)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+    digest: Digest,
+}
+
+/// Returns the number of bytes.
+pub fn hash_all(mut stream: impl Read, hasher: &mut Xxh3Default) -> io::Result<u64> {
+    let (mut buffer, mut total) = (vec![0; 1 << 16], 0);
+    loop {
+        match stream.read(&mut buffer)? {
+            0 => return Ok(total),
+            count => {
+                hasher.update(&buffer[..count]);
+                total += count as u64;
+            }
+        }
+    }
+}
+
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Leaves either the old file or the new one, whenever the program or the machine stops.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    let draft = with_suffix(path, ".draft");
+    let write = || {
+        let mut file = File::create(&draft)?;
+        file.write_all(bytes)?;
+        file.sync_all()?;
+        fs::rename(&draft, path)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {}", path_name(path)))
+}
+
+pub fn save<T: Format>(path: &Path, content: &T) -> Result<()> {
+    let content = serde_json::to_string(content)?;
+    let header = Header { format: T::NAME.into(), version: T::VERSION, digest: Digest(xxh3_64(content.as_bytes())) };
+    replace(path, format!("{}\n{content}\n", serde_json::to_string(&header)?).as_bytes())
+}
+
+/// `None` if there is no such file.
+pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
+    let name = path_name(path);
+    let bytes = match fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        outcome => outcome.with_context(|| format!("cannot read {name}"))?,
+    };
+    let damaged = || format!("{name} is damaged; delete it to start afresh");
+    let (header, content) = bytes.split_at(memchr::memchr(b'\n', &bytes).unwrap_or(0));
+    let header: Header = serde_json::from_slice(header).ok().with_context(damaged)?;
+    if header.format != T::NAME {
+        bail!("{name} is not a {}", T::NAME);
+    }
+    if header.version != T::VERSION {
+        bail!("{name} has version {}, which needs a later release of primality", header.version);
+    }
+    let content = Some(content.trim_ascii()).filter(|content| xxh3_64(content) == header.digest.0);
+    content.and_then(|content| serde_json::from_slice(content).ok()).map(Some).with_context(damaged)
+}
+
+/// Deletes a file if it is there.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(error).context(format!("cannot delete {}", path_name(path)))
+        }
+        _ => Ok(()),
+    }
+}

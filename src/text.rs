@@ -1,0 +1,58 @@
+//! Users' text made safe and short for messages, and quantities in words.
+
+use std::borrow::Cow;
+
+/// Characters that can move the cursor, or hide or reorder text.
+pub fn is_unprintable(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
+}
+
+pub fn escaped(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return text.into();
+    }
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_unprintable(character) {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
+        }
+    }
+    safe.into()
+}
+
+/// The two ends of a text of more than `most` characters, or else all of it.
+pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    if text.chars().nth(most).is_none() {
+        return text.into();
+    }
+    let head: String = text.chars().take(most / 2).collect();
+    let tail_start = text.char_indices().nth_back(most / 4).map_or(0, |(at, _)| at);
+    format!("{head}...{}", &text[tail_start..]).into()
+}
+
+/// For quoting in a message.
+pub fn excerpt(text: &str) -> String {
+    escaped(&shortened(text, 48)).into_owned()
+}
+
+pub fn path_name(path: &std::path::Path) -> String {
+    escaped(&shortened(&path.to_string_lossy(), 300)).into_owned()
+}
+
+pub fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A time as a round figure, such as "3 hours".
+pub fn rough_time(seconds: f64) -> String {
+    const YEAR: f64 = 365.25 * 86_400.0;
+    if seconds >= 1e6 * YEAR {
+        return "millions of years".into();
+    }
+    let units = [(YEAR, "year"), (86_400.0, "day"), (3600.0, "hour"), (60.0, "minute")];
+    let (size, unit) = units.into_iter().find(|(size, _)| seconds >= 2.0 * size).unwrap_or((1.0, "second"));
+    plural((seconds / size).round() as u64, unit)
+}

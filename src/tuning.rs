@@ -1,0 +1,62 @@
+//! Every measured threshold. The machine is the one in `docs/performance.md`; the AVX2 values were
+//! measured on it with `PRIMALITY_BACKEND=avx2`. None of them changes a verdict.
+
+/// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
+pub const WORD_LANES: usize = 8;
+
+/// One-word numbers are divided by the odd primes with these indices, in two stages. Measured on
+/// a file of random 64-bit numbers.
+pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 128];
+
+/// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
+/// 1/p of a strong test, which gives about bits^2 / 128. It must not depend on the CPU, since it
+/// decides which evidence is printed.
+pub fn trial_depth_log2(bits: u64) -> u32 {
+    (bits * bits / 128).max(1).ilog2().clamp(8, 22)
+}
+
+/// Where one number spread over IFMA vectors overtakes `mulx` rows, in `cargo bench`.
+#[cfg(target_arch = "x86_64")]
+pub const SPREAD_FROM_BITS: u64 = 700;
+
+/// The time of a full group of lanes over that of one number alone, rounded up, in `cargo bench`.
+/// `None` where a full group is no quicker.
+pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {
+    match bits {
+        0..=200 => Some(3),
+        201..=900 => Some(2),
+        901..=1700 => Some(4),
+        1701..=3000 => Some(6),
+        3001..=5000 => Some(8),
+        _ => None,
+    }
+}
+
+/// As [`fewest_jobs_for_ifma_lanes`].
+pub fn fewest_jobs_for_avx2_lanes(bits: u64) -> Option<usize> {
+    match bits {
+        129..=9000 => Some(3),
+        _ => None,
+    }
+}
+
+/// Less work than this is not worth waking other threads for.
+pub const SECONDS_WORTH_SHARING: f64 = 0.002;
+
+/// A rough time for one modular squaring on one thread, for planning and for warnings.
+pub fn squaring_seconds(bits: u64) -> f64 {
+    let limbs = bits.div_ceil(64) as f64;
+    (3.0 + 0.4 * limbs * limbs) * 1e-9
+}
+
+pub fn powering_seconds(bits: u64) -> f64 {
+    bits as f64 * squaring_seconds(bits)
+}
+
+/// One division of one word, in `--method trial`.
+pub const WORD_DIVISION_SECONDS: f64 = 4e-9;
+
+/// A rough time for the product of two integers of this size.
+pub fn product_seconds(bits: u64) -> f64 {
+    (bits.div_ceil(64) as f64).powf(1.5) * 6e-9
+}

@@ -1,0 +1,152 @@
+//! What a test found. The verdict follows from the evidence, so neither can come without the other.
+
+use num_bigint::BigUint;
+
+/// The answer for one number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved prime.
+    Prime,
+    /// Passed a test that some composites may pass too.
+    ProbablePrime,
+    /// Proved composite.
+    Composite,
+    /// Below 2.
+    NotPrime,
+    /// The time or the method ran out.
+    Undecided,
+}
+
+impl Verdict {
+    pub(crate) fn passed(self) -> bool {
+        matches!(self, Self::Prime | Self::ProbablePrime)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Method {
+    /// Small factors, then the quickest sound test
+    Auto,
+    /// Division up to the square root; proves
+    #[value(aliases = ["t", "trial-division"])]
+    Trial,
+    /// Sieve of Eratosthenes, below 2^64; proves
+    #[value(aliases = ["e", "eratosthenes"])]
+    Sieve,
+    /// Common factors with random bases; no error bound
+    Gcd,
+    /// Fermat; no error bound
+    #[value(alias = "f")]
+    Fermat,
+    /// Solovay-Strassen; error at most 2^-K
+    #[value(name = "ss", aliases = ["s", "solovay-strassen"])]
+    SolovayStrassen,
+    /// Miller-Rabin; error at most 4^-K
+    #[value(name = "mr", aliases = ["m", "r", "miller-rabin"])]
+    MillerRabin,
+    /// Every base up to 2 ln(n)^2; proves if GRH holds
+    Miller,
+    /// Strong Lucas with Selfridge's parameters
+    Lucas,
+    /// Baillie-PSW; proves below 2^64
+    #[value(name = "bpsw", aliases = ["b", "baillie-psw"])]
+    BailliePsw,
+    /// Agrawal-Kayal-Saxena; proves, slowly
+    #[value(alias = "a")]
+    Aks,
+}
+
+impl Method {
+    /// The name in `--method` and in the `method` field, and the name in prose.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Auto => ("auto", "the default method"),
+            Self::Trial => ("trial", "trial division"),
+            Self::Sieve => ("sieve", "sieve of Eratosthenes"),
+            Self::Gcd => ("gcd", "gcd"),
+            Self::Fermat => ("fermat", "Fermat"),
+            Self::SolovayStrassen => ("ss", "Solovay-Strassen"),
+            Self::MillerRabin => ("mr", "Miller-Rabin"),
+            Self::Miller => ("miller", "Miller"),
+            Self::Lucas => ("lucas", "strong Lucas"),
+            Self::BailliePsw => ("bpsw", "Baillie-PSW"),
+            Self::Aks => ("aks", "AKS"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.names().0
+    }
+
+    pub fn title(self) -> &'static str {
+        self.names().1
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Evidence {
+    BelowTwo,
+    /// The method's own theorem proves the number prime.
+    Proof,
+    /// Every base from 2 to n - 2 passed.
+    EveryBase,
+    /// No witness among this many bases, which may be none for a test that takes no bases.
+    Passed {
+        rounds: u64,
+        random: bool,
+    },
+    Factor(BigUint),
+    Witness(BigUint),
+    /// The strong Lucas test fails with P = 1 and Q = (1 - D)/4.
+    LucasWitness {
+        discriminant: i64,
+    },
+    /// (x + b)^n differs from x^n + b modulo n and x^r - 1.
+    PolynomialWitness {
+        b: u64,
+        r: u64,
+        negated: bool,
+    },
+    NoUsableBase,
+    BeyondMethod,
+    TimedOut,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Finding {
+    /// The method that decided.
+    pub method: Method,
+    pub evidence: Evidence,
+}
+
+impl Evidence {
+    pub const PASSED: Self = Self::Passed { rounds: 0, random: false };
+
+    pub fn by(self, method: Method) -> Finding {
+        Finding { method, evidence: self }
+    }
+}
+
+impl Finding {
+    pub fn verdict(&self) -> Verdict {
+        use Evidence::*;
+        match self.evidence {
+            BelowTwo => Verdict::NotPrime,
+            Proof | EveryBase => Verdict::Prime,
+            Passed { .. } => Verdict::ProbablePrime,
+            Factor(_) | Witness(_) | LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
+            NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
+        }
+    }
+
+    /// The e for which any one composite gets this far with probability at most 2^e.
+    pub fn error_log2(&self) -> Option<i128> {
+        let Evidence::Passed { rounds, random: true } = self.evidence else { return None };
+        match self.method {
+            Method::SolovayStrassen => Some(-i128::from(rounds)),
+            Method::MillerRabin | Method::BailliePsw => Some(-2 * i128::from(rounds)),
+            _ => None,
+        }
+    }
+}
