@@ -32,10 +32,6 @@ impl Meter {
         let share = self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64;
         Some(Reading { stage, share_done: share.min(1.0), elapsed: started.elapsed() })
     }
-
-    pub fn clear(&self) {
-        *self.stage.lock().expect("no holder panics") = None;
-    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -14,6 +14,8 @@ mod arith;
 mod batch;
 mod cli;
 mod control;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod input;
 mod methods;
 mod output;

@@ -4,9 +4,10 @@
 /// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
 pub const WORD_LANES: usize = 8;
 
-/// One-word numbers are divided by the odd primes with these indices, in two stages. Measured on
+/// One-word numbers are divided by the odd primes with these indices, in two stages of a
+/// multiple of 8. Measured on
 /// a file of random 64-bit numbers.
-pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 128];
+pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 256];
 
 /// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
 /// 1/p of a strong test, which gives about bits^2 / 128. It must not depend on the CPU, since it
@@ -14,10 +15,6 @@ pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 128];
 pub fn trial_depth_log2(bits: u64) -> u32 {
     (bits * bits / 128).max(1).ilog2().clamp(8, 22)
 }
-
-/// Where one number spread over IFMA vectors overtakes `mulx` rows, in `cargo bench`.
-#[cfg(target_arch = "x86_64")]
-pub const SPREAD_FROM_BITS: u64 = 700;
 
 /// The time of a full group of lanes over that of one number alone, rounded up, in `cargo bench`.
 /// `None` where a full group is no quicker.

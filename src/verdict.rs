@@ -129,6 +129,7 @@ impl Evidence {
 }
 
 impl Finding {
+    #[inline]
     pub fn verdict(&self) -> Verdict {
         use Evidence::*;
         match self.evidence {

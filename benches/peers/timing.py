@@ -24,7 +24,7 @@ class Row:
     # The fastest of these counts.
     peers: dict[str, Side]
     target: float | None
-    repeats: int = 5
+    repeats: int = 3
     cores: int = 1
 
 

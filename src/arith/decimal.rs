@@ -29,6 +29,9 @@ pub fn parse_word(digits: &[u8]) -> Option<u64> {
         }
         None => head.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')),
     };
+    if let &[middle, low] = blocks {
+        return start.checked_mul(10u64.pow(16))?.checked_add(eight_digits(middle) * 100_000_000 + eight_digits(low));
+    }
     blocks.iter().try_fold(start, |value, &block| value.checked_mul(100_000_000)?.checked_add(eight_digits(block)))
 }
 

@@ -4,16 +4,16 @@ use super::backend::Backend;
 use super::natural::Natural;
 use super::ring::{PerLane, Ring};
 use super::rings::fixed::FixedRing;
-use super::rings::wide::{PortableRows, WideRing};
+use super::rings::rows::PortableRows;
+use super::rings::wide::WideRing;
 use super::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
 use super::rings::{lanes::LaneRing, lanes::simd::Simd, spread};
 use crate::control::{Control, Timed};
-use crate::{parallel, tuning};
+use crate::parallel;
+use crate::tuning::{self, WORD_LANES};
 use num_bigint::BigUint;
 use std::array::from_fn;
-
-pub const WORD_LANES: usize = tuning::WORD_LANES;
 
 /// A computation modulo one odd number above 1, written once for every ring.
 pub trait LaneJob<N>: Sync {
@@ -50,15 +50,16 @@ fn lane_plan(backend: Backend, bits: u64) -> (usize, usize) {
     }
 }
 
-pub fn lanes_for(bits: u64) -> usize {
-    lane_plan(Backend::active(), bits).0
-}
-
 pub fn run_on_big<J: LaneJob<BigUint>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
     run_with_backend(Backend::active(), jobs, control)
 }
 
 pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    match jobs {
+        [] => return Ok(Vec::new()),
+        [job] => return Ok(run_group(backend, &[job], control)?.into_iter().collect()),
+        _ => {}
+    }
     let bits = |index: usize| Natural::bits(jobs[index].modulus());
     let mut order: Vec<usize> = (0..jobs.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(bits(index)));
@@ -109,19 +110,20 @@ fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(simd: S, group: &[&J], control: &C
     Ok(outputs)
 }
 
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Timed<PerLane<J::Output>> {
     let (n, jobs) = (job.modulus(), &[job]);
     match n.bits().div_ceil(64) {
-        0..=2 => return J::run(&FixedRing::<2>::new(n), jobs, control),
-        3 => return J::run(&FixedRing::<3>::new(n), jobs, control),
-        4 => return J::run(&FixedRing::<4>::new(n), jobs, control),
-        5 => return J::run(&FixedRing::<5>::new(n), jobs, control),
-        6 => return J::run(&FixedRing::<6>::new(n), jobs, control),
+        0..=2 => return J::run(&FixedRing::<2>::new(backend.adx, n), jobs, control),
+        3 => return J::run(&FixedRing::<3>::new(backend.adx, n), jobs, control),
+        4 => return J::run(&FixedRing::<4>::new(backend.adx, n), jobs, control),
+        5 => return J::run(&FixedRing::<5>::new(backend.adx, n), jobs, control),
+        6 => return J::run(&FixedRing::<6>::new(backend.adx, n), jobs, control),
+        7 => return J::run(&FixedRing::<7>::new(backend.adx, n), jobs, control),
+        8 => return J::run(&FixedRing::<8>::new(backend.adx, n), jobs, control),
         _ => {}
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(ifma) = backend.ifma.filter(|_| (tuning::SPREAD_FROM_BITS..=spread::MAX_BITS).contains(&n.bits())) {
+    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= spread::MAX_BITS) {
         return J::run(&spread::SpreadRing::new(ifma, n), jobs, control);
     } else if let Some(adx) = backend.adx {
         return J::run(&WideRing::new(adx, n), jobs, control);

@@ -78,25 +78,43 @@ pub fn multiply_add(a: u64, b: u64, c: u64, d: u64) -> (u64, u64) {
     (sum as u64, (sum >> 64) as u64)
 }
 
-/// `a += b`; returns the carry.
+/// Keeps the compiler from gathering limbs into vectors, which stalls on their way through memory.
 #[inline(always)]
-pub fn add(a: &mut [u64], b: &[u64]) -> bool {
-    let mut carry = false;
-    for (a, &b) in a.iter_mut().zip(b) {
-        (*a, carry) = a.carrying_add(b, carry);
-    }
-    carry
+pub fn in_register(limb: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    let limb = {
+        let mut limb = limb;
+        // SAFETY: the assembly is empty.
+        unsafe { std::arch::asm!("/* {} */", inout(reg) limb, options(pure, nomem, nostack, preserves_flags)) };
+        limb
+    };
+    limb
 }
 
-/// `a -= b`; returns the borrow.
-#[inline(always)]
-pub fn sub(a: &mut [u64], b: &[u64]) -> bool {
-    let mut borrow = false;
-    for (a, &b) in a.iter_mut().zip(b) {
-        (*a, borrow) = a.borrowing_sub(b, borrow);
-    }
-    borrow
+/// Defines a carry chain. On x86 only the intrinsic keeps the carry in its flag.
+macro_rules! carry_chain {
+    ($name:ident, $intrinsic:ident, $portable:ident) => {
+        /// Works in place on `a`; returns the carry or borrow.
+        #[inline(always)]
+        pub fn $name(a: &mut [u64], b: &[u64]) -> bool {
+            let mut carry = false;
+            for (a, &b) in a.iter_mut().zip(b) {
+                #[cfg(target_arch = "x86_64")]
+                {
+                    carry = std::arch::x86_64::$intrinsic(carry.into(), *a, b, a) != 0;
+                }
+                #[cfg(not(target_arch = "x86_64"))]
+                {
+                    (*a, carry) = a.$portable(b, carry);
+                }
+            }
+            carry
+        }
+    };
 }
+
+carry_chain!(add, _addcarry_u64, carrying_add);
+carry_chain!(sub, _subborrow_u64, borrowing_sub);
 
 /// `a *= 2`; returns the bit shifted out.
 #[inline(always)]

@@ -6,6 +6,7 @@ use crate::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_integer::{Integer, Roots};
 use num_traits::ToPrimitive;
+use std::num::NonZeroU32;
 
 pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
     fn bits(&self) -> u64;
@@ -24,9 +25,7 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>>;
-    /// How many numbers of this size are worked on at once.
-    fn lanes(bits: u64) -> usize;
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>>;
     /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
 
@@ -88,12 +87,8 @@ impl Natural for u64 {
         }
     }
 
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>> {
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>> {
         small_factors::of_words(numbers)
-    }
-
-    fn lanes(_bits: u64) -> usize {
-        jobs::WORD_LANES
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
@@ -109,7 +104,7 @@ impl Natural for BigUint {
 
     #[inline(always)]
     fn bit(&self, index: u64) -> bool {
-        BigUint::bit(self, index)
+        self.iter_u64_digits().nth((index / 64) as usize).is_some_and(|word| word >> (index % 64) & 1 == 1)
     }
 
     fn shifted_right(&self, count: u64) -> Self {
@@ -151,12 +146,8 @@ impl Natural for BigUint {
         }
     }
 
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<u32>> {
+    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>> {
         numbers.iter().map(|n| small_factors::of_big(n)).collect()
-    }
-
-    fn lanes(bits: u64) -> usize {
-        jobs::lanes_for(bits)
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {

@@ -26,6 +26,9 @@ pub fn power_of_values<R: Ring>(
 /// Base 2 needs no products but the squarings.
 #[inline(always)]
 fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
+    if let Some(power) = ring.power_of_two(exponents) {
+        return Ok(power);
+    }
     let (exponents, mut pacer) = (&exponents[..R::LANES], control.pacer(ring.bits(), R::LANES));
     let mut result = ring.one();
     for index in (0..longest(exponents)).rev() {

@@ -27,6 +27,7 @@ pub trait Ring {
     /// The element with the given value in each lane, which must be below that lane's modulus.
     fn element(&self, value: impl Fn(usize) -> Self::Int) -> Self::Element;
     /// The least non-negative value in each lane.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the rings are tested through it"))]
     fn values(&self, a: &Self::Element) -> PerLane<Self::Int>;
 
     fn mul(&self, a: &mut Self::Element, b: &Self::Element);
@@ -53,6 +54,12 @@ pub trait Ring {
         if chosen(0) {
             std::mem::swap(a, b);
         }
+    }
+
+    /// 2 to each lane's exponent, for a ring that has a quicker way than doubling bit by bit.
+    #[inline(always)]
+    fn power_of_two(&self, _exponents: &[Self::Int]) -> Option<Self::Element> {
+        None
     }
 
     fn negative(&self, a: &Self::Element) -> Self::Element {

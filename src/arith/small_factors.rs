@@ -4,6 +4,8 @@ use super::backend::Backend;
 use super::limbs::word_inverse;
 use crate::tuning;
 use num_bigint::BigUint;
+use std::hint::select_unpredictable;
+use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
 /// An odd prime p. Multiplying by 1/p modulo 2^64 maps the multiples of p, and nothing else, onto
@@ -48,39 +50,40 @@ static WORD_DIVISORS: [Divisor; WORD_DIVISOR_COUNT] = {
 /// An odd number below this bound is prime if no small factor is found.
 pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2);
 
-/// Works in stages over blocks of numbers, so that it vectorises, and regroups the survivors.
-pub fn of_words(numbers: &[&u64]) -> Vec<Option<u32>> {
-    const BLOCK: usize = 32;
-    let mut factors = vec![0u32; numbers.len()];
+/// Works in stages over many numbers at once, so that it vectorises, and regroups the survivors.
+pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
+    let mut factors = vec![None; numbers.len()];
     let mut values: Vec<u64> = numbers.iter().map(|&&n| n).collect();
     let mut places: Vec<usize> = (0..numbers.len()).collect();
+    let mut found = vec![0; numbers.len()];
     for stage in tuning::WORD_TRIAL_STAGES.windows(2) {
-        let (open, mut kept) = (values.len(), 0);
-        values.resize(open.next_multiple_of(BLOCK), 1);
-        for start in (0..open).step_by(BLOCK) {
-            let block: [u64; BLOCK] = std::array::from_fn(|index| values[start + index]);
-            let found = Backend::active().vectorised(
-                #[inline(always)]
-                || {
-                    let mut found = [0; BLOCK];
-                    for divisor in WORD_DIVISORS[stage[0]..stage[1]].iter().rev() {
-                        for (found, &n) in found.iter_mut().zip(&block) {
-                            *found = if divisor.divides(n) { divisor.prime } else { *found };
-                        }
-                    }
-                    found
-                },
-            );
-            for index in 0..BLOCK.min(open - start) {
-                let place = places[start + index];
-                factors[place] = found[index] as u32;
-                (values[kept], places[kept]) = (block[index], place);
-                kept += usize::from(found[index] == 0);
-            }
+        found.fill(0);
+        Backend::active().vectorised(
+            #[inline(always)]
+            || {
+                for divisors in WORD_DIVISORS[stage[0]..stage[1]].as_chunks::<8>().0.iter().rev() {
+                    mark_multiples(*divisors, &values, &mut found);
+                }
+            },
+        );
+        let mut kept = 0;
+        for index in 0..values.len() {
+            factors[places[index]] = NonZeroU32::new(found[index] as u32);
+            (values[kept], places[kept]) = (values[index], places[index]);
+            kept += usize::from(found[index] == 0);
         }
         values.truncate(kept);
     }
-    factors.into_iter().map(|factor| (factor != 0).then_some(factor)).collect()
+    factors
+}
+
+#[inline(always)]
+fn mark_multiples(divisors: [Divisor; 8], numbers: &[u64], found: &mut [u64]) {
+    for (found, &n) in found.iter_mut().zip(numbers) {
+        *found = divisors
+            .iter()
+            .rfold(*found, |found, divisor| select_unpredictable(divisor.divides(n), divisor.prime, found));
+    }
 }
 
 /// Moduli that share a pass over the limbs, since one remainder waits on latency.
@@ -95,7 +98,7 @@ struct Pass {
 }
 
 impl Pass {
-    fn least_factor(&self, n: &BigUint) -> Option<u32> {
+    fn least_factor(&self, n: &BigUint) -> Option<NonZeroU32> {
         // Clearing n from the low end leaves -n / 2^(64 * limbs) modulo each product, which has
         // the same odd prime factors in common with it as n.
         let mut rests = [0u64; INTERLEAVED];
@@ -107,7 +110,7 @@ impl Pass {
             }
         }
         let found = self.divisors.iter().find(|(divisor, index)| divisor.divides(rests[index % INTERLEAVED]));
-        found.map(|(divisor, _)| divisor.prime as u32)
+        NonZeroU32::new(found?.0.prime as u32)
     }
 }
 
@@ -134,7 +137,7 @@ fn passes(octave: u32) -> &'static [Pass] {
 
 const FIRST_OCTAVE: u32 = 8;
 
-pub fn of_big(n: &BigUint) -> Option<u32> {
+pub fn of_big(n: &BigUint) -> Option<NonZeroU32> {
     (FIRST_OCTAVE..=tuning::trial_depth_log2(n.bits())).flat_map(passes).find_map(|pass| pass.least_factor(n))
 }
 
@@ -148,7 +151,11 @@ mod tests {
         let numbers: Vec<u64> = (3..5000).chain(u64::MAX - 5000..=u64::MAX).filter(|n| n % 2 == 1).collect();
         let found = of_words(&numbers.iter().collect::<Vec<_>>());
         for (n, found) in numbers.into_iter().zip(found) {
-            assert_eq!(found, (3..=DECIDED_BELOW.isqrt() as u32).find(|&d| n % u64::from(d) == 0), "{n}");
+            assert_eq!(
+                found.map(u32::from),
+                (3..=DECIDED_BELOW.isqrt() as u32).find(|&d| n % u64::from(d) == 0),
+                "{n}"
+            );
         }
     }
 
@@ -159,7 +166,7 @@ mod tests {
             let depth = 1 << tuning::trial_depth_log2(bits);
             let all_ones = (BigUint::ONE << bits) - 1u32;
             for n in (0..100).map(|_| random.odd(bits)).chain([all_ones]) {
-                assert_eq!(of_big(&n), (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO), "{n}");
+                assert_eq!(of_big(&n).map(u32::from), (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO), "{n}");
             }
         }
     }

@@ -17,7 +17,7 @@ pub fn candidates(items: &[Item]) -> impl Iterator<Item = &[Item]> {
 
 /// These add up to the digest of the input, in which order matters but chunks do not.
 pub fn digest(chunk: &Chunk, candidate: &[Item], index: u64) -> u64 {
-    candidate.iter().fold(index, |seed, item| xxh3_64_with_seed(chunk.text(item).as_bytes(), seed))
+    candidate.iter().fold(index, |seed, item| xxh3_64_with_seed(chunk.bytes(item), seed))
 }
 
 impl Feed {

@@ -1,25 +1,28 @@
-//! Workers take chunks in turn, and the calling thread writes their pieces in the input's order.
+//! Workers take chunks in turn and write their pieces in the input's order.
 //!
-//! A worker queues the receiving end of its chunk's channel before it lets go of the input. That
-//! fixes the order, and since all channels are bounded, memory is too.
+//! A worker takes a slot in the queue before it lets go of the input, which fixes the order.
+//! Whoever delivers a piece also writes all that is ready, so no thread is woken for it. The
+//! calling thread only keeps the display and the checkpoint fresh.
 
 use super::worker::{Piece, Worker};
 use super::{Feed, Job, Sink, Tally};
 use crate::input::Message;
 use crate::parallel;
-use anyhow::{Context, Result, bail};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
-use std::sync::{Arc, Mutex};
+use anyhow::{Context, Result, anyhow};
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// More workers would only wait for the reader. Heavy work spreads over all threads regardless.
 const MOST_WORKERS: usize = 8;
+/// Workers that are ahead wait once this many pieces are held back. This bounds the memory.
+const MOST_HELD_PIECES: usize = 8;
 const TICK: Duration = Duration::from_millis(100);
 
 /// Whoever shows the run to the user.
-pub trait Listener {
+pub trait Listener: Send + 'static {
     fn messages(&mut self, messages: &[Message]);
-    /// Called after each piece, and ten times a second while there is none.
+    /// Called after each piece, and ten times a second.
     fn progress(&mut self, tally: &Tally, share_done: Option<f64>);
     /// Runs `write` while nothing else is drawn on the terminal.
     fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T;
@@ -34,98 +37,165 @@ pub struct Ending {
     pub cut_short: bool,
 }
 
-struct Shared {
-    feed: Mutex<(Feed, usize)>,
-    job: Job,
+/// The unwritten pieces of one chunk.
+#[derive(Default)]
+struct Slot {
+    pieces: VecDeque<Piece>,
+    complete: bool,
 }
 
-/// `None` marks the end of a chunk, so that a worker that died cannot pass for one that finished.
-type Pieces = Receiver<Option<Piece>>;
-
-fn start_worker(shared: &Arc<Shared>, queue: &SyncSender<Pieces>) -> std::io::Result<()> {
-    let (shared, queue) = (shared.clone(), queue.clone());
-    // Workers are not joined: when the output closes, one may be waiting for input that never comes.
-    std::thread::Builder::new().spawn(move || while work_on_chunk(&shared, &queue).is_some() {}).map(drop)
-}
-
-fn work_on_chunk(shared: &Arc<Shared>, queue: &SyncSender<Pieces>) -> Option<()> {
-    let (sender, pieces) = sync_channel(2);
-    let (mut chunk, first_index) = {
-        let (feed, workers) = &mut *shared.feed.lock().ok()?;
-        let next = feed.next_chunk()?;
-        queue.send(pieces).ok()?;
-        if !feed.is_finished() && *workers < parallel::threads().min(MOST_WORKERS) {
-            *workers += usize::from(start_worker(shared, queue).is_ok());
-        }
-        next
-    };
-    let (errors, notices): (Vec<_>, _) =
-        std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
-    let send_messages = |messages: Vec<Message>| {
-        messages.is_empty() || sender.send(Some(Piece { messages, ..Piece::default() })).is_ok()
-    };
-    send_messages(notices);
-    Worker { job: &shared.job, chunk: &chunk }.run(first_index, |piece| sender.send(Some(piece)).is_ok());
-    send_messages(errors);
-    sender.send(None).ok()
-}
-
-struct Writer<'a, L> {
+struct Writer<L> {
     sink: Sink,
-    listener: &'a mut L,
+    listener: L,
+    slots: VecDeque<Slot>,
+    /// The number of the chunk in the first slot.
+    first_chunk: usize,
     share_done: Option<f64>,
     had_errors: bool,
+    workers: usize,
+    /// Why the run ends early. `Ok` means that the reader of the output went away.
+    stop: Option<Result<()>>,
 }
 
-impl<L: Listener> Writer<'_, L> {
-    fn wait_for<T>(&mut self, channel: &Receiver<T>) -> Result<Option<T>> {
-        loop {
-            match channel.recv_timeout(TICK) {
-                Ok(value) => return Ok(Some(value)),
-                Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => self.tick()?,
-            }
-        }
-    }
-
+impl<L: Listener> Writer<L> {
     fn tick(&mut self) -> Result<()> {
         self.listener.progress(&self.sink.position().tally, self.share_done);
         self.sink.save_if_due()
     }
 
     /// Returns false if the reader of the output has gone.
-    fn write_all(&mut self, queue: &Receiver<Pieces>) -> Result<bool> {
-        while let Some(pieces) = self.wait_for(queue)? {
-            while let Some(piece) = self.wait_for(&pieces)?.context("a worker stopped unexpectedly")? {
-                self.had_errors |= piece.messages.iter().any(|message| message.is_error);
-                self.listener.messages(&piece.messages);
-                let open = match piece.output.is_empty() {
-                    true => self.sink.write(&piece)?,
-                    false => self.listener.aside(|| self.sink.write(&piece))?,
-                };
-                if !open {
-                    return Ok(false);
+    fn write_what_is_ready(&mut self) -> Result<bool> {
+        while let Some(slot) = self.slots.front_mut() {
+            let Some(piece) = slot.pieces.pop_front() else {
+                if !slot.complete {
+                    break;
                 }
-                self.share_done = piece.share_done.or(self.share_done);
-                self.tick()?;
+                self.slots.pop_front();
+                self.first_chunk += 1;
+                continue;
+            };
+            self.had_errors |= piece.messages.iter().any(|message| message.is_error);
+            self.listener.messages(&piece.messages);
+            let mut write = || self.sink.write(&piece);
+            if !if piece.output.is_empty() { write() } else { self.listener.aside(write) }? {
+                return Ok(false);
             }
+            self.share_done = piece.share_done.or(self.share_done);
+            self.tick()?;
         }
         Ok(true)
     }
 }
 
-pub fn run(feed: Feed, job: Job, sink: Sink, listener: &mut impl Listener) -> Result<Ending> {
-    let (sender, queue) = sync_channel(parallel::threads().min(MOST_WORKERS) + 1);
-    let shared = Arc::new(Shared { feed: Mutex::new((feed, 1)), job });
-    start_worker(&shared, &sender).context("cannot start a thread")?;
-    drop(sender);
+struct Pipeline<L> {
+    job: Job,
+    feed: Mutex<Feed>,
+    /// `None` once the run has ended.
+    writer: Mutex<Option<Writer<L>>>,
+    written: Condvar,
+    ended: Condvar,
+}
 
-    let mut writer = Writer { sink, listener, share_done: None, had_errors: false };
-    let complete = writer.write_all(&queue)?;
-    if shared.feed.is_poisoned() {
-        bail!("the reader stopped unexpectedly");
+/// Counts a worker out, even if it panics.
+struct Shift<'a, L: Listener>(&'a Pipeline<L>);
+
+impl<L: Listener> Drop for Shift<'_, L> {
+    fn drop(&mut self) {
+        if let Some(writer) = &mut *self.0.writer() {
+            writer.workers -= 1;
+            if std::thread::panicking() {
+                writer.stop = Some(Err(anyhow!("a worker stopped unexpectedly")));
+            }
+        }
+        self.0.ended.notify_one();
     }
+}
+
+impl<L: Listener> Pipeline<L> {
+    fn writer(&self) -> MutexGuard<'_, Option<Writer<L>>> {
+        self.writer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Workers are not joined: when the output closes, one may be waiting for input that never comes.
+    fn start_worker(self: &Arc<Self>, writer: &mut Writer<L>) -> std::io::Result<()> {
+        let pipeline = self.clone();
+        std::thread::Builder::new().spawn(move || pipeline.work())?;
+        writer.workers += 1;
+        Ok(())
+    }
+
+    fn work(self: &Arc<Self>) {
+        let _shift = Shift(self);
+        while self.work_on_chunk().is_some() {}
+    }
+
+    fn work_on_chunk(self: &Arc<Self>) -> Option<()> {
+        let mut feed = self.feed.lock().ok()?;
+        let (mut chunk, first_index) = feed.next_chunk()?;
+        let number = {
+            let mut guard = self.writer();
+            let writer = guard.as_mut()?;
+            if !feed.is_finished() && writer.workers < parallel::threads().min(MOST_WORKERS) {
+                // The workers that there are can do it all.
+                let _ = self.start_worker(writer);
+            }
+            writer.slots.push_back(Slot::default());
+            writer.first_chunk + writer.slots.len() - 1
+        };
+        drop(feed);
+
+        let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
+        let of_messages =
+            |messages: Vec<Message>| (!messages.is_empty()).then(|| Piece { messages, ..Piece::default() });
+        self.deliver(number, of_messages(notices), false)?;
+        Worker { job: &self.job, chunk: &chunk }
+            .run(first_index, |piece| self.deliver(number, Some(piece), false).is_some());
+        self.deliver(number, of_messages(errors), true)
+    }
+
+    /// `None` once the run is to stop.
+    fn deliver(&self, chunk: usize, piece: Option<Piece>, complete: bool) -> Option<()> {
+        let must_wait = |writer: &mut Option<Writer<L>>| {
+            let held = |writer: &Writer<L>| writer.slots.iter().map(|slot| slot.pieces.len()).sum::<usize>();
+            writer.as_ref().is_some_and(|writer| writer.first_chunk != chunk && held(writer) >= MOST_HELD_PIECES)
+        };
+        let mut guard = self.written.wait_while(self.writer(), must_wait).ok()?;
+        let writer = guard.as_mut().filter(|writer| writer.stop.is_none())?;
+        let slot = &mut writer.slots[chunk - writer.first_chunk];
+        slot.pieces.extend(piece);
+        slot.complete = complete;
+        let outcome = writer.write_what_is_ready();
+        self.written.notify_all();
+        if !matches!(outcome, Ok(true)) {
+            writer.stop = Some(outcome.map(drop));
+            return None;
+        }
+        Some(())
+    }
+}
+
+pub fn run(feed: Feed, job: Job, sink: Sink, listener: impl Listener) -> Result<Ending> {
+    let (written, ended) = Default::default();
+    let pipeline = Arc::new(Pipeline { job, feed: Mutex::new(feed), writer: Mutex::new(None), written, ended });
+    let mut guard = pipeline.writer();
+    let slots = VecDeque::new();
+    let writer =
+        Writer { sink, listener, slots, first_chunk: 0, share_done: None, had_errors: false, workers: 0, stop: None };
+    pipeline.start_worker(guard.insert(writer)).context("cannot start a thread")?;
+    while let Some(writer) = guard.as_mut().filter(|writer| writer.workers > 0 && writer.stop.is_none()) {
+        match writer.tick() {
+            Ok(()) => guard = pipeline.ended.wait_timeout(guard, TICK).unwrap_or_else(PoisonError::into_inner).0,
+            Err(error) => writer.stop = Some(Err(error)),
+        }
+    }
+
+    let writer = guard.take().expect("only this thread takes the writer");
+    let cut_short = writer.stop.transpose()?.is_some();
     let position = writer.sink.finish()?;
-    let had_errors = writer.had_errors || position.tally.invalid > 0;
-    Ok(Ending { tally: position.tally, candidates: position.candidates, had_errors, cut_short: !complete })
+    Ok(Ending {
+        tally: position.tally,
+        candidates: position.candidates,
+        had_errors: writer.had_errors || position.tally.invalid > 0,
+        cut_short,
+    })
 }

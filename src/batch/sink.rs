@@ -16,7 +16,7 @@ const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 
 pub struct Sink {
     name: String,
-    writer: Box<dyn Write>,
+    writer: Box<dyn Write + Send>,
     position: Position,
     keeper: Option<Keeper>,
 }
@@ -47,7 +47,7 @@ impl Sink {
         stored::with_suffix(output, ".checkpoint")
     }
 
-    pub fn stream(name: String, writer: Box<dyn Write>, header: &str) -> Result<Self> {
+    pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &str) -> Result<Self> {
         let mut sink = Self { name, writer, position: Position::default(), keeper: None };
         sink.write(&Piece { output: header.into(), ..Piece::default() })?;
         Ok(sink)

@@ -14,15 +14,15 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// `None` stands for an invalid candidate.
+    /// From a count for each verdict in the order of its variants, and then the invalid ones.
+    pub fn from_counts([prime, probable_prime, composite, not_prime, undecided, invalid]: [u64; 6]) -> Self {
+        Self { prime, probable_prime, composite, not_prime, undecided, invalid }
+    }
+
+    /// The place among those counts. `None` stands for an invalid candidate.
     #[inline]
-    pub fn count(&mut self, verdict: Option<Verdict>) {
-        self.prime += u64::from(verdict == Some(Verdict::Prime));
-        self.probable_prime += u64::from(verdict == Some(Verdict::ProbablePrime));
-        self.composite += u64::from(verdict == Some(Verdict::Composite));
-        self.not_prime += u64::from(verdict == Some(Verdict::NotPrime));
-        self.undecided += u64::from(verdict == Some(Verdict::Undecided));
-        self.invalid += u64::from(verdict.is_none());
+    pub fn place_of(verdict: Option<Verdict>) -> usize {
+        verdict.map_or(5, |verdict| verdict as usize)
     }
 
     pub fn add(&mut self, other: &Self) {

@@ -2,6 +2,7 @@
 
 use super::feed::{candidates, digest};
 use super::{Job, Tally};
+use crate::arith::natural::Natural;
 use crate::control::Control;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};
@@ -60,15 +61,13 @@ impl<'a> Worker<'a> {
                 if job.shard.is_some_and(|shard| index % shard.count != shard.offset) {
                     continue;
                 }
-                let row = self.row(items);
-                match &row.number {
-                    Ok(Number::Word(_)) if word_seconds < 1e-4 => seconds += word_seconds,
-                    Ok(number) => {
-                        seconds += job.plan.seconds(number.bits()).min(PIECE_SECONDS);
-                        bits += number.bits();
-                    }
-                    Err(_) => {}
+                if let Some(word) = chunk.word(&items[0]).filter(|_| word_seconds < 1e-4) {
+                    rows.push(Row { items, number: Ok(Number::Word(word)) });
+                    continue;
                 }
+                let row = self.row(items);
+                let size = row.number.as_ref().map_or(0, Number::bits);
+                (seconds, bits) = (seconds + job.plan.seconds(size).min(PIECE_SECONDS), bits + size);
                 rows.push(row);
                 if seconds >= PIECE_SECONDS * threads || bits >= PIECE_BITS {
                     break;
@@ -83,41 +82,44 @@ impl<'a> Worker<'a> {
         }
     }
 
-    #[inline]
     fn row(&self, items: &'a [Item]) -> Row<'a> {
         Row { items, number: self.chunk.number(&items[0]).map_err(Box::new) }
     }
 
     fn finish(&self, rows: &[Row<'a>], piece: &mut Piece) {
-        let mut findings = self.decide(rows);
+        let (mut findings, mut counts) = (self.decide(rows), [0; 6]);
+        let mut record = |row: &Row, finding: &Finding| {
+            let verdict = row.number.is_ok().then(|| finding.verdict());
+            counts[Tally::place_of(verdict)] += 1;
+            if verdict.is_none() || self.job.printer.shows(verdict) {
+                self.report(row, finding, piece);
+            }
+            verdict.is_some_and(|verdict| verdict.passed())
+        };
         for row in rows {
-            let mut passed = self.record(row, findings.next_for(row), piece);
+            let mut passed = record(row, findings.next_for(row));
             // Few candidates pass, so their followers can go one at a time.
             for position in 1..row.items.len() {
-                if !passed {
-                    break;
+                if passed {
+                    let follower = [self.row(&row.items[position..])];
+                    passed = record(&follower[0], self.decide(&follower).next_for(&follower[0]));
                 }
-                let follower = [self.row(&row.items[position..])];
-                passed = self.record(&follower[0], self.decide(&follower).next_for(&follower[0]), piece);
             }
         }
+        piece.tally = Tally::from_counts(counts);
     }
 
-    /// Returns whether the number passed.
-    #[inline(always)]
-    fn record(&self, row: &Row, finding: &Finding, piece: &mut Piece) -> bool {
-        let verdict = row.number.is_ok().then(|| finding.verdict());
-        piece.tally.count(verdict);
-        let input = || self.chunk.text(&row.items[0]);
+    #[inline(never)]
+    fn report(&self, row: &Row, finding: &Finding, piece: &mut Piece) {
+        let input = self.chunk.text(&row.items[0]);
         if let Err(cause) = &row.number {
-            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input()));
+            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
             piece.messages.push(Message { text, is_error: true });
         }
-        if self.job.printer.shows(verdict) {
+        if row.number.is_ok() || self.job.printer.shows(None) {
             let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
-            self.job.printer.print(&Record { input: input(), outcome }, &mut piece.output);
+            self.job.printer.print(&Record { input, outcome }, &mut piece.output);
         }
-        verdict.is_some_and(|verdict| verdict.passed())
     }
 
     fn decide(&self, rows: &[Row]) -> Findings {
@@ -142,15 +144,11 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn decide_all<N: crate::arith::natural::Natural>(
-        &self,
-        numbers: &[&N],
-        label: &(dyn Fn(&N) -> String + Sync),
-    ) -> Vec<Finding> {
+    fn decide_all<N: Natural>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
         let Job { plan, timeout, watch, .. } = self.job;
-        let Some(largest) = numbers.iter().max() else { return Vec::new() };
+        let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };
         let is_slow = |n: &N| plan.seconds(n.bits()) > SLOW_SECONDS;
-        if !is_slow(largest) && timeout.is_none() {
+        if plan.seconds(most_bits) <= SLOW_SECONDS && timeout.is_none() {
             return plan.decide(numbers, &Control::default());
         }
 

@@ -62,6 +62,11 @@ impl Chunk {
         &self.text[item.span.start as usize..item.span.end as usize]
     }
 
+    #[inline]
+    pub fn bytes(&self, item: &Item) -> &[u8] {
+        &self.text.as_bytes()[item.span.start as usize..item.span.end as usize]
+    }
+
     pub fn cause(&self, index: u16) -> &str {
         &self.causes[usize::from(index)]
     }

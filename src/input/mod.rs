@@ -7,6 +7,8 @@ mod lines;
 mod number;
 mod reader;
 mod shapes;
+#[cfg(any(test, fuzzing))]
+pub mod transcript;
 
 #[cfg(test)]
 mod tests;

@@ -36,12 +36,16 @@ impl Number {
 }
 
 impl Chunk {
-    #[inline]
+    /// The value of plain digits that fit a word, which is the tuned path.
+    #[inline(always)]
+    pub fn word(&self, item: &Item) -> Option<u64> {
+        if item.kind == Kind::Digits { decimal::parse_word(self.bytes(item)) } else { None }
+    }
+
     pub fn number(&self, item: &Item) -> Result<Number, Cause> {
         let text = self.text(item);
         match item.kind {
-            Kind::Digits if text.len() as u64 <= MAX_BITS / 4 => Ok(decimal::parse_word(text.as_bytes())
-                .map_or_else(|| Number::natural(decimal::parse(text.as_bytes())), Number::Word)),
+            Kind::Digits if text.len() as u64 <= MAX_BITS / 4 => Ok(Number::natural(decimal::parse(text.as_bytes()))),
             Kind::Invalid(cause) => Err(self.cause(cause).into()),
             _ => Number::evaluate(text),
         }

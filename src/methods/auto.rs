@@ -14,7 +14,7 @@ const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
     let mut factors = N::small_factors(batch.open()).into_iter();
-    batch.settle_each(Method::Trial, |n| match (factors.next().flatten(), n.to_word()) {
+    batch.settle_each(Method::Trial, |n| match (factors.next().flatten().map(u32::from), n.to_word()) {
         (Some(factor), word) if word != Some(factor.into()) => Some(Evidence::Factor(factor.into())),
         (_, Some(..DECIDED_BELOW)) => Some(Evidence::Proof),
         _ => None,

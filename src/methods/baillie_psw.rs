@@ -14,7 +14,13 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Con
     let base_two: Vec<_> = batch.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
     batch.settle(method, miller_rabin::judge(&base_two, control)?);
     lucas::sift(batch, method, control)?;
-    batch.settle_each(method, |n| n.to_word().map(|_| Evidence::Proof));
+    let is_last_stage = matches!(extra_bases, Bases::None);
+    batch.settle_each(method, |n| {
+        if n.bits() <= 64 { Some(Evidence::Proof) } else { is_last_stage.then_some(Evidence::PASSED) }
+    });
+    if batch.open().is_empty() {
+        return Ok(());
+    }
 
     let squarings = batch.open().iter().map(|n| n.bits() as f64 * extra_bases.count(n.bits()));
     control.begin(Method::MillerRabin.title(), squarings.sum::<f64>() as u64);

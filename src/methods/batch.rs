@@ -9,12 +9,13 @@ pub struct Batch<'a, N> {
     open: Vec<&'a N>,
     /// Where each open number's finding belongs.
     places: Vec<usize>,
-    findings: Vec<Option<Finding>>,
+    /// `TimedOut` for each open number, which is what it keeps if the time runs out.
+    findings: Vec<Finding>,
 }
 
 impl<'a, N: Natural> Batch<'a, N> {
-    pub fn new(numbers: &[&'a N]) -> Self {
-        let findings = std::iter::repeat_with(|| None).take(numbers.len()).collect();
+    pub fn new(numbers: &[&'a N], method: Method) -> Self {
+        let findings = std::iter::repeat_with(|| Evidence::TimedOut.by(method)).take(numbers.len()).collect();
         Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }
     }
 
@@ -34,10 +35,15 @@ impl<'a, N: Natural> Batch<'a, N> {
         let mut kept = 0;
         for index in 0..self.open.len() {
             let (n, place) = (self.open[index], self.places[index]);
-            let finding = judge(n);
-            (self.open[kept], self.places[kept]) = (n, place);
-            kept += usize::from(finding.is_none());
-            self.findings[place] = finding;
+            // Knowing that the slot has nothing to drop lets the finding be built in place.
+            let slot = &mut self.findings[place];
+            assert!(matches!(slot.evidence, Evidence::TimedOut));
+            if let Some(finding) = judge(n) {
+                *slot = finding;
+            } else {
+                (self.open[kept], self.places[kept]) = (n, place);
+                kept += 1;
+            }
         }
         self.open.truncate(kept);
         self.places.truncate(kept);
@@ -67,13 +73,12 @@ impl<'a, N: Natural> Batch<'a, N> {
         let mut all: Vec<(usize, &N)> = self.places.drain(..).zip(self.open.drain(..)).collect();
         (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
         let outcome = test(self);
-        all.retain(|&(place, _)| self.findings[place].is_none());
+        all.retain(|&(place, _)| self.findings[place].evidence == Evidence::TimedOut);
         (self.places, self.open) = all.into_iter().unzip();
         outcome
     }
 
-    /// A number is left open only when the time ran out.
-    pub fn into_findings(self, method: Method) -> Vec<Finding> {
-        self.findings.into_iter().map(|finding| finding.unwrap_or_else(|| Evidence::TimedOut.by(method))).collect()
+    pub fn into_findings(self) -> Vec<Finding> {
+        self.findings
     }
 }

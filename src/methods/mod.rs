@@ -42,9 +42,9 @@ impl Plan {
 
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
     pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
-        let mut batch = Batch::new(numbers);
+        let mut batch = Batch::new(numbers, self.method);
         let _ = self.run(&mut batch, control);
-        batch.into_findings(self.method)
+        batch.into_findings()
     }
 
     /// As [`Self::decide`], with the numbers that fit a word on the one-word path.

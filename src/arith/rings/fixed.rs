@@ -1,16 +1,33 @@
 //! Montgomery arithmetic on a few limbs, unrolled and kept in registers.
 
+use super::rows::{PortableRows, Rows};
+use crate::arith::backend::Adx;
 use crate::arith::limbs::{self, multiply_add};
 use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
 use num_bigint::BigUint;
 use std::array::from_fn;
-use std::hint::select_unpredictable;
+
+/// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
+macro_rules! each_row {
+    ($row:ident < $count:ident, $body:block) => {
+        each_row!($row < $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($row:ident < $count:ident, $body:block, $($index:literal)*) => {$(
+        if $index < $count {
+            let $row: usize = $index;
+            $body
+        }
+    )*};
+}
 
 /// Elements are x * 2^(64 * LIMBS) mod n, fully reduced.
 pub struct FixedRing<'a, const LIMBS: usize> {
+    /// Chosen at each product, which halves the copies of every test that are compiled.
+    adx: Option<Adx>,
     modulus: &'a BigUint,
     limbs: [u64; LIMBS],
     negative_inverse: u64,
+    one: [u64; LIMBS],
 }
 
 fn to_limbs<const LIMBS: usize>(value: &BigUint) -> [u64; LIMBS] {
@@ -20,14 +37,17 @@ fn to_limbs<const LIMBS: usize>(value: &BigUint) -> [u64; LIMBS] {
 
 #[inline(always)]
 fn select<const LIMBS: usize>(first: bool, a: &[u64; LIMBS], b: &[u64; LIMBS]) -> [u64; LIMBS] {
-    from_fn(|index| select_unpredictable(first, a[index], b[index]))
+    // A mask that the compiler cannot see through stays a mask, where a condition becomes a branch.
+    let mask = limbs::in_register(u64::from(first).wrapping_neg());
+    from_fn(|index| limbs::in_register(b[index] ^ (a[index] ^ b[index]) & mask))
 }
 
 impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
-    pub fn new(modulus: &'a BigUint) -> Self {
-        assert!(modulus.bits() <= 64 * LIMBS as u64);
+    pub fn new(adx: Option<Adx>, modulus: &'a BigUint) -> Self {
+        assert!(LIMBS <= 8 && modulus.bits() <= 64 * LIMBS as u64);
         let limbs = to_limbs(modulus);
-        Self { modulus, limbs, negative_inverse: limbs::word_inverse(limbs[0]).wrapping_neg() }
+        let one = to_limbs(&((BigUint::ONE << (64 * LIMBS)) % modulus));
+        Self { adx, modulus, limbs, one, negative_inverse: limbs::word_inverse(limbs[0]).wrapping_neg() }
     }
 
     /// Brings a value below 2n, whose top bit is `carry`, below n.
@@ -40,18 +60,56 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
 
     /// Divides a product of two elements by 2^(64 * LIMBS), modulo n.
     #[inline(always)]
-    fn reduce(&self, [mut low, mut high]: [[u64; LIMBS]; 2]) -> [u64; LIMBS] {
-        for _ in 0..LIMBS {
+    fn reduce(&self, rows: impl Rows, [mut low, mut high]: [[u64; LIMBS]; 2]) -> [u64; LIMBS] {
+        each_row!(_row < LIMBS, {
             let quotient = low[0].wrapping_mul(self.negative_inverse);
-            let (_, mut carry) = multiply_add(quotient, self.limbs[0], low[0], 0);
-            for index in 1..LIMBS {
-                (low[index - 1], carry) = multiply_add(quotient, self.limbs[index], low[index], carry);
-            }
-            low[LIMBS - 1] = carry;
-        }
+            let carry = rows.add_short_row(&mut low, &self.limbs, quotient);
+            low = from_fn(|index| if index + 1 < LIMBS { low[index + 1] } else { carry });
+        });
         let carry = limbs::add(&mut high, &low);
         self.reduce_once(high, carry)
     }
+
+    #[inline(always)]
+    fn product(&self, rows: impl Rows, a: &mut [u64; LIMBS], b: &[u64; LIMBS]) {
+        let mut halves = [[0; LIMBS]; 2];
+        let product = halves.as_flattened_mut();
+        each_row!(row < LIMBS, {
+            product[row + LIMBS] = rows.add_short_row(&mut product[row..row + LIMBS], b, a[row]);
+        });
+        *a = self.reduce(rows, halves);
+    }
+
+    #[inline(always)]
+    fn self_product(&self, rows: impl Rows, a: &mut [u64; LIMBS]) {
+        let (mut halves, mut diagonal) = ([[0; LIMBS]; 2], [[0; LIMBS]; 2]);
+        let (product, squares) = (halves.as_flattened_mut(), diagonal.as_flattened_mut());
+        each_row!(row < LIMBS, {
+            product[row + LIMBS] = rows.add_short_row(&mut product[2 * row + 1..row + LIMBS], &a[row + 1..], a[row]);
+            (squares[2 * row], squares[2 * row + 1]) = multiply_add(a[row], a[row], 0, 0);
+        });
+        limbs::add(squares, product);
+        limbs::add(product, squares);
+        *a = self.reduce(rows, halves);
+    }
+}
+
+/// Runs `$body` on the best rows. Only the shortest products gain from being inlined.
+macro_rules! with_rows {
+    ($ring:ident, |$rows:ident| $body:expr) => {
+        match ($ring.adx, PortableRows) {
+            #[cfg(target_arch = "x86_64")]
+            (Some($rows), _) if LIMBS == 2 => $body,
+            #[cfg(target_arch = "x86_64")]
+            (Some($rows), _) => not_inlined(|| $body),
+            (_, $rows) => not_inlined(|| $body),
+        }
+    };
+}
+
+#[inline(never)]
+fn not_inlined(work: impl FnOnce()) {
+    work();
 }
 
 impl<const LIMBS: usize> Ring for FixedRing<'_, LIMBS> {
@@ -68,7 +126,7 @@ impl<const LIMBS: usize> Ring for FixedRing<'_, LIMBS> {
     }
 
     fn one(&self) -> Self::Element {
-        self.element(|_| BigUint::ONE)
+        self.one
     }
 
     fn element(&self, value: impl Fn(usize) -> BigUint) -> Self::Element {
@@ -76,38 +134,17 @@ impl<const LIMBS: usize> Ring for FixedRing<'_, LIMBS> {
     }
 
     fn values(&self, a: &Self::Element) -> PerLane<BigUint> {
-        per_lane::<Self, _>(|_| limbs::from_words(self.reduce([*a, [0; LIMBS]])))
+        per_lane::<Self, _>(|_| limbs::from_words(self.reduce(PortableRows, [*a, [0; LIMBS]])))
     }
 
-    #[inline]
+    #[inline(always)]
     fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
-        let mut halves = [[0; LIMBS]; 2];
-        let product = halves.as_flattened_mut();
-        for row in 0..LIMBS {
-            let mut carry = 0;
-            for column in 0..LIMBS {
-                (product[row + column], carry) = multiply_add(a[row], b[column], product[row + column], carry);
-            }
-            product[row + LIMBS] = carry;
-        }
-        *a = self.reduce(halves);
+        with_rows!(self, |rows| self.product(rows, a, b));
     }
 
-    #[inline]
+    #[inline(always)]
     fn square(&self, a: &mut Self::Element) {
-        let (mut halves, mut diagonal) = ([[0; LIMBS]; 2], [[0; LIMBS]; 2]);
-        let (product, squares) = (halves.as_flattened_mut(), diagonal.as_flattened_mut());
-        for row in 0..LIMBS {
-            let mut carry = 0;
-            for column in row + 1..LIMBS {
-                (product[row + column], carry) = multiply_add(a[row], a[column], product[row + column], carry);
-            }
-            product[row + LIMBS] = carry;
-            (squares[2 * row], squares[2 * row + 1]) = multiply_add(a[row], a[row], 0, 0);
-        }
-        limbs::double(product);
-        limbs::add(product, squares);
-        *a = self.reduce(halves);
+        with_rows!(self, |rows| self.self_product(rows, a));
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 pub mod fixed;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;
+pub mod rows;
 #[cfg(target_arch = "x86_64")]
 pub mod spread;
 pub mod wide;

@@ -4,7 +4,8 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::portable::Emulated;
 use super::lanes::simd::{Layout, Simd};
-use super::wide::{PortableRows, WideRing};
+use super::rows::PortableRows;
+use super::wide::WideRing;
 use super::word::WordRing;
 use crate::arith::backend::Backend;
 use crate::arith::jobs::{self, LaneJob};
@@ -106,12 +107,14 @@ fn fixed_rings() {
     fn at<const LIMBS: usize>(random: &mut Random) {
         for bits in edges(64, 0, 1..=LIMBS as u64) {
             for n in moduli(bits, random) {
-                check(&FixedRing::<LIMBS>::new(&n), &[&n], 64 * LIMBS as u64, random);
+                for adx in [None, Backend::detect().adx] {
+                    check(&FixedRing::<LIMBS>::new(adx, &n), &[&n], 64 * LIMBS as u64, random);
+                }
             }
         }
     }
     let mut random = Random::for_test(5);
-    for test in [at::<2>, at::<3>, at::<4>, at::<5>, at::<6>] {
+    for test in [at::<2>, at::<3>, at::<4>, at::<5>, at::<6>, at::<7>, at::<8>] {
         test(&mut random);
     }
 }

@@ -2,7 +2,6 @@
 //! moduli are interleaved.
 
 use crate::arith::limbs::word_inverse;
-use crate::arith::natural::Natural;
 use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where};
 use std::array::from_fn;
 use std::hint::select_unpredictable;
@@ -11,15 +10,16 @@ use std::hint::select_unpredictable;
 pub struct WordRing<const LANES: usize> {
     moduli: [u64; LANES],
     inverses: [u64; LANES],
+    one: [u64; LANES],
 }
 
 impl<const LANES: usize> WordRing<LANES> {
     #[inline(always)]
     pub fn new(moduli: [u64; LANES]) -> Self {
-        Self { moduli, inverses: moduli.map(word_inverse) }
+        Self { moduli, inverses: moduli.map(word_inverse), one: moduli.map(|n| n.wrapping_neg() % n) }
     }
 
-    /// The low words of a * b and of q * n are equal, so only the high words are subtracted.
+    /// For a < n. The low words of a * b and of q * n are equal, so only the high words are subtracted.
     #[inline(always)]
     fn product(&self, lane: usize, a: u64, b: u64) -> u64 {
         let product = u128::from(a) * u128::from(b);
@@ -58,7 +58,7 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
 
     #[inline(always)]
     fn one(&self) -> Self::Element {
-        self.moduli.map(|n| n.wrapping_neg().rem_word(n))
+        self.one
     }
 
     #[inline(always)]
@@ -102,6 +102,24 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
             let square = self.product(lane, *x, *x);
             *x = self.sum(lane, square, select_unpredictable(chosen(lane), square, 0));
         }
+    }
+
+    /// Six bits of the exponent make a power of two that fits a word, and one product with the
+    /// element 2^64 brings it into the ring. That is cheaper than six conditional doublings.
+    #[inline(always)]
+    fn power_of_two(&self, exponents: &[u64]) -> Option<Self::Element> {
+        let exponents: [u64; LANES] = from_fn(|lane| exponents[lane]);
+        let radix = self.element(|lane| self.one[lane]);
+        let factor = |shift: u32| from_fn(|lane| self.product(lane, radix[lane], 1 << (exponents[lane] >> shift & 63)));
+        let top = exponents.iter().fold(1, |all, exponent| all | exponent).ilog2() / 6;
+        let mut power = factor(6 * top);
+        for window in (0..top).rev() {
+            for _ in 0..6 {
+                self.square(&mut power);
+            }
+            self.mul(&mut power, &factor(6 * window));
+        }
+        Some(power)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::input::lines::Line;
 use crate::input::{Column, MAX_TEXT_BYTES, Options};
 use crate::text::excerpt;
 
-const OPEN_QUOTE: &str = "a quote opens here and is never closed";
+pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";
 
 pub struct Csv {
     splitter: Splitter,

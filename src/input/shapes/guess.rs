@@ -2,7 +2,7 @@
 //! line by line, so that it never waits for more input before the first answer.
 
 use super::cells::Splitter;
-use super::csv::Csv;
+use super::csv::{Csv, OPEN_QUOTE};
 use super::list::{List, without_label};
 use super::words::{comment_start, content, is_prose, trimmed};
 use super::{Refusal, Shape, Step, abc, hex, moduli, newpgen, openssl, tokens};
@@ -23,6 +23,8 @@ pub struct Guess {
     /// The last line of words, which may turn out to be a header or a label.
     last_title: String,
     in_comment: bool,
+    /// The start of a row whose quoted cell runs over a line end, and its first line.
+    open_row: Option<(String, u64)>,
 }
 
 impl Guess {
@@ -33,7 +35,15 @@ impl Guess {
             _ => {}
         }
         let splitters = [b'\t', b';', b','].map(Splitter::new).into();
-        Self { options, splitters, first_title: None, titles: 0, last_title: String::new(), in_comment: false }
+        Self {
+            options,
+            splitters,
+            first_title: None,
+            titles: 0,
+            last_title: String::new(),
+            in_comment: false,
+            open_row: None,
+        }
     }
 
     fn by_signature(&self, line: &Line, text: &str) -> Result<Option<Box<dyn Shape>>, Refusal> {
@@ -114,10 +124,8 @@ impl Guess {
     fn list(&self) -> Box<dyn Shape> {
         Box::new(List::new(self.options.per_line, self.titles > 0))
     }
-}
 
-impl Shape for Guess {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
         let was_in_comment = self.in_comment;
         self.in_comment = line.continues && (was_in_comment || comment_start(&line.text).is_some());
         let (text, format) = (content(&line.text), self.options.format);
@@ -160,8 +168,43 @@ impl Shape for Guess {
         self.last_title = if short { line.text.to_string() } else { String::new() };
         Ok(None)
     }
+}
+
+/// Whether a cell of words starts with a quote that the text does not close.
+fn leaves_quote_open(text: &str) -> bool {
+    let Some((before, inside)) = text.rsplit_once('"') else { return false };
+    let starts_cell = trimmed(before).is_empty() || before.ends_with([',', ';', '\t']);
+    starts_cell && inside.starts_with(char::is_alphabetic) && before.matches('"').count() % 2 == 0
+}
+
+impl Shape for Guess {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+        let Some((mut row, number)) = self.open_row.take() else {
+            if line.continues
+                || self.in_comment
+                || self.options.format == Format::List
+                || !leaves_quote_open(content(&line.text))
+            {
+                return self.read_row(line, chunk);
+            }
+            self.open_row = Some((line.text.to_string(), line.number));
+            return Ok(None);
+        };
+        row.extend([" ", &line.text]);
+        if line.continues || row.len() > LONGEST_HEADER {
+            return Err(Refusal::at(number, OPEN_QUOTE));
+        }
+        if line.text.matches('"').count() % 2 == 1 {
+            return self.read_row(&Line { text: row.into(), number, continues: false }, chunk);
+        }
+        self.open_row = Some((row, number));
+        Ok(None)
+    }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
+        if let Some((_, line)) = self.open_row {
+            return Err(Refusal::at(line, OPEN_QUOTE));
+        }
         let Some((line, title)) = &self.first_title else { return Ok(()) };
         let advice = if self.last_title.contains([',', ';', '\t']) {
             "; for a table without a header, use --column"

@@ -16,6 +16,11 @@ impl Rows for PortableRows {
         carry
     }
 
+    #[inline(always)]
+    fn add_short_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
+        self.add_row(sum, a, factor)
+    }
+
     fn add(self, a: &mut [u64], b: &[u64]) -> bool {
         limbs::add(a, b)
     }

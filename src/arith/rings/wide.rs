@@ -1,24 +1,10 @@
-//! Montgomery arithmetic on any number of limbs, built on one primitive: a row of products.
+//! Montgomery arithmetic on any number of limbs.
 
-#[cfg(target_arch = "x86_64")]
-mod adx;
-mod portable;
-
-pub use portable::PortableRows;
-
+use super::rows::Rows;
 use crate::arith::limbs::{self, multiply_add};
 use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
 use num_bigint::BigUint;
 use std::cell::RefCell;
-
-pub trait Rows: Copy {
-    /// `sum += a * factor` for slices of equal length; returns the carry.
-    fn add_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64;
-    /// `a += b` for slices of equal length; returns the carry.
-    fn add(self, a: &mut [u64], b: &[u64]) -> bool;
-    /// `a -= b` for slices of equal length; returns the borrow.
-    fn sub(self, a: &mut [u64], b: &[u64]) -> bool;
-}
 
 /// Elements are x * 2^(64 * length) mod n, fully reduced.
 pub struct WideRing<'a, R> {

@@ -76,7 +76,55 @@ macro_rules! carry_chain {
     }};
 }
 
+/// `sum += a * factor` with each limb of `sum` in a register. Each `index => next` adds the low
+/// half of a product to one operand and the high half to the next; `last` is the top limb's index.
+macro_rules! row_in_registers {
+    ($sum:ident, $a:ident, $factor:ident, $($index:literal => $next:literal,)* last $last:literal) => {{
+        let carry: u64;
+        // SAFETY: the caller's token proves BMI2 and ADX, and only `a[0..=last]` is read.
+        unsafe {
+            asm!(
+                "xor {low:e}, {low:e}",
+                $(
+                    concat!("mulx {high}, {low}, [{a} + 8*", $index, "]"),
+                    concat!("adcx {", $index, "}, {low}"),
+                    concat!("adox {", $next, "}, {high}"),
+                )*
+                concat!("mulx {high}, {low}, [{a} + 8*", $last, "]"),
+                concat!("adcx {", $last, "}, {low}"),
+                "mov {low:e}, 0",
+                "adox {high}, {low}",
+                "adcx {high}, {low}",
+                $(inout(reg) $sum[$index],)*
+                inout(reg) $sum[$last],
+                a = in(reg) $a[..=$last].as_ptr(),
+                low = out(reg) _,
+                high = out(reg) carry,
+                in("rdx") $factor,
+                options(pure, readonly, nostack),
+            );
+        }
+        carry
+    }};
+}
+
 impl Rows for Adx {
+    #[inline(always)]
+    fn add_short_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
+        match a.len() {
+            0 => 0,
+            1 => row_in_registers!(sum, a, factor, last 0),
+            2 => row_in_registers!(sum, a, factor, 0 => 1, last 1),
+            3 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, last 2),
+            4 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, last 3),
+            5 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, last 4),
+            6 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, last 5),
+            7 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 6, last 6),
+            8 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 6, 6 => 7, last 7),
+            _ => self.add_row(sum, a, factor),
+        }
+    }
+
     #[inline(always)]
     fn add_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
         let (sum_blocks, sum_rest) = sum.as_chunks_mut::<16>();

@@ -1,0 +1,41 @@
+//! The properties that the targets in `fuzz/` check. Built only by `cargo fuzz`.
+
+use crate::input::transcript::transcribe;
+use crate::input::{Column, Format, Options, PerLine, expression};
+use clap::ValueEnum;
+
+fn assert_fit_to_show(message: &str) {
+    assert!(message.len() < 6000 && !message.contains(char::is_control), "{message:?}");
+}
+
+/// A text has a value that reads back, or a short and printable cause.
+pub fn expressions(bytes: &[u8]) {
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    match expression::evaluate(text) {
+        Ok(value) => assert_eq!(expression::evaluate(&value.to_string()), Ok(value)),
+        Err(cause) => assert_fit_to_show(&cause),
+    }
+}
+
+/// How the bytes arrive changes nothing. The last byte chooses the options.
+pub fn readers(bytes: &[u8]) {
+    const MOST: usize = 5000;
+    let Some((&choice, bytes)) = bytes.split_last() else { return };
+    let mut options = Options::default();
+    match usize::from(choice % 32) {
+        index @ 1..=8 => options.format = Format::value_variants()[index],
+        11 => options.column = Some(Column::Index(1)),
+        12 => options.column = Some(Column::Name("n".into())),
+        14 => options.per_line = Some(PerLine::One),
+        15 => options.per_line = Some(PerLine::Many),
+        _ => {}
+    }
+    let Ok(trickled) = transcribe(bytes, 1, &options, MOST) else { return };
+    trickled.notices.iter().chain(&trickled.errors).for_each(|message| assert_fit_to_show(message));
+    // Binary data is known by the first block at hand, and a broken archive fails where it is read.
+    let comparable =
+        trickled.candidates.len() < MOST && !(bytes.starts_with(b"\x1F\x8B") && !trickled.errors.is_empty());
+    if let (Ok(whole), true) = (transcribe(bytes, usize::MAX, &options, MOST), comparable) {
+        assert_eq!(whole, trickled);
+    }
+}

@@ -1,0 +1,51 @@
+//! What the readers make of some bytes, as text that tests and the fuzzer can compare.
+
+use super::reader::Open;
+use super::{Kind, Options};
+use std::io::{self, Read};
+
+/// Hands over at most `step` bytes at a time.
+struct Trickle {
+    bytes: io::Cursor<Vec<u8>>,
+    step: usize,
+}
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = buffer.len().min(self.step);
+        self.bytes.read(&mut buffer[..length])
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Transcript {
+    /// Each candidate's text with its line. One that the reader refused is `?`, and a follower starts with `&`.
+    pub candidates: Vec<(String, u64)>,
+    pub notices: Vec<String>,
+    pub errors: Vec<String>,
+}
+
+/// Stops after `most` candidates. Input that is not text is the `Err`.
+pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> io::Result<Transcript> {
+    let stream = Trickle { bytes: io::Cursor::new(bytes.to_vec()), step };
+    let mut open = Open::new("in".into(), Box::new(stream), true, options)?;
+    let mut transcript = Transcript::default();
+    while transcript.candidates.len() < most {
+        let (chunk, more) = open.read();
+        for item in &chunk.items {
+            let text = match item.kind {
+                Kind::Invalid(_) => "?".into(),
+                Kind::Follower => format!("&{}", chunk.text(item)),
+                _ => chunk.text(item).into(),
+            };
+            transcript.candidates.push((text, item.line));
+        }
+        for message in chunk.messages {
+            (if message.is_error { &mut transcript.errors } else { &mut transcript.notices }).push(message.text);
+        }
+        if !more {
+            break;
+        }
+    }
+    Ok(transcript)
+}

@@ -1,0 +1,122 @@
+//! The tables in `data/cases`, whose answers were computed with PARI/GP and GMP.
+
+mod common;
+
+use common::{BACKENDS, lines, primality};
+use primality::BigUint;
+use serde_json::Value;
+
+fn table(name: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(format!("data/cases/{name}.tsv")).unwrap();
+    text.lines().skip(1).map(|line| line.split('\t').map(String::from).collect()).collect()
+}
+
+fn passed(record: &Value) -> bool {
+    record["verdict"] == "prime" || record["verdict"] == "probable_prime"
+}
+
+fn number(field: &Value) -> BigUint {
+    field.as_str().unwrap().parse().unwrap()
+}
+
+fn verdicts(flags: &str) {
+    let all = table("verdicts");
+    for backend in BACKENDS {
+        // The last case has 14,000 bits. Its point is the search for D, which no back end changes.
+        let cases = &all[..all.len() - usize::from(backend != "auto" || flags != "bpsw")];
+        let input = lines(cases.iter().map(|case| &case[0]));
+        let records =
+            primality(&format!("test --format jsonl -m {flags}")).backend(backend).input(input).run().records();
+        assert_eq!(records.len(), cases.len());
+        for (case, record) in cases.iter().zip(&records) {
+            assert!(if case[1] == "prime" { passed(record) } else { record["verdict"] == case[1] }, "{record}");
+            if flags == "auto"
+                && case[1] == "prime"
+                && number(&record["n"]) < 3_317_044_064_679_887_385_961_981u128.into()
+            {
+                assert_eq!(record["verdict"], "prime");
+            }
+            if let Some(factor) = record.get("factor").map(number) {
+                let n = number(&record["n"]);
+                assert!(BigUint::ONE < factor && factor < n && n % factor == BigUint::ZERO, "{record}");
+            }
+        }
+    }
+}
+
+#[test]
+fn verdicts_by_default() {
+    verdicts("auto");
+}
+
+#[test]
+fn verdicts_by_baillie_psw() {
+    verdicts("bpsw");
+}
+
+#[test]
+fn verdicts_by_miller_rabin() {
+    verdicts("mr -r 20 --seed 1");
+}
+
+#[test]
+fn each_method_is_fooled_by_exactly_the_known_pseudoprimes() {
+    let odd = || (5..100_000u32).step_by(2);
+    for case in table("pseudoprimes") {
+        let known: Vec<u32> = case[1].split_whitespace().map(|n| n.parse().unwrap()).collect();
+        let expected = lines(odd().filter(|n| known.contains(n) || (2..=n.isqrt()).all(|d| n % d != 0)));
+        for backend in BACKENDS {
+            let found =
+                primality(&format!("test --only prime {}", case[0])).backend(backend).input(lines(odd())).run().ok();
+            assert!(found == expected, "{} on {backend}", case[0]);
+        }
+    }
+}
+
+#[test]
+fn expressions() {
+    for case in table("expressions") {
+        let outcome = primality("test --format jsonl").arg(&case[0]).run();
+        let record = &outcome.records()[0];
+        match &*case[1] {
+            "error" => {
+                assert!(outcome.status == 2 && !outcome.err.is_empty() && record["verdict"] == "invalid", "{outcome:?}")
+            }
+            value => assert_eq!(record["n"], value, "{}", case[0]),
+        }
+    }
+}
+
+#[test]
+fn files_by_name_and_on_standard_input() {
+    for case in table("files") {
+        let [name, flags, status, message, candidates] = &case[..] else { panic!("{case:?}") };
+        let (path, command) = (format!("data/cases/files/{name}"), format!("test --format jsonl {flags}"));
+        let mut outcomes = vec![primality(&command).arg(&path).run()];
+        // A b-file is known by its name.
+        if name != "b000668.txt" {
+            outcomes.push(primality(&command).input(std::fs::read(&path).unwrap()).run());
+        }
+        for outcome in outcomes {
+            let read: Vec<String> = outcome
+                .records()
+                .iter()
+                .map(|it| it.get("n").unwrap_or(&it["verdict"]).as_str().unwrap().into())
+                .collect();
+            assert_eq!((&read.join(" "), &outcome.status.to_string()), (candidates, status), "{name}");
+            assert!(outcome.err.contains(message), "{name}: {}", outcome.err);
+        }
+    }
+}
+
+#[test]
+fn the_sample_files_are_what_their_names_say() {
+    for name in ["small-primes", "large-primes"] {
+        primality(&format!("test --check data/{name}.txt")).run().ok();
+    }
+    for name in ["composites", "carmichael", "strong-pseudoprimes"] {
+        assert_eq!(primality(&format!("test --only prime data/{name}.txt")).run().ok(), "");
+    }
+    primality("test --check -m mr --bases 2 data/strong-pseudoprimes.txt").run().ok();
+    primality("test --check -m fermat --bases 2,101 data/carmichael.txt").run().ok();
+}

@@ -1,0 +1,95 @@
+//! Drives the real binary.
+#![allow(dead_code, reason = "each test file uses its own part")]
+
+use std::path::Path;
+use std::time::Duration;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_primality");
+pub const BACKENDS: [&str; 3] = ["auto", "avx2", "portable"];
+
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Outcome {
+    pub fn records(&self) -> Vec<serde_json::Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Standard output, of a run that must have succeeded.
+    #[track_caller]
+    pub fn ok(self) -> String {
+        assert_eq!(self.status, 0, "{self:?}");
+        self.out
+    }
+
+    /// Checks for status 2, no results, and a message with these words.
+    #[track_caller]
+    pub fn refused(&self, words: &str) {
+        assert!(self.status == 2 && self.out.is_empty() && self.err.contains(words), "wanted {words:?}: {self:?}");
+    }
+}
+
+pub struct Run(assert_cmd::Command);
+
+/// The arguments are split at blanks.
+pub fn primality(arguments: &str) -> Run {
+    let mut command = assert_cmd::Command::new(BINARY);
+    // The limit only turns a hang into a failure.
+    command
+        .args(arguments.split_whitespace())
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .timeout(Duration::from_secs(600));
+    Run(command)
+}
+
+pub fn run(arguments: &str) -> Outcome {
+    primality(arguments).run()
+}
+
+impl Run {
+    pub fn arg(mut self, argument: impl AsRef<std::ffi::OsStr>) -> Self {
+        self.0.arg(argument);
+        self
+    }
+
+    pub fn backend(mut self, backend: &str) -> Self {
+        self.0.env("PRIMALITY_BACKEND", backend);
+        self
+    }
+
+    pub fn within(mut self, folder: impl AsRef<Path>) -> Self {
+        self.0.current_dir(folder);
+        self
+    }
+
+    pub fn input(mut self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.0.write_stdin(bytes);
+        self
+    }
+
+    pub fn run(mut self) -> Outcome {
+        let output = self.0.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Outcome { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    }
+}
+
+pub fn lines(numbers: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    numbers.into_iter().map(|number| format!("{number}\n")).collect()
+}
+
+/// Polls until `ready`, which must come about.
+#[track_caller]
+pub fn wait_until(mut ready: impl FnMut() -> bool) {
+    for _ in 0..30_000 {
+        if ready() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("it never happened");
+}

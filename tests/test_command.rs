@@ -1,0 +1,181 @@
+//! The flags, output and exit statuses of `primality test`.
+
+mod common;
+
+use common::{BACKENDS, BINARY, lines, primality, run};
+use serde_json::json;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+#[test]
+fn text_gives_the_verdict_and_its_grounds() {
+    let expected = "97: prime\n561: composite (divisible by 3)\n1: not prime (primes start at 2)\n\
+                    -7: not prime (primes start at 2)\n-2^2+11: prime\n10^200+357: probable prime (Baillie-PSW)\n";
+    assert_eq!(run("test 97 561 1 -7 -2^2+11 10^200+357").ok(), expected);
+    let cases = [
+        ("1000000007 --method mr --rounds 10", "probable prime (Miller-Rabin, 10 rounds, error at most 2^-20)"),
+        ("101 -m s", "probable prime (Solovay-Strassen, 64 rounds, error at most 2^-64)"),
+        ("341 -m fermat --bases 2", "probable prime (Fermat, 1 given base, no error bound)"),
+        ("341 -m mr --bases 341,343", "composite (strong witness 2)"),
+        ("101 -m f -r all", "prime (Fermat, every base)"),
+        ("101 -m miller", "probable prime (Miller, bases 2 to 42, prime if GRH holds)"),
+        ("2047 -m b", "composite (fails the strong Lucas test with D = 5, P = 1, Q = -1)"),
+        ("10^30+57 -r 3", "probable prime (Baillie-PSW and Miller-Rabin, 3 rounds, error at most 2^-6)"),
+        ("10^9+7 -m aks", "prime (AKS)"),
+    ];
+    for (arguments, verdict) in cases {
+        assert_eq!(run(&format!("test {arguments}")).ok().trim_end().split_once(": ").unwrap().1, verdict);
+    }
+}
+
+#[test]
+fn records_line_up_with_the_input() {
+    let input = "0x61\n561\n=1+1\n-7\n2^64+13\n";
+    let outcome = primality("test -m mr -r 2 --seed 5 --format jsonl").input(input).run();
+    let records = outcome.records();
+    assert_eq!((outcome.status, records.len()), (2, 5));
+    assert!(outcome.err.starts_with("primality: stdin:3: "));
+    let first = json!({"input": "0x61", "n": "97", "bits": 7, "verdict": "probable_prime", "method": "mr", "rounds": 2, "error_log2": -4});
+    assert_eq!(records[0], first);
+    assert!(records[1]["witness"].is_string() && records[2]["verdict"] == "invalid" && records[3]["n"] == "-7");
+
+    assert_eq!(primality("test --format bit").input(input).run().out, "1\n0\n?\n0\n1\n");
+    assert_eq!(primality("test --only prime").input(input).run().out, "0x61\n2^64+13\n");
+    assert_eq!(primality("test --only composite").input(input).run().out, "561\n");
+    let csv = primality("test --format csv").input(input).run().out;
+    let expected = "input,n,bits,verdict,method,factor,witness,rounds,error_log2,residue,reason\n0x61,97,7,prime,trial,,,,,,\n\
+                    561,561,10,composite,trial,3,,,,,\n'=1+1,,,invalid,,,,,,,unexpected `=1+1`\n-7,-7,3,not_prime,";
+    assert!(csv.starts_with(expected), "{csv}");
+}
+
+#[test]
+fn n_is_left_out_above_ten_thousand_digits() {
+    let records = run("test --format jsonl 10^10000-2 10^10000").records();
+    assert_eq!((records[0]["n"].as_str().unwrap().len(), records[1].get("n")), (10_000, None));
+}
+
+#[test]
+fn users_text_stays_text() {
+    let input = "7\n@SUM(1)\n+1+2\n-1+4\n\"=2,3\"\n7\u{1B}[2J\n5\u{9B}\u{202E}\n2 +\t1\n";
+    for format in ["text", "jsonl", "csv"] {
+        let outcome = primality("test --format").arg(format).input(input).run();
+        assert!(!(outcome.out + &outcome.err).contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202E}'));
+    }
+    let csv = primality("test --format csv").input(input).run().out;
+    assert!(csv.lines().all(|row| !row.trim_start_matches('"').starts_with(['=', '+', '-', '@'])), "{csv}");
+    assert!(primality("test").input("7\n".to_owned() + &"9x".repeat(100_000)).run().err.len() < 200);
+}
+
+#[test]
+fn exit_statuses() {
+    let cases = [
+        ("4 5", 0),
+        ("--check 5 10^30+57", 0),
+        ("--check 4 5", 1),
+        ("-q 1", 1),
+        ("--check 4 x1!", 2),
+        ("-m mr --bases 7 7", 3),
+        ("-m sieve 2^64+13", 3),
+        ("--check -m sieve 2^64+13 4", 1),
+        ("", 0),
+        ("--check", 2),
+        ("-q", 2),
+    ];
+    for (arguments, status) in cases {
+        assert_eq!(primality(&format!("test {arguments}")).input("").run().status, status, "{arguments}");
+    }
+    assert_eq!(run("test -q 7").ok(), "");
+}
+
+#[test]
+fn bad_usage_is_refused_by_name() {
+    let cases = [
+        ("7 -m mr --rounds 0", "at least 1"),
+        ("7 -r -1", "negative"),
+        ("7 -m trial -r 5", "cannot use --rounds"),
+        ("7 -m lucas --bases 2", "cannot use --bases"),
+        ("7 -m aks --seed 1", "cannot use --seed"),
+        ("7 --aks-variant 2004", "cannot use --aks-variant"),
+        ("7 -r 2 --bases 2", "cannot be used"),
+        ("7 -j 0", "at least 1"),
+        ("7 --timeout soon", "30s"),
+        ("7 --shard 0/2", "K/N"),
+        ("7 --resume", "--output"),
+        ("2^127 - 1", "quote"),
+        ("2^127 -1", "quote"),
+        ("2^127- 1", "quote"),
+        ("3 * 5", "quote"),
+        ("7 missing.txt", "cannot read missing.txt"),
+        ("src", "folder"),
+        ("--input-format hex --column 1", "cannot use --column"),
+    ];
+    for (arguments, words) in cases {
+        run(&format!("test {arguments}")).refused(words);
+    }
+    primality("test 7").backend("sse9").run().refused("PRIMALITY_BACKEND");
+}
+
+#[test]
+fn a_seed_fixes_the_output_whatever_runs_it() {
+    let input = lines((0..30_000u32).map(|index| format!("{}^{}+{}", 3 + index % 2 * 2, 9 + index % 90, 2 * index)));
+    let with = |flags: &str, backend| {
+        primality(&format!("test -m mr -r 3 {flags}")).backend(backend).input(&*input).run().ok()
+    };
+    let expected = with("--seed 7 -j 1", "auto");
+    for (backend, threads) in BACKENDS.into_iter().zip([2, 3, 9]) {
+        assert!(with(&format!("--seed 7 -j {threads}"), backend) == expected);
+    }
+    assert!(with("--seed 8", "auto") != expected && with("", "auto") != with("", "auto"));
+}
+
+#[test]
+fn a_timeout_leaves_one_number_undecided() {
+    let outcome = run("test -m trial --timeout 1s --summary 10^40+121 97 10^40+3");
+    assert_eq!(outcome.out, "10^40+121: undecided (timed out)\n97: prime\n10^40+3: composite (divisible by 7)\n");
+    assert_eq!(outcome.status, 3);
+    assert!(outcome.err.contains("3 candidates, 1 prime, 1 composite, 1 undecided;"), "{}", outcome.err);
+}
+
+#[test]
+fn numbers_and_files_keep_their_order_and_inputs_are_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("in"), "5\n").unwrap();
+    let within = |arguments| primality(arguments).within(&folder).input("11").run();
+    assert_eq!(within("test --only prime 3 -f in 7 - in").ok(), "3\n5\n7\n11\n5\n");
+    within("test in -o ./in").refused("also an input");
+    assert_eq!(within("test in -o out").ok(), "");
+    let names = std::fs::read_dir(&folder).unwrap().count();
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!((&*read("in"), &*read("out"), names), ("5\n", "5: prime\n", 2));
+}
+
+#[test]
+fn it_answers_through_two_pipes_and_ends_quietly_when_one_closes() {
+    let piped = Stdio::piped;
+    let mut child =
+        Command::new(BINARY).args(["test", "-j", "2"]).stdin(piped()).stdout(piped()).stderr(piped()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    for (question, expected) in
+        [("7\n", "7: prime\n"), ("3^2\r", "3^2: composite (divisible by 3)\n"), ("\n11\n", "11: prime\n")]
+    {
+        input.write_all(question.as_bytes()).unwrap();
+        let mut answer = String::new();
+        output.read_line(&mut answer).unwrap();
+        assert_eq!(answer, expected);
+    }
+    drop(output);
+    input.write_all(b"13\n").unwrap();
+    let ending = child.wait_with_output().unwrap();
+    assert_eq!((ending.status.code(), &ending.stderr[..]), (Some(0), &b""[..]));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_write_is_an_error() {
+    run("test 7 -o /dev/full").refused("cannot write /dev/full");
+}
+
+#[test]
+fn the_version_names_the_paths_in_use() {
+    assert!(primality("--version").backend("portable").run().ok().ends_with("(portable)\n"));
+}
