@@ -20,6 +20,8 @@ mod input;
 mod methods;
 mod output;
 mod parallel;
+mod search;
+mod sieve;
 mod stored;
 mod text;
 mod tuning;

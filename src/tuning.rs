@@ -57,3 +57,37 @@ pub const WORD_DIVISION_SECONDS: f64 = 4e-9;
 pub fn product_seconds(bits: u64) -> f64 {
     (bits.div_ceil(64) as f64).powf(1.5) * 6e-9
 }
+
+/// Small primes are crossed off in blocks of this size, to fit the first cache. This and the next
+/// three were measured on `count 1e10` and `count 1e12 1e12+1e10`.
+pub const SIEVE_BLOCK_BYTES: usize = 24 << 10;
+pub const SIEVE_SMALL_LIMIT: u64 = 6 << 10;
+/// Medium primes are crossed off in segments of this size, to fit the second cache.
+pub const SIEVE_SEGMENT_BYTES: usize = 16 * SIEVE_BLOCK_BYTES;
+/// `sieve::large` needs this to be at least 2^17.
+pub const SIEVE_MEDIUM_LIMIT: u64 = 1 << 20;
+
+/// A window must be long enough to repay setting up its sieving primes, all threads must have
+/// one, and below 10^12 all of them together must stay well under 64 MiB.
+pub fn sieve_window_bytes(depth: u64, range_bytes: u64, threads: u64) -> u64 {
+    let wanted = ((32 << 20) / threads).clamp(256 << 10, 8 << 20).max(if depth > 1 << 20 { depth / 8 } else { 0 });
+    let windows = range_bytes.div_ceil(wanted.min(256 << 20)).next_multiple_of(threads);
+    range_bytes.div_ceil(windows).max(64 << 10)
+}
+
+/// Sieving to the square root costs about as much as testing a range of a fiftieth of its size.
+/// A narrower range is sieved only as far as that pays. Measured near 10^18.
+pub fn word_sieve_depth(root: u64, width: u64) -> u64 {
+    if width >= root / 50 { root } else { root.min(width.clamp(256, 1 << 20)) }
+}
+
+pub fn sieve_seconds(from: u64, to: u64) -> f64 {
+    (to - from) as f64 * 1e-10 * (to as f64 / 1e10).max(1.0).powf(0.1)
+}
+
+/// How far to sieve numbers of this size ahead of about so many tests. At the best depth, the
+/// remainders cost 1/14 of the tests: what sieving e times deeper would save.
+pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
+    let remainder_seconds = (12.0 + 1.4 * bits.div_ceil(64) as f64) * 1e-9;
+    ((tests * powering_seconds(bits) / remainder_seconds) as u64).clamp(1 << 8, 1 << 25)
+}

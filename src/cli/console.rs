@@ -1,10 +1,13 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
 use crate::batch::{Listener, Tally, Watch};
+use crate::control::Control;
 use crate::input::Message;
 use crate::text::rough_time;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Shorter work gets neither a bar nor a warning.
@@ -12,9 +15,65 @@ const PATIENCE: Duration = Duration::from_millis(500);
 const LONG_SECONDS: f64 = 60.0;
 const BAR_STEPS: f64 = 10_000.0;
 
+/// The one progress bar, so that any message can step around it.
+fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `write` while the bar is off the screen.
+pub fn aside<T>(write: impl FnOnce() -> T) -> T {
+    match &*bar() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
 pub fn complain(text: &str) {
-    let _ = std::io::stderr().write_all(format!("primality: {text}\n").as_bytes());
+    let _ = aside(|| std::io::stderr().write_all(format!("primality: {text}\n").as_bytes()));
+}
+
+fn draw(share: Option<f64>, words: String) {
+    let mut bar = bar();
+    let bar = bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64));
+    let template = if share.is_some() { "[{bar:20}] {wide_msg}" } else { "{spinner} {wide_msg}" };
+    bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
+    bar.update(|state| state.set_pos((share.unwrap_or(0.0) * BAR_STEPS) as u64));
+    bar.set_message(words);
+}
+
+/// One piece of work outside a batch.
+pub struct Task<'a> {
+    pub label: &'a str,
+    pub expected_seconds: f64,
+    pub draws: bool,
+    pub timeout: Option<Duration>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(label: &'a str, expected_seconds: f64) -> Self {
+        Self { label, expected_seconds, draws: true, timeout: None }
+    }
+}
+
+/// Runs the work, with a warning and a progress bar if it takes long.
+pub fn watched<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
+    if task.expected_seconds < PATIENCE.as_secs_f64() / 10.0 {
+        return work(&Control::new(task.timeout, None));
+    }
+    let watch = Watch::default();
+    let mut console = Console::new(watch.clone(), false, "", task.draws);
+    std::thread::scope(|scope| {
+        let (_running, stopped) = mpsc::channel::<()>();
+        // Without this thread the work is merely silent.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+            while stopped.recv_timeout(PATIENCE / 5) == Err(RecvTimeoutError::Timeout) {
+                console.progress(&Tally::default(), None);
+            }
+        });
+        watch.during(task.label.into(), task.expected_seconds, |meter| work(&Control::new(task.timeout, Some(meter))))
+    })
 }
 
 pub struct Console {
@@ -22,18 +81,16 @@ pub struct Console {
     quiet: bool,
     /// What to suggest when work will take long. It is taken when that warning is given.
     advice: Option<String>,
-    /// Off when there is no terminal, or when someone types the input there.
     may_draw: bool,
-    bar: Option<ProgressBar>,
     started: Instant,
     /// The first count and share that were seen, and when: a resumed run does not start from zero.
     origin: Option<(u64, f64, Instant)>,
 }
 
 impl Console {
-    pub fn new(watch: Watch, quiet: bool, advice: &str, typed_input: bool) -> Self {
-        let may_draw = !quiet && !typed_input && std::io::stderr().is_terminal();
-        Self { watch, quiet, advice: Some(advice.into()), may_draw, bar: None, started: Instant::now(), origin: None }
+    pub fn new(watch: Watch, quiet: bool, advice: &str, draws: bool) -> Self {
+        let may_draw = !quiet && draws && std::io::stderr().is_terminal();
+        Self { watch, quiet, advice: Some(advice.into()), may_draw, started: Instant::now(), origin: None }
     }
 
     fn warn_of_long_work(&mut self) {
@@ -44,7 +101,7 @@ impl Console {
             return;
         };
         if let Some(advice) = self.advice.take().filter(|_| !self.quiet) {
-            self.aside(|| complain(&format!("{} may take {}{advice}", long.label, rough_time(long.expected_seconds))));
+            complain(&format!("{} may take {}{advice}", long.label, rough_time(long.expected_seconds)));
         }
     }
 
@@ -57,14 +114,6 @@ impl Console {
             reading.share_done,
             format!("{}: {} {:.1}%{left}", work.label, reading.stage, 100.0 * reading.share_done),
         ))
-    }
-
-    fn draw(&mut self, share: Option<f64>, words: String) {
-        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64));
-        let template = if share.is_some() { "[{bar:20}] {wide_msg}" } else { "{spinner} {wide_msg}" };
-        bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
-        bar.set_position((share.unwrap_or(0.0) * BAR_STEPS) as u64);
-        bar.set_message(words);
     }
 }
 
@@ -80,7 +129,7 @@ impl Listener for Console {
         let shown = messages.iter().filter(|message| message.is_error || !self.quiet);
         let lines: Vec<&str> = shown.map(|message| message.text.as_str()).collect();
         if !lines.is_empty() {
-            self.aside(|| complain(&lines.join("\nprimality: ")));
+            complain(&lines.join("\nprimality: "));
         }
     }
 
@@ -101,22 +150,20 @@ impl Listener for Console {
         let left = share_done.map(|share| time_left(since.elapsed(), first_share, share)).unwrap_or_default();
         let batch = format!("{} tested, {rate} a second{left}", HumanCount(tally.total()));
         match self.slow_work() {
-            Some((share, words)) if tally.total() == 0 => self.draw(Some(share), words),
-            Some((_, words)) => self.draw(share_done, format!("{batch}; {words}")),
-            None => self.draw(share_done, batch),
+            Some((share, words)) if tally.total() == 0 => draw(Some(share), words),
+            Some((_, words)) => draw(share_done, format!("{batch}; {words}")),
+            None if tally.total() == 0 => {}
+            None => draw(share_done, batch),
         }
     }
 
     fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T {
-        match &self.bar {
-            Some(bar) => bar.suspend(write),
-            None => write(),
-        }
+        aside(write)
     }
 }
 
 impl Drop for Console {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        bar().take().iter().for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -1,7 +1,11 @@
 //! The command line: arguments become validated options once, and each command has a file.
 
 mod console;
+mod generate;
 mod method_flags;
+mod neighbours;
+mod range;
+mod results;
 mod sources;
 mod test;
 mod values;
@@ -35,11 +39,24 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Test(test::Arguments),
+    /// Print the primes in a range, one a line
+    #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
+    List(range::Arguments),
+    /// Count the primes in a range
+    #[command(after_help = range::COUNT_EXAMPLES, override_usage = "primality count [OPTIONS] [FROM] TO")]
+    Count(range::Arguments),
+    /// Print the nearest prime above a number
+    #[command(after_help = neighbours::NEXT_EXAMPLES)]
+    Next(neighbours::Arguments),
+    /// Print the nearest prime below a number
+    #[command(after_help = neighbours::PREV_EXAMPLES)]
+    Prev(neighbours::Arguments),
+    Generate(generate::Arguments),
 }
 
 /// Runs the `primality` command on the arguments of this process.
 pub fn run() -> ExitCode {
-    let status = dispatch().unwrap_or_else(|error| {
+    let status = dispatch().or_else(results::unless_pipe_closed).unwrap_or_else(|error| {
         console::complain(&format!("{error:#}"));
         Status::Failed
     });
@@ -57,6 +74,11 @@ fn dispatch() -> Result<Status> {
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
+        Command::List(arguments) => range::list(arguments),
+        Command::Count(arguments) => range::count(arguments),
+        Command::Next(arguments) => neighbours::run(arguments, false),
+        Command::Prev(arguments) => neighbours::run(arguments, true),
+        Command::Generate(arguments) => generate::run(arguments),
     }
 }
 

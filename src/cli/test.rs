@@ -204,7 +204,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         digests: arguments.output.is_some(),
         watch: watch.clone(),
     };
-    let ending = batch::run(feed, job, sink, Console::new(watch, arguments.quiet, advice, typed_input))?;
+    let ending = batch::run(feed, job, sink, Console::new(watch, arguments.quiet, advice, !typed_input))?;
 
     if arguments.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));

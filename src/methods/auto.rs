@@ -10,6 +10,7 @@ use crate::verdict::{Evidence, Method};
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
 const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
+pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
@@ -27,7 +28,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Con
 
 /// Within a word, Baillie-PSW is exact and quicker.
 fn takes_exact_bases<N: Natural>(n: &N) -> bool {
-    (65..=82).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
+    (65..=EXACT_BITS).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
 }
 
 fn with_exact_bases<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {

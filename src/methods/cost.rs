@@ -13,8 +13,8 @@ impl Plan {
             Method::Auto | Method::BailliePsw if bits <= 64 => 3.0 * powering,
             Method::Auto | Method::BailliePsw => (3.0 + rounds) * powering,
             Method::Trial => root * 8.0 / 30.0 * bits.div_ceil(64) as f64 * WORD_DIVISION_SECONDS,
-            Method::Sieve if bits <= 64 => root * 1e-9,
-            Method::Sieve => 0.0,
+            // Numbers that lie close together share a window, so they must not be split up as slow.
+            Method::Sieve => (root * 1e-10).min(0.01),
             Method::Gcd => rounds * (bits * bits.div_ceil(64)) as f64 * 1e-9,
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => rounds * powering,
             Method::Miller => miller::last_base(bits as f64) as f64 * powering,

@@ -40,6 +40,11 @@ impl Plan {
         Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein }
     }
 
+    /// As sure as `auto`, for numbers of at least this size that a sieve has left.
+    pub fn after_sieving(bits: u64) -> Self {
+        Self::of(if bits > auto::EXACT_BITS { Method::BailliePsw } else { Method::Auto })
+    }
+
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
     pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
         let mut batch = Batch::new(numbers, self.method);

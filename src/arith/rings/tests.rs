@@ -174,8 +174,8 @@ fn lanes_of_split_products() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn lanes_of_this_cpu() {
-    Backend::detect().avx2.map(lane_ring);
-    Backend::detect().ifma.map(lane_ring);
+    Backend::detect().avx2.into_iter().for_each(lane_ring);
+    Backend::detect().ifma.into_iter().for_each(lane_ring);
 }
 
 struct Power([BigUint; 3]);

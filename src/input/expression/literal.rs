@@ -85,8 +85,11 @@ fn body_length(text: &str) -> usize {
     }
 }
 
-/// The letter and value of an exponent, if one comes next, and the text after it.
-fn read_exponent(text: &str) -> Result<(Option<(char, u64)>, &str), Cause> {
+/// The letter `e` or `E`, and the value.
+type Exponent = (char, u64);
+
+/// An exponent, if one comes next, and the text after it.
+fn read_exponent(text: &str) -> Result<(Option<Exponent>, &str), Cause> {
     match text.as_bytes() {
         [b'e' | b'E', b'+', b'0'..=b'9', ..] => Err(ROUNDED.into()),
         [b'e' | b'E', b'-', b'0'..=b'9', ..] => Err("not a whole number".into()),

@@ -53,7 +53,7 @@ pub fn is_prose(text: &str) -> bool {
             true if others == 0 => return true,
             true => words += 1,
             // Later digit groups, as in "1,000,000 primes", are no further numbers.
-            false => others += usize::from(!run.is_empty() && !(others > 0 && run.len() == 3 && run.starts_with('0'))),
+            false => others += usize::from(!(run.is_empty() || others > 0 && run.len() == 3 && run.starts_with('0'))),
         }
     }
     words >= others

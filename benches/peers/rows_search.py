@@ -1,0 +1,52 @@
+"""The rows for `count`, `list`, `next` and `generate`."""
+
+import subprocess
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import gmpy2
+from rows_test import odd_numbers
+from timing import BINARY, Row, Side, call, output_of, primality, process, require
+
+
+def in_sequence(sides: Sequence[Side]) -> Side:
+    return lambda: sum(side() for side in sides)
+
+
+def into_pipe(*command: str) -> None:
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as source:
+        subprocess.run(["cat"], stdin=source.stdout, stdout=subprocess.DEVNULL, check=True)
+
+
+def ranges() -> Iterator[Row]:
+    for bounds in (["1e10"], ["1e18", "1e18+1e9"]):
+        require(output_of(BINARY, "count", *bounds) == output_of("primesieve", *bounds, "-q"), "we agree with primesieve")
+        for threads in (1, 2):
+            peer = {"primesieve": process("primesieve", *bounds, "-q", f"-t{threads}")}
+            work = f"`count {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
+            yield Row(work, primality("count", *bounds, threads=threads), peer, 1.1, cores=threads)
+    peer = {"`primesieve -p`": call(partial(into_pipe, "primesieve", "1e9", "-p", "-t1"))}
+    yield Row("`list 1e9` to a pipe", call(partial(into_pipe, BINARY, "list", "1e9", "-j1")), peer, 0.7, repeats=2, cores=2)
+
+
+def next_primes(starts: list[int]) -> list[int]:
+    return [int(gmpy2.next_prime(start)) for start in starts]
+
+
+def neighbours() -> Iterator[Row]:
+    for bits, count in [(1024, 100), (2048, 30)]:
+        starts = odd_numbers(bits, count)
+        require([int(output_of(BINARY, "next", str(n))) for n in starts[:5]] == next_primes(starts[:5]), "we agree with GMP")
+        ours = in_sequence([primality("next", str(start)) for start in starts])
+        yield Row(f"`next` of {count} numbers, {bits} bits, a process each", ours, {"gmpy2 `next_prime`": call(partial(next_primes, starts))}, 0.5, repeats=2)
+
+
+def generation() -> Iterator[Row]:
+    for bits, flags, count, target in [("2048", [], 80, 0.3), ("1024", ["-safe"], 40, 0.25)]:
+        own_flags = ["--bits", bits, *(f"-{flag}" for flag in flags)]
+        require(output_of("openssl", "prime", output_of(BINARY, "generate", *own_flags).strip()).endswith(" is prime\n"), "OpenSSL agrees")
+        peer = {"`openssl prime -generate`": in_sequence([process("openssl", "prime", "-generate", "-bits", bits, *flags)] * count)}
+        yield Row(f"`generate {' '.join(own_flags)}`, {count} runs", in_sequence([primality("generate", *own_flags)] * count), peer, target, repeats=1)
+
+
+GROUPS = [ranges, neighbours, generation]

@@ -1,0 +1,50 @@
+//! `primality next` and `primality prev`.
+
+use super::Status;
+use super::console::{Task, watched};
+use super::results::OutputFlag;
+use super::values::{self, Threads, Typed, TypedParser};
+use crate::search::neighbours;
+use crate::text::plural;
+use anyhow::{Result, bail};
+
+pub const NEXT_EXAMPLES: &str = "\
+Examples:
+  primality next 10^100
+  primality next 2^64 --count 5";
+
+pub const PREV_EXAMPLES: &str = "\
+Examples:
+  primality prev 2^256
+  primality prev 1000 --count 5";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A number or an expression
+    #[arg(value_name = "N", value_parser = TypedParser)]
+    start: Typed,
+    /// How many primes, nearest first
+    #[arg(short, long, value_name = "K", default_value = "1", value_parser = values::positive)]
+    count: u64,
+    #[command(flatten)]
+    output: OutputFlag,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
+    arguments.threads.apply();
+    let (n, label) = (arguments.start.at_least_zero(), arguments.start.label());
+    if descending && n <= 2u32.into() {
+        bail!("there is no prime below {label}");
+    }
+    let mut results = arguments.output.open()?;
+    let task = Task::new("the search", neighbours::goal(&n, arguments.count).seconds());
+    let found = watched(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
+        neighbours::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
+    })?;
+    if found < arguments.count {
+        bail!("below {label} there {} only {}", if found == 1 { "is" } else { "are" }, plural(found, "prime"));
+    }
+    Ok(Status::Answered)
+}

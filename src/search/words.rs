@@ -1,0 +1,110 @@
+//! The primes in a range below 2^64.
+
+use crate::control::{Control, Timed};
+use crate::methods::Plan;
+use crate::sieve::{Sieve, Window};
+use crate::verdict::Method;
+use crate::{parallel, tuning};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Words of a window that are tested or printed at a time.
+const PART_WORDS: usize = 1024;
+
+pub struct WordRange {
+    from: u64,
+    to: u64,
+    sieve: Sieve,
+    /// Whether the sieve stops short, since testing its survivors is quicker than finishing it.
+    tests_survivors: bool,
+    window_numbers: u64,
+}
+
+impl WordRange {
+    /// Both ends are included, and `from` must not exceed `to`.
+    pub fn new(from: u64, to: u64) -> Self {
+        let (root, width) = (to.isqrt(), to - from);
+        let depth = tuning::word_sieve_depth(root, width);
+        let window_numbers = 30 * tuning::sieve_window_bytes(depth, width / 30 + 1, parallel::threads() as u64);
+        Self { from, to, sieve: Sieve::new(depth), tests_survivors: depth < root, window_numbers }
+    }
+
+    pub fn windows(&self) -> u64 {
+        (self.to - self.from) / self.window_numbers + 1
+    }
+
+    fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Timed<()> {
+        let from = self.from + index * self.window_numbers;
+        self.sieve.sift(from, self.to.min(from.saturating_add(self.window_numbers - 1)), window, control)?;
+        let mut survivors = Vec::new();
+        for part in window.parts(PART_WORDS).filter(|_| self.tests_survivors) {
+            window.read(part, &mut survivors);
+            let findings =
+                Plan::of(Method::BailliePsw).decide(&survivors.iter().collect::<Vec<_>>(), &Control::default());
+            survivors
+                .iter()
+                .zip(findings)
+                .filter(|(_, finding)| !finding.verdict().passed())
+                .for_each(|(&n, _)| window.remove(n));
+        }
+        control.advance(1)
+    }
+
+    fn workers(&self) -> usize {
+        parallel::threads().min(self.windows().try_into().unwrap_or(usize::MAX))
+    }
+
+    pub fn count(&self, control: &Control) -> Timed<u64> {
+        control.begin("sieve", self.windows());
+        let next_window = AtomicU64::new(0);
+        let counts = parallel::try_map(&vec![(); self.workers()], |()| {
+            let (mut window, mut count) = (Window::default(), 0);
+            while let Some(index) = Some(next_window.fetch_add(1, Relaxed)).filter(|&index| index < self.windows()) {
+                self.fill(index, &mut window, control)?;
+                count += window.count();
+            }
+            Ok(count)
+        })?;
+        Ok(counts.into_iter().sum())
+    }
+
+    /// Runs `prepare` on successive runs of primes, on all threads, and `take` on the results in
+    /// ascending order. `control` must have no deadline.
+    pub fn for_each<T: Send, E>(
+        &self,
+        control: &Control,
+        prepare: impl Fn(&[u64]) -> T + Sync,
+        mut take: impl FnMut(T) -> Result<(), E>,
+    ) -> Result<(), E> {
+        control.begin("sieve", self.windows());
+        let windows: Vec<Mutex<Window>> = (0..self.workers()).map(|_| Mutex::default()).collect();
+        for first in (0..self.windows()).step_by(windows.len()) {
+            let wave: Vec<(u64, &Mutex<Window>)> = (first..self.windows()).zip(&windows).collect();
+            parallel::try_map(&wave, |(index, window)| {
+                self.fill(*index, &mut window.lock().expect("no holder panics"), control)
+            })
+            .expect("there is no deadline");
+            for (_, window) in wave {
+                let window = &*window.lock().expect("no holder panics");
+                for parts in window.parts(PART_WORDS).collect::<Vec<_>>().chunks(8 * windows.len().min(8)) {
+                    let prepared = parallel::map(parts, |part| {
+                        let mut primes = Vec::new();
+                        window.read(part.clone(), &mut primes);
+                        prepare(&primes)
+                    });
+                    prepared.into_iter().try_for_each(&mut take)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn primes(&self) -> Vec<u64> {
+        let mut all = Vec::new();
+        let Ok(()) = self.for_each::<_, std::convert::Infallible>(&Control::default(), <[u64]>::to_vec, |primes| {
+            all.extend(primes);
+            Ok(())
+        });
+        all
+    }
+}

@@ -1,0 +1,111 @@
+//! Crosses off the primes that hit a window only now and then.
+//!
+//! They are sieved afresh for each window, so none is stored. A batch of them takes one step at a
+//! time, dropping those that have left the window. That needs no branch, which lets many cache
+//! misses overlap.
+
+use super::{CLEARING_MASKS, Sieve, Window};
+use crate::arith::backend::Backend;
+use crate::control::{Control, Timed};
+use crate::tuning::SIEVE_MEDIUM_LIMIT;
+use std::sync::OnceLock;
+
+/// Only multiples by numbers coprime to 2 * 3 * 5 * 7 * 11 are visited; patterns have the rest.
+const PERIOD: u64 = 2310;
+const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
+const BATCH_WORDS: usize = 64;
+
+/// From one residue modulo [`PERIOD`] to the next that is coprime to it.
+#[derive(Clone, Copy)]
+struct Step {
+    gap: u16,
+    residue: u16,
+}
+
+/// Long enough to be indexed without a check.
+fn steps() -> &'static [Step; 4096] {
+    static STEPS: OnceLock<[Step; 4096]> = OnceLock::new();
+    STEPS.get_or_init(|| {
+        std::array::from_fn(|from| {
+            let next =
+                (from as u64 + 1..).find(|&next| [2, 3, 5, 7, 11].iter().all(|prime| next % prime != 0)).unwrap_or(0);
+            Step { gap: (next - from as u64) as u16, residue: (next % PERIOD) as u16 }
+        })
+    })
+}
+
+/// The primes of a batch that have a multiple left in the window.
+#[derive(Default)]
+struct Batch {
+    primes: Vec<u64>,
+    /// From the start of the window to each one's multiple.
+    distances: Vec<u64>,
+    /// The multiple's cofactor, modulo [`PERIOD`].
+    residues: Vec<u64>,
+}
+
+impl Batch {
+    /// Finds each prime's last multiple before `start`, or itself if that is later, as a wrapped
+    /// distance. Every multiple after it is composite.
+    #[inline(always)]
+    fn locate(&mut self, start: u64) {
+        /// Adding this to a smaller float rounds it to an integer, in the low bits.
+        const SHIFT: f64 = (1u64 << 52) as f64;
+        let round = |value: f64| (value + SHIFT).to_bits() - SHIFT.to_bits();
+        let float = |value: u64| f64::from_bits(value | SHIFT.to_bits()) - SHIFT;
+        self.distances.resize(self.primes.len(), 0);
+        self.residues.resize(self.primes.len(), 0);
+        for ((&prime, distance), residue) in self.primes.iter().zip(&mut self.distances).zip(&mut self.residues) {
+            // The quotient is below 2^47, so the float is within 2^-5 of it, and the nearest
+            // integer is its floor or one more.
+            let nearest = round(start as f64 / float(prime));
+            let overshot = nearest.wrapping_mul(prime).wrapping_sub(start) as i64 > 0;
+            let cofactor = nearest.wrapping_sub(overshot.into()).max(1);
+            *distance = cofactor.wrapping_mul(prime).wrapping_sub(start);
+            // The half keeps the exact quotient 1/4620 away from a tie, far more than its error.
+            let periods = round((float(cofactor) + (0.5 + PERIOD as f64 / 2.0)) * (1.0 / PERIOD as f64)) - 1;
+            *residue = cofactor - periods * PERIOD;
+        }
+    }
+
+    /// Moves each of the first `count` primes to its next multiple, and returns how many remain.
+    #[inline(always)]
+    fn step(&mut self, count: usize, span: u64) -> usize {
+        let (primes, distances, residues) =
+            (&mut self.primes[..count], &mut self.distances[..count], &mut self.residues[..count]);
+        let (steps, mut kept) = (steps(), 0);
+        for index in 0..count {
+            let (prime, step) = (primes[index], steps[residues[index] as usize % 4096]);
+            let distance = distances[index].wrapping_add(prime * u64::from(step.gap));
+            let slot = kept.min(index);
+            (primes[slot], distances[slot], residues[slot]) = (prime, distance, step.residue.into());
+            kept += usize::from(distance < span);
+        }
+        kept
+    }
+}
+
+/// For the primes above the medium ones, up to `limit`.
+pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], control: &Control) -> Timed<()> {
+    let (mut source, mut batch) = (Window::default(), Batch::default());
+    for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
+        sieve.sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source, control)?;
+        for part in source.parts(BATCH_WORDS) {
+            source.read(part, &mut batch.primes);
+            Backend::active().vectorised(
+                #[inline(always)]
+                || {
+                    batch.locate(30 * first_byte);
+                    let mut count = batch.primes.len();
+                    while count > 0 {
+                        count = batch.step(count, 30 * bytes.len() as u64);
+                        for &distance in &batch.distances[..count] {
+                            bytes[(distance / 30) as usize] &= CLEARING_MASKS[(distance % 30) as usize];
+                        }
+                    }
+                },
+            );
+        }
+    }
+    Ok(())
+}

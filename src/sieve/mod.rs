@@ -1,0 +1,83 @@
+//! The segmented sieve of Eratosthenes, up to 2^64 - 1.
+//!
+//! A byte stands for 30 numbers, of which 8 can be prime. The range is cut into windows that share
+//! nothing, so threads need no coordination and no state is kept for large primes. In a window,
+//! tiny primes come as ready patterns, small ones are crossed off in blocks that fit the first
+//! cache, medium ones in segments that fit the second, and large ones in batches.
+
+mod large;
+mod patterns;
+pub mod progression;
+mod turns;
+mod window;
+
+#[cfg(test)]
+mod tests;
+
+pub use window::Window;
+
+use crate::arith::small_primes;
+use crate::control::{Control, Timed};
+use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
+use turns::Turns;
+
+/// The residues modulo 30 that the bits of a byte stand for.
+const WHEEL: [usize; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
+
+/// For each residue modulo 30, a byte with all bits set but its own.
+const CLEARING_MASKS: [u8; 30] = {
+    let (mut masks, mut bit) = ([0xFF; 30], 0);
+    while bit < 8 {
+        masks[WHEEL[bit]] = !(1 << bit);
+        bit += 1;
+    }
+    masks
+};
+
+/// Crosses off the multiples of the primes up to a limit.
+pub struct Sieve {
+    limit: u64,
+    small: Vec<u32>,
+    medium: Vec<u32>,
+}
+
+impl Sieve {
+    /// What it leaves in a window is prime if `limit` reaches the square root of its end.
+    pub fn new(limit: u64) -> Self {
+        let primes = small_primes::between(patterns::LARGEST_PRIME + 1, limit.min(SIEVE_MEDIUM_LIMIT));
+        let (small, medium) =
+            primes.map(|prime| prime as u32).partition(|&prime| u64::from(prime) <= SIEVE_SMALL_LIMIT);
+        Self { limit, small, medium }
+    }
+
+    /// Fills the window with the survivors from `from` to `to`, both included.
+    pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Timed<()> {
+        let limit = self.limit.min(to.isqrt());
+        // A turn may end this far beyond the byte where it starts.
+        let (small_reach, reach) = (limit.min(SIEVE_SMALL_LIMIT) as usize, limit.min(SIEVE_MEDIUM_LIMIT) as usize);
+        let (first_byte, length) = (from / 30, (to / 30 - from / 30 + 1) as usize);
+        let bytes = window.reset(from, to, length + reach);
+
+        let mut filled = length.min(reach);
+        patterns::fill(first_byte, &mut bytes[..filled]);
+        let mut small = Turns::start(&self.small, limit, first_byte, bytes);
+        let mut medium = Turns::start(&self.medium, limit, first_byte, bytes);
+        for block_start in (0..length).step_by(SIEVE_BLOCK_BYTES) {
+            let block_end = length.min(block_start + SIEVE_BLOCK_BYTES);
+            let needed = length.min(block_end + small_reach).max(filled);
+            patterns::fill(first_byte + filled as u64, &mut bytes[filled..needed]);
+            filled = needed;
+            small.cross_off_before(block_end, bytes);
+            // The medium primes stay behind, since filling would undo what they cross off.
+            if block_end == length || block_end % SIEVE_SEGMENT_BYTES == 0 {
+                medium.cross_off_before(if filled == length { block_end } else { filled - reach }, bytes);
+                control.advance(0)?;
+            }
+        }
+        if limit > SIEVE_MEDIUM_LIMIT {
+            large::cross_off(self, limit, first_byte, &mut bytes[..length], control)?;
+        }
+        window.mend_ends();
+        Ok(())
+    }
+}

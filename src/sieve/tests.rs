@@ -1,0 +1,76 @@
+use super::progression::{Progression, SievingPrimes};
+use super::{Sieve, Window};
+use crate::arith::random::Random;
+use crate::arith::small_primes;
+use crate::control::Control;
+use crate::methods::Plan;
+use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES};
+use crate::verdict::Method;
+use num_bigint::BigUint;
+
+fn sifted(from: u64, to: u64, window: &mut Window) -> Vec<u64> {
+    Sieve::new(to.isqrt()).sift(from, to, window, &Control::default()).unwrap();
+    let (mut all, mut some) = (Vec::new(), Vec::new());
+    for part in window.parts(7) {
+        window.read(part, &mut some);
+        all.extend(&some);
+    }
+    assert_eq!(window.count(), all.len() as u64);
+    all
+}
+
+fn tested(from: u64, to: u64) -> Vec<u64> {
+    let numbers: Vec<u64> = (from..=to).collect();
+    let findings = Plan::of(Method::Auto).decide(&numbers.iter().collect::<Vec<_>>(), &Control::default());
+    numbers.into_iter().zip(findings).filter(|(_, finding)| finding.verdict().passed()).map(|(n, _)| n).collect()
+}
+
+#[test]
+fn every_small_range() {
+    let mut window = Window::default();
+    for from in 0..250 {
+        for to in from..250 {
+            let primes = sifted(from, to, &mut window);
+            assert!(small_primes::between(from, to).eq(primes.iter().copied()), "{from} to {to}");
+            assert!((from..=to).all(|n| window.contains(n) == primes.contains(&n)));
+        }
+    }
+}
+
+#[test]
+fn ranges_that_end_at_the_edges_of_blocks_and_segments() {
+    let mut window = Window::default();
+    for bytes in [SIEVE_BLOCK_BYTES, SIEVE_SEGMENT_BYTES, SIEVE_SEGMENT_BYTES + SIEVE_BLOCK_BYTES] {
+        for (from, slack) in [(0, 0), (999_999_990, 1), (3_999_999_990, 31)] {
+            let to = from + 30 * bytes as u64 + slack - 1;
+            assert!(small_primes::between(from, to).eq(sifted(from, to, &mut window)), "{from} to {to}");
+        }
+    }
+}
+
+#[test]
+fn ranges_with_large_sieving_primes() {
+    let (mut window, mut random) = (Window::default(), Random::for_test(15));
+    let first_large = small_primes::between(SIEVE_MEDIUM_LIMIT + 1, 2 * SIEVE_MEDIUM_LIMIT).next().unwrap();
+    let drawn = (36..58).map(|bits| random.below(&(1u64 << bits)) + 100_000);
+    for middle in drawn.chain([1 << 32, first_large.pow(2), 1 << 63, u64::MAX - 100_000]) {
+        let (from, to) = (middle - 100_000, middle + 100_000);
+        assert!(sifted(from, to, &mut window) == tested(from, to), "{from} to {to}");
+    }
+    let wide = sifted(1_000_000_000_000, 1_000_100_000_000, &mut window);
+    assert_eq!(wide.len(), 3_618_282);
+}
+
+#[test]
+fn progressions_lose_exactly_the_terms_with_a_small_factor() {
+    let start = Random::for_test(16).odd(200) | BigUint::from(3u32);
+    let is_rough = |n: &BigUint| small_primes::between(3, 1000).all(|prime| n % prime != BigUint::ZERO);
+    for (step_log2, safe) in [(1, false), (2, true)] {
+        let survivors =
+            SievingPrimes::up_to(1000).survivors(&Progression { start: &start, step_log2, count: 3000, safe });
+        let term = |index: usize| &start + (index << step_log2);
+        assert!(
+            (0..3000).filter(|&index| is_rough(&term(index)) && (!safe || is_rough(&(term(index) >> 1)))).eq(survivors)
+        );
+    }
+}

@@ -1,0 +1,74 @@
+//! Crosses off small and medium primes a whole turn of the wheel at a time.
+//!
+//! Turn j of a prime p is its multiples p (30 j + r), for the eight residues r. It spans the p
+//! bytes from byte p j, and its masks depend only on p modulo 30. A turn that starts before the
+//! end of a block is finished even though it runs past it, so there is no position within a turn
+//! to keep, and the loop has one branch for eight stores.
+
+use super::{CLEARING_MASKS, WHEEL};
+
+struct Cursor {
+    prime: u32,
+    /// The byte at which the next turn starts.
+    next: u32,
+}
+
+/// The primes by their residue modulo 30.
+pub struct Turns([Vec<Cursor>; 8]);
+
+impl Turns {
+    /// Takes the primes up to `limit`, and crosses off what is left of the turn under way at
+    /// `first_byte`. No prime starts before the turn with its square, so none crosses itself off.
+    pub fn start(primes: &[u32], limit: u64, first_byte: u64, bytes: &mut [u8]) -> Self {
+        let mut classes: [Vec<Cursor>; 8] = Default::default();
+        for &prime in primes.iter().take_while(|&&prime| u64::from(prime) <= limit) {
+            let size = u64::from(prime);
+            let next = (size / 30 * size).checked_sub(first_byte).unwrap_or_else(|| {
+                let behind = (first_byte % size) as usize;
+                for multiple in WHEEL.map(|factor| prime as usize * factor) {
+                    // A multiple before the window leaves byte 0 as it is, with no branch.
+                    let (inside, byte) = (multiple / 30 >= behind, (multiple / 30).saturating_sub(behind));
+                    bytes[byte] &= CLEARING_MASKS[multiple % 30] | u8::from(inside).wrapping_sub(1);
+                }
+                size - behind as u64
+            });
+            let class = CLEARING_MASKS[prime as usize % 30].trailing_ones() as usize;
+            classes[class].push(Cursor { prime, next: u32::try_from(next).unwrap_or(u32::MAX) });
+        }
+        Self(classes)
+    }
+
+    /// Runs every turn that starts before `end`. `bytes` must reach a whole turn beyond it.
+    pub fn cross_off_before(&mut self, end: usize, bytes: &mut [u8]) {
+        let by_class = [run::<1>, run::<7>, run::<11>, run::<13>, run::<17>, run::<19>, run::<23>, run::<29>];
+        for (run, cursors) in by_class.into_iter().zip(&mut self.0) {
+            run(cursors, end, bytes);
+        }
+    }
+}
+
+fn run<const RESIDUE: usize>(cursors: &mut [Cursor], end: usize, bytes: &mut [u8]) {
+    for cursor in cursors {
+        let (prime, mut next) = (cursor.prime as usize, cursor.next as usize);
+        let offsets = WHEEL.map(|factor| prime / 30 * factor + RESIDUE * factor / 30);
+        assert!(end + offsets[7] <= bytes.len());
+        while next < end {
+            for (offset, factor) in offsets.into_iter().zip(WHEEL) {
+                let mask = CLEARING_MASKS[RESIDUE * factor % 30];
+                #[cfg(not(debug_assertions))]
+                // SAFETY: `next` < `end`, no offset exceeds the last, and their sum was checked above.
+                // Builds with debug assertions, such as the tests, run the checked twin below.
+                #[allow(unsafe_code)]
+                unsafe {
+                    *bytes.get_unchecked_mut(next + offset) &= mask;
+                }
+                #[cfg(debug_assertions)]
+                {
+                    bytes[next + offset] &= mask;
+                }
+            }
+            next += prime;
+        }
+        cursor.next = next as u32;
+    }
+}

@@ -1,0 +1,143 @@
+//! `list`, `count`, `next`, `prev` and `generate`.
+
+mod common;
+
+use common::{BACKENDS, lines, primality, run};
+use primality::{BigUint, Verdict};
+use std::collections::BTreeSet;
+
+fn numbers(arguments: &str) -> Vec<BigUint> {
+    run(arguments).ok().lines().map(|line| line.parse().unwrap()).collect()
+}
+
+fn passes(n: &BigUint) -> bool {
+    matches!(primality::test(n), Verdict::Prime | Verdict::ProbablePrime)
+}
+
+#[test]
+fn counts_are_the_known_ones() {
+    for (bounds, count) in [
+        ("0", 0),
+        ("2", 1),
+        ("100", 25),
+        ("1e6", 78_498),
+        ("1e9", 50_847_534),
+        ("7 7", 1),
+        ("8 10", 0),
+        ("-9 -2", 0),
+        ("-5", 0),
+    ] {
+        assert_eq!(run(&format!("count {bounds}")).ok(), format!("{count}\n"), "{bounds}");
+    }
+    for (backend, threads) in BACKENDS.into_iter().zip([1, 3, 40]) {
+        assert_eq!(primality(&format!("count 1e14 1e14+1e8 -j {threads}")).backend(backend).run().ok(), "3102679\n");
+    }
+}
+
+#[test]
+fn lists_agree_with_testing_every_number() {
+    let power = |base: u32, exponent| BigUint::from(base).pow(exponent);
+    for middle in [
+        power(2, 13),
+        power(2, 32),
+        power(2, 63),
+        power(2, 64),
+        3_317_044_064_679_887_385_961_981u128.into(),
+        power(10, 40),
+    ] {
+        let (from, to) = (&middle - 5000u32, &middle + 5000u32);
+        let expected: Vec<BigUint> = (0..=10_000u32).map(|offset| &from + offset).filter(passes).collect();
+        let outcome = run(&format!("list {from} {to} -j 3"));
+        assert_eq!(outcome.err.matches("probable").count(), usize::from(middle.bits() > 80));
+        assert_eq!(outcome.ok(), lines(&expected));
+
+        let (first, last, count) = (&expected[0], &expected[expected.len() - 1], expected.len());
+        assert_eq!(run(&format!("count {first} {last}")).ok(), format!("{count}\n"));
+        assert_eq!(numbers(&format!("next {first} --count {}", count - 1)), expected[1..]);
+        assert!(numbers(&format!("prev {last} --count {}", count - 1)).iter().eq(expected.iter().rev().skip(1)));
+    }
+    assert_eq!(run("list -10 10").ok(), "2\n3\n5\n7\n");
+    assert!(run("list 3e7 -j 1") == run("list 3e7 -j 5"));
+}
+
+#[test]
+fn neighbours_are_strict_and_work_at_any_size() {
+    let cases = [
+        ("next -5", "2"),
+        ("next 2", "3"),
+        ("prev 3", "2"),
+        ("next 2^64-59", "2^64+13"),
+        ("prev 2^64+13", "2^64-59"),
+        ("next 2^64-1", "2^64+13"),
+        ("prev 2^64", "2^64-59"),
+        ("next 10^400", "10^400+69"),
+        ("prev 2^1024", "2^1024-105"),
+    ];
+    for (arguments, expected) in cases {
+        let value = run(&format!("test --format jsonl {expected}")).records()[0]["n"].as_str().unwrap().to_owned();
+        assert_eq!(run(arguments).ok(), value + "\n", "{arguments}");
+    }
+    assert_eq!(numbers("next 0 --count 1e6")[999_999], 15_485_863u32.into());
+}
+
+#[test]
+fn impossible_requests_are_refused() {
+    let cases = [
+        ("list 10 5", "reversed"),
+        ("count -1 -5", "reversed"),
+        ("prev 2", "no prime below 2"),
+        ("prev -7", "no prime"),
+        ("generate --bits 1", "2 bits"),
+        ("generate --bits 2 --safe", "no safe prime"),
+        ("generate --bits -8", "negative"),
+        ("generate --bits 2^40", "too large"),
+        ("next 7 --count 0", "at least 1"),
+        ("list 13A", "0x"),
+        ("list 2^9 - 1", "unexpected"),
+    ];
+    for (arguments, words) in cases {
+        run(arguments).refused(words);
+    }
+    let short = run("prev 6 --count 4");
+    assert!(short.status == 2 && short.out == "5\n3\n2\n" && short.err.contains("only 3 primes"));
+}
+
+#[test]
+fn generated_primes_have_their_size_and_kind() {
+    for bits in (2..=12).chain([63, 64, 65, 66, 83, 256]) {
+        for prime in numbers(&format!("generate --bits {bits} --count 5")) {
+            assert!(prime.bits() == bits && passes(&prime) && (bits <= 64 || prime.bit(bits - 2)), "{prime}");
+        }
+        for prime in numbers(&format!("generate --bits {} --safe --count 3", bits + 1)) {
+            assert!(prime.bits() == bits + 1 && passes(&prime) && passes(&(&prime >> 1)), "{prime}");
+        }
+    }
+    assert!(
+        numbers("generate --bits 7 --count 500 --seed 1")
+            .into_iter()
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .eq(numbers("list 64 127"))
+    );
+}
+
+#[test]
+fn only_a_seed_repeats_and_it_comes_with_a_warning() {
+    let seeded = run("generate --bits 300 --count 3 --hex --seed 1 -j 1");
+    assert!(seeded.err.contains("no secret") && seeded.out.starts_with("0x"));
+    assert_eq!(primality("generate --bits 300 --count 3 --hex --seed 1 -j 4").backend("portable").run(), seeded);
+    assert_ne!(run("generate --bits 300").ok(), run("generate --bits 300").ok());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_generated_file_is_private_even_if_it_was_not() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("old"), "9".repeat(99)).unwrap();
+    for name in ["old", "new"] {
+        primality(&format!("generate --bits 8 -o {name}")).within(&folder).run().ok();
+        let metadata = folder.path().join(name).metadata().unwrap();
+        assert_eq!((metadata.permissions().mode() & 0o777, metadata.len()), (0o600, 4));
+    }
+}
