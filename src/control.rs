@@ -46,6 +46,11 @@ impl Control {
         Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter }
     }
 
+    /// The same deadline, for inner work whose steps are not to be counted.
+    pub fn without_meter(&self) -> Self {
+        Self { deadline: self.deadline, meter: None }
+    }
+
     /// Starts a stage that will call [`Self::advance`] for `total_steps` in all.
     pub fn begin(&self, stage: &'static str, total_steps: u64) {
         if let Some(meter) = &self.meter {

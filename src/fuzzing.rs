@@ -2,6 +2,7 @@
 
 use crate::input::transcript::transcribe;
 use crate::input::{Column, Format, Options, PerLine, expression};
+use crate::proof::{self, certificate::Fault};
 use clap::ValueEnum;
 
 fn assert_fit_to_show(message: &str) {
@@ -37,5 +38,19 @@ pub fn readers(bytes: &[u8]) {
         trickled.candidates.len() < MOST && !(bytes.starts_with(b"\x1F\x8B") && !trickled.errors.is_empty());
     if let (Ok(whole), true) = (transcribe(bytes, usize::MAX, &options, MOST), comparable) {
         assert_eq!(whole, trickled);
+    }
+}
+
+/// Whatever the checker accepts is prime. The last byte puts one format's header before the rest.
+pub fn certificates(bytes: &[u8]) {
+    let Some((&choice, bytes)) = bytes.split_last() else { return };
+    let headers = ["", "[PRIMO - Primality Certificate]\n", "[MPU - Primality Certificate]\n"];
+    let text = [headers[usize::from(choice % 3)].as_bytes(), bytes].concat();
+    match proof::read(&text)
+        .and_then(|certificate| proof::check(&certificate, &Default::default()).map(|()| certificate))
+    {
+        Ok(certificate) => assert!(crate::test(&certificate.number).passed()),
+        Err(Fault::Unreadable(words) | Fault::Unproved { condition: words, .. }) => assert_fit_to_show(&words),
+        Err(Fault::TimedOut) => unreachable!("there is no deadline"),
     }
 }

@@ -20,6 +20,7 @@ mod input;
 mod methods;
 mod output;
 mod parallel;
+mod proof;
 mod search;
 mod sieve;
 mod stored;

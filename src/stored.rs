@@ -36,6 +36,21 @@ impl TryFrom<String> for Digest {
     }
 }
 
+/// For `#[serde(with)]`: a big integer as hexadecimal text.
+pub mod hex {
+    use num_bigint::BigUint;
+    use serde::{Deserialize, Deserializer, Serializer, de};
+
+    pub fn serialize<S: Serializer>(value: &BigUint, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&value.to_str_radix(16))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BigUint, D::Error> {
+        BigUint::parse_bytes(String::deserialize(deserializer)?.as_bytes(), 16)
+            .ok_or_else(|| de::Error::custom("not hexadecimal"))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Header {
     format: String,
@@ -65,12 +80,14 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 
 /// Leaves either the old file or the new one, whenever the program or the machine stops.
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    let draft = with_suffix(path, ".draft");
+    // A link is written through, not replaced.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let draft = with_suffix(&target, ".draft");
     let write = || {
         let mut file = File::create(&draft)?;
         file.write_all(bytes)?;
         file.sync_all()?;
-        fs::rename(&draft, path)
+        fs::rename(&draft, &target)
     };
     write().inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {}", path_name(path)))
 }

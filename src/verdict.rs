@@ -55,6 +55,8 @@ pub enum Method {
     /// Agrawal-Kayal-Saxena; proves, slowly
     #[value(alias = "a")]
     Aks,
+    /// Elliptic curves; proves
+    Ecpp,
 }
 
 impl Method {
@@ -72,6 +74,7 @@ impl Method {
             Self::Lucas => ("lucas", "strong Lucas"),
             Self::BailliePsw => ("bpsw", "Baillie-PSW"),
             Self::Aks => ("aks", "AKS"),
+            Self::Ecpp => ("ecpp", "ECPP"),
         }
     }
 

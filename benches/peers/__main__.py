@@ -1,18 +1,19 @@
 """Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
 
-The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl
+The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl pari-gp libmath-prime-util-perl libmath-prime-util-gmp-perl
 """
 
 import subprocess
 import sys
 
+import rows_proof
 import rows_search
 import rows_test
 from timing import BINARY, ROOT, measure, output_of
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof] for group in module.GROUPS}
     chosen = sys.argv[1:] or list(groups)
     if not set(chosen) <= set(groups):
         sys.exit(f"{__doc__}\nGroups: {' '.join(groups)}")

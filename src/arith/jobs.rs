@@ -18,6 +18,8 @@ use std::array::from_fn;
 /// A computation modulo one odd number above 1, written once for every ring.
 pub trait LaneJob<N>: Sync {
     type Output: Send;
+    /// Whether to compile a copy for every short length. Only jobs that often run alone gain by it.
+    const AT_EVERY_LENGTH: bool = false;
 
     fn modulus(&self) -> &N;
 
@@ -112,16 +114,14 @@ fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(simd: S, group: &[&J], control: &C
 
 fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Timed<PerLane<J::Output>> {
     let (n, jobs) = (job.modulus(), &[job]);
-    match n.bits().div_ceil(64) {
-        0..=2 => return J::run(&FixedRing::<2>::new(backend.adx, n), jobs, control),
-        3 => return J::run(&FixedRing::<3>::new(backend.adx, n), jobs, control),
-        4 => return J::run(&FixedRing::<4>::new(backend.adx, n), jobs, control),
-        5 => return J::run(&FixedRing::<5>::new(backend.adx, n), jobs, control),
-        6 => return J::run(&FixedRing::<6>::new(backend.adx, n), jobs, control),
-        7 => return J::run(&FixedRing::<7>::new(backend.adx, n), jobs, control),
-        8 => return J::run(&FixedRing::<8>::new(backend.adx, n), jobs, control),
-        _ => {}
+    macro_rules! if_it_fits {
+        ($($limbs:literal)*) => {$(
+            if const { J::AT_EVERY_LENGTH || $limbs % 4 == 0 } && n.bits() <= 64 * $limbs {
+                return J::run(&FixedRing::<$limbs>::new(backend.adx, n), jobs, control);
+            }
+        )*};
     }
+    if_it_fits!(2 3 4 5 6 7 8);
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= spread::MAX_BITS) {
         return J::run(&spread::SpreadRing::new(ifma, n), jobs, control);

@@ -2,6 +2,7 @@
 
 pub mod backend;
 pub mod decimal;
+pub mod euclid;
 pub mod jacobi;
 pub mod jobs;
 pub mod limbs;

@@ -3,7 +3,7 @@
 use super::jobs::{self, LaneJob};
 use super::small_factors;
 use crate::control::{Control, Timed};
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::ToPrimitive;
 use std::num::NonZeroU32;
@@ -36,6 +36,12 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
     fn minus(&self, word: u64) -> Self {
         self.clone() - Self::from(word)
     }
+}
+
+/// The least non-negative value that is `value` modulo `modulus`.
+pub fn residue(value: &BigInt, modulus: &BigUint) -> BigUint {
+    let rest = value.magnitude() % modulus;
+    if value.sign() == Sign::Minus && rest != BigUint::ZERO { modulus - rest } else { rest }
 }
 
 impl Natural for u64 {

@@ -1,8 +1,10 @@
 //! Modular powers, with an exponent for each lane.
 
+use super::jobs::LaneJob;
 use super::natural::Natural;
-use super::ring::{Ring, per_lane};
+use super::ring::{PerLane, Ring, per_lane};
 use crate::control::{Control, Timed};
+use num_bigint::BigUint;
 
 fn longest<N: Natural>(exponents: &[N]) -> u64 {
     exponents.iter().map(N::bits).max().unwrap_or(0)
@@ -59,9 +61,7 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
             ring.square(&mut result);
             pacer.step()?;
         }
-        let digits = per_lane::<R, usize>(|lane| {
-            (0..window).map(|bit| usize::from(exponents[lane].bit(position * window + bit)) << bit).sum()
-        });
+        let digits = per_lane::<R, _>(|lane| window_digit(&exponents[lane], position, window));
         if digits.iter().any(|&digit| digit != digits[0]) {
             for (lane, &digit) in digits.iter().enumerate() {
                 ring.copy_where(&mut factor, &table[digit], |other| other == lane);
@@ -78,4 +78,38 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
 fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
     let affordable = (1..=7).filter(|&window| window == 1 || element_bits << window <= 1 << 27);
     affordable.min_by_key(|&window| (1 << window) + exponent_bits / window).unwrap_or(1)
+}
+
+/// Digit `position` of a number in base 2^`width`.
+#[inline]
+pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize {
+    (0..width).map(|bit| usize::from(number.bit(position * width + bit)) << bit).sum()
+}
+
+/// The modulus must be odd and above 1.
+pub struct Power<'a> {
+    pub base: BigUint,
+    pub exponent: BigUint,
+    pub modulus: &'a BigUint,
+}
+
+impl LaneJob<BigUint> for Power<'_> {
+    type Output = BigUint;
+
+    fn modulus(&self) -> &BigUint {
+        self.modulus
+    }
+
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
+        let exponents = per_lane::<R, _>(|lane| jobs[lane].exponent.clone());
+        Ok(ring.values(&power_of_values(ring, |lane| &jobs[lane].base % jobs[lane].modulus, &exponents, control)?))
+    }
+}
+
+pub fn modular_powers(powers: &[Power], control: &Control) -> Timed<Vec<BigUint>> {
+    BigUint::run_jobs(powers, control)
+}
+
+pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint, control: &Control) -> Timed<BigUint> {
+    Ok(modular_powers(&[Power { base: base.clone(), exponent: exponent.clone(), modulus }], control)?.swap_remove(0))
 }

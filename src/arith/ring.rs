@@ -27,8 +27,13 @@ pub trait Ring {
     /// The element with the given value in each lane, which must be below that lane's modulus.
     fn element(&self, value: impl Fn(usize) -> Self::Int) -> Self::Element;
     /// The least non-negative value in each lane.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the rings are tested through it"))]
     fn values(&self, a: &Self::Element) -> PerLane<Self::Int>;
+
+    /// `value` times some unit, in every lane, for a value below every modulus. Where only common
+    /// factors matter, this spares the division in [`Self::element`].
+    fn unit_multiple(&self, value: &Self::Int) -> Self::Element {
+        self.element(|_| value.clone())
+    }
 
     fn mul(&self, a: &mut Self::Element, b: &Self::Element);
     fn square(&self, a: &mut Self::Element);
@@ -66,6 +71,36 @@ pub trait Ring {
         let mut negative = self.zero();
         self.sub(&mut negative, a);
         negative
+    }
+
+    // These take and return their first operand, so that formulas read as they are written.
+
+    #[inline(never)]
+    fn sum(&self, mut a: Self::Element, b: &Self::Element) -> Self::Element {
+        self.add(&mut a, b);
+        a
+    }
+
+    #[inline(never)]
+    fn difference(&self, mut a: Self::Element, b: &Self::Element) -> Self::Element {
+        self.sub(&mut a, b);
+        a
+    }
+
+    #[inline(never)]
+    fn product(&self, mut a: Self::Element, b: &Self::Element) -> Self::Element {
+        self.mul(&mut a, b);
+        a
+    }
+
+    #[inline(never)]
+    fn squared(&self, mut a: Self::Element) -> Self::Element {
+        self.square(&mut a);
+        a
+    }
+
+    fn twice(&self, a: Self::Element) -> Self::Element {
+        self.sum(a.clone(), &a)
     }
 }
 

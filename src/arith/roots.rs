@@ -6,6 +6,11 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 pub fn exact_square_root<N: Natural>(n: &N) -> Option<N> {
+    // Bit r is set if r is a square modulo 63. This turns away three numbers in four.
+    const SQUARES_MOD_63: u64 = 0x0402_4830_1245_0293;
+    if SQUARES_MOD_63 >> n.rem_word(63) & 1 == 0 {
+        return None;
+    }
     let root = n.sqrt();
     (root.clone() * root.clone() == *n).then_some(root)
 }

@@ -49,7 +49,7 @@ impl MethodFlags {
         let unusable = [
             ("--rounds", self.rounds.is_some() && !takes_bases),
             ("--bases", !self.bases.is_empty() && !takes_bases),
-            ("--seed", self.seed.is_some() && !takes_bases),
+            ("--seed", self.seed.is_some() && !takes_bases && method != Method::Ecpp),
             ("--aks-variant", self.aks_variant.is_some() && method != Method::Aks),
         ];
         if let Some((flag, _)) = unusable.into_iter().find(|&(_, unusable)| unusable) {
@@ -62,7 +62,8 @@ impl MethodFlags {
             None => Bases::None,
         };
         let plan = Plan::of(method);
-        Ok(Plan { bases, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
+        let curve_key = if method == Method::Ecpp { values::key(self.seed)? } else { plan.curve_key };
+        Ok(Plan { bases, curve_key, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
     }
 
     /// Each flag with its value, unless it is at its default. Checkpoints store these.

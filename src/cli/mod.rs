@@ -4,11 +4,13 @@ mod console;
 mod generate;
 mod method_flags;
 mod neighbours;
+mod prove;
 mod range;
 mod results;
 mod sources;
 mod test;
 mod values;
+mod verify;
 
 use crate::arith::backend::Backend;
 use anyhow::{Result, anyhow};
@@ -39,6 +41,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Test(test::Arguments),
+    Prove(prove::Arguments),
+    Verify(verify::Arguments),
     /// Print the primes in a range, one a line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
     List(range::Arguments),
@@ -74,6 +78,8 @@ fn dispatch() -> Result<Status> {
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
+        Command::Prove(arguments) => prove::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
         Command::List(arguments) => range::list(arguments),
         Command::Count(arguments) => range::count(arguments),
         Command::Next(arguments) => neighbours::run(arguments, false),

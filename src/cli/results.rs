@@ -2,9 +2,10 @@
 
 use super::Status;
 use super::console::{aside, complain};
+use crate::output::Printer;
 use crate::search::Found;
 use crate::text::path_name;
-use crate::verdict::Verdict;
+use crate::verdict::{Finding, Verdict};
 use anyhow::{Context, Result};
 use std::fs::{File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
@@ -73,12 +74,20 @@ impl Results {
         if self.on_terminal { aside(write) } else { write() }.with_context(|| format!("cannot write {}", self.name))
     }
 
+    /// The line that `test` would print.
+    pub fn write_finding(&mut self, input: &str, finding: &Finding) -> Result<()> {
+        let mut line = Vec::new();
+        Printer { shorten: self.on_terminal, ..Printer::default() }.write_text(input, finding, &mut line);
+        line.push(b'\n');
+        self.write(line)
+    }
+
     /// Says once if any of them is not proved.
     pub fn note_certainty(&mut self, found: &[Found]) {
         if found.iter().any(|found| found.verdict != Verdict::Prime)
             && !std::mem::replace(&mut self.said_probable, true)
         {
-            complain("results above 3.3 * 10^24 are probable primes (Baillie-PSW)");
+            complain("results above 3.3 * 10^24 are probable primes (Baillie-PSW); `primality prove` can prove one");
         }
     }
 

@@ -54,7 +54,7 @@ fn thread_count(text: &str) -> Result<usize, String> {
 #[derive(clap::Args)]
 pub struct Threads {
     /// Threads to use [default: all cores]
-    #[arg(short = 'j', long = "threads", value_name = "N", value_parser = thread_count)]
+    #[arg(id = "threads", short = 'j', long = "threads", value_name = "N", value_parser = thread_count)]
     count: Option<usize>,
 }
 

@@ -14,6 +14,7 @@ pub mod transcript;
 mod tests;
 
 pub use chunk::{Chunk, Item, Kind, Message};
+pub use decode::as_text;
 pub use number::Number;
 pub use reader::{Reader, Source};
 

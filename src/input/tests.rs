@@ -95,10 +95,10 @@ fn tables() {
             ("id,n\n1,13A", "", "!1 (`id`), 2 (`n`)"),
             ("id,n\n1,\n2,7", "1|2", "--column"),
             ("name,n\nx,2305843009213690000", "2305843009213690000", "15th"),
-            ("n\n7\n2305843009213690000", "7|2305843009213690000", "15th"),
             ("x,7\ny,11", "", "!--column"),
         ],
     );
+    assert!(read_with("n\n7\n2305843009213690000\n", &Options::default()).notices[1].contains("15th"));
     let column = |column| Options { column: Some(column), ..Options::default() };
     check(&column(Column::Index(1)), &[("x,7\ny,11", "7|11", ""), ("a;b\n1;7", "7", ""), ("7\n11", "", "!no column")]);
     check(

@@ -19,6 +19,7 @@ impl Plan {
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => rounds * powering,
             Method::Miller => miller::last_base(bits as f64) as f64 * powering,
             Method::Lucas => 2.0 * powering,
+            Method::Ecpp => crate::proof::ecpp::seconds(bits),
             Method::Aks => aks::seconds(bits, self.aks_variant),
         }
     }

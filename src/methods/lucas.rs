@@ -66,6 +66,7 @@ struct StrongLucas<'a, N> {
 
 impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
     type Output = bool;
+    const AT_EVERY_LENGTH: bool = true;
 
     fn modulus(&self) -> &N {
         self.n

@@ -14,6 +14,7 @@ struct StrongRound<'a, N>(&'a Round<'a, N>);
 
 impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
+    const AT_EVERY_LENGTH: bool = true;
 
     fn modulus(&self) -> &N {
         self.0.n

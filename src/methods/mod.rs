@@ -5,6 +5,7 @@ mod auto;
 mod baillie_psw;
 mod batch;
 mod cost;
+pub mod ecpp;
 mod fermat;
 mod gcd;
 mod lucas;
@@ -21,6 +22,7 @@ mod tests;
 pub use rounds::Bases;
 
 use crate::arith::natural::Natural;
+use crate::arith::random::Key;
 use crate::control::{Control, Timed};
 use crate::verdict::{Evidence, Finding, Method};
 use batch::Batch;
@@ -33,11 +35,13 @@ pub struct Plan {
     /// For the methods that take bases; extra Miller-Rabin rounds for `auto` and `bpsw`.
     pub bases: Bases,
     pub aks_variant: aks::Variant,
+    /// For the choices of ECPP, which change its proof and never its verdict.
+    pub curve_key: Key,
 }
 
 impl Plan {
     pub fn of(method: Method) -> Self {
-        Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein }
+        Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein, curve_key: Key::from_seed(0) }
     }
 
     /// As sure as `auto`, for numbers of at least this size that a sieve has left.
@@ -75,6 +79,7 @@ impl Plan {
             Method::Miller => miller::test(batch, control),
             Method::Lucas => lucas::test(batch, control),
             Method::BailliePsw => baillie_psw::test(batch, bases, control),
+            Method::Ecpp => ecpp::test(batch, self.curve_key, control),
             Method::Aks => batch.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
         }
     }

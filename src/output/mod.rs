@@ -96,7 +96,7 @@ impl Printer {
         out.push(b'\n');
     }
 
-    fn write_text(&self, input: &str, finding: &Finding, out: &mut Vec<u8>) {
+    pub fn write_text(&self, input: &str, finding: &Finding, out: &mut Vec<u8>) {
         if is_plain(input) && !self.shorten {
             out.extend(input.as_bytes());
         } else {

@@ -50,7 +50,7 @@ pub fn remark(finding: &Finding) -> Option<String> {
         }
         Evidence::NoUsableBase => "every base is a multiple of n".into(),
         Evidence::BeyondMethod if method == Method::Sieve => "the sieve works below 2^64".into(),
-        Evidence::BeyondMethod => format!("too large for {title}"),
+        Evidence::BeyondMethod => format!("beyond the reach of {title}"),
         Evidence::TimedOut => "timed out".into(),
     })
 }

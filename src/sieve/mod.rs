@@ -6,6 +6,7 @@
 //! cache, medium ones in segments that fit the second, and large ones in batches.
 
 mod large;
+mod pages;
 mod patterns;
 pub mod progression;
 mod turns;

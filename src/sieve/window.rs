@@ -1,5 +1,6 @@
 //! The survivors of the sieve in one stretch of numbers, a bit each.
 
+use super::pages::Pages;
 use super::{CLEARING_MASKS, WHEEL, patterns};
 use crate::arith::backend::Backend;
 use std::ops::Range;
@@ -20,15 +21,15 @@ pub struct Window {
     from: u64,
     to: u64,
     /// Longer than the window, and zero from its end to the next multiple of eight.
-    bytes: Vec<u8>,
+    bytes: Pages,
 }
 
 impl Window {
     pub(super) fn reset(&mut self, from: u64, to: u64, room: usize) -> &mut [u8] {
         (self.from, self.to) = (from, to);
         if self.bytes.len() < room + 8 {
-            self.bytes = Vec::new();
-            self.bytes = vec![0; room + 8];
+            self.bytes = Pages::default();
+            self.bytes = Pages::new(room + 8);
         }
         &mut self.bytes
     }

@@ -71,7 +71,7 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
     }
 
     #[inline(always)]
-    fn product(&self, rows: impl Rows, a: &mut [u64; LIMBS], b: &[u64; LIMBS]) {
+    fn product_by(&self, rows: impl Rows, a: &mut [u64; LIMBS], b: &[u64; LIMBS]) {
         let mut halves = [[0; LIMBS]; 2];
         let product = halves.as_flattened_mut();
         each_row!(row < LIMBS, {
@@ -81,7 +81,7 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
     }
 
     #[inline(always)]
-    fn self_product(&self, rows: impl Rows, a: &mut [u64; LIMBS]) {
+    fn square_by(&self, rows: impl Rows, a: &mut [u64; LIMBS]) {
         let (mut halves, mut diagonal) = ([[0; LIMBS]; 2], [[0; LIMBS]; 2]);
         let (product, squares) = (halves.as_flattened_mut(), diagonal.as_flattened_mut());
         each_row!(row < LIMBS, {
@@ -133,18 +133,22 @@ impl<const LIMBS: usize> Ring for FixedRing<'_, LIMBS> {
         to_limbs(&((value(0) << (64 * LIMBS)) % self.modulus))
     }
 
+    fn unit_multiple(&self, value: &BigUint) -> Self::Element {
+        to_limbs(value)
+    }
+
     fn values(&self, a: &Self::Element) -> PerLane<BigUint> {
         per_lane::<Self, _>(|_| limbs::from_words(self.reduce(PortableRows, [*a, [0; LIMBS]])))
     }
 
     #[inline(always)]
     fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
-        with_rows!(self, |rows| self.product(rows, a, b));
+        with_rows!(self, |rows| self.product_by(rows, a, b));
     }
 
     #[inline(always)]
     fn square(&self, a: &mut Self::Element) {
-        with_rows!(self, |rows| self.self_product(rows, a));
+        with_rows!(self, |rows| self.square_by(rows, a));
     }
 
     #[inline(always)]

@@ -258,6 +258,10 @@ impl Ring for SpreadRing<'_> {
         to_blocks(&((value(0) << self.bits()) % self.modulus), self.blocks.len())
     }
 
+    fn unit_multiple(&self, value: &BigUint) -> Vec<Block> {
+        to_blocks(value, self.blocks.len())
+    }
+
     fn values(&self, a: &Vec<Block>) -> PerLane<BigUint> {
         let mut plain = to_blocks(&BigUint::ONE, a.len());
         self.mul(&mut plain, a);

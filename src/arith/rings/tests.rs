@@ -8,12 +8,12 @@ use super::rows::PortableRows;
 use super::wide::WideRing;
 use super::word::WordRing;
 use crate::arith::backend::Backend;
-use crate::arith::jobs::{self, LaneJob};
+use crate::arith::jobs;
 use crate::arith::natural::Natural;
-use crate::arith::power::power_of_values;
+use crate::arith::power::Power;
 use crate::arith::random::Random;
-use crate::arith::ring::{PerLane, Ring, lanes_where, per_lane};
-use crate::control::{Control, Timed};
+use crate::arith::ring::{Ring, lanes_where};
+use crate::control::Control;
 use num_bigint::BigUint;
 
 /// All ones, a lone top bit, and a random pattern.
@@ -178,32 +178,18 @@ fn lanes_of_this_cpu() {
     Backend::detect().ifma.into_iter().for_each(lane_ring);
 }
 
-struct Power([BigUint; 3]);
-
-impl LaneJob<BigUint> for Power {
-    type Output = BigUint;
-
-    fn modulus(&self) -> &BigUint {
-        &self.0[2]
-    }
-
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
-        let exponents = per_lane::<R, _>(|lane| jobs[lane].0[1].clone());
-        Ok(ring.values(&power_of_values(ring, |lane| jobs[lane].0[0].clone(), &exponents, control)?))
-    }
-}
-
 #[test]
 fn mixed_jobs_come_back_in_order_on_every_backend() {
     let mut random = Random::for_test(9);
     for base_two in [true, false] {
-        let mut job = |index: u64| {
-            let n = random.odd([65, 128, 129, 250, 384, 385, 700, 1100, 2050][index as usize % 9] + index % 7);
-            let base = if base_two { 2u32.into() } else { random.below(&n) };
-            Power([base, random.below(&n) >> (index % 5 * 30), n])
-        };
-        let jobs: Vec<Power> = (0..85).map(&mut job).collect();
-        let expected: Vec<BigUint> = jobs.iter().map(|Power([base, exponent, n])| base.modpow(exponent, n)).collect();
+        let sizes = [65, 128, 129, 250, 384, 385, 700, 1100, 2050];
+        let moduli: Vec<BigUint> = (0..85).map(|index| random.odd(sizes[index as usize % 9] + index % 7)).collect();
+        let mut jobs = Vec::new();
+        for (index, modulus) in moduli.iter().enumerate() {
+            let base = if base_two { 2u32.into() } else { random.below(modulus) };
+            jobs.push(Power { base, exponent: random.below(modulus) >> (index % 5 * 30), modulus });
+        }
+        let expected: Vec<BigUint> = jobs.iter().map(|job| job.base.modpow(&job.exponent, job.modulus)).collect();
         for backend in Backend::all() {
             assert!(jobs::run_with_backend(backend, &jobs, &Control::default()).unwrap() == expected);
         }

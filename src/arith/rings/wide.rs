@@ -66,6 +66,10 @@ impl<R: Rows> Ring for WideRing<'_, R> {
         limbs::split(&scaled, 64).take(self.limbs.len()).collect()
     }
 
+    fn unit_multiple(&self, value: &BigUint) -> Vec<u64> {
+        limbs::split(value, 64).take(self.limbs.len()).collect()
+    }
+
     fn values(&self, a: &Vec<u64>) -> PerLane<BigUint> {
         let mut value = self.zero();
         value[0] = 1;

@@ -21,23 +21,23 @@ impl<const LANES: usize> WordRing<LANES> {
 
     /// For a < n. The low words of a * b and of q * n are equal, so only the high words are subtracted.
     #[inline(always)]
-    fn product(&self, lane: usize, a: u64, b: u64) -> u64 {
+    fn product_in(&self, lane: usize, a: u64, b: u64) -> u64 {
         let product = u128::from(a) * u128::from(b);
         let quotient = (product as u64).wrapping_mul(self.inverses[lane]);
         let multiple = u128::from(quotient) * u128::from(self.moduli[lane]);
-        self.difference(lane, (product >> 64) as u64, (multiple >> 64) as u64)
+        self.difference_in(lane, (product >> 64) as u64, (multiple >> 64) as u64)
     }
 
     /// For a < n and b <= n.
     #[inline(always)]
-    fn difference(&self, lane: usize, a: u64, b: u64) -> u64 {
+    fn difference_in(&self, lane: usize, a: u64, b: u64) -> u64 {
         let (difference, borrowed) = a.overflowing_sub(b);
         select_unpredictable(borrowed, difference.wrapping_add(self.moduli[lane]), difference)
     }
 
     #[inline(always)]
-    fn sum(&self, lane: usize, a: u64, b: u64) -> u64 {
-        self.difference(lane, a, self.moduli[lane] - b)
+    fn sum_in(&self, lane: usize, a: u64, b: u64) -> u64 {
+        self.difference_in(lane, a, self.moduli[lane] - b)
     }
 }
 
@@ -67,13 +67,13 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     }
 
     fn values(&self, a: &Self::Element) -> PerLane<u64> {
-        (0..LANES).map(|lane| self.product(lane, a[lane], 1)).collect()
+        (0..LANES).map(|lane| self.product_in(lane, a[lane], 1)).collect()
     }
 
     #[inline(always)]
     fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
         for lane in 0..LANES {
-            a[lane] = self.product(lane, a[lane], b[lane]);
+            a[lane] = self.product_in(lane, a[lane], b[lane]);
         }
     }
 
@@ -85,22 +85,22 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     #[inline(always)]
     fn add(&self, a: &mut Self::Element, b: &Self::Element) {
         for lane in 0..LANES {
-            a[lane] = self.sum(lane, a[lane], b[lane]);
+            a[lane] = self.sum_in(lane, a[lane], b[lane]);
         }
     }
 
     #[inline(always)]
     fn sub(&self, a: &mut Self::Element, b: &Self::Element) {
         for lane in 0..LANES {
-            a[lane] = self.difference(lane, a[lane], b[lane]);
+            a[lane] = self.difference_in(lane, a[lane], b[lane]);
         }
     }
 
     #[inline(always)]
     fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
         for (lane, x) in a.iter_mut().enumerate() {
-            let square = self.product(lane, *x, *x);
-            *x = self.sum(lane, square, select_unpredictable(chosen(lane), square, 0));
+            let square = self.product_in(lane, *x, *x);
+            *x = self.sum_in(lane, square, select_unpredictable(chosen(lane), square, 0));
         }
     }
 
@@ -110,7 +110,8 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     fn power_of_two(&self, exponents: &[u64]) -> Option<Self::Element> {
         let exponents: [u64; LANES] = from_fn(|lane| exponents[lane]);
         let radix = self.element(|lane| self.one[lane]);
-        let factor = |shift: u32| from_fn(|lane| self.product(lane, radix[lane], 1 << (exponents[lane] >> shift & 63)));
+        let factor =
+            |shift: u32| from_fn(|lane| self.product_in(lane, radix[lane], 1 << (exponents[lane] >> shift & 63)));
         let top = exponents.iter().fold(1, |all, exponent| all | exponent).ilog2() / 6;
         let mut power = factor(6 * top);
         for window in (0..top).rev() {

@@ -149,6 +149,14 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         transpose(self.simd, self.layout, |lane| (value(lane) << self.bits()) % self.moduli[lane])
     }
 
+    fn unit_multiple(&self, value: &BigUint) -> Self::Element {
+        let limbs = limbs::split(value, self.layout.width).take(self.layout.length);
+        self.simd.with_instructions(
+            #[inline(always)]
+            || limbs.map(|limb| self.simd.splat(limb)).collect(),
+        )
+    }
+
     fn values(&self, a: &Self::Element) -> PerLane<BigUint> {
         let mut plain = self.zero();
         plain[0] = self.simd.splat(1);

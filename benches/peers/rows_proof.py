@@ -1,0 +1,39 @@
+"""The rows for `prove` and `verify`."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from rows_search import in_sequence
+from rows_test import primes
+from timing import BINARY, SCRATCH, Row, output_of, primality, require
+
+
+def gp(script: str) -> str:
+    return output_of("gp", "-q", "-s", "2000000000", "-D", "nbthreads=1", stdin=script)
+
+
+def seconds_in_gp(set_up: str, work: str) -> float:
+    """Without PARI's start-up, where ours is counted."""
+    return float(gp(f"{set_up}; started = getwalltime(); {work}; print(getwalltime() - started)")) / 1000
+
+
+def proofs() -> Iterator[Row]:
+    for bits, count in [(332, 20), (1024, 6), (1330, 4), (2048, 3)]:
+        numbers = primes(bits, count)
+        ours = in_sequence([primality("prove", str(n)) for n in numbers])
+        peer = partial(seconds_in_gp, f"numbers = {numbers}", "apply(primecert, numbers)")
+        yield Row(f"`prove` {count} primes, {bits} bits", ours, {"`primecert`": peer}, 0.5, repeats=3 if bits < 1000 else 1)
+
+    path = SCRATCH / "certificate.gp"
+    output_of(BINARY, "prove", str(primes(2048, 3)[0]), "--format", "pari", "-o", path)
+    peer = partial(seconds_in_gp, f'certificate = read("{path}")', "primecertisvalid(certificate)")
+    require(gp(f'print(primecertisvalid(read("{path}")))').strip() == "1", "PARI accepts our certificate")
+    yield Row("`verify`, 2048 bits", primality("verify", path), {"`primecertisvalid`": peer}, 0.5)
+
+
+def long_proof() -> Iterator[Row]:
+    peer = partial(seconds_in_gp, "n = 10^1000+453", "primecert(n)")
+    yield Row("`prove 10^1000+453`", primality("prove", "10^1000+453"), {"`primecert`": peer}, 0.7, repeats=1)
+
+
+GROUPS = [proofs, long_proof]

@@ -1,0 +1,45 @@
+//! Elliptic curves: `auto` finds the composites, and the rest get a certificate that is checked.
+
+use super::Plan;
+use super::batch::Batch;
+use crate::arith::natural::Natural;
+use crate::arith::random::Key;
+use crate::control::{Control, Timed, TimedOut};
+use crate::proof::ecpp::{Chain, Failure, Prover};
+use crate::proof::{MAX_BITS, write};
+use crate::verdict::{Evidence, Method, Verdict};
+use num_bigint::BigUint;
+
+pub fn prover(key: Key, control: &Control) -> Prover<'_> {
+    fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let findings = Plan::of(Method::BailliePsw).decide_any(numbers, control);
+        findings
+            .iter()
+            .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })
+            .collect()
+    }
+    Prover { screen, key, control }
+}
+
+pub fn test<N: Natural>(batch: &mut Batch<N>, key: Key, control: &Control) -> Timed<()> {
+    let findings = Plan::of(Method::Auto).decide(batch.open(), control);
+    let mut findings = findings.into_iter();
+    batch.settle_with(|n| {
+        findings.next().filter(|it| it.verdict() == Verdict::Composite || (n.bits() <= 64 && it.verdict().passed()))
+    });
+    control.advance(0)?;
+    batch.settle_in_parallel(Method::Ecpp, |n| {
+        if n.bits() > MAX_BITS {
+            return Ok(Evidence::BeyondMethod);
+        }
+        match prover(key, control).prove(
+            &mut Chain { number: n.to_big(), links: Vec::new() },
+            write::Format::Primo,
+            &mut |_| {},
+        ) {
+            Ok(_) => Ok(Evidence::Proof),
+            Err(Failure::TimedOut) => Err(TimedOut),
+            Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
+        }
+    })
+}

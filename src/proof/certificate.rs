@@ -1,0 +1,116 @@
+//! What a certificate claims, whatever its format.
+
+use crate::control::TimedOut;
+use num_bigint::{BigInt, BigUint};
+
+pub struct Certificate {
+    pub format: &'static str,
+    /// The number that it sets out to prove prime.
+    pub number: BigUint,
+    pub steps: Vec<Step>,
+}
+
+/// "If the numbers that this depends on are prime, then n is."
+pub struct Step {
+    /// Where it stands in its file.
+    pub label: String,
+    pub n: BigUint,
+    pub claim: Claim,
+}
+
+pub enum Claim {
+    /// n is a prime below 2^64.
+    Small,
+    Elliptic(Elliptic),
+    /// n = s r + 1, by Pocklington's theorem.
+    Pocklington {
+        s: BigUint,
+        r: BigUint,
+        base: BigUint,
+    },
+    /// n = s r + 1, by theorem 3 of Brillhart, Lehmer and Selfridge.
+    Bls3 {
+        s: BigUint,
+        r: BigUint,
+        base: BigUint,
+    },
+    /// n = s r - 1, by their theorem 15, with the Lucas sequence of p and q.
+    Bls15 {
+        s: BigUint,
+        r: BigUint,
+        p: BigInt,
+        q: BigInt,
+    },
+    /// Several prime factors of n - 1.
+    Factored {
+        theorem: Theorem,
+        factors: Vec<Factor>,
+    },
+}
+
+/// The point (x, y) on y^2 = x^3 + a x + b, a curve said to have s r points. All four are below n.
+pub struct Elliptic {
+    pub a: BigUint,
+    pub b: BigUint,
+    pub x: BigUint,
+    pub y: BigUint,
+    pub s: BigUint,
+    pub r: BigUint,
+}
+
+/// How much of n - 1 the factors must cover.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Theorem {
+    /// All of it.
+    Lucas,
+    /// About a cube root, by theorem 5 of Brillhart, Lehmer and Selfridge.
+    Bls5,
+    /// A square root, or a cube root and a further test.
+    Pari,
+}
+
+pub struct Factor {
+    pub prime: BigUint,
+    /// `None` where the checker has to find one.
+    pub witness: Option<BigUint>,
+}
+
+impl Claim {
+    pub fn dependencies(&self) -> Vec<&BigUint> {
+        match self {
+            Self::Small => Vec::new(),
+            Self::Elliptic(Elliptic { r, .. })
+            | Self::Pocklington { r, .. }
+            | Self::Bls3 { r, .. }
+            | Self::Bls15 { r, .. } => vec![r],
+            Self::Factored { factors, .. } => factors.iter().map(|factor| &factor.prime).collect(),
+        }
+    }
+}
+
+/// None of these says that the number is composite.
+#[derive(Debug, PartialEq)]
+pub enum Fault {
+    Unreadable(String),
+    Unproved { step: String, condition: String },
+    TimedOut,
+}
+
+impl From<TimedOut> for Fault {
+    fn from(_: TimedOut) -> Self {
+        Self::TimedOut
+    }
+}
+
+impl Fault {
+    /// `Ok` if the condition holds.
+    pub fn unless(holds: bool, step: &str, condition: &str) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self::Unproved { step: step.into(), condition: condition.into() }) }
+    }
+}
+
+impl Step {
+    pub fn require(&self, holds: bool, condition: &str) -> Result<(), Fault> {
+        Fault::unless(holds, &self.label, condition)
+    }
+}

@@ -1,0 +1,106 @@
+//! Steps that rest on factors of N - 1. If A^(N-1) = 1 and gcd(A^((N-1)/Q) - 1, N) = 1 for a
+//! prime Q, every prime factor of N is 1 modulo the power of Q that divides N - 1.
+
+use crate::arith::euclid::gcd;
+use crate::arith::jacobi;
+use crate::arith::power::modular_power;
+use crate::arith::roots::exact_square_root;
+use crate::control::Control;
+use crate::proof::certificate::{Factor, Fault, Step, Theorem};
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::{CheckedSub, One, Zero};
+
+/// A prime N has a witness for Q among a share 1 - 1/Q of the bases, so few are ever needed.
+const MOST_BASES_TRIED: usize = 100;
+/// Where the search for a quadratic non-residue gives up.
+const LARGEST_BASE: i64 = 1 << 20;
+
+pub fn pocklington_sizes(step: &Step, s: &BigUint, r: &BigUint, base: &BigUint) -> Result<(), Fault> {
+    step.require(s * r + 1u32 == step.n, "N = S R + 1")?;
+    step.require(s.is_even(), "S is even")?;
+    step.require(s < r, "S < R")?;
+    step.require(base.bits() > 1 && *base < step.n, "the base lies between 1 and N")
+}
+
+pub fn check_witness(step: &Step, prime: &BigUint, base: &BigUint, control: &Control) -> Result<(), Fault> {
+    let n = &step.n;
+    let partial = modular_power(base, &((n - 1u32) / prime), n, control)?;
+    step.require(modular_power(&partial, prime, n, control)?.is_one(), "A^(N-1) = 1")?;
+    step.require(gcd(&(partial + n - 1u32), n).is_one(), "gcd(A^((N-1)/Q) - 1, N) = 1")
+}
+
+pub fn bls3_sizes(step: &Step, s: &BigUint, r: &BigUint) -> Result<(), Fault> {
+    step.require(s * r + 1u32 == step.n, "Q divides N - 1")?;
+    step.require(r.is_odd() && r.bits() > 1, "Q is odd and above 2")?;
+    step.require((r * 2u32 + 1u32).pow(2) > step.n, "(2Q + 1)^2 > N")
+}
+
+pub fn bls3_powers(step: &Step, s: &BigUint, base: &BigUint, control: &Control) -> Result<(), Fault> {
+    let (n, minus_one) = (&step.n, &step.n - 1u32);
+    step.require(modular_power(base, &(n >> 1), n, control)? == minus_one, "A^((N-1)/2) = -1")?;
+    step.require(modular_power(base, &(s >> 1), n, control)? != minus_one, "A^(M/2) is not -1")
+}
+
+pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Result<(), Fault> {
+    let (n, minus_one) = (&step.n, &step.n - 1u32);
+    step.require(
+        (1..=n.bits() + 1).contains(&(factors.len() as u64)),
+        "there are factors, and no more than N has bits",
+    )?;
+    let mut rest = minus_one.clone();
+    for (index, Factor { prime, witness }) in factors.iter().enumerate() {
+        step.require(prime.bits() > 1 && minus_one.is_multiple_of(prime), "each Q is above 1 and divides N - 1")?;
+        if theorem == Theorem::Pari {
+            step.require(factors[..index].iter().all(|earlier| earlier.prime != *prime), "no factor repeats")?;
+        } else {
+            step.require(*prime < minus_one, "each Q is below N - 1")?;
+            step.require(
+                witness.as_ref().is_some_and(|base| base.bits() > 1 && base < n),
+                "each A lies between 1 and N",
+            )?;
+        }
+        while rest.is_multiple_of(prime) {
+            rest /= prime;
+        }
+    }
+    let part = &minus_one / &rest;
+    // A negative number is no square.
+    let is_square =
+        |a: BigUint, b: BigUint| a.checked_sub(&b).is_some_and(|difference| exact_square_root(&difference).is_some());
+    match theorem {
+        Theorem::Lucas => step.require(rest.is_one(), "the Q make up all of N - 1"),
+        Theorem::Pari if &part * &part > *n => Ok(()),
+        Theorem::Pari => {
+            step.require(part.pow(3) > *n, "F^3 > N")?;
+            let (high, low) = rest.div_rem(&part);
+            step.require(!is_square(&low * &low, high << 2), "c1^2 - 4 c2 is no square")
+        }
+        Theorem::Bls5 => {
+            step.require(part.is_even() && gcd(&part, &rest).is_one(), "F is even and coprime to R")?;
+            let (high, low) = rest.div_rem(&(&part << 1));
+            let bound = (&part + 1u32) * (&part * &part * 2u32 + &low * &part - &part + 1u32);
+            step.require(*n < bound, "N < (F + 1)(2F^2 + (r - 1)F + 1)")?;
+            step.require(high.is_zero() || !is_square(&low * &low, high << 3), "r^2 - 8s is no square")
+        }
+    }
+}
+
+pub fn factored_powers(step: &Step, factors: &[Factor], control: &Control) -> Result<(), Fault> {
+    factors.iter().try_for_each(|Factor { prime, witness }| match witness {
+        Some(base) => check_witness(step, prime, base, control),
+        None => check_witness(step, prime, &find_witness(step, prime, control)?, control),
+    })
+}
+
+fn find_witness(step: &Step, prime: &BigUint, control: &Control) -> Result<BigUint, Fault> {
+    let (n, exponent) = (&step.n, (&step.n - 1u32) / prime);
+    // Modulo k * p# + 1 every small base is a square, which the Jacobi symbol shows cheaply.
+    let may_serve = |&base: &i64| *prime != 2u32.into() || jacobi::of_small(base, n) != 1;
+    for base in (2..LARGEST_BASE).filter(may_serve).take(MOST_BASES_TRIED).map(|base| BigUint::from(base as u64)) {
+        if !modular_power(&base, &exponent, n, control)?.is_one() {
+            return Ok(base);
+        }
+    }
+    step.require(false, "each factor has a small witness").map(|()| BigUint::ZERO)
+}

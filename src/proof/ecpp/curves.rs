@@ -1,0 +1,92 @@
+//! The second phase: for each link, a curve with its order and a point on it.
+
+use super::class_polynomial::genus_factor;
+use super::ladder::Kills;
+use super::polynomial_roots::{self, Equation};
+use super::square_roots::{least_non_residue, not_a_prime};
+use super::{Curve, Failure, Link, Model};
+use crate::arith::jacobi::jacobi;
+use crate::arith::natural::Natural;
+use crate::arith::power::modular_power;
+use crate::arith::random::{Key, Random};
+use crate::control::Control;
+use crate::parallel;
+use num_bigint::BigUint;
+use num_traits::One;
+
+impl Model {
+    pub fn coefficients(&self, n: &BigUint) -> (BigUint, BigUint) {
+        match self {
+            Self::Invariant { j } => {
+                let complement = (n + 1728u32 - j) % n;
+                (j * &complement * 3u32 % n, j * &complement * complement * 2u32 % n)
+            }
+            Self::Coefficients { a, b } => (a.clone(), b.clone()),
+        }
+    }
+}
+
+impl Curve {
+    pub fn cubic(a: &BigUint, b: &BigUint, t: u32, n: &BigUint) -> BigUint {
+        (a * t + b + u128::from(t).pow(3)) % n
+    }
+}
+
+pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curve>, Failure> {
+    let mut randoms: Vec<Random> = links.iter().map(|link| key.stream_for(&link.n)).collect();
+    let polynomials = parallel::try_map(links, |link| genus_factor(link, control))?;
+    let equations = links.iter().zip(polynomials).zip(&mut randoms);
+    let mut equations: Vec<_> =
+        equations.map(|((link, polynomial), random)| Equation { polynomial, n: &link.n, random }).collect();
+    let invariants = polynomial_roots::solve(&mut equations, control)?;
+    let twists =
+        links.iter().zip(invariants).zip(&mut randoms).map(|((link, j), random)| twists(link, j, random, control));
+    let mut twists: Vec<Vec<Curve>> = twists.collect::<Result<_, _>>()?;
+
+    // One twist is right, so the first needs no test. The checker has the final word on it.
+    let mut jobs = Vec::new();
+    for (link, curves) in links.iter().zip(&twists) {
+        jobs.extend(curves[1..].iter().map(|curve| {
+            let (a, b) = curve.model.coefficients(&link.n);
+            Kills { n: &link.n, a, b, t: curve.t, order: link.order() }
+        }));
+    }
+    let mut killed = BigUint::run_jobs(&jobs, control)?.into_iter();
+    let right_one = |curves: &mut Vec<Curve>| {
+        let right = (1..curves.len()).zip(killed.by_ref()).filter(|&(_, killed)| killed).last();
+        curves.swap_remove(right.map_or(0, |(index, _)| index))
+    };
+    Ok(twists.iter_mut().map(right_one).collect())
+}
+
+/// Every twist of the curve with invariant j, each with a random point.
+fn twists(link: &Link, j: BigUint, random: &mut Random, control: &Control) -> Result<Vec<Curve>, Failure> {
+    let n = &link.n;
+    let models = match link.discriminant() {
+        -3 => {
+            let non_cube = least_non_cube(n, control)?;
+            (0..3).map(|power| Model::Coefficients { a: BigUint::ZERO, b: non_cube.pow(power) }).collect()
+        }
+        -4 => [BigUint::ONE, least_non_residue(n)?].map(|a| Model::Coefficients { a, b: BigUint::ZERO }).into(),
+        _ => vec![Model::Invariant { j }],
+    };
+    let mut curves = Vec::new();
+    for model in models {
+        let (a, b) = model.coefficients(n);
+        for symbol in [1, -1] {
+            let mut draws = (0..200).map(|_| 1 + random.below(&u64::from(u32::MAX)) as u32);
+            let t = draws.find(|&t| jacobi(&Curve::cubic(&a, &b, t, n), n) == symbol).ok_or_else(not_a_prime)?;
+            curves.push(Curve { model: model.clone(), t });
+        }
+    }
+    Ok(curves)
+}
+
+fn least_non_cube(n: &BigUint, control: &Control) -> Result<BigUint, Failure> {
+    for base in crate::arith::small_primes::between(2, 10_000).map(BigUint::from) {
+        if !modular_power(&base, &(n / 3u32), n, control)?.is_one() {
+            return Ok(base);
+        }
+    }
+    Err(not_a_prime())
+}

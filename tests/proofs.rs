@@ -1,0 +1,110 @@
+//! `prove`, `verify` and `test --method ecpp`.
+
+mod common;
+
+use common::{BACKENDS, BINARY, primality, run, wait_until};
+use std::fs;
+use std::process::Command;
+
+const N: &str = "10000000000000000000000000000000000000121";
+
+#[test]
+fn every_format_is_verified_on_every_backend() {
+    for (format, backend) in ["primo", "pari", "mpu"].into_iter().zip(BACKENDS) {
+        for n in ["2", "97", N] {
+            let certificate = primality(&format!("prove {n} --format {format}")).backend(backend).run().ok();
+            for backend in BACKENDS {
+                let verdict = primality("verify").backend(backend).input(&*certificate).run().ok();
+                assert!(verdict.starts_with(&format!("stdin: {n}: prime (")), "{verdict}");
+            }
+        }
+    }
+    assert_eq!(
+        run("test -m ecpp 10^40+121 10^40+3 1").ok(),
+        "10^40+121: prime (ECPP)\n10^40+3: composite (divisible by 7)\n1: not prime (primes start at 2)\n"
+    );
+}
+
+/// These were written by the first release.
+#[test]
+fn stored_certificates_still_verify() {
+    let verdicts = primality("verify 1.primo 1.pari 1.mpu").within("tests/samples/certificates").run().ok();
+    assert_eq!(verdicts.matches(&format!("{N}: prime")).count(), 3);
+}
+
+#[test]
+fn a_number_that_is_not_prime_gets_its_evidence_and_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    for (n, verdict) in [
+        ("561", "composite (divisible by 3)"),
+        ("3317044064679887385961981", "composite (fails the strong Lucas"),
+        ("-7", "not prime"),
+    ] {
+        let outcome = primality(&format!("prove {n} -o proof")).within(&folder).run();
+        assert!(outcome.status == 1 && outcome.out.starts_with(&format!("{n}: {verdict}")), "{outcome:?}");
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+}
+
+#[test]
+fn a_refusal_names_the_step_and_never_says_composite() {
+    let good = run(&format!("prove {N} --seed 1")).ok();
+    let bad =
+        primality("verify").input(good.replacen("W=", "W=1", 1).replace("W=1-", "W=").replace("W=1$", "W=-$")).run();
+    assert!(
+        bad.status == 1 && bad.out.is_empty() && bad.err.contains("step 1: ") && !bad.err.contains("composite"),
+        "{bad:?}"
+    );
+    primality("verify").input(&good[..good.len() / 2]).run().refused("stdin: ");
+    let several = primality("verify missing - tests/samples/certificates/1.mpu").input("91").run();
+    assert_eq!((several.status, several.out.lines().count(), several.err.lines().count()), (2, 1, 2));
+}
+
+#[test]
+fn a_seed_fixes_the_certificate() {
+    let with = |flags: &str, backend| primality(&format!("prove 10^100+267 {flags}")).backend(backend).run().ok();
+    assert_eq!(with("--seed 4 -j 1", "auto"), with("--seed 4 -j 3", "portable"));
+    assert_ne!(with("--seed 4", "auto"), with("--seed 5", "auto"));
+}
+
+fn saved_links(folder: &tempfile::TempDir) -> Option<Vec<serde_json::Value>> {
+    let checkpoint = fs::read_to_string(folder.path().join("proof.checkpoint")).ok()?;
+    serde_json::from_str::<serde_json::Value>(checkpoint.lines().nth(1)?).ok()?["links"].as_array().cloned()
+}
+
+#[test]
+fn a_killed_proof_goes_on_from_its_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "prove 10^500+961 -o proof --resume";
+    let mut child = Command::new(BINARY)
+        .args(arguments.split(' '))
+        .arg("-j1")
+        .env("PRIMALITY_BACKEND", "portable")
+        .current_dir(&folder)
+        .spawn()
+        .unwrap();
+    wait_until(|| saved_links(&folder).is_some_and(|links| links.len() > 1));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let first_cofactor = saved_links(&folder).unwrap()[0]["s"].as_str().unwrap().to_uppercase();
+
+    primality("prove 10^40+121 -o proof --resume").within(&folder).run().refused("another number");
+    let cut_short = primality(&format!("{arguments} --timeout 1ms")).within(&folder).run();
+    assert!(cut_short.status == 3 && cut_short.out.contains("undecided") && saved_links(&folder).unwrap().len() > 1);
+    assert_eq!(primality(arguments).within(&folder).run().ok(), "10^500+961: prime (ECPP)\n");
+    assert!(fs::read_to_string(folder.path().join("proof")).unwrap().contains(&format!("[1]\nS=${first_cofactor}\n")));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+/// The sample was left by an interrupted run of the release that introduced version 1.
+#[test]
+fn a_checkpoint_of_version_1_resumes() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy("tests/samples/prove-checkpoint-1", folder.path().join("proof.checkpoint")).unwrap();
+    let links = saved_links(&folder).unwrap();
+    primality("prove 10^100+267 -o proof --resume").within(&folder).run().ok();
+    let proof = fs::read_to_string(folder.path().join("proof")).unwrap();
+    for (number, link) in (1..).zip(links) {
+        assert!(proof.contains(&format!("[{number}]\nS=${}\n", link["s"].as_str().unwrap().to_uppercase())));
+    }
+}
