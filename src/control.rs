@@ -1,5 +1,7 @@
-//! The handle through which long work learns of its deadline and reports its progress.
+//! The handle through which long work learns of its deadline, saves its state and shows its progress.
 
+use crate::shelf::Shelf;
+use crate::step::Step;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -8,6 +10,14 @@ use std::time::{Duration, Instant};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct TimedOut;
 
+impl std::fmt::Display for TimedOut {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("timed out")
+    }
+}
+
+impl std::error::Error for TimedOut {}
+
 pub type Timed<T> = Result<T, TimedOut>;
 
 /// How far one piece of work has come. Workers write it and a display reads it.
@@ -15,6 +25,8 @@ pub type Timed<T> = Result<T, TimedOut>;
 pub struct Meter {
     stage: Mutex<Option<(&'static str, Instant)>>,
     done: AtomicU64,
+    /// The part of `done` that an earlier run did.
+    skipped: AtomicU64,
     total: AtomicU64,
 }
 
@@ -22,6 +34,7 @@ pub struct Meter {
 pub struct Reading {
     pub stage: &'static str,
     pub share_done: f64,
+    pub share_skipped: f64,
     pub elapsed: Duration,
 }
 
@@ -29,32 +42,86 @@ impl Meter {
     /// `None` while no stage is running.
     pub fn read(&self) -> Option<Reading> {
         let (stage, started) = (*self.stage.lock().expect("no holder panics"))?;
-        let share = self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64;
-        Some(Reading { stage, share_done: share.min(1.0), elapsed: started.elapsed() })
+        let share = |steps: &AtomicU64| (steps.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0);
+        Some(Reading {
+            stage,
+            share_done: share(&self.done),
+            share_skipped: share(&self.skipped),
+            elapsed: started.elapsed(),
+        })
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub struct Control {
     deadline: Option<Instant>,
     meter: Option<Arc<Meter>>,
+    shelf: Option<Arc<Shelf>>,
+    warn: Option<fn(&str)>,
+    observer: Option<Arc<dyn Fn(Step) + Send + Sync>>,
 }
 
 impl Control {
     /// The time allowed counts from now.
     pub fn new(timeout: Option<Duration>, meter: Option<Arc<Meter>>) -> Self {
-        Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter }
+        Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter, ..Self::default() }
     }
 
-    /// The same deadline, for inner work whose steps are not to be counted.
-    pub fn without_meter(&self) -> Self {
-        Self { deadline: self.deadline, meter: None }
+    /// The same deadline, for inner work whose steps are neither counted nor observed.
+    pub fn inner(&self) -> Self {
+        Self { meter: None, ..self.unobserved() }
+    }
+
+    pub fn unobserved(&self) -> Self {
+        Self { observer: None, ..self.clone() }
+    }
+
+    pub fn with_shelf(self, shelf: Option<Arc<Shelf>>) -> Self {
+        Self { shelf, ..self }
+    }
+
+    pub fn with_warnings(self, warn: fn(&str)) -> Self {
+        Self { warn: Some(warn), ..self }
+    }
+
+    pub fn with_observer(self, observer: impl Fn(Step) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    pub fn shelf(&self) -> Option<&Shelf> {
+        self.shelf.as_deref()
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.warn.into_iter().for_each(|warn| warn(text));
+    }
+
+    #[inline(always)]
+    pub fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    /// The step is made only if there is an observer.
+    #[inline(always)]
+    pub fn observe(&self, step: impl FnOnce() -> Step) {
+        if let Some(observer) = &self.observer {
+            observer(step());
+        }
+    }
+
+    /// Counts steps that an earlier run did.
+    pub fn skip(&self, steps: u64) {
+        if let Some(meter) = &self.meter {
+            meter.done.fetch_add(steps, Relaxed);
+            meter.skipped.fetch_add(steps, Relaxed);
+        }
     }
 
     /// Starts a stage that will call [`Self::advance`] for `total_steps` in all.
     pub fn begin(&self, stage: &'static str, total_steps: u64) {
         if let Some(meter) = &self.meter {
             meter.done.store(0, Relaxed);
+            meter.skipped.store(0, Relaxed);
             meter.total.store(total_steps, Relaxed);
             *meter.stage.lock().expect("no holder panics") = Some((stage, Instant::now()));
         }
@@ -89,11 +156,21 @@ pub struct Pacer<'a> {
 impl Pacer<'_> {
     #[inline(always)]
     pub fn step(&mut self) -> Timed<()> {
-        self.left -= 1;
-        if self.left > 0 {
+        self.steps(1)
+    }
+
+    /// Reports the steps of an unfinished block.
+    pub fn finish(self) -> Timed<()> {
+        self.control.advance((self.block - self.left) * self.lanes)
+    }
+
+    #[inline(always)]
+    pub fn steps(&mut self, count: u64) -> Timed<()> {
+        if self.left > count {
+            self.left -= count;
             return Ok(());
         }
-        self.left = self.block;
-        self.control.advance(self.block * self.lanes)
+        let done = self.block - std::mem::replace(&mut self.left, self.block) + count;
+        self.control.advance(done * self.lanes)
     }
 }

@@ -56,3 +56,16 @@ pub fn rough_time(seconds: f64) -> String {
     let (size, unit) = units.into_iter().find(|(size, _)| seconds >= 2.0 * size).unwrap_or((1.0, "second"));
     plural((seconds / size).round() as u64, unit)
 }
+
+/// Rows as aligned columns. Those for which `is_numeric` holds are set to the right.
+pub fn table(rows: &[Vec<String>], is_numeric: impl Fn(usize) -> bool) -> String {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            if is_numeric(column) { format!("{cell:>width$}") } else { format!("{cell:width$}") }
+        };
+        format!("{}\n", row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}

@@ -16,6 +16,15 @@ pub fn trial_depth_log2(bits: u64) -> u32 {
     (bits * bits / 128).max(1).ilog2().clamp(8, 22)
 }
 
+/// From here, one power of 2 for each prime is quicker than dividing k * 2^n +- 1.
+pub const LEAST_BITS_FOR_FORM_SEARCH: u64 = 8192;
+
+/// The primes up to this take about a hundredth of the time of the proof, and a few seconds at
+/// most. Like the depth above, it must not depend on the CPU.
+pub fn form_search_depth(bits: u64) -> u64 {
+    (bits * bits / 4096).clamp(1 << 10, 1 << 28)
+}
+
 /// The time of a full group of lanes over that of one number alone, rounded up, in `cargo bench`.
 /// `None` where a full group is no quicker.
 pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {
@@ -40,22 +49,52 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64) -> Option<usize> {
 /// Less work than this is not worth waking other threads for.
 pub const SECONDS_WORTH_SHARING: f64 = 0.002;
 
+/// From this size, a modulus whose product takes one convolution goes to the transforms. One that
+/// takes several goes there from a size that many times as large. Measured on strong tests.
+pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
+    if has_ifma { 7000 } else { 1400 }
+}
+
+/// From this size of both factors, a transform beats `num-bigint`, its plan included.
+pub const TRANSFORM_PRODUCT_BITS: u64 = 20_000;
+
+/// Beyond this, the weights cost more digits than padding does.
+pub const MOST_WEIGHTED_K_BITS: u64 = 10;
+
+/// With digits this wide, the largest rounding error in a run of random products was 0.09 to 0.21
+/// at lengths from 256 to two million: about half of what the check allows.
+pub fn bits_per_digit(length: usize) -> f64 {
+    23.9 - 0.28 * (length as f64).log2()
+}
+
+/// The bits that each digit loses for each bit of k in k * 2^n +- 1. Equal errors were measured
+/// at 0.5 for k = 3 and 0.77 for k = 1023.
+pub const DIGIT_BITS_PER_BIT_OF_K: f64 = 0.8;
+
+/// A rough time for a squaring by one convolution, with its carries.
+pub fn convolution_seconds(bits: u64) -> f64 {
+    3e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 1.1e-12
+}
+
 /// A rough time for one modular squaring on one thread, for planning and for warnings.
 pub fn squaring_seconds(bits: u64) -> f64 {
     let limbs = bits.div_ceil(64) as f64;
-    (3.0 + 0.4 * limbs * limbs) * 1e-9
+    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(5.0 * convolution_seconds(bits))
 }
 
 pub fn powering_seconds(bits: u64) -> f64 {
     bits as f64 * squaring_seconds(bits)
 }
 
+/// Above this r, packing an AKS polynomial into one integer beats squaring it in lanes.
+pub const MOST_AKS_DEGREE_FOR_LANES: u64 = 1500;
+
 /// One division of one word, in `--method trial`.
 pub const WORD_DIVISION_SECONDS: f64 = 4e-9;
 
 /// A rough time for the product of two integers of this size.
 pub fn product_seconds(bits: u64) -> f64 {
-    (bits.div_ceil(64) as f64).powf(1.5) * 6e-9
+    ((bits.div_ceil(64) as f64).powf(1.5) * 6e-9).min(4.0 * convolution_seconds(bits))
 }
 
 /// Small primes are crossed off in blocks of this size, to fit the first cache. This and the next

@@ -55,6 +55,14 @@ pub enum Method {
     /// Agrawal-Kayal-Saxena; proves, slowly
     #[value(alias = "a")]
     Aks,
+    /// For 2^p-1; proves
+    LucasLehmer,
+    /// For 2^2^k+1; proves
+    Pepin,
+    /// For k*2^n+1; proves
+    Proth,
+    /// For k*2^n-1; proves
+    Llr,
     /// Elliptic curves; proves
     Ecpp,
 }
@@ -74,8 +82,27 @@ impl Method {
             Self::Lucas => ("lucas", "strong Lucas"),
             Self::BailliePsw => ("bpsw", "Baillie-PSW"),
             Self::Aks => ("aks", "AKS"),
+            Self::LucasLehmer => ("lucas-lehmer", "Lucas-Lehmer"),
+            Self::Pepin => ("pepin", "Pepin"),
+            Self::Proth => ("proth", "Proth"),
+            Self::Llr => ("llr", "Lucas-Lehmer-Riesel"),
             Self::Ecpp => ("ecpp", "ECPP"),
         }
+    }
+
+    /// For a method that takes only numbers of one form.
+    pub fn form_needed(self) -> Option<&'static str> {
+        match self {
+            Self::LucasLehmer => Some("2^p-1"),
+            Self::Pepin => Some("2^2^k+1"),
+            Self::Proth => Some("k*2^n+1 with k odd and below 2^n"),
+            Self::Llr => Some("k*2^n-1 with k odd and below 2^n"),
+            _ => None,
+        }
+    }
+
+    pub fn needs_bases(self) -> bool {
+        matches!(self, Self::Gcd | Self::Fermat | Self::SolovayStrassen | Self::MillerRabin)
     }
 
     pub fn name(self) -> &'static str {
@@ -111,6 +138,10 @@ pub enum Evidence {
         r: u64,
         negated: bool,
     },
+    /// The low 64 bits of the last term of a test for a special form.
+    Residue(u64),
+    /// The arithmetic failed its checks again and again.
+    Unreliable,
     NoUsableBase,
     BeyondMethod,
     TimedOut,
@@ -139,8 +170,8 @@ impl Finding {
             BelowTwo => Verdict::NotPrime,
             Proof | EveryBase => Verdict::Prime,
             Passed { .. } => Verdict::ProbablePrime,
-            Factor(_) | Witness(_) | LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
-            NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
+            Factor(_) | Witness(_) | Residue(_) | LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
+            Unreliable | NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
         }
     }
 

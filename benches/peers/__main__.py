@@ -6,6 +6,7 @@ The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl pa
 import subprocess
 import sys
 
+import rows_huge
 import rows_proof
 import rows_search
 import rows_test
@@ -13,7 +14,7 @@ from timing import BINARY, ROOT, measure, output_of
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge] for group in module.GROUPS}
     chosen = sys.argv[1:] or list(groups)
     if not set(chosen) <= set(groups):
         sys.exit(f"{__doc__}\nGroups: {' '.join(groups)}")

@@ -1,7 +1,7 @@
-//! Decimal digits to integers.
+//! Decimal digits to integers, and back.
 
 use super::limbs::{self, multiply_add};
-use super::product;
+use super::{division, product};
 use num_bigint::BigUint;
 
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
@@ -70,6 +70,24 @@ fn parse_plain(digits: &[u8]) -> BigUint {
     limbs::from_words(words)
 }
 
+/// The digits of a number of any size.
+pub fn print(value: &BigUint) -> String {
+    const PART_DIGITS: usize = 8 * PLAIN_DIGITS;
+    if value.bits() < 8 * PART_DIGITS as u64 {
+        return value.to_string();
+    }
+    let mut scales = vec![product::pow(&10u32.into(), PART_DIGITS as u64)];
+    while let Some(last) = scales.last().filter(|last| 2 * last.bits() - 2 < value.bits()) {
+        scales.push(product::multiply(last, last));
+    }
+    let halve = |parts: Vec<BigUint>, scale: &BigUint| {
+        parts.iter().flat_map(|part| <[BigUint; 2]>::from(division::div_rem(part, scale))).collect()
+    };
+    let parts = scales.iter().rev().fold(vec![value.clone()], halve);
+    let padded: String = parts.iter().map(|part| format!("{part:0PART_DIGITS$}")).collect();
+    padded.trim_start_matches('0').into()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -78,11 +96,13 @@ mod tests {
     #[test]
     fn agrees_with_num_bigint_at_every_boundary() {
         let mut random = Random::for_test(2);
-        for length in (1..60).chain([2047, 2048, 2049, 4096, 4097, 6145, 20_000]) {
+        for length in (1..60).chain([2047, 2048, 2049, 4096, 4097, 6145, 20_000, 65_536, 65_537, 140_000]) {
             let drawn: String = (0..length).map(|_| char::from(b'0' + random.below(&10u64) as u8)).collect();
             for text in [drawn, "9".repeat(length), format!("{:0>length$}", 7)] {
                 assert_eq!(parse(text.as_bytes()), text.parse().unwrap());
                 assert_eq!(parse_word(text.as_bytes()), text.parse().ok());
+                let next = parse(text.as_bytes()) + 1u32;
+                assert!(print(&next) == next.to_string() && print(&(&next - 1u32)) == (next - 1u32).to_string());
             }
         }
         assert_eq!(parse_word(b"18446744073709551615"), Some(u64::MAX));

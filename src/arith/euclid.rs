@@ -1,16 +1,21 @@
 //! Euclid's algorithm with Lehmer's short cut: the leading words alone give a run of quotients,
 //! which are then applied to the whole numbers in one pass.
 
-use super::limbs;
+use super::{division, limbs};
+use crate::control::{Control, Timed};
 use num_bigint::BigUint;
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    remainders(a.max(b), a.min(b), &BigUint::ZERO).0
+    unhurried(a.max(b), a.min(b), &BigUint::ZERO).0
 }
 
 /// For `a` >= `b`. The sequence starts with `b`.
 pub fn first_remainder_at_most(a: &BigUint, b: &BigUint, limit: &BigUint) -> BigUint {
-    remainders(a, b, limit).1
+    unhurried(a, b, limit).1
+}
+
+fn unhurried(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
+    remainders(a, b, limit, &Control::default(), |_| {}).expect("there is no deadline")
 }
 
 /// The 62 bits from `shift` up.
@@ -19,24 +24,34 @@ fn leading(limbs: &[u64], shift: usize) -> i64 {
     ((limb(shift / 64) | limb(shift / 64 + 1) << 64) >> (shift % 64)) as i64
 }
 
-/// The first remainder that is at most `limit`, after the one before it.
-fn remainders(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
+/// For `a` >= `b`: the first remainder that is at most `limit`, after the one before it.
+/// `on_quotient` gets the low word of each quotient.
+pub fn remainders(
+    a: &BigUint,
+    b: &BigUint,
+    limit: &BigUint,
+    control: &Control,
+    mut on_quotient: impl FnMut(u64),
+) -> Timed<(BigUint, BigUint)> {
     let (mut a, mut b, floor) = (a.clone(), b.clone(), limit.to_u64_digits());
     while b > *limit {
         if a.bits() > 64 && a.bits() - b.bits() < 30 {
             let (mut high, mut low) = (a.to_u64_digits(), b.to_u64_digits());
-            while skip_ahead(&mut high, &mut low, &floor) {}
+            while skip_ahead(&mut high, &mut low, &floor, &mut on_quotient) {
+                control.advance(0)?;
+            }
             (a, b) = (limbs::from_words(high), limbs::from_words(low));
         }
-        a %= &b;
-        std::mem::swap(&mut a, &mut b);
+        let (quotient, rest) = division::div_rem(&a, &b);
+        on_quotient(limbs::low_word(&quotient));
+        (a, b) = (b, rest);
     }
-    (a, b)
+    Ok((a, b))
 }
 
 /// Takes as many steps as the leading bits make certain, keeping `b` above `floor`, which it is
 /// on entry. Returns whether it took any.
-fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64]) -> bool {
+fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64], on_quotient: &mut impl FnMut(u64)) -> bool {
     while a.pop_if(|top| *top == 0).is_some() {}
     b.resize(a.len(), 0);
     let shift = (64 * a.len() - a[a.len() - 1].leading_zeros() as usize).saturating_sub(62);
@@ -49,6 +64,7 @@ fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64]) -> bool {
         if rest <= floor + row[1].abs() || y - rest < (row[1] - y_row[1]).abs() {
             break;
         }
+        on_quotient(quotient as u64);
         (x, y, x_row, y_row) = (y, rest, y_row, row);
     }
     let mut carries = [0i128; 2];

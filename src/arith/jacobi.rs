@@ -1,6 +1,9 @@
 //! The Jacobi symbol (a|n), for odd n.
 
+use super::limbs::low_word;
 use super::natural::Natural;
+use super::{division, euclid};
+use crate::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// Whether (2|n) = -1.
@@ -44,27 +47,39 @@ pub fn of_small<N: Natural>(a: i64, n: &N) -> i32 {
 }
 
 pub fn jacobi<N: Natural>(a: &N, n: &N) -> i32 {
+    within(a, n, &Control::default()).expect("there is no deadline")
+}
+
+/// For numbers that may be huge, since the time is quadratic.
+pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Timed<i32> {
     match (a.to_word(), n.to_word()) {
-        (Some(a), Some(n)) => of_words(a, n),
-        _ => of_big(a.to_big(), n.to_big()),
+        (Some(a), Some(n)) => Ok(of_words(a, n)),
+        _ => of_big(&a.to_big(), &n.to_big(), control),
     }
 }
 
-fn of_big(mut a: BigUint, mut n: BigUint) -> i32 {
-    let mut sign = 1;
-    loop {
-        if let Some(word) = n.to_word() {
-            return sign * of_words(a.rem_word(word), word);
+/// Follows Euclid's algorithm by the low bits of its pair, of which one is the odd denominator.
+fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Timed<i32> {
+    let a = division::remainder(a, n);
+    let (mut larger, mut smaller, mut larger_is_below, mut flipped) = (low_word(n), low_word(&a), true, false);
+    let (common, _) = euclid::remainders(n, &a, &BigUint::ZERO, control, |quotient| {
+        let rest = larger.wrapping_sub(quotient.wrapping_mul(smaller));
+        if larger_is_below && smaller % 2 == 1 {
+            (flipped, larger_is_below) = (flipped ^ swap_flips(larger, smaller), false);
+        } else if larger_is_below && smaller % 4 == 2 {
+            // Apart from these signs, (2b|n) depends only on n modulo b. With 4b there are none.
+            let signs = |n_low: u64| two_flips(n_low) ^ swap_flips(smaller / 2, n_low);
+            flipped ^= signs(larger) ^ signs(rest);
         }
-        a %= &n;
-        let Some(twos) = a.trailing_zeros() else { return 0 };
-        a >>= twos;
-        let (a_low, n_low) = (super::limbs::low_word(&a), super::limbs::low_word(&n));
-        if (twos % 2 == 1 && two_flips(n_low)) ^ swap_flips(a_low, n_low) {
-            sign = -sign;
-        }
-        std::mem::swap(&mut a, &mut n);
-    }
+        (larger, smaller, larger_is_below) = (smaller, rest, !larger_is_below);
+    })?;
+    Ok(if common != BigUint::ONE {
+        0
+    } else if flipped {
+        -1
+    } else {
+        1
+    })
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use super::natural::Natural;
 use super::ring::{PerLane, Ring};
 use super::rings::fixed::FixedRing;
 use super::rings::rows::PortableRows;
+use super::rings::transformed::{TransformRing, convolutions_per_product};
 use super::rings::wide::WideRing;
 use super::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
@@ -42,14 +43,32 @@ pub fn run_on_words<J: LaneJob<u64>>(jobs: &[J], control: &Control) -> Timed<Vec
 }
 
 /// The number of lanes for moduli of this size, and the fewest jobs that make them pay.
-fn lane_plan(backend: Backend, bits: u64) -> (usize, usize) {
-    if backend.ifma.is_some() {
+fn lane_plan(backend: Backend, n: &BigUint) -> (usize, usize) {
+    let bits = n.bits();
+    if takes_transform(backend, n) {
+        (1, 1)
+    } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(bits).map_or((1, 1), |fewest| (8, fewest))
     } else if backend.avx2.is_some() {
         tuning::fewest_jobs_for_avx2_lanes(bits).map_or((1, 1), |fewest| (4, fewest))
     } else {
         (1, 1)
     }
+}
+
+fn takes_transform(backend: Backend, n: &BigUint) -> bool {
+    let least = tuning::least_bits_for_transform(backend.ifma.is_some());
+    n.bits() >= least && n.bits() as f64 >= least as f64 * convolutions_per_product(n)
+}
+
+/// How many jobs with this modulus run at once.
+pub fn lanes_for(n: &BigUint) -> usize {
+    lane_plan(Backend::active(), n).0
+}
+
+/// A rough time for one squaring modulo this number, whose form may make it quicker.
+pub fn squaring_seconds(n: &BigUint) -> f64 {
+    tuning::squaring_seconds(n.bits()).min(tuning::convolution_seconds(n.bits()) * convolutions_per_product(n))
 }
 
 pub fn run_on_big<J: LaneJob<BigUint>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
@@ -70,7 +89,7 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], contr
     let mut groups: Vec<PerLane<&J>> = Vec::new();
     let mut rest = &order[..];
     while let Some(&largest) = rest.first() {
-        let (lanes, fewest) = lane_plan(backend, bits(largest));
+        let (lanes, fewest) = lane_plan(backend, jobs[largest].modulus());
         let alike = rest.iter().take(lanes).take_while(|&&index| 4 * bits(index) >= 3 * bits(largest)).count();
         let (group, others) = rest.split_at(if alike >= fewest { alike } else { 1 });
         groups.push(group.iter().map(|&index| &jobs[index]).collect());
@@ -122,6 +141,9 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
         )*};
     }
     if_it_fits!(2 3 4 5 6 7 8);
+    if takes_transform(backend, n) {
+        return J::run(&TransformRing::new(backend, n), jobs, control);
+    }
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= spread::MAX_BITS) {
         return J::run(&spread::SpreadRing::new(ifma, n), jobs, control);

@@ -54,17 +54,8 @@ pub const fn word_inverse(odd: u64) -> u64 {
     inverse
 }
 
-/// -1/`odd` modulo 2^`bits`.
-pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
-    let low_bits = |value: &BigUint, count: u64| value & ((BigUint::ONE << count) - 1u32);
-    let mut inverse = BigUint::from(word_inverse(low_word(odd)).wrapping_neg());
-    let mut known = 64;
-    while known < bits {
-        known = bits.min(2 * known);
-        let error = low_bits(&(low_bits(odd, known) * &inverse + 2u32), known);
-        inverse = low_bits(&(inverse * error), known);
-    }
-    low_bits(&inverse, bits)
+pub fn low_bits(value: &BigUint, count: u64) -> BigUint {
+    value & ((BigUint::ONE << count) - 1u32)
 }
 
 pub fn low_word(value: &BigUint) -> u64 {

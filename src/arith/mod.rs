@@ -2,10 +2,13 @@
 
 pub mod backend;
 pub mod decimal;
+pub mod division;
 pub mod euclid;
+pub mod form;
 pub mod jacobi;
 pub mod jobs;
 pub mod limbs;
+pub mod lucas_sequence;
 pub mod natural;
 pub mod power;
 pub mod product;
@@ -15,4 +18,6 @@ mod rings;
 pub mod roots;
 pub mod small_factors;
 pub mod small_primes;
+pub mod trail;
+mod transform;
 pub mod words;

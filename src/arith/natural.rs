@@ -19,13 +19,15 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
     fn words(&self) -> impl Iterator<Item = u64>;
     fn to_word(&self) -> Option<u64>;
     fn rem_word(&self, divisor: u64) -> u64;
+    /// For `other` <= `self`.
+    fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self>;
     /// `value` modulo `self`.
     fn reduce(&self, value: &BigUint) -> Self;
     /// A value from 0 to `self` - 1, uniform if the words are.
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>>;
+    fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>>;
     /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
 
@@ -40,7 +42,7 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
 
 /// The least non-negative value that is `value` modulo `modulus`.
 pub fn residue(value: &BigInt, modulus: &BigUint) -> BigUint {
-    let rest = value.magnitude() % modulus;
+    let rest = super::division::remainder(value.magnitude(), modulus);
     if value.sign() == Sign::Minus && rest != BigUint::ZERO { modulus - rest } else { rest }
 }
 
@@ -80,6 +82,10 @@ impl Natural for u64 {
         self % divisor
     }
 
+    fn common_factor(&self, other: &Self, _: &Control) -> Timed<Self> {
+        Ok(self.gcd(other))
+    }
+
     fn reduce(&self, value: &BigUint) -> Self {
         value.rem_word(*self)
     }
@@ -93,8 +99,8 @@ impl Natural for u64 {
         }
     }
 
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>> {
-        small_factors::of_words(numbers)
+    fn small_factors(numbers: &[&Self], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+        Ok(small_factors::of_words(numbers))
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
@@ -122,7 +128,9 @@ impl Natural for BigUint {
     }
 
     fn twos_in_predecessor(&self) -> u64 {
-        (1..self.bits()).find(|&index| self.bit(index)).expect("an odd number above 1 has a second bit")
+        let mut words = (0..).zip(self.iter_u64_digits()).map(|(index, word)| (index, word & !u64::from(index == 0)));
+        let (index, word) = words.find(|&(_, word)| word != 0).expect("an odd number above 1 has a second bit");
+        64 * index + u64::from(word.trailing_zeros())
     }
 
     fn words(&self) -> impl Iterator<Item = u64> {
@@ -138,8 +146,12 @@ impl Natural for BigUint {
         self.iter_u64_digits().rev().fold(0, step)
     }
 
+    fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
+        Ok(super::euclid::remainders(self, other, &Self::ZERO, control, |_| {})?.0)
+    }
+
     fn reduce(&self, value: &BigUint) -> Self {
-        value % self
+        super::division::remainder(value, self)
     }
 
     fn random_below(&self, mut next_word: impl FnMut() -> u64) -> Self {
@@ -152,8 +164,8 @@ impl Natural for BigUint {
         }
     }
 
-    fn small_factors(numbers: &[&Self]) -> Vec<Option<NonZeroU32>> {
-        numbers.iter().map(|n| small_factors::of_big(n)).collect()
+    fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+        numbers.iter().map(|n| small_factors::of_big(n, control)).collect()
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {

@@ -3,6 +3,7 @@
 use super::jobs::LaneJob;
 use super::natural::Natural;
 use super::ring::{PerLane, Ring, per_lane};
+use super::trail::Countdown;
 use crate::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -31,12 +32,18 @@ fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> T
     if let Some(power) = ring.power_of_two(exponents) {
         return Ok(power);
     }
-    let (exponents, mut pacer) = (&exponents[..R::LANES], control.pacer(ring.bits(), R::LANES));
-    let mut result = ring.one();
-    for index in (0..longest(exponents)).rev() {
-        ring.square_and_double_where(&mut result, |lane| exponents[lane].bit(index));
-        pacer.step()?;
-    }
+    let (exponents, mut state) = (&exponents[..R::LANES], [ring.one()]);
+    Countdown { name: "power of two", exponent: Some(&exponents[0]), steps: longest(exponents), squarings: 1 }.run(
+        ring,
+        control,
+        &mut state,
+        #[inline(always)]
+        |[result], index| {
+            ring.square_and_double_where(result, |lane| exponents[lane].bit(index));
+            true
+        },
+    )?;
+    let [result] = state;
     Ok(result)
 }
 
@@ -54,23 +61,28 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
         pacer.step()?;
     }
 
-    let (mut result, mut factor) = (table[0].clone(), table[0].clone());
-    let windows = bits.div_ceil(window);
-    for position in (0..windows).rev() {
-        for _ in 0..if position + 1 == windows { 0 } else { window } {
-            ring.square(&mut result);
-            pacer.step()?;
+    // The state starts as the base only so that a checkpoint knows which power it belongs to.
+    let (mut state, mut factor) = ([base.clone()], table[0].clone());
+    let steps = bits.div_ceil(window).max(1);
+    let countdown = Countdown { name: "power", exponent: Some(&exponents[0]), steps, squarings: window };
+    countdown.run(ring, control, &mut state, |[result], position| {
+        if position + 1 == steps {
+            result.clone_from(&table[0]);
+        } else {
+            (0..window).for_each(|_| ring.square(result));
         }
         let digits = per_lane::<R, _>(|lane| window_digit(&exponents[lane], position, window));
         if digits.iter().any(|&digit| digit != digits[0]) {
             for (lane, &digit) in digits.iter().enumerate() {
                 ring.copy_where(&mut factor, &table[digit], |other| other == lane);
             }
-            ring.mul(&mut result, &factor);
+            ring.mul(result, &factor);
         } else if digits[0] != 0 {
-            ring.mul(&mut result, &table[digits[0]]);
+            ring.mul(result, &table[digits[0]]);
         }
-    }
+        true
+    })?;
+    let [result] = state;
     Ok(result)
 }
 

@@ -1,7 +1,9 @@
 //! The modular ring that every test is written against.
 
 use super::natural::Natural;
+use crate::control::Control;
 use arrayvec::ArrayVec;
+use num_bigint::BigUint;
 
 pub const MAX_LANES: usize = 8;
 
@@ -17,6 +19,8 @@ pub type LaneSet = u32;
 /// form, which need not be unique: compare them with [`Ring::equal`].
 pub trait Ring {
     const LANES: usize;
+    /// Whether a test can take hours, and so needs checkpoints and checks. Such a ring has one lane.
+    const RUNS_LONG: bool = false;
     type Int: Natural;
     type Element: Clone;
 
@@ -61,10 +65,23 @@ pub trait Ring {
         }
     }
 
+    /// a^2 - b, for a ring that can do both in one pass.
+    #[inline(always)]
+    fn square_and_subtract(&self, a: &mut Self::Element, b: &Self::Element) {
+        self.square(a);
+        self.sub(a, b);
+    }
+
     /// 2 to each lane's exponent, for a ring that has a quicker way than doubling bit by bit.
     #[inline(always)]
     fn power_of_two(&self, _exponents: &[Self::Int]) -> Option<Self::Element> {
         None
+    }
+
+    /// The sum over all runs (a, b) of the products of `a` with `b` in reverse order.
+    fn sum_of_products(&self, sum: &mut Self::Element, runs: &[[&[Self::Element]; 2]]) {
+        let pairs = runs.iter().flat_map(|[a, b]| a.iter().zip(b.iter().rev()));
+        *sum = pairs.fold(self.zero(), |sum, (a, b)| self.sum(sum, &self.product(a.clone(), b)));
     }
 
     fn negative(&self, a: &Self::Element) -> Self::Element {
@@ -117,4 +134,16 @@ pub fn lanes_where<R: Ring>(chosen: impl Fn(usize) -> bool) -> LaneSet {
 #[inline(always)]
 pub fn contains(set: LaneSet, lane: usize) -> bool {
     set >> lane & 1 == 1
+}
+
+/// An observed test runs one job at a time, so wider rings have no code for it.
+#[inline(always)]
+pub fn is_observed<R: Ring>(control: &Control) -> bool {
+    R::LANES == 1 && control.is_observed()
+}
+
+#[cold]
+#[inline(never)]
+pub fn first_value<R: Ring>(ring: &R, element: &R::Element) -> BigUint {
+    ring.values(element).swap_remove(0).into()
 }

@@ -2,6 +2,7 @@
 
 use super::backend::Backend;
 use super::limbs::word_inverse;
+use crate::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::hint::select_unpredictable;
@@ -137,8 +138,25 @@ fn passes(octave: u32) -> &'static [Pass] {
 
 const FIRST_OCTAVE: u32 = 8;
 
-pub fn of_big(n: &BigUint) -> Option<NonZeroU32> {
-    (FIRST_OCTAVE..=tuning::trial_depth_log2(n.bits())).flat_map(passes).find_map(|pass| pass.least_factor(n))
+/// The largest divisor that is tried for a number of this size.
+pub fn depth(bits: u64) -> u64 {
+    if bits <= 64 { DECIDED_BELOW.isqrt() } else { 1 << tuning::trial_depth_log2(bits) }
+}
+
+pub fn of_big(n: &BigUint, control: &Control) -> Timed<Option<NonZeroU32>> {
+    const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
+    let (deepest, is_slow) = (tuning::trial_depth_log2(n.bits()), n.bits() > 1 << 16);
+    if is_slow {
+        control.begin("small factors", (1 << deepest) / (u64::from(deepest) * 2 / 3) / PRIMES_IN_DEEP_PASS);
+    }
+    for pass in (FIRST_OCTAVE..=deepest).flat_map(passes) {
+        if let Some(factor) = pass.least_factor(n) {
+            return Ok(Some(factor));
+        } else if is_slow {
+            control.advance(1)?;
+        }
+    }
+    Ok(None)
 }
 
 #[cfg(test)]
@@ -166,7 +184,11 @@ mod tests {
             let depth = 1 << tuning::trial_depth_log2(bits);
             let all_ones = (BigUint::ONE << bits) - 1u32;
             for n in (0..100).map(|_| random.odd(bits)).chain([all_ones]) {
-                assert_eq!(of_big(&n).map(u32::from), (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO), "{n}");
+                assert_eq!(
+                    of_big(&n, &Control::default()).unwrap().map(u32::from),
+                    (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO),
+                    "{n}"
+                );
             }
         }
     }

@@ -34,13 +34,13 @@ pub fn totient(n: u64) -> u64 {
     prime_factors(n).fold(n, |count, prime| count / prime * (prime - 1))
 }
 
-/// Whether a unit's multiplicative order is above `bound`.
-pub fn order_exceeds(unit: u64, modulus: u64, bound: u64) -> bool {
+/// The multiplicative order of a unit.
+pub fn order(unit: u64, modulus: u64) -> u64 {
     let mut order = totient(modulus);
     for prime in prime_factors(order) {
         while order.is_multiple_of(prime) && power_mod(unit, order / prime, modulus) == 1 {
             order /= prime;
         }
     }
-    order > bound
+    order
 }

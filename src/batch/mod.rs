@@ -17,6 +17,8 @@ pub use watch::Watch;
 
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::shelf::Shelf;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Every `count`-th candidate, from the one at `offset`, which counts from 0.
@@ -35,4 +37,6 @@ pub struct Job {
     /// Whether a checkpoint needs digests of the candidates.
     pub digests: bool,
     pub watch: Watch,
+    pub shelf: Option<Arc<Shelf>>,
+    pub warn: fn(&str),
 }

@@ -46,7 +46,8 @@ impl<'a> Worker<'a> {
     /// Stops early if `emit` returns false.
     pub fn run(&self, first_index: u64, mut emit: impl FnMut(Piece) -> bool) {
         let (job, chunk) = (self.job, self.chunk);
-        let (word_seconds, threads) = (job.plan.seconds(64), parallel::threads() as f64);
+        let words_are_plain = job.plan.seconds(64) < 1e-4 && job.plan.method.form_needed().is_none();
+        let threads = parallel::threads() as f64;
         let mut rest = candidates(&chunk.items).zip(first_index..).peekable();
         let mut items_done = 0;
         loop {
@@ -61,7 +62,7 @@ impl<'a> Worker<'a> {
                 if job.shard.is_some_and(|shard| index % shard.count != shard.offset) {
                     continue;
                 }
-                if let Some(word) = chunk.word(&items[0]).filter(|_| word_seconds < 1e-4) {
+                if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                     rows.push(Row { items, number: Ok(Number::Word(word)) });
                     continue;
                 }
@@ -83,7 +84,15 @@ impl<'a> Worker<'a> {
     }
 
     fn row(&self, items: &'a [Item]) -> Row<'a> {
-        Row { items, number: self.chunk.number(&items[0]).map_err(Box::new) }
+        let number = self.chunk.number(&items[0]).and_then(|number| {
+            let refusal = match &number {
+                Number::Word(word) => self.job.plan.refusal(word),
+                Number::Big(value) => self.job.plan.refusal(&**value),
+                Number::Negative(_) => None,
+            };
+            refusal.map_or(Ok(number), Err)
+        });
+        Row { items, number: number.map_err(Box::new) }
     }
 
     fn finish(&self, rows: &[Row<'a>], piece: &mut Piece) {
@@ -145,26 +154,29 @@ impl<'a> Worker<'a> {
     }
 
     fn decide_all<N: Natural>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
-        let Job { plan, timeout, watch, .. } = self.job;
+        let Job { plan, timeout, watch, shelf, warn, .. } = self.job;
+        let control = |meter| Control::new(*timeout, meter).with_warnings(*warn);
         let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };
-        let is_slow = |n: &N| plan.seconds(n.bits()) > SLOW_SECONDS;
+        let is_slow = |n: &N| plan.seconds_for(n) > SLOW_SECONDS;
         if plan.seconds(most_bits) <= SLOW_SECONDS && timeout.is_none() {
-            return plan.decide(numbers, &Control::default());
+            return plan.decide(numbers, &control(None));
         }
 
         // The quick numbers share one allowance of time. Any that it did not cover get their own.
         let quick: Vec<&N> = numbers.iter().copied().filter(|n| !is_slow(n)).collect();
-        let mut of_quick = plan.decide(&quick, &Control::new(*timeout, None)).into_iter();
+        let mut of_quick = plan.decide(&quick, &control(None)).into_iter();
         let settled = |finding: &Finding| finding.evidence != Evidence::TimedOut || quick.len() == 1;
         let so_far: Vec<_> =
             numbers.iter().map(|&n| (n, if is_slow(n) { None } else { of_quick.next().filter(settled) })).collect();
         let open: Vec<&N> = so_far.iter().filter(|(_, finding)| finding.is_none()).map(|&(n, _)| n).collect();
         let mut of_open = parallel::map(&open, |&n| {
-            let alone = |meter| plan.decide(&[n], &Control::new(*timeout, meter)).swap_remove(0);
+            let alone = |control| plan.decide(&[n], &control).swap_remove(0);
             if is_slow(n) {
-                watch.during(label(n), plan.seconds(n.bits()), |meter| alone(Some(meter)))
+                watch.during(label(n), plan.seconds_for(n), |meter| {
+                    alone(control(Some(meter)).with_shelf(shelf.clone()))
+                })
             } else {
-                alone(None)
+                alone(control(None))
             }
         })
         .into_iter();

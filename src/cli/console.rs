@@ -72,7 +72,9 @@ pub fn watched<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
                 console.progress(&Tally::default(), None);
             }
         });
-        watch.during(task.label.into(), task.expected_seconds, |meter| work(&Control::new(task.timeout, Some(meter))))
+        watch.during(task.label.into(), task.expected_seconds, |meter| {
+            work(&Control::new(task.timeout, Some(meter)).with_warnings(complain))
+        })
     })
 }
 
@@ -109,7 +111,7 @@ impl Console {
     fn slow_work(&self) -> Option<(f64, String)> {
         let work = self.watch.running().into_iter().next()?;
         let reading = work.meter.read()?;
-        let left = time_left(reading.elapsed, 0.0, reading.share_done);
+        let left = time_left(reading.elapsed, reading.share_skipped, reading.share_done);
         Some((
             reading.share_done,
             format!("{}: {} {:.1}%{left}", work.label, reading.stage, 100.0 * reading.share_done),

@@ -4,6 +4,7 @@ use super::Status;
 use super::console::{Task, complain, watched};
 use super::results::OutputFlag;
 use super::values::{self, Threads};
+use crate::arith::decimal;
 use crate::input::expression::MAX_BITS;
 use crate::search::big::Goal;
 use crate::search::generate::Generator;
@@ -61,7 +62,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
             (0..count).try_for_each(|_| {
                 let found = [generator.draw(control)];
                 results.note_certainty(&found);
-                results.write(if hex { format!("0x{:X}\n", found[0].value) } else { format!("{}\n", found[0].value) })
+                results.write(if hex {
+                    format!("0x{:X}\n", found[0].value)
+                } else {
+                    decimal::print(&found[0].value) + "\n"
+                })
             })
         },
     )?;

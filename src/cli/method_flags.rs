@@ -7,7 +7,7 @@ use crate::verdict::Method;
 use anyhow::{Result, bail};
 use num_bigint::BigUint;
 
-const DEFAULT_ROUNDS: u64 = 64;
+pub const DEFAULT_ROUNDS: u64 = 64;
 
 #[derive(Clone, Copy)]
 enum Rounds {
@@ -43,8 +43,7 @@ pub struct MethodFlags {
 impl MethodFlags {
     pub fn plan(&self) -> Result<Plan> {
         let method = self.method;
-        let needs_bases =
-            matches!(method, Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin);
+        let needs_bases = method.needs_bases();
         let takes_bases = needs_bases || matches!(method, Method::Auto | Method::BailliePsw);
         let unusable = [
             ("--rounds", self.rounds.is_some() && !takes_bases),

@@ -1,10 +1,15 @@
 //! The command line: arguments become validated options once, and each command has a file.
 
+mod compare;
 mod console;
+mod explain;
 mod generate;
+mod liars;
+mod manual;
 mod method_flags;
 mod neighbours;
 mod prove;
+mod pseudoprimes;
 mod range;
 mod results;
 mod sources;
@@ -13,10 +18,20 @@ mod values;
 mod verify;
 
 use crate::arith::backend::Backend;
-use anyhow::{Result, anyhow};
+use crate::text::excerpt;
+use anyhow::{Result, anyhow, bail};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
 use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Wherever a number is taken, an expression is too. PRIMALITY_BACKEND=portable turns off every
+CPU-specific path.
+
+Examples:
+  primality test 97 2^127-1 10^200+357
+  primality list 100
+  primality test --help";
 
 /// The exit statuses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +47,7 @@ enum Status {
     name = "primality",
     about = "Tests, finds and proves primes, and says what is proved and what is only probable"
 )]
-#[command(max_term_width = 100, arg_required_else_help = true)]
+#[command(max_term_width = 100, arg_required_else_help = true, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -56,6 +71,19 @@ enum Command {
     #[command(after_help = neighbours::PREV_EXAMPLES)]
     Prev(neighbours::Arguments),
     Generate(generate::Arguments),
+    Explain(explain::Arguments),
+    Liars(liars::Arguments),
+    Pseudoprimes(pseudoprimes::Arguments),
+    Compare(compare::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = manual::MAN_EXAMPLES)]
+    Man,
 }
 
 /// Runs the `primality` command on the arguments of this process.
@@ -74,7 +102,11 @@ fn command() -> clap::Command {
 
 fn dispatch() -> Result<Status> {
     Backend::from_environment().map_err(|cause| anyhow!(cause))?;
-    let matches = command().get_matches_from(shield_negative_numbers(std::env::args_os()));
+    let arguments = shield_negative_numbers(std::env::args_os());
+    if let Some(number) = arguments.get(1).and_then(|first| first.to_str()).filter(|first| looks_like_number(first)) {
+        bail!("a command comes first; to test this number, run `primality test {}`", excerpt(number.trim()));
+    }
+    let matches = command().get_matches_from(arguments);
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
@@ -85,7 +117,18 @@ fn dispatch() -> Result<Status> {
         Command::Next(arguments) => neighbours::run(arguments, false),
         Command::Prev(arguments) => neighbours::run(arguments, true),
         Command::Generate(arguments) => generate::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
+        Command::Liars(arguments) => liars::run(arguments),
+        Command::Pseudoprimes(arguments) => pseudoprimes::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Completions { shell } => manual::completions(shell, command()),
+        Command::Man => manual::man(command()),
     }
+}
+
+/// No command has a digit.
+fn looks_like_number(argument: &str) -> bool {
+    !argument.starts_with('-') && argument.contains(|character: char| character.is_ascii_digit())
 }
 
 /// Puts a blank before arguments such as `-2^2+11`, which clap would take for flags. No flag

@@ -2,6 +2,7 @@
 
 use super::Status;
 use super::console::{aside, complain};
+use crate::arith::decimal;
 use crate::output::Printer;
 use crate::search::Found;
 use crate::text::path_name;
@@ -93,7 +94,7 @@ impl Results {
 
     pub fn write_found(&mut self, found: &[Found]) -> Result<()> {
         self.note_certainty(found);
-        self.write(found.iter().map(|found| format!("{}\n", found.value)).collect::<String>())
+        self.write(found.iter().map(|found| decimal::print(&found.value) + "\n").collect::<String>())
     }
 }
 

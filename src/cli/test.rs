@@ -7,6 +7,7 @@ use super::{Status, sources};
 use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, Watch};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{self, Only, Printer};
+use crate::shelf::Shelf;
 use crate::text::{path_name, plural};
 use crate::verdict::Method;
 use anyhow::{Context, Result, bail};
@@ -15,6 +16,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
@@ -143,10 +145,20 @@ impl Arguments {
         self.method.settings().into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
     }
 
+    fn regular_output(&self) -> Option<&Path> {
+        self.output_path().filter(|path| path.is_file() || !path.exists())
+    }
+
+    fn shelf(&self, sources: &[Source]) -> Result<Option<Arc<Shelf>>> {
+        let Some(path) = self.regular_output() else { return Ok(None) };
+        sources::check_apart(sources, Some(&Shelf::path_for(path)))?;
+        Ok(Some(Shelf::open(path, self.resume)?.into()))
+    }
+
     fn sink(&self, sources: &[Source], printer: &Printer, feed: &mut Feed) -> Result<Sink> {
         let (header, path) = (printer.header(), self.output_path());
         sources::check_apart(sources, path)?;
-        let Some(path) = path.filter(|path| path.is_file() || !path.exists()) else {
+        let Some(path) = self.regular_output() else {
             if self.resume {
                 bail!("--resume needs a regular file as its output");
             }
@@ -190,10 +202,15 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.threads.apply();
     let (plan, printer, sources) = (arguments.method.plan()?, arguments.printer(), arguments.sources(matches)?);
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
+    let shelf = arguments.shelf(&sources)?;
     let sink = arguments.sink(&sources, &printer, &mut feed)?;
     let done_before = sink.position().tally.total();
 
-    let advice = if plan.method == Method::Auto { "" } else { "; --method auto is quicker" };
+    let advice = if plan.method == Method::Auto || plan.method.form_needed().is_some() {
+        ""
+    } else {
+        "; --method auto is quicker"
+    };
     let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
     let watch = Watch::default();
     let job = Job {
@@ -203,9 +220,12 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         shard: arguments.shard,
         digests: arguments.output.is_some(),
         watch: watch.clone(),
+        shelf: shelf.clone(),
+        warn: complain,
     };
     let ending = batch::run(feed, job, sink, Console::new(watch, arguments.quiet, advice, !typed_input))?;
 
+    shelf.map_or(Ok(()), |shelf| shelf.close(ending.tally.undecided == 0))?;
     if arguments.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));
     }

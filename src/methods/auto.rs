@@ -1,11 +1,14 @@
-//! The default: small factors, then the quickest sound test for the size.
+//! The default: small factors, then the quickest sound test for the size and form.
 
 use super::batch::Batch;
 use super::rounds::{self, Bases};
-use super::{baillie_psw, miller_rabin};
+use super::{baillie_psw, miller_rabin, special};
+use crate::arith::form::Form;
 use crate::arith::natural::Natural;
-use crate::arith::small_factors::DECIDED_BELOW;
+use crate::arith::small_factors::{self, DECIDED_BELOW};
 use crate::control::{Control, Timed};
+use crate::parallel;
+use crate::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
@@ -14,16 +17,48 @@ pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
-    let mut factors = N::small_factors(batch.open()).into_iter();
+    if batch.open().iter().any(|&n| quick_proof(n).is_some()) {
+        batch.with_only(|n| quick_proof(n).is_some(), |batch| with_quick_proofs(batch, control))?;
+    }
+    settle_by_small_factors(batch, control)?;
+    if batch.open().iter().any(|&n| takes_exact_bases(n)) {
+        batch.with_only(takes_exact_bases, |batch| with_exact_bases(batch, control))?;
+    }
+    baillie_psw::test(batch, extra_bases, control)
+}
+
+#[inline(always)]
+fn settle_by_small_factors<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+    let factors = N::small_factors(batch.open(), control)?;
+    if let ([n], [factor]) = (batch.open(), &factors[..]) {
+        let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
+        control.observe(|| Step::Division { limit: small_factors::depth(n.bits()), factor });
+    }
+    let mut factors = factors.into_iter();
     batch.settle_each(Method::Trial, |n| match (factors.next().flatten().map(u32::from), n.to_word()) {
         (Some(factor), word) if word != Some(factor.into()) => Some(Evidence::Factor(factor.into())),
         (_, Some(..DECIDED_BELOW)) => Some(Evidence::Proof),
         _ => None,
     });
-    if batch.open().iter().any(|&n| takes_exact_bases(n)) {
-        batch.with_only(takes_exact_bases, |batch| with_exact_bases(batch, control))?;
-    }
-    baillie_psw::test(batch, extra_bases, control)
+    Ok(())
+}
+
+/// The form of a number that is beyond the exact bases, if one power can prove it.
+#[inline(always)]
+pub fn quick_proof<N: Natural>(n: &N) -> Option<Form> {
+    if n.bits() <= 64 { None } else { Form::of(n).filter(|_| !takes_exact_bases(n)) }
+}
+
+fn with_quick_proofs<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+    let has_own_search = |n: &N| Form::of(n).is_some_and(|form| special::factors::suits(&form));
+    batch.with_only(|n| !has_own_search(n), |batch| settle_by_small_factors(batch, control))?;
+    batch.with_only(has_own_search, |batch| {
+        let forms: Vec<Form> = batch.open().iter().filter_map(|&n| Form::of(n)).collect();
+        let factors = parallel::try_map(&forms, |form| special::factors::search(form, control))?;
+        batch.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
+        Ok(())
+    })?;
+    special::test(batch, Method::Auto, control)
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.
@@ -32,6 +67,7 @@ fn takes_exact_bases<N: Natural>(n: &N) -> bool {
 }
 
 fn with_exact_bases<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+    control.observe(|| Step::ExactBases { below: EXACT_BELOW });
     let schedule = |_| Box::new(EXACT_BASES.into_iter().map(N::from)) as _;
     let outcomes = rounds::first_witnesses(batch.open(), schedule, miller_rabin::judge, control)?;
     batch.settle(

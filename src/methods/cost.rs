@@ -1,10 +1,22 @@
 //! Rough running times, for sizing batches and for warning of long work.
 
-use super::{Plan, aks, miller};
+use super::{Plan, aks, auto, miller};
+use crate::arith::jobs;
+use crate::arith::natural::Natural;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
 impl Plan {
+    /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
+    pub fn seconds_for<N: Natural>(&self, n: &N) -> f64 {
+        let by_size = self.seconds(n.bits());
+        let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
+        if is_one_power && auto::quick_proof(n).is_some() {
+            return by_size.min(n.bits() as f64 * jobs::squaring_seconds(&n.to_big()));
+        }
+        by_size
+    }
+
     /// The time that a prime of this size takes on one thread. A composite takes less.
     pub fn seconds(&self, bits: u64) -> f64 {
         let (powering, rounds) = (powering_seconds(bits), self.bases.count(bits));
@@ -18,6 +30,7 @@ impl Plan {
             Method::Gcd => rounds * (bits * bits.div_ceil(64)) as f64 * 1e-9,
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => rounds * powering,
             Method::Miller => miller::last_base(bits as f64) as f64 * powering,
+            Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => powering,
             Method::Lucas => 2.0 * powering,
             Method::Ecpp => crate::proof::ecpp::seconds(bits),
             Method::Aks => aks::seconds(bits, self.aks_variant),

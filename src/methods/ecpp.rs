@@ -7,6 +7,7 @@ use crate::arith::random::Key;
 use crate::control::{Control, Timed, TimedOut};
 use crate::proof::ecpp::{Chain, Failure, Prover};
 use crate::proof::{MAX_BITS, write};
+use crate::step::Step;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 
@@ -32,12 +33,20 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, key: Key, control: &Control) -> Ti
         if n.bits() > MAX_BITS {
             return Ok(Evidence::BeyondMethod);
         }
-        match prover(key, control).prove(
-            &mut Chain { number: n.to_big(), links: Vec::new() },
-            write::Format::Primo,
-            &mut |_| {},
-        ) {
-            Ok(_) => Ok(Evidence::Proof),
+        let mut chain = Chain { number: n.to_big(), links: Vec::new() };
+        control.observe(|| Step::Stage(Method::Ecpp));
+        match prover(key, &control.unobserved()).prove(&mut chain, write::Format::Primo, &mut |_| {}) {
+            Ok(_) => {
+                for link in chain.links {
+                    control.observe(|| Step::Curve {
+                        discriminant: link.discriminant(),
+                        n: link.n,
+                        s: link.s,
+                        r: link.r,
+                    });
+                }
+                Ok(Evidence::Proof)
+            }
             Err(Failure::TimedOut) => Err(TimedOut),
             Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
         }

@@ -4,18 +4,20 @@
 use super::rounds::Round;
 use crate::arith::natural::Natural;
 use crate::control::{Control, Timed};
+use crate::step::Step;
 use crate::verdict::Evidence;
 
 pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     let judge_one = |round: &Round<N>| {
         control.advance(round.n.bits())?;
-        Ok(shared_factor(round))
+        shared_factor(round, control)
     };
     rounds.iter().map(judge_one).collect()
 }
 
 /// Proper, since the base lies between 1 and n - 1.
-pub fn shared_factor<N: Natural>(round: &Round<N>) -> Option<Evidence> {
-    let common = round.n.gcd(&round.base);
-    (!common.is_one()).then(|| Evidence::Factor(common.into()))
+pub fn shared_factor<N: Natural>(round: &Round<N>, control: &Control) -> Timed<Option<Evidence>> {
+    let common = round.n.common_factor(&round.base, control)?;
+    control.observe(|| Step::Gcd { base: round.base.to_big(), common: common.to_big() });
+    Ok((!common.is_one()).then(|| Evidence::Factor(common.into())))
 }

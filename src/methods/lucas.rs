@@ -15,10 +15,13 @@
 use super::batch::Batch;
 use crate::arith::jacobi;
 use crate::arith::jobs::LaneJob;
+use crate::arith::lucas_sequence;
 use crate::arith::natural::Natural;
-use crate::arith::ring::{PerLane, Ring, contains, lanes_where, per_lane};
+use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::arith::roots::exact_square_root;
+use crate::arith::trail::Countdown;
 use crate::control::{Control, Timed};
+use crate::step::{Step, is_shown};
 use crate::verdict::{Evidence, Method};
 use num_integer::Integer;
 
@@ -30,10 +33,12 @@ const LOOK_FOR_SQUARE_AT: u64 = 31;
 /// Q is then a unit. An odd prime p that divides Q is below |D|, so p itself was tried (9 stands
 /// for 3, and Q = 3 comes with D = -11), and would have been reported if it properly divided n.
 /// Nor is n = p, which would make D = 1 modulo n.
-fn discriminant<N: Natural>(n: &N) -> Result<i64, Evidence> {
+fn discriminant<N: Natural>(n: &N, control: &Control) -> Result<i64, Evidence> {
     for size in (5u64..).step_by(2) {
         let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
-        match jacobi::of_small(candidate, n) {
+        let symbol = jacobi::of_small(candidate, n);
+        control.observe(|| Step::Discriminant { candidate, symbol });
+        match symbol {
             -1 => return Ok(candidate),
             0 => {
                 let common = size.gcd(&n.rem_word(size));
@@ -75,39 +80,43 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
         let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
-        let m = &m[..R::LANES];
         let mut two = ring.one();
         ring.add(&mut two, &ring.one());
         let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n));
         ring.sub(&mut first, &two);
 
-        // The pair is W(k) and W(k+1), for k the bits of m read so far. The next bit says which of
-        // them to square; the one with the even index is kept in `even`. Leading zeros change nothing.
-        let (mut even, mut odd) = (two.clone(), first.clone());
-        let mut pacer = control.pacer(ring.bits(), R::LANES);
-        for index in (0..m.iter().map(N::bits).max().unwrap_or(0)).rev() {
-            ring.swap_where(&mut even, &mut odd, |lane| m[lane].bit(index) != m[lane].bit(index + 1));
-            ring.mul(&mut odd, &even);
-            ring.square(&mut even);
-            ring.sub(&mut odd, &first);
-            ring.sub(&mut even, &two);
-            pacer.step()?;
-        }
+        let [even, odd] = lucas_sequence::even_and_odd(ring, &first, &m, control)?;
         let mut passed = ring.equal(&even, &odd) | ring.equal(&even, &ring.negative(&odd));
+        if is_observed::<R>(control) {
+            let pair = if m[0].is_even() { [&even, &odd] } else { [&odd, &even] }.map(|w| first_value(ring, w));
+            control.observe(|| Step::LucasPair { discriminant: jobs[0].discriminant, pair });
+        }
 
         let (mut w, zero) = (odd, ring.zero());
         ring.mul(&mut w, &even);
         ring.sub(&mut w, &first);
-        for r in 1.. {
-            let open = lanes_where::<R>(|lane| r < s[lane]) & !passed;
-            if open == 0 {
-                break;
-            }
-            passed |= ring.equal(&w, &zero) & open;
-            ring.square(&mut w);
-            ring.sub(&mut w, &two);
-            pacer.step()?;
-        }
+        let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
+        let countdown = Countdown { name: "lucas doublings", exponent: None, steps, squarings: 1 };
+        countdown.run(
+            ring,
+            control,
+            &mut [w],
+            #[inline(always)]
+            |[w], index| {
+                let r = steps - index;
+                passed |= ring.equal(w, &zero) & lanes_where::<R>(|lane| r < s[lane]);
+                if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
+                    control.observe(|| Step::LucasDoubled { r, w: first_value(ring, w) });
+                }
+                // Stopping leaves no mark, so a resumed run meets the zero again.
+                let goes_on = lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0;
+                if goes_on {
+                    ring.square(w);
+                    ring.sub(w, &two);
+                }
+                goes_on
+            },
+        )?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
 }
@@ -115,7 +124,7 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
 /// Settles the composites that the test finds, in the name of `method`.
 pub fn sift<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
     let mut discriminants = Vec::with_capacity(batch.open().len());
-    batch.settle_each(method, |n| discriminant(n).map(|found| discriminants.push(found)).err());
+    batch.settle_each(method, |n| discriminant(n, control).map(|found| discriminants.push(found)).err());
     let pairs = batch.open().iter().zip(discriminants);
     let jobs: Vec<_> = pairs.map(|(&n, discriminant)| StrongLucas { n, discriminant }).collect();
     control.begin(Method::Lucas.title(), batch.open_bits());

@@ -6,8 +6,10 @@ use super::rounds::Round;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
-use crate::arith::ring::{PerLane, Ring, contains, lanes_where, per_lane};
+use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
+use crate::arith::trail::Countdown;
 use crate::control::{Control, Timed};
+use crate::step::{Step, is_shown};
 use crate::verdict::Evidence;
 
 struct StrongRound<'a, N>(&'a Round<'a, N>);
@@ -23,21 +25,33 @@ impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
         let d = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(s[lane]));
-        let mut power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
+        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
 
         let one = ring.one();
         let minus_one = ring.negative(&one);
         let mut passed = ring.equal(&power, &one) | ring.equal(&power, &minus_one);
-        let mut pacer = control.pacer(ring.bits(), R::LANES);
-        for r in 1.. {
-            let open = lanes_where::<R>(|lane| r < s[lane]) & !passed;
-            if open == 0 {
-                break;
+        let show = |r: u64, power: &R::Element, passed: u32| {
+            if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
+                control.observe(|| Step::Strong { base: jobs[0].0.base.to_big(), r, power: first_value(ring, power) });
             }
-            ring.square(&mut power);
-            passed |= ring.equal(&power, &minus_one) & open;
-            pacer.step()?;
-        }
+        };
+        show(0, &power, passed);
+        let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
+        let countdown = Countdown { name: "strong squares", exponent: None, steps, squarings: 1 };
+        countdown.run(
+            ring,
+            control,
+            &mut [power],
+            #[inline(always)]
+            |[power], index| {
+                let r = steps - index;
+                ring.square(power);
+                passed |= ring.equal(power, &minus_one) & lanes_where::<R>(|lane| r < s[lane]);
+                show(r, power, passed);
+                // Stopping leaves no mark, so a resumed run meets the -1 again.
+                lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0
+            },
+        )?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
 }

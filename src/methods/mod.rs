@@ -14,12 +14,13 @@ mod miller_rabin;
 mod rounds;
 mod sieve;
 mod solovay_strassen;
+mod special;
 mod trial;
 
 #[cfg(test)]
 mod tests;
 
-pub use rounds::Bases;
+pub use rounds::{Bases, passes};
 
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
@@ -49,6 +50,13 @@ impl Plan {
         Self::of(if bits > auto::EXACT_BITS { Method::BailliePsw } else { Method::Auto })
     }
 
+    /// Why the method cannot be used on this number, if it cannot.
+    pub fn refusal<N: Natural>(&self, n: &N) -> Option<String> {
+        let needed = self.method.form_needed()?;
+        (settle_tiny_or_even(n).is_none() && special::form_for(self.method, n).is_none())
+            .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
+    }
+
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
     pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
         let mut batch = Batch::new(numbers, self.method);
@@ -72,10 +80,10 @@ impl Plan {
             Method::Auto => auto::test(batch, bases, control),
             Method::Trial => batch.settle_in_parallel(method, |n| trial::test(n, control)),
             Method::Sieve => sieve::test(batch, control),
-            Method::Gcd => rounds::test(batch, method, bases, gcd::judge, control),
-            Method::Fermat => rounds::test(batch, method, bases, fermat::judge, control),
-            Method::SolovayStrassen => rounds::test(batch, method, bases, solovay_strassen::judge, control),
-            Method::MillerRabin => rounds::test(batch, method, bases, miller_rabin::judge, control),
+            Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
+                rounds::test(batch, method, bases, control)
+            }
+            Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => special::test(batch, method, control),
             Method::Miller => miller::test(batch, control),
             Method::Lucas => lucas::test(batch, control),
             Method::BailliePsw => baillie_psw::test(batch, bases, control),

@@ -1,6 +1,7 @@
 //! Tests that try base after base until one is a witness.
 
 use super::batch::Batch;
+use super::{fermat, gcd, miller_rabin, solovay_strassen};
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
 use crate::control::{Control, Timed};
@@ -75,16 +76,10 @@ pub fn from_two_to<'a, N: Natural + 'a>(last: N) -> Schedule<'a, N> {
     Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }
 
-pub fn test<N: Natural>(
-    batch: &mut Batch<N>,
-    method: Method,
-    bases: &Bases,
-    judge: Judge<N>,
-    control: &Control,
-) -> Timed<()> {
+pub fn test<N: Natural>(batch: &mut Batch<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
     let squarings: f64 = batch.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
     control.begin(method.title(), squarings as u64);
-    let outcomes = first_witnesses(batch.open(), |n| bases.schedule(n), judge, control)?;
+    let outcomes = first_witnesses(batch.open(), |n| bases.schedule(n), judge_of(method), control)?;
     let conclude = |outcome| match outcome {
         Ok(0) => Some(Evidence::NoUsableBase),
         Ok(rounds) => Some(bases.passed(rounds)),
@@ -124,7 +119,28 @@ pub fn first_witnesses<'a, N: Natural>(
         }
         open.retain(|(owner, _)| outcomes[*owner].is_ok());
         let open_bits: u64 = open.iter().map(|(owner, _)| numbers[*owner].bits().max(64)).sum();
-        width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::parallel::threads());
+        // An observer is shown the rounds in order, and none after the witness.
+        if !control.is_observed() {
+            width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::parallel::threads());
+        }
     }
     Ok(outcomes)
+}
+
+/// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
+pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+    fn in_type<N: Natural>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
+        Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
+    }
+    n.to_word().map_or_else(|| in_type(method, n, bases, control), |n| in_type(method, &n, bases, control))
+}
+
+fn judge_of<N: Natural>(method: Method) -> Judge<N> {
+    match method {
+        Method::Gcd => gcd::judge,
+        Method::Fermat => fermat::judge,
+        Method::SolovayStrassen => solovay_strassen::judge,
+        _ => miller_rabin::judge,
+    }
 }

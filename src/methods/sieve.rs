@@ -5,6 +5,7 @@ use super::trial::least_odd_factor;
 use crate::arith::natural::Natural;
 use crate::control::{Control, Timed};
 use crate::sieve::{Sieve, Window};
+use crate::step::Step;
 use crate::verdict::{Evidence, Method};
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
@@ -18,7 +19,9 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
         // A window as wide as the square root costs little more than an empty one.
         let width = from.isqrt().clamp(1 << 16, 1 << 28);
         let members = &sorted[survives.len()..sorted.partition_point(|&n| n <= from.saturating_add(width))];
-        sieve.sift(from, members[members.len() - 1], &mut window, control)?;
+        let to = members[members.len() - 1];
+        control.observe(|| Step::Sieve { from, to });
+        sieve.sift(from, to, &mut window, control)?;
         survives.extend(members.iter().map(|&n| window.contains(n)));
     }
     let survived = |n: &N| n.to_word().and_then(|n| sorted.binary_search(&n).ok()).is_some_and(|index| survives[index]);
@@ -26,7 +29,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
 
     // The sieve does not keep which prime crossed a number off.
     batch.settle_in_parallel(Method::Sieve, |n| {
-        let factor = least_odd_factor(n, u32::MAX.into(), control)?;
+        let factor = least_odd_factor(n, u32::MAX.into(), &control.unobserved())?;
         Ok(Evidence::Factor(factor.expect("a sieving prime divides it").into()))
     })
 }

@@ -3,12 +3,13 @@
 
 use super::gcd;
 use super::rounds::Round;
-use crate::arith::jacobi::jacobi;
+use crate::arith::jacobi;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
-use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::control::{Control, Timed};
+use crate::step::Step;
 use crate::verdict::Evidence;
 
 struct EulerRound<'a, N>(&'a Round<'a, N>);
@@ -25,14 +26,19 @@ impl<N: Natural> LaneJob<N> for EulerRound<'_, N> {
         let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
         let one = ring.one();
         let (is_one, is_minus_one) = (ring.equal(&power, &one), ring.equal(&power, &ring.negative(&one)));
-        Ok(per_lane::<R, _>(|lane| {
+        let conclude = |lane: usize| {
             let round = jobs[lane].0;
-            match jacobi(&round.base, round.n) {
-                0 => gcd::shared_factor(round),
+            let symbol = jacobi::within(&round.base, round.n, control)?;
+            if is_observed::<R>(control) {
+                control.observe(|| Step::Euler { base: round.base.to_big(), power: first_value(ring, &power), symbol });
+            }
+            Ok(match symbol {
+                0 => gcd::shared_factor(round, &control.inner())?,
                 1 => round.witness_unless(contains(is_one, lane)),
                 _ => round.witness_unless(contains(is_minus_one, lane)),
-            }
-        }))
+            })
+        };
+        (0..R::LANES).map(conclude).collect()
     }
 }
 

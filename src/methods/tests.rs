@@ -5,10 +5,12 @@ use super::{Bases, Plan};
 use crate::arith::natural::Natural;
 use crate::arith::random::{Key, Random};
 use crate::arith::small_primes;
-use crate::control::Control;
+use crate::control::{Control, Meter};
+use crate::shelf::Shelf;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
 use num_bigint::BigUint;
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::Duration;
 
 fn with_bases(method: Method, bases: Bases) -> Plan {
@@ -125,5 +127,34 @@ fn running_out_of_time_is_undecided() {
         [Method::Auto, Method::Trial, Method::Gcd, Method::MillerRabin, Method::Miller, Method::Lucas, Method::Aks]
     {
         assert_eq!(with_bases(method, random(3)).decide(&[&prime], &expired)[0].evidence, Evidence::TimedOut);
+    }
+}
+
+/// One for each kind of loop that leaves marks.
+fn long_tests() -> [(Plan, BigUint); 6] {
+    let (mersenne, proth): (BigUint, BigUint) = ((BigUint::ONE << 9689) - 1u32, (BigUint::from(15u32) << 7002) + 1u32);
+    let strong = |base: u32| with_bases(Method::MillerRabin, Bases::Given(vec![base.into()]));
+    let named = |method, n: &BigUint| (Plan::of(method), n.clone());
+    [
+        named(Method::LucasLehmer, &mersenne),
+        named(Method::Proth, &proth),
+        named(Method::Lucas, &mersenne),
+        named(Method::Lucas, &proth),
+        (strong(2), mersenne.clone()),
+        (strong(3), proth),
+    ]
+}
+
+/// The sample was left by the release that introduced version 1.
+#[test]
+fn a_number_checkpoint_of_version_1_resumes() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy("tests/samples/number-checkpoint-1.progress", folder.path().join("out.progress")).unwrap();
+    let shelf = Arc::new(Shelf::open(&folder.path().join("out"), true).unwrap());
+    for (plan, n) in long_tests() {
+        let meter = Arc::<Meter>::default();
+        let resumed = plan.decide(&[&n], &Control::new(None, Some(meter.clone())).with_shelf(Some(shelf.clone())));
+        assert_eq!(resumed, plan.decide(&[&n], &Control::default()));
+        assert!(meter.read().unwrap().share_skipped > 0.9, "{:?}", plan.method);
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::arith::natural::Natural;
 use crate::control::{Control, Timed};
+use crate::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.
@@ -19,6 +20,10 @@ pub fn test<N: Natural>(n: &N, control: &Control) -> Timed<Evidence> {
 
 /// The least odd prime factor, if it is at most `limit`.
 pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
+    divide(n, limit, control).inspect(|&factor| control.observe(|| Step::Division { limit, factor }))
+}
+
+fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
     let divides = |&divisor: &u64| divisor <= limit && n.rem_word(divisor) == 0;
     if let Some(factor) = [3, 5].into_iter().find(divides) {
         return Ok(Some(factor));

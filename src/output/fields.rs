@@ -33,11 +33,19 @@ fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {
     if text.trim_start_matches('-').len() > MOST_DIGITS { Value::Absent } else { Value::Text(text) }
 }
 
+pub fn verdict_field(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::ProbablePrime => "probable_prime",
+        Verdict::NotPrime => "not_prime",
+        other => super::verdict_words(other),
+    }
+}
+
 /// In the order of [`NAMES`].
 fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
     use Value::{Absent, Count, Text};
     let mut values = [const { Absent }; 11];
-    let [input, n, bits, verdict, method, factor, witness, rounds, error_log2, _residue, reason] = &mut values;
+    let [input, n, bits, verdict, method, factor, witness, rounds, error_log2, residue, reason] = &mut values;
     *input = Text(record.input.into());
     let (number, finding) = match record.outcome {
         Ok(outcome) => outcome,
@@ -47,18 +55,15 @@ fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
         }
     };
     (*n, *bits) = (decimal(number, record.input), Count(number.bits().into()));
-    *verdict = Text(Cow::Borrowed(match finding.verdict() {
-        Verdict::ProbablePrime => "probable_prime",
-        Verdict::NotPrime => "not_prime",
-        other => super::verdict_words(other),
-    }));
+    *verdict = Text(verdict_field(finding.verdict()).into());
     *method = Text(finding.method.name().into());
     *error_log2 = finding.error_log2().map_or(Absent, Count);
-    let big = |value: &BigUint| Text(value.to_string().into());
+    let big = |value: &BigUint| Text(crate::arith::decimal::print(value).into());
     let in_words = || remark(finding).map_or(Absent, |remark| Text(remark.into()));
     match &finding.evidence {
         Evidence::Factor(value) => *factor = big(value),
         Evidence::Witness(base) => *witness = big(base),
+        Evidence::Residue(low_bits) => *residue = Text(format!("{low_bits:016X}").into()),
         Evidence::Proof | Evidence::Passed { rounds: 0, .. } => {}
         Evidence::Passed { rounds: count, .. } => {
             *rounds = Count((*count).into());

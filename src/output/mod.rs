@@ -3,6 +3,7 @@
 mod fields;
 mod remark;
 
+pub use fields::{verdict_field, write_csv_cell};
 pub use remark::remark;
 
 use crate::input::Number;
@@ -128,6 +129,6 @@ fn is_plain(text: &str) -> bool {
 fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
     match u64::try_from(value) {
         Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
-        Err(_) => out.extend(value.to_string().as_bytes()),
+        Err(_) => out.extend(crate::arith::decimal::print(value).as_bytes()),
     }
 }

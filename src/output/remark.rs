@@ -48,6 +48,8 @@ pub fn remark(finding: &Finding) -> Option<String> {
             let sign = if *negated { '-' } else { '+' };
             format!("(x {sign} {b})^n is not x^n {sign} {b} modulo x^{r} - 1")
         }
+        Evidence::Residue(residue) => format!("{title} residue {residue:016X}"),
+        Evidence::Unreliable => "the arithmetic keeps failing its checks".into(),
         Evidence::NoUsableBase => "every base is a multiple of n".into(),
         Evidence::BeyondMethod if method == Method::Sieve => "the sieve works below 2^64".into(),
         Evidence::BeyondMethod => format!("beyond the reach of {title}"),

@@ -121,7 +121,8 @@ fn steps_with_one_factor() {
 fn steps_with_several_factors() {
     use Theorem::{Bls5, Lucas, Pari};
     // A witness of 0 stands for none.
-    let cases: &[(u64, Theorem, &[(u64, u64)], &str)] = &[
+    type Case<'a> = (u64, Theorem, &'a [(u64, u64)], &'a str);
+    let cases: &[Case] = &[
         (23, Lucas, &[(2, 5), (11, 5)], ""),
         (21, Lucas, &[(2, 3), (5, 3)], "A^(N-1) = 1"),
         (27, Lucas, &[(2, 26)], "all of N - 1"),
@@ -210,7 +211,7 @@ fn pari_conditions() {
 /// Each step here holds, but for the primality of what it rests on.
 #[test]
 fn a_proof_must_reach_the_ground() {
-    assert_breaks(verify(&mpu(19, "Pocklington, N 19, Q 9, A 2")), "9 is proved by another step");
+    assert_breaks(verify(&mpu(55, "Pocklington, N 55, Q 27, A 2")), "27 is proved by another step");
     assert_breaks(verify(&mpu(91, "Small, N 7")), "91 is proved by another step");
 
     let n = BigUint::from(10u32).pow(60) + 7u32;

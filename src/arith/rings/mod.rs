@@ -6,6 +6,7 @@ pub mod lanes;
 pub mod rows;
 #[cfg(target_arch = "x86_64")]
 pub mod spread;
+pub mod transformed;
 pub mod wide;
 pub mod word;
 

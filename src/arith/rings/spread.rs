@@ -6,8 +6,8 @@
 
 use super::lanes::simd::Simd;
 use crate::arith::backend::Ifma;
-use crate::arith::limbs;
 use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::{division, limbs};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;
 use std::cell::RefCell;
@@ -143,7 +143,7 @@ impl<'a> SpreadRing<'a> {
             modulus,
             blocks: to_blocks(modulus, count),
             twice_modulus: to_blocks(&(modulus << 1), count),
-            negative_inverse: to_blocks(&limbs::negative_inverse(modulus, count as u64 * BLOCK_BITS), count),
+            negative_inverse: to_blocks(&division::negative_inverse(modulus, count as u64 * BLOCK_BITS), count),
             scratch: RefCell::new(vec![Block::default(); 3 * count]),
         }
     }

@@ -146,6 +146,18 @@ fn spread_ring() {
     }
 }
 
+/// Long enough to fill the columns several times, with the operands that fill them quickest.
+fn check_sums_of_products<R: Ring<Int = BigUint>>(ring: &R, moduli: &[&BigUint], random: &mut Random) {
+    let pools: Vec<_> = moduli.iter().map(|n| operands(n, ring.bits(), random)).collect();
+    let [drawn, largest, all_ones] = [3, 4, 5].map(|index| ring.element(|lane| pools[lane][index].clone()));
+    let (many, mixed) = (vec![all_ones.clone(); 4200], [drawn, largest, all_ones]);
+    let mut sum = ring.zero();
+    ring.sum_of_products(&mut sum, &[[&many, &many], [&[], &[]], [&mixed[..2], &mixed[1..]]]);
+    for ((sum, pool), &n) in ring.values(&sum).iter().zip(&pools).zip(moduli) {
+        assert_eq!(*sum, (&pool[5] * &pool[5] * 4200u32 + &pool[3] * &pool[5] + &pool[4] * &pool[4]) % n);
+    }
+}
+
 /// Both ends of every layout up to 4200 bits, and the largest size of each limb width.
 fn lane_ring<S: Simd>(simd: S) {
     let mut random = Random::for_test(8);
@@ -158,6 +170,9 @@ fn lane_ring<S: Simd>(simd: S) {
         let all = [&all_ones, &shorter, &sparse, &drawn, &BigUint::from(3u32), &drawn, &all_ones, &shorter];
         let ring = LaneRing::new(simd, all[..S::LANES].iter().copied().collect()).unwrap();
         check(&ring, &all[..S::LANES], ring.bits(), &mut random);
+        if bits < 600 {
+            check_sums_of_products(&ring, &all[..S::LANES], &mut random);
+        }
     }
 }
 

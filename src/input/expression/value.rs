@@ -2,7 +2,7 @@
 
 use super::sequences::Sequence;
 use super::{Cause, MAX_BITS};
-use crate::arith::{product, roots};
+use crate::arith::{division, product, roots};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -101,8 +101,9 @@ impl Calculator {
             (_, Value::Exact(b)) if b.is_zero() => Err("division by zero".into()),
             (Value::Exact(a), Value::Exact(b)) => {
                 self.estimate(a.bits() as f64)?;
-                let (quotient, remainder) = a.div_rem(&b);
-                if remainder.is_zero() { Ok(Value::Exact(quotient)) } else { Err("the division is not exact".into()) }
+                let (quotient, remainder) = division::div_rem(a.magnitude(), b.magnitude());
+                let quotient = Value::Exact(BigInt::from_biguint(a.sign() * b.sign(), quotient));
+                if remainder.is_zero() { Ok(quotient) } else { Err("the division is not exact".into()) }
             }
             _ => self.estimate(log2),
         }

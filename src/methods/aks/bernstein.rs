@@ -10,10 +10,11 @@ use super::{Choice, Congruences};
 use crate::arith::natural::Natural;
 use crate::arith::product;
 use crate::arith::roots::log2;
-use crate::arith::words::{largest_prime_factor, order_exceeds};
+use crate::arith::words::{largest_prime_factor, order};
 use crate::control::Control;
 use crate::methods::trial::least_odd_factor;
 use crate::methods::{fermat, rounds};
+use crate::step::Step;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{Break, Continue};
@@ -47,7 +48,7 @@ fn is_enough(n: &BigUint, r: u64, s: u64) -> bool {
 }
 
 pub fn choose(n: &BigUint, control: &Control) -> Choice {
-    let is_primitive_root = |r: u64| n.rem_word(r) != 0 && order_exceeds(n.rem_word(r), r, r - 2);
+    let is_primitive_root = |r: u64| n.rem_word(r) != 0 && order(n.rem_word(r), r) == r - 1;
     let mut r = ((0.008 * log2(n).powi(2)) as u64 + 1).max(3);
     while !(largest_prime_factor(r) == r && is_primitive_root(r) && seems_enough(n, r, 8 * (r - 1))) {
         control.advance(0)?;
@@ -61,6 +62,14 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
     while !is_enough(n, r, s) {
         s += 1;
     }
+
+    control.observe(|| Step::AksModulus {
+        r,
+        because: format!(
+            "n is a primitive root of this prime, and {s} values of b make Bernstein's bound reach n^{}",
+            exponent(r)
+        ),
+    });
 
     // No prime factor of b - b' or of b b' - 1 exceeds s (s + 2).
     let (reach, root) = (s * (s + 2), n.sqrt().to_word().unwrap_or(u64::MAX));

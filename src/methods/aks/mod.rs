@@ -3,11 +3,15 @@
 //! is a power of a prime; perfect powers are ruled out first.
 
 mod bernstein;
+mod lanes;
 mod original;
 mod polynomial;
 
+use crate::arith::jobs;
+use crate::arith::natural::Natural;
 use crate::arith::roots::perfect_power_root;
 use crate::control::{Control, Timed};
+use crate::step::Step;
 use crate::verdict::{Evidence, Method};
 use crate::{parallel, tuning};
 use num_bigint::BigUint;
@@ -71,14 +75,22 @@ pub fn seconds(bits: u64, variant: Variant) -> f64 {
     if size > MAX_POLYNOMIAL_BITS {
         return 0.0;
     }
-    count * bits as f64 * (tuning::product_seconds(size as u64) + r * 1e-7)
+    let in_lanes = r <= tuning::MOST_AKS_DEGREE_FOR_LANES as f64;
+    let squaring = if in_lanes {
+        r * (r + 30.0) * tuning::squaring_seconds(bits) / 40.0
+    } else {
+        tuning::product_seconds(size as u64) + r * 1e-7
+    };
+    count * bits as f64 * squaring
 }
 
 pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence> {
     if variant.polynomial_bits(n.bits()) > MAX_POLYNOMIAL_BITS {
         return Ok(Evidence::BeyondMethod);
     }
-    if let Some(root) = perfect_power_root(n, control)? {
+    let root = perfect_power_root(n, control)?;
+    control.observe(|| Step::PerfectPower { root: root.clone() });
+    if let Some(root) = root {
         return Ok(Evidence::Factor(root));
     }
     match variant.choose(n, control)? {
@@ -89,18 +101,29 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
 
 fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
-    let (mut values, mut width) = (b.clone(), 1);
+    control.observe(|| Step::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
+    let lanes = if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES { jobs::lanes_for(n) } else { 1 };
+    let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
+    let (mut values, mut width) = (b.clone(), lanes);
     loop {
         let wave: Vec<u64> = values.by_ref().take(width).collect();
-        if wave.is_empty() {
-            return Ok(Evidence::Proof);
+        let Some(&last) = wave.last() else { return Ok(Evidence::Proof) };
+        let holds = if lanes > 1 {
+            let job = |b: &u64| lanes::Congruence { n, r: *r as usize, b: constant(*b) };
+            let mut group: Vec<_> = wave.iter().map(job).collect();
+            group.resize_with(wave.len().next_multiple_of(lanes), || job(&last));
+            let groups: Vec<_> = group.chunks(lanes).collect();
+            parallel::try_map(&groups, |group| BigUint::run_jobs(group, control))?.concat()
+        } else {
+            parallel::try_map(&wave, |&b| polynomial::congruence_holds(n, *r, &constant(b), control))?
+        };
+        for (b, holds) in wave.into_iter().zip(holds) {
+            control.observe(|| Step::AksCongruence { b, holds });
+            if !holds {
+                return Ok(Evidence::PolynomialWitness { b, r: *r, negated: *negated });
+            }
         }
-        let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
-        let holds = parallel::try_map(&wave, |&b| polynomial::congruence_holds(n, *r, &constant(b), control))?;
-        if let Some(failed) = holds.iter().position(|holds| !holds) {
-            return Ok(Evidence::PolynomialWitness { b: wave[failed], r: *r, negated: *negated });
-        }
-        width = 16 * parallel::threads();
+        width = 16 * lanes * parallel::threads();
     }
 }
 
@@ -120,6 +143,24 @@ mod tests {
             let n = BigUint::from(10u32).pow(exponent) + offset;
             let size = |variant| Some(parameters(variant, &n)).map(|it| (it.r, it.b.count() as u64)).unwrap();
             assert_eq!((size(Variant::Bernstein), size(Variant::Published)), (bernstein, published));
+        }
+    }
+
+    #[test]
+    fn lanes_agree_with_packed_polynomials() {
+        let numbers: [BigUint; 4] = [
+            (BigUint::ONE << 127) - 1u32,
+            (BigUint::ONE << 192) - 237u32,
+            (BigUint::ONE << 192) - 1u32,
+            1729u32.into(),
+        ];
+        for (n, r) in numbers.iter().flat_map(|n| [3, 11, 23].map(|r| (n, r))).filter(|(n, r)| n.rem_word(*r) != 0) {
+            let jobs: Vec<_> = (1..=9u32).map(|b| lanes::Congruence { n, r: r as usize, b: n - b }).collect();
+            let packed = |job: &lanes::Congruence| polynomial::congruence_holds(n, r, &job.b, &Control::default());
+            let expected: Timed<Vec<bool>> = jobs.iter().map(packed).collect();
+            for backend in crate::arith::backend::Backend::all() {
+                assert_eq!(jobs::run_with_backend(backend, &jobs, &Control::default()), expected, "{n}, {r}");
+            }
         }
     }
 

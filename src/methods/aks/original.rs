@@ -3,9 +3,10 @@
 use super::{Choice, Congruences};
 use crate::arith::natural::Natural;
 use crate::arith::roots::log2;
-use crate::arith::words::{largest_prime_factor, order_exceeds, power_mod, totient};
+use crate::arith::words::{largest_prime_factor, order, power_mod, totient};
 use crate::control::Control;
 use crate::methods::trial::least_odd_factor;
+use crate::step::Step;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -22,11 +23,16 @@ pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
     let log = log2_above(n);
     let bound = (log * log) as u64;
     let mut r = bound + 2;
-    while r.gcd(&n.rem_word(r)) != 1 || !order_exceeds(n.rem_word(r), r, bound) {
+    while r.gcd(&n.rem_word(r)) != 1 || order(n.rem_word(r), r) <= bound {
         control.advance(0)?;
         r += 1;
     }
-    if let Some(factor) = least_odd_factor(n, r, control)?.filter(|&factor| n.to_word() != Some(factor)) {
+    control.observe(|| Step::AksModulus {
+        r,
+        because: format!("it is the least modulo which the order of n is above log2(n)^2 = {:.1}", log * log),
+    });
+    let below_n = n.to_word().map_or(r, |n| r.min(n - 1));
+    if let Some(factor) = least_odd_factor(n, below_n, control)? {
         return Ok(Break(Evidence::Factor(factor.into())));
     }
     if *n <= r.into() {
@@ -47,6 +53,13 @@ pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
         }
         let (q, reach) = (largest_prime_factor(r - 1), (r as f64).sqrt() * log);
         if q as f64 >= 4.0 * reach && power_mod(rest, (r - 1) / q, r) != 1 {
+            control.observe(|| Step::AksModulus {
+                r,
+                because: format!(
+                    "the prime {q} divides r - 1 and the order of n, and is at least 4 sqrt(r) log2(n) = {:.1}",
+                    4.0 * reach
+                ),
+            });
             return Ok(Continue(Congruences { r, b: 1..=(2.0 * reach) as u64, negated: true }));
         }
     }

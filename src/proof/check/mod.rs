@@ -26,7 +26,7 @@ pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> 
     let work = |steps: &[&Step]| steps.iter().map(|step| (step.n.bits() / 64 + 1).pow(3)).sum::<u64>();
     control.begin("checking", work(&steps));
     for wave in steps.rchunks(WAVE * parallel::threads()).rev() {
-        let inner = control.without_meter();
+        let inner = control.inner();
         let mut of_curves = elliptic::check_points(wave, &inner)?.into_iter();
         let of_others = parallel::map(wave, |step| check_powers(step, &inner));
         for (step, outcome) in wave.iter().zip(of_others) {

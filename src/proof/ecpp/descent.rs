@@ -49,7 +49,7 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
     let work_below = |bits: u64| (1e6 * (bits as f64 / first_bits as f64).powi(4)) as u64;
     prover.control.begin("descent", work_below(first_bits));
     let (discriminants, hard) = Default::default();
-    let (control, small_primes) = (prover.control.without_meter(), SmallPrimes::for_bits(first_bits));
+    let (control, small_primes) = (prover.control.inner(), SmallPrimes::for_bits(first_bits));
     let mut descent = Descent { prover, control, discriminants, small_primes, hard };
     let (mut level, mut parents, mut fewest_bits) = (Level::new(end_of(chain)), Vec::new(), first_bits);
     while level.n.bits() > 64 {

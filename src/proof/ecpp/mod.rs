@@ -51,7 +51,7 @@ impl Link {
         &self.s * &self.r
     }
 
-    fn discriminant(&self) -> i64 {
+    pub fn discriminant(&self) -> i64 {
         self.roots.iter().map(|root| i64::from(root.of)).product()
     }
 }
@@ -150,7 +150,7 @@ impl Prover<'_> {
             let affordable = (0.1 / tuning::powering_seconds(link.n.bits())).clamp(2.0, 128.0) as usize;
             let end = chain.links.len().min(first + affordable * parallel::threads());
             let links = &mut chain.links[first..end];
-            let curves = curves::for_links(links, self.key, &self.control.without_meter())?;
+            let curves = curves::for_links(links, self.key, &self.control.inner())?;
             links.iter_mut().zip(curves).for_each(|(link, curve)| link.curve = Some(curve));
             let done = work(links);
             on_progress(chain);

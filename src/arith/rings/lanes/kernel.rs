@@ -55,8 +55,38 @@ impl<S: Simd> Kernel<'_, S> {
         self.reduce(columns, a);
     }
 
+    /// `result` = (the sum of the products in `runs`) / R^2, with `capacity` products between carries.
+    /// The sum may pass R^2, so it takes a second reduction to bring it below 2n.
     #[inline(always)]
-    fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector]) {
+    pub fn sum_of_products(
+        &self,
+        columns: &mut [S::Vector],
+        result: &mut [S::Vector],
+        runs: &[[&[Vec<S::Vector>]; 2]],
+        capacity: usize,
+    ) {
+        let (simd, length) = (self.simd, self.modulus.len());
+        let mut overflow = simd.splat(0);
+        for [a, b] in runs {
+            for (a, b) in a.chunks(capacity).zip(b.rchunks(capacity)) {
+                for (a, b) in a.iter().zip(b.iter().rev()) {
+                    in_blocks!(self.product_rows(columns, &a[..length], &b[..length]));
+                }
+                let mut carry = simd.splat(0);
+                for column in columns.iter_mut() {
+                    *column = self.take_limb(*column, &mut carry);
+                }
+                overflow = simd.add(overflow, carry);
+            }
+        }
+        columns[length] = simd.add(overflow, self.reduce(columns, result));
+        columns[..length].copy_from_slice(result);
+        self.reduce(columns, result);
+    }
+
+    /// Returns the carry out of the result, which is zero for a product of two elements.
+    #[inline(always)]
+    fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector]) -> S::Vector {
         let simd = self.simd;
         in_blocks!(self.reduction_rows(columns));
         let zero = simd.splat(0);
@@ -64,6 +94,7 @@ impl<S: Simd> Kernel<'_, S> {
         for (limb, column) in result.iter_mut().zip(&mut columns[self.modulus.len()..]) {
             *limb = self.take_limb(std::mem::replace(column, zero), &mut carry);
         }
+        carry
     }
 
     /// Adds the carry to a column, returns its low limb and leaves the rest as the next carry.

@@ -26,7 +26,7 @@ use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
 use kernel::Kernel;
 use num_bigint::BigUint;
 use simd::{Layout, Simd};
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 /// Elements are x * R mod n, plus n or not, with R = 2^(width * length) and every limb below
 /// 2^width. As R >= 8n, a doubled product of two of them reduces to below 8n^2/R + n <= 2n.
@@ -39,6 +39,8 @@ pub struct LaneRing<'a, S: Simd> {
     negative_inverse: S::Vector,
     /// All zero between operations.
     columns: RefCell<Vec<S::Vector>>,
+    /// The element R.
+    radix: OnceCell<Vec<S::Vector>>,
 }
 
 /// Runs `$body` with the instruction set on. Short lengths get a copy each in which the length
@@ -81,6 +83,7 @@ impl<'a, S: Simd> LaneRing<'a, S> {
             twice_modulus: transpose(simd, layout, |lane| moduli[lane] << 1),
             negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
+            radix: OnceCell::new(),
             moduli,
         })
     }
@@ -172,6 +175,15 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
 
     fn square(&self, a: &mut Self::Element) {
         self.square_and_double(a, 0);
+    }
+
+    fn sum_of_products(&self, sum: &mut Self::Element, runs: &[[&[Self::Element]; 2]]) {
+        let capacity = self.layout.products_per_carry::<S>();
+        with_kernel!(self, |kernel, columns, length| kernel.sum_of_products(columns, &mut sum[..length], runs, capacity), 1 2 3 4 5);
+        self.mul(
+            sum,
+            self.radix.get_or_init(|| self.element(|lane| (BigUint::ONE << self.bits()) % self.moduli[lane])),
+        );
     }
 
     fn add(&self, a: &mut Self::Element, b: &Self::Element) {

@@ -49,10 +49,14 @@ impl Layout {
     /// Three spare bits make R >= 8n, which keeps elements below 2n with no final subtraction.
     pub fn of<S: Simd>(bits: u64) -> Option<Self> {
         let widths = if S::SPLITS_PRODUCTS { 52..=52 } else { 26..=30 };
-        widths.rev().find_map(|width: u32| {
-            let length = (bits + 3).div_ceil(width.into());
-            let (terms, term_bits) = if S::SPLITS_PRODUCTS { (6 * length, width) } else { (3 * length, 2 * width) };
-            (terms < 1 << (64 - term_bits)).then_some(Self { width, length: length as usize })
-        })
+        let layouts = widths.rev().map(|width: u32| Self { width, length: (bits + 3).div_ceil(width.into()) as usize });
+        layouts.into_iter().find(|layout| layout.products_per_carry::<S>() >= 3)
+    }
+
+    /// How many whole products the columns can hold, beside one more term.
+    pub fn products_per_carry<S: Simd>(self) -> usize {
+        let (terms, term_bits) =
+            if S::SPLITS_PRODUCTS { (2 * self.length, self.width) } else { (self.length, 2 * self.width) };
+        ((1 << (64 - term_bits)) - 1) / terms
     }
 }

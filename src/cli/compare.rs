@@ -1,0 +1,210 @@
+//! `primality compare`.
+
+use super::Status;
+use super::console::{Task, watched};
+use super::method_flags::DEFAULT_ROUNDS;
+use super::results::OutputFlag;
+use super::values::{self, Typed, TypedParser};
+use crate::control::Control;
+use crate::methods::{Bases, Plan};
+use crate::output::{verdict_field, write_csv_cell};
+use crate::study::compare::{self, Outcome, Series, Subject, in_units};
+use crate::study::plot;
+use crate::text::{excerpt, path_name, table};
+use crate::verdict::Method;
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use num_bigint::BigUint;
+use serde_json::{Value, json};
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  primality compare --plot times.svg
+  primality compare 1000000007 2^127-1 --method trial,mr,aks";
+
+const DEFAULT_EXPONENTS: RangeInclusive<u32> = 6..=400;
+/// Text shows only these of the default numbers.
+const SHOWN_EXPONENTS: [u32; 7] = [6, 12, 25, 50, 100, 200, 400];
+const FIELDS: [&str; 8] = ["input", "bits", "method", "status", "seconds", "verdict", "certainty", "complexity"];
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Jsonl,
+    Csv,
+}
+
+/// Time the methods side by side, on one thread
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Numbers or expressions [default: the first primes after 10^6, 10^7 and so on to 10^400]
+    #[arg(value_name = "N", value_parser = TypedParser)]
+    numbers: Vec<Typed>,
+    /// The methods, as `test` names them [default: all that apply]
+    #[arg(
+        short,
+        long,
+        value_name = "LIST",
+        value_enum,
+        value_delimiter = ',',
+        ignore_case = true,
+        hide_possible_values = true
+    )]
+    method: Vec<Method>,
+    /// Random bases for gcd, fermat, ss and mr
+    #[arg(short, long, value_name = "K", value_parser = values::positive, default_value_t = DEFAULT_ROUNDS)]
+    rounds: u64,
+    /// Make the random choices repeatable
+    #[arg(long, value_name = "S", value_parser = values::word)]
+    seed: Option<u64>,
+    /// The time allowed for each number; a method that needs more is skipped from there on
+    #[arg(long, value_name = "TIME", value_parser = values::duration, default_value = "200ms")]
+    timeout: Duration,
+    /// The form of the results
+    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
+    format: Format,
+    /// Draw time against size, as SVG
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    plot: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Output")]
+    output: OutputFlag,
+}
+
+impl Arguments {
+    fn subjects(&self) -> Vec<Subject> {
+        let mut given = self.numbers.clone();
+        given.sort_by(|a, b| a.value.cmp(&b.value));
+        let subjects = given.into_iter().map(|typed| Subject { n: typed.at_least_zero(), label: typed.text });
+        subjects.chain(DEFAULT_EXPONENTS.filter(|_| self.numbers.is_empty()).map(prime_after_power_of_ten)).collect()
+    }
+
+    fn plans(&self, subjects: &[Subject]) -> Result<Vec<Plan>> {
+        let key = values::key(self.seed)?;
+        let plan = |&method: &Method| {
+            let bases = if method.needs_bases() { Bases::Random { count: self.rounds, key } } else { Bases::None };
+            Plan { bases, curve_key: key, ..Plan::of(method) }
+        };
+        let applies = |plan: &Plan| subjects.iter().any(|subject| plan.refusal(&subject.n).is_none());
+        let all = Method::value_variants().iter().map(plan).filter(applies);
+        Ok(if self.method.is_empty() { all.collect() } else { self.method.iter().map(plan).collect() })
+    }
+}
+
+fn prime_after_power_of_ten(exponent: u32) -> Subject {
+    let power = BigUint::from(10u32).pow(exponent);
+    let first_among = |start: u32| {
+        let numbers: Vec<BigUint> = (start..start + 256).step_by(2).map(|offset| &power + offset).collect();
+        let findings = Plan::of(Method::Auto).decide_any(&numbers.iter().collect::<Vec<_>>(), &Control::default());
+        numbers.into_iter().zip(findings).find_map(|(n, finding)| finding.verdict().passed().then_some(n))
+    };
+    let n = (1..).step_by(256).find_map(first_among).expect("primes have no end");
+    Subject { label: format!("10^{exponent}+{}", &n - &power), n }
+}
+
+pub fn run(arguments: Arguments) -> Result<Status> {
+    let mut results = arguments.output.open()?;
+    let cannot_write = |path| format!("cannot write {}", path_name(path));
+    let create = |path| std::fs::File::create(path).map(|file| (file, path)).with_context(|| cannot_write(path));
+    let picture = arguments.plot.as_deref().map(create).transpose()?;
+    let subjects = arguments.subjects();
+    let plans = arguments.plans(&subjects)?;
+    let all_series: Vec<Series> = watched(Task::new("the comparison", 1.0), |control| {
+        control.begin("timing", (plans.len() * subjects.len()) as u64);
+        plans.iter().map(|plan| compare::series(plan, &subjects, arguments.timeout, control)).collect()
+    });
+    if let Some((mut file, path)) = picture {
+        let given = subjects.iter().map(|subject| &*subject.label).collect::<Vec<_>>().join(", ");
+        let title = if arguments.numbers.is_empty() { "the first primes after 10^6 to 10^400" } else { &given };
+        let svg = plot::draw(&format!("Time to test {title}"), &subjects, &all_series)?;
+        file.write_all(svg.as_bytes()).with_context(|| cannot_write(path))?;
+    }
+    results.write(match arguments.format {
+        Format::Text => tables(&arguments, &subjects, &all_series).into_bytes(),
+        Format::Jsonl => records(&subjects, &all_series).flat_map(json_line).collect(),
+        Format::Csv => {
+            [FIELDS.map(Value::from)].into_iter().chain(records(&subjects, &all_series)).flat_map(csv_line).collect()
+        }
+    })?;
+    Ok(Status::Answered)
+}
+
+fn status(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::Timed { .. } => "timed",
+        Outcome::OverBudget => "over_budget",
+        Outcome::Skipped => "skipped",
+        Outcome::NotApplicable => "not_applicable",
+    }
+}
+
+/// In the order of [`FIELDS`].
+fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterator<Item = [Value; 8]> {
+    all_series.iter().flat_map(move |series| {
+        subjects.iter().zip(&series.outcomes).map(move |(subject, &outcome)| {
+            let (seconds, verdict) = match outcome {
+                Outcome::Timed { seconds, verdict } => (json!(seconds), json!(verdict_field(verdict))),
+                _ => (Value::Null, Value::Null),
+            };
+            let [input, method, status, certainty, complexity] =
+                [&subject.label, series.method.name(), status(outcome), &series.certainty, series.complexity]
+                    .map(Value::from);
+            [input, json!(subject.n.bits()), method, status, seconds, verdict, certainty, complexity]
+        })
+    })
+}
+
+fn json_line(record: [Value; 8]) -> Vec<u8> {
+    let fields = FIELDS.iter().zip(record).filter(|(_, value)| !value.is_null());
+    format!("{{{}}}\n", fields.map(|(name, value)| format!("\"{name}\":{value}")).collect::<Vec<_>>().join(",")).into()
+}
+
+fn csv_line(record: [Value; 8]) -> Vec<u8> {
+    let mut line = Vec::new();
+    for (column, value) in record.into_iter().enumerate() {
+        match value {
+            Value::String(text) => write_csv_cell(&text, &mut line),
+            Value::Null => {}
+            number => line.extend(number.to_string().bytes()),
+        }
+        line.push(if column + 1 < FIELDS.len() { b',' } else { b'\n' });
+    }
+    line
+}
+
+fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) -> String {
+    let shown: Vec<usize> = match arguments.numbers.len() {
+        0 => SHOWN_EXPONENTS.map(|exponent| (exponent - DEFAULT_EXPONENTS.start()) as usize).to_vec(),
+        count => (0..count).collect(),
+    };
+    let cell = |series: &Series, index: usize| match series.outcomes[index] {
+        Outcome::Timed { seconds, .. } => in_units(seconds),
+        Outcome::OverBudget => "too slow".into(),
+        Outcome::Skipped => "skipped".into(),
+        Outcome::NotApplicable => "-".into(),
+    };
+    let mut text = String::new();
+    for columns in shown.chunks(SHOWN_EXPONENTS.len()) {
+        let row = |name: &str, cell: &dyn Fn(usize) -> String| -> Vec<String> {
+            [name.into()].into_iter().chain(columns.iter().map(|&index| cell(index))).collect()
+        };
+        let mut rows = vec![row("method", &|index| excerpt(&subjects[index].label))];
+        rows.extend(all_series.iter().map(|series| row(series.method.name(), &|index| cell(series, index))));
+        text += &(table(&rows, |column| column > 0) + "\n");
+    }
+    let mut rows = vec![["method", "certainty", "complexity", "over budget from"].map(String::from).to_vec()];
+    for series in all_series {
+        let over = series.outcomes.iter().position(|&outcome| outcome == Outcome::OverBudget);
+        let from = over.map_or_else(String::new, |index| excerpt(&subjects[index].label));
+        rows.push(vec![series.method.name().into(), series.certainty.clone(), series.complexity.into(), from]);
+    }
+    let (rounds, budget) = (arguments.rounds, humantime::format_duration(arguments.timeout));
+    text + &table(&rows, |_| false)
+        + &format!(
+            "\nn has b bits, a product modulo n costs M, and K is {rounds} rounds. The budget is {budget} a number.\n"
+        )
+}

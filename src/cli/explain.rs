@@ -1,0 +1,54 @@
+//! `primality explain`.
+
+use super::Status;
+use super::console::{Task, watched};
+use super::method_flags::MethodFlags;
+use super::results::OutputFlag;
+use super::values::{self, Threads, Typed, TypedParser};
+use crate::study::explain::{explain, short};
+use crate::verdict::Verdict;
+use anyhow::{Result, bail};
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  primality explain 341 --method mr --bases 2
+  primality explain 23 --method lucas
+  primality explain 2^127-1";
+
+/// Show one test step by step
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A number or an expression
+    #[arg(value_name = "N", value_parser = TypedParser)]
+    number: Typed,
+    #[command(flatten)]
+    output: OutputFlag,
+    #[command(flatten)]
+    threads: Threads,
+    /// The time allowed, such as 30s; after it the number is undecided
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+pub fn run(arguments: Arguments) -> Result<Status> {
+    arguments.threads.apply();
+    let (plan, n, label) = (arguments.method.plan()?, arguments.number.at_least_zero(), arguments.number.label());
+    if let Some(cause) = plan.refusal(&n) {
+        bail!("`{label}`: {cause}");
+    }
+    let mut results = arguments.output.open()?;
+    let task = Task { timeout: arguments.timeout, ..Task::new(&label, plan.seconds_for(&n)) };
+    let explanation = watched(task, |control| explain(&plan, &n, control));
+    if explanation.steps.is_empty() {
+        results.write("No test has to run.\n")?;
+    } else {
+        results.write(format!("n = {}\n{}", short(&n), explanation.steps))?;
+    }
+    results.write_finding(&label, &explanation.finding)?;
+    results.write(explanation.guarantee + "\n")?;
+    Ok(if explanation.finding.verdict() == Verdict::Undecided { Status::Undecided } else { Status::Answered })
+}

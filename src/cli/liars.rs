@@ -1,0 +1,135 @@
+//! `primality liars`.
+
+use super::Status;
+use super::console::{Task, watched};
+use super::results::OutputFlag;
+use super::values::{self, Threads, Typed, TypedParser};
+use crate::arith::roots::log2;
+use crate::control::Control;
+use crate::methods::Plan;
+use crate::study::explain::short;
+use crate::study::liars::{self, Census, LAST_WITNESS_TRIED, Liars, TESTS};
+use crate::text::table;
+use crate::verdict::{Method, Verdict};
+use anyhow::{Result, bail};
+use num_bigint::BigUint;
+
+const EXAMPLES: &str = "\
+Examples:
+  primality liars 561
+  primality liars 91 --list
+  primality liars 91 --list --method mr";
+
+/// All Fermat liars are held in memory to be listed.
+const MOST_LISTED_BITS: u64 = 1 << 28;
+
+/// Count the bases that a composite fools
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A number or an expression
+    #[arg(value_name = "N", value_parser = TypedParser)]
+    number: Typed,
+    /// Print the bases too
+    #[arg(long)]
+    list: bool,
+    /// With --list, print only the liars of fermat, ss or mr, one a line
+    #[arg(short, long, value_enum, ignore_case = true, requires = "list", hide_possible_values = true)]
+    method: Option<Method>,
+    /// Make the sample repeatable, for a number that cannot be factored
+    #[arg(long, value_name = "S", value_parser = values::word)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    output: OutputFlag,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments) -> Result<Status> {
+    arguments.threads.apply();
+    if let Some(method) = arguments.method.filter(|method| TESTS.iter().all(|(test, _)| test != method)) {
+        bail!("--method {} has no liars to list; use fermat, ss or mr", method.name());
+    }
+    let (n, label, mut results) =
+        (arguments.number.at_least_zero(), arguments.number.label(), arguments.output.open()?);
+    let task = Task::new(&label, 8.0 * Plan::of(Method::Auto).seconds(n.bits()));
+    results.write(watched(task, |control| report(&arguments, &n, &label, control))?)?;
+    Ok(Status::Answered)
+}
+
+fn report(arguments: &Arguments, n: &BigUint, label: &str, control: &Control) -> Result<String> {
+    let plain_answer = match Plan::of(Method::Auto).decide_any(&[n], control)[0].verdict() {
+        Verdict::Prime => Some("is prime: every base passes, and none lies"),
+        Verdict::ProbablePrime => Some("is a probable prime: if it is prime, every base passes, and none lies"),
+        Verdict::NotPrime => Some("is below 2: it has no bases"),
+        _ => (!n.bit(0)).then_some("is even: every test finds the factor 2 before it tries a base"),
+    };
+    if let Some(answer) = plain_answer {
+        return Ok(if arguments.method.is_some() { String::new() } else { format!("{label} {answer}.\n") });
+    }
+    let liars = liars::survey(n, values::key(arguments.seed)?, control)?;
+    let mut text = if arguments.method.is_some() { String::new() } else { summary(n, label, &liars) };
+    if arguments.list {
+        let mut bases = match &liars.census {
+            Census::Sampled { .. } => bail!("cannot list the liars of {label}, which could not be factored"),
+            Census::Exact { counts, .. } if &counts[0] * n.bits().max(256) > MOST_LISTED_BITS.into() => {
+                bail!("{label} has {} Fermat liars, which are too many to list", short(&counts[0]))
+            }
+            Census::Exact { factors, .. } => liars::fermat_liars(n, factors, control)?,
+        };
+        for (method, name) in TESTS {
+            bases = liars::passing(method, n, bases, control)?;
+            let joined = |separator| bases.iter().map(BigUint::to_string).collect::<Vec<_>>().join(separator);
+            match arguments.method {
+                None => text += &format!("{name} liars: {}\n", joined(" ")),
+                Some(chosen) if chosen == method => text += &(joined("\n") + "\n"),
+                Some(_) => {}
+            }
+        }
+    }
+    Ok(text)
+}
+
+fn summary(n: &BigUint, label: &str, liars: &Liars) -> String {
+    let (opening, cells): (String, [[String; 2]; 3]) = match &liars.census {
+        Census::Exact { factors, counts, sharing_a_factor } => {
+            let power = |(p, &exponent): (&BigUint, &u32)| {
+                short(p) + &if exponent > 1 { format!("^{exponent}") } else { String::new() }
+            };
+            let product = factors.powers.iter().map(power).collect::<Vec<_>>().join(" * ");
+            let caveat = if factors.probable { ", where the large factors are probable primes" } else { "" };
+            let (bases, shared) = (short(&(n - 1u32)), short(sharing_a_factor));
+            let cells = counts.each_ref().map(|count| [short(count), percent_of_log2(log2(count) - log2(&(n - 1u32)))]);
+            (format!("{label} = {product}{caveat}\nOf the bases 1 to {bases}, {shared} share a factor with it."), cells)
+        }
+        &Census::Sampled { bases, counts } => {
+            let interval =
+                |count| liars::interval(count, bases).map(|share| format!("{:.2}%", 100.0 * share)).join(" to ");
+            let opening = format!(
+                "{label} is composite, but could not be factored.\nThese are samples of {bases} random bases, with 95% intervals."
+            );
+            (opening, counts.map(|count| [count.to_string(), interval(count)]))
+        }
+    };
+    let (fermat_bound, closing) = match liars.is_carmichael {
+        Some(true) => ("none", "It is a Carmichael number: every base coprime to it is a Fermat liar."),
+        Some(false) => ("50%", "It is not a Carmichael number."),
+        None => ("none", "Whether it is a Carmichael number is not known."),
+    };
+    let mut rows = vec![["test", "liars", "share", "proven bound", "least witness"].map(String::from).to_vec()];
+    for (index, [count, share]) in cells.into_iter().enumerate() {
+        let witness = liars.least_witnesses[index].as_ref().map_or(format!("at least {LAST_WITNESS_TRIED}"), short);
+        rows.push(vec![TESTS[index].1.into(), count, share, [fermat_bound, "50%", "25%"][index].into(), witness]);
+    }
+    format!("{opening}\n\n{}\n{closing}\n", table(&rows, |column| column > 0))
+}
+
+/// A share may be too small for a float.
+fn percent_of_log2(log2_share: f64) -> String {
+    let log10 = log2_share * std::f64::consts::LOG10_2 + 2.0;
+    if log10 >= -2.0 {
+        format!("{:.2}%", 10f64.powf(log10))
+    } else {
+        format!("{:.1}e{}%", 10f64.powf(log10.rem_euclid(1.0)), log10.floor())
+    }
+}

@@ -1,0 +1,77 @@
+//! `primality pseudoprimes`.
+
+use super::Status;
+use super::console::{Task, watched};
+use super::results::OutputFlag;
+use super::values::{self, Bounds, Threads};
+use crate::methods::{Bases, Plan};
+use crate::study::pseudoprimes::Search;
+use crate::verdict::Method;
+use anyhow::{Result, bail};
+use num_bigint::BigUint;
+
+const EXAMPLES: &str = "\
+Examples:
+  primality pseudoprimes 2000
+  primality pseudoprimes 1e9 --method mr --bases 2,3,5
+  primality pseudoprimes 1e11 --carmichael --count";
+
+/// Print the odd composites that pass a test
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, override_usage = "primality pseudoprimes [OPTIONS] [FROM] TO")]
+pub struct Arguments {
+    #[command(flatten)]
+    bounds: Bounds,
+    /// The test that they pass: fermat, ss, mr, lucas or bpsw
+    #[arg(short, long, value_enum, ignore_case = true, default_value = "fermat", hide_possible_values = true)]
+    method: Method,
+    /// The bases that they pass, such as 2,3,5 [default: 2]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural)]
+    bases: Vec<BigUint>,
+    /// Print the Carmichael numbers instead
+    #[arg(long, conflicts_with_all = ["method", "bases"])]
+    carmichael: bool,
+    /// Print only how many there are
+    #[arg(long)]
+    count: bool,
+    #[command(flatten)]
+    output: OutputFlag,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Arguments {
+    fn plan(&self) -> Result<Plan> {
+        let bases = match self.method {
+            _ if self.bases.iter().any(|base| base.bits() < 2) => bail!("--bases must be at least 2"),
+            Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
+                Bases::Given(if self.bases.is_empty() { vec![2u32.into()] } else { self.bases.clone() })
+            }
+            Method::Lucas | Method::BailliePsw if self.bases.is_empty() => Bases::None,
+            Method::Lucas | Method::BailliePsw => bail!("--method {} cannot use --bases here", self.method.name()),
+            other => bail!("--method {} has no pseudoprimes to list; use fermat, ss, mr, lucas or bpsw", other.name()),
+        };
+        Ok(Plan { bases, ..Plan::of(self.method) })
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<Status> {
+    arguments.threads.apply();
+    let (from, to) = arguments.bounds.naturals()?;
+    let search = Search { plan: arguments.plan()?, carmichael: arguments.carmichael, from, to };
+    let (mut results, mut count) = (arguments.output.open()?, 0);
+    watched(Task::new("the search", search.seconds()), |control| {
+        search.run(control, |found| {
+            count += found.len();
+            if arguments.count || found.is_empty() {
+                Ok(())
+            } else {
+                results.write(found.iter().map(|n| format!("{n}\n")).collect::<String>())
+            }
+        })
+    })?;
+    if arguments.count {
+        results.write(format!("{count}\n"))?;
+    }
+    Ok(Status::Answered)
+}

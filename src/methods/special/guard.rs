@@ -1,0 +1,131 @@
+//! Runs of hours, which go back to their last checked term when the arithmetic fails a check.
+
+use super::Recurrence;
+use crate::arith::ring::{Ring, first_value};
+use crate::arith::trail::Trail;
+use crate::arith::{jacobi, jobs};
+use crate::control::{Control, Timed};
+use num_bigint::BigUint;
+
+/// After so many failures in a row, the machine is not to be trusted.
+const MOST_FAILURES: u32 = 3;
+/// Gerbicz's check costs 2/sqrt(length) of a stretch, and a kill loses the stretch.
+const STRETCH_SECONDS: f64 = 120.0;
+const SHORTEST_STRETCH: u64 = 4096;
+/// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
+const JACOBI_CHECKS: u64 = 8;
+const LEAST_JACOBI_GAP: u64 = 1 << 18;
+
+/// Repeats an attempt that gives `None`.
+fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Option<T>>) -> Timed<Option<T>> {
+    for _ in 0..MOST_FAILURES {
+        if let Some(checked) = attempt()? {
+            return Ok(Some(checked));
+        }
+        control.warn("a check found an arithmetic error, so part of the test is redone; the hardware may be faulty");
+    }
+    Ok(None)
+}
+
+/// `None` if the checks keep failing.
+pub fn last_term<R: Ring>(
+    recurrence: &Recurrence<R>,
+    number: &BigUint,
+    first_term: impl Fn(&Control) -> Timed<R::Element>,
+) -> Timed<Option<R::Element>> {
+    let &Recurrence { ring, control, .. } = recurrence;
+    // No check reaches back before the first term, so it is computed twice, once from no mark.
+    let twice = || {
+        let (term, again) = (first_term(control)?, first_term(&control.inner().with_shelf(None))?);
+        Ok((ring.equal(&term, &again) != 0).then_some(term))
+    };
+    let Some(first) = until_checked(control, twice)? else { return Ok(None) };
+    recurrence.show(0, &first);
+    let name = if recurrence.two.is_some() { "jacobi-checked terms" } else { "gerbicz-checked squares" };
+    let mut trail = Trail::new(ring, control, name, || vec![first_value(ring, &first)]);
+    match &recurrence.two {
+        Some(two) => with_jacobi_checks(recurrence, number, two, &mut trail, first),
+        None => with_gerbicz_checks(recurrence, number, &mut trail, first),
+    }
+}
+
+fn with_gerbicz_checks<R: Ring>(
+    recurrence: &Recurrence<R>,
+    number: &BigUint,
+    trail: &mut Trail<R>,
+    first: R::Element,
+) -> Timed<Option<R::Element>> {
+    let ([mut done], [mut term]) = trail.restore().unwrap_or(([0], [first]));
+    recurrence.control.skip(done);
+    let longest = ((STRETCH_SECONDS / jobs::squaring_seconds(number)) as u64).max(SHORTEST_STRETCH / 4);
+    while done < recurrence.last {
+        let length = (done / 2).max(SHORTEST_STRETCH).min(longest).min(recurrence.last - done);
+        let (block, blocks) = (length.isqrt(), length / length.isqrt());
+        let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
+        let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(None) };
+        (term, done) = (checked, done + block * blocks);
+        trail.save(&[done], &[&term]);
+    }
+    Ok(Some(term))
+}
+
+/// With x(0), ..., x(T) the terms a block apart, each is the one before to the power 2^`block`.
+/// So the product of all is x(0) times that power of the product of all but the last.
+fn gerbicz_stretch<R: Ring>(
+    recurrence: &Recurrence<R>,
+    start: &R::Element,
+    done: u64,
+    block: u64,
+    blocks: u64,
+) -> Timed<Option<R::Element>> {
+    let (ring, mut term, mut product) = (recurrence.ring, start.clone(), start.clone());
+    for index in 0..blocks {
+        if index > 0 {
+            ring.mul(&mut product, &term);
+        }
+        recurrence.advance(&mut term, done + index * block, done + (index + 1) * block)?;
+    }
+    let whole = ring.product(product.clone(), &term);
+    for _ in 0..block {
+        ring.square(&mut product);
+        recurrence.control.advance(0)?;
+    }
+    // Zero would pass, and is no power of a unit.
+    let holds = ring.equal(&whole, &ring.product(product, start)) != 0 && ring.equal(&whole, &ring.zero()) == 0;
+    Ok(holds.then_some(term))
+}
+
+/// From term 1 on, u - 2 is P^2 - 4 times a square, so (u-2|N) is never 1. An error makes it 1 for
+/// good, half of the time. Nor is u ever -2 or 2 in practice, which is where a wiped term goes.
+fn with_jacobi_checks<R: Ring>(
+    recurrence: &Recurrence<R>,
+    number: &BigUint,
+    two: &R::Element,
+    trail: &mut Trail<R>,
+    first: R::Element,
+) -> Timed<Option<R::Element>> {
+    let &Recurrence { ring, control, last, .. } = recurrence;
+    let ([mut checked, done], [mut checked_term, term]) = trail.restore().unwrap_or(([0; 2], [first.clone(), first]));
+    control.skip(done);
+    let (mut resumed, gap) = (Some((done, term)), (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP));
+    let steps_between_looks = ((0.05 / jobs::squaring_seconds(number)) as u64).max(1);
+    while checked < last {
+        let end = last.min((checked + gap).max(resumed.as_ref().map_or(0, |(done, _)| *done)));
+        let attempt = || {
+            let (mut done, mut term) = resumed.take().unwrap_or_else(|| (checked, checked_term.clone()));
+            while done < end {
+                let next = end.min(done + steps_between_looks);
+                recurrence.advance(&mut term, std::mem::replace(&mut done, next), next)?;
+                if trail.is_due() {
+                    trail.save(&[checked, done], &[&checked_term, &term]);
+                }
+            }
+            let less_two = first_value(ring, &ring.difference(term.clone(), two));
+            let is_wiped = less_two == BigUint::ZERO || &less_two + 4u32 == *number;
+            Ok((!is_wiped && jacobi::within(&less_two, number, control)? != 1).then_some(term))
+        };
+        let Some(term) = until_checked(control, attempt)? else { return Ok(None) };
+        (checked, checked_term) = (end, term);
+    }
+    Ok(Some(checked_term))
+}

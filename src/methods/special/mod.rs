@@ -1,0 +1,215 @@
+//! Proofs for N = k * 2^n + 1 and N = k * 2^n - 1, with k odd and below 2^n.
+//!
+//! Proth: take a with (a|N) = -1. Then N is prime exactly if a^((N-1)/2) = -1. Euler's criterion
+//! gives one direction. For the other, 2^n divides the order of a modulo each prime factor p, so
+//! p > 2^n > sqrt(N). Pépin's test is the case k = 1, a = 3.
+//!
+//! Lucas-Lehmer-Riesel, with Rödseth's start: take P with (P-2|N) = 1 and (P+2|N) = -1. Let
+//! u(0) = V(k) in the Lucas sequence of P, and u(i+1) = u(i)^2 - 2. Then N is prime exactly if
+//! u(n-2) = 0. A zero puts each prime factor at 1 or -1 modulo 2^n, and a product of such factors
+//! that is 3 modulo 4 is at least 2^(2n) - 1. The Lucas-Lehmer test is the case k = 1, P = 4.
+
+pub mod factors;
+mod guard;
+
+#[cfg(test)]
+mod tests;
+
+use super::batch::Batch;
+use crate::arith::form::Form;
+use crate::arith::jobs::LaneJob;
+use crate::arith::limbs::low_word;
+use crate::arith::natural::Natural;
+use crate::arith::ring::{PerLane, Ring, first_value, is_observed, per_lane};
+use crate::arith::{jacobi, lucas_sequence, power, roots, words};
+use crate::control::{Control, Timed};
+use crate::step::{Step, is_shown};
+use crate::verdict::{Evidence, Method};
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+/// For an odd number above 3: its form, if the method takes that. `auto` takes any.
+pub fn form_for<N: Natural>(method: Method, n: &N) -> Option<Form> {
+    Form::of(n).filter(|form| match method {
+        Method::LucasLehmer => form.is_mersenne(),
+        Method::Pepin => form.is_fermat(),
+        Method::Proth => form.plus,
+        Method::Llr => !form.plus,
+        _ => true,
+    })
+}
+
+fn best_method(form: &Form) -> Method {
+    match (form.plus, form.is_fermat() || form.is_mersenne()) {
+        (true, true) => Method::Pepin,
+        (true, false) => Method::Proth,
+        (false, true) => Method::LucasLehmer,
+        (false, false) => Method::Llr,
+    }
+}
+
+/// (a|N), or the proper factor that they share.
+fn symbol(a: u64, number: &BigUint) -> Result<i32, Evidence> {
+    match (jacobi::of_small(a as i64, number), a.gcd(&number.rem_word(a))) {
+        (0, common) if number.to_word() != Some(common) => Err(Evidence::Factor(common.into())),
+        (symbol, _) => Ok(symbol),
+    }
+}
+
+/// The least odd non-residue, which is what other programs take.
+fn proth_base(number: &BigUint) -> Result<u64, Evidence> {
+    // A square has none. Few other numbers get this far.
+    const LOOK_FOR_SQUARE_AT: u64 = 101;
+    for base in (3..).step_by(2) {
+        if symbol(base, number)? == -1 {
+            return Ok(base);
+        } else if let Some(root) = (base == LOOK_FOR_SQUARE_AT).then(|| roots::exact_square_root(number)).flatten() {
+            return Err(Evidence::Factor(root));
+        }
+    }
+    unreachable!("a number that is no square has a non-residue")
+}
+
+fn riesel_parameter(number: &BigUint) -> Result<u64, Evidence> {
+    for p in [4, 3].into_iter().chain(5..) {
+        if symbol(p - 2, number)? == 1 && symbol(p + 2, number)? == -1 {
+            return Ok(p);
+        }
+    }
+    unreachable!("a prime has such a P, and a composite has a factor")
+}
+
+struct FormTest {
+    number: BigUint,
+    form: Form,
+    method: Method,
+    /// a or P.
+    seed: u64,
+}
+
+impl FormTest {
+    /// The search for a seed may settle the number.
+    fn new(number: BigUint, form: Form, method: Method) -> Result<Self, Evidence> {
+        let least_factor = words::prime_factors(form.n).next().unwrap_or(1);
+        let seed = match method {
+            Method::LucasLehmer if least_factor < form.n => {
+                return Err(Evidence::Factor((BigUint::ONE << least_factor) - 1u32));
+            }
+            _ if form.plus => proth_base(&number)?,
+            _ => riesel_parameter(&number)?,
+        };
+        Ok(Self { number, form, method, seed })
+    }
+
+    fn squarings(&self) -> u64 {
+        self.form.n - if self.form.plus { 1 } else { 2 }
+    }
+
+    /// Other programs report the last term, but for Proth numbers, where they add 1 to it.
+    fn conclude(&self, last: BigUint) -> Evidence {
+        let wanted = if self.form.plus { &self.number - 1u32 } else { BigUint::ZERO };
+        match self.method {
+            _ if last == wanted => Evidence::Proof,
+            Method::Proth => Evidence::Residue(low_word(&last).wrapping_add(1)),
+            _ => Evidence::Residue(low_word(&last)),
+        }
+    }
+}
+
+/// The terms that follow a^k or V(k). The lanes of one ring share the sign.
+struct Recurrence<'a, R: Ring> {
+    ring: &'a R,
+    /// Taken from each square, unless the terms are powers.
+    two: Option<R::Element>,
+    /// The index of the last term.
+    last: u64,
+    control: &'a Control,
+}
+
+impl<R: Ring> Recurrence<'_, R> {
+    fn show(&self, index: u64, term: &R::Element) {
+        if is_observed::<R>(self.control) && is_shown(index, self.last + 1) {
+            self.control.observe(|| Step::Term { index, value: first_value(self.ring, term) });
+        }
+    }
+
+    /// Takes term `from` to term `to`.
+    fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Timed<()> {
+        let mut pacer = self.control.pacer(self.ring.bits(), R::LANES);
+        for index in from + 1..=to {
+            match &self.two {
+                Some(two) => self.ring.square_and_subtract(term, two),
+                None => self.ring.square(term),
+            }
+            self.show(index, term);
+            pacer.step()?;
+        }
+        pacer.finish()
+    }
+}
+
+impl LaneJob<BigUint> for FormTest {
+    type Output = Evidence;
+
+    fn modulus(&self) -> &BigUint {
+        &self.number
+    }
+
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Evidence>> {
+        let (plus, k) = (jobs[0].form.plus, per_lane::<R, _>(|lane| jobs[lane].form.k.clone()));
+        let seed = |lane: usize| jobs[lane].seed % &jobs[lane].number;
+        let first_term = |control: &Control| match plus {
+            true => power::power_of_values(ring, seed, &k, control),
+            false => lucas_sequence::even_and_odd(ring, &ring.element(seed), &k, control).map(|[_, odd]| odd),
+        };
+        let mut ends = per_lane::<R, _>(|lane| jobs[lane].squarings());
+        ends.sort_unstable();
+        let two = (!plus).then(|| ring.twice(ring.one()));
+        let recurrence = Recurrence { ring, two, last: ends[R::LANES - 1], control };
+        if const { R::RUNS_LONG } {
+            let last = guard::last_term(&recurrence, &jobs[0].number, first_term)?;
+            return Ok(per_lane::<R, _>(|_| match &last {
+                Some(last) => jobs[0].conclude(first_value(ring, last)),
+                None => Evidence::Unreliable,
+            }));
+        }
+
+        let mut term = first_term(control)?;
+        recurrence.show(0, &term);
+        let (mut last, mut done) = (term.clone(), 0);
+        for end in ends {
+            recurrence.advance(&mut term, std::mem::replace(&mut done, end), end)?;
+            ring.copy_where(&mut last, &term, |lane| jobs[lane].squarings() == end);
+        }
+        Ok(jobs.iter().zip(ring.values(&last)).map(|(job, last)| job.conclude(last)).collect())
+    }
+}
+
+/// With `auto`, each number gets the test that suits it best.
+pub fn test<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
+    batch.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
+    for remainder in [1, 3] {
+        batch.with_only(|n| n.rem_word(4) == remainder, |batch| test_of_one_sign(batch, method, control))?;
+    }
+    Ok(())
+}
+
+fn test_of_one_sign<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
+    let mut jobs = Vec::new();
+    batch.settle_with(|n| {
+        let form = Form::of(n).expect("the others are settled");
+        let method = if method == Method::Auto { best_method(&form) } else { method };
+        FormTest::new(n.to_big(), form, method).map(|job| jobs.push(job)).err().map(|evidence| evidence.by(method))
+    });
+    let Some(first) = jobs.first() else { return Ok(()) };
+    control.begin(first.method.title(), batch.open_bits());
+    control.observe(|| Step::Form {
+        method: first.method,
+        k: first.form.k.clone(),
+        twos: first.form.n,
+        seed: first.seed,
+    });
+    let mut findings = BigUint::run_jobs(&jobs, control)?.into_iter().zip(&jobs);
+    batch.settle_with(|_| findings.next().map(|(evidence, job)| evidence.by(job.method)));
+    Ok(())
+}

@@ -1,0 +1,101 @@
+//! The checkpoints inside single numbers: one file beside the output, shared by all threads.
+
+use crate::stored::{self, Digest};
+use anyhow::Result;
+use num_bigint::BigUint;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+/// Past either limit the marks that have rested longest are dropped, but for two a thread.
+const MOST_MARKS: usize = 256;
+const MOST_BITS: u64 = 1 << 26;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Value(#[serde(with = "stored::hex")] pub BigUint);
+
+/// How far one loop has come. Its values are plain residues, so any CPU can carry on from them.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Mark {
+    /// Of everything that the loop's result depends on.
+    pub work: Digest,
+    pub steps: Vec<u64>,
+    pub values: Vec<Value>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Marks {
+    marks: Vec<Mark>,
+}
+
+impl stored::Format for Marks {
+    const NAME: &str = "primality number checkpoint";
+    const VERSION: u32 = 1;
+}
+
+/// The pause after a save that took this long, so that saving costs a hundredth of the time.
+pub fn pause_after(saving: Duration) -> Duration {
+    (100 * saving).max(Duration::from_secs(1))
+}
+
+struct State {
+    content: Marks,
+    next_write: Instant,
+    has_failed: bool,
+}
+
+pub struct Shelf {
+    path: PathBuf,
+    state: Mutex<State>,
+}
+
+impl Shelf {
+    pub fn path_for(output: &Path) -> PathBuf {
+        stored::with_suffix(output, ".progress")
+    }
+
+    /// Changes nothing on disk.
+    pub fn open(output: &Path, resume: bool) -> Result<Self> {
+        let path = Self::path_for(output);
+        let content = if resume { stored::load(&path)?.unwrap_or_default() } else { Marks::default() };
+        Ok(Self { path, state: Mutex::new(State { content, next_write: Instant::now(), has_failed: false }) })
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().expect("no holder panics")
+    }
+
+    pub fn find(&self, work: Digest) -> Option<Mark> {
+        self.state().content.marks.iter().find(|mark| mark.work == work).cloned()
+    }
+
+    /// Of failed writes in a row, only the first is reported.
+    pub fn put(&self, mark: Mark) -> Result<()> {
+        let mut state = self.state();
+        let marks = &mut state.content.marks;
+        marks.retain(|other| other.work != mark.work);
+        marks.push(mark);
+        let bits = |marks: &[Mark]| marks.iter().flat_map(|mark| &mark.values).map(|it| it.0.bits()).sum::<u64>();
+        while marks.len() > 2 * crate::parallel::threads() && (marks.len() > MOST_MARKS || bits(marks) > MOST_BITS) {
+            marks.remove(0);
+        }
+        let started = Instant::now();
+        if started < state.next_write {
+            return Ok(());
+        }
+        let outcome = stored::save(&self.path, &state.content);
+        // Shorter than the pause of a lone loop, all of whose marks are then written.
+        state.next_write = Instant::now() + pause_after(started.elapsed()) / 2;
+        if std::mem::replace(&mut state.has_failed, outcome.is_err()) { Ok(()) } else { outcome }
+    }
+
+    /// The marks outlive a run that left a number undecided, so that another can carry it on.
+    pub fn close(&self, all_decided: bool) -> Result<()> {
+        let state = self.state();
+        if all_decided || state.content.marks.is_empty() {
+            return if self.path.exists() { stored::remove(&self.path) } else { Ok(()) };
+        }
+        stored::save(&self.path, &state.content)
+    }
+}

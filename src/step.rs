@@ -1,0 +1,102 @@
+//! What a test shows of its work when it is observed. n is the number under test.
+
+use crate::verdict::Method;
+use num_bigint::BigUint;
+
+#[derive(Debug, Clone)]
+pub enum Step {
+    /// A search for small factors, among divisors up to `limit`.
+    Division {
+        limit: u64,
+        factor: Option<u64>,
+    },
+    Sieve {
+        from: u64,
+        to: u64,
+    },
+    /// A test starts as a stage of another.
+    Stage(Method),
+    /// The size of n lets these bases decide.
+    ExactBases {
+        below: u128,
+    },
+    MillerBound {
+        last_base: u64,
+    },
+    Gcd {
+        base: BigUint,
+        common: BigUint,
+    },
+    /// `base`^(n-1).
+    Fermat {
+        base: BigUint,
+        power: BigUint,
+    },
+    /// `base`^((n-1)/2) beside the Jacobi symbol.
+    Euler {
+        base: BigUint,
+        power: BigUint,
+        symbol: i32,
+    },
+    /// `base`^(d * 2^r), where n - 1 = 2^s * d.
+    Strong {
+        base: BigUint,
+        r: u64,
+        power: BigUint,
+    },
+    Discriminant {
+        candidate: i64,
+        symbol: i32,
+    },
+    /// W(m) and W(m+1), as `methods::lucas` defines them.
+    LucasPair {
+        discriminant: i64,
+        pair: [BigUint; 2],
+    },
+    /// W(d * 2^(r-1)).
+    LucasDoubled {
+        r: u64,
+        w: BigUint,
+    },
+    PerfectPower {
+        root: Option<BigUint>,
+    },
+    /// The condition that made AKS choose its r, in words.
+    AksModulus {
+        r: u64,
+        because: String,
+    },
+    AksCongruences {
+        r: u64,
+        first: u64,
+        last: u64,
+        negated: bool,
+    },
+    AksCongruence {
+        b: u64,
+        holds: bool,
+    },
+    /// n = k * 2^`twos` +- 1. The seed is the base of the power, or P.
+    Form {
+        method: Method,
+        k: BigUint,
+        twos: u64,
+        seed: u64,
+    },
+    Term {
+        index: u64,
+        value: BigUint,
+    },
+    /// A curve modulo `n` has s * r points.
+    Curve {
+        n: BigUint,
+        discriminant: i64,
+        s: BigUint,
+        r: BigUint,
+    },
+}
+
+/// Of a long chain only the two ends are shown, which also spares converting the rest.
+pub fn is_shown(index: u64, length: u64) -> bool {
+    length <= 12 || index < 6 || index + 3 >= length
+}

@@ -1,0 +1,268 @@
+//! Puts the steps of a real run into words.
+
+use super::guarantee;
+use crate::arith::decimal;
+use crate::arith::euclid::gcd;
+use crate::arith::natural::{Natural, residue};
+use crate::arith::power::modular_power;
+use crate::control::Control;
+use crate::methods::Plan;
+use crate::step::Step;
+use crate::verdict::{Finding, Method};
+use num_bigint::BigUint;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+
+/// Of a long run of rounds or the like, these many are shown at its start and its end.
+const FIRST_SHOWN: u64 = 5;
+const LAST_SHOWN: usize = 2;
+
+pub struct Explanation {
+    pub steps: String,
+    pub finding: Finding,
+    pub guarantee: String,
+}
+
+pub fn explain(plan: &Plan, n: &BigUint, control: &Control) -> Explanation {
+    let log = Arc::new(Mutex::new(Log::default()));
+    let observer = log.clone();
+    let control = control.clone().with_observer(move |step| observer.lock().expect("no holder panics").add(step));
+    let finding = plan.decide_any(&[n], &control).swap_remove(0);
+    let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
+    log.end_run();
+    let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };
+    for entry in log.entries {
+        match entry {
+            Entry::Step(step) => narrator.tell(step),
+            Entry::Gap(count) => narrator.say(format!("  ... {count} more ...")),
+        }
+    }
+    Explanation { steps: narrator.text, guarantee: guarantee::of_finding(&finding), finding }
+}
+
+enum Entry {
+    Step(Step),
+    Gap(u64),
+}
+
+/// Keeps the two ends of each run of like steps, so that any run fits the memory.
+#[derive(Default)]
+struct Log {
+    entries: Vec<Entry>,
+    kind: Option<std::mem::Discriminant<Step>>,
+    /// The items of this run so far. An item is a step, or a chain of them for one base.
+    items: u64,
+    recent: VecDeque<Vec<Step>>,
+}
+
+impl Log {
+    fn add(&mut self, step: Step) {
+        if self.kind.replace(std::mem::discriminant(&step)) != self.kind {
+            self.end_run();
+        }
+        // These are chains, which their tests have shortened already.
+        let goes_on = matches!(step, Step::Strong { r: 1.., .. } | Step::LucasDoubled { .. } | Step::Term { .. });
+        self.items += u64::from(!goes_on);
+        if self.items <= FIRST_SHOWN {
+            return self.entries.push(Entry::Step(step));
+        } else if !goes_on {
+            self.recent.drain(..(self.recent.len() + 1).saturating_sub(LAST_SHOWN));
+            self.recent.push_back(Vec::new());
+        }
+        self.recent.back_mut().expect("an item has begun").push(step);
+    }
+
+    fn end_run(&mut self) {
+        let hidden = std::mem::take(&mut self.items).saturating_sub(FIRST_SHOWN + self.recent.len() as u64);
+        self.entries.extend((hidden > 0).then_some(Entry::Gap(hidden)));
+        self.entries.extend(self.recent.drain(..).flatten().map(Entry::Step));
+    }
+}
+
+/// The two ends of a long number.
+pub fn short(value: &BigUint) -> String {
+    match decimal::print(value) {
+        digits if digits.len() <= 40 => digits,
+        digits => format!("{}...{} ({} digits)", &digits[..10], &digits[digits.len() - 10..], digits.len()),
+    }
+}
+
+struct Narrator<'a> {
+    n: &'a BigUint,
+    text: String,
+    /// The index and value of the last link in a chain.
+    previous: Option<(u64, BigUint)>,
+    /// In the Lucas test, r and Q^(d * 2^(r-1)).
+    q_power: Option<(u64, BigUint)>,
+    /// Whether n - 1 has been written as 2^s * d.
+    has_split: bool,
+}
+
+impl Narrator<'_> {
+    fn say(&mut self, line: impl AsRef<str>) {
+        self.text.extend([line.as_ref(), "\n"]);
+    }
+
+    fn value(&self, value: &BigUint) -> String {
+        format!("{}{}", short(value), if value + 1u32 == *self.n { " = -1" } else { "" })
+    }
+
+    fn power(&self, base: &BigUint, exponent: &BigUint) -> BigUint {
+        modular_power(base, exponent, self.n, &Control::default()).expect("there is no deadline")
+    }
+
+    /// Marks any gap in a chain, and returns the link just before this one.
+    fn link(&mut self, index: u64, value: &BigUint) -> Option<BigUint> {
+        let (last, before) = self.previous.replace((index, value.clone())).filter(|&(last, _)| last < index)?;
+        if last + 1 < index {
+            self.say(format!("    ... {} more ...", index - last - 1));
+        }
+        (last + 1 == index).then_some(before)
+    }
+
+    fn tell(&mut self, step: Step) {
+        let outcome = |passes: bool| if passes { "passes" } else { "a witness" };
+        let line = match step {
+            Step::Division { limit, factor: None } => match self.n.to_word().map(u64::isqrt) {
+                Some(root) if root <= limit => format!("Small factors: none up to sqrt(n), which is about {root}"),
+                _ => format!("Small factors: none up to {limit}"),
+            },
+            Step::Division { factor: Some(factor), .. } => format!("Small factors: {factor} divides n"),
+            Step::Sieve { from, to } => {
+                format!("Sieve: from {from} to {to}, cross off the multiples of each prime up to {}", to.isqrt())
+            }
+            Step::Stage(Method::BailliePsw) => {
+                "Baillie-PSW: the strong test to base 2, then the strong Lucas test".into()
+            }
+            Step::Stage(Method::Ecpp) => {
+                "ECPP: a curve modulo N with s * r points, and a point on it, prove N prime if r is".into()
+            }
+            Step::Stage(method) => format!("Extra rounds of {}", method.title()),
+            Step::ExactBases { below } => format!("Below {below}, strong tests to the prime bases up to 41 decide"),
+            Step::MillerBound { last_base } => {
+                format!("If GRH holds, a composite has a strong witness up to 2 ln(n)^2 = {last_base}")
+            }
+            Step::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
+            Step::Fermat { base, power } => {
+                format!("  base {}: a^(n-1) = {}: {}", short(&base), short(&power), outcome(power == BigUint::ONE))
+            }
+            Step::Euler { base, power, symbol } => {
+                let passes = symbol != 0 && power == residue(&symbol.into(), self.n);
+                format!(
+                    "  base {}: a^((n-1)/2) = {}, Jacobi symbol {symbol}: {}",
+                    short(&base),
+                    self.value(&power),
+                    outcome(passes)
+                )
+            }
+            Step::Strong { base, r, power } => return self.strong(&base, r, &power),
+            Step::Discriminant { candidate, symbol } => format!("  Jacobi symbol ({candidate}|n) = {symbol}"),
+            Step::LucasPair { discriminant, pair } => return self.lucas_pair(discriminant, pair),
+            Step::LucasDoubled { r, w } => return self.lucas_doubled(r, &w),
+            Step::PerfectPower { root: None } => "n is no perfect power".into(),
+            Step::PerfectPower { root: Some(root) } => format!("n is a power of {}", short(&root)),
+            Step::AksModulus { r, because } => format!("r = {r}: {because}"),
+            Step::AksCongruences { r, first, last, negated } => {
+                let sign = if negated { '-' } else { '+' };
+                format!("Is (x {sign} b)^n = x^n {sign} b modulo n and x^{r} - 1, for b = {first} to {last}?")
+            }
+            Step::AksCongruence { b, holds } => format!("  b = {b}: {}", if holds { "yes" } else { "no" }),
+            Step::Form { method, k, twos, seed } => form(method, &short(&k), twos, seed),
+            Step::Term { index, value } => {
+                self.link(index, &value);
+                format!("    u({index}) = {}", self.value(&value))
+            }
+            Step::Curve { n, discriminant, s, r } => {
+                format!("  N = {}: D = {discriminant}, s = {}, r = {}", short(&n), short(&s), short(&r))
+            }
+        };
+        self.say(line);
+    }
+
+    fn strong(&mut self, base: &BigUint, r: u64, power: &BigUint) {
+        let s = self.n.twos_in_predecessor();
+        if !std::mem::replace(&mut self.has_split, true) {
+            self.say(format!(
+                "n - 1 = 2^{s} * {}. A prime has a^d = 1, or -1 among a^d and its squares",
+                short(&(self.n >> s))
+            ));
+        }
+        if r == 0 {
+            self.say(format!("  base {}:", short(base)));
+        }
+        let (before, is_one) = (self.link(r, power), *power == BigUint::ONE);
+        let remark = match before.filter(|before| is_one && *before != BigUint::ONE) {
+            _ if power + 1u32 == *self.n || (is_one && r == 0) => ": passes".into(),
+            Some(root) => {
+                format!(
+                    ": a witness, and gcd({} - 1, n) = {} is a factor",
+                    short(&root),
+                    short(&gcd(&(&root - 1u32), self.n))
+                )
+            }
+            None if r + 1 == s => ": a witness".into(),
+            None => String::new(),
+        };
+        self.say(format!("    a^{} = {}{remark}", times_power_of_two(r), self.value(power)));
+    }
+
+    /// The test keeps only W; U and V follow by the identities in `methods::lucas`.
+    fn lucas_pair(&mut self, discriminant: i64, [w, next_w]: [BigUint; 2]) {
+        let (n, s, q) = (self.n, self.n.trailing_ones(), (1 - discriminant) / 4);
+        let (d, q_residue) = ((n + 1u32) >> s, residue(&q.into(), n));
+        let scale = self.power(&q_residue, &((&d + 1u32) >> 1));
+        let over_discriminant = residue(&discriminant.into(), n).modinv(n).expect("its Jacobi symbol is not 0");
+        let (u, v) = ((n + &next_w - &w) * &scale % n * over_discriminant % n, (next_w + w) * scale % n);
+        self.say(format!("D = {discriminant}, P = 1, Q = {q}"));
+        self.say(format!(
+            "n + 1 = 2^{s} * {}. A prime has U(d) = 0, or 0 among V(d), V(2d), V(4d) and so on",
+            short(&d)
+        ));
+        self.say(format!("    U(d) = {}{}", short(&u), if u == BigUint::ZERO { ": passes" } else { "" }));
+        (self.previous, self.q_power) = (None, Some((1, self.power(&q_residue, &d))));
+        if u != BigUint::ZERO {
+            self.lucas_v(0, &v);
+        }
+    }
+
+    fn lucas_doubled(&mut self, r: u64, w: &BigUint) {
+        let (last, q_power) = self.q_power.take().expect("the pair comes first");
+        let q_power = self.power(&q_power, &(BigUint::ONE << (r - last)));
+        self.lucas_v(r, &(w * &q_power % self.n));
+        self.q_power = Some((r, q_power));
+    }
+
+    fn lucas_v(&mut self, r: u64, v: &BigUint) {
+        self.link(r, v);
+        let remark = match r + 1 == self.n.trailing_ones() {
+            _ if *v == BigUint::ZERO => ": passes",
+            true => ": fails",
+            false => "",
+        };
+        self.say(format!("    V({}) = {}{remark}", times_power_of_two(r).trim_matches(['(', ')']), short(v)));
+    }
+}
+
+fn times_power_of_two(r: u64) -> String {
+    match r {
+        0 => "d".into(),
+        1..=6 => format!("({}d)", 1 << r),
+        _ => format!("(2^{r} d)"),
+    }
+}
+
+fn form(method: Method, k: &str, twos: u64, seed: u64) -> String {
+    let (title, multiple) = (method.title(), if k == "1" { String::new() } else { format!("{k} * ") });
+    match method {
+        Method::Pepin | Method::Proth => format!(
+            "{title}: n = {multiple}2^{twos} + 1, and the Jacobi symbol ({seed}|n) is -1\n  \
+             u(0) = {seed}^{k}, u(i+1) = u(i)^2, and n is prime exactly if u({}) = -1",
+            twos - 1
+        ),
+        _ => format!(
+            "{title}: n = {multiple}2^{twos} - 1, and P = {seed} has (P-2|n) = 1 and (P+2|n) = -1\n  \
+             u(0) = V({k}), u(i+1) = u(i)^2 - 2, and n is prime exactly if u({}) = 0",
+            twos - 2
+        ),
+    }
+}

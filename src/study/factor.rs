@@ -1,0 +1,153 @@
+//! Factoring: complete below 2^64, and as far as a second of work goes above.
+
+use crate::arith::jobs::LaneJob;
+use crate::arith::natural::Natural;
+use crate::arith::power::modular_power;
+use crate::arith::ring::{PerLane, Ring, first_value, per_lane};
+use crate::arith::{euclid, roots, small_primes};
+use crate::control::{Control, Timed};
+use crate::methods::Plan;
+use crate::tuning;
+use crate::verdict::{Method, Verdict};
+use num_bigint::BigUint;
+use std::collections::BTreeMap;
+
+/// Larger parts are not searched for roots or by Pollard's rho.
+const MOST_SEARCH_BITS: u64 = 4096;
+
+#[derive(Default)]
+pub struct Factors {
+    /// Each prime with its exponent.
+    pub powers: BTreeMap<BigUint, u32>,
+    /// Whether some of them are only probable primes.
+    pub probable: bool,
+}
+
+impl Factors {
+    /// Korselt's criterion, for the n that these factor.
+    pub fn make_carmichael(&self, n: &BigUint) -> bool {
+        let fits = |(p, &exponent): (&BigUint, &u32)| exponent == 1 && (n - 1u32) % (p - 1u32) == BigUint::ZERO;
+        self.powers.len() > 1 && self.powers.iter().all(fits)
+    }
+}
+
+/// For odd n. `None` if some part resists.
+pub fn of(n: &BigUint, control: &Control) -> Timed<Option<Factors>> {
+    let (mut factors, mut rest) = (Factors::default(), n.clone());
+    for prime in small_primes::between(3, 1000) {
+        while rest.rem_word(prime) == 0 {
+            rest /= prime;
+            *factors.powers.entry(prime.into()).or_default() += 1;
+            control.advance(0)?;
+        }
+    }
+    let mut parts: Vec<BigUint> = Some(rest).filter(|rest| rest.bits() > 1).into_iter().collect();
+    while let Some(part) = parts.pop() {
+        let verdict = Plan::of(Method::Auto).decide_any(&[&part], control)[0].verdict();
+        if verdict.passed() {
+            factors.probable |= verdict != Verdict::Prime;
+            *factors.powers.entry(part).or_default() += 1;
+        } else if let Some(divisor) = split(&part, n, control)? {
+            parts.extend([part / &divisor, divisor]);
+        } else {
+            return Ok(None);
+        }
+    }
+    Ok(Some(factors))
+}
+
+fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+    if part.bits() > 64 {
+        if let Some(divisor) = by_fermat_liars(part, n, control)? {
+            return Ok(Some(divisor));
+        } else if part.bits() > MOST_SEARCH_BITS {
+            return Ok(None);
+        } else if let Some(root) = roots::perfect_power_root(part, control)? {
+            return Ok(Some(root));
+        }
+    }
+    // The work allowed depends on the size alone, so that the output does too.
+    let steps =
+        if part.bits() <= 64 { u64::MAX } else { (0.1 / tuning::squaring_seconds(part.bits().max(256))) as u64 };
+    Ok(BigUint::run_jobs(&[Rho { n: part, steps }], control)?.swap_remove(0))
+}
+
+/// A Fermat liar of n that is a strong witness gives a square root of 1 that splits it. For a
+/// Carmichael number, at least half of all bases do.
+fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+    let twos = n.twos_in_predecessor();
+    for base in small_primes::between(2, 1000) {
+        let (mut power, mut root_of_one) = (modular_power(&base.into(), &(n >> twos), part, control)?, None);
+        for _ in 0..twos {
+            if power != BigUint::ONE {
+                let square = &power * &power % part;
+                root_of_one = Some(std::mem::replace(&mut power, square));
+                control.advance(0)?;
+            }
+        }
+        match root_of_one.filter(|root| root + 1u32 != *part) {
+            _ if power != BigUint::ONE => break,
+            Some(root) => return Ok(Some(euclid::gcd(&(root - 1u32), part))),
+            None => {}
+        }
+    }
+    Ok(None)
+}
+
+/// Pollard's rho with Brent's cycle search.
+struct Rho<'a> {
+    n: &'a BigUint,
+    steps: u64,
+}
+
+impl LaneJob<BigUint> for Rho<'_> {
+    type Output = Option<BigUint>;
+
+    fn modulus(&self) -> &BigUint {
+        self.n
+    }
+
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+        let &Rho { n, steps } = jobs[0];
+        let (mut shift, mut steps_per_gcd) = (ring.one(), 64);
+        let (mut walker, mut anchor, mut product, mut taken) = (ring.one(), ring.one(), ring.one(), 0u64);
+        for _ in 0..steps {
+            walker = ring.sum(ring.squared(walker), &shift);
+            product = ring.product(product, &ring.difference(walker.clone(), &anchor));
+            taken += 1;
+            if taken.is_power_of_two() {
+                anchor.clone_from(&walker);
+            }
+            if taken % steps_per_gcd == 0 {
+                control.advance(0)?;
+                let common = euclid::gcd(&first_value(ring, &product), n);
+                if common == *n {
+                    // All factors met at once. Another walk, watched more closely, parts them.
+                    (shift, product, taken) = (ring.sum(shift, &ring.one()), ring.one(), 0);
+                    steps_per_gcd = steps_per_gcd.div_ceil(4);
+                } else if common != BigUint::ONE {
+                    return Ok(per_lane::<R, _>(|_| Some(common.clone())));
+                }
+            }
+        }
+        Ok(per_lane::<R, _>(|_| None))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::random::Random;
+
+    #[test]
+    fn every_word_is_factored() {
+        let mut random = Random::for_test(31);
+        let hard =
+            [1009 * 1009, 1009 * 1013, 1009u64.pow(6), 4_294_967_291 * 4_294_967_291, 4_294_967_291 * 4_294_967_279];
+        for n in hard.map(BigUint::from).into_iter().chain((0..600).map(|index| random.odd(5 + index % 60))) {
+            let factors = of(&n, &Control::default()).unwrap().unwrap();
+            assert_eq!(factors.powers.iter().map(|(p, &exponent)| p.pow(exponent)).product::<BigUint>(), n);
+            assert!(factors.powers.keys().all(|p| crate::methods::is_prime_word(p.to_word().unwrap())));
+        }
+    }
+}

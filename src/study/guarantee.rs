@@ -1,0 +1,54 @@
+//! What each method, and each finding, promises, in words.
+
+use crate::verdict::{Evidence, Finding, Method, Verdict};
+
+/// What a pass means, and the cost in the length b of n, with M for the cost of a product.
+pub fn of_method(method: Method, rounds: u64) -> (String, &'static str) {
+    let (certainty, cost) = match method {
+        Method::Auto => ("proof below 3.3*10^24; no known error", "b M"),
+        Method::Trial | Method::Sieve => ("proof", "2^(b/2)"),
+        Method::Gcd => ("no error bound", "K b^2"),
+        Method::Fermat => ("no error bound", "K b M"),
+        Method::SolovayStrassen => return (format!("error at most 2^-{rounds}"), "K b M"),
+        Method::MillerRabin => return (format!("error at most 4^-{rounds}"), "K b M"),
+        Method::Miller => ("proof if GRH holds", "b^3 M"),
+        Method::Lucas => ("no error bound", "b M"),
+        Method::BailliePsw => ("proof below 2^64; no known error", "b M"),
+        Method::Aks => ("proof", "about b^6"),
+        Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => ("proof, for one form", "b M"),
+        Method::Ecpp => ("proof", "about b^3 M"),
+    };
+    (certainty.into(), cost)
+}
+
+pub fn of_finding(finding: &Finding) -> String {
+    if let Some(log2) = finding.error_log2() {
+        return format!(
+            "Whichever composite is given, random bases let it get this far with probability at most 2^{log2}."
+        );
+    }
+    match (finding.verdict(), finding.method) {
+        (Verdict::Prime, _) if finding.evidence == Evidence::EveryBase => {
+            "This is a proof: a composite's least factor would have been among the bases, and a witness."
+        }
+        (Verdict::Prime, Method::BailliePsw) => {
+            "This is a proof: every composite below 2^64 is known to fail this test."
+        }
+        (Verdict::Prime, _) => "This is a proof.",
+        (Verdict::Composite, _) if matches!(finding.evidence, Evidence::Factor(_)) => {
+            "This is certain, and one division checks it."
+        }
+        (Verdict::Composite, _) => "This is certain: no prime behaves so.",
+        (Verdict::NotPrime, _) => "This holds by definition.",
+        (Verdict::Undecided, _) => "Nothing is claimed about n.",
+        (_, Method::BailliePsw) => {
+            "This is no proof, though no composite is known to pass. `primality prove` gives one."
+        }
+        (_, Method::Miller) => "This is a proof only if the generalised Riemann hypothesis holds.",
+        (_, Method::Gcd) => "This shows next to nothing: hardly any base shares a factor with a large composite.",
+        (_, Method::Fermat) => "This is no proof: a Carmichael number passes for every base that is coprime to it.",
+        (_, Method::Lucas) => "This is no proof: composites such as 5459 pass too.",
+        _ => "This is no proof, and has no error bound: for any fixed bases, some composites pass.",
+    }
+    .into()
+}

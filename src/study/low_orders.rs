@@ -1,0 +1,81 @@
+//! The large primes modulo which a base has a small order, found without visiting every prime.
+//!
+//! A prime with order e divides base^e - 1 and is 1 modulo e, so each e has a progression to search.
+
+use crate::arith::euclid::gcd;
+use crate::arith::jobs::LaneJob;
+use crate::arith::natural::Natural;
+use crate::arith::power::power_of_values;
+use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::words::prime_factors;
+use crate::control::{Control, Timed};
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+const SIEVING_PRIMES: [u64; 17] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59];
+const BLOCK: u64 = 1 << 13;
+
+/// Whether `base`^`exponent` is 1 modulo n.
+pub struct IsOne {
+    pub n: u64,
+    pub base: u64,
+    pub exponent: u64,
+}
+
+impl LaneJob<u64> for IsOne {
+    type Output = bool;
+
+    fn modulus(&self) -> &u64 {
+        &self.n
+    }
+
+    fn run<R: Ring<Int = u64>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+        let base =
+            |lane: usize| if jobs[lane].base < jobs[lane].n { jobs[lane].base } else { jobs[lane].base % jobs[lane].n };
+        let power = power_of_values(ring, base, &per_lane::<R, _>(|lane| jobs[lane].exponent), control)?;
+        let is_one = ring.equal(&power, &ring.one());
+        Ok(per_lane::<R, _>(|lane| contains(is_one, lane)))
+    }
+}
+
+/// The part of `base`^`order` - 1 whose primes have exactly that order and are not sieved by.
+/// `None` where that is sure to be too large to shorten the search.
+fn primitive_part(base: u64, order: u64) -> Option<BigUint> {
+    let less_one = |exponent: u64| BigUint::from(base).pow(exponent as u32) - 1u32;
+    let mut part = (order * base.bits() <= 2048).then(|| less_one(order))?;
+    for known in prime_factors(order).map(|prime| less_one(order / prime)).chain(SIEVING_PRIMES.map(BigUint::from)) {
+        while let Some(common) = Some(gcd(&part, &known)).filter(|common| common.bits() > 1) {
+            part /= common;
+        }
+    }
+    Some(part)
+}
+
+/// Divisors of `base`^`order` - 1 up to `limit`, among them every prime above 59 with that order.
+pub fn divisors(base: u64, order: u64, limit: u64, control: &Control) -> Timed<Vec<u64>> {
+    let (step, mut part, mut found) = (order.lcm(&2), primitive_part(base, order), Vec::new());
+    for first in (1..).step_by(BLOCK as usize) {
+        let reach = part.as_ref().and_then(|part| part.sqrt().to_word()).map_or(limit, |root| root.min(limit));
+        let count = (reach.saturating_sub(1) / step + 1).saturating_sub(first).min(BLOCK);
+        if count == 0 {
+            break;
+        }
+        let (start, mut crossed) = (first * step + 1, vec![false; count as usize]);
+        for prime in SIEVING_PRIMES.into_iter().filter(|&prime| prime < count) {
+            if let Some(offset) = (0..prime).find(|offset| (start + offset * step).is_multiple_of(prime)) {
+                crossed[offset as usize..].iter_mut().step_by(prime as usize).for_each(|flag| *flag = true);
+            }
+        }
+        let survivors = (0..count).filter(|&index| !crossed[index as usize]);
+        let jobs: Vec<_> = survivors.map(|index| IsOne { n: start + index * step, base, exponent: order }).collect();
+        for (job, _) in jobs.iter().zip(u64::run_jobs(&jobs, control)?).filter(|&(_, divides)| divides) {
+            found.push(job.n);
+            while let Some(part) = part.as_mut().filter(|part| part.rem_word(job.n) == 0) {
+                *part /= job.n;
+            }
+        }
+    }
+    // If the search reached its square root, what is left is prime.
+    found.extend(part.and_then(|part| part.to_word()).filter(|rest| (2..=limit).contains(rest)));
+    Ok(found)
+}
