@@ -5,8 +5,7 @@
 pub const WORD_LANES: usize = 8;
 
 /// One-word numbers are divided by the odd primes with these indices, in two stages of a
-/// multiple of 8. Measured on
-/// a file of random 64-bit numbers.
+/// multiple of 8. Measured on a file of random 64-bit numbers.
 pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 256];
 
 /// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
@@ -105,6 +104,11 @@ pub const SIEVE_SMALL_LIMIT: u64 = 6 << 10;
 pub const SIEVE_SEGMENT_BYTES: usize = 16 * SIEVE_BLOCK_BYTES;
 /// `sieve::large` needs this to be at least 2^17.
 pub const SIEVE_MEDIUM_LIMIT: u64 = 1 << 20;
+
+/// The multiples of large primes wait by regions that fit the second cache, so many to each.
+/// Measured on `count 1e18 1e18+1e9`.
+pub const SIEVE_REGION_NUMBERS: u64 = 1 << 23;
+pub const SIEVE_BUCKET_MULTIPLES: usize = 24_000;
 
 /// A window must be long enough to repay setting up its sieving primes, all threads must have
 /// one, and below 10^12 all of them together must stay well under 64 MiB.

@@ -6,6 +6,7 @@ The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl pa
 import subprocess
 import sys
 
+import growth
 import rows_huge
 import rows_proof
 import rows_search
@@ -15,16 +16,18 @@ from timing import BINARY, ROOT, measure, output_of
 
 def main() -> None:
     groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge] for group in module.GROUPS}
-    chosen = sys.argv[1:] or list(groups)
-    if not set(chosen) <= set(groups):
-        sys.exit(f"{__doc__}\nGroups: {' '.join(groups)}")
+    chosen = sys.argv[1:] or [*groups, "growth"]
+    if not set(chosen) <= {*groups, "growth"}:
+        sys.exit(f"{__doc__}\nGroups: {' '.join(groups)} growth")
     sys.set_int_max_str_digits(0)
     subprocess.run(["cargo", "build", "--release", "--bins", "--examples", "--quiet"], cwd=ROOT, check=True)
     print(output_of(BINARY, "--version"))
     print("| Work | Ours | Peer | Peer's | Ratio | Target |\n|---|--:|---|--:|--:|---|")
-    for name in chosen:
+    for name in filter(groups.__contains__, chosen):
         for row in groups[name]():
             print(measure(row), flush=True)
+    if "growth" in chosen:
+        growth.print_table()
 
 
 main()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import gmpy2
-from rows_test import odd_numbers
+from rows_test import modular_powers, odd_numbers
 from timing import BINARY, Row, call, output_of, primality, require, write_numbers
 
 
@@ -18,17 +18,12 @@ def lucas_lehmer(exponent: int) -> None:
     require(term == 0, "GMP finds the Mersenne prime")
 
 
-def proved(text: str) -> str:
-    require(": prime (" in output_of(BINARY, "test", text), f"we prove {text}")
-    return text
-
-
 def special_forms() -> Iterator[Row]:
-    for exponent, repeats in [(86243, 2), (216091, 1)]:
-        text = proved(f"2^{exponent}-1")
-        yield Row(f"`{text}`", primality("test", text), {"Lucas-Lehmer on gmpy2": call(partial(lucas_lehmer, exponent))}, 0.25, repeats=repeats)
-    n = gmpy2.mpz(3) * 2**42294 + 1
-    yield Row("`3*2^42294+1`", primality("test", proved("3*2^42294+1")), {"gmpy2 `powmod`": call(partial(gmpy2.powmod, 5, n >> 1, n))}, 0.25)
+    for exponent in (86243, 216091):
+        text = f"2^{exponent}-1"
+        yield Row(f"`{text}`", primality("test", text, "--check"), {"Lucas-Lehmer on gmpy2": call(partial(lucas_lehmer, exponent))}, 0.25, repeats=1)
+    n = 3 * 2**42294 + 1
+    yield Row("`3*2^42294+1`", primality("test", "3*2^42294+1", "--check"), modular_powers([(5, n >> 1, n)]), 0.25, repeats=1)
 
 
 def strong_tests() -> Iterator[Row]:
@@ -36,8 +31,8 @@ def strong_tests() -> Iterator[Row]:
     cases = [(f"{bits:,} bits", odd_numbers(bits, 1)[0]) for bits in (8192, 16384)]
     for name, n in [*cases, ("`10^9999+33603`", 10**9999 + 33603), ("100,000 bits", odd_numbers(100_000, 1)[0])]:
         ours = primality("test", write_numbers("file.txt", [n]), "--method", "mr", "--rounds", "1")
-        peer = call(partial(gmpy2.powmod, n // 3 + 12345, n >> 1, n))
-        yield Row(f"one strong test, {name}", ours, {"gmpy2 `powmod`": peer}, 0.8, repeats=3 if n.bit_length() < 50_000 else 1)
+        peers = modular_powers([(n // 3 + 12345, n >> 1, n)])
+        yield Row(f"one strong test, {name}", ours, peers, 0.8, repeats=3 if n.bit_length() < 20_000 else 1)
 
 
 def aks_in_perl(n: int) -> float:

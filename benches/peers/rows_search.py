@@ -25,6 +25,8 @@ def ranges() -> Iterator[Row]:
             peer = {"primesieve": process("primesieve", *bounds, "-q", f"-t{threads}")}
             work = f"`count {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
             yield Row(work, primality("count", *bounds, threads=threads), peer, 1.1, cores=threads)
+    wide = ["1e18", "1e18+1e10"]
+    yield Row(f"`count {' '.join(wide)}`", primality("count", *wide), {"primesieve": process("primesieve", *wide, "-q", "-t1")}, None, repeats=1)
     peer = {"`primesieve -p`": call(partial(into_pipe, "primesieve", "1e9", "-p", "-t1"))}
     yield Row("`list 1e9` to a pipe", call(partial(into_pipe, BINARY, "list", "1e9", "-j1")), peer, 0.7, repeats=2, cores=2)
 

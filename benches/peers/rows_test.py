@@ -36,6 +36,14 @@ def in_memory(numbers: list[int]) -> dict[str, Side]:
     }
 
 
+def modular_powers(powers: list[tuple[int, int, int]]) -> dict[str, Side]:
+    for_gmp, for_flint = ([list(map(integer, power)) for power in powers] for integer in (gmpy2.mpz, flint.fmpz))
+    return {
+        "gmpy2 `powmod`": call(lambda: [gmpy2.powmod(*power) for power in for_gmp]),
+        "python-flint `pow`": call(lambda: [pow(*power) for power in for_flint]),
+    }
+
+
 def file_row(kind: str, bits: int, numbers: list[int]) -> Row:
     path = write_numbers("file.txt", numbers)
     expected = [str(int(gmpy2.is_prime(n, 1))) for n in numbers]
@@ -48,7 +56,7 @@ def words() -> Iterator[Row]:
     same = output_of(BINARY, "test", path, "--only", "prime") == output_of(EXAMPLES / "word_filter", path)
     require(same, "we agree with machine-prime")
     peer = {"machine-prime filter": process(EXAMPLES / "word_filter", path)}
-    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, 0.6)
+    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, 0.6, repeats=9)
 
 
 def files() -> Iterator[Row]:
@@ -60,9 +68,9 @@ def files() -> Iterator[Row]:
 def rounds() -> Iterator[Row]:
     numbers = primes(2048, 128)[:32]
     draws = random.Random(1)
-    powers = [(gmpy2.mpz(draws.randrange(2, n - 1)), gmpy2.mpz(n >> 1), gmpy2.mpz(n)) for n in numbers for _ in range(10)]
+    powers = [(draws.randrange(2, n - 1), n >> 1, n) for n in numbers for _ in range(10)]
     ours = primality("test", write_numbers("file.txt", numbers), "--method", "mr", "--rounds", "10")
-    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, {"gmpy2 `powmod`": call(lambda: [gmpy2.powmod(*it) for it in powers])}, 0.5)
+    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, modular_powers(powers), 0.5)
 
 
 def in_process(path: Path) -> float:

@@ -98,7 +98,7 @@ mod tests {
         let mut random = Random::for_test(2);
         for length in (1..60).chain([2047, 2048, 2049, 4096, 4097, 6145, 20_000, 65_536, 65_537, 140_000]) {
             let drawn: String = (0..length).map(|_| char::from(b'0' + random.below(&10u64) as u8)).collect();
-            for text in [drawn, "9".repeat(length), format!("{:0>length$}", 7)] {
+            for text in [drawn, "9".repeat(length), "0".repeat(length - 1) + "7"] {
                 assert_eq!(parse(text.as_bytes()), text.parse().unwrap());
                 assert_eq!(parse_word(text.as_bytes()), text.parse().ok());
                 let next = parse(text.as_bytes()) + 1u32;

@@ -36,6 +36,8 @@ pub struct Job {
     pub shard: Option<Shard>,
     /// Whether a checkpoint needs digests of the candidates.
     pub digests: bool,
+    /// Whether the whole job is too short to be worth a thread.
+    pub is_brief: bool,
     pub watch: Watch,
     pub shelf: Option<Arc<Shelf>>,
     pub warn: fn(&str),

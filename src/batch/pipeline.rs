@@ -181,7 +181,14 @@ pub fn run(feed: Feed, job: Job, sink: Sink, listener: impl Listener) -> Result<
     let slots = VecDeque::new();
     let writer =
         Writer { sink, listener, slots, first_chunk: 0, share_done: None, had_errors: false, workers: 0, stop: None };
-    pipeline.start_worker(guard.insert(writer)).context("cannot start a thread")?;
+    if pipeline.job.is_brief {
+        *guard = Some(Writer { workers: 1, ..writer });
+        drop(guard);
+        pipeline.work();
+        guard = pipeline.writer();
+    } else {
+        pipeline.start_worker(guard.insert(writer)).context("cannot start a thread")?;
+    }
     while let Some(writer) = guard.as_mut().filter(|writer| writer.workers > 0 && writer.stop.is_none()) {
         match writer.tick() {
             Ok(()) => guard = pipeline.ended.wait_timeout(guard, TICK).unwrap_or_else(PoisonError::into_inner).0,

@@ -46,8 +46,7 @@ impl<'a> Worker<'a> {
     /// Stops early if `emit` returns false.
     pub fn run(&self, first_index: u64, mut emit: impl FnMut(Piece) -> bool) {
         let (job, chunk) = (self.job, self.chunk);
-        let words_are_plain = job.plan.seconds(64) < 1e-4 && job.plan.method.form_needed().is_none();
-        let threads = parallel::threads() as f64;
+        let words_are_plain = job.plan.is_quick_on_words();
         let mut rest = candidates(&chunk.items).zip(first_index..).peekable();
         let mut items_done = 0;
         loop {
@@ -70,7 +69,9 @@ impl<'a> Worker<'a> {
                 let size = row.number.as_ref().map_or(0, Number::bits);
                 (seconds, bits) = (seconds + job.plan.seconds(size).min(PIECE_SECONDS), bits + size);
                 rows.push(row);
-                if seconds >= PIECE_SECONDS * threads || bits >= PIECE_BITS {
+                if (seconds >= PIECE_SECONDS && seconds >= PIECE_SECONDS * parallel::threads() as f64)
+                    || bits >= PIECE_BITS
+                {
                     break;
                 }
             }

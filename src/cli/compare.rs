@@ -38,7 +38,6 @@ enum Format {
     Csv,
 }
 
-/// Time the methods side by side, on one thread
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -16,7 +16,6 @@ Examples:
   primality explain 23 --method lucas
   primality explain 2^127-1";
 
-/// Show one test step by step
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -17,7 +17,6 @@ Examples:
   primality generate --bits 2048
   primality generate --bits 1024 --safe --hex -o group.txt";
 
-/// Make random primes, for RSA or Diffie-Hellman
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -23,7 +23,6 @@ Examples:
 /// All Fermat liars are held in memory to be listed.
 const MOST_LISTED_BITS: u64 = 1 << 28;
 
-/// Count the bases that a composite fools
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -20,7 +20,7 @@ mod verify;
 use crate::arith::backend::Backend;
 use crate::text::excerpt;
 use anyhow::{Result, anyhow, bail};
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -53,10 +53,15 @@ struct Cli {
     command: Command,
 }
 
+// Only the command that runs has its flags built, which shortens the start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Say whether numbers are prime
     Test(test::Arguments),
+    /// Write a certificate that a number is prime, by elliptic curves
     Prove(prove::Arguments),
+    /// Check certificates of Primo, PARI/GP and Math::Prime::Util
     Verify(verify::Arguments),
     /// Print the primes in a range, one a line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
@@ -70,10 +75,15 @@ enum Command {
     /// Print the nearest prime below a number
     #[command(after_help = neighbours::PREV_EXAMPLES)]
     Prev(neighbours::Arguments),
+    /// Make random primes, for RSA or Diffie-Hellman
     Generate(generate::Arguments),
+    /// Show one test step by step
     Explain(explain::Arguments),
+    /// Count the bases that a composite fools
     Liars(liars::Arguments),
+    /// Print the odd composites that pass a test
     Pseudoprimes(pseudoprimes::Arguments),
+    /// Time the methods side by side, on one thread
     Compare(compare::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
@@ -97,7 +107,9 @@ pub fn run() -> ExitCode {
 
 fn command() -> clap::Command {
     let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), Backend::active().describe());
-    Cli::command().version(&*version.leak())
+    // The long form of the help would not fit two screens. It is left to the manual page.
+    let help = Arg::new("help").short('h').long("help").help("Print help").action(ArgAction::HelpShort).global(true);
+    Cli::command().version(&*version.leak()).disable_help_flag(true).arg(help)
 }
 
 fn dispatch() -> Result<Status> {

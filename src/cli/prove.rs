@@ -24,7 +24,6 @@ Examples:
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 
-/// Write a certificate that a number is prime, by elliptic curves
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

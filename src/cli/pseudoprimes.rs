@@ -16,7 +16,6 @@ Examples:
   primality pseudoprimes 1e9 --method mr --bases 2,3,5
   primality pseudoprimes 1e11 --carmichael --count";
 
-/// Print the odd composites that pass a test
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = "primality pseudoprimes [OPTIONS] [FROM] TO")]
 pub struct Arguments {

@@ -29,7 +29,6 @@ Examples:
   seq 1000000 | primality test --only prime
   primality test -f candidates.txt -o results.csv --format csv --resume";
 
-/// Say whether numbers are prime
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -213,7 +212,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     };
     let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
     let watch = Watch::default();
+    let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
+        is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
         plan,
         printer,
         timeout: arguments.timeout,

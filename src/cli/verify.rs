@@ -21,7 +21,6 @@ Examples:
   primality verify proof.out
   primality prove 10^100+267 | primality verify -";
 
-/// Check certificates of Primo, PARI/GP and Math::Prime::Util
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -7,6 +7,11 @@ use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
 impl Plan {
+    /// Whether any word is taken, and decided in no time.
+    pub fn is_quick_on_words(&self) -> bool {
+        self.seconds(64) < 1e-4 && self.method.form_needed().is_none()
+    }
+
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
     pub fn seconds_for<N: Natural>(&self, n: &N) -> f64 {
         let by_size = self.seconds(n.bits());

@@ -1,13 +1,13 @@
 //! Crosses off the primes that hit a window only now and then.
 //!
 //! They are sieved afresh for each window, so none is stored. A batch of them takes one step at a
-//! time, dropping those that have left the window. That needs no branch, which lets many cache
-//! misses overlap.
+//! time, dropping those that have left the window, which needs no branch. Their multiples wait in
+//! buckets, so that each visit to a region of the window crosses off many.
 
 use super::{CLEARING_MASKS, Sieve, Window};
 use crate::arith::backend::Backend;
 use crate::control::{Control, Timed};
-use crate::tuning::SIEVE_MEDIUM_LIMIT;
+use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
 use std::sync::OnceLock;
 
 /// Only multiples by numbers coprime to 2 * 3 * 5 * 7 * 11 are visited; patterns have the rest.
@@ -85,9 +85,42 @@ impl Batch {
     }
 }
 
+/// The multiples that are still to be crossed off, by region.
+struct Buckets<'a> {
+    bytes: &'a mut [u8],
+    /// Distances from the start of each one's region.
+    waiting: Vec<Vec<u32>>,
+}
+
+impl<'a> Buckets<'a> {
+    fn new(bytes: &'a mut [u8]) -> Self {
+        let regions = (30 * bytes.len() as u64).div_ceil(SIEVE_REGION_NUMBERS);
+        Self { bytes, waiting: (0..regions).map(|_| Vec::with_capacity(SIEVE_BUCKET_MULTIPLES)).collect() }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, distance: u64) {
+        let region = (distance / SIEVE_REGION_NUMBERS) as usize;
+        if self.waiting[region].len() == self.waiting[region].capacity() {
+            self.empty(region);
+        }
+        self.waiting[region].push((distance % SIEVE_REGION_NUMBERS) as u32);
+    }
+
+    #[inline(never)]
+    fn empty(&mut self, region: usize) {
+        let start = region as u64 * SIEVE_REGION_NUMBERS;
+        let (bytes, lead) = (&mut self.bytes[(start / 30) as usize..], (start % 30) as u32);
+        for distance in self.waiting[region].drain(..).map(|distance| distance + lead) {
+            bytes[(distance / 30) as usize] &= CLEARING_MASKS[(distance % 30) as usize];
+        }
+    }
+}
+
 /// For the primes above the medium ones, up to `limit`.
 pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], control: &Control) -> Timed<()> {
     let (mut source, mut batch) = (Window::default(), Batch::default());
+    let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes));
     for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
         sieve.sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source, control)?;
         for part in source.parts(BATCH_WORDS) {
@@ -98,14 +131,15 @@ pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], c
                     batch.locate(30 * first_byte);
                     let mut count = batch.primes.len();
                     while count > 0 {
-                        count = batch.step(count, 30 * bytes.len() as u64);
+                        count = batch.step(count, span);
                         for &distance in &batch.distances[..count] {
-                            bytes[(distance / 30) as usize] &= CLEARING_MASKS[(distance % 30) as usize];
+                            buckets.add(distance);
                         }
                     }
                 },
             );
         }
     }
+    (0..buckets.waiting.len()).for_each(|region| buckets.empty(region));
     Ok(())
 }

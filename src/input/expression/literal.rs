@@ -6,6 +6,7 @@ use num_bigint::{BigInt, BigUint};
 
 /// More decimals than this before an exponent look like a printed float, not like typing.
 const MOST_TYPED_DECIMALS: usize = 3;
+const EXACT_FLOAT_DIGITS: u64 = 15;
 
 pub fn leading_word(text: &str) -> &str {
     &text[..text.find(|character: char| !character.is_ascii_alphanumeric() && character != '_').unwrap_or(text.len())]
@@ -48,11 +49,13 @@ fn read_decimal(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, C
 
     let (whole, decimals) = split_decimals(body, exponent.is_some())?;
     check_groups(whole)?;
-    let decimals = decimals.trim_end_matches('0');
-    let Some((letter, exponent)) = exponent else {
+    let (typed_decimals, decimals) = (decimals.len() as u64, decimals.trim_end_matches('0'));
+    let Some(Exponent { value: exponent, is_capital, has_sign }) = exponent else {
         return if decimals.is_empty() { digits_value(whole, calculator) } else { Err(not_whole(body)) };
     };
-    if decimals.len() > MOST_TYPED_DECIMALS || (letter == 'E' && !decimals.is_empty()) {
+    let looks_printed = has_sign || decimals.len() > MOST_TYPED_DECIMALS || (is_capital && !decimals.is_empty());
+    let shows_every_digit = typed_decimals >= exponent && whole.len() as u64 + exponent <= EXACT_FLOAT_DIGITS;
+    if looks_printed && !shows_every_digit {
         return Err(ROUNDED.into());
     }
     let zeros = exponent.checked_sub(decimals.len() as u64).ok_or_else(|| not_whole(body))?;
@@ -85,20 +88,26 @@ fn body_length(text: &str) -> usize {
     }
 }
 
-/// The letter `e` or `E`, and the value.
-type Exponent = (char, u64);
+struct Exponent {
+    value: u64,
+    is_capital: bool,
+    has_sign: bool,
+}
 
 /// An exponent, if one comes next, and the text after it.
 fn read_exponent(text: &str) -> Result<(Option<Exponent>, &str), Cause> {
-    match text.as_bytes() {
-        [b'e' | b'E', b'+', b'0'..=b'9', ..] => Err(ROUNDED.into()),
-        [b'e' | b'E', b'-', b'0'..=b'9', ..] => Err("not a whole number".into()),
-        [letter @ (b'e' | b'E'), b'0'..=b'9', ..] => {
-            let (digits, after) = text[1..].split_at(text[1..].bytes().take_while(u8::is_ascii_digit).count());
-            Ok((Some((char::from(*letter), digits.parse().unwrap_or(u64::MAX))), after))
-        }
-        _ => Ok((None, text)),
-    }
+    let has_sign = match text.as_bytes() {
+        [b'e' | b'E', b'-', b'0'..=b'9', ..] => return Err("not a whole number".into()),
+        [b'e' | b'E', b'+', b'0'..=b'9', ..] => true,
+        [b'e' | b'E', b'0'..=b'9', ..] => false,
+        _ => return Ok((None, text)),
+    };
+    let rest = &text[1 + usize::from(has_sign)..];
+    let (digits, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+    Ok((
+        Some(Exponent { value: digits.parse().unwrap_or(u64::MAX), is_capital: text.starts_with('E'), has_sign }),
+        after,
+    ))
 }
 
 /// Splits at the decimal mark: a last point or comma that is the only one and no group mark.

@@ -14,7 +14,8 @@ mod tests;
 use num_bigint::BigInt;
 use value::{Calculator, Value};
 
-pub const MAX_BITS: u64 = 1 << 28;
+/// A fuzzer gets a lower limit, or it would spend its time on huge values.
+pub const MAX_BITS: u64 = if cfg!(fuzzing) { 1 << 18 } else { 1 << 28 };
 pub const MAX_DEPTH: usize = 256;
 const FIRST_PASS_BITS: u64 = 1 << 16;
 

@@ -90,6 +90,12 @@ impl Csv {
                 &format!("column {other} has a number too, but only column {read} is read; choose with --column"),
             );
         }
+        if row
+            .iter()
+            .any(|label| ["total", "sum"].iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word)))
+        {
+            chunk.notice(line, "this row looks like a total, and is tested too");
+        }
         self.rounding.see(cell, line, chunk);
         chunk.push(cell, line);
     }

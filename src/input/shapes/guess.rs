@@ -22,6 +22,9 @@ pub struct Guess {
     titles: u64,
     /// The last line of words, which may turn out to be a header or a label.
     last_title: String,
+    last_title_line: u64,
+    /// The one before that.
+    earlier_title: String,
     in_comment: bool,
     /// The start of a row whose quoted cell runs over a line end, and its first line.
     open_row: Option<(String, u64)>,
@@ -41,37 +44,35 @@ impl Guess {
             first_title: None,
             titles: 0,
             last_title: String::new(),
+            last_title_line: 0,
+            earlier_title: String::new(),
             in_comment: false,
             open_row: None,
         }
     }
 
-    fn by_signature(&self, line: &Line, text: &str) -> Result<Option<Box<dyn Shape>>, Refusal> {
-        if text.starts_with("-----BEGIN ") {
-            let advice = "print its numbers with `openssl dhparam -text`, `openssl pkey -text` or the like";
-            return Err(Refusal::at(line.number, format!("this is a PEM file; {advice}")));
-        }
-        Ok(Some(if abc::is_header(text) {
+    fn by_signature(&self, line: &Line, text: &str) -> Option<Box<dyn Shape>> {
+        Some(if abc::is_header(text) {
             Box::<abc::Abc>::default()
         } else if newpgen::is_header(text) {
             Box::<newpgen::NewPGen>::default()
         } else if moduli::is_entry(text) {
             Box::new(moduli::Moduli)
-        } else if openssl::is_heading(text) || openssl::is_byte_row(text) {
+        } else if openssl::is_heading(text) || openssl::starts_pem(text) || openssl::is_byte_row(text) {
             Box::new(openssl::OpenSsl::after_label(&self.last_title, line.number - 1))
         } else if hex::starts_block(&line.text) {
             Box::<hex::HexBlocks>::default()
         } else {
-            return Ok(None);
-        }))
+            return None;
+        })
     }
 
     /// The table of which this line is the first row, and whether the title above is its header.
-    fn table_from_row(&mut self, row: &Line) -> Result<Option<(Csv, bool)>, Refusal> {
+    fn table_from_row(&mut self, row: &Line, chunk: &mut Chunk) -> Result<Option<(Csv, bool)>, Refusal> {
         let forced = self.options.format == Format::Csv;
         let mut headless = None;
         for (index, splitter) in self.splitters.iter_mut().enumerate() {
-            let header = splitter.split(&self.last_title);
+            let mut header = splitter.split(&self.last_title);
             if header.len() < 2 && !forced {
                 continue;
             }
@@ -82,6 +83,12 @@ impl Guess {
             let filled =
                 cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(at, _)| at + 1);
             if header.len() >= filled.max(2) && header.can_be_header() {
+                // Under a line of as many cells, one with a date or the like is a row whose number is bad.
+                let earlier = splitter.split(&self.earlier_title);
+                if earlier.len() == header.len() && header.iter().any(|cell| cell.starts_with(char::is_numeric)) {
+                    chunk.push_invalid(&self.last_title, self.last_title_line, "the row has no number");
+                    (header, self.titles) = (earlier, self.titles - 1);
+                }
                 return Csv::new(self.splitters.swap_remove(index), Some(header), &cells, &self.options, row.number)
                     .map(|csv| Some((csv, true)));
             }
@@ -146,11 +153,11 @@ impl Guess {
             self.splitters = vec![Splitter::new(delimiter)];
             return Ok(None);
         }
-        if let Some(shape) = if format == Format::Auto { self.by_signature(line, text)? } else { None } {
+        if let Some(shape) = if format == Format::Auto { self.by_signature(line, text) } else { None } {
             return self.hand_over(shape, openssl::is_byte_row(text), line, chunk);
         }
         if let Some((csv, has_header)) =
-            if format != Format::List && !line.continues { self.table_from_row(line)? } else { None }
+            if format != Format::List && !line.continues { self.table_from_row(line, chunk)? } else { None }
         {
             return self.hand_over(Box::new(csv), has_header, line, chunk);
         }
@@ -165,7 +172,8 @@ impl Guess {
         }
         self.titles += 1;
         self.first_title.get_or_insert_with(|| (line.number, excerpt(text)));
-        self.last_title = if short { line.text.to_string() } else { String::new() };
+        let title = if short { line.text.to_string() } else { String::new() };
+        (self.earlier_title, self.last_title_line) = (std::mem::replace(&mut self.last_title, title), line.number);
         Ok(None)
     }
 }

@@ -14,6 +14,8 @@ pub struct OpenSsl {
     found: usize,
     /// Why the current dump has no digits, and where it says so.
     named_group: Option<Refusal>,
+    /// The first line of a PEM block, which some commands print before the numbers.
+    pem_line: Option<u64>,
 }
 
 /// The bytes so far under a label that names a prime.
@@ -38,6 +40,10 @@ impl Prime {
 pub fn is_heading(text: &str) -> bool {
     text.split_once(": (")
         .is_some_and(|(name, rest)| (name.ends_with("Parameters") || name.ends_with("Key")) && rest.contains(" bit"))
+}
+
+pub fn starts_pem(text: &str) -> bool {
+    text.starts_with("-----BEGIN ")
 }
 
 fn has_only_bytes(text: &str) -> bool {
@@ -75,6 +81,9 @@ impl Shape for OpenSsl {
         if text.is_empty() {
             return Ok(None);
         }
+        if starts_pem(text) {
+            self.pem_line.get_or_insert(line.number);
+        }
         if has_only_bytes(text) {
             if let Some(prime) = &mut self.prime {
                 prime.text.extend(text.split(':'));
@@ -105,8 +114,15 @@ impl Shape for OpenSsl {
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.end_number(chunk);
-        let nothing =
-            || Refusal::of_file("no prime is printed here: there is no label such as `prime:`, `P:`, `Q:` or `Order:`");
+        let nothing = || match self.pem_line {
+            Some(line) => Refusal::at(
+                line,
+                "this is a PEM file with no prime in the clear; print its numbers with `openssl dhparam -text` or the like",
+            ),
+            None => {
+                Refusal::of_file("no prime is printed here: there is no label such as `prime:`, `P:`, `Q:` or `Order:`")
+            }
+        };
         self.named_group.take().or((self.found == 0).then(nothing)).map_or(Ok(()), Err)
     }
 }

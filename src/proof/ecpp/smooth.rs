@@ -17,7 +17,7 @@ pub struct SmallPrimes {
 }
 
 impl SmallPrimes {
-    /// The bound makes this about a third of the cost of testing an order; measured in whole proofs.
+    /// The blocks take about 0.4 products for each bit of an order, well below the cost of testing it.
     pub fn for_bits(bits: u64) -> Self {
         let (bound, block_bits) = ((bits * bits / 4).min(1 << 28), bits - bits / 8);
         let (mut blocks, mut block) = (Vec::new(), BigUint::ONE);

@@ -1,0 +1,51 @@
+//! The examples in the docs, the help, the manual page and the completions.
+
+mod common;
+
+use common::{primality, run};
+use std::fs;
+
+/// Runs each `$` line in a `console` block. What follows it is its messages, then its results.
+#[test]
+fn the_examples_in_the_docs_are_true() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("data")).unwrap();
+    for path in fs::read_dir("data").unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
+        fs::copy(&path, folder.path().join(&path)).unwrap();
+    }
+    let docs = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let mut count = 0;
+    for page in docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]) {
+        let text = fs::read_to_string(&page).unwrap().replace("\r\n", "\n");
+        let blocks = text.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0);
+        for example in blocks.flat_map(|block| block.split("\n$ primality ").skip(1)) {
+            let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+            let arguments = shlex::split(command).unwrap();
+            let outcome = arguments.iter().fold(primality(""), |run, word| run.arg(word)).within(&folder).run();
+            assert_eq!((outcome.err + &outcome.out).trim_end(), expected, "{page:?}: {command}");
+            count += 1;
+        }
+    }
+    assert!(count > 20);
+}
+
+#[test]
+fn every_command_has_short_help_with_examples_and_is_in_the_manual() {
+    let (overview, page, script) = (run("--help").ok(), run("man").ok(), run("completions fish").ok());
+    let listed = overview.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let commands: Vec<&str> =
+        listed.map_while(|line| line.split_whitespace().next()).filter(|&it| it != "help").collect();
+    assert_eq!(commands.len(), 14);
+    for command in commands {
+        let help = run(&format!("{command} --help")).ok();
+        assert!(help.lines().count() <= 70, "{help}");
+        assert!(help.split_once("\nExamples:\n").unwrap().1.lines().all(|line| line.contains("primality ")), "{help}");
+        assert!(page.contains(&format!(".SH {}\n", command.to_uppercase())) && script.contains(command));
+    }
+}
+
+#[test]
+fn a_bare_number_points_to_test() {
+    run("97").refused("primality test 97");
+    run("-7").refused("primality test -7");
+}
