@@ -101,6 +101,13 @@ fn liars_of_other_numbers() {
 }
 
 #[test]
+fn a_pseudoprime_that_resists_factoring_is_named() {
+    let outcome = run("pseudoprimes 2^137-1 2^137-1 --carmichael");
+    assert_eq!((outcome.status, &outcome.out[..]), (0, ""));
+    assert!(outcome.err.contains("174224571863520493293247799005065324265471 is left out"), "{}", outcome.err);
+}
+
+#[test]
 fn the_published_pseudoprime_counts() {
     for (bound, carmichael, fermat) in [("1e4", 7, 22), ("1e5", 16, 78), ("1e6", 43, 245), ("1e7", 105, 750)] {
         assert_eq!(run(&format!("pseudoprimes {bound} --count --carmichael")).ok(), lines([carmichael]));

@@ -164,7 +164,8 @@ fn it_answers_through_two_pipes_and_ends_quietly_when_one_closes() {
         assert_eq!(answer, expected);
     }
     drop(output);
-    input.write_all(b"13\n").unwrap();
+    // A process that another test is starting may hold the pipe open for a moment.
+    while input.write_all(b"13\n").is_ok() {}
     let ending = child.wait_with_output().unwrap();
     assert_eq!((ending.status.code(), &ending.stderr[..]), (Some(0), &b""[..]));
 }

@@ -145,6 +145,9 @@ pub fn depth(bits: u64) -> u64 {
 
 pub fn of_big(n: &BigUint, control: &Control) -> Timed<Option<NonZeroU32>> {
     const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
+    if let Ok(word) = u64::try_from(n) {
+        return Ok(of_words(&[&word])[0]);
+    }
     let (deepest, is_slow) = (tuning::trial_depth_log2(n.bits()), n.bits() > 1 << 16);
     if is_slow {
         control.begin("small factors", (1 << deepest) / (u64::from(deepest) * 2 / 3) / PRIMES_IN_DEEP_PASS);

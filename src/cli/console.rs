@@ -60,7 +60,7 @@ impl<'a> Task<'a> {
 /// Runs the work, with a warning and a progress bar if it takes long.
 pub fn watched<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
     if task.expected_seconds < PATIENCE.as_secs_f64() / 10.0 {
-        return work(&Control::new(task.timeout, None));
+        return work(&Control::new(task.timeout, None).with_warnings(complain));
     }
     let watch = Watch::default();
     let mut console = Console::new(watch.clone(), false, "", task.draws);

@@ -120,6 +120,17 @@ fn a_batch_gives_what_its_numbers_give_alone() {
 }
 
 #[test]
+fn a_word_gets_the_same_finding_in_a_big_integer() {
+    let words: Vec<u64> =
+        (0..3000).chain(66_000..70_000).chain([219_781, 1619 * 1619, 1621 * 1621, u64::MAX]).collect();
+    let numbers: Vec<BigUint> = words.iter().map(|&n| n.into()).collect();
+    for method in [Method::Auto, Method::BailliePsw, Method::Lucas, Method::Trial] {
+        let (plan, control) = (Plan::of(method), Control::default());
+        assert_eq!(plan.decide(&numbers.iter().collect::<Vec<_>>(), &control), decide(&plan, &words), "{method:?}");
+    }
+}
+
+#[test]
 fn running_out_of_time_is_undecided() {
     let prime = (BigUint::ONE << 1024) - 105u32;
     let expired = Control::new(Some(Duration::ZERO), None);

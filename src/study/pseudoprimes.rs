@@ -106,12 +106,20 @@ impl Search {
         }
         let mut results = Vec::new();
         for n in open.into_iter().map(N::to_big) {
-            if !self.carmichael || factor::of(&n, control)?.is_some_and(|factors| factors.make_carmichael(&n)) {
+            if !self.carmichael || is_carmichael(&n, control)? {
                 results.push(n);
             }
         }
         Ok(results)
     }
+}
+
+fn is_carmichael(n: &BigUint, control: &Control) -> Timed<bool> {
+    let factors = factor::of(n, control)?;
+    if factors.is_none() {
+        control.warn(&format!("the pseudoprime {n} is left out, as it could not be factored"));
+    }
+    Ok(factors.is_some_and(|factors| factors.make_carmichael(n)))
 }
 
 /// A divisor of n, with an even number that must then divide n - 1.

@@ -35,8 +35,10 @@ pub fn last_term<R: Ring>(
 ) -> Timed<Option<R::Element>> {
     let &Recurrence { ring, control, .. } = recurrence;
     // No check reaches back before the first term, so it is computed twice, once from no mark.
+    // After a mismatch the mark may be what is wrong, so neither copy starts from it.
+    let (unmarked, mut marked) = (control.clone().with_shelf(None), Some(control));
     let twice = || {
-        let (term, again) = (first_term(control)?, first_term(&control.inner().with_shelf(None))?);
+        let (term, again) = (first_term(marked.take().unwrap_or(&unmarked))?, first_term(&unmarked.inner())?);
         Ok((ring.equal(&term, &again) != 0).then_some(term))
     };
     let Some(first) = until_checked(control, twice)? else { return Ok(None) };
@@ -96,7 +98,8 @@ fn gerbicz_stretch<R: Ring>(
 }
 
 /// From term 1 on, u - 2 is P^2 - 4 times a square, so (u-2|N) is never 1. An error makes it 1 for
-/// good, half of the time. Nor is u ever -2 or 2 in practice, which is where a wiped term goes.
+/// good, half of the time. A wiped term goes to -2 and 2. No prime does that, and a composite only
+/// if it is a Lucas pseudoprime for P, which is then left undecided.
 fn with_jacobi_checks<R: Ring>(
     recurrence: &Recurrence<R>,
     number: &BigUint,

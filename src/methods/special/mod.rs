@@ -96,7 +96,11 @@ impl FormTest {
                 return Err(Evidence::Factor((BigUint::ONE << least_factor) - 1u32));
             }
             _ if form.plus => proth_base(&number)?,
-            _ => riesel_parameter(&number)?,
+            _ => match form.n.is_multiple_of(2).then(|| roots::exact_square_root(&form.k)).flatten() {
+                // With twin primes as its factors, such a number would look like a wiped term.
+                Some(root) => return Err(Evidence::Factor((root << (form.n / 2)) - 1u32)),
+                None => riesel_parameter(&number)?,
+            },
         };
         Ok(Self { number, form, method, seed })
     }

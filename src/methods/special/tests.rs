@@ -1,13 +1,15 @@
-use super::{FormTest, best_method, factors};
+use super::{FormTest, Recurrence, best_method, factors, guard};
 use crate::arith::form::Form;
 use crate::arith::jobs::LaneJob;
 use crate::arith::ring::{LaneSet, PerLane, Ring};
 use crate::control::Control;
 use crate::methods::{Plan, is_prime_word};
+use crate::shelf::Shelf;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::Arc;
 
 fn number(k: u64, n: u64, plus: bool) -> BigUint {
     if plus { (BigUint::from(k) << n) + 1u32 } else { (BigUint::from(k) << n) - 1u32 }
@@ -85,6 +87,13 @@ fn every_small_number_of_the_form_is_decided_and_no_other() {
 fn a_square_has_no_proth_base() {
     let root = number(1, 16, true);
     assert_eq!(evidence(Method::Proth, &(&root * &root)), Evidence::Factor(root));
+}
+
+#[test]
+fn one_less_than_a_square_has_a_factor() {
+    let twin = number(697_053_813, 16352, false);
+    assert_eq!(evidence(Method::Llr, &(&twin * (&twin + 2u32))), Evidence::Factor(twin));
+    assert_eq!(evidence(Method::Llr, &number(1, 4, false)), Evidence::Factor(3u32.into()));
 }
 
 #[test]
@@ -191,4 +200,15 @@ fn jacobi_repairs_half_of_all_errors_and_every_wiped_term() {
         assert_eq!(with_faults(&prime, 99..100, |_| BigUint::ZERO), (Evidence::Proof, 1));
         assert_eq!(with_faults(&prime, 99..u64::MAX, |_| BigUint::ZERO), (Evidence::Unreliable, 3));
     }
+}
+
+#[test]
+fn a_first_term_from_a_wrong_mark_is_repaired() {
+    let (n, folder) = (number(3, 534, true), tempfile::tempdir().unwrap());
+    let shelf = Shelf::open(&folder.path().join("out"), false).unwrap();
+    let control = &Control::default().with_shelf(Some(Arc::new(shelf)));
+    let ring = &Faulty { modulus: &n, squarings: Cell::new(0), faults: 0..0, spoil: BigUint::clone };
+    let first_term = |control: &Control| Ok(BigUint::from(if control.shelf().is_some() { 7u32 } else { 5 }));
+    let last = guard::last_term(&Recurrence { ring, two: None, last: 2, control }, &n, first_term);
+    assert_eq!(last, Ok(Some(625u32.into())));
 }
