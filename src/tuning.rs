@@ -9,10 +9,10 @@ pub const WORD_LANES: usize = 8;
 pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 256];
 
 /// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
-/// 1/p of a strong test, which gives about bits^2 / 128. It must not depend on the CPU, since it
+/// 1/p of a strong test, which gives about bits^2 / 64. It must not depend on the CPU, since it
 /// decides which evidence is printed.
 pub fn trial_depth_log2(bits: u64) -> u32 {
-    (bits * bits / 128).max(1).ilog2().clamp(8, 22)
+    (bits * bits / 64).max(1).ilog2().clamp(8, 22)
 }
 
 /// From here, one power of 2 for each prime is quicker than dividing k * 2^n +- 1.
@@ -38,8 +38,9 @@ pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {
 }
 
 /// As [`fewest_jobs_for_ifma_lanes`].
-pub fn fewest_jobs_for_avx2_lanes(bits: u64) -> Option<usize> {
+pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usize> {
     match bits {
+        0..=128 if sums_products => Some(2),
         129..=9000 => Some(3),
         _ => None,
     }

@@ -1,12 +1,13 @@
 //! Decimal digits to integers, and back.
 
-use super::limbs::{self, multiply_add};
+use super::limbs::multiply_add;
 use super::{division, product};
 use num_bigint::BigUint;
 
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 /// Longer numbers are split in two, since the plain loop is quadratic.
 const PLAIN_DIGITS: usize = 2048;
+const PLAIN_WORDS: usize = PLAIN_DIGITS / 19 + 1;
 
 /// Eight digits at once: pairs, then fours, then all.
 #[inline(always)]
@@ -57,7 +58,7 @@ pub fn parse(digits: &[u8]) -> BigUint {
 }
 
 fn parse_plain(digits: &[u8]) -> BigUint {
-    let mut words: arrayvec::ArrayVec<u64, { PLAIN_DIGITS / 19 + 1 }> = arrayvec::ArrayVec::new();
+    let mut words: arrayvec::ArrayVec<u64, PLAIN_WORDS> = arrayvec::ArrayVec::new();
     for block in digits.rchunks(19).rev() {
         let mut carry = parse_word(block).expect("19 digits fit a word");
         for word in &mut words {
@@ -67,7 +68,9 @@ fn parse_plain(digits: &[u8]) -> BigUint {
             words.push(carry);
         }
     }
-    limbs::from_words(words)
+    let mut halves: arrayvec::ArrayVec<u32, { 2 * PLAIN_WORDS }> = arrayvec::ArrayVec::new();
+    words.iter().for_each(|&word| halves.extend([word as u32, (word >> 32) as u32]));
+    BigUint::from_slice(&halves)
 }
 
 /// The digits of a number of any size.

@@ -21,6 +21,8 @@ pub trait LaneJob<N>: Sync {
     type Output: Send;
     /// Whether to compile a copy for every short length. Only jobs that often run alone gain by it.
     const AT_EVERY_LENGTH: bool = false;
+    /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
+    const SUMS_PRODUCTS: bool = false;
 
     fn modulus(&self) -> &N;
 
@@ -43,14 +45,14 @@ pub fn run_on_words<J: LaneJob<u64>>(jobs: &[J], control: &Control) -> Timed<Vec
 }
 
 /// The number of lanes for moduli of this size, and the fewest jobs that make them pay.
-fn lane_plan(backend: Backend, n: &BigUint) -> (usize, usize) {
+fn lane_plan(backend: Backend, n: &BigUint, sums_products: bool) -> (usize, usize) {
     let bits = n.bits();
     if takes_transform(backend, n) {
         (1, 1)
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(bits).map_or((1, 1), |fewest| (8, fewest))
     } else if backend.avx2.is_some() {
-        tuning::fewest_jobs_for_avx2_lanes(bits).map_or((1, 1), |fewest| (4, fewest))
+        tuning::fewest_jobs_for_avx2_lanes(bits, sums_products).map_or((1, 1), |fewest| (4, fewest))
     } else {
         (1, 1)
     }
@@ -62,8 +64,8 @@ fn takes_transform(backend: Backend, n: &BigUint) -> bool {
 }
 
 /// How many jobs with this modulus run at once.
-pub fn lanes_for(n: &BigUint) -> usize {
-    lane_plan(Backend::active(), n).0
+pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
+    lane_plan(Backend::active(), n, J::SUMS_PRODUCTS).0
 }
 
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
@@ -89,7 +91,7 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], contr
     let mut groups: Vec<PerLane<&J>> = Vec::new();
     let mut rest = &order[..];
     while let Some(&largest) = rest.first() {
-        let (lanes, fewest) = lane_plan(backend, jobs[largest].modulus());
+        let (lanes, fewest) = lane_plan(backend, jobs[largest].modulus(), J::SUMS_PRODUCTS);
         let alike = rest.iter().take(lanes).take_while(|&&index| 4 * bits(index) >= 3 * bits(largest)).count();
         let (group, others) = rest.split_at(if alike >= fewest { alike } else { 1 });
         groups.push(group.iter().map(|&index| &jobs[index]).collect());

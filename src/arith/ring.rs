@@ -33,8 +33,8 @@ pub trait Ring {
     /// The least non-negative value in each lane.
     fn values(&self, a: &Self::Element) -> PerLane<Self::Int>;
 
-    /// `value` times some unit, in every lane, for a value below every modulus. Where only common
-    /// factors matter, this spares the division in [`Self::element`].
+    /// `value` times a unit that depends on the ring alone, for a value below every modulus. Where
+    /// only common factors matter, this spares the division in [`Self::element`].
     fn unit_multiple(&self, value: &Self::Int) -> Self::Element {
         self.element(|_| value.clone())
     }

@@ -29,10 +29,40 @@ impl Divisor {
     }
 }
 
+/// Where the three parts of a word start.
+const PART_SHIFTS: [u32; 3] = [0, 24, 44];
+
+/// The same test in 32 bits, which vectors multiply far quicker than words. With each part of n
+/// weighted by its place value modulo p, the sum is n modulo p, and below 2^24 + 2^21 p.
+#[derive(Clone, Copy)]
+struct WordDivisor {
+    prime: u32,
+    /// The place values, times 1/p.
+    weights: [u32; 3],
+    largest_quotient: u32,
+}
+
+impl WordDivisor {
+    const fn new(prime: u32) -> Self {
+        const fn weight(part: usize, prime: u64) -> u32 {
+            ((1 << PART_SHIFTS[part]) % prime).wrapping_mul(word_inverse(prime)) as u32
+        }
+        assert!((1 << 24) + ((prime as u64) << 21) <= 1 << 32);
+        let weights = [weight(0, prime as u64), weight(1, prime as u64), weight(2, prime as u64)];
+        Self { prime, weights, largest_quotient: u32::MAX / prime }
+    }
+
+    #[inline(always)]
+    fn divides(&self, parts: [u32; 3]) -> bool {
+        let term = |index: usize| parts[index].wrapping_mul(self.weights[index]);
+        term(0).wrapping_add(term(1)).wrapping_add(term(2)) <= self.largest_quotient
+    }
+}
+
 const WORD_DIVISOR_COUNT: usize = tuning::WORD_TRIAL_STAGES[2];
 
-static WORD_DIVISORS: [Divisor; WORD_DIVISOR_COUNT] = {
-    let mut divisors = [Divisor::new(3); WORD_DIVISOR_COUNT];
+static WORD_DIVISORS: [WordDivisor; WORD_DIVISOR_COUNT] = {
+    let mut divisors = [WordDivisor::new(3); WORD_DIVISOR_COUNT];
     let (mut found, mut candidate) = (1, 5);
     while found < WORD_DIVISOR_COUNT {
         let mut index = 0;
@@ -40,7 +70,7 @@ static WORD_DIVISORS: [Divisor; WORD_DIVISOR_COUNT] = {
             index += 1;
         }
         if index == found {
-            divisors[found] = Divisor::new(candidate);
+            divisors[found] = WordDivisor::new(candidate);
             found += 1;
         }
         candidate += 2;
@@ -49,7 +79,7 @@ static WORD_DIVISORS: [Divisor; WORD_DIVISOR_COUNT] = {
 };
 
 /// An odd number below this bound is prime if no small factor is found.
-pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2);
+pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2) as u64;
 
 /// Works in stages over many numbers at once, so that it vectorises, and regroups the survivors.
 pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
@@ -62,14 +92,20 @@ pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
         Backend::active().vectorised(
             #[inline(always)]
             || {
+                let mut parts = [(); 3].map(|()| vec![0; values.len()]);
+                for (part, (digits, end)) in parts.iter_mut().zip([PART_SHIFTS[1], PART_SHIFTS[2], 64]).enumerate() {
+                    for (digit, n) in digits.iter_mut().zip(&values) {
+                        *digit = ((n & u64::MAX >> (64 - end)) >> PART_SHIFTS[part]) as u32;
+                    }
+                }
                 for divisors in WORD_DIVISORS[stage[0]..stage[1]].as_chunks::<8>().0.iter().rev() {
-                    mark_multiples(*divisors, &values, &mut found);
+                    mark_multiples(*divisors, &parts, &mut found);
                 }
             },
         );
         let mut kept = 0;
         for index in 0..values.len() {
-            factors[places[index]] = NonZeroU32::new(found[index] as u32);
+            factors[places[index]] = NonZeroU32::new(found[index]);
             (values[kept], places[kept]) = (values[index], places[index]);
             kept += usize::from(found[index] == 0);
         }
@@ -79,11 +115,11 @@ pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
 }
 
 #[inline(always)]
-fn mark_multiples(divisors: [Divisor; 8], numbers: &[u64], found: &mut [u64]) {
-    for (found, &n) in found.iter_mut().zip(numbers) {
-        *found = divisors
-            .iter()
-            .rfold(*found, |found, divisor| select_unpredictable(divisor.divides(n), divisor.prime, found));
+fn mark_multiples(divisors: [WordDivisor; 8], [low, middle, high]: &[Vec<u32>; 3], found: &mut [u32]) {
+    for (((found, &low), &middle), &high) in found.iter_mut().zip(low).zip(middle).zip(high) {
+        *found = divisors.iter().rfold(*found, |found, divisor| {
+            select_unpredictable(divisor.divides([low, middle, high]), divisor.prime, found)
+        });
     }
 }
 

@@ -174,7 +174,14 @@ impl<L: Listener> Pipeline<L> {
     }
 }
 
+/// The C library on Linux keeps only twice as much free memory as the largest block that it has
+/// seen freed. Without this one, every chunk would fault its pages in afresh.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
+}
+
 pub fn run(feed: Feed, job: Job, sink: Sink, listener: impl Listener) -> Result<Ending> {
+    keep_freed_memory();
     let (written, ended) = Default::default();
     let pipeline = Arc::new(Pipeline { job, feed: Mutex::new(feed), writer: Mutex::new(None), written, ended });
     let mut guard = pipeline.writer();

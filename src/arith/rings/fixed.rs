@@ -7,19 +7,6 @@ use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
 use num_bigint::BigUint;
 use std::array::from_fn;
 
-/// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
-macro_rules! each_row {
-    ($row:ident < $count:ident, $body:block) => {
-        each_row!($row < $count, $body, 0 1 2 3 4 5 6 7)
-    };
-    ($row:ident < $count:ident, $body:block, $($index:literal)*) => {$(
-        if $index < $count {
-            let $row: usize = $index;
-            $body
-        }
-    )*};
-}
-
 /// Elements are x * 2^(64 * LIMBS) mod n, fully reduced.
 pub struct FixedRing<'a, const LIMBS: usize> {
     /// Chosen at each product, which halves the copies of every test that are compiled.
@@ -63,7 +50,7 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
     fn reduce(&self, rows: impl Rows, [mut low, mut high]: [[u64; LIMBS]; 2]) -> [u64; LIMBS] {
         each_row!(_row < LIMBS, {
             let quotient = low[0].wrapping_mul(self.negative_inverse);
-            let carry = rows.add_short_row(&mut low, &self.limbs, quotient);
+            let carry = rows.add_row(&mut low, &self.limbs, quotient);
             low = from_fn(|index| if index + 1 < LIMBS { low[index + 1] } else { carry });
         });
         let carry = limbs::add(&mut high, &low);
@@ -75,7 +62,7 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
         let mut halves = [[0; LIMBS]; 2];
         let product = halves.as_flattened_mut();
         each_row!(row < LIMBS, {
-            product[row + LIMBS] = rows.add_short_row(&mut product[row..row + LIMBS], b, a[row]);
+            product[row + LIMBS] = rows.add_row(&mut product[row..row + LIMBS], b, a[row]);
         });
         *a = self.reduce(rows, halves);
     }
@@ -85,7 +72,7 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
         let (mut halves, mut diagonal) = ([[0; LIMBS]; 2], [[0; LIMBS]; 2]);
         let (product, squares) = (halves.as_flattened_mut(), diagonal.as_flattened_mut());
         each_row!(row < LIMBS, {
-            product[row + LIMBS] = rows.add_short_row(&mut product[2 * row + 1..row + LIMBS], &a[row + 1..], a[row]);
+            product[row + LIMBS] = rows.add_row(&mut product[2 * row + 1..row + LIMBS], &a[row + 1..], a[row]);
             (squares[2 * row], squares[2 * row + 1]) = multiply_add(a[row], a[row], 0, 0);
         });
         limbs::add(squares, product);

@@ -1,5 +1,18 @@
 //! The implementations of [`Ring`](super::ring::Ring). `jobs` chooses among them.
 
+/// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
+macro_rules! each_row {
+    ($row:ident < $count:ident, $body:block) => {
+        each_row!($row < $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($row:ident < $count:ident, $body:block, $($index:literal)*) => {$(
+        if $index < $count {
+            let $row: usize = $index;
+            $body
+        }
+    )*};
+}
+
 pub mod fixed;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;

@@ -1,10 +1,40 @@
 //! Montgomery arithmetic on any number of limbs.
 
 use super::rows::Rows;
-use crate::arith::limbs::{self, multiply_add};
+use crate::arith::limbs;
 use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
 use num_bigint::BigUint;
 use std::cell::RefCell;
+
+/// Calls `$ring.$block::<N>(first_row, ...)` for blocks of like size that cover the length. Eight
+/// running columns are all that the registers hold.
+macro_rules! in_blocks {
+    ($ring:ident.$block:ident($($argument:expr),*)) => {{
+        let mut first = 0;
+        for &size in &$ring.block_sizes {
+            match size {
+                1 => $ring.$block::<1>(first, $($argument),*),
+                4 => $ring.$block::<4>(first, $($argument),*),
+                5 => $ring.$block::<5>(first, $($argument),*),
+                6 => $ring.$block::<6>(first, $($argument),*),
+                7 => $ring.$block::<7>(first, $($argument),*),
+                _ => $ring.$block::<8>(first, $($argument),*),
+            }
+            first += size;
+        }
+    }};
+}
+
+/// Sizes of 4 to 8, or of 1 for a length below 4.
+fn block_sizes(length: usize) -> Vec<usize> {
+    let count = if length < 4 { length } else { length.div_ceil(8) };
+    (0..count).map(|index| (length + index) / count).collect()
+}
+
+#[inline(always)]
+fn block<const N: usize>(limbs: &[u64]) -> &[u64; N] {
+    limbs.first_chunk().expect("the blocks cover the length exactly")
+}
 
 /// Elements are x * 2^(64 * length) mod n, fully reduced.
 pub struct WideRing<'a, R> {
@@ -12,16 +42,17 @@ pub struct WideRing<'a, R> {
     modulus: &'a BigUint,
     limbs: Vec<u64>,
     negative_inverse: u64,
-    /// Room for a double-length product, and for the diagonal of a square.
-    scratch: RefCell<[Vec<u64>; 2]>,
+    block_sizes: Vec<usize>,
+    /// Room for a double-length product.
+    scratch: RefCell<Vec<u64>>,
 }
 
 impl<'a, R: Rows> WideRing<'a, R> {
     pub fn new(rows: R, modulus: &'a BigUint) -> Self {
         let limbs = modulus.to_u64_digits();
         let negative_inverse = limbs::word_inverse(limbs[0]).wrapping_neg();
-        let scratch = RefCell::new([(); 2].map(|()| vec![0; 2 * limbs.len()]));
-        Self { rows, modulus, limbs, negative_inverse, scratch }
+        let scratch = RefCell::new(vec![0; 2 * limbs.len()]);
+        Self { rows, modulus, block_sizes: block_sizes(limbs.len()), limbs, negative_inverse, scratch }
     }
 
     /// Brings a value below 2n, whose top bit is `carry`, below n.
@@ -31,15 +62,53 @@ impl<'a, R: Rows> WideRing<'a, R> {
         }
     }
 
+    /// `sum += rows * b + window`, with each limb of `sum` loaded and stored once for N rows.
+    /// Returns the N limbs above.
+    #[inline(always)]
+    fn sweep<const N: usize>(&self, sum: &mut [u64], mut window: [u64; N], rows: &[u64; N], b: &[u64]) -> [u64; N] {
+        for (sum, &limb) in sum.iter_mut().zip(b) {
+            *sum = self.rows.slide(&mut window, rows, limb, *sum);
+        }
+        window
+    }
+
+    #[inline(never)]
+    fn product_rows<const N: usize>(&self, first: usize, product: &mut [u64], a: &[u64], b: &[u64]) {
+        let (sum, above) = product[first..].split_at_mut(b.len());
+        above[..N].copy_from_slice(&self.sweep(sum, [0; N], block(&a[first..]), b));
+    }
+
+    #[inline(never)]
+    fn rows_above_diagonal<const N: usize>(&self, first: usize, product: &mut [u64], a: &[u64]) {
+        let (sum, above) = product[2 * first..].split_at_mut(a.len() - first);
+        let rows = block::<N>(&a[first..]);
+        let mut halves = [*block::<N>(sum), [0; N]];
+        let corner = halves.as_flattened_mut();
+        each_row!(row < N, {
+            corner[row + N] = self.rows.add_row(&mut corner[2 * row + 1..row + N], &rows[row + 1..], rows[row]);
+        });
+        sum[..N].copy_from_slice(&halves[0]);
+        above[..N].copy_from_slice(&self.sweep(&mut sum[N..], halves[1], rows, &a[first + N..]));
+    }
+
+    /// Adds the multiple of the modulus that clears N limbs. What it carries into the high half of
+    /// the product waits in `carries`.
+    #[inline(never)]
+    fn reduction_rows<const N: usize>(&self, first: usize, product: &mut [u64], carries: &mut [u64]) {
+        let (mut window, mut quotients) = (*block::<N>(&product[first..]), [0; N]);
+        let (modulus_low, negative_inverse) = (block(&self.limbs), self.negative_inverse);
+        each_row!(row < N, {
+            quotients[row] = window[0].wrapping_mul(negative_inverse);
+            self.rows.slide(&mut window, modulus_low, quotients[row], 0);
+        });
+        let above = self.sweep(&mut product[first + N..], window, &quotients, &self.limbs[N..]);
+        carries[first..first + N].copy_from_slice(&above);
+    }
+
     /// Divides a product of two elements by 2^(64 * length), modulo n.
     fn reduce(&self, product: &mut [u64], result: &mut [u64]) {
-        let length = self.limbs.len();
-        // The carry of row i belongs in column length + i, so it can wait in the result.
-        for (row, carry) in result.iter_mut().enumerate() {
-            let quotient = product[row].wrapping_mul(self.negative_inverse);
-            *carry = self.rows.add_row(&mut product[row..row + length], &self.limbs, quotient);
-        }
-        let carry = self.rows.add(result, &product[length..]);
+        in_blocks!(self.reduction_rows(product, result));
+        let carry = self.rows.add(result, &product[self.limbs.len()..]);
         self.reduce_once(result, carry);
     }
 }
@@ -78,23 +147,17 @@ impl<R: Rows> Ring for WideRing<'_, R> {
     }
 
     fn mul(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        let ([product, _], length) = (&mut *self.scratch.borrow_mut(), a.len());
-        product[..length].fill(0);
-        for (row, &factor) in a.iter().enumerate() {
-            product[row + length] = self.rows.add_row(&mut product[row..row + length], b, factor);
-        }
+        let product = &mut self.scratch.borrow_mut()[..];
+        product[..a.len()].fill(0);
+        in_blocks!(self.product_rows(product, a, b));
         self.reduce(product, a);
     }
 
     fn square(&self, a: &mut Vec<u64>) {
-        let ([product, diagonal], length) = (&mut *self.scratch.borrow_mut(), a.len());
-        product[..length].fill(0);
-        for (row, &factor) in a.iter().enumerate() {
-            product[row + length] = self.rows.add_row(&mut product[2 * row + 1..row + length], &a[row + 1..], factor);
-            (diagonal[2 * row], diagonal[2 * row + 1]) = multiply_add(factor, factor, 0, 0);
-        }
-        self.rows.add(diagonal, product);
-        self.rows.add(product, diagonal);
+        let product = &mut self.scratch.borrow_mut()[..];
+        product[..a.len()].fill(0);
+        in_blocks!(self.rows_above_diagonal(product, a));
+        self.rows.double_and_add_squares(product, a);
         self.reduce(product, a);
     }
 

@@ -16,6 +16,7 @@ pub struct Congruence<'a> {
 
 impl LaneJob<BigUint> for Congruence<'_> {
     type Output = bool;
+    const SUMS_PRODUCTS: bool = true;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -102,7 +102,8 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
 fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
     control.observe(|| Step::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
-    let lanes = if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES { jobs::lanes_for(n) } else { 1 };
+    let lanes =
+        if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES { jobs::lanes_for::<lanes::Congruence>(n) } else { 1 };
     let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
     let (mut values, mut width) = (b.clone(), lanes);
     loop {

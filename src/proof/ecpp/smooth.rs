@@ -5,30 +5,27 @@ use crate::arith::euclid::gcd;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, per_lane};
-use crate::arith::small_primes;
+use crate::arith::{product, small_primes};
 use crate::control::{Control, Timed};
 use num_bigint::BigUint;
+use std::iter::successors;
 
-/// The odd primes up to a bound, multiplied into blocks that are smaller than the orders.
+/// The product of the odd primes up to a bound.
 pub struct SmallPrimes {
     bits: u64,
     pub bound: u64,
+    block_bits: u64,
+    /// Its digits in base 2^`block_bits`, which is below nearly every order, highest first.
     blocks: Vec<BigUint>,
 }
 
 impl SmallPrimes {
-    /// The blocks take about 0.4 products for each bit of an order, well below the cost of testing it.
+    /// The blocks take about 0.2 products for each bit of an order, well below the cost of testing it.
     pub fn for_bits(bits: u64) -> Self {
-        let (bound, block_bits) = ((bits * bits / 4).min(1 << 28), bits - bits / 8);
-        let (mut blocks, mut block) = (Vec::new(), BigUint::ONE);
-        for prime in small_primes::between(3, bound) {
-            if block.bits() + prime.bits() > block_bits {
-                blocks.push(std::mem::replace(&mut block, BigUint::ONE));
-            }
-            block *= prime;
-        }
-        blocks.push(block);
-        Self { bits, bound, blocks }
+        let (bound, halves) = ((bits * bits / 4).min(1 << 25), ((bits - bits / 8).saturating_sub(8) / 32).max(1));
+        let product = product::of_all(small_primes::between(3, bound)).to_u32_digits();
+        let blocks = product.chunks(halves as usize).rev().map(BigUint::from_slice).collect();
+        Self { bits, bound, block_bits: 32 * halves, blocks }
     }
 
     pub fn suit(&self, bits: u64) -> bool {
@@ -40,14 +37,14 @@ impl SmallPrimes {
         let odd_part = |order: &&BigUint| *order >> order.trailing_zeros().unwrap_or(0);
         // A power of two leaves 1, which is no modulus; 3 leaves the same.
         let jobs: Vec<Strip> =
-            orders.iter().map(|order| Strip { odd: odd_part(order).max(3u32.into()), blocks: &self.blocks }).collect();
+            orders.iter().map(|order| Strip { odd: odd_part(order).max(3u32.into()), primes: self }).collect();
         BigUint::run_jobs(&jobs, control)
     }
 }
 
 struct Strip<'a> {
     odd: BigUint,
-    blocks: &'a [BigUint],
+    primes: &'a SmallPrimes,
 }
 
 impl LaneJob<BigUint> for Strip<'_> {
@@ -58,15 +55,23 @@ impl LaneJob<BigUint> for Strip<'_> {
     }
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
-        let fewest_bits = jobs.iter().map(|job| job.odd.bits()).min().unwrap_or(0);
-        let (mut product, mut pacer) = (ring.one(), control.pacer(ring.bits(), 0));
-        for block in jobs[0].blocks {
-            let factor = match block.bits() < fewest_bits {
-                true => ring.unit_multiple(block),
-                false => ring.element(|lane| block % &jobs[lane].odd),
-            };
-            ring.mul(&mut product, &factor);
-            pacer.step()?;
+        let SmallPrimes { block_bits, ref blocks, .. } = *jobs[0].primes;
+        let blocks_fit = jobs.iter().all(|job| job.odd.bits() > block_bits);
+        let enter = |block: &BigUint| match blocks_fit {
+            true => ring.unit_multiple(block),
+            false => ring.element(|lane| block % &jobs[lane].odd),
+        };
+        // Horner's rule, many blocks at a time, since a sum of products needs only one reduction.
+        let (at_a_time, base) =
+            ((2 * blocks.len()).isqrt(), ring.element(|lane| (BigUint::ONE << block_bits) % &jobs[lane].odd));
+        let powers: Vec<_> = successors(Some(ring.one()), |power| Some(ring.product(power.clone(), &base)))
+            .take(at_a_time + 1)
+            .collect();
+        let mut product = ring.zero();
+        for blocks in blocks.chunks(at_a_time) {
+            let terms: Vec<_> = [product.clone()].into_iter().chain(blocks.iter().map(enter)).collect();
+            ring.sum_of_products(&mut product, &[[&terms, &powers[..terms.len()]]]);
+            control.advance(0)?;
         }
         let remainders = ring.values(&product);
         Ok(per_lane::<R, _>(|lane| {
@@ -78,5 +83,30 @@ impl LaneJob<BigUint> for Strip<'_> {
             }
             rest
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::random::Random;
+
+    #[test]
+    fn cofactors_agree_with_division() {
+        let mut random = Random::for_test(21);
+        for bits in [65, 130, 300, 700] {
+            let primes = SmallPrimes::for_bits(bits);
+            let orders: Vec<BigUint> =
+                (0..21).map(|index| random.odd(bits - index * index / 8) << (index % 3)).collect();
+            let found = primes.cofactors(&orders.iter().collect::<Vec<_>>(), &Control::default()).unwrap();
+            for (mut order, found) in orders.into_iter().zip(found) {
+                for prime in small_primes::between(2, primes.bound) {
+                    while order.rem_word(prime) == 0 {
+                        order /= prime;
+                    }
+                }
+                assert_eq!(found, order);
+            }
+        }
     }
 }

@@ -3,6 +3,7 @@
 
 use super::simd::Simd;
 use std::array::from_fn;
+use std::cell::Cell;
 
 /// Rows of a product that share one pass over the columns. Five rows and five running columns
 /// fill the sixteen registers of AVX2.
@@ -113,6 +114,24 @@ impl<S: Simd> Kernel<'_, S> {
         }
     }
 
+    /// Adds `rows * limb` to the window, moves it up one column and returns the column that left.
+    #[inline(always)]
+    fn slide<const N: usize>(
+        &self,
+        window: &mut [S::Vector; N],
+        rows: &[S::Vector; N],
+        limb: S::Vector,
+        entering: S::Vector,
+    ) -> S::Vector {
+        let simd = self.simd;
+        let left = simd.add_low(window[0], rows[0], limb);
+        for row in 1..N {
+            window[row - 1] = simd.add_high(simd.add_low(window[row], rows[row], limb), rows[row - 1], limb);
+        }
+        window[N - 1] = simd.add_high(entering, rows[N - 1], limb);
+        left
+    }
+
     /// `columns += rows * b`. The first N columns come in `window`, which then slides along, so
     /// that each column is loaded and stored once for N rows.
     #[inline(always)]
@@ -123,15 +142,17 @@ impl<S: Simd> Kernel<'_, S> {
         rows: [S::Vector; N],
         b: &[S::Vector],
     ) {
-        let simd = self.simd;
-        let columns = &mut columns[..b.len() + N];
-        for (index, &limb) in b.iter().enumerate() {
-            let entering = columns[index + N];
-            columns[index] = simd.add_low(window[0], rows[0], limb);
-            for row in 1..N {
-                window[row - 1] = simd.add_high(simd.add_low(window[row], rows[row], limb), rows[row - 1], limb);
-            }
-            window[N - 1] = simd.add_high(entering, rows[N - 1], limb);
+        // Cells let the two ends of the window walk over one slice with no bounds check.
+        let cells = Cell::from_mut(&mut columns[..b.len() + N]).as_slice_of_cells();
+        let (pairs, odd) = b.as_chunks::<2>();
+        for ((leaving, entering), limbs) in
+            cells.as_chunks::<2>().0.iter().zip(cells[N..].as_chunks::<2>().0).zip(pairs)
+        {
+            leaving[0].set(self.slide(&mut window, &rows, limbs[0], entering[0].get()));
+            leaving[1].set(self.slide(&mut window, &rows, limbs[1], entering[1].get()));
+        }
+        if let &[limb] = odd {
+            cells[b.len() - 1].set(self.slide(&mut window, &rows, limb, cells[b.len() - 1 + N].get()));
         }
         for (column, sum) in columns[b.len()..].iter_mut().zip(window) {
             *column = sum;

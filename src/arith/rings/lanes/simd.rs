@@ -41,7 +41,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The widest limbs whose columns cannot overflow, if there are any.
+    /// The fewest limbs whose columns cannot overflow, if there are any. They are as narrow as that
+    /// number allows, which leaves the most room for sums of products.
     ///
     /// Carries are taken once per product. A column then holds, for each limb, two terms from a
     /// doubled square and one from the reduction, each below 2^(2 width), or twice as many below
@@ -49,8 +50,8 @@ impl Layout {
     /// Three spare bits make R >= 8n, which keeps elements below 2n with no final subtraction.
     pub fn of<S: Simd>(bits: u64) -> Option<Self> {
         let widths = if S::SPLITS_PRODUCTS { 52..=52 } else { 26..=30 };
-        let layouts = widths.rev().map(|width: u32| Self { width, length: (bits + 3).div_ceil(width.into()) as usize });
-        layouts.into_iter().find(|layout| layout.products_per_carry::<S>() >= 3)
+        let layouts = widths.map(|width: u32| Self { width, length: (bits + 3).div_ceil(width.into()) as usize });
+        layouts.filter(|layout| layout.products_per_carry::<S>() >= 3).min_by_key(|layout| layout.length)
     }
 
     /// How many whole products the columns can hold, beside one more term.

@@ -4,49 +4,6 @@ use super::Rows;
 use crate::arith::backend::Adx;
 use std::arch::asm;
 
-/// `sum += a * factor + carry` over exactly `N` limbs; returns the new carry.
-#[inline(always)]
-fn add_block<const N: usize>(_: Adx, sum: &mut [u64; N], a: &[u64; N], factor: u64, mut carry: u64) -> u64 {
-    // SAFETY: the token proves BMI2 and ADX, and the code touches limbs 0 to N - 1 of each array.
-    unsafe {
-        asm!(
-            "xor {low:e}, {low:e}",
-            ".set primality_offset, 0",
-            ".rept {pairs}",
-            "mulx {high}, {low}, [{a} + primality_offset]",
-            "adcx {low}, {carry}",
-            "adox {low}, [{sum} + primality_offset]",
-            "mov [{sum} + primality_offset], {low}",
-            "mulx {carry}, {low}, [{a} + primality_offset + 8]",
-            "adcx {low}, {high}",
-            "adox {low}, [{sum} + primality_offset + 8]",
-            "mov [{sum} + primality_offset + 8], {low}",
-            ".set primality_offset, primality_offset + 16",
-            ".endr",
-            ".if {odd}",
-            "mulx {high}, {low}, [{a} + primality_offset]",
-            "adcx {low}, {carry}",
-            "adox {low}, [{sum} + primality_offset]",
-            "mov [{sum} + primality_offset], {low}",
-            "mov {carry}, {high}",
-            ".endif",
-            "mov {low:e}, 0",
-            "adcx {carry}, {low}",
-            "adox {carry}, {low}",
-            pairs = const N / 2,
-            odd = const N % 2,
-            sum = in(reg) sum.as_mut_ptr(),
-            a = in(reg) a.as_ptr(),
-            carry = inout(reg) carry,
-            low = out(reg) _,
-            high = out(reg) _,
-            in("rdx") factor,
-            options(nostack),
-        );
-    }
-    carry
-}
-
 /// `a = a OP b` with `adc` or `sbb`; gives the final carry. The compiler's own loop saves and
 /// restores the flag at every limb.
 macro_rules! carry_chain {
@@ -108,9 +65,42 @@ macro_rules! row_in_registers {
     }};
 }
 
+/// [`Rows::slide`]. The high half of each product replaces a limb that is used up, and takes in the
+/// next (`index <= next`), so the shift costs nothing.
+macro_rules! slide_in_registers {
+    ($window:ident, $a:ident, $factor:ident, $addend:ident, $($index:literal <= $next:literal,)* last $last:literal) => {{
+        let mut left = $addend;
+        // SAFETY: the caller's token proves BMI2 and ADX, and only `a[0..=last]` is read.
+        unsafe {
+            asm!(
+                "xor {low:e}, {low:e}",
+                "adox {left}, {0}",
+                "mulx {0}, {low}, [{a}]",
+                "adcx {left}, {low}",
+                $(
+                    concat!("adox {", $index, "}, {", $next, "}"),
+                    concat!("mulx {", $next, "}, {low}, [{a} + 8*", $next, "]"),
+                    concat!("adcx {", $index, "}, {low}"),
+                )*
+                "mov {low:e}, 0",
+                concat!("adox {", $last, "}, {low}"),
+                concat!("adcx {", $last, "}, {low}"),
+                $(inout(reg) $window[$index],)*
+                inout(reg) $window[$last],
+                a = in(reg) $a[..=$last].as_ptr(),
+                left = inout(reg) left,
+                low = out(reg) _,
+                in("rdx") $factor,
+                options(pure, readonly, nostack),
+            );
+        }
+        left
+    }};
+}
+
 impl Rows for Adx {
     #[inline(always)]
-    fn add_short_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
+    fn add_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
         match a.len() {
             0 => 0,
             1 => row_in_registers!(sum, a, factor, last 0),
@@ -121,30 +111,62 @@ impl Rows for Adx {
             6 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, last 5),
             7 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 6, last 6),
             8 => row_in_registers!(sum, a, factor, 0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 6, 6 => 7, last 7),
-            _ => self.add_row(sum, a, factor),
+            _ => unreachable!("a row has at most 8 limbs"),
         }
     }
 
     #[inline(always)]
-    fn add_row(self, sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
-        let (sum_blocks, sum_rest) = sum.as_chunks_mut::<16>();
-        let (a_blocks, a_rest) = a.as_chunks::<16>();
-        let mut carry = 0;
-        for (sum, a) in sum_blocks.iter_mut().zip(a_blocks) {
-            carry = add_block(self, sum, a, factor, carry);
+    fn slide<const N: usize>(self, window: &mut [u64; N], a: &[u64; N], factor: u64, addend: u64) -> u64 {
+        let window = &mut window[..];
+        match N {
+            1 => slide_in_registers!(window, a, factor, addend, last 0),
+            2 => slide_in_registers!(window, a, factor, addend, 0 <= 1, last 1),
+            3 => slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, last 2),
+            4 => slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, 2 <= 3, last 3),
+            5 => slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, 2 <= 3, 3 <= 4, last 4),
+            6 => slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, 2 <= 3, 3 <= 4, 4 <= 5, last 5),
+            7 => slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, 2 <= 3, 3 <= 4, 4 <= 5, 5 <= 6, last 6),
+            8 => {
+                slide_in_registers!(window, a, factor, addend, 0 <= 1, 1 <= 2, 2 <= 3, 3 <= 4, 4 <= 5, 5 <= 6, 6 <= 7, last 7)
+            }
+            _ => unreachable!("a window has at most 8 limbs"),
         }
-        macro_rules! finish {
-            ($($length:literal)*) => {
-                match a_rest.len() {
-                    $($length => match (sum_rest.first_chunk_mut::<$length>(), a_rest.first_chunk()) {
-                        (Some(sum), Some(a)) => add_block(self, sum, a, factor, carry),
-                        _ => unreachable!("the slices have equal lengths"),
-                    },)*
-                    _ => carry,
-                }
-            };
+    }
+
+    #[inline(always)]
+    fn double_and_add_squares(self, sum: &mut [u64], a: &[u64]) {
+        assert!(sum.len() == 2 * a.len() && !a.is_empty());
+        // SAFETY: `self` proves BMI2 and ADX. Each of the `a.len()` rounds takes the next limb of `a`
+        // and the next two of `sum`. `lea` and `jrcxz` leave both carries alone.
+        unsafe {
+            asm!(
+                "xor {low:e}, {low:e}",
+                "2:",
+                "mov rdx, [{a}]",
+                "mulx {high}, {low}, rdx",
+                "mov rdx, [{sum}]",
+                "adcx rdx, rdx",
+                "adox rdx, {low}",
+                "mov [{sum}], rdx",
+                "mov rdx, [{sum} + 8]",
+                "adcx rdx, rdx",
+                "adox rdx, {high}",
+                "mov [{sum} + 8], rdx",
+                "lea {a}, [{a} + 8]",
+                "lea {sum}, [{sum} + 16]",
+                "lea rcx, [rcx - 1]",
+                "jrcxz 3f",
+                "jmp 2b",
+                "3:",
+                a = inout(reg) a.as_ptr() => _,
+                sum = inout(reg) sum.as_mut_ptr() => _,
+                low = out(reg) _,
+                high = out(reg) _,
+                inout("rcx") a.len() => _,
+                out("rdx") _,
+                options(nostack),
+            );
         }
-        finish!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     }
 
     #[inline(always)]
