@@ -1,5 +1,5 @@
-//! Every measured threshold. The machine is the one in `docs/performance.md`; the AVX2 values were
-//! measured on it with `PRIMALITY_BACKEND=avx2`. None of them changes a verdict.
+//! Every threshold that trades one way of working for another. None of them changes a verdict.
+//! Those marked as measured come from AMD Zen 3 and Zen 5 CPUs; the others are estimates.
 
 /// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
 pub const WORD_LANES: usize = 8;
@@ -24,7 +24,7 @@ pub fn form_search_depth(bits: u64) -> u64 {
     (bits * bits / 4096).clamp(1 << 10, 1 << 28)
 }
 
-/// The time of a full group of lanes over that of one number alone, rounded up, in `cargo bench`.
+/// The time of a full group of lanes over that of one number alone, rounded up, measured in `cargo bench`.
 /// `None` where a full group is no quicker.
 pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {
     match bits {
@@ -55,7 +55,7 @@ pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
     if has_ifma { 7000 } else { 1400 }
 }
 
-/// From this size of both factors, a transform beats `num-bigint`, its plan included.
+/// From about this size of both factors, a transform beats `num-bigint`, its plan included.
 pub const TRANSFORM_PRODUCT_BITS: u64 = 20_000;
 
 /// Beyond this, the weights cost more digits than padding does.
@@ -86,7 +86,7 @@ pub fn powering_seconds(bits: u64) -> f64 {
     bits as f64 * squaring_seconds(bits)
 }
 
-/// Above this r, packing an AKS polynomial into one integer beats squaring it in lanes.
+/// Above about this r, packing an AKS polynomial into one integer beats squaring it in lanes.
 pub const MOST_AKS_DEGREE_FOR_LANES: u64 = 1500;
 
 /// One division of one word, in `--method trial`.

@@ -32,7 +32,7 @@ def strong_tests() -> Iterator[Row]:
     for name, n in [*cases, ("`10^9999+33603`", 10**9999 + 33603), ("100,000 bits", odd_numbers(100_000, 1)[0])]:
         ours = primality("test", write_numbers("file.txt", [n]), "--method", "mr", "--rounds", "1")
         peers = modular_powers([(n // 3 + 12345, n >> 1, n)])
-        yield Row(f"one strong test, {name}", ours, peers, 0.8, repeats=3 if n.bit_length() < 20_000 else 1)
+        yield Row(f"one strong test, {name}", ours, peers, 0.8, repeats=7 if n.bit_length() < 20_000 else 1)
 
 
 def aks_in_perl(n: int) -> float:
@@ -43,7 +43,7 @@ def aks_in_perl(n: int) -> float:
 
 def aks() -> Iterator[Row]:
     for text, n in [("10^18+3", 10**18 + 3), ("10^30+57", 10**30 + 57)]:
-        yield Row(f"`aks` on `{text}`", primality("test", text, "-m", "aks", "--check"), {"`is_aks_prime`": partial(aks_in_perl, n)}, 0.33)
+        yield Row(f"`aks` on `{text}`", primality("test", text, "-m", "aks", "--check"), {"`is_aks_prime`": partial(aks_in_perl, n)}, 0.33, repeats=3)
 
 
 def pseudoprimes() -> Iterator[Row]:

@@ -24,7 +24,7 @@ def ranges() -> Iterator[Row]:
         for threads in (1, 2):
             peer = {"primesieve": process("primesieve", *bounds, "-q", f"-t{threads}")}
             work = f"`count {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
-            yield Row(work, primality("count", *bounds, threads=threads), peer, 1.1, cores=threads)
+            yield Row(work, primality("count", *bounds, threads=threads), peer, 1.1, repeats=5, cores=threads)
     wide = ["1e18", "1e18+1e10"]
     yield Row(f"`count {' '.join(wide)}`", primality("count", *wide), {"primesieve": process("primesieve", *wide, "-q", "-t1")}, None, repeats=1)
     peer = {"`primesieve -p`": call(partial(into_pipe, "primesieve", "1e9", "-p", "-t1"))}
@@ -40,7 +40,7 @@ def neighbours() -> Iterator[Row]:
         starts = odd_numbers(bits, count)
         require([int(output_of(BINARY, "next", str(n))) for n in starts[:5]] == next_primes(starts[:5]), "we agree with GMP")
         ours = in_sequence([primality("next", str(start)) for start in starts])
-        yield Row(f"`next` of {count} numbers, {bits} bits, a process each", ours, {"gmpy2 `next_prime`": call(partial(next_primes, starts))}, 0.5, repeats=2)
+        yield Row(f"`next` of {count} numbers, {bits} bits, a process each", ours, {"gmpy2 `next_prime`": call(partial(next_primes, starts))}, 0.5, repeats=3)
 
 
 def generation() -> Iterator[Row]:

@@ -24,7 +24,7 @@ class Row:
     # The fastest of these counts.
     peers: dict[str, Side]
     target: float | None
-    repeats: int = 3
+    repeats: int = 7
     cores: int = 1
 
 

@@ -3,8 +3,9 @@
 use super::discriminants::{Discriminant, Discriminants};
 use super::smooth::SmallPrimes;
 use super::{Chain, Failure, Link, Prover, Root, orders, square_roots};
-use crate::arith::jacobi;
 use crate::arith::natural::residue;
+use crate::arith::power::Power;
+use crate::arith::{jacobi, jobs};
 use crate::control::Control;
 use crate::parallel;
 use num_bigint::BigUint;
@@ -185,9 +186,10 @@ impl Descent<'_> {
 
     /// The outcome does not depend on how many are tested at a time.
     fn best_prime(&self, level: &mut Level, least_merit: i64) -> Result<Option<Link>, Failure> {
+        let at_a_time = jobs::lanes_for::<Power>(&level.n) * parallel::threads();
         loop {
             let worthy = level.candidates.iter().rev().take_while(|candidate| candidate.merit >= least_merit);
-            let wave: Vec<&BigUint> = worthy.take(8 * parallel::threads()).map(|candidate| &candidate.link.r).collect();
+            let wave: Vec<&BigUint> = worthy.take(at_a_time).map(|candidate| &candidate.link.r).collect();
             if wave.is_empty() {
                 return Ok(None);
             }
