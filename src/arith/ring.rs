@@ -128,7 +128,11 @@ pub fn per_lane<R: Ring, T>(value: impl FnMut(usize) -> T) -> PerLane<T> {
 
 #[inline(always)]
 pub fn lanes_where<R: Ring>(chosen: impl Fn(usize) -> bool) -> LaneSet {
-    (0..R::LANES).fold(0, |set, lane| set | LaneSet::from(chosen(lane)) << lane)
+    let mut set = 0;
+    for lane in 0..R::LANES {
+        set |= LaneSet::from(chosen(lane)) << lane;
+    }
+    set
 }
 
 #[inline(always)]

@@ -3,8 +3,17 @@
 
 use crate::arith::limbs::word_inverse;
 use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where};
-use std::array::from_fn;
 use std::hint::select_unpredictable;
+
+/// As `array::from_fn`, which the compiler does not always inline.
+#[inline(always)]
+fn each_lane<const LANES: usize>(value: impl Fn(usize) -> u64) -> [u64; LANES] {
+    let mut values = [0; LANES];
+    for (lane, slot) in values.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    values
+}
 
 /// Elements are x * 2^64 mod n, fully reduced.
 pub struct WordRing<const LANES: usize> {
@@ -16,7 +25,11 @@ pub struct WordRing<const LANES: usize> {
 impl<const LANES: usize> WordRing<LANES> {
     #[inline(always)]
     pub fn new(moduli: [u64; LANES]) -> Self {
-        Self { moduli, inverses: moduli.map(word_inverse), one: moduli.map(|n| n.wrapping_neg() % n) }
+        Self {
+            moduli,
+            inverses: each_lane(|lane| word_inverse(moduli[lane])),
+            one: each_lane(|lane| moduli[lane].wrapping_neg() % moduli[lane]),
+        }
     }
 
     /// For a < n. The low words of a * b and of q * n are equal, so only the high words are subtracted.
@@ -38,6 +51,12 @@ impl<const LANES: usize> WordRing<LANES> {
     #[inline(always)]
     fn sum_in(&self, lane: usize, a: u64, b: u64) -> u64 {
         self.difference_in(lane, a, self.moduli[lane] - b)
+    }
+
+    /// 2 to one base-64 digit of each exponent, given the element 2^64.
+    #[inline(always)]
+    fn six_bits_of_power(&self, radix: &[u64; LANES], exponents: &[u64; LANES], digit: u32) -> [u64; LANES] {
+        each_lane(|lane| self.product_in(lane, radix[lane], 1 << (exponents[lane] >> (6 * digit) & 63)))
     }
 }
 
@@ -63,7 +82,7 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
 
     #[inline(always)]
     fn element(&self, value: impl Fn(usize) -> u64) -> Self::Element {
-        from_fn(|lane| ((u128::from(value(lane)) << 64) % u128::from(self.moduli[lane])) as u64)
+        each_lane(|lane| ((u128::from(value(lane)) << 64) % u128::from(self.moduli[lane])) as u64)
     }
 
     fn values(&self, a: &Self::Element) -> PerLane<u64> {
@@ -108,17 +127,15 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     /// element 2^64 brings it into the ring. That is cheaper than six conditional doublings.
     #[inline(always)]
     fn power_of_two(&self, exponents: &[u64]) -> Option<Self::Element> {
-        let exponents: [u64; LANES] = from_fn(|lane| exponents[lane]);
+        let exponents: [u64; LANES] = each_lane(|lane| exponents[lane]);
         let radix = self.element(|lane| self.one[lane]);
-        let factor =
-            |shift: u32| from_fn(|lane| self.product_in(lane, radix[lane], 1 << (exponents[lane] >> shift & 63)));
         let top = exponents.iter().fold(1, |all, exponent| all | exponent).ilog2() / 6;
-        let mut power = factor(6 * top);
+        let mut power = self.six_bits_of_power(&radix, &exponents, top);
         for window in (0..top).rev() {
             for _ in 0..6 {
                 self.square(&mut power);
             }
-            self.mul(&mut power, &factor(6 * window));
+            self.mul(&mut power, &self.six_bits_of_power(&radix, &exponents, window));
         }
         Some(power)
     }

@@ -26,6 +26,7 @@ use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
 use kernel::Kernel;
 use num_bigint::BigUint;
 use simd::{Layout, Simd};
+use std::borrow::Borrow;
 use std::cell::{OnceCell, RefCell};
 
 /// Elements are x * R mod n, plus n or not, with R = 2^(width * length) and every limb below
@@ -39,6 +40,7 @@ pub struct LaneRing<'a, S: Simd> {
     negative_inverse: S::Vector,
     /// All zero between operations.
     columns: RefCell<Vec<S::Vector>>,
+    one: OnceCell<Vec<S::Vector>>,
     /// The element R.
     radix: OnceCell<Vec<S::Vector>>,
 }
@@ -65,10 +67,19 @@ macro_rules! with_kernel {
     };
 }
 
-fn transpose<S: Simd>(simd: S, layout: Layout, value: impl Fn(usize) -> BigUint) -> Vec<S::Vector> {
-    let values: PerLane<BigUint> = (0..S::LANES).map(value).collect();
-    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value, layout.width)).collect();
-    (0..layout.length).map(|_| simd.gather(|lane| digits[lane].next().unwrap_or(0))).collect()
+fn transpose<S: Simd, V: Borrow<BigUint>>(simd: S, layout: Layout, value: impl Fn(usize) -> V) -> Vec<S::Vector> {
+    let values: PerLane<V> = (0..S::LANES).map(value).collect();
+    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value.borrow(), layout.width)).collect();
+    let mut limbs = Vec::with_capacity(layout.length);
+    simd.with_instructions(
+        #[inline(always)]
+        || {
+            for _ in 0..layout.length {
+                limbs.push(simd.gather(|lane| digits[lane].next().unwrap_or(0)));
+            }
+        },
+    );
+    limbs
 }
 
 impl<'a, S: Simd> LaneRing<'a, S> {
@@ -79,10 +90,11 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         Some(Self {
             simd,
             layout,
-            modulus: transpose(simd, layout, |lane| moduli[lane].clone()),
+            modulus: transpose(simd, layout, |lane| moduli[lane]),
             twice_modulus: transpose(simd, layout, |lane| moduli[lane] << 1),
             negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
+            one: OnceCell::new(),
             radix: OnceCell::new(),
             moduli,
         })
@@ -145,7 +157,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     }
 
     fn one(&self) -> Self::Element {
-        self.element(|_| BigUint::ONE)
+        self.one.get_or_init(|| self.element(|_| BigUint::ONE)).clone()
     }
 
     fn element(&self, value: impl Fn(usize) -> BigUint) -> Self::Element {
