@@ -105,6 +105,17 @@ impl Ifma {
     }
 }
 
+/// Hints that the memory at this address is needed soon. Other CPUs do without.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch neither faults nor changes anything.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+}
+
 #[cfg(test)]
 impl Backend {
     /// Each level that this CPU can run, portable first.

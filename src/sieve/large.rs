@@ -4,8 +4,9 @@
 //! time, dropping those that have left the window, which needs no branch. Their multiples wait in
 //! buckets, so that each visit to a region of the window crosses off many.
 
-use super::{CLEARING_MASKS, Sieve, Window};
-use crate::arith::backend::Backend;
+use super::pages::Pages;
+use super::{Sieve, Window};
+use crate::arith::backend::{self, Backend};
 use crate::control::{Control, Timed};
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
 use std::sync::OnceLock;
@@ -14,6 +15,7 @@ use std::sync::OnceLock;
 const PERIOD: u64 = 2310;
 const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
 const BATCH_WORDS: usize = 64;
+const CACHE_LINE_BYTES: usize = 64;
 
 /// From one residue modulo [`PERIOD`] to the next that is coprime to it.
 #[derive(Clone, Copy)]
@@ -73,12 +75,20 @@ impl Batch {
     fn step(&mut self, count: usize, span: u64) -> usize {
         let (primes, distances, residues) =
             (&mut self.primes[..count], &mut self.distances[..count], &mut self.residues[..count]);
-        let (steps, mut kept) = (steps(), 0);
+        let (steps, mut all_inside) = (steps(), true);
+        for ((prime, distance), residue) in primes.iter().zip(&mut *distances).zip(&mut *residues) {
+            let step = steps[*residue as usize % 4096];
+            (*distance, *residue) = (distance.wrapping_add(prime * u64::from(step.gap)), step.residue.into());
+            all_inside &= *distance < span;
+        }
+        // The primes are of like size, so they leave together, in the last few steps.
+        if all_inside {
+            return count;
+        }
+        let mut kept = 0;
         for index in 0..count {
-            let (prime, step) = (primes[index], steps[residues[index] as usize % 4096]);
-            let distance = distances[index].wrapping_add(prime * u64::from(step.gap));
-            let slot = kept.min(index);
-            (primes[slot], distances[slot], residues[slot]) = (prime, distance, step.residue.into());
+            let (slot, distance) = (kept.min(index), distances[index]);
+            (primes[slot], distances[slot], residues[slot]) = (primes[index], distance, residues[index]);
             kept += usize::from(distance < span);
         }
         kept
@@ -88,39 +98,59 @@ impl Batch {
 /// The multiples that are still to be crossed off, by region.
 struct Buckets<'a> {
     bytes: &'a mut [u8],
-    /// Distances from the start of each one's region.
-    waiting: Vec<Vec<u32>>,
+    /// A bucket for each region, of distances from its start.
+    waiting: &'a mut [[[u8; 4]; SIEVE_BUCKET_MULTIPLES]],
+    lengths: Vec<usize>,
 }
 
 impl<'a> Buckets<'a> {
-    fn new(bytes: &'a mut [u8]) -> Self {
-        let regions = (30 * bytes.len() as u64).div_ceil(SIEVE_REGION_NUMBERS);
-        Self { bytes, waiting: (0..regions).map(|_| Vec::with_capacity(SIEVE_BUCKET_MULTIPLES)).collect() }
+    fn new(bytes: &'a mut [u8], memory: &'a mut Pages) -> Self {
+        let regions = (30 * bytes.len() as u64).div_ceil(SIEVE_REGION_NUMBERS) as usize;
+        *memory = Pages::new(regions * SIEVE_BUCKET_MULTIPLES * 4);
+        Self { bytes, waiting: memory.as_chunks_mut().0.as_chunks_mut().0, lengths: vec![0; regions] }
     }
 
     #[inline(always)]
-    fn add(&mut self, distance: u64) {
-        let region = (distance / SIEVE_REGION_NUMBERS) as usize;
-        if self.waiting[region].len() == self.waiting[region].capacity() {
-            self.empty(region);
+    fn add(&mut self, distances: &[u64]) {
+        let lengths = &mut self.lengths[..self.waiting.len()];
+        for &distance in distances {
+            let region = (distance / SIEVE_REGION_NUMBERS) as usize;
+            let (bucket, mut length) = (&mut self.waiting[region], lengths[region]);
+            if length >= SIEVE_BUCKET_MULTIPLES {
+                cross_off_in_region(self.bytes, region, bucket);
+                length = 0;
+            }
+            // There are more buckets than the CPU can follow by itself.
+            backend::prefetch(bucket.as_ptr().wrapping_add(length).wrapping_byte_add(CACHE_LINE_BYTES));
+            bucket[length] = ((distance % SIEVE_REGION_NUMBERS) as u32).to_ne_bytes();
+            lengths[region] = length + 1;
         }
-        self.waiting[region].push((distance % SIEVE_REGION_NUMBERS) as u32);
     }
 
-    #[inline(never)]
-    fn empty(&mut self, region: usize) {
-        let start = region as u64 * SIEVE_REGION_NUMBERS;
-        let (bytes, lead) = (&mut self.bytes[(start / 30) as usize..], (start % 30) as u32);
-        for distance in self.waiting[region].drain(..).map(|distance| distance + lead) {
-            bytes[(distance / 30) as usize] &= CLEARING_MASKS[(distance % 30) as usize];
+    fn empty(self) {
+        for (region, (bucket, length)) in self.waiting.iter().zip(self.lengths).enumerate() {
+            cross_off_in_region(self.bytes, region, &bucket[..length]);
         }
+    }
+}
+
+#[inline(never)]
+fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
+    let start = region as u64 * SIEVE_REGION_NUMBERS;
+    let (bytes, lead) = (&mut bytes[(start / 30) as usize..], (start % 30) as u32);
+    // Reading the region in order fetches it far sooner than missing each line in turn.
+    let lines = bytes.iter().take((SIEVE_REGION_NUMBERS / 30) as usize).step_by(CACHE_LINE_BYTES);
+    std::hint::black_box(lines.fold(0, |all, byte| all | byte));
+    // The residue r of the wheel has bit 8r/30, rounded down.
+    for bit in distances.iter().map(|&distance| (u32::from_ne_bytes(distance) + lead) * 8 / 30) {
+        bytes[bit as usize / 8] &= (!1u8).rotate_left(bit % 8);
     }
 }
 
 /// For the primes above the medium ones, up to `limit`.
 pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], control: &Control) -> Timed<()> {
-    let (mut source, mut batch) = (Window::default(), Batch::default());
-    let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes));
+    let (mut source, mut batch, mut memory) = (Window::default(), Batch::default(), Pages::default());
+    let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes, &mut memory));
     for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
         sieve.sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source, control)?;
         for part in source.parts(BATCH_WORDS) {
@@ -132,14 +162,12 @@ pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], c
                     let mut count = batch.primes.len();
                     while count > 0 {
                         count = batch.step(count, span);
-                        for &distance in &batch.distances[..count] {
-                            buckets.add(distance);
-                        }
+                        buckets.add(&batch.distances[..count]);
                     }
                 },
             );
         }
     }
-    (0..buckets.waiting.len()).for_each(|region| buckets.empty(region));
+    buckets.empty();
     Ok(())
 }
