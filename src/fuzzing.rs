@@ -1,4 +1,4 @@
-//! The properties that the targets in `fuzz/` check. Built only by `cargo fuzz`.
+//! The properties that the targets in `.ci/fuzz/` check. Built only by `cargo fuzz`.
 
 use crate::input::transcript::transcribe;
 use crate::input::{Column, Format, Options, PerLine, expression};
