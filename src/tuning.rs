@@ -1,5 +1,5 @@
 //! Every threshold that trades one way of working for another. None of them changes a verdict.
-//! Those marked as measured come from AMD Zen 3 and Zen 5 CPUs; the others are estimates.
+//! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs; the others are estimates.
 
 /// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
 pub const WORD_LANES: usize = 8;
