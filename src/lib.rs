@@ -13,21 +13,16 @@
 mod arith;
 mod batch;
 mod cli;
-mod control;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod input;
 mod methods;
 mod output;
-mod parallel;
 mod proof;
+mod runtime;
 mod search;
-mod shelf;
 mod sieve;
-mod step;
-mod stored;
 mod study;
-mod text;
 mod tuning;
 mod verdict;
 
@@ -43,6 +38,6 @@ pub fn test(n: &BigUint) -> Verdict {
 /// Tests many numbers on the calling thread, several times quicker than one by one.
 pub fn test_all(numbers: &[BigUint]) -> Vec<Verdict> {
     let plan = methods::Plan::of(verdict::Method::Auto);
-    let findings = plan.decide_any(&numbers.iter().collect::<Vec<_>>(), &control::Control::default());
+    let findings = plan.decide_any(&numbers.iter().collect::<Vec<_>>(), &runtime::control::Control::default());
     findings.iter().map(verdict::Finding::verdict).collect()
 }

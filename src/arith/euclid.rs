@@ -2,7 +2,7 @@
 //! which are then applied to the whole numbers in one pass.
 
 use super::{division, limbs};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {

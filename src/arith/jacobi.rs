@@ -3,7 +3,7 @@
 use super::limbs::low_word;
 use super::natural::Natural;
 use super::{division, euclid};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// Whether (2|n) = -1.

@@ -4,14 +4,18 @@ use super::backend::Backend;
 use super::natural::Natural;
 use super::ring::{PerLane, Ring};
 use super::rings::fixed::FixedRing;
+#[cfg(target_arch = "x86_64")]
+use super::rings::lanes::LaneRing;
+#[cfg(target_arch = "x86_64")]
+use super::rings::lanes::simd::Simd;
 use super::rings::rows::PortableRows;
+#[cfg(target_arch = "x86_64")]
+use super::rings::spread;
 use super::rings::transformed::{TransformRing, convolutions_per_product};
 use super::rings::wide::WideRing;
 use super::rings::word::WordRing;
-#[cfg(target_arch = "x86_64")]
-use super::rings::{lanes::LaneRing, lanes::simd::Simd, spread};
-use crate::control::{Control, Timed};
-use crate::parallel;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::parallel;
 use crate::tuning::{self, WORD_LANES};
 use num_bigint::BigUint;
 use std::array::from_fn;

@@ -3,7 +3,7 @@
 use super::natural::Natural;
 use super::ring::Ring;
 use super::trail::Countdown;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 
 /// V(k) and V(k+1) for each lane's k, the one with the even index first.
 ///

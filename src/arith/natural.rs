@@ -2,7 +2,7 @@
 
 use super::jobs::{self, LaneJob};
 use super::small_factors;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::ToPrimitive;

@@ -4,7 +4,7 @@ use super::jobs::LaneJob;
 use super::natural::Natural;
 use super::ring::{PerLane, Ring, per_lane};
 use super::trail::Countdown;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 fn longest<N: Natural>(exponents: &[N]) -> u64 {

@@ -1,7 +1,7 @@
 //! The modular ring that every test is written against.
 
 use super::natural::Natural;
-use crate::control::Control;
+use crate::runtime::control::Control;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
 

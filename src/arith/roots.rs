@@ -1,7 +1,7 @@
 //! Perfect powers and logarithms.
 
 use super::natural::Natural;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 

@@ -2,7 +2,7 @@
 
 use super::backend::Backend;
 use super::limbs::word_inverse;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::hint::select_unpredictable;

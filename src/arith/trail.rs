@@ -2,9 +2,9 @@
 
 use super::natural::Natural;
 use super::ring::{Ring, first_value};
-use crate::control::{Control, Timed};
-use crate::shelf::{self, Mark, Value};
-use crate::stored::Digest;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::shelf::{self, Mark, Value};
+use crate::runtime::stored::Digest;
 use num_bigint::BigUint;
 use num_traits::One;
 use std::time::{Duration, Instant};

@@ -2,8 +2,8 @@
 
 use super::Tally;
 use crate::input::Source;
-use crate::stored::{self, Digest};
-use crate::text::path_name;
+use crate::runtime::stored::{self, Digest};
+use crate::runtime::text::path_name;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -46,8 +46,9 @@ impl Identity {
     pub fn change_from(&self, earlier: &Self) -> Option<String> {
         let differs = |flag: &&String| self.options.get(*flag) != earlier.options.get(*flag);
         let option = self.options.keys().chain(earlier.options.keys()).find(differs).map(|flag| {
-            let before = earlier.options.get(flag).map_or("at its default".into(), |value| crate::text::excerpt(value));
-            format!("the options have changed: --{} was {before}", crate::text::excerpt(flag))
+            let before =
+                earlier.options.get(flag).map_or("at its default".into(), |value| crate::runtime::text::excerpt(value));
+            format!("the options have changed: --{} was {before}", crate::runtime::text::excerpt(flag))
         });
         option.or_else(|| (self.inputs != earlier.inputs).then(|| INPUT_CHANGED.into()))
     }

@@ -17,7 +17,7 @@ pub use watch::Watch;
 
 use crate::methods::Plan;
 use crate::output::Printer;
-use crate::shelf::Shelf;
+use crate::runtime::shelf::Shelf;
 use std::sync::Arc;
 use std::time::Duration;
 

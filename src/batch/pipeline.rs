@@ -7,7 +7,7 @@
 use super::worker::{Piece, Worker};
 use super::{Feed, Job, Sink, Tally};
 use crate::input::Message;
-use crate::parallel;
+use crate::runtime::parallel;
 use anyhow::{Context, Result, anyhow};
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};

@@ -3,8 +3,8 @@
 use super::Feed;
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
 use super::worker::Piece;
-use crate::stored::{self, Digest};
-use crate::text::path_name;
+use crate::runtime::stored::{self, Digest};
+use crate::runtime::text::path_name;
 use anyhow::{Context, Result, anyhow, bail};
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{ErrorKind, Read, Write};

@@ -1,6 +1,6 @@
 //! The slow numbers that are being worked on, for a display to look at.
 
-use crate::control::Meter;
+use crate::runtime::control::Meter;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 

@@ -3,12 +3,12 @@
 use super::feed::{candidates, digest};
 use super::{Job, Tally};
 use crate::arith::natural::Natural;
-use crate::control::Control;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};
 use crate::output::Record;
-use crate::parallel;
-use crate::text::excerpt;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
+use crate::runtime::text::excerpt;
 use crate::verdict::{Evidence, Finding, Method};
 use num_bigint::BigUint;
 

@@ -1,9 +1,9 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
 use crate::batch::{Listener, Tally, Watch};
-use crate::control::Control;
 use crate::input::Message;
-use crate::text::rough_time;
+use crate::runtime::control::Control;
+use crate::runtime::text::rough_time;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};

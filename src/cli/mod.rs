@@ -18,7 +18,7 @@ mod values;
 mod verify;
 
 use crate::arith::backend::Backend;
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;

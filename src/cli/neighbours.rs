@@ -4,8 +4,8 @@ use super::Status;
 use super::console::{Task, watched};
 use super::results::OutputFlag;
 use super::values::{self, Threads, Typed, TypedParser};
+use crate::runtime::text::plural;
 use crate::search::neighbours;
-use crate::text::plural;
 use anyhow::{Result, bail};
 
 pub const NEXT_EXAMPLES: &str = "\

@@ -4,12 +4,12 @@ use super::Status;
 use super::console::{Task, complain, watched};
 use super::results::{OutputFlag, Results};
 use super::values::{self, Threads, Typed, TypedParser};
-use crate::control::Control;
 use crate::methods::{self, Plan};
 use crate::proof::ecpp::{self, Chain, Failure};
 use crate::proof::{MAX_BITS, write};
-use crate::stored;
-use crate::text::path_name;
+use crate::runtime::control::Control;
+use crate::runtime::stored;
+use crate::runtime::text::path_name;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -114,7 +114,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut chain, label) = (arguments.starting_chain()?, arguments.number.label());
     let mut device = if arguments.regular_output().is_none() { Some(arguments.output.open()?) } else { None };
-    let seconds = ecpp::seconds(chain.number.bits()) / crate::parallel::threads() as f64;
+    let seconds = ecpp::seconds(chain.number.bits()) / crate::runtime::parallel::threads() as f64;
     let outcome = watched(Task { timeout: arguments.timeout, ..Task::new(&label, seconds) }, |control| {
         arguments.prove(&mut chain, control)
     })?;

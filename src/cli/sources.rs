@@ -2,7 +2,7 @@
 
 use crate::input::Source;
 use crate::input::expression::{self, is_operator, is_sign};
-use crate::text::{excerpt, path_name};
+use crate::runtime::text::{excerpt, path_name};
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
 use std::ffi::OsString;

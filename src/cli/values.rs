@@ -3,7 +3,7 @@
 use crate::arith::random::Key;
 use crate::batch::Shard;
 use crate::input::{Column, expression};
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 use anyhow::{anyhow, bail};
 use clap::builder::TypedValueParser;
 use num_bigint::{BigInt, BigUint};
@@ -60,7 +60,7 @@ pub struct Threads {
 
 impl Threads {
     pub fn apply(&self) {
-        crate::parallel::set_threads(self.count);
+        crate::runtime::parallel::set_threads(self.count);
     }
 }
 

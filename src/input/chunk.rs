@@ -96,7 +96,7 @@ impl Chunk {
             self.causes.push(cause.into());
             self.causes.len() - 1
         });
-        self.push_as(Kind::Invalid(index as u16), &crate::text::shortened(text, 1000), line);
+        self.push_as(Kind::Invalid(index as u16), &crate::runtime::text::shortened(text, 1000), line);
     }
 
     /// Takes the leading lines of `bytes` that are digits only, until the chunk is full or

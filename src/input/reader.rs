@@ -5,7 +5,7 @@ use super::chunk::Chunk;
 use super::decode::{self, Stream};
 use super::lines::{Lines, Next};
 use super::shapes::{self, Refusal, Shape};
-use crate::text::path_name;
+use crate::runtime::text::path_name;
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read};

@@ -6,9 +6,9 @@ use super::{baillie_psw, miller_rabin, special};
 use crate::arith::form::Form;
 use crate::arith::natural::Natural;
 use crate::arith::small_factors::{self, DECIDED_BELOW};
-use crate::control::{Control, Timed};
-use crate::parallel;
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::parallel;
+use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).

@@ -5,8 +5,8 @@ use super::batch::Batch;
 use super::rounds::{self, Bases, Round};
 use super::{lucas, miller_rabin};
 use crate::arith::natural::Natural;
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method};
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {

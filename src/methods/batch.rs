@@ -1,8 +1,8 @@
 //! Numbers on their way through the stages of a test. The survivors of a stage are regrouped.
 
 use crate::arith::natural::Natural;
-use crate::control::Timed;
-use crate::parallel;
+use crate::runtime::control::Timed;
+use crate::runtime::parallel;
 use crate::verdict::{Evidence, Finding, Method};
 
 pub struct Batch<'a, N> {

@@ -4,10 +4,10 @@ use super::Plan;
 use super::batch::Batch;
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
-use crate::control::{Control, Timed, TimedOut};
 use crate::proof::ecpp::{Chain, Failure, Prover};
 use crate::proof::{MAX_BITS, write};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 

@@ -3,8 +3,8 @@
 
 use super::rounds::Round;
 use crate::arith::natural::Natural;
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::verdict::Evidence;
 
 pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {

@@ -13,15 +13,14 @@
 //! and D and Q are units, so each left side is zero exactly when its last factor is.
 
 use super::batch::Batch;
-use crate::arith::jacobi;
 use crate::arith::jobs::LaneJob;
-use crate::arith::lucas_sequence;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::arith::roots::exact_square_root;
 use crate::arith::trail::Countdown;
-use crate::control::{Control, Timed};
-use crate::step::{Step, is_shown};
+use crate::arith::{jacobi, lucas_sequence};
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::{Step, is_shown};
 use crate::verdict::{Evidence, Method};
 use num_integer::Integer;
 

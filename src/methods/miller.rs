@@ -5,8 +5,8 @@ use super::batch::Batch;
 use super::{miller_rabin, rounds};
 use crate::arith::natural::Natural;
 use crate::arith::roots::log2;
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// 2 ln(n)^2 rounded down, after a nudge upward that outweighs any floating-point error.

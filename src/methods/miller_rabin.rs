@@ -8,8 +8,8 @@ use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::arith::trail::Countdown;
-use crate::control::{Control, Timed};
-use crate::step::{Step, is_shown};
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::{Step, is_shown};
 use crate::verdict::Evidence;
 
 struct StrongRound<'a, N>(&'a Round<'a, N>);

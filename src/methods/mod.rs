@@ -24,7 +24,7 @@ pub use rounds::{Bases, passes};
 
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Finding, Method};
 use batch::Batch;
 use num_bigint::BigUint;

@@ -4,7 +4,7 @@ use super::batch::Batch;
 use super::{fermat, gcd, miller_rabin, solovay_strassen};
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 
@@ -121,7 +121,7 @@ pub fn first_witnesses<'a, N: Natural>(
         let open_bits: u64 = open.iter().map(|(owner, _)| numbers[*owner].bits().max(64)).sum();
         // An observer is shown the rounds in order, and none after the witness.
         if !control.is_observed() {
-            width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::parallel::threads());
+            width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::runtime::parallel::threads());
         }
     }
     Ok(outcomes)

@@ -3,9 +3,9 @@
 use super::batch::Batch;
 use super::trial::least_odd_factor;
 use crate::arith::natural::Natural;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::sieve::{Sieve, Window};
-use crate::step::Step;
 use crate::verdict::{Evidence, Method};
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {

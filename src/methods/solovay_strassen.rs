@@ -8,8 +8,8 @@ use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::verdict::Evidence;
 
 struct EulerRound<'a, N>(&'a Round<'a, N>);

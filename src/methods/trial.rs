@@ -1,8 +1,8 @@
 //! Trial division: a composite n has a prime factor of at most its square root.
 
 use crate::arith::natural::Natural;
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.

@@ -2,7 +2,7 @@
 
 use super::{Record, remark};
 use crate::input::Number;
-use crate::text::{escaped, is_unprintable};
+use crate::runtime::text::{escaped, is_unprintable};
 use crate::verdict::{Evidence, Verdict};
 use num_bigint::BigUint;
 use std::borrow::Cow;

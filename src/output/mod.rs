@@ -7,7 +7,7 @@ pub use fields::{verdict_field, write_csv_cell};
 pub use remark::remark;
 
 use crate::input::Number;
-use crate::text::{escaped, shortened};
+use crate::runtime::text::{escaped, shortened};
 use crate::verdict::{Finding, Verdict};
 use clap::builder::styling::{AnsiColor, Style};
 use std::io::Write;

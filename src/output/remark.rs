@@ -1,7 +1,7 @@
 //! The evidence in words.
 
 use super::write_number;
-use crate::text::plural;
+use crate::runtime::text::plural;
 use crate::verdict::{Evidence, Finding, Method};
 
 /// Nothing, if the verdict needs no remark.

@@ -1,6 +1,6 @@
 //! What a certificate claims, whatever its format.
 
-use crate::control::TimedOut;
+use crate::runtime::control::TimedOut;
 use num_bigint::{BigInt, BigUint};
 
 pub struct Certificate {

@@ -5,8 +5,8 @@ use super::ecpp::Chain;
 use super::write::Format;
 use super::{check, read};
 use crate::arith::random::{Key, Random};
-use crate::control::Control;
 use crate::methods::ecpp::prover;
+use crate::runtime::control::Control;
 use num_bigint::BigUint;
 
 fn verify(text: &str) -> Result<(), Fault> {

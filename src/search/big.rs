@@ -1,11 +1,13 @@
 //! The primes from 2^64 up: sieve a stretch by small primes, then test the survivors in lanes.
 
 use super::{Found, past_words};
-use crate::arith::{jobs, power::Power};
-use crate::control::Control;
+use crate::arith::jobs;
+use crate::arith::power::Power;
 use crate::methods::Plan;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
 use crate::sieve::progression::{Progression, SievingPrimes};
-use crate::{parallel, tuning};
+use crate::tuning;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use std::collections::VecDeque;

@@ -3,8 +3,8 @@
 use super::Found;
 use super::big::{Goal, Walk};
 use crate::arith::random::{Key, Random};
-use crate::control::Control;
 use crate::methods::{Bases, Plan, is_prime_word};
+use crate::runtime::control::Control;
 use crate::sieve::progression::SievingPrimes;
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;

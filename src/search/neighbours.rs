@@ -4,7 +4,7 @@ use super::big::{Goal, Walk};
 use super::words::WordRange;
 use super::{Found, past_words};
 use crate::arith::natural::Natural;
-use crate::control::Control;
+use crate::runtime::control::Control;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 

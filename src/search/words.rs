@@ -1,10 +1,11 @@
 //! The primes in a range below 2^64.
 
-use crate::control::{Control, Timed};
 use crate::methods::Plan;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::parallel;
 use crate::sieve::{Sieve, Window};
+use crate::tuning;
 use crate::verdict::Method;
-use crate::{parallel, tuning};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

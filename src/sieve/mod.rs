@@ -18,7 +18,7 @@ mod tests;
 pub use window::Window;
 
 use crate::arith::small_primes;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
 use turns::Turns;
 

@@ -2,8 +2,8 @@
 
 use super::{Sieve, Window};
 use crate::arith::natural::Natural;
-use crate::control::Control;
-use crate::parallel;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
 

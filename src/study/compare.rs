@@ -1,8 +1,8 @@
 //! Times the methods side by side.
 
 use super::guarantee;
-use crate::control::Control;
 use crate::methods::{Bases, Plan};
+use crate::runtime::control::Control;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 use std::time::{Duration, Instant};

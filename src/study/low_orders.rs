@@ -8,7 +8,7 @@ use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, per_lane};
 use crate::arith::words::prime_factors;
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_integer::Integer;
 

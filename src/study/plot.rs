@@ -2,7 +2,7 @@
 
 use super::compare::{Outcome, Series, Subject, in_units};
 use crate::arith::roots::log2;
-use crate::text::{escaped, shortened};
+use crate::runtime::text::{escaped, shortened};
 use anyhow::Result;
 use plotters::prelude::*;
 

@@ -13,7 +13,7 @@ use crate::arith::natural::Natural;
 use crate::arith::power::Power;
 use crate::arith::random::Random;
 use crate::arith::ring::{Ring, lanes_where};
-use crate::control::Control;
+use crate::runtime::control::Control;
 use num_bigint::BigUint;
 
 /// All ones, a lone top bit, and a random pattern.

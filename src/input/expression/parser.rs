@@ -11,7 +11,7 @@
 use super::sequences::Sequence;
 use super::value::{Calculator, Value};
 use super::{Cause, MAX_DEPTH, is_blank, literal, plain};
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 
 struct Parser<'a> {
     rest: &'a str,

@@ -7,7 +7,7 @@ use super::{Refusal, Shape, Step};
 use crate::input::chunk::Chunk;
 use crate::input::expression::{self, is_blank, is_sign};
 use crate::input::lines::Line;
-use crate::text::plural;
+use crate::runtime::text::plural;
 use num_bigint::BigInt;
 
 #[derive(Default)]

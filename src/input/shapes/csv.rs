@@ -6,7 +6,7 @@ use super::{Refusal, Shape, Step};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::{Column, MAX_TEXT_BYTES, Options};
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 
 pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";
 

@@ -9,7 +9,7 @@ use super::{Refusal, Shape, Step, abc, hex, moduli, newpgen, openssl, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::{Column, Format, Options};
-use crate::text::{excerpt, plural};
+use crate::runtime::text::{excerpt, plural};
 
 /// Longer lines are neither headers nor labels.
 const LONGEST_HEADER: usize = 1 << 20;

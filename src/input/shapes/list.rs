@@ -79,7 +79,8 @@ impl List {
                 None => tokens::run_of_groups(text, &tokens, first),
             };
             if run == Run::Ambiguous && !std::mem::replace(&mut self.warned_of_groups, true) {
-                let groups = crate::text::excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
+                let groups =
+                    crate::runtime::text::excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
                 chunk.notice(
                     line,
                     &format!(

@@ -4,7 +4,7 @@ use super::words::{content, fields, is_digits};
 use super::{Refusal, Shape, Step};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 
 const WITHOUT_EFFECT: u32 = 0x100;
 const PRIMORIAL: u32 = 0x40;

@@ -5,7 +5,7 @@ use super::{Refusal, Shape, Step, TOO_LONG};
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 
 #[derive(Default)]
 pub struct OpenSsl {

@@ -4,7 +4,7 @@
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{LaneSet, PerLane, Ring, contains, per_lane};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// Whether (x + b)^n = x^n + b modulo n and x^r - 1, for b < n and an odd r that does not divide n.

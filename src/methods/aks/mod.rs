@@ -10,10 +10,11 @@ mod polynomial;
 use crate::arith::jobs;
 use crate::arith::natural::Natural;
 use crate::arith::roots::perfect_power_root;
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::parallel;
+use crate::runtime::step::Step;
+use crate::tuning;
 use crate::verdict::{Evidence, Method};
-use crate::{parallel, tuning};
 use num_bigint::BigUint;
 use std::ops::{ControlFlow, RangeInclusive};
 

@@ -3,7 +3,7 @@
 
 use crate::arith::natural::Natural;
 use crate::arith::{limbs, product};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// Whether (x + b)^n = x^n + b, for b < n and r not dividing n.

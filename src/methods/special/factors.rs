@@ -4,8 +4,8 @@ use crate::arith::form::Form;
 use crate::arith::natural::Natural;
 use crate::arith::small_primes;
 use crate::arith::words::{largest_prime_factor, multiply_mod, power_mod};
-use crate::control::{Control, Timed};
-use crate::step::Step;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::step::Step;
 use crate::tuning;
 
 /// The factors of 2^p - 1 are 1 modulo 2p, and those of 2^2^m + 1 are 1 modulo 2^(m+2).

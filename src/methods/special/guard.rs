@@ -4,7 +4,7 @@ use super::Recurrence;
 use crate::arith::ring::{Ring, first_value};
 use crate::arith::trail::Trail;
 use crate::arith::{jacobi, jobs};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// After so many failures in a row, the machine is not to be trusted.

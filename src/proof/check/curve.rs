@@ -6,7 +6,7 @@
 
 use crate::arith::power::window_digit;
 use crate::arith::ring::{LaneSet, Ring, per_lane};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// The point (x/z^2, y/z^3).

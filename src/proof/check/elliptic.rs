@@ -7,8 +7,8 @@ use crate::arith::euclid::gcd;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, contains, per_lane};
-use crate::control::{Control, Timed};
 use crate::proof::certificate::{Claim, Elliptic, Fault, Step};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed};
 

@@ -8,8 +8,8 @@ mod plus_one;
 use super::certificate::{Certificate, Claim, Fault, Step};
 use crate::arith::natural::Natural;
 use crate::arith::words::{multiply_mod, power_mod};
-use crate::control::Control;
-use crate::{parallel, text};
+use crate::runtime::control::Control;
+use crate::runtime::{parallel, text};
 use num_bigint::BigUint;
 use std::collections::{HashMap, HashSet};
 

@@ -2,8 +2,8 @@
 
 use crate::arith::jacobi::jacobi;
 use crate::arith::natural::residue;
-use crate::control::{Control, Timed};
 use crate::proof::certificate::{Fault, Step};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::Zero;

@@ -10,7 +10,7 @@ use super::modular_j::Precision;
 use super::{Failure, Link};
 use crate::arith::jacobi;
 use crate::arith::natural::residue;
-use crate::control::Control;
+use crate::runtime::control::Control;
 use num_bigint::{BigInt, BigUint};
 use std::collections::BTreeMap;
 use std::f64::consts::{LOG2_E, PI};

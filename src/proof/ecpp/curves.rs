@@ -9,8 +9,8 @@ use crate::arith::jacobi::jacobi;
 use crate::arith::natural::Natural;
 use crate::arith::power::modular_power;
 use crate::arith::random::{Key, Random};
-use crate::control::Control;
-use crate::parallel;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
 use num_bigint::BigUint;
 use num_traits::One;
 

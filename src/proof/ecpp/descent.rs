@@ -6,8 +6,8 @@ use super::{Chain, Failure, Link, Prover, Root, orders, square_roots};
 use crate::arith::natural::residue;
 use crate::arith::power::Power;
 use crate::arith::{jacobi, jobs};
-use crate::control::Control;
-use crate::parallel;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
 use num_bigint::BigUint;
 use std::collections::{HashMap, HashSet};
 

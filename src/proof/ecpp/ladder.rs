@@ -3,7 +3,7 @@
 
 use crate::arith::jobs::LaneJob;
 use crate::arith::ring::{PerLane, Ring, contains, per_lane};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// On y^2 = x^3 + a x + b, with t not 0.

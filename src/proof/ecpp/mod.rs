@@ -17,9 +17,10 @@ mod square_roots;
 use super::certificate::Fault;
 use super::write::{self, Format};
 use crate::arith::random::Key;
-use crate::control::{Control, Timed, TimedOut};
-use crate::stored::{self, hex};
-use crate::{parallel, tuning};
+use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::parallel;
+use crate::runtime::stored::{self, hex};
+use crate::tuning;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 

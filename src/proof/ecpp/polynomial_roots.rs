@@ -9,7 +9,7 @@ use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::random::Random;
 use crate::arith::ring::{PerLane, Ring, per_lane};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
@@ -62,7 +62,7 @@ fn lower_degrees(equations: &mut [Equation], wanted: usize, control: &Control) -
         open.sort_by_key(|equation| equation.polynomial.len());
         let jobs: Vec<HalfPower> = open.iter_mut().map(|equation| HalfPower::new(equation)).collect();
         let of_one_degree: Vec<&[HalfPower]> = jobs.chunk_by(|a, b| a.shifted.len() == b.shifted.len()).collect();
-        let powers = crate::parallel::try_map(&of_one_degree, |jobs| BigUint::run_jobs(jobs, control))?;
+        let powers = crate::runtime::parallel::try_map(&of_one_degree, |jobs| BigUint::run_jobs(jobs, control))?;
         for ((equation, job), power) in open.into_iter().zip(&jobs).zip(powers.into_iter().flatten()) {
             if let Some(factor) = smaller_factor(&job.shifted, power, job.n)? {
                 equation.polynomial = shifted(factor, &(job.n - &job.shift), job.n);

@@ -6,7 +6,7 @@ use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, per_lane};
 use crate::arith::{product, small_primes};
-use crate::control::{Control, Timed};
+use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use std::iter::successors;
 

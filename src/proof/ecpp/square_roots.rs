@@ -5,7 +5,7 @@ use crate::arith::jacobi;
 use crate::arith::natural::Natural;
 use crate::arith::power::{Power, modular_powers};
 use crate::arith::random::Key;
-use crate::control::Control;
+use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use num_traits::One;
 

@@ -7,7 +7,7 @@ mod primo_curve;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
 use crate::arith::decimal;
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 use num_bigint::{BigInt, BigUint, Sign};
 
 /// Nearly twice the size of the largest number that ECPP has proved.

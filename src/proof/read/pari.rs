@@ -3,7 +3,7 @@
 use super::{MAX_STEPS, exact_quotient, integer, leaf, positive, unreadable};
 use crate::arith::natural::residue;
 use crate::proof::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
-use crate::text::excerpt;
+use crate::runtime::text::excerpt;
 use num_bigint::{BigInt, BigUint};
 
 const MAX_DEPTH: usize = 600;

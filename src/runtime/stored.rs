@@ -3,7 +3,7 @@
 //! Such a file is two lines: a JSON header with the format's name, its version and the XXH3 digest
 //! of the second line, and then the content as JSON.
 
-use crate::text::path_name;
+use super::text::path_name;
 use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,7 @@
 //! The handle through which long work learns of its deadline, saves its state and shows its progress.
 
-use crate::shelf::Shelf;
-use crate::step::Step;
+use super::shelf::Shelf;
+use super::step::Step;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

@@ -1,6 +1,6 @@
 //! The checkpoints inside single numbers: one file beside the output, shared by all threads.
 
-use crate::stored::{self, Digest};
+use super::stored::{self, Digest};
 use anyhow::Result;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
@@ -77,7 +77,9 @@ impl Shelf {
         marks.retain(|other| other.work != mark.work);
         marks.push(mark);
         let bits = |marks: &[Mark]| marks.iter().flat_map(|mark| &mark.values).map(|it| it.0.bits()).sum::<u64>();
-        while marks.len() > 2 * crate::parallel::threads() && (marks.len() > MOST_MARKS || bits(marks) > MOST_BITS) {
+        while marks.len() > 2 * crate::runtime::parallel::threads()
+            && (marks.len() > MOST_MARKS || bits(marks) > MOST_BITS)
+        {
             marks.remove(0);
         }
         let started = Instant::now();
