@@ -7,8 +7,8 @@ use crate::arith::form::Form;
 use crate::arith::natural::Natural;
 use crate::arith::small_factors::{self, DECIDED_BELOW};
 use crate::runtime::control::{Control, Timed};
+use crate::runtime::event::Event;
 use crate::runtime::parallel;
-use crate::runtime::step::Step;
 use crate::verdict::{Evidence, Method};
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
@@ -32,7 +32,7 @@ fn settle_by_small_factors<N: Natural>(batch: &mut Batch<N>, control: &Control) 
     let factors = N::small_factors(batch.open(), control)?;
     if let ([n], [factor]) = (batch.open(), &factors[..]) {
         let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
-        control.observe(|| Step::Division { limit: small_factors::depth(n.bits()), factor });
+        control.observe(|| Event::Division { limit: small_factors::depth(n.bits()), factor });
     }
     let mut factors = factors.into_iter();
     batch.settle_each(Method::Trial, |n| match (factors.next().flatten().map(u32::from), n.to_word()) {
@@ -67,7 +67,7 @@ fn takes_exact_bases<N: Natural>(n: &N) -> bool {
 }
 
 fn with_exact_bases<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
-    control.observe(|| Step::ExactBases { below: EXACT_BELOW });
+    control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| Box::new(EXACT_BASES.into_iter().map(N::from)) as _;
     let outcomes = rounds::first_witnesses(batch.open(), schedule, miller_rabin::judge, control)?;
     batch.settle(

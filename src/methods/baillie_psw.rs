@@ -6,7 +6,7 @@ use super::rounds::{self, Bases, Round};
 use super::{lucas, miller_rabin};
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
 pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
@@ -14,7 +14,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Con
     if batch.open().is_empty() {
         return Ok(());
     }
-    control.observe(|| Step::Stage(method));
+    control.observe(|| Event::Stage(method));
     control.begin("strong test to base 2", batch.open_bits());
     let base_two: Vec<_> = batch.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
     batch.settle(method, miller_rabin::judge(&base_two, control)?);
@@ -27,7 +27,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Con
         return Ok(());
     }
 
-    control.observe(|| Step::Stage(Method::MillerRabin));
+    control.observe(|| Event::Stage(Method::MillerRabin));
     let squarings = batch.open().iter().map(|n| n.bits() as f64 * extra_bases.count(n.bits()));
     control.begin(Method::MillerRabin.title(), squarings.sum::<f64>() as u64);
     let outcomes = rounds::first_witnesses(batch.open(), |n| extra_bases.schedule(n), miller_rabin::judge, control)?;

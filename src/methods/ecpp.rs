@@ -7,7 +7,7 @@ use crate::arith::random::Key;
 use crate::proof::ecpp::{Chain, Failure, Prover};
 use crate::proof::{MAX_BITS, write};
 use crate::runtime::control::{Control, Timed, TimedOut};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 
@@ -34,11 +34,11 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, key: Key, control: &Control) -> Ti
             return Ok(Evidence::BeyondMethod);
         }
         let mut chain = Chain { number: n.to_big(), links: Vec::new() };
-        control.observe(|| Step::Stage(Method::Ecpp));
+        control.observe(|| Event::Stage(Method::Ecpp));
         match prover(key, &control.unobserved()).prove(&mut chain, write::Format::Primo, &mut |_| {}) {
             Ok(_) => {
                 for link in chain.links {
-                    control.observe(|| Step::Curve {
+                    control.observe(|| Event::Curve {
                         discriminant: link.discriminant(),
                         n: link.n,
                         s: link.s,

@@ -7,7 +7,7 @@ use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
 struct FermatRound<'a, N>(&'a Round<'a, N>);
@@ -23,7 +23,7 @@ impl<N: Natural> LaneJob<N> for FermatRound<'_, N> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.minus(1));
         let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
         if is_observed::<R>(control) {
-            control.observe(|| Step::Fermat { base: jobs[0].0.base.to_big(), power: first_value(ring, &power) });
+            control.observe(|| Event::Fermat { base: jobs[0].0.base.to_big(), power: first_value(ring, &power) });
         }
         let passed = ring.equal(&power, &ring.one());
         Ok(per_lane::<R, _>(|lane| jobs[lane].0.witness_unless(contains(passed, lane))))

@@ -4,7 +4,7 @@
 use super::rounds::Round;
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
 pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
@@ -18,6 +18,6 @@ pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Op
 /// Proper, since the base lies between 1 and n - 1.
 pub fn shared_factor<N: Natural>(round: &Round<N>, control: &Control) -> Timed<Option<Evidence>> {
     let common = round.n.common_factor(&round.base, control)?;
-    control.observe(|| Step::Gcd { base: round.base.to_big(), common: common.to_big() });
+    control.observe(|| Event::Gcd { base: round.base.to_big(), common: common.to_big() });
     Ok((!common.is_one()).then(|| Evidence::Factor(common.into())))
 }

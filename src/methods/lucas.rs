@@ -20,7 +20,7 @@ use crate::arith::roots::exact_square_root;
 use crate::arith::trail::Countdown;
 use crate::arith::{jacobi, lucas_sequence};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::{Step, is_shown};
+use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
 use num_integer::Integer;
 
@@ -36,7 +36,7 @@ fn discriminant<N: Natural>(n: &N, control: &Control) -> Result<i64, Evidence> {
     for size in (5u64..).step_by(2) {
         let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
         let symbol = jacobi::of_small(candidate, n);
-        control.observe(|| Step::Discriminant { candidate, symbol });
+        control.observe(|| Event::Discriminant { candidate, symbol });
         match symbol {
             -1 => return Ok(candidate),
             0 => {
@@ -88,7 +88,7 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
         let mut passed = ring.equal(&even, &odd) | ring.equal(&even, &ring.negative(&odd));
         if is_observed::<R>(control) {
             let pair = if m[0].is_even() { [&even, &odd] } else { [&odd, &even] }.map(|w| first_value(ring, w));
-            control.observe(|| Step::LucasPair { discriminant: jobs[0].discriminant, pair });
+            control.observe(|| Event::LucasPair { discriminant: jobs[0].discriminant, pair });
         }
 
         let (mut w, zero) = (odd, ring.zero());
@@ -105,7 +105,7 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
                 let r = steps - index;
                 passed |= ring.equal(w, &zero) & lanes_where::<R>(|lane| r < s[lane]);
                 if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
-                    control.observe(|| Step::LucasDoubled { r, w: first_value(ring, w) });
+                    control.observe(|| Event::LucasDoubled { r, w: first_value(ring, w) });
                 }
                 // Stopping leaves no mark, so a resumed run meets the zero again.
                 let goes_on = lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0;

@@ -6,7 +6,7 @@ use super::{miller_rabin, rounds};
 use crate::arith::natural::Natural;
 use crate::arith::roots::log2;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
 /// 2 ln(n)^2 rounded down, after a nudge upward that outweighs any floating-point error.
@@ -19,7 +19,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
     let squarings = batch.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n)) as f64);
     control.begin(Method::Miller.title(), squarings.sum::<f64>() as u64);
     for &n in batch.open() {
-        control.observe(|| Step::MillerBound { last_base: last_base(log2(n)) });
+        control.observe(|| Event::MillerBound { last_base: last_base(log2(n)) });
     }
     let outcomes =
         rounds::first_witnesses(batch.open(), |n| rounds::from_two_to(last(n)), miller_rabin::judge, control)?;

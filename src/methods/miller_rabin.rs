@@ -9,7 +9,7 @@ use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::arith::trail::Countdown;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::{Step, is_shown};
+use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
 
 struct StrongRound<'a, N>(&'a Round<'a, N>);
@@ -32,7 +32,7 @@ impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
         let mut passed = ring.equal(&power, &one) | ring.equal(&power, &minus_one);
         let show = |r: u64, power: &R::Element, passed: u32| {
             if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
-                control.observe(|| Step::Strong { base: jobs[0].0.base.to_big(), r, power: first_value(ring, power) });
+                control.observe(|| Event::Strong { base: jobs[0].0.base.to_big(), r, power: first_value(ring, power) });
             }
         };
         show(0, &power, passed);

@@ -4,7 +4,7 @@ use super::batch::Batch;
 use super::trial::least_odd_factor;
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::sieve::{Sieve, Window};
 use crate::verdict::{Evidence, Method};
 
@@ -20,7 +20,7 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
         let width = from.isqrt().clamp(1 << 16, 1 << 28);
         let members = &sorted[survives.len()..sorted.partition_point(|&n| n <= from.saturating_add(width))];
         let to = members[members.len() - 1];
-        control.observe(|| Step::Sieve { from, to });
+        control.observe(|| Event::Sieve { from, to });
         sieve.sift(from, to, &mut window, control)?;
         survives.extend(members.iter().map(|&n| window.contains(n)));
     }

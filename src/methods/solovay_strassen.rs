@@ -9,7 +9,7 @@ use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
 struct EulerRound<'a, N>(&'a Round<'a, N>);
@@ -30,7 +30,11 @@ impl<N: Natural> LaneJob<N> for EulerRound<'_, N> {
             let round = jobs[lane].0;
             let symbol = jacobi::within(&round.base, round.n, control)?;
             if is_observed::<R>(control) {
-                control.observe(|| Step::Euler { base: round.base.to_big(), power: first_value(ring, &power), symbol });
+                control.observe(|| Event::Euler {
+                    base: round.base.to_big(),
+                    power: first_value(ring, &power),
+                    symbol,
+                });
             }
             Ok(match symbol {
                 0 => gcd::shared_factor(round, &control.inner())?,

@@ -2,7 +2,7 @@
 
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.
@@ -20,7 +20,7 @@ pub fn test<N: Natural>(n: &N, control: &Control) -> Timed<Evidence> {
 
 /// The least odd prime factor, if it is at most `limit`.
 pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
-    divide(n, limit, control).inspect(|&factor| control.observe(|| Step::Division { limit, factor }))
+    divide(n, limit, control).inspect(|&factor| control.observe(|| Event::Division { limit, factor }))
 }
 
 fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {

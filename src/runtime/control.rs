@@ -1,7 +1,7 @@
 //! The handle through which long work learns of its deadline, saves its state and shows its progress.
 
+use super::event::Event;
 use super::shelf::Shelf;
-use super::step::Step;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -58,7 +58,7 @@ pub struct Control {
     meter: Option<Arc<Meter>>,
     shelf: Option<Arc<Shelf>>,
     warn: Option<fn(&str)>,
-    observer: Option<Arc<dyn Fn(Step) + Send + Sync>>,
+    observer: Option<Arc<dyn Fn(Event) + Send + Sync>>,
 }
 
 impl Control {
@@ -84,7 +84,7 @@ impl Control {
         Self { warn: Some(warn), ..self }
     }
 
-    pub fn with_observer(self, observer: impl Fn(Step) + Send + Sync + 'static) -> Self {
+    pub fn with_observer(self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
@@ -101,11 +101,11 @@ impl Control {
         self.observer.is_some()
     }
 
-    /// The step is made only if there is an observer.
+    /// The event is made only if there is an observer.
     #[inline(always)]
-    pub fn observe(&self, step: impl FnOnce() -> Step) {
+    pub fn observe(&self, event: impl FnOnce() -> Event) {
         if let Some(observer) = &self.observer {
-            observer(step());
+            observer(event());
         }
     }
 

@@ -19,19 +19,19 @@ const CACHE_LINE_BYTES: usize = 64;
 
 /// From one residue modulo [`PERIOD`] to the next that is coprime to it.
 #[derive(Clone, Copy)]
-struct Step {
+struct WheelStep {
     gap: u16,
     residue: u16,
 }
 
 /// Long enough to be indexed without a check.
-fn steps() -> &'static [Step; 4096] {
-    static STEPS: OnceLock<[Step; 4096]> = OnceLock::new();
+fn steps() -> &'static [WheelStep; 4096] {
+    static STEPS: OnceLock<[WheelStep; 4096]> = OnceLock::new();
     STEPS.get_or_init(|| {
         std::array::from_fn(|from| {
             let next =
                 (from as u64 + 1..).find(|&next| [2, 3, 5, 7, 11].iter().all(|prime| next % prime != 0)).unwrap_or(0);
-            Step { gap: (next - from as u64) as u16, residue: (next % PERIOD) as u16 }
+            WheelStep { gap: (next - from as u64) as u16, residue: (next % PERIOD) as u16 }
         })
     })
 }

@@ -7,7 +7,7 @@ use crate::arith::natural::{Natural, residue};
 use crate::arith::power::modular_power;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::{Finding, Method};
 use num_bigint::BigUint;
 use std::collections::VecDeque;
@@ -26,14 +26,14 @@ pub struct Explanation {
 pub fn explain(plan: &Plan, n: &BigUint, control: &Control) -> Explanation {
     let log = Arc::new(Mutex::new(Log::default()));
     let observer = log.clone();
-    let control = control.clone().with_observer(move |step| observer.lock().expect("no holder panics").add(step));
+    let control = control.clone().with_observer(move |event| observer.lock().expect("no holder panics").add(event));
     let finding = plan.decide_any(&[n], &control).swap_remove(0);
     let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
     log.end_run();
     let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };
     for entry in log.entries {
         match entry {
-            Entry::Step(step) => narrator.tell(step),
+            Entry::Event(event) => narrator.tell(event),
             Entry::Gap(count) => narrator.say(format!("  ... {count} more ...")),
         }
     }
@@ -41,41 +41,41 @@ pub fn explain(plan: &Plan, n: &BigUint, control: &Control) -> Explanation {
 }
 
 enum Entry {
-    Step(Step),
+    Event(Event),
     Gap(u64),
 }
 
-/// Keeps the two ends of each run of like steps, so that any run fits the memory.
+/// Keeps the two ends of each run of like events, so that any run fits the memory.
 #[derive(Default)]
 struct Log {
     entries: Vec<Entry>,
-    kind: Option<std::mem::Discriminant<Step>>,
-    /// The items of this run so far. An item is a step, or a chain of them for one base.
+    kind: Option<std::mem::Discriminant<Event>>,
+    /// The items of this run so far. An item is an event, or a chain of them for one base.
     items: u64,
-    recent: VecDeque<Vec<Step>>,
+    recent: VecDeque<Vec<Event>>,
 }
 
 impl Log {
-    fn add(&mut self, step: Step) {
-        if self.kind.replace(std::mem::discriminant(&step)) != self.kind {
+    fn add(&mut self, event: Event) {
+        if self.kind.replace(std::mem::discriminant(&event)) != self.kind {
             self.end_run();
         }
         // These are chains, which their tests have shortened already.
-        let goes_on = matches!(step, Step::Strong { r: 1.., .. } | Step::LucasDoubled { .. } | Step::Term { .. });
+        let goes_on = matches!(event, Event::Strong { r: 1.., .. } | Event::LucasDoubled { .. } | Event::Term { .. });
         self.items += u64::from(!goes_on);
         if self.items <= FIRST_SHOWN {
-            return self.entries.push(Entry::Step(step));
+            return self.entries.push(Entry::Event(event));
         } else if !goes_on {
             self.recent.drain(..(self.recent.len() + 1).saturating_sub(LAST_SHOWN));
             self.recent.push_back(Vec::new());
         }
-        self.recent.back_mut().expect("an item has begun").push(step);
+        self.recent.back_mut().expect("an item has begun").push(event);
     }
 
     fn end_run(&mut self) {
         let hidden = std::mem::take(&mut self.items).saturating_sub(FIRST_SHOWN + self.recent.len() as u64);
         self.entries.extend((hidden > 0).then_some(Entry::Gap(hidden)));
-        self.entries.extend(self.recent.drain(..).flatten().map(Entry::Step));
+        self.entries.extend(self.recent.drain(..).flatten().map(Entry::Event));
     }
 }
 
@@ -120,33 +120,33 @@ impl Narrator<'_> {
         (last + 1 == index).then_some(before)
     }
 
-    fn tell(&mut self, step: Step) {
+    fn tell(&mut self, event: Event) {
         let outcome = |passes: bool| if passes { "passes" } else { "a witness" };
-        let line = match step {
-            Step::Division { limit, factor: None } => match self.n.to_word().map(u64::isqrt) {
+        let line = match event {
+            Event::Division { limit, factor: None } => match self.n.to_word().map(u64::isqrt) {
                 Some(root) if root <= limit => format!("Small factors: none up to sqrt(n), which is about {root}"),
                 _ => format!("Small factors: none up to {limit}"),
             },
-            Step::Division { factor: Some(factor), .. } => format!("Small factors: {factor} divides n"),
-            Step::Sieve { from, to } => {
+            Event::Division { factor: Some(factor), .. } => format!("Small factors: {factor} divides n"),
+            Event::Sieve { from, to } => {
                 format!("Sieve: from {from} to {to}, cross off the multiples of each prime up to {}", to.isqrt())
             }
-            Step::Stage(Method::BailliePsw) => {
+            Event::Stage(Method::BailliePsw) => {
                 "Baillie-PSW: the strong test to base 2, then the strong Lucas test".into()
             }
-            Step::Stage(Method::Ecpp) => {
+            Event::Stage(Method::Ecpp) => {
                 "ECPP: a curve modulo N with s * r points, and a point on it, prove N prime if r is".into()
             }
-            Step::Stage(method) => format!("Extra rounds of {}", method.title()),
-            Step::ExactBases { below } => format!("Below {below}, strong tests to the prime bases up to 41 decide"),
-            Step::MillerBound { last_base } => {
+            Event::Stage(method) => format!("Extra rounds of {}", method.title()),
+            Event::ExactBases { below } => format!("Below {below}, strong tests to the prime bases up to 41 decide"),
+            Event::MillerBound { last_base } => {
                 format!("If GRH holds, a composite has a strong witness up to 2 ln(n)^2 = {last_base}")
             }
-            Step::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
-            Step::Fermat { base, power } => {
+            Event::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
+            Event::Fermat { base, power } => {
                 format!("  base {}: a^(n-1) = {}: {}", short(&base), short(&power), outcome(power == BigUint::ONE))
             }
-            Step::Euler { base, power, symbol } => {
+            Event::Euler { base, power, symbol } => {
                 let passes = symbol != 0 && power == residue(&symbol.into(), self.n);
                 format!(
                     "  base {}: a^((n-1)/2) = {}, Jacobi symbol {symbol}: {}",
@@ -155,24 +155,24 @@ impl Narrator<'_> {
                     outcome(passes)
                 )
             }
-            Step::Strong { base, r, power } => return self.strong(&base, r, &power),
-            Step::Discriminant { candidate, symbol } => format!("  Jacobi symbol ({candidate}|n) = {symbol}"),
-            Step::LucasPair { discriminant, pair } => return self.lucas_pair(discriminant, pair),
-            Step::LucasDoubled { r, w } => return self.lucas_doubled(r, &w),
-            Step::PerfectPower { root: None } => "n is no perfect power".into(),
-            Step::PerfectPower { root: Some(root) } => format!("n is a power of {}", short(&root)),
-            Step::AksModulus { r, because } => format!("r = {r}: {because}"),
-            Step::AksCongruences { r, first, last, negated } => {
+            Event::Strong { base, r, power } => return self.strong(&base, r, &power),
+            Event::Discriminant { candidate, symbol } => format!("  Jacobi symbol ({candidate}|n) = {symbol}"),
+            Event::LucasPair { discriminant, pair } => return self.lucas_pair(discriminant, pair),
+            Event::LucasDoubled { r, w } => return self.lucas_doubled(r, &w),
+            Event::PerfectPower { root: None } => "n is no perfect power".into(),
+            Event::PerfectPower { root: Some(root) } => format!("n is a power of {}", short(&root)),
+            Event::AksModulus { r, because } => format!("r = {r}: {because}"),
+            Event::AksCongruences { r, first, last, negated } => {
                 let sign = if negated { '-' } else { '+' };
                 format!("Is (x {sign} b)^n = x^n {sign} b modulo n and x^{r} - 1, for b = {first} to {last}?")
             }
-            Step::AksCongruence { b, holds } => format!("  b = {b}: {}", if holds { "yes" } else { "no" }),
-            Step::Form { method, k, twos, seed } => form(method, &short(&k), twos, seed),
-            Step::Term { index, value } => {
+            Event::AksCongruence { b, holds } => format!("  b = {b}: {}", if holds { "yes" } else { "no" }),
+            Event::Form { method, k, twos, seed } => form(method, &short(&k), twos, seed),
+            Event::Term { index, value } => {
                 self.link(index, &value);
                 format!("    u({index}) = {}", self.value(&value))
             }
-            Step::Curve { n, discriminant, s, r } => {
+            Event::Curve { n, discriminant, s, r } => {
                 format!("  N = {}: D = {discriminant}, s = {}, r = {}", short(&n), short(&s), short(&r))
             }
         };

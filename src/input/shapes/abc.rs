@@ -3,7 +3,7 @@
 use super::loops::Loops;
 use super::template::Template;
 use super::words::{fields, is_signed_integer, trimmed};
-use super::{Refusal, Shape, Step};
+use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::expression::{self, is_blank, is_sign};
 use crate::input::lines::Line;
@@ -93,7 +93,7 @@ impl Abc {
 }
 
 impl Shape for Abc {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = super::words::content(&line.text);
         let outcome = match header(text) {
             Some((keyword, rest)) => {

@@ -1,7 +1,7 @@
 //! OEIS b-files: an index and a value on each line.
 
 use super::words::{content, fields, is_digits, is_signed_integer};
-use super::{Shape, Step};
+use super::{NextShape, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 
@@ -15,7 +15,7 @@ pub fn is_named(path: &str) -> bool {
 }
 
 impl Shape for BFile {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = content(&line.text);
         match fields(text).take(3).collect::<Vec<_>>()[..] {
             [] => {}

@@ -2,7 +2,7 @@
 
 use super::cells::{Cells, RoundingWatch, Splitter, is_meant_as_number};
 use super::words::{is_digits, trimmed};
-use super::{Refusal, Shape, Step};
+use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::{Column, MAX_TEXT_BYTES, Options};
@@ -102,7 +102,7 @@ impl Csv {
 }
 
 impl Shape for Csv {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = trimmed(&line.text);
         let is_comment = text.starts_with("//") || text == "#" || text.starts_with("# ");
         match self.splitter.held_bytes() {

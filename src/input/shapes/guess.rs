@@ -5,7 +5,7 @@ use super::cells::Splitter;
 use super::csv::{Csv, OPEN_QUOTE};
 use super::list::{List, without_label};
 use super::words::{comment_start, content, is_prose, trimmed};
-use super::{Refusal, Shape, Step, abc, hex, moduli, newpgen, openssl, tokens};
+use super::{NextShape, Refusal, Shape, abc, hex, moduli, newpgen, openssl, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::{Column, Format, Options};
@@ -123,7 +123,7 @@ impl Guess {
         }
     }
 
-    fn hand_over(&self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> Step {
+    fn hand_over(&self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> NextShape {
         self.report_titles(title_kept, chunk);
         Ok(shape.read_line(line, chunk)?.or(Some(shape)))
     }
@@ -132,7 +132,7 @@ impl Guess {
         Box::new(List::new(self.options.per_line, self.titles > 0))
     }
 
-    fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let was_in_comment = self.in_comment;
         self.in_comment = line.continues && (was_in_comment || comment_start(&line.text).is_some());
         let (text, format) = (content(&line.text), self.options.format);
@@ -186,7 +186,7 @@ fn leaves_quote_open(text: &str) -> bool {
 }
 
 impl Shape for Guess {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let Some((mut row, number)) = self.open_row.take() else {
             if line.continues
                 || self.in_comment
@@ -232,7 +232,7 @@ impl Shape for Guess {
         }
     }
 
-    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> Step {
+    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> NextShape {
         let mut list = self.list();
         list.skip_long_line(start, chunk)?;
         Ok(Some(list))

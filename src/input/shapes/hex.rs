@@ -1,7 +1,7 @@
 //! Numbers as RFCs print them: blocks of lines of 8-digit hex groups.
 
 use super::words::{content, fields, is_digits};
-use super::{Refusal, Shape, Step, TOO_LONG};
+use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::Chunk;
 use crate::input::expression::is_blank;
@@ -61,7 +61,7 @@ impl HexBlocks {
 }
 
 impl Shape for HexBlocks {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = content(&line.text);
         let groups = fields(text);
         let (count, full) = (groups.clone().count(), groups.clone().filter(|group| is_full_group(group)).count());

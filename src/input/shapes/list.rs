@@ -3,7 +3,7 @@
 use super::cells::RoundingWatch;
 use super::tokens::{self, Run, Token};
 use super::words::{comment_start, is_digits, is_prose, trimmed};
-use super::{Refusal, Shape, Step, TOO_LONG};
+use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::{MAX_TEXT_BYTES, PerLine};
@@ -109,7 +109,7 @@ impl List {
 }
 
 impl Shape for List {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let whole_line = !std::mem::replace(&mut self.mid_line, line.continues) && !line.continues;
         let comment = if self.in_comment { Some(0) } else { comment_start(&line.text) };
         self.in_comment = comment.is_some() && line.continues;
@@ -167,7 +167,7 @@ impl Shape for List {
         }
     }
 
-    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> Step {
+    fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> NextShape {
         (self.wrapped, self.mid_line) = (None, false);
         chunk.push_invalid(
             &format!("{}...", start.text),

@@ -39,10 +39,10 @@ impl Refusal {
 }
 
 /// The shape that reads the following lines, if it is another one.
-pub type Step = Result<Option<Box<dyn Shape>>, Refusal>;
+pub type NextShape = Result<Option<Box<dyn Shape>>, Refusal>;
 
 pub trait Shape: Send {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step;
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape;
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
         Ok(())
@@ -68,7 +68,7 @@ pub trait Shape: Send {
         None
     }
 
-    fn skip_long_line(&mut self, start: &Line, _chunk: &mut Chunk) -> Step {
+    fn skip_long_line(&mut self, start: &Line, _chunk: &mut Chunk) -> NextShape {
         Err(Refusal::at(start.number, TOO_LONG))
     }
 }

@@ -1,7 +1,7 @@
 //! OpenSSH's `moduli`: time, type, tests, tries, bits - 1, generator and the modulus in bare hex.
 
 use super::words::{content, fields, is_digits};
-use super::{Shape, Step};
+use super::{NextShape, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use num_bigint::BigUint;
@@ -28,7 +28,7 @@ pub fn is_entry(text: &str) -> bool {
 }
 
 impl Shape for Moduli {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = content(&line.text);
         let Some([kind, size, digits]) = entry(text) else {
             if !text.is_empty() {

@@ -1,7 +1,7 @@
 //! NewPGen's sieve files: `limit:letter:chain:base:mask`, then rows of `k n`.
 
 use super::words::{content, fields, is_digits};
-use super::{Refusal, Shape, Step};
+use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
@@ -64,7 +64,7 @@ impl NewPGen {
 }
 
 impl Shape for NewPGen {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = content(&line.text);
         if is_header(text) {
             *self = Self::from_header(text).map_err(|cause| Refusal::at(line.number, cause))?;

@@ -1,7 +1,7 @@
 //! What OpenSSL prints with `-text`: a label, then rows of hex bytes with colons between them.
 
 use super::words::{fields, is_digits, trimmed};
-use super::{Refusal, Shape, Step, TOO_LONG};
+use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
@@ -76,7 +76,7 @@ impl OpenSsl {
 }
 
 impl Shape for OpenSsl {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Step {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = trimmed(&line.text);
         if text.is_empty() {
             return Ok(None);

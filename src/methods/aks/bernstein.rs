@@ -14,7 +14,7 @@ use crate::arith::words::{largest_prime_factor, order};
 use crate::methods::trial::least_odd_factor;
 use crate::methods::{fermat, rounds};
 use crate::runtime::control::Control;
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{Break, Continue};
@@ -63,7 +63,7 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
         s += 1;
     }
 
-    control.observe(|| Step::AksModulus {
+    control.observe(|| Event::AksModulus {
         r,
         because: format!(
             "n is a primitive root of this prime, and {s} values of b make Bernstein's bound reach n^{}",

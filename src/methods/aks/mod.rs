@@ -11,8 +11,8 @@ use crate::arith::jobs;
 use crate::arith::natural::Natural;
 use crate::arith::roots::perfect_power_root;
 use crate::runtime::control::{Control, Timed};
+use crate::runtime::event::Event;
 use crate::runtime::parallel;
-use crate::runtime::step::Step;
 use crate::tuning;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
@@ -90,7 +90,7 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
         return Ok(Evidence::BeyondMethod);
     }
     let root = perfect_power_root(n, control)?;
-    control.observe(|| Step::PerfectPower { root: root.clone() });
+    control.observe(|| Event::PerfectPower { root: root.clone() });
     if let Some(root) = root {
         return Ok(Evidence::Factor(root));
     }
@@ -102,7 +102,7 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
 
 fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
-    control.observe(|| Step::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
+    control.observe(|| Event::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
     let lanes =
         if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES { jobs::lanes_for::<lanes::Congruence>(n) } else { 1 };
     let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
@@ -120,7 +120,7 @@ fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Con
             parallel::try_map(&wave, |&b| polynomial::congruence_holds(n, *r, &constant(b), control))?
         };
         for (b, holds) in wave.into_iter().zip(holds) {
-            control.observe(|| Step::AksCongruence { b, holds });
+            control.observe(|| Event::AksCongruence { b, holds });
             if !holds {
                 return Ok(Evidence::PolynomialWitness { b, r: *r, negated: *negated });
             }

@@ -6,7 +6,7 @@ use crate::arith::roots::log2;
 use crate::arith::words::{largest_prime_factor, order, power_mod, totient};
 use crate::methods::trial::least_odd_factor;
 use crate::runtime::control::Control;
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -27,7 +27,7 @@ pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
         control.advance(0)?;
         r += 1;
     }
-    control.observe(|| Step::AksModulus {
+    control.observe(|| Event::AksModulus {
         r,
         because: format!("it is the least modulo which the order of n is above log2(n)^2 = {:.1}", log * log),
     });
@@ -53,7 +53,7 @@ pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
         }
         let (q, reach) = (largest_prime_factor(r - 1), (r as f64).sqrt() * log);
         if q as f64 >= 4.0 * reach && power_mod(rest, (r - 1) / q, r) != 1 {
-            control.observe(|| Step::AksModulus {
+            control.observe(|| Event::AksModulus {
                 r,
                 because: format!(
                     "the prime {q} divides r - 1 and the order of n, and is at least 4 sqrt(r) log2(n) = {:.1}",

@@ -5,7 +5,7 @@ use crate::arith::natural::Natural;
 use crate::arith::small_primes;
 use crate::arith::words::{largest_prime_factor, multiply_mod, power_mod};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::Step;
+use crate::runtime::event::Event;
 use crate::tuning;
 
 /// The factors of 2^p - 1 are 1 modulo 2p, and those of 2^2^m + 1 are 1 modulo 2^(m+2).
@@ -44,6 +44,6 @@ pub fn search(form: &Form, control: &Control) -> Timed<Option<u64>> {
             control.advance(q - std::mem::replace(&mut reported, q))?;
         }
     }
-    control.observe(|| Step::Division { limit, factor });
+    control.observe(|| Event::Division { limit, factor });
     Ok(factor)
 }

@@ -23,7 +23,7 @@ use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, first_value, is_observed, per_lane};
 use crate::arith::{jacobi, lucas_sequence, power, roots, words};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::step::{Step, is_shown};
+use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -133,7 +133,7 @@ struct Recurrence<'a, R: Ring> {
 impl<R: Ring> Recurrence<'_, R> {
     fn show(&self, index: u64, term: &R::Element) {
         if is_observed::<R>(self.control) && is_shown(index, self.last + 1) {
-            self.control.observe(|| Step::Term { index, value: first_value(self.ring, term) });
+            self.control.observe(|| Event::Term { index, value: first_value(self.ring, term) });
         }
     }
 
@@ -207,7 +207,7 @@ fn test_of_one_sign<N: Natural>(batch: &mut Batch<N>, method: Method, control: &
     });
     let Some(first) = jobs.first() else { return Ok(()) };
     control.begin(first.method.title(), batch.open_bits());
-    control.observe(|| Step::Form {
+    control.observe(|| Event::Form {
         method: first.method,
         k: first.form.k.clone(),
         twos: first.form.n,

@@ -4,7 +4,7 @@ use crate::verdict::Method;
 use num_bigint::BigUint;
 
 #[derive(Debug, Clone)]
-pub enum Step {
+pub enum Event {
     /// A search for small factors, among divisors up to `limit`.
     Division {
         limit: u64,
