@@ -6,15 +6,15 @@ use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    unhurried(a.max(b), a.min(b), &BigUint::ZERO).0
+    without_deadline(a.max(b), a.min(b), &BigUint::ZERO).0
 }
 
 /// For `a` >= `b`. The sequence starts with `b`.
 pub fn first_remainder_at_most(a: &BigUint, b: &BigUint, limit: &BigUint) -> BigUint {
-    unhurried(a, b, limit).1
+    without_deadline(a, b, limit).1
 }
 
-fn unhurried(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
+fn without_deadline(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
     remainders(a, b, limit, &Control::default(), |_| {}).expect("there is no deadline")
 }
 

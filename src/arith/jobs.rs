@@ -9,10 +9,10 @@ use super::rings::lanes::LaneRing;
 #[cfg(target_arch = "x86_64")]
 use super::rings::lanes::simd::Simd;
 use super::rings::rows::PortableRows;
-#[cfg(target_arch = "x86_64")]
-use super::rings::spread;
 use super::rings::transformed::{TransformRing, convolutions_per_product};
 use super::rings::wide::WideRing;
+#[cfg(target_arch = "x86_64")]
+use super::rings::wide_ifma;
 use super::rings::word::WordRing;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
@@ -151,8 +151,8 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
         return J::run(&TransformRing::new(backend, n), jobs, control);
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= spread::MAX_BITS) {
-        return J::run(&spread::SpreadRing::new(ifma, n), jobs, control);
+    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= wide_ifma::MAX_BITS) {
+        return J::run(&wide_ifma::WideIfmaRing::new(ifma, n), jobs, control);
     } else if let Some(adx) = backend.adx {
         return J::run(&WideRing::new(adx, n), jobs, control);
     }

@@ -3,6 +3,7 @@
 pub mod backend;
 pub mod decimal;
 pub mod division;
+pub mod elementary;
 pub mod euclid;
 pub mod form;
 pub mod jacobi;
@@ -20,4 +21,3 @@ pub mod small_factors;
 pub mod small_primes;
 pub mod trail;
 mod transform;
-pub mod words;

@@ -1,10 +1,10 @@
 //! Products of large integers.
 
 use super::backend::Backend;
+use super::elementary::multiply_mod;
 use super::limbs::low_bits;
 use super::natural::Natural;
 use super::transform::{self, Convolution, Wrap};
-use super::words::multiply_mod;
 use crate::tuning::TRANSFORM_PRODUCT_BITS;
 use num_bigint::BigUint;
 use std::cell::Cell;

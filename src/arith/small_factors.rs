@@ -99,7 +99,7 @@ pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
                     }
                 }
                 for divisors in WORD_DIVISORS[stage[0]..stage[1]].as_chunks::<8>().0.iter().rev() {
-                    mark_multiples(*divisors, &parts, &mut found);
+                    record_divisors(*divisors, &parts, &mut found);
                 }
             },
         );
@@ -115,7 +115,7 @@ pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
 }
 
 #[inline(always)]
-fn mark_multiples(divisors: [WordDivisor; 8], [low, middle, high]: &[Vec<u32>; 3], found: &mut [u32]) {
+fn record_divisors(divisors: [WordDivisor; 8], [low, middle, high]: &[Vec<u32>; 3], found: &mut [u32]) {
     for (((found, &low), &middle), &high) in found.iter_mut().zip(low).zip(middle).zip(high) {
         *found = divisors.iter().rfold(*found, |found, divisor| {
             select_unpredictable(divisor.divides([low, middle, high]), divisor.prime, found)

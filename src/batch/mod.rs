@@ -4,16 +4,16 @@ mod checkpoint;
 mod feed;
 mod pipeline;
 mod sink;
+mod slow_work;
 mod tally;
-mod watch;
 mod worker;
 
 pub use checkpoint::Identity;
 pub use feed::Feed;
 pub use pipeline::{Ending, Listener, run};
 pub use sink::Sink;
+pub use slow_work::SlowWorkList;
 pub use tally::Tally;
-pub use watch::Watch;
 
 use crate::methods::Plan;
 use crate::output::Printer;
@@ -38,7 +38,7 @@ pub struct Job {
     pub digests: bool,
     /// Whether the whole job is too short to be worth a thread.
     pub is_brief: bool,
-    pub watch: Watch,
+    pub slow_work: SlowWorkList,
     pub shelf: Option<Arc<Shelf>>,
     pub warn: fn(&str),
 }

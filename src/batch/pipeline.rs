@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// More workers would only wait for the reader. Heavy work spreads over all threads regardless.
+/// More workers would only wait for the reader. Heavy work uses all threads regardless.
 const MOST_WORKERS: usize = 8;
 /// Workers that are ahead wait once this many pieces are held back. This bounds the memory.
 const MOST_HELD_PIECES: usize = 8;
@@ -97,9 +97,9 @@ struct Pipeline<L> {
 }
 
 /// Counts a worker out, even if it panics.
-struct Shift<'a, L: Listener>(&'a Pipeline<L>);
+struct RunningWorker<'a, L: Listener>(&'a Pipeline<L>);
 
-impl<L: Listener> Drop for Shift<'_, L> {
+impl<L: Listener> Drop for RunningWorker<'_, L> {
     fn drop(&mut self) {
         if let Some(writer) = &mut *self.0.writer() {
             writer.workers -= 1;
@@ -125,7 +125,7 @@ impl<L: Listener> Pipeline<L> {
     }
 
     fn work(self: &Arc<Self>) {
-        let _shift = Shift(self);
+        let _running = RunningWorker(self);
         while self.work_on_chunk().is_some() {}
     }
 
@@ -133,8 +133,8 @@ impl<L: Listener> Pipeline<L> {
         let mut feed = self.feed.lock().ok()?;
         let (mut chunk, first_index) = feed.next_chunk()?;
         let number = {
-            let mut guard = self.writer();
-            let writer = guard.as_mut()?;
+            let mut locked = self.writer();
+            let writer = locked.as_mut()?;
             if !feed.is_finished() && writer.workers < parallel::threads().min(MOST_WORKERS) {
                 // The workers that there are can do it all.
                 let _ = self.start_worker(writer);
@@ -159,8 +159,8 @@ impl<L: Listener> Pipeline<L> {
             let held = |writer: &Writer<L>| writer.slots.iter().map(|slot| slot.pieces.len()).sum::<usize>();
             writer.as_ref().is_some_and(|writer| writer.first_chunk != chunk && held(writer) >= MOST_HELD_PIECES)
         };
-        let mut guard = self.written.wait_while(self.writer(), must_wait).ok()?;
-        let writer = guard.as_mut().filter(|writer| writer.stop.is_none())?;
+        let mut locked = self.written.wait_while(self.writer(), must_wait).ok()?;
+        let writer = locked.as_mut().filter(|writer| writer.stop.is_none())?;
         let slot = &mut writer.slots[chunk - writer.first_chunk];
         slot.pieces.extend(piece);
         slot.complete = complete;
@@ -184,26 +184,26 @@ pub fn run(feed: Feed, job: Job, sink: Sink, listener: impl Listener) -> Result<
     keep_freed_memory();
     let (written, ended) = Default::default();
     let pipeline = Arc::new(Pipeline { job, feed: Mutex::new(feed), writer: Mutex::new(None), written, ended });
-    let mut guard = pipeline.writer();
+    let mut locked = pipeline.writer();
     let slots = VecDeque::new();
     let writer =
         Writer { sink, listener, slots, first_chunk: 0, share_done: None, had_errors: false, workers: 0, stop: None };
     if pipeline.job.is_brief {
-        *guard = Some(Writer { workers: 1, ..writer });
-        drop(guard);
+        *locked = Some(Writer { workers: 1, ..writer });
+        drop(locked);
         pipeline.work();
-        guard = pipeline.writer();
+        locked = pipeline.writer();
     } else {
-        pipeline.start_worker(guard.insert(writer)).context("cannot start a thread")?;
+        pipeline.start_worker(locked.insert(writer)).context("cannot start a thread")?;
     }
-    while let Some(writer) = guard.as_mut().filter(|writer| writer.workers > 0 && writer.stop.is_none()) {
+    while let Some(writer) = locked.as_mut().filter(|writer| writer.workers > 0 && writer.stop.is_none()) {
         match writer.tick() {
-            Ok(()) => guard = pipeline.ended.wait_timeout(guard, TICK).unwrap_or_else(PoisonError::into_inner).0,
+            Ok(()) => locked = pipeline.ended.wait_timeout(locked, TICK).unwrap_or_else(PoisonError::into_inner).0,
             Err(error) => writer.stop = Some(Err(error)),
         }
     }
 
-    let writer = guard.take().expect("only this thread takes the writer");
+    let writer = locked.take().expect("only this thread takes the writer");
     let cut_short = writer.stop.transpose()?.is_some();
     let position = writer.sink.finish()?;
     Ok(Ending {

@@ -18,11 +18,11 @@ pub struct Sink {
     name: String,
     writer: Box<dyn Write + Send>,
     position: Position,
-    keeper: Option<Keeper>,
+    checkpointer: Option<Checkpointer>,
 }
 
 /// What checkpoints need.
-struct Keeper {
+struct Checkpointer {
     path: PathBuf,
     output: File,
     output_hasher: Xxh3Default,
@@ -48,7 +48,7 @@ impl Sink {
     }
 
     pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &str) -> Result<Self> {
-        let mut sink = Self { name, writer, position: Position::default(), keeper: None };
+        let mut sink = Self { name, writer, position: Position::default(), checkpointer: None };
         sink.write(&Piece { output: header.into(), ..Piece::default() })?;
         Ok(sink)
     }
@@ -63,8 +63,9 @@ impl Sink {
         let (name, writer) = (path_name(path), Box::new(output.try_clone()?));
         output.set_len(position.output_bytes).with_context(|| format!("cannot write {name}"))?;
         let (path, saved_candidates) = (Self::checkpoint_path(path), position.candidates);
-        let keeper = Keeper { path, output, output_hasher, identity, saved_at: Instant::now(), saved_candidates };
-        Ok(Self { name, writer, position, keeper: Some(keeper) })
+        let checkpointer =
+            Checkpointer { path, output, output_hasher, identity, saved_at: Instant::now(), saved_candidates };
+        Ok(Self { name, writer, position, checkpointer: Some(checkpointer) })
     }
 
     /// Starts a regular file afresh. Unless `must_keep`, it can do without a checkpoint.
@@ -76,7 +77,7 @@ impl Sink {
         sink.write(&Piece { output: header.into(), ..Piece::default() })?;
         match removed.and_then(|()| sink.save()) {
             Err(error) if must_keep => return Err(error),
-            Err(_) => sink.keeper = None,
+            Err(_) => sink.checkpointer = None,
             Ok(()) => {}
         }
         Ok(sink)
@@ -116,8 +117,8 @@ impl Sink {
         self.position.candidates += piece.candidates;
         self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(piece.digest);
         self.position.output_bytes += piece.output.len() as u64;
-        if let Some(keeper) = &mut self.keeper {
-            keeper.output_hasher.update(&piece.output);
+        if let Some(checkpointer) = &mut self.checkpointer {
+            checkpointer.output_hasher.update(&piece.output);
         }
         match self.writer.write_all(&piece.output).and_then(|()| self.writer.flush()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
@@ -126,25 +127,29 @@ impl Sink {
     }
 
     pub fn save_if_due(&mut self) -> Result<()> {
-        let is_due = |keeper: &Keeper| {
-            keeper.saved_candidates < self.position.candidates && keeper.saved_at.elapsed() >= CHECKPOINT_EVERY
+        let is_due = |checkpointer: &Checkpointer| {
+            checkpointer.saved_candidates < self.position.candidates
+                && checkpointer.saved_at.elapsed() >= CHECKPOINT_EVERY
         };
-        if self.keeper.as_ref().is_some_and(is_due) { self.save() } else { Ok(()) }
+        if self.checkpointer.as_ref().is_some_and(is_due) { self.save() } else { Ok(()) }
     }
 
     fn save(&mut self) -> Result<()> {
-        let Some(keeper) = &mut self.keeper else { return Ok(()) };
-        keeper.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
-        self.position.output_digest = Digest(keeper.output_hasher.digest());
-        stored::save(&keeper.path, &Checkpoint { identity: keeper.identity.clone(), position: self.position })?;
-        (keeper.saved_at, keeper.saved_candidates) = (Instant::now(), self.position.candidates);
+        let Some(checkpointer) = &mut self.checkpointer else { return Ok(()) };
+        checkpointer.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
+        self.position.output_digest = Digest(checkpointer.output_hasher.digest());
+        stored::save(
+            &checkpointer.path,
+            &Checkpoint { identity: checkpointer.identity.clone(), position: self.position },
+        )?;
+        (checkpointer.saved_at, checkpointer.saved_candidates) = (Instant::now(), self.position.candidates);
         Ok(())
     }
 
     pub fn finish(self) -> Result<Position> {
-        if let Some(keeper) = &self.keeper {
-            keeper.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
-            stored::remove(&keeper.path)?;
+        if let Some(checkpointer) = &self.checkpointer {
+            checkpointer.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
+            stored::remove(&checkpointer.path)?;
         }
         Ok(self.position)
     }

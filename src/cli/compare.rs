@@ -1,7 +1,7 @@
 //! `primality compare`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::method_flags::DEFAULT_ROUNDS;
 use super::results::OutputFlag;
 use super::values::{self, Typed, TypedParser};
@@ -112,7 +112,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let picture = arguments.plot.as_deref().map(create).transpose()?;
     let subjects = arguments.subjects();
     let plans = arguments.plans(&subjects)?;
-    let all_series: Vec<Series> = watched(Task::new("the comparison", 1.0), |control| {
+    let all_series: Vec<Series> = with_progress(Task::new("the comparison", 1.0), |control| {
         control.begin("timing", (plans.len() * subjects.len()) as u64);
         plans.iter().map(|plan| compare::series(plan, &subjects, arguments.timeout, control)).collect()
     });

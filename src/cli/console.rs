@@ -1,6 +1,6 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
-use crate::batch::{Listener, Tally, Watch};
+use crate::batch::{Listener, SlowWorkList, Tally};
 use crate::input::Message;
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
@@ -58,12 +58,12 @@ impl<'a> Task<'a> {
 }
 
 /// Runs the work, with a warning and a progress bar if it takes long.
-pub fn watched<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
+pub fn with_progress<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
     if task.expected_seconds < PATIENCE.as_secs_f64() / 10.0 {
         return work(&Control::new(task.timeout, None).with_warnings(complain));
     }
-    let watch = Watch::default();
-    let mut console = Console::new(watch.clone(), false, "", task.draws);
+    let slow_work = SlowWorkList::default();
+    let mut console = Console::new(slow_work.clone(), false, "", task.draws);
     std::thread::scope(|scope| {
         let (_running, stopped) = mpsc::channel::<()>();
         // Without this thread the work is merely silent.
@@ -72,14 +72,14 @@ pub fn watched<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
                 console.progress(&Tally::default(), None);
             }
         });
-        watch.during(task.label.into(), task.expected_seconds, |meter| {
+        slow_work.during(task.label.into(), task.expected_seconds, |meter| {
             work(&Control::new(task.timeout, Some(meter)).with_warnings(complain))
         })
     })
 }
 
 pub struct Console {
-    watch: Watch,
+    slow_work: SlowWorkList,
     quiet: bool,
     /// What to suggest when work will take long. It is taken when that warning is given.
     advice: Option<String>,
@@ -90,13 +90,13 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(watch: Watch, quiet: bool, advice: &str, draws: bool) -> Self {
+    pub fn new(slow_work: SlowWorkList, quiet: bool, advice: &str, draws: bool) -> Self {
         let may_draw = !quiet && draws && std::io::stderr().is_terminal();
-        Self { watch, quiet, advice: Some(advice.into()), may_draw, started: Instant::now(), origin: None }
+        Self { slow_work, quiet, advice: Some(advice.into()), may_draw, started: Instant::now(), origin: None }
     }
 
     fn warn_of_long_work(&mut self) {
-        let mut running = self.watch.running().into_iter();
+        let mut running = self.slow_work.running().into_iter();
         let Some(long) =
             running.find(|work| work.expected_seconds > LONG_SECONDS && work.started.elapsed() >= PATIENCE / 2)
         else {
@@ -108,8 +108,8 @@ impl Console {
     }
 
     /// The stage of the oldest slow number: its share done, and the words beside the bar.
-    fn slow_work(&self) -> Option<(f64, String)> {
-        let work = self.watch.running().into_iter().next()?;
+    fn slow_work_status(&self) -> Option<(f64, String)> {
+        let work = self.slow_work.running().into_iter().next()?;
         let reading = work.meter.read()?;
         let left = time_left(reading.elapsed, reading.share_skipped, reading.share_done);
         Some((
@@ -151,7 +151,7 @@ impl Listener for Console {
         let rate = if rate < 100.0 { format!("{rate:.2}") } else { HumanCount(rate as u64).to_string() };
         let left = share_done.map(|share| time_left(since.elapsed(), first_share, share)).unwrap_or_default();
         let batch = format!("{} tested, {rate} a second{left}", HumanCount(tally.total()));
-        match self.slow_work() {
+        match self.slow_work_status() {
             Some((share, words)) if tally.total() == 0 => draw(Some(share), words),
             Some((_, words)) => draw(share_done, format!("{batch}; {words}")),
             None if tally.total() == 0 => {}

@@ -1,7 +1,7 @@
 //! `primality explain`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::method_flags::MethodFlags;
 use super::results::OutputFlag;
 use super::values::{self, Threads, Typed, TypedParser};
@@ -41,7 +41,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     }
     let mut results = arguments.output.open()?;
     let task = Task { timeout: arguments.timeout, ..Task::new(&label, plan.seconds_for(&n)) };
-    let explanation = watched(task, |control| explain(&plan, &n, control));
+    let explanation = with_progress(task, |control| explain(&plan, &n, control));
     if explanation.steps.is_empty() {
         results.write("No test has to run.\n")?;
     } else {

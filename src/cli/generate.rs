@@ -1,7 +1,7 @@
 //! `primality generate`.
 
 use super::Status;
-use super::console::{Task, complain, watched};
+use super::console::{Task, complain, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Threads};
 use crate::arith::decimal;
@@ -54,7 +54,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     }
     let (mut generator, mut results) = (Generator::new(bits, safe, values::key(seed)?), output.open_private()?);
     let goal = Goal { bits, wanted: count as f64, safe };
-    watched(
+    with_progress(
         Task { draws: !results.on_terminal || count == 1, ..Task::new("the search", goal.seconds()) },
         |control| {
             control.begin("search", goal.tests() as u64);

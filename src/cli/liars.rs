@@ -1,7 +1,7 @@
 //! `primality liars`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::arith::roots::log2;
@@ -52,7 +52,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let (n, label, mut results) =
         (arguments.number.at_least_zero(), arguments.number.label(), arguments.output.open()?);
     let task = Task::new(&label, 8.0 * Plan::of(Method::Auto).seconds(n.bits()));
-    results.write(watched(task, |control| report(&arguments, &n, &label, control))?)?;
+    results.write(with_progress(task, |control| report(&arguments, &n, &label, control))?)?;
     Ok(Status::Answered)
 }
 

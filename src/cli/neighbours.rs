@@ -1,7 +1,7 @@
 //! `primality next` and `primality prev`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::runtime::text::plural;
@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
     }
     let mut results = arguments.output.open()?;
     let task = Task::new("the search", neighbours::goal(&n, arguments.count).seconds());
-    let found = watched(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
+    let found = with_progress(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
         neighbours::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
     })?;
     if found < arguments.count {

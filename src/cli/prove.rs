@@ -1,7 +1,7 @@
 //! `primality prove`.
 
 use super::Status;
-use super::console::{Task, complain, watched};
+use super::console::{Task, complain, with_progress};
 use super::results::{OutputFlag, Results};
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::methods::{self, Plan};
@@ -115,7 +115,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let (mut chain, label) = (arguments.starting_chain()?, arguments.number.label());
     let mut device = if arguments.regular_output().is_none() { Some(arguments.output.open()?) } else { None };
     let seconds = ecpp::seconds(chain.number.bits()) / crate::runtime::parallel::threads() as f64;
-    let outcome = watched(Task { timeout: arguments.timeout, ..Task::new(&label, seconds) }, |control| {
+    let outcome = with_progress(Task { timeout: arguments.timeout, ..Task::new(&label, seconds) }, |control| {
         arguments.prove(&mut chain, control)
     })?;
     let finding = match (outcome, &mut device, arguments.regular_output()) {

@@ -1,7 +1,7 @@
 //! `primality pseudoprimes`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Bounds, Threads};
 use crate::methods::{Bases, Plan};
@@ -59,7 +59,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let (from, to) = arguments.bounds.naturals()?;
     let search = Search { plan: arguments.plan()?, carmichael: arguments.carmichael, from, to };
     let (mut results, mut count) = (arguments.output.open()?, 0);
-    watched(Task::new("the search", search.seconds()), |control| {
+    with_progress(Task::new("the search", search.seconds()), |control| {
         search.run(control, |found| {
             count += found.len();
             if arguments.count || found.is_empty() {

@@ -1,14 +1,14 @@
 //! `primality list` and `primality count`.
 
 use super::Status;
-use super::console::{Task, watched};
+use super::console::{Task, with_progress};
 use super::results::{OutputFlag, Results, word_lines};
 use super::values::{Bounds, Threads};
 use crate::arith::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::search::big::{Goal, Walk};
-use crate::search::words::WordRange;
+use crate::search::word_range::WordRange;
 use crate::search::{Found, past_words};
 use crate::tuning;
 use anyhow::Result;
@@ -68,7 +68,7 @@ impl Parts {
 
 pub fn list(arguments: Arguments) -> Result<Status> {
     let (parts, mut results): (_, Results) = (Parts::new(&arguments)?, arguments.output.open()?);
-    watched(Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds) }, |control| {
+    with_progress(Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds) }, |control| {
         if let Some(words) = &parts.words {
             words.for_each(control, word_lines, |lines| results.write(lines))?;
         }
@@ -79,7 +79,7 @@ pub fn list(arguments: Arguments) -> Result<Status> {
 
 pub fn count(arguments: Arguments) -> Result<Status> {
     let (parts, mut results) = (Parts::new(&arguments)?, arguments.output.open()?);
-    let count = watched(Task::new("the count", parts.seconds), |control| -> Result<u64> {
+    let count = with_progress(Task::new("the count", parts.seconds), |control| -> Result<u64> {
         let mut count = parts.words.as_ref().map_or(0, |words| words.count(control).expect("there is no deadline"));
         parts.for_each_beyond(control, |found| {
             results.note_certainty(found);

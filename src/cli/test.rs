@@ -4,7 +4,7 @@ use super::console::{Console, complain};
 use super::method_flags::MethodFlags;
 use super::values::{self, Threads, name_of};
 use super::{Status, sources};
-use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, Watch};
+use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{self, Only, Printer};
 use crate::runtime::shelf::Shelf;
@@ -211,7 +211,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         "; --method auto is quicker"
     };
     let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
-    let watch = Watch::default();
+    let slow_work = SlowWorkList::default();
     let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
         is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
@@ -220,11 +220,11 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         timeout: arguments.timeout,
         shard: arguments.shard,
         digests: arguments.output.is_some(),
-        watch: watch.clone(),
+        slow_work: slow_work.clone(),
         shelf: shelf.clone(),
         warn: complain,
     };
-    let ending = batch::run(feed, job, sink, Console::new(watch, arguments.quiet, advice, !typed_input))?;
+    let ending = batch::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
 
     shelf.map_or(Ok(()), |shelf| shelf.close(ending.tally.undecided == 0))?;
     if arguments.summary && !ending.cut_short {

@@ -1,7 +1,7 @@
 //! `primality verify`.
 
 use super::Status;
-use super::console::{Task, complain, watched};
+use super::console::{Task, complain, with_progress};
 use super::results::{Results, unless_pipe_closed};
 use super::values::{self, Threads};
 use crate::proof::certificate::{Certificate, Claim, Fault};
@@ -58,7 +58,7 @@ fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate,
         draws: !arguments.quiet,
         ..Task::new(name, seconds / parallel::threads() as f64)
     };
-    watched(task, |control| proof::check(&certificate, control)).map(|()| certificate)
+    with_progress(task, |control| proof::check(&certificate, control)).map(|()| certificate)
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {

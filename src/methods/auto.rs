@@ -1,7 +1,7 @@
 //! The default: small factors, then the quickest sound test for the size and form.
 
-use super::batch::Batch;
 use super::rounds::{self, Bases};
+use super::worklist::Worklist;
 use super::{baillie_psw, miller_rabin, special};
 use crate::arith::form::Form;
 use crate::arith::natural::Natural;
@@ -16,26 +16,26 @@ const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
 pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
-    if batch.open().iter().any(|&n| quick_proof(n).is_some()) {
-        batch.with_only(|n| quick_proof(n).is_some(), |batch| with_quick_proofs(batch, control))?;
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+    if worklist.open().iter().any(|&n| quick_proof(n).is_some()) {
+        worklist.with_only(|n| quick_proof(n).is_some(), |worklist| with_quick_proofs(worklist, control))?;
     }
-    settle_by_small_factors(batch, control)?;
-    if batch.open().iter().any(|&n| takes_exact_bases(n)) {
-        batch.with_only(takes_exact_bases, |batch| with_exact_bases(batch, control))?;
+    settle_by_small_factors(worklist, control)?;
+    if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
+        worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
-    baillie_psw::test(batch, extra_bases, control)
+    baillie_psw::test(worklist, extra_bases, control)
 }
 
 #[inline(always)]
-fn settle_by_small_factors<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
-    let factors = N::small_factors(batch.open(), control)?;
-    if let ([n], [factor]) = (batch.open(), &factors[..]) {
+fn settle_by_small_factors<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    let factors = N::small_factors(worklist.open(), control)?;
+    if let ([n], [factor]) = (worklist.open(), &factors[..]) {
         let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
         control.observe(|| Event::Division { limit: small_factors::depth(n.bits()), factor });
     }
     let mut factors = factors.into_iter();
-    batch.settle_each(Method::Trial, |n| match (factors.next().flatten().map(u32::from), n.to_word()) {
+    worklist.settle_each(Method::Trial, |n| match (factors.next().flatten().map(u32::from), n.to_word()) {
         (Some(factor), word) if word != Some(factor.into()) => Some(Evidence::Factor(factor.into())),
         (_, Some(..DECIDED_BELOW)) => Some(Evidence::Proof),
         _ => None,
@@ -49,16 +49,17 @@ pub fn quick_proof<N: Natural>(n: &N) -> Option<Form> {
     if n.bits() <= 64 { None } else { Form::of(n).filter(|_| !takes_exact_bases(n)) }
 }
 
-fn with_quick_proofs<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+fn with_quick_proofs<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let has_own_search = |n: &N| Form::of(n).is_some_and(|form| special::factors::suits(&form));
-    batch.with_only(|n| !has_own_search(n), |batch| settle_by_small_factors(batch, control))?;
-    batch.with_only(has_own_search, |batch| {
-        let forms: Vec<Form> = batch.open().iter().filter_map(|&n| Form::of(n)).collect();
+    worklist.with_only(|n| !has_own_search(n), |worklist| settle_by_small_factors(worklist, control))?;
+    worklist.with_only(has_own_search, |worklist| {
+        let forms: Vec<Form> = worklist.open().iter().filter_map(|&n| Form::of(n)).collect();
         let factors = parallel::try_map(&forms, |form| special::factors::search(form, control))?;
-        batch.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
+        worklist
+            .settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
         Ok(())
     })?;
-    special::test(batch, Method::Auto, control)
+    special::test(worklist, Method::Auto, control)
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.
@@ -66,11 +67,11 @@ fn takes_exact_bases<N: Natural>(n: &N) -> bool {
     (65..=EXACT_BITS).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
 }
 
-fn with_exact_bases<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+fn with_exact_bases<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| Box::new(EXACT_BASES.into_iter().map(N::from)) as _;
-    let outcomes = rounds::first_witnesses(batch.open(), schedule, miller_rabin::judge, control)?;
-    batch.settle(
+    let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;
+    worklist.settle(
         Method::MillerRabin,
         outcomes.into_iter().map(|outcome| outcome.err().or(Some(Evidence::Proof))).collect(),
     );

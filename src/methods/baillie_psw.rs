@@ -1,38 +1,38 @@
 //! Baillie-PSW: the strong test to base 2, then the strong Lucas test. No composite is known to
 //! pass both. None below 2^64 does: Feitsma listed the base-2 pseudoprimes there, and each fails.
 
-use super::batch::Batch;
 use super::rounds::{self, Bases, Round};
+use super::worklist::Worklist;
 use super::{lucas, miller_rabin};
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
     let method = Method::BailliePsw;
-    if batch.open().is_empty() {
+    if worklist.open().is_empty() {
         return Ok(());
     }
     control.observe(|| Event::Stage(method));
-    control.begin("strong test to base 2", batch.open_bits());
-    let base_two: Vec<_> = batch.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
-    batch.settle(method, miller_rabin::judge(&base_two, control)?);
-    lucas::sift(batch, method, control)?;
+    control.begin("strong test to base 2", worklist.open_bits());
+    let base_two: Vec<_> = worklist.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
+    worklist.settle(method, miller_rabin::judge(&base_two, control)?);
+    lucas::sift(worklist, method, control)?;
     let is_last_stage = matches!(extra_bases, Bases::None);
-    batch.settle_each(method, |n| {
+    worklist.settle_each(method, |n| {
         if n.bits() <= 64 { Some(Evidence::Proof) } else { is_last_stage.then_some(Evidence::PASSED) }
     });
-    if batch.open().is_empty() {
+    if worklist.open().is_empty() {
         return Ok(());
     }
 
     control.observe(|| Event::Stage(Method::MillerRabin));
-    let squarings = batch.open().iter().map(|n| n.bits() as f64 * extra_bases.count(n.bits()));
+    let squarings = worklist.open().iter().map(|n| n.bits() as f64 * extra_bases.count(n.bits()));
     control.begin(Method::MillerRabin.title(), squarings.sum::<f64>() as u64);
-    let outcomes = rounds::first_witnesses(batch.open(), |n| extra_bases.schedule(n), miller_rabin::judge, control)?;
+    let outcomes = rounds::first_witnesses(worklist.open(), |n| extra_bases.schedule(n), miller_rabin::judge, control)?;
     let mut outcomes = outcomes.into_iter();
-    batch.settle_with(|_| match outcomes.next()? {
+    worklist.settle_with(|_| match outcomes.next()? {
         Ok(rounds) => Some(extra_bases.passed(rounds).by(method)),
         Err(evidence) => Some(evidence.by(Method::MillerRabin)),
     });

@@ -1,7 +1,7 @@
 //! Elliptic curves: `auto` finds the composites, and the rest get a certificate that is checked.
 
 use super::Plan;
-use super::batch::Batch;
+use super::worklist::Worklist;
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
 use crate::proof::ecpp::{Chain, Failure, Prover};
@@ -22,14 +22,14 @@ pub fn prover(key: Key, control: &Control) -> Prover<'_> {
     Prover { screen, key, control }
 }
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, key: Key, control: &Control) -> Timed<()> {
-    let findings = Plan::of(Method::Auto).decide(batch.open(), control);
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
+    let findings = Plan::of(Method::Auto).decide(worklist.open(), control);
     let mut findings = findings.into_iter();
-    batch.settle_with(|n| {
+    worklist.settle_with(|n| {
         findings.next().filter(|it| it.verdict() == Verdict::Composite || (n.bits() <= 64 && it.verdict().passed()))
     });
     control.advance(0)?;
-    batch.settle_in_parallel(Method::Ecpp, |n| {
+    worklist.settle_in_parallel(Method::Ecpp, |n| {
         if n.bits() > MAX_BITS {
             return Ok(Evidence::BeyondMethod);
         }

@@ -12,7 +12,7 @@
 //!
 //! and D and Q are units, so each left side is zero exactly when its last factor is.
 
-use super::batch::Batch;
+use super::worklist::Worklist;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
@@ -121,22 +121,22 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
 }
 
 /// Settles the composites that the test finds, in the name of `method`.
-pub fn sift<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
-    let mut discriminants = Vec::with_capacity(batch.open().len());
-    batch.settle_each(method, |n| discriminant(n, control).map(|found| discriminants.push(found)).err());
-    let pairs = batch.open().iter().zip(discriminants);
+pub fn sift<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+    let mut discriminants = Vec::with_capacity(worklist.open().len());
+    worklist.settle_each(method, |n| discriminant(n, control).map(|found| discriminants.push(found)).err());
+    let pairs = worklist.open().iter().zip(discriminants);
     let jobs: Vec<_> = pairs.map(|(&n, discriminant)| StrongLucas { n, discriminant }).collect();
-    control.begin(Method::Lucas.title(), batch.open_bits());
+    control.begin(Method::Lucas.title(), worklist.open_bits());
     let passed = N::run_jobs(&jobs, control)?;
     let evidence = |(job, passed): (&StrongLucas<N>, bool)| {
         (!passed).then_some(Evidence::LucasWitness { discriminant: job.discriminant })
     };
-    batch.settle(method, jobs.iter().zip(passed).map(evidence).collect());
+    worklist.settle(method, jobs.iter().zip(passed).map(evidence).collect());
     Ok(())
 }
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
-    sift(batch, Method::Lucas, control)?;
-    batch.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    sift(worklist, Method::Lucas, control)?;
+    worklist.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Miller's test. If the generalised Riemann hypothesis holds, every odd composite n has a strong
 //! witness of at most 2 ln(n)^2 (Bach). The hypothesis is open, so a pass is not called a proof.
 
-use super::batch::Batch;
+use super::worklist::Worklist;
 use super::{miller_rabin, rounds};
 use crate::arith::natural::Natural;
 use crate::arith::roots::log2;
@@ -14,18 +14,18 @@ pub fn last_base(log2_n: f64) -> u64 {
     (2.0 * (log2_n * std::f64::consts::LN_2).powi(2) * (1.0 + 1e-12)) as u64
 }
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let last = |n: &N| N::from(last_base(log2(n))).min(n.minus(2));
-    let squarings = batch.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n)) as f64);
+    let squarings = worklist.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n)) as f64);
     control.begin(Method::Miller.title(), squarings.sum::<f64>() as u64);
-    for &n in batch.open() {
+    for &n in worklist.open() {
         control.observe(|| Event::MillerBound { last_base: last_base(log2(n)) });
     }
     let outcomes =
-        rounds::first_witnesses(batch.open(), |n| rounds::from_two_to(last(n)), miller_rabin::judge, control)?;
+        rounds::first_witnesses(worklist.open(), |n| rounds::from_two_to(last(n)), miller_rabin::judge, control)?;
     let conclude = |outcome: Result<u64, Evidence>| {
         Some(outcome.map_or_else(|evidence| evidence, |rounds| Evidence::Passed { rounds, random: false }))
     };
-    batch.settle(Method::Miller, outcomes.into_iter().map(conclude).collect());
+    worklist.settle(Method::Miller, outcomes.into_iter().map(conclude).collect());
     Ok(())
 }

@@ -1,9 +1,8 @@
-//! The primality tests. Each takes a batch, so that its numbers can share the lanes of a ring.
+//! The primality tests. Each takes a worklist, so that its numbers can share the lanes of a ring.
 
 pub mod aks;
 mod auto;
 mod baillie_psw;
-mod batch;
 mod cost;
 pub mod ecpp;
 mod fermat;
@@ -16,6 +15,7 @@ mod sieve;
 mod solovay_strassen;
 mod special;
 mod trial;
+mod worklist;
 
 #[cfg(test)]
 mod tests;
@@ -26,8 +26,8 @@ use crate::arith::natural::Natural;
 use crate::arith::random::Key;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Finding, Method};
-use batch::Batch;
 use num_bigint::BigUint;
+use worklist::Worklist;
 
 /// A method with its settings.
 #[derive(Clone)]
@@ -59,9 +59,9 @@ impl Plan {
 
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
     pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
-        let mut batch = Batch::new(numbers, self.method);
-        let _ = self.run(&mut batch, control);
-        batch.into_findings()
+        let mut worklist = Worklist::new(numbers, self.method);
+        let _ = self.run(&mut worklist, control);
+        worklist.into_findings()
     }
 
     /// As [`Self::decide`], with the numbers that fit a word on the one-word path.
@@ -73,22 +73,24 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
-    fn run<N: Natural>(&self, batch: &mut Batch<N>, control: &Control) -> Timed<()> {
-        batch.settle_each(Method::Trial, settle_tiny_or_even);
+    fn run<N: Natural>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+        worklist.settle_each(Method::Trial, settle_tiny_or_even);
         let (method, bases) = (self.method, &self.bases);
         match method {
-            Method::Auto => auto::test(batch, bases, control),
-            Method::Trial => batch.settle_in_parallel(method, |n| trial::test(n, control)),
-            Method::Sieve => sieve::test(batch, control),
+            Method::Auto => auto::test(worklist, bases, control),
+            Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n, control)),
+            Method::Sieve => sieve::test(worklist, control),
             Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
-                rounds::test(batch, method, bases, control)
+                rounds::test(worklist, method, bases, control)
             }
-            Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => special::test(batch, method, control),
-            Method::Miller => miller::test(batch, control),
-            Method::Lucas => lucas::test(batch, control),
-            Method::BailliePsw => baillie_psw::test(batch, bases, control),
-            Method::Ecpp => ecpp::test(batch, self.curve_key, control),
-            Method::Aks => batch.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
+            Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
+                special::test(worklist, method, control)
+            }
+            Method::Miller => miller::test(worklist, control),
+            Method::Lucas => lucas::test(worklist, control),
+            Method::BailliePsw => baillie_psw::test(worklist, bases, control),
+            Method::Ecpp => ecpp::test(worklist, self.curve_key, control),
+            Method::Aks => worklist.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Tests that try base after base until one is a witness.
 
-use super::batch::Batch;
+use super::worklist::Worklist;
 use super::{fermat, gcd, miller_rabin, solovay_strassen};
 use crate::arith::natural::Natural;
 use crate::arith::random::Key;
@@ -76,16 +76,16 @@ pub fn from_two_to<'a, N: Natural + 'a>(last: N) -> Schedule<'a, N> {
     Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
-    let squarings: f64 = batch.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
+    let squarings: f64 = worklist.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
     control.begin(method.title(), squarings as u64);
-    let outcomes = first_witnesses(batch.open(), |n| bases.schedule(n), judge_of(method), control)?;
+    let outcomes = first_witnesses(worklist.open(), |n| bases.schedule(n), judge_of(method), control)?;
     let conclude = |outcome| match outcome {
         Ok(0) => Some(Evidence::NoUsableBase),
         Ok(rounds) => Some(bases.passed(rounds)),
         Err(evidence) => Some(evidence),
     };
-    batch.settle(method, outcomes.into_iter().map(conclude).collect());
+    worklist.settle(method, outcomes.into_iter().map(conclude).collect());
     Ok(())
 }
 

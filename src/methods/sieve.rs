@@ -1,16 +1,16 @@
 //! The sieve of Eratosthenes over the stretches of the number line that hold the candidates.
 
-use super::batch::Batch;
 use super::trial::least_odd_factor;
+use super::worklist::Worklist;
 use crate::arith::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::sieve::{Sieve, Window};
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
-    batch.settle_each(Method::Sieve, |n| n.to_word().is_none().then_some(Evidence::BeyondMethod));
-    let mut sorted: Vec<u64> = batch.open().iter().filter_map(|n| n.to_word()).collect();
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    worklist.settle_each(Method::Sieve, |n| n.to_word().is_none().then_some(Evidence::BeyondMethod));
+    let mut sorted: Vec<u64> = worklist.open().iter().filter_map(|n| n.to_word()).collect();
     sorted.sort_unstable();
     let Some(largest) = sorted.last() else { return Ok(()) };
     let (sieve, mut window) = (Sieve::new(largest.isqrt()), Window::default());
@@ -25,10 +25,10 @@ pub fn test<N: Natural>(batch: &mut Batch<N>, control: &Control) -> Timed<()> {
         survives.extend(members.iter().map(|&n| window.contains(n)));
     }
     let survived = |n: &N| n.to_word().and_then(|n| sorted.binary_search(&n).ok()).is_some_and(|index| survives[index]);
-    batch.settle_each(Method::Sieve, |n| survived(n).then_some(Evidence::Proof));
+    worklist.settle_each(Method::Sieve, |n| survived(n).then_some(Evidence::Proof));
 
     // The sieve does not keep which prime crossed a number off.
-    batch.settle_in_parallel(Method::Sieve, |n| {
+    worklist.settle_in_parallel(Method::Sieve, |n| {
         let factor = least_odd_factor(n, u32::MAX.into(), &control.unobserved())?;
         Ok(Evidence::Factor(factor.expect("a sieving prime divides it").into()))
     })

@@ -30,8 +30,8 @@ fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>
     }
     control.begin(Method::Trial.title(), limit / 30);
     let mut pacer = control.pacer(8 * n.bits().isqrt() * 8, 1);
-    for turn in (0..limit).step_by(30) {
-        if let Some(factor) = WHEEL.into_iter().map(|spoke| turn + spoke).find(divides) {
+    for cycle in (0..limit).step_by(30) {
+        if let Some(factor) = WHEEL.into_iter().map(|spoke| cycle + spoke).find(divides) {
             return Ok(Some(factor));
         }
         pacer.step()?;

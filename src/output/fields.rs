@@ -128,7 +128,9 @@ pub fn write_csv_cell(text: &str, out: &mut Vec<u8>) {
     if is_integer(text.strip_prefix('-').unwrap_or(text)) {
         return out.extend(text.as_bytes());
     }
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let text_prefix = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     let quote = if text.contains([',', ';', '"']) { "\"" } else { "" };
-    [quote, guard, &escaped(text).replace('"', "\"\""), quote].iter().for_each(|part| out.extend(part.as_bytes()));
+    [quote, text_prefix, &escaped(text).replace('"', "\"\""), quote]
+        .iter()
+        .for_each(|part| out.extend(part.as_bytes()));
 }

@@ -3,7 +3,7 @@
 pub mod big;
 pub mod generate;
 pub mod neighbours;
-pub mod words;
+pub mod word_range;
 
 use crate::verdict::Verdict;
 use num_bigint::BigUint;

@@ -1,7 +1,7 @@
 //! The primes next to a number, on either side.
 
 use super::big::{Goal, Walk};
-use super::words::WordRange;
+use super::word_range::WordRange;
 use super::{Found, past_words};
 use crate::arith::natural::Natural;
 use crate::runtime::control::Control;

@@ -38,7 +38,7 @@ fn steps() -> &'static [WheelStep; 4096] {
 
 /// The primes of a batch that have a multiple left in the window.
 #[derive(Default)]
-struct Batch {
+struct ActivePrimes {
     primes: Vec<u64>,
     /// From the start of the window to each one's multiple.
     distances: Vec<u64>,
@@ -46,15 +46,15 @@ struct Batch {
     residues: Vec<u64>,
 }
 
-impl Batch {
+impl ActivePrimes {
     /// Finds each prime's last multiple before `start`, or itself if that is later, as a wrapped
     /// distance. Every multiple after it is composite.
     #[inline(always)]
     fn locate(&mut self, start: u64) {
         /// Adding this to a smaller float rounds it to an integer, in the low bits.
-        const SHIFT: f64 = (1u64 << 52) as f64;
-        let round = |value: f64| (value + SHIFT).to_bits() - SHIFT.to_bits();
-        let float = |value: u64| f64::from_bits(value | SHIFT.to_bits()) - SHIFT;
+        const NO_FRACTION: f64 = (1u64 << 52) as f64;
+        let round = |value: f64| (value + NO_FRACTION).to_bits() - NO_FRACTION.to_bits();
+        let float = |value: u64| f64::from_bits(value | NO_FRACTION.to_bits()) - NO_FRACTION;
         self.distances.resize(self.primes.len(), 0);
         self.residues.resize(self.primes.len(), 0);
         for ((&prime, distance), residue) in self.primes.iter().zip(&mut self.distances).zip(&mut self.residues) {
@@ -149,7 +149,7 @@ fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
 
 /// For the primes above the medium ones, up to `limit`.
 pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], control: &Control) -> Timed<()> {
-    let (mut source, mut batch, mut memory) = (Window::default(), Batch::default(), Pages::default());
+    let (mut source, mut batch, mut memory) = (Window::default(), ActivePrimes::default(), Pages::default());
     let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes, &mut memory));
     for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
         sieve.sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source, control)?;

@@ -9,7 +9,7 @@ mod large;
 mod pages;
 mod patterns;
 pub mod progression;
-mod turns;
+mod wheel_cycles;
 mod window;
 
 #[cfg(test)]
@@ -20,7 +20,7 @@ pub use window::Window;
 use crate::arith::small_primes;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
-use turns::Turns;
+use wheel_cycles::WheelCycles;
 
 /// The residues modulo 30 that the bits of a byte stand for.
 const WHEEL: [usize; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
@@ -54,15 +54,15 @@ impl Sieve {
     /// Fills the window with the survivors from `from` to `to`, both included.
     pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Timed<()> {
         let limit = self.limit.min(to.isqrt());
-        // A turn may end this far beyond the byte where it starts.
+        // A cycle may end this far beyond the byte where it starts.
         let (small_reach, reach) = (limit.min(SIEVE_SMALL_LIMIT) as usize, limit.min(SIEVE_MEDIUM_LIMIT) as usize);
         let (first_byte, length) = (from / 30, (to / 30 - from / 30 + 1) as usize);
         let bytes = window.reset(from, to, length + reach);
 
         let mut filled = length.min(reach);
         patterns::fill(first_byte, &mut bytes[..filled]);
-        let mut small = Turns::start(&self.small, limit, first_byte, bytes);
-        let mut medium = Turns::start(&self.medium, limit, first_byte, bytes);
+        let mut small = WheelCycles::start(&self.small, limit, first_byte, bytes);
+        let mut medium = WheelCycles::start(&self.medium, limit, first_byte, bytes);
         for block_start in (0..length).step_by(SIEVE_BLOCK_BYTES) {
             let block_end = length.min(block_start + SIEVE_BLOCK_BYTES);
             let needed = length.min(block_end + small_reach).max(filled);

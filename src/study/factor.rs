@@ -109,10 +109,10 @@ impl LaneJob<BigUint> for Rho<'_> {
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
         let &Rho { n, steps } = jobs[0];
-        let (mut shift, mut steps_per_gcd) = (ring.one(), 64);
+        let (mut increment, mut steps_per_gcd) = (ring.one(), 64);
         let (mut walker, mut anchor, mut product, mut taken) = (ring.one(), ring.one(), ring.one(), 0u64);
         for _ in 0..steps {
-            walker = ring.sum(ring.squared(walker), &shift);
+            walker = ring.sum(ring.squared(walker), &increment);
             product = ring.product(product, &ring.difference(walker.clone(), &anchor));
             taken += 1;
             if taken.is_power_of_two() {
@@ -122,8 +122,8 @@ impl LaneJob<BigUint> for Rho<'_> {
                 control.advance(0)?;
                 let common = euclid::gcd(&first_value(ring, &product), n);
                 if common == *n {
-                    // All factors met at once. Another walk, watched more closely, parts them.
-                    (shift, product, taken) = (ring.sum(shift, &ring.one()), ring.one(), 0);
+                    // All factors met at once. Another walk, with more gcds, parts them.
+                    (increment, product, taken) = (ring.sum(increment, &ring.one()), ring.one(), 0);
                     steps_per_gcd = steps_per_gcd.div_ceil(4);
                 } else if common != BigUint::ONE {
                     return Ok(per_lane::<R, _>(|_| Some(common.clone())));

@@ -127,8 +127,8 @@ pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Timed<
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::elementary::power_mod;
     use crate::arith::jacobi;
-    use crate::arith::words::power_mod;
 
     #[test]
     fn the_formulas_agree_with_brute_force() {

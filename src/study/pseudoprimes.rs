@@ -7,7 +7,7 @@
 use super::factor;
 use super::low_orders::{self, IsOne};
 use crate::arith::natural::Natural;
-use crate::arith::{small_primes, words};
+use crate::arith::{elementary, small_primes};
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
@@ -140,8 +140,10 @@ struct Orders {
 
 impl Orders {
     fn new(base: u64, carmichael: bool, from: u64, to: u64) -> Self {
-        let part =
-            |p: u64| Part { divisor: p, period: if carmichael { p - 1 } else { words::order(base % p, p).lcm(&2) } };
+        let part = |p: u64| Part {
+            divisor: p,
+            period: if carmichael { p - 1 } else { elementary::order(base % p, p).lcm(&2) },
+        };
         let primes = small_primes::between(3, to.isqrt()).filter(|&p| !base.is_multiple_of(p)).map(part).collect();
         Self { base, carmichael, from, to, primes }
     }
@@ -177,7 +179,7 @@ impl Orders {
             let (p, period) =
                 (prime.divisor, (part.period / part.period.gcd(&prime.period)).saturating_mul(prime.period));
             // The square of p divides a pseudoprime only if p is a Wieferich prime to the base.
-            let may_repeat = || !self.carmichael && words::power_mod(self.base, p - 1, p * p) == 1;
+            let may_repeat = || !self.carmichael && elementary::power_mod(self.base, p - 1, p * p) == 1;
             if period < self.to
                 && period.gcd(&(part.divisor * p)) == 1
                 && (!part.divisor.is_multiple_of(p) || may_repeat())

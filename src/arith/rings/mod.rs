@@ -17,10 +17,10 @@ pub mod fixed;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;
 pub mod rows;
-#[cfg(target_arch = "x86_64")]
-pub mod spread;
 pub mod transformed;
 pub mod wide;
+#[cfg(target_arch = "x86_64")]
+pub mod wide_ifma;
 pub mod word;
 
 #[cfg(test)]

@@ -135,12 +135,12 @@ fn wide_rings() {
 
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn spread_ring() {
+fn wide_ifma_ring() {
     let Some(ifma) = Backend::detect().ifma else { return };
     let mut random = Random::for_test(7);
     for bits in edges(416, 3, (1..=24).chain([40, 85])) {
         for n in moduli(bits, &mut random) {
-            let ring = super::spread::SpreadRing::new(ifma, &n);
+            let ring = crate::arith::rings::wide_ifma::WideIfmaRing::new(ifma, &n);
             check(&ring, &[&n], ring.bits(), &mut random);
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::arith::backend::Backend;
 
-/// The errors of a transform are spread over all its columns like noise. For one of them to round
+/// The errors of a transform fall on all its columns like noise. For one of them to round
 /// wrongly and look no worse than this, it must pass 0.6 while no other passes 0.4.
 const MOST_ERROR: f64 = 0.4;
 /// Larger floats are too coarse to show their error.

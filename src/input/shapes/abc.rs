@@ -1,8 +1,8 @@
 //! The ABC, ABCD and ABC2 files of PFGW and LLR: a template, and values for its variables.
 
+use super::fields::{fields, is_signed_integer, trimmed};
 use super::loops::Loops;
 use super::template::Template;
-use super::words::{fields, is_signed_integer, trimmed};
 use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::expression::{self, is_blank, is_sign};
@@ -94,7 +94,7 @@ impl Abc {
 
 impl Shape for Abc {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let text = super::words::content(&line.text);
+        let text = crate::input::shapes::fields::content(&line.text);
         let outcome = match header(text) {
             Some((keyword, rest)) => {
                 self.check_complete()?;

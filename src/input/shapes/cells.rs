@@ -1,6 +1,6 @@
 //! The cells of a table's row, and what a spreadsheet may have done to them.
 
-use super::words::{is_digits, trimmed};
+use super::fields::{is_digits, trimmed};
 use crate::input::chunk::Chunk;
 use crate::input::expression;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
@@ -111,11 +111,11 @@ impl Splitter {
 
 /// Spreadsheets keep 15 digits and turn the others into zeros. This warns of that once.
 #[derive(Default)]
-pub struct RoundingWatch {
+pub struct RoundingWarning {
     warned: bool,
 }
 
-impl RoundingWatch {
+impl RoundingWarning {
     #[inline]
     pub fn would_warn(&self, digits: &[u8]) -> bool {
         !self.warned && digits.len() > 15 && digits[15..].iter().all(|&digit| digit == b'0') && digits[0] != b'0'

@@ -1,7 +1,7 @@
 //! One column of a CSV or TSV table.
 
-use super::cells::{Cells, RoundingWatch, Splitter, is_meant_as_number};
-use super::words::{is_digits, trimmed};
+use super::cells::{Cells, RoundingWarning, Splitter, is_meant_as_number};
+use super::fields::{is_digits, trimmed};
 use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
@@ -17,7 +17,7 @@ pub struct Csv {
     /// While the column is only a guess, numbers in other columns get a warning.
     guessed: bool,
     row_line: u64,
-    rounding: RoundingWatch,
+    rounding: RoundingWarning,
 }
 
 fn listed(names: impl Iterator<Item = String>) -> String {
@@ -30,7 +30,7 @@ fn listed(names: impl Iterator<Item = String>) -> String {
 
 impl Csv {
     pub fn with_column(splitter: Splitter, header: Option<Cells>, column: usize) -> Self {
-        Self { splitter, header, column, guessed: false, row_line: 0, rounding: RoundingWatch::default() }
+        Self { splitter, header, column, guessed: false, row_line: 0, rounding: RoundingWarning::default() }
     }
 
     /// Chooses the column, given the first row. A column asked for by name is not in this header.

@@ -3,8 +3,9 @@
 
 use super::cells::Splitter;
 use super::csv::{Csv, OPEN_QUOTE};
+use super::fields::{comment_start, content, trimmed};
 use super::list::{List, without_label};
-use super::words::{comment_start, content, is_prose, trimmed};
+use super::prose::is_prose;
 use super::{NextShape, Refusal, Shape, abc, hex, moduli, newpgen, openssl, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;

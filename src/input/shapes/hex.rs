@@ -1,6 +1,6 @@
 //! Numbers as RFCs print them: blocks of lines of 8-digit hex groups.
 
-use super::words::{content, fields, is_digits};
+use super::fields::{content, fields, is_digits};
 use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::Chunk;

@@ -1,8 +1,9 @@
 //! Numbers separated by line ends, blanks, commas or semicolons.
 
-use super::cells::RoundingWatch;
+use super::cells::RoundingWarning;
+use super::fields::{comment_start, is_digits, trimmed};
+use super::prose::is_prose;
 use super::tokens::{self, Run, Token};
-use super::words::{comment_start, is_digits, is_prose, trimmed};
 use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
@@ -15,7 +16,7 @@ const COUNTED_LINES: u64 = 3;
 pub struct List {
     per_line: Option<PerLine>,
     /// Set where a title suggests one column of a spreadsheet.
-    rounding: Option<RoundingWatch>,
+    rounding: Option<RoundingWarning>,
     /// The start of a number that `bc` has wrapped, and its first line.
     wrapped: Option<(String, u64)>,
     in_comment: bool,
@@ -24,7 +25,7 @@ pub struct List {
     index_column: IndexColumn,
 }
 
-/// Watches whether the first numbers of the first lines count up by one.
+/// Tracks whether the first numbers of the first lines count up by one.
 #[derive(Default)]
 struct IndexColumn {
     last: Option<u64>,
@@ -54,7 +55,7 @@ pub fn without_label(text: &str) -> &str {
 
 impl List {
     pub fn new(per_line: Option<PerLine>, after_title: bool) -> Self {
-        Self { per_line, rounding: after_title.then(RoundingWatch::default), ..Self::default() }
+        Self { per_line, rounding: after_title.then(RoundingWarning::default), ..Self::default() }
     }
 
     fn push(&mut self, text: &str, line: u64, chunk: &mut Chunk) {

@@ -1,7 +1,7 @@
 //! The loops of an ABC2 file. Combinations are made one at a time, the first line's changing fastest.
 
+use super::fields::{fields, trimmed};
 use super::template::{Template, variable_index};
-use super::words::{fields, trimmed};
 use crate::input::expression;
 use crate::methods::is_prime_word;
 use num_traits::ToPrimitive;
@@ -125,23 +125,23 @@ impl Loops {
         match self.state {
             State::Defining | State::Done => return None,
             State::Ready => self.state = State::Running,
-            State::Running => self.state = if self.turn() { State::Running } else { State::Done },
+            State::Running => self.state = if self.advance() { State::Running } else { State::Done },
         }
         (self.state == State::Running).then_some(&self.values)
     }
 
-    /// Steps like an odometer; false when it has come full circle.
-    fn turn(&mut self) -> bool {
-        self.loops.iter_mut().any(|wheel| {
-            let next = wheel.seek(wheel.position + 1);
+    /// Moves to the next combination; false after the last.
+    fn advance(&mut self) -> bool {
+        self.loops.iter_mut().any(|each| {
+            let next = each.seek(each.position + 1);
             let moved_on = next.is_some();
-            self.values[wheel.variable] = next.or_else(|| wheel.seek(0)).expect("a loop has a first value");
+            self.values[each.variable] = next.or_else(|| each.seek(0)).expect("a loop has a first value");
             moved_on
         })
     }
 
     pub fn share_done(&self) -> Option<f64> {
-        let share = self.loops.iter().fold(0.0, |inner, wheel| (wheel.position as f64 + inner) / wheel.length as f64);
+        let share = self.loops.iter().fold(0.0, |inner, each| (each.position as f64 + inner) / each.length as f64);
         (self.state == State::Running).then_some(share)
     }
 }

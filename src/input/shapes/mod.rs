@@ -4,6 +4,7 @@ mod abc;
 mod bfile;
 mod cells;
 mod csv;
+mod fields;
 mod guess;
 mod hex;
 mod list;
@@ -11,9 +12,9 @@ mod loops;
 mod moduli;
 mod newpgen;
 mod openssl;
+mod prose;
 mod template;
 mod tokens;
-mod words;
 
 use super::chunk::Chunk;
 use super::lines::Line;

@@ -1,6 +1,6 @@
 //! OpenSSH's `moduli`: time, type, tests, tries, bits - 1, generator and the modulus in bare hex.
 
-use super::words::{content, fields, is_digits};
+use super::fields::{content, fields, is_digits};
 use super::{NextShape, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;

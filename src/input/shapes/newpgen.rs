@@ -1,6 +1,6 @@
 //! NewPGen's sieve files: `limit:letter:chain:base:mask`, then rows of `k n`.
 
-use super::words::{content, fields, is_digits};
+use super::fields::{content, fields, is_digits};
 use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;

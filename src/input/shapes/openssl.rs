@@ -1,6 +1,6 @@
 //! What OpenSSL prints with `-text`: a label, then rows of hex bytes with colons between them.
 
-use super::words::{fields, is_digits, trimmed};
+use super::fields::{fields, is_digits, trimmed};
 use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::Chunk;

@@ -1,7 +1,7 @@
 //! The expression in an ABC header, such as `$a*2^$b+1 & $a*2^$b-1`.
 
 use super::TOO_LONG;
-use super::words::trimmed;
+use super::fields::trimmed;
 use crate::input::MAX_TEXT_BYTES;
 use crate::input::chunk::{Chunk, Kind};
 

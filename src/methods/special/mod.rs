@@ -9,19 +9,19 @@
 //! u(n-2) = 0. A zero puts each prime factor at 1 or -1 modulo 2^n, and a product of such factors
 //! that is 3 modulo 4 is at least 2^(2n) - 1. The Lucas-Lehmer test is the case k = 1, P = 4.
 
+mod error_checks;
 pub mod factors;
-mod guard;
 
 #[cfg(test)]
 mod tests;
 
-use super::batch::Batch;
+use super::worklist::Worklist;
 use crate::arith::form::Form;
 use crate::arith::jobs::LaneJob;
 use crate::arith::limbs::low_word;
 use crate::arith::natural::Natural;
 use crate::arith::ring::{PerLane, Ring, first_value, is_observed, per_lane};
-use crate::arith::{jacobi, lucas_sequence, power, roots, words};
+use crate::arith::{elementary, jacobi, lucas_sequence, power, roots};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
@@ -90,7 +90,7 @@ struct FormTest {
 impl FormTest {
     /// The search for a seed may settle the number.
     fn new(number: BigUint, form: Form, method: Method) -> Result<Self, Evidence> {
-        let least_factor = words::prime_factors(form.n).next().unwrap_or(1);
+        let least_factor = elementary::prime_factors(form.n).next().unwrap_or(1);
         let seed = match method {
             Method::LucasLehmer if least_factor < form.n => {
                 return Err(Evidence::Factor((BigUint::ONE << least_factor) - 1u32));
@@ -171,7 +171,7 @@ impl LaneJob<BigUint> for FormTest {
         let two = (!plus).then(|| ring.twice(ring.one()));
         let recurrence = Recurrence { ring, two, last: ends[R::LANES - 1], control };
         if const { R::RUNS_LONG } {
-            let last = guard::last_term(&recurrence, &jobs[0].number, first_term)?;
+            let last = error_checks::last_term(&recurrence, &jobs[0].number, first_term)?;
             return Ok(per_lane::<R, _>(|_| match &last {
                 Some(last) => jobs[0].conclude(first_value(ring, last)),
                 None => Evidence::Unreliable,
@@ -190,23 +190,23 @@ impl LaneJob<BigUint> for FormTest {
 }
 
 /// With `auto`, each number gets the test that suits it best.
-pub fn test<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
-    batch.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
+pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+    worklist.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
     for remainder in [1, 3] {
-        batch.with_only(|n| n.rem_word(4) == remainder, |batch| test_of_one_sign(batch, method, control))?;
+        worklist.with_only(|n| n.rem_word(4) == remainder, |worklist| test_of_one_sign(worklist, method, control))?;
     }
     Ok(())
 }
 
-fn test_of_one_sign<N: Natural>(batch: &mut Batch<N>, method: Method, control: &Control) -> Timed<()> {
+fn test_of_one_sign<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut jobs = Vec::new();
-    batch.settle_with(|n| {
+    worklist.settle_with(|n| {
         let form = Form::of(n).expect("the others are settled");
         let method = if method == Method::Auto { best_method(&form) } else { method };
         FormTest::new(n.to_big(), form, method).map(|job| jobs.push(job)).err().map(|evidence| evidence.by(method))
     });
     let Some(first) = jobs.first() else { return Ok(()) };
-    control.begin(first.method.title(), batch.open_bits());
+    control.begin(first.method.title(), worklist.open_bits());
     control.observe(|| Event::Form {
         method: first.method,
         k: first.form.k.clone(),
@@ -214,6 +214,6 @@ fn test_of_one_sign<N: Natural>(batch: &mut Batch<N>, method: Method, control: &
         seed: first.seed,
     });
     let mut findings = BigUint::run_jobs(&jobs, control)?.into_iter().zip(&jobs);
-    batch.settle_with(|_| findings.next().map(|(evidence, job)| evidence.by(job.method)));
+    worklist.settle_with(|_| findings.next().map(|(evidence, job)| evidence.by(job.method)));
     Ok(())
 }

@@ -1,4 +1,4 @@
-use super::{FormTest, Recurrence, best_method, factors, guard};
+use super::{FormTest, Recurrence, best_method, error_checks, factors};
 use crate::arith::form::Form;
 use crate::arith::jobs::LaneJob;
 use crate::arith::ring::{LaneSet, PerLane, Ring};
@@ -209,6 +209,6 @@ fn a_first_term_from_a_wrong_mark_is_repaired() {
     let control = &Control::default().with_shelf(Some(Arc::new(shelf)));
     let ring = &Faulty { modulus: &n, squarings: Cell::new(0), faults: 0..0, spoil: BigUint::clone };
     let first_term = |control: &Control| Ok(BigUint::from(if control.shelf().is_some() { 7u32 } else { 5 }));
-    let last = guard::last_term(&Recurrence { ring, two: None, last: 2, control }, &n, first_term);
+    let last = error_checks::last_term(&Recurrence { ring, two: None, last: 2, control }, &n, first_term);
     assert_eq!(last, Ok(Some(625u32.into())));
 }

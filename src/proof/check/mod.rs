@@ -6,8 +6,8 @@ mod minus_one;
 mod plus_one;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
+use crate::arith::elementary::{multiply_mod, power_mod};
 use crate::arith::natural::Natural;
-use crate::arith::words::{multiply_mod, power_mod};
 use crate::runtime::control::Control;
 use crate::runtime::{parallel, text};
 use num_bigint::BigUint;
@@ -79,7 +79,7 @@ fn is_small_prime(n: &BigUint) -> bool {
     BASES.contains(&n) || BASES.into_iter().all(passes)
 }
 
-/// Proof spreads upward from the small primes, so a cycle never proves anything.
+/// A number counts as proved only after all that it depends on, so a cycle never proves anything.
 fn check_dependencies(Certificate { number, steps, .. }: &Certificate) -> Result<(), Fault> {
     let mut users: HashMap<&BigUint, Vec<usize>> = HashMap::from([(number, Vec::new())]);
     let mut missing: Vec<usize> = steps.iter().map(|step| step.claim.dependencies().len()).collect();

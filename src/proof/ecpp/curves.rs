@@ -1,7 +1,7 @@
 //! The second phase: for each link, a curve with its order and a point on it.
 
 use super::class_polynomial::genus_factor;
-use super::ladder::Kills;
+use super::order_test::OrderTest;
 use super::polynomial_roots::{self, Equation};
 use super::square_roots::{least_non_residue, not_a_prime};
 use super::{Curve, Failure, Link, Model};
@@ -48,12 +48,12 @@ pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curv
     for (link, curves) in links.iter().zip(&twists) {
         jobs.extend(curves[1..].iter().map(|curve| {
             let (a, b) = curve.model.coefficients(&link.n);
-            Kills { n: &link.n, a, b, t: curve.t, order: link.order() }
+            OrderTest { n: &link.n, a, b, t: curve.t, order: link.order() }
         }));
     }
-    let mut killed = BigUint::run_jobs(&jobs, control)?.into_iter();
+    let mut vanishes = BigUint::run_jobs(&jobs, control)?.into_iter();
     let right_one = |curves: &mut Vec<Curve>| {
-        let right = (1..curves.len()).zip(killed.by_ref()).filter(|&(_, killed)| killed).last();
+        let right = (1..curves.len()).zip(vanishes.by_ref()).filter(|&(_, vanishes)| vanishes).last();
         curves.swap_remove(right.map_or(0, |(index, _)| index))
     };
     Ok(twists.iter_mut().map(right_one).collect())

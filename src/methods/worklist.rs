@@ -5,7 +5,7 @@ use crate::runtime::control::Timed;
 use crate::runtime::parallel;
 use crate::verdict::{Evidence, Finding, Method};
 
-pub struct Batch<'a, N> {
+pub struct Worklist<'a, N> {
     open: Vec<&'a N>,
     /// Where each open number's finding belongs.
     places: Vec<usize>,
@@ -13,7 +13,7 @@ pub struct Batch<'a, N> {
     findings: Vec<Finding>,
 }
 
-impl<'a, N: Natural> Batch<'a, N> {
+impl<'a, N: Natural> Worklist<'a, N> {
     pub fn new(numbers: &[&'a N], method: Method) -> Self {
         let findings = std::iter::repeat_with(|| Evidence::TimedOut.by(method)).take(numbers.len()).collect();
         Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }

@@ -1,38 +1,9 @@
-//! Comments, titles and other words around the numbers.
+//! Tells lines of words from lines of numbers.
 
-use crate::input::expression::{self, is_blank};
-
-pub fn trimmed(text: &str) -> &str {
-    text.trim_matches(is_blank)
-}
-
-pub fn fields(text: &str) -> impl Iterator<Item = &str> + Clone {
-    text.split(is_blank).filter(|field| !field.is_empty())
-}
-
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-pub fn is_signed_integer(text: &str) -> bool {
-    is_digits(text.strip_prefix(expression::is_sign).unwrap_or(text))
-}
-
-/// Where a comment starts: at `//`, or at a `#` that begins a word, since `13#` is a primorial.
-pub fn comment_start(text: &str) -> Option<usize> {
-    let begins_word =
-        |at: usize| text[..at].chars().next_back().is_none_or(|before| is_blank(before) || ",;[]\"".contains(before));
-    let starts = |&at: &usize| text[at..].starts_with("//") || (text[at..].starts_with('#') && begins_word(at));
-    memchr::memchr2_iter(b'#', b'/', text.as_bytes()).find(starts)
-}
-
-/// The text without its comment and the blanks around it.
-pub fn content(text: &str) -> &str {
-    trimmed(&text[..comment_start(text).unwrap_or(text.len())])
-}
+use crate::input::expression;
 
 /// Whether a run of letters and digits is a word, as opposed to a number or a mistyped one.
-fn is_word(run: &str, called: bool) -> bool {
+pub fn is_word(run: &str, called: bool) -> bool {
     let has_digit = run.contains(|character: char| character.is_ascii_digit());
     let is_hex = run.bytes().all(|byte| byte.is_ascii_hexdigit());
     run.starts_with(char::is_alphabetic)

@@ -1,24 +1,24 @@
-//! Crosses off small and medium primes a whole turn of the wheel at a time.
+//! Crosses off small and medium primes a whole cycle of the wheel at a time.
 //!
-//! Turn j of a prime p is its multiples p (30 j + r), for the eight residues r. It spans the p
-//! bytes from byte p j, and its masks depend only on p modulo 30. A turn that starts before the
-//! end of a block is finished even though it runs past it, so there is no position within a turn
+//! Cycle j of a prime p is its multiples p (30 j + r), for the eight residues r. It spans the p
+//! bytes from byte p j, and its masks depend only on p modulo 30. A cycle that starts before the
+//! end of a block is finished even though it runs past it, so there is no position within a cycle
 //! to keep, and the loop has one branch for eight stores.
 
 use super::{CLEARING_MASKS, WHEEL};
 
 struct Cursor {
     prime: u32,
-    /// The byte at which the next turn starts.
+    /// The byte at which the next cycle starts.
     next: u32,
 }
 
 /// The primes by their residue modulo 30.
-pub struct Turns([Vec<Cursor>; 8]);
+pub struct WheelCycles([Vec<Cursor>; 8]);
 
-impl Turns {
-    /// Takes the primes up to `limit`, and crosses off what is left of the turn under way at
-    /// `first_byte`. No prime starts before the turn with its square, so none crosses itself off.
+impl WheelCycles {
+    /// Takes the primes up to `limit`, and crosses off what is left of the cycle under way at
+    /// `first_byte`. No prime starts before the cycle with its square, so none crosses itself off.
     pub fn start(primes: &[u32], limit: u64, first_byte: u64, bytes: &mut [u8]) -> Self {
         let mut classes: [Vec<Cursor>; 8] = Default::default();
         for &prime in primes.iter().take_while(|&&prime| u64::from(prime) <= limit) {
@@ -38,7 +38,7 @@ impl Turns {
         Self(classes)
     }
 
-    /// Runs every turn that starts before `end`. `bytes` must reach a whole turn beyond it.
+    /// Runs every cycle that starts before `end`. `bytes` must reach a whole cycle beyond it.
     pub fn cross_off_before(&mut self, end: usize, bytes: &mut [u8]) {
         let by_class = [run::<1>, run::<7>, run::<11>, run::<13>, run::<17>, run::<19>, run::<23>, run::<29>];
         for (run, cursors) in by_class.into_iter().zip(&mut self.0) {

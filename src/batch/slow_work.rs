@@ -13,9 +13,9 @@ pub struct SlowWork {
 }
 
 #[derive(Clone, Default)]
-pub struct Watch(Arc<Mutex<Vec<SlowWork>>>);
+pub struct SlowWorkList(Arc<Mutex<Vec<SlowWork>>>);
 
-impl Watch {
+impl SlowWorkList {
     /// Lists the work for as long as it runs.
     pub fn during<T>(&self, label: String, expected_seconds: f64, work: impl FnOnce(Arc<Meter>) -> T) -> T {
         let meter = Arc::<Meter>::default();

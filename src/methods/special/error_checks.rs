@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 
 /// After so many failures in a row, the machine is not to be trusted.
 const MOST_FAILURES: u32 = 3;
-/// Gerbicz's check costs 2/sqrt(length) of a stretch, and a kill loses the stretch.
+/// Gerbicz's check costs 2/sqrt(length) of a stretch, and an interrupted run loses the stretch.
 const STRETCH_SECONDS: f64 = 120.0;
 const SHORTEST_STRETCH: u64 = 4096;
 /// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.

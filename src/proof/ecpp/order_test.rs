@@ -1,5 +1,5 @@
-//! The prover's test of a twist: whether an order kills the point with x = t. It works on x alone
-//! (Brier and Joye), which serves a curve and its quadratic twist alike.
+//! The prover's test of a twist: whether the point with x = t, times an order, is at infinity.
+//! The ladder works on x alone (Brier and Joye, 2002), which serves a curve and its twist alike.
 
 use crate::arith::jobs::LaneJob;
 use crate::arith::ring::{PerLane, Ring, contains, per_lane};
@@ -7,7 +7,7 @@ use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
 /// On y^2 = x^3 + a x + b, with t not 0.
-pub struct Kills<'a> {
+pub struct OrderTest<'a> {
     pub n: &'a BigUint,
     pub a: BigUint,
     pub b: BigUint,
@@ -15,7 +15,7 @@ pub struct Kills<'a> {
     pub order: BigUint,
 }
 
-impl LaneJob<BigUint> for Kills<'_> {
+impl LaneJob<BigUint> for OrderTest<'_> {
     type Output = bool;
 
     fn modulus(&self) -> &BigUint {

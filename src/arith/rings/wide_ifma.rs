@@ -1,4 +1,4 @@
-//! Montgomery arithmetic on one number whose 52-bit limbs are spread across AVX-512 IFMA vectors.
+//! Montgomery arithmetic on one number whose 52-bit limbs fill AVX-512 IFMA vectors.
 //! It serves where no batch fills the lanes; its portable twin is `wide`.
 //!
 //! A product is three passes with no dependence from limb to limb: t = a * b, q = -t/n mod R and
@@ -119,7 +119,7 @@ impl Carries {
 }
 
 /// Elements are x * R mod n, plus n or not, with R = 2^(416 * blocks) >= 8n as in `LaneRing`.
-pub struct SpreadRing<'a> {
+pub struct WideIfmaRing<'a> {
     simd: Ifma,
     modulus: &'a BigUint,
     blocks: Vec<Block>,
@@ -134,7 +134,7 @@ fn to_blocks(value: &BigUint, count: usize) -> Vec<Block> {
     (0..count).map(|_| Block(std::array::from_fn(|_| digits.next().unwrap_or(0)))).collect()
 }
 
-impl<'a> SpreadRing<'a> {
+impl<'a> WideIfmaRing<'a> {
     pub fn new(simd: Ifma, modulus: &'a BigUint) -> Self {
         assert!(modulus.bits() <= MAX_BITS);
         let count = (modulus.bits() + 3).div_ceil(BLOCK_BITS) as usize;
@@ -237,7 +237,7 @@ impl<'a> SpreadRing<'a> {
     }
 }
 
-impl Ring for SpreadRing<'_> {
+impl Ring for WideIfmaRing<'_> {
     const LANES: usize = 1;
     type Int = BigUint;
     type Element = Vec<Block>;

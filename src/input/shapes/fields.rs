@@ -1,0 +1,32 @@
+//! A line without its comment, and the fields that blanks divide it into.
+
+use crate::input::expression::{self, is_blank};
+
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(is_blank)
+}
+
+pub fn fields(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split(is_blank).filter(|field| !field.is_empty())
+}
+
+pub fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn is_signed_integer(text: &str) -> bool {
+    is_digits(text.strip_prefix(expression::is_sign).unwrap_or(text))
+}
+
+/// Where a comment starts: at `//`, or at a `#` that begins a word, since `13#` is a primorial.
+pub fn comment_start(text: &str) -> Option<usize> {
+    let begins_word =
+        |at: usize| text[..at].chars().next_back().is_none_or(|before| is_blank(before) || ",;[]\"".contains(before));
+    let starts = |&at: &usize| text[at..].starts_with("//") || (text[at..].starts_with('#') && begins_word(at));
+    memchr::memchr2_iter(b'#', b'/', text.as_bytes()).find(starts)
+}
+
+/// The text without its comment and the blanks around it.
+pub fn content(text: &str) -> &str {
+    trimmed(&text[..comment_start(text).unwrap_or(text.len())])
+}
