@@ -38,21 +38,25 @@ fn another_form_is_an_error_and_the_batch_goes_on() {
     assert_eq!(run("test 2047 -m lucas-lehmer --format jsonl").records()[0]["residue"], "00000000000006C8");
 }
 
-/// Whether a loop has left a mark in its course. `steps` counts up or down, and is 0 at one end.
-fn has_mark(folder: &Path) -> bool {
+/// Whether a loop has saved a state in its course. `steps` counts up or down, and is 0 at one end.
+fn has_saved_state(folder: &Path) -> bool {
     let text = fs::read_to_string(folder.join("out.progress")).unwrap_or_default();
     let content: serde_json::Value = serde_json::from_str(text.lines().nth(1).unwrap_or("{}")).unwrap();
-    content["marks"].as_array().into_iter().flatten().any(|mark| mark["steps"].as_array().unwrap().last().unwrap() != 0)
+    content["marks"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .any(|state| state["steps"].as_array().unwrap().last().unwrap() != 0)
 }
 
-/// The portable run is slow enough to be caught, and the mark then has to suit another back end.
+/// The portable run is slow enough to be caught, and the state then has to suit another back end.
 fn survives_a_kill(arguments: &str, verdict: &str) {
     let folder = tempfile::tempdir().unwrap();
     let arguments = format!("test {arguments} -o out --resume");
     let mut command = Command::new(BINARY);
     command.args(arguments.split(' ')).current_dir(&folder).env("PRIMALITY_BACKEND", "portable").stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
-    wait_until(|| has_mark(folder.path()));
+    wait_until(|| has_saved_state(folder.path()));
     child.kill().unwrap();
     child.wait().unwrap();
 

@@ -9,7 +9,7 @@ import gmpy2
 from timing import BINARY, SCRATCH, in_units
 
 SIZES = [100_000, 300_000, 1_000_000, 3_000_000, 10_000_000]
-MARKS_WATCHED = 3
+CHECKPOINTS_READ = 3
 
 
 def seconds_per_squaring(exponent: int) -> float:
@@ -20,7 +20,7 @@ def seconds_per_squaring(exponent: int) -> float:
     seen: dict[int, float] = {}
     started = time.perf_counter()
     with subprocess.Popen([BINARY, "test", f"2^{exponent}-1", "-m", "lucas-lehmer", "-q", "-o", output]) as run:
-        while len(seen) < MARKS_WATCHED:
+        while len(seen) < CHECKPOINTS_READ:
             if run.poll() is not None:
                 return (time.perf_counter() - started) / exponent
             try:

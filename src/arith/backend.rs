@@ -65,7 +65,7 @@ impl Backend {
         if names.is_empty() { "portable".into() } else { names.join(", ") }
     }
 
-    /// Runs plain Rust compiled for the widest vectors at hand. Mark the closure
+    /// Runs plain Rust compiled for the widest vectors at hand. LoopState the closure
     /// `#[inline(always)]`, or it is compiled for the baseline CPU.
     #[inline(always)]
     pub fn vectorised<T>(self, work: impl FnOnce() -> T) -> T {

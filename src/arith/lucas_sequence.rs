@@ -1,8 +1,8 @@
 //! The Lucas sequence with V(0) = 2, V(1) = P and V(j+1) = P V(j) - V(j-1).
 
 use super::natural::Natural;
+use super::resumable::ResumableLoop;
 use super::ring::Ring;
-use super::trail::Countdown;
 use crate::runtime::control::{Control, Timed};
 
 /// V(k) and V(k+1) for each lane's k, the one with the even index first.
@@ -15,7 +15,7 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
     ring.add(&mut two, &ring.one());
     let mut pair = [two.clone(), p.clone()];
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
-    Countdown { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 }.run(
+    ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 }.run(
         ring,
         control,
         &mut pair,

@@ -2,8 +2,8 @@
 
 use super::jobs::LaneJob;
 use super::natural::Natural;
+use super::resumable::ResumableLoop;
 use super::ring::{PerLane, Ring, per_lane};
-use super::trail::Countdown;
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -33,16 +33,17 @@ fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> T
         return Ok(power);
     }
     let (exponents, mut state) = (&exponents[..R::LANES], [ring.one()]);
-    Countdown { name: "power of two", exponent: Some(&exponents[0]), steps: longest(exponents), squarings: 1 }.run(
-        ring,
-        control,
-        &mut state,
-        #[inline(always)]
-        |[result], index| {
-            ring.square_and_double_where(result, |lane| exponents[lane].bit(index));
-            true
-        },
-    )?;
+    ResumableLoop { name: "power of two", exponent: Some(&exponents[0]), steps: longest(exponents), squarings: 1 }
+        .run(
+            ring,
+            control,
+            &mut state,
+            #[inline(always)]
+            |[result], index| {
+                ring.square_and_double_where(result, |lane| exponents[lane].bit(index));
+                true
+            },
+        )?;
     let [result] = state;
     Ok(result)
 }
@@ -64,8 +65,8 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
     // The state starts as the base only so that a checkpoint knows which power it belongs to.
     let (mut state, mut factor) = ([base.clone()], table[0].clone());
     let steps = bits.div_ceil(window).max(1);
-    let countdown = Countdown { name: "power", exponent: Some(&exponents[0]), steps, squarings: window };
-    countdown.run(ring, control, &mut state, |[result], position| {
+    let resumable = ResumableLoop { name: "power", exponent: Some(&exponents[0]), steps, squarings: window };
+    resumable.run(ring, control, &mut state, |[result], position| {
         if position + 1 == steps {
             result.clone_from(&table[0]);
         } else {

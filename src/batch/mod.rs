@@ -17,7 +17,7 @@ pub use tally::Tally;
 
 use crate::methods::Plan;
 use crate::output::Printer;
-use crate::runtime::shelf::Shelf;
+use crate::runtime::number_checkpoint::NumberCheckpoints;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -39,6 +39,6 @@ pub struct Job {
     /// Whether the whole job is too short to be worth a thread.
     pub is_brief: bool,
     pub slow_work: SlowWorkList,
-    pub shelf: Option<Arc<Shelf>>,
+    pub checkpoints: Option<Arc<NumberCheckpoints>>,
     pub warn: fn(&str),
 }

@@ -155,7 +155,7 @@ impl<'a> Worker<'a> {
     }
 
     fn decide_all<N: Natural>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
-        let Job { plan, timeout, slow_work, shelf, warn, .. } = self.job;
+        let Job { plan, timeout, slow_work, checkpoints, warn, .. } = self.job;
         let control = |meter| Control::new(*timeout, meter).with_warnings(*warn);
         let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };
         let is_slow = |n: &N| plan.seconds_for(n) > SLOW_SECONDS;
@@ -174,7 +174,7 @@ impl<'a> Worker<'a> {
             let alone = |control| plan.decide(&[n], &control).swap_remove(0);
             if is_slow(n) {
                 slow_work.during(label(n), plan.seconds_for(n), |meter| {
-                    alone(control(Some(meter)).with_shelf(shelf.clone()))
+                    alone(control(Some(meter)).with_checkpoints(checkpoints.clone()))
                 })
             } else {
                 alone(control(None))

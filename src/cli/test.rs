@@ -7,7 +7,7 @@ use super::{Status, sources};
 use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{self, Only, Printer};
-use crate::runtime::shelf::Shelf;
+use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::text::{path_name, plural};
 use crate::verdict::Method;
 use anyhow::{Context, Result, bail};
@@ -148,10 +148,10 @@ impl Arguments {
         self.output_path().filter(|path| path.is_file() || !path.exists())
     }
 
-    fn shelf(&self, sources: &[Source]) -> Result<Option<Arc<Shelf>>> {
+    fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
         let Some(path) = self.regular_output() else { return Ok(None) };
-        sources::check_apart(sources, Some(&Shelf::path_for(path)))?;
-        Ok(Some(Shelf::open(path, self.resume)?.into()))
+        sources::check_apart(sources, Some(&NumberCheckpoints::path_for(path)))?;
+        Ok(Some(NumberCheckpoints::open(path, self.resume)?.into()))
     }
 
     fn sink(&self, sources: &[Source], printer: &Printer, feed: &mut Feed) -> Result<Sink> {
@@ -201,7 +201,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.threads.apply();
     let (plan, printer, sources) = (arguments.method.plan()?, arguments.printer(), arguments.sources(matches)?);
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
-    let shelf = arguments.shelf(&sources)?;
+    let checkpoints = arguments.checkpoints(&sources)?;
     let sink = arguments.sink(&sources, &printer, &mut feed)?;
     let done_before = sink.position().tally.total();
 
@@ -221,12 +221,12 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         shard: arguments.shard,
         digests: arguments.output.is_some(),
         slow_work: slow_work.clone(),
-        shelf: shelf.clone(),
+        checkpoints: checkpoints.clone(),
         warn: complain,
     };
     let ending = batch::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
 
-    shelf.map_or(Ok(()), |shelf| shelf.close(ending.tally.undecided == 0))?;
+    checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if arguments.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));
     }

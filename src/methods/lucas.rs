@@ -15,9 +15,9 @@
 use super::worklist::Worklist;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
+use crate::arith::resumable::ResumableLoop;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::arith::roots::exact_square_root;
-use crate::arith::trail::Countdown;
 use crate::arith::{jacobi, lucas_sequence};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
@@ -95,8 +95,8 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
         ring.mul(&mut w, &even);
         ring.sub(&mut w, &first);
         let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
-        let countdown = Countdown { name: "lucas doublings", exponent: None, steps, squarings: 1 };
-        countdown.run(
+        let resumable = ResumableLoop { name: "lucas doublings", exponent: None, steps, squarings: 1 };
+        resumable.run(
             ring,
             control,
             &mut [w],
@@ -107,7 +107,7 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
                 if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
                     control.observe(|| Event::LucasDoubled { r, w: first_value(ring, w) });
                 }
-                // Stopping leaves no mark, so a resumed run meets the zero again.
+                // Stopping saves no state, so a resumed run meets the zero again.
                 let goes_on = lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0;
                 if goes_on {
                     ring.square(w);

@@ -6,8 +6,8 @@ use super::rounds::Round;
 use crate::arith::jobs::LaneJob;
 use crate::arith::natural::Natural;
 use crate::arith::power::power_of_values;
+use crate::arith::resumable::ResumableLoop;
 use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
-use crate::arith::trail::Countdown;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
@@ -37,8 +37,8 @@ impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
         };
         show(0, &power, passed);
         let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
-        let countdown = Countdown { name: "strong squares", exponent: None, steps, squarings: 1 };
-        countdown.run(
+        let resumable = ResumableLoop { name: "strong squares", exponent: None, steps, squarings: 1 };
+        resumable.run(
             ring,
             control,
             &mut [power],
@@ -48,7 +48,7 @@ impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
                 ring.square(power);
                 passed |= ring.equal(power, &minus_one) & lanes_where::<R>(|lane| r < s[lane]);
                 show(r, power, passed);
-                // Stopping leaves no mark, so a resumed run meets the -1 again.
+                // Stopping saves no state, so a resumed run meets the -1 again.
                 lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0
             },
         )?;

@@ -6,7 +6,7 @@ use crate::arith::natural::Natural;
 use crate::arith::random::{Key, Random};
 use crate::arith::small_primes;
 use crate::runtime::control::{Control, Meter};
-use crate::runtime::shelf::Shelf;
+use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
 use num_bigint::BigUint;
 use std::collections::HashSet;
@@ -141,7 +141,7 @@ fn running_out_of_time_is_undecided() {
     }
 }
 
-/// One for each kind of loop that leaves marks.
+/// One for each kind of loop that saves its state.
 fn long_tests() -> [(Plan, BigUint); 6] {
     let (mersenne, proth): (BigUint, BigUint) = ((BigUint::ONE << 9689) - 1u32, (BigUint::from(15u32) << 7002) + 1u32);
     let strong = |base: u32| with_bases(Method::MillerRabin, Bases::Given(vec![base.into()]));
@@ -161,10 +161,11 @@ fn long_tests() -> [(Plan, BigUint); 6] {
 fn a_number_checkpoint_of_version_1_resumes() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::copy("tests/samples/number-checkpoint-1.progress", folder.path().join("out.progress")).unwrap();
-    let shelf = Arc::new(Shelf::open(&folder.path().join("out"), true).unwrap());
+    let checkpoints = Arc::new(NumberCheckpoints::open(&folder.path().join("out"), true).unwrap());
     for (plan, n) in long_tests() {
         let meter = Arc::<Meter>::default();
-        let resumed = plan.decide(&[&n], &Control::new(None, Some(meter.clone())).with_shelf(Some(shelf.clone())));
+        let resumed =
+            plan.decide(&[&n], &Control::new(None, Some(meter.clone())).with_checkpoints(Some(checkpoints.clone())));
         assert_eq!(resumed, plan.decide(&[&n], &Control::default()));
         assert!(meter.read().unwrap().share_skipped > 0.9, "{:?}", plan.method);
     }

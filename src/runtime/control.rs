@@ -1,7 +1,7 @@
 //! The handle through which long work learns of its deadline, saves its state and shows its progress.
 
 use super::event::Event;
-use super::shelf::Shelf;
+use super::number_checkpoint::NumberCheckpoints;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -56,7 +56,7 @@ impl Meter {
 pub struct Control {
     deadline: Option<Instant>,
     meter: Option<Arc<Meter>>,
-    shelf: Option<Arc<Shelf>>,
+    checkpoints: Option<Arc<NumberCheckpoints>>,
     warn: Option<fn(&str)>,
     observer: Option<Arc<dyn Fn(Event) + Send + Sync>>,
 }
@@ -76,8 +76,8 @@ impl Control {
         Self { observer: None, ..self.clone() }
     }
 
-    pub fn with_shelf(self, shelf: Option<Arc<Shelf>>) -> Self {
-        Self { shelf, ..self }
+    pub fn with_checkpoints(self, checkpoints: Option<Arc<NumberCheckpoints>>) -> Self {
+        Self { checkpoints, ..self }
     }
 
     pub fn with_warnings(self, warn: fn(&str)) -> Self {
@@ -88,8 +88,8 @@ impl Control {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
-    pub fn shelf(&self) -> Option<&Shelf> {
-        self.shelf.as_deref()
+    pub fn checkpoints(&self) -> Option<&NumberCheckpoints> {
+        self.checkpoints.as_deref()
     }
 
     pub fn warn(&self, text: &str) {

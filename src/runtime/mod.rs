@@ -2,7 +2,7 @@
 
 pub mod control;
 pub mod event;
+pub mod number_checkpoint;
 pub mod parallel;
-pub mod shelf;
 pub mod stored;
 pub mod text;

@@ -111,7 +111,7 @@ impl Narrator<'_> {
         modular_power(base, exponent, self.n, &Control::default()).expect("there is no deadline")
     }
 
-    /// Marks any gap in a chain, and returns the link just before this one.
+    /// Content any gap in a chain, and returns the link just before this one.
     fn link(&mut self, index: u64, value: &BigUint) -> Option<BigUint> {
         let (last, before) = self.previous.replace((index, value.clone())).filter(|&(last, _)| last < index)?;
         if last + 1 < index {

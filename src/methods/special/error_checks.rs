@@ -1,8 +1,8 @@
 //! Runs of hours, which go back to their last checked term when the arithmetic fails a check.
 
 use super::Recurrence;
+use crate::arith::resumable::RingCheckpoint;
 use crate::arith::ring::{Ring, first_value};
-use crate::arith::trail::Trail;
 use crate::arith::{jacobi, jobs};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
@@ -34,30 +34,30 @@ pub fn last_term<R: Ring>(
     first_term: impl Fn(&Control) -> Timed<R::Element>,
 ) -> Timed<Option<R::Element>> {
     let &Recurrence { ring, control, .. } = recurrence;
-    // No check reaches back before the first term, so it is computed twice, once from no mark.
-    // After a mismatch the mark may be what is wrong, so neither copy starts from it.
-    let (unmarked, mut marked) = (control.clone().with_shelf(None), Some(control));
+    // No check reaches back before the first term, so it is computed twice, once without a checkpoint.
+    // After a mismatch the checkpoint may be what is wrong, so neither copy starts from it.
+    let (from_scratch, mut resuming) = (control.clone().with_checkpoints(None), Some(control));
     let twice = || {
-        let (term, again) = (first_term(marked.take().unwrap_or(&unmarked))?, first_term(&unmarked.inner())?);
+        let (term, again) = (first_term(resuming.take().unwrap_or(&from_scratch))?, first_term(&from_scratch.inner())?);
         Ok((ring.equal(&term, &again) != 0).then_some(term))
     };
     let Some(first) = until_checked(control, twice)? else { return Ok(None) };
     recurrence.show(0, &first);
     let name = if recurrence.two.is_some() { "jacobi-checked terms" } else { "gerbicz-checked squares" };
-    let mut trail = Trail::new(ring, control, name, || vec![first_value(ring, &first)]);
+    let mut checkpoint = RingCheckpoint::new(ring, control, name, || vec![first_value(ring, &first)]);
     match &recurrence.two {
-        Some(two) => with_jacobi_checks(recurrence, number, two, &mut trail, first),
-        None => with_gerbicz_checks(recurrence, number, &mut trail, first),
+        Some(two) => with_jacobi_checks(recurrence, number, two, &mut checkpoint, first),
+        None => with_gerbicz_checks(recurrence, number, &mut checkpoint, first),
     }
 }
 
 fn with_gerbicz_checks<R: Ring>(
     recurrence: &Recurrence<R>,
     number: &BigUint,
-    trail: &mut Trail<R>,
+    checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
 ) -> Timed<Option<R::Element>> {
-    let ([mut done], [mut term]) = trail.restore().unwrap_or(([0], [first]));
+    let ([mut done], [mut term]) = checkpoint.restore().unwrap_or(([0], [first]));
     recurrence.control.skip(done);
     let longest = ((STRETCH_SECONDS / jobs::squaring_seconds(number)) as u64).max(SHORTEST_STRETCH / 4);
     while done < recurrence.last {
@@ -66,7 +66,7 @@ fn with_gerbicz_checks<R: Ring>(
         let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
         let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(None) };
         (term, done) = (checked, done + block * blocks);
-        trail.save(&[done], &[&term]);
+        checkpoint.save(&[done], &[&term]);
     }
     Ok(Some(term))
 }
@@ -104,11 +104,12 @@ fn with_jacobi_checks<R: Ring>(
     recurrence: &Recurrence<R>,
     number: &BigUint,
     two: &R::Element,
-    trail: &mut Trail<R>,
+    checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
 ) -> Timed<Option<R::Element>> {
     let &Recurrence { ring, control, last, .. } = recurrence;
-    let ([mut checked, done], [mut checked_term, term]) = trail.restore().unwrap_or(([0; 2], [first.clone(), first]));
+    let ([mut checked, done], [mut checked_term, term]) =
+        checkpoint.restore().unwrap_or(([0; 2], [first.clone(), first]));
     control.skip(done);
     let (mut resumed, gap) = (Some((done, term)), (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP));
     let steps_between_looks = ((0.05 / jobs::squaring_seconds(number)) as u64).max(1);
@@ -119,8 +120,8 @@ fn with_jacobi_checks<R: Ring>(
             while done < end {
                 let next = end.min(done + steps_between_looks);
                 recurrence.advance(&mut term, std::mem::replace(&mut done, next), next)?;
-                if trail.is_due() {
-                    trail.save(&[checked, done], &[&checked_term, &term]);
+                if checkpoint.is_due() {
+                    checkpoint.save(&[checked, done], &[&checked_term, &term]);
                 }
             }
             let less_two = first_value(ring, &ring.difference(term.clone(), two));

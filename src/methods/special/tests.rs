@@ -4,7 +4,7 @@ use crate::arith::jobs::LaneJob;
 use crate::arith::ring::{LaneSet, PerLane, Ring};
 use crate::methods::{Plan, is_prime_word};
 use crate::runtime::control::Control;
-use crate::runtime::shelf::Shelf;
+use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 use std::cell::Cell;
@@ -203,12 +203,12 @@ fn jacobi_repairs_half_of_all_errors_and_every_wiped_term() {
 }
 
 #[test]
-fn a_first_term_from_a_wrong_mark_is_repaired() {
+fn a_first_term_from_a_wrong_checkpoint_is_repaired() {
     let (n, folder) = (number(3, 534, true), tempfile::tempdir().unwrap());
-    let shelf = Shelf::open(&folder.path().join("out"), false).unwrap();
-    let control = &Control::default().with_shelf(Some(Arc::new(shelf)));
+    let checkpoints = NumberCheckpoints::open(&folder.path().join("out"), false).unwrap();
+    let control = &Control::default().with_checkpoints(Some(Arc::new(checkpoints)));
     let ring = &Faulty { modulus: &n, squarings: Cell::new(0), faults: 0..0, spoil: BigUint::clone };
-    let first_term = |control: &Control| Ok(BigUint::from(if control.shelf().is_some() { 7u32 } else { 5 }));
+    let first_term = |control: &Control| Ok(BigUint::from(if control.checkpoints().is_some() { 7u32 } else { 5 }));
     let last = error_checks::last_term(&Recurrence { ring, two: None, last: 2, control }, &n, first_term);
     assert_eq!(last, Ok(Some(625u32.into())));
 }

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-/// Past either limit the marks that have rested longest are dropped, but for two a thread.
-const MOST_MARKS: usize = 256;
+/// Past either limit, the states that were saved longest ago are dropped. Two for each thread are always kept.
+const MOST_LOOPS: usize = 256;
 const MOST_BITS: u64 = 1 << 26;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub struct Value(#[serde(with = "stored::hex")] pub BigUint);
 
 /// How far one loop has come. Its values are plain residues, so any CPU can carry on from them.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Mark {
+pub struct LoopState {
     /// Of everything that the loop's result depends on.
     pub work: Digest,
     pub steps: Vec<u64>,
@@ -25,11 +25,12 @@ pub struct Mark {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct Marks {
-    marks: Vec<Mark>,
+struct Content {
+    #[serde(rename = "marks")]
+    loops: Vec<LoopState>,
 }
 
-impl stored::Format for Marks {
+impl stored::Format for Content {
     const NAME: &str = "primality number checkpoint";
     const VERSION: u32 = 1;
 }
@@ -40,17 +41,17 @@ pub fn pause_after(saving: Duration) -> Duration {
 }
 
 struct State {
-    content: Marks,
+    content: Content,
     next_write: Instant,
     has_failed: bool,
 }
 
-pub struct Shelf {
+pub struct NumberCheckpoints {
     path: PathBuf,
     state: Mutex<State>,
 }
 
-impl Shelf {
+impl NumberCheckpoints {
     pub fn path_for(output: &Path) -> PathBuf {
         stored::with_suffix(output, ".progress")
     }
@@ -58,7 +59,7 @@ impl Shelf {
     /// Changes nothing on disk.
     pub fn open(output: &Path, resume: bool) -> Result<Self> {
         let path = Self::path_for(output);
-        let content = if resume { stored::load(&path)?.unwrap_or_default() } else { Marks::default() };
+        let content = if resume { stored::load(&path)?.unwrap_or_default() } else { Content::default() };
         Ok(Self { path, state: Mutex::new(State { content, next_write: Instant::now(), has_failed: false }) })
     }
 
@@ -66,36 +67,37 @@ impl Shelf {
         self.state.lock().expect("no holder panics")
     }
 
-    pub fn find(&self, work: Digest) -> Option<Mark> {
-        self.state().content.marks.iter().find(|mark| mark.work == work).cloned()
+    pub fn find(&self, work: Digest) -> Option<LoopState> {
+        self.state().content.loops.iter().find(|saved| saved.work == work).cloned()
     }
 
     /// Of failed writes in a row, only the first is reported.
-    pub fn put(&self, mark: Mark) -> Result<()> {
+    pub fn put(&self, saved: LoopState) -> Result<()> {
         let mut state = self.state();
-        let marks = &mut state.content.marks;
-        marks.retain(|other| other.work != mark.work);
-        marks.push(mark);
-        let bits = |marks: &[Mark]| marks.iter().flat_map(|mark| &mark.values).map(|it| it.0.bits()).sum::<u64>();
-        while marks.len() > 2 * crate::runtime::parallel::threads()
-            && (marks.len() > MOST_MARKS || bits(marks) > MOST_BITS)
+        let loops = &mut state.content.loops;
+        loops.retain(|other| other.work != saved.work);
+        loops.push(saved);
+        let bits =
+            |loops: &[LoopState]| loops.iter().flat_map(|saved| &saved.values).map(|it| it.0.bits()).sum::<u64>();
+        while loops.len() > 2 * crate::runtime::parallel::threads()
+            && (loops.len() > MOST_LOOPS || bits(loops) > MOST_BITS)
         {
-            marks.remove(0);
+            loops.remove(0);
         }
         let started = Instant::now();
         if started < state.next_write {
             return Ok(());
         }
         let outcome = stored::save(&self.path, &state.content);
-        // Shorter than the pause of a lone loop, all of whose marks are then written.
+        // Shorter than the pause of a lone loop, all of whose states are then written.
         state.next_write = Instant::now() + pause_after(started.elapsed()) / 2;
         if std::mem::replace(&mut state.has_failed, outcome.is_err()) { Ok(()) } else { outcome }
     }
 
-    /// The marks outlive a run that left a number undecided, so that another can carry it on.
+    /// The states outlive a run that left a number undecided, so that another can carry it on.
     pub fn close(&self, all_decided: bool) -> Result<()> {
         let state = self.state();
-        if all_decided || state.content.marks.is_empty() {
+        if all_decided || state.content.loops.is_empty() {
             return if self.path.exists() { stored::remove(&self.path) } else { Ok(()) };
         }
         stored::save(&self.path, &state.content)
