@@ -1,6 +1,11 @@
 //! Every threshold that trades one way of working for another. None of them changes a verdict.
 //! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs; the others are estimates.
 
+use std::time::Duration;
+
+/// The least time between two checkpoints.
+pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
+
 /// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
 pub const WORD_LANES: usize = 8;
 

@@ -49,13 +49,13 @@ fn has_saved_state(folder: &Path) -> bool {
         .any(|state| state["steps"].as_array().unwrap().last().unwrap() != 0)
 }
 
-/// The portable run is slow enough to be caught, and the state then has to suit another back end.
+/// The first run saves as often as it can, and its state then has to suit another back end.
 fn survives_a_kill(arguments: &str, verdict: &str) {
     let folder = tempfile::tempdir().unwrap();
     let arguments = format!("test {arguments} -o out --resume");
     let mut command = Command::new(BINARY);
     command.args(arguments.split(' ')).current_dir(&folder).env("PRIMALITY_BACKEND", "portable").stderr(Stdio::null());
-    let mut child = command.spawn().unwrap();
+    let mut child = command.args(["--checkpoint-interval", "1ns"]).spawn().unwrap();
     wait_until(|| has_saved_state(folder.path()));
     child.kill().unwrap();
     child.wait().unwrap();

@@ -78,7 +78,7 @@ fn a_killed_proof_goes_on_from_its_checkpoint() {
     let arguments = "prove 10^500+961 -o proof --resume";
     let mut child = Command::new(BINARY)
         .args(arguments.split(' '))
-        .arg("-j1")
+        .args(["-j1", "--checkpoint-interval", "1ns"])
         .env("PRIMALITY_BACKEND", "portable")
         .current_dir(&folder)
         .spawn()

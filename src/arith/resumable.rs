@@ -3,20 +3,14 @@
 use super::natural::Natural;
 use super::ring::{Ring, first_value};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::number_checkpoint::{self, LoopState, Value};
-use crate::runtime::stored::Digest;
+use crate::runtime::loop_checkpoint::LoopCheckpoint;
 use num_bigint::BigUint;
 use num_traits::One;
-use std::time::{Duration, Instant};
-use xxhash_rust::xxh3::Xxh3Default;
 
-/// The marks of one loop, in a ring of one lane.
+/// Turns the elements of a ring of one lane into plain residues for a checkpoint, and back.
 pub struct RingCheckpoint<'a, R> {
     ring: &'a R,
-    control: &'a Control,
-    /// `None` without a checkpoints.
-    work: Option<Digest>,
-    due: Instant,
+    checkpoint: Option<LoopCheckpoint<'a>>,
 }
 
 fn modulus<R: Ring>(ring: &R) -> R::Int {
@@ -24,40 +18,27 @@ fn modulus<R: Ring>(ring: &R) -> R::Int {
 }
 
 impl<'a, R: Ring> RingCheckpoint<'a, R> {
-    /// With the modulus, the name and the inputs must determine the loop. Stored marks depend on
-    /// them, so a loop that changes its meaning must change its name.
+    /// The modulus is added to the inputs of [`LoopCheckpoint::new`].
     pub fn new(ring: &'a R, control: &'a Control, name: &str, inputs: impl FnOnce() -> Vec<BigUint>) -> Self {
-        let work = control.checkpoints().map(|_| {
-            let mut hasher = Xxh3Default::new();
-            hasher.update(name.as_bytes());
-            for number in [modulus(ring).into()].into_iter().chain(inputs()) {
-                hasher.update(&number.bits().to_le_bytes());
-                hasher.update(&number.to_bytes_le());
-            }
-            Digest(hasher.digest())
-        });
-        Self { ring, control, work, due: Instant::now() + number_checkpoint::pause_after(Duration::ZERO) }
+        let with_modulus = || [modulus(ring).into()].into_iter().chain(inputs()).collect();
+        Self { ring, checkpoint: LoopCheckpoint::new(control, name, with_modulus) }
     }
 
     pub fn restore<const STEPS: usize, const VALUES: usize>(&self) -> Option<([u64; STEPS], [R::Element; VALUES])> {
-        let (mark, modulus) = (self.control.checkpoints()?.find(self.work?)?, modulus(self.ring));
-        let values: Vec<_> = mark.values.iter().map(|value| self.ring.element(|_| modulus.reduce(&value.0))).collect();
-        Some((mark.steps.try_into().ok()?, values.try_into().ok()?))
+        let (steps, residues) = self.checkpoint.as_ref()?.restore()?;
+        let modulus = modulus(self.ring);
+        let elements: Vec<_> = residues.iter().map(|residue| self.ring.element(|_| modulus.reduce(residue))).collect();
+        Some((steps.try_into().ok()?, elements.try_into().ok()?))
     }
 
     pub fn is_due(&self) -> bool {
-        self.work.is_some() && Instant::now() >= self.due
+        self.checkpoint.as_ref().is_some_and(LoopCheckpoint::is_due)
     }
 
-    pub fn save(&mut self, steps: &[u64], values: &[&R::Element]) {
-        let (Some(checkpoints), Some(work), started) = (self.control.checkpoints(), self.work, Instant::now()) else {
-            return;
-        };
-        let values = values.iter().map(|value| Value(first_value(self.ring, value))).collect();
-        if let Err(error) = checkpoints.put(LoopState { work, steps: steps.to_vec(), values }) {
-            self.control.warn(&format!("{error:#}; the test goes on"));
+    pub fn save(&mut self, steps: &[u64], elements: &[&R::Element]) {
+        if let Some(checkpoint) = &mut self.checkpoint {
+            checkpoint.save(steps, || elements.iter().map(|element| first_value(self.ring, element)).collect());
         }
-        self.due = Instant::now() + number_checkpoint::pause_after(started.elapsed());
     }
 }
 

@@ -5,14 +5,13 @@ use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
 use super::worker::Piece;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
+use crate::tuning::CHECKPOINT_INTERVAL;
 use anyhow::{Context, Result, anyhow, bail};
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 use xxhash_rust::xxh3::Xxh3Default;
-
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 
 pub struct Sink {
     name: String,
@@ -129,7 +128,7 @@ impl Sink {
     pub fn save_if_due(&mut self) -> Result<()> {
         let is_due = |checkpointer: &Checkpointer| {
             checkpointer.saved_candidates < self.position.candidates
-                && checkpointer.saved_at.elapsed() >= CHECKPOINT_EVERY
+                && checkpointer.saved_at.elapsed() >= CHECKPOINT_INTERVAL
         };
         if self.checkpointer.as_ref().is_some_and(is_due) { self.save() } else { Ok(()) }
     }

@@ -10,6 +10,7 @@ use crate::proof::{MAX_BITS, write};
 use crate::runtime::control::Control;
 use crate::runtime::stored;
 use crate::runtime::text::path_name;
+use crate::tuning::CHECKPOINT_INTERVAL;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -21,8 +22,6 @@ Exit status: 0 proved; 1 not prime; 2 bad usage or an I/O error; 3 undecided.
 Examples:
   primality prove 10^100+267
   primality prove 10^1000+453 -o proof.out --resume";
-
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -46,6 +45,9 @@ pub struct Arguments {
     /// Carry on an interrupted proof to the same output file
     #[arg(long, requires = "output", help_heading = "Long runs")]
     resume: bool,
+    /// Lets a test interrupt a run without having to make it slow
+    #[arg(long, hide = true, value_parser = values::duration)]
+    checkpoint_interval: Option<Duration>,
 }
 
 impl Arguments {
@@ -89,7 +91,7 @@ impl Arguments {
         save(chain)?;
         let (mut saved_at, mut warned) = (Instant::now(), false);
         let mut save_if_due = |chain: &Chain| {
-            if saved_at.elapsed() >= CHECKPOINT_EVERY {
+            if saved_at.elapsed() >= self.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL) {
                 if let (Err(error), false) = (save(chain), warned) {
                     complain(&format!("{error:#}; the proof goes on"));
                     warned = true;

@@ -81,6 +81,9 @@ pub struct Arguments {
     /// Carry on an interrupted run to the same output file
     #[arg(long, requires = "output", help_heading = "Long runs")]
     resume: bool,
+    /// Lets a test interrupt a run without having to make it slow
+    #[arg(long, hide = true, value_parser = values::duration)]
+    checkpoint_interval: Option<Duration>,
     /// Take every N-th candidate, starting with the K-th
     #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs")]
     shard: Option<Shard>,
@@ -151,7 +154,7 @@ impl Arguments {
     fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
         let Some(path) = self.regular_output() else { return Ok(None) };
         sources::check_apart(sources, Some(&NumberCheckpoints::path_for(path)))?;
-        Ok(Some(NumberCheckpoints::open(path, self.resume)?.into()))
+        Ok(Some(NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval).into()))
     }
 
     fn sink(&self, sources: &[Source], printer: &Printer, feed: &mut Feed) -> Result<Sink> {

@@ -1,6 +1,8 @@
 //! The checkpoints inside single numbers: one file beside the output, shared by all threads.
 
+use super::parallel;
 use super::stored::{self, Digest};
+use crate::tuning::CHECKPOINT_INTERVAL;
 use anyhow::Result;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
@@ -35,11 +37,6 @@ impl stored::Format for Content {
     const VERSION: u32 = 1;
 }
 
-/// The pause after a save that took this long, so that saving costs a hundredth of the time.
-pub fn pause_after(saving: Duration) -> Duration {
-    (100 * saving).max(Duration::from_secs(1))
-}
-
 struct State {
     content: Content,
     next_write: Instant,
@@ -48,6 +45,7 @@ struct State {
 
 pub struct NumberCheckpoints {
     path: PathBuf,
+    fixed_interval: Option<Duration>,
     state: Mutex<State>,
 }
 
@@ -60,7 +58,18 @@ impl NumberCheckpoints {
     pub fn open(output: &Path, resume: bool) -> Result<Self> {
         let path = Self::path_for(output);
         let content = if resume { stored::load(&path)?.unwrap_or_default() } else { Content::default() };
-        Ok(Self { path, state: Mutex::new(State { content, next_write: Instant::now(), has_failed: false }) })
+        let state = Mutex::new(State { content, next_write: Instant::now(), has_failed: false });
+        Ok(Self { path, fixed_interval: None, state })
+    }
+
+    /// Saves this often, whatever that costs.
+    pub fn with_interval(self, fixed_interval: Option<Duration>) -> Self {
+        Self { fixed_interval, ..self }
+    }
+
+    /// The pause after a save that took this long, so that saving costs a hundredth of the time.
+    pub fn pause_after(&self, saving: Duration) -> Duration {
+        self.fixed_interval.unwrap_or((100 * saving).max(CHECKPOINT_INTERVAL))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -79,9 +88,7 @@ impl NumberCheckpoints {
         loops.push(saved);
         let bits =
             |loops: &[LoopState]| loops.iter().flat_map(|saved| &saved.values).map(|it| it.0.bits()).sum::<u64>();
-        while loops.len() > 2 * crate::runtime::parallel::threads()
-            && (loops.len() > MOST_LOOPS || bits(loops) > MOST_BITS)
-        {
+        while loops.len() > 2 * parallel::threads() && (loops.len() > MOST_LOOPS || bits(loops) > MOST_BITS) {
             loops.remove(0);
         }
         let started = Instant::now();
@@ -90,8 +97,9 @@ impl NumberCheckpoints {
         }
         let outcome = stored::save(&self.path, &state.content);
         // Shorter than the pause of a lone loop, all of whose states are then written.
-        state.next_write = Instant::now() + pause_after(started.elapsed()) / 2;
-        if std::mem::replace(&mut state.has_failed, outcome.is_err()) { Ok(()) } else { outcome }
+        state.next_write = Instant::now() + self.pause_after(started.elapsed()) / 2;
+        let had_failed = std::mem::replace(&mut state.has_failed, outcome.is_err());
+        if had_failed { Ok(()) } else { outcome }
     }
 
     /// The states outlive a run that left a number undecided, so that another can carry it on.
