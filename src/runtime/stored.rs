@@ -14,7 +14,12 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 pub trait Format: Serialize + DeserializeOwned {
     const NAME: &str;
+    /// The one that is written. Versions count from 1.
     const VERSION: u32;
+
+    /// Rewrites the content of an earlier `version` as that of the next. A format whose later
+    /// versions only add fields with defaults has nothing to do.
+    fn migrate(_version: u32, _content: &mut serde_json::Value) {}
 }
 
 /// Stored as hexadecimal text, since many JSON tools round large numbers.
@@ -111,11 +116,18 @@ pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
     if header.format != T::NAME {
         bail!("{name} is not a {}", T::NAME);
     }
-    if header.version != T::VERSION {
+    if header.version > T::VERSION {
         bail!("{name} has version {}, which needs a later release of primality", header.version);
     }
-    let content = Some(content.trim_ascii()).filter(|content| xxh3_64(content) == header.digest.0);
-    content.and_then(|content| serde_json::from_slice(content).ok()).map(Some).with_context(damaged)
+    let content = content.trim_ascii();
+    if header.version == 0 || xxh3_64(content) != header.digest.0 {
+        bail!(damaged());
+    }
+    let mut content: serde_json::Value = serde_json::from_slice(content).ok().with_context(damaged)?;
+    for version in header.version..T::VERSION {
+        T::migrate(version, &mut content);
+    }
+    serde_json::from_value(content).ok().map(Some).with_context(damaged)
 }
 
 /// Deletes a file if it is there.
@@ -125,5 +137,38 @@ pub fn remove(path: &Path) -> Result<()> {
             Err(error).context(format!("cannot delete {}", path_name(path)))
         }
         _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Counter<const VERSION: u32> {
+        count: u64,
+    }
+
+    /// Version 2 counts in tenths, and version 3 counts from 1.
+    impl<const VERSION: u32> Format for Counter<VERSION> {
+        const NAME: &str = "counter";
+        const VERSION: u32 = VERSION;
+
+        fn migrate(version: u32, content: &mut serde_json::Value) {
+            let count = content["count"].as_u64().unwrap();
+            content["count"] = if version == 1 { 10 * count } else { count + 1 }.into();
+        }
+    }
+
+    #[test]
+    fn earlier_versions_are_migrated_and_later_ones_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("counter");
+        save(&path, &Counter::<1> { count: 7 }).unwrap();
+        assert_eq!(load(&path).unwrap(), Some(Counter::<3> { count: 71 }));
+        save(&path, &Counter::<2> { count: 7 }).unwrap();
+        assert_eq!(load(&path).unwrap(), Some(Counter::<2> { count: 7 }));
+        assert_eq!(load(&path).unwrap(), Some(Counter::<3> { count: 8 }));
+        assert!(load::<Counter<1>>(&path).unwrap_err().to_string().contains("later release"));
     }
 }
