@@ -2,7 +2,7 @@
 
 use super::feed::{candidates, digest};
 use super::{Job, Tally};
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};
 use crate::output::Record;

@@ -4,7 +4,7 @@ use super::Status;
 use super::console::{Task, complain, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Threads};
-use crate::arith::decimal;
+use crate::arith::integer::decimal;
 use crate::input::expression::MAX_BITS;
 use crate::search::big::Goal;
 use crate::search::generate::Generator;

@@ -4,7 +4,7 @@ use super::Status;
 use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::values::{self, Threads, Typed, TypedParser};
-use crate::arith::roots::log2;
+use crate::arith::integer::roots::log2;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::text::table;

@@ -17,7 +17,7 @@ mod test;
 mod values;
 mod verify;
 
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 use crate::runtime::text::excerpt;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};

@@ -4,7 +4,7 @@ use super::Status;
 use super::console::{Task, with_progress};
 use super::results::{OutputFlag, Results, word_lines};
 use super::values::{Bounds, Threads};
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::search::big::{Goal, Walk};

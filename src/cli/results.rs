@@ -2,7 +2,7 @@
 
 use super::Status;
 use super::console::{aside, complain};
-use crate::arith::decimal;
+use crate::arith::integer::decimal;
 use crate::output::Printer;
 use crate::runtime::text::path_name;
 use crate::search::Found;

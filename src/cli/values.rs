@@ -1,6 +1,6 @@
 //! Parsers for the values of flags, and the flags that several commands share.
 
-use crate::arith::random::Key;
+use crate::arith::integer::random::Key;
 use crate::batch::Shard;
 use crate::input::{Column, expression};
 use crate::runtime::text::excerpt;

@@ -2,8 +2,8 @@
 
 use super::chunk::{Chunk, Item, Kind};
 use super::expression::{self, Cause, MAX_BITS};
-use crate::arith::decimal;
-use crate::arith::natural::Natural;
+use crate::arith::integer::decimal;
+use crate::arith::integer::natural::Natural;
 use num_bigint::{BigUint, Sign};
 
 #[derive(Debug, Clone, PartialEq, Eq)]

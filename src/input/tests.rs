@@ -2,7 +2,7 @@
 
 use super::transcript::{Transcript, transcribe};
 use super::{Column, Format, Options, PerLine, expression};
-use crate::arith::random::Random;
+use crate::arith::integer::random::Random;
 use std::io::Write;
 
 fn read_with(bytes: impl AsRef<[u8]>, options: &Options) -> Transcript {

@@ -3,9 +3,9 @@
 use super::rounds::{self, Bases};
 use super::worklist::Worklist;
 use super::{baillie_psw, miller_rabin, special};
-use crate::arith::form::Form;
-use crate::arith::natural::Natural;
-use crate::arith::small_factors::{self, DECIDED_BELOW};
+use crate::arith::integer::form::Form;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;

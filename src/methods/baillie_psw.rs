@@ -4,7 +4,7 @@
 use super::rounds::{self, Bases, Round};
 use super::worklist::Worklist;
 use super::{lucas, miller_rabin};
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};

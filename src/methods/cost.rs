@@ -1,8 +1,8 @@
 //! Rough running times, for sizing batches and for warning of long work.
 
 use super::{Plan, aks, auto, miller};
-use crate::arith::jobs;
-use crate::arith::natural::Natural;
+use crate::arith::dispatch;
+use crate::arith::integer::natural::Natural;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
@@ -17,7 +17,7 @@ impl Plan {
         let by_size = self.seconds(n.bits());
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
         if is_one_power && auto::quick_proof(n).is_some() {
-            return by_size.min(n.bits() as f64 * jobs::squaring_seconds(&n.to_big()));
+            return by_size.min(n.bits() as f64 * dispatch::squaring_seconds(&n.to_big()));
         }
         by_size
     }

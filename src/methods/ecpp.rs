@@ -2,8 +2,8 @@
 
 use super::Plan;
 use super::worklist::Worklist;
-use crate::arith::natural::Natural;
-use crate::arith::random::Key;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
 use crate::proof::ecpp::{Chain, Failure, Prover};
 use crate::proof::{MAX_BITS, write};
 use crate::runtime::control::{Control, Timed, TimedOut};

@@ -2,7 +2,7 @@
 //! factors, so a pass carries no error bound.
 
 use super::rounds::Round;
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;

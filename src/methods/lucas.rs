@@ -13,12 +13,13 @@
 //! and D and Q are units, so each left side is zero exactly when its last factor is.
 
 use super::worklist::Worklist;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::resumable::ResumableLoop;
-use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
-use crate::arith::roots::exact_square_root;
-use crate::arith::{jacobi, lucas_sequence};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::roots::exact_square_root;
+use crate::arith::modular::lucas_sequence;
+use crate::arith::modular::resumable::ResumableLoop;
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};

@@ -3,8 +3,8 @@
 
 use super::worklist::Worklist;
 use super::{miller_rabin, rounds};
-use crate::arith::natural::Natural;
-use crate::arith::roots::log2;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::roots::log2;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};

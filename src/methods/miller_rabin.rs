@@ -3,11 +3,11 @@
 //! An odd composite passes for at most a quarter of the bases from 2 to n - 2 (Monier, Rabin).
 
 use super::rounds::Round;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::power::power_of_values;
-use crate::arith::resumable::ResumableLoop;
-use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::natural::Natural;
+use crate::arith::modular::power::power_of_values;
+use crate::arith::modular::resumable::ResumableLoop;
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;

@@ -22,8 +22,8 @@ mod tests;
 
 pub use rounds::{Bases, passes};
 
-use crate::arith::natural::Natural;
-use crate::arith::random::Key;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Finding, Method};
 use num_bigint::BigUint;

@@ -2,8 +2,8 @@
 
 use super::worklist::Worklist;
 use super::{fermat, gcd, miller_rabin, solovay_strassen};
-use crate::arith::natural::Natural;
-use crate::arith::random::Key;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;

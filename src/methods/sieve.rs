@@ -2,7 +2,7 @@
 
 use super::trial::least_odd_factor;
 use super::worklist::Worklist;
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::sieve::{Sieve, Window};

@@ -3,11 +3,11 @@
 
 use super::gcd;
 use super::rounds::Round;
-use crate::arith::jacobi;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::power::power_of_values;
-use crate::arith::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::natural::Natural;
+use crate::arith::modular::power::power_of_values;
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;

@@ -2,9 +2,9 @@
 
 use super::aks::Variant;
 use super::{Bases, Plan};
-use crate::arith::natural::Natural;
-use crate::arith::random::{Key, Random};
-use crate::arith::small_primes;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::{Key, Random};
+use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Finding, Method, Verdict};

@@ -1,6 +1,6 @@
 //! Trial division: a composite n has a prime factor of at most its square root.
 
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};

@@ -1,6 +1,6 @@
 //! Numbers on their way through the stages of a test. The survivors of a stage are regrouped.
 
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Timed;
 use crate::runtime::parallel;
 use crate::verdict::{Evidence, Finding, Method};

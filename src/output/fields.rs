@@ -58,7 +58,7 @@ fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
     *verdict = Text(verdict_field(finding.verdict()).into());
     *method = Text(finding.method.name().into());
     *error_log2 = finding.error_log2().map_or(Absent, Count);
-    let big = |value: &BigUint| Text(crate::arith::decimal::print(value).into());
+    let big = |value: &BigUint| Text(crate::arith::integer::decimal::print(value).into());
     let in_words = || remark(finding).map_or(Absent, |remark| Text(remark.into()));
     match &finding.evidence {
         Evidence::Factor(value) => *factor = big(value),

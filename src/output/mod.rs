@@ -129,6 +129,6 @@ fn is_plain(text: &str) -> bool {
 fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
     match u64::try_from(value) {
         Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
-        Err(_) => out.extend(crate::arith::decimal::print(value).as_bytes()),
+        Err(_) => out.extend(crate::arith::integer::decimal::print(value).as_bytes()),
     }
 }

@@ -4,7 +4,7 @@ use super::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theo
 use super::ecpp::Chain;
 use super::write::Format;
 use super::{check, read};
-use crate::arith::random::{Key, Random};
+use crate::arith::integer::random::{Key, Random};
 use crate::methods::ecpp::prover;
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
@@ -311,11 +311,11 @@ fn random_primes_are_proved_in_every_format() {
 fn primes_with_awkward_square_roots_are_proved() {
     let proth = next_prime(BigUint::ONE, &(BigUint::ONE << 200));
     // Modulo this one, no prime below 200 is a square, nor is -1 or 2.
-    let modulus = crate::arith::product::of_all(crate::arith::small_primes::between(3, 200)) << 3u32;
+    let modulus = crate::arith::integer::product::of_all(crate::arith::integer::small_primes::between(3, 200)) << 3u32;
     let mut unfriendly = BigUint::from(3u32);
     let mut step = BigUint::from(8u32);
-    for prime in crate::arith::small_primes::between(3, 200) {
-        while crate::arith::jacobi::jacobi(&unfriendly, &prime.into()) != -1 {
+    for prime in crate::arith::integer::small_primes::between(3, 200) {
+        while crate::arith::integer::jacobi::jacobi(&unfriendly, &prime.into()) != -1 {
             unfriendly += &step;
         }
         step *= prime;

@@ -1,8 +1,8 @@
 //! The primes from 2^64 up: sieve a stretch by small primes, then test the survivors in lanes.
 
 use super::{Found, past_words};
-use crate::arith::jobs;
-use crate::arith::power::Power;
+use crate::arith::dispatch;
+use crate::arith::modular::power::Power;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
@@ -124,7 +124,7 @@ impl<'a> Walk<'a> {
     fn wave_size(&self) -> usize {
         let tests_left = Goal { wanted: (self.goal.wanted - self.yielded).max(1.0), ..self.goal }.tests();
         let affordable = 0.5 / tuning::powering_seconds(self.goal.bits);
-        let unit = jobs::lanes_for::<Power>(&self.start) * parallel::threads();
+        let unit = dispatch::lanes_for::<Power>(&self.start) * parallel::threads();
         ((tests_left / 8.0).min(affordable).min(8192.0) as usize).max(1).next_multiple_of(unit)
     }
 }

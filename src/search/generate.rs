@@ -2,7 +2,7 @@
 
 use super::Found;
 use super::big::{Goal, Walk};
-use crate::arith::random::{Key, Random};
+use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::sieve::progression::SievingPrimes;

@@ -3,7 +3,7 @@
 use super::big::{Goal, Walk};
 use super::word_range::WordRange;
 use super::{Found, past_words};
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;

@@ -6,7 +6,7 @@
 
 use super::pages::Pages;
 use super::{Sieve, Window};
-use crate::arith::backend::{self, Backend};
+use crate::arith::cpu::backend::{self, Backend};
 use crate::runtime::control::{Control, Timed};
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
 use std::sync::OnceLock;

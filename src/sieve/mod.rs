@@ -17,7 +17,7 @@ mod tests;
 
 pub use window::Window;
 
-use crate::arith::small_primes;
+use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
 use wheel_cycles::WheelCycles;

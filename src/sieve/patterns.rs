@@ -1,7 +1,7 @@
 //! The multiples of the tiny primes, which repeat often enough to be copied in.
 
 use super::{CLEARING_MASKS, WHEEL};
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 use std::sync::OnceLock;
 
 pub const LARGEST_PRIME: u64 = 197;

@@ -1,7 +1,7 @@
 //! Sieves evenly spaced numbers of any size by small primes.
 
 use super::{Sieve, Window};
-use crate::arith::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use arrayvec::ArrayVec;

@@ -1,7 +1,7 @@
 use super::progression::{Progression, SievingPrimes};
 use super::{Sieve, Window};
-use crate::arith::random::Random;
-use crate::arith::small_primes;
+use crate::arith::integer::random::Random;
+use crate::arith::integer::small_primes;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES};

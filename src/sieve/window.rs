@@ -2,7 +2,7 @@
 
 use super::pages::Pages;
 use super::{CLEARING_MASKS, WHEEL, patterns};
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 use std::ops::Range;
 
 /// For each bit of eight bytes, the distance of its number from their start.

@@ -1,10 +1,10 @@
 //! Puts the steps of a real run into words.
 
 use super::guarantee;
-use crate::arith::decimal;
-use crate::arith::euclid::gcd;
-use crate::arith::natural::{Natural, residue};
-use crate::arith::power::modular_power;
+use crate::arith::integer::decimal;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::natural::{Natural, residue};
+use crate::arith::modular::power::modular_power;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::event::Event;

@@ -1,10 +1,10 @@
 //! Factoring: complete below 2^64, and as far as a second of work goes above.
 
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::power::modular_power;
-use crate::arith::ring::{PerLane, Ring, first_value, per_lane};
-use crate::arith::{euclid, roots, small_primes};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::{euclid, roots, small_primes};
+use crate::arith::modular::power::modular_power;
+use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::methods::Plan;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
@@ -137,7 +137,7 @@ impl LaneJob<BigUint> for Rho<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn every_word_is_factored() {

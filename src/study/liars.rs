@@ -1,10 +1,10 @@
 //! The bases from 1 to n - 1 that an odd composite n fools.
 
 use super::factor::{self, Factors};
-use crate::arith::euclid::gcd;
-use crate::arith::natural::Natural;
-use crate::arith::power::modular_power;
-use crate::arith::random::Key;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
+use crate::arith::modular::power::modular_power;
 use crate::methods::passes;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
@@ -127,8 +127,8 @@ pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Timed<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::elementary::power_mod;
-    use crate::arith::jacobi;
+    use crate::arith::integer::elementary::power_mod;
+    use crate::arith::integer::jacobi;
 
     #[test]
     fn the_formulas_agree_with_brute_force() {

@@ -2,12 +2,12 @@
 //!
 //! A prime with order e divides base^e - 1 and is 1 modulo e, so each e has a progression to search.
 
-use crate::arith::elementary::prime_factors;
-use crate::arith::euclid::gcd;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::power::power_of_values;
-use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::elementary::prime_factors;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::natural::Natural;
+use crate::arith::modular::power::power_of_values;
+use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_integer::Integer;

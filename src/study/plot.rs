@@ -1,7 +1,7 @@
 //! Time against size on log scales, as SVG. The viewer sets the text, so no font library is needed.
 
 use super::compare::{Outcome, Series, Subject, in_units};
-use crate::arith::roots::log2;
+use crate::arith::integer::roots::log2;
 use crate::runtime::text::{escaped, shortened};
 use anyhow::Result;
 use plotters::prelude::*;

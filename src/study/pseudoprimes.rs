@@ -6,8 +6,8 @@
 
 use super::factor;
 use super::low_orders::{self, IsOne};
-use crate::arith::natural::Natural;
-use crate::arith::{elementary, small_primes};
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::{elementary, small_primes};
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;

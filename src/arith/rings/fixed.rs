@@ -1,9 +1,9 @@
 //! Montgomery arithmetic on a few limbs, unrolled and kept in registers.
 
+use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use super::rows::{PortableRows, Rows};
-use crate::arith::backend::Adx;
-use crate::arith::limbs::{self, multiply_add};
-use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::cpu::backend::Adx;
+use crate::arith::integer::limbs::{self, multiply_add};
 use num_bigint::BigUint;
 use std::array::from_fn;
 

@@ -1,4 +1,4 @@
-//! The implementations of [`Ring`](super::ring::Ring). `jobs` chooses among them.
+//! The implementations of [`Ring`](crate::arith::rings::ring::Ring). `jobs` chooses among them.
 
 /// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
 macro_rules! each_row {
@@ -16,6 +16,7 @@ macro_rules! each_row {
 pub mod fixed;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;
+pub mod ring;
 pub mod rows;
 pub mod transformed;
 pub mod wide;

@@ -4,15 +4,15 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::portable::Emulated;
 use super::lanes::simd::{Layout, Simd};
+use super::ring::{Ring, lanes_where};
 use super::rows::PortableRows;
 use super::wide::WideRing;
 use super::word::WordRing;
-use crate::arith::backend::Backend;
-use crate::arith::jobs;
-use crate::arith::natural::Natural;
-use crate::arith::power::Power;
-use crate::arith::random::Random;
-use crate::arith::ring::{Ring, lanes_where};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::dispatch;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Random;
+use crate::arith::modular::power::Power;
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 
@@ -206,7 +206,7 @@ fn mixed_jobs_come_back_in_order_on_every_backend() {
         }
         let expected: Vec<BigUint> = jobs.iter().map(|job| job.base.modpow(&job.exponent, job.modulus)).collect();
         for backend in Backend::all() {
-            assert!(jobs::run_with_backend(backend, &jobs, &Control::default()).unwrap() == expected);
+            assert!(dispatch::run_with_backend(backend, &jobs, &Control::default()).unwrap() == expected);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Montgomery arithmetic on any number of limbs.
 
+use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use super::rows::Rows;
-use crate::arith::limbs;
-use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::integer::limbs;
 use num_bigint::BigUint;
 use std::cell::RefCell;
 

@@ -5,9 +5,9 @@
 //! the high half of q * n.
 
 use super::lanes::simd::Simd;
-use crate::arith::backend::Ifma;
-use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
-use crate::arith::{division, limbs};
+use super::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::cpu::backend::Ifma;
+use crate::arith::integer::{division, limbs};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;
 use std::cell::RefCell;

@@ -1,8 +1,8 @@
 //! Montgomery arithmetic on one word. A single chain of products waits on latency, so several
 //! moduli are interleaved.
 
-use crate::arith::limbs::word_inverse;
-use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where};
+use super::ring::{LaneSet, PerLane, Ring, lanes_where};
+use crate::arith::integer::limbs::word_inverse;
 use std::hint::select_unpredictable;
 
 /// As `array::from_fn`, which the compiler does not always inline.

@@ -1,6 +1,6 @@
 //! Real convolutions of even length, each on a complex transform of half that length.
 
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlannerAvx, FftPlannerScalar};
 use std::cell::RefCell;

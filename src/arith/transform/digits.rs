@@ -1,7 +1,7 @@
 //! Numbers as rows of balanced digits: a digit in base B lies between about -B/2 and B/2.
 
 use super::rounding::nearest;
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 use num_bigint::{BigInt, BigUint, Sign};
 
 /// Columns that are carried at a time, within the first cache.

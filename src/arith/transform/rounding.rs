@@ -1,6 +1,6 @@
 //! The check on every product: its columns must all be close to integers.
 
-use crate::arith::backend::Backend;
+use crate::arith::cpu::backend::Backend;
 
 /// The errors of a transform fall on all its columns like noise. For one of them to round
 /// wrongly and look no worse than this, it must pass 0.6 while no other passes 0.4.

@@ -148,7 +148,7 @@ fn digits_value(grouped: &str, calculator: &mut Calculator) -> Result<Value, Cau
     let digits = || significant.iter().copied().filter(u8::is_ascii_digit);
     let count = digits().count();
     calculator.compute(count.saturating_sub(1) as f64 * std::f64::consts::LOG2_10, || {
-        let parse = crate::arith::decimal::parse;
+        let parse = crate::arith::integer::decimal::parse;
         BigInt::from(if count == significant.len() { parse(significant) } else { parse(&digits().collect::<Vec<_>>()) })
     })
 }

@@ -1,7 +1,7 @@
 //! The integer sequences that expressions can name.
 
-use crate::arith::product::{self, multiply};
-use crate::arith::small_primes;
+use crate::arith::integer::product::{self, multiply};
+use crate::arith::integer::small_primes;
 use num_bigint::BigUint;
 use std::f64::consts::{LOG2_10, LOG2_E};
 

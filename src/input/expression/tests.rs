@@ -1,5 +1,5 @@
 use super::evaluate;
-use crate::arith::random::Random;
+use crate::arith::integer::random::Random;
 use num_bigint::BigInt;
 
 fn refusal(text: &str) -> String {

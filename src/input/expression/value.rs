@@ -2,7 +2,7 @@
 
 use super::sequences::Sequence;
 use super::{Cause, MAX_BITS};
-use crate::arith::{division, product, roots};
+use crate::arith::integer::{division, product, roots};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};

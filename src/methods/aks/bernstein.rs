@@ -7,10 +7,10 @@
 //! 4. C(2s, i) C(d, i) C(2s - i, j) C(r - 2 - d, j) >= n^ceil(sqrt((r - 1)/3)).
 
 use super::{Choice, Congruences};
-use crate::arith::elementary::{largest_prime_factor, order};
-use crate::arith::natural::Natural;
-use crate::arith::product;
-use crate::arith::roots::log2;
+use crate::arith::integer::elementary::{largest_prime_factor, order};
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::product;
+use crate::arith::integer::roots::log2;
 use crate::methods::trial::least_odd_factor;
 use crate::methods::{fermat, rounds};
 use crate::runtime::control::Control;

@@ -1,9 +1,9 @@
 //! The congruence with one b in each lane. For a short polynomial, schoolbook squaring wins: it
 //! needs half the products, and one reduction for each coefficient.
 
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::ring::{LaneSet, PerLane, Ring, contains, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 

@@ -7,9 +7,9 @@ mod lanes;
 mod original;
 mod polynomial;
 
-use crate::arith::jobs;
-use crate::arith::natural::Natural;
-use crate::arith::roots::perfect_power_root;
+use crate::arith::dispatch;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::roots::perfect_power_root;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
@@ -103,8 +103,11 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
 fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
     control.observe(|| Event::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
-    let lanes =
-        if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES { jobs::lanes_for::<lanes::Congruence>(n) } else { 1 };
+    let lanes = if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES {
+        dispatch::lanes_for::<lanes::Congruence>(n)
+    } else {
+        1
+    };
     let constant = |b: u64| if *negated { (n - b % n) % n } else { b % n };
     let (mut values, mut width) = (b.clone(), lanes);
     loop {
@@ -160,8 +163,8 @@ mod tests {
             let jobs: Vec<_> = (1..=9u32).map(|b| lanes::Congruence { n, r: r as usize, b: n - b }).collect();
             let packed = |job: &lanes::Congruence| polynomial::congruence_holds(n, r, &job.b, &Control::default());
             let expected: Timed<Vec<bool>> = jobs.iter().map(packed).collect();
-            for backend in crate::arith::backend::Backend::all() {
-                assert_eq!(jobs::run_with_backend(backend, &jobs, &Control::default()), expected, "{n}, {r}");
+            for backend in crate::arith::cpu::backend::Backend::all() {
+                assert_eq!(dispatch::run_with_backend(backend, &jobs, &Control::default()), expected, "{n}, {r}");
             }
         }
     }

@@ -1,9 +1,9 @@
 //! The parameters of the two papers by Agrawal, Kayal and Saxena.
 
 use super::{Choice, Congruences};
-use crate::arith::elementary::{largest_prime_factor, order, power_mod, totient};
-use crate::arith::natural::Natural;
-use crate::arith::roots::log2;
+use crate::arith::integer::elementary::{largest_prime_factor, order, power_mod, totient};
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::roots::log2;
 use crate::methods::trial::least_odd_factor;
 use crate::runtime::control::Control;
 use crate::runtime::event::Event;

@@ -1,8 +1,8 @@
 //! Powers in (Z/n)[x]/(x^r - 1). A polynomial is packed into one integer, with room between its
 //! coefficients, so that one integer product multiplies it (Kronecker substitution).
 
-use crate::arith::natural::Natural;
-use crate::arith::{limbs, product};
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::{limbs, product};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 

@@ -1,9 +1,10 @@
 //! Runs of hours, which go back to their last checked term when the arithmetic fails a check.
 
 use super::Recurrence;
-use crate::arith::resumable::RingCheckpoint;
-use crate::arith::ring::{Ring, first_value};
-use crate::arith::{jacobi, jobs};
+use crate::arith::dispatch;
+use crate::arith::integer::jacobi;
+use crate::arith::modular::resumable::RingCheckpoint;
+use crate::arith::rings::ring::{Ring, first_value};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -59,7 +60,7 @@ fn with_gerbicz_checks<R: Ring>(
 ) -> Timed<Option<R::Element>> {
     let ([mut done], [mut term]) = checkpoint.restore().unwrap_or(([0], [first]));
     recurrence.control.skip(done);
-    let longest = ((STRETCH_SECONDS / jobs::squaring_seconds(number)) as u64).max(SHORTEST_STRETCH / 4);
+    let longest = ((STRETCH_SECONDS / dispatch::squaring_seconds(number)) as u64).max(SHORTEST_STRETCH / 4);
     while done < recurrence.last {
         let length = (done / 2).max(SHORTEST_STRETCH).min(longest).min(recurrence.last - done);
         let (block, blocks) = (length.isqrt(), length / length.isqrt());
@@ -112,7 +113,7 @@ fn with_jacobi_checks<R: Ring>(
         checkpoint.restore().unwrap_or(([0; 2], [first.clone(), first]));
     control.skip(done);
     let (mut resumed, gap) = (Some((done, term)), (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP));
-    let steps_between_looks = ((0.05 / jobs::squaring_seconds(number)) as u64).max(1);
+    let steps_between_looks = ((0.05 / dispatch::squaring_seconds(number)) as u64).max(1);
     while checked < last {
         let end = last.min((checked + gap).max(resumed.as_ref().map_or(0, |(done, _)| *done)));
         let attempt = || {

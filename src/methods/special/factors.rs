@@ -1,9 +1,9 @@
 //! Small factors of k * 2^n +- 1, found from k and n without touching the long number.
 
-use crate::arith::elementary::{largest_prime_factor, multiply_mod, power_mod};
-use crate::arith::form::Form;
-use crate::arith::natural::Natural;
-use crate::arith::small_primes;
+use crate::arith::integer::elementary::{largest_prime_factor, multiply_mod, power_mod};
+use crate::arith::integer::form::Form;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::tuning;

@@ -1,7 +1,7 @@
 use super::{FormTest, Recurrence, best_method, error_checks, factors};
-use crate::arith::form::Form;
-use crate::arith::jobs::LaneJob;
-use crate::arith::ring::{LaneSet, PerLane, Ring};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::form::Form;
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
 use crate::methods::{Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;

@@ -3,10 +3,10 @@
 //! factor of N is then above sqrt(N).
 
 use super::curve::{Curve, Point};
-use crate::arith::euclid::gcd;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::proof::certificate::{Claim, Elliptic, Fault, Step};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint};

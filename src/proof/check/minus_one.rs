@@ -1,10 +1,10 @@
 //! Steps that rest on factors of N - 1. If A^(N-1) = 1 and gcd(A^((N-1)/Q) - 1, N) = 1 for a
 //! prime Q, every prime factor of N is 1 modulo the power of Q that divides N - 1.
 
-use crate::arith::euclid::gcd;
-use crate::arith::jacobi;
-use crate::arith::power::modular_power;
-use crate::arith::roots::exact_square_root;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::roots::exact_square_root;
+use crate::arith::modular::power::modular_power;
 use crate::proof::certificate::{Factor, Fault, Step, Theorem};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;

@@ -6,8 +6,8 @@ mod minus_one;
 mod plus_one;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
-use crate::arith::elementary::{multiply_mod, power_mod};
-use crate::arith::natural::Natural;
+use crate::arith::integer::elementary::{multiply_mod, power_mod};
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::{parallel, text};
 use num_bigint::BigUint;

@@ -1,7 +1,7 @@
 //! The step that rests on a factor of N + 1: theorem 15 of Brillhart, Lehmer and Selfridge.
 
-use crate::arith::jacobi::jacobi;
-use crate::arith::natural::residue;
+use crate::arith::integer::jacobi::jacobi;
+use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Fault, Step};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint};

@@ -8,8 +8,8 @@
 
 use super::modular_j::Precision;
 use super::{Failure, Link};
-use crate::arith::jacobi;
-use crate::arith::natural::residue;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::natural::residue;
 use crate::runtime::control::Control;
 use num_bigint::{BigInt, BigUint};
 use std::collections::BTreeMap;

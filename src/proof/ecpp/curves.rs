@@ -5,10 +5,10 @@ use super::order_test::OrderTest;
 use super::polynomial_roots::{self, Equation};
 use super::square_roots::{least_non_residue, not_a_prime};
 use super::{Curve, Failure, Link, Model};
-use crate::arith::jacobi::jacobi;
-use crate::arith::natural::Natural;
-use crate::arith::power::modular_power;
-use crate::arith::random::{Key, Random};
+use crate::arith::integer::jacobi::jacobi;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::{Key, Random};
+use crate::arith::modular::power::modular_power;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use num_bigint::BigUint;
@@ -83,7 +83,7 @@ fn twists(link: &Link, j: BigUint, random: &mut Random, control: &Control) -> Re
 }
 
 fn least_non_cube(n: &BigUint, control: &Control) -> Result<BigUint, Failure> {
-    for base in crate::arith::small_primes::between(2, 10_000).map(BigUint::from) {
+    for base in crate::arith::integer::small_primes::between(2, 10_000).map(BigUint::from) {
         if !modular_power(&base, &(n / 3u32), n, control)?.is_one() {
             return Ok(base);
         }

@@ -3,9 +3,10 @@
 use super::discriminants::{Discriminant, Discriminants};
 use super::smooth::SmallPrimes;
 use super::{Chain, Failure, Link, Prover, Root, orders, square_roots};
-use crate::arith::natural::residue;
-use crate::arith::power::Power;
-use crate::arith::{jacobi, jobs};
+use crate::arith::dispatch;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::natural::residue;
+use crate::arith::modular::power::Power;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use num_bigint::BigUint;
@@ -186,7 +187,7 @@ impl Descent<'_> {
 
     /// The outcome does not depend on how many are tested at a time.
     fn best_prime(&self, level: &mut Level, least_merit: i64) -> Result<Option<Link>, Failure> {
-        let at_a_time = jobs::lanes_for::<Power>(&level.n) * parallel::threads();
+        let at_a_time = dispatch::lanes_for::<Power>(&level.n) * parallel::threads();
         loop {
             let worthy = level.candidates.iter().rev().take_while(|candidate| candidate.merit >= least_merit);
             let wave: Vec<&BigUint> = worthy.take(at_a_time).map(|candidate| &candidate.link.r).collect();

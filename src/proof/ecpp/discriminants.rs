@@ -1,6 +1,6 @@
 //! Fundamental discriminants, cheapest first. They are computed, so more can always be had.
 
-use crate::arith::small_primes;
+use crate::arith::integer::small_primes;
 use arrayvec::ArrayVec;
 use std::collections::HashMap;
 use std::rc::Rc;

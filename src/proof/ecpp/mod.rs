@@ -16,7 +16,7 @@ mod square_roots;
 
 use super::certificate::Fault;
 use super::write::{self, Format};
-use crate::arith::random::Key;
+use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed, TimedOut};
 use crate::runtime::parallel;
 use crate::runtime::stored::{self, hex};

@@ -1,8 +1,8 @@
 //! The prover's test of a twist: whether the point with x = t, times an order, is at infinity.
 //! The ladder works on x alone (Brier and Joye, 2002), which serves a curve and its twist alike.
 
-use crate::arith::jobs::LaneJob;
-use crate::arith::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 

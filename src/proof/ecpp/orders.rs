@@ -1,9 +1,9 @@
 //! The orders of the curves modulo n that have complex multiplication by one discriminant.
 
 use super::discriminants::Discriminant;
-use crate::arith::euclid::first_remainder_at_most;
-use crate::arith::natural::Natural;
-use crate::arith::roots::exact_square_root;
+use crate::arith::integer::euclid::first_remainder_at_most;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::roots::exact_square_root;
 use num_bigint::BigUint;
 
 /// Solves 4n = t^2 + |D| v^2 by Cornacchia's method, given a square root of D and of 4n, the latter

@@ -5,10 +5,10 @@
 
 use super::Failure;
 use super::square_roots::{self, not_a_prime};
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::random::Random;
-use crate::arith::ring::{PerLane, Ring, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Random;
+use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use num_traits::Zero;

@@ -1,11 +1,11 @@
 //! Removes the small prime factors of curve orders. The product of all small primes is taken
 //! modulo each order, in lanes, and one gcd then has them all.
 
-use crate::arith::euclid::gcd;
-use crate::arith::jobs::LaneJob;
-use crate::arith::natural::Natural;
-use crate::arith::ring::{PerLane, Ring, per_lane};
-use crate::arith::{product, small_primes};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::euclid::gcd;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::{product, small_primes};
+use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 use std::iter::successors;
@@ -89,7 +89,7 @@ impl LaneJob<BigUint> for Strip<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn cofactors_agree_with_division() {

@@ -1,10 +1,10 @@
 //! Square roots modulo a prime, by Tonelli and Shanks, with the powers done in lanes.
 
 use super::{Failure, polynomial_roots};
-use crate::arith::jacobi;
-use crate::arith::natural::Natural;
-use crate::arith::power::{Power, modular_powers};
-use crate::arith::random::Key;
+use crate::arith::integer::jacobi;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
+use crate::arith::modular::power::{Power, modular_powers};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use num_traits::One;

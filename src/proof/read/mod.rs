@@ -6,7 +6,7 @@ mod primo;
 mod primo_curve;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
-use crate::arith::decimal;
+use crate::arith::integer::decimal;
 use crate::runtime::text::excerpt;
 use num_bigint::{BigInt, BigUint, Sign};
 

@@ -2,7 +2,7 @@
 
 use super::primo_curve::{self, Model};
 use super::{MAX_STEPS, at_line, exact_quotient, integer, lines, positive, unreadable};
-use crate::arith::natural::residue;
+use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
 use crate::runtime::text::excerpt;
 use num_bigint::BigInt;

@@ -1,7 +1,7 @@
 //! PARI/GP's ECPP and N - 1 certificates: nested vectors of integers. They are parsed, never run.
 
 use super::{MAX_STEPS, exact_quotient, integer, leaf, positive, unreadable};
-use crate::arith::natural::residue;
+use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
 use crate::runtime::text::excerpt;
 use num_bigint::{BigInt, BigUint};

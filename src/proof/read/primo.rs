@@ -2,7 +2,7 @@
 
 use super::primo_curve::{self, Model};
 use super::{MAX_STEPS, at_line, exact_quotient, integer, leaf, lines, positive, unreadable};
-use crate::arith::jacobi::jacobi;
+use crate::arith::integer::jacobi::jacobi;
 use crate::proof::certificate::{Certificate, Claim, Fault, Step};
 use crate::runtime::text::excerpt;
 use num_bigint::{BigInt, BigUint};

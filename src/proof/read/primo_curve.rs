@@ -1,6 +1,6 @@
 //! Primo's way of giving a curve and a point, which Math::Prime::Util borrows.
 
-use crate::arith::natural::residue;
+use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Claim, Elliptic, Fault};
 use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;

@@ -1,7 +1,7 @@
 //! Four lanes of 26 to 30 bits in AVX2.
 
 use super::simd::Simd;
-use crate::arith::backend::Avx2;
+use crate::arith::cpu::backend::Avx2;
 use std::arch::asm;
 use std::arch::x86_64::*;
 

@@ -1,7 +1,7 @@
 //! Eight lanes of 52 bits in AVX-512 IFMA.
 
 use super::simd::Simd;
-use crate::arith::backend::Ifma;
+use crate::arith::cpu::backend::Ifma;
 use std::arch::x86_64::*;
 
 // SAFETY, for every block below: `self` proves AVX-512 F and IFMA, no intrinsic touches memory,

@@ -21,8 +21,8 @@ mod kernel;
 pub mod portable;
 pub mod simd;
 
-use crate::arith::limbs;
-use crate::arith::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
+use super::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
+use crate::arith::integer::limbs;
 use kernel::Kernel;
 use num_bigint::BigUint;
 use simd::{Layout, Simd};

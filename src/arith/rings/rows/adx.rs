@@ -1,7 +1,7 @@
 //! Rows with `mulx`, `adcx` and `adox`, which keep two carry chains going at once.
 
 use super::Rows;
-use crate::arith::backend::Adx;
+use crate::arith::cpu::backend::Adx;
 use std::arch::asm;
 
 /// `a = a OP b` with `adc` or `sbb`; gives the final carry. The compiler's own loop saves and

@@ -1,7 +1,7 @@
 //! Rows in plain Rust.
 
 use super::Rows;
-use crate::arith::limbs::{self, multiply_add};
+use crate::arith::integer::limbs::{self, multiply_add};
 
 #[derive(Clone, Copy)]
 pub struct PortableRows;

@@ -6,11 +6,11 @@ mod weighted;
 #[cfg(test)]
 mod tests;
 
-use crate::arith::backend::Backend;
-use crate::arith::division::remainder;
-use crate::arith::form::Form;
-use crate::arith::product::multiply;
-use crate::arith::ring::{LaneSet, PerLane, Ring, per_lane};
+use super::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::division::remainder;
+use crate::arith::integer::form::Form;
+use crate::arith::integer::product::multiply;
 use crate::tuning;
 use num_bigint::BigUint;
 use padded::Padded;

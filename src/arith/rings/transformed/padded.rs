@@ -6,11 +6,11 @@
 //! its value modulo R + 1: high - low - q n. That takes a convolution of length L only.
 
 use super::{Scheme, add_multiple};
-use crate::arith::backend::Backend;
-use crate::arith::division::{negative_inverse, remainder};
-use crate::arith::limbs::low_bits;
-use crate::arith::natural::residue;
-use crate::arith::product::multiply;
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::division::{negative_inverse, remainder};
+use crate::arith::integer::limbs::low_bits;
+use crate::arith::integer::natural::residue;
+use crate::arith::integer::product::multiply;
 use crate::arith::transform::{self, Convolution, Layout, Spectrum, Wrap};
 use num_bigint::BigUint;
 use std::iter::repeat_n;

@@ -1,9 +1,9 @@
 use super::{TransformRing, padded, weighted};
-use crate::arith::backend::Backend;
-use crate::arith::division::remainder;
-use crate::arith::product::multiply;
-use crate::arith::random::Random;
-use crate::arith::ring::Ring;
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::division::remainder;
+use crate::arith::integer::product::multiply;
+use crate::arith::integer::random::Random;
+use crate::arith::rings::ring::Ring;
 use crate::arith::rings::tests::check;
 use num_bigint::BigUint;
 use std::ops::Range;

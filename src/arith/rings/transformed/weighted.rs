@@ -6,10 +6,10 @@
 //! its value over k.
 
 use super::{Scheme, add_multiple};
-use crate::arith::backend::Backend;
-use crate::arith::form::Form;
-use crate::arith::limbs::low_word;
-use crate::arith::natural::{Natural, residue};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::form::Form;
+use crate::arith::integer::limbs::low_word;
+use crate::arith::integer::natural::{Natural, residue};
 use crate::arith::transform::{self, Convolution, Layout, Spectrum, Wrap};
 use crate::tuning;
 use num_bigint::BigUint;

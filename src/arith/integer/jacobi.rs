@@ -85,7 +85,7 @@ fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Timed<i32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     fn euler(a: &BigUint, prime: &BigUint) -> i32 {
         a.modpow(&(prime >> 1), prime).to_word().filter(|&power| power <= 1).map_or(-1, |power| power as i32)

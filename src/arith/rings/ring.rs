@@ -1,6 +1,6 @@
 //! The modular ring that every test is written against.
 
-use super::natural::Natural;
+use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;

@@ -94,7 +94,7 @@ pub fn print(value: &BigUint) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn agrees_with_num_bigint_at_every_boundary() {

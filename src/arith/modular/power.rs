@@ -1,9 +1,9 @@
 //! Modular powers, with an exponent for each lane.
 
-use super::jobs::LaneJob;
-use super::natural::Natural;
 use super::resumable::ResumableLoop;
-use super::ring::{PerLane, Ring, per_lane};
+use crate::arith::dispatch::LaneJob;
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 

@@ -1,7 +1,7 @@
 //! Loops that save their state in a checkpoint, and carry on from one.
 
-use super::natural::Natural;
-use super::ring::{Ring, first_value};
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::{Ring, first_value};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::loop_checkpoint::LoopCheckpoint;
 use num_bigint::BigUint;

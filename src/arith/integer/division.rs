@@ -45,7 +45,7 @@ pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn undoes_a_product() {

@@ -1,10 +1,10 @@
 //! Products of large integers.
 
-use super::backend::Backend;
 use super::elementary::multiply_mod;
 use super::limbs::low_bits;
 use super::natural::Natural;
-use super::transform::{self, Convolution, Wrap};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::transform::{self, Convolution, Wrap};
 use crate::tuning::TRANSFORM_PRODUCT_BITS;
 use num_bigint::BigUint;
 use std::cell::Cell;
@@ -83,7 +83,7 @@ pub fn of_all(factors: impl IntoIterator<Item = u64>) -> BigUint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn transforms_agree_with_num_bigint_at_both_edges_of_every_length() {
@@ -109,7 +109,8 @@ mod tests {
     #[test]
     fn a_product_that_rounds_badly_is_redone() {
         let (width, length) = transform::padded_shape(400_000, 0);
-        let largest_digits = super::super::limbs::join(repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
+        let largest_digits =
+            crate::arith::integer::limbs::join(repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
         assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, 0).is_none());
         assert!(multiply(&largest_digits, &largest_digits) == &largest_digits * &largest_digits);
     }

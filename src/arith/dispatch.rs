@@ -1,13 +1,13 @@
 //! The one place where size and CPU choose a ring, and where work is grouped into its lanes.
 
-use super::backend::Backend;
-use super::natural::Natural;
-use super::ring::{PerLane, Ring};
+use super::cpu::backend::Backend;
+use super::integer::natural::Natural;
 use super::rings::fixed::FixedRing;
 #[cfg(target_arch = "x86_64")]
 use super::rings::lanes::LaneRing;
 #[cfg(target_arch = "x86_64")]
 use super::rings::lanes::simd::Simd;
+use super::rings::ring::{PerLane, Ring};
 use super::rings::rows::PortableRows;
 use super::rings::transformed::{TransformRing, convolutions_per_product};
 use super::rings::wide::WideRing;

@@ -1,7 +1,7 @@
 //! What the tests need of an integer type, so that one word never pays for a `BigUint`.
 
-use super::jobs::{self, LaneJob};
 use super::small_factors;
+use crate::arith::dispatch::{self, LaneJob};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
@@ -42,7 +42,7 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
 
 /// The least non-negative value that is `value` modulo `modulus`.
 pub fn residue(value: &BigInt, modulus: &BigUint) -> BigUint {
-    let rest = super::division::remainder(value.magnitude(), modulus);
+    let rest = crate::arith::integer::division::remainder(value.magnitude(), modulus);
     if value.sign() == Sign::Minus && rest != BigUint::ZERO { modulus - rest } else { rest }
 }
 
@@ -104,7 +104,7 @@ impl Natural for u64 {
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-        jobs::run_on_words(jobs, control)
+        dispatch::run_on_words(jobs, control)
     }
 }
 
@@ -147,17 +147,18 @@ impl Natural for BigUint {
     }
 
     fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
-        Ok(super::euclid::remainders(self, other, &Self::ZERO, control, |_| {})?.0)
+        Ok(crate::arith::integer::euclid::remainders(self, other, &Self::ZERO, control, |_| {})?.0)
     }
 
     fn reduce(&self, value: &BigUint) -> Self {
-        super::division::remainder(value, self)
+        crate::arith::integer::division::remainder(value, self)
     }
 
     fn random_below(&self, mut next_word: impl FnMut() -> u64) -> Self {
         let words = self.bits().div_ceil(64);
         loop {
-            let draw = super::limbs::from_words((0..words).map(|_| next_word())) >> (words * 64 - self.bits());
+            let draw =
+                crate::arith::integer::limbs::from_words((0..words).map(|_| next_word())) >> (words * 64 - self.bits());
             if draw < *self {
                 return draw;
             }
@@ -169,6 +170,6 @@ impl Natural for BigUint {
     }
 
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-        jobs::run_on_big(jobs, control)
+        dispatch::run_on_big(jobs, control)
     }
 }

@@ -1,8 +1,8 @@
 //! The Lucas sequence with V(0) = 2, V(1) = P and V(j+1) = P V(j) - V(j-1).
 
-use super::natural::Natural;
 use super::resumable::ResumableLoop;
-use super::ring::Ring;
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::Ring;
 use crate::runtime::control::{Control, Timed};
 
 /// V(k) and V(k+1) for each lane's k, the one with the even index first.

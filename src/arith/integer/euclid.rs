@@ -81,7 +81,7 @@ fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64], on_quotient: &m
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
     use num_integer::Integer;
 
     #[test]

@@ -1,7 +1,7 @@
 //! Trial division by small primes, with products in place of divisions.
 
-use super::backend::Backend;
 use super::limbs::word_inverse;
+use crate::arith::cpu::backend::Backend;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
@@ -156,7 +156,7 @@ fn passes(octave: u32) -> &'static [Pass] {
     static OCTAVES: [OnceLock<Vec<Pass>>; 32] = [const { OnceLock::new() }; 32];
     OCTAVES[octave as usize].get_or_init(|| {
         let from = if octave == FIRST_OCTAVE { 3 } else { 1 << (octave - 1) };
-        let mut primes = super::small_primes::between(from, 1 << octave).peekable();
+        let mut primes = crate::arith::integer::small_primes::between(from, 1 << octave).peekable();
         let mut passes = Vec::new();
         while primes.peek().is_some() {
             let (mut products, mut divisors) = ([1u64; INTERLEAVED], Vec::new());
@@ -201,7 +201,7 @@ pub fn of_big(n: &BigUint, control: &Control) -> Timed<Option<NonZeroU32>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::random::Random;
+    use crate::arith::integer::random::Random;
 
     #[test]
     fn words_get_their_least_small_factor() {

@@ -1,0 +1,3 @@
+//! What the CPU offers, and its vectors behind traits that have portable twins.
+
+pub mod backend;

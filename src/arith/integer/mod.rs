@@ -1,0 +1,15 @@
+//! Plain integers: products, quotients, symbols, small factors and random draws.
+
+pub mod decimal;
+pub mod division;
+pub mod elementary;
+pub mod euclid;
+pub mod form;
+pub mod jacobi;
+pub mod limbs;
+pub mod natural;
+pub mod product;
+pub mod random;
+pub mod roots;
+pub mod small_factors;
+pub mod small_primes;

@@ -1,0 +1,5 @@
+//! Powers and Lucas sequences, written once for every ring.
+
+pub mod lucas_sequence;
+pub mod power;
+pub mod resumable;
