@@ -1,12 +1,12 @@
 //! The one place where size and CPU choose a ring, and where work is grouped into its lanes.
 
 use super::cpu::backend::Backend;
+#[cfg(target_arch = "x86_64")]
+use super::cpu::integer_vectors::simd::Simd;
 use super::integer::natural::Natural;
 use super::rings::fixed::FixedRing;
 #[cfg(target_arch = "x86_64")]
 use super::rings::lanes::LaneRing;
-#[cfg(target_arch = "x86_64")]
-use super::rings::lanes::simd::Simd;
 use super::rings::ring::{PerLane, Ring};
 use super::rings::rows::PortableRows;
 use super::rings::transformed::{TransformRing, convolutions_per_product};

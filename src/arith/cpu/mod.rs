@@ -1,3 +1,5 @@
 //! What the CPU offers, and its vectors behind traits that have portable twins.
 
 pub mod backend;
+#[cfg(any(target_arch = "x86_64", test))]
+pub mod integer_vectors;

@@ -2,13 +2,14 @@
 
 use super::fixed::FixedRing;
 use super::lanes::LaneRing;
-use super::lanes::portable::Emulated;
-use super::lanes::simd::{Layout, Simd};
+use super::lanes::layout::Layout;
 use super::ring::{Ring, lanes_where};
 use super::rows::PortableRows;
 use super::wide::WideRing;
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
+use crate::arith::cpu::integer_vectors::emulated::Emulated;
+use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Random;

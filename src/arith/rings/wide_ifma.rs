@@ -4,9 +4,9 @@
 //! A product is three passes with no dependence from limb to limb: t = a * b, q = -t/n mod R and
 //! the high half of q * n.
 
-use super::lanes::simd::Simd;
 use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::arith::cpu::backend::Ifma;
+use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::{division, limbs};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;

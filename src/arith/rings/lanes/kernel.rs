@@ -1,7 +1,7 @@
 //! Montgomery products with one number in each lane. Limbs are narrower than the lanes, so columns
 //! are summed without carries; `Layout::of` has the overflow bound.
 
-use super::simd::Simd;
+use crate::arith::cpu::integer_vectors::simd::Simd;
 use std::array::from_fn;
 use std::cell::Cell;
 

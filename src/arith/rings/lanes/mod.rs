@@ -1,31 +1,14 @@
 //! Montgomery arithmetic with one modulus in each vector lane.
 
-/// Defines lane-by-lane operations of `Simd` by their intrinsics.
-#[cfg(target_arch = "x86_64")]
-macro_rules! lanewise {
-    ($($name:ident = $intrinsic:ident,)*) => {$(
-        #[inline(always)]
-        fn $name(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
-            // SAFETY: `self` proves the instruction set, and the intrinsic works on registers.
-            unsafe { $intrinsic(a, b) }
-        }
-    )*};
-}
-
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod ifma;
 mod kernel;
-#[cfg(test)]
-pub mod portable;
-pub mod simd;
+pub mod layout;
 
 use super::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
+use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::limbs;
 use kernel::Kernel;
+use layout::Layout;
 use num_bigint::BigUint;
-use simd::{Layout, Simd};
 use std::borrow::Borrow;
 use std::cell::{OnceCell, RefCell};
 

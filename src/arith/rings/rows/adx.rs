@@ -1,6 +1,6 @@
 //! Rows with `mulx`, `adcx` and `adox`, which keep two carry chains going at once.
 
-use super::Rows;
+use super::operations::Rows;
 use crate::arith::cpu::backend::Adx;
 use std::arch::asm;
 

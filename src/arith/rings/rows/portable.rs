@@ -1,6 +1,6 @@
 //! Rows in plain Rust.
 
-use super::Rows;
+use super::operations::Rows;
 use crate::arith::integer::limbs::{self, multiply_add};
 
 #[derive(Clone, Copy)]
