@@ -20,7 +20,7 @@ pub mod ring;
 pub mod rows;
 pub mod transformed;
 pub mod wide;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", test))]
 pub mod wide_ifma;
 pub mod word;
 

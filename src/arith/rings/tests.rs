@@ -9,7 +9,7 @@ use super::wide::WideRing;
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::emulated::Emulated;
-use crate::arith::cpu::integer_vectors::simd::Simd;
+use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
 use crate::arith::dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Random;
@@ -134,10 +134,7 @@ fn wide_rings() {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[test]
-fn wide_ifma_ring() {
-    let Some(ifma) = Backend::detect().ifma else { return };
+fn wide_ifma_ring(ifma: impl AcrossLanes) {
     let mut random = Random::for_test(7);
     for bits in edges(416, 3, (1..=24).chain([40, 85])) {
         for n in moduli(bits, &mut random) {
@@ -145,6 +142,11 @@ fn wide_ifma_ring() {
             check(&ring, &[&n], ring.bits(), &mut random);
         }
     }
+}
+
+#[test]
+fn wide_ifma_ring_emulated() {
+    wide_ifma_ring(Emulated::<true, 8>);
 }
 
 /// Long enough to fill the columns several times, with the operands that fill them quickest.
@@ -189,7 +191,8 @@ fn lanes_of_split_products() {
 
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn lanes_of_this_cpu() {
+fn vector_rings_of_this_cpu() {
+    Backend::detect().ifma.into_iter().for_each(wide_ifma_ring);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
 }

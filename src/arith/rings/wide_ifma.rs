@@ -1,15 +1,13 @@
 //! Montgomery arithmetic on one number whose 52-bit limbs fill AVX-512 IFMA vectors.
-//! It serves where no batch fills the lanes; its portable twin is `wide`.
+//! It serves where no batch fills the lanes; other CPUs use `wide`.
 //!
 //! A product is three passes with no dependence from limb to limb: t = a * b, q = -t/n mod R and
 //! the high half of q * n.
 
 use super::ring::{LaneSet, PerLane, Ring, per_lane};
-use crate::arith::cpu::backend::Ifma;
-use crate::arith::cpu::integer_vectors::simd::Simd;
+use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
 use crate::arith::integer::{division, limbs};
 use num_bigint::BigUint;
-use std::arch::x86_64::*;
 use std::cell::RefCell;
 use std::ops::Range;
 
@@ -28,29 +26,22 @@ pub const MAX_BITS: u64 = 85 * BLOCK_BITS - 3;
 pub struct Block([u64; 8]);
 
 /// Sums of products for one block of columns. Entry `s` lies `s` limbs above the block's start.
-type Sums = [__m512i; 9];
+type Sums<S> = [<S as Simd>::Vector; 9];
 
-impl Ifma {
+trait BlockArithmetic: AcrossLanes {
     #[inline(always)]
-    fn load(self, block: &Block) -> __m512i {
+    fn load(self, block: &Block) -> Self::Vector {
         self.gather(|lane| block.0[lane])
     }
 
     #[inline(always)]
-    fn block(self, vector: __m512i) -> Block {
+    fn block(self, vector: Self::Vector) -> Block {
         Block(std::array::from_fn(|lane| self.lane(vector, lane)))
-    }
-
-    /// The top `8 - DROPPED` limbs of `below`, followed by the low limbs of `above`.
-    #[inline(always)]
-    fn straddle<const DROPPED: i32>(self, above: __m512i, below: __m512i) -> __m512i {
-        // SAFETY: `self` proves AVX-512 F, and the intrinsic works on registers.
-        unsafe { _mm512_alignr_epi64::<DROPPED>(above, below) }
     }
 
     /// Adds the products of blocks `a[i]` and `b[column - i]` for each `i` in `rows`.
     #[inline(always)]
-    fn add_blocks(self, sums: &mut Sums, a: &[Block], b: &[Block], column: usize, rows: Range<usize>) {
+    fn add_blocks(self, sums: &mut Sums<Self>, a: &[Block], b: &[Block], column: usize, rows: Range<usize>) {
         let partners = &b[column + 1 - rows.end..column + 1 - rows.start];
         for (a, b) in a[rows].iter().zip(partners.iter().rev()) {
             let b = self.load(b);
@@ -64,7 +55,7 @@ impl Ifma {
 
     /// The columns of one block, from its own sums and those of the block below.
     #[inline(always)]
-    fn align(self, sums: &Sums, below: &Sums) -> __m512i {
+    fn align(self, sums: &Sums<Self>, below: &Sums<Self>) -> Self::Vector {
         macro_rules! pair {
             ($a:literal, $b:literal) => {
                 self.add(
@@ -78,38 +69,38 @@ impl Ifma {
     }
 }
 
+impl<S: AcrossLanes> BlockArithmetic for S {}
+
 /// Turns blocks of columns into blocks of limbs, lowest first.
-struct Carries {
-    simd: Ifma,
-    excess_below: __m512i,
+struct Carries<S: Simd> {
+    simd: S,
+    excess_below: S::Vector,
     ripple: u32,
 }
 
-impl Carries {
+impl<S: AcrossLanes> Carries<S> {
     #[inline(always)]
-    fn new(simd: Ifma, carry_in: u64) -> Self {
+    fn new(simd: S, carry_in: u64) -> Self {
         Self { simd, excess_below: simd.splat(carry_in), ripple: 0 }
     }
 
     #[inline(always)]
-    fn limbs(&mut self, columns: __m512i) -> Block {
+    fn limbs(&mut self, columns: S::Vector) -> Block {
         let (simd, mask) = (self.simd, self.simd.splat(LIMB_MASK));
         let excess = simd.shift_right(columns, simd.splat(WIDTH.into()));
         let sums = simd.add(simd.and(columns, mask), simd.straddle::<7>(excess, self.excess_below));
         self.excess_below = excess;
-        // SAFETY: `simd` proves AVX-512 F, and the intrinsics work on registers.
-        unsafe {
-            // Only single carries are left, and seldom any: a limb must be all ones or more.
-            if u32::from(_mm512_cmpge_epu64_mask(sums, mask)) | self.ripple == 0 {
-                return simd.block(sums);
-            }
-            // An integer addition ripples them through the runs of all-ones limbs.
-            let starts = u32::from(_mm512_cmpgt_epu64_mask(sums, mask)) << 1 | self.ripple;
-            let passes = u32::from(_mm512_cmpeq_epu64_mask(sums, mask));
-            let carried = (starts + passes) ^ passes;
-            self.ripple = carried >> 8;
-            simd.block(simd.and(_mm512_mask_add_epi64(sums, carried as u8, sums, simd.splat(1)), mask))
+        // Only single carries are left, and seldom any: a limb must be all ones or more.
+        let full = u32::from(simd.lanes_at_least(sums, mask));
+        if full | self.ripple == 0 {
+            return simd.block(sums);
         }
+        // An integer addition ripples them through the runs of all-ones limbs.
+        let overflowed = u32::from(simd.lanes_at_least(sums, simd.splat(1 << WIDTH)));
+        let all_ones = full & !overflowed;
+        let carried = ((overflowed << 1 | self.ripple) + all_ones) ^ all_ones;
+        self.ripple = carried >> 8;
+        simd.block(simd.and(simd.increment_where(sums, carried as u8), mask))
     }
 
     #[inline(always)]
@@ -119,8 +110,8 @@ impl Carries {
 }
 
 /// Elements are x * R mod n, plus n or not, with R = 2^(416 * blocks) >= 8n as in `LaneRing`.
-pub struct WideIfmaRing<'a> {
-    simd: Ifma,
+pub struct WideIfmaRing<'a, S> {
+    simd: S,
     modulus: &'a BigUint,
     blocks: Vec<Block>,
     twice_modulus: Vec<Block>,
@@ -134,8 +125,8 @@ fn to_blocks(value: &BigUint, count: usize) -> Vec<Block> {
     (0..count).map(|_| Block(std::array::from_fn(|_| digits.next().unwrap_or(0)))).collect()
 }
 
-impl<'a> WideIfmaRing<'a> {
-    pub fn new(simd: Ifma, modulus: &'a BigUint) -> Self {
+impl<'a, S: AcrossLanes> WideIfmaRing<'a, S> {
+    pub fn new(simd: S, modulus: &'a BigUint) -> Self {
         assert!(modulus.bits() <= MAX_BITS);
         let count = (modulus.bits() + 3).div_ceil(BLOCK_BITS) as usize;
         Self {
@@ -150,9 +141,9 @@ impl<'a> WideIfmaRing<'a> {
 
     /// Replaces `a` with t / R modulo n, where `sums_of(a, column)` gives the sums of t.
     #[inline(always)]
-    fn reduce_product(&self, a: &mut [Block], sums_of: impl Fn(&[Block], usize) -> Sums) {
+    fn reduce_product(&self, a: &mut [Block], sums_of: impl Fn(&[Block], usize) -> Sums<S>) {
         let (simd, count) = (self.simd, a.len());
-        let none: Sums = [simd.splat(0); 9];
+        let none: Sums<S> = [simd.splat(0); 9];
         let mut scratch = self.scratch.borrow_mut();
         let (low, rest) = scratch.split_at_mut(count);
         let (high, quotient) = rest.split_at_mut(count);
@@ -212,7 +203,7 @@ impl<'a> WideIfmaRing<'a> {
 
     fn square_and_double(&self, a: &mut [Block], doubled: bool) {
         let (simd, count) = (self.simd, a.len());
-        simd.enable(
+        simd.with_instructions(
             #[inline(always)]
             || {
                 self.reduce_product(
@@ -237,7 +228,7 @@ impl<'a> WideIfmaRing<'a> {
     }
 }
 
-impl Ring for WideIfmaRing<'_> {
+impl<S: AcrossLanes> Ring for WideIfmaRing<'_, S> {
     const LANES: usize = 1;
     type Int = BigUint;
     type Element = Vec<Block>;
@@ -270,7 +261,7 @@ impl Ring for WideIfmaRing<'_> {
 
     fn mul(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
         let (simd, count) = (self.simd, a.len());
-        simd.enable(
+        simd.with_instructions(
             #[inline(always)]
             || {
                 self.reduce_product(
@@ -297,7 +288,7 @@ impl Ring for WideIfmaRing<'_> {
     }
 
     fn add(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
-        self.simd.enable(
+        self.simd.with_instructions(
             #[inline(always)]
             || self.combine(a, b, false),
         );
@@ -305,7 +296,7 @@ impl Ring for WideIfmaRing<'_> {
     }
 
     fn sub(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
-        self.simd.enable(
+        self.simd.with_instructions(
             #[inline(always)]
             || {
                 if self.combine(a, b, true) == 0 {

@@ -1,66 +1,78 @@
-//! The portable twin of both instruction sets, for tests: it runs the lane kernel on any CPU, and
+//! The portable twin of both instruction sets, for tests: it runs the vector kernels on any CPU, and
 //! panics where a column would overflow. Outside tests, the scalar rings are faster than this.
 
-use super::simd::Simd;
+use super::simd::{AcrossLanes, Simd};
 use std::array::from_fn;
 
 #[derive(Clone, Copy)]
-pub struct Emulated<const SPLITS_PRODUCTS: bool>;
-
-type Vector = [u64; 3];
+pub struct Emulated<const SPLITS_PRODUCTS: bool, const LANES: usize = 3>;
 
 fn product_of_low_bits(a: u64, b: u64, bits: u32) -> u128 {
     u128::from(a % (1 << bits)) * u128::from(b % (1 << bits))
 }
 
-impl<const SPLITS: bool> Simd for Emulated<SPLITS> {
-    const LANES: usize = 3;
+impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
+    const LANES: usize = LANES;
     const SPLITS_PRODUCTS: bool = SPLITS;
-    type Vector = Vector;
+    type Vector = [u64; LANES];
 
     fn with_instructions<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }
 
-    fn gather(self, value: impl FnMut(usize) -> u64) -> Vector {
+    fn gather(self, value: impl FnMut(usize) -> u64) -> [u64; LANES] {
         from_fn(value)
     }
 
-    fn lane(self, a: Vector, lane: usize) -> u64 {
+    fn lane(self, a: [u64; LANES], lane: usize) -> u64 {
         a[lane]
     }
 
-    fn add(self, a: Vector, b: Vector) -> Vector {
+    fn add(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane].strict_add(b[lane]))
     }
 
-    fn sub(self, a: Vector, b: Vector) -> Vector {
+    fn sub(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane].wrapping_sub(b[lane]))
     }
 
-    fn and(self, a: Vector, b: Vector) -> Vector {
+    fn and(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane] & b[lane])
     }
 
-    fn xor(self, a: Vector, b: Vector) -> Vector {
+    fn xor(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane] ^ b[lane])
     }
 
-    fn shift_left(self, a: Vector, counts: Vector) -> Vector {
+    fn shift_left(self, a: [u64; LANES], counts: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane].strict_mul(1 << counts[lane]))
     }
 
-    fn shift_right(self, a: Vector, counts: Vector) -> Vector {
+    fn shift_right(self, a: [u64; LANES], counts: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| a[lane] >> counts[lane])
     }
 
-    fn add_low(self, sum: Vector, a: Vector, b: Vector) -> Vector {
+    fn add_low(self, sum: [u64; LANES], a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         let low = |a, b| if SPLITS { product_of_low_bits(a, b, 52) % (1 << 52) } else { product_of_low_bits(a, b, 32) };
         self.add(sum, from_fn(|lane| low(a[lane], b[lane]) as u64))
     }
 
-    fn add_high(self, sum: Vector, a: Vector, b: Vector) -> Vector {
+    fn add_high(self, sum: [u64; LANES], a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         let high = |a, b| if SPLITS { product_of_low_bits(a, b, 52) >> 52 } else { 0 };
         self.add(sum, from_fn(|lane| high(a[lane], b[lane]) as u64))
+    }
+}
+
+impl AcrossLanes for Emulated<true, 8> {
+    fn straddle<const DROPPED: i32>(self, above: [u64; 8], below: [u64; 8]) -> [u64; 8] {
+        from_fn(|lane| [below, above].as_flattened()[lane + DROPPED as usize])
+    }
+
+    fn lanes_at_least(self, a: [u64; 8], b: [u64; 8]) -> u8 {
+        (0..8).map(|lane| u8::from(a[lane] >= b[lane]) << lane).sum()
+    }
+
+    fn increment_where(self, a: [u64; 8], lanes: u8) -> [u64; 8] {
+        self.add(a, from_fn(|lane| u64::from(lanes >> lane & 1)))
     }
 }

@@ -1,6 +1,6 @@
 //! Eight lanes of 52 bits in AVX-512 IFMA.
 
-use super::simd::Simd;
+use super::simd::{AcrossLanes, Simd};
 use crate::arith::cpu::backend::Ifma;
 use std::arch::x86_64::*;
 
@@ -43,5 +43,23 @@ impl Simd for Ifma {
     #[inline(always)]
     fn add_high(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
         unsafe { _mm512_madd52hi_epu64(sum, a, b) }
+    }
+}
+
+// SAFETY, for every block below: `self` proves AVX-512 F, and the intrinsics work on registers.
+impl AcrossLanes for Ifma {
+    #[inline(always)]
+    fn straddle<const DROPPED: i32>(self, above: __m512i, below: __m512i) -> __m512i {
+        unsafe { _mm512_alignr_epi64::<DROPPED>(above, below) }
+    }
+
+    #[inline(always)]
+    fn lanes_at_least(self, a: __m512i, b: __m512i) -> u8 {
+        unsafe { _mm512_cmpge_epu64_mask(a, b) }
+    }
+
+    #[inline(always)]
+    fn increment_where(self, a: __m512i, lanes: u8) -> __m512i {
+        unsafe { _mm512_mask_add_epi64(a, lanes, a, self.splat(1)) }
     }
 }
