@@ -51,6 +51,9 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usiz
     }
 }
 
+/// A modulus joins a group of lanes only if it is at least this long beside the largest.
+pub const LEAST_SHARE_OF_LANE: f64 = 0.75;
+
 /// Less work than this is not worth waking other threads for.
 pub const SECONDS_WORTH_SHARING: f64 = 0.002;
 

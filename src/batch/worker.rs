@@ -2,7 +2,7 @@
 
 use super::feed::{candidates, digest};
 use super::{Job, Tally};
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};
 use crate::output::Record;
@@ -154,7 +154,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn decide_all<N: Natural>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
+    fn decide_all<N: Dispatch>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
         let Job { plan, timeout, slow_work, checkpoints, warn, .. } = self.job;
         let control = |meter| Control::new(*timeout, meter).with_warnings(*warn);
         let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };

@@ -3,8 +3,8 @@
 use super::rounds::{self, Bases};
 use super::worklist::Worklist;
 use super::{baillie_psw, miller_rabin, special};
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::form::Form;
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
@@ -16,7 +16,7 @@ const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
 pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
     if worklist.open().iter().any(|&n| quick_proof(n).is_some()) {
         worklist.with_only(|n| quick_proof(n).is_some(), |worklist| with_quick_proofs(worklist, control))?;
     }
@@ -28,7 +28,7 @@ pub fn test<N: Natural>(worklist: &mut Worklist<N>, extra_bases: &Bases, control
 }
 
 #[inline(always)]
-fn settle_by_small_factors<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let factors = N::small_factors(worklist.open(), control)?;
     if let ([n], [factor]) = (worklist.open(), &factors[..]) {
         let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
@@ -45,11 +45,11 @@ fn settle_by_small_factors<N: Natural>(worklist: &mut Worklist<N>, control: &Con
 
 /// The form of a number that is beyond the exact bases, if one power can prove it.
 #[inline(always)]
-pub fn quick_proof<N: Natural>(n: &N) -> Option<Form> {
+pub fn quick_proof<N: Dispatch>(n: &N) -> Option<Form> {
     if n.bits() <= 64 { None } else { Form::of(n).filter(|_| !takes_exact_bases(n)) }
 }
 
-fn with_quick_proofs<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn with_quick_proofs<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let has_own_search = |n: &N| Form::of(n).is_some_and(|form| special::factors::suits(&form));
     worklist.with_only(|n| !has_own_search(n), |worklist| settle_by_small_factors(worklist, control))?;
     worklist.with_only(has_own_search, |worklist| {
@@ -63,11 +63,11 @@ fn with_quick_proofs<N: Natural>(worklist: &mut Worklist<N>, control: &Control) 
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.
-fn takes_exact_bases<N: Natural>(n: &N) -> bool {
+fn takes_exact_bases<N: Dispatch>(n: &N) -> bool {
     (65..=EXACT_BITS).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
 }
 
-fn with_exact_bases<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| Box::new(EXACT_BASES.into_iter().map(N::from)) as _;
     let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;

@@ -4,12 +4,12 @@
 use super::rounds::{self, Bases, Round};
 use super::worklist::Worklist;
 use super::{lucas, miller_rabin};
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
     let method = Method::BailliePsw;
     if worklist.open().is_empty() {
         return Ok(());

@@ -2,7 +2,7 @@
 
 use super::{Plan, aks, auto, miller};
 use crate::arith::dispatch;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
@@ -13,7 +13,7 @@ impl Plan {
     }
 
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
-    pub fn seconds_for<N: Natural>(&self, n: &N) -> f64 {
+    pub fn seconds_for<N: Dispatch>(&self, n: &N) -> f64 {
         let by_size = self.seconds(n.bits());
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
         if is_one_power && auto::quick_proof(n).is_some() {

@@ -2,7 +2,7 @@
 
 use super::Plan;
 use super::worklist::Worklist;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
 use crate::proof::ecpp::{Chain, Failure, Prover};
 use crate::proof::{MAX_BITS, write};
@@ -22,7 +22,7 @@ pub fn prover(key: Key, control: &Control) -> Prover<'_> {
     Prover { screen, key, control }
 }
 
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
     let findings = Plan::of(Method::Auto).decide(worklist.open(), control);
     let mut findings = findings.into_iter();
     worklist.settle_with(|n| {

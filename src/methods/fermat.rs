@@ -2,8 +2,7 @@
 //! A Carmichael number passes for every base coprime to it, so there is no error bound.
 
 use super::rounds::Round;
-use crate::arith::dispatch::LaneJob;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::runtime::control::{Control, Timed};
@@ -12,7 +11,7 @@ use crate::verdict::Evidence;
 
 struct FermatRound<'a, N>(&'a Round<'a, N>);
 
-impl<N: Natural> LaneJob<N> for FermatRound<'_, N> {
+impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
 
     fn modulus(&self) -> &N {
@@ -30,6 +29,6 @@ impl<N: Natural> LaneJob<N> for FermatRound<'_, N> {
     }
 }
 
-pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(FermatRound).collect::<Vec<_>>(), control)
 }

@@ -2,12 +2,12 @@
 //! factors, so a pass carries no error bound.
 
 use super::rounds::Round;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     let judge_one = |round: &Round<N>| {
         control.advance(round.n.bits())?;
         shared_factor(round, control)
@@ -16,7 +16,7 @@ pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Op
 }
 
 /// Proper, since the base lies between 1 and n - 1.
-pub fn shared_factor<N: Natural>(round: &Round<N>, control: &Control) -> Timed<Option<Evidence>> {
+pub fn shared_factor<N: Dispatch>(round: &Round<N>, control: &Control) -> Timed<Option<Evidence>> {
     let common = round.n.common_factor(&round.base, control)?;
     control.observe(|| Event::Gcd { base: round.base.to_big(), common: common.to_big() });
     Ok((!common.is_one()).then(|| Evidence::Factor(common.into())))

@@ -13,9 +13,8 @@
 //! and D and Q are units, so each left side is zero exactly when its last factor is.
 
 use super::worklist::Worklist;
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::jacobi;
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::roots::exact_square_root;
 use crate::arith::modular::lucas_sequence;
 use crate::arith::modular::resumable::ResumableLoop;
@@ -33,7 +32,7 @@ const LOOK_FOR_SQUARE_AT: u64 = 31;
 /// Q is then a unit. An odd prime p that divides Q is below |D|, so p itself was tried (9 stands
 /// for 3, and Q = 3 comes with D = -11), and would have been reported if it properly divided n.
 /// Nor is n = p, which would make D = 1 modulo n.
-fn discriminant<N: Natural>(n: &N, control: &Control) -> Result<i64, Evidence> {
+fn discriminant<N: Dispatch>(n: &N, control: &Control) -> Result<i64, Evidence> {
     for size in (5u64..).step_by(2) {
         let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
         let symbol = jacobi::of_small(candidate, n);
@@ -56,7 +55,7 @@ fn discriminant<N: Natural>(n: &N, control: &Control) -> Result<i64, Evidence> {
 }
 
 /// 1/Q modulo n, as (k n + 1)/|Q| for the k that makes the division exact.
-fn inverse_of_q<N: Natural>(discriminant: i64, n: &N) -> N {
+fn inverse_of_q<N: Dispatch>(discriminant: i64, n: &N) -> N {
     let q = (1 - discriminant) / 4;
     let (size, rest) = (q.unsigned_abs(), n.rem_word(q.unsigned_abs()));
     let k = (0..size).find(|k| (k * rest + 1) % size == 0).expect("Q is a unit");
@@ -69,7 +68,7 @@ struct StrongLucas<'a, N> {
     discriminant: i64,
 }
 
-impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
+impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     type Output = bool;
     const AT_EVERY_LENGTH: bool = true;
 
@@ -122,7 +121,7 @@ impl<N: Natural> LaneJob<N> for StrongLucas<'_, N> {
 }
 
 /// Settles the composites that the test finds, in the name of `method`.
-pub fn sift<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());
     worklist.settle_each(method, |n| discriminant(n, control).map(|found| discriminants.push(found)).err());
     let pairs = worklist.open().iter().zip(discriminants);
@@ -136,7 +135,7 @@ pub fn sift<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Co
     Ok(())
 }
 
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     sift(worklist, Method::Lucas, control)?;
     worklist.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
     Ok(())

@@ -3,8 +3,7 @@
 //! An odd composite passes for at most a quarter of the bases from 2 to n - 2 (Monier, Rabin).
 
 use super::rounds::Round;
-use crate::arith::dispatch::LaneJob;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
@@ -14,7 +13,7 @@ use crate::verdict::Evidence;
 
 struct StrongRound<'a, N>(&'a Round<'a, N>);
 
-impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
+impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
     const AT_EVERY_LENGTH: bool = true;
 
@@ -56,7 +55,7 @@ impl<N: Natural> LaneJob<N> for StrongRound<'_, N> {
     }
 }
 
-pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     let passed = N::run_jobs(&rounds.iter().map(StrongRound).collect::<Vec<_>>(), control)?;
     Ok(rounds.iter().zip(passed).map(|(round, passed)| round.witness_unless(passed)).collect())
 }

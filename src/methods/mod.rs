@@ -22,6 +22,7 @@ mod tests;
 
 pub use rounds::{Bases, passes};
 
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
@@ -51,14 +52,14 @@ impl Plan {
     }
 
     /// Why the method cannot be used on this number, if it cannot.
-    pub fn refusal<N: Natural>(&self, n: &N) -> Option<String> {
+    pub fn refusal<N: Dispatch>(&self, n: &N) -> Option<String> {
         let needed = self.method.form_needed()?;
         (settle_tiny_or_even(n).is_none() && special::form_for(self.method, n).is_none())
             .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
     }
 
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
-    pub fn decide<N: Natural>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+    pub fn decide<N: Dispatch>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
         let mut worklist = Worklist::new(numbers, self.method);
         let _ = self.run(&mut worklist, control);
         worklist.into_findings()
@@ -73,7 +74,7 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
-    fn run<N: Natural>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
         worklist.settle_each(Method::Trial, settle_tiny_or_even);
         let (method, bases) = (self.method, &self.bases);
         match method {
@@ -96,7 +97,7 @@ impl Plan {
 }
 
 /// Leaves the odd numbers from 5 up, which is what every method assumes.
-fn settle_tiny_or_even<N: Natural>(n: &N) -> Option<Evidence> {
+fn settle_tiny_or_even<N: Dispatch>(n: &N) -> Option<Evidence> {
     match n.to_word() {
         Some(0 | 1) => Some(Evidence::BelowTwo),
         Some(2 | 3) => Some(Evidence::Proof),

@@ -2,6 +2,7 @@
 
 use super::worklist::Worklist;
 use super::{fermat, gcd, miller_rabin, solovay_strassen};
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
@@ -27,7 +28,7 @@ pub struct Round<'a, N> {
     pub base: N,
 }
 
-impl<N: Natural> Round<'_, N> {
+impl<N: Dispatch> Round<'_, N> {
     pub fn witness_unless(&self, passed: bool) -> Option<Evidence> {
         (!passed).then(|| Evidence::Witness(self.base.to_big()))
     }
@@ -40,7 +41,7 @@ pub type Judge<N> = fn(&[Round<N>], &Control) -> Timed<Vec<Option<Evidence>>>;
 pub type Schedule<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
 
 impl Bases {
-    pub fn schedule<'a, N: Natural>(&'a self, n: &'a N) -> Schedule<'a, N> {
+    pub fn schedule<'a, N: Dispatch>(&'a self, n: &'a N) -> Schedule<'a, N> {
         match self {
             Self::None => Box::new(std::iter::empty()),
             &Self::Random { count, key } => {
@@ -72,11 +73,11 @@ impl Bases {
     }
 }
 
-pub fn from_two_to<'a, N: Natural + 'a>(last: N) -> Schedule<'a, N> {
+pub fn from_two_to<'a, N: Dispatch + 'a>(last: N) -> Schedule<'a, N> {
     Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }
 
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
     let squarings: f64 = worklist.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
     control.begin(method.title(), squarings as u64);
     let outcomes = first_witnesses(worklist.open(), |n| bases.schedule(n), judge_of(method), control)?;
@@ -93,7 +94,7 @@ pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, bases: &Base
 ///
 /// Rounds run in waves that fill the lanes. The first has one base for each number, since that
 /// is nearly always enough for a composite.
-pub fn first_witnesses<'a, N: Natural>(
+pub fn first_witnesses<'a, N: Dispatch>(
     numbers: &[&'a N],
     schedule: impl Fn(&'a N) -> Schedule<'a, N>,
     judge: Judge<N>,
@@ -129,14 +130,14 @@ pub fn first_witnesses<'a, N: Natural>(
 
 /// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
 pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
-    fn in_type<N: Natural>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
         let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
         Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
     }
     n.to_word().map_or_else(|| in_type(method, n, bases, control), |n| in_type(method, &n, bases, control))
 }
 
-fn judge_of<N: Natural>(method: Method) -> Judge<N> {
+fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
     match method {
         Method::Gcd => gcd::judge,
         Method::Fermat => fermat::judge,

@@ -3,9 +3,8 @@
 
 use super::gcd;
 use super::rounds::Round;
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::jacobi;
-use crate::arith::integer::natural::Natural;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::runtime::control::{Control, Timed};
@@ -14,7 +13,7 @@ use crate::verdict::Evidence;
 
 struct EulerRound<'a, N>(&'a Round<'a, N>);
 
-impl<N: Natural> LaneJob<N> for EulerRound<'_, N> {
+impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     type Output = Option<Evidence>;
 
     fn modulus(&self) -> &N {
@@ -46,6 +45,6 @@ impl<N: Natural> LaneJob<N> for EulerRound<'_, N> {
     }
 }
 
-pub fn judge<N: Natural>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(EulerRound).collect::<Vec<_>>(), control)
 }

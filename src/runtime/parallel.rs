@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 static REQUESTED: OnceLock<Option<usize>> = OnceLock::new();
 
@@ -28,16 +28,35 @@ fn pool() -> Option<&'static ThreadPool> {
 
 /// Applies `work` to every item, on all threads, and keeps the order.
 pub fn map<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
-    match (items.len() > 1).then(pool).flatten() {
-        Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&work).collect()),
-        None => items.iter().map(work).collect(),
-    }
+    let Some(pool) = (items.len() > 1).then(pool).flatten() else { return items.iter().map(work).collect() };
+    let slots: Vec<Mutex<Option<U>>> = items.iter().map(|_| Mutex::new(None)).collect();
+    for_each_index(pool, items.len(), &|index| {
+        let result = work(&items[index]);
+        *slots[index].lock().expect("no holder panics") = Some(result);
+    });
+    slots.into_iter().map(|slot| slot.into_inner().ok().flatten().expect("each index was visited")).collect()
+}
+
+/// It is not generic, so that the thread pool's machinery is compiled only once.
+fn for_each_index(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync)) {
+    pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(work));
 }
 
 /// [`map`] for work that can fail. The error is that of the earliest failing item.
 pub fn try_map<T: Sync, U: Send, E: Send>(items: &[T], work: impl Fn(&T) -> Result<U, E> + Sync) -> Result<Vec<U>, E> {
-    if threads() == 1 {
-        return items.iter().map(work).collect();
+    try_map_if(true, items, work)
+}
+
+/// [`try_map`], but on the caller's thread unless the work is worth sharing.
+pub fn try_map_if<T: Sync, U: Send, E: Send>(
+    worth_sharing: bool,
+    items: &[T],
+    work: impl Fn(&T) -> Result<U, E> + Sync,
+) -> Result<Vec<U>, E> {
+    let mut shared = (worth_sharing && threads() > 1).then(|| map(items, &work).into_iter());
+    let mut results = Vec::with_capacity(items.len());
+    for item in items {
+        results.push(shared.as_mut().and_then(Iterator::next).unwrap_or_else(|| work(item))?);
     }
-    map(items, work).into_iter().collect()
+    Ok(results)
 }

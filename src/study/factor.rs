@@ -1,6 +1,6 @@
 //! Factoring: complete below 2^64, and as far as a second of work goes above.
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::modular::power::modular_power;
@@ -69,7 +69,7 @@ fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint
     // The work allowed depends on the size alone, so that the output does too.
     let steps =
         if part.bits() <= 64 { u64::MAX } else { (0.1 / tuning::squaring_seconds(part.bits().max(256))) as u64 };
-    Ok(BigUint::run_jobs(&[Rho { n: part, steps }], control)?.swap_remove(0))
+    BigUint::run_job(&Rho { n: part, steps }, control)
 }
 
 /// A Fermat liar of n that is a strong witness gives a square root of 1 that splits it. For a
@@ -108,7 +108,7 @@ impl LaneJob<BigUint> for Rho<'_> {
     }
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
-        let &Rho { n, steps } = jobs[0];
+        let [&Rho { n, steps }] = *jobs else { panic!("a search for a factor runs alone") };
         let (mut increment, mut steps_per_gcd) = (ring.one(), 64);
         let (mut walker, mut anchor, mut product, mut taken) = (ring.one(), ring.one(), ring.one(), 0u64);
         for _ in 0..steps {

@@ -6,6 +6,7 @@
 
 use super::factor;
 use super::low_orders::{self, IsOne};
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
 use crate::methods::{Bases, Plan};
@@ -96,7 +97,7 @@ impl Search {
         Ok(())
     }
 
-    fn results_among<N: Natural>(&self, numbers: &[N], control: &Control) -> Timed<Vec<BigUint>> {
+    fn results_among<N: Dispatch>(&self, numbers: &[N], control: &Control) -> Timed<Vec<BigUint>> {
         let (mut open, control): (Vec<&N>, _) = (numbers.iter().collect(), &control.inner());
         for (plan, wants_pass) in [(&self.plan, true), (&Plan::of(Method::Auto), false)] {
             let mut verdicts = plan.decide(&open, control).into_iter().map(|finding| finding.verdict());

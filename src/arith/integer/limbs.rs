@@ -62,6 +62,11 @@ pub fn low_word(value: &BigUint) -> u64 {
     value.iter_u64_digits().next().unwrap_or(0)
 }
 
+pub fn remainder_by_word(value: &BigUint, divisor: u64) -> u64 {
+    let step = |high: u64, low: u64| ((u128::from(high) << 64 | u128::from(low)) % u128::from(divisor)) as u64;
+    value.iter_u64_digits().rev().fold(0, step)
+}
+
 /// `a * b + c + d` as (low, high). It cannot overflow two words.
 #[inline(always)]
 pub fn multiply_add(a: u64, b: u64, c: u64, d: u64) -> (u64, u64) {

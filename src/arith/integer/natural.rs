@@ -1,7 +1,6 @@
 //! What the tests need of an integer type, so that one word never pays for a `BigUint`.
 
 use super::small_factors;
-use crate::arith::dispatch::{self, LaneJob};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
@@ -28,8 +27,6 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
     fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>>;
-    /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
 
     fn to_big(&self) -> BigUint {
         self.clone().into()
@@ -102,10 +99,6 @@ impl Natural for u64 {
     fn small_factors(numbers: &[&Self], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
         Ok(small_factors::of_words(numbers))
     }
-
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-        dispatch::run_on_words(jobs, control)
-    }
 }
 
 impl Natural for BigUint {
@@ -142,8 +135,7 @@ impl Natural for BigUint {
     }
 
     fn rem_word(&self, divisor: u64) -> u64 {
-        let step = |high: u64, low: u64| ((u128::from(high) << 64 | u128::from(low)) % u128::from(divisor)) as u64;
-        self.iter_u64_digits().rev().fold(0, step)
+        super::limbs::remainder_by_word(self, divisor)
     }
 
     fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
@@ -167,9 +159,5 @@ impl Natural for BigUint {
 
     fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
         numbers.iter().map(|n| small_factors::of_big(n, control)).collect()
-    }
-
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-        dispatch::run_on_big(jobs, control)
     }
 }

@@ -1,8 +1,7 @@
 //! Products of large integers.
 
 use super::elementary::multiply_mod;
-use super::limbs::low_bits;
-use super::natural::Natural;
+use super::limbs::{low_bits, remainder_by_word};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::transform::{self, Convolution, Wrap};
 use crate::tuning::TRANSFORM_PRODUCT_BITS;
@@ -48,7 +47,7 @@ fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Opt
 
     transform::round_columns(backend, &mut columns, None)?;
     let product = transform::join(&columns, repeat_n(width, length)).into_parts().1;
-    let [of_a, of_b, of_product] = [a, b, &product].map(|value| value.rem_word(CHECK_PRIME));
+    let [of_a, of_b, of_product] = [a, b, &product].map(|value| remainder_by_word(value, CHECK_PRIME));
     (multiply_mod(of_a, of_b, CHECK_PRIME) == of_product).then_some(product)
 }
 

@@ -1,7 +1,7 @@
 //! Modular powers, with an exponent for each lane.
 
 use super::resumable::ResumableLoop;
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
@@ -124,5 +124,5 @@ pub fn modular_powers(powers: &[Power], control: &Control) -> Timed<Vec<BigUint>
 }
 
 pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint, control: &Control) -> Timed<BigUint> {
-    Ok(modular_powers(&[Power { base: base.clone(), exponent: exponent.clone(), modulus }], control)?.swap_remove(0))
+    BigUint::run_job(&Power { base: base.clone(), exponent: exponent.clone(), modulus }, control)
 }

@@ -8,7 +8,7 @@ mod original;
 mod polynomial;
 
 use crate::arith::dispatch;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::roots::perfect_power_root;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
@@ -135,6 +135,7 @@ fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Con
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::integer::natural::Natural;
 
     fn parameters(variant: Variant, n: &BigUint) -> Congruences {
         variant.choose(n, &Control::default()).unwrap().continue_value().unwrap()

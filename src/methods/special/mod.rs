@@ -16,7 +16,7 @@ pub mod factors;
 mod tests;
 
 use super::worklist::Worklist;
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::form::Form;
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::Natural;
@@ -30,7 +30,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 /// For an odd number above 3: its form, if the method takes that. `auto` takes any.
-pub fn form_for<N: Natural>(method: Method, n: &N) -> Option<Form> {
+pub fn form_for<N: Dispatch>(method: Method, n: &N) -> Option<Form> {
     Form::of(n).filter(|form| match method {
         Method::LucasLehmer => form.is_mersenne(),
         Method::Pepin => form.is_fermat(),
@@ -191,7 +191,7 @@ impl LaneJob<BigUint> for FormTest {
 }
 
 /// With `auto`, each number gets the test that suits it best.
-pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     worklist.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
     for remainder in [1, 3] {
         worklist.with_only(|n| n.rem_word(4) == remainder, |worklist| test_of_one_sign(worklist, method, control))?;
@@ -199,7 +199,7 @@ pub fn test<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Co
     Ok(())
 }
 
-fn test_of_one_sign<N: Natural>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+fn test_of_one_sign<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut jobs = Vec::new();
     worklist.settle_with(|n| {
         let form = Form::of(n).expect("the others are settled");

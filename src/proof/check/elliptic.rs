@@ -3,7 +3,7 @@
 //! factor of N is then above sqrt(N).
 
 use super::curve::{Curve, Point};
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};

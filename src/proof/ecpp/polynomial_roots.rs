@@ -5,8 +5,7 @@
 
 use super::Failure;
 use super::square_roots::{self, not_a_prime};
-use crate::arith::dispatch::LaneJob;
-use crate::arith::integer::natural::Natural;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};

@@ -1,9 +1,8 @@
 //! Removes the small prime factors of curve orders. The product of all small primes is taken
 //! modulo each order, in lanes, and one gcd then has them all.
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::euclid::gcd;
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{product, small_primes};
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
@@ -89,6 +88,7 @@ impl LaneJob<BigUint> for Strip<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::integer::natural::Natural;
     use crate::arith::integer::random::Random;
 
     #[test]

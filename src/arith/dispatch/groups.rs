@@ -1,0 +1,94 @@
+//! Puts jobs of like size together, so that they share the lanes of a ring.
+
+use super::job::LaneJob;
+use super::ring_choice::{LanePlan, lane_plan, run_group};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::PerLane;
+use crate::arith::rings::word::WordRing;
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::parallel;
+use crate::tuning::{self, WORD_LANES};
+use num_bigint::BigUint;
+use std::array::from_fn;
+use std::cmp::Reverse;
+
+/// An integer type for whose moduli there are rings.
+pub trait Dispatch: Natural {
+    /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
+
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output>;
+}
+
+impl Dispatch for u64 {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+        let mut outputs = Vec::with_capacity(jobs.len());
+        for group in jobs.chunks(WORD_LANES) {
+            if let [job] = group {
+                outputs.push(Self::run_job(job, control)?);
+                continue;
+            }
+            let padded: [&J; WORD_LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
+            let ring = WordRing::new(padded.map(|job| *job.modulus()));
+            outputs.extend(J::run(&ring, &padded, control)?.into_iter().take(group.len()));
+        }
+        Ok(outputs)
+    }
+
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+        Ok(J::run(&WordRing::new([*job.modulus()]), &[job], control)?.swap_remove(0))
+    }
+}
+
+impl Dispatch for BigUint {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+        run_with_backend(Backend::active(), jobs, control)
+    }
+
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+        Ok(run_group(Backend::active(), &[job], control)?.swap_remove(0))
+    }
+}
+
+pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    match jobs {
+        [] => return Ok(Vec::new()),
+        [job] => return Ok(vec![run_group(backend, &[job], control)?.swap_remove(0)]),
+        _ => {}
+    }
+    let bits: Vec<u64> = jobs.iter().map(|job| job.modulus().bits()).collect();
+    let groups = group_by_size(&bits, &|index| lane_plan(backend, jobs[index].modulus(), J::SUMS_PRODUCTS));
+    let seconds: f64 = groups.iter().map(|group| tuning::powering_seconds(bits[group[0]])).sum();
+    let run = |group: &PerLane<usize>| {
+        let members: Vec<&J> = group.iter().map(|&index| &jobs[index]).collect();
+        run_group(backend, &members, control)
+    };
+    let of_groups = parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &groups, run)?;
+
+    let mut outputs: Vec<Option<J::Output>> = jobs.iter().map(|_| None).collect();
+    for (group, of_group) in groups.iter().zip(of_groups) {
+        for (&index, output) in group.iter().zip(of_group) {
+            outputs[index] = Some(output);
+        }
+    }
+    Ok(outputs.into_iter().map(|output| output.expect("each job is in a group")).collect())
+}
+
+/// The indices of each group, largest modulus first. Every lane costs as much as the largest, so
+/// a group takes only moduli of like size.
+fn group_by_size(bits: &[u64], plan_for: &dyn Fn(usize) -> LanePlan) -> Vec<PerLane<usize>> {
+    let mut order: Vec<usize> = (0..bits.len()).collect();
+    order.sort_by_key(|&index| Reverse(bits[index]));
+    let mut groups = Vec::new();
+    let mut rest = &order[..];
+    while let Some(&largest) = rest.first() {
+        let plan = plan_for(largest);
+        let is_alike = |index: &&usize| bits[**index] as f64 >= tuning::LEAST_SHARE_OF_LANE * bits[largest] as f64;
+        let alike = rest.iter().take(plan.lanes).take_while(is_alike).count();
+        let (group, others) = rest.split_at(if alike >= plan.fewest_jobs { alike } else { 1 });
+        groups.push(group.iter().copied().collect());
+        rest = others;
+    }
+    groups
+}

@@ -1,0 +1,18 @@
+//! What a computation must say of itself to be run on a ring.
+
+use crate::arith::rings::ring::{PerLane, Ring};
+use crate::runtime::control::{Control, Timed};
+
+/// A computation modulo one odd number above 1, written once for every ring.
+pub trait LaneJob<N>: Sync {
+    type Output: Send;
+    /// Whether to compile a copy for every short length. Only jobs that often run alone gain by it.
+    const AT_EVERY_LENGTH: bool = false;
+    /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
+    const SUMS_PRODUCTS: bool = false;
+
+    fn modulus(&self) -> &N;
+
+    /// Does one job in each lane. There are exactly `R::LANES` jobs.
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>>;
+}

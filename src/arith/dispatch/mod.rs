@@ -1,0 +1,11 @@
+//! The one place where size, form and CPU choose a ring, and where work is grouped into its lanes.
+
+mod groups;
+mod job;
+mod ring_choice;
+
+pub use groups::Dispatch;
+#[cfg(test)]
+pub use groups::run_with_backend;
+pub use job::LaneJob;
+pub use ring_choice::{lanes_for, squaring_seconds};
