@@ -6,7 +6,6 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::rings::fixed::FixedRing;
 use crate::arith::rings::ring::PerLane;
-use crate::arith::rings::rows::PortableRows;
 use crate::arith::rings::transformed::{TransformRing, convolutions_per_product};
 use crate::arith::rings::wide::WideRing;
 #[cfg(target_arch = "x86_64")]
@@ -91,8 +90,6 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= wide_ifma::MAX_BITS) {
         return J::run(&wide_ifma::WideIfmaRing::new(ifma, n), jobs, control);
-    } else if let Some(adx) = backend.adx {
-        return J::run(&WideRing::new(adx, n), jobs, control);
     }
-    J::run(&WideRing::new(PortableRows, n), jobs, control)
+    J::run(&WideRing::new(backend.adx, n), jobs, control)
 }

@@ -116,7 +116,7 @@ impl<const LIMBS: usize> Ring for FixedRing<'_, LIMBS> {
         self.one
     }
 
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> Self::Element {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Self::Element {
         to_limbs(&((value(0) << (64 * LIMBS)) % self.modulus))
     }
 

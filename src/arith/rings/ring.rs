@@ -29,7 +29,12 @@ pub trait Ring {
     fn zero(&self) -> Self::Element;
     fn one(&self) -> Self::Element;
     /// The element with the given value in each lane, which must be below that lane's modulus.
-    fn element(&self, value: impl Fn(usize) -> Self::Int) -> Self::Element;
+    #[inline(always)]
+    fn element(&self, value: impl Fn(usize) -> Self::Int) -> Self::Element {
+        self.element_from(&value)
+    }
+    /// [`Self::element`], compiled once for all callers.
+    fn element_from(&self, value: &dyn Fn(usize) -> Self::Int) -> Self::Element;
     /// The least non-negative value in each lane.
     fn values(&self, a: &Self::Element) -> PerLane<Self::Int>;
 
@@ -122,8 +127,18 @@ pub trait Ring {
 }
 
 #[inline(always)]
-pub fn per_lane<R: Ring, T>(value: impl FnMut(usize) -> T) -> PerLane<T> {
-    (0..R::LANES).map(value).collect()
+pub fn per_lane<R: Ring, T>(mut value: impl FnMut(usize) -> T) -> PerLane<T> {
+    // Only one-word rings are quick enough to repay a copy of the loop for each caller.
+    if const { size_of::<R::Int>() == size_of::<u64>() } {
+        (0..R::LANES).map(value).collect()
+    } else {
+        collect_lanes(R::LANES, &mut value)
+    }
+}
+
+#[inline(never)]
+fn collect_lanes<T>(lanes: usize, value: &mut dyn FnMut(usize) -> T) -> PerLane<T> {
+    (0..lanes).map(value).collect()
 }
 
 #[inline(always)]

@@ -4,7 +4,6 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
 use super::ring::{Ring, lanes_where};
-use super::rows::PortableRows;
 use super::wide::WideRing;
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
@@ -125,9 +124,7 @@ fn wide_rings() {
     let mut random = Random::for_test(6);
     for bits in edges(64, 0, (1..=70).chain([96, 128, 257])) {
         for n in moduli(bits, &mut random) {
-            check(&WideRing::new(PortableRows, &n), &[&n], bits.next_multiple_of(64), &mut random);
-            #[cfg(target_arch = "x86_64")]
-            if let Some(adx) = Backend::detect().adx {
+            for adx in [None, Backend::detect().adx] {
                 check(&WideRing::new(adx, &n), &[&n], bits.next_multiple_of(64), &mut random);
             }
         }

@@ -1,24 +1,25 @@
 //! Montgomery arithmetic on any number of limbs.
 
 use super::ring::{LaneSet, PerLane, Ring, per_lane};
-use super::rows::Rows;
+use super::rows::{PortableRows, Rows};
+use crate::arith::cpu::backend::Adx;
 use crate::arith::integer::limbs;
 use num_bigint::BigUint;
 use std::cell::RefCell;
 
-/// Calls `$ring.$block::<N>(first_row, ...)` for blocks of like size that cover the length. Eight
+/// Calls `$kernel.$block::<N>(first_row, ...)` for blocks of like size that cover the length. Eight
 /// running columns are all that the registers hold.
 macro_rules! in_blocks {
-    ($ring:ident.$block:ident($($argument:expr),*)) => {{
+    ($kernel:ident.$block:ident($($argument:expr),*)) => {{
         let mut first = 0;
-        for &size in &$ring.block_sizes {
+        for &size in &$kernel.ring.block_sizes {
             match size {
-                1 => $ring.$block::<1>(first, $($argument),*),
-                4 => $ring.$block::<4>(first, $($argument),*),
-                5 => $ring.$block::<5>(first, $($argument),*),
-                6 => $ring.$block::<6>(first, $($argument),*),
-                7 => $ring.$block::<7>(first, $($argument),*),
-                _ => $ring.$block::<8>(first, $($argument),*),
+                1 => $kernel.$block::<1>(first, $($argument),*),
+                4 => $kernel.$block::<4>(first, $($argument),*),
+                5 => $kernel.$block::<5>(first, $($argument),*),
+                6 => $kernel.$block::<6>(first, $($argument),*),
+                7 => $kernel.$block::<7>(first, $($argument),*),
+                _ => $kernel.$block::<8>(first, $($argument),*),
             }
             first += size;
         }
@@ -37,8 +38,9 @@ fn block<const N: usize>(limbs: &[u64]) -> &[u64; N] {
 }
 
 /// Elements are x * 2^(64 * length) mod n, fully reduced.
-pub struct WideRing<'a, R> {
-    rows: R,
+pub struct WideRing<'a> {
+    /// Chosen at each operation, which halves the copies of every test that are compiled.
+    adx: Option<Adx>,
     modulus: &'a BigUint,
     limbs: Vec<u64>,
     negative_inverse: u64,
@@ -47,18 +49,42 @@ pub struct WideRing<'a, R> {
     scratch: RefCell<Vec<u64>>,
 }
 
-impl<'a, R: Rows> WideRing<'a, R> {
-    pub fn new(rows: R, modulus: &'a BigUint) -> Self {
+impl<'a> WideRing<'a> {
+    pub fn new(adx: Option<Adx>, modulus: &'a BigUint) -> Self {
         let limbs = modulus.to_u64_digits();
         let negative_inverse = limbs::word_inverse(limbs[0]).wrapping_neg();
         let scratch = RefCell::new(vec![0; 2 * limbs.len()]);
-        Self { rows, modulus, block_sizes: block_sizes(limbs.len()), limbs, negative_inverse, scratch }
+        Self { adx, modulus, block_sizes: block_sizes(limbs.len()), limbs, negative_inverse, scratch }
     }
+}
 
+/// Runs `$body` with the kernel for the best rows.
+macro_rules! with_kernel {
+    ($ring:ident, |$kernel:ident| $body:expr) => {
+        match $ring.adx {
+            #[cfg(target_arch = "x86_64")]
+            Some(rows) => {
+                let $kernel = Kernel { rows, ring: $ring };
+                $body
+            }
+            _ => {
+                let $kernel = Kernel { rows: PortableRows, ring: $ring };
+                $body
+            }
+        }
+    };
+}
+
+struct Kernel<'a, R> {
+    rows: R,
+    ring: &'a WideRing<'a>,
+}
+
+impl<R: Rows> Kernel<'_, R> {
     /// Brings a value below 2n, whose top bit is `carry`, below n.
     fn reduce_once(&self, value: &mut [u64], carry: bool) {
-        if carry || value.iter().rev().ge(self.limbs.iter().rev()) {
-            self.rows.sub(value, &self.limbs);
+        if carry || value.iter().rev().ge(self.ring.limbs.iter().rev()) {
+            self.rows.sub(value, &self.ring.limbs);
         }
     }
 
@@ -96,24 +122,50 @@ impl<'a, R: Rows> WideRing<'a, R> {
     #[inline(never)]
     fn reduction_rows<const N: usize>(&self, first: usize, product: &mut [u64], carries: &mut [u64]) {
         let (mut window, mut quotients) = (*block::<N>(&product[first..]), [0; N]);
-        let (modulus_low, negative_inverse) = (block(&self.limbs), self.negative_inverse);
+        let (modulus_low, negative_inverse) = (block(&self.ring.limbs), self.ring.negative_inverse);
         each_row!(row < N, {
             quotients[row] = window[0].wrapping_mul(negative_inverse);
             self.rows.slide(&mut window, modulus_low, quotients[row], 0);
         });
-        let above = self.sweep(&mut product[first + N..], window, &quotients, &self.limbs[N..]);
+        let above = self.sweep(&mut product[first + N..], window, &quotients, &self.ring.limbs[N..]);
         carries[first..first + N].copy_from_slice(&above);
     }
 
     /// Divides a product of two elements by 2^(64 * length), modulo n.
     fn reduce(&self, product: &mut [u64], result: &mut [u64]) {
         in_blocks!(self.reduction_rows(product, result));
-        let carry = self.rows.add(result, &product[self.limbs.len()..]);
+        let carry = self.rows.add(result, &product[self.ring.limbs.len()..]);
         self.reduce_once(result, carry);
+    }
+
+    fn mul(&self, a: &mut [u64], b: &[u64]) {
+        let product = &mut self.ring.scratch.borrow_mut()[..];
+        product[..a.len()].fill(0);
+        in_blocks!(self.product_rows(product, a, b));
+        self.reduce(product, a);
+    }
+
+    fn square(&self, a: &mut [u64]) {
+        let product = &mut self.ring.scratch.borrow_mut()[..];
+        product[..a.len()].fill(0);
+        in_blocks!(self.rows_above_diagonal(product, a));
+        self.rows.double_and_add_squares(product, a);
+        self.reduce(product, a);
+    }
+
+    fn add(&self, a: &mut [u64], b: &[u64]) {
+        let carry = self.rows.add(a, b);
+        self.reduce_once(a, carry);
+    }
+
+    fn sub(&self, a: &mut [u64], b: &[u64]) {
+        if self.rows.sub(a, b) {
+            self.rows.add(a, &self.ring.limbs);
+        }
     }
 }
 
-impl<R: Rows> Ring for WideRing<'_, R> {
+impl Ring for WideRing<'_> {
     const LANES: usize = 1;
     type Int = BigUint;
     type Element = Vec<u64>;
@@ -130,7 +182,7 @@ impl<R: Rows> Ring for WideRing<'_, R> {
         self.element(|_| BigUint::ONE)
     }
 
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> Vec<u64> {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<u64> {
         let scaled = (value(0) << (64 * self.limbs.len())) % self.modulus;
         limbs::split(&scaled, 64).take(self.limbs.len()).collect()
     }
@@ -147,36 +199,26 @@ impl<R: Rows> Ring for WideRing<'_, R> {
     }
 
     fn mul(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        let product = &mut self.scratch.borrow_mut()[..];
-        product[..a.len()].fill(0);
-        in_blocks!(self.product_rows(product, a, b));
-        self.reduce(product, a);
+        with_kernel!(self, |kernel| kernel.mul(a, b));
     }
 
     fn square(&self, a: &mut Vec<u64>) {
-        let product = &mut self.scratch.borrow_mut()[..];
-        product[..a.len()].fill(0);
-        in_blocks!(self.rows_above_diagonal(product, a));
-        self.rows.double_and_add_squares(product, a);
-        self.reduce(product, a);
+        with_kernel!(self, |kernel| kernel.square(a));
     }
 
     fn add(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        let carry = self.rows.add(a, b);
-        self.reduce_once(a, carry);
+        with_kernel!(self, |kernel| kernel.add(a, b));
     }
 
     fn sub(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        if self.rows.sub(a, b) {
-            self.rows.add(a, &self.limbs);
-        }
+        with_kernel!(self, |kernel| kernel.sub(a, b));
     }
 
     fn square_and_double_where(&self, a: &mut Vec<u64>, chosen: impl Fn(usize) -> bool) {
         self.square(a);
         if chosen(0) {
             let carry = limbs::double(a);
-            self.reduce_once(a, carry);
+            with_kernel!(self, |kernel| kernel.reduce_once(a, carry));
         }
     }
 

@@ -245,7 +245,7 @@ impl<S: AcrossLanes> Ring for WideIfmaRing<'_, S> {
         self.element(|_| BigUint::ONE)
     }
 
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> Vec<Block> {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<Block> {
         to_blocks(&((value(0) << self.bits()) % self.modulus), self.blocks.len())
     }
 

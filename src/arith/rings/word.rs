@@ -85,6 +85,10 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
         each_lane(|lane| ((u128::from(value(lane)) << 64) % u128::from(self.moduli[lane])) as u64)
     }
 
+    fn element_from(&self, value: &dyn Fn(usize) -> u64) -> Self::Element {
+        self.element(value)
+    }
+
     fn values(&self, a: &Self::Element) -> PerLane<u64> {
         (0..LANES).map(|lane| self.product_in(lane, a[lane], 1)).collect()
     }

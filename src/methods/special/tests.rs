@@ -139,7 +139,7 @@ impl Ring for Faulty<'_> {
     fn one(&self) -> BigUint {
         BigUint::ONE
     }
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> BigUint {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> BigUint {
         value(0)
     }
     fn values(&self, a: &BigUint) -> PerLane<BigUint> {

@@ -9,7 +9,6 @@ use crate::arith::integer::limbs;
 use kernel::Kernel;
 use layout::Layout;
 use num_bigint::BigUint;
-use std::borrow::Borrow;
 use std::cell::{OnceCell, RefCell};
 
 /// Elements are x * R mod n, plus n or not, with R = 2^(width * length) and every limb below
@@ -50,9 +49,10 @@ macro_rules! with_kernel {
     };
 }
 
-fn transpose<S: Simd, V: Borrow<BigUint>>(simd: S, layout: Layout, value: impl Fn(usize) -> V) -> Vec<S::Vector> {
-    let values: PerLane<V> = (0..S::LANES).map(value).collect();
-    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value.borrow(), layout.width)).collect();
+#[inline(never)]
+fn transpose<S: Simd>(simd: S, layout: Layout, value: &dyn Fn(usize) -> BigUint) -> Vec<S::Vector> {
+    let values: PerLane<BigUint> = (0..S::LANES).map(value).collect();
+    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value, layout.width)).collect();
     let mut limbs = Vec::with_capacity(layout.length);
     simd.with_instructions(
         #[inline(always)]
@@ -73,8 +73,8 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         Some(Self {
             simd,
             layout,
-            modulus: transpose(simd, layout, |lane| moduli[lane]),
-            twice_modulus: transpose(simd, layout, |lane| moduli[lane] << 1),
+            modulus: transpose(simd, layout, &|lane| moduli[lane].clone()),
+            twice_modulus: transpose(simd, layout, &|lane| moduli[lane] << 1),
             negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
             one: OnceCell::new(),
@@ -143,8 +143,8 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         self.one.get_or_init(|| self.element(|_| BigUint::ONE)).clone()
     }
 
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> Self::Element {
-        transpose(self.simd, self.layout, |lane| (value(lane) << self.bits()) % self.moduli[lane])
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Self::Element {
+        transpose(self.simd, self.layout, &|lane| (value(lane) << self.bits()) % self.moduli[lane])
     }
 
     fn unit_multiple(&self, value: &BigUint) -> Self::Element {

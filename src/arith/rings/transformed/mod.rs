@@ -109,7 +109,7 @@ impl Ring for TransformRing<'_> {
         self.element(|_| BigUint::ONE)
     }
 
-    fn element(&self, value: impl Fn(usize) -> BigUint) -> Vec<f64> {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<f64> {
         self.scheme.borrow().encode(&value(0))
     }
 
