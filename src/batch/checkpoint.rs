@@ -1,6 +1,6 @@
 //! The file beside the output that says how far a run has come.
 
-use super::Tally;
+use super::tally::Tally;
 use crate::input::Source;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;

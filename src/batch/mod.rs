@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod feed;
+mod job;
 mod pipeline;
 mod sink;
 mod slow_work;
@@ -10,35 +11,8 @@ mod worker;
 
 pub use checkpoint::Identity;
 pub use feed::Feed;
+pub use job::{Job, Shard};
 pub use pipeline::{Ending, Listener, run};
 pub use sink::Sink;
 pub use slow_work::SlowWorkList;
 pub use tally::Tally;
-
-use crate::methods::Plan;
-use crate::output::Printer;
-use crate::runtime::number_checkpoint::NumberCheckpoints;
-use std::sync::Arc;
-use std::time::Duration;
-
-/// Every `count`-th candidate, from the one at `offset`, which counts from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Shard {
-    pub offset: u64,
-    pub count: u64,
-}
-
-/// What to do with each candidate.
-pub struct Job {
-    pub plan: Plan,
-    pub printer: Printer,
-    pub timeout: Option<Duration>,
-    pub shard: Option<Shard>,
-    /// Whether a checkpoint needs digests of the candidates.
-    pub digests: bool,
-    /// Whether the whole job is too short to be worth a thread.
-    pub is_brief: bool,
-    pub slow_work: SlowWorkList,
-    pub checkpoints: Option<Arc<NumberCheckpoints>>,
-    pub warn: fn(&str),
-}

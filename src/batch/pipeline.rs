@@ -4,8 +4,11 @@
 //! Whoever delivers a piece also writes all that is ready, so no thread is woken for it. The
 //! calling thread only keeps the display and the checkpoint fresh.
 
+use super::feed::Feed;
+use super::job::Job;
+use super::sink::Sink;
+use super::tally::Tally;
 use super::worker::{Piece, Worker};
-use super::{Feed, Job, Sink, Tally};
 use crate::input::Message;
 use crate::runtime::parallel;
 use anyhow::{Context, Result, anyhow};

@@ -1,7 +1,7 @@
 //! Where results go. A file gets a checkpoint, which never claims more than the disk holds.
 
-use super::Feed;
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
+use super::feed::Feed;
 use super::worker::Piece;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;

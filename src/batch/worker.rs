@@ -1,7 +1,8 @@
 //! Turns a chunk of text into pieces of output: evaluate, test, print.
 
 use super::feed::{candidates, digest};
-use super::{Job, Tally};
+use super::job::Job;
+use super::tally::Tally;
 use crate::arith::dispatch::Dispatch;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};

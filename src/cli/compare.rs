@@ -1,9 +1,9 @@
 //! `primality compare`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::method_flags::DEFAULT_ROUNDS;
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Typed, TypedParser};
 use crate::methods::{Bases, Plan};
 use crate::output::{verdict_field, write_csv_cell};

@@ -1,9 +1,9 @@
 //! `primality explain`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::method_flags::MethodFlags;
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::study::explain::{explain, short};
 use crate::verdict::Verdict;

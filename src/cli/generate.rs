@@ -1,8 +1,8 @@
 //! `primality generate`.
 
-use super::Status;
 use super::console::{Task, complain, with_progress};
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Threads};
 use crate::arith::integer::decimal;
 use crate::input::expression::MAX_BITS;

@@ -1,8 +1,8 @@
 //! `primality liars`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::arith::integer::roots::log2;
 use crate::methods::Plan;

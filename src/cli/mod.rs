@@ -13,6 +13,7 @@ mod pseudoprimes;
 mod range;
 mod results;
 mod sources;
+mod status;
 mod test;
 mod values;
 mod verify;
@@ -21,6 +22,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::runtime::text::excerpt;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+use status::Status;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -32,15 +34,6 @@ Examples:
   primality test 97 2^127-1 10^200+357
   primality list 100
   primality test --help";
-
-/// The exit statuses.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Answered = 0,
-    NotPrime = 1,
-    Failed = 2,
-    Undecided = 3,
-}
 
 #[derive(Parser)]
 #[command(

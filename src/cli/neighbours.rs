@@ -1,8 +1,8 @@
 //! `primality next` and `primality prev`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::runtime::text::plural;
 use crate::search::neighbours;

@@ -1,8 +1,8 @@
 //! `primality prove`.
 
-use super::Status;
 use super::console::{Task, complain, with_progress};
 use super::results::{OutputFlag, Results};
+use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::methods::{self, Plan};
 use crate::proof::ecpp::{self, Chain, Failure};

@@ -1,8 +1,8 @@
 //! `primality pseudoprimes`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::results::OutputFlag;
+use super::status::Status;
 use super::values::{self, Bounds, Threads};
 use crate::methods::{Bases, Plan};
 use crate::study::pseudoprimes::Search;

@@ -1,8 +1,8 @@
 //! `primality list` and `primality count`.
 
-use super::Status;
 use super::console::{Task, with_progress};
 use super::results::{OutputFlag, Results, word_lines};
+use super::status::Status;
 use super::values::{Bounds, Threads};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;

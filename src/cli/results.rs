@@ -1,7 +1,7 @@
 //! Where the commands that print lines of numbers write them.
 
-use super::Status;
 use super::console::{aside, complain};
+use super::status::Status;
 use crate::arith::integer::decimal;
 use crate::output::Printer;
 use crate::runtime::text::path_name;

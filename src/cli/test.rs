@@ -2,8 +2,9 @@
 
 use super::console::{Console, complain};
 use super::method_flags::MethodFlags;
+use super::sources;
+use super::status::Status;
 use super::values::{self, Threads, name_of};
-use super::{Status, sources};
 use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{self, Only, Printer};

@@ -1,8 +1,8 @@
 //! `primality verify`.
 
-use super::Status;
 use super::console::{Task, complain, with_progress};
 use super::results::{Results, unless_pipe_closed};
+use super::status::Status;
 use super::values::{self, Threads};
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES};

@@ -1,8 +1,8 @@
 //! A stream as lines, in bounded memory. Where the pieces fall depends on the bytes alone, never
 //! on how they arrive.
 
-use super::MAX_TEXT_BYTES;
 use super::decode::{Stream, read_some};
+use super::limits::MAX_TEXT_BYTES;
 use std::borrow::Cow;
 use std::io;
 

@@ -1,9 +1,9 @@
 //! Reads arguments, files and standard input in order, a chunk at a time.
 
-use super::Options;
 use super::chunk::Chunk;
 use super::decode::{self, Stream};
 use super::lines::{Lines, Next};
+use super::options::Options;
 use super::shapes::{self, Refusal, Shape};
 use crate::runtime::text::path_name;
 use std::collections::VecDeque;

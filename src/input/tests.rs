@@ -1,7 +1,8 @@
 //! The readers, each input also arriving a byte at a time.
 
+use super::expression;
+use super::options::{Column, Format, Options, PerLine};
 use super::transcript::{Transcript, transcribe};
-use super::{Column, Format, Options, PerLine, expression};
 use crate::arith::integer::random::Random;
 use std::io::Write;
 
@@ -276,7 +277,7 @@ fn a_long_line_is_read_like_a_short_one() {
 
 #[test]
 fn a_text_past_the_limit_is_refused_and_the_batch_goes_on() {
-    let mut bytes = vec![b'7'; super::MAX_TEXT_BYTES + 9];
+    let mut bytes = vec![b'7'; crate::input::limits::MAX_TEXT_BYTES + 9];
     bytes.extend(b"\n11");
     let transcript = transcribe(&bytes, usize::MAX, &Options::default(), usize::MAX).unwrap();
     assert_eq!(transcript.candidates, [("?".into(), 1), ("11".into(), 2)]);

@@ -1,7 +1,8 @@
 //! What the readers make of some bytes, as text that tests and the fuzzer can compare.
 
+use super::Kind;
+use super::options::Options;
 use super::reader::Open;
-use super::{Kind, Options};
 use std::io::{self, Read};
 
 /// Hands over at most `step` bytes at a time.

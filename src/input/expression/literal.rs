@@ -1,7 +1,8 @@
 //! One written number: its base, digit groups, decimal mark and exponent.
 
+use super::characters::always_groups;
+use super::limits::Cause;
 use super::value::{Calculator, Value};
-use super::{Cause, always_groups};
 use num_bigint::{BigInt, BigUint};
 
 /// More decimals than this before an exponent look like a printed float, not like typing.

@@ -8,9 +8,11 @@
 //! atom    = literal | "(" sum ")" | name "(" sum ")" | "M" digits
 //! ```
 
+use super::characters::{is_blank, plain};
+use super::limits::{Cause, MAX_DEPTH};
+use super::literal;
 use super::sequences::Sequence;
 use super::value::{Calculator, Value};
-use super::{Cause, MAX_DEPTH, is_blank, literal, plain};
 use crate::runtime::text::excerpt;
 
 struct Parser<'a> {

@@ -1,7 +1,7 @@
 //! Arithmetic within the limits: every result's size is estimated before it is computed.
 
+use super::limits::{Cause, MAX_BITS};
 use super::sequences::Sequence;
-use super::{Cause, MAX_BITS};
 use crate::arith::integer::{division, product, roots};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;

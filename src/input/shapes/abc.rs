@@ -2,8 +2,8 @@
 
 use super::fields::{fields, is_signed_integer, trimmed};
 use super::loops::Loops;
+use super::shape::{NextShape, Refusal, Shape};
 use super::template::Template;
-use super::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::expression::{self, is_blank, is_sign};
 use crate::input::lines::Line;

@@ -1,7 +1,7 @@
 //! OEIS b-files: an index and a value on each line.
 
 use super::fields::{content, fields, is_digits, is_signed_integer};
-use super::{NextShape, Shape};
+use super::shape::{NextShape, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 

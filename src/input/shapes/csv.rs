@@ -2,10 +2,11 @@
 
 use super::cells::{Cells, RoundingWarning, Splitter, is_meant_as_number};
 use super::fields::{is_digits, trimmed};
-use super::{NextShape, Refusal, Shape};
+use super::shape::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
+use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
-use crate::input::{Column, MAX_TEXT_BYTES, Options};
+use crate::input::options::{Column, Options};
 use crate::runtime::text::excerpt;
 
 pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";

@@ -6,10 +6,11 @@ use super::csv::{Csv, OPEN_QUOTE};
 use super::fields::{comment_start, content, trimmed};
 use super::list::{List, without_label};
 use super::prose::is_prose;
-use super::{NextShape, Refusal, Shape, abc, hex, moduli, newpgen, openssl, tokens};
+use super::shape::{NextShape, Refusal, Shape};
+use super::{abc, hex, moduli, newpgen, openssl, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
-use crate::input::{Column, Format, Options};
+use crate::input::options::{Column, Format, Options};
 use crate::runtime::text::{excerpt, plural};
 
 /// Longer lines are neither headers nor labels.

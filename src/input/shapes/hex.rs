@@ -1,10 +1,10 @@
 //! Numbers as RFCs print them: blocks of lines of 8-digit hex groups.
 
 use super::fields::{content, fields, is_digits};
-use super::{NextShape, Refusal, Shape, TOO_LONG};
-use crate::input::MAX_TEXT_BYTES;
+use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::chunk::Chunk;
 use crate::input::expression::is_blank;
+use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 
 const GROUP: usize = 8;

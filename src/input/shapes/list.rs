@@ -3,11 +3,12 @@
 use super::cells::RoundingWarning;
 use super::fields::{comment_start, is_digits, trimmed};
 use super::prose::is_prose;
+use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
 use super::tokens::{self, Run, Token};
-use super::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::chunk::Chunk;
+use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
-use crate::input::{MAX_TEXT_BYTES, PerLine};
+use crate::input::options::PerLine;
 
 /// This many lines numbered in sequence look like an index column.
 const COUNTED_LINES: u64 = 3;

@@ -13,66 +13,13 @@ mod moduli;
 mod newpgen;
 mod openssl;
 mod prose;
+mod shape;
 mod template;
 mod tokens;
 
-use super::chunk::Chunk;
-use super::lines::Line;
-use super::{Format, Options};
+pub use shape::{Refusal, Shape};
 
-const TOO_LONG: &str = "too long: one candidate's text may take 128 MiB";
-
-/// Why the rest of a file cannot be read.
-#[derive(Debug)]
-pub struct Refusal {
-    pub line: Option<u64>,
-    pub cause: String,
-}
-
-impl Refusal {
-    pub fn at(line: u64, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
-    }
-
-    pub fn of_file(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
-    }
-}
-
-/// The shape that reads the following lines, if it is another one.
-pub type NextShape = Result<Option<Box<dyn Shape>>, Refusal>;
-
-pub trait Shape: Send {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape;
-
-    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// Adds a candidate that no line holds, if one is due, and says whether it did.
-    fn generate(&mut self, _chunk: &mut Chunk) -> bool {
-        false
-    }
-
-    /// While it generates, the share that it has made.
-    fn share_generated(&self) -> Option<f64> {
-        None
-    }
-
-    /// A short cut for lines of digits only. Returns the bytes and lines taken.
-    fn read_plain_lines(&mut self, _bytes: &[u8], _first_line: u64, _chunk: &mut Chunk) -> (usize, u64) {
-        (0, 0)
-    }
-
-    /// Where a long line may be cut, for a shape that can read it in pieces.
-    fn cut(&self, _bytes: &[u8]) -> Option<usize> {
-        None
-    }
-
-    fn skip_long_line(&mut self, start: &Line, _chunk: &mut Chunk) -> NextShape {
-        Err(Refusal::at(start.number, TOO_LONG))
-    }
-}
+use super::options::{Format, Options};
 
 /// The reader for the first line of a file.
 pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {

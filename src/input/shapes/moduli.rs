@@ -1,7 +1,7 @@
 //! OpenSSH's `moduli`: time, type, tests, tries, bits - 1, generator and the modulus in bare hex.
 
 use super::fields::{content, fields, is_digits};
-use super::{NextShape, Shape};
+use super::shape::{NextShape, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use num_bigint::BigUint;

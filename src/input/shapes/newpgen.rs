@@ -1,7 +1,7 @@
 //! NewPGen's sieve files: `limit:letter:chain:base:mask`, then rows of `k n`.
 
 use super::fields::{content, fields, is_digits};
-use super::{NextShape, Refusal, Shape};
+use super::shape::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;

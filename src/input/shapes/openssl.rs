@@ -1,9 +1,9 @@
 //! What OpenSSL prints with `-text`: a label, then rows of hex bytes with colons between them.
 
 use super::fields::{fields, is_digits, trimmed};
-use super::{NextShape, Refusal, Shape, TOO_LONG};
-use crate::input::MAX_TEXT_BYTES;
+use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
 use crate::input::chunk::Chunk;
+use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
 

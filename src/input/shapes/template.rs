@@ -1,9 +1,9 @@
 //! The expression in an ABC header, such as `$a*2^$b+1 & $a*2^$b-1`.
 
-use super::TOO_LONG;
 use super::fields::trimmed;
-use crate::input::MAX_TEXT_BYTES;
+use super::shape::TOO_LONG;
 use crate::input::chunk::{Chunk, Kind};
+use crate::input::limits::MAX_TEXT_BYTES;
 
 const LONGEST_TEMPLATE: usize = 1 << 16;
 

@@ -1,0 +1,29 @@
+//! The classes of characters in numbers and expressions.
+
+/// Whether the character is a binary operator, or part of one.
+pub fn is_operator(character: char) -> bool {
+    matches!(plain(character), '+' | '-' | '*' | '/' | '^')
+}
+
+pub fn is_sign(character: char) -> bool {
+    matches!(plain(character), '+' | '-')
+}
+
+/// White space, and the invisible marks that editors leave behind.
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{1A}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
+}
+
+/// Between two digits, these always group and never separate.
+pub fn always_groups(character: char) -> bool {
+    matches!(character, '_' | '\'' | '’' | '\u{A0}' | '\u{2007}' | '\u{2009}' | '\u{202F}')
+}
+
+/// The keyboard's spelling of a typographic operator.
+pub fn plain(character: char) -> char {
+    match character {
+        '−' | '–' => '-',
+        '×' | '·' | '⋅' => '*',
+        other => other,
+    }
+}

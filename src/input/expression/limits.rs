@@ -1,0 +1,9 @@
+//! The bounds on an expression, and how one is refused.
+
+/// A fuzzer gets a lower limit, or it would spend its time on huge values.
+pub const MAX_BITS: u64 = if cfg!(fuzzing) { 1 << 18 } else { 1 << 28 };
+
+pub const MAX_DEPTH: usize = 256;
+
+/// Why a text is no number, in words for the user.
+pub type Cause = String;
