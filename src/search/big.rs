@@ -1,6 +1,6 @@
 //! The primes from 2^64 up: sieve a stretch by small primes, then test the survivors in lanes.
 
-use super::{Found, past_words};
+use super::found::{Found, past_words};
 use crate::arith::dispatch;
 use crate::arith::modular::power::Power;
 use crate::methods::Plan;

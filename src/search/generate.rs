@@ -1,7 +1,7 @@
 //! Random primes of a given size.
 
-use super::Found;
 use super::big::{Goal, Walk};
+use super::found::Found;
 use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
 use crate::runtime::control::Control;

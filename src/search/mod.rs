@@ -1,20 +1,9 @@
 //! Finding primes: in ranges, beside a number, and at random.
 
 pub mod big;
+mod found;
 pub mod generate;
 pub mod neighbours;
 pub mod word_range;
 
-use crate::verdict::Verdict;
-use num_bigint::BigUint;
-
-/// A number that passed, and whether that proves it prime.
-pub struct Found {
-    pub value: BigUint,
-    pub verdict: Verdict,
-}
-
-/// The least number that does not fit a word.
-pub fn past_words() -> BigUint {
-    BigUint::ONE << 64
-}
+pub use found::{Found, past_words};

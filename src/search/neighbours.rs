@@ -1,8 +1,8 @@
 //! The primes next to a number, on either side.
 
 use super::big::{Goal, Walk};
+use super::found::{Found, past_words};
 use super::word_range::WordRange;
-use super::{Found, past_words};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::verdict::Verdict;

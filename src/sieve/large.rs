@@ -5,9 +5,9 @@
 //! buckets, so that each visit to a region of the window crosses off many.
 
 use super::pages::Pages;
-use super::{Sieve, Window};
+use super::window::Window;
 use crate::arith::cpu::backend::{self, Backend};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::Timed;
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
 use std::sync::OnceLock;
 
@@ -147,12 +147,17 @@ fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
     }
 }
 
-/// For the primes above the medium ones, up to `limit`.
-pub fn cross_off(sieve: &Sieve, limit: u64, first_byte: u64, bytes: &mut [u8], control: &Control) -> Timed<()> {
+/// For the primes above the medium ones, up to `limit`. `sift` fills a window with those of a range.
+pub fn cross_off(
+    sift: &dyn Fn(u64, u64, &mut Window) -> Timed<()>,
+    limit: u64,
+    first_byte: u64,
+    bytes: &mut [u8],
+) -> Timed<()> {
     let (mut source, mut batch, mut memory) = (Window::default(), ActivePrimes::default(), Pages::default());
     let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes, &mut memory));
     for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
-        sieve.sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source, control)?;
+        sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source)?;
         for part in source.parts(BATCH_WORDS) {
             source.read(part, &mut batch.primes);
             Backend::active().vectorised(

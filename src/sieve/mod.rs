@@ -9,6 +9,7 @@ mod large;
 mod pages;
 mod patterns;
 pub mod progression;
+mod wheel;
 mod wheel_cycles;
 mod window;
 
@@ -21,19 +22,6 @@ use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
 use wheel_cycles::WheelCycles;
-
-/// The residues modulo 30 that the bits of a byte stand for.
-const WHEEL: [usize; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
-
-/// For each residue modulo 30, a byte with all bits set but its own.
-const CLEARING_MASKS: [u8; 30] = {
-    let (mut masks, mut bit) = ([0xFF; 30], 0);
-    while bit < 8 {
-        masks[WHEEL[bit]] = !(1 << bit);
-        bit += 1;
-    }
-    masks
-};
 
 /// Crosses off the multiples of the primes up to a limit.
 pub struct Sieve {
@@ -76,7 +64,8 @@ impl Sieve {
             }
         }
         if limit > SIEVE_MEDIUM_LIMIT {
-            large::cross_off(self, limit, first_byte, &mut bytes[..length], control)?;
+            let sift = |from, to, source: &mut Window| self.sift(from, to, source, control);
+            large::cross_off(&sift, limit, first_byte, &mut bytes[..length])?;
         }
         window.mend_ends();
         Ok(())

@@ -1,6 +1,6 @@
 //! The multiples of the tiny primes, which repeat often enough to be copied in.
 
-use super::{CLEARING_MASKS, WHEEL};
+use super::wheel::{CLEARING_MASKS, WHEEL};
 use crate::arith::cpu::backend::Backend;
 use std::sync::OnceLock;
 

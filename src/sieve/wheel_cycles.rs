@@ -5,7 +5,7 @@
 //! end of a block is finished even though it runs past it, so there is no position within a cycle
 //! to keep, and the loop has one branch for eight stores.
 
-use super::{CLEARING_MASKS, WHEEL};
+use super::wheel::{CLEARING_MASKS, WHEEL};
 
 struct Cursor {
     prime: u32,

@@ -1,7 +1,8 @@
 //! The survivors of the sieve in one stretch of numbers, a bit each.
 
 use super::pages::Pages;
-use super::{CLEARING_MASKS, WHEEL, patterns};
+use super::patterns;
+use super::wheel::{CLEARING_MASKS, WHEEL};
 use crate::arith::cpu::backend::Backend;
 use std::ops::Range;
 

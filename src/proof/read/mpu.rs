@@ -1,7 +1,7 @@
 //! Math::Prime::Util's certificates: blocks in any order, each with its own N.
 
+use super::fields::{MAX_STEPS, at_line, exact_quotient, integer, lines, positive, unreadable};
 use super::primo_curve::{self, Model};
-use super::{MAX_STEPS, at_line, exact_quotient, integer, lines, positive, unreadable};
 use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
 use crate::runtime::text::excerpt;

@@ -1,6 +1,6 @@
 //! PARI/GP's ECPP and N - 1 certificates: nested vectors of integers. They are parsed, never run.
 
-use super::{MAX_STEPS, exact_quotient, integer, leaf, positive, unreadable};
+use super::fields::{MAX_STEPS, exact_quotient, integer, leaf, positive, unreadable};
 use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
 use crate::runtime::text::excerpt;

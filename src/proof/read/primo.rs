@@ -1,7 +1,7 @@
 //! Primo's formats 3 and 4, which PARI/GP and CM also write.
 
+use super::fields::{MAX_STEPS, at_line, exact_quotient, integer, leaf, lines, positive, unreadable};
 use super::primo_curve::{self, Model};
-use super::{MAX_STEPS, at_line, exact_quotient, integer, leaf, lines, positive, unreadable};
 use crate::arith::integer::jacobi::jacobi;
 use crate::proof::certificate::{Certificate, Claim, Fault, Step};
 use crate::runtime::text::excerpt;

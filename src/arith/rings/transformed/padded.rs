@@ -5,7 +5,7 @@
 //! convolution of length 2L. The result is (t + q n)/R, which is below R/4, and so is known from
 //! its value modulo R + 1: high - low - q n. That takes a convolution of length L only.
 
-use super::{Scheme, add_multiple};
+use super::scheme::{Scheme, add_multiple};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::division::{negative_inverse, remainder};
 use crate::arith::integer::limbs::low_bits;

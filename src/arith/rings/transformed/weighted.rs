@@ -5,7 +5,7 @@
 //! A column that wraps comes out divided by k, so all are multiplied by k, and an element holds
 //! its value over k.
 
-use super::{Scheme, add_multiple};
+use super::scheme::{Scheme, add_multiple};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::form::Form;
 use crate::arith::integer::limbs::low_word;
