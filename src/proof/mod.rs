@@ -3,6 +3,7 @@
 //! `check` and `read` use nothing from `ecpp` and `write`, so that a fault in the prover cannot hide.
 
 pub mod certificate;
+pub mod chain;
 mod check;
 pub mod ecpp;
 mod read;

@@ -1,7 +1,7 @@
 //! For each condition of the checker, a certificate that breaks it, and its refusal by name.
 
 use super::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
-use super::ecpp::Chain;
+use super::chain::Chain;
 use super::write::Format;
 use super::{check, read};
 use crate::arith::integer::random::{Key, Random};

@@ -1,6 +1,6 @@
 //! Our chains in the formats of Primo, PARI/GP and Math::Prime::Util.
 
-use super::ecpp::{Curve, Link, Model};
+use super::chain::{Curve, Link, Model};
 use num_bigint::{BigInt, BigUint, Sign};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

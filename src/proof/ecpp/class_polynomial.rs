@@ -6,10 +6,11 @@
 //! the signs of d's genus character leaves k(d) sqrt(d)/2 for an integer k(d). Then c is the sum of
 //! all k(d) sqrt(d) over 2^g, and the square roots modulo n are known from the descent.
 
+use super::failure::Failure;
 use super::modular_j::Precision;
-use super::{Failure, Link};
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::residue;
+use crate::proof::chain::Link;
 use crate::runtime::control::Control;
 use num_bigint::{BigInt, BigUint};
 use std::collections::BTreeMap;

@@ -1,36 +1,20 @@
 //! The second phase: for each link, a curve with its order and a point on it.
 
 use super::class_polynomial::genus_factor;
+use super::equations;
+use super::failure::{Failure, not_a_prime};
 use super::order_test::OrderTest;
-use super::polynomial_roots::{self, Equation};
-use super::square_roots::{least_non_residue, not_a_prime};
-use super::{Curve, Failure, Link, Model};
+use super::polynomial_roots::Equation;
+use super::square_roots::least_non_residue;
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::jacobi::jacobi;
 use crate::arith::integer::random::{Key, Random};
 use crate::arith::modular::power::modular_power;
+use crate::proof::chain::{Curve, Link, Model};
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use num_bigint::BigUint;
 use num_traits::One;
-
-impl Model {
-    pub fn coefficients(&self, n: &BigUint) -> (BigUint, BigUint) {
-        match self {
-            Self::Invariant { j } => {
-                let complement = (n + 1728u32 - j) % n;
-                (j * &complement * 3u32 % n, j * &complement * complement * 2u32 % n)
-            }
-            Self::Coefficients { a, b } => (a.clone(), b.clone()),
-        }
-    }
-}
-
-impl Curve {
-    pub fn cubic(a: &BigUint, b: &BigUint, t: u32, n: &BigUint) -> BigUint {
-        (a * t + b + u128::from(t).pow(3)) % n
-    }
-}
 
 pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curve>, Failure> {
     let mut randoms: Vec<Random> = links.iter().map(|link| key.stream_for(&link.n)).collect();
@@ -38,7 +22,7 @@ pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curv
     let equations = links.iter().zip(polynomials).zip(&mut randoms);
     let mut equations: Vec<_> =
         equations.map(|((link, polynomial), random)| Equation { polynomial, n: &link.n, random }).collect();
-    let invariants = polynomial_roots::solve(&mut equations, control)?;
+    let invariants = equations::solve(&mut equations, control)?;
     let twists =
         links.iter().zip(invariants).zip(&mut randoms).map(|((link, j), random)| twists(link, j, random, control));
     let mut twists: Vec<Vec<Curve>> = twists.collect::<Result<_, _>>()?;

@@ -1,12 +1,15 @@
 //! The first phase: from n down to a word, through orders with a large probable prime factor.
 
 use super::discriminants::{Discriminant, Discriminants};
+use super::failure::Failure;
+use super::prover::Prover;
 use super::smooth::SmallPrimes;
-use super::{Chain, Failure, Link, Prover, Root, orders, square_roots};
+use super::{orders, square_roots};
 use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::residue;
 use crate::arith::modular::power::Power;
+use crate::proof::chain::{Chain, Link, Root};
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use num_bigint::BigUint;

@@ -7,112 +7,24 @@ mod class_polynomial;
 mod curves;
 mod descent;
 mod discriminants;
+mod equations;
+mod failure;
 mod modular_j;
 mod order_test;
 mod orders;
 mod polynomial_roots;
+mod prover;
 mod smooth;
 mod square_roots;
 
+pub use failure::Failure;
+pub use prover::Prover;
+
 use super::certificate::Fault;
+use super::chain::{Chain, Link};
 use super::write::{self, Format};
-use crate::arith::integer::random::Key;
-use crate::runtime::control::{Control, Timed, TimedOut};
 use crate::runtime::parallel;
-use crate::runtime::stored::{self, hex};
 use crate::tuning;
-use num_bigint::BigUint;
-use serde::{Deserialize, Serialize};
-
-/// A prime discriminant, which is -4, 8, -8 or an odd prime signed to be 1 modulo 4, and its
-/// square root modulo n.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Root {
-    pub of: i32,
-    #[serde(with = "hex")]
-    pub value: BigUint,
-}
-
-/// n is prime if r is.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Link {
-    #[serde(with = "hex")]
-    pub n: BigUint,
-    #[serde(with = "hex")]
-    pub s: BigUint,
-    #[serde(with = "hex")]
-    pub r: BigUint,
-    /// One for each factor of the curve's discriminant.
-    pub roots: Vec<Root>,
-    pub curve: Option<Curve>,
-}
-
-impl Link {
-    pub fn order(&self) -> BigUint {
-        &self.s * &self.r
-    }
-
-    pub fn discriminant(&self) -> i64 {
-        self.roots.iter().map(|root| i64::from(root.of)).product()
-    }
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Model {
-    Invariant {
-        #[serde(with = "hex")]
-        j: BigUint,
-    },
-    Coefficients {
-        #[serde(with = "hex")]
-        a: BigUint,
-        #[serde(with = "hex")]
-        b: BigUint,
-    },
-}
-
-/// The model or its quadratic twist, whichever has a point with x = t. This spares a square root.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Curve {
-    pub model: Model,
-    pub t: u32,
-}
-
-/// A proof, finished or not. It is also its own checkpoint.
-#[derive(Serialize, Deserialize)]
-pub struct Chain {
-    #[serde(with = "hex")]
-    pub number: BigUint,
-    pub links: Vec<Link>,
-}
-
-impl stored::Format for Chain {
-    const NAME: &str = "primality prove checkpoint";
-    const VERSION: u32 = 1;
-}
-
-#[derive(Debug)]
-pub enum Failure {
-    TimedOut,
-    /// A number that passed Baillie-PSW did not behave as a prime, or the prover is at fault.
-    Stuck(String),
-}
-
-impl From<TimedOut> for Failure {
-    fn from(_: TimedOut) -> Self {
-        Self::TimedOut
-    }
-}
-
-/// Says which of some numbers without small factors are probable primes.
-pub type Screen = fn(&[&BigUint], &Control) -> Timed<Vec<bool>>;
-
-pub struct Prover<'a> {
-    pub screen: Screen,
-    pub key: Key,
-    pub control: &'a Control,
-}
 
 /// A rough time on one thread.
 pub fn seconds(bits: u64) -> f64 {

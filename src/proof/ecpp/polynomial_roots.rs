@@ -3,8 +3,7 @@
 //! Half of the roots r have (r + a)^((n-1)/2) = 1, so for a random a the gcd with that power minus
 //! 1 splits the polynomial (Cantor and Zassenhaus). The smaller part is kept.
 
-use super::Failure;
-use super::square_roots::{self, not_a_prime};
+use super::failure::{Failure, not_a_prime};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
@@ -24,21 +23,6 @@ pub struct Equation<'a> {
     pub random: &'a mut Random,
 }
 
-/// Equations of one degree are solved together, so that they share the lanes.
-pub fn solve(equations: &mut [Equation], control: &Control) -> Result<Vec<BigUint>, Failure> {
-    lower_degrees(equations, 2, control)?;
-    let quadratics = equations.iter().filter(|equation| equation.polynomial.len() == 2);
-    let discriminant =
-        |Equation { polynomial, n, .. }: &Equation| (polynomial[1].pow(2) + (*n - &polynomial[0]) * 4u32) % *n;
-    let squares: Vec<_> = quadratics.map(|equation| (discriminant(equation), equation.n)).collect();
-    let mut square_roots = square_roots::of(&squares, control)?.into_iter();
-    let root = |&Equation { ref polynomial, n, .. }: &Equation| match &polynomial[..] {
-        [_, linear] => (square_roots.next().unwrap_or_default() + n - linear) * ((n + 1u32) >> 1) % n,
-        _ => (n - &polynomial[0]) % n,
-    };
-    Ok(equations.iter().map(root).collect())
-}
-
 /// Without the formula for quadratics, so that square roots can be taken this way.
 pub fn by_splitting(
     polynomial: Monic,
@@ -51,7 +35,7 @@ pub fn by_splitting(
     Ok((n - &equations[0].polynomial[0]) % n)
 }
 
-fn lower_degrees(equations: &mut [Equation], wanted: usize, control: &Control) -> Result<(), Failure> {
+pub fn lower_degrees(equations: &mut [Equation], wanted: usize, control: &Control) -> Result<(), Failure> {
     for _ in 0..MOST_ROUNDS {
         let mut open: Vec<&mut Equation> =
             equations.iter_mut().filter(|equation| equation.polynomial.len() > wanted).collect();

@@ -1,6 +1,7 @@
 //! Square roots modulo a prime, by Tonelli and Shanks, with the powers done in lanes.
 
-use super::{Failure, polynomial_roots};
+use super::failure::{Failure, not_a_prime};
+use super::polynomial_roots;
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
@@ -8,10 +9,6 @@ use crate::arith::modular::power::{Power, modular_powers};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use num_traits::One;
-
-pub fn not_a_prime() -> Failure {
-    Failure::Stuck("a probable prime did not behave as a prime".into())
-}
 
 pub fn least_non_residue(n: &BigUint) -> Result<BigUint, Failure> {
     let found = (2..1 << 24).find(|&base| jacobi::of_small(base, n) == -1);
