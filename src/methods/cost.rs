@@ -1,8 +1,8 @@
 //! Rough running times, for sizing batches and for warning of long work.
 
-use super::{Plan, aks, auto, miller};
-use crate::arith::dispatch;
-use crate::arith::dispatch::Dispatch;
+use super::plan::Plan;
+use super::{aks, auto, miller};
+use crate::arith::dispatch::{self, Dispatch};
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 

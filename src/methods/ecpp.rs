@@ -1,7 +1,8 @@
 //! Elliptic curves: `auto` finds the composites, and the rest get a certificate that is checked.
 
-use super::Plan;
+use super::rounds::Bases;
 use super::worklist::Worklist;
+use super::{auto, baillie_psw, worklist};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
 use crate::proof::chain::Chain;
@@ -14,7 +15,8 @@ use num_bigint::BigUint;
 
 pub fn prover(key: Key, control: &Control) -> Prover<'_> {
     fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
-        let findings = Plan::of(Method::BailliePsw).decide_any(numbers, control);
+        let findings =
+            worklist::decide(numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
         findings
             .iter()
             .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })
@@ -24,7 +26,7 @@ pub fn prover(key: Key, control: &Control) -> Prover<'_> {
 }
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
-    let findings = Plan::of(Method::Auto).decide(worklist.open(), control);
+    let findings = worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &Bases::None, control));
     let mut findings = findings.into_iter();
     worklist.settle_with(|n| {
         findings.next().filter(|it| it.verdict() == Verdict::Composite || (n.bits() <= 64 && it.verdict().passed()))

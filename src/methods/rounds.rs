@@ -1,9 +1,7 @@
 //! Tests that try base after base until one is a witness.
 
 use super::worklist::Worklist;
-use super::{fermat, gcd, miller_rabin, solovay_strassen};
 use crate::arith::dispatch::Dispatch;
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Method};
@@ -77,10 +75,16 @@ pub fn from_two_to<'a, N: Dispatch + 'a>(last: N) -> Schedule<'a, N> {
     Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(
+    worklist: &mut Worklist<N>,
+    method: Method,
+    judge: Judge<N>,
+    bases: &Bases,
+    control: &Control,
+) -> Timed<()> {
     let squarings: f64 = worklist.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
     control.begin(method.title(), squarings as u64);
-    let outcomes = first_witnesses(worklist.open(), |n| bases.schedule(n), judge_of(method), control)?;
+    let outcomes = first_witnesses(worklist.open(), |n| bases.schedule(n), judge, control)?;
     let conclude = |outcome| match outcome {
         Ok(0) => Some(Evidence::NoUsableBase),
         Ok(rounds) => Some(bases.passed(rounds)),
@@ -126,22 +130,4 @@ pub fn first_witnesses<'a, N: Dispatch>(
         }
     }
     Ok(outcomes)
-}
-
-/// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
-pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
-    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
-        let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
-        Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
-    }
-    n.to_word().map_or_else(|| in_type(method, n, bases, control), |n| in_type(method, &n, bases, control))
-}
-
-fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
-    match method {
-        Method::Gcd => gcd::judge,
-        Method::Fermat => fermat::judge,
-        Method::SolovayStrassen => solovay_strassen::judge,
-        _ => miller_rabin::judge,
-    }
 }

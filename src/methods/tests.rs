@@ -1,7 +1,8 @@
 //! Each method on its own against a sieve, and the evidence that it gives.
 
+use super::Bases;
 use super::aks::Variant;
-use super::{Bases, Plan};
+use super::plan::Plan;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::{Key, Random};
 use crate::arith::integer::small_primes;

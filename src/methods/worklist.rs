@@ -14,7 +14,7 @@ pub struct Worklist<'a, N> {
 }
 
 impl<'a, N: Natural> Worklist<'a, N> {
-    pub fn new(numbers: &[&'a N], method: Method) -> Self {
+    fn new(numbers: &[&'a N], method: Method) -> Self {
         let findings = std::iter::repeat_with(|| Evidence::TimedOut.by(method)).take(numbers.len()).collect();
         Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }
     }
@@ -77,8 +77,26 @@ impl<'a, N: Natural> Worklist<'a, N> {
         (self.places, self.open) = all.into_iter().unzip();
         outcome
     }
+}
 
-    pub fn into_findings(self) -> Vec<Finding> {
-        self.findings
+/// One finding for each number. `test` gets the odd ones from 5 up, and those that it leaves open
+/// are `TimedOut`.
+pub fn decide<'a, N: Natural>(
+    numbers: &[&'a N],
+    method: Method,
+    test: impl FnOnce(&mut Worklist<'a, N>) -> Timed<()>,
+) -> Vec<Finding> {
+    let mut worklist = Worklist::new(numbers, method);
+    worklist.settle_each(Method::Trial, settle_tiny_or_even);
+    let _ = test(&mut worklist);
+    worklist.findings
+}
+
+/// Leaves the odd numbers from 5 up, which is what every method assumes.
+pub fn settle_tiny_or_even<N: Natural>(n: &N) -> Option<Evidence> {
+    match n.to_word() {
+        Some(0 | 1) => Some(Evidence::BelowTwo),
+        Some(2 | 3) => Some(Evidence::Proof),
+        _ => n.is_even().then(|| Evidence::Factor(2u32.into())),
     }
 }

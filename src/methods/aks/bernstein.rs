@@ -6,7 +6,7 @@
 //! 3. b^(n-1) = 1 modulo n, for b in S;
 //! 4. C(2s, i) C(d, i) C(2s - i, j) C(r - 2 - d, j) >= n^ceil(sqrt((r - 1)/3)).
 
-use super::{Choice, Congruences};
+use super::congruences::{Choice, Congruences};
 use crate::arith::integer::elementary::{largest_prime_factor, order};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;

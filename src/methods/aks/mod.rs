@@ -3,6 +3,7 @@
 //! is a power of a prime; perfect powers are ruled out first.
 
 mod bernstein;
+mod congruences;
 mod lanes;
 mod original;
 mod polynomial;
@@ -15,8 +16,9 @@ use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::tuning;
 use crate::verdict::{Evidence, Method};
+use congruences::{Choice, Congruences};
 use num_bigint::BigUint;
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::ControlFlow;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Variant {
@@ -29,18 +31,6 @@ pub enum Variant {
     #[value(name = "2002")]
     Preprint,
 }
-
-/// The congruences that are left to check.
-#[derive(Debug, PartialEq, Eq)]
-struct Congruences {
-    r: u64,
-    b: RangeInclusive<u64>,
-    /// Whether the polynomials are x - b.
-    negated: bool,
-}
-
-/// The choice of parameters may decide the number on its way.
-type Choice = Timed<ControlFlow<Evidence, Congruences>>;
 
 /// A polynomial past this size would fill the memory, in a test that would never end.
 const MAX_POLYNOMIAL_BITS: f64 = (1u64 << 30) as f64;

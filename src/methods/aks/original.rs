@@ -1,6 +1,6 @@
 //! The parameters of the two papers by Agrawal, Kayal and Saxena.
 
-use super::{Choice, Congruences};
+use super::congruences::{Choice, Congruences};
 use crate::arith::integer::elementary::{largest_prime_factor, order, power_mod, totient};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::roots::log2;

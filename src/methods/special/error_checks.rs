@@ -1,6 +1,6 @@
 //! Runs of hours, which go back to their last checked term when the arithmetic fails a check.
 
-use super::Recurrence;
+use super::recurrence::Recurrence;
 use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
 use crate::arith::modular::resumable::RingCheckpoint;

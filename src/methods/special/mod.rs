@@ -11,6 +11,7 @@
 
 mod error_checks;
 pub mod factors;
+mod recurrence;
 
 #[cfg(test)]
 mod tests;
@@ -22,12 +23,13 @@ use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, jacobi, roots};
 use crate::arith::modular::{lucas_sequence, power};
-use crate::arith::rings::ring::{PerLane, Ring, first_value, is_observed, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::runtime::control::{Control, Timed};
-use crate::runtime::event::{Event, is_shown};
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 use num_integer::Integer;
+use recurrence::Recurrence;
 
 /// For an odd number above 3: its form, if the method takes that. `auto` takes any.
 pub fn form_for<N: Dispatch>(method: Method, n: &N) -> Option<Form> {
@@ -118,38 +120,6 @@ impl FormTest {
             Method::Proth => Evidence::Residue(low_word(&last).wrapping_add(1)),
             _ => Evidence::Residue(low_word(&last)),
         }
-    }
-}
-
-/// The terms that follow a^k or V(k). The lanes of one ring share the sign.
-struct Recurrence<'a, R: Ring> {
-    ring: &'a R,
-    /// Taken from each square, unless the terms are powers.
-    two: Option<R::Element>,
-    /// The index of the last term.
-    last: u64,
-    control: &'a Control,
-}
-
-impl<R: Ring> Recurrence<'_, R> {
-    fn show(&self, index: u64, term: &R::Element) {
-        if is_observed::<R>(self.control) && is_shown(index, self.last + 1) {
-            self.control.observe(|| Event::Term { index, value: first_value(self.ring, term) });
-        }
-    }
-
-    /// Takes term `from` to term `to`.
-    fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Timed<()> {
-        let mut pacer = self.control.pacer(self.ring.bits(), R::LANES);
-        for index in from + 1..=to {
-            match &self.two {
-                Some(two) => self.ring.square_and_subtract(term, two),
-                None => self.ring.square(term),
-            }
-            self.show(index, term);
-            pacer.step()?;
-        }
-        pacer.finish()
     }
 }
 

@@ -1,8 +1,9 @@
-use super::{FormTest, Recurrence, best_method, error_checks, factors};
+use super::recurrence::Recurrence;
+use super::{FormTest, best_method, error_checks, factors};
 use crate::arith::dispatch::LaneJob;
 use crate::arith::integer::form::Form;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
-use crate::methods::{Plan, is_prime_word};
+use crate::methods::plan::{Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Method, Verdict};

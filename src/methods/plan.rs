@@ -1,0 +1,104 @@
+//! A method with its settings, and the one place that chooses its code.
+
+use super::rounds::{self, Bases, Judge, Round};
+use super::worklist::{self, Worklist, settle_tiny_or_even};
+use super::{
+    aks, auto, baillie_psw, ecpp, fermat, gcd, lucas, miller, miller_rabin, sieve, solovay_strassen, special, trial,
+};
+use crate::arith::dispatch::Dispatch;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::random::Key;
+use crate::runtime::control::{Control, Timed};
+use crate::verdict::{Finding, Method};
+use num_bigint::BigUint;
+
+/// A method with its settings.
+#[derive(Clone)]
+pub struct Plan {
+    pub method: Method,
+    /// For the methods that take bases; extra Miller-Rabin rounds for `auto` and `bpsw`.
+    pub bases: Bases,
+    pub aks_variant: aks::Variant,
+    /// For the choices of ECPP, which change its proof and never its verdict.
+    pub curve_key: Key,
+}
+
+impl Plan {
+    pub fn of(method: Method) -> Self {
+        Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein, curve_key: Key::from_seed(0) }
+    }
+
+    /// As sure as `auto`, for numbers of at least this size that a sieve has left.
+    pub fn after_sieving(bits: u64) -> Self {
+        Self::of(if bits > auto::EXACT_BITS { Method::BailliePsw } else { Method::Auto })
+    }
+
+    /// Why the method cannot be used on this number, if it cannot.
+    pub fn refusal<N: Dispatch>(&self, n: &N) -> Option<String> {
+        let needed = self.method.form_needed()?;
+        (settle_tiny_or_even(n).is_none() && special::form_for(self.method, n).is_none())
+            .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
+    }
+
+    /// One finding for each number. Those still open at the deadline are `TimedOut`.
+    pub fn decide<N: Dispatch>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+        worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
+    }
+
+    /// As [`Self::decide`], with the numbers that fit a word on the one-word path.
+    pub fn decide_any(&self, numbers: &[&BigUint], control: &Control) -> Vec<Finding> {
+        let words: Vec<u64> = numbers.iter().filter_map(|n| n.to_word()).collect();
+        let big: Vec<&BigUint> = numbers.iter().copied().filter(|n| n.bits() > 64).collect();
+        let mut of_words = self.decide(&words.iter().collect::<Vec<_>>(), control).into_iter();
+        let mut of_big = self.decide(&big, control).into_iter();
+        numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
+    }
+
+    fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+        let (method, bases) = (self.method, &self.bases);
+        match method {
+            Method::Auto => auto::test(worklist, bases, control),
+            Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n, control)),
+            Method::Sieve => sieve::test(worklist, control),
+            Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
+                rounds::test(worklist, method, judge_of(method), bases, control)
+            }
+            Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
+                special::test(worklist, method, control)
+            }
+            Method::Miller => miller::test(worklist, control),
+            Method::Lucas => lucas::test(worklist, control),
+            Method::BailliePsw => baillie_psw::test(worklist, bases, control),
+            Method::Ecpp => ecpp::test(worklist, self.curve_key, control),
+            Method::Aks => worklist.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
+        }
+    }
+}
+
+/// Exact, as `auto` is for every word.
+pub fn is_prime_word(n: u64) -> bool {
+    Plan::of(Method::Auto).decide(&[&n], &Control::default())[0].verdict().passed()
+}
+
+/// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
+pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
+        Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
+    }
+    n.to_word().map_or_else(|| in_type(method, n, bases, control), |n| in_type(method, &n, bases, control))
+}
+
+/// For a method that tries base after base.
+fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
+    use Method::*;
+    match method {
+        Gcd => gcd::judge,
+        Fermat => fermat::judge,
+        SolovayStrassen => solovay_strassen::judge,
+        MillerRabin => miller_rabin::judge,
+        Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp => {
+            panic!("--method {} has no rounds of its own", method.name())
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! The chain of squarings in the tests for special forms.
+
+use crate::arith::rings::ring::{Ring, first_value, is_observed};
+use crate::runtime::control::{Control, Timed};
+use crate::runtime::event::{Event, is_shown};
+
+/// The terms that follow a^k or V(k). The lanes of one ring share the sign.
+pub struct Recurrence<'a, R: Ring> {
+    pub ring: &'a R,
+    /// Taken from each square, unless the terms are powers.
+    pub two: Option<R::Element>,
+    /// The index of the last term.
+    pub last: u64,
+    pub control: &'a Control,
+}
+
+impl<R: Ring> Recurrence<'_, R> {
+    pub fn show(&self, index: u64, term: &R::Element) {
+        if is_observed::<R>(self.control) && is_shown(index, self.last + 1) {
+            self.control.observe(|| Event::Term { index, value: first_value(self.ring, term) });
+        }
+    }
+
+    /// Takes term `from` to term `to`.
+    pub fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Timed<()> {
+        let mut pacer = self.control.pacer(self.ring.bits(), R::LANES);
+        for index in from + 1..=to {
+            match &self.two {
+                Some(two) => self.ring.square_and_subtract(term, two),
+                None => self.ring.square(term),
+            }
+            self.show(index, term);
+            pacer.step()?;
+        }
+        pacer.finish()
+    }
+}
