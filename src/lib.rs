@@ -13,6 +13,7 @@
 mod arith;
 mod batch;
 mod cli;
+mod factor;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod input;

@@ -5,7 +5,7 @@ use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::arith::integer::roots::log2;
-use crate::methods::Plan;
+use crate::methods::{Plan, verdict_of};
 use crate::runtime::control::Control;
 use crate::runtime::text::table;
 use crate::study::explain::short;
@@ -57,7 +57,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 }
 
 fn report(arguments: &Arguments, n: &BigUint, label: &str, control: &Control) -> Result<String> {
-    let plain_answer = match Plan::of(Method::Auto).decide_any(&[n], control)[0].verdict() {
+    let plain_answer = match verdict_of(n, control) {
         Verdict::Prime => Some("is prime: every base passes, and none lies"),
         Verdict::ProbablePrime => Some("is a probable prime: if it is prime, every base passes, and none lies"),
         Verdict::NotPrime => Some("is below 2: it has no bases"),

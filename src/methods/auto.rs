@@ -6,6 +6,7 @@ use super::{baillie_psw, miller_rabin, special};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::form::Form;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
+use crate::factor::by_form;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
@@ -50,11 +51,11 @@ pub fn quick_proof<N: Dispatch>(n: &N) -> Option<Form> {
 }
 
 fn with_quick_proofs<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
-    let has_own_search = |n: &N| Form::of(n).is_some_and(|form| special::factors::suits(&form));
+    let has_own_search = |n: &N| Form::of(n).is_some_and(|form| by_form::suits(&form));
     worklist.with_only(|n| !has_own_search(n), |worklist| settle_by_small_factors(worklist, control))?;
     worklist.with_only(has_own_search, |worklist| {
         let forms: Vec<Form> = worklist.open().iter().filter_map(|&n| Form::of(n)).collect();
-        let factors = parallel::try_map(&forms, |form| special::factors::search(form, control))?;
+        let factors = parallel::try_map(&forms, |form| by_form::search(form, control))?;
         worklist
             .settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
         Ok(())

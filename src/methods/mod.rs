@@ -21,5 +21,5 @@ mod worklist;
 #[cfg(test)]
 mod tests;
 
-pub use plan::{Plan, is_prime_word, passes};
+pub use plan::{Plan, is_prime_word, passes, verdict_of};
 pub use rounds::Bases;

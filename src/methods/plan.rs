@@ -9,7 +9,7 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::runtime::control::{Control, Timed};
-use crate::verdict::{Finding, Method};
+use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
 
 /// A method with its settings.
@@ -73,6 +73,11 @@ impl Plan {
             Method::Aks => worklist.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
         }
     }
+}
+
+/// What `auto` says of one number.
+pub fn verdict_of(n: &BigUint, control: &Control) -> Verdict {
+    Plan::of(Method::Auto).decide_any(&[n], control)[0].verdict()
 }
 
 /// Exact, as `auto` is for every word.

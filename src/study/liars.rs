@@ -1,10 +1,10 @@
 //! The bases from 1 to n - 1 that an odd composite n fools.
 
-use super::factor::{self, Factors};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::arith::modular::power::modular_power;
+use crate::factor::complete::{self, Factors};
 use crate::methods::passes;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
@@ -35,7 +35,7 @@ pub fn survey(n: &BigUint, key: Key, control: &Control) -> Timed<Liars> {
     for (least, (method, _)) in least_witnesses.iter_mut().zip(TESTS) {
         *least = least_witness(method, n, control)?;
     }
-    let Some(factors) = factor::of(n, control)? else {
+    let Some(factors) = complete::of(n, crate::methods::verdict_of, control)? else {
         // A Carmichael number has no Fermat witness that is coprime to it.
         let is_carmichael = least_witnesses[0].as_ref().filter(|base| gcd(base, n) == BigUint::ONE).map(|_| false);
         return Ok(Liars { census: sample(n, key, control)?, least_witnesses, is_carmichael });

@@ -2,7 +2,6 @@
 
 pub mod compare;
 pub mod explain;
-mod factor;
 mod guarantee;
 pub mod liars;
 mod low_orders;

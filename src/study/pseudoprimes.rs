@@ -4,11 +4,11 @@
 //! order of the base modulo p. For a Carmichael number it is a multiple of p - 1 (Korselt). So a few
 //! of the largest primes of n leave only a thin progression to test.
 
-use super::factor;
 use super::low_orders::{self, IsOne};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
+use crate::factor::complete;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
@@ -116,7 +116,7 @@ impl Search {
 }
 
 fn is_carmichael(n: &BigUint, control: &Control) -> Timed<bool> {
-    let factors = factor::of(n, control)?;
+    let factors = complete::of(n, crate::methods::verdict_of, control)?;
     if factors.is_none() {
         control.warn(&format!("the pseudoprime {n} is left out, as it could not be factored"));
     }

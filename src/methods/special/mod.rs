@@ -10,7 +10,6 @@
 //! that is 3 modulo 4 is at least 2^(2n) - 1. The Lucas-Lehmer test is the case k = 1, P = 4.
 
 mod error_checks;
-pub mod factors;
 mod recurrence;
 
 #[cfg(test)]

@@ -1,8 +1,9 @@
 use super::recurrence::Recurrence;
-use super::{FormTest, best_method, error_checks, factors};
+use super::{FormTest, best_method, error_checks};
 use crate::arith::dispatch::LaneJob;
 use crate::arith::integer::form::Form;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
+use crate::factor::by_form;
 use crate::methods::plan::{Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -108,7 +109,7 @@ fn residues_follow_the_usual_conventions() {
 
 #[test]
 fn the_search_by_form_finds_the_least_factor() {
-    let search = |n: &BigUint| factors::search(&Form::of(n).unwrap(), &Control::default()).unwrap();
+    let search = |n: &BigUint| by_form::search(&Form::of(n).unwrap(), &Control::default()).unwrap();
     assert_eq!([83, 113, 127].map(|p| search(&number(1, p, false))), [Some(167), Some(3391), None]);
     assert_eq!(search(&number(1, 4096, true)), Some(114_689));
     for n in (9000..9100).flat_map(|n| [number(1001, n, true), number(1001, n, false)]) {

@@ -1,14 +1,13 @@
 //! Factoring: complete below 2^64, and as far as a second of work goes above.
 
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use super::rho::Rho;
+use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::modular::power::modular_power;
-use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
-use crate::methods::Plan;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
-use crate::verdict::{Method, Verdict};
+use crate::verdict::Verdict;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
 
@@ -31,8 +30,11 @@ impl Factors {
     }
 }
 
+/// A primality test, which tells the parts that need no more splitting.
+pub type Test = fn(&BigUint, &Control) -> Verdict;
+
 /// For odd n. `None` if some part resists.
-pub fn of(n: &BigUint, control: &Control) -> Timed<Option<Factors>> {
+pub fn of(n: &BigUint, test: Test, control: &Control) -> Timed<Option<Factors>> {
     let (mut factors, mut rest) = (Factors::default(), n.clone());
     for prime in small_primes::between(3, 1000) {
         while rest.rem_word(prime) == 0 {
@@ -43,7 +45,7 @@ pub fn of(n: &BigUint, control: &Control) -> Timed<Option<Factors>> {
     }
     let mut parts: Vec<BigUint> = Some(rest).filter(|rest| rest.bits() > 1).into_iter().collect();
     while let Some(part) = parts.pop() {
-        let verdict = Plan::of(Method::Auto).decide_any(&[&part], control)[0].verdict();
+        let verdict = test(&part, control);
         if verdict.passed() {
             factors.probable |= verdict != Verdict::Prime;
             *factors.powers.entry(part).or_default() += 1;
@@ -94,46 +96,6 @@ fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Opti
     Ok(None)
 }
 
-/// Pollard's rho with Brent's cycle search.
-struct Rho<'a> {
-    n: &'a BigUint,
-    steps: u64,
-}
-
-impl LaneJob<BigUint> for Rho<'_> {
-    type Output = Option<BigUint>;
-
-    fn modulus(&self) -> &BigUint {
-        self.n
-    }
-
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
-        let [&Rho { n, steps }] = *jobs else { panic!("a search for a factor runs alone") };
-        let (mut increment, mut steps_per_gcd) = (ring.one(), 64);
-        let (mut walker, mut anchor, mut product, mut taken) = (ring.one(), ring.one(), ring.one(), 0u64);
-        for _ in 0..steps {
-            walker = ring.sum(ring.squared(walker), &increment);
-            product = ring.product(product, &ring.difference(walker.clone(), &anchor));
-            taken += 1;
-            if taken.is_power_of_two() {
-                anchor.clone_from(&walker);
-            }
-            if taken % steps_per_gcd == 0 {
-                control.advance(0)?;
-                let common = euclid::gcd(&first_value(ring, &product), n);
-                if common == *n {
-                    // All factors met at once. Another walk, with more gcds, parts them.
-                    (increment, product, taken) = (ring.sum(increment, &ring.one()), ring.one(), 0);
-                    steps_per_gcd = steps_per_gcd.div_ceil(4);
-                } else if common != BigUint::ONE {
-                    return Ok(per_lane::<R, _>(|_| Some(common.clone())));
-                }
-            }
-        }
-        Ok(per_lane::<R, _>(|_| None))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -145,7 +107,7 @@ mod tests {
         let hard =
             [1009 * 1009, 1009 * 1013, 1009u64.pow(6), 4_294_967_291 * 4_294_967_291, 4_294_967_291 * 4_294_967_279];
         for n in hard.map(BigUint::from).into_iter().chain((0..600).map(|index| random.odd(5 + index % 60))) {
-            let factors = of(&n, &Control::default()).unwrap().unwrap();
+            let factors = of(&n, crate::methods::verdict_of, &Control::default()).unwrap().unwrap();
             assert_eq!(factors.powers.iter().map(|(p, &exponent)| p.pow(exponent)).product::<BigUint>(), n);
             assert!(factors.powers.keys().all(|p| crate::methods::is_prime_word(p.to_word().unwrap())));
         }
