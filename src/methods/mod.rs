@@ -3,6 +3,7 @@
 pub mod aks;
 mod auto;
 mod baillie_psw;
+pub mod certify;
 mod cost;
 pub mod ecpp;
 mod fermat;
