@@ -6,7 +6,8 @@ use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Typed, TypedParser};
 use crate::methods::{Bases, Plan};
-use crate::output::{verdict_field, write_csv_cell};
+use crate::output::records::{Value, csv_header, write_csv, write_json};
+use crate::output::verdict_field;
 use crate::runtime::control::Control;
 use crate::runtime::text::{excerpt, path_name, table};
 use crate::study::compare::{self, Outcome, Series, Subject, in_units};
@@ -15,7 +16,6 @@ use crate::verdict::Method;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 use num_bigint::BigUint;
-use serde_json::{Value, json};
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -122,13 +122,16 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         let svg = plot::draw(&format!("Time to test {title}"), &subjects, &all_series)?;
         file.write_all(svg.as_bytes()).with_context(|| cannot_write(path))?;
     }
-    results.write(match arguments.format {
-        Format::Text => tables(&arguments, &subjects, &all_series).into_bytes(),
-        Format::Jsonl => records(&subjects, &all_series).flat_map(json_line).collect(),
+    let mut lines = Vec::new();
+    match arguments.format {
+        Format::Text => lines = tables(&arguments, &subjects, &all_series).into_bytes(),
+        Format::Jsonl => records(&subjects, &all_series).for_each(|values| write_json(&FIELDS, &values, &mut lines)),
         Format::Csv => {
-            [FIELDS.map(Value::from)].into_iter().chain(records(&subjects, &all_series)).flat_map(csv_line).collect()
+            lines = csv_header(&FIELDS).into_bytes();
+            records(&subjects, &all_series).for_each(|values| write_csv(&values, &mut lines));
         }
-    })?;
+    }
+    results.write(lines)?;
     Ok(Status::Answered)
 }
 
@@ -142,37 +145,26 @@ fn status(outcome: Outcome) -> &'static str {
 }
 
 /// In the order of [`FIELDS`].
-fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterator<Item = [Value; 8]> {
+fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterator<Item = [Value<'a>; 8]> {
+    let text = |text: &'a str| Value::Text(text.into());
     all_series.iter().flat_map(move |series| {
         subjects.iter().zip(&series.outcomes).map(move |(subject, &outcome)| {
             let (seconds, verdict) = match outcome {
-                Outcome::Timed { seconds, verdict } => (json!(seconds), json!(verdict_field(verdict))),
-                _ => (Value::Null, Value::Null),
+                Outcome::Timed { seconds, verdict } => (Value::Real(seconds), text(verdict_field(verdict))),
+                _ => (Value::Absent, Value::Absent),
             };
-            let [input, method, status, certainty, complexity] =
-                [&subject.label, series.method.name(), status(outcome), &series.certainty, series.complexity]
-                    .map(Value::from);
-            [input, json!(subject.n.bits()), method, status, seconds, verdict, certainty, complexity]
+            [
+                text(&subject.label),
+                Value::Count(subject.n.bits().into()),
+                text(series.method.name()),
+                text(status(outcome)),
+                seconds,
+                verdict,
+                text(&series.certainty),
+                text(series.complexity),
+            ]
         })
     })
-}
-
-fn json_line(record: [Value; 8]) -> Vec<u8> {
-    let fields = FIELDS.iter().zip(record).filter(|(_, value)| !value.is_null());
-    format!("{{{}}}\n", fields.map(|(name, value)| format!("\"{name}\":{value}")).collect::<Vec<_>>().join(",")).into()
-}
-
-fn csv_line(record: [Value; 8]) -> Vec<u8> {
-    let mut line = Vec::new();
-    for (column, value) in record.into_iter().enumerate() {
-        match value {
-            Value::String(text) => write_csv_cell(&text, &mut line),
-            Value::Null => {}
-            number => line.extend(number.to_string().bytes()),
-        }
-        line.push(if column + 1 < FIELDS.len() { b',' } else { b'\n' });
-    }
-    line
 }
 
 fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) -> String {

@@ -1,13 +1,12 @@
 //! Findings to bytes.
 
 mod fields;
+pub mod records;
 mod remark;
 
-pub use fields::{verdict_field, write_csv_cell};
-pub use remark::remark;
+pub use fields::{Record, verdict_field, verdict_words};
 
-use crate::input::Number;
-use crate::runtime::text::{escaped, shortened};
+use crate::runtime::text::{escaped, is_plain, shortened};
 use crate::verdict::{Finding, Verdict};
 use clap::builder::styling::{AnsiColor, Style};
 use std::io::Write;
@@ -30,13 +29,6 @@ pub enum Only {
     Composite,
 }
 
-/// What became of one candidate.
-pub struct Record<'a> {
-    pub input: &'a str,
-    /// The cause, for a candidate that is no number.
-    pub outcome: Result<(&'a Number, &'a Finding), &'a str>,
-}
-
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Printer {
     pub format: Format,
@@ -44,16 +36,6 @@ pub struct Printer {
     pub colour: bool,
     pub shorten: bool,
     pub silent: bool,
-}
-
-pub fn verdict_words(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Prime => "prime",
-        Verdict::ProbablePrime => "probable prime",
-        Verdict::Composite => "composite",
-        Verdict::NotPrime => "not prime",
-        Verdict::Undecided => "undecided",
-    }
 }
 
 fn style(verdict: Verdict) -> Style {
@@ -68,7 +50,7 @@ fn style(verdict: Verdict) -> Style {
 impl Printer {
     /// What comes before the first record.
     pub fn header(&self) -> String {
-        if self.format == Format::Csv && !self.silent { fields::NAMES.join(",") + "\n" } else { String::new() }
+        if self.format == Format::Csv && !self.silent { records::csv_header(&fields::NAMES) } else { String::new() }
     }
 
     /// Whether a record with this verdict is printed. `None` stands for an invalid candidate.
@@ -84,8 +66,8 @@ impl Printer {
 
     pub fn print(&self, record: &Record, out: &mut Vec<u8>) {
         match (self.format, record.outcome) {
-            (Format::Jsonl, _) => fields::write_json(record, out),
-            (Format::Csv, _) => fields::write_csv(record, out),
+            (Format::Jsonl, _) => return records::write_json(&fields::NAMES, &fields::values(record), out),
+            (Format::Csv, _) => return records::write_csv(&fields::values(record), out),
             (Format::Bit, outcome) => out.push(match outcome.map(|(_, finding)| finding.verdict()) {
                 Ok(Verdict::Prime | Verdict::ProbablePrime) => b'1',
                 Ok(Verdict::Composite | Verdict::NotPrime) => b'0',
@@ -117,18 +99,5 @@ impl Printer {
             out.extend(verdict_words(verdict).as_bytes());
         }
         remark::write_in_brackets(finding, out);
-    }
-}
-
-/// Printable ASCII only. It does not stop early, so that it vectorises.
-#[inline]
-fn is_plain(text: &str) -> bool {
-    text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte))
-}
-
-fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
-    match u64::try_from(value) {
-        Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
-        Err(_) => out.extend(crate::arith::integer::decimal::print(value).as_bytes()),
     }
 }

@@ -1,6 +1,5 @@
 //! The evidence in words.
 
-use super::write_number;
 use crate::runtime::text::plural;
 use crate::verdict::{Evidence, Finding, Method};
 
@@ -67,5 +66,12 @@ fn passed(finding: &Finding, rounds: u64, random: bool) -> String {
         Method::BailliePsw if random => format!("{title} and Miller-Rabin, {tried}, {bound}"),
         Method::BailliePsw => format!("{title} and Miller-Rabin, {tried}"),
         _ => format!("{title}, {tried}, {bound}"),
+    }
+}
+
+fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
+    match u64::try_from(value) {
+        Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
+        Err(_) => out.extend(crate::arith::integer::decimal::print(value).as_bytes()),
     }
 }
