@@ -12,6 +12,7 @@
 #[allow(unsafe_code)]
 mod arith;
 mod batch;
+mod candidate;
 mod cli;
 mod factor;
 #[cfg(fuzzing)]

@@ -4,6 +4,7 @@ use super::feed::{candidates, digest};
 use super::job::Job;
 use super::tally::Tally;
 use crate::arith::dispatch::Dispatch;
+use crate::candidate::Candidate;
 use crate::input::expression::Cause;
 use crate::input::{Chunk, Item, Message, Number};
 use crate::output::Record;
@@ -11,7 +12,6 @@ use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use crate::verdict::{Evidence, Finding, Method};
-use num_bigint::BigUint;
 
 /// A piece ends after about this much work on each thread, so that output and checkpoints keep up.
 const PIECE_SECONDS: f64 = 2.0;
@@ -63,7 +63,7 @@ impl<'a> Worker<'a> {
                     continue;
                 }
                 if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
-                    rows.push(Row { items, number: Ok(Number::Word(word)) });
+                    rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
                     continue;
                 }
                 let row = self.row(items);
@@ -147,32 +147,37 @@ impl<'a> Worker<'a> {
             row.map(|row| excerpt(self.chunk.text(&row.items[0]))).unwrap_or_default()
         };
         Findings {
-            of_words: self.decide_all(&words, &|&n| label(&|number| *number == Number::Word(n))),
-            of_big: self.decide_all(&big, &|n: &BigUint| {
+            of_words: self.decide_all(&words, &|n| label(&|number| *number == Number::Word(n.clone()))),
+            of_big: self.decide_all(&big, &|n: &Candidate| {
                 label(&|number| matches!(number, Number::Big(value) if **value == *n))
             }),
             taken: [0; 2],
         }
     }
 
-    fn decide_all<N: Dispatch>(&self, numbers: &[&N], label: &(dyn Fn(&N) -> String + Sync)) -> Vec<Finding> {
+    fn decide_all<N: Dispatch>(
+        &self,
+        numbers: &[&Candidate<N>],
+        label: &(dyn Fn(&Candidate<N>) -> String + Sync),
+    ) -> Vec<Finding> {
         let Job { plan, timeout, slow_work, checkpoints, warn, .. } = self.job;
         let control = |meter| Control::new(*timeout, meter).with_warnings(*warn);
         let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };
-        let is_slow = |n: &N| plan.seconds_for(n) > SLOW_SECONDS;
+        let is_slow = |n: &Candidate<N>| plan.seconds_for(n) > SLOW_SECONDS;
         if plan.seconds(most_bits) <= SLOW_SECONDS && timeout.is_none() {
-            return plan.decide(numbers, &control(None));
+            return plan.decide_candidates(numbers, &control(None));
         }
 
         // The quick numbers share one allowance of time. Any that it did not cover get their own.
-        let quick: Vec<&N> = numbers.iter().copied().filter(|n| !is_slow(n)).collect();
-        let mut of_quick = plan.decide(&quick, &control(None)).into_iter();
+        let quick: Vec<&Candidate<N>> = numbers.iter().copied().filter(|n| !is_slow(n)).collect();
+        let mut of_quick = plan.decide_candidates(&quick, &control(None)).into_iter();
         let settled = |finding: &Finding| finding.evidence != Evidence::TimedOut || quick.len() == 1;
         let so_far: Vec<_> =
             numbers.iter().map(|&n| (n, if is_slow(n) { None } else { of_quick.next().filter(settled) })).collect();
-        let open: Vec<&N> = so_far.iter().filter(|(_, finding)| finding.is_none()).map(|&(n, _)| n).collect();
+        let open: Vec<&Candidate<N>> =
+            so_far.iter().filter(|(_, finding)| finding.is_none()).map(|&(n, _)| n).collect();
         let mut of_open = parallel::map(&open, |&n| {
-            let alone = |control| plan.decide(&[n], &control).swap_remove(0);
+            let alone = |control| plan.decide_candidates(&[n], &control).swap_remove(0);
             if is_slow(n) {
                 slow_work.during(label(n), plan.seconds_for(n), |meter| {
                     alone(control(Some(meter)).with_checkpoints(checkpoints.clone()))

@@ -5,6 +5,7 @@ use super::method_flags::DEFAULT_ROUNDS;
 use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Typed, TypedParser};
+use crate::candidate::Candidate;
 use crate::methods::{Bases, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
@@ -78,7 +79,7 @@ impl Arguments {
     fn subjects(&self) -> Vec<Subject> {
         let mut given = self.numbers.clone();
         given.sort_by(|a, b| a.value.cmp(&b.value));
-        let subjects = given.into_iter().map(|typed| Subject { n: typed.at_least_zero(), label: typed.text });
+        let subjects = given.into_iter().map(|typed| Subject { n: typed.candidate(), label: typed.text });
         subjects.chain(DEFAULT_EXPONENTS.filter(|_| self.numbers.is_empty()).map(prime_after_power_of_ten)).collect()
     }
 
@@ -102,7 +103,7 @@ fn prime_after_power_of_ten(exponent: u32) -> Subject {
         numbers.into_iter().zip(findings).find_map(|(n, finding)| finding.verdict().passed().then_some(n))
     };
     let n = (1..).step_by(256).find_map(first_among).expect("primes have no end");
-    Subject { label: format!("10^{exponent}+{}", &n - &power), n }
+    Subject { label: format!("10^{exponent}+{}", &n - &power), n: Candidate::new(n) }
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {

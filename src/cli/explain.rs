@@ -35,7 +35,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
-    let (plan, n, label) = (arguments.method.plan()?, arguments.number.at_least_zero(), arguments.number.label());
+    let plan = arguments.method.plan()?;
+    let (n, label) = (arguments.number.candidate(), arguments.number.label());
     if let Some(cause) = plan.refusal(&n) {
         bail!("`{label}`: {cause}");
     }

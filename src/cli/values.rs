@@ -2,6 +2,7 @@
 
 use crate::arith::integer::random::Key;
 use crate::batch::Shard;
+use crate::candidate::Candidate;
 use crate::input::{Column, expression};
 use crate::runtime::text::excerpt;
 use anyhow::{anyhow, bail};
@@ -105,6 +106,10 @@ impl TypedValueParser for TypedParser {
 impl Typed {
     pub fn label(&self) -> String {
         excerpt(&self.text)
+    }
+
+    pub fn candidate(&self) -> Candidate {
+        Candidate::new(self.at_least_zero())
     }
 
     /// Negative numbers have the same primes around them as 0.

@@ -1,15 +1,15 @@
 //! Small factors of k * 2^n +- 1, found from k and n without touching the long number.
 
 use crate::arith::integer::elementary::{largest_prime_factor, multiply_mod, power_mod};
-use crate::arith::integer::form::Form;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::small_primes;
+use crate::candidate::BaseTwoForm;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::tuning;
 
 /// The factors of 2^p - 1 are 1 modulo 2p, and those of 2^2^m + 1 are 1 modulo 2^(m+2).
-fn step_between_factors(form: &Form) -> Option<u64> {
+fn step_between_factors(form: &BaseTwoForm) -> Option<u64> {
     if form.is_fermat() {
         Some(4 * form.n)
     } else {
@@ -18,11 +18,11 @@ fn step_between_factors(form: &Form) -> Option<u64> {
 }
 
 /// Whether this search is quicker than dividing the number, which must be above 2^64.
-pub fn suits(form: &Form) -> bool {
+pub fn suits(form: &BaseTwoForm) -> bool {
     step_between_factors(form).is_some() || (form.n >= tuning::LEAST_BITS_FOR_FORM_SEARCH && form.k.bits() <= 128)
 }
 
-pub fn search(form: &Form, control: &Control) -> Timed<Option<u64>> {
+pub fn search(form: &BaseTwoForm, control: &Control) -> Timed<Option<u64>> {
     let depth = tuning::form_search_depth(form.n);
     let (limit, candidates): (u64, Box<dyn Iterator<Item = u64>>) = match step_between_factors(form) {
         Some(step) => {

@@ -4,13 +4,14 @@ use super::chunk::{Chunk, Item, Kind};
 use super::expression::{self, Cause, MAX_BITS};
 use crate::arith::integer::decimal;
 use crate::arith::integer::natural::Natural;
+use crate::candidate::Candidate;
 use num_bigint::{BigUint, Sign};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Number {
-    Word(u64),
+    Word(Candidate<u64>),
     /// Boxed, like the next, to keep the common case small.
-    Big(Box<BigUint>),
+    Big(Box<Candidate>),
     /// The magnitude.
     Negative(Box<BigUint>),
 }
@@ -24,13 +25,17 @@ impl Number {
     }
 
     fn natural(value: BigUint) -> Self {
-        value.to_word().map_or_else(|| Self::Big(value.into()), Self::Word)
+        match value.to_word() {
+            Some(word) => Self::Word(Candidate::new(word)),
+            None => Self::Big(Candidate::new(value).into()),
+        }
     }
 
     pub fn bits(&self) -> u64 {
         match self {
             Self::Word(word) => word.bits(),
-            Self::Big(value) | Self::Negative(value) => BigUint::bits(value),
+            Self::Big(value) => value.bits(),
+            Self::Negative(magnitude) => magnitude.bits(),
         }
     }
 }

@@ -4,8 +4,8 @@ use super::rounds::{self, Bases};
 use super::worklist::Worklist;
 use super::{baillie_psw, miller_rabin, special};
 use crate::arith::dispatch::Dispatch;
-use crate::arith::integer::form::Form;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
+use crate::candidate::Candidate;
 use crate::factor::by_form;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
@@ -18,8 +18,8 @@ pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
-    if worklist.open().iter().any(|&n| quick_proof(n).is_some()) {
-        worklist.with_only(|n| quick_proof(n).is_some(), |worklist| with_quick_proofs(worklist, control))?;
+    if worklist.open().iter().any(|n| has_quick_proof(n)) {
+        worklist.with_only(has_quick_proof, |worklist| with_quick_proofs(worklist, control))?;
     }
     settle_by_small_factors(worklist, control)?;
     if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
@@ -44,27 +44,27 @@ fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Co
     Ok(())
 }
 
-/// The form of a number that is beyond the exact bases, if one power can prove it.
+/// Whether a number is beyond the exact bases, and has a form for which one power is a proof.
 #[inline(always)]
-pub fn quick_proof<N: Dispatch>(n: &N) -> Option<Form> {
-    if n.bits() <= 64 { None } else { Form::of(n).filter(|_| !takes_exact_bases(n)) }
+pub fn has_quick_proof<N: Dispatch>(n: &Candidate<N>) -> bool {
+    n.bits() > 64 && n.base_two_form().is_some() && !takes_exact_bases(n)
 }
 
 fn with_quick_proofs<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
-    let has_own_search = |n: &N| Form::of(n).is_some_and(|form| by_form::suits(&form));
+    let has_own_search = |n: &Candidate<N>| n.base_two_form().is_some_and(|form| by_form::suits(&form));
     worklist.with_only(|n| !has_own_search(n), |worklist| settle_by_small_factors(worklist, control))?;
     worklist.with_only(has_own_search, |worklist| {
-        let forms: Vec<Form> = worklist.open().iter().filter_map(|&n| Form::of(n)).collect();
+        let forms: Vec<_> = worklist.open().iter().filter_map(|n| n.base_two_form()).collect();
         let factors = parallel::try_map(&forms, |form| by_form::search(form, control))?;
-        worklist
-            .settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
+        let evidence = factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into())));
+        worklist.settle(Method::Trial, evidence.collect());
         Ok(())
     })?;
     special::test(worklist, Method::Auto, control)
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.
-fn takes_exact_bases<N: Dispatch>(n: &N) -> bool {
+fn takes_exact_bases<N: Dispatch>(n: &Candidate<N>) -> bool {
     (65..=EXACT_BITS).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
 }
 

@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use super::{aks, auto, miller};
 use crate::arith::dispatch::{self, Dispatch};
+use crate::candidate::Candidate;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
@@ -13,11 +14,11 @@ impl Plan {
     }
 
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
-    pub fn seconds_for<N: Dispatch>(&self, n: &N) -> f64 {
+    pub fn seconds_for<N: Dispatch>(&self, n: &Candidate<N>) -> f64 {
         let by_size = self.seconds(n.bits());
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
-        if is_one_power && auto::quick_proof(n).is_some() {
-            return by_size.min(n.bits() as f64 * dispatch::squaring_seconds(&n.to_big()));
+        if is_one_power && auto::has_quick_proof(n) {
+            return by_size.min(n.bits() as f64 * dispatch::squaring_seconds(&n.to_big_candidate()));
         }
         by_size
     }

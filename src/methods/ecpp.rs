@@ -5,6 +5,7 @@ use super::worklist::Worklist;
 use super::{auto, baillie_psw, worklist};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
+use crate::candidate::Candidate;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::{Failure, Prover};
 use crate::proof::{MAX_BITS, write};
@@ -15,8 +16,10 @@ use num_bigint::BigUint;
 
 pub fn prover(key: Key, control: &Control) -> Prover<'_> {
     fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let candidates: Vec<Candidate> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
+        let numbers: Vec<&Candidate> = candidates.iter().collect();
         let findings =
-            worklist::decide(numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
+            worklist::decide(&numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
         findings
             .iter()
             .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })

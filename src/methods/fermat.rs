@@ -5,17 +5,22 @@ use super::rounds::Round;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-struct FermatRound<'a, N>(&'a Round<'a, N>);
+struct FermatRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
 impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
 
     fn modulus(&self) -> &N {
         self.0.n
+    }
+
+    fn candidate(&self) -> Option<&Candidate<N>> {
+        Some(self.0.n)
     }
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {

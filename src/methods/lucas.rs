@@ -19,6 +19,7 @@ use crate::arith::integer::roots::exact_square_root;
 use crate::arith::modular::lucas_sequence;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
@@ -63,8 +64,8 @@ fn inverse_of_q<N: Dispatch>(discriminant: i64, n: &N) -> N {
     if q < 0 { n.clone() - inverse } else { inverse }
 }
 
-struct StrongLucas<'a, N> {
-    n: &'a N,
+struct StrongLucas<'a, N: Dispatch> {
+    n: &'a Candidate<N>,
     discriminant: i64,
 }
 
@@ -76,12 +77,16 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
         self.n
     }
 
+    fn candidate(&self) -> Option<&Candidate<N>> {
+        Some(self.n)
+    }
+
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
         let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
         let mut two = ring.one();
         ring.add(&mut two, &ring.one());
-        let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n));
+        let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n.value()));
         ring.sub(&mut first, &two);
 
         let [even, odd] = lucas_sequence::even_and_odd(ring, &first, &m, control)?;
@@ -123,7 +128,7 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
 /// Settles the composites that the test finds, in the name of `method`.
 pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());
-    worklist.settle_each(method, |n| discriminant(n, control).map(|found| discriminants.push(found)).err());
+    worklist.settle_each(method, |n| discriminant(n.value(), control).map(|found| discriminants.push(found)).err());
     let pairs = worklist.open().iter().zip(discriminants);
     let jobs: Vec<_> = pairs.map(|(&n, discriminant)| StrongLucas { n, discriminant }).collect();
     control.begin(Method::Lucas.title(), worklist.open_bits());

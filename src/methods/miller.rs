@@ -16,10 +16,10 @@ pub fn last_base(log2_n: f64) -> u64 {
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let last = |n: &N| N::from(last_base(log2(n))).min(n.minus(2));
-    let squarings = worklist.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n)) as f64);
+    let squarings = worklist.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n.value())) as f64);
     control.begin(Method::Miller.title(), squarings.sum::<f64>() as u64);
     for &n in worklist.open() {
-        control.observe(|| Event::MillerBound { last_base: last_base(log2(n)) });
+        control.observe(|| Event::MillerBound { last_base: last_base(log2(n.value())) });
     }
     let outcomes =
         rounds::first_witnesses(worklist.open(), |n| rounds::from_two_to(last(n)), miller_rabin::judge, control)?;

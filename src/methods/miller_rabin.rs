@@ -7,11 +7,12 @@ use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
 
-struct StrongRound<'a, N>(&'a Round<'a, N>);
+struct StrongRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
 impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
@@ -19,6 +20,10 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
 
     fn modulus(&self) -> &N {
         self.0.n
+    }
+
+    fn candidate(&self) -> Option<&Candidate<N>> {
+        Some(self.0.n)
     }
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {

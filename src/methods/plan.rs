@@ -8,6 +8,7 @@ use super::{
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
@@ -34,15 +35,29 @@ impl Plan {
     }
 
     /// Why the method cannot be used on this number, if it cannot.
-    pub fn refusal<N: Dispatch>(&self, n: &N) -> Option<String> {
+    pub fn refusal<N: Dispatch>(&self, n: &Candidate<N>) -> Option<String> {
         let needed = self.method.form_needed()?;
-        (settle_tiny_or_even(n).is_none() && special::form_for(self.method, n).is_none())
+        (settle_tiny_or_even(n.value()).is_none() && special::form_for(self.method, n).is_none())
             .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
     }
 
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
-    pub fn decide<N: Dispatch>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+    pub fn decide_candidates<N: Dispatch>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
         worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
+    }
+
+    /// As [`Self::decide_candidates`], for numbers of which only the values are known.
+    pub fn decide<N: Dispatch>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+        let candidates: Vec<Candidate<N>> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
+        self.decide_candidates(&candidates.iter().collect::<Vec<_>>(), control)
+    }
+
+    /// One number, on the one-word path if it fits.
+    pub fn decide_one(&self, n: &Candidate, control: &Control) -> Finding {
+        match n.to_word() {
+            Some(word) => self.decide(&[&word], control).swap_remove(0),
+            None => self.decide_candidates(&[n], control).swap_remove(0),
+        }
     }
 
     /// As [`Self::decide`], with the numbers that fit a word on the one-word path.
@@ -58,7 +73,7 @@ impl Plan {
         let (method, bases) = (self.method, &self.bases);
         match method {
             Method::Auto => auto::test(worklist, bases, control),
-            Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n, control)),
+            Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),
             Method::Sieve => sieve::test(worklist, control),
             Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
                 rounds::test(worklist, method, judge_of(method), bases, control)
@@ -88,6 +103,7 @@ pub fn is_prime_word(n: u64) -> bool {
 /// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
 pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
     fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let n = &Candidate::new(n.clone());
         let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
         Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
     }

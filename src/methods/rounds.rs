@@ -3,6 +3,7 @@
 use super::worklist::Worklist;
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
@@ -21,8 +22,8 @@ pub enum Bases {
 }
 
 /// One base, from 1 to n - 1, for one number.
-pub struct Round<'a, N> {
-    pub n: &'a N,
+pub struct Round<'a, N: Dispatch> {
+    pub n: &'a Candidate<N>,
     pub base: N,
 }
 
@@ -99,14 +100,14 @@ pub fn test<N: Dispatch>(
 /// Rounds run in waves that fill the lanes. The first has one base for each number, since that
 /// is nearly always enough for a composite.
 pub fn first_witnesses<'a, N: Dispatch>(
-    numbers: &[&'a N],
+    numbers: &[&'a Candidate<N>],
     schedule: impl Fn(&'a N) -> Schedule<'a, N>,
     judge: Judge<N>,
     control: &Control,
 ) -> Timed<Vec<Result<u64, Evidence>>> {
     const WAVE_BITS: u64 = 1 << 22;
     let mut outcomes = vec![Ok(0); numbers.len()];
-    let mut open: Vec<(usize, Schedule<N>)> = numbers.iter().map(|n| schedule(n)).enumerate().collect();
+    let mut open: Vec<(usize, Schedule<N>)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
     let mut width = 1;
     while !open.is_empty() {
         control.advance(0)?;

@@ -29,7 +29,7 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed
 
     // The sieve does not keep which prime crossed a number off.
     worklist.settle_in_parallel(Method::Sieve, |n| {
-        let factor = least_odd_factor(n, u32::MAX.into(), &control.unobserved())?;
+        let factor = least_odd_factor(n.value(), u32::MAX.into(), &control.unobserved())?;
         Ok(Evidence::Factor(factor.expect("a sieving prime divides it").into()))
     })
 }

@@ -7,17 +7,22 @@ use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::jacobi;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-struct EulerRound<'a, N>(&'a Round<'a, N>);
+struct EulerRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
 impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     type Output = Option<Evidence>;
 
     fn modulus(&self) -> &N {
         self.0.n
+    }
+
+    fn candidate(&self) -> Option<&Candidate<N>> {
+        Some(self.0.n)
     }
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
@@ -27,7 +32,7 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
         let (is_one, is_minus_one) = (ring.equal(&power, &one), ring.equal(&power, &ring.negative(&one)));
         let conclude = |lane: usize| {
             let round = jobs[lane].0;
-            let symbol = jacobi::within(&round.base, round.n, control)?;
+            let symbol = jacobi::within(&round.base, round.n.value(), control)?;
             if is_observed::<R>(control) {
                 control.observe(|| Event::Euler {
                     base: round.base.to_big(),

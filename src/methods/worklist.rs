@@ -1,12 +1,13 @@
 //! Numbers on their way through the stages of a test. The survivors of a stage are regrouped.
 
 use crate::arith::integer::natural::Natural;
+use crate::candidate::Candidate;
 use crate::runtime::control::Timed;
 use crate::runtime::parallel;
 use crate::verdict::{Evidence, Finding, Method};
 
-pub struct Worklist<'a, N> {
-    open: Vec<&'a N>,
+pub struct Worklist<'a, N: Natural> {
+    open: Vec<&'a Candidate<N>>,
     /// Where each open number's finding belongs.
     places: Vec<usize>,
     /// `TimedOut` for each open number, which is what it keeps if the time runs out.
@@ -14,13 +15,13 @@ pub struct Worklist<'a, N> {
 }
 
 impl<'a, N: Natural> Worklist<'a, N> {
-    fn new(numbers: &[&'a N], method: Method) -> Self {
+    fn new(numbers: &[&'a Candidate<N>], method: Method) -> Self {
         let findings = std::iter::repeat_with(|| Evidence::TimedOut.by(method)).take(numbers.len()).collect();
         Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }
     }
 
     /// The numbers without a finding so far.
-    pub fn open(&self) -> &[&'a N] {
+    pub fn open(&self) -> &[&'a Candidate<N>] {
         &self.open
     }
 
@@ -31,7 +32,7 @@ impl<'a, N: Natural> Worklist<'a, N> {
 
     /// Calls `judge` on each open number in order. Those it gives `None` stay open.
     #[inline(always)]
-    pub fn settle_with(&mut self, mut judge: impl FnMut(&N) -> Option<Finding>) {
+    pub fn settle_with(&mut self, mut judge: impl FnMut(&Candidate<N>) -> Option<Finding>) {
         let mut kept = 0;
         for index in 0..self.open.len() {
             let (n, place) = (self.open[index], self.places[index]);
@@ -50,7 +51,7 @@ impl<'a, N: Natural> Worklist<'a, N> {
     }
 
     #[inline(always)]
-    pub fn settle_each(&mut self, method: Method, mut judge: impl FnMut(&N) -> Option<Evidence>) {
+    pub fn settle_each(&mut self, method: Method, mut judge: impl FnMut(&Candidate<N>) -> Option<Evidence>) {
         self.settle_with(|n| judge(n).map(|evidence| evidence.by(method)));
     }
 
@@ -62,15 +63,23 @@ impl<'a, N: Natural> Worklist<'a, N> {
     }
 
     /// For tests that take one number at a time.
-    pub fn settle_in_parallel(&mut self, method: Method, test: impl Fn(&N) -> Timed<Evidence> + Sync) -> Timed<()> {
+    pub fn settle_in_parallel(
+        &mut self,
+        method: Method,
+        test: impl Fn(&Candidate<N>) -> Timed<Evidence> + Sync,
+    ) -> Timed<()> {
         let results = parallel::map(&self.open, |n| test(n).ok());
         self.settle(method, results);
         Ok(())
     }
 
     /// Runs `test` on the open numbers that are `chosen`, apart from the others.
-    pub fn with_only(&mut self, chosen: impl Fn(&N) -> bool, test: impl FnOnce(&mut Self) -> Timed<()>) -> Timed<()> {
-        let mut all: Vec<(usize, &N)> = self.places.drain(..).zip(self.open.drain(..)).collect();
+    pub fn with_only(
+        &mut self,
+        chosen: impl Fn(&Candidate<N>) -> bool,
+        test: impl FnOnce(&mut Self) -> Timed<()>,
+    ) -> Timed<()> {
+        let mut all: Vec<(usize, &Candidate<N>)> = self.places.drain(..).zip(self.open.drain(..)).collect();
         (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
         let outcome = test(self);
         all.retain(|&(place, _)| self.findings[place].evidence == Evidence::TimedOut);
@@ -82,12 +91,12 @@ impl<'a, N: Natural> Worklist<'a, N> {
 /// One finding for each number. `test` gets the odd ones from 5 up, and those that it leaves open
 /// are `TimedOut`.
 pub fn decide<'a, N: Natural>(
-    numbers: &[&'a N],
+    numbers: &[&'a Candidate<N>],
     method: Method,
     test: impl FnOnce(&mut Worklist<'a, N>) -> Timed<()>,
 ) -> Vec<Finding> {
     let mut worklist = Worklist::new(numbers, method);
-    worklist.settle_each(Method::Trial, settle_tiny_or_even);
+    worklist.settle_each(Method::Trial, |n| settle_tiny_or_even(n.value()));
     let _ = test(&mut worklist);
     worklist.findings
 }

@@ -1,10 +1,10 @@
 //! Times the methods side by side.
 
 use super::guarantee;
+use crate::candidate::Candidate;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::Control;
 use crate::verdict::{Evidence, Method, Verdict};
-use num_bigint::BigUint;
 use std::time::{Duration, Instant};
 
 /// A test is repeated for a millisecond, or three times unless it is slow, and its best time is kept.
@@ -14,7 +14,7 @@ const SLOW: Duration = Duration::from_millis(12);
 
 pub struct Subject {
     pub label: String,
-    pub n: BigUint,
+    pub n: Candidate,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,11 +51,11 @@ pub fn series(plan: &Plan, subjects: &[Subject], budget: Duration, control: &Con
     Series { method: plan.method, certainty, complexity, outcomes: subjects.iter().map(outcome).collect() }
 }
 
-fn time(plan: &Plan, n: &BigUint, budget: Duration) -> Outcome {
+fn time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
     let (first_start, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
     loop {
         let (control, started) = (Control::new(Some(budget), None), Instant::now());
-        let finding = plan.decide_any(&[n], &control).swap_remove(0);
+        let finding = plan.decide_one(n, &control);
         (best, runs) = (best.min(started.elapsed()), runs + 1);
         match finding.evidence {
             Evidence::TimedOut => return Outcome::OverBudget,

@@ -5,6 +5,7 @@ use crate::arith::integer::decimal;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::{Natural, residue};
 use crate::arith::modular::power::modular_power;
+use crate::candidate::Candidate;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::event::Event;
@@ -23,11 +24,11 @@ pub struct Explanation {
     pub guarantee: String,
 }
 
-pub fn explain(plan: &Plan, n: &BigUint, control: &Control) -> Explanation {
+pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     let log = Arc::new(Mutex::new(Log::default()));
     let observer = log.clone();
     let control = control.clone().with_observer(move |event| observer.lock().expect("no holder panics").add(event));
-    let finding = plan.decide_any(&[n], &control).swap_remove(0);
+    let finding = plan.decide_one(n, &control);
     let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
     log.end_run();
     let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };

@@ -13,7 +13,8 @@ const COLOURS: [u32; 16] = [
 ];
 
 pub fn draw(title: &str, subjects: &[Subject], all_series: &[Series]) -> Result<String> {
-    let digits: Vec<f64> = subjects.iter().map(|it| (log2(&it.n) * std::f64::consts::LOG10_2).max(1.0)).collect();
+    let digits: Vec<f64> =
+        subjects.iter().map(|it| (log2(it.n.value()) * std::f64::consts::LOG10_2).max(1.0)).collect();
     let points = |series: &Series| -> Vec<(f64, f64)> {
         let point = |(&digits, outcome): (&f64, &Outcome)| match outcome {
             Outcome::Timed { seconds, .. } => Some((digits, seconds.max(1e-9))),

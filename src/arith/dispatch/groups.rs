@@ -58,7 +58,7 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], contr
         _ => {}
     }
     let bits: Vec<u64> = jobs.iter().map(|job| job.modulus().bits()).collect();
-    let groups = group_by_size(&bits, &|index| lane_plan(backend, jobs[index].modulus(), J::SUMS_PRODUCTS));
+    let groups = group_by_size(&bits, &|index| lane_plan::<J>(backend, jobs[index].modulus(), jobs[index].candidate()));
     let seconds: f64 = groups.iter().map(|group| tuning::powering_seconds(bits[group[0]])).sum();
     let run = |group: &PerLane<usize>| {
         let members: Vec<&J> = group.iter().map(|&index| &jobs[index]).collect();

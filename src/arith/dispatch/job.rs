@@ -1,10 +1,12 @@
 //! What a computation must say of itself to be run on a ring.
 
+use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 
 /// A computation modulo one odd number above 1, written once for every ring.
-pub trait LaneJob<N>: Sync {
+pub trait LaneJob<N: Natural>: Sync {
     type Output: Send;
     /// Whether to compile a copy for every short length. Only jobs that often run alone gain by it.
     const AT_EVERY_LENGTH: bool = false;
@@ -12,6 +14,12 @@ pub trait LaneJob<N>: Sync {
     const SUMS_PRODUCTS: bool = false;
 
     fn modulus(&self) -> &N;
+
+    /// The modulus with its forms, if it is a number under test. Any other has only the forms
+    /// that its value shows.
+    fn candidate(&self) -> Option<&Candidate<N>> {
+        None
+    }
 
     /// Does one job in each lane. There are exactly `R::LANES` jobs.
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>>;

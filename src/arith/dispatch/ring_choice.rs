@@ -10,9 +10,11 @@ use crate::arith::rings::transformed::{TransformRing, convolutions_per_product};
 use crate::arith::rings::wide::WideRing;
 #[cfg(target_arch = "x86_64")]
 use crate::arith::rings::{lanes::LaneRing, wide_ifma};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
+use std::borrow::Cow;
 
 #[derive(Clone, Copy)]
 pub struct LanePlan {
@@ -21,13 +23,13 @@ pub struct LanePlan {
     pub fewest_jobs: usize,
 }
 
-pub fn lane_plan(backend: Backend, n: &BigUint, sums_products: bool) -> LanePlan {
-    let plan = if takes_transform(backend, n) {
+pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: Option<&Candidate>) -> LanePlan {
+    let plan = if modulus_for_transforms(backend, n, candidate).is_some() {
         None
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
     } else if backend.avx2.is_some() {
-        tuning::fewest_jobs_for_avx2_lanes(n.bits(), sums_products)
+        tuning::fewest_jobs_for_avx2_lanes(n.bits(), J::SUMS_PRODUCTS)
             .map(|fewest_jobs| LanePlan { lanes: 4, fewest_jobs })
     } else {
         None
@@ -35,18 +37,27 @@ pub fn lane_plan(backend: Backend, n: &BigUint, sums_products: bool) -> LanePlan
     plan.unwrap_or(LanePlan { lanes: 1, fewest_jobs: 1 })
 }
 
-fn takes_transform(backend: Backend, n: &BigUint) -> bool {
-    let least = tuning::least_bits_for_transform(backend.ifma.is_some());
-    n.bits() >= least && n.bits() as f64 >= least as f64 * convolutions_per_product(n)
+/// The modulus with its forms, if transforms are the quickest way to multiply modulo it.
+fn modulus_for_transforms<'a>(
+    backend: Backend,
+    n: &BigUint,
+    candidate: Option<&'a Candidate>,
+) -> Option<Cow<'a, Candidate>> {
+    let least_bits = tuning::least_bits_for_transform(backend.ifma.is_some());
+    if n.bits() < least_bits {
+        return None;
+    }
+    let modulus = candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed);
+    (n.bits() as f64 >= least_bits as f64 * convolutions_per_product(&modulus)).then_some(modulus)
 }
 
 /// How many jobs with this modulus run at once.
 pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
-    lane_plan(Backend::active(), n, J::SUMS_PRODUCTS).lanes
+    lane_plan::<J>(Backend::active(), n, None).lanes
 }
 
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
-pub fn squaring_seconds(n: &BigUint) -> f64 {
+pub fn squaring_seconds(n: &Candidate) -> f64 {
     tuning::squaring_seconds(n.bits()).min(tuning::convolution_seconds(n.bits()) * convolutions_per_product(n))
 }
 
@@ -84,8 +95,8 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
         )*};
     }
     if_it_fits!(2 3 4 5 6 7 8);
-    if takes_transform(backend, n) {
-        return J::run(&TransformRing::new(backend, n), jobs, control);
+    if let Some(modulus) = modulus_for_transforms(backend, n, job.candidate()) {
+        return J::run(&TransformRing::new(backend, &modulus), jobs, control);
     }
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= wide_ifma::MAX_BITS) {

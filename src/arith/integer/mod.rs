@@ -4,7 +4,6 @@ pub mod decimal;
 pub mod division;
 pub mod elementary;
 pub mod euclid;
-pub mod form;
 pub mod jacobi;
 pub mod limbs;
 pub mod natural;

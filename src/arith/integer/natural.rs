@@ -1,13 +1,14 @@
 //! What the tests need of an integer type, so that one word never pays for a `BigUint`.
 
 use super::small_factors;
+use crate::candidate::{Candidate, HasForms};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::ToPrimitive;
 use std::num::NonZeroU32;
 
-pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
+pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
     fn bits(&self) -> u64;
     /// False beyond the top bit.
     fn bit(&self, index: u64) -> bool;
@@ -26,7 +27,7 @@ pub trait Natural: Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + 
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
-    fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>>;
+    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Timed<Vec<Option<NonZeroU32>>>;
 
     fn to_big(&self) -> BigUint {
         self.clone().into()
@@ -96,8 +97,8 @@ impl Natural for u64 {
         }
     }
 
-    fn small_factors(numbers: &[&Self], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
-        Ok(small_factors::of_words(numbers))
+    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+        Ok(small_factors::of_words(numbers.iter().map(|n| *n.value()).collect()))
     }
 }
 
@@ -157,7 +158,7 @@ impl Natural for BigUint {
         }
     }
 
-    fn small_factors(numbers: &[&Self], control: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
         numbers.iter().map(|n| small_factors::of_big(n, control)).collect()
     }
 }

@@ -82,11 +82,10 @@ static WORD_DIVISORS: [WordDivisor; WORD_DIVISOR_COUNT] = {
 pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2) as u64;
 
 /// Works in stages over many numbers at once, so that it vectorises, and regroups the survivors.
-pub fn of_words(numbers: &[&u64]) -> Vec<Option<NonZeroU32>> {
-    let mut factors = vec![None; numbers.len()];
-    let mut values: Vec<u64> = numbers.iter().map(|&&n| n).collect();
-    let mut places: Vec<usize> = (0..numbers.len()).collect();
-    let mut found = vec![0; numbers.len()];
+pub fn of_words(mut values: Vec<u64>) -> Vec<Option<NonZeroU32>> {
+    let mut factors = vec![None; values.len()];
+    let mut places: Vec<usize> = (0..values.len()).collect();
+    let mut found = vec![0; values.len()];
     for stage in tuning::WORD_TRIAL_STAGES.windows(2) {
         found.fill(0);
         Backend::active().vectorised(
@@ -182,7 +181,7 @@ pub fn depth(bits: u64) -> u64 {
 pub fn of_big(n: &BigUint, control: &Control) -> Timed<Option<NonZeroU32>> {
     const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
     if let Ok(word) = u64::try_from(n) {
-        return Ok(of_words(&[&word])[0]);
+        return Ok(of_words(vec![word])[0]);
     }
     let (deepest, is_slow) = (tuning::trial_depth_log2(n.bits()), n.bits() > 1 << 16);
     if is_slow {
@@ -206,7 +205,7 @@ mod tests {
     #[test]
     fn words_get_their_least_small_factor() {
         let numbers: Vec<u64> = (3..5000).chain(u64::MAX - 5000..=u64::MAX).filter(|n| n % 2 == 1).collect();
-        let found = of_words(&numbers.iter().collect::<Vec<_>>());
+        let found = of_words(numbers.clone());
         for (n, found) in numbers.into_iter().zip(found) {
             assert_eq!(
                 found.map(u32::from),

@@ -11,6 +11,7 @@ use crate::arith::integer::elementary::{largest_prime_factor, order};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;
 use crate::arith::integer::roots::log2;
+use crate::candidate::Candidate;
 use crate::methods::trial::least_odd_factor;
 use crate::methods::{fermat, rounds};
 use crate::runtime::control::Control;
@@ -79,7 +80,9 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
     if root <= reach {
         return Ok(Break(Evidence::Proof));
     }
-    let mut fermat = rounds::first_witnesses(&[n], |_| rounds::from_two_to((s + 1).into()), fermat::judge, control)?;
+    let number = Candidate::new(n.clone());
+    let mut fermat =
+        rounds::first_witnesses(&[&number], |_| rounds::from_two_to((s + 1).into()), fermat::judge, control)?;
     Ok(match fermat.swap_remove(0) {
         Err(witness) => Break(witness),
         Ok(_) => Continue(Congruences { r, b: 2..=s + 1, negated: true }),

@@ -5,6 +5,7 @@ use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
 use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -31,7 +32,7 @@ fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Option
 /// `None` if the checks keep failing.
 pub fn last_term<R: Ring>(
     recurrence: &Recurrence<R>,
-    number: &BigUint,
+    number: &Candidate,
     first_term: impl Fn(&Control) -> Timed<R::Element>,
 ) -> Timed<Option<R::Element>> {
     let &Recurrence { ring, control, .. } = recurrence;
@@ -54,7 +55,7 @@ pub fn last_term<R: Ring>(
 
 fn with_gerbicz_checks<R: Ring>(
     recurrence: &Recurrence<R>,
-    number: &BigUint,
+    number: &Candidate,
     checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
 ) -> Timed<Option<R::Element>> {
@@ -103,7 +104,7 @@ fn gerbicz_stretch<R: Ring>(
 /// if it is a Lucas pseudoprime for P, which is then left undecided.
 fn with_jacobi_checks<R: Ring>(
     recurrence: &Recurrence<R>,
-    number: &BigUint,
+    number: &Candidate,
     two: &R::Element,
     checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
@@ -126,8 +127,8 @@ fn with_jacobi_checks<R: Ring>(
                 }
             }
             let less_two = first_value(ring, &ring.difference(term.clone(), two));
-            let is_wiped = less_two == BigUint::ZERO || &less_two + 4u32 == *number;
-            Ok((!is_wiped && jacobi::within(&less_two, number, control)? != 1).then_some(term))
+            let is_wiped = less_two == BigUint::ZERO || &less_two + 4u32 == *number.value();
+            Ok((!is_wiped && jacobi::within(&less_two, number.value(), control)? != 1).then_some(term))
         };
         let Some(term) = until_checked(control, attempt)? else { return Ok(None) };
         (checked, checked_term) = (end, term);

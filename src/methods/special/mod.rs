@@ -17,22 +17,23 @@ mod tests;
 
 use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
-use crate::arith::integer::form::Form;
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, jacobi, roots};
 use crate::arith::modular::{lucas_sequence, power};
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
+use crate::candidate::{BaseTwoForm, Candidate};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 use num_integer::Integer;
 use recurrence::Recurrence;
+use std::borrow::Cow;
 
 /// For an odd number above 3: its form, if the method takes that. `auto` takes any.
-pub fn form_for<N: Dispatch>(method: Method, n: &N) -> Option<Form> {
-    Form::of(n).filter(|form| match method {
+pub fn form_for<N: Dispatch>(method: Method, n: &Candidate<N>) -> Option<BaseTwoForm> {
+    n.base_two_form().map(Cow::into_owned).filter(|form| match method {
         Method::LucasLehmer => form.is_mersenne(),
         Method::Pepin => form.is_fermat(),
         Method::Proth => form.plus,
@@ -41,7 +42,7 @@ pub fn form_for<N: Dispatch>(method: Method, n: &N) -> Option<Form> {
     })
 }
 
-fn best_method(form: &Form) -> Method {
+fn best_method(form: &BaseTwoForm) -> Method {
     match (form.plus, form.is_fermat() || form.is_mersenne()) {
         (true, true) => Method::Pepin,
         (true, false) => Method::Proth,
@@ -82,8 +83,8 @@ fn riesel_parameter(number: &BigUint) -> Result<u64, Evidence> {
 }
 
 struct FormTest {
-    number: BigUint,
-    form: Form,
+    number: Candidate,
+    form: BaseTwoForm,
     method: Method,
     /// a or P.
     seed: u64,
@@ -91,7 +92,7 @@ struct FormTest {
 
 impl FormTest {
     /// The search for a seed may settle the number.
-    fn new(number: BigUint, form: Form, method: Method) -> Result<Self, Evidence> {
+    fn new(number: Candidate, form: BaseTwoForm, method: Method) -> Result<Self, Evidence> {
         let least_factor = elementary::prime_factors(form.n).next().unwrap_or(1);
         let seed = match method {
             Method::LucasLehmer if least_factor < form.n => {
@@ -113,7 +114,7 @@ impl FormTest {
 
     /// Other programs report the last term, but for Proth numbers, where they add 1 to it.
     fn conclude(&self, last: BigUint) -> Evidence {
-        let wanted = if self.form.plus { &self.number - 1u32 } else { BigUint::ZERO };
+        let wanted = if self.form.plus { self.number.value() - 1u32 } else { BigUint::ZERO };
         match self.method {
             _ if last == wanted => Evidence::Proof,
             Method::Proth => Evidence::Residue(low_word(&last).wrapping_add(1)),
@@ -129,9 +130,15 @@ impl LaneJob<BigUint> for FormTest {
         &self.number
     }
 
+    fn candidate(&self) -> Option<&Candidate> {
+        Some(&self.number)
+    }
+
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Evidence>> {
-        let (plus, k) = (jobs[0].form.plus, per_lane::<R, _>(|lane| jobs[lane].form.k.clone()));
-        let seed = |lane: usize| jobs[lane].seed % &jobs[lane].number;
+        let plus = jobs[0].form.plus;
+        assert!(jobs.iter().all(|job| job.form.plus == plus), "the lanes share one recurrence");
+        let k = per_lane::<R, _>(|lane| jobs[lane].form.k.clone());
+        let seed = |lane: usize| jobs[lane].seed % jobs[lane].number.value();
         let first_term = |control: &Control| match plus {
             true => power::power_of_values(ring, seed, &k, control),
             false => lucas_sequence::even_and_odd(ring, &ring.element(seed), &k, control).map(|[_, odd]| odd),
@@ -171,9 +178,12 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &C
 fn test_of_one_sign<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut jobs = Vec::new();
     worklist.settle_with(|n| {
-        let form = Form::of(n).expect("the others are settled");
+        let form = form_for(method, n).expect("the others are settled");
         let method = if method == Method::Auto { best_method(&form) } else { method };
-        FormTest::new(n.to_big(), form, method).map(|job| jobs.push(job)).err().map(|evidence| evidence.by(method))
+        FormTest::new(n.to_big_candidate().into_owned(), form, method)
+            .map(|job| jobs.push(job))
+            .err()
+            .map(|evidence| evidence.by(method))
     });
     let Some(first) = jobs.first() else { return Ok(()) };
     control.begin(first.method.title(), worklist.open_bits());

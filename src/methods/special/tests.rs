@@ -1,8 +1,8 @@
 use super::recurrence::Recurrence;
 use super::{FormTest, best_method, error_checks};
 use crate::arith::dispatch::LaneJob;
-use crate::arith::integer::form::Form;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
+use crate::candidate::{BaseTwoForm, Candidate};
 use crate::factor::by_form;
 use crate::methods::plan::{Plan, is_prime_word};
 use crate::runtime::control::Control;
@@ -15,6 +15,10 @@ use std::sync::Arc;
 
 fn number(k: u64, n: u64, plus: bool) -> BigUint {
     if plus { (BigUint::from(k) << n) + 1u32 } else { (BigUint::from(k) << n) - 1u32 }
+}
+
+fn form_of(n: &BigUint) -> BaseTwoForm {
+    Candidate::new(n.clone()).base_two_form().unwrap().into_owned()
 }
 
 fn evidence(method: Method, n: &BigUint) -> Evidence {
@@ -73,7 +77,8 @@ fn all_known_primes() {
 fn every_small_number_of_the_form_is_decided_and_no_other() {
     for method in [Method::LucasLehmer, Method::Pepin, Method::Proth, Method::Llr] {
         let plan = Plan::of(method);
-        let (fitting, others): (Vec<u64>, Vec<u64>) = (5..300_000).step_by(2).partition(|n| plan.refusal(n).is_none());
+        let (fitting, others): (Vec<u64>, Vec<u64>) =
+            (5..300_000).step_by(2).partition(|&n| plan.refusal(&Candidate::new(n)).is_none());
         let decide = |numbers: &[u64]| plan.decide(&numbers.iter().collect::<Vec<_>>(), &Control::default());
         assert!(decide(&others).iter().all(|it| it.verdict() == Verdict::Undecided));
         for (&n, finding) in fitting.iter().zip(decide(&fitting)) {
@@ -109,11 +114,11 @@ fn residues_follow_the_usual_conventions() {
 
 #[test]
 fn the_search_by_form_finds_the_least_factor() {
-    let search = |n: &BigUint| by_form::search(&Form::of(n).unwrap(), &Control::default()).unwrap();
+    let search = |n: &BigUint| by_form::search(&form_of(n), &Control::default()).unwrap();
     assert_eq!([83, 113, 127].map(|p| search(&number(1, p, false))), [Some(167), Some(3391), None]);
     assert_eq!(search(&number(1, 4096, true)), Some(114_689));
     for n in (9000..9100).flat_map(|n| [number(1001, n, true), number(1001, n, false)]) {
-        let depth = crate::tuning::form_search_depth(Form::of(&n).unwrap().n);
+        let depth = crate::tuning::form_search_depth(form_of(&n).n);
         assert_eq!(search(&n), (3..=depth).step_by(2).find(|&d| &n % d == BigUint::ZERO));
     }
 }
@@ -176,8 +181,8 @@ impl Ring for Faulty<'_> {
 /// The evidence, and the number of warnings.
 fn with_faults(n: &BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) -> (Evidence, u32) {
     thread_local!(static WARNINGS: Cell<u32> = const { Cell::new(0) });
-    let form = Form::of(n).unwrap();
-    let job = FormTest::new(n.clone(), form.clone(), best_method(&form)).ok().unwrap();
+    let form = form_of(n);
+    let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
     let control = Control::default().with_warnings(|_| WARNINGS.set(WARNINGS.get() + 1));
     let ring = Faulty { modulus: n, squarings: Cell::new(0), faults, spoil };
     (FormTest::run(&ring, &[&job], &control).unwrap().swap_remove(0), WARNINGS.take())
@@ -211,6 +216,10 @@ fn a_first_term_from_a_wrong_checkpoint_is_repaired() {
     let control = &Control::default().with_checkpoints(Some(Arc::new(checkpoints)));
     let ring = &Faulty { modulus: &n, squarings: Cell::new(0), faults: 0..0, spoil: BigUint::clone };
     let first_term = |control: &Control| Ok(BigUint::from(if control.checkpoints().is_some() { 7u32 } else { 5 }));
-    let last = error_checks::last_term(&Recurrence { ring, two: None, last: 2, control }, &n, first_term);
+    let last = error_checks::last_term(
+        &Recurrence { ring, two: None, last: 2, control },
+        &Candidate::new(n.clone()),
+        first_term,
+    );
     assert_eq!(last, Ok(Some(625u32.into())));
 }

@@ -10,8 +10,8 @@ mod tests;
 use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::division::remainder;
-use crate::arith::integer::form::Form;
 use crate::arith::integer::product::multiply;
+use crate::candidate::Candidate;
 use crate::tuning;
 use num_bigint::BigUint;
 use padded::Padded;
@@ -26,8 +26,8 @@ pub struct TransformRing<'a> {
 }
 
 /// What a product modulo this number costs, in convolutions of its own length.
-pub fn convolutions_per_product(modulus: &BigUint) -> f64 {
-    match Form::of(modulus).map(|form| form.k.bits()) {
+pub fn convolutions_per_product(modulus: &Candidate) -> f64 {
+    match modulus.base_two_form().map(|form| form.k.bits()) {
         Some(..=tuning::MOST_WEIGHTED_K_BITS) => 1.0,
         Some(..=128) => 2.5,
         _ => 5.0,
@@ -36,8 +36,8 @@ pub fn convolutions_per_product(modulus: &BigUint) -> f64 {
 
 impl<'a> TransformRing<'a> {
     /// The modulus must have at least 1000 bits.
-    pub fn new(backend: Backend, modulus: &'a BigUint) -> Self {
-        let scheme: Box<dyn Scheme> = match Form::of(modulus) {
+    pub fn new(backend: Backend, modulus: &'a Candidate) -> Self {
+        let scheme: Box<dyn Scheme> = match modulus.base_two_form() {
             Some(form) if form.k.bits() <= tuning::MOST_WEIGHTED_K_BITS => {
                 Box::new(Weighted::new(backend, modulus, &form))
             }

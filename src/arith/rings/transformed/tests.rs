@@ -5,6 +5,7 @@ use crate::arith::integer::product::multiply;
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::Ring;
 use crate::arith::rings::tests::check;
+use crate::candidate::Candidate;
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -25,7 +26,8 @@ fn edges<T: PartialEq>(sizes: Range<u64>, shape: impl Fn(u64) -> T) -> Vec<u64> 
 
 /// Random operands must pass the rounding check, or the slow way round could hide any fault.
 fn agrees(backend: Backend, n: &BigUint, random: &mut Random) {
-    let ring = TransformRing::new(backend, n);
+    let modulus = Candidate::new(n.clone());
+    let ring = TransformRing::new(backend, &modulus);
     let (a, b) = (random.below(n), random.below(n));
     let (mut x, y) = (ring.element(|_| a.clone()), ring.element(|_| b.clone()));
     for (other, factor) in [(Some(&y[..]), 1.0), (None, 2.0)] {
@@ -75,7 +77,8 @@ fn a_product_that_rounds_badly_is_redone() {
     let weighted_edge = edges(60_000..60_001, |n| weighted::length_for(1, n))[1];
     let padded_edge = edges(60_000..60_001, padded::shape_for)[1];
     for n in [(BigUint::ONE << weighted_edge) - 1u32, Random::for_test(25).odd(padded_edge)] {
-        let ring = TransformRing::new(Backend::detect(), &n);
+        let modulus = Candidate::new(n.clone());
+        let ring = TransformRing::new(Backend::detect(), &modulus);
         let mut x = ring.zero();
         let (length, largest) = (x.len(), (4 << (n.bits() as usize / x.len())) - 1);
         x[..length - 2].fill(f64::from(largest));

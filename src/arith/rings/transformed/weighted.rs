@@ -7,10 +7,10 @@
 
 use super::scheme::{Scheme, add_multiple};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::form::Form;
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::{Natural, residue};
 use crate::arith::transform::{self, Convolution, Layout, Spectrum, Wrap};
+use crate::candidate::BaseTwoForm;
 use crate::tuning;
 use num_bigint::BigUint;
 
@@ -38,7 +38,7 @@ pub fn length_for(k: u64, n: u64) -> usize {
 }
 
 impl<'a> Weighted<'a> {
-    pub fn new(backend: Backend, modulus: &'a BigUint, form: &Form) -> Self {
+    pub fn new(backend: Backend, modulus: &'a BigUint, form: &BaseTwoForm) -> Self {
         let (k, n, plus) = (low_word(&form.k), form.n, form.plus);
         let length = length_for(k, n) as u64;
         let place = |digit: u64| (digit * n).div_ceil(length);

@@ -1,0 +1,138 @@
+//! A number under test, with what is known of its form.
+
+use num_bigint::BigUint;
+use std::borrow::Cow;
+use std::fmt::Debug;
+
+/// k * 2^n + 1 or k * 2^n - 1, with k odd and below 2^n. The value alone shows it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct BaseTwoForm {
+    pub k: BigUint,
+    pub n: u64,
+    pub plus: bool,
+}
+
+impl BaseTwoForm {
+    fn of(number: &BigUint) -> Option<Self> {
+        if !number.bit(0) || number.bits() < 3 {
+            return None;
+        }
+        let plus = !number.bit(1);
+        let n = if plus { (1..).find(|&index| number.bit(index))? } else { number.trailing_ones() };
+        // k is odd, so taking 1 from k * 2^n changes its length only if k is 1.
+        (number.bits() <= 2 * n).then(|| Self { k: (number >> n) + u32::from(!plus), n, plus })
+    }
+
+    pub fn is_mersenne(&self) -> bool {
+        !self.plus && self.k == BigUint::ONE
+    }
+
+    pub fn is_fermat(&self) -> bool {
+        self.plus && self.k == BigUint::ONE && self.n.is_power_of_two()
+    }
+}
+
+/// A number may have both: 12^100 + 1 is written in base 12, and is 3^100 * 2^200 + 1.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Forms {
+    base_two: Option<BaseTwoForm>,
+}
+
+/// An integer type, and the room that a candidate of that type has for forms.
+pub trait HasForms: Sized {
+    type Forms: Debug + Clone + PartialEq + Send + Sync;
+
+    fn find_forms(&self) -> Self::Forms;
+    fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>>;
+    fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate>;
+}
+
+/// A form makes no test of one word quicker, so a word keeps none and costs nothing more.
+impl HasForms for u64 {
+    type Forms = ();
+
+    #[inline(always)]
+    fn find_forms(&self) {}
+
+    fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
+        BaseTwoForm::of(&BigUint::from(*self)).map(Cow::Owned)
+    }
+
+    fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate> {
+        Cow::Owned(Candidate::new(candidate.value.into()))
+    }
+}
+
+impl HasForms for BigUint {
+    /// Most numbers have none.
+    type Forms = Option<Box<Forms>>;
+
+    fn find_forms(&self) -> Self::Forms {
+        BaseTwoForm::of(self).map(|form| Box::new(Forms { base_two: Some(form) }))
+    }
+
+    fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>> {
+        forms.as_ref()?.base_two.as_ref().map(Cow::Borrowed)
+    }
+
+    fn to_big_candidate(candidate: &Candidate) -> Cow<'_, Candidate> {
+        Cow::Borrowed(candidate)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Candidate<N: HasForms = BigUint> {
+    value: N,
+    forms: N::Forms,
+}
+
+const _: () = assert!(size_of::<Candidate<u64>>() == size_of::<u64>());
+
+impl<N: HasForms> Candidate<N> {
+    #[inline(always)]
+    pub fn new(value: N) -> Self {
+        Self { forms: value.find_forms(), value }
+    }
+
+    #[inline(always)]
+    pub fn value(&self) -> &N {
+        &self.value
+    }
+
+    pub fn to_big_candidate(&self) -> Cow<'_, Candidate> {
+        N::to_big_candidate(self)
+    }
+
+    /// Only odd numbers above 3 have one.
+    pub fn base_two_form(&self) -> Option<Cow<'_, BaseTwoForm>> {
+        self.value.base_two_form(&self.forms)
+    }
+}
+
+impl<N: HasForms> std::ops::Deref for Candidate<N> {
+    type Target = N;
+
+    #[inline(always)]
+    fn deref(&self) -> &N {
+        &self.value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exactly_the_numbers_with_small_odd_k_have_a_form() {
+        for number in (5..5000u64).step_by(2) {
+            let of_sign = |plus: bool| {
+                let even = if plus { number - 1 } else { number + 1 };
+                let (k, n): (u64, u64) = (even >> even.trailing_zeros(), even.trailing_zeros().into());
+                (k < 1u64 << n).then(|| BaseTwoForm { k: k.into(), n, plus })
+            };
+            let expected = of_sign(true).or(of_sign(false));
+            assert_eq!(Candidate::new(number).base_two_form().as_deref(), expected.as_ref());
+            assert_eq!(Candidate::new(BigUint::from(number)).base_two_form().as_deref(), expected.as_ref());
+        }
+    }
+}
