@@ -1,5 +1,6 @@
 //! A run of candidates from one source, still as text.
 
+use super::expression::Expression;
 use std::ops::Range;
 
 /// Enough to fill the lanes after each stage, and little enough to stay in the cache.
@@ -11,6 +12,8 @@ pub enum Kind {
     /// Known to be ASCII digits only.
     Digits,
     Expression,
+    /// A member of a family, whose tree has this index. Its text is only for printing.
+    Parsed(u16),
     /// An expression to test only if the one before it passes. It counts as part of that candidate.
     Follower,
     /// Refused by the reader, for the cause with this index.
@@ -38,6 +41,7 @@ pub struct Chunk {
     origin: Option<String>,
     text: String,
     causes: Vec<String>,
+    trees: Vec<Expression>,
     pub items: Vec<Item>,
     pub messages: Vec<Message>,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
@@ -88,6 +92,16 @@ impl Chunk {
         let start = self.text.len() as u32;
         self.text.push_str(text);
         self.items.push(Item { span: start..self.text.len() as u32, line, kind });
+    }
+
+    pub fn push_parsed(&mut self, tree: Expression, text: &str, line: u64) {
+        let index = self.trees.len().try_into().expect("a chunk is full long before");
+        self.trees.push(tree);
+        self.push_as(Kind::Parsed(index), text, line);
+    }
+
+    pub fn tree(&self, index: u16) -> &Expression {
+        &self.trees[usize::from(index)]
     }
 
     pub fn push_invalid(&mut self, text: &str, line: u64, cause: &str) {

@@ -1,7 +1,7 @@
 //! The value of a candidate.
 
 use super::chunk::{Chunk, Item, Kind};
-use super::expression::{self, Cause, MAX_BITS};
+use super::expression::{self, Cause, Expression, MAX_BITS};
 use crate::arith::integer::decimal;
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
@@ -17,8 +17,8 @@ pub enum Number {
 }
 
 impl Number {
-    pub fn evaluate(text: &str) -> Result<Self, Cause> {
-        Ok(match expression::evaluate(text)?.into_parts() {
+    fn of(expression: &Expression) -> Result<Self, Cause> {
+        Ok(match expression.value()?.into_parts() {
             (Sign::Minus, magnitude) => Self::Negative(magnitude.into()),
             (_, value) => Self::natural(value),
         })
@@ -52,7 +52,8 @@ impl Chunk {
         match item.kind {
             Kind::Digits if text.len() as u64 <= MAX_BITS / 4 => Ok(Number::natural(decimal::parse(text.as_bytes()))),
             Kind::Invalid(cause) => Err(self.cause(cause).into()),
-            _ => Number::evaluate(text),
+            Kind::Parsed(index) => Number::of(self.tree(index)),
+            _ => Number::of(&expression::parse(text)?),
         }
     }
 }

@@ -4,6 +4,12 @@
 pub const MAX_BITS: u64 = if cfg!(fuzzing) { 1 << 18 } else { 1 << 28 };
 
 pub const MAX_DEPTH: usize = 256;
+/// This bounds the memory of the tree.
+pub const MAX_OPERANDS: usize = 1 << 20;
 
 /// Why a text is no number, in words for the user.
 pub type Cause = String;
+
+pub fn too_large() -> Cause {
+    "too large: a number, or any step of an expression, may have 2^28 bits".into()
+}

@@ -1,12 +1,15 @@
 //! One written number: its base, digit groups, decimal mark and exponent.
 
 use super::characters::always_groups;
-use super::limits::Cause;
-use super::value::{Calculator, Value};
+use super::limits::{Cause, MAX_BITS, too_large};
+use super::tree::Expression;
+use crate::arith::integer::decimal;
 use num_bigint::{BigInt, BigUint};
 
 /// More decimals than this before an exponent look like a printed float, not like typing.
 const MOST_TYPED_DECIMALS: usize = 3;
+/// Longer literals wait for the second pass.
+const MOST_EAGER_DIGITS: usize = 1000;
 const EXACT_FLOAT_DIGITS: u64 = 15;
 
 pub fn leading_word(text: &str) -> &str {
@@ -19,26 +22,23 @@ pub fn not_a_number(word: &str) -> Cause {
 }
 
 /// Reads the literal at the start of `rest`, which begins with a digit, and moves past it.
-pub fn read(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, Cause> {
+pub fn read(rest: &mut &str) -> Result<Expression, Cause> {
     let word = leading_word(rest);
     let radix = match word.as_bytes() {
         [b'0', b'x' | b'X', ..] => 16,
         [b'0', b'o' | b'O', ..] => 8,
         [b'0', b'b' | b'B', ..] => 2,
-        _ => return read_decimal(rest, calculator),
+        _ => return read_decimal(rest),
     };
     *rest = &rest[word.len()..];
     let digits = word[2..].trim_start_matches('_');
     if digits.is_empty() || !digits.chars().all(|character| character == '_' || character.is_digit(radix)) {
         return Err(format!("`{}` must be followed by digits of base {radix}", &word[..2]));
     }
-    let significant = digits.trim_start_matches(['0', '_']).bytes().filter(|&byte| byte != b'_').count();
-    calculator.compute(significant.saturating_sub(1) as f64 * f64::from(radix.ilog2()), || {
-        BigUint::parse_bytes(digits.as_bytes(), radix).expect("the digits were checked").into()
-    })
+    digits_value(digits, radix)
 }
 
-fn read_decimal(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, Cause> {
+fn read_decimal(rest: &mut &str) -> Result<Expression, Cause> {
     let word = leading_word(rest);
     let (body, after) = rest.split_at(body_length(rest));
     let (exponent, after) = read_exponent(after)?;
@@ -52,7 +52,7 @@ fn read_decimal(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, C
     check_groups(whole)?;
     let (typed_decimals, decimals) = (decimals.len() as u64, decimals.trim_end_matches('0'));
     let Some(Exponent { value: exponent, is_capital, has_sign }) = exponent else {
-        return if decimals.is_empty() { digits_value(whole, calculator) } else { Err(not_whole(body)) };
+        return if decimals.is_empty() { digits_value(whole, 10) } else { Err(not_whole(body)) };
     };
     let looks_printed = has_sign || decimals.len() > MOST_TYPED_DECIMALS || (is_capital && !decimals.is_empty());
     let shows_every_digit = typed_decimals >= exponent && whole.len() as u64 + exponent <= EXACT_FLOAT_DIGITS;
@@ -60,9 +60,8 @@ fn read_decimal(rest: &mut &str, calculator: &mut Calculator) -> Result<Value, C
         return Err(ROUNDED.into());
     }
     let zeros = exponent.checked_sub(decimals.len() as u64).ok_or_else(|| not_whole(body))?;
-    let mantissa = digits_value(&format!("{whole}{decimals}"), calculator)?;
-    let scale = calculator.power(Value::Exact(10.into()), Value::Exact(zeros.into()))?;
-    calculator.multiply(mantissa, scale)
+    let mantissa = digits_value(&format!("{whole}{decimals}"), 10)?;
+    Ok(mantissa.times(Expression::integer(10).to_the(Expression::integer(zeros))))
 }
 
 const ROUNDED: &str =
@@ -144,12 +143,31 @@ fn check_groups(whole: &str) -> Result<(), Cause> {
     Err("not one number: digit groups have three digits each".into())
 }
 
-fn digits_value(grouped: &str, calculator: &mut Calculator) -> Result<Value, Cause> {
-    let significant = grouped.trim_start_matches(|character| !matches!(character, '1'..='9')).as_bytes();
-    let digits = || significant.iter().copied().filter(u8::is_ascii_digit);
-    let count = digits().count();
-    calculator.compute(count.saturating_sub(1) as f64 * std::f64::consts::LOG2_10, || {
-        let parse = crate::arith::integer::decimal::parse;
-        BigInt::from(if count == significant.len() { parse(significant) } else { parse(&digits().collect::<Vec<_>>()) })
+/// The marks between the digits are dropped.
+fn digits_value(grouped: &str, radix: u32) -> Result<Expression, Cause> {
+    let is_digit = |character: &char| character.is_digit(radix);
+    let significant = grouped.trim_start_matches(|character| character == '0' || !is_digit(&character));
+    let count = significant.chars().filter(is_digit).count();
+    if log2_of_digits(count, radix) > MAX_BITS as f64 {
+        return Err(too_large());
+    }
+    let mut digits = String::with_capacity(count);
+    digits.extend(significant.chars().filter(is_digit));
+    Ok(match count {
+        ..=MOST_EAGER_DIGITS => Expression::Integer(value_of_digits(&digits, radix)),
+        _ => Expression::Digits { digits, radix },
     })
+}
+
+/// Close to the size of a number with so many significant digits, and not above it.
+pub fn log2_of_digits(count: usize, radix: u32) -> f64 {
+    count.saturating_sub(1) as f64 * f64::from(radix).log2()
+}
+
+/// For digits that have been checked. None at all make 0.
+pub fn value_of_digits(digits: &str, radix: u32) -> BigInt {
+    match radix {
+        10 => decimal::parse(digits.as_bytes()).into(),
+        _ => BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default().into(),
+    }
 }

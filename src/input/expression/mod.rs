@@ -1,13 +1,14 @@
 //! Numbers and expressions as people type them.
 //!
-//! A first pass works exactly on small values and only estimates large ones. It finds syntax
-//! errors and oversized results before any memory is taken, and is usually the only pass.
+//! A text is parsed to a tree. A first pass over that works exactly on small values and only
+//! estimates large ones. It finds oversized results before any memory is taken, and is usually the only pass.
 
 mod characters;
 mod limits;
 mod literal;
 mod parser;
 mod sequences;
+mod tree;
 mod value;
 
 #[cfg(test)]
@@ -15,24 +16,39 @@ mod tests;
 
 pub use characters::{always_groups, is_blank, is_operator, is_sign};
 pub use limits::{Cause, MAX_BITS};
+pub use tree::Expression;
 
 use num_bigint::BigInt;
 use value::{Calculator, Value};
 
-const FIRST_PASS_BITS: u64 = 1 << 16;
+pub fn parse(text: &str) -> Result<Expression, Cause> {
+    parser::parse(text, false)
+}
+
+/// As [`parse`], with the variables `$a` to `$z`.
+pub fn parse_template(text: &str) -> Result<Expression, Cause> {
+    parser::parse(text, true)
+}
 
 pub fn evaluate(text: &str) -> Result<BigInt, Cause> {
-    for exact_bits in [FIRST_PASS_BITS, u64::MAX] {
-        if let Value::Exact(value) = parser::parse(text, Calculator::new(exact_bits))? {
-            return Ok(value);
-        }
-    }
-    unreachable!("the second pass estimates nothing")
+    parse(text)?.value()
 }
 
 /// Whether the text reads as a number, judged without heavy arithmetic.
 pub fn is_number(text: &str) -> bool {
-    parser::parse(text, Calculator::new(FIRST_PASS_BITS)).is_ok()
+    parse(text).and_then(|expression| expression.value_if_small()).is_ok()
+}
+
+impl Expression {
+    pub fn value(&self) -> Result<BigInt, Cause> {
+        if let Some(value) = self.value_if_small()? {
+            return Ok(value);
+        }
+        let Value::Exact(value) = Calculator::new(u64::MAX).evaluate(self)? else {
+            unreachable!("the second pass estimates nothing")
+        };
+        Ok(value)
+    }
 }
 
 pub fn is_function(name: &str) -> bool {

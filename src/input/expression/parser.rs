@@ -5,24 +5,27 @@
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | postfix [("^" | "**") signed]
 //! postfix = atom {"!" | "!!" | "#"}
-//! atom    = literal | "(" sum ")" | name "(" sum ")" | "M" digits
+//! atom    = literal | "(" sum ")" | name "(" sum ")" | "M" digits | "$" letter
 //! ```
 
 use super::characters::{is_blank, plain};
-use super::limits::{Cause, MAX_DEPTH};
+use super::limits::{Cause, MAX_DEPTH, MAX_OPERANDS};
 use super::literal;
 use super::sequences::Sequence;
-use super::value::{Calculator, Value};
+use super::tree::{Expression, Operation};
 use crate::runtime::text::excerpt;
 
 struct Parser<'a> {
     rest: &'a str,
     depth: usize,
-    calculator: Calculator,
+    operands: usize,
+    /// Postfix operators that follow another, which deepen the tree without nesting the parser.
+    chained_operators: usize,
+    allows_variables: bool,
 }
 
-pub fn parse(text: &str, calculator: Calculator) -> Result<Value, Cause> {
-    let mut parser = Parser { rest: text, depth: 0, calculator };
+pub fn parse(text: &str, allows_variables: bool) -> Result<Expression, Cause> {
+    let mut parser = Parser { rest: text, depth: 0, operands: 0, chained_operators: 0, allows_variables };
     if parser.peek().is_none() {
         return Err("there is no number".into());
     }
@@ -31,6 +34,10 @@ pub fn parse(text: &str, calculator: Calculator) -> Result<Value, Cause> {
         None => Ok(value),
         Some(_) => Err(parser.unexpected()),
     }
+}
+
+fn too_deep() -> Cause {
+    format!("brackets and operators nest more than {MAX_DEPTH} deep")
 }
 
 impl Parser<'_> {
@@ -59,9 +66,9 @@ impl Parser<'_> {
         }
     }
 
-    fn nested(&mut self, parse: fn(&mut Self) -> Result<Value, Cause>) -> Result<Value, Cause> {
+    fn nested(&mut self, parse: fn(&mut Self) -> Result<Expression, Cause>) -> Result<Expression, Cause> {
         if self.depth == MAX_DEPTH {
-            return Err(format!("brackets and operators nest more than {MAX_DEPTH} deep"));
+            return Err(too_deep());
         }
         self.depth += 1;
         let value = parse(self);
@@ -69,36 +76,33 @@ impl Parser<'_> {
         value
     }
 
-    fn sum(&mut self) -> Result<Value, Cause> {
-        let mut value = self.product()?;
+    fn sum(&mut self) -> Result<Expression, Cause> {
+        let mut terms = vec![self.product()?];
         loop {
-            let term = if self.take('+') {
-                self.product()?
+            if self.take('+') {
+                terms.push(self.product()?);
             } else if self.take('-') {
-                self.product()?.negated()
+                terms.push(self.product()?.negated());
             } else {
-                return Ok(value);
-            };
-            value = self.calculator.add(value, term)?;
+                return Ok(if terms.len() == 1 { terms.remove(0) } else { Expression::Sum(terms) });
+            }
         }
     }
 
-    fn product(&mut self) -> Result<Value, Cause> {
-        let mut value = self.signed()?;
+    fn product(&mut self) -> Result<Expression, Cause> {
+        let mut factors = vec![(Operation::Multiply, self.signed()?)];
         loop {
-            let operation = if self.take('*') {
-                Calculator::multiply
+            if self.take('*') {
+                factors.push((Operation::Multiply, self.signed()?));
             } else if self.take('/') {
-                Calculator::divide
+                factors.push((Operation::Divide, self.signed()?));
             } else {
-                return Ok(value);
-            };
-            let operand = self.signed()?;
-            value = operation(&mut self.calculator, value, operand)?;
+                return Ok(if factors.len() == 1 { factors.remove(0).1 } else { Expression::Product(factors) });
+            }
         }
     }
 
-    fn signed(&mut self) -> Result<Value, Cause> {
+    fn signed(&mut self) -> Result<Expression, Cause> {
         if self.take('+') {
             return self.nested(Self::signed);
         }
@@ -110,10 +114,10 @@ impl Parser<'_> {
             return Ok(base);
         }
         let exponent = self.nested(Self::signed)?;
-        self.calculator.power(base, exponent)
+        Ok(base.to_the(exponent))
     }
 
-    fn postfix(&mut self) -> Result<Value, Cause> {
+    fn postfix(&mut self) -> Result<Expression, Cause> {
         let mut value = self.atom()?;
         loop {
             let sequence = if self.take_word("!!!") {
@@ -127,20 +131,35 @@ impl Parser<'_> {
             } else {
                 return Ok(value);
             };
-            value = self.calculator.term(sequence, value)?;
+            self.chained_operators += usize::from(matches!(value, Expression::Term { .. }));
+            if self.chained_operators > MAX_DEPTH {
+                return Err(too_deep());
+            }
+            value = Expression::Term { sequence, index: value.into() };
         }
     }
 
-    fn atom(&mut self) -> Result<Value, Cause> {
+    fn atom(&mut self) -> Result<Expression, Cause> {
+        self.operands += 1;
+        if self.operands > MAX_OPERANDS {
+            return Err("too long: an expression may have 2^20 operands".into());
+        }
         match self.peek() {
+            Some('$') if self.allows_variables => self.variable(),
             Some('(') => self.bracketed(),
-            Some('0'..='9') => literal::read(&mut self.rest, &mut self.calculator),
+            Some('0'..='9') => literal::read(&mut self.rest),
             Some(letter) if letter.is_ascii_alphabetic() => self.named(),
             _ => Err(self.unexpected()),
         }
     }
 
-    fn bracketed(&mut self) -> Result<Value, Cause> {
+    fn variable(&mut self) -> Result<Expression, Cause> {
+        let &[b'$', letter @ b'a'..=b'z', ..] = self.rest.as_bytes() else { return Err(self.unexpected()) };
+        self.rest = &self.rest[2..];
+        Ok(Expression::Variable(usize::from(letter - b'a')))
+    }
+
+    fn bracketed(&mut self) -> Result<Expression, Cause> {
         self.take('(');
         let value = self.nested(Self::sum)?;
         match self.take(')') {
@@ -150,14 +169,14 @@ impl Parser<'_> {
         }
     }
 
-    fn named(&mut self) -> Result<Value, Cause> {
+    fn named(&mut self) -> Result<Expression, Cause> {
         let word = literal::leading_word(self.rest);
         let name = word.trim_end_matches(|character: char| character.is_ascii_digit());
         self.rest = &self.rest[name.len()..];
         let indexed = name.len() < word.len();
         let called = !indexed && self.peek() == Some('(');
         let (sequence, index) = match (name, Sequence::named(name)) {
-            ("M", _) if indexed => (Sequence::Mersenne, literal::read(&mut self.rest, &mut self.calculator)?),
+            ("M", _) if indexed => (Sequence::Mersenne, literal::read(&mut self.rest)?),
             ("F", _) if indexed || called => {
                 return Err("`F` may mean Fermat or Fibonacci; write fermat(n) or fib(n)".into());
             }
@@ -167,6 +186,6 @@ impl Parser<'_> {
             }
             _ => return Err(literal::not_a_number(word)),
         };
-        self.calculator.term(sequence, index)
+        Ok(Expression::Term { sequence, index: index.into() })
     }
 }

@@ -7,7 +7,7 @@ use std::f64::consts::{LOG2_10, LOG2_E};
 
 const LOG2_GOLDEN_RATIO: f64 = 0.694_241_913_630_617;
 
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Sequence {
     Factorial,
     DoubleFactorial,

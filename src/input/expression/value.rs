@@ -1,7 +1,9 @@
 //! Arithmetic within the limits: every result's size is estimated before it is computed.
 
-use super::limits::{Cause, MAX_BITS};
+use super::limits::{Cause, MAX_BITS, too_large};
+use super::literal::{log2_of_digits, value_of_digits};
 use super::sequences::Sequence;
+use super::tree::{Expression, Operation};
 use crate::arith::integer::{division, product, roots};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
@@ -10,6 +12,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 /// The sizes of all steps of one expression together. This bounds its time and its memory.
 const MAX_TOTAL_BITS: u64 = 8 * MAX_BITS;
 
+const FIRST_PASS_BITS: u64 = 1 << 16;
+
 pub enum Value {
     Exact(BigInt),
     /// About 2 to this power in size, or NaN where terms may have cancelled.
@@ -17,7 +21,7 @@ pub enum Value {
 }
 
 impl Value {
-    pub fn negated(self) -> Self {
+    fn negated(self) -> Self {
         match self {
             Self::Exact(value) => Self::Exact(-value),
             estimate => estimate,
@@ -46,13 +50,57 @@ pub struct Calculator {
     spent_bits: u64,
 }
 
-fn too_large() -> Cause {
-    "too large: a number, or any step of an expression, may have 2^28 bits".into()
+impl Expression {
+    /// The value, or `None` if some step is large. It takes little time and memory either way.
+    pub fn value_if_small(&self) -> Result<Option<BigInt>, Cause> {
+        Ok(match Calculator::new(FIRST_PASS_BITS).evaluate(self)? {
+            Value::Exact(value) => Some(value),
+            Value::Estimate(_) => None,
+        })
+    }
 }
 
 impl Calculator {
     pub fn new(exact_bits: u64) -> Self {
         Self { exact_bits, spent_bits: 0 }
+    }
+
+    pub fn evaluate(&mut self, expression: &Expression) -> Result<Value, Cause> {
+        match expression {
+            Expression::Integer(value) => Ok(Value::Exact(value.clone())),
+            Expression::Digits { digits, radix } => {
+                self.compute(log2_of_digits(digits.len(), *radix), || value_of_digits(digits, *radix))
+            }
+            Expression::Variable(_) => Err("a variable has no value".into()),
+            Expression::Negative(inner) => Ok(self.evaluate(inner)?.negated()),
+            Expression::Sum(terms) => {
+                let mut sum = self.evaluate(&terms[0])?;
+                for term in &terms[1..] {
+                    let term = self.evaluate(term)?;
+                    sum = self.add(sum, term)?;
+                }
+                Ok(sum)
+            }
+            Expression::Product(factors) => {
+                let mut product = self.evaluate(&factors[0].1)?;
+                for (operation, factor) in &factors[1..] {
+                    let factor = self.evaluate(factor)?;
+                    product = match operation {
+                        Operation::Multiply => self.multiply(product, factor)?,
+                        Operation::Divide => self.divide(product, factor)?,
+                    };
+                }
+                Ok(product)
+            }
+            Expression::Power { base, exponent } => {
+                let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
+                self.power(base, exponent)
+            }
+            Expression::Term { sequence, index } => {
+                let index = self.evaluate(index)?;
+                self.term(*sequence, index)
+            }
+        }
     }
 
     /// Accounts for a result of about 2^`log2`, without computing it.
@@ -68,7 +116,7 @@ impl Calculator {
     }
 
     /// `log2` may fall a little short of the result's size, but must not exceed it.
-    pub fn compute(&mut self, log2: f64, exact: impl FnOnce() -> BigInt) -> Result<Value, Cause> {
+    fn compute(&mut self, log2: f64, exact: impl FnOnce() -> BigInt) -> Result<Value, Cause> {
         let estimate = self.estimate(log2)?;
         if log2 > self.exact_bits as f64 {
             return Ok(estimate);
@@ -76,7 +124,7 @@ impl Calculator {
         Some(exact()).filter(|value| value.bits() <= MAX_BITS).map(Value::Exact).ok_or_else(too_large)
     }
 
-    pub fn add(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+    fn add(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let (larger, gap) = (a.log2().max(b.log2()), (a.log2() - b.log2()).abs());
         match (a, b) {
             (Value::Exact(a), Value::Exact(b)) => {
@@ -87,7 +135,7 @@ impl Calculator {
         }
     }
 
-    pub fn multiply(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+    fn multiply(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() + b.log2();
         let (Value::Exact(a), Value::Exact(b)) = (a, b) else { return self.estimate(log2) };
         self.compute(log2, || {
@@ -95,7 +143,7 @@ impl Calculator {
         })
     }
 
-    pub fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
+    fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() - b.log2();
         match (a, b) {
             (_, Value::Exact(b)) if b.is_zero() => Err("division by zero".into()),
@@ -109,7 +157,7 @@ impl Calculator {
         }
     }
 
-    pub fn power(&mut self, base: Value, exponent: Value) -> Result<Value, Cause> {
+    fn power(&mut self, base: Value, exponent: Value) -> Result<Value, Cause> {
         let log2 = base.log2() * exponent.count("exponent")?;
         let (Value::Exact(base), Value::Exact(exponent)) = (base, exponent) else { return self.estimate(log2) };
         let sign = if base.is_negative() && exponent.is_odd() { Sign::Minus } else { Sign::Plus };
@@ -118,7 +166,7 @@ impl Calculator {
         self.compute(log2, || BigInt::from_biguint(sign, product::pow(base.magnitude(), exponent)))
     }
 
-    pub fn term(&mut self, sequence: Sequence, index: Value) -> Result<Value, Cause> {
+    fn term(&mut self, sequence: Sequence, index: Value) -> Result<Value, Cause> {
         let log2 = sequence.log2_of_term(index.count("argument")?);
         let Value::Exact(index) = index else { return self.estimate(log2) };
         let index = index.to_u64().ok_or_else(too_large)?;

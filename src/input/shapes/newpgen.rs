@@ -3,6 +3,7 @@
 use super::fields::{content, fields, is_digits};
 use super::shape::{NextShape, Refusal, Shape};
 use crate::input::chunk::Chunk;
+use crate::input::expression::{self, Expression};
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
 
@@ -24,6 +25,8 @@ const KINDS: [(&str, u32, &[Form]); 5] = [
 #[derive(Default)]
 pub struct NewPGen {
     forms: &'static [Form],
+    /// For each form, with k as `$a` and the exponent as `$b`.
+    templates: Vec<Expression>,
     /// `None` for k * n#.
     base: Option<u64>,
 }
@@ -37,6 +40,13 @@ pub fn is_header(text: &str) -> bool {
                 && rest.iter().all(|field| is_digits(field))
         }
         _ => false,
+    }
+}
+
+fn written(k: &str, base: Option<u64>, n: &str, last_term: &str) -> String {
+    match base {
+        Some(base) => format!("{k}*{base}^{n}{last_term}"),
+        None => format!("{k}*{n}#{last_term}"),
     }
 }
 
@@ -59,7 +69,9 @@ impl NewPGen {
             return Err(format!("NewPGen chains of length {} are not supported", excerpt(chain)));
         }
         let base = base.parse().map_err(|_| "the NewPGen base is too large")?;
-        Ok(Self { forms, base: (mask & PRIMORIAL == 0).then_some(base) })
+        let base = (mask & PRIMORIAL == 0).then_some(base);
+        let templates = forms.iter().map(|form| expression::parse_template(&written("$a", base, "$b", form.1)));
+        Ok(Self { forms, templates: templates.collect::<Result<_, _>>()?, base })
     }
 }
 
@@ -82,9 +94,14 @@ impl Shape for NewPGen {
             chunk.push_invalid(text, line.number, "a NewPGen row is `k n`, with n below 2^32");
             return Ok(None);
         };
-        for (step, last_term) in self.forms {
-            let power = self.base.map_or_else(|| format!("{n}#"), |base| format!("{base}^{}", n + step));
-            chunk.push(&format!("{k}*{power}{last_term}"), line.number);
+        for ((step, last_term), template) in self.forms.iter().zip(&self.templates) {
+            let text = written(k, self.base, &(n + step).to_string(), last_term);
+            match expression::parse(k) {
+                Ok(k) => {
+                    chunk.push_parsed(template.with_values(&[k, Expression::integer(n + step)]), &text, line.number)
+                }
+                Err(cause) => chunk.push_invalid(&text, line.number, &cause),
+            }
         }
         Ok(None)
     }

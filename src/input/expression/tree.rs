@@ -1,0 +1,68 @@
+//! A parsed expression.
+
+use super::sequences::Sequence;
+use num_bigint::BigInt;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expression {
+    Integer(BigInt),
+    /// A long literal, which is converted only when its value is needed.
+    Digits {
+        digits: String,
+        radix: u32,
+    },
+    /// `$a` has the index 0.
+    Variable(usize),
+    Negative(Box<Self>),
+    Sum(Vec<Self>),
+    /// Worked from the left. The first operation is `Multiply`.
+    Product(Vec<(Operation, Self)>),
+    Power {
+        base: Box<Self>,
+        exponent: Box<Self>,
+    },
+    Term {
+        sequence: Sequence,
+        index: Box<Self>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Operation {
+    Multiply,
+    Divide,
+}
+
+impl Expression {
+    pub fn integer(value: impl Into<BigInt>) -> Self {
+        Self::Integer(value.into())
+    }
+
+    pub fn negated(self) -> Self {
+        Self::Negative(self.into())
+    }
+
+    pub fn times(self, factor: Self) -> Self {
+        Self::Product(vec![(Operation::Multiply, self), (Operation::Multiply, factor)])
+    }
+
+    pub fn to_the(self, exponent: Self) -> Self {
+        Self::Power { base: self.into(), exponent: exponent.into() }
+    }
+
+    /// Puts a value in the place of each variable that has one.
+    pub fn with_values(&self, values: &[Self]) -> Self {
+        let fill = |part: &Self| part.with_values(values);
+        match self {
+            Self::Variable(index) => values.get(*index).unwrap_or(self).clone(),
+            Self::Integer(_) | Self::Digits { .. } => self.clone(),
+            Self::Negative(inner) => fill(inner).negated(),
+            Self::Sum(terms) => Self::Sum(terms.iter().map(fill).collect()),
+            Self::Product(factors) => {
+                Self::Product(factors.iter().map(|(operation, factor)| (*operation, fill(factor))).collect())
+            }
+            Self::Power { base, exponent } => fill(base).to_the(fill(exponent)),
+            Self::Term { sequence, index } => Self::Term { sequence: *sequence, index: fill(index).into() },
+        }
+    }
+}
