@@ -1,5 +1,22 @@
 //! Elementary number theory on small words, for cold code.
 
+/// The largest prime below 2^64. Long results are checked modulo it.
+pub const CHECK_PRIME: u64 = u64::MAX - 58;
+
+pub fn add_mod(a: u64, b: u64, modulus: u64) -> u64 {
+    ((u128::from(a) + u128::from(b)) % u128::from(modulus)) as u64
+}
+
+/// For `b` <= `modulus`.
+pub fn subtract_mod(a: u64, b: u64, modulus: u64) -> u64 {
+    add_mod(a, modulus - b, modulus)
+}
+
+/// `None` if the prime divides `b`.
+pub fn divide_mod(a: u64, b: u64, prime: u64) -> Option<u64> {
+    (!b.is_multiple_of(prime)).then(|| multiply_mod(a, power_mod(b, prime - 2, prime), prime))
+}
+
 pub fn multiply_mod(a: u64, b: u64, modulus: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64
 }

@@ -44,6 +44,12 @@ pub fn residue(value: &BigInt, modulus: &BigUint) -> BigUint {
     if value.sign() == Sign::Minus && rest != BigUint::ZERO { modulus - rest } else { rest }
 }
 
+/// As [`residue`], modulo a word.
+pub fn word_residue(value: &BigInt, modulus: u64) -> u64 {
+    let rest = value.magnitude().rem_word(modulus);
+    if value.sign() == Sign::Minus && rest != 0 { modulus - rest } else { rest }
+}
+
 impl Natural for u64 {
     #[inline(always)]
     fn bits(&self) -> u64 {

@@ -1,6 +1,6 @@
 //! Products of large integers.
 
-use super::elementary::multiply_mod;
+use super::elementary::{CHECK_PRIME, multiply_mod};
 use super::limbs::{low_bits, remainder_by_word};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::transform::{self, Convolution, Wrap};
@@ -12,7 +12,6 @@ use std::iter::repeat_n;
 /// Larger products are made in parts, since a transform takes about 25 times their memory.
 const MOST_TRANSFORM_BITS: u64 = 1 << 26;
 const LONGEST_KEPT_PLAN: usize = 1 << 19;
-const CHECK_PRIME: u64 = u64::MAX - 58;
 
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };

@@ -7,6 +7,7 @@ mod characters;
 mod limits;
 mod literal;
 mod parser;
+mod residue;
 mod sequences;
 mod tree;
 mod value;
@@ -18,6 +19,8 @@ pub use characters::{always_groups, is_blank, is_operator, is_sign};
 pub use limits::{Cause, MAX_BITS};
 pub use tree::Expression;
 
+use crate::arith::integer::elementary::CHECK_PRIME;
+use crate::arith::integer::natural::word_residue;
 use num_bigint::BigInt;
 use value::{Calculator, Value};
 
@@ -40,6 +43,7 @@ pub fn is_number(text: &str) -> bool {
 }
 
 impl Expression {
+    /// A large value is checked modulo a prime, since a verdict on a miscalculated number is wrong.
     pub fn value(&self) -> Result<BigInt, Cause> {
         if let Some(value) = self.value_if_small()? {
             return Ok(value);
@@ -47,6 +51,9 @@ impl Expression {
         let Value::Exact(value) = Calculator::new(u64::MAX).evaluate(self)? else {
             unreachable!("the second pass estimates nothing")
         };
+        if self.residue(CHECK_PRIME).is_some_and(|residue| residue != word_residue(&value, CHECK_PRIME)) {
+            return Err("the value failed its check modulo a prime; the hardware may be faulty".into());
+        }
         Ok(value)
     }
 }

@@ -1,5 +1,6 @@
 //! The integer sequences that expressions can name.
 
+use crate::arith::integer::elementary::{add_mod, divide_mod, multiply_mod, power_mod, subtract_mod};
 use crate::arith::integer::product::{self, multiply};
 use crate::arith::integer::small_primes;
 use num_bigint::BigUint;
@@ -64,6 +65,35 @@ impl Sequence {
             Self::Repunit => product::pow(&10u32.into(), n) / 9u32,
         }
     }
+
+    /// Term `n` modulo a prime. `None` if that divides a divisor in the term's formula.
+    pub fn residue(self, n: u64, prime: u64) -> Option<u64> {
+        let times = |product, factor| multiply_mod(product, factor, prime);
+        Some(match self {
+            Self::Factorial => (2..=n).fold(1, times),
+            Self::DoubleFactorial => (1..=n).rev().step_by(2).fold(1, times),
+            Self::Primorial => small_primes::between(2, n).fold(1, times),
+            Self::Fibonacci => fibonacci_residues(n, prime).0,
+            Self::Lucas => {
+                let (this, next) = fibonacci_residues(n, prime);
+                subtract_mod(times(next, 2), this, prime)
+            }
+            Self::Fermat => add_mod((0..n).fold(2, |power, _| times(power, power)), 1, prime),
+            Self::Mersenne => subtract_mod(power_mod(2, n, prime), 1, prime),
+            Self::Repunit => divide_mod(subtract_mod(power_mod(10, n, prime), 1, prime), 9, prime)?,
+        })
+    }
+}
+
+/// [`fibonacci_pair`] modulo a prime.
+fn fibonacci_residues(n: u64, prime: u64) -> (u64, u64) {
+    if n == 0 {
+        return (0, 1);
+    }
+    let (this, next) = fibonacci_residues(n / 2, prime);
+    let even = multiply_mod(this, subtract_mod(add_mod(next, next, prime), this, prime), prime);
+    let odd = add_mod(multiply_mod(this, this, prime), multiply_mod(next, next, prime), prime);
+    if n.is_multiple_of(2) { (even, odd) } else { (odd, add_mod(even, odd, prime)) }
 }
 
 /// F(n) and F(n+1), by F(2k) = F(k) (2 F(k+1) - F(k)) and F(2k+1) = F(k)^2 + F(k+1)^2.

@@ -160,3 +160,31 @@ fn random_text_gets_a_value_or_a_short_printable_cause() {
         }
     }
 }
+
+#[test]
+fn a_residue_is_that_of_the_value() {
+    let mut random = Random::for_test(15);
+    let named = ["30!", "31!!", "100#", "fib(301)", "lucas(300)", "fermat(7)", "M127", "repunit(50)", "fib(0)+0!"];
+    let long = ["7".repeat(1234), format!("0x{}", "e".repeat(1001))];
+    for text in (0..200).map(|round| expression(&mut random, round % 5).0).chain(named.map(String::from)).chain(long) {
+        let tree = super::parse(&text).unwrap();
+        for prime in [1_000_003, super::CHECK_PRIME] {
+            assert_eq!(tree.residue(prime), Some(super::word_residue(&tree.value().unwrap(), prime)), "{text}");
+        }
+    }
+    assert_eq!(super::parse("14/7").unwrap().residue(7), None);
+}
+
+#[test]
+fn variables_take_their_values() {
+    let template = super::parse_template("$a*2^$b-fib($a)").unwrap();
+    assert_eq!(template.with_values(&[10, 3].map(super::Expression::integer)).value(), Ok(25.into()));
+    assert!(template.value().unwrap_err().contains("variable") && refusal("$a").contains("unexpected"));
+}
+
+#[test]
+fn a_tree_is_bounded_in_depth_and_size() {
+    assert!(refusal(&format!("2{}", "!#".repeat(100_000))).contains("256 deep"));
+    assert_eq!(evaluate(&["1"; 100_000].join("+")), Ok(100_000.into()));
+    assert!(refusal(&vec!["1"; (1 << 20) + 1].join("+")).contains("operands"));
+}
