@@ -4,6 +4,56 @@ use num_bigint::BigUint;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
+/// The form in which a number was written.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Form {
+    Power(PowerForm),
+    /// A product, plus or minus 1. n! +- 1 and n# +- 1 have one factor.
+    Product {
+        factors: Vec<Factor>,
+        plus: bool,
+    },
+}
+
+/// (k * `base`^n + c) / `divisor`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PowerForm {
+    pub k: u64,
+    pub base: u64,
+    pub n: u64,
+    pub c: i64,
+    pub divisor: BigUint,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Factor {
+    Power {
+        base: BigUint,
+        exponent: u64,
+    },
+    /// n (n - `step`) (n - 2 `step`) and so on, while that is positive.
+    Factorial {
+        n: u64,
+        step: u64,
+    },
+    /// The primes up to n.
+    Primorial {
+        n: u64,
+    },
+}
+
+impl Form {
+    /// No prime up to this divides the number, since each divides its neighbour.
+    pub fn free_of_primes_to(&self) -> u64 {
+        let Self::Product { factors, .. } = self else { return 1 };
+        let reach = |factor: &Factor| match *factor {
+            Factor::Factorial { n, step: 1 } | Factor::Primorial { n } => n,
+            _ => 1,
+        };
+        factors.iter().map(reach).max().unwrap_or(1)
+    }
+}
+
 /// k * 2^n + 1 or k * 2^n - 1, with k odd and below 2^n. The value alone shows it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct BaseTwoForm {
@@ -35,6 +85,7 @@ impl BaseTwoForm {
 /// A number may have both: 12^100 + 1 is written in base 12, and is 3^100 * 2^200 + 1.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Forms {
+    written: Option<Form>,
     base_two: Option<BaseTwoForm>,
 }
 
@@ -68,7 +119,7 @@ impl HasForms for BigUint {
     type Forms = Option<Box<Forms>>;
 
     fn find_forms(&self) -> Self::Forms {
-        BaseTwoForm::of(self).map(|form| Box::new(Forms { base_two: Some(form) }))
+        BaseTwoForm::of(self).map(|form| Box::new(Forms { written: None, base_two: Some(form) }))
     }
 
     fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>> {
@@ -106,6 +157,18 @@ impl<N: HasForms> Candidate<N> {
     /// Only odd numbers above 3 have one.
     pub fn base_two_form(&self) -> Option<Cow<'_, BaseTwoForm>> {
         self.value.base_two_form(&self.forms)
+    }
+}
+
+impl Candidate {
+    /// The form must have this value.
+    pub fn with_form(mut self, form: Form) -> Self {
+        self.forms.get_or_insert_default().written = Some(form);
+        self
+    }
+
+    pub fn form(&self) -> Option<&Form> {
+        self.forms.as_ref()?.written.as_ref()
     }
 }
 

@@ -88,3 +88,14 @@ fn a_killed_pepin_test_ends_with_the_same_residue() {
 fn a_killed_strong_test_ends_with_the_same_verdict() {
     survives_a_kill("2^132049-1 -m mr --bases 3", "probable prime (Miller-Rabin, 1 given base, no error bound)");
 }
+
+#[test]
+fn a_form_changes_no_finding() {
+    for template in ["$a!+1", "$a!-1", "$a#+1", "3*$a#-1", "2*3^$a+1", "(10^$a-1)/9"] {
+        let test = |input: String| primality("test --format jsonl").input(input).run().records();
+        let mut written = test(format!("ABC2 {template}\na: from 250 to 270\n"));
+        let mut decimal = test(common::lines(written.iter().map(|record| record["n"].as_str().unwrap())));
+        written.iter_mut().chain(&mut decimal).for_each(|record| record["input"] = "".into());
+        assert!(written.len() == 21 && written == decimal, "{template}");
+    }
+}

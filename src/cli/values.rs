@@ -3,6 +3,7 @@
 use crate::arith::integer::random::Key;
 use crate::batch::Shard;
 use crate::candidate::Candidate;
+use crate::input::expression::Expression;
 use crate::input::{Column, expression};
 use crate::runtime::text::excerpt;
 use anyhow::{anyhow, bail};
@@ -79,6 +80,7 @@ pub fn name_of(value: &impl clap::ValueEnum) -> String {
 pub struct Typed {
     pub text: String,
     pub value: BigInt,
+    tree: Expression,
 }
 
 /// Unlike clap's own, this parser shortens a long argument in its message.
@@ -99,7 +101,8 @@ impl TypedValueParser for TypedParser {
             clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("`{}`: {cause}\n", excerpt(&text)))
                 .with_cmd(command)
         };
-        Ok(Typed { value: expression::evaluate(&text).map_err(refuse)?, text })
+        let tree = expression::parse(&text).map_err(refuse)?;
+        Ok(Typed { value: tree.value().map_err(refuse)?, tree, text })
     }
 }
 
@@ -109,7 +112,7 @@ impl Typed {
     }
 
     pub fn candidate(&self) -> Candidate {
-        Candidate::new(self.at_least_zero())
+        self.tree.candidate(self.at_least_zero())
     }
 
     /// Negative numbers have the same primes around them as 0.

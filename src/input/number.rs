@@ -20,6 +20,7 @@ impl Number {
     fn of(expression: &Expression) -> Result<Self, Cause> {
         Ok(match expression.value()?.into_parts() {
             (Sign::Minus, magnitude) => Self::Negative(magnitude.into()),
+            (_, value) if value.bits() > 64 => Self::Big(expression.candidate(value).into()),
             (_, value) => Self::natural(value),
         })
     }

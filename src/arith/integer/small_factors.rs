@@ -2,6 +2,7 @@
 
 use super::limbs::word_inverse;
 use crate::arith::cpu::backend::Backend;
+use crate::candidate::{Candidate, Form};
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
@@ -178,16 +179,17 @@ pub fn depth(bits: u64) -> u64 {
     if bits <= 64 { DECIDED_BELOW.isqrt() } else { 1 << tuning::trial_depth_log2(bits) }
 }
 
-pub fn of_big(n: &BigUint, control: &Control) -> Timed<Option<NonZeroU32>> {
+pub fn of_big(n: &Candidate, control: &Control) -> Timed<Option<NonZeroU32>> {
     const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
-    if let Ok(word) = u64::try_from(n) {
+    if let Ok(word) = u64::try_from(n.value()) {
         return Ok(of_words(vec![word])[0]);
     }
     let (deepest, is_slow) = (tuning::trial_depth_log2(n.bits()), n.bits() > 1 << 16);
     if is_slow {
         control.begin("small factors", (1 << deepest) / (u64::from(deepest) * 2 / 3) / PRIMES_IN_DEEP_PASS);
     }
-    for pass in (FIRST_OCTAVE..=deepest).flat_map(passes) {
+    let first = (n.form().map_or(1, Form::free_of_primes_to).max(1).ilog2() + 1).max(FIRST_OCTAVE);
+    for pass in (first..=deepest).flat_map(passes) {
         if let Some(factor) = pass.least_factor(n) {
             return Ok(Some(factor));
         } else if is_slow {
@@ -223,7 +225,7 @@ mod tests {
             let all_ones = (BigUint::ONE << bits) - 1u32;
             for n in (0..100).map(|_| random.odd(bits)).chain([all_ones]) {
                 assert_eq!(
-                    of_big(&n, &Control::default()).unwrap().map(u32::from),
+                    of_big(&Candidate::new(n.clone()), &Control::default()).unwrap().map(u32::from),
                     (3..depth).step_by(2).find(|&d| &n % d == BigUint::ZERO),
                     "{n}"
                 );

@@ -4,6 +4,7 @@
 //! estimates large ones. It finds oversized results before any memory is taken, and is usually the only pass.
 
 mod characters;
+mod form;
 mod limits;
 mod literal;
 mod parser;
