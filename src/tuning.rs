@@ -143,3 +143,54 @@ pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
     let remainder_seconds = (12.0 + 1.4 * bits.div_ceil(64) as f64) * 1e-9;
     ((tests * powering_seconds(bits) / remainder_seconds) as u64).clamp(1 << 8, 1 << 25)
 }
+
+/// A chunk of input fills the lanes after each stage, and still stays in the cache.
+pub const CHUNK_ITEMS: usize = 4096;
+
+/// A chunk of long candidates ends at this size.
+pub const CHUNK_BYTES: usize = 512 << 10;
+
+/// More workers would only wait for the reader. Heavy work uses all threads regardless.
+pub const MOST_WORKERS: usize = 8;
+
+/// Workers that are ahead wait once this many pieces of output are held back, which bounds the memory.
+pub const MOST_HELD_PIECES: usize = 8;
+
+/// A wave of candidates ends after about this much work on each thread, so that output keeps up.
+pub const WAVE_SECONDS: f64 = 2.0;
+
+/// A wave of candidates also ends once its numbers take this much memory.
+pub const WAVE_BITS: u64 = 1 << 22;
+
+/// A number that may take longer runs by itself, with its own clock and progress.
+pub const SLOW_SECONDS: f64 = 1.0;
+
+/// The bases that are tried at a time take at most this much memory.
+pub const ROUND_WAVE_BITS: u64 = 1 << 22;
+
+/// Gerbicz's check costs 2/sqrt(length) of a stretch, and an interrupted run loses the stretch.
+pub const GERBICZ_STRETCH_SECONDS: f64 = 120.0;
+
+/// The first stretch is short, so that a faulty machine is noticed soon.
+pub const FIRST_GERBICZ_STRETCH: u64 = 4096;
+
+/// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
+pub const JACOBI_CHECKS: u64 = 8;
+
+/// The fewest squarings between two Jacobi checks.
+pub const LEAST_JACOBI_GAP: u64 = 1 << 18;
+
+/// Longer decimal numbers are converted in halves, since the plain loop is quadratic.
+pub const PLAIN_DECIMAL_DIGITS: usize = 2048;
+
+/// A search above 2^64 sieves at most this many terms at a time.
+pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
+
+/// A search for neighbours below 2^64 sieves at most this many numbers at a time.
+pub const WIDEST_NEIGHBOUR_STRETCH: u64 = 1 << 22;
+
+/// Larger numbers are not searched for roots or by Pollard's rho.
+pub const MOST_RHO_BITS: u64 = 4096;
+
+/// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
+pub const CHECKED_STEPS_PER_THREAD: usize = 16;

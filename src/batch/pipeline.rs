@@ -11,15 +11,12 @@ use super::tally::Tally;
 use super::worker::{Piece, Worker};
 use crate::input::Message;
 use crate::runtime::parallel;
+use crate::tuning::{MOST_HELD_PIECES, MOST_WORKERS};
 use anyhow::{Context, Result, anyhow};
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// More workers would only wait for the reader. Heavy work uses all threads regardless.
-const MOST_WORKERS: usize = 8;
-/// Workers that are ahead wait once this many pieces are held back. This bounds the memory.
-const MOST_HELD_PIECES: usize = 8;
 const TICK: Duration = Duration::from_millis(100);
 
 /// Whoever shows the run to the user.

@@ -11,14 +11,8 @@ use crate::output::Record;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
+use crate::tuning::{SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
 use crate::verdict::{Evidence, Finding, Method};
-
-/// A piece ends after about this much work on each thread, so that output and checkpoints keep up.
-const PIECE_SECONDS: f64 = 2.0;
-/// It also ends once its numbers take this much memory.
-const PIECE_BITS: u64 = 1 << 22;
-/// A number that may take longer runs by itself, with its own clock and progress.
-const SLOW_SECONDS: f64 = 1.0;
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -68,10 +62,10 @@ impl<'a> Worker<'a> {
                 }
                 let row = self.row(items);
                 let size = row.number.as_ref().map_or(0, Number::bits);
-                (seconds, bits) = (seconds + job.plan.seconds(size).min(PIECE_SECONDS), bits + size);
+                (seconds, bits) = (seconds + job.plan.seconds(size).min(WAVE_SECONDS), bits + size);
                 rows.push(row);
-                if (seconds >= PIECE_SECONDS && seconds >= PIECE_SECONDS * parallel::threads() as f64)
-                    || bits >= PIECE_BITS
+                if (seconds >= WAVE_SECONDS && seconds >= WAVE_SECONDS * parallel::threads() as f64)
+                    || bits >= WAVE_BITS
                 {
                     break;
                 }

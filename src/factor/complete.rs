@@ -7,12 +7,10 @@ use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::modular::power::modular_power;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
+use crate::tuning::MOST_RHO_BITS;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
-
-/// Larger parts are not searched for roots or by Pollard's rho.
-const MOST_SEARCH_BITS: u64 = 4096;
 
 #[derive(Default)]
 pub struct Factors {
@@ -62,7 +60,7 @@ fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint
     if part.bits() > 64 {
         if let Some(divisor) = by_fermat_liars(part, n, control)? {
             return Ok(Some(divisor));
-        } else if part.bits() > MOST_SEARCH_BITS {
+        } else if part.bits() > MOST_RHO_BITS {
             return Ok(None);
         } else if let Some(root) = roots::perfect_power_root(part, control)? {
             return Ok(Some(root));

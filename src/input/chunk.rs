@@ -1,11 +1,8 @@
 //! A run of candidates from one source, still as text.
 
 use super::expression::Expression;
+use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
 use std::ops::Range;
-
-/// Enough to fill the lanes after each stage, and little enough to stay in the cache.
-const FULL_ITEMS: usize = 4096;
-const FULL_BYTES: usize = 512 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -54,7 +51,7 @@ impl Chunk {
     }
 
     pub fn is_full(&self) -> bool {
-        self.items.len() >= FULL_ITEMS || self.text.len() >= FULL_BYTES
+        self.items.len() >= CHUNK_ITEMS || self.text.len() >= CHUNK_BYTES
     }
 
     pub fn is_empty(&self) -> bool {
@@ -118,7 +115,7 @@ impl Chunk {
     pub fn push_plain_lines(&mut self, bytes: &[u8], first_line: u64, wanted: impl Fn(&[u8]) -> bool) -> (usize, u64) {
         let (base, items_before) = (self.text.len(), self.items.len());
         let mut start = 0;
-        while self.items.len() < FULL_ITEMS && base + start < FULL_BYTES {
+        while self.items.len() < CHUNK_ITEMS && base + start < CHUNK_BYTES {
             let end = start + leading_digits(&bytes[start..]);
             let next = match bytes[end..] {
                 [b'\n', ..] => end + 1,

@@ -5,6 +5,7 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
+use crate::tuning::ROUND_WAVE_BITS;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 
@@ -105,7 +106,6 @@ pub fn first_witnesses<'a, N: Dispatch>(
     judge: Judge<N>,
     control: &Control,
 ) -> Timed<Vec<Result<u64, Evidence>>> {
-    const WAVE_BITS: u64 = 1 << 22;
     let mut outcomes = vec![Ok(0); numbers.len()];
     let mut open: Vec<(usize, Schedule<N>)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
     let mut width = 1;
@@ -127,7 +127,9 @@ pub fn first_witnesses<'a, N: Dispatch>(
         let open_bits: u64 = open.iter().map(|(owner, _)| numbers[*owner].bits().max(64)).sum();
         // An observer is shown the rounds in order, and none after the witness.
         if !control.is_observed() {
-            width = (width * 16).min((WAVE_BITS / open_bits.max(1)) as usize).max(crate::runtime::parallel::threads());
+            width = (width * 16)
+                .min((ROUND_WAVE_BITS / open_bits.max(1)) as usize)
+                .max(crate::runtime::parallel::threads());
         }
     }
     Ok(outcomes)

@@ -8,11 +8,10 @@ use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::sieve::progression::{Progression, SievingPrimes};
 use crate::tuning;
+use crate::tuning::MOST_SIEVED_TERMS;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use std::collections::VecDeque;
-
-const MOST_TERMS: f64 = (1 << 22) as f64;
 
 /// What a walk looks for.
 #[derive(Clone, Copy)]
@@ -38,7 +37,7 @@ impl Goal {
     }
 
     fn stretch_terms(self) -> f64 {
-        ((self.wanted + 3.0) * self.terms_per_prime()).min(MOST_TERMS)
+        ((self.wanted + 3.0) * self.terms_per_prime()).min(MOST_SIEVED_TERMS)
     }
 
     /// The share of terms that survive a sieve to 2^20, which is typical.
@@ -55,7 +54,7 @@ impl Goal {
     }
 
     pub fn sieving_primes(self) -> SievingPrimes {
-        let tests_per_stretch = self.tests().min(MOST_TERMS * self.surviving_share());
+        let tests_per_stretch = self.tests().min(MOST_SIEVED_TERMS * self.surviving_share());
         SievingPrimes::up_to(tuning::progression_sieve_depth(self.bits, tests_per_stretch))
     }
 }

@@ -5,10 +5,9 @@ use super::found::{Found, past_words};
 use super::word_range::WordRange;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
+use crate::tuning::WIDEST_NEIGHBOUR_STRETCH;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
-
-const WIDEST_STRETCH: u64 = 1 << 22;
 
 /// Gives `take` the `count` nearest primes beyond `n`, nearest first, in runs. Returns how many
 /// there were, which is fewer only when the primes below `n` run out.
@@ -26,7 +25,7 @@ pub fn visit<E>(
         true => (n.bits() > 64).then(|| Walk::new(goal, &sieving_primes, &past_words(), Some(n - 1u32), true, control)),
         false => Some(Walk::new(goal, &sieving_primes, &(n + 1u32), None, false, control)),
     });
-    let width = (count.saturating_add(8).saturating_mul(n.bits().clamp(24, 64))).min(WIDEST_STRETCH);
+    let width = (count.saturating_add(8).saturating_mul(n.bits().clamp(24, 64))).min(WIDEST_NEIGHBOUR_STRETCH);
     let nearest_word = n.to_word().map_or(descending.then_some(u64::MAX), |n| step(n, descending));
     let in_words = word_runs(nearest_word, descending, width);
 

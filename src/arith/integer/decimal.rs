@@ -2,12 +2,11 @@
 
 use super::limbs::multiply_add;
 use super::{division, product};
+use crate::tuning::PLAIN_DECIMAL_DIGITS;
 use num_bigint::BigUint;
 
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
-/// Longer numbers are split in two, since the plain loop is quadratic.
-const PLAIN_DIGITS: usize = 2048;
-const PLAIN_WORDS: usize = PLAIN_DIGITS / 19 + 1;
+const PLAIN_WORDS: usize = PLAIN_DECIMAL_DIGITS / 19 + 1;
 
 /// Eight digits at once: pairs, then fours, then all.
 #[inline(always)]
@@ -38,12 +37,12 @@ pub fn parse_word(digits: &[u8]) -> Option<u64> {
 
 /// The value of ASCII digits.
 pub fn parse(digits: &[u8]) -> BigUint {
-    if digits.len() <= PLAIN_DIGITS {
+    if digits.len() <= PLAIN_DECIMAL_DIGITS {
         return parse_plain(digits);
     }
-    let mut parts: Vec<BigUint> = digits.rchunks(PLAIN_DIGITS).map(parse_plain).collect();
+    let mut parts: Vec<BigUint> = digits.rchunks(PLAIN_DECIMAL_DIGITS).map(parse_plain).collect();
     // Powers of 5 are shorter than powers of 10; a shift supplies the rest.
-    let (mut scale, mut scale_digits) = (product::pow(&5u32.into(), PLAIN_DIGITS as u64), PLAIN_DIGITS);
+    let (mut scale, mut scale_digits) = (product::pow(&5u32.into(), PLAIN_DECIMAL_DIGITS as u64), PLAIN_DECIMAL_DIGITS);
     loop {
         let join = |pair: &[BigUint]| match pair {
             [low, high] => (product::multiply(high, &scale) << scale_digits) + low,
@@ -75,7 +74,7 @@ fn parse_plain(digits: &[u8]) -> BigUint {
 
 /// The digits of a number of any size.
 pub fn print(value: &BigUint) -> String {
-    const PART_DIGITS: usize = 8 * PLAIN_DIGITS;
+    const PART_DIGITS: usize = 8 * PLAIN_DECIMAL_DIGITS;
     if value.bits() < 8 * PART_DIGITS as u64 {
         return value.to_string();
     }

@@ -7,16 +7,11 @@ use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
+use crate::tuning::{FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP};
 use num_bigint::BigUint;
 
 /// After so many failures in a row, the machine is not to be trusted.
 const MOST_FAILURES: u32 = 3;
-/// Gerbicz's check costs 2/sqrt(length) of a stretch, and an interrupted run loses the stretch.
-const STRETCH_SECONDS: f64 = 120.0;
-const SHORTEST_STRETCH: u64 = 4096;
-/// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
-const JACOBI_CHECKS: u64 = 8;
-const LEAST_JACOBI_GAP: u64 = 1 << 18;
 
 /// Repeats an attempt that gives `None`.
 fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Option<T>>) -> Timed<Option<T>> {
@@ -61,9 +56,10 @@ fn with_gerbicz_checks<R: Ring>(
 ) -> Timed<Option<R::Element>> {
     let ([mut done], [mut term]) = checkpoint.restore().unwrap_or(([0], [first]));
     recurrence.control.skip(done);
-    let longest = ((STRETCH_SECONDS / dispatch::squaring_seconds(number)) as u64).max(SHORTEST_STRETCH / 4);
+    let longest =
+        ((GERBICZ_STRETCH_SECONDS / dispatch::squaring_seconds(number)) as u64).max(FIRST_GERBICZ_STRETCH / 4);
     while done < recurrence.last {
-        let length = (done / 2).max(SHORTEST_STRETCH).min(longest).min(recurrence.last - done);
+        let length = (done / 2).max(FIRST_GERBICZ_STRETCH).min(longest).min(recurrence.last - done);
         let (block, blocks) = (length.isqrt(), length / length.isqrt());
         let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
         let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(None) };

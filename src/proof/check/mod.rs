@@ -10,11 +10,9 @@ use crate::arith::integer::elementary::{multiply_mod, power_mod};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::{parallel, text};
+use crate::tuning::CHECKED_STEPS_PER_THREAD;
 use num_bigint::BigUint;
 use std::collections::{HashMap, HashSet};
-
-/// Steps that are checked at a time on each thread: enough to fill the lanes.
-const WAVE: usize = 16;
 
 /// Cheap conditions come first, and small steps before large ones, so that a refusal is quick.
 pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> {
@@ -25,7 +23,7 @@ pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> 
     steps.sort_by_key(|step| step.n.bits());
     let work = |steps: &[&Step]| steps.iter().map(|step| (step.n.bits() / 64 + 1).pow(3)).sum::<u64>();
     control.begin("checking", work(&steps));
-    for wave in steps.rchunks(WAVE * parallel::threads()).rev() {
+    for wave in steps.rchunks(CHECKED_STEPS_PER_THREAD * parallel::threads()).rev() {
         let inner = control.inner();
         let mut of_curves = elliptic::check_points(wave, &inner)?.into_iter();
         let of_others = parallel::map(wave, |step| check_powers(step, &inner));
