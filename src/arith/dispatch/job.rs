@@ -21,6 +21,7 @@ pub trait LaneJob<N: Natural>: Sync {
         None
     }
 
-    /// Does one job in each lane. There are exactly `R::LANES` jobs.
+    /// Does one job in each lane. There are exactly `R::LANES` jobs. They are grouped by size
+    /// alone, so a job that needs them alike in another way must assert it.
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>>;
 }

@@ -22,9 +22,10 @@ impl LaneJob<BigUint> for Congruence<'_> {
         self.n
     }
 
-    /// All lanes share n and r.
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
-        let (n, r, half) = (jobs[0].n, jobs[0].r, jobs[0].r / 2);
+        let &Congruence { n, r, .. } = jobs[0];
+        assert!(jobs.iter().all(|job| job.n == n && job.r == r), "the lanes share n and r");
+        let half = r / 2;
         let b = ring.element(|lane| jobs[lane].b.clone());
         let binomial = |degree: usize| {
             let mut coefficients = vec![ring.zero(); r];

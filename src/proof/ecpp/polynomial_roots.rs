@@ -121,7 +121,9 @@ impl LaneJob<BigUint> for HalfPower<'_> {
     }
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Vec<BigUint>>> {
-        let (degree, zero) = (jobs[0].shifted.len(), ring.zero());
+        let degree = jobs[0].shifted.len();
+        assert!(jobs.iter().all(|job| job.shifted.len() == degree), "the lanes share a degree");
+        let zero = ring.zero();
         let modulus: Vec<_> = (0..degree).map(|index| ring.element(|lane| jobs[lane].shifted[index].clone())).collect();
         let (mut power, mut square, mut term) =
             (vec![zero.clone(); degree], vec![zero.clone(); 2 * degree], zero.clone());

@@ -55,6 +55,7 @@ impl LaneJob<BigUint> for Strip<'_> {
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
         let SmallPrimes { block_bits, ref blocks, .. } = *jobs[0].primes;
+        assert!(jobs.iter().all(|job| std::ptr::eq(job.primes, jobs[0].primes)), "the lanes share the primes");
         let blocks_fit = jobs.iter().all(|job| job.odd.bits() > block_bits);
         let enter = |block: &BigUint| match blocks_fit {
             true => ring.unit_multiple(block),
