@@ -194,3 +194,6 @@ pub const MOST_RHO_BITS: u64 = 4096;
 
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
+
+/// Answers that are ready do not wait for a number that may take longer than this.
+pub const NOTICEABLE_SECONDS: f64 = 0.05;

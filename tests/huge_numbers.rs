@@ -99,3 +99,25 @@ fn a_form_changes_no_finding() {
         assert!(written.len() == 21 && written == decimal, "{template}");
     }
 }
+
+/// The last number takes days, so any answer that waited for it would never come.
+#[test]
+fn a_finished_answer_never_waits_for_a_later_one() {
+    use std::io::{BufRead, BufReader, Write};
+    let follower = "ABC $a & 2^$a-1\n4\n6\n82589933\n";
+    for (inputs, piped) in [("97 91 2^82589933-1", ""), ("2^400000-1 2^400001+1 2^82589933-1", ""), ("-", follower)] {
+        for threads in ["-j1", "-j3"] {
+            let mut command = Command::new(BINARY);
+            command.args(["test", threads]).args(inputs.split(' ')).stderr(Stdio::null());
+            let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+            child.stdin.take().unwrap().write_all(piped.as_bytes()).unwrap();
+            let output = BufReader::new(child.stdout.take().unwrap());
+            let (sender, receiver) = std::sync::mpsc::channel();
+            std::thread::spawn(move || sender.send(output.lines().take(2).count()));
+            let answers = receiver.recv_timeout(std::time::Duration::from_secs(300));
+            child.kill().unwrap();
+            child.wait().unwrap();
+            assert_eq!(answers, Ok(2), "{inputs} {threads}");
+        }
+    }
+}

@@ -3,10 +3,12 @@
 mod checkpoint;
 mod feed;
 mod job;
+mod piece;
 mod pipeline;
 mod sink;
 mod slow_work;
 mod tally;
+mod wave;
 mod worker;
 
 pub use checkpoint::Identity;

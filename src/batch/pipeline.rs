@@ -6,9 +6,10 @@
 
 use super::feed::Feed;
 use super::job::Job;
+use super::piece::Piece;
 use super::sink::Sink;
 use super::tally::Tally;
-use super::worker::{Piece, Worker};
+use super::worker;
 use crate::input::Message;
 use crate::runtime::parallel;
 use crate::tuning::{MOST_HELD_PIECES, MOST_WORKERS};
@@ -77,7 +78,8 @@ impl<L: Listener> Writer<L> {
             self.had_errors |= piece.messages.iter().any(|message| message.is_error);
             self.listener.messages(&piece.messages);
             let mut write = || self.sink.write(&piece);
-            if !if piece.output.is_empty() { write() } else { self.listener.aside(write) }? {
+            let is_still_read = if piece.output.is_empty() { write()? } else { self.listener.aside(write)? };
+            if !is_still_read {
                 return Ok(false);
             }
             self.share_done = piece.share_done.or(self.share_done);
@@ -148,8 +150,7 @@ impl<L: Listener> Pipeline<L> {
         let of_messages =
             |messages: Vec<Message>| (!messages.is_empty()).then(|| Piece { messages, ..Piece::default() });
         self.deliver(number, of_messages(notices), false)?;
-        Worker { job: &self.job, chunk: &chunk }
-            .run(first_index, |piece| self.deliver(number, Some(piece), false).is_some());
+        worker::run(&self.job, &chunk, first_index, &mut |piece| self.deliver(number, Some(piece), false))?;
         self.deliver(number, of_messages(errors), true)
     }
 

@@ -2,7 +2,7 @@
 
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
 use super::feed::Feed;
-use super::worker::Piece;
+use super::piece::Piece;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use crate::tuning::CHECKPOINT_INTERVAL;

@@ -1,206 +1,168 @@
-//! Turns a chunk of text into pieces of output: evaluate, test, print.
+//! Tests the candidates of a chunk, and hands on each answer before any long work that follows it.
 
-use super::feed::{candidates, digest};
 use super::job::Job;
-use super::tally::Tally;
-use crate::arith::dispatch::Dispatch;
+use super::piece::{Piece, PieceWriter};
+use super::wave::{Row, Wave, Waves};
 use crate::candidate::Candidate;
-use crate::input::expression::Cause;
-use crate::input::{Chunk, Item, Message, Number};
-use crate::output::Record;
-use crate::runtime::control::Control;
+use crate::input::{Chunk, Item, Number};
+use crate::runtime::control::{Control, Meter};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
-use crate::tuning::{SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
+use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS};
 use crate::verdict::{Evidence, Finding, Method};
+use std::sync::Arc;
 
-/// The results of consecutive candidates.
-#[derive(Default)]
-pub struct Piece {
-    pub output: Vec<u8>,
-    pub messages: Vec<Message>,
-    pub tally: Tally,
-    /// These include the candidates of other shards.
-    pub candidates: u64,
-    pub digest: u64,
-    pub share_done: Option<f64>,
+static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence::BelowTwo };
+
+/// Stops early, with `None`, if `emit` does.
+pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Piece) -> Option<()>) -> Option<()> {
+    let mut waves = Waves::new(job, chunk, first_index);
+    let mut worker = Worker { job, chunk, writer: PieceWriter::new(job, chunk, first_index), emit };
+    loop {
+        let wave = waves.next_wave();
+        if wave.has_slow_row || job.timeout.is_some() {
+            worker.test_with_own_clocks(&wave)?;
+        } else {
+            let mut findings = Findings::of(job, wave.rows.iter());
+            for row in &wave.rows {
+                worker.record(row, findings.next_for(row))?;
+            }
+        }
+        (worker.emit)(worker.writer.take_piece(wave.end))?;
+        if wave.end == chunk.items.len() {
+            return Some(());
+        }
+    }
 }
 
-struct Row<'a> {
-    /// The item, then its followers.
-    items: &'a [Item],
-    number: Result<Number, Box<Cause>>,
+struct Worker<'a> {
+    job: &'a Job,
+    chunk: &'a Chunk,
+    writer: PieceWriter<'a>,
+    emit: &'a mut dyn FnMut(Piece) -> Option<()>,
 }
 
-pub struct Worker<'a> {
-    pub job: &'a Job,
-    pub chunk: &'a Chunk,
-}
-
-impl<'a> Worker<'a> {
-    /// Stops early if `emit` returns false.
-    pub fn run(&self, first_index: u64, mut emit: impl FnMut(Piece) -> bool) {
+impl Worker<'_> {
+    /// The quick numbers share one allowance of time. Slow ones, and any that it did not cover,
+    /// get their own.
+    fn test_with_own_clocks(&mut self, wave: &Wave) -> Option<()> {
         let (job, chunk) = (self.job, self.chunk);
-        let words_are_plain = job.plan.is_quick_on_words();
-        let mut rest = candidates(&chunk.items).zip(first_index..).peekable();
-        let mut items_done = 0;
-        loop {
-            let mut piece = Piece::default();
-            let mut rows = Vec::with_capacity(chunk.items.len() - items_done);
-            let (mut seconds, mut bits) = (0.0, 0);
-            for (items, index) in rest.by_ref() {
-                (piece.candidates, items_done) = (piece.candidates + 1, items_done + items.len());
-                if job.digests {
-                    piece.digest = piece.digest.wrapping_add(digest(chunk, items, index));
-                }
-                if job.shard.is_some_and(|shard| index % shard.count != shard.offset) {
-                    continue;
-                }
-                if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
-                    rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
-                    continue;
-                }
-                let row = self.row(items);
-                let size = row.number.as_ref().map_or(0, Number::bits);
-                (seconds, bits) = (seconds + job.plan.seconds(size).min(WAVE_SECONDS), bits + size);
-                rows.push(row);
-                if (seconds >= WAVE_SECONDS && seconds >= WAVE_SECONDS * parallel::threads() as f64)
-                    || bits >= WAVE_BITS
-                {
-                    break;
-                }
-            }
-            self.finish(&rows, &mut piece);
-            let share = items_done as f64 / chunk.items.len().max(1) as f64;
-            piece.share_done = chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
-            if !emit(piece) || rest.peek().is_none() {
-                return;
-            }
-        }
-    }
-
-    fn row(&self, items: &'a [Item]) -> Row<'a> {
-        let number = self.chunk.number(&items[0]).and_then(|number| {
-            let refusal = match &number {
-                Number::Word(word) => self.job.plan.refusal(word),
-                Number::Big(value) => self.job.plan.refusal(&**value),
-                Number::Negative(_) => None,
-            };
-            refusal.map_or(Ok(number), Err)
-        });
-        Row { items, number: number.map_err(Box::new) }
-    }
-
-    fn finish(&self, rows: &[Row<'a>], piece: &mut Piece) {
-        let (mut findings, mut counts) = (self.decide(rows), [0; 6]);
-        let mut record = |row: &Row, finding: &Finding| {
-            let verdict = row.number.is_ok().then(|| finding.verdict());
-            counts[Tally::place_of(verdict)] += 1;
-            if verdict.is_none() || self.job.printer.shows(verdict) {
-                self.report(row, finding, piece);
-            }
-            verdict.is_some_and(|verdict| verdict.passed())
+        let is_quick = |row: &&Row| !wave.has_slow_row || row.seconds(job) <= SLOW_SECONDS;
+        let had_own_clock = wave.rows.iter().filter(is_quick).count() == 1;
+        let mut of_quick = Findings::of(job, wave.rows.iter().filter(is_quick));
+        let settled = |row: &Row| {
+            let finding = is_quick(&row).then(|| of_quick.next_for(row))?;
+            (finding.evidence != Evidence::TimedOut || had_own_clock).then(|| finding.clone())
         };
-        for row in rows {
-            let mut passed = record(row, findings.next_for(row));
-            // Few candidates pass, so their followers can go one at a time.
-            for position in 1..row.items.len() {
-                if passed {
-                    let follower = [self.row(&row.items[position..])];
-                    passed = record(&follower[0], self.decide(&follower).next_for(&follower[0]));
+        let so_far: Vec<Option<Finding>> = wave.rows.iter().map(settled).collect();
+        let open: Vec<&Row> =
+            wave.rows.iter().zip(&so_far).filter(|(_, it)| it.is_none()).map(|(row, _)| row).collect();
+
+        let test = |row: &&Row| test_alone(job, chunk, row);
+        parallel::stream(&open, test, |of_open| {
+            for (row, finding) in wave.rows.iter().zip(so_far) {
+                if finding.is_none() {
+                    self.emit_before(row)?;
                 }
+                self.record(row, &finding.or_else(|| of_open.next())?)?;
             }
-        }
-        piece.tally = Tally::from_counts(counts);
-    }
-
-    #[inline(never)]
-    fn report(&self, row: &Row, finding: &Finding, piece: &mut Piece) {
-        let input = self.chunk.text(&row.items[0]);
-        if let Err(cause) = &row.number {
-            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
-            piece.messages.push(Message { text, is_error: true });
-        }
-        if row.number.is_ok() || self.job.printer.shows(None) {
-            let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
-            self.job.printer.print(&Record { input, outcome }, &mut piece.output);
-        }
-    }
-
-    fn decide(&self, rows: &[Row]) -> Findings {
-        let (mut words, mut big) = (Vec::with_capacity(rows.len()), Vec::new());
-        for row in rows {
-            match &row.number {
-                Ok(Number::Word(word)) => words.push(word),
-                Ok(Number::Big(value)) => big.push(&**value),
-                _ => {}
-            }
-        }
-        let label = |is_it: &dyn Fn(&Number) -> bool| {
-            let row = rows.iter().find(|row| row.number.as_ref().is_ok_and(is_it));
-            row.map(|row| excerpt(self.chunk.text(&row.items[0]))).unwrap_or_default()
-        };
-        Findings {
-            of_words: self.decide_all(&words, &|n| label(&|number| *number == Number::Word(n.clone()))),
-            of_big: self.decide_all(&big, &|n: &Candidate| {
-                label(&|number| matches!(number, Number::Big(value) if **value == *n))
-            }),
-            taken: [0; 2],
-        }
-    }
-
-    fn decide_all<N: Dispatch>(
-        &self,
-        numbers: &[&Candidate<N>],
-        label: &(dyn Fn(&Candidate<N>) -> String + Sync),
-    ) -> Vec<Finding> {
-        let Job { plan, timeout, slow_work, checkpoints, warn, .. } = self.job;
-        let control = |meter| Control::new(*timeout, meter).with_warnings(*warn);
-        let Some(most_bits) = numbers.iter().map(|n| n.bits()).max() else { return Vec::new() };
-        let is_slow = |n: &Candidate<N>| plan.seconds_for(n) > SLOW_SECONDS;
-        if plan.seconds(most_bits) <= SLOW_SECONDS && timeout.is_none() {
-            return plan.decide_candidates(numbers, &control(None));
-        }
-
-        // The quick numbers share one allowance of time. Any that it did not cover get their own.
-        let quick: Vec<&Candidate<N>> = numbers.iter().copied().filter(|n| !is_slow(n)).collect();
-        let mut of_quick = plan.decide_candidates(&quick, &control(None)).into_iter();
-        let settled = |finding: &Finding| finding.evidence != Evidence::TimedOut || quick.len() == 1;
-        let so_far: Vec<_> =
-            numbers.iter().map(|&n| (n, if is_slow(n) { None } else { of_quick.next().filter(settled) })).collect();
-        let open: Vec<&Candidate<N>> =
-            so_far.iter().filter(|(_, finding)| finding.is_none()).map(|&(n, _)| n).collect();
-        let mut of_open = parallel::map(&open, |&n| {
-            let alone = |control| plan.decide_candidates(&[n], &control).swap_remove(0);
-            if is_slow(n) {
-                slow_work.during(label(n), plan.seconds_for(n), |meter| {
-                    alone(control(Some(meter)).with_checkpoints(checkpoints.clone()))
-                })
-            } else {
-                alone(control(None))
-            }
+            Some(())
         })
-        .into_iter();
-        so_far.into_iter().filter_map(|(_, finding)| finding.or_else(|| of_open.next())).collect()
     }
+
+    fn emit_before(&mut self, row: &Row) -> Option<()> {
+        let position = (row.items.as_ptr().addr() - self.chunk.items.as_ptr().addr()) / size_of::<Item>();
+        (self.emit)(self.writer.take_piece(position))
+    }
+
+    #[inline(always)]
+    fn record(&mut self, row: &Row, finding: &Finding) -> Option<()> {
+        if row.items.len() > 1 && passed(row, finding) {
+            return self.record_with_followers(row, finding);
+        }
+        self.writer.record(row, finding);
+        Some(())
+    }
+
+    /// Few candidates pass, so their followers can go one at a time. They are recorded together,
+    /// since a checkpoint cannot fall between them.
+    #[inline(never)]
+    fn record_with_followers(&mut self, leader: &Row, finding: &Finding) -> Option<()> {
+        let mut followers = Vec::new();
+        for position in 1..leader.items.len() {
+            let items = &leader.items[position..];
+            let row = Row::new(self.job, items, self.chunk.number(&items[0]));
+            if row.seconds(self.job) > NOTICEABLE_SECONDS {
+                self.emit_before(leader)?;
+            }
+            let finding = test_alone(self.job, self.chunk, &row);
+            let goes_on = passed(&row, &finding);
+            followers.push((row, finding));
+            if !goes_on {
+                break;
+            }
+        }
+        self.writer.record(leader, finding);
+        followers.iter().for_each(|(row, finding)| self.writer.record(row, finding));
+        Some(())
+    }
+}
+
+fn passed(row: &Row, finding: &Finding) -> bool {
+    row.number.is_ok() && finding.verdict().passed()
+}
+
+fn control(job: &Job, meter: Option<Arc<Meter>>) -> Control {
+    Control::new(job.timeout, meter).with_warnings(job.warn)
+}
+
+/// A slow number shows its progress and saves checkpoints.
+fn test_alone(job: &Job, chunk: &Chunk, row: &Row) -> Finding {
+    let test = |control: Control| match &row.number {
+        Ok(Number::Word(word)) => job.plan.decide_candidates(&[word], &control).swap_remove(0),
+        Ok(Number::Big(value)) => job.plan.decide_candidates(&[&**value], &control).swap_remove(0),
+        _ => BELOW_TWO.clone(),
+    };
+    let seconds = row.seconds(job);
+    if seconds <= SLOW_SECONDS {
+        return test(control(job, None));
+    }
+    job.slow_work.during(excerpt(chunk.text(&row.items[0])), seconds, |meter| {
+        test(control(job, Some(meter)).with_checkpoints(job.checkpoints.clone()))
+    })
 }
 
 /// The findings for some rows, handed out in the rows' order.
 struct Findings {
     of_words: Vec<Finding>,
     of_big: Vec<Finding>,
-    taken: [usize; 2],
+    words_taken: usize,
+    big_taken: usize,
 }
 
-static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence::BelowTwo };
-
 impl Findings {
+    /// Tests the rows together, so that they share the lanes.
+    fn of<'a>(job: &Job, rows: impl Iterator<Item = &'a Row<'a>>) -> Self {
+        let mut words = Vec::with_capacity(rows.size_hint().0);
+        let mut big: Vec<&Candidate> = Vec::new();
+        for row in rows {
+            match &row.number {
+                Ok(Number::Word(word)) => words.push(word),
+                Ok(Number::Big(value)) => big.push(value),
+                _ => {}
+            }
+        }
+        let of_words = job.plan.decide_candidates(&words, &control(job, None));
+        let of_big = job.plan.decide_candidates(&big, &control(job, None));
+        Self { of_words, of_big, words_taken: 0, big_taken: 0 }
+    }
+
     /// For a row that is no number, the finding means nothing.
     #[inline(always)]
     fn next_for(&mut self, row: &Row) -> &Finding {
         let (findings, taken) = match row.number {
-            Ok(Number::Word(_)) => (&self.of_words, &mut self.taken[0]),
-            Ok(Number::Big(_)) => (&self.of_big, &mut self.taken[1]),
+            Ok(Number::Word(_)) => (&self.of_words, &mut self.words_taken),
+            Ok(Number::Big(_)) => (&self.of_big, &mut self.big_taken),
             _ => return &BELOW_TWO,
         };
         *taken += 1;

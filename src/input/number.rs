@@ -1,11 +1,14 @@
 //! The value of a candidate.
 
 use super::chunk::{Chunk, Item, Kind};
-use super::expression::{self, Cause, Expression, MAX_BITS};
+use super::expression::{self, Cause, Expression};
 use crate::arith::integer::decimal;
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
-use num_bigint::{BigUint, Sign};
+use num_bigint::{BigInt, BigUint, Sign};
+use std::borrow::Cow;
+
+const MOST_QUICK_DIGITS: usize = 20_000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Number {
@@ -17,12 +20,12 @@ pub enum Number {
 }
 
 impl Number {
-    fn of(expression: &Expression) -> Result<Self, Cause> {
-        Ok(match expression.value()?.into_parts() {
+    fn of(expression: &Expression, value: BigInt) -> Self {
+        match value.into_parts() {
             (Sign::Minus, magnitude) => Self::Negative(magnitude.into()),
             (_, value) if value.bits() > 64 => Self::Big(expression.candidate(value).into()),
             (_, value) => Self::natural(value),
-        })
+        }
     }
 
     fn natural(value: BigUint) -> Self {
@@ -49,12 +52,24 @@ impl Chunk {
     }
 
     pub fn number(&self, item: &Item) -> Result<Number, Cause> {
-        let text = self.text(item);
+        let expression = self.expression(item)?;
+        Ok(Number::of(&expression, expression.value()?))
+    }
+
+    /// `None` for a number that is long enough for its evaluation to take time.
+    pub fn small_number(&self, item: &Item) -> Result<Option<Number>, Cause> {
+        if item.kind == Kind::Digits && self.bytes(item).len() <= MOST_QUICK_DIGITS {
+            return Ok(Some(Number::natural(decimal::parse(self.bytes(item)))));
+        }
+        let expression = self.expression(item)?;
+        Ok(expression.value_if_small()?.map(|value| Number::of(&expression, value)))
+    }
+
+    fn expression(&self, item: &Item) -> Result<Cow<'_, Expression>, Cause> {
         match item.kind {
-            Kind::Digits if text.len() as u64 <= MAX_BITS / 4 => Ok(Number::natural(decimal::parse(text.as_bytes()))),
             Kind::Invalid(cause) => Err(self.cause(cause).into()),
-            Kind::Parsed(index) => Number::of(self.tree(index)),
-            _ => Number::of(&expression::parse(text)?),
+            Kind::Parsed(index) => Ok(Cow::Borrowed(self.tree(index))),
+            _ => expression::parse(self.text(item)).map(Cow::Owned),
         }
     }
 }

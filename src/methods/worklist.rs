@@ -95,6 +95,9 @@ pub fn decide<'a, N: Natural>(
     method: Method,
     test: impl FnOnce(&mut Worklist<'a, N>) -> Timed<()>,
 ) -> Vec<Finding> {
+    if numbers.is_empty() {
+        return Vec::new();
+    }
     let mut worklist = Worklist::new(numbers, method);
     worklist.settle_each(Method::Trial, |n| settle_tiny_or_even(n.value()));
     let _ = test(&mut worklist);

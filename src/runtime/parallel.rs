@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock, mpsc};
 
 static REQUESTED: OnceLock<Option<usize>> = OnceLock::new();
 
@@ -59,4 +59,24 @@ pub fn try_map_if<T: Sync, U: Send, E: Send>(
         results.push(shared.as_mut().and_then(Iterator::next).unwrap_or_else(|| work(item))?);
     }
     Ok(results)
+}
+
+/// Applies `work` to every item, on all threads. `consume` runs on the caller's thread, and gets
+/// each result in order as soon as that is ready. The caller must not be one of the pool's threads.
+pub fn stream<T: Sync, U: Send, V>(
+    items: &[T],
+    work: impl Fn(&T) -> U + Sync,
+    consume: impl FnOnce(&mut dyn Iterator<Item = U>) -> V,
+) -> V {
+    let Some(pool) = (items.len() > 1).then(pool).flatten() else { return consume(&mut items.iter().map(work)) };
+    pool.in_place_scope_fifo(|scope| {
+        let start = |item| {
+            let (sender, receiver) = mpsc::channel();
+            let work = &work;
+            scope.spawn_fifo(move |_| drop(sender.send(work(item))));
+            receiver
+        };
+        let receivers: Vec<_> = items.iter().map(start).collect();
+        consume(&mut receivers.iter().map_while(|receiver| receiver.recv().ok()))
+    })
 }

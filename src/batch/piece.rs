@@ -1,0 +1,79 @@
+//! Prints findings into pieces of output, and accounts for the input that each piece covers.
+
+use super::feed::{candidates, digest};
+use super::job::Job;
+use super::tally::Tally;
+use super::wave::Row;
+use crate::input::{Chunk, Kind, Message};
+use crate::output::Record;
+use crate::runtime::text::excerpt;
+use crate::verdict::Finding;
+
+/// The results of consecutive candidates.
+#[derive(Default)]
+pub struct Piece {
+    pub output: Vec<u8>,
+    pub messages: Vec<Message>,
+    pub tally: Tally,
+    /// These include the candidates of other shards.
+    pub candidates: u64,
+    pub digest: u64,
+    pub share_done: Option<f64>,
+}
+
+pub struct PieceWriter<'a> {
+    job: &'a Job,
+    chunk: &'a Chunk,
+    piece: Piece,
+    counts: [u64; 6],
+    /// The items of the chunk, and the candidates of the whole input, that earlier pieces cover.
+    items_done: usize,
+    candidates_done: u64,
+}
+
+impl<'a> PieceWriter<'a> {
+    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
+        Self { job, chunk, piece: Piece::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
+    }
+
+    /// For a row that is no number, the finding means nothing.
+    #[inline(always)]
+    pub fn record(&mut self, row: &Row, finding: &Finding) {
+        let verdict = row.number.is_ok().then(|| finding.verdict());
+        self.counts[Tally::place_of(verdict)] += 1;
+        if verdict.is_none() || self.job.printer.shows(verdict) {
+            self.print(row, finding);
+        }
+    }
+
+    #[inline(never)]
+    fn print(&mut self, row: &Row, finding: &Finding) {
+        let input = self.chunk.text(&row.items[0]);
+        if let Err(cause) = &row.number {
+            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
+            self.piece.messages.push(Message { text, is_error: true });
+        }
+        if row.number.is_ok() || self.job.printer.shows(None) {
+            let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
+            self.job.printer.print(&Record { input, outcome }, &mut self.piece.output);
+        }
+    }
+
+    /// Ends the piece before item `end`. All rows before that must have been recorded.
+    pub fn take_piece(&mut self, end: usize) -> Piece {
+        let items = &self.chunk.items[self.items_done..end];
+        let mut piece = std::mem::take(&mut self.piece);
+        piece.tally = Tally::from_counts(std::mem::take(&mut self.counts));
+        piece.candidates = items.iter().filter(|item| item.kind != Kind::Follower).count() as u64;
+        if self.job.digests {
+            for (candidate, index) in candidates(items).zip(self.candidates_done..) {
+                piece.digest = piece.digest.wrapping_add(digest(self.chunk, candidate, index));
+            }
+        }
+        let share = end as f64 / self.chunk.items.len().max(1) as f64;
+        piece.share_done = self.chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
+        self.items_done = end;
+        self.candidates_done += piece.candidates;
+        piece
+    }
+}

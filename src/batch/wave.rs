@@ -1,0 +1,119 @@
+//! Cuts a chunk into waves: runs of candidates that are evaluated, and then tested together.
+
+use super::feed::candidates;
+use super::job::Job;
+use crate::candidate::Candidate;
+use crate::input::expression::Cause;
+use crate::input::{Chunk, Item, Number};
+use crate::runtime::parallel;
+use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
+
+/// One candidate of this shard.
+pub struct Row<'a> {
+    /// The item, then its followers.
+    pub items: &'a [Item],
+    pub number: Result<Number, Box<Cause>>,
+}
+
+impl<'a> Row<'a> {
+    /// The number is refused if the method cannot take it.
+    pub fn new(job: &Job, items: &'a [Item], number: Result<Number, Cause>) -> Self {
+        let refusal = match &number {
+            Ok(Number::Word(word)) => job.plan.refusal(word),
+            Ok(Number::Big(value)) => job.plan.refusal(value),
+            _ => None,
+        };
+        Self { items, number: refusal.map_or(number, Err).map_err(Box::new) }
+    }
+
+    /// The time that it takes if it is prime.
+    pub fn seconds(&self, job: &Job) -> f64 {
+        match &self.number {
+            Ok(Number::Word(word)) => job.plan.seconds_for(word),
+            Ok(Number::Big(value)) => job.plan.seconds_for(value),
+            _ => 0.0,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Wave<'a> {
+    pub rows: Vec<Row<'a>>,
+    /// The items of the chunk that are done once this wave is, those of other shards included.
+    pub end: usize,
+    pub has_slow_row: bool,
+    seconds: f64,
+    bits: u64,
+}
+
+impl Wave<'_> {
+    /// Whether answers that would soon be ready would have to wait for so much more work.
+    /// Those behind a slow number wait for that anyway, and slow numbers share the threads.
+    fn would_be_held_up(&self, seconds: f64) -> bool {
+        seconds > NOTICEABLE_SECONDS.max(4.0 * self.seconds) && !self.rows.is_empty() && !self.has_slow_row
+    }
+
+    fn is_full(&self) -> bool {
+        // Asking for the number of threads takes time, so it comes last.
+        self.bits >= WAVE_BITS
+            || (self.seconds >= WAVE_SECONDS && self.seconds >= WAVE_SECONDS * parallel::threads() as f64)
+    }
+}
+
+pub struct Waves<'a> {
+    job: &'a Job,
+    chunk: &'a Chunk,
+    next_item: usize,
+    /// The index of the next candidate in the whole input.
+    next_index: u64,
+}
+
+impl<'a> Waves<'a> {
+    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
+        Self { job, chunk, next_item: 0, next_index: first_index }
+    }
+
+    /// Past the end of the chunk, a wave is empty.
+    pub fn next_wave(&mut self) -> Wave<'a> {
+        let (job, chunk) = (self.job, self.chunk);
+        let words_are_plain = job.plan.is_quick_on_words();
+        let rest = &chunk.items[self.next_item..];
+        let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
+        for items in candidates(rest) {
+            if job.shard.is_some_and(|shard| self.next_index % shard.count != shard.offset) {
+                // It belongs to another shard.
+            } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
+                wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
+            } else if !self.admit(items, &mut wave) {
+                break;
+            }
+            self.next_item += items.len();
+            self.next_index += 1;
+        }
+        wave.end = self.next_item;
+        wave
+    }
+
+    /// Adds the candidate to the wave, unless it should start the next one.
+    #[inline(never)]
+    fn admit(&self, items: &'a [Item], wave: &mut Wave<'a>) -> bool {
+        if wave.is_full() {
+            return false;
+        }
+        let number = match self.chunk.small_number(&items[0]).transpose() {
+            Some(number) => number,
+            None if wave.would_be_held_up(f64::INFINITY) => return false,
+            None => self.chunk.number(&items[0]),
+        };
+        let row = Row::new(self.job, items, number);
+        let seconds = row.seconds(self.job);
+        if wave.would_be_held_up(seconds) {
+            return false;
+        }
+        wave.seconds += seconds.min(WAVE_SECONDS);
+        wave.bits += row.number.as_ref().map_or(0, Number::bits);
+        wave.has_slow_row |= seconds > SLOW_SECONDS;
+        wave.rows.push(row);
+        true
+    }
+}
