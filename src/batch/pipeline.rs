@@ -121,7 +121,7 @@ impl<L: Listener> Pipeline<L> {
     /// Workers are not joined: when the output closes, one may be waiting for input that never comes.
     fn start_worker(self: &Arc<Self>, writer: &mut Writer<L>) -> std::io::Result<()> {
         let pipeline = self.clone();
-        std::thread::Builder::new().spawn(move || pipeline.work())?;
+        crate::runtime::parallel::spawn(move || pipeline.work())?;
         writer.workers += 1;
         Ok(())
     }

@@ -95,6 +95,7 @@ pub fn run() -> ExitCode {
         console::complain(&format!("{error:#}"));
         Status::Failed
     });
+    crate::runtime::parallel::work_alone();
     ExitCode::from(status as u8)
 }
 

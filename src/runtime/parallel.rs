@@ -1,29 +1,57 @@
 //! The threads that share heavy work. They start on first use, so a short run never pays for them.
+//!
+//! Each thread knows the pool that it may use. A thread that was given none works alone, so the
+//! library starts no thread behind its caller's back.
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::Cell;
 use std::sync::{Mutex, OnceLock, mpsc};
 
-static REQUESTED: OnceLock<Option<usize>> = OnceLock::new();
+struct Pool {
+    /// `None` asks for all cores.
+    requested: Option<usize>,
+    count: OnceLock<usize>,
+    /// `None` when the system refuses to start the threads.
+    started: OnceLock<Option<ThreadPool>>,
+}
 
-/// `None` asks for all cores. Without a call, all work runs on the caller's thread.
-pub fn set_threads(count: Option<usize>) {
-    REQUESTED.get_or_init(|| count);
+thread_local! {
+    static CURRENT: Cell<Option<&'static Pool>> = const { Cell::new(None) };
+}
+
+/// Gives the calling thread a pool. `None` asks for all cores.
+pub fn set_threads(requested: Option<usize>) {
+    // The pool is never freed, since a worker may still wait for input when its command has ended.
+    let pool = Box::leak(Box::new(Pool { requested, count: OnceLock::new(), started: OnceLock::new() }));
+    CURRENT.set(Some(pool));
+}
+
+/// Takes the calling thread's pool away.
+pub fn work_alone() {
+    CURRENT.set(None);
+}
+
+/// Starts a thread that shares the caller's pool.
+pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<std::thread::JoinHandle<()>> {
+    let pool = CURRENT.get();
+    std::thread::Builder::new().spawn(move || {
+        CURRENT.set(pool);
+        work();
+    })
 }
 
 pub fn threads() -> usize {
-    static CORES: OnceLock<usize> = OnceLock::new();
-    let cores = || *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from));
-    REQUESTED.get().map_or(1, |requested| requested.unwrap_or_else(cores))
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    CURRENT.get().map_or(1, |pool| *pool.count.get_or_init(|| pool.requested.unwrap_or_else(cores)))
 }
 
 /// `None` for one thread, and when the system refuses to start more.
 fn pool() -> Option<&'static ThreadPool> {
-    static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
-    if threads() == 1 {
-        return None;
-    }
-    POOL.get_or_init(|| ThreadPoolBuilder::new().num_threads(threads()).build().ok()).as_ref()
+    let pool = CURRENT.get().filter(|_| threads() > 1)?;
+    let start =
+        || ThreadPoolBuilder::new().num_threads(threads()).start_handler(move |_| CURRENT.set(Some(pool))).build();
+    pool.started.get_or_init(|| start().ok()).as_ref()
 }
 
 /// Applies `work` to every item, on all threads, and keeps the order.
