@@ -21,6 +21,7 @@ mod input;
 mod methods;
 mod output;
 mod proof;
+mod remark;
 mod runtime;
 mod search;
 mod sieve;

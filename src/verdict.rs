@@ -3,6 +3,10 @@
 use num_bigint::BigUint;
 
 /// The answer for one number.
+///
+/// ```
+/// assert_eq!(primality::test(&91u32.into()), primality::Verdict::Composite);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -19,41 +23,55 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) fn passed(self) -> bool {
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Prime => "prime",
+            Self::ProbablePrime => "probable prime",
+            Self::Composite => "composite",
+            Self::NotPrime => "not prime",
+            Self::Undecided => "undecided",
+        }
+    }
+
+    /// Whether the number is prime or probably so.
+    ///
+    /// ```
+    /// assert!(primality::Verdict::ProbablePrime.passed());
+    /// ```
+    pub fn passed(self) -> bool {
         matches!(self, Self::Prime | Self::ProbablePrime)
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+/// A primality test.
+///
+/// ```
+/// assert_eq!(primality::Method::MillerRabin.name(), "mr");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Method {
     /// Small factors, then the quickest sound test
     Auto,
     /// Division up to the square root; proves
-    #[value(aliases = ["t", "trial-division"])]
     Trial,
     /// Sieve of Eratosthenes, below 2^64; proves
-    #[value(aliases = ["e", "eratosthenes"])]
     Sieve,
     /// Common factors with random bases; no error bound
     Gcd,
     /// Fermat; no error bound
-    #[value(alias = "f")]
     Fermat,
     /// Solovay-Strassen; error at most 2^-K
-    #[value(name = "ss", aliases = ["s", "solovay-strassen"])]
     SolovayStrassen,
     /// Miller-Rabin; error at most 4^-K
-    #[value(name = "mr", aliases = ["m", "r", "miller-rabin"])]
     MillerRabin,
     /// Every base up to 2 ln(n)^2; proves if GRH holds
     Miller,
     /// Strong Lucas with Selfridge's parameters
     Lucas,
     /// Baillie-PSW; proves below 2^64
-    #[value(name = "bpsw", aliases = ["b", "baillie-psw"])]
     BailliePsw,
     /// Agrawal-Kayal-Saxena; proves, slowly
-    #[value(alias = "a")]
     Aks,
     /// For 2^p-1; proves
     LucasLehmer,
@@ -91,7 +109,7 @@ impl Method {
     }
 
     /// For a method that takes only numbers of one form.
-    pub fn form_needed(self) -> Option<&'static str> {
+    pub(crate) fn form_needed(self) -> Option<&'static str> {
         match self {
             Self::LucasLehmer => Some("2^p-1"),
             Self::Pepin => Some("2^2^k+1"),
@@ -101,15 +119,16 @@ impl Method {
         }
     }
 
-    pub fn needs_bases(self) -> bool {
+    pub(crate) fn needs_bases(self) -> bool {
         matches!(self, Self::Gcd | Self::Fermat | Self::SolovayStrassen | Self::MillerRabin)
     }
 
+    /// Its name on the command line.
     pub fn name(self) -> &'static str {
         self.names().0
     }
 
-    pub fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         self.names().1
     }
 }

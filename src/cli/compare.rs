@@ -50,7 +50,7 @@ pub struct Arguments {
         short,
         long,
         value_name = "LIST",
-        value_enum,
+        value_parser = super::method_names::parser(),
         value_delimiter = ',',
         ignore_case = true,
         hide_possible_values = true
@@ -85,13 +85,13 @@ impl Arguments {
 
     fn plans(&self, subjects: &[Subject]) -> Result<Vec<Plan>> {
         let key = values::key(self.seed)?;
-        let plan = |&method: &Method| {
+        let plan = |method: Method| {
             let bases = if method.needs_bases() { Bases::Random { count: self.rounds, key } } else { Bases::None };
             Plan { bases, curve_key: key, ..Plan::of(method) }
         };
         let applies = |plan: &Plan| subjects.iter().any(|subject| plan.refusal(&subject.n).is_none());
-        let all = Method::value_variants().iter().map(plan).filter(applies);
-        Ok(if self.method.is_empty() { all.collect() } else { self.method.iter().map(plan).collect() })
+        let all = super::method_names::all().map(plan).filter(applies);
+        Ok(if self.method.is_empty() { all.collect() } else { self.method.iter().copied().map(plan).collect() })
     }
 }
 

@@ -59,7 +59,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         |control| {
             control.begin("search", goal.tests() as u64);
             (0..count).try_for_each(|_| {
-                let found = [generator.draw(control)];
+                let found = [generator.draw(control)?];
                 results.note_certainty(&found);
                 results.write(if hex {
                     format!("0x{:X}\n", found[0].value)

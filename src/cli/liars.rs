@@ -33,7 +33,7 @@ pub struct Arguments {
     #[arg(long)]
     list: bool,
     /// With --list, print only the liars of fermat, ss or mr, one a line
-    #[arg(short, long, value_enum, ignore_case = true, requires = "list", hide_possible_values = true)]
+    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, requires = "list", hide_possible_values = true)]
     method: Option<Method>,
     /// Make the sample repeatable, for a number that cannot be factored
     #[arg(long, value_name = "S", value_parser = values::word)]

@@ -23,7 +23,7 @@ fn rounds(text: &str) -> Result<Rounds, String> {
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
     /// The test to run; `primality man` describes each
-    #[arg(short, long, value_enum, ignore_case = true, default_value = "auto")]
+    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "auto")]
     method: Method,
     /// Random bases for gcd, fermat, ss and mr [default: 64], or extra Miller-Rabin rounds after
     /// auto and bpsw. `all` tries every base, which decides

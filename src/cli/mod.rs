@@ -7,6 +7,7 @@ mod generate;
 mod liars;
 mod manual;
 mod method_flags;
+mod method_names;
 mod neighbours;
 mod prove;
 mod pseudoprimes;

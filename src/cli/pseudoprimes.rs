@@ -22,7 +22,7 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     /// The test that they pass: fermat, ss, mr, lucas or bpsw
-    #[arg(short, long, value_enum, ignore_case = true, default_value = "fermat", hide_possible_values = true)]
+    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "fermat", hide_possible_values = true)]
     method: Method,
     /// The bases that they pass, such as 2,3,5 [default: 2]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural)]

@@ -5,6 +5,7 @@ use super::rounds::{self, Bases, Round};
 use super::worklist::Worklist;
 use super::{lucas, miller_rabin};
 use crate::arith::dispatch::Dispatch;
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
@@ -37,4 +38,18 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
         Err(evidence) => Some(evidence.by(Method::MillerRabin)),
     });
     Ok(())
+}
+
+/// The exact answer for one word, with no allocation.
+pub fn is_prime_word(n: u64) -> bool {
+    const TINY_PRIMES: [u64; 16] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53];
+    if let Some(&factor) = TINY_PRIMES.iter().find(|&&prime| n.is_multiple_of(prime)) {
+        return n == factor;
+    }
+    if n < 59 * 59 {
+        return n > 1;
+    }
+    let n = &Candidate::new(n);
+    let control = &Control::default();
+    miller_rabin::passes(&Round { n, base: 2 }, control) == Ok(true) && lucas::passes(n, control) == Ok(true)
 }

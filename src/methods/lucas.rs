@@ -125,6 +125,13 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     }
 }
 
+pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Timed<bool> {
+    match discriminant(n.value(), control) {
+        Ok(discriminant) => N::run_job(&StrongLucas { n, discriminant }, control),
+        Err(_) => Ok(false),
+    }
+}
+
 /// Settles the composites that the test finds, in the name of `method`.
 pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());

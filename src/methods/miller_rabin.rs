@@ -60,6 +60,10 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
     }
 }
 
+pub fn passes<N: Dispatch>(round: &Round<N>, control: &Control) -> Timed<bool> {
+    N::run_job(&StrongRound(round), control)
+}
+
 pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     let passed = N::run_jobs(&rounds.iter().map(StrongRound).collect::<Vec<_>>(), control)?;
     Ok(rounds.iter().zip(passed).map(|(round, passed)| round.witness_unless(passed)).collect())

@@ -22,5 +22,6 @@ mod worklist;
 #[cfg(test)]
 mod tests;
 
-pub use plan::{Plan, is_prime_word, passes, verdict_of};
+pub use baillie_psw::is_prime_word;
+pub use plan::{Plan, passes, verdict_of};
 pub use rounds::Bases;

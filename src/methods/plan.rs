@@ -95,11 +95,6 @@ pub fn verdict_of(n: &BigUint, control: &Control) -> Verdict {
     Plan::of(Method::Auto).decide_any(&[n], control)[0].verdict()
 }
 
-/// Exact, as `auto` is for every word.
-pub fn is_prime_word(n: u64) -> bool {
-    Plan::of(Method::Auto).decide(&[&n], &Control::default())[0].verdict().passed()
-}
-
 /// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
 pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
     fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {

@@ -1,8 +1,8 @@
 //! The fields of `jsonl` and `csv`.
 
 use super::records::Value;
-use super::remark::remark;
 use crate::input::Number;
+use crate::remark::remark;
 use crate::verdict::{Evidence, Finding, Verdict};
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -21,16 +21,6 @@ pub struct Record<'a> {
     pub outcome: Result<(&'a Number, &'a Finding), &'a str>,
 }
 
-pub fn verdict_words(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Prime => "prime",
-        Verdict::ProbablePrime => "probable prime",
-        Verdict::Composite => "composite",
-        Verdict::NotPrime => "not prime",
-        Verdict::Undecided => "undecided",
-    }
-}
-
 fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {
     let is_canonical = !input.starts_with('0') && input.bytes().all(|byte| byte.is_ascii_digit());
     let text: Cow<str> = match number {
@@ -47,7 +37,7 @@ pub fn verdict_field(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::ProbablePrime => "probable_prime",
         Verdict::NotPrime => "not_prime",
-        other => verdict_words(other),
+        other => other.words(),
     }
 }
 

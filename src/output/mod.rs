@@ -2,10 +2,10 @@
 
 mod fields;
 pub mod records;
-mod remark;
 
-pub use fields::{Record, verdict_field, verdict_words};
+pub use fields::{Record, verdict_field};
 
+use crate::remark;
 use crate::runtime::text::{escaped, is_plain, shortened};
 use crate::verdict::{Finding, Verdict};
 use clap::builder::styling::{AnsiColor, Style};
@@ -94,9 +94,9 @@ impl Printer {
         out.extend(b": ");
         if self.colour {
             let style = style(verdict);
-            write!(out, "{style}{}{style:#}", verdict_words(verdict)).expect("writing to memory cannot fail");
+            write!(out, "{style}{}{style:#}", verdict.words()).expect("writing to memory cannot fail");
         } else {
-            out.extend(verdict_words(verdict).as_bytes());
+            out.extend(verdict.words().as_bytes());
         }
         remark::write_in_brackets(finding, out);
     }

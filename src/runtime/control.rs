@@ -2,11 +2,11 @@
 
 use super::event::Event;
 use super::number_checkpoint::NumberCheckpoints;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// The deadline passed before the work was done.
+/// The deadline passed, or the work was cancelled, before it was done.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct TimedOut;
 
@@ -55,6 +55,7 @@ impl Meter {
 #[derive(Clone, Default)]
 pub struct Control {
     deadline: Option<Instant>,
+    cancelled: Option<Arc<AtomicBool>>,
     meter: Option<Arc<Meter>>,
     checkpoints: Option<Arc<NumberCheckpoints>>,
     warn: Option<fn(&str)>,
@@ -78,6 +79,11 @@ impl Control {
 
     pub fn with_checkpoints(self, checkpoints: Option<Arc<NumberCheckpoints>>) -> Self {
         Self { checkpoints, ..self }
+    }
+
+    /// Raising the flag stops the work as a deadline would.
+    pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
+        Self { cancelled: Some(cancelled), ..self }
     }
 
     pub fn with_warnings(self, warn: fn(&str)) -> Self {
@@ -131,10 +137,9 @@ impl Control {
         if let Some(meter) = &self.meter {
             meter.done.fetch_add(steps, Relaxed);
         }
-        match self.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(TimedOut),
-            _ => Ok(()),
-        }
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let is_cancelled = self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed));
+        if is_late || is_cancelled { Err(TimedOut) } else { Ok(()) }
     }
 
     /// A counter for a loop of products of `bits` bits, in `lanes` lanes at once.

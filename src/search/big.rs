@@ -129,6 +129,7 @@ impl<'a> Walk<'a> {
 }
 
 /// Each item is the primes among the next few survivors, so that the caller keeps control.
+/// The walk ends early if its [`Control`] stops it.
 impl Iterator for Walk<'_> {
     type Item = Vec<Found>;
 
@@ -138,21 +139,20 @@ impl Iterator for Walk<'_> {
         }
         let (size, step_log2) = (self.wave_size().min(self.untested.len()), self.goal.step_log2());
         let wave: Vec<BigUint> = self.untested.drain(..size).map(|index| &self.start + (index << step_log2)).collect();
-        let _ = self.control.advance(size as u64);
-        let mut found = passing(wave);
+        let mut found = passing(wave, self.control);
         if self.goal.safe {
-            let halves = passing(found.iter().map(|prime| &prime.value >> 1).collect());
+            let halves = passing(found.iter().map(|prime| &prime.value >> 1).collect(), self.control);
             found.retain(|prime| halves.iter().any(|half| half.value == &prime.value >> 1));
         }
+        self.control.advance(size as u64).ok()?;
         self.yielded += found.len() as f64;
         Some(found)
     }
 }
 
-fn passing(numbers: Vec<BigUint>) -> Vec<Found> {
+fn passing(numbers: Vec<BigUint>, control: &Control) -> Vec<Found> {
     let fewest_bits = numbers.iter().map(BigUint::bits).min().unwrap_or(0);
-    let findings =
-        Plan::after_sieving(fewest_bits).decide_any(&numbers.iter().collect::<Vec<_>>(), &Control::default());
+    let findings = Plan::after_sieving(fewest_bits).decide_any(&numbers.iter().collect::<Vec<_>>(), &control.inner());
     let found = numbers.into_iter().zip(findings).map(|(value, finding)| Found { value, verdict: finding.verdict() });
     found.filter(|found| found.verdict.passed()).collect()
 }

@@ -4,7 +4,7 @@ use super::big::{Goal, Walk};
 use super::found::Found;
 use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
-use crate::runtime::control::Control;
+use crate::runtime::control::{Control, Timed};
 use crate::sieve::progression::SievingPrimes;
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
@@ -40,25 +40,26 @@ impl Generator {
     }
 
     /// The result depends on the key alone: it is the first prime from a random start.
-    pub fn draw(&mut self, control: &Control) -> Found {
+    pub fn draw(&mut self, control: &Control) -> Timed<Found> {
         let Goal { bits, safe, .. } = self.goal;
-        let Some(sieving_primes) = &self.sieving_primes else { return self.draw_word() };
+        let Some(sieving_primes) = &self.sieving_primes else { return Ok(self.draw_word()) };
         // Two top bits make the product of two such primes twice as long, as RSA needs.
         let free_bits = if safe { bits - 1 } else { bits - 2 };
         let end = BigUint::ONE << bits;
         loop {
             let start = &end - 1u32 - self.starts.below(&(BigUint::ONE << free_bits));
             let mut walk = Walk::new(self.goal, sieving_primes, &start, Some(end.clone()), false, control).flatten();
-            if let Some(found) = walk.find(|found| self.passes_more_rounds(&found.value)) {
-                return found;
+            if let Some(found) = walk.find(|found| self.passes_more_rounds(&found.value, control)) {
+                return Ok(found);
             }
+            control.advance(0)?;
         }
     }
 
-    fn passes_more_rounds(&self, prime: &BigUint) -> bool {
+    fn passes_more_rounds(&self, prime: &BigUint, control: &Control) -> bool {
         let bases = Bases::Random { count: rounds_for(prime.bits() - u64::from(self.goal.safe)), key: self.key };
         let (plan, half) = (Plan { bases, ..Plan::of(Method::MillerRabin) }, prime >> 1);
-        let findings = plan.decide(&[prime, &half][..1 + usize::from(self.goal.safe)], &Control::default());
+        let findings = plan.decide(&[prime, &half][..1 + usize::from(self.goal.safe)], &control.inner());
         findings.iter().all(|finding| finding.verdict().passed())
     }
 

@@ -4,7 +4,7 @@ use crate::arith::dispatch::LaneJob;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::factor::by_form;
-use crate::methods::plan::{Plan, is_prime_word};
+use crate::methods::{Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Method, Verdict};
