@@ -4,6 +4,9 @@ use num_bigint::BigUint;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
+/// The size of the largest number that may be written or asked for.
+pub const MAX_BITS: u64 = 1 << 28;
+
 /// The form in which a number was written.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Form {

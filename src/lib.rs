@@ -1,4 +1,8 @@
-//! The library behind the `primality` command. Its API is small on purpose.
+//! Tests, finds and proves primes, and says what is proved and what is only probable.
+//!
+//! [`is_prime`], [`test()`] and [`primes`] need no settings. A [`Tester`] gives the evidence for a
+//! verdict, finds and proves primes, and can be cancelled. All work runs on the calling thread.
+//! Turn off the default feature `cli` to leave out the command and its dependencies.
 //!
 //! ```
 //! use primality::{BigUint, Verdict};
@@ -8,15 +12,15 @@
 //! ```
 
 #![deny(unsafe_code)]
+#![warn(missing_docs)]
 
+mod api;
 #[allow(unsafe_code)]
 mod arith;
 mod batch;
 mod candidate;
 mod cli;
 mod factor;
-#[cfg(fuzzing)]
-pub mod fuzzing;
 mod input;
 mod methods;
 mod output;
@@ -29,18 +33,10 @@ mod study;
 mod tuning;
 mod verdict;
 
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use api::fuzzing;
+pub use api::{Cancellation, Error, Finding, Tester, is_prime, primes, test, test_all};
 pub use cli::run;
 pub use num_bigint::BigUint;
-pub use verdict::Verdict;
-
-/// Tests one number as `primality test` does by default.
-pub fn test(n: &BigUint) -> Verdict {
-    test_all(std::slice::from_ref(n))[0]
-}
-
-/// Tests many numbers on the calling thread, several times quicker than one by one.
-pub fn test_all(numbers: &[BigUint]) -> Vec<Verdict> {
-    let plan = methods::Plan::of(verdict::Method::Auto);
-    let findings = plan.decide_any(&numbers.iter().collect::<Vec<_>>(), &runtime::control::Control::default());
-    findings.iter().map(verdict::Finding::verdict).collect()
-}
+pub use verdict::{Method, Verdict};

@@ -123,6 +123,10 @@ impl Method {
         matches!(self, Self::Gcd | Self::Fermat | Self::SolovayStrassen | Self::MillerRabin)
     }
 
+    pub(crate) fn takes_bases(self) -> bool {
+        self.needs_bases() || matches!(self, Self::Auto | Self::BailliePsw)
+    }
+
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         self.names().0

@@ -1,11 +1,11 @@
 //! `primality compare`.
 
 use super::console::{Task, with_progress};
-use super::method_flags::DEFAULT_ROUNDS;
 use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Typed, TypedParser};
 use crate::candidate::Candidate;
+use crate::methods::DEFAULT_ROUNDS;
 use crate::methods::{Bases, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;

@@ -2,12 +2,10 @@
 
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
-use crate::methods::{Bases, Plan};
+use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
 use crate::verdict::Method;
 use anyhow::{Result, bail};
 use num_bigint::BigUint;
-
-pub const DEFAULT_ROUNDS: u64 = 64;
 
 #[derive(Clone, Copy)]
 enum Rounds {
@@ -44,7 +42,7 @@ impl MethodFlags {
     pub fn plan(&self) -> Result<Plan> {
         let method = self.method;
         let needs_bases = method.needs_bases();
-        let takes_bases = needs_bases || matches!(method, Method::Auto | Method::BailliePsw);
+        let takes_bases = method.takes_bases();
         let unusable = [
             ("--rounds", self.rounds.is_some() && !takes_bases),
             ("--bases", !self.bases.is_empty() && !takes_bases),

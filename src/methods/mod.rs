@@ -24,4 +24,4 @@ mod tests;
 
 pub use baillie_psw::is_prime_word;
 pub use plan::{Plan, passes, verdict_of};
-pub use rounds::Bases;
+pub use rounds::{Bases, DEFAULT_ROUNDS};

@@ -9,6 +9,8 @@ use crate::tuning::ROUND_WAVE_BITS;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 
+pub const DEFAULT_ROUNDS: u64 = 64;
+
 #[derive(Clone)]
 pub enum Bases {
     None,

@@ -21,6 +21,12 @@ impl Key {
         Ok(Self(key))
     }
 
+    pub fn filled_by(fill: impl FnOnce(&mut [u8])) -> Self {
+        let mut key = [0; 32];
+        fill(&mut key);
+        Self(key)
+    }
+
     pub fn stream(self, index: u64) -> Random {
         let mut generator = ChaCha20Rng::from_seed(self.0);
         generator.set_stream(index);

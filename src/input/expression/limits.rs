@@ -1,7 +1,6 @@
 //! The bounds on an expression, and how one is refused.
 
-/// A fuzzer gets a lower limit, or it would spend its time on huge values.
-pub const MAX_BITS: u64 = if cfg!(fuzzing) { 1 << 18 } else { 1 << 28 };
+pub use crate::candidate::MAX_BITS;
 
 pub const MAX_DEPTH: usize = 256;
 /// This bounds the memory of the tree.

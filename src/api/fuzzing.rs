@@ -49,7 +49,7 @@ pub fn certificates(bytes: &[u8]) {
     match proof::read(&text)
         .and_then(|certificate| proof::check(&certificate, &Default::default()).map(|()| certificate))
     {
-        Ok(certificate) => assert!(crate::test(&certificate.number).passed()),
+        Ok(certificate) => assert!(super::quick::test(&certificate.number).passed()),
         Err(Fault::Unreadable(words) | Fault::Unproved { condition: words, .. }) => assert_fit_to_show(&words),
         Err(Fault::TimedOut) => unreachable!("there is no deadline"),
     }

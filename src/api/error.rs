@@ -1,0 +1,63 @@
+//! Why a call has no result.
+
+use crate::proof::certificate::Fault;
+use crate::runtime::control::TimedOut;
+use std::fmt;
+
+/// Why a call has no result.
+///
+/// ```
+/// use primality::{Error, Tester};
+///
+/// assert_eq!(Tester::new().prove(&91u32.into()), Err(Error::NotPrime));
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// Its [`Cancellation`](crate::Cancellation) stopped the work.
+    Cancelled,
+    /// The number to be proved is not prime.
+    NotPrime,
+    /// No prime is below that number, or of that size and kind.
+    NoSuchPrime,
+    /// The method cannot take this number or these settings.
+    Unsupported(String),
+    /// The certificate is in no format that can be read.
+    UnreadableCertificate(String),
+    /// The certificate was read, and a condition in it does not hold.
+    InvalidCertificate(String),
+    /// The operating system gave no random bytes.
+    NoRandomness(String),
+}
+
+impl Error {
+    pub(super) fn of_timeout(_: TimedOut) -> Self {
+        Self::Cancelled
+    }
+
+    pub(super) fn of_fault(fault: Fault) -> Self {
+        match fault {
+            Fault::Unreadable(cause) => Self::UnreadableCertificate(cause),
+            Fault::Unproved { step, condition } => {
+                Self::InvalidCertificate(format!("{step}: it does not hold that {condition}"))
+            }
+            Fault::TimedOut => Self::Cancelled,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Cancelled => "cancelled",
+            Self::NotPrime => "the number is not prime",
+            Self::NoSuchPrime => "there is no such prime",
+            Self::Unsupported(cause)
+            | Self::UnreadableCertificate(cause)
+            | Self::InvalidCertificate(cause)
+            | Self::NoRandomness(cause) => cause,
+        })
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,215 @@
+//! The calls that have settings, or may take long.
+
+use super::cancellation::Cancellation;
+use super::error::Error;
+use super::finding::Finding;
+use crate::arith::integer::random::Key;
+use crate::candidate::{Candidate, MAX_BITS};
+use crate::methods::certify::Certifier;
+use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::proof::{self, write};
+use crate::runtime::control::Control;
+use crate::search::generate::Generator;
+use crate::search::neighbours;
+use crate::verdict::{Evidence, Method, Verdict};
+use num_bigint::BigUint;
+use std::time::Duration;
+
+/// Tests, finds and proves primes on the calling thread.
+///
+/// ```
+/// use primality::{Method, Tester, Verdict};
+///
+/// let tester = Tester::new().method(Method::MillerRabin).rounds(10).seed(1);
+/// assert_eq!(tester.test(&1_000_000_007u32.into())?.verdict(), Verdict::ProbablePrime);
+/// # Ok::<(), primality::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Tester {
+    method: Method,
+    rounds: Option<u64>,
+    seed: Option<u64>,
+    cancellation: Cancellation,
+}
+
+impl Default for Tester {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Tester {
+    /// With [`Method::Auto`], and random choices from the operating system.
+    pub fn new() -> Self {
+        Self { method: Method::Auto, rounds: None, seed: None, cancellation: Cancellation::new() }
+    }
+
+    /// The method of [`Self::test`].
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// How many random bases [`Self::test`] tries: 64 by default for a method that needs bases. After
+    /// [`Method::Auto`] and [`Method::BailliePsw`] they are extra Miller-Rabin rounds.
+    pub fn rounds(self, rounds: u64) -> Self {
+        Self { rounds: Some(rounds), ..self }
+    }
+
+    /// Makes the bases of [`Self::test`] and the curves of [`Self::prove`] repeatable.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Lets another thread stop any call, which then returns [`Error::Cancelled`].
+    pub fn cancellation(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
+    }
+
+    /// The verdict on one number, with its evidence.
+    ///
+    /// ```
+    /// let mersenne = (primality::BigUint::ONE << 127) - 1u32;
+    /// assert_eq!(primality::Tester::new().test(&mersenne)?.to_string(), "prime (Lucas-Lehmer)");
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn test(&self, n: &BigUint) -> Result<Finding, Error> {
+        let plan = self.plan()?;
+        let candidate = Candidate::new(n.clone());
+        if let Some(cause) = plan.refusal(&candidate) {
+            return Err(Error::Unsupported(cause));
+        }
+        let finding = plan.decide_one(&candidate, &self.control());
+        if finding.evidence == Evidence::TimedOut { Err(Error::Cancelled) } else { Ok(Finding(finding)) }
+    }
+
+    /// The least prime above `n`. Past 3.3 * 10^24 it is a probable prime by Baillie-PSW.
+    ///
+    /// ```
+    /// assert_eq!(primality::Tester::new().next_prime(&97u32.into()), Ok(101u32.into()));
+    /// ```
+    pub fn next_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
+        self.neighbour(n, false)
+    }
+
+    /// The greatest prime below `n`, as sure as [`Self::next_prime`].
+    ///
+    /// ```
+    /// assert_eq!(primality::Tester::new().previous_prime(&97u32.into()), Ok(89u32.into()));
+    /// ```
+    pub fn previous_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
+        self.neighbour(n, true)
+    }
+
+    /// A random prime of exactly `bits` bits. `fill_random` is given 32 bytes to fill from the
+    /// caller's generator, and the prime depends on them alone. The arithmetic is not constant-time.
+    ///
+    /// ```
+    /// use rand::Rng;
+    ///
+    /// let prime = primality::Tester::new().generate(512, |bytes| rand::rng().fill_bytes(bytes))?;
+    /// assert_eq!(prime.bits(), 512);
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn generate(&self, bits: u64, fill_random: impl FnOnce(&mut [u8])) -> Result<BigUint, Error> {
+        self.draw(bits, false, Key::filled_by(fill_random))
+    }
+
+    /// As [`Self::generate`], for a prime p whose (p - 1)/2 is prime too.
+    ///
+    /// ```
+    /// use rand::Rng;
+    ///
+    /// let prime = primality::Tester::new().generate_safe(128, |bytes| rand::rng().fill_bytes(bytes))?;
+    /// assert!(primality::test(&(prime >> 1)).passed());
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn generate_safe(&self, bits: u64, fill_random: impl FnOnce(&mut [u8])) -> Result<BigUint, Error> {
+        self.draw(bits, true, Key::filled_by(fill_random))
+    }
+
+    /// A certificate that `n` is prime, in Primo's format.
+    ///
+    /// ```
+    /// let n = primality::BigUint::from(10u32).pow(100) + 267u32;
+    /// assert!(primality::Tester::new().prove(&n)?.starts_with("[PRIMO - Primality Certificate]"));
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn prove(&self, n: &BigUint) -> Result<String, Error> {
+        let certifier = Certifier {
+            format: write::Format::Primo,
+            key: self.key()?,
+            checkpoint: None,
+            checkpoint_interval: Duration::MAX,
+        };
+        let chain = certifier.starting_chain(n.clone(), false);
+        let outcome = chain.and_then(|chain| certifier.complete(chain, &self.control()));
+        let outcome = outcome.expect("only a checkpoint can fail, and there is none");
+        outcome.certificate.ok_or_else(|| match outcome.finding.verdict() {
+            Verdict::Composite | Verdict::NotPrime => Error::NotPrime,
+            _ if outcome.finding.evidence == Evidence::TimedOut => Error::Cancelled,
+            _ => Error::Unsupported(Finding(outcome.finding).to_string()),
+        })
+    }
+
+    /// The number that a certificate of Primo, PARI/GP or Math::Prime::Util proves prime.
+    /// Compare it with the number that you care about.
+    ///
+    /// ```
+    /// let tester = primality::Tester::new();
+    /// let n = primality::BigUint::from(10u32).pow(50) + 151u32;
+    /// assert_eq!(tester.verify(&tester.prove(&n)?)?, n);
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn verify(&self, certificate: &str) -> Result<BigUint, Error> {
+        let certificate = proof::read(certificate.as_bytes()).map_err(Error::of_fault)?;
+        proof::check(&certificate, &self.control()).map_err(Error::of_fault)?;
+        Ok(certificate.number)
+    }
+
+    fn control(&self) -> Control {
+        Control::default().with_cancellation(self.cancellation.0.clone())
+    }
+
+    fn key(&self) -> Result<Key, Error> {
+        self.seed.map_or_else(Key::from_system, |seed| Ok(Key::from_seed(seed))).map_err(Error::NoRandomness)
+    }
+
+    fn plan(&self) -> Result<Plan, Error> {
+        let mut plan = Plan::of(self.method);
+        match self.rounds.or(self.method.needs_bases().then_some(DEFAULT_ROUNDS)) {
+            None => {}
+            Some(0) if !self.method.needs_bases() => {}
+            Some(count @ 1..) if self.method.takes_bases() => plan.bases = Bases::Random { count, key: self.key()? },
+            Some(count) => {
+                return Err(Error::Unsupported(format!("{} cannot run {count} rounds", self.method.title())));
+            }
+        }
+        if self.method == Method::Ecpp {
+            plan.curve_key = self.key()?;
+        }
+        Ok(plan)
+    }
+
+    fn neighbour(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
+        let control = self.control();
+        let mut nearest = None;
+        let visited = neighbours::visit(n, descending, 1, &control, |found| {
+            nearest = found.first().map(|found| found.value.clone());
+            control.advance(0)
+        });
+        visited.and_then(|_| control.advance(0)).map_err(Error::of_timeout)?;
+        nearest.ok_or(Error::NoSuchPrime)
+    }
+
+    fn draw(&self, bits: u64, safe: bool, key: Key) -> Result<BigUint, Error> {
+        if bits < 2 + u64::from(safe) {
+            return Err(Error::NoSuchPrime);
+        }
+        if bits > MAX_BITS {
+            return Err(Error::Unsupported("too large: a number may have 2^28 bits".into()));
+        }
+        let found = Generator::new(bits, safe, key).draw(&self.control()).map_err(Error::of_timeout)?;
+        Ok(found.value)
+    }
+}

@@ -1,0 +1,78 @@
+//! The public API, which must work without the feature `cli`.
+
+use primality::{BigUint, Cancellation, Error, Method, Tester, Verdict, is_prime, primes};
+
+#[test]
+fn the_word_test_agrees_with_the_sieve() {
+    for range in [0..=300_000, (1 << 32) - 50_000..=(1 << 32) + 50_000, u64::MAX - 50_000..=u64::MAX] {
+        assert!(range.clone().filter(|&n| is_prime(n)).eq(primes(range)));
+    }
+    // Strong pseudoprimes to base 2, two of them squares, and then strong Lucas pseudoprimes.
+    for composite in [2047, 3_215_031_751, 3_825_123_056_546_413_051, 1093 * 1093, 3511 * 3511, 10_877, 22_499] {
+        assert!(!is_prime(composite));
+    }
+}
+
+#[test]
+fn ranges_keep_their_ends() {
+    assert_eq!(primes(..0).count(), 0);
+    assert_eq!(primes(7..7).count(), 0);
+    assert!(primes(7..=7).eq([7]));
+    assert!(primes(u64::MAX - 60..).eq([u64::MAX - 58]));
+    assert_eq!(primes(..10_000_000).count(), 664_579);
+}
+
+#[test]
+fn neighbours_cross_the_end_of_the_words() {
+    let tester = Tester::new();
+    let below = BigUint::from(u64::MAX - 58);
+    let above = (BigUint::ONE << 64) + 13u32;
+    assert_eq!(tester.next_prime(&below).as_ref(), Ok(&above));
+    assert_eq!(tester.previous_prime(&above), Ok(below));
+    assert_eq!(tester.previous_prime(&2u32.into()), Err(Error::NoSuchPrime));
+}
+
+#[test]
+fn a_generated_prime_depends_on_the_callers_bytes_alone() {
+    let draw = |byte| Tester::new().generate(256, |bytes| bytes.fill(byte)).unwrap();
+    assert_eq!(draw(1), draw(1));
+    assert_ne!(draw(1), draw(2));
+    assert_eq!(primality::test(&draw(1)), Verdict::ProbablePrime);
+    assert_eq!(Tester::new().generate_safe(2, |_| {}), Err(Error::NoSuchPrime));
+}
+
+#[test]
+fn unusable_settings_are_errors() {
+    let testers = [
+        Tester::new().method(Method::Lucas).rounds(3),
+        Tester::new().method(Method::Fermat).rounds(0),
+        Tester::new().method(Method::Pepin),
+    ];
+    for tester in testers {
+        assert!(matches!(tester.test(&101u32.into()), Err(Error::Unsupported(_))));
+    }
+}
+
+#[test]
+fn a_changed_certificate_is_refused() {
+    let tester = Tester::new().seed(1);
+    let n = BigUint::from(10u32).pow(50) + 151u32;
+    let changed = tester.prove(&n).unwrap().replace(&format!("{n:X}"), &format!("{:X}", &n + 2u32));
+    assert!(matches!(tester.verify(&changed), Err(Error::InvalidCertificate(_))));
+    assert!(matches!(tester.verify("hello"), Err(Error::UnreadableCertificate(_))));
+}
+
+#[test]
+fn every_long_call_can_be_cancelled() {
+    let n = BigUint::from(10u32).pow(100) + 267u32;
+    let certificate = Tester::new().prove(&n).unwrap();
+    let cancellation = Cancellation::new();
+    let tester = Tester::new().cancellation(&cancellation);
+    cancellation.cancel();
+    assert_eq!(tester.test(&n), Err(Error::Cancelled));
+    assert_eq!(tester.next_prime(&n), Err(Error::Cancelled));
+    assert_eq!(tester.previous_prime(&n), Err(Error::Cancelled));
+    assert_eq!(tester.generate(512, |bytes| bytes.fill(1)), Err(Error::Cancelled));
+    assert_eq!(tester.prove(&n), Err(Error::Cancelled));
+    assert_eq!(tester.verify(&certificate), Err(Error::Cancelled));
+}
