@@ -13,22 +13,29 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// Some of the core serves only the command. The default build still finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 #[allow(unsafe_code)]
 mod arith;
+#[cfg(feature = "cli")]
 mod batch;
 mod candidate;
+#[cfg(feature = "cli")]
 mod cli;
 mod factor;
+#[cfg(feature = "cli")]
 mod input;
 mod methods;
+#[cfg(feature = "cli")]
 mod output;
 mod proof;
 mod remark;
 mod runtime;
 mod search;
 mod sieve;
+#[cfg(feature = "cli")]
 mod study;
 mod tuning;
 mod verdict;
@@ -37,6 +44,7 @@ mod verdict;
 #[doc(hidden)]
 pub use api::fuzzing;
 pub use api::{Cancellation, Error, Finding, Tester, is_prime, primes, test, test_all};
+#[cfg(feature = "cli")]
 pub use cli::run;
 pub use num_bigint::BigUint;
 pub use verdict::{Method, Verdict};

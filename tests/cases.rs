@@ -1,5 +1,7 @@
 //! The tables in `data/cases`, whose answers were computed with PARI/GP and GMP.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BACKENDS, lines, primality};

@@ -1,5 +1,7 @@
 //! Special forms, and checkpoints inside one number.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BACKENDS, BINARY, primality, run, wait_until};

@@ -1,5 +1,7 @@
 //! `--resume` and `--shard`.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BINARY, Outcome, lines, primality, wait_until};

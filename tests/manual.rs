@@ -1,5 +1,7 @@
 //! The examples in the docs, the help, the manual page and the completions.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{primality, run};

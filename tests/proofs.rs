@@ -1,5 +1,7 @@
 //! `prove`, `verify` and `test --method ecpp`.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BACKENDS, BINARY, primality, run, wait_until};

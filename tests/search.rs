@@ -1,5 +1,7 @@
 //! `list`, `count`, `next`, `prev` and `generate`.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BACKENDS, lines, primality, run};

@@ -1,5 +1,7 @@
 //! `explain`, `liars`, `pseudoprimes` and `compare`.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{lines, primality, run};

@@ -1,5 +1,7 @@
 //! The flags, output and exit statuses of `primality test`.
 
+#![cfg(feature = "cli")]
+
 mod common;
 
 use common::{BACKENDS, BINARY, lines, primality, run};

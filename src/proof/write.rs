@@ -3,7 +3,8 @@
 use super::chain::{Curve, Link, Model};
 use num_bigint::{BigInt, BigUint, Sign};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
     /// Primo's format 4
     Primo,

@@ -20,15 +20,16 @@ use congruences::{Choice, Congruences};
 use num_bigint::BigUint;
 use std::ops::ControlFlow;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Variant {
     /// Bernstein's theorem 4.1: about a thousand times quicker
     Bernstein,
     /// The published paper, with Lenstra's bounds
-    #[value(name = "2004")]
+    #[cfg_attr(feature = "cli", value(name = "2004"))]
     Published,
     /// The first preprint
-    #[value(name = "2002")]
+    #[cfg_attr(feature = "cli", value(name = "2002"))]
     Preprint,
 }
 
