@@ -7,11 +7,13 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::{Key, Random};
 use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Meter};
+use crate::runtime::event::Event;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
 use num_bigint::BigUint;
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 fn with_bases(method: Method, bases: Bases) -> Plan {
@@ -59,6 +61,26 @@ fn exact_methods_agree_with_a_sieve() {
     assert_eq!(impostors(&Plan::of(Method::Miller), 20_000), [0u64; 0]);
     for (aks_variant, limit) in [(Variant::Bernstein, 5000), (Variant::Published, 200), (Variant::Preprint, 3000)] {
         assert_eq!(impostors(&Plan { aks_variant, ..Plan::of(Method::Aks) }, limit), [0u64; 0]);
+    }
+}
+
+/// Small numbers are settled while the parameters are chosen, so a sweep of them tries no polynomial.
+#[test]
+fn aks_agrees_with_a_sieve_where_it_needs_polynomials() {
+    for (aks_variant, first, count) in
+        [(Variant::Bernstein, 1u64 << 30, 600), (Variant::Published, 1000, 20), (Variant::Preprint, 20_000, 12)]
+    {
+        for n in first..first + count {
+            let congruences = Arc::new(AtomicU64::new(0));
+            let counter = congruences.clone();
+            let control = Control::default().with_observer(move |event| {
+                counter.fetch_add(matches!(event, Event::AksCongruence { .. }).into(), Relaxed);
+            });
+            let finding = Plan { aks_variant, ..Plan::of(Method::Aks) }.decide(&[&n], &control).remove(0);
+            let is_prime = (2..=n.isqrt()).all(|divisor| n % divisor != 0);
+            assert_eq!(finding.verdict(), if is_prime { Verdict::Prime } else { Verdict::Composite }, "{n}");
+            assert!(!is_prime || congruences.load(Relaxed) > 0, "{aks_variant:?} {n}");
+        }
     }
 }
 

@@ -55,16 +55,11 @@ fn run<const RESIDUE: usize>(cursors: &mut [Cursor], end: usize, bytes: &mut [u8
         while next < end {
             for (offset, factor) in offsets.into_iter().zip(WHEEL) {
                 let mask = CLEARING_MASKS[RESIDUE * factor % 30];
-                #[cfg(not(debug_assertions))]
+                debug_assert!(next + offset < bytes.len());
                 // SAFETY: `next` < `end`, no offset exceeds the last, and their sum was checked above.
-                // Builds with debug assertions, such as the tests, run the checked twin below.
                 #[allow(unsafe_code)]
                 unsafe {
                     *bytes.get_unchecked_mut(next + offset) &= mask;
-                }
-                #[cfg(debug_assertions)]
-                {
-                    bytes[next + offset] &= mask;
                 }
             }
             next += prime;
