@@ -4,8 +4,9 @@ use num_bigint::BigUint;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
-/// The size of the largest number that may be written or asked for.
-pub const MAX_BITS: u64 = 1 << 28;
+/// The size of the largest number that may be written or asked for. A fuzzer gets a lower limit,
+/// or it would spend its time on huge values.
+pub const MAX_BITS: u64 = if cfg!(fuzzing) { 1 << 18 } else { 1 << 28 };
 
 /// The form in which a number was written.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -65,11 +65,10 @@ fn exact_methods_agree_with_a_sieve() {
 }
 
 /// Small numbers are settled while the parameters are chosen, so a sweep of them tries no polynomial.
+/// The first preprint would take hours on its least such number.
 #[test]
 fn aks_agrees_with_a_sieve_where_it_needs_polynomials() {
-    for (aks_variant, first, count) in
-        [(Variant::Bernstein, 1u64 << 30, 600), (Variant::Published, 1000, 20), (Variant::Preprint, 20_000, 12)]
-    {
+    for (aks_variant, first, count) in [(Variant::Bernstein, 1u64 << 30, 600), (Variant::Published, 1000, 20)] {
         for n in first..first + count {
             let congruences = Arc::new(AtomicU64::new(0));
             let counter = congruences.clone();

@@ -111,7 +111,7 @@ pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
         outcome => outcome.with_context(|| format!("cannot read {name}"))?,
     };
     let damaged = || format!("{name} is damaged; delete it to start afresh");
-    let (header, content) = bytes.split_at(memchr::memchr(b'\n', &bytes).unwrap_or(0));
+    let (header, content) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(0));
     let header: Header = serde_json::from_slice(header).ok().with_context(damaged)?;
     if header.format != T::NAME {
         bail!("{name} is not a {}", T::NAME);
