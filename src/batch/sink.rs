@@ -95,7 +95,8 @@ impl Sink {
         if !path.exists() {
             return Ok(None);
         }
-        let (output, mut hasher) = (open_alone(path, false)?, Xxh3Default::new());
+        let output = open_alone(path, false)?;
+        let mut hasher = Xxh3Default::new();
         let length = stored::hash_all((&output).take(position.output_bytes), &mut hasher)?;
         if length != position.output_bytes || hasher.digest() != position.output_digest.0 {
             return Err(refusal("the results so far have been changed"));

@@ -194,7 +194,8 @@ fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) ->
         let from = over.map_or_else(String::new, |index| excerpt(&subjects[index].label));
         rows.push(vec![series.method.name().into(), series.certainty.clone(), series.complexity.into(), from]);
     }
-    let (rounds, budget) = (arguments.rounds, humantime::format_duration(arguments.timeout));
+    let rounds = arguments.rounds;
+    let budget = humantime::format_duration(arguments.timeout);
     text + &table(&rows, |_| false)
         + &format!(
             "\nn has b bits, a product modulo n costs M, and K is {rounds} rounds. The budget is {budget} a number.\n"

@@ -36,7 +36,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let plan = arguments.method.plan()?;
-    let (n, label) = (arguments.number.candidate(), arguments.number.label());
+    let n = arguments.number.candidate();
+    let label = arguments.number.label();
     if let Some(cause) = plan.refusal(&n) {
         bail!("`{label}`: {cause}");
     }

@@ -52,7 +52,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if seed.is_some() {
         complain("with --seed the result is no secret: anyone who guesses the seed has the primes");
     }
-    let (mut generator, mut results) = (Generator::new(bits, safe, values::key(seed)?), output.open_private()?);
+    let mut generator = Generator::new(bits, safe, values::key(seed)?);
+    let mut results = output.open_private()?;
     let goal = Goal { bits, wanted: count as f64, safe };
     with_progress(
         Task { draws: !results.on_terminal || count == 1, ..Task::new("the search", goal.seconds()) },

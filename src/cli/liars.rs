@@ -49,8 +49,9 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if let Some(method) = arguments.method.filter(|method| TESTS.iter().all(|(test, _)| test != method)) {
         bail!("--method {} has no liars to list; use fermat, ss or mr", method.name());
     }
-    let (n, label, mut results) =
-        (arguments.number.at_least_zero(), arguments.number.label(), arguments.output.open()?);
+    let n = arguments.number.at_least_zero();
+    let label = arguments.number.label();
+    let mut results = arguments.output.open()?;
     let task = Task::new(&label, 8.0 * Plan::of(Method::Auto).seconds(n.bits()));
     results.write(with_progress(task, |control| report(&arguments, &n, &label, control))?)?;
     Ok(Status::Answered)

@@ -31,14 +31,16 @@ pub fn completions(shell: Shell, mut command: clap::Command) -> Result<Status> {
 pub fn man(command: clap::Command) -> Result<Status> {
     let mut command = command.version(env!("CARGO_PKG_VERSION")).disable_help_subcommand(true);
     command.build();
-    let (whole, mut page) = (Man::new(command.clone()), Vec::new());
+    let whole = Man::new(command.clone());
+    let mut page = Vec::new();
     for render in [Man::render_title, Man::render_name_section, Man::render_synopsis_section] {
         render(&whole, &mut page)?;
     }
     writeln!(page, ".SH DESCRIPTION")?;
     write_verbatim(command.get_after_help(), &mut page)?;
     for own in command.get_subcommands() {
-        let (part, mut sections) = (Man::new(own.clone()), Vec::new());
+        let part = Man::new(own.clone());
+        let mut sections = Vec::new();
         for render in [Man::render_synopsis_section, Man::render_description_section, Man::render_options_section] {
             render(&part, &mut sections)?;
         }

@@ -34,7 +34,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
     arguments.threads.apply();
-    let (n, label) = (arguments.start.at_least_zero(), arguments.start.label());
+    let n = arguments.start.at_least_zero();
+    let label = arguments.start.label();
     if descending && n <= 2u32.into() {
         bail!("there is no prime below {label}");
     }

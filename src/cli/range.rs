@@ -78,7 +78,8 @@ pub fn list(arguments: Arguments) -> Result<Status> {
 }
 
 pub fn count(arguments: Arguments) -> Result<Status> {
-    let (parts, mut results) = (Parts::new(&arguments)?, arguments.output.open()?);
+    let parts = Parts::new(&arguments)?;
+    let mut results = arguments.output.open()?;
     let count = with_progress(Task::new("the count", parts.seconds), |control| -> Result<u64> {
         let mut count = parts.words.as_ref().map_or(0, |words| words.count(control).expect("there is no deadline"));
         parts.for_each_beyond(control, |found| {

@@ -85,9 +85,8 @@ impl Results {
 
     /// Says once if any of them is not proved.
     pub fn note_certainty(&mut self, found: &[Found]) {
-        if found.iter().any(|found| found.verdict != Verdict::Prime)
-            && !std::mem::replace(&mut self.said_probable, true)
-        {
+        if found.iter().any(|found| found.verdict != Verdict::Prime) && !self.said_probable {
+            self.said_probable = true;
             complain("results above 3.3 * 10^24 are probable primes (Baillie-PSW); `primality prove` can prove one");
         }
     }
@@ -100,7 +99,8 @@ impl Results {
 
 /// One number a line.
 pub fn word_lines(numbers: &[u64]) -> Vec<u8> {
-    let (mut lines, mut digits) = (Vec::with_capacity(numbers.len() * 21), itoa::Buffer::new());
+    let mut lines = Vec::with_capacity(numbers.len() * 21);
+    let mut digits = itoa::Buffer::new();
     for &number in numbers {
         lines.extend_from_slice(digits.format(number).as_bytes());
         lines.push(b'\n');

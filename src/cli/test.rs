@@ -203,7 +203,9 @@ impl Arguments {
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let started = Instant::now();
     arguments.threads.apply();
-    let (plan, printer, sources) = (arguments.method.plan()?, arguments.printer(), arguments.sources(matches)?);
+    let plan = arguments.method.plan()?;
+    let printer = arguments.printer();
+    let sources = arguments.sources(matches)?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
     let checkpoints = arguments.checkpoints(&sources)?;
     let sink = arguments.sink(&sources, &printer, &mut feed)?;

@@ -69,8 +69,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         let (status, cause) = match verify(path, &name, &arguments) {
             Ok(_) if arguments.quiet => continue,
             Ok(Certificate { format, number, steps }) => {
-                let (digits, count) =
-                    (number.to_string(), steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count());
+                let digits = number.to_string();
+                let count = steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count();
                 let shown = shortened(&digits, if results.on_terminal { 60 } else { usize::MAX });
                 let details =
                     format!("{}, {format}, {}", plural(digits.len() as u64, "digit"), plural(count as u64, "step"));

@@ -77,7 +77,8 @@ fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint
 fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
     let twos = n.twos_in_predecessor();
     for base in small_primes::between(2, 1000) {
-        let (mut power, mut root_of_one) = (modular_power(&base.into(), &(n >> twos), part, control)?, None);
+        let mut power = modular_power(&base.into(), &(n >> twos), part, control)?;
+        let mut root_of_one = None;
         for _ in 0..twos {
             if power != BigUint::ONE {
                 let square = &power * &power % part;

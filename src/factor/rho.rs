@@ -22,7 +22,10 @@ impl LaneJob<BigUint> for Rho<'_> {
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
         let [&Rho { n, steps }] = *jobs else { panic!("a search for a factor runs alone") };
         let (mut increment, mut steps_per_gcd) = (ring.one(), 64);
-        let (mut walker, mut anchor, mut product, mut taken) = (ring.one(), ring.one(), ring.one(), 0u64);
+        let mut walker = ring.one();
+        let mut anchor = ring.one();
+        let mut product = ring.one();
+        let mut taken = 0u64;
         for _ in 0..steps {
             walker = ring.sum(ring.squared(walker), &increment);
             product = ring.product(product, &ring.difference(walker.clone(), &anchor));

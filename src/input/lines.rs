@@ -117,7 +117,9 @@ impl Lines {
     pub fn next(&mut self, cut: impl Fn(&[u8]) -> Option<usize>) -> Next<'_> {
         loop {
             self.skip_line_feed();
-            let (start, number, held) = (self.start, self.number, self.end - self.start);
+            let start = self.start;
+            let number = self.number;
+            let held = self.end - self.start;
             let window = &self.buffer[start..start + held.min(self.cut_at)];
             let line_end = memchr::memchr2(b'\n', b'\r', &window[self.searched..]).map(|at| self.searched + at);
             self.searched = window.len();

@@ -96,7 +96,8 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
             control.observe(|| Event::LucasPair { discriminant: jobs[0].discriminant, pair });
         }
 
-        let (mut w, zero) = (odd, ring.zero());
+        let mut w = odd;
+        let zero = ring.zero();
         ring.mul(&mut w, &even);
         ring.sub(&mut w, &first);
         let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);

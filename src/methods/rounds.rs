@@ -47,7 +47,8 @@ impl Bases {
         match self {
             Self::None => Box::new(std::iter::empty()),
             &Self::Random { count, key } => {
-                let (mut random, choices) = (key.stream_for(n), n.minus(3));
+                let mut random = key.stream_for(n);
+                let choices = n.minus(3);
                 Box::new((0..count).map(move |_| random.below(&choices) + N::from(2)))
             }
             Self::Given(bases) => Box::new(bases.iter().map(|base| n.reduce(base)).filter(|base| !base.is_zero())),

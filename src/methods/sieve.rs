@@ -13,7 +13,8 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed
     let mut sorted: Vec<u64> = worklist.open().iter().filter_map(|n| n.to_word()).collect();
     sorted.sort_unstable();
     let Some(largest) = sorted.last() else { return Ok(()) };
-    let (sieve, mut window) = (Sieve::new(largest.isqrt()), Window::default());
+    let sieve = Sieve::new(largest.isqrt());
+    let mut window = Window::default();
     let mut survives = Vec::with_capacity(sorted.len());
     while let Some(&from) = sorted.get(survives.len()) {
         // A window as wide as the square root costs little more than an empty one.

@@ -29,7 +29,8 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
         let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
         let one = ring.one();
-        let (is_one, is_minus_one) = (ring.equal(&power, &one), ring.equal(&power, &ring.negative(&one)));
+        let is_one = ring.equal(&power, &one);
+        let is_minus_one = ring.equal(&power, &ring.negative(&one));
         let conclude = |lane: usize| {
             let round = jobs[lane].0;
             let symbol = jacobi::within(&round.base, round.n.value(), control)?;

@@ -137,7 +137,8 @@ impl Iterator for Walk<'_> {
         while self.untested.is_empty() {
             self.sieve_next_stretch()?;
         }
-        let (size, step_log2) = (self.wave_size().min(self.untested.len()), self.goal.step_log2());
+        let size = self.wave_size().min(self.untested.len());
+        let step_log2 = self.goal.step_log2();
         let wave: Vec<BigUint> = self.untested.drain(..size).map(|index| &self.start + (index << step_log2)).collect();
         let mut found = passing(wave, self.control);
         if self.goal.safe {

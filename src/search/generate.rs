@@ -58,7 +58,8 @@ impl Generator {
 
     fn passes_more_rounds(&self, prime: &BigUint, control: &Control) -> bool {
         let bases = Bases::Random { count: rounds_for(prime.bits() - u64::from(self.goal.safe)), key: self.key };
-        let (plan, half) = (Plan { bases, ..Plan::of(Method::MillerRabin) }, prime >> 1);
+        let plan = Plan { bases, ..Plan::of(Method::MillerRabin) };
+        let half = prime >> 1;
         let findings = plan.decide(&[prime, &half][..1 + usize::from(self.goal.safe)], &control.inner());
         findings.iter().all(|finding| finding.verdict().passed())
     }

@@ -73,9 +73,11 @@ impl ActivePrimes {
     /// Moves each of the first `count` primes to its next multiple, and returns how many remain.
     #[inline(always)]
     fn step(&mut self, count: usize, span: u64) -> usize {
-        let (primes, distances, residues) =
-            (&mut self.primes[..count], &mut self.distances[..count], &mut self.residues[..count]);
-        let (steps, mut all_inside) = (steps(), true);
+        let primes = &mut self.primes[..count];
+        let distances = &mut self.distances[..count];
+        let residues = &mut self.residues[..count];
+        let steps = steps();
+        let mut all_inside = true;
         for ((prime, distance), residue) in primes.iter().zip(&mut *distances).zip(&mut *residues) {
             let step = steps[*residue as usize % 4096];
             (*distance, *residue) = (distance.wrapping_add(prime * u64::from(step.gap)), step.residue.into());
@@ -115,7 +117,8 @@ impl<'a> Buckets<'a> {
         let lengths = &mut self.lengths[..self.waiting.len()];
         for &distance in distances {
             let region = (distance / SIEVE_REGION_NUMBERS) as usize;
-            let (bucket, mut length) = (&mut self.waiting[region], lengths[region]);
+            let bucket = &mut self.waiting[region];
+            let mut length = lengths[region];
             if length >= SIEVE_BUCKET_MULTIPLES {
                 cross_off_in_region(self.bytes, region, bucket);
                 length = 0;
@@ -137,7 +140,8 @@ impl<'a> Buckets<'a> {
 #[inline(never)]
 fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
     let start = region as u64 * SIEVE_REGION_NUMBERS;
-    let (bytes, lead) = (&mut bytes[(start / 30) as usize..], (start % 30) as u32);
+    let bytes = &mut bytes[(start / 30) as usize..];
+    let lead = (start % 30) as u32;
     // Reading the region in order fetches it far sooner than missing each line in turn.
     let lines = bytes.iter().take((SIEVE_REGION_NUMBERS / 30) as usize).step_by(CACHE_LINE_BYTES);
     std::hint::black_box(lines.fold(0, |all, byte| all | byte));
@@ -154,8 +158,11 @@ pub fn cross_off(
     first_byte: u64,
     bytes: &mut [u8],
 ) -> Timed<()> {
-    let (mut source, mut batch, mut memory) = (Window::default(), ActivePrimes::default(), Pages::default());
-    let (span, mut buckets) = (30 * bytes.len() as u64, Buckets::new(bytes, &mut memory));
+    let mut source = Window::default();
+    let mut batch = ActivePrimes::default();
+    let mut memory = Pages::default();
+    let span = 30 * bytes.len() as u64;
+    let mut buckets = Buckets::new(bytes, &mut memory);
     for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
         sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source)?;
         for part in source.parts(BATCH_WORDS) {

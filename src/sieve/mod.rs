@@ -43,7 +43,8 @@ impl Sieve {
     pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Timed<()> {
         let limit = self.limit.min(to.isqrt());
         // A cycle may end this far beyond the byte where it starts.
-        let (small_reach, reach) = (limit.min(SIEVE_SMALL_LIMIT) as usize, limit.min(SIEVE_MEDIUM_LIMIT) as usize);
+        let small_reach = limit.min(SIEVE_SMALL_LIMIT) as usize;
+        let reach = limit.min(SIEVE_MEDIUM_LIMIT) as usize;
         let (first_byte, length) = (from / 30, (to / 30 - from / 30 + 1) as usize);
         let bytes = window.reset(from, to, length + reach);
 

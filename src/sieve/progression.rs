@@ -21,7 +21,9 @@ pub struct SievingPrimes(Vec<u32>);
 
 impl SievingPrimes {
     pub fn up_to(depth: u64) -> Self {
-        let (mut window, mut primes, mut part_primes) = (Window::default(), Vec::new(), Vec::new());
+        let mut window = Window::default();
+        let mut primes = Vec::new();
+        let mut part_primes = Vec::new();
         Sieve::new(depth.isqrt()).sift(3, depth, &mut window, &Control::default()).expect("there is no deadline");
         for part in window.parts(1024) {
             window.read(part, &mut part_primes);

@@ -27,7 +27,8 @@ impl WheelCycles {
                 let behind = (first_byte % size) as usize;
                 for multiple in WHEEL.map(|factor| prime as usize * factor) {
                     // A multiple before the window leaves byte 0 as it is, with no branch.
-                    let (inside, byte) = (multiple / 30 >= behind, (multiple / 30).saturating_sub(behind));
+                    let inside = multiple / 30 >= behind;
+                    let byte = (multiple / 30).saturating_sub(behind);
                     bytes[byte] &= CLEARING_MASKS[multiple % 30] | u8::from(inside).wrapping_sub(1);
                 }
                 size - behind as u64
@@ -49,7 +50,8 @@ impl WheelCycles {
 
 fn run<const RESIDUE: usize>(cursors: &mut [Cursor], end: usize, bytes: &mut [u8]) {
     for cursor in cursors {
-        let (prime, mut next) = (cursor.prime as usize, cursor.next as usize);
+        let prime = cursor.prime as usize;
+        let mut next = cursor.next as usize;
         let offsets = WHEEL.map(|factor| prime / 30 * factor + RESIDUE * factor / 30);
         assert!(end + offsets[7] <= bytes.len());
         while next < end {

@@ -100,7 +100,8 @@ impl Window {
     pub fn read(&self, part: Range<usize>, survivors: &mut Vec<u64>) {
         survivors.clear();
         survivors.extend(self.primes_of_wheel().filter(|_| part.start == 0));
-        let (words, mut base) = (&self.words()[part.clone()], self.from / 30 * 30 + 240 * part.start as u64);
+        let words = &self.words()[part.clone()];
+        let mut base = self.from / 30 * 30 + 240 * part.start as u64;
         Backend::active().vectorised(
             #[inline(always)]
             || {

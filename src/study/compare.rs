@@ -52,7 +52,9 @@ pub fn series(plan: &Plan, subjects: &[Subject], budget: Duration, control: &Con
 }
 
 fn time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
-    let (first_start, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
+    let first_start = Instant::now();
+    let mut best = Duration::MAX;
+    let mut runs = 0;
     loop {
         let (control, started) = (Control::new(Some(budget), None), Instant::now());
         let finding = plan.decide_one(n, &control);

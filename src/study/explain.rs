@@ -182,7 +182,8 @@ impl Narrator<'_> {
 
     fn strong(&mut self, base: &BigUint, r: u64, power: &BigUint) {
         let s = self.n.twos_in_predecessor();
-        if !std::mem::replace(&mut self.has_split, true) {
+        if !self.has_split {
+            self.has_split = true;
             self.say(format!(
                 "n - 1 = 2^{s} * {}. A prime has a^d = 1, or -1 among a^d and its squares",
                 short(&(self.n >> s))
@@ -209,11 +210,14 @@ impl Narrator<'_> {
 
     /// The test keeps only W; U and V follow by the identities in `methods::lucas`.
     fn lucas_pair(&mut self, discriminant: i64, [w, next_w]: [BigUint; 2]) {
-        let (n, s, q) = (self.n, self.n.trailing_ones(), (1 - discriminant) / 4);
+        let n = self.n;
+        let s = self.n.trailing_ones();
+        let q = (1 - discriminant) / 4;
         let (d, q_residue) = ((n + 1u32) >> s, residue(&q.into(), n));
         let scale = self.power(&q_residue, &((&d + 1u32) >> 1));
         let over_discriminant = residue(&discriminant.into(), n).modinv(n).expect("its Jacobi symbol is not 0");
-        let (u, v) = ((n + &next_w - &w) * &scale % n * over_discriminant % n, (next_w + w) * scale % n);
+        let u = (n + &next_w - &w) * &scale % n * over_discriminant % n;
+        let v = (next_w + w) * scale % n;
         self.say(format!("D = {discriminant}, P = 1, Q = {q}"));
         self.say(format!(
             "n + 1 = 2^{s} * {}. A prime has U(d) = 0, or 0 among V(d), V(2d), V(4d) and so on",
@@ -253,7 +257,8 @@ fn times_power_of_two(r: u64) -> String {
 }
 
 fn form(method: Method, k: &str, twos: u64, seed: u64) -> String {
-    let (title, multiple) = (method.title(), if k == "1" { String::new() } else { format!("{k} * ") });
+    let title = method.title();
+    let multiple = if k == "1" { String::new() } else { format!("{k} * ") };
     match method {
         Method::Pepin | Method::Proth => format!(
             "{title}: n = {multiple}2^{twos} + 1, and the Jacobi symbol ({seed}|n) is -1\n  \

@@ -76,8 +76,8 @@ fn monier(n: &BigUint, factors: &Factors) -> [BigUint; 3] {
 }
 
 fn sample(n: &BigUint, key: Key, control: &Control) -> Timed<Census> {
-    let (size, mut random) =
-        ((2.0 / tuning::powering_seconds(n.bits())).clamp(16.0, 10_000.0) as u64, key.stream_for(n));
+    let size = (2.0 / tuning::powering_seconds(n.bits())).clamp(16.0, 10_000.0) as u64;
+    let mut random = key.stream_for(n);
     let mut bases: Vec<BigUint> = (0..size).map(|_| random.below(&(n - 1u32)) + 1u32).collect();
     control.begin("sampling", size * n.bits());
     let mut counts = [0; 3];
@@ -109,7 +109,8 @@ pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Timed<
         let (modulus, order) = (p.pow(exponent), gcd(&(n - 1u32), &(p - 1u32)));
         let others = n / &modulus;
         let lift = others.modinv(&modulus).expect("the prime powers are coprime") * others;
-        let (wanted, into_group) = (&order * group.len(), &modulus / p * (p - 1u32) / order);
+        let wanted = &order * group.len();
+        let into_group = &modulus / p * (p - 1u32) / order;
         let mut units = (2u64..).map(BigUint::from).filter(|unit| unit % p != BigUint::ZERO);
         while wanted > group.len().into() {
             let member = modular_power(&units.next().expect("units have no end"), &into_group, &modulus, control)?;

@@ -53,7 +53,9 @@ fn primitive_part(base: u64, order: u64) -> Option<BigUint> {
 
 /// Divisors of `base`^`order` - 1 up to `limit`, among them every prime above 59 with that order.
 pub fn divisors(base: u64, order: u64, limit: u64, control: &Control) -> Timed<Vec<u64>> {
-    let (step, mut part, mut found) = (order.lcm(&2), primitive_part(base, order), Vec::new());
+    let step = order.lcm(&2);
+    let mut part = primitive_part(base, order);
+    let mut found = Vec::new();
     for first in (1..).step_by(BLOCK as usize) {
         let reach = part.as_ref().and_then(|part| part.sqrt().to_word()).map_or(limit, |root| root.min(limit));
         let count = (reach.saturating_sub(1) / step + 1).saturating_sub(first).min(BLOCK);

@@ -41,7 +41,8 @@ impl Search {
             _ => return None,
         };
         // A number that divides the base skips it, so those up to the base are tested one by one.
-        let (from, to) = (self.from.to_word()?.max(base + 1), self.to.to_word()?);
+        let from = self.from.to_word()?.max(base + 1);
+        let to = self.to.to_word()?;
         (to <= MOST_SIEVED && to.checked_sub(from)? >= LEAST_SIEVED.max(to / 1000)).then_some((base, from, to))
     }
 
@@ -177,8 +178,8 @@ impl Orders {
             tests.add(part.divisor, self.base, control)?;
         }
         for (index, prime) in self.primes[..choices].iter().enumerate().take_while(|(_, prime)| prime.divisor <= room) {
-            let (p, period) =
-                (prime.divisor, (part.period / part.period.gcd(&prime.period)).saturating_mul(prime.period));
+            let p = prime.divisor;
+            let period = (part.period / part.period.gcd(&prime.period)).saturating_mul(prime.period);
             // The square of p divides a pseudoprime only if p is a Wieferich prime to the base.
             let may_repeat = || !self.carmichael && elementary::power_mod(self.base, p - 1, p * p) == 1;
             if period < self.to
@@ -228,7 +229,8 @@ fn in_waves(
     control: &Control,
     work: impl Fn(u64, &mut Tests) -> Timed<()> + Sync,
 ) -> Timed<Vec<u64>> {
-    let (mut passed, threads) = (Vec::new(), 8 * parallel::threads());
+    let mut passed = Vec::new();
+    let threads = 8 * parallel::threads();
     control.begin(stage, count.bits());
     for wave in 0..count.bits() {
         let (start, end) = ((1u64 << wave) - 1, count.min((2 << wave) - 1));

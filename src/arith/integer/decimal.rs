@@ -42,7 +42,8 @@ pub fn parse(digits: &[u8]) -> BigUint {
     }
     let mut parts: Vec<BigUint> = digits.rchunks(PLAIN_DECIMAL_DIGITS).map(parse_plain).collect();
     // Powers of 5 are shorter than powers of 10; a shift supplies the rest.
-    let (mut scale, mut scale_digits) = (product::pow(&5u32.into(), PLAIN_DECIMAL_DIGITS as u64), PLAIN_DECIMAL_DIGITS);
+    let mut scale = product::pow(&5u32.into(), PLAIN_DECIMAL_DIGITS as u64);
+    let mut scale_digits = PLAIN_DECIMAL_DIGITS;
     loop {
         let join = |pair: &[BigUint]| match pair {
             [low, high] => (product::multiply(high, &scale) << scale_digits) + low,

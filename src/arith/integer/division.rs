@@ -21,8 +21,8 @@ pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
     // The leading bits give a quotient that is right or one too large.
     let dropped = divisor.bits() - quotient_bits - 64;
     let (quotient, rest) = div_rem(&(dividend >> dropped), &(divisor >> dropped));
-    let (rest, owed) =
-        (rest << dropped | low_bits(dividend, dropped), multiply(&quotient, &low_bits(divisor, dropped)));
+    let rest = rest << dropped | low_bits(dividend, dropped);
+    let owed = multiply(&quotient, &low_bits(divisor, dropped));
     if rest >= owed { (quotient, rest - owed) } else { (quotient - 1u32, rest + divisor - owed) }
 }
 

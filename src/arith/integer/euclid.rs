@@ -33,7 +33,9 @@ pub fn remainders(
     control: &Control,
     mut on_quotient: impl FnMut(u64),
 ) -> Timed<(BigUint, BigUint)> {
-    let (mut a, mut b, floor) = (a.clone(), b.clone(), limit.to_u64_digits());
+    let mut a = a.clone();
+    let mut b = b.clone();
+    let floor = limit.to_u64_digits();
     while b > *limit {
         if a.bits() > 64 && a.bits() - b.bits() < 30 {
             let (mut high, mut low) = (a.to_u64_digits(), b.to_u64_digits());
@@ -55,7 +57,9 @@ fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64], on_quotient: &m
     while a.pop_if(|top| *top == 0).is_some() {}
     b.resize(a.len(), 0);
     let shift = (64 * a.len() - a[a.len() - 1].leading_zeros() as usize).saturating_sub(62);
-    let (mut x, mut y, floor) = (leading(a, shift), leading(b, shift), leading(floor, shift));
+    let mut x = leading(a, shift);
+    let mut y = leading(b, shift);
+    let floor = leading(floor, shift);
     let (mut x_row, mut y_row) = ([1i64, 0], [0i64, 1]);
     while y > 0 {
         let (quotient, rest) = (x / y, x % y);

@@ -61,7 +61,10 @@ pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Timed<i32> {
 /// Follows Euclid's algorithm by the low bits of its pair, of which one is the odd denominator.
 fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Timed<i32> {
     let a = division::remainder(a, n);
-    let (mut larger, mut smaller, mut larger_is_below, mut flipped) = (low_word(n), low_word(&a), true, false);
+    let mut larger = low_word(n);
+    let mut smaller = low_word(&a);
+    let mut larger_is_below = true;
+    let mut flipped = false;
     let (common, _) = euclid::remainders(n, &a, &BigUint::ZERO, control, |quotient| {
         let rest = larger.wrapping_sub(quotient.wrapping_mul(smaller));
         if larger_is_below && smaller % 2 == 1 {

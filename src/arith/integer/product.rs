@@ -39,7 +39,8 @@ fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Opt
     let spectrum_of = |factor: &BigUint| {
         plan.spectrum_of(&transform::split(factor, repeat_n(width, factor.bits() as usize / width as usize + 1)))
     };
-    let (mut spectrum, other) = (spectrum_of(a), (a != b).then(|| spectrum_of(b)));
+    let mut spectrum = spectrum_of(a);
+    let other = (a != b).then(|| spectrum_of(b));
     let mut columns = vec![0.0; length];
     plan.product(&mut spectrum, other.as_ref(), &mut columns);
     LAST_PLAN.set(Some(plan).filter(|_| length <= LONGEST_KEPT_PLAN));
@@ -52,7 +53,8 @@ fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Opt
 
 pub fn pow(base: &BigUint, exponent: u64) -> BigUint {
     let twos = base.trailing_zeros().unwrap_or(0);
-    let (odd, mut result) = (base >> twos, BigUint::ONE);
+    let odd = base >> twos;
+    let mut result = BigUint::ONE;
     for index in (0..64 - exponent.leading_zeros()).rev() {
         result = multiply(&result, &result);
         if exponent >> index & 1 == 1 {

@@ -184,7 +184,8 @@ pub fn of_big(n: &Candidate, control: &Control) -> Timed<Option<NonZeroU32>> {
     if let Ok(word) = u64::try_from(n.value()) {
         return Ok(of_words(vec![word])[0]);
     }
-    let (deepest, is_slow) = (tuning::trial_depth_log2(n.bits()), n.bits() > 1 << 16);
+    let deepest = tuning::trial_depth_log2(n.bits());
+    let is_slow = n.bits() > 1 << 16;
     if is_slow {
         control.begin("small factors", (1 << deepest) / (u64::from(deepest) * 2 / 3) / PRIMES_IN_DEEP_PASS);
     }

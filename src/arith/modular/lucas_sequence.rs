@@ -11,7 +11,8 @@ use crate::runtime::control::{Control, Timed};
 /// V(2j) = V(j)^2 - 2 and V(2j+1) = V(j) V(j+1) - P. Leading zeros change nothing.
 #[inline(always)]
 pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &Control) -> Timed<[R::Element; 2]> {
-    let (k, mut two) = (&k[..R::LANES], ring.one());
+    let k = &k[..R::LANES];
+    let mut two = ring.one();
     ring.add(&mut two, &ring.one());
     let mut pair = [two.clone(), p.clone()];
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);

@@ -32,7 +32,8 @@ fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> T
     if let Some(power) = ring.power_of_two(exponents) {
         return Ok(power);
     }
-    let (exponents, mut state) = (&exponents[..R::LANES], [ring.one()]);
+    let exponents = &exponents[..R::LANES];
+    let mut state = [ring.one()];
     ResumableLoop { name: "power of two", exponent: Some(&exponents[0]), steps: longest(exponents), squarings: 1 }
         .run(
             ring,

@@ -70,7 +70,8 @@ impl<'a, const LIMBS: usize> FixedRing<'a, LIMBS> {
     #[inline(always)]
     fn square_by(&self, rows: impl Rows, a: &mut [u64; LIMBS]) {
         let (mut halves, mut diagonal) = ([[0; LIMBS]; 2], [[0; LIMBS]; 2]);
-        let (product, squares) = (halves.as_flattened_mut(), diagonal.as_flattened_mut());
+        let product = halves.as_flattened_mut();
+        let squares = diagonal.as_flattened_mut();
         each_row!(row < LIMBS, {
             product[row + LIMBS] = rows.add_row(&mut product[2 * row + 1..row + LIMBS], &a[row + 1..], a[row]);
             (squares[2 * row], squares[2 * row + 1]) = multiply_add(a[row], a[row], 0, 0);

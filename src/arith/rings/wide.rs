@@ -122,7 +122,8 @@ impl<R: Rows> Kernel<'_, R> {
     #[inline(never)]
     fn reduction_rows<const N: usize>(&self, first: usize, product: &mut [u64], carries: &mut [u64]) {
         let (mut window, mut quotients) = (*block::<N>(&product[first..]), [0; N]);
-        let (modulus_low, negative_inverse) = (block(&self.ring.limbs), self.ring.negative_inverse);
+        let modulus_low = block(&self.ring.limbs);
+        let negative_inverse = self.ring.negative_inverse;
         each_row!(row < N, {
             quotients[row] = window[0].wrapping_mul(negative_inverse);
             self.rows.slide(&mut window, modulus_low, quotients[row], 0);

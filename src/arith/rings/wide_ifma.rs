@@ -147,7 +147,8 @@ impl<'a, S: AcrossLanes> WideIfmaRing<'a, S> {
         let mut scratch = self.scratch.borrow_mut();
         let (low, rest) = scratch.split_at_mut(count);
         let (high, quotient) = rest.split_at_mut(count);
-        let (modulus, inverse) = (&self.blocks[..count], &self.negative_inverse[..count]);
+        let modulus = &self.blocks[..count];
+        let inverse = &self.negative_inverse[..count];
 
         let (mut below, mut carries) = (none, Carries::new(simd, 0));
         for (column, block) in low.iter_mut().enumerate() {

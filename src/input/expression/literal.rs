@@ -50,7 +50,8 @@ fn read_decimal(rest: &mut &str) -> Result<Expression, Cause> {
 
     let (whole, decimals) = split_decimals(body, exponent.is_some())?;
     check_groups(whole)?;
-    let (typed_decimals, decimals) = (decimals.len() as u64, decimals.trim_end_matches('0'));
+    let typed_decimals = decimals.len() as u64;
+    let decimals = decimals.trim_end_matches('0');
     let Some(Exponent { value: exponent, is_capital, has_sign }) = exponent else {
         return if decimals.is_empty() { digits_value(whole, 10) } else { Err(not_whole(body)) };
     };

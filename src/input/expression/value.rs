@@ -125,7 +125,8 @@ impl Calculator {
     }
 
     fn add(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
-        let (larger, gap) = (a.log2().max(b.log2()), (a.log2() - b.log2()).abs());
+        let larger = a.log2().max(b.log2());
+        let gap = (a.log2() - b.log2()).abs();
         match (a, b) {
             (Value::Exact(a), Value::Exact(b)) => {
                 self.estimate(larger)?;

@@ -64,12 +64,14 @@ impl Shape for HexBlocks {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = content(&line.text);
         let groups = fields(text);
-        let (count, full) = (groups.clone().count(), groups.clone().filter(|group| is_full_group(group)).count());
+        let count = groups.clone().count();
+        let full = groups.clone().filter(|group| is_full_group(group)).count();
         let is_lone =
             count == 1 && (is_hex(text.trim_start_matches("0x")) || text.len() >= GROUP && self.block.is_some());
         if !is_lone && (full == 0 || 2 * full < count) {
             self.end_block(chunk);
-            if count > 0 && !std::mem::replace(&mut self.skipped_words, true) {
+            if count > 0 && !self.skipped_words {
+                self.skipped_words = true;
                 chunk.notice(line.number, "lines of words are skipped, and each ends the number above it");
             }
             return Ok(None);

@@ -74,13 +74,15 @@ impl List {
             return self.push(text, line, chunk);
         }
         let tokens: Vec<Token> = tokens::split(text).collect();
-        let (items_before, mut first) = (chunk.items.len(), 0);
+        let items_before = chunk.items.len();
+        let mut first = 0;
         while first < tokens.len() {
             let (mut length, mut run) = match self.per_line {
                 Some(_) => (1, Run::Separate),
                 None => tokens::run_of_groups(text, &tokens, first),
             };
-            if run == Run::Ambiguous && !std::mem::replace(&mut self.warned_of_groups, true) {
+            if run == Run::Ambiguous && !self.warned_of_groups {
+                self.warned_of_groups = true;
                 let groups =
                     crate::runtime::text::excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
                 chunk.notice(

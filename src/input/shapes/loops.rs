@@ -44,7 +44,9 @@ impl Loop {
             let value = expression::evaluate(text)?.to_i128().filter(|value| value.unsigned_abs() <= u64::MAX.into());
             value.ok_or_else(|| "the bounds and step of a loop must be below 2^64".into())
         };
-        let (first, last, step) = (bound(first)?, bound(last)?, bound(step)?);
+        let first = bound(first)?;
+        let last = bound(last)?;
+        let step = bound(step)?;
         let step = if direction == "downto" { -step.abs() } else { step };
         if step == 0 || (last - first).signum() == -step.signum() {
             return Err("this loop never gets to its end".into());

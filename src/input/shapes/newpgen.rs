@@ -53,12 +53,15 @@ fn written(k: &str, base: Option<u64>, n: &str, last_term: &str) -> String {
 impl NewPGen {
     fn from_header(text: &str) -> Result<Self, String> {
         let header: Vec<&str> = text.split(':').collect();
-        let (letter, chain, base) = (header[1], header[2], header[3]);
+        let letter = header[1];
+        let chain = header[2];
+        let base = header[3];
         let Some(&(_, own_mask, forms)) = KINDS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(letter)) else {
             return Err(format!("NewPGen type `{}` is not supported; P, M, T, S and C are", excerpt(letter)));
         };
         let mask = header.get(4).map_or(own_mask, |mask| mask.parse().unwrap_or(u32::MAX));
-        let (plain_mask, is_chain) = (mask & !(WITHOUT_EFFECT | PRIMORIAL), forms.iter().any(|form| form.0 > 0));
+        let plain_mask = mask & !(WITHOUT_EFFECT | PRIMORIAL);
+        let is_chain = forms.iter().any(|form| form.0 > 0);
         if !KINDS.iter().any(|kind| kind.1 == plain_mask) || (is_chain && mask & PRIMORIAL != 0) {
             return Err(format!("NewPGen mask {} is not supported", excerpt(header[4])));
         }

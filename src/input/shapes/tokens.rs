@@ -46,7 +46,9 @@ pub fn split(text: &str) -> impl Iterator<Item = Token> {
 }
 
 fn bare_length(text: &str, signs_start_numbers: bool) -> usize {
-    let (mut length, mut depth, mut last) = (0, 0u32, ' ');
+    let mut length = 0;
+    let mut depth = 0u32;
+    let mut last = ' ';
     let mut characters = text.char_indices();
     while let Some((at, mut character)) = characters.next() {
         let mut at = at;

@@ -58,7 +58,11 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
     let (mut too_few, mut s) = (0, 8 * (r - 1));
     while s - too_few > 1 {
         let middle = too_few.midpoint(s);
-        *(if seems_enough(n, r, middle) { &mut s } else { &mut too_few }) = middle;
+        if seems_enough(n, r, middle) {
+            s = middle;
+        } else {
+            too_few = middle;
+        }
     }
     while !is_enough(n, r, s) {
         s += 1;
@@ -73,7 +77,8 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
     });
 
     // No prime factor of b - b' or of b b' - 1 exceeds s (s + 2).
-    let (reach, root) = (s * (s + 2), n.sqrt().to_word().unwrap_or(u64::MAX));
+    let reach = s * (s + 2);
+    let root = n.sqrt().to_word().unwrap_or(u64::MAX);
     if let Some(factor) = least_odd_factor(n, reach.min(root), control)? {
         return Ok(Break(Evidence::Factor(factor.into())));
     }

@@ -51,7 +51,8 @@ pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
         if rest == 0 {
             return Ok(Break(if n.to_word() == Some(r) { Evidence::Proof } else { Evidence::Factor(r.into()) }));
         }
-        let (q, reach) = (largest_prime_factor(r - 1), (r as f64).sqrt() * log);
+        let q = largest_prime_factor(r - 1);
+        let reach = (r as f64).sqrt() * log;
         if q as f64 >= 4.0 * reach && power_mod(rest, (r - 1) / q, r) != 1 {
             control.observe(|| Event::AksModulus {
                 r,

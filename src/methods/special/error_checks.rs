@@ -33,9 +33,11 @@ pub fn last_term<R: Ring>(
     let &Recurrence { ring, control, .. } = recurrence;
     // No check reaches back before the first term, so it is computed twice, once without a checkpoint.
     // After a mismatch the checkpoint may be what is wrong, so neither copy starts from it.
-    let (from_scratch, mut resuming) = (control.clone().with_checkpoints(None), Some(control));
+    let from_scratch = control.clone().with_checkpoints(None);
+    let mut resuming = Some(control);
     let twice = || {
-        let (term, again) = (first_term(resuming.take().unwrap_or(&from_scratch))?, first_term(&from_scratch.inner())?);
+        let term = first_term(resuming.take().unwrap_or(&from_scratch))?;
+        let again = first_term(&from_scratch.inner())?;
         Ok((ring.equal(&term, &again) != 0).then_some(term))
     };
     let Some(first) = until_checked(control, twice)? else { return Ok(None) };
@@ -78,7 +80,9 @@ fn gerbicz_stretch<R: Ring>(
     block: u64,
     blocks: u64,
 ) -> Timed<Option<R::Element>> {
-    let (ring, mut term, mut product) = (recurrence.ring, start.clone(), start.clone());
+    let ring = recurrence.ring;
+    let mut term = start.clone();
+    let mut product = start.clone();
     for index in 0..blocks {
         if index > 0 {
             ring.mul(&mut product, &term);
@@ -109,7 +113,8 @@ fn with_jacobi_checks<R: Ring>(
     let ([mut checked, done], [mut checked_term, term]) =
         checkpoint.restore().unwrap_or(([0; 2], [first.clone(), first]));
     control.skip(done);
-    let (mut resumed, gap) = (Some((done, term)), (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP));
+    let mut resumed = Some((done, term));
+    let gap = (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP);
     let steps_between_looks = ((0.05 / dispatch::squaring_seconds(number)) as u64).max(1);
     while checked < last {
         let end = last.min((checked + gap).max(resumed.as_ref().map_or(0, |(done, _)| *done)));

@@ -53,9 +53,11 @@ impl<R: Ring<Int = BigUint>> Curve<'_, R> {
     fn add(&self, p: &Point<R::Element>, q: &Point<R::Element>) -> Point<R::Element> {
         let ring = self.ring;
         let ((px, py), (qx, qy)) = (self.scaled(p, q), self.scaled(q, p));
-        let (run, rise) = (ring.difference(qx, &px), ring.difference(qy, &py));
+        let run = ring.difference(qx, &px);
+        let rise = ring.difference(qy, &py);
         let run_squared = ring.squared(run.clone());
-        let (anchor, run_cubed) = (ring.product(px, &run_squared), ring.product(run_squared, &run));
+        let anchor = ring.product(px, &run_squared);
+        let run_cubed = ring.product(run_squared, &run);
         let x = ring.difference(ring.difference(ring.squared(rise.clone()), &run_cubed), &ring.twice(anchor.clone()));
         let y = ring.difference(ring.product(ring.difference(anchor, &x), &rise), &ring.product(py, &run_cubed));
         Point { x, y, z: ring.product(ring.product(run, &p.z), &q.z) }

@@ -41,7 +41,9 @@ impl LaneJob<BigUint> for PointCheck<'_> {
         let p = Point { x: element(|claim| &claim.x), y: element(|claim| &claim.y), z: ring.one() };
         let u = curve.multiple(&p, &per_lane::<R, _>(|lane| jobs[lane].1.s.clone()), control)?;
         let v = curve.multiple(&u, &per_lane::<R, _>(|lane| &jobs[lane].1.r - 1u32), control)?;
-        let (opposite, u_z, v_z) = (curve.are_opposite(&u, &v), ring.values(&u.z), ring.values(&v.z));
+        let opposite = curve.are_opposite(&u, &v);
+        let u_z = ring.values(&u.z);
+        let v_z = ring.values(&v.z);
         Ok(per_lane::<R, _>(|lane| {
             let step = jobs[lane].0;
             step.require(gcd(&u_z[lane], &step.n).is_one(), "S P is finite modulo every factor of N")?;

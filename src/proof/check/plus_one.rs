@@ -25,7 +25,9 @@ pub fn check_sequence(step: &Step, s: &BigUint, p: &BigInt, q: &BigInt, control:
 
 /// By V(2k) = V(k)^2 - 2 Q^k and V(2k+1) = V(k) V(k+1) - P Q^k.
 fn lucas_v(index: &BigUint, p: &BigUint, q: &BigUint, n: &BigUint, control: &Control) -> Timed<BigUint> {
-    let (mut this, mut next, mut q_power) = (BigUint::from(2u32), p.clone(), BigUint::ONE);
+    let mut this = BigUint::from(2u32);
+    let mut next = p.clone();
+    let mut q_power = BigUint::ONE;
     let doubled = |v: &BigUint, q_power: &BigUint| (v * v + (n - q_power) * 2u32) % n;
     for position in (0..index.bits()).rev() {
         let between = (&this * &next + p * (n - &q_power)) % n;

@@ -67,7 +67,9 @@ fn real_polynomial(forms: &[Form], root_of_size: &BigInt, precision: &Precision)
 
 /// The coefficients below the leading 1, lowest first.
 pub fn genus_factor(link: &Link, control: &Control) -> Result<Vec<BigUint>, Failure> {
-    let (n, size, genera) = (&link.n, link.discriminant().unsigned_abs(), genera(link));
+    let n = &link.n;
+    let size = link.discriminant().unsigned_abs();
+    let genera = genera(link);
     // |j| is within 2079 of exp(pi sqrt(|D|)/a).
     let bits_of =
         |form: &Form| (PI * LOG2_E * (size as f64).sqrt() / form.a as f64 + 5.0) * if form.paired { 2.0 } else { 1.0 };

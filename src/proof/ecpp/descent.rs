@@ -54,9 +54,12 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
     let work_below = |bits: u64| (1e6 * (bits as f64 / first_bits as f64).powi(4)) as u64;
     prover.control.begin("descent", work_below(first_bits));
     let (discriminants, hard) = Default::default();
-    let (control, small_primes) = (prover.control.inner(), SmallPrimes::for_bits(first_bits));
+    let control = prover.control.inner();
+    let small_primes = SmallPrimes::for_bits(first_bits);
     let mut descent = Descent { prover, control, discriminants, small_primes, hard };
-    let (mut level, mut parents, mut fewest_bits) = (Level::new(end_of(chain)), Vec::new(), first_bits);
+    let mut level = Level::new(end_of(chain));
+    let mut parents = Vec::new();
+    let mut fewest_bits = first_bits;
     while level.n.bits() > 64 {
         if let Some(link) = descent.next_link(&mut level)? {
             let (before, after) = (fewest_bits, fewest_bits.min(link.r.bits()));

@@ -29,8 +29,8 @@ impl Discriminant {
     /// factors have in common with others, and, should the order be chosen, of solving and of
     /// computing the class polynomial.
     fn cost(&self, bits: u64) -> f64 {
-        let (degree, largest) =
-            (f64::from(self.degree), self.factors.iter().map(|factor| factor.abs()).max().unwrap_or(0));
+        let degree = f64::from(self.degree);
+        let largest = self.factors.iter().map(|factor| factor.abs()).max().unwrap_or(0);
         let roots = degree / f64::from(self.twists()) * (0.05 + (f64::from(largest) / 400.0).min(1.0));
         let solving = if self.degree > 2 { degree * degree / 30.0 } else { 0.0 };
         let classes = degree * f64::from(1 << (self.factors.len() - 1));

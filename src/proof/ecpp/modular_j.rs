@@ -56,7 +56,9 @@ impl Precision {
     fn exp(&self, z: &Complex) -> Complex {
         let halvings = z.re.bits().max(z.im.bits()).saturating_sub(self.bits) + self.bits.isqrt();
         let small = Complex { re: &z.re >> halvings, im: &z.im >> halvings };
-        let (mut sum, mut term, mut index) = (Complex { re: self.one(), im: BigInt::ZERO }, small.clone(), 1u32);
+        let mut sum = Complex { re: self.one(), im: BigInt::ZERO };
+        let mut term = small.clone();
+        let mut index = 1u32;
         while !is_negligible(&term) {
             (sum.re, sum.im, index) = (sum.re + &term.re, sum.im + &term.im, index + 1);
             let next = self.product(&term, &small);
@@ -70,7 +72,9 @@ impl Precision {
         let q_squared = self.square(q);
         let mut sum = Complex { re: self.one(), im: BigInt::ZERO };
         // At round k: q^(k (3k - 1)/2), q^k and q^(2k + 1).
-        let (mut term, mut short_gap, mut long_gap) = (q.clone(), q.clone(), self.product(q, &q_squared));
+        let mut term = q.clone();
+        let mut short_gap = q.clone();
+        let mut long_gap = self.product(q, &q_squared);
         let mut sign = -1;
         while !is_negligible(&term) {
             let partner = self.product(&term, &short_gap);

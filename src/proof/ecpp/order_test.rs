@@ -23,18 +23,23 @@ impl LaneJob<BigUint> for OrderTest<'_> {
     }
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
-        let (a, t) = (ring.element(|lane| jobs[lane].a.clone()), ring.element(|lane| jobs[lane].t.into()));
+        let a = ring.element(|lane| jobs[lane].a.clone());
+        let t = ring.element(|lane| jobs[lane].t.into());
         let four_b = ring.element(|lane| (&jobs[lane].b << 2u32) % jobs[lane].n);
         // X/Z of two multiples that differ by the point. The first starts at infinity, and is
         // the one that is doubled.
-        let (mut x0, mut z0, mut x1, mut z1) = (ring.one(), ring.zero(), t.clone(), ring.one());
+        let mut x0 = ring.one();
+        let mut z0 = ring.zero();
+        let mut x1 = t.clone();
+        let mut z1 = ring.one();
         let mut pacer = control.pacer(4 * ring.bits(), 0);
         for index in (0..jobs.iter().map(|job| job.order.bits()).max().unwrap_or(0)).rev() {
             let flips = |lane: usize| jobs[lane].order.bit(index) != jobs[lane].order.bit(index + 1);
             ring.swap_where(&mut x0, &mut x1, flips);
             ring.swap_where(&mut z0, &mut z1, flips);
 
-            let (cross, other_cross) = (ring.product(x0.clone(), &z1), ring.product(x1.clone(), &z0));
+            let cross = ring.product(x0.clone(), &z1);
+            let other_cross = ring.product(x1.clone(), &z0);
             let zz = ring.product(z1, &z0);
             let head = ring.squared(ring.difference(ring.product(x1, &x0), &ring.product(zz.clone(), &a)));
             x1 =
@@ -43,7 +48,8 @@ impl LaneJob<BigUint> for OrderTest<'_> {
 
             let twice_xz = ring.twice(ring.product(x0.clone(), &z0));
             let (xx, zz) = (ring.squared(x0), ring.squared(z0));
-            let (azz, four_bzz) = (ring.product(zz.clone(), &a), ring.product(zz.clone(), &four_b));
+            let azz = ring.product(zz.clone(), &a);
+            let four_bzz = ring.product(zz.clone(), &four_b);
             x0 = ring.difference(
                 ring.squared(ring.difference(xx.clone(), &azz)),
                 &ring.product(twice_xz.clone(), &four_bzz),

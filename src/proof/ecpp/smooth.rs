@@ -21,7 +21,8 @@ pub struct SmallPrimes {
 impl SmallPrimes {
     /// The blocks take about 0.2 products for each bit of an order, well below the cost of testing it.
     pub fn for_bits(bits: u64) -> Self {
-        let (bound, halves) = ((bits * bits / 4).min(1 << 25), ((bits - bits / 8).saturating_sub(8) / 32).max(1));
+        let bound = (bits * bits / 4).min(1 << 25);
+        let halves = ((bits - bits / 8).saturating_sub(8) / 32).max(1);
         let product = product::of_all(small_primes::between(3, bound)).to_u32_digits();
         let blocks = product.chunks(halves as usize).rev().map(BigUint::from_slice).collect();
         Self { bits, bound, block_bits: 32 * halves, blocks }
@@ -62,8 +63,8 @@ impl LaneJob<BigUint> for Strip<'_> {
             false => ring.element(|lane| block % &jobs[lane].odd),
         };
         // Horner's rule, many blocks at a time, since a sum of products needs only one reduction.
-        let (at_a_time, base) =
-            ((2 * blocks.len()).isqrt(), ring.element(|lane| (BigUint::ONE << block_bits) % &jobs[lane].odd));
+        let at_a_time = (2 * blocks.len()).isqrt();
+        let base = ring.element(|lane| (BigUint::ONE << block_bits) % &jobs[lane].odd);
         let powers: Vec<_> = successors(Some(ring.one()), |power| Some(ring.product(power.clone(), &base)))
             .take(at_a_time + 1)
             .collect();

@@ -151,7 +151,9 @@ pub fn read(text: &str) -> Result<Certificate, Fault> {
     }
 
     let number = positive(&candidate, "the candidate", "N")?;
-    let (mut steps, mut n, mut chain_bits) = (Vec::new(), number.clone(), 0);
+    let mut steps = Vec::new();
+    let mut n = number.clone();
+    let mut chain_bits = 0;
     for (index, values) in (1..).zip(all) {
         let label = format!("step {index}");
         let claim = values.claim(&n, &label)?;

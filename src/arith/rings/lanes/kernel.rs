@@ -12,7 +12,8 @@ const ROWS: usize = 5;
 /// Calls `$kernel.$block::<N>(first_row, ...)` for blocks of N rows that cover the length.
 macro_rules! in_blocks {
     ($kernel:ident.$block:ident($($argument:expr),*)) => {{
-        let (length, mut row) = ($kernel.modulus.len(), 0);
+        let length = $kernel.modulus.len();
+let mut row = 0;
         while length - row >= ROWS {
             $kernel.$block::<ROWS>(row, $($argument),*);
             row += ROWS;

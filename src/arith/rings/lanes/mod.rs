@@ -206,7 +206,8 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     }
 
     fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet {
-        let (simd, mut difference) = (self.simd, a.clone());
+        let simd = self.simd;
+        let mut difference = a.clone();
         self.sub(&mut difference, b);
         lanes_where::<Self>(|lane| {
             let limbs = difference.iter().map(|&limb| simd.lane(limb, lane));

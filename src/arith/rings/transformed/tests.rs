@@ -16,7 +16,11 @@ fn edges<T: PartialEq>(sizes: Range<u64>, shape: impl Fn(u64) -> T) -> Vec<u64> 
         let (mut last, mut beyond) = (first, 2 * first);
         while beyond - last > 1 {
             let middle = last.midpoint(beyond);
-            *(if shape(middle) == shape(first) { &mut last } else { &mut beyond }) = middle;
+            if shape(middle) == shape(first) {
+                last = middle;
+            } else {
+                beyond = middle;
+            }
         }
         edges.extend([first, last]);
         first = beyond;
