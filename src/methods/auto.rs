@@ -1,4 +1,6 @@
 //! The default: small factors, then the quickest sound test for the size and form.
+//!
+//! Source: Sorenson and Webster (2017), theorem 1.1, for the bases that decide below 3.3 * 10^24.
 
 use super::rounds::{self, Bases};
 use super::worklist::Worklist;

@@ -1,5 +1,7 @@
 //! Baillie-PSW: the strong test to base 2, then the strong Lucas test. No composite is known to
 //! pass both. None below 2^64 does: Feitsma listed the base-2 pseudoprimes there, and each fails.
+//!
+//! Source: Baillie and Wagstaff (1980), section 6; Pomerance, Selfridge and Wagstaff (1980), section 10.
 
 use super::rounds::{self, Bases, Round};
 use super::worklist::Worklist;

@@ -1,4 +1,6 @@
 //! Elliptic curves: `auto` finds the composites, and the rest get a certificate that is checked.
+//!
+//! Source: Atkin and Morain (1993), Elliptic curves and primality proving.
 
 use super::rounds::Bases;
 use super::worklist::Worklist;

@@ -1,5 +1,7 @@
 //! Fermat's little theorem: a prime n has a^(n-1) = 1 for every a that it does not divide.
 //! A Carmichael number passes for every base coprime to it, so there is no error bound.
+//!
+//! Source: Fermat (1640); Crandall and Pomerance, Prime Numbers (2005), theorem 3.4.1.
 
 use super::rounds::Round;
 use crate::arith::dispatch::{Dispatch, LaneJob};

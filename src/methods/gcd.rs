@@ -1,5 +1,7 @@
 //! A base that shares a factor with n shows n composite. Hardly any do when n has only large
 //! factors, so a pass carries no error bound.
+//!
+//! Source: Euclid, Elements, book VII, proposition 2.
 
 use super::rounds::Round;
 use crate::arith::dispatch::Dispatch;

@@ -11,6 +11,8 @@
 //! ```
 //!
 //! and D and Q are units, so each left side is zero exactly when its last factor is.
+//!
+//! Source: Baillie and Wagstaff (1980), section 3; for W, Crandall and Pomerance (2005), section 3.6.3.
 
 use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};

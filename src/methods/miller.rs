@@ -1,5 +1,7 @@
 //! Miller's test. If the generalised Riemann hypothesis holds, every odd composite n has a strong
 //! witness of at most 2 ln(n)^2 (Bach). The hypothesis is open, so a pass is not called a proof.
+//!
+//! Source: Miller (1976), theorem 2; the bound is from Bach (1990), theorem 2.
 
 use super::worklist::Worklist;
 use super::{miller_rabin, rounds};

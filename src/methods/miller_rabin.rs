@@ -1,6 +1,8 @@
 //! The strong test. Write n - 1 = 2^s * d with d odd. Modulo a prime, a^(n-1) = 1 and 1 has no
 //! square roots but 1 and -1. So a^d = 1, or a^(d * 2^r) = -1 for some r < s.
 //! An odd composite passes for at most a quarter of the bases from 2 to n - 2 (Monier, Rabin).
+//!
+//! Source: Rabin (1980), theorem 1; Monier (1980).
 
 use super::rounds::Round;
 use crate::arith::dispatch::{Dispatch, LaneJob};

@@ -1,4 +1,6 @@
 //! The sieve of Eratosthenes over the stretches of the number line that hold the candidates.
+//!
+//! Source: Bays and Hudson (1977), the segmented sieve.
 
 use super::trial::least_odd_factor;
 use super::worklist::Worklist;

@@ -1,5 +1,7 @@
 //! Euler's criterion: an odd prime n has a^((n-1)/2) = (a|n), the Jacobi symbol, which is 1 or -1.
 //! For an odd composite the bases that pass form a proper subgroup of the units, so at most half do.
+//!
+//! Source: Solovay and Strassen (1977), A fast Monte-Carlo test for primality.
 
 use super::gcd;
 use super::rounds::Round;

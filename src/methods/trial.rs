@@ -1,4 +1,6 @@
 //! Trial division: a composite n has a prime factor of at most its square root.
+//!
+//! Source: Crandall and Pomerance, Prime Numbers (2005), section 3.1.
 
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Timed};

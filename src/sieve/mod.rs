@@ -4,6 +4,8 @@
 //! nothing, so threads need no coordination and no state is kept for large primes. In a window,
 //! tiny primes come as ready patterns, small ones are crossed off in blocks that fit the first
 //! cache, medium ones in segments that fit the second, and large ones in batches.
+//!
+//! Source: Bays and Hudson (1977); the buckets are those of Oliveira e Silva (2001).
 
 mod large;
 mod pages;

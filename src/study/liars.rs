@@ -1,4 +1,6 @@
 //! The bases from 1 to n - 1 that an odd composite n fools.
+//!
+//! Source: Monier (1980), who counts the liars of each test.
 
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;

@@ -3,6 +3,8 @@
 //! If n is a Fermat pseudoprime, then for each prime p that divides it, n - 1 is a multiple of the
 //! order of the base modulo p. For a Carmichael number it is a multiple of p - 1 (Korselt). So a few
 //! of the largest primes of n leave only a thin progression to test.
+//!
+//! Source: Korselt (1899); Pomerance, Selfridge and Wagstaff (1980), proposition 3.
 
 use super::low_orders::{self, IsOne};
 use crate::arith::dispatch::Dispatch;

@@ -1,5 +1,7 @@
 //! Euclid's algorithm with Lehmer's short cut: the leading words alone give a run of quotients,
 //! which are then applied to the whole numbers in one pass.
+//!
+//! Source: Lehmer (1938); Knuth, volume 2, section 4.5.2, algorithm L.
 
 use super::{division, limbs};
 use crate::runtime::control::{Control, Timed};

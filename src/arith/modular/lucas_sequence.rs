@@ -1,4 +1,6 @@
 //! The Lucas sequence with V(0) = 2, V(1) = P and V(j+1) = P V(j) - V(j-1).
+//!
+//! Source: Crandall and Pomerance (2005), algorithm 3.6.7.
 
 use super::resumable::ResumableLoop;
 use crate::arith::integer::natural::Natural;

@@ -1,4 +1,6 @@
-//! The implementations of [`Ring`](crate::arith::rings::ring::Ring). `jobs` chooses among them.
+//! The implementations of [`Ring`](crate::arith::rings::ring::Ring). `dispatch` chooses among them.
+//!
+//! Source: Montgomery (1985), Modular multiplication without trial division.
 
 /// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
 macro_rules! each_row {

@@ -5,6 +5,8 @@
 //! 2. n is coprime to b - b' and to b b' - 1, for b and b' in S;
 //! 3. b^(n-1) = 1 modulo n, for b in S;
 //! 4. C(2s, i) C(d, i) C(2s - i, j) C(r - 2 - d, j) >= n^ceil(sqrt((r - 1)/3)).
+//!
+//! Source: Bernstein (2003), theorem 4.1.
 
 use super::congruences::{Choice, Congruences};
 use crate::arith::integer::elementary::{largest_prime_factor, order};

@@ -1,6 +1,8 @@
 //! The test of Agrawal, Kayal and Saxena. Modulo a prime n, (x + b)^n = x^n + b. Each variant
 //! chooses r and a set of b such that a number that satisfies this modulo x^r - 1 for all of them
 //! is a power of a prime; perfect powers are ruled out first.
+//!
+//! Source: Agrawal, Kayal and Saxena (2004), PRIMES is in P, theorem 4.1.
 
 mod bernstein;
 mod congruences;

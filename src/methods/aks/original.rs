@@ -1,4 +1,6 @@
 //! The parameters of the two papers by Agrawal, Kayal and Saxena.
+//!
+//! Source: PRIMES is in P: the preprint (2002), and the paper (2004), theorem 4.1.
 
 use super::congruences::{Choice, Congruences};
 use crate::arith::integer::elementary::{largest_prime_factor, order, power_mod, totient};

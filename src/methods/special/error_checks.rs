@@ -1,4 +1,6 @@
 //! Runs of hours, which go back to their last checked term when the arithmetic fails a check.
+//!
+//! Source: Gerbicz's check (2017), as in Li (2022), arXiv:2209.15623.
 
 use super::recurrence::Recurrence;
 use crate::arith::dispatch;

@@ -8,6 +8,8 @@
 //! u(0) = V(k) in the Lucas sequence of P, and u(i+1) = u(i)^2 - 2. Then N is prime exactly if
 //! u(n-2) = 0. A zero puts each prime factor at 1 or -1 modulo 2^n, and a product of such factors
 //! that is 3 modulo 4 is at least 2^(2n) - 1. The Lucas-Lehmer test is the case k = 1, P = 4.
+//!
+//! Source: Proth (1878); Pépin (1877); Lehmer (1930), theorem 5.4; Riesel (1969); Rödseth (1994).
 
 mod error_checks;
 mod recurrence;

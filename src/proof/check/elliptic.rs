@@ -1,6 +1,8 @@
 //! The step of Goldwasser and Kilian. If R is prime and a point has order R modulo a prime p,
 //! then R is at most (sqrt(p) + 1)^2 by Hasse's bound. With R > (N^(1/4) + 1)^2, every prime
 //! factor of N is then above sqrt(N).
+//!
+//! Source: Goldwasser and Kilian (1986); Crandall and Pomerance (2005), theorem 7.6.1.
 
 use super::curve::{Curve, Point};
 use crate::arith::dispatch::{Dispatch, LaneJob};

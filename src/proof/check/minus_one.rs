@@ -1,5 +1,7 @@
 //! Steps that rest on factors of N - 1. If A^(N-1) = 1 and gcd(A^((N-1)/Q) - 1, N) = 1 for a
 //! prime Q, every prime factor of N is 1 modulo the power of Q that divides N - 1.
+//!
+//! Source: Pocklington (1914); Brillhart, Lehmer and Selfridge (1975), theorems 3 to 5.
 
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::jacobi;

@@ -1,4 +1,6 @@
 //! The step that rests on a factor of N + 1: theorem 15 of Brillhart, Lehmer and Selfridge.
+//!
+//! Source: Brillhart, Lehmer and Selfridge (1975), theorem 15.
 
 use crate::arith::integer::jacobi::jacobi;
 use crate::arith::integer::natural::residue;

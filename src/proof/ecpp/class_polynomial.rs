@@ -5,6 +5,8 @@
 //! the g prime discriminants. A coefficient c has a conjugate in each genus, and summing those with
 //! the signs of d's genus character leaves k(d) sqrt(d)/2 for an integer k(d). Then c is the sum of
 //! all k(d) sqrt(d) over 2^g, and the square roots modulo n are known from the descent.
+//!
+//! Source: Atkin and Morain (1993), section 7, on the genus field.
 
 use super::failure::Failure;
 use super::modular_j::Precision;

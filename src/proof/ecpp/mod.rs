@@ -2,6 +2,8 @@
 //!
 //! The descent finds for n a curve order s r with r a smaller probable prime, and goes on with r
 //! until that fits a word. Then each link gets its curve, by complex multiplication.
+//!
+//! Source: Atkin and Morain (1993); Morain (2007), on the asymptotically fast version.
 
 mod class_polynomial;
 mod curves;

@@ -1,4 +1,6 @@
 //! The orders of the curves modulo n that have complex multiplication by one discriminant.
+//!
+//! Source: Cornacchia (1908); Crandall and Pomerance (2005), algorithm 2.3.13.
 
 use super::discriminants::Discriminant;
 use crate::arith::integer::euclid::first_remainder_at_most;

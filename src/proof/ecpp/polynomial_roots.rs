@@ -2,6 +2,8 @@
 //!
 //! Half of the roots r have (r + a)^((n-1)/2) = 1, so for a random a the gcd with that power minus
 //! 1 splits the polynomial (Cantor and Zassenhaus). The smaller part is kept.
+//!
+//! Source: Cantor and Zassenhaus (1981).
 
 use super::failure::{Failure, not_a_prime};
 use crate::arith::dispatch::{Dispatch, LaneJob};

@@ -1,4 +1,6 @@
 //! Square roots modulo a prime, by Tonelli and Shanks, with the powers done in lanes.
+//!
+//! Source: Tonelli (1891); Shanks (1973).
 
 use super::failure::{Failure, not_a_prime};
 use super::polynomial_roots;
