@@ -33,7 +33,7 @@ impl LaneJob<BigUint> for Rho<'_> {
             if taken.is_power_of_two() {
                 anchor.clone_from(&walker);
             }
-            if taken % steps_per_gcd == 0 {
+            if taken.is_multiple_of(steps_per_gcd) {
                 control.advance(0)?;
                 let common = euclid::gcd(&first_value(ring, &product), n);
                 if common == *n {

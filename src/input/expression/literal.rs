@@ -62,7 +62,7 @@ fn read_decimal(rest: &mut &str) -> Result<Expression, Cause> {
     }
     let zeros = exponent.checked_sub(decimals.len() as u64).ok_or_else(|| not_whole(body))?;
     let mantissa = digits_value(&format!("{whole}{decimals}"), 10)?;
-    Ok(mantissa.times(Expression::integer(10).to_the(Expression::integer(zeros))))
+    Ok(mantissa.times(Expression::integer(10).raised_to(Expression::integer(zeros))))
 }
 
 const ROUNDED: &str =

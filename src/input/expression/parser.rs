@@ -114,7 +114,7 @@ impl Parser<'_> {
             return Ok(base);
         }
         let exponent = self.nested(Self::signed)?;
-        Ok(base.to_the(exponent))
+        Ok(base.raised_to(exponent))
     }
 
     fn postfix(&mut self) -> Result<Expression, Cause> {

@@ -46,7 +46,7 @@ impl Expression {
         Self::Product(vec![(Operation::Multiply, self), (Operation::Multiply, factor)])
     }
 
-    pub fn to_the(self, exponent: Self) -> Self {
+    pub fn raised_to(self, exponent: Self) -> Self {
         Self::Power { base: self.into(), exponent: exponent.into() }
     }
 
@@ -61,7 +61,7 @@ impl Expression {
             Self::Product(factors) => {
                 Self::Product(factors.iter().map(|(operation, factor)| (*operation, fill(factor))).collect())
             }
-            Self::Power { base, exponent } => fill(base).to_the(fill(exponent)),
+            Self::Power { base, exponent } => fill(base).raised_to(fill(exponent)),
             Self::Term { sequence, index } => Self::Term { sequence: *sequence, index: fill(index).into() },
         }
     }
