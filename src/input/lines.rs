@@ -2,6 +2,7 @@
 //! on how they arrive.
 
 use super::decode::{Stream, read_some};
+use super::expression::is_break_hint;
 use super::limits::MAX_TEXT_BYTES;
 use std::borrow::Cow;
 use std::io;
@@ -46,13 +47,14 @@ pub struct Lines {
 /// Bytes that are not UTF-8 are taken for Windows-1252. That is right for the blanks, dashes and
 /// quotes that matter, and other letters are only ever skipped or quoted.
 fn decoded(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(
+    let text = str::from_utf8(bytes).map_or_else(
         |_| match bytes.len() {
             ..=PIECE_BYTES => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
             _ => bytes.iter().map(|&byte| if byte.is_ascii() { char::from(byte) } else { '?' }).collect(),
         },
         Cow::Borrowed,
-    )
+    );
+    if !text.is_ascii() && text.contains(is_break_hint) { text.replace(is_break_hint, "").into() } else { text }
 }
 
 impl Lines {

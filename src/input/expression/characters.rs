@@ -2,7 +2,7 @@
 
 /// Whether the character is a binary operator, or part of one.
 pub fn is_operator(character: char) -> bool {
-    matches!(plain(character), '+' | '-' | '*' | '/' | '^')
+    matches!(plain(character), '+' | '-' | '*' | '/' | '^' | '<')
 }
 
 pub fn is_sign(character: char) -> bool {
@@ -14,6 +14,11 @@ pub fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{1A}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
 }
 
+/// Invisible characters that let a web page break a long number over lines.
+pub fn is_break_hint(character: char) -> bool {
+    matches!(character, '\u{AD}' | '\u{200B}'..='\u{200D}' | '\u{2060}')
+}
+
 /// Between two digits, these always group and never separate.
 pub fn always_groups(character: char) -> bool {
     matches!(character, '_' | '\'' | '’' | '\u{A0}' | '\u{2007}' | '\u{2009}' | '\u{202F}')
@@ -22,8 +27,9 @@ pub fn always_groups(character: char) -> bool {
 /// The keyboard's spelling of a typographic operator.
 pub fn plain(character: char) -> char {
     match character {
-        '−' | '–' => '-',
-        '×' | '·' | '⋅' => '*',
+        '−' | '–' | '－' => '-',
+        '＋' => '+',
+        '×' | '·' | '⋅' | '∙' | '∗' => '*',
         other => other,
     }
 }

@@ -12,3 +12,7 @@ pub type Cause = String;
 pub fn too_large() -> Cause {
     "too large: a number, or any step of an expression, may have 2^28 bits".into()
 }
+
+pub fn too_deep() -> Cause {
+    format!("brackets and operators nest more than {MAX_DEPTH} deep")
+}

@@ -21,7 +21,23 @@ pub fn not_a_number(word: &str) -> Cause {
     if hexadecimal { "not a number; hexadecimal needs 0x before it" } else { "not a number" }.into()
 }
 
-/// Reads the literal at the start of `rest`, which begins with a digit, and moves past it.
+/// Without the type that source code gives a literal, as in `97n`, `97ULL` or `97_u64`.
+fn without_type_suffix(word: &str) -> &str {
+    let of_rust = ["8", "16", "32", "64", "128", "size"]
+        .into_iter()
+        .find_map(|size| word.strip_suffix(size)?.strip_suffix(['u', 'i']));
+    let of_c = || {
+        let start = word.trim_end_matches(['u', 'U', 'l', 'L']);
+        ["u", "l", "ul", "lu", "ll", "ull", "llu"]
+            .iter()
+            .any(|known| word[start.len()..].eq_ignore_ascii_case(known))
+            .then_some(start)
+    };
+    of_rust.map(|start| start.trim_end_matches('_')).or_else(of_c).or(word.strip_suffix('n')).unwrap_or(word)
+}
+
+/// Reads the literal at the start of `rest`, which begins with a digit, and moves past it, but not
+/// past its type suffix.
 pub fn read(rest: &mut &str) -> Result<Expression, Cause> {
     let word = leading_word(rest);
     let radix = match word.as_bytes() {
@@ -30,6 +46,7 @@ pub fn read(rest: &mut &str) -> Result<Expression, Cause> {
         [b'0', b'b' | b'B', ..] => 2,
         _ => return read_decimal(rest),
     };
+    let word = without_type_suffix(word);
     *rest = &rest[word.len()..];
     let digits = word[2..].trim_start_matches('_');
     if digits.is_empty() || !digits.chars().all(|character| character == '_' || character.is_digit(radix)) {
@@ -42,8 +59,14 @@ fn read_decimal(rest: &mut &str) -> Result<Expression, Cause> {
     let word = leading_word(rest);
     let (body, after) = rest.split_at(body_length(rest));
     let (exponent, after) = read_exponent(after)?;
-    if after.starts_with(|character: char| character.is_ascii_alphanumeric()) {
-        return Err(not_a_number(word));
+    let letters = leading_word(after);
+    if !letters.is_empty() {
+        if exponent.is_some() || !without_type_suffix(letters).is_empty() {
+            return Err(not_a_number(word));
+        }
+        if body.len() > 1 && body.starts_with('0') {
+            return Err("in source code a leading 0 may mean octal; write 0o before it, or leave it out".into());
+        }
     }
     // A full stop with no decimals, as in `7.`, changes nothing.
     *rest = if after == "." { "" } else { after };

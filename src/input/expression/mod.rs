@@ -8,6 +8,7 @@ mod form;
 mod limits;
 mod literal;
 mod parser;
+mod pasted;
 mod residue;
 mod sequences;
 mod tree;
@@ -16,7 +17,7 @@ mod value;
 #[cfg(test)]
 mod tests;
 
-pub use characters::{always_groups, is_blank, is_operator, is_sign};
+pub use characters::{always_groups, is_blank, is_break_hint, is_operator, is_sign};
 pub use limits::{Cause, MAX_BITS};
 pub use tree::Expression;
 
@@ -26,7 +27,7 @@ use num_bigint::BigInt;
 use value::{Calculator, Value};
 
 pub fn parse(text: &str) -> Result<Expression, Cause> {
-    parser::parse(text, false)
+    parser::parse(&pasted::respelled(text)?, false)
 }
 
 /// As [`parse`], with the variables `$a` to `$z`.

@@ -1,15 +1,16 @@
 //! The grammar, by recursive descent:
 //!
 //! ```text
+//! whole   = postfix "<<" postfix | sum
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | postfix [("^" | "**") signed]
 //! postfix = atom {"!" | "!!" | "#"}
-//! atom    = literal | "(" sum ")" | name "(" sum ")" | "M" digits | "$" letter
+//! atom    = literal | "(" whole ")" | name "(" whole ")" | "M" digits | "$" letter
 //! ```
 
 use super::characters::{is_blank, plain};
-use super::limits::{Cause, MAX_DEPTH, MAX_OPERANDS};
+use super::limits::{Cause, MAX_DEPTH, MAX_OPERANDS, too_deep};
 use super::literal;
 use super::sequences::Sequence;
 use super::tree::{Expression, Operation};
@@ -22,22 +23,21 @@ struct Parser<'a> {
     /// Postfix operators that follow another, which deepen the tree without nesting the parser.
     chained_operators: usize,
     allows_variables: bool,
+    /// Whether the literals so far end in `n`, as JavaScript's big integers do.
+    literals_end_in_n: Option<bool>,
 }
 
 pub fn parse(text: &str, allows_variables: bool) -> Result<Expression, Cause> {
-    let mut parser = Parser { rest: text, depth: 0, operands: 0, chained_operators: 0, allows_variables };
+    let mut parser =
+        Parser { rest: text, depth: 0, operands: 0, chained_operators: 0, allows_variables, literals_end_in_n: None };
     if parser.peek().is_none() {
         return Err("there is no number".into());
     }
-    let value = parser.sum()?;
+    let value = parser.whole()?;
     match parser.peek() {
         None => Ok(value),
         Some(_) => Err(parser.unexpected()),
     }
-}
-
-fn too_deep() -> Cause {
-    format!("brackets and operators nest more than {MAX_DEPTH} deep")
 }
 
 impl Parser<'_> {
@@ -74,6 +74,33 @@ impl Parser<'_> {
         let value = parse(self);
         self.depth -= 1;
         value
+    }
+
+    /// Languages disagree on how tightly `<<` binds, so a shift must stand alone in its brackets.
+    fn whole(&mut self) -> Result<Expression, Cause> {
+        let value = self.sum()?;
+        if !self.take_word("<<") {
+            return Ok(value);
+        }
+        let places = self.postfix()?;
+        let is_compound = !matches!(value, Expression::Integer(_) | Expression::Digits { .. });
+        if is_compound || !matches!(self.peek(), None | Some(')' | ',')) {
+            return Err("languages disagree on how `<<` binds; use brackets, as in (1<<61)-1".into());
+        }
+        Ok(value.times(Expression::integer(2).raised_to(places)))
+    }
+
+    fn literal(&mut self) -> Result<Expression, Cause> {
+        let value = literal::read(&mut self.rest)?;
+        let suffix = literal::leading_word(self.rest);
+        self.rest = &self.rest[suffix.len()..];
+        let ends_in_n = suffix == "n";
+        if self.literals_end_in_n.replace(ends_in_n) == Some(!ends_in_n) {
+            return Err(
+                "`n` is read only as JavaScript's suffix, on every number; a formula needs a value for n".into()
+            );
+        }
+        Ok(value)
     }
 
     fn sum(&mut self) -> Result<Expression, Cause> {
@@ -147,7 +174,7 @@ impl Parser<'_> {
         match self.peek() {
             Some('$') if self.allows_variables => self.variable(),
             Some('(') => self.bracketed(),
-            Some('0'..='9') => literal::read(&mut self.rest),
+            Some('0'..='9') => self.literal(),
             Some(letter) if letter.is_ascii_alphabetic() => self.named(),
             _ => Err(self.unexpected()),
         }
@@ -161,7 +188,7 @@ impl Parser<'_> {
 
     fn bracketed(&mut self) -> Result<Expression, Cause> {
         self.take('(');
-        let value = self.nested(Self::sum)?;
+        let value = self.nested(Self::whole)?;
         match self.take(')') {
             true => Ok(value),
             false if self.rest.is_empty() => Err("a `(` is not closed".into()),
@@ -176,7 +203,7 @@ impl Parser<'_> {
         let indexed = name.len() < word.len();
         let called = !indexed && self.peek() == Some('(');
         let (sequence, index) = match (name, Sequence::named(name)) {
-            ("M", _) if indexed => (Sequence::Mersenne, literal::read(&mut self.rest)?),
+            ("M", _) if indexed => (Sequence::Mersenne, self.literal()?),
             ("F", _) if indexed || called => {
                 return Err("`F` may mean Fermat or Fibonacci; write fermat(n) or fib(n)".into());
             }

@@ -41,6 +41,16 @@ fn reads_the_spellings_that_people_use() {
         ("(2^70000+2^69999)/2^69999", 3),
         ("8!!", 384),
         ("2*-3", -6),
+        ("2⁷⁻¹−１", 63),
+        ("M₇", 127),
+        ("1\u{AD}0\u{200B}1", 101),
+        ("$3 \\cdot 2^{5}+1$", 97),
+        ("\\frac{2^{5}+1}{3}", 11),
+        ("1{,}009+1\\,000", 2009),
+        ("\\left(5\\#\\right)^2", 900),
+        ("(1ULL << 31) - 1", 2_147_483_647),
+        ("2n**5n-1n", 31),
+        ("0x61_u64+0xAi8+97L", 204),
     ];
     for (text, value) in cases {
         assert_eq!(evaluate(text), Ok(value.into()), "{text}");
@@ -80,7 +90,14 @@ fn refusals_name_their_cause() {
         (" ", "no number"),
         ("5!!!", "ambiguous"),
         ("٣", "unexpected"),
-        ("2²", "unexpected"),
+        ("101₂", "unexpected"),
+        ("1<<61-1", "brackets"),
+        ("2+1<<5", "brackets"),
+        ("2n+1", "formula"),
+        ("0777L", "octal"),
+        ("97LUL", "not a number"),
+        ("2^{5", "closed"),
+        ("\\sqrt{4}", "\\sqrt"),
         ("7\u{1B}[0m", "\\u{1b}"),
     ];
     for (text, cause) in cases {
