@@ -193,12 +193,8 @@ impl Tester {
 
     fn neighbour(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
         let control = self.control();
-        let mut nearest = None;
-        let visited = neighbours::visit(n, descending, 1, &control, |found| {
-            nearest = found.first().map(|found| found.value.clone());
-            control.advance(0)
-        });
-        visited.and_then(|_| control.advance(0)).map_err(Error::of_timeout)?;
+        let nearest = neighbours::nth(n, descending, 1, &control);
+        control.advance(0).map_err(Error::of_timeout)?;
         nearest.ok_or(Error::NoSuchPrime)
     }
 

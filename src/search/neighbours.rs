@@ -46,6 +46,16 @@ pub fn visit<E>(
     Ok(given)
 }
 
+/// The `count`-th prime beyond `n`. The result means nothing if `control` has stopped the search.
+pub fn nth(n: &BigUint, descending: bool, count: u64, control: &Control) -> Option<BigUint> {
+    let mut last = None;
+    let given = visit(n, descending, count, control, |found| {
+        last = found.last().map(|found| found.value.clone());
+        control.advance(0)
+    });
+    last.filter(|_| given == Ok(count))
+}
+
 pub fn goal(n: &BigUint, count: u64) -> Goal {
     Goal { bits: n.bits().max(64), wanted: count as f64, safe: false }
 }

@@ -42,9 +42,8 @@ impl Expression {
             Self::Power { base, exponent } => {
                 Factor::Power { base: base.to_small_natural()?, exponent: exponent.to_word()? }
             }
-            Self::Term { sequence: Sequence::Factorial, index } => Factor::Factorial { n: index.to_word()?, step: 1 },
-            Self::Term { sequence: Sequence::DoubleFactorial, index } => {
-                Factor::Factorial { n: index.to_word()?, step: 2 }
+            Self::Term { sequence: Sequence::Factorial { step }, index } => {
+                Factor::Factorial { n: index.to_word()?, step: *step }
             }
             Self::Term { sequence: Sequence::Primorial, index } => Factor::Primorial { n: index.to_word()? },
             _ => Factor::Power { base: self.to_small_natural()?, exponent: 1 },

@@ -38,13 +38,13 @@ fn without_type_suffix(word: &str) -> &str {
 
 /// Reads the literal at the start of `rest`, which begins with a digit, and moves past it, but not
 /// past its type suffix.
-pub fn read(rest: &mut &str) -> Result<Expression, Cause> {
+pub fn read(rest: &mut &str, commas_separate: bool) -> Result<Expression, Cause> {
     let word = leading_word(rest);
     let radix = match word.as_bytes() {
         [b'0', b'x' | b'X', ..] => 16,
         [b'0', b'o' | b'O', ..] => 8,
         [b'0', b'b' | b'B', ..] => 2,
-        _ => return read_decimal(rest),
+        _ => return read_decimal(rest, commas_separate),
     };
     let word = without_type_suffix(word);
     *rest = &rest[word.len()..];
@@ -55,9 +55,9 @@ pub fn read(rest: &mut &str) -> Result<Expression, Cause> {
     digits_value(digits, radix)
 }
 
-fn read_decimal(rest: &mut &str) -> Result<Expression, Cause> {
+fn read_decimal(rest: &mut &str, commas_separate: bool) -> Result<Expression, Cause> {
     let word = leading_word(rest);
-    let (body, after) = rest.split_at(body_length(rest));
+    let (body, after) = rest.split_at(body_length(rest, commas_separate));
     let (exponent, after) = read_exponent(after)?;
     let letters = leading_word(after);
     if !letters.is_empty() {
@@ -100,12 +100,13 @@ fn is_mark(character: char) -> bool {
 }
 
 /// Digits, with single marks between them.
-fn body_length(text: &str) -> usize {
+fn body_length(text: &str, commas_separate: bool) -> usize {
     let mut length = 0;
     loop {
         length += text[length..].bytes().take_while(u8::is_ascii_digit).count();
         let mut following = text[length..].chars();
         match (following.next(), following.next()) {
+            (Some(','), _) if commas_separate => return length,
             (Some(mark), Some('0'..='9')) if is_mark(mark) => length += mark.len_utf8(),
             _ => return length,
         }

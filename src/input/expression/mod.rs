@@ -5,8 +5,10 @@
 
 mod characters;
 mod form;
+mod functions;
 mod limits;
 mod literal;
+mod lucas_numbers;
 mod parser;
 mod pasted;
 mod residue;
@@ -61,5 +63,5 @@ impl Expression {
 }
 
 pub fn is_function(name: &str) -> bool {
-    sequences::Sequence::named(name).is_some() || name == "F"
+    sequences::Sequence::named(name).is_some() || functions::Function::named(name).is_some() || name == "F"
 }

@@ -5,16 +5,19 @@
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | postfix [("^" | "**") signed]
-//! postfix = atom {"!" | "!!" | "#"}
-//! atom    = literal | "(" whole ")" | name "(" whole ")" | "M" digits | "$" letter
+//! postfix = atom {"!" [digits] | "!!" | "#"}
+//! atom    = literal | "(" whole ")" | name "(" whole {"," whole} ")" | ("M" | "R") digits | "$" letter
 //! ```
 
 use super::characters::{is_blank, plain};
+use super::functions::Function;
 use super::limits::{Cause, MAX_DEPTH, MAX_OPERANDS, too_deep};
 use super::literal;
 use super::sequences::Sequence;
 use super::tree::{Expression, Operation};
 use crate::runtime::text::excerpt;
+
+const FERMAT_OR_FIBONACCI: &str = "`F` may mean Fermat or Fibonacci; write fermat(n) or fib(n)";
 
 struct Parser<'a> {
     rest: &'a str,
@@ -23,13 +26,22 @@ struct Parser<'a> {
     /// Postfix operators that follow another, which deepen the tree without nesting the parser.
     chained_operators: usize,
     allows_variables: bool,
+    /// Whether a comma ends an argument here, instead of grouping digits.
+    commas_separate: bool,
     /// Whether the literals so far end in `n`, as JavaScript's big integers do.
     literals_end_in_n: Option<bool>,
 }
 
 pub fn parse(text: &str, allows_variables: bool) -> Result<Expression, Cause> {
-    let mut parser =
-        Parser { rest: text, depth: 0, operands: 0, chained_operators: 0, allows_variables, literals_end_in_n: None };
+    let mut parser = Parser {
+        rest: text,
+        depth: 0,
+        operands: 0,
+        chained_operators: 0,
+        allows_variables,
+        commas_separate: false,
+        literals_end_in_n: None,
+    };
     if parser.peek().is_none() {
         return Err("there is no number".into());
     }
@@ -91,7 +103,7 @@ impl Parser<'_> {
     }
 
     fn literal(&mut self) -> Result<Expression, Cause> {
-        let value = literal::read(&mut self.rest)?;
+        let value = literal::read(&mut self.rest, self.commas_separate)?;
         let suffix = literal::leading_word(self.rest);
         self.rest = &self.rest[suffix.len()..];
         let ends_in_n = suffix == "n";
@@ -148,11 +160,11 @@ impl Parser<'_> {
         let mut value = self.atom()?;
         loop {
             let sequence = if self.take_word("!!!") {
-                return Err("`!!!` is ambiguous; use brackets".into());
+                return Err("`!!!` is ambiguous; write n!3, or use brackets".into());
             } else if self.take_word("!!") {
-                Sequence::DoubleFactorial
+                Sequence::Factorial { step: 2 }
             } else if self.take('!') {
-                Sequence::Factorial
+                Sequence::Factorial { step: self.factorial_step()? }
             } else if self.take('#') {
                 Sequence::Primorial
             } else {
@@ -164,6 +176,14 @@ impl Parser<'_> {
             }
             value = Expression::Term { sequence, index: value.into() };
         }
+    }
+
+    /// The 3 of `n!3`.
+    fn factorial_step(&mut self) -> Result<u64, Cause> {
+        let digits;
+        (digits, self.rest) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
+        let step = if digits.is_empty() { Some(1) } else { digits.parse::<u32>().ok().filter(|&step| step > 0) };
+        step.map(u64::from).ok_or_else(|| "the step of a multifactorial must be from 1 to 2^32-1".into())
     }
 
     fn atom(&mut self) -> Result<Expression, Cause> {
@@ -187,10 +207,22 @@ impl Parser<'_> {
     }
 
     fn bracketed(&mut self) -> Result<Expression, Cause> {
+        Ok(self.list_in_brackets(false)?.swap_remove(0))
+    }
+
+    fn list_in_brackets(&mut self, commas_separate: bool) -> Result<Vec<Expression>, Cause> {
         self.take('(');
-        let value = self.nested(Self::whole)?;
+        let outer = std::mem::replace(&mut self.commas_separate, commas_separate);
+        let mut values = vec![self.nested(Self::whole)?];
+        while commas_separate && self.take(',') {
+            if let [b'0', b'0'..=b'9', ..] = self.rest.as_bytes() {
+                return Err("a comma separates arguments here, so it cannot group digits".into());
+            }
+            values.push(self.nested(Self::whole)?);
+        }
+        self.commas_separate = outer;
         match self.take(')') {
-            true => Ok(value),
+            true => Ok(values),
             false if self.rest.is_empty() => Err("a `(` is not closed".into()),
             false => Err(self.unexpected()),
         }
@@ -198,21 +230,50 @@ impl Parser<'_> {
 
     fn named(&mut self) -> Result<Expression, Cause> {
         let word = literal::leading_word(self.rest);
-        let name = word.trim_end_matches(|character: char| character.is_ascii_digit());
-        self.rest = &self.rest[name.len()..];
-        let indexed = name.len() < word.len();
+        let stem = word.trim_end_matches(|character: char| character.is_ascii_digit());
+        self.rest = &self.rest[stem.len()..];
+        let name = stem.strip_suffix('_').unwrap_or(stem);
+        let indexed = stem.len() < word.len();
         let called = !indexed && self.peek() == Some('(');
+        if let Some((function, counts)) = Function::named(name).filter(|_| called) {
+            return self.call(name, function, counts);
+        }
         let (sequence, index) = match (name, Sequence::named(name)) {
             ("M", _) if indexed => (Sequence::Mersenne, self.literal()?),
-            ("F", _) if indexed || called => {
-                return Err("`F` may mean Fermat or Fibonacci; write fermat(n) or fib(n)".into());
+            ("M", _) if called => (Sequence::Mersenne, self.bracketed()?),
+            ("R" | "r", _) if indexed => (Sequence::Repunit, self.literal()?),
+            ("F", _) if indexed => return Err(FERMAT_OR_FIBONACCI.into()),
+            ("F" | "f", _) if called => return Err(FERMAT_OR_FIBONACCI.into()),
+            ("P" | "p", _) if called => {
+                return Err("`p` may mean the n-th prime or the partition number; write prime(n) for the first, and the digits of the second".into());
             }
             (_, Some(sequence)) if called => (sequence, self.bracketed()?),
-            (_, None) if called => {
-                return Err(format!("there is no function `{}`; there are {}", excerpt(name), Sequence::NAMES));
-            }
+            (_, None) if called => return Err(format!("there is no function `{}`", excerpt(name))),
             _ => return Err(literal::not_a_number(word)),
         };
         Ok(Expression::Term { sequence, index: index.into() })
+    }
+
+    fn call(&mut self, name: &str, function: Function, counts: &[usize]) -> Result<Expression, Cause> {
+        let before = self.rest;
+        let mut arguments = self.list_in_brackets(counts != [1])?;
+        if !counts.contains(&arguments.len()) {
+            let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
+            return Err(format!("the number of arguments of `{name}` must be {}", counts.join(" or ")));
+        }
+        if function != Function::Repeated {
+            return Ok(Expression::Call { function, arguments });
+        }
+        match before[1..before.len() - self.rest.len() - 1].split_once(',') {
+            _ if arguments.len() == 1 => {
+                Ok(Expression::Term { sequence: Sequence::Repunit, index: arguments.remove(0).into() })
+            }
+            Some((head, group))
+                if head.len() <= 3 && group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
+                Err("the comma may group digits or separate arguments; leave it out, or put a blank after it".into())
+            }
+            _ => Ok(Expression::Call { function, arguments }),
+        }
     }
 }

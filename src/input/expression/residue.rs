@@ -6,7 +6,7 @@ use crate::arith::integer::natural::word_residue;
 
 impl Expression {
     /// For an expression that has a value. `None` if the prime divides a divisor, or an exponent
-    /// or index is beyond a word.
+    /// or index is beyond a word, or there is a call.
     pub fn residue(&self, prime: u64) -> Option<u64> {
         Some(match self {
             Self::Integer(value) => word_residue(value, prime),
@@ -17,7 +17,7 @@ impl Expression {
                     Some(add_mod(shifted, u64::from_str_radix(str::from_utf8(block).ok()?, *radix).ok()?, prime))
                 })?
             }
-            Self::Variable(_) => return None,
+            Self::Variable(_) | Self::Call { .. } => return None,
             Self::Negative(inner) => subtract_mod(0, inner.residue(prime)?, prime),
             Self::Sum(terms) => {
                 terms.iter().try_fold(0, |sum, term| Some(add_mod(sum, term.residue(prime)?, prime)))?

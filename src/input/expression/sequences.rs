@@ -10,8 +10,10 @@ const LOG2_GOLDEN_RATIO: f64 = 0.694_241_913_630_617;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Sequence {
-    Factorial,
-    DoubleFactorial,
+    /// n (n - `step`) (n - 2 `step`) and so on, while that is positive.
+    Factorial {
+        step: u64,
+    },
     Primorial,
     Fibonacci,
     Lucas,
@@ -21,13 +23,12 @@ pub enum Sequence {
 }
 
 impl Sequence {
-    pub const NAMES: &str = "fib, lucas, fermat, mersenne and repunit";
-
     pub fn named(name: &str) -> Option<Self> {
         let known = [
             ("fib", Self::Fibonacci),
             ("fibonacci", Self::Fibonacci),
             ("lucas", Self::Lucas),
+            ("L", Self::Lucas),
             ("fermat", Self::Fermat),
             ("mersenne", Self::Mersenne),
             ("repunit", Self::Repunit),
@@ -38,8 +39,7 @@ impl Sequence {
     /// Close to the size of term `n`, and not above it.
     pub fn log2_of_term(self, n: f64) -> f64 {
         match self {
-            Self::Factorial => n * (n.max(1.0).log2() - LOG2_E),
-            Self::DoubleFactorial => n * (n.max(1.0).log2() - LOG2_E) / 2.0,
+            Self::Factorial { step } => n * (n.max(1.0).log2() - LOG2_E) / step as f64,
             // The sum of ln p up to n stays within a few square roots of n in this range.
             Self::Primorial => n * (1.0 - 3.0 / n.max(1.0).sqrt()) * LOG2_E,
             Self::Fibonacci => n * LOG2_GOLDEN_RATIO - 2.0,
@@ -52,8 +52,7 @@ impl Sequence {
 
     pub fn term(self, n: u64) -> BigUint {
         match self {
-            Self::Factorial => product::of_all(2..=n),
-            Self::DoubleFactorial => product::of_all((1..=n).rev().step_by(2)),
+            Self::Factorial { step } => product::of_all((1..=n).rev().step_by(step as usize)),
             Self::Primorial => product::of_all(small_primes::between(2, n)),
             Self::Fibonacci => fibonacci_pair(n).0,
             Self::Lucas => {
@@ -70,8 +69,7 @@ impl Sequence {
     pub fn residue(self, n: u64, prime: u64) -> Option<u64> {
         let times = |product, factor| multiply_mod(product, factor, prime);
         Some(match self {
-            Self::Factorial => (2..=n).fold(1, times),
-            Self::DoubleFactorial => (1..=n).rev().step_by(2).fold(1, times),
+            Self::Factorial { step } => (1..=n).rev().step_by(step as usize).fold(1, times),
             Self::Primorial => small_primes::between(2, n).fold(1, times),
             Self::Fibonacci => fibonacci_residues(n, prime).0,
             Self::Lucas => {

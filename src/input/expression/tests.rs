@@ -89,6 +89,17 @@ fn refusals_name_their_cause() {
         ("2^", "ends"),
         (" ", "no number"),
         ("5!!!", "ambiguous"),
+        ("5!0", "step"),
+        ("U(15)", "primU"),
+        ("V(9)", "lucas(n)"),
+        ("p(100)", "prime(n)"),
+        ("R(109,297)", "comma"),
+        ("gcd(1,001)", "comma"),
+        ("Phi(7)", "arguments"),
+        ("Phi(0,2)", "at least 1"),
+        ("C(3,5)", "from 0 to n"),
+        ("prevprime(2)", "no prime"),
+        ("primU(0,1,4)", "zeros"),
         ("٣", "unexpected"),
         ("101₂", "unexpected"),
         ("1<<61-1", "brackets"),
@@ -124,6 +135,17 @@ fn limits_hold_exactly() {
         "(3^160000000)^2",
         "3^160000000*3^160000000",
         "2^2^70000",
+        "Phi(10^9,2)",
+        "Phi(2^70000,2)",
+        "C(10^12,10^11)",
+        "Sm(10^8)",
+        "R(10^7,10^9)",
+        "lucasV(10^99,1,10^6)",
+        "primU(10^9)",
+        "(10^9)!3",
+        "nextprime(2^70000)",
+        "prime(10^10)",
+        "gcd(2^2^22+1,2^2^23+1)",
     ];
     for text in oversized.into_iter().chain([&*["3^160000000"; 20].join("-")]) {
         assert!(refusal(text).contains("too large"), "{text}");
@@ -204,4 +226,27 @@ fn a_tree_is_bounded_in_depth_and_size() {
     assert!(refusal(&format!("2{}", "!#".repeat(100_000))).contains("256 deep"));
     assert_eq!(evaluate(&["1"; 100_000].join("+")), Ok(100_000.into()));
     assert!(refusal(&vec!["1"; (1 << 20) + 1].join("+")).contains("operands"));
+}
+
+#[test]
+fn functions_have_their_values() {
+    let cases = [
+        ("7!3+r19+M_{5}", "28+1111111111111111111+31"),
+        ("R(5,17)+R(2, 100)", "1717171717+100100"),
+        ("Sm(13)-Smr(12)", "12345678910111213-121110987654321"),
+        ("Phi(1,5)*Phi(2,-3)*Phi(3,-2^70000)", "4*-2*(2^140000-2^70000+1)"),
+        ("Phi(105,2)", "473474689919911"),
+        ("C(100,50)+C(9,0)", "100!/50!^2+1"),
+        ("lucasU(5,6,100000)", "3^100000-2^100000"),
+        ("V(5,6,77)+lucasU(2,1,10^9)", "3^77+2^77+10^9"),
+        ("lucasV(1,2,10)+U(-1,-1,10)", "-57-55"),
+        ("primU(5,6,6)+primV(15)", "7+31"),
+        ("U(83)+V(2)+L(9)", "fib(83)+3+76"),
+        ("gcd(0,-7)+gcd(M600,M900)+gcd((1,001),77)", "7+M300+77"),
+        ("nextprime(-5)+prevprime(2^64+13)+nextprime(10^100)", "2+2^64-59+10^100+267"),
+        ("prime(1)*prime(2)*prime(3)*prime(6)+prime(10^6)", "390+15485863"),
+    ];
+    for (text, value) in cases {
+        assert!(evaluate(text).unwrap() == evaluate(value).unwrap(), "{text}");
+    }
 }

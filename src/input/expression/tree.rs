@@ -1,5 +1,6 @@
 //! A parsed expression.
 
+use super::functions::Function;
 use super::sequences::Sequence;
 use num_bigint::BigInt;
 
@@ -24,6 +25,10 @@ pub enum Expression {
     Term {
         sequence: Sequence,
         index: Box<Self>,
+    },
+    Call {
+        function: Function,
+        arguments: Vec<Self>,
     },
 }
 
@@ -62,6 +67,9 @@ impl Expression {
                 Self::Product(factors.iter().map(|(operation, factor)| (*operation, fill(factor))).collect())
             }
             Self::Power { base, exponent } => fill(base).raised_to(fill(exponent)),
+            Self::Call { function, arguments } => {
+                Self::Call { function: *function, arguments: arguments.iter().map(fill).collect() }
+            }
             Self::Term { sequence, index } => Self::Term { sequence: *sequence, index: fill(index).into() },
         }
     }

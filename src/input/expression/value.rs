@@ -1,7 +1,9 @@
 //! Arithmetic within the limits: every result's size is estimated before it is computed.
 
+use super::functions::Function;
 use super::limits::{Cause, MAX_BITS, too_large};
 use super::literal::{log2_of_digits, value_of_digits};
+use super::lucas_numbers::multiply;
 use super::sequences::Sequence;
 use super::tree::{Expression, Operation};
 use crate::arith::integer::{division, product, roots};
@@ -96,6 +98,7 @@ impl Calculator {
                 let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
                 self.power(base, exponent)
             }
+            Expression::Call { function, arguments } => self.call(*function, arguments),
             Expression::Term { sequence, index } => {
                 let index = self.evaluate(index)?;
                 self.term(*sequence, index)
@@ -139,9 +142,7 @@ impl Calculator {
     fn multiply(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() + b.log2();
         let (Value::Exact(a), Value::Exact(b)) = (a, b) else { return self.estimate(log2) };
-        self.compute(log2, || {
-            BigInt::from_biguint(a.sign() * b.sign(), product::multiply(a.magnitude(), b.magnitude()))
-        })
+        self.compute(log2, || multiply(&a, &b))
     }
 
     fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
@@ -165,6 +166,25 @@ impl Calculator {
         // Only 0, 1 and -1 get past the size check with an exponent beyond a word.
         let exponent = exponent.to_u64().unwrap_or(1);
         self.compute(log2, || BigInt::from_biguint(sign, product::pow(base.magnitude(), exponent)))
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expression]) -> Result<Value, Cause> {
+        let mut values = Vec::new();
+        for argument in arguments {
+            if let Value::Exact(value) = self.evaluate(argument)? {
+                values.push(value);
+            }
+        }
+        if values.len() < arguments.len() {
+            return Ok(Value::Estimate(f64::NAN));
+        }
+        let call = function.prepare(&values)?;
+        self.estimate(call.log2_of_work)?;
+        if call.log2_of_work > self.exact_bits as f64 {
+            return Ok(Value::Estimate(call.log2_of_result));
+        }
+        let value = (call.run)()?;
+        self.compute(0.0, || value)
     }
 
     fn term(&mut self, sequence: Sequence, index: Value) -> Result<Value, Cause> {

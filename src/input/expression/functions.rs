@@ -1,0 +1,213 @@
+//! The functions of PFGW and the prime lists. Each says how large its work is before it starts.
+
+use super::limits::{Cause, too_large};
+use super::lucas_numbers::{self, log2_of_growth, multiply, power, primitive_part};
+use crate::arith::integer::elementary::totient;
+use crate::arith::integer::{decimal, division, euclid, product, roots};
+use crate::methods::is_prime_word;
+use crate::runtime::control::Control;
+use crate::search::{neighbours, word_range};
+use num_bigint::{BigInt, BigUint};
+use num_traits::{Signed, ToPrimitive};
+use std::f64::consts::LOG2_10;
+
+/// These bound the work that takes far longer than a product of its size.
+const MOST_GCD_BITS: u64 = 1 << 21;
+const MOST_NEIGHBOUR_BITS: u64 = 1 << 14;
+const LAST_PRIME_INDEX: u64 = 1_000_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Function {
+    Cyclotomic,
+    Binomial,
+    /// `R(n, digits)` repeats the digits n times.
+    Repeated,
+    Smarandache {
+        reversed: bool,
+    },
+    LucasU,
+    LucasV,
+    PrimitiveU,
+    PrimitiveV,
+    /// `U` and `V`, which with one argument are whole terms to some and primitive parts to others.
+    ShortU,
+    ShortV,
+    Gcd,
+    NextPrime,
+    PreviousPrime,
+    NthPrime,
+}
+
+/// Each name, with the numbers of arguments that it takes.
+const NAMES: [(&str, Function, &[usize]); 15] = [
+    ("Phi", Function::Cyclotomic, &[2]),
+    ("C", Function::Binomial, &[2]),
+    ("R", Function::Repeated, &[1, 2]),
+    ("Sm", Function::Smarandache { reversed: false }, &[1]),
+    ("Smr", Function::Smarandache { reversed: true }, &[1]),
+    ("lucasU", Function::LucasU, &[3]),
+    ("lucasV", Function::LucasV, &[3]),
+    ("primU", Function::PrimitiveU, &[1, 3]),
+    ("primV", Function::PrimitiveV, &[1, 3]),
+    ("U", Function::ShortU, &[1, 3]),
+    ("V", Function::ShortV, &[1, 3]),
+    ("gcd", Function::Gcd, &[2]),
+    ("nextprime", Function::NextPrime, &[1]),
+    ("prevprime", Function::PreviousPrime, &[1]),
+    ("prime", Function::NthPrime, &[1]),
+];
+
+/// A call whose arguments have been checked.
+pub struct Call<'a> {
+    /// Close to the size of the result, and not far above it.
+    pub log2_of_result: f64,
+    /// The size of the largest step, or of a product that takes as long.
+    pub log2_of_work: f64,
+    pub run: Box<dyn FnOnce() -> Result<BigInt, Cause> + 'a>,
+}
+
+impl<'a> Call<'a> {
+    fn new(log2_of_result: f64, log2_of_work: f64, run: impl FnOnce() -> Result<BigInt, Cause> + 'a) -> Self {
+        Self { log2_of_result, log2_of_work, run: Box::new(run) }
+    }
+}
+
+impl Function {
+    pub fn named(name: &str) -> Option<(Self, &'static [usize])> {
+        let row = NAMES.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name));
+        row.map(|&(_, function, counts)| (function, counts))
+    }
+
+    /// The parser has checked the number of arguments.
+    pub fn prepare(self, arguments: &[BigInt]) -> Result<Call<'_>, Cause> {
+        let first = &arguments[0];
+        match self {
+            Self::Cyclotomic => cyclotomic(index(first, 1)?, &arguments[1]),
+            Self::Binomial => binomial(first, &arguments[1]),
+            Self::Repeated => repeated(index(first, 0)?, &arguments[1]),
+            Self::Smarandache { reversed } => Ok(smarandache(index(first, 1)?, reversed)),
+            Self::Gcd => gcd(first.magnitude(), arguments[1].magnitude()),
+            Self::NextPrime => neighbour(first, false),
+            Self::PreviousPrime => neighbour(first, true),
+            Self::NthPrime => nth_prime(index(first, 1)?),
+            Self::LucasU | Self::LucasV | Self::PrimitiveU | Self::PrimitiveV | Self::ShortU | Self::ShortV => {
+                self.lucas(arguments)
+            }
+        }
+    }
+
+    fn lucas(self, arguments: &[BigInt]) -> Result<Call<'static>, Cause> {
+        let (p, q) = match arguments {
+            [p, q, _] => (p.clone(), q.clone()),
+            _ => (1.into(), (-1).into()),
+        };
+        let is_primitive = matches!(self, Self::PrimitiveU | Self::PrimitiveV);
+        let n = index(&arguments[arguments.len() - 1], is_primitive.into())?;
+        if arguments.len() == 1 && !is_primitive && !is_prime_word(n) {
+            let spellings = if self == Self::ShortU { "fib(n) or primU(n)" } else { "lucas(n) or primV(n)" };
+            return Err(format!("at this index it may mean the whole term or its primitive part; write {spellings}"));
+        }
+        let growth = log2_of_growth(&p, &q);
+        if is_primitive {
+            let n = if self == Self::PrimitiveV { 2 * n } else { n };
+            let run = move || primitive_part(n, |index| lucas_numbers::terms(&p, &q, index).0);
+            return Ok(Call::new(growth * (totient(n) - 1) as f64, growth * n as f64, run));
+        }
+        Ok(Call::new(growth * n.saturating_sub(1) as f64, growth * n as f64, move || {
+            let (u, v) = lucas_numbers::terms(&p, &q, n);
+            Ok(if matches!(self, Self::LucasU | Self::ShortU) { u } else { v })
+        }))
+    }
+}
+
+/// Past 2^32 every function here is too large or too slow.
+fn index(value: &BigInt, least: u64) -> Result<u64, Cause> {
+    if *value < least.into() {
+        return Err(format!("the index must be at least {least}"));
+    }
+    value.to_u32().map(u64::from).ok_or_else(too_large)
+}
+
+fn cyclotomic(n: u64, x: &BigInt) -> Result<Call<'_>, Cause> {
+    if x.bits() < 2 {
+        return Err("Phi(n, x) needs an x other than -1, 0 and 1".into());
+    }
+    let size = roots::log2(x.magnitude());
+    Ok(Call::new(size * totient(n) as f64 - 2.0, size * n as f64, move || primitive_part(n, |d| power(x, d) - 1)))
+}
+
+fn binomial(n: &BigInt, k: &BigInt) -> Result<Call<'static>, Cause> {
+    if k.is_negative() || k > n {
+        return Err("C(n, k) needs k from 0 to n".into());
+    }
+    let (n, k) = n.to_u64().zip(k.to_u64()).ok_or("C(n, k) needs n below 2^64")?;
+    let k = k.min(n - k);
+    let size = |factor: u64| k as f64 * (factor.max(1) as f64).log2();
+    Ok(Call::new(size(n / k.max(1)), size(n), move || {
+        Ok(division::div_rem(&product::of_all((0..k).map(|less| n - less)), &product::of_all(2..=k)).0.into())
+    }))
+}
+
+fn repeated(count: u64, pattern: &BigInt) -> Result<Call<'_>, Cause> {
+    if !pattern.is_positive() {
+        return Err("the digits to repeat must be a positive number".into());
+    }
+    let digits = (roots::log2(pattern.magnitude()) / LOG2_10 + 1e-9).floor() + 1.0;
+    let size = count as f64 * digits * LOG2_10;
+    Ok(Call::new(size - LOG2_10, size, move || {
+        let shift = product::pow(&10u32.into(), decimal::print(pattern.magnitude()).len() as u64);
+        let (ones, _) = division::div_rem(&(product::pow(&shift, count) - 1u32), &(shift - 1u32));
+        Ok(multiply(&ones.into(), pattern))
+    }))
+}
+
+fn smarandache(n: u64, reversed: bool) -> Call<'static> {
+    let digit_count: u64 = (0..=n.ilog10()).map(|place| n + 1 - 10u64.pow(place)).sum();
+    let size = (digit_count - 1) as f64 * LOG2_10;
+    Call::new(size, size, move || {
+        let digits: String = (1..=n).map(|step| if reversed { n + 1 - step } else { step }.to_string()).collect();
+        Ok(decimal::parse(digits.as_bytes()).into())
+    })
+}
+
+fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
+    let (smaller, larger) = (a.min(b), a.max(b));
+    if smaller.bits() > MOST_GCD_BITS {
+        return Err("too large: one argument of gcd must have at most 2^21 bits".into());
+    }
+    let work = (smaller.bits().pow(2) >> 14).max(larger.bits());
+    Ok(Call::new(f64::NAN, work as f64, move || {
+        let common = if smaller.bits() == 0 {
+            larger.clone()
+        } else {
+            euclid::gcd(smaller, &division::remainder(larger, smaller))
+        };
+        Ok(common.into())
+    }))
+}
+
+fn neighbour(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
+    if n.bits() > MOST_NEIGHBOUR_BITS {
+        return Err("too large: nextprime and prevprime take at most 2^14 bits; use `primality next`".into());
+    }
+    let n = n.to_biguint().unwrap_or_default();
+    Ok(Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move || {
+        neighbours::nth(&n, descending, 1, &Control::default())
+            .map(BigInt::from)
+            .ok_or_else(|| "there is no prime below it".into())
+    }))
+}
+
+fn nth_prime(k: u64) -> Result<Call<'static>, Cause> {
+    if k > LAST_PRIME_INDEX {
+        return Err("too large: prime(k) takes k up to 10^9".into());
+    }
+    // The k-th prime is above k (ln k + ln ln k - 1), by Dusart (1999), theorem 3.
+    let log = (k.max(2) as f64).ln();
+    let below = (k as f64 * (log + log.ln() - 1.0)).max(1.0) as u64;
+    Ok(Call::new((below as f64).log2(), (k / 4).max(1 << 12) as f64, move || {
+        let control = Control::default();
+        let counted = word_range::WordRange::new(0, below).count(&control).expect("there is no deadline");
+        Ok(neighbours::nth(&below.into(), false, k - counted, &control).expect("the primes do not end").into())
+    }))
+}
