@@ -1,6 +1,6 @@
 //! Numbers the candidates as they are read, and skips those that an earlier run has done.
 
-use crate::input::{Chunk, Item, Kind, Reader};
+use crate::input::{Chunk, Item, Reader};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 pub struct Feed {
@@ -12,7 +12,7 @@ pub struct Feed {
 
 /// Each candidate of a run of items: an item with its followers.
 pub fn candidates(items: &[Item]) -> impl Iterator<Item = &[Item]> {
-    items.chunk_by(|_, next| next.kind == Kind::Follower)
+    items.chunk_by(|_, next| next.is_follower())
 }
 
 /// These add up to the digest of the input, in which order matters but chunks do not.
@@ -33,7 +33,7 @@ impl Feed {
     pub fn next_chunk(&mut self) -> Option<(Chunk, u64)> {
         let chunk = self.held.take().or_else(|| self.reader.next_chunk())?;
         let first_index = self.next_index;
-        self.next_index += chunk.items.iter().filter(|item| item.kind != Kind::Follower).count() as u64;
+        self.next_index += chunk.items.iter().filter(|item| !item.is_follower()).count() as u64;
         Some((chunk, first_index))
     }
 

@@ -4,7 +4,7 @@ use super::feed::{candidates, digest};
 use super::job::Job;
 use super::tally::Tally;
 use super::wave::Row;
-use crate::input::{Chunk, Kind, Message};
+use crate::input::{Chunk, Message};
 use crate::output::Record;
 use crate::runtime::text::excerpt;
 use crate::verdict::Finding;
@@ -64,7 +64,7 @@ impl<'a> PieceWriter<'a> {
         let items = &self.chunk.items[self.items_done..end];
         let mut piece = std::mem::take(&mut self.piece);
         piece.tally = Tally::from_counts(std::mem::take(&mut self.counts));
-        piece.candidates = items.iter().filter(|item| item.kind != Kind::Follower).count() as u64;
+        piece.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
         if self.job.digests {
             for (candidate, index) in candidates(items).zip(self.candidates_done..) {
                 piece.digest = piece.digest.wrapping_add(digest(self.chunk, candidate, index));

@@ -4,7 +4,7 @@ use super::job::Job;
 use super::piece::{Piece, PieceWriter};
 use super::wave::{Row, Wave, Waves};
 use crate::candidate::Candidate;
-use crate::input::{Chunk, Item, Number};
+use crate::input::{Chunk, Condition, Item, Kind, Number};
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
@@ -77,7 +77,7 @@ impl Worker<'_> {
 
     #[inline(always)]
     fn record(&mut self, row: &Row, finding: &Finding) -> Option<()> {
-        if row.items.len() > 1 && passed(row, finding) {
+        if row.items.len() > 1 {
             return self.record_with_followers(row, finding);
         }
         self.writer.record(row, finding);
@@ -89,18 +89,23 @@ impl Worker<'_> {
     #[inline(never)]
     fn record_with_followers(&mut self, leader: &Row, finding: &Finding) -> Option<()> {
         let mut followers = Vec::new();
+        let mut last_passed = passed(leader, finding);
+        let mut any_passed = last_passed;
         for position in 1..leader.items.len() {
             let items = &leader.items[position..];
+            match items[0].kind {
+                Kind::Follower(Condition::LastPassed) if !last_passed => break,
+                Kind::Follower(Condition::AnyPassed) if !any_passed => break,
+                _ => {}
+            }
             let row = Row::new(self.job, items, self.chunk.number(&items[0]));
             if row.seconds(self.job) > NOTICEABLE_SECONDS {
                 self.emit_before(leader)?;
             }
             let finding = test_alone(self.job, self.chunk, &row);
-            let goes_on = passed(&row, &finding);
+            last_passed = passed(&row, &finding);
+            any_passed |= last_passed;
             followers.push((row, finding));
-            if !goes_on {
-                break;
-            }
         }
         self.writer.record(leader, finding);
         followers.iter().for_each(|(row, finding)| self.writer.record(row, finding));

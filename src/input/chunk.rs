@@ -11,10 +11,18 @@ pub enum Kind {
     Expression,
     /// A member of a family, whose tree has this index. Its text is only for printing.
     Parsed(u16),
-    /// An expression to test only if the one before it passes. It counts as part of that candidate.
-    Follower,
+    /// An expression to test only on a condition. It counts as part of the candidate before it.
+    Follower(Condition),
     /// Refused by the reader, for the cause with this index.
     Invalid(u16),
+}
+
+/// When a chain goes on to a follower. A follower that is not tested ends its chain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Condition {
+    LastPassed,
+    AnyPassed,
+    Always,
 }
 
 #[derive(Debug, Clone)]
@@ -23,6 +31,13 @@ pub struct Item {
     /// The line, or the position among the arguments.
     pub line: u64,
     pub kind: Kind,
+}
+
+impl Item {
+    #[inline(always)]
+    pub fn is_follower(&self) -> bool {
+        matches!(self.kind, Kind::Follower(_))
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

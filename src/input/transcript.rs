@@ -36,7 +36,7 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
         for item in &chunk.items {
             let text = match item.kind {
                 Kind::Invalid(_) => "?".into(),
-                Kind::Follower => format!("&{}", chunk.text(item)),
+                Kind::Follower(_) => format!("&{}", chunk.text(item)),
                 _ => chunk.text(item).into(),
             };
             transcript.candidates.push((text, item.line));

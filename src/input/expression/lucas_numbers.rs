@@ -51,8 +51,7 @@ pub fn terms(p: &BigInt, q: &BigInt, n: u64) -> (BigInt, BigInt) {
 
 /// The product of term(n/d)^mu(d) over the divisors d of n, which must be positive.
 pub fn primitive_part(n: u64, term: impl Fn(u64) -> BigInt) -> Result<BigInt, Cause> {
-    let mut primes: Vec<u64> = prime_factors(n).collect();
-    primes.dedup();
+    let primes: Vec<u64> = prime_factors(n).collect();
     let mut numerator = BigInt::from(1);
     let mut denominator = BigInt::from(1);
     for subset in 0..1u32 << primes.len() {

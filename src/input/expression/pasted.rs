@@ -71,15 +71,12 @@ fn without_latex(mut rest: &str) -> Result<String, Cause> {
         };
         let token;
         (token, rest) = rest.split_at(length);
-        let between_digits =
-            typed.ends_with(|last: char| last.is_ascii_digit()) && rest.starts_with(|next: char| next.is_ascii_digit());
         match token {
             "\\times" | "\\cdot" | "\\ast" => typed.push('*'),
             "\\left" | "\\right" => {}
             "\\#" => typed.push('#'),
             "\\Phi" => typed.push_str("Phi"),
             "{,}" => typed.push(','),
-            "\\," if between_digits => typed.push('_'),
             "\\," | "\\;" | "\\:" | "\\!" | "\\ " => typed.push(' '),
             "\\frac" | "\\dfrac" | "\\tfrac" => {
                 rest = rest.strip_prefix('{').ok_or("`\\frac` needs its two parts in braces")?;

@@ -1,6 +1,6 @@
 //! The ABC, ABCD and ABC2 files of PFGW and LLR: a template, and values for its variables.
 
-use super::fields::{fields, is_signed_integer, trimmed};
+use super::fields::{content, fields, is_signed_integer, trimmed};
 use super::loops::Loops;
 use super::shape::{NextShape, Refusal, Shape};
 use super::template::Template;
@@ -15,6 +15,7 @@ pub struct Abc {
     template: Template,
     body: Body,
     header_line: u64,
+    has_spare_columns: bool,
 }
 
 #[derive(Default)]
@@ -27,19 +28,33 @@ enum Body {
     Loops(Loops),
 }
 
-/// The keyword and the rest.
+/// Templates to which LLR gives a meaning of its own, by its `Readme.txt`.
+const OF_LLR: [(&str, &str); 3] =
+    [("4^$a+1", "Gaussian Mersenne norms"), ("$a$b", "a Wieferich test"), ("$a$b$c", "a Wieferich search")];
+
+/// The keyword and the rest. LLR puts no blank between them, so `ABC2*3^$a+1` is no ABC2 header.
 fn header(text: &str) -> Option<(&str, &str)> {
-    text.split_once(is_blank)
-        .filter(|(keyword, rest)| matches!(*keyword, "ABC" | "ABCD" | "ABC2") && rest.contains('$'))
+    let rest = text.strip_prefix("ABC")?;
+    match rest.strip_prefix(['D', '2']) {
+        Some(after) if after.starts_with(is_blank) => Some(text.split_at(4)),
+        _ => (rest.starts_with(is_blank) || rest.contains('$')).then_some(("ABC", rest)),
+    }
 }
 
 pub fn is_header(text: &str) -> bool {
-    header(text).is_some()
+    header(text).is_some_and(|(_, rest)| rest.contains(['$', '^', '*']))
 }
 
 impl Abc {
     fn read_header(&mut self, keyword: &str, rest: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {
         self.header_line = line;
+        if let Some((_, meaning)) = OF_LLR.iter().find(|(template, _)| *template == trimmed(rest)) {
+            if !rest.starts_with(is_blank) {
+                return Err(format!("to LLR this header asks for {meaning}, which is not supported"));
+            }
+            chunk.notice(line, &format!("read as PFGW reads it; to LLR this header asks for {meaning}"));
+        }
+        let rest = trimmed(rest);
         if keyword != "ABCD" {
             self.template = Template::parse(rest)?;
             self.body = if keyword == "ABC" { Body::Rows } else { Body::Loops(Loops::default()) };
@@ -61,7 +76,13 @@ impl Abc {
             || format!("the template takes {} on each row", plural(self.template.width() as u64, "value"));
         match &mut self.body {
             Body::BeforeHeader => return Err("an ABC file starts with `ABC`, `ABCD` or `ABC2` and a template".into()),
-            Body::Rows if row.len() == self.template.width() => self.template.fill(&row, line, chunk),
+            Body::Rows if row.len() >= self.template.width() => {
+                if row.len() > self.template.width() && !self.has_spare_columns {
+                    self.has_spare_columns = true;
+                    chunk.notice(line, &format!("{}; the others are ignored", wrong_width()));
+                }
+                self.template.fill(&row, line, chunk);
+            }
             Body::Rows => chunk.push_invalid(text, line, &wrong_width()),
             // Every later candidate depends on this row, so a bad one ends the file.
             Body::Differences(_) if row.len() != self.template.width() => return Err(wrong_width()),
@@ -94,11 +115,11 @@ impl Abc {
 
 impl Shape for Abc {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let text = crate::input::shapes::fields::content(&line.text);
+        let text = content(&line.text);
         let outcome = match header(text) {
             Some((keyword, rest)) => {
                 self.check_complete()?;
-                self.read_header(keyword, trimmed(rest), line.number, chunk)
+                self.read_header(keyword, rest, line.number, chunk)
             }
             None if text.is_empty() => Ok(()),
             None => self.read_row(text, line.number, chunk),

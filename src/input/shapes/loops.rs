@@ -37,7 +37,9 @@ impl Loop {
         let primes_only = words.first() == Some(&"primes");
         let (first, direction, last, step) = match words[usize::from(primes_only)..] {
             ["from", first, direction @ ("to" | "downto"), last] => (first, direction, last, "1"),
-            ["from", first, direction @ ("to" | "downto"), last, "step", step] => (first, direction, last, step),
+            ["from", first, direction @ ("to" | "downto"), last, "step", step] if !primes_only => {
+                (first, direction, last, step)
+            }
             _ => return Err(SYNTAX.into()),
         };
         let bound = |text: &str| -> Result<i128, String> {
@@ -77,10 +79,6 @@ impl Loop {
         }
         let at_least_two = if *step < 0 { ((*first - 2).div_euclid(-*step) + 1).max(0) as u128 } else { self.length };
         self.length = self.length.min(at_least_two);
-        // With a common factor, only the value nearest zero can be prime.
-        if self.length > 1 && num_integer::gcd(*first, *step) > 1 {
-            (*first, self.length) = ((*first).min(*first + *step * (self.length - 1) as i128), 1);
-        }
     }
 }
 

@@ -12,6 +12,7 @@ mod loops;
 mod moduli;
 mod newpgen;
 mod openssl;
+mod pfgw;
 mod prose;
 mod shape;
 mod template;

@@ -7,7 +7,8 @@ use crate::input::expression::{self, Expression};
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
 
-const WITHOUT_EFFECT: u32 = 0x100;
+/// It says that k is fixed and n varies, which changes the numbers only beside [`PRIMORIAL`].
+const FIXED_K: u32 = 0x100;
 const PRIMORIAL: u32 = 0x40;
 
 /// What is added to n in the exponent, and the last term.
@@ -27,8 +28,18 @@ pub struct NewPGen {
     forms: &'static [Form],
     /// For each form, with k as `$a` and the exponent as `$b`.
     templates: Vec<Expression>,
-    /// `None` for k * n#.
-    base: Option<u64>,
+    family: Family,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Family {
+    /// k * base^n.
+    Power(u64),
+    /// k * n#.
+    #[default]
+    Primorial,
+    /// k# * 2^n.
+    PrimoProth,
 }
 
 pub fn is_header(text: &str) -> bool {
@@ -43,10 +54,11 @@ pub fn is_header(text: &str) -> bool {
     }
 }
 
-fn written(k: &str, base: Option<u64>, n: &str, last_term: &str) -> String {
-    match base {
-        Some(base) => format!("{k}*{base}^{n}{last_term}"),
-        None => format!("{k}*{n}#{last_term}"),
+fn written(k: &str, family: Family, n: &str, last_term: &str) -> String {
+    match family {
+        Family::Power(base) => format!("{k}*{base}^{n}{last_term}"),
+        Family::Primorial => format!("{k}*{n}#{last_term}"),
+        Family::PrimoProth => format!("{k}#*2^{n}{last_term}"),
     }
 }
 
@@ -60,7 +72,7 @@ impl NewPGen {
             return Err(format!("NewPGen type `{}` is not supported; P, M, T, S and C are", excerpt(letter)));
         };
         let mask = header.get(4).map_or(own_mask, |mask| mask.parse().unwrap_or(u32::MAX));
-        let plain_mask = mask & !(WITHOUT_EFFECT | PRIMORIAL);
+        let plain_mask = mask & !(FIXED_K | PRIMORIAL);
         let is_chain = forms.iter().any(|form| form.0 > 0);
         if !KINDS.iter().any(|kind| kind.1 == plain_mask) || (is_chain && mask & PRIMORIAL != 0) {
             return Err(format!("NewPGen mask {} is not supported", excerpt(header[4])));
@@ -72,9 +84,14 @@ impl NewPGen {
             return Err(format!("NewPGen chains of length {} are not supported", excerpt(chain)));
         }
         let base = base.parse().map_err(|_| "the NewPGen base is too large")?;
-        let base = (mask & PRIMORIAL == 0).then_some(base);
-        let templates = forms.iter().map(|form| expression::parse_template(&written("$a", base, "$b", form.1)));
-        Ok(Self { forms, templates: templates.collect::<Result<_, _>>()?, base })
+        let family = match (mask & PRIMORIAL != 0, mask & FIXED_K != 0) {
+            (false, _) => Family::Power(base),
+            (true, false) => Family::Primorial,
+            (true, true) if forms.len() == 1 && base == 2 => Family::PrimoProth,
+            (true, true) => return Err(format!("NewPGen mask {mask} is supported only for types P and M in base 2")),
+        };
+        let templates = forms.iter().map(|form| expression::parse_template(&written("$a", family, "$b", form.1)));
+        Ok(Self { forms, templates: templates.collect::<Result<_, _>>()?, family })
     }
 }
 
@@ -98,7 +115,7 @@ impl Shape for NewPGen {
             return Ok(None);
         };
         for ((step, last_term), template) in self.forms.iter().zip(&self.templates) {
-            let text = written(k, self.base, &(n + step).to_string(), last_term);
+            let text = written(k, self.family, &(n + step).to_string(), last_term);
             match expression::parse(k) {
                 Ok(k) => {
                     chunk.push_parsed(template.with_values(&[k, Expression::integer(n + step)]), &text, line.number)

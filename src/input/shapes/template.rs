@@ -1,16 +1,17 @@
 //! The expression in an ABC header, such as `$a*2^$b+1 & $a*2^$b-1`.
 
 use super::fields::trimmed;
+use super::pfgw;
 use super::shape::TOO_LONG;
-use crate::input::chunk::{Chunk, Kind};
+use crate::input::chunk::{Chunk, Condition, Kind};
 use crate::input::limits::MAX_TEXT_BYTES;
 
 const LONGEST_TEMPLATE: usize = 1 << 16;
+const MOST_EXPRESSIONS: usize = 1000;
 
 #[derive(Default)]
 pub struct Template {
-    /// Each expression, and whether it is tested only if the one before it passes.
-    parts: Vec<(String, bool)>,
+    parts: Vec<(String, Kind)>,
     /// Bit 0 stands for `$a`.
     variables: u32,
 }
@@ -20,24 +21,23 @@ pub fn variable_index(name: &str) -> Option<usize> {
     name.bytes().next().filter(u8::is_ascii_alphabetic).map(|letter| usize::from(letter.to_ascii_lowercase() - b'a'))
 }
 
-/// PFGW's spellings as ours.
-fn translated(expression: &str) -> Result<String, String> {
-    let mut ours = String::new();
-    let mut rest = expression;
-    while let Some(first) = rest.chars().next() {
-        let starts_word = !ours.ends_with(|before: char| before.is_ascii_alphabetic() || before == '$');
-        let (taken, given) = match rest.as_bytes() {
-            [b'F', b'(', ..] if starts_word => (1, "fib"),
-            [b'L', b'(', ..] if starts_word => (1, "lucas"),
-            [b'R', b'(', ..] if starts_word => (1, "repunit"),
-            [b'!', b'2', after @ ..] if !after.first().is_some_and(u8::is_ascii_digit) => (2, "!!"),
-            [b'!', b'0'..=b'9', ..] => return Err("of the multifactorials, only n! and n!2 are supported".into()),
-            _ => (first.len_utf8(), &rest[..first.len_utf8()]),
-        };
-        ours.push_str(given);
-        rest = &rest[taken..];
-    }
-    Ok(ours)
+/// How the expression after each operator is reached, as in PFGW's `pfabcfile.cpp`. A chain goes on
+/// after a pass. It goes on after a failure only if `|` joined that expression to it, and then not
+/// across an `&` unless something has passed. The first expression counts as joined like the second.
+fn kinds(operators: &[&str]) -> Vec<Kind> {
+    let kind = |index: usize| match (operators[index.saturating_sub(1)], operators[index]) {
+        _ if !operators.contains(&"&") => Kind::Expression,
+        ("&", _) => Kind::Follower(Condition::LastPassed),
+        (_, "&") => Kind::Follower(Condition::AnyPassed),
+        _ => Kind::Follower(Condition::Always),
+    };
+    [Kind::Expression].into_iter().chain((0..operators.len()).map(kind)).collect()
+}
+
+/// Whether a value put after this text would run on into the digits of an exponent.
+fn ends_in_exponent(text: &str) -> bool {
+    let before_digits = text.trim_end_matches(|character: char| character.is_ascii_digit());
+    before_digits.len() < text.len() && before_digits.ends_with('^')
 }
 
 impl Template {
@@ -46,10 +46,16 @@ impl Template {
             return Err("the template is longer than 64 KiB".into());
         }
         let mut template = Self::default();
-        for alternative in text.split('|') {
-            for (position, expression) in alternative.split('&').enumerate() {
-                template.parts.push((translated(trimmed(expression))?, position > 0));
+        let operators: Vec<&str> = text.matches(['|', '&']).collect();
+        if operators.len() >= MOST_EXPRESSIONS {
+            return Err(format!("a template may have {MOST_EXPRESSIONS} expressions"));
+        }
+        for (expression, kind) in text.split(['|', '&']).map(trimmed).zip(kinds(&operators)) {
+            if expression.is_empty() {
+                return Err("`&` and `|` need an expression on each side; `&&` and `||` are not supported".into());
             }
+            pfgw::respelled(expression)?;
+            template.parts.push((expression.into(), kind));
         }
         for after_dollar in text.split('$').skip(1) {
             template.variables |= 1 << variable_index(after_dollar).ok_or("a `$` must be followed by a letter")?;
@@ -72,20 +78,29 @@ impl Template {
     /// Substitution is textual. There must be [`Self::width`] values.
     pub fn fill(&self, values: &[impl AsRef<str>], line: u64, chunk: &mut Chunk) {
         let mut budget = MAX_TEXT_BYTES;
-        let mut text = String::new();
-        for (part, follows) in &self.parts {
-            let mut pieces = part.split('$');
-            text.clear();
-            text.extend(pieces.next());
-            for piece in pieces {
-                let value = values[variable_index(piece).expect("parsing checked each variable")].as_ref();
-                let Some(left) = budget.checked_sub(value.len()) else {
-                    return chunk.push_invalid(part, line, TOO_LONG);
-                };
-                budget = left;
-                text.extend([value, &piece[1..]]);
-            }
-            chunk.push_as(if *follows { Kind::Follower } else { Kind::Expression }, &text, line);
+        let texts =
+            self.parts.iter().map(|(part, _)| substituted(part, values, &mut budget).map_err(|cause| (part, cause)));
+        match texts.collect::<Result<Vec<String>, _>>() {
+            Ok(texts) => texts.iter().zip(&self.parts).for_each(|(text, (_, kind))| chunk.push_as(*kind, text, line)),
+            Err((part, cause)) => chunk.push_invalid(part, line, &cause),
         }
     }
+}
+
+/// `budget` is the length that the values may still take.
+fn substituted(part: &str, values: &[impl AsRef<str>], budget: &mut usize) -> Result<String, String> {
+    let mut pieces = part.split('$');
+    let mut text: String = pieces.next().into_iter().collect();
+    for piece in pieces {
+        let value = values[variable_index(piece).expect("parsing checked each variable")].as_ref();
+        *budget = budget.checked_sub(value.len()).ok_or(TOO_LONG)?;
+        if value.starts_with(|first: char| first.is_ascii_digit()) && ends_in_exponent(&text) {
+            return Err(format!(
+                "the value of ${} needs a sign: without one PFGW joins it to the exponent, and LLR adds it",
+                &piece[..1]
+            ));
+        }
+        text.extend([value, &piece[1..]]);
+    }
+    pfgw::respelled(&text)
 }
