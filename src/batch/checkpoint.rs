@@ -1,5 +1,6 @@
 //! The file beside the output that says how far a run has come.
 
+use super::limits::Counts;
 use super::tally::Tally;
 use crate::input::Source;
 use crate::runtime::stored::{self, Digest};
@@ -56,13 +57,16 @@ impl Identity {
 
 pub const INPUT_CHANGED: &str = "the input has changed";
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Position {
     pub candidates: u64,
     pub candidates_digest: Digest,
     pub output_bytes: u64,
     pub output_digest: Digest,
     pub tally: Tally,
+    /// Version 1 has none.
+    #[serde(default)]
+    pub limit_counts: Counts,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,5 +77,5 @@ pub struct Checkpoint {
 
 impl stored::Format for Checkpoint {
     const NAME: &str = "primality test checkpoint";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }

@@ -1,5 +1,6 @@
 //! The settings of one run.
 
+use super::limits::Limits;
 use super::slow_work::SlowWorkList;
 use crate::methods::Plan;
 use crate::output::Printer;
@@ -24,6 +25,7 @@ pub struct Job {
     pub digests: bool,
     /// Whether the whole job is too short to be worth a thread.
     pub is_brief: bool,
+    pub limits: Limits,
     pub slow_work: SlowWorkList,
     pub checkpoints: Option<Arc<NumberCheckpoints>>,
     pub warn: fn(&str),

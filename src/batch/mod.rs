@@ -3,6 +3,7 @@
 mod checkpoint;
 mod feed;
 mod job;
+mod limits;
 mod piece;
 mod pipeline;
 mod sink;
@@ -14,6 +15,7 @@ mod worker;
 pub use checkpoint::Identity;
 pub use feed::Feed;
 pub use job::{Job, Shard};
+pub use limits::Limits;
 pub use pipeline::{Ending, Listener, run};
 pub use sink::Sink;
 pub use slow_work::SlowWorkList;

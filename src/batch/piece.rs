@@ -4,10 +4,10 @@ use super::feed::{candidates, digest};
 use super::job::Job;
 use super::tally::Tally;
 use super::wave::Row;
-use crate::input::{Chunk, Message};
+use crate::input::{Chunk, Message, Note};
 use crate::output::Record;
 use crate::runtime::text::excerpt;
-use crate::verdict::Finding;
+use crate::verdict::{Finding, Verdict};
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub struct Piece {
     /// These include the candidates of other shards.
     pub candidates: u64,
     pub digest: u64,
+    /// The group of each verdict that counted toward a limit.
+    pub counted_groups: Vec<u64>,
     pub share_done: Option<f64>,
 }
 
@@ -44,6 +46,28 @@ impl<'a> PieceWriter<'a> {
         if verdict.is_none() || self.job.printer.shows(verdict) {
             self.print(row, finding);
         }
+        if let (Some(note), Some(verdict)) = (self.chunk.note(&row.items[0]), verdict) {
+            self.heed(note, row, verdict);
+        }
+    }
+
+    #[inline(never)]
+    fn heed(&mut self, note: Note, row: &Row, verdict: Verdict) {
+        match note {
+            Note::Limit(limit) if self.job.limits.count(limit, verdict) => self.piece.counted_groups.push(limit.group),
+            Note::Claim { passed } if passed != verdict.passed() && verdict != Verdict::Undecided => {
+                let item = &row.items[0];
+                let theirs = if passed { "prime or probably so" } else { "composite" };
+                let text = format!(
+                    "{}: `{}`: the line says {theirs}, and our verdict differs: {}",
+                    self.chunk.place(item.line),
+                    excerpt(self.chunk.text(item)),
+                    verdict.words()
+                );
+                self.piece.messages.push(Message { text, is_error: false });
+            }
+            _ => {}
+        }
     }
 
     #[inline(never)]
@@ -55,7 +79,8 @@ impl<'a> PieceWriter<'a> {
         }
         if row.number.is_ok() || self.job.printer.shows(None) {
             let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
-            self.job.printer.print(&Record { input, outcome }, &mut self.piece.output);
+            let is_secret = self.chunk.note(&row.items[0]) == Some(Note::Secret);
+            self.job.printer.print(&Record { input, outcome, is_secret }, &mut self.piece.output);
         }
     }
 

@@ -144,7 +144,8 @@ impl<L: Listener> Pipeline<L> {
             writer.slots.push_back(Slot::default());
             writer.first_chunk + writer.slots.len() - 1
         };
-        drop(feed);
+        // Holding the feed keeps the next chunk from starting before the counts of this one are known.
+        let _held_feed = chunk.has_limits().then_some(feed);
 
         let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
         let of_messages =

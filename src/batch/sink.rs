@@ -116,6 +116,9 @@ impl Sink {
         self.position.tally.add(&piece.tally);
         self.position.candidates += piece.candidates;
         self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(piece.digest);
+        for &group in &piece.counted_groups {
+            *self.position.limit_counts.entry(group).or_default() += 1;
+        }
         self.position.output_bytes += piece.output.len() as u64;
         if let Some(checkpointer) = &mut self.checkpointer {
             checkpointer.output_hasher.update(&piece.output);
@@ -140,7 +143,7 @@ impl Sink {
         self.position.output_digest = Digest(checkpointer.output_hasher.digest());
         stored::save(
             &checkpointer.path,
-            &Checkpoint { identity: checkpointer.identity.clone(), position: self.position },
+            &Checkpoint { identity: checkpointer.identity.clone(), position: self.position.clone() },
         )?;
         (checkpointer.saved_at, checkpointer.saved_candidates) = (Instant::now(), self.position.candidates);
         Ok(())

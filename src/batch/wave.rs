@@ -80,8 +80,10 @@ impl<'a> Waves<'a> {
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
         for items in candidates(rest) {
-            if job.shard.is_some_and(|shard| self.next_index % shard.count != shard.offset) {
-                // It belongs to another shard.
+            if job.shard.is_some_and(|shard| self.next_index % shard.count != shard.offset)
+                || job.limits.exclude(chunk, &items[0])
+            {
+                // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
             } else if !self.admit(items, &mut wave) {

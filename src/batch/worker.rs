@@ -77,6 +77,10 @@ impl Worker<'_> {
 
     #[inline(always)]
     fn record(&mut self, row: &Row, finding: &Finding) -> Option<()> {
+        // Its group may have reached its limit since the wave was made.
+        if self.job.limits.exclude(self.chunk, &row.items[0]) {
+            return Some(());
+        }
         if row.items.len() > 1 {
             return self.record_with_followers(row, finding);
         }

@@ -5,7 +5,7 @@ use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
 use super::values::{self, Threads, name_of};
-use crate::batch::{self, Ending, Feed, Identity, Job, Shard, Sink, SlowWorkList};
+use crate::batch::{self, Ending, Feed, Identity, Job, Limits, Shard, Sink, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{self, Only, Printer};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -226,6 +226,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         timeout: arguments.timeout,
         shard: arguments.shard,
         digests: arguments.output.is_some(),
+        limits: Limits::new(sink.position().limit_counts.clone()),
         slow_work: slow_work.clone(),
         checkpoints: checkpoints.clone(),
         warn: complain,

@@ -31,6 +31,28 @@ pub struct Item {
     /// The line, or the position among the arguments.
     pub line: u64,
     pub kind: Kind,
+    /// One more than the index of its note, or 0 if it has none.
+    note: u16,
+}
+
+/// What a file says about a candidate, beyond its value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Note {
+    /// Part of a private key, so no digit of it may be printed.
+    Secret,
+    /// Another program found it prime or probably so, or did not.
+    Claim {
+        passed: bool,
+    },
+    Limit(Limit),
+}
+
+/// A candidate is skipped once so many of its group have been prime, or have been composite.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Limit {
+    pub group: u64,
+    pub most: u64,
+    pub counts_primes: bool,
 }
 
 impl Item {
@@ -54,6 +76,7 @@ pub struct Chunk {
     text: String,
     causes: Vec<String>,
     trees: Vec<Expression>,
+    notes: Vec<Note>,
     pub items: Vec<Item>,
     pub messages: Vec<Message>,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
@@ -103,7 +126,7 @@ impl Chunk {
     pub fn push_as(&mut self, kind: Kind, text: &str, line: u64) {
         let start = self.text.len() as u32;
         self.text.push_str(text);
-        self.items.push(Item { span: start..self.text.len() as u32, line, kind });
+        self.items.push(Item { span: start..self.text.len() as u32, line, kind, note: 0 });
     }
 
     pub fn push_parsed(&mut self, tree: Expression, text: &str, line: u64) {
@@ -114,6 +137,23 @@ impl Chunk {
 
     pub fn tree(&self, index: u16) -> &Expression {
         &self.trees[usize::from(index)]
+    }
+
+    /// Gives the note to every item from `first` on.
+    pub fn annotate_from(&mut self, first: usize, note: Note) {
+        self.notes.push(note);
+        let place = self.notes.len().try_into().expect("a chunk is full long before");
+        self.items[first..].iter_mut().for_each(|item| item.note = place);
+    }
+
+    #[inline(always)]
+    pub fn note(&self, item: &Item) -> Option<Note> {
+        item.note.checked_sub(1).map(|index| self.notes[usize::from(index)])
+    }
+
+    /// Whether its candidates depend on the verdicts before them.
+    pub fn has_limits(&self) -> bool {
+        self.notes.iter().any(|note| matches!(note, Note::Limit(_)))
     }
 
     pub fn push_invalid(&mut self, text: &str, line: u64, cause: &str) {
@@ -141,7 +181,12 @@ impl Chunk {
                 break;
             }
             let line = first_line + (self.items.len() - items_before) as u64;
-            self.items.push(Item { span: (base + start) as u32..(base + end) as u32, line, kind: Kind::Digits });
+            self.items.push(Item {
+                span: (base + start) as u32..(base + end) as u32,
+                line,
+                kind: Kind::Digits,
+                note: 0,
+            });
             start = next;
         }
         self.text.push_str(str::from_utf8(&bytes[..start]).expect("digits and line ends are ASCII"));

@@ -15,7 +15,7 @@ pub mod transcript;
 #[cfg(test)]
 mod tests;
 
-pub use chunk::{Chunk, Condition, Item, Kind, Message};
+pub use chunk::{Chunk, Condition, Item, Kind, Limit, Message, Note};
 pub use decode::as_text;
 pub use number::Number;
 pub use options::{Column, Format, Options, PerLine};

@@ -19,6 +19,8 @@ pub struct Record<'a> {
     pub input: &'a str,
     /// The cause, for a candidate that is no number.
     pub outcome: Result<(&'a Number, &'a Finding), &'a str>,
+    /// Whether the value must be left out.
+    pub is_secret: bool,
 }
 
 fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {
@@ -54,7 +56,8 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
             return values;
         }
     };
-    (*n, *bits) = (decimal(number, record.input), Count(number.bits().into()));
+    *n = if record.is_secret { Absent } else { decimal(number, record.input) };
+    *bits = Count(number.bits().into());
     *verdict = Text(verdict_field(finding.verdict()).into());
     *method = Text(finding.method.name().into());
     *error_log2 = finding.error_log2().map_or(Absent, Count);

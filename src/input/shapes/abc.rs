@@ -46,7 +46,8 @@ pub fn is_header(text: &str) -> bool {
 }
 
 impl Abc {
-    fn read_header(&mut self, keyword: &str, rest: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {
+    fn read_header(&mut self, keyword: &str, rest: &str, whole: &Line, chunk: &mut Chunk) -> Result<(), String> {
+        let line = whole.number;
         self.header_line = line;
         if let Some((_, meaning)) = OF_LLR.iter().find(|(template, _)| *template == trimmed(rest)) {
             if !rest.starts_with(is_blank) {
@@ -57,6 +58,7 @@ impl Abc {
         let rest = trimmed(rest);
         if keyword != "ABCD" {
             self.template = Template::parse(rest)?;
+            self.template.read_directive(&whole.text)?;
             self.body = if keyword == "ABC" { Body::Rows } else { Body::Loops(Loops::default()) };
             return Ok(());
         }
@@ -65,6 +67,7 @@ impl Abc {
             .and_then(|rest| rest.rsplit_once('['))
             .ok_or("an ABCD header ends with its first values in [ ]")?;
         self.template = Template::parse(template)?;
+        self.template.read_directive(&whole.text)?;
         self.body =
             Body::Differences(fields(first).take(27).map(|value| (BigInt::ZERO, value.starts_with(is_sign))).collect());
         self.read_row(first, line, chunk)
@@ -119,7 +122,7 @@ impl Shape for Abc {
         let outcome = match header(text) {
             Some((keyword, rest)) => {
                 self.check_complete()?;
-                self.read_header(keyword, rest, line.number, chunk)
+                self.read_header(keyword, rest, line, chunk)
             }
             None if text.is_empty() => Ok(()),
             None => self.read_row(text, line.number, chunk),

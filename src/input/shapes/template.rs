@@ -3,8 +3,9 @@
 use super::fields::trimmed;
 use super::pfgw;
 use super::shape::TOO_LONG;
-use crate::input::chunk::{Chunk, Condition, Kind};
+use crate::input::chunk::{Chunk, Condition, Kind, Limit, Note};
 use crate::input::limits::MAX_TEXT_BYTES;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const LONGEST_TEMPLATE: usize = 1 << 16;
 const MOST_EXPRESSIONS: usize = 1000;
@@ -14,6 +15,8 @@ pub struct Template {
     parts: Vec<(String, Kind)>,
     /// Bit 0 stands for `$a`.
     variables: u32,
+    /// The variable whose values make the groups, and the limit with the digest of the template.
+    limit: Option<(usize, Limit)>,
 }
 
 /// The position of a variable's letter in the alphabet.
@@ -66,6 +69,24 @@ impl Template {
         Ok(template)
     }
 
+    /// Takes `{number_primes,$a,1}` or `{number_comps,$a,1}` from the comment of a header.
+    pub fn read_directive(&mut self, header: &str) -> Result<(), String> {
+        let Some((_, directive)) = header.split_once("{number_") else { return Ok(()) };
+        let words: Vec<&str> = directive.split('}').next().unwrap_or("").splitn(4, ',').map(trimmed).collect();
+        let syntax = "expected a directive such as {number_primes,$a,1} or {number_comps,$a,1}";
+        let [counted @ ("primes" | "comps"), name, most] = words[..] else { return Err(syntax.into()) };
+        let variable = name.strip_prefix('$').filter(|letter| letter.len() == 1).and_then(variable_index);
+        let variable = variable.filter(|&variable| self.uses(variable)).ok_or(syntax)?;
+        let most = most.parse().ok().filter(|&most| most > 0).ok_or(syntax)?;
+        if self.parts.len() > 1 && self.parts[1].1 == Kind::Expression {
+            // The limit applies to whole rows, so a row must be one candidate.
+            self.parts[1..].iter_mut().for_each(|(_, kind)| *kind = Kind::Follower(Condition::Always));
+        }
+        let group = self.parts.iter().fold(variable as u64, |seed, (part, _)| xxh3_64_with_seed(part.as_bytes(), seed));
+        self.limit = Some((variable, Limit { group, most, counts_primes: counted == "primes" }));
+        Ok(())
+    }
+
     pub fn uses(&self, variable: usize) -> bool {
         self.variables >> variable & 1 == 1
     }
@@ -80,9 +101,17 @@ impl Template {
         let mut budget = MAX_TEXT_BYTES;
         let texts =
             self.parts.iter().map(|(part, _)| substituted(part, values, &mut budget).map_err(|cause| (part, cause)));
+        let first = chunk.items.len();
         match texts.collect::<Result<Vec<String>, _>>() {
             Ok(texts) => texts.iter().zip(&self.parts).for_each(|(text, (_, kind))| chunk.push_as(*kind, text, line)),
             Err((part, cause)) => chunk.push_invalid(part, line, &cause),
+        }
+        if let Some((variable, limit)) = self.limit {
+            let value = values[variable].as_ref().trim_start_matches(['+', '0']);
+            chunk.annotate_from(
+                first,
+                Note::Limit(Limit { group: xxh3_64_with_seed(value.as_bytes(), limit.group), ..limit }),
+            );
         }
     }
 }
