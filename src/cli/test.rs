@@ -51,6 +51,9 @@ pub struct Arguments {
     /// Whether `1,234,567` is one number or three
     #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input")]
     per_line: Option<PerLine>,
+    /// Read each paragraph as one number
+    #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input")]
+    join: bool,
 
     /// Write the results to a file
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -108,7 +111,10 @@ impl Arguments {
         if self.per_line.is_some() && !matches!(format, Auto | List) {
             bail!("--input-format {} cannot use --per-line", name_of(&format));
         }
-        Ok(input::Options { format, column: self.column.clone(), per_line: self.per_line })
+        if self.join && !matches!(format, Auto | List) {
+            bail!("--input-format {} cannot use --join", name_of(&format));
+        }
+        Ok(input::Options { format, column: self.column.clone(), per_line: self.per_line, join: self.join })
     }
 
     fn output_path(&self) -> Option<&Path> {
@@ -139,6 +145,7 @@ impl Arguments {
             ("input-format", (self.input_format != input::Format::Auto).then(|| name_of(&self.input_format))),
             ("column", column),
             ("per-line", self.per_line.as_ref().map(name_of)),
+            ("join", self.join.then(|| "on".into())),
             ("format", (self.format != output::Format::Text).then(|| name_of(&self.format))),
             ("only", self.only.as_ref().map(name_of)),
             ("color", (self.color == ColorChoice::Always).then(|| name_of(&self.color))),

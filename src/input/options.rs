@@ -35,4 +35,6 @@ pub struct Options {
     pub format: Format,
     pub column: Option<Column>,
     pub per_line: Option<PerLine>,
+    /// Whether each paragraph is one number.
+    pub join: bool,
 }

@@ -32,6 +32,10 @@ impl Cells {
         self.iter().any(is_meant_as_number)
     }
 
+    pub fn has_word(&self) -> bool {
+        self.iter().any(|cell| cell.starts_with(char::is_alphabetic) && !cell.contains(['(', '^', '{']))
+    }
+
     pub fn can_be_header(&self) -> bool {
         !self.has_number()
     }
@@ -56,6 +60,10 @@ pub fn is_meant_as_number(cell: &str) -> bool {
     let may_be_grouped = cell.split_once('.').is_some_and(|(head, group)| {
         is_digits(head) && is_digits(group) && group.len() == 3 && head.len() <= 3 && !head.starts_with('0')
     });
+    if matches!(cell.as_bytes(), [b'R' | b'r', b'0'..=b'9']) {
+        // This is more likely the name of a column than a repunit.
+        return false;
+    }
     is_mistyped || is_rounded || may_be_grouped || (!is_date('-') && !is_date('/') && expression::is_number(cell))
 }
 

@@ -4,9 +4,11 @@
 use super::cells::Splitter;
 use super::csv::{Csv, OPEN_QUOTE};
 use super::fields::{comment_start, content, trimmed};
-use super::list::{List, without_label};
-use super::prose::is_prose;
+use super::labels::{self, without_list_label};
+use super::list::List;
+use super::prose::{could_be_header, is_prose, is_template};
 use super::shape::{NextShape, Refusal, Shape};
+use super::wrapped::Paragraphs;
 use super::{abc, hex, moduli, newpgen, openssl, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
@@ -25,6 +27,8 @@ pub struct Guess {
     /// The last line of words, which may turn out to be a header or a label.
     last_title: String,
     last_title_line: u64,
+    /// Whether it is no prose, and so is an error unless it is the header of a table.
+    last_title_must_be_header: bool,
     /// The one before that.
     earlier_title: String,
     in_comment: bool,
@@ -37,6 +41,7 @@ impl Guess {
         match (options.format, &options.column, options.per_line) {
             (Format::Auto, Some(_), _) => options.format = Format::Csv,
             (Format::Auto, _, Some(_)) => options.format = Format::List,
+            (Format::Auto, _, _) if options.join => options.format = Format::List,
             _ => {}
         }
         let splitters = [b'\t', b';', b','].map(Splitter::new).into();
@@ -47,6 +52,7 @@ impl Guess {
             titles: 0,
             last_title: String::new(),
             last_title_line: 0,
+            last_title_must_be_header: false,
             earlier_title: String::new(),
             in_comment: false,
             open_row: None,
@@ -87,7 +93,9 @@ impl Guess {
             if header.len() >= filled.max(2) && header.can_be_header() {
                 // Under a line of as many cells, one with a date or the like is a row whose number is bad.
                 let earlier = splitter.split(&self.earlier_title);
-                if earlier.len() == header.len() && header.iter().any(|cell| cell.starts_with(char::is_numeric)) {
+                let is_row =
+                    self.last_title_must_be_header || header.iter().any(|cell| cell.starts_with(char::is_numeric));
+                if earlier.len() == header.len() && is_row {
                     chunk.push_invalid(&self.last_title, self.last_title_line, "the row has no number");
                     (header, self.titles) = (earlier, self.titles - 1);
                 }
@@ -116,7 +124,29 @@ impl Guess {
         Some(Csv::with_column(self.splitters.swap_remove(index), Some(header), column))
     }
 
-    fn report_titles(&self, kept: bool, chunk: &mut Chunk) {
+    fn refuse_false_header(&mut self, chunk: &mut Chunk) {
+        if self.last_title_must_be_header {
+            self.last_title_must_be_header = false;
+            self.titles -= 1;
+            chunk.push_invalid(&self.last_title, self.last_title_line, "the row has no number");
+        }
+    }
+
+    /// `p1,value(2024)` could be, though it is no prose.
+    fn could_be_table_header(&mut self, text: &str) -> bool {
+        let mut splits = self.splitters.iter_mut().map(|splitter| splitter.split(text));
+        let is_one_call =
+            text.ends_with(')') && text.matches('(').count() == 1 && text.find('(') < text.find([',', ';', '\t']);
+        !is_one_call
+            && !is_template(text)
+            && !text.contains('=')
+            && splits.any(|cells| cells.len() >= 2 && cells.can_be_header() && cells.has_word())
+    }
+
+    fn report_titles(&mut self, kept: bool, chunk: &mut Chunk) {
+        if !kept {
+            self.refuse_false_header(chunk);
+        }
         if let (Some((line, title)), skipped @ 1..) = (&self.first_title, self.titles.saturating_sub(kept.into())) {
             chunk.notice(
                 *line,
@@ -125,13 +155,16 @@ impl Guess {
         }
     }
 
-    fn hand_over(&self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn hand_over(&mut self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> NextShape {
         self.report_titles(title_kept, chunk);
         Ok(shape.read_line(line, chunk)?.or(Some(shape)))
     }
 
     fn list(&self) -> Box<dyn Shape> {
-        Box::new(List::new(self.options.per_line, self.titles > 0))
+        match self.options.join {
+            true => Box::<Paragraphs>::default(),
+            false => Box::new(List::new(self.options.per_line, self.titles > 0)),
+        }
     }
 
     fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
@@ -145,7 +178,7 @@ impl Guess {
             return Ok(Some(Box::new(csv)));
         }
         if was_in_comment
-            || without_label(text).chars().all(|character| tokens::is_separator(character) || character == '"')
+            || without_list_label(text).chars().all(|character| tokens::is_separator(character) || character == '"')
         {
             return Ok(None);
         }
@@ -163,15 +196,26 @@ impl Guess {
         {
             return self.hand_over(Box::new(csv), has_header, line, chunk);
         }
-        if format != Format::Csv && (line.continues || !is_prose(without_label(text))) {
+        let text = without_list_label(text);
+        let is_labelled = labels::candidate(text).is_some();
+        let is_title = !line.continues && !is_labelled && is_prose(text);
+        let must_be_header =
+            !is_title && (format == Format::Csv || short && format == Format::Auto && self.could_be_table_header(text));
+        if !is_title && !must_be_header {
+            if !is_labelled && could_be_header(text) {
+                return Err(Refusal::unknown_header(line.number, text));
+            }
             if hex::may_be_block(&line.text) && format == Format::Auto {
-                chunk.notice(
-                    line.number,
-                    "read as decimal numbers; if this is one number in hexadecimal, use --input-format hex",
-                );
+                let advice = "if this is one number, use --input-format hex, or --join if it is decimal";
+                chunk.notice(line.number, &format!("read as decimal numbers; {advice}"));
+                let mut list = List::new(None, self.titles > 0);
+                list.join_warning.is_settled = true;
+                return self.hand_over(Box::new(list), false, line, chunk);
             }
             return self.hand_over(self.list(), false, line, chunk);
         }
+        self.refuse_false_header(chunk);
+        self.last_title_must_be_header = must_be_header;
         self.titles += 1;
         self.first_title.get_or_insert_with(|| (line.number, excerpt(text)));
         let title = if short { line.text.to_string() } else { String::new() };

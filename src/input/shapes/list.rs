@@ -3,8 +3,10 @@
 use super::cells::RoundingWarning;
 use super::fields::{comment_start, is_digits, trimmed};
 use super::prose::is_prose;
-use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
+use super::shape::{NextShape, Refusal, Shape, TOO_LONG, WORDS_AMONG_NUMBERS};
 use super::tokens::{self, Run, Token};
+use super::wrapped::{Block, JoinWarning};
+use super::{labels, prose};
 use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
@@ -24,6 +26,8 @@ pub struct List {
     mid_line: bool,
     warned_of_groups: bool,
     index_column: IndexColumn,
+    pub join_warning: JoinWarning,
+    labelled: Option<Block>,
 }
 
 /// Tracks whether the first numbers of the first lines count up by one.
@@ -45,18 +49,11 @@ impl IndexColumn {
     }
 }
 
-/// The list in `primes = [2, 3]`, or in R's `[1] 2 3`.
-pub fn without_label(text: &str) -> &str {
-    let is_name = |name: &str| name.chars().all(|character| character.is_alphanumeric() || "_% ".contains(character));
-    let assigned = text.split_once('=').filter(|(name, list)| is_name(name) && trimmed(list).starts_with(['[', '{']));
-    let printed = text.strip_prefix('[').and_then(|rest| rest.split_once("] "));
-    let printed = printed.filter(|(index, list)| is_digits(index) && !list.contains('['));
-    assigned.or(printed).map_or(text, |(_, list)| trimmed(list))
-}
-
 impl List {
     pub fn new(per_line: Option<PerLine>, after_title: bool) -> Self {
-        Self { per_line, rounding: after_title.then(RoundingWarning::default), ..Self::default() }
+        let mut list = Self { per_line, rounding: after_title.then(RoundingWarning::default), ..Self::default() };
+        list.join_warning.is_settled = per_line.is_some();
+        list
     }
 
     fn push(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
@@ -64,6 +61,7 @@ impl List {
             rounding.see(text, line, chunk);
         }
         if !text.is_empty() {
+            self.join_warning.see(text, line, chunk);
             chunk.push(text, line);
         }
     }
@@ -99,6 +97,9 @@ impl List {
                     (more, _) => (length, run) = (length + more - 1, Run::OneNumber),
                 }
             }
+            if run != Run::Separate && length == tokens.len() && text.ends_with(',') {
+                self.join_warning.warn("a line of digit groups ends in a comma", line, chunk);
+            }
             for group in tokens[first..first + length].chunks(if run == Run::OneNumber { length } else { 1 }) {
                 self.push(trimmed(&text[group[0].span.start..group[group.len() - 1].span.end]), line, chunk);
             }
@@ -119,8 +120,12 @@ impl Shape for List {
         self.in_comment = comment.is_some() && line.continues;
         let text = trimmed(&line.text[..comment.unwrap_or(line.text.len())]);
 
-        let broken = text.strip_suffix('\\');
-        if broken.is_some() || self.wrapped.is_some() {
+        if text.ends_with('\\') || self.wrapped.is_some() {
+            if let Some(block) = self.labelled.take() {
+                block.end("\\", chunk)?;
+            }
+            let text = labels::candidate(text).unwrap_or(text);
+            let broken = text.strip_suffix('\\');
             let (mut joined, first_line) = self.wrapped.take().unwrap_or((String::new(), line.number));
             if joined.len() + text.len() > MAX_TEXT_BYTES {
                 return Err(Refusal::at(first_line, TOO_LONG));
@@ -134,12 +139,32 @@ impl Shape for List {
             return Ok(None);
         }
 
-        let text = without_label(text);
+        if let Some(mut block) = self.labelled.take() {
+            if block.take(line, text)? {
+                self.labelled = Some(block);
+                return Ok(None);
+            }
+            block.end(text, chunk)?;
+        }
+        if trimmed(&line.text).is_empty() {
+            self.join_warning.end_paragraph(chunk);
+        }
+        let mut text = labels::without_list_label(text);
+        if let Some(value) = labels::candidate(text) {
+            self.join_warning.end_paragraph(chunk);
+            self.labelled = Block::under_label(value, line.number).filter(|_| whole_line);
+            text = if self.labelled.is_some() { "" } else { value };
+        } else if whole_line && prose::is_template(text) && !is_prose(text) {
+            return Err(Refusal::unknown_header(line.number, text));
+        } else if whole_line && labels::split(text).is_some() {
+            chunk.push_invalid(text, line.number, "this label does not name a candidate, as `n` or `p` would");
+            return Ok(None);
+        }
         if text.chars().all(tokens::is_separator) || text.trim_end_matches('.').eq_ignore_ascii_case("end") {
             return Ok(None);
         }
         if whole_line && text.starts_with(char::is_alphabetic) && text.contains(' ') && is_prose(text) {
-            chunk.push_invalid(text, line.number, "words among the numbers; start a comment with #");
+            chunk.push_invalid(text, line.number, WORDS_AMONG_NUMBERS);
         } else {
             self.read_numbers(text, line.number, whole_line, chunk);
         }
@@ -150,15 +175,19 @@ impl Shape for List {
         if let Some((start, line)) = self.wrapped.take() {
             chunk.push_invalid(&start, line, UNFINISHED);
         }
-        Ok(())
+        self.join_warning.end_paragraph(chunk);
+        self.labelled.take().map_or(Ok(()), |block| block.end("", chunk))
     }
 
     fn read_plain_lines(&mut self, bytes: &[u8], first_line: u64, chunk: &mut Chunk) -> (usize, u64) {
         let taken = match &self.rounding {
-            _ if self.wrapped.is_some() => (0, 0),
-            Some(rounding) => chunk.push_plain_lines(bytes, first_line, |digits| !rounding.would_warn(digits)),
-            None => chunk.push_plain_lines(bytes, first_line, |_| true),
+            _ if self.wrapped.is_some() || self.labelled.is_some() => (0, 0),
+            Some(rounding) => chunk.push_plain_lines(bytes, first_line, |digits| {
+                !rounding.would_warn(digits) && self.join_warning.is_plain(digits)
+            }),
+            None => chunk.push_plain_lines(bytes, first_line, |digits| self.join_warning.is_plain(digits)),
         };
+        self.join_warning.see_plain(taken.1);
         self.index_column.done |= taken.1 > 0;
         taken
     }

@@ -7,6 +7,7 @@ mod csv;
 mod fields;
 mod guess;
 mod hex;
+mod labels;
 mod list;
 mod loops;
 mod moduli;
@@ -17,6 +18,7 @@ mod prose;
 mod shape;
 mod template;
 mod tokens;
+mod wrapped;
 
 pub use shape::{Refusal, Shape};
 
@@ -25,7 +27,9 @@ use super::options::{Format, Options};
 /// The reader for the first line of a file.
 pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
     match options.format {
-        Format::Auto if options.column.is_none() && options.per_line.is_none() && bfile::is_named(name) => {
+        Format::Auto
+            if options.column.is_none() && options.per_line.is_none() && !options.join && bfile::is_named(name) =>
+        {
             Box::new(bfile::BFile)
         }
         Format::Auto | Format::List | Format::Csv => Box::new(guess::Guess::new(options.clone())),

@@ -2,8 +2,10 @@
 
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::runtime::text::excerpt;
 
 pub const TOO_LONG: &str = "too long: one candidate's text may take 128 MiB";
+pub const WORDS_AMONG_NUMBERS: &str = "words among the numbers; start a comment with #";
 
 /// Why the rest of a file cannot be read.
 #[derive(Debug)]
@@ -15,6 +17,21 @@ pub struct Refusal {
 impl Refusal {
     pub fn at(line: u64, cause: impl Into<String>) -> Self {
         Self { line: Some(line), cause: cause.into() }
+    }
+
+    pub fn unknown_header(line: u64, text: &str) -> Self {
+        let advice = if text.contains([',', ';', '\t']) {
+            "for a table without a header, use --column"
+        } else {
+            "name the shape with --input-format"
+        };
+        Self::at(
+            line,
+            format!(
+                "`{}` is neither prose nor a number, and may give the lines below it a meaning of their own; start a comment with #, or {advice}",
+                excerpt(text)
+            ),
+        )
     }
 
     pub fn of_file(cause: impl Into<String>) -> Self {

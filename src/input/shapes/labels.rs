@@ -1,0 +1,43 @@
+//! Labelled values, such as `p = 97`, `N: 0x61` and `const P: u64 = 97;`.
+
+use super::fields::{fields, is_digits, trimmed};
+use crate::input::expression::is_blank;
+
+/// Under any other name, a number may be a setting that changes what the rest of the file means.
+const CANDIDATES: [&str; 12] = ["n", "p", "q", "g", "m", "x", "prime", "number", "num", "candidate", "value", "order"];
+const BEFORE_NAMES: [&str; 11] =
+    ["the", "prime", "candidate", "let", "const", "static", "final", "var", "int", "long", "subgroup"];
+
+/// The name and the value. `n:` alone heads a list, and so is no label.
+pub fn split(text: &str) -> Option<(&str, &str)> {
+    let (label, value) =
+        text.split_once('=').or_else(|| text.split_once(':').filter(|(_, value)| !value.is_empty()))?;
+    let name = trimmed(label.split(':').next()?);
+    let is_name = name.starts_with(char::is_alphabetic)
+        && name.chars().all(|it| it.is_alphanumeric() || it == '_' || is_blank(it));
+    is_name.then_some((name, trimmed(value)))
+}
+
+/// `p`, `P2`, `let n` and `The prime` do.
+pub fn names_candidate(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let words: Vec<&str> = fields(&name).take(5).collect();
+    let Some((last, before)) = words.split_last() else { return false };
+    CANDIDATES.contains(&last.trim_end_matches(|it: char| it.is_numeric() || it == '_'))
+        && before.iter().all(|word| BEFORE_NAMES.contains(word))
+}
+
+/// The value of a line that labels a candidate. It is empty if it starts on the next line.
+pub fn candidate(text: &str) -> Option<&str> {
+    let (name, value) = split(text)?;
+    (names_candidate(name) && (value.is_empty() || !super::prose::is_prose(value))).then_some(value)
+}
+
+/// The list in `primes = [2, 3]`, or in R's `[1] 2 3`.
+pub fn without_list_label(text: &str) -> &str {
+    let is_name = |name: &str| name.chars().all(|character| character.is_alphanumeric() || "_% ".contains(character));
+    let assigned = text.split_once('=').filter(|(name, list)| is_name(name) && trimmed(list).starts_with(['[', '{']));
+    let printed = text.strip_prefix('[').and_then(|rest| rest.split_once("] "));
+    let printed = printed.filter(|(index, list)| is_digits(index) && !list.contains('['));
+    assigned.or(printed).map_or(text, |(_, list)| trimmed(list))
+}
