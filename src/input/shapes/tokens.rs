@@ -6,6 +6,8 @@ use std::ops::Range;
 
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
+const MOST_NESTED_TUPLES: u32 = 8;
+
 pub struct Token {
     pub span: Range<usize>,
     pub quoted: bool,
@@ -24,28 +26,66 @@ pub fn unquoted(text: &str) -> &str {
     QUOTES.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
 }
 
-/// Splits at separators, but not inside quotes or round brackets, nor at a blank beside an operator.
+/// `(101, 103)` is a tuple. `(2 + 3)` and `(1,000 + 3)*2` are numbers.
+fn is_tuple(word: &str) -> bool {
+    let Some(inside) = word.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else { return false };
+    let mut depth = 0;
+    let mut has_comma = false;
+    for character in inside.chars() {
+        match character {
+            '(' => depth += 1,
+            ')' if depth == 0 => return false,
+            ')' => depth -= 1,
+            ',' => has_comma |= depth == 0,
+            _ => {}
+        }
+    }
+    has_comma
+}
+
+/// Whether the text after `]` or `}` makes that a bracket of arithmetic, as in `[2^5] - 1`.
+fn goes_on_with_operator(after: &str) -> bool {
+    let operation = after.trim_start_matches(is_blank);
+    let Some(operand) = operation.strip_prefix(|it| is_operator(it) || it == '!') else { return false };
+    operation.len() == after.len() || !operation.starts_with(is_sign) || operand.starts_with(is_blank)
+}
+
+/// Splits at separators, but not inside quotes or a number's brackets, nor at a blank beside an operator.
 pub fn split(text: &str) -> impl Iterator<Item = Token> {
     let signs_start_numbers = text.split(is_separator).all(|word| word.is_empty() || is_signed_integer(word));
     let mut position = 0;
+    let mut open_tuples = 0;
     std::iter::from_fn(move || {
-        let start = position + text[position..].find(|character| !is_separator(character))?;
-        let rest = &text[start..];
-        for (open, close) in QUOTES {
-            if let Some(length) = rest.strip_prefix(open).and_then(|inside| inside.find(close)) {
-                let inside = start + open.len_utf8();
-                position = inside + length + close.len_utf8();
-                if text[position..].chars().next().is_none_or(is_separator) {
-                    return Some(Token { span: inside..inside + length, quoted: true });
+        loop {
+            let start = position + text[position..].find(|character| !is_separator(character))?;
+            if open_tuples > 0 && text[start..].starts_with(')') {
+                open_tuples -= 1;
+                position = start + 1;
+                continue;
+            }
+            let rest = &text[start..];
+            for (open, close) in QUOTES {
+                if let Some(length) = rest.strip_prefix(open).and_then(|inside| inside.find(close)) {
+                    let inside = start + open.len_utf8();
+                    position = inside + length + close.len_utf8();
+                    if text[position..].chars().next().is_none_or(is_separator) {
+                        return Some(Token { span: inside..inside + length, quoted: true });
+                    }
                 }
             }
+            position = start + bare_length(rest, signs_start_numbers, open_tuples > 0);
+            if open_tuples == MOST_NESTED_TUPLES || !is_tuple(&text[start..position]) {
+                return Some(Token { span: start..position, quoted: false });
+            }
+            open_tuples += 1;
+            position = start + 1;
         }
-        position = start + bare_length(rest, signs_start_numbers);
-        Some(Token { span: start..position, quoted: false })
     })
 }
 
-fn bare_length(text: &str, signs_start_numbers: bool) -> usize {
+fn bare_length(text: &str, signs_start_numbers: bool, in_tuple: bool) -> usize {
+    // The letters of a LaTeX command such as `\times` count as an operator.
+    let mut in_command = false;
     let mut length = 0;
     let mut depth = 0u32;
     let mut last = ' ';
@@ -57,18 +97,24 @@ fn bare_length(text: &str, signs_start_numbers: bool) -> usize {
             let Some(following) = characters.find(|&(_, next)| !is_blank(next)) else { break };
             (at, character) = following;
             let groups = always_groups(blank) && at == blank_end && last.is_ascii_digit() && character.is_ascii_digit();
-            let operates =
-                is_operator(last) || (is_operator(character) && !(signs_start_numbers && is_sign(character)));
+            let operates = in_command
+                || character == '\\'
+                || is_operator(last)
+                || (is_operator(character) && !(signs_start_numbers && is_sign(character)));
             if !(groups || operates || depth > 0) {
                 break;
             }
         }
         match character {
-            '(' => depth += 1,
-            ')' => depth = depth.saturating_sub(1),
+            _ if last == '\\' && !matches!(character, '(' | ')') => {}
+            '(' | '[' | '{' => depth += 1,
+            ')' if depth == 0 && in_tuple => break,
+            ')' | ']' | '}' if depth > 0 => depth -= 1,
+            ']' | '}' if goes_on_with_operator(&text[at + 1..]) => {}
             _ if depth == 0 && is_punctuation(character) => break,
             _ => {}
         }
+        in_command = character == '\\' || in_command && character.is_ascii_alphabetic();
         (length, last) = (at + character.len_utf8(), character);
     }
     length
@@ -114,6 +160,32 @@ pub fn run_of_groups(text: &str, tokens: &[Token], first: usize) -> (usize, Run)
     (end - first, run)
 }
 
+enum Boundary {
+    /// `97, 101` or `97 1009`
+    Sure,
+    /// `97 101`, which may be digit groups, or `97 -5`, which may be a difference.
+    Doubtful,
+}
+
+/// Whether two numbers meet at this separator. `last` is the last byte before it that is no blank.
+fn boundary(before: &[u8], last: u8, separator: u8, next: &[u8]) -> Option<Boundary> {
+    const LONG_GAP: usize = 64;
+    let ends_number = last.is_ascii_alphanumeric() || b"\"')!#,;".contains(&last);
+    let starts_number = next[0].is_ascii_alphanumeric() || b"\"'(".contains(&next[0]);
+    let starts_signed_number = matches!(next, [b'-' | b'+', b'0'..=b'9', ..]);
+    let has_three_digits = next[..3].iter().all(u8::is_ascii_digit) && !next[3].is_ascii_digit();
+    let could_group =
+        has_three_digits && matches!(separator, b' ' | b',') && before.last().is_some_and(u8::is_ascii_digit);
+    let in_long_gap =
+        before.last_chunk::<LONG_GAP>().is_some_and(|gap| gap.iter().chain(next).all(|byte| b" \t".contains(byte)));
+    let is_latex_comma = matches!(before.last(), Some(b'\\' | b'{'));
+    if matches!(separator, b',' | b';') && !is_latex_comma || ends_number && starts_number {
+        Some(if could_group { Boundary::Doubtful } else { Boundary::Sure })
+    } else {
+        (ends_number && (starts_signed_number || in_long_gap)).then_some(Boundary::Doubtful)
+    }
+}
+
 /// The length of a leading piece of a long line that ends between two numbers.
 pub fn cut(bytes: &[u8]) -> Option<usize> {
     let (mut depth, mut quote) = (0u32, None);
@@ -129,19 +201,10 @@ pub fn cut(bytes: &[u8]) -> Option<usize> {
             (b')', _) => depth = depth.saturating_sub(1),
             (b' ' | b'\t' | b',' | b';', _) if depth == 0 && at > 0 => {
                 let Some(next) = bytes.get(at + 1..at + 5) else { break };
-                let ends_number = last.is_ascii_alphanumeric() || b"\"')!#,;".contains(&last);
-                let starts_number = next[0].is_ascii_alphanumeric() || b"\"'(".contains(&next[0]);
-                let signed = matches!(next, [b'-' | b'+', b'0'..=b'9', ..]) && ends_number;
-                let group = next[..3].iter().all(u8::is_ascii_digit)
-                    && !next[3].is_ascii_digit()
-                    && matches!(byte, b' ' | b',');
-                let blanks_only =
-                    next.iter().chain(&bytes[at.saturating_sub(64)..at]).all(|byte| b" \t".contains(byte)) && at > 64;
-                match matches!(byte, b',' | b';') || (ends_number && starts_number) {
-                    true if !(group && bytes[at - 1].is_ascii_digit()) => sure = Some(at + 1),
-                    true => among_groups = Some(at + 1),
-                    false if signed || (blanks_only && ends_number) => among_groups = Some(at + 1),
-                    false => {}
+                match boundary(&bytes[..at], last, byte, next) {
+                    Some(Boundary::Sure) => sure = Some(at + 1),
+                    Some(Boundary::Doubtful) => among_groups = Some(at + 1),
+                    None => {}
                 }
             }
             _ => {}
