@@ -14,6 +14,12 @@ pub enum Format {
     Moduli,
     Openssl,
     Hex,
+    Rsp,
+    Primo,
+    Srsieve,
+    Decimal,
+    Worktodo,
+    Log,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

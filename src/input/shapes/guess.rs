@@ -9,7 +9,7 @@ use super::list::List;
 use super::prose::{could_be_header, is_prose, is_template};
 use super::shape::{NextShape, Refusal, Shape};
 use super::wrapped::Paragraphs;
-use super::{abc, hex, moduli, newpgen, openssl, tokens};
+use super::{hex, leading_digits, openssl, signature, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::{Column, Format, Options};
@@ -59,20 +59,14 @@ impl Guess {
         }
     }
 
-    fn by_signature(&self, line: &Line, text: &str) -> Option<Box<dyn Shape>> {
-        Some(if abc::is_header(text) {
-            Box::<abc::Abc>::default()
-        } else if newpgen::is_header(text) {
-            Box::<newpgen::NewPGen>::default()
-        } else if moduli::is_entry(text) {
-            Box::new(moduli::Moduli)
-        } else if openssl::is_heading(text) || openssl::starts_pem(text) || openssl::is_byte_row(text) {
-            Box::new(openssl::OpenSsl::after_label(&self.last_title, line.number - 1))
-        } else if hex::starts_block(&line.text) {
-            Box::<hex::HexBlocks>::default()
-        } else {
-            return None;
-        })
+    fn by_signature(&self, line: &Line, text: &str) -> NextShape {
+        match self.options.format {
+            Format::Auto if openssl::is_byte_row(text) => {
+                Ok(Some(Box::new(openssl::OpenSsl::after_label(&self.last_title, line.number - 1))))
+            }
+            Format::Auto => signature::announced_by(line, text),
+            _ => Ok(None),
+        }
     }
 
     /// The table of which this line is the first row, and whether the title above is its header.
@@ -188,7 +182,7 @@ impl Guess {
             self.splitters = vec![Splitter::new(delimiter)];
             return Ok(None);
         }
-        if let Some(shape) = if format == Format::Auto { self.by_signature(line, text) } else { None } {
+        if let Some(shape) = self.by_signature(line, text)? {
             return self.hand_over(shape, openssl::is_byte_row(text), line, chunk);
         }
         if let Some((csv, has_header)) =
@@ -273,6 +267,7 @@ impl Shape for Guess {
         let in_table = self.options.format == Format::Csv || self.last_title.contains([',', ';', '\t']);
         match self.in_comment {
             true => Some(bytes.len()),
+            false if bytes.starts_with(leading_digits::KEYWORD.as_bytes()) => None,
             false if bytes.len() <= LONGEST_HEADER && (in_table || bytes[0].is_ascii_alphabetic()) => None,
             false => self.list().cut(bytes),
         }

@@ -6,7 +6,7 @@ use super::prose::is_prose;
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG, WORDS_AMONG_NUMBERS};
 use super::tokens::{self, Run, Token};
 use super::wrapped::{Block, JoinWarning};
-use super::{labels, prose};
+use super::{labels, prose, signature};
 use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
@@ -148,6 +148,14 @@ impl Shape for List {
         }
         if trimmed(&line.text).is_empty() {
             self.join_warning.end_paragraph(chunk);
+        }
+        // Files that were joined end to end may change their format.
+        if whole_line
+            && text.contains(|it: char| it.is_ascii_alphabetic())
+            && let Some(mut shape) = signature::announced_by(line, text)?
+        {
+            self.finish(chunk)?;
+            return Ok(shape.read_line(line, chunk)?.or(Some(shape)));
         }
         let mut text = labels::without_list_label(text);
         if let Some(value) = labels::candidate(text) {

@@ -8,16 +8,23 @@ mod fields;
 mod guess;
 mod hex;
 mod labels;
+mod leading_digits;
 mod list;
+mod log;
 mod loops;
 mod moduli;
 mod newpgen;
+mod nist;
 mod openssl;
 mod pfgw;
+mod primo;
 mod prose;
 mod shape;
+mod signature;
+mod srsieve;
 mod template;
 mod tokens;
+mod worktodo;
 mod wrapped;
 
 pub use shape::{Refusal, Shape};
@@ -26,16 +33,20 @@ use super::options::{Format, Options};
 
 /// The reader for the first line of a file.
 pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
+    let has_no_flag = options.column.is_none() && options.per_line.is_none() && !options.join;
     match options.format {
-        Format::Auto
-            if options.column.is_none() && options.per_line.is_none() && !options.join && bfile::is_named(name) =>
-        {
-            Box::new(bfile::BFile)
-        }
+        Format::Auto if has_no_flag && bfile::is_named(name) => Box::new(bfile::BFile),
+        Format::Auto if has_no_flag && name.ends_with(".rsp") => Box::<nist::Responses>::default(),
         Format::Auto | Format::List | Format::Csv => Box::new(guess::Guess::new(options.clone())),
         Format::Bfile => Box::new(bfile::BFile),
         Format::Abc => Box::<abc::Abc>::default(),
         Format::Newpgen => Box::<newpgen::NewPGen>::default(),
+        Format::Rsp => Box::<nist::Responses>::default(),
+        Format::Primo => Box::<primo::Primo>::default(),
+        Format::Srsieve => Box::<srsieve::Srsieve>::default(),
+        Format::Decimal => Box::<leading_digits::LeadingDigits>::default(),
+        Format::Worktodo => Box::new(worktodo::Worktodo),
+        Format::Log => Box::<log::Log>::default(),
         Format::Moduli => Box::new(moduli::Moduli),
         Format::Openssl => Box::<openssl::OpenSsl>::default(),
         Format::Hex => Box::<hex::HexBlocks>::default(),

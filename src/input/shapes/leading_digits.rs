@@ -1,0 +1,30 @@
+//! PFGW's `DECIMAL digits`, then lengths. Each candidate is that many leading digits.
+
+use super::fields::{content, is_digits, trimmed};
+use super::shape::{NextShape, Refusal, Shape};
+use crate::input::chunk::Chunk;
+use crate::input::lines::Line;
+
+pub const KEYWORD: &str = "DECIMAL ";
+
+#[derive(Default)]
+pub struct LeadingDigits {
+    digits: String,
+}
+
+impl Shape for LeadingDigits {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+        let text = content(&line.text);
+        let leading = text.parse().ok().filter(|&length| length > 0).and_then(|length| self.digits.get(..length));
+        match (text.strip_prefix(KEYWORD).map(trimmed), leading) {
+            _ if text.is_empty() => {}
+            (Some(digits), _) if is_digits(digits) => self.digits = digits.into(),
+            (_, Some(leading)) => chunk.push(leading, line.number),
+            _ if is_digits(text) && !self.digits.is_empty() => {
+                chunk.push_invalid(text, line.number, "the header does not have that many digits")
+            }
+            _ => return Err(Refusal::at(line.number, "expected `DECIMAL` and its digits, and then lengths")),
+        }
+        Ok(None)
+    }
+}

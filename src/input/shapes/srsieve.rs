@@ -1,0 +1,35 @@
+//! The classic format of srsieve: `pmin=...`, then each sequence such as `4*5^n+1` above its exponents.
+
+use super::fields::{content, is_digits};
+use super::shape::{NextShape, Refusal, Shape};
+use crate::input::chunk::Chunk;
+use crate::input::expression;
+use crate::input::lines::Line;
+
+#[derive(Default)]
+pub struct Srsieve {
+    /// The text before and after `n`.
+    sequence: Option<(String, String)>,
+}
+
+pub fn is_header(text: &str) -> bool {
+    text.strip_prefix("pmin=").is_some_and(is_digits)
+}
+
+impl Shape for Srsieve {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+        let text = content(&line.text);
+        let sequence = text.split_once('n').filter(|(before, after)| {
+            let has_constant = after.starts_with(['+', '-']) && text.len() < 1000;
+            before.ends_with('^') && has_constant && expression::parse(&format!("{before}1{after}")).is_ok()
+        });
+        match (sequence, &self.sequence) {
+            _ if text.is_empty() || is_header(text) => {}
+            (Some((before, after)), _) => self.sequence = Some((before.into(), after.into())),
+            (_, Some((before, after))) if is_digits(text) => chunk.push(&format!("{before}{text}{after}"), line.number),
+            // It may be a damaged sequence, whose exponents must not go to the one above it.
+            _ => return Err(Refusal::at(line.number, "expected a sequence such as 4*5^n+1, and then its exponents")),
+        }
+        Ok(None)
+    }
+}
