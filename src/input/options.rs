@@ -14,6 +14,7 @@ pub enum Format {
     Moduli,
     Openssl,
     Hex,
+    Rfc,
     Rsp,
     Primo,
     Srsieve,

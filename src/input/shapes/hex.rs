@@ -1,27 +1,54 @@
-//! Numbers as RFCs print them: blocks of lines of 8-digit hex groups.
+//! Numbers as RFCs print them: blocks of lines of 8-digit hex groups, perhaps under a label.
 
-use super::fields::{content, fields, is_digits};
+use super::fields::{content, fields, is_digits, trimmed};
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
+use super::{labels, prose};
 use crate::input::chunk::Chunk;
 use crate::input::expression::is_blank;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
+use crate::runtime::text::excerpt;
 
 const GROUP: usize = 8;
+/// Generators, curves, keys and shared secrets, as RFC 5114 and RFC 5639 name them.
+const NOT_PRIMES: &str = "g generator a b h gx gy x y z xa xb ya yb da db x_qa y_qa x_qb y_qb x_z y_z seed";
 
-#[derive(Default)]
+/// What the lines around the blocks may be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    /// Prose.
+    Guessed,
+    /// Prose, or one number each. The user has said that all numbers are hexadecimal.
+    Stated,
+    /// Anything: this is a whole RFC.
+    Rfc,
+}
+
 pub struct HexBlocks {
+    setting: Setting,
     block: Option<Block>,
     found: bool,
     skipped_words: bool,
 }
 
+/// What has come since the last line of a block.
+#[derive(Clone, Copy, PartialEq)]
+enum Gap {
+    None,
+    BlankLines,
+    PageBreak,
+}
+
 struct Block {
     text: String,
     line: u64,
-    /// Only the first and the last group may be short.
+    is_candidate: bool,
+    /// The most groups on one line.
+    widest: usize,
+    /// Only the first and the last group or line may be short.
     ended: bool,
     damaged: bool,
+    gap: Gap,
 }
 
 fn is_hex(group: &str) -> bool {
@@ -32,63 +59,147 @@ fn is_full_group(group: &str) -> bool {
     group.len() == GROUP && is_hex(group)
 }
 
-fn has_full_groups(line: &str) -> bool {
-    let groups = fields(content(line));
+/// The label, if there is one, and the groups.
+fn parts(line: &str) -> (Option<&str>, &str) {
+    let text = content(line);
+    labels::split(text).map_or((None, text), |(name, value)| (Some(name), value))
+}
+
+fn has_full_groups(text: &str) -> bool {
+    let groups = fields(text);
     groups.clone().count() >= 2 && groups.clone().all(is_hex) && groups.skip(1).all(is_full_group)
 }
 
 /// Full groups with a letter among them, which no list of decimal numbers has.
 pub fn starts_block(line: &str) -> bool {
-    has_full_groups(line) && !fields(content(line)).all(is_digits)
+    let (_, text) = parts(line);
+    has_full_groups(text) && !fields(text).all(is_digits)
 }
 
 /// Full groups of decimal digits, one of them with a leading zero.
 pub fn may_be_block(line: &str) -> bool {
-    has_full_groups(line) && line.starts_with(is_blank) && fields(content(line)).any(|group| group.starts_with('0'))
+    let text = content(line);
+    has_full_groups(text) && line.starts_with(is_blank) && fields(text).any(|group| group.starts_with('0'))
+}
+
+pub fn starts_rfc(text: &str) -> bool {
+    text.to_ascii_lowercase().starts_with("request for comments:")
+}
+
+/// The foot of a page, the form feed or the head of the next.
+fn is_page_break(line: &str) -> bool {
+    let is_foot =
+        trimmed(line).rsplit_once("[Page ").is_some_and(|(_, rest)| rest.strip_suffix(']').is_some_and(is_digits));
+    let is_head = line.trim_start_matches('\x0C').strip_prefix("RFC ").is_some_and(|rest| rest.contains("   "));
+    is_foot || is_head || trimmed(line).is_empty() && line.contains('\x0C')
+}
+
+impl Block {
+    fn add(&mut self, text: &str) {
+        let count = fields(text).count();
+        for group in fields(text).map(|group| group.trim_start_matches("0x")) {
+            self.damaged |= self.ended || !is_hex(group);
+            self.ended = group.len() < GROUP && self.text.len() > 2;
+            self.text.push_str(group);
+        }
+        self.ended |= count < self.widest;
+        self.widest = self.widest.max(count);
+        self.gap = Gap::None;
+    }
 }
 
 impl HexBlocks {
+    pub fn new(setting: Setting) -> Self {
+        Self { setting, block: None, found: false, skipped_words: false }
+    }
+
     fn end_block(&mut self, chunk: &mut Chunk) {
-        let Some(block) = self.block.take() else { return };
+        let Some(block) = self.block.take().filter(|block| block.is_candidate) else { return };
         self.found = true;
         match block.damaged {
-            true => {
-                chunk.push_invalid(&block.text, block.line, "this block has a group that is not 8 hexadecimal digits")
-            }
+            true => chunk.push_invalid(
+                &block.text,
+                block.line,
+                "this block has a short line, or a group that is not 8 hexadecimal digits",
+            ),
             false => chunk.push(&block.text, block.line),
+        }
+    }
+
+    /// Whether these words are digits of a block, though perhaps damaged ones.
+    fn are_groups(&self, text: &str, is_labelled: bool) -> bool {
+        let count = fields(text).count();
+        let full = fields(text).filter(|group| is_full_group(group)).count();
+        let goes_on = !is_labelled && self.block.as_ref().is_some_and(|block| block.gap != Gap::BlankLines);
+        let directly_below = goes_on && self.block.as_ref().is_some_and(|block| block.gap == Gap::None);
+        let is_one_group = count == 1 && is_hex(text.trim_start_matches("0x"));
+        match self.setting {
+            _ if count == 1 && directly_below => is_one_group || text.len() >= GROUP,
+            _ if count == 1 && goes_on => is_one_group && text.len() >= 2,
+            Setting::Stated if count == 1 => is_one_group,
+            _ if count == 1 => is_one_group && text.len() >= 2 * GROUP && !is_digits(text),
+            Setting::Rfc if !goes_on => full >= 2 && 2 * full >= count,
+            _ => full > 0 && 2 * full >= count,
+        }
+    }
+
+    fn skip_words(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
+        let has_long_number = fields(text).any(|word| word.len() >= 3 * GROUP && is_digits(word));
+        let is_small_generator = text.strip_prefix("g = ").is_some_and(is_digits);
+        let may_be_candidate =
+            if self.setting == Setting::Rfc { has_long_number } else { !prose::is_prose(text) && !is_small_generator };
+        if may_be_candidate {
+            chunk.push_invalid(
+                text,
+                line,
+                "this is neither prose nor part of a hexadecimal block; start a comment with #",
+            );
+        } else if !self.skipped_words {
+            self.skipped_words = true;
+            chunk.notice(line, "lines of words are skipped, and each ends the number above it");
         }
     }
 }
 
 impl Shape for HexBlocks {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let text = content(&line.text);
-        let groups = fields(text);
-        let count = groups.clone().count();
-        let full = groups.clone().filter(|group| is_full_group(group)).count();
-        let is_lone =
-            count == 1 && (is_hex(text.trim_start_matches("0x")) || text.len() >= GROUP && self.block.is_some());
-        if !is_lone && (full == 0 || 2 * full < count) {
-            self.end_block(chunk);
-            if count > 0 && !self.skipped_words {
-                self.skipped_words = true;
-                chunk.notice(line.number, "lines of words are skipped, and each ends the number above it");
+        let (label, text) = parts(&line.text);
+        if is_page_break(&line.text) || content(&line.text).is_empty() {
+            match &mut self.block {
+                Some(block) if block.ended || block.widest == 1 && self.setting == Setting::Stated => {
+                    self.end_block(chunk)
+                }
+                Some(block) if is_page_break(&line.text) => block.gap = Gap::PageBreak,
+                Some(block) if block.gap == Gap::None => block.gap = Gap::BlankLines,
+                _ => {}
             }
             return Ok(None);
         }
+        let are_groups = self.are_groups(text, label.is_some());
+        if !are_groups || label.is_some() || self.block.as_ref().is_some_and(|block| block.gap == Gap::BlankLines) {
+            self.end_block(chunk);
+        }
+        if !are_groups {
+            self.skip_words(content(&line.text), line.number, chunk);
+            return Ok(None);
+        }
+        let not_prime = label.filter(|label| NOT_PRIMES.split(' ').any(|name| name.eq_ignore_ascii_case(label)));
+        if let Some(name) = not_prime {
+            chunk.notice(line.number, &format!("`{}` is not meant to be prime, and is skipped", excerpt(name)));
+        }
         // A bare number at the margin stands by itself, so that a list of them is no block.
-        let stands_alone = is_lone && self.block.is_none() && !line.text.starts_with([' ', '\t']);
+        let stands_alone =
+            fields(text).count() == 1 && self.block.is_none() && label.is_none() && !line.text.starts_with([' ', '\t']);
         let block = self.block.get_or_insert_with(|| Block {
             text: "0x".into(),
             line: line.number,
+            is_candidate: not_prime.is_none(),
+            widest: 0,
             ended: false,
             damaged: false,
+            gap: Gap::None,
         });
-        for group in groups.map(|group| group.trim_start_matches("0x")) {
-            block.damaged |= block.ended || !is_hex(group);
-            block.ended = group.len() < GROUP && block.text.len() > 2;
-            block.text.push_str(group);
-        }
+        block.add(text);
         if block.text.len() > MAX_TEXT_BYTES {
             return Err(Refusal::at(block.line, TOO_LONG));
         }

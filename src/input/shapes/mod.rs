@@ -49,6 +49,7 @@ pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
         Format::Log => Box::<log::Log>::default(),
         Format::Moduli => Box::new(moduli::Moduli),
         Format::Openssl => Box::<openssl::OpenSsl>::default(),
-        Format::Hex => Box::<hex::HexBlocks>::default(),
+        Format::Hex => Box::new(hex::HexBlocks::new(hex::Setting::Stated)),
+        Format::Rfc => Box::new(hex::HexBlocks::new(hex::Setting::Rfc)),
     }
 }

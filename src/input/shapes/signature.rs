@@ -34,7 +34,9 @@ pub fn announced_by(line: &Line, text: &str) -> NextShape {
     } else if openssl::is_heading(text) || openssl::starts_pem(text) {
         Box::<openssl::OpenSsl>::default()
     } else if hex::starts_block(&line.text) {
-        Box::<hex::HexBlocks>::default()
+        Box::new(hex::HexBlocks::new(hex::Setting::Guessed))
+    } else if hex::starts_rfc(text) {
+        Box::new(hex::HexBlocks::new(hex::Setting::Rfc))
     } else if log::starts(text) {
         Box::<log::Log>::default()
     } else {
