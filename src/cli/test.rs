@@ -103,9 +103,9 @@ impl Arguments {
     }
 
     fn input_options(&self) -> Result<input::Options> {
-        use input::Format::{Auto, Csv, List};
+        use input::Format::{Auto, Csv, Json, List};
         let format = self.input_format;
-        if self.column.is_some() && !matches!(format, Auto | Csv) {
+        if self.column.is_some() && !matches!(format, Auto | Csv | Json) {
             bail!("--input-format {} cannot use --column", name_of(&format));
         }
         if self.per_line.is_some() && !matches!(format, Auto | List) {

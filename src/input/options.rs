@@ -7,6 +7,8 @@ pub enum Format {
     List,
     #[value(alias = "tsv")]
     Csv,
+    #[value(alias = "jsonl")]
+    Json,
     Bfile,
     #[value(aliases = ["abcd", "abc2"])]
     Abc,

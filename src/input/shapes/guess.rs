@@ -9,7 +9,7 @@ use super::list::List;
 use super::prose::{could_be_header, is_prose, is_template};
 use super::shape::{NextShape, Refusal, Shape};
 use super::wrapped::Paragraphs;
-use super::{hex, leading_digits, openssl, signature, tokens};
+use super::{hex, json, leading_digits, openssl, signature, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::{Column, Format, Options};
@@ -32,12 +32,15 @@ pub struct Guess {
     /// The one before that.
     earlier_title: String,
     in_comment: bool,
+    /// The brackets so far, while the file has nothing else and so could be JSON.
+    opening: Option<String>,
     /// The start of a row whose quoted cell runs over a line end, and its first line.
     open_row: Option<(String, u64)>,
 }
 
 impl Guess {
     pub fn new(mut options: Options) -> Self {
+        let opening = (options.format == Format::Auto && options.per_line.is_none() && !options.join).then(String::new);
         match (options.format, &options.column, options.per_line) {
             (Format::Auto, Some(_), _) => options.format = Format::Csv,
             (Format::Auto, _, Some(_)) => options.format = Format::List,
@@ -55,6 +58,7 @@ impl Guess {
             last_title_must_be_header: false,
             earlier_title: String::new(),
             in_comment: false,
+            opening,
             open_row: None,
         }
     }
@@ -227,6 +231,15 @@ fn leaves_quote_open(text: &str) -> bool {
 
 impl Shape for Guess {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+        if let Some(opening) = self.opening.take() {
+            if json::starts_object(&opening, line.text.as_bytes()) {
+                let mut json = json::Json::new(self.options.column.clone());
+                json.read_line(&Line { text: opening.into(), ..*line }, chunk)?;
+                return self.hand_over(Box::new(json), false, line, chunk);
+            }
+            let text = content(&line.text);
+            self.opening = (text.chars().all(|it| "[{ \t".contains(it)) && opening.len() < 100).then(|| opening + text);
+        }
         let Some((mut row, number)) = self.open_row.take() else {
             if line.continues
                 || self.in_comment
@@ -263,6 +276,9 @@ impl Shape for Guess {
     }
 
     fn cut(&self, bytes: &[u8]) -> Option<usize> {
+        if self.opening.as_ref().is_some_and(|opening| json::starts_object(opening, bytes)) {
+            return json::cut(bytes);
+        }
         // A wide table has a header with a delimiter in it, and its rows must stay whole.
         let in_table = self.options.format == Format::Csv || self.last_title.contains([',', ';', '\t']);
         match self.in_comment {

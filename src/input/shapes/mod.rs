@@ -7,6 +7,7 @@ mod csv;
 mod fields;
 mod guess;
 mod hex;
+mod json;
 mod labels;
 mod leading_digits;
 mod list;
@@ -47,6 +48,7 @@ pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
         Format::Decimal => Box::<leading_digits::LeadingDigits>::default(),
         Format::Worktodo => Box::new(worktodo::Worktodo),
         Format::Log => Box::<log::Log>::default(),
+        Format::Json => Box::new(json::Json::new(options.column.clone())),
         Format::Moduli => Box::new(moduli::Moduli),
         Format::Openssl => Box::<openssl::OpenSsl>::default(),
         Format::Hex => Box::new(hex::HexBlocks::new(hex::Setting::Stated)),
