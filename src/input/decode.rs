@@ -1,5 +1,6 @@
 //! Undoes gzip and UTF-16, and refuses what is not text.
 
+use super::keys;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use std::io::{self, Cursor, Read};
@@ -44,10 +45,40 @@ pub fn read_some(stream: &mut Stream, buffer: &mut [u8]) -> io::Result<usize> {
 
 /// A stream in UTF-8 or in a code page that extends ASCII.
 pub fn as_text(stream: Stream) -> io::Result<Stream> {
-    let (mut head, mut stream) = peek(stream, 2)?;
-    if head.starts_with(b"\x1F\x8B") {
-        (head, stream) = peek(Box::new(MultiGzDecoder::new(stream)), 2)?;
+    let (head, stream) = unzipped(stream)?;
+    decoded(head, stream)
+}
+
+/// As [`as_text`], and the binary files that hold candidates come as the same thing in text.
+pub fn candidates_as_text(stream: Stream) -> io::Result<Stream> {
+    let (mut head, mut stream) = unzipped(stream)?;
+    if head.starts_with(b"PK") || matches!(head[..], [b'0', second, ..] if !b"\r\n".contains(&second)) {
+        (head, stream) = peek(stream, 3)?;
     }
+    // A SEQUENCE with a long length, or a short one that starts with an INTEGER.
+    let text = if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..0x0A | 0x0E..0x80, 0x02, ..] = head[..] {
+        let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
+        pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes)
+            .map_err(|error| io::Error::other(error.to_string()))?
+    } else {
+        return decoded(head, stream);
+    };
+    Ok(Box::new(Cursor::new(text)))
+}
+
+fn read_at_most(stream: Stream, most: usize, cause: &str) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    stream.take(most as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > most { Err(io::Error::other(cause)) } else { Ok(bytes) }
+}
+
+/// The first bytes, and the whole stream.
+fn unzipped(stream: Stream) -> io::Result<(Vec<u8>, Stream)> {
+    let (head, stream) = peek(stream, 2)?;
+    if head.starts_with(b"\x1F\x8B") { peek(Box::new(MultiGzDecoder::new(stream)), 2) } else { Ok((head, stream)) }
+}
+
+fn decoded(mut head: Vec<u8>, mut stream: Stream) -> io::Result<Stream> {
     let utf16 = match head[..] {
         [0xFF, 0xFE, ..] | [b'\t'..=b'~', 0, ..] => Some(encoding_rs::UTF_16LE),
         [0xFE, 0xFF, ..] | [0, b'\t'..=b'~', ..] => Some(encoding_rs::UTF_16BE),

@@ -3,6 +3,7 @@
 mod chunk;
 mod decode;
 pub mod expression;
+mod keys;
 mod limits;
 mod lines;
 mod number;

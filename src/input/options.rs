@@ -14,6 +14,7 @@ pub enum Format {
     Abc,
     Newpgen,
     Moduli,
+    #[value(aliases = ["pem", "der"])]
     Openssl,
     Hex,
     Rfc,

@@ -61,7 +61,7 @@ pub(super) struct Open {
 impl Open {
     pub fn new(name: String, stream: Stream, may_pause: bool, options: &Options) -> io::Result<Self> {
         let shape = shapes::for_file(&name, options);
-        Ok(Self { name, lines: Lines::new(decode::as_text(stream)?), shape, may_pause })
+        Ok(Self { name, lines: Lines::new(decode::candidates_as_text(stream)?), shape, may_pause })
     }
 
     /// The next chunk, and whether more may follow.

@@ -70,7 +70,7 @@ fn lists() {
             ("7\n\u{FEFF}11\n\u{1A}", "7|11", ""),
             ("1 2\n2 3\n3 5\n4 7", "1|2|2|3|3|5|4|7", "--input-format bfile"),
             ("-----BEGIN DH PARAMETERS-----\nMIIB", "", "!PEM"),
-            ("-----BEGIN PRIVATE KEY-----\nMIIB\n-----END PRIVATE KEY-----\nprime1:\n    00:fb", "0x00fb", ""),
+            ("-----BEGIN PRIVATE KEY-----\nMIIB\n-----END PRIVATE KEY-----\nprime1:\n    00:fb", "0x00fb", "!damaged"),
             ("name,n,added\nfirst,NaN,2024-01-05\nsecond,7,2024-01-06", "?|7", ""),
             ("name,n\nfirst,7\nTotal,7", "7|7", "total"),
             ("  10000019 10000079", "10000019|10000079", ""),

@@ -17,6 +17,7 @@ mod moduli;
 mod newpgen;
 mod nist;
 mod openssl;
+mod pem;
 mod pfgw;
 mod primo;
 mod prose;

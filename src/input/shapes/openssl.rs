@@ -1,11 +1,42 @@
-//! What OpenSSL prints with `-text`: a label, then rows of hex bytes with colons between them.
+//! What OpenSSL writes: PEM blocks, and with `-text` a label above rows of hex bytes with colons
+//! between them. It often writes both, and a prime that is in both is read once, from the text.
 
 use super::fields::{fields, is_digits, trimmed};
+use super::pem::{self, PemBlock};
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
-use crate::input::chunk::Chunk;
+use crate::input::chunk::{Chunk, Note};
+use crate::input::expression::{self, Expression};
+use crate::input::keys::{self, Absence};
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
+use num_bigint::BigUint;
+use std::collections::VecDeque;
+
+/// Longer lists of waiting primes belong to no dump that repeats them.
+const MOST_WAITING: usize = 64;
+const OTHER_LABELS: [&str; 20] = [
+    "modulus",
+    "exponent",
+    "coefficient",
+    "g",
+    "generator",
+    "pub",
+    "priv",
+    "a",
+    "b",
+    "j",
+    "seed",
+    "cofactor",
+    "polynomial",
+    "signature",
+    "serial",
+    "x509v3",
+    "keyid",
+    "subgroup factor",
+    "log id",
+    "extensions",
+];
 
 #[derive(Default)]
 pub struct OpenSsl {
@@ -14,8 +45,16 @@ pub struct OpenSsl {
     found: usize,
     /// Why the current dump has no digits, and where it says so.
     named_group: Option<Refusal>,
-    /// The first line of a PEM block, which some commands print before the numbers.
-    pem_line: Option<u64>,
+    /// The label above the next row of bytes, if it names no prime.
+    other_label: Option<String>,
+    has_unknown_label: bool,
+    pem: Option<PemBlock>,
+    /// The primes of PEM blocks with their lines, until it is known that no text repeats them.
+    of_pem: VecDeque<(keys::Prime, u64)>,
+    /// Digests of the primes in the text that no PEM block has repeated yet.
+    of_text: Vec<u64>,
+    /// The first PEM block that holds no prime.
+    empty_pem: Option<Refusal>,
 }
 
 /// The bytes so far under a label that names a prime.
@@ -43,7 +82,7 @@ pub fn is_heading(text: &str) -> bool {
 }
 
 pub fn starts_pem(text: &str) -> bool {
-    text.starts_with("-----BEGIN ")
+    pem::label_of_start(text).is_some()
 }
 
 fn has_only_bytes(text: &str) -> bool {
@@ -56,9 +95,58 @@ pub fn is_byte_row(text: &str) -> bool {
     text.len() > 12 && has_only_bytes(text)
 }
 
+fn digest(value: &BigUint) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(&value.to_bytes_le())
+}
+
 impl OpenSsl {
     pub fn after_label(label: &str, line: u64) -> Self {
-        Self { prime: Prime::under(label, line), ..Self::default() }
+        Self { prime: Prime::under(label, line), other_label: Some(trimmed(label).into()), ..Self::default() }
+    }
+
+    fn read_pem(&mut self, outcome: Result<Vec<keys::Prime>, Absence>, line: u64, chunk: &mut Chunk) {
+        match outcome {
+            Ok(primes) => {
+                self.named_group = None;
+                self.found += primes.len();
+                for prime in primes {
+                    match self.of_text.iter().position(|&known| known == digest(&prime.value)) {
+                        Some(place) => drop(self.of_text.remove(place)),
+                        None => self.of_pem.push_back((prime, line)),
+                    }
+                }
+            }
+            Err(Absence::NoPrime(cause)) => drop(self.empty_pem.get_or_insert(Refusal::at(line, cause))),
+            Err(Absence::Unreadable(cause)) => {
+                self.found += 1;
+                chunk.refuse(Some(line), cause);
+            }
+        }
+    }
+
+    fn release_oldest(&mut self, chunk: &mut Chunk) {
+        let Some((prime, line)) = self.of_pem.pop_front() else { return };
+        if prime.is_secret {
+            chunk.push_parsed(Expression::integer(prime.value), &prime.name, line);
+            chunk.annotate_from(chunk.items.len() - 1, Note::Secret);
+        } else {
+            chunk.push(&format!("0x{:X}", prime.value), line);
+        }
+    }
+
+    /// Bytes under a label that is neither a prime's nor known could be a prime under a damaged one.
+    fn skip_value(&mut self, line: u64, chunk: &mut Chunk) {
+        let label = self.other_label.as_deref().unwrap_or("").trim_end_matches(':').to_ascii_lowercase();
+        let is_known = OTHER_LABELS.iter().any(|known| {
+            if known.len() == 1 { label == *known } else { label.starts_with(known) || label.ends_with(known) }
+        });
+        if !is_known && !self.has_unknown_label {
+            self.has_unknown_label = true;
+            chunk.notice(
+                line,
+                &format!("skipped digits under `{}`, which is not the label of a prime", excerpt(&label)),
+            );
+        }
     }
 
     fn end_number(&mut self, chunk: &mut Chunk) {
@@ -72,6 +160,12 @@ impl OpenSsl {
             ),
             false => chunk.push(&prime.text, prime.line),
         }
+        let Ok(Ok(value)) = expression::evaluate(&prime.text).map(BigUint::try_from) else { return };
+        match self.of_pem.iter().position(|(known, _)| known.value == value) {
+            Some(place) => drop(self.of_pem.remove(place)),
+            None if self.of_text.len() < MOST_WAITING => self.of_text.push(digest(&value)),
+            None => {}
+        }
     }
 }
 
@@ -81,8 +175,20 @@ impl Shape for OpenSsl {
         if text.is_empty() {
             return Ok(None);
         }
-        if starts_pem(text) {
-            self.pem_line.get_or_insert(line.number);
+        if let Some(mut block) = self.pem.take() {
+            match block.read(text) {
+                Some(outcome) => self.read_pem(outcome, block.line, chunk),
+                None => self.pem = Some(block),
+            }
+            if !starts_pem(text) {
+                return Ok(None);
+            }
+        }
+        self.pem = pem::label_of_start(text).map(|label| PemBlock::new(label, line.number));
+        if text.contains("-----") && self.pem.is_none() && text.contains(char::is_alphabetic)
+            || expression::is_number(text) && !has_only_bytes(text)
+        {
+            chunk.push_invalid(text, line.number, "this belongs to no PEM block and to no label");
         }
         if has_only_bytes(text) {
             if let Some(prime) = &mut self.prime {
@@ -91,6 +197,8 @@ impl Shape for OpenSsl {
                 if prime.text.len() > MAX_TEXT_BYTES {
                     return Err(Refusal::at(prime.line, TOO_LONG));
                 }
+            } else {
+                self.skip_value(line.number, chunk);
             }
         } else {
             self.end_number(chunk);
@@ -101,6 +209,10 @@ impl Shape for OpenSsl {
                 self.named_group.get_or_insert(Refusal::at(line.number, cause));
             }
             self.prime = Prime::under(label, line.number).filter(|_| text.contains(':'));
+            self.other_label = self.prime.is_none().then(|| trimmed(label).into());
+            if self.prime.is_none() && text.contains(" (0x") && !label.starts_with("Version") {
+                self.skip_value(line.number, chunk);
+            }
             // A small value stands beside its label, as in `P: 23 (0x17)`.
             if let (Some(prime), Some(small)) = (&mut self.prime, fields(value).next()) {
                 (prime.text, prime.unfinished) = (small.into(), false);
@@ -112,17 +224,33 @@ impl Shape for OpenSsl {
         Ok(None)
     }
 
+    fn generate(&mut self, chunk: &mut Chunk) -> bool {
+        let is_due = self.of_pem.len() > MOST_WAITING;
+        if is_due {
+            self.release_oldest(chunk);
+        }
+        is_due
+    }
+
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.end_number(chunk);
-        let nothing = || match self.pem_line {
-            Some(line) => Refusal::at(
-                line,
-                "this is a PEM file with no prime in the clear; print its numbers with `openssl dhparam -text` or the like",
-            ),
-            None => {
-                Refusal::of_file("no prime is printed here: there is no label such as `prime:`, `P:`, `Q:` or `Order:`")
+        while !self.of_pem.is_empty() {
+            self.release_oldest(chunk);
+        }
+        if let Some(block) = &self.pem {
+            return Err(Refusal::at(block.line, "this PEM block is cut short"));
+        }
+        match (self.named_group.take(), self.empty_pem.take()) {
+            (Some(refusal), _) => Err(refusal),
+            (_, Some(refusal)) if self.found == 0 => Err(refusal),
+            (_, Some(refusal)) => {
+                chunk.notice(refusal.line.unwrap_or(0), &refusal.cause);
+                Ok(())
             }
-        };
-        self.named_group.take().or((self.found == 0).then(nothing)).map_or(Ok(()), Err)
+            _ if self.found == 0 => Err(Refusal::of_file(
+                "no prime is printed here: there is no label such as `prime:`, `P:`, `Q:` or `Order:`",
+            )),
+            _ => Ok(()),
+        }
     }
 }
