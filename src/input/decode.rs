@@ -1,6 +1,6 @@
 //! Undoes gzip and UTF-16, and refuses what is not text.
 
-use super::keys;
+use super::{keys, workbook};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use std::io::{self, Cursor, Read};
@@ -60,6 +60,9 @@ pub fn candidates_as_text(stream: Stream) -> io::Result<Stream> {
         let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
         pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes)
             .map_err(|error| io::Error::other(error.to_string()))?
+    } else if head.starts_with(b"PK\x03") {
+        workbook::as_table(&read_at_most(stream, workbook::MAX_BYTES, workbook::TOO_LARGE)?)
+            .map_err(io::Error::other)?
     } else {
         return decoded(head, stream);
     };

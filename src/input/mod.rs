@@ -12,6 +12,7 @@ mod reader;
 mod shapes;
 #[cfg(any(test, fuzzing))]
 pub mod transcript;
+mod workbook;
 
 #[cfg(test)]
 mod tests;
