@@ -110,3 +110,11 @@ fn a_checkpoint_of_version_1_resumes() {
         assert!(proof.contains(&format!("[{number}]\nS=${}\n", link["s"].as_str().unwrap().to_uppercase())));
     }
 }
+
+#[test]
+fn an_mpu_certificate_may_change_its_base_on_any_line() {
+    let text =
+        "[MPU - Primality Certificate]\nProof for:\nBase 16\nN 61\nBase 10\nType Small\nBase 10\nN 97\nBase 10\n";
+    assert!(primality("verify").input(text).run().ok().contains("97: prime"));
+    primality("verify").input(text.replace("Base 16", "Base 62")).run().refused("");
+}

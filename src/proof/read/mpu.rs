@@ -31,17 +31,17 @@ struct Block {
     factors: Vec<(BigInt, Option<BigInt>)>,
 }
 
-fn field((number, line): (usize, &str)) -> Result<(&str, BigInt), Fault> {
+/// A line with its number, and the base that the last `Base` line above it gives.
+type Entry<'a> = (usize, &'a str, u32);
+
+fn field((number, line, base): Entry<'_>) -> Result<(&str, BigInt), Fault> {
     let (key, value) =
         line.split_once(char::is_whitespace).ok_or_else(|| at_line(number, "expected a key and a number"))?;
-    Ok((key, integer(value.trim(), 10).map_err(|cause| at_line(number, cause))?))
+    Ok((key, integer(value.trim(), base).map_err(|cause| at_line(number, cause))?))
 }
 
 impl Block {
-    fn read<'a>(
-        (line, heading): (usize, &str),
-        rest: &mut impl Iterator<Item = (usize, &'a str)>,
-    ) -> Result<Self, Fault> {
+    fn read<'a>((line, heading, _): Entry, rest: &mut impl Iterator<Item = Entry<'a>>) -> Result<Self, Fault> {
         let name = heading
             .strip_prefix("Type")
             .map(str::trim)
@@ -126,11 +126,19 @@ impl Block {
 }
 
 pub fn read(text: &str) -> Result<Certificate, Fault> {
-    let mut rest =
-        lines(text).skip_while(|&(_, line)| line != HEADER).skip(1).filter(|(_, line)| !line.starts_with('#'));
-    for (number, line) in rest.by_ref().take_while(|&(_, line)| line != "Proof for:") {
-        if !matches!(line.split_whitespace().take(3).collect::<Vec<_>>()[..], ["Version", "1.0"] | ["Base", "10"]) {
-            return Err(at_line(number, "expected `Version 1.0`, `Base 10` or `Proof for:`"));
+    let mut base = 10;
+    let after_header = lines(text).skip_while(|&(_, line)| line != HEADER).skip(1);
+    let mut rest = after_header.filter(|(_, line)| !line.starts_with('#')).filter_map(|(number, line)| {
+        // Any other base stays in the text, where it is refused.
+        let Some(given @ ("10" | "16")) = line.strip_prefix("Base").map(str::trim) else {
+            return Some((number, line, base));
+        };
+        base = if given == "16" { 16 } else { 10 };
+        None
+    });
+    for (number, line, _) in rest.by_ref().take_while(|&(_, line, _)| line != "Proof for:") {
+        if !line.split_whitespace().eq(["Version", "1.0"]) {
+            return Err(at_line(number, "expected `Version 1.0`, `Base 10`, `Base 16` or `Proof for:`"));
         }
     }
     let root = rest.next().map(field).transpose()?.filter(|(key, _)| *key == "N");
