@@ -143,3 +143,18 @@ fn a_generated_file_is_private_even_if_it_was_not() {
         assert_eq!((metadata.permissions().mode() & 0o777, metadata.len()), (0o600, 4));
     }
 }
+
+#[test]
+fn generated_groups_read_back_with_their_congruences() {
+    for (format, residue, candidates) in [("dhparam", 23u32, 3), ("moduli", 11, 6)] {
+        let groups = primality(&format!("generate --bits 512 --safe --count 3 --seed 1 --format {format}")).run().ok();
+        let records = primality("test --format jsonl").input(groups).run().records();
+        assert_eq!(records.len(), candidates);
+        for record in records.iter().filter(|record| record["bits"] == 512) {
+            let prime: primality::BigUint = record["n"].as_str().unwrap().parse().unwrap();
+            assert!(primality::test(&prime).passed() && primality::test(&(&prime >> 1)).passed());
+            assert_eq!(prime % 24u32, residue.into());
+        }
+    }
+    primality("generate --bits 511 --format moduli").run().refused("512");
+}

@@ -50,7 +50,7 @@ impl Parts {
         let beyond = (to.bits() > 64).then(|| {
             let (from, bits) = (from.max(past_words()), to.bits());
             let wanted = ((&to - &from).to_f64().unwrap_or(f64::MAX) + 1.0) / (bits as f64 * std::f64::consts::LN_2);
-            (from, to, Goal { bits, wanted, safe: false })
+            (from, to, Goal { bits, wanted, safe: false, modulo_8: None })
         });
         let sieving =
             word_bounds.map_or(0.0, |(from, to)| tuning::sieve_seconds(from, to) / parallel::threads() as f64);

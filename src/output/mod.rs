@@ -1,6 +1,7 @@
 //! Findings to bytes.
 
 mod fields;
+pub mod groups;
 pub mod records;
 
 pub use fields::{Record, verdict_field};

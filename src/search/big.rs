@@ -2,6 +2,7 @@
 
 use super::found::{Found, past_words};
 use crate::arith::dispatch;
+use crate::arith::integer::natural::Natural;
 use crate::arith::modular::power::Power;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
@@ -21,12 +22,21 @@ pub struct Goal {
     pub wanted: f64,
     /// Whether (p - 1)/2 must be prime too.
     pub safe: bool,
+    /// What p must be modulo 8, if that matters.
+    pub modulo_8: Option<u32>,
 }
 
 impl Goal {
     /// A safe prime is 3 modulo 4.
     fn step_log2(self) -> u32 {
-        1 + u32::from(self.safe)
+        if self.modulo_8.is_some() { 3 } else { 1 + u32::from(self.safe) }
+    }
+
+    /// The least term from `low` up.
+    fn first_term(self, low: BigUint) -> BigUint {
+        let step = 1u32 << self.step_log2();
+        let ahead = self.modulo_8.unwrap_or(step - 1) + step - low.rem_word(step.into()) as u32;
+        low + ahead % step
     }
 
     /// The terms from one hit to the next on average, by the prime number theorem, and for safe
@@ -84,7 +94,7 @@ impl<'a> Walk<'a> {
         descending: bool,
         control: &'a Control,
     ) -> Self {
-        let low = low.clone().max(past_words()) | BigUint::from((1u32 << goal.step_log2()) - 1);
+        let low = goal.first_term(low.clone().max(past_words()));
         Self {
             goal,
             primes,

@@ -35,8 +35,14 @@ pub struct Generator {
 impl Generator {
     /// Some prime of that size and kind must exist: from 2 bits, and from 3 for a safe prime.
     pub fn new(bits: u64, safe: bool, key: Key) -> Self {
-        let goal = Goal { bits, wanted: 1.0, safe };
+        let goal = Goal { bits, wanted: 1.0, safe, modulo_8: None };
         Self { goal, sieving_primes: (bits > 64).then(|| goal.sieving_primes()), starts: key.stream(0), key }
+    }
+
+    /// For primes of more than 64 bits.
+    pub fn with_residue_modulo_8(mut self, residue: Option<u32>) -> Self {
+        self.goal.modulo_8 = residue;
+        self
     }
 
     /// The result depends on the key alone: it is the first prime from a random start.

@@ -57,7 +57,7 @@ pub fn nth(n: &BigUint, descending: bool, count: u64, control: &Control) -> Opti
 }
 
 pub fn goal(n: &BigUint, count: u64) -> Goal {
-    Goal { bits: n.bits().max(64), wanted: count as f64, safe: false }
+    Goal { bits: n.bits().max(64), wanted: count as f64, safe: false, modulo_8: None }
 }
 
 fn step(n: u64, descending: bool) -> Option<u64> {
