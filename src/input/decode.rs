@@ -56,7 +56,7 @@ pub fn candidates_as_text(stream: Stream) -> io::Result<Stream> {
         (head, stream) = peek(stream, 3)?;
     }
     // A SEQUENCE with a long length, or a short one that starts with an INTEGER.
-    let text = if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..0x0A | 0x0E..0x80, 0x02, ..] = head[..] {
+    let text = if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] = head[..] {
         let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
         pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes)
             .map_err(|error| io::Error::other(error.to_string()))?

@@ -29,6 +29,8 @@ pub struct HexBlocks {
     block: Option<Block>,
     found: bool,
     skipped_words: bool,
+    /// What has come since the last line of any block, unless that is words.
+    gap: Option<Gap>,
 }
 
 /// What has come since the last line of a block.
@@ -110,7 +112,7 @@ impl Block {
 
 impl HexBlocks {
     pub fn new(setting: Setting) -> Self {
-        Self { setting, block: None, found: false, skipped_words: false }
+        Self { setting, block: None, found: false, skipped_words: false, gap: None }
     }
 
     fn end_block(&mut self, chunk: &mut Chunk) {
@@ -165,6 +167,7 @@ impl Shape for HexBlocks {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let (label, text) = parts(&line.text);
         if is_page_break(&line.text) || content(&line.text).is_empty() {
+            self.gap = self.gap.map(|gap| if is_page_break(&line.text) { Gap::PageBreak } else { gap });
             match &mut self.block {
                 Some(block) if block.ended || block.widest == 1 && self.setting == Setting::Stated => {
                     self.end_block(chunk)
@@ -179,6 +182,13 @@ impl Shape for HexBlocks {
         if !are_groups || label.is_some() || self.block.as_ref().is_some_and(|block| block.gap == Gap::BlankLines) {
             self.end_block(chunk);
         }
+        if are_groups && label.is_none() && self.block.is_none() && self.gap == Some(Gap::PageBreak) {
+            chunk.notice(
+                line.number,
+                "read as a new number, since the block before the page break ends in a short line",
+            );
+        }
+        self.gap = are_groups.then_some(Gap::None);
         if !are_groups {
             self.skip_words(content(&line.text), line.number, chunk);
             return Ok(None);

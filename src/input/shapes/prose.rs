@@ -15,7 +15,7 @@ const BEFORE_TITLE_NUMBERS: [&str; 18] = [
 
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
-    /// `primes`, `1024-bit`, `Sheet1`
+    /// `primes`, `1024-bit`, `Sheet1`, `1,000th`
     Word,
     /// `n`
     Letter,
@@ -51,10 +51,12 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
 fn classify(piece: &str) -> Class {
     let has_digit = piece.contains(char::is_numeric);
     let ungrouped = piece.replace(',', "");
-    let ungrouped =
-        ["st", "nd", "rd", "th"].iter().find_map(|ending| ungrouped.strip_suffix(ending)).unwrap_or(&ungrouped);
+    let is_ordinal =
+        ["st", "nd", "rd", "th"].iter().any(|ending| ungrouped.strip_suffix(ending).is_some_and(is_digits));
     let is_hex = piece.len() >= 8 && piece.bytes().all(|byte| byte.is_ascii_hexdigit()) && !is_digits(piece);
-    if is_digits(ungrouped) && ungrouped.ends_with("00")
+    if is_ordinal {
+        Class::Word
+    } else if is_digits(&ungrouped) && ungrouped.ends_with("00")
         || piece == "10"
         || piece.strip_prefix("10^").is_some_and(is_digits)
     {
@@ -119,7 +121,8 @@ pub fn is_prose(text: &str) -> bool {
     let is_number = |class: &Class| matches!(class, Round | DigitOrYear | Formula);
     let numbers = classes.iter().filter(|class| is_number(class)).count();
     let words = classes.iter().filter(|&&class| class == Word).count();
-    if classes.contains(&Long) || has_template_variable(text) || pieces.len() == 10_000 {
+    let is_fields = text.contains(':') && !text.contains(is_blank) && text.contains(char::is_numeric);
+    if classes.contains(&Long) || is_fields || has_template_variable(text) || pieces.len() == 10_000 {
         return false;
     }
     if numbers == 0 || words == 0 {
