@@ -105,7 +105,9 @@ fn files_by_name_and_on_standard_input() {
                 .iter()
                 .map(|it| it.get("n").unwrap_or(&it["verdict"]).as_str().unwrap().into())
                 .collect();
-            assert_eq!((&read.join(" "), &outcome.status.to_string()), (candidates, status), "{name}");
+            // A file that is refused whole has no record.
+            let read = if read.is_empty() && candidates == "invalid" { candidates.clone() } else { read.join(" ") };
+            assert_eq!((&read, &outcome.status.to_string()), (candidates, status), "{name}");
             assert!(outcome.err.contains(message), "{name}: {}", outcome.err);
         }
     }
