@@ -86,7 +86,7 @@ fn any_change_is_refused_and_nothing_is_touched() {
         ("later", "5", "7", "input has changed"),
         ("out", "composite", "Composite", "results so far"),
         ("out.checkpoint", ":100", ":101", "damaged"),
-        ("out.checkpoint", "\"version\":1", "\"version\":2", "later release"),
+        ("out.checkpoint", "\"version\":2", "\"version\":3", "later release"),
     ] {
         let original = fs::read_to_string(path(name)).unwrap();
         fs::write(path(name), original.replacen(from, to, 1)).unwrap();
@@ -130,4 +130,23 @@ fn a_follower_stays_with_its_leader_and_runs_only_after_a_pass() {
     };
     assert_eq!(with(""), lines(["5", "5+2", "5+6", "7", "11", "11+2", "11+6", "13"]));
     assert_eq!(with("--shard 1/3"), lines(["5", "5+2", "5+6", "11", "11+2", "11+6"]));
+}
+
+#[test]
+fn limits_hold_across_chunks_and_threads() {
+    let loops = "ABC2 $a*2^$b+1 // {number_primes,$a,1}\na: from 1 to 19999 step 2\nb: from 1 to 4\n";
+    let first = |k: u64| (1..=4).find(|n| primality::is_prime((k << n) + 1));
+    let out = primality("test -j 3").input(loops).run().ok();
+    assert_eq!(out.lines().count(), (1..20_000).step_by(2).map(|k| first(k).unwrap_or(4)).sum::<usize>());
+}
+
+#[test]
+fn a_checkpoint_of_version_2_resumes_with_its_limits() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["out", "out.checkpoint"] {
+        fs::copy(Path::new("tests/samples/test-checkpoint-2").join(name), folder.path().join(name)).unwrap();
+    }
+    let input = "ABC $a+$b // {number_primes,$a,1}\n4 1\n6 2\n4 3\n6 1\n";
+    primality("test -o out --resume").within(&folder).input(input).run().ok();
+    assert_eq!(output(&folder), "4+1: prime\n6+2: composite (divisible by 2)\n6+1: prime\n");
 }

@@ -182,3 +182,34 @@ fn a_failed_write_is_an_error() {
 fn the_version_names_the_paths_in_use() {
     assert!(primality("--version").backend("portable").run().ok().ends_with("(portable)\n"));
 }
+
+#[test]
+fn a_private_key_shows_no_digit_of_its_primes() {
+    // A toy key in PKCS #1, whose primes are 30011 and 30013.
+    let integer = |value: u16| [2, 2, (value >> 8) as u8, value as u8];
+    let key =
+        [&[0x30, 35, 2, 1, 0][..], &[999, 999, 999, 30_011, 30_013, 999, 999, 999].map(integer).concat()].concat();
+    assert_eq!(primality("test").input(key.clone()).run().ok(), "prime1: prime\nprime2: prime\n");
+    for format in ["jsonl", "csv"] {
+        let out = primality(&format!("test --format {format}")).input(key.clone()).run().ok();
+        assert!(out.contains("prime2") && !out.contains("3001") && !out.contains("753"), "{out}");
+    }
+}
+
+#[test]
+fn a_log_that_disagrees_gets_a_warning() {
+    let outcome = primality("test").input("2^11-1 is prime!\n2^13-1 is prime!\n2^5-1 has factors: 3\n").run();
+    assert!(outcome.err.contains("stdin:1:") && !outcome.err.contains("stdin:2:") && outcome.err.contains("stdin:3:"));
+}
+
+#[test]
+fn a_chain_of_expressions_stops_where_pfgw_stops() {
+    for (template, rows, tested) in [
+        ("$a & $b | $c", "4 5 7\n3 4 7\n3 5 7", "4 3 4 3 5 7"),
+        ("$a | $b & $c", "4 6 7\n3 4 7\n4 5 7", "4 6 3 4 7 4 5 7"),
+        ("$a | $b // {number_comps,$a,2}", "3 4\n3 6\n3 8\n5 7", "3 4 3 6 5 7"),
+    ] {
+        let out = primality("test").input(format!("ABC {template}\n{rows}")).run().ok();
+        assert_eq!(out.lines().map(|line| line.split(':').next().unwrap()).collect::<Vec<_>>().join(" "), tested);
+    }
+}

@@ -51,4 +51,12 @@ def generation() -> Iterator[Row]:
         yield Row(f"`generate {' '.join(own_flags)}`, {count} runs", in_sequence([primality("generate", *own_flags)] * count), peer, target, repeats=1)
 
 
-GROUPS = [ranges, neighbours, generation]
+def groups() -> Iterator[Row]:
+    """The time of one search varies widely, so each side is the sum of many."""
+    flags = ["generate", "--bits", "2048", "--safe", "--format", "dhparam"]
+    output_of("openssl", "dhparam", "-check", "-noout", stdin=output_of(BINARY, *flags))
+    peer = {"`openssl dhparam`": in_sequence([process("openssl", "dhparam", "2048")] * 20)}
+    yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, 0.15, repeats=1)
+
+
+GROUPS = [ranges, neighbours, generation, groups]

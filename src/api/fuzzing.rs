@@ -23,12 +23,13 @@ pub fn readers(bytes: &[u8]) {
     const MOST: usize = 5000;
     let Some((&choice, bytes)) = bytes.split_last() else { return };
     let mut options = Options::default();
-    match usize::from(choice % 32) {
-        index @ 1..=8 => options.format = Format::value_variants()[index],
-        11 => options.column = Some(Column::Index(1)),
-        12 => options.column = Some(Column::Name("n".into())),
-        14 => options.per_line = Some(PerLine::One),
-        15 => options.per_line = Some(PerLine::Many),
+    match usize::from(choice % 64) {
+        index @ 1..=16 => options.format = Format::value_variants()[index],
+        17 => options.join = true,
+        18 => options.column = Some(Column::Index(1)),
+        19 => options.column = Some(Column::Name("n".into())),
+        20 => options.per_line = Some(PerLine::One),
+        21 => options.per_line = Some(PerLine::Many),
         _ => {}
     }
     let Ok(trickled) = transcribe(bytes, 1, &options, MOST) else { return };

@@ -1,6 +1,7 @@
 //! What the readers make of some bytes, as text that tests and the fuzzer can compare.
 
-use super::Kind;
+use super::chunk::Kind;
+use super::number::Number;
 use super::options::Options;
 use super::reader::Open;
 use std::io::{self, Read};
@@ -22,6 +23,8 @@ impl Read for Trickle {
 pub struct Transcript {
     /// Each candidate's text with its line. One that the reader refused is `?`, and a follower starts with `&`.
     pub candidates: Vec<(String, u64)>,
+    /// The value of each, unless it has none or is large.
+    pub values: Vec<Option<Number>>,
     pub notices: Vec<String>,
     pub errors: Vec<String>,
 }
@@ -39,6 +42,7 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
                 Kind::Follower(_) => format!("&{}", chunk.text(item)),
                 _ => chunk.text(item).into(),
             };
+            transcript.values.push(chunk.small_number(item).ok().flatten());
             transcript.candidates.push((text, item.line));
         }
         for message in chunk.messages {

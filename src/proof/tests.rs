@@ -270,7 +270,7 @@ fn malformed_and_absurd_files_are_unreadable() {
     ] {
         assert_unreadable(&mpu(7, blocks), words);
     }
-    assert_unreadable(&mpu(7, "Small, N 7").replace("Version 1.0", "Base 16"), "Base 10");
+    assert_unreadable(&mpu(7, "Small, N 7").replace("Version 1.0", "Base 62"), "Base 10");
     for (text, words) in [
         ("", "too soon"),
         ("[7, [2, 3]", "too soon"),

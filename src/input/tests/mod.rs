@@ -1,5 +1,8 @@
 //! The readers, each input also arriving a byte at a time.
 
+mod damage;
+mod formats;
+
 use super::expression;
 use super::options::{Column, Format, Options, PerLine};
 use super::transcript::{Transcript, transcribe};
