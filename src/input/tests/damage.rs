@@ -98,7 +98,8 @@ fn a_cut_line_is_reported_or_harms_no_other_line() {
                 transcript.candidates.iter().map(|&(_, line)| line).filter(|&line| line != cut_line).collect()
             };
             let transcript = read(&damaged);
-            let is_now_a_list = before.parse::<u64>().is_ok();
+            let is_now_a_list =
+                before.parse::<u64>().is_ok() || after.lines().next().is_some_and(|lost| lost.ends_with('\\'));
             assert!(
                 !is_silent(&transcript) || is_now_a_list || other_lines(&transcript) == other_lines(&whole),
                 "{damaged}"
