@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 
 const VARIABLE: &str = "PRIMALITY_BACKEND";
 
+static ACTIVE: OnceLock<Backend> = OnceLock::new();
+
 /// Proof of BMI2 and ADX.
 #[derive(Debug, Clone, Copy)]
 pub struct Adx(());
@@ -13,7 +15,11 @@ pub struct Adx(());
 #[derive(Debug, Clone, Copy)]
 pub struct Avx2(());
 
-/// Proof of AVX-512 F, DQ, BW, VL and IFMA, and of all that [`Avx2`] proves.
+/// Proof of AVX-512 F, DQ, BW and VL, and of all that [`Avx2`] proves.
+#[derive(Debug, Clone, Copy)]
+pub struct Avx512(());
+
+/// Proof of AVX-512 IFMA, and of all that [`Avx512`] proves.
 #[derive(Debug, Clone, Copy)]
 pub struct Ifma(());
 
@@ -21,7 +27,10 @@ pub struct Ifma(());
 pub struct Backend {
     pub adx: Option<Adx>,
     pub avx2: Option<Avx2>,
+    pub avx512: Option<Avx512>,
     pub ifma: Option<Ifma>,
+    /// Whether floating-point products are ruled out.
+    pub is_exact: bool,
 }
 
 impl Backend {
@@ -33,11 +42,13 @@ impl Backend {
                 ($($feature:tt),*) => { $(std::arch::is_x86_feature_detected!($feature))&&* };
             }
             let avx2 = has!("avx2", "fma", "bmi2", "popcnt");
-            let ifma = has!("avx512f", "avx512dq", "avx512bw", "avx512vl", "avx512ifma");
+            let avx512 = avx2 && has!("avx512f", "avx512dq", "avx512bw", "avx512vl");
             Self {
                 adx: has!("bmi2", "adx").then_some(Adx(())),
                 avx2: avx2.then_some(Avx2(())),
-                ifma: (avx2 && ifma).then_some(Ifma(())),
+                avx512: avx512.then_some(Avx512(())),
+                ifma: (avx512 && has!("avx512ifma")).then_some(Ifma(())),
+                is_exact: false,
             }
         }
         #[cfg(not(target_arch = "x86_64"))]
@@ -48,24 +59,32 @@ impl Backend {
     pub fn from_environment() -> Result<Self, String> {
         match std::env::var_os(VARIABLE).unwrap_or_default().to_str() {
             Some("" | "auto") => Ok(Self::detect()),
-            Some("avx2") => Ok(Self { ifma: None, ..Self::detect() }),
+            Some("avx2") => Ok(Self { avx512: None, ifma: None, ..Self::detect() }),
             Some("portable") => Ok(Self::default()),
             _ => Err(format!("{VARIABLE} must be auto, avx2 or portable")),
         }
     }
 
     pub fn active() -> Self {
-        static ACTIVE: OnceLock<Backend> = OnceLock::new();
         *ACTIVE.get_or_init(|| Self::from_environment().unwrap_or_default())
     }
 
+    /// Rules out floating-point products. Says whether that came before any arithmetic.
+    pub fn insist_on_exact() -> bool {
+        ACTIVE.get_or_init(|| Self { is_exact: true, ..Self::from_environment().unwrap_or_default() }).is_exact
+    }
+
     pub fn describe(self) -> String {
-        let paths = [self.adx.map(|_| "mulx/adx"), self.avx2.map(|_| "avx2"), self.ifma.map(|_| "avx512-ifma")];
+        let paths = [
+            self.adx.map(|_| "mulx/adx"),
+            self.avx2.map(|_| "avx2"),
+            self.ifma.map(|_| "avx512-ifma").or(self.avx512.map(|_| "avx512")),
+        ];
         let names: Vec<&str> = paths.into_iter().flatten().collect();
         if names.is_empty() { "portable".into() } else { names.join(", ") }
     }
 
-    /// Runs plain Rust compiled for the widest vectors at hand. LoopState the closure
+    /// Runs plain Rust compiled for the widest vectors at hand. Mark the closure
     /// `#[inline(always)]`, or it is compiled for the baseline CPU.
     #[inline(always)]
     pub fn vectorised<T>(self, work: impl FnOnce() -> T) -> T {
@@ -84,6 +103,19 @@ impl Avx2 {
     #[inline(always)]
     pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2,popcnt")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the token exists only if `Backend::detect` saw these features.
+        unsafe { enabled(work) }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Avx512 {
+    #[inline(always)]
+    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,bmi2,popcnt,avx512f,avx512dq,avx512bw,avx512vl")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
@@ -120,6 +152,6 @@ pub fn prefetch<T>(address: *const T) {
 impl Backend {
     /// Each level that this CPU can run, portable first.
     pub fn all() -> [Self; 3] {
-        [Self::default(), Self { ifma: None, ..Self::detect() }, Self::detect()]
+        [Self::default(), Self { avx512: None, ifma: None, ..Self::detect() }, Self::detect()]
     }
 }

@@ -1,0 +1,86 @@
+//! Four floats in an AVX2 register.
+//!
+//! SAFETY, for every intrinsic here: a vector is made only from the token, which proves the instructions.
+
+use super::floats::{Floats, operators};
+use crate::arith::cpu::backend::Avx2;
+use std::arch::x86_64::*;
+
+#[derive(Clone, Copy)]
+pub struct Vector(__m256d);
+
+operators!(Vector: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd);
+
+impl Floats for Vector {
+    const LANES: usize = 4;
+    type Token = Avx2;
+
+    #[inline(always)]
+    fn enable<T>(token: Avx2, work: impl FnOnce() -> T) -> T {
+        token.enable(work)
+    }
+
+    #[inline(always)]
+    fn splat(_: Avx2, value: f64) -> Self {
+        Self(unsafe { _mm256_set1_pd(value) })
+    }
+
+    #[inline(always)]
+    unsafe fn load(_: Avx2, from: *const f64) -> Self {
+        Self(unsafe { _mm256_loadu_pd(from) })
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        unsafe { _mm256_storeu_pd(to, self.0) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_integers(_: Avx2, from: *const i32) -> Self {
+        Self(unsafe { _mm256_cvtepi32_pd(_mm_loadu_si128(from.cast())) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_integers(self, to: *mut i32) {
+        unsafe { _mm_storeu_si128(to.cast(), _mm256_cvtpd_epi32(self.0)) }
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, addend.0) })
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        Self(unsafe { _mm256_fmsub_pd(self.0, factor.0, subtrahend.0) })
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
+        Self(unsafe { _mm256_fnmadd_pd(self.0, factor.0, minuend.0) })
+    }
+
+    #[inline(always)]
+    fn max_size(self, other: Self) -> Self {
+        Self(unsafe { _mm256_max_pd(self.0, _mm256_andnot_pd(_mm256_set1_pd(-0.0), other.0)) })
+    }
+
+    #[inline(always)]
+    fn shifted_after(self, before: Self) -> Self {
+        Self(unsafe { _mm256_shuffle_pd::<0b0101>(_mm256_permute2f128_pd::<0x21>(before.0, self.0), self.0) })
+    }
+
+    #[inline(always)]
+    fn transpose(rows: &mut [Self]) {
+        for row in [0, 2] {
+            let (a, b) = (rows[row].0, rows[row + 1].0);
+            rows[row] = Self(unsafe { _mm256_unpacklo_pd(a, b) });
+            rows[row + 1] = Self(unsafe { _mm256_unpackhi_pd(a, b) });
+        }
+        for row in [0, 1] {
+            let (a, b) = (rows[row].0, rows[row + 2].0);
+            rows[row] = Self(unsafe { _mm256_permute2f128_pd::<0x20>(a, b) });
+            rows[row + 2] = Self(unsafe { _mm256_permute2f128_pd::<0x31>(a, b) });
+        }
+    }
+}

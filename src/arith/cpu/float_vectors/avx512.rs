@@ -1,0 +1,91 @@
+//! Eight floats in an AVX-512 register.
+//!
+//! SAFETY, for every intrinsic here: a vector is made only from the token, which proves the instructions.
+
+use super::floats::{Floats, operators};
+use crate::arith::cpu::backend::Avx512;
+use std::arch::x86_64::*;
+
+#[derive(Clone, Copy)]
+pub struct Vector(__m512d);
+
+operators!(Vector: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd);
+
+impl Floats for Vector {
+    const LANES: usize = 8;
+    type Token = Avx512;
+
+    #[inline(always)]
+    fn enable<T>(token: Avx512, work: impl FnOnce() -> T) -> T {
+        token.enable(work)
+    }
+
+    #[inline(always)]
+    fn splat(_: Avx512, value: f64) -> Self {
+        Self(unsafe { _mm512_set1_pd(value) })
+    }
+
+    #[inline(always)]
+    unsafe fn load(_: Avx512, from: *const f64) -> Self {
+        Self(unsafe { _mm512_loadu_pd(from) })
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        unsafe { _mm512_storeu_pd(to, self.0) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_integers(_: Avx512, from: *const i32) -> Self {
+        Self(unsafe { _mm512_cvtepi32_pd(_mm256_loadu_si256(from.cast())) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_integers(self, to: *mut i32) {
+        unsafe { _mm256_storeu_si256(to.cast(), _mm512_cvtpd_epi32(self.0)) }
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self(unsafe { _mm512_fmadd_pd(self.0, factor.0, addend.0) })
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        Self(unsafe { _mm512_fmsub_pd(self.0, factor.0, subtrahend.0) })
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
+        Self(unsafe { _mm512_fnmadd_pd(self.0, factor.0, minuend.0) })
+    }
+
+    #[inline(always)]
+    fn max_size(self, other: Self) -> Self {
+        const LARGER_SIZE: i32 = 0b1011;
+        Self(unsafe { _mm512_range_pd::<LARGER_SIZE>(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn shifted_after(self, before: Self) -> Self {
+        Self(unsafe {
+            _mm512_castsi512_pd(_mm512_alignr_epi64::<7>(_mm512_castpd_si512(self.0), _mm512_castpd_si512(before.0)))
+        })
+    }
+
+    #[inline(always)]
+    fn transpose(rows: &mut [Self]) {
+        for row in [0, 2, 4, 6] {
+            let (a, b) = (rows[row].0, rows[row + 1].0);
+            rows[row] = Self(unsafe { _mm512_unpacklo_pd(a, b) });
+            rows[row + 1] = Self(unsafe { _mm512_unpackhi_pd(a, b) });
+        }
+        for (distance, upper_rows) in [(2, [0, 1, 4, 5]), (4, [0, 1, 2, 3])] {
+            for row in upper_rows {
+                let (a, b) = (rows[row].0, rows[row + distance].0);
+                rows[row] = Self(unsafe { _mm512_shuffle_f64x2::<0b10_00_10_00>(a, b) });
+                rows[row + distance] = Self(unsafe { _mm512_shuffle_f64x2::<0b11_01_11_01>(a, b) });
+            }
+        }
+    }
+}

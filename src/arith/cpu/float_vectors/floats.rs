@@ -1,0 +1,55 @@
+//! What the transform's kernels ask of a vector.
+
+use std::ops::{Add, Mul, Sub};
+
+pub const MOST_LANES: usize = 8;
+
+/// A vector can be made only from its token, so holding one proves that the CPU has its instructions.
+pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static {
+    const LANES: usize;
+    type Token: Copy + Send + Sync + 'static;
+
+    /// Runs a closure, which must be marked `#[inline(always)]`, with the instructions turned on.
+    fn enable<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
+    fn splat(token: Self::Token, value: f64) -> Self;
+
+    /// # Safety
+    /// For this and the next three, the address must be valid for `LANES` values.
+    unsafe fn load(token: Self::Token, from: *const f64) -> Self;
+    unsafe fn store(self, to: *mut f64);
+    unsafe fn load_integers(token: Self::Token, from: *const i32) -> Self;
+    /// The lanes must hold integers that fit.
+    unsafe fn store_integers(self, to: *mut i32);
+
+    /// `self * factor + addend`. This and the next two may round once or twice.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// `self * factor - subtrahend`.
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self;
+    /// `minuend - self * factor`.
+    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self;
+    /// The larger of `self`, which must not be negative, and the size of `other`.
+    fn max_size(self, other: Self) -> Self;
+    /// Each lane moves up by one, and the last lane of `before` comes in.
+    fn shifted_after(self, before: Self) -> Self;
+    /// There must be `LANES` rows.
+    fn transpose(rows: &mut [Self]);
+}
+
+/// Implements `+`, `-` and `*` by the intrinsics with these names.
+#[cfg(target_arch = "x86_64")]
+macro_rules! operators {
+    ($vector:ty: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+        impl std::ops::$operator for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: a vector proves its instructions.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )*};
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use operators;

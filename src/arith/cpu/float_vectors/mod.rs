@@ -1,0 +1,10 @@
+//! Vectors of floats, for the transforms.
+
+#[cfg(target_arch = "x86_64")]
+pub mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub mod avx512;
+mod floats;
+pub mod portable;
+
+pub use floats::{Floats, MOST_LANES};
