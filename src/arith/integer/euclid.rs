@@ -3,7 +3,7 @@
 //!
 //! Source: Lehmer (1938); Knuth, volume 2, section 4.5.2, algorithm L.
 
-use super::{division, limbs};
+use super::{division, limbs, product};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -17,7 +17,35 @@ pub fn first_remainder_at_most(a: &BigUint, b: &BigUint, limit: &BigUint) -> Big
 }
 
 fn without_deadline(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
-    remainders(a, b, limit, &Control::default(), |_| {}).expect("there is no deadline")
+    remainders(a, b, limit, &Control::default(), |_, _| {}).expect("there is no deadline")
+}
+
+/// 1/`value` modulo `modulus`, which is the larger, if they are coprime.
+pub fn inverse(value: &BigUint, modulus: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+    const IDENTITY: [[u64; 2]; 2] = [[1, 0], [0, 1]];
+    // The sizes of the last two cofactors, whose signs alternate, and the short steps not yet applied.
+    let mut cofactors = [BigUint::ZERO, BigUint::ONE];
+    let mut steps = IDENTITY;
+    let mut is_negative = true;
+    let catch_up = |cofactors: &mut [BigUint; 2], steps: &mut [[u64; 2]; 2]| {
+        *cofactors = std::mem::replace(steps, IDENTITY).map(|row| &cofactors[0] * row[0] + &cofactors[1] * row[1]);
+    };
+    let (common, _) = remainders(modulus, value, &BigUint::ZERO, control, |quotient, long| {
+        is_negative = !is_negative;
+        let next = |column: usize| steps[1][column].checked_mul(quotient)?.checked_add(steps[0][column]);
+        match (long, next(0), next(1)) {
+            (None, Some(left), Some(right)) => steps = [steps[1], [left, right]],
+            _ => {
+                catch_up(&mut cofactors, &mut steps);
+                cofactors[0] +=
+                    long.map_or_else(|| &cofactors[1] * quotient, |long| product::multiply(&cofactors[1], long));
+                cofactors.swap(0, 1);
+            }
+        }
+    })?;
+    catch_up(&mut cofactors, &mut steps);
+    let [size, _] = cofactors;
+    Ok((common == BigUint::ONE).then(|| if is_negative { modulus - size } else { size }))
 }
 
 /// The 62 bits from `shift` up.
@@ -27,13 +55,13 @@ fn leading(limbs: &[u64], shift: usize) -> i64 {
 }
 
 /// For `a` >= `b`: the first remainder that is at most `limit`, after the one before it.
-/// `on_quotient` gets the low word of each quotient.
+/// `on_quotient` gets the low word of each quotient, and all of one that may be longer.
 pub fn remainders(
     a: &BigUint,
     b: &BigUint,
     limit: &BigUint,
     control: &Control,
-    mut on_quotient: impl FnMut(u64),
+    mut on_quotient: impl FnMut(u64, Option<&BigUint>),
 ) -> Timed<(BigUint, BigUint)> {
     let mut a = a.clone();
     let mut b = b.clone();
@@ -47,7 +75,7 @@ pub fn remainders(
             (a, b) = (limbs::from_words(high), limbs::from_words(low));
         }
         let (quotient, rest) = division::div_rem(&a, &b);
-        on_quotient(limbs::low_word(&quotient));
+        on_quotient(limbs::low_word(&quotient), Some(&quotient));
         (a, b) = (b, rest);
     }
     Ok((a, b))
@@ -55,7 +83,12 @@ pub fn remainders(
 
 /// Takes as many steps as the leading bits make certain, keeping `b` above `floor`, which it is
 /// on entry. Returns whether it took any.
-fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64], on_quotient: &mut impl FnMut(u64)) -> bool {
+fn skip_ahead(
+    a: &mut Vec<u64>,
+    b: &mut Vec<u64>,
+    floor: &[u64],
+    on_quotient: &mut impl FnMut(u64, Option<&BigUint>),
+) -> bool {
     while a.pop_if(|top| *top == 0).is_some() {}
     b.resize(a.len(), 0);
     let shift = (64 * a.len() - a[a.len() - 1].leading_zeros() as usize).saturating_sub(62);
@@ -70,7 +103,7 @@ fn skip_ahead(a: &mut Vec<u64>, b: &mut Vec<u64>, floor: &[u64], on_quotient: &m
         if rest <= floor + row[1].abs() || y - rest < (row[1] - y_row[1]).abs() {
             break;
         }
-        on_quotient(quotient as u64);
+        on_quotient(quotient as u64, None);
         (x, y, x_row, y_row) = (y, rest, y_row, row);
     }
     let mut carries = [0i128; 2];

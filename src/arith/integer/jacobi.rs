@@ -65,7 +65,7 @@ fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Timed<i32> {
     let mut smaller = low_word(&a);
     let mut larger_is_below = true;
     let mut flipped = false;
-    let (common, _) = euclid::remainders(n, &a, &BigUint::ZERO, control, |quotient| {
+    let (common, _) = euclid::remainders(n, &a, &BigUint::ZERO, control, |quotient, _| {
         let rest = larger.wrapping_sub(quotient.wrapping_mul(smaller));
         if larger_is_below && smaller % 2 == 1 {
             (flipped, larger_is_below) = (flipped ^ swap_flips(larger, smaller), false);

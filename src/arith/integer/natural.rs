@@ -146,7 +146,7 @@ impl Natural for BigUint {
     }
 
     fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
-        Ok(crate::arith::integer::euclid::remainders(self, other, &Self::ZERO, control, |_| {})?.0)
+        Ok(crate::arith::integer::euclid::remainders(self, other, &Self::ZERO, control, |_, _| {})?.0)
     }
 
     fn reduce(&self, value: &BigUint) -> Self {
