@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, mpsc};
 
 struct Pool {
@@ -14,6 +15,8 @@ struct Pool {
     count: OnceLock<usize>,
     /// `None` when the system refuses to start the threads.
     started: OnceLock<Option<ThreadPool>>,
+    /// The huge numbers that are being worked on.
+    occupants: AtomicUsize,
 }
 
 thread_local! {
@@ -23,7 +26,8 @@ thread_local! {
 /// Gives the calling thread a pool. `None` asks for all cores.
 pub fn set_threads(requested: Option<usize>) {
     // The pool is never freed, since a worker may still wait for input when its command has ended.
-    let pool = Box::leak(Box::new(Pool { requested, count: OnceLock::new(), started: OnceLock::new() }));
+    let pool =
+        Box::leak(Box::new(Pool { requested, count: OnceLock::new(), started: OnceLock::new(), occupants: 0.into() }));
     CURRENT.set(Some(pool));
 }
 
@@ -44,6 +48,26 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<std::threa
 pub fn threads() -> usize {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     CURRENT.get().map_or(1, |pool| *pool.count.get_or_init(|| pool.requested.unwrap_or_else(cores)))
+}
+
+/// A huge number's claim on the cores, for as long as it lives.
+pub struct Occupancy(Option<&'static Pool>);
+
+impl Occupancy {
+    pub fn begin() -> Self {
+        Self(CURRENT.get().inspect(|pool| _ = pool.occupants.fetch_add(1, Relaxed)))
+    }
+
+    /// The threads that this number may use at present.
+    pub fn fair_share(&self) -> usize {
+        self.0.map_or(1, |pool| (threads() / pool.occupants.load(Relaxed)).max(1))
+    }
+}
+
+impl Drop for Occupancy {
+    fn drop(&mut self) {
+        self.0.inspect(|pool| _ = pool.occupants.fetch_sub(1, Relaxed));
+    }
 }
 
 /// `None` for one thread, and when the system refuses to start more.
