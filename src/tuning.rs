@@ -57,37 +57,59 @@ pub const LEAST_SHARE_OF_LANE: f64 = 0.75;
 /// Less work than this is not worth waking other threads for.
 pub const SECONDS_WORTH_SHARING: f64 = 0.002;
 
-/// From this size, a modulus whose product takes one convolution goes to the transforms. One that
-/// takes several goes there from a size that many times as large. Measured on strong tests.
+/// Whether a transform that costs as much as so many digits beats a quadratic ring, which gains
+/// by having numbers enough for its lanes. Measured on strong tests of 1,000 to 17,000 bits.
+pub fn transform_is_quicker(bits: u64, digits: f64, has_ifma: bool, in_lanes: bool) -> bool {
+    let digits_per_limb_product = match (has_ifma, in_lanes) {
+        (true, false) => 0.115,
+        (true, true) => 0.095,
+        (false, false) => 0.33,
+        (false, true) => 0.18,
+    };
+    digits + 80.0 < digits_per_limb_product * (bits as f64 / 64.0).powi(2)
+}
+
+/// Below this size no transform is quicker.
 pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
-    if has_ifma { 7000 } else { 1400 }
+    if has_ifma { 3000 } else { 1000 }
 }
 
 /// From about this size of both factors, a transform beats `num-bigint`, its plan included.
 pub const TRANSFORM_PRODUCT_BITS: u64 = 20_000;
 
-/// Beyond this, the weights cost more digits than padding does.
-pub const MOST_WEIGHTED_K_BITS: u64 = 10;
-
-/// With digits this wide, the largest rounding error in a run of random products was 0.09 to 0.21
-/// at lengths from 256 to two million: about half of what the check allows.
+/// With digits of one width this wide, the largest rounding error of a random product is about 0.17,
+/// and that of a long run below 0.33. Measured at lengths from 256 to a million.
 pub fn bits_per_digit(length: usize) -> f64 {
-    23.9 - 0.28 * (length as f64).log2()
+    let threes = (1..4).filter(|&power| length.is_multiple_of(3usize.pow(power))).count();
+    25.15 - 0.285 * (length as f64).log2() - 0.09 * threes as f64
 }
 
-/// The bits that each digit loses for each bit of k in k * 2^n +- 1. Equal errors were measured
-/// at 0.5 for k = 3 and 0.77 for k = 1023.
-pub const DIGIT_BITS_PER_BIT_OF_K: f64 = 0.8;
+/// The time of a product by each scheme, for each digit of its transforms, over that of the weighted one.
+pub const PADDED_COST: f64 = 1.45;
+pub const GENERAL_COST: f64 = 3.6;
+
+/// The squarings that a ring of transforms does in one call. Each call costs a third of a squaring
+/// more, and nothing can interrupt it.
+pub fn squarings_per_call(bits: u64) -> u64 {
+    ((1 << 25) / bits.max(1)).clamp(32, 256)
+}
+
+/// A longer transform leaves the first cache, so it carries a strip of columns at a time.
+pub const MOST_DIGITS_WITHOUT_STRIPS: usize = 4096;
+pub const STRIP_DIGITS: usize = 4096;
+
+/// With fewer digits for each, threads lose more in passing them between caches than they gain.
+pub const LEAST_DIGITS_PER_THREAD: usize = 16_384;
 
 /// A rough time for a squaring by one convolution, with its carries.
 pub fn convolution_seconds(bits: u64) -> f64 {
-    3e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 1.1e-12
+    1.5e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 3.5e-13
 }
 
 /// A rough time for one modular squaring on one thread, for planning and for warnings.
 pub fn squaring_seconds(bits: u64) -> f64 {
     let limbs = bits.div_ceil(64) as f64;
-    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(5.0 * convolution_seconds(bits))
+    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(GENERAL_COST * convolution_seconds(bits))
 }
 
 pub fn powering_seconds(bits: u64) -> f64 {
@@ -102,7 +124,7 @@ pub const WORD_DIVISION_SECONDS: f64 = 4e-9;
 
 /// A rough time for the product of two integers of this size.
 pub fn product_seconds(bits: u64) -> f64 {
-    ((bits.div_ceil(64) as f64).powf(1.5) * 6e-9).min(4.0 * convolution_seconds(bits))
+    ((bits.div_ceil(64) as f64).powf(1.5) * 6e-9).min(10.0 * convolution_seconds(bits))
 }
 
 /// Small primes are crossed off in blocks of this size, to fit the first cache. This and the next

@@ -6,7 +6,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::rings::fixed::FixedRing;
 use crate::arith::rings::ring::PerLane;
-use crate::arith::rings::transformed::{TransformRing, convolutions_per_product};
+use crate::arith::rings::transformed::{Choice, TransformRing};
 use crate::arith::rings::wide::WideRing;
 #[cfg(target_arch = "x86_64")]
 use crate::arith::rings::{lanes::LaneRing, wide_ifma};
@@ -24,7 +24,7 @@ pub struct LanePlan {
 }
 
 pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: Option<&Candidate>) -> LanePlan {
-    let plan = if modulus_for_transforms(backend, n, candidate).is_some() {
+    let plan = if transforms_for(backend, n, candidate, true).is_some() {
         None
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
@@ -37,18 +37,14 @@ pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: 
     plan.unwrap_or(LanePlan { lanes: 1, fewest_jobs: 1 })
 }
 
-/// The modulus with its forms, if transforms are the quickest way to multiply modulo it.
-fn modulus_for_transforms<'a>(
-    backend: Backend,
-    n: &BigUint,
-    candidate: Option<&'a Candidate>,
-) -> Option<Cow<'a, Candidate>> {
-    let least_bits = tuning::least_bits_for_transform(backend.ifma.is_some());
-    if n.bits() < least_bits {
+/// The scheme for this modulus, if transforms are the quickest way to multiply modulo it.
+fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
+    let has_ifma = backend.ifma.is_some();
+    if n.bits() < tuning::least_bits_for_transform(has_ifma) || backend.is_exact {
         return None;
     }
-    let modulus = candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed);
-    (n.bits() as f64 >= least_bits as f64 * convolutions_per_product(&modulus)).then_some(modulus)
+    let choice = Choice::of(backend, &candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed));
+    tuning::transform_is_quicker(n.bits(), choice.cost(), has_ifma, in_lanes).then_some(choice)
 }
 
 /// How many jobs with this modulus run at once.
@@ -58,7 +54,9 @@ pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
 
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
 pub fn squaring_seconds(n: &Candidate) -> f64 {
-    tuning::squaring_seconds(n.bits()).min(tuning::convolution_seconds(n.bits()) * convolutions_per_product(n))
+    let by_transforms = transforms_for(Backend::active(), n, Some(n), false)
+        .map(|choice| tuning::convolution_seconds(20 * choice.cost() as u64));
+    by_transforms.unwrap_or_else(|| tuning::squaring_seconds(n.bits()))
 }
 
 /// For a group that follows [`lane_plan`].
@@ -95,8 +93,8 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
         )*};
     }
     if_it_fits!(2 3 4 5 6 7 8);
-    if let Some(modulus) = modulus_for_transforms(backend, n, job.candidate()) {
-        return J::run(&TransformRing::new(backend, &modulus), jobs, control);
+    if let Some(choice) = transforms_for(backend, n, job.candidate(), false) {
+        return J::run(&TransformRing::new(backend, n, &choice, control)?, jobs, control);
     }
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= wide_ifma::MAX_BITS) {

@@ -3,19 +3,19 @@
 use super::elementary::{CHECK_PRIME, multiply_mod};
 use super::limbs::{low_bits, remainder_by_word};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{self, Convolution, Wrap};
-use crate::tuning::TRANSFORM_PRODUCT_BITS;
+use crate::arith::transform::{self, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
+use crate::tuning::{self, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;
-use std::cell::Cell;
-use std::iter::repeat_n;
+use std::cell::RefCell;
 
-/// Larger products are made in parts, since a transform takes about 25 times their memory.
+/// Larger products are made in parts, since a transform takes about 15 times their memory.
 const MOST_TRANSFORM_BITS: u64 = 1 << 26;
-const LONGEST_KEPT_PLAN: usize = 1 << 19;
+const LONGEST_KEPT_PLAN: usize = 1 << 18;
+const KEPT_PLANS: usize = 4;
 
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
-    if short.bits() < TRANSFORM_PRODUCT_BITS {
+    if short.bits() < TRANSFORM_PRODUCT_BITS || Backend::active().is_exact {
         return a * b;
     }
     if long.bits() > 6 * short.bits() || a.bits() + b.bits() > MOST_TRANSFORM_BITS {
@@ -27,26 +27,43 @@ pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     attempts.find_map(|caution| by_transform(Backend::active(), a, b, caution)).unwrap_or_else(|| a * b)
 }
 
+/// Digits of one width that hold so many bits. Each bit of `caution` makes the errors four times smaller.
+fn layout_for(backend: Backend, bits: u64, caution: u32) -> Layout {
+    let layout = |length| Layout::uniform(2, tuning::bits_per_digit(length) as u64 - u64::from(caution), length);
+    let mut layouts = transform::lengths(Carrier::lanes(backend)).map(layout);
+    layouts.find(|layout| layout.modulus.n >= bits).expect("lengths have no end")
+}
+
 /// `None` if the rounding is in doubt, or the product is wrong modulo a prime.
 fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Option<BigUint> {
     thread_local! {
-        // Products of one size come in runs, and a plan costs more than a product.
-        static LAST_PLAN: Cell<Option<Convolution>> = const { Cell::new(None) };
+        // Products of a few sizes come in runs, and a plan costs more than a product.
+        static PLANS: RefCell<Vec<(usize, Convolution)>> = const { RefCell::new(Vec::new()) };
     }
-    let (width, length) = transform::padded_shape(a.bits() + b.bits() + 64, caution);
-    let kept = LAST_PLAN.take().filter(|plan| plan.length() == length);
-    let plan = kept.unwrap_or_else(|| Convolution::new(backend, Wrap::Negacyclic, length));
-    let spectrum_of = |factor: &BigUint| {
-        plan.spectrum_of(&transform::split(factor, repeat_n(width, factor.bits() as usize / width as usize + 1)))
+    let lanes = Carrier::lanes(backend);
+    let layout = Some(layout_for(backend, a.bits() + b.bits() + 64, caution)).filter(Layout::is_usable)?;
+    let kept = PLANS.with_borrow_mut(|plans| {
+        plans.extract_if(.., |(of_lanes, plan)| *of_lanes == lanes && plan.carrier.layout == layout).next()
+    });
+    let plan = kept.map_or_else(|| Convolution::new(backend, layout), |(_, plan)| plan);
+    let digits_of = |factor: &BigUint| {
+        let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
+        binary::split(&layout, factor, count.next_multiple_of(lanes))
     };
-    let mut spectrum = spectrum_of(a);
-    let other = (a != b).then(|| spectrum_of(b));
-    let mut columns = vec![0.0; length];
-    plan.product(&mut spectrum, other.as_ref(), &mut columns);
-    LAST_PLAN.set(Some(plan).filter(|_| length <= LONGEST_KEPT_PLAN));
-
-    transform::round_columns(backend, &mut columns, None)?;
-    let product = transform::join(&columns, repeat_n(width, length)).into_parts().1;
+    let team = &Team::default();
+    let other = (a != b).then(|| plan.spectrum_of(team, &digits_of(b)));
+    let mut buffer = plan.buffer();
+    plan.load(team, &digits_of(a), &mut buffer);
+    plan.multiply(team, &mut buffer, other.as_ref().map_or(Multiplier::Itself, Multiplier::Spectrum));
+    let mut digits = vec![0; layout.length];
+    let error = plan.carry_out(team, &mut buffer, &Extras::NONE, &mut digits);
+    if layout.length <= LONGEST_KEPT_PLAN {
+        PLANS.with_borrow_mut(|plans| {
+            plans.insert(0, (lanes, plan));
+            plans.truncate(KEPT_PLANS);
+        });
+    }
+    let product = error.map(|_| binary::join(&layout, &digits).into_parts().1)?;
     let [of_a, of_b, of_product] = [a, b, &product].map(|value| remainder_by_word(value, CHECK_PRIME));
     (multiply_mod(of_a, of_b, CHECK_PRIME) == of_product).then_some(product)
 }
@@ -91,8 +108,7 @@ mod tests {
         for backend in Backend::all() {
             let mut least = 1000;
             while least < 400_000 {
-                let (width, length) = transform::padded_shape(least + 64, 0);
-                let most = u64::from(width) * length as u64 - 64;
+                let most = layout_for(backend, least + 64, 0).modulus.n - 64;
                 for bits in [least, most] {
                     let (a, b, ones) =
                         (random.odd(bits / 2), random.odd(bits - bits / 2), (BigUint::ONE << (bits / 2)) - 1u32);
@@ -108,9 +124,10 @@ mod tests {
 
     #[test]
     fn a_product_that_rounds_badly_is_redone() {
-        let (width, length) = transform::padded_shape(400_000, 0);
+        let layout = layout_for(Backend::detect(), 400_000, 0);
+        let (width, length) = (layout.short_width(), layout.length);
         let largest_digits =
-            crate::arith::integer::limbs::join(repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
+            crate::arith::integer::limbs::join(std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
         assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, 0).is_none());
         assert!(multiply(&largest_digits, &largest_digits) == &largest_digits * &largest_digits);
     }

@@ -25,10 +25,8 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
         #[inline(always)]
         |[even, odd], index| {
             ring.swap_where(even, odd, |lane| k[lane].bit(index) != k[lane].bit(index + 1));
-            ring.mul(odd, even);
-            ring.square(even);
-            ring.sub(odd, p);
-            ring.sub(even, &two);
+            ring.mul_and_subtract(odd, even, p);
+            ring.square_and_subtract(even, &two);
             true
         },
     )?;

@@ -4,8 +4,11 @@ use super::resumable::ResumableLoop;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
+use crate::arith::transform::MOST_FACTOR;
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
+
+const MOST_WINDOW_BITS: u64 = 7;
 
 fn longest<N: Natural>(exponents: &[N]) -> u64 {
     exponents.iter().map(N::bits).max().unwrap_or(0)
@@ -19,11 +22,40 @@ pub fn power_of_values<R: Ring>(
     exponents: &[R::Int],
     control: &Control,
 ) -> Timed<R::Element> {
-    if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
+    if const { R::RUNS_LONG }
+        && let Some(small) = base(0).to_word().filter(|base| (2..=MOST_FACTOR.into()).contains(base))
+    {
+        power_of_small(ring, small as u8, &exponents[0], control)
+    } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
         power_of_two(ring, exponents, control)
     } else {
         power(ring, &ring.element(base), exponents, control)
     }
+}
+
+/// The base is taken in while the squares are carried. The loops have the names and steps of the
+/// two below, so that a checkpoint suits either way of working.
+fn power_of_small<R: Ring>(ring: &R, base: u8, exponent: &R::Int, control: &Control) -> Timed<R::Element> {
+    let (name, window, start) = match base {
+        2 => ("power of two", 1, ring.one()),
+        _ => ("power", window_bits(exponent.bits(), ring.bits()), ring.element(|_| u64::from(base).into())),
+    };
+    let steps = exponent.bits().div_ceil(window).max(1);
+    let mut state = [start];
+    let resumable = ResumableLoop { name, exponent: Some(exponent), steps, squarings: window };
+    resumable.run_in_blocks(ring, control, &mut state, |[result], positions| {
+        if positions.end == steps {
+            *result = ring.one();
+        }
+        let bits = (positions.start * window..positions.end * window).rev();
+        ring.square_repeatedly(
+            result,
+            &bits.map(|bit| if exponent.bit(bit) { base } else { 1 }).collect::<Vec<_>>(),
+            None,
+        );
+    })?;
+    let [result] = state;
+    Ok(result)
 }
 
 /// Base 2 needs no products but the squarings.
@@ -70,6 +102,8 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
     resumable.run(ring, control, &mut state, |[result], position| {
         if position + 1 == steps {
             result.clone_from(&table[0]);
+        } else if const { R::RUNS_LONG } {
+            ring.square_repeatedly(result, &[1; MOST_WINDOW_BITS as usize][..window as usize], None);
         } else {
             (0..window).for_each(|_| ring.square(result));
         }
@@ -90,7 +124,7 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
 
 /// The width that needs the fewest products, within a table of 2^27 bits.
 fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
-    let affordable = (1..=7).filter(|&window| window == 1 || element_bits << window <= 1 << 27);
+    let affordable = (1..=MOST_WINDOW_BITS).filter(|&window| window == 1 || element_bits << window <= 1 << 27);
     affordable.min_by_key(|&window| (1 << window) + exponent_bits / window).unwrap_or(1)
 }
 

@@ -4,8 +4,10 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::loop_checkpoint::LoopCheckpoint;
+use crate::tuning;
 use num_bigint::BigUint;
 use num_traits::One;
+use std::ops::Range;
 
 /// Turns the elements of a ring of one lane into plain residues for a checkpoint, and back.
 pub struct RingCheckpoint<'a, R> {
@@ -52,6 +54,49 @@ pub struct ResumableLoop<'a, R: Ring> {
 }
 
 impl<R: Ring> ResumableLoop<'_, R> {
+    fn restore<'a, const SIZE: usize>(
+        &self,
+        ring: &'a R,
+        control: &'a Control,
+        left: &mut u64,
+        state: &mut [R::Element; SIZE],
+    ) -> RingCheckpoint<'a, R> {
+        let inputs = || {
+            let start = state.iter().map(|element| first_value(ring, element));
+            let sizes = [self.steps, self.squarings].map(BigUint::from);
+            sizes.into_iter().chain(self.exponent.map(Natural::to_big)).chain(start).collect()
+        };
+        let checkpoint = RingCheckpoint::new(ring, control, self.name, inputs);
+        if let Some(([saved_left], saved)) = checkpoint.restore() {
+            *left = saved_left.min(self.steps);
+            *state = saved;
+            control.skip((self.steps - *left) * self.squarings);
+        }
+        checkpoint
+    }
+
+    /// As [`Self::run`] in a ring that runs long, with the indices of many steps in each call.
+    pub fn run_in_blocks<const SIZE: usize>(
+        self,
+        ring: &R,
+        control: &Control,
+        state: &mut [R::Element; SIZE],
+        mut steps: impl FnMut(&mut [R::Element; SIZE], Range<u64>),
+    ) -> Timed<()> {
+        let mut left = self.steps;
+        let mut checkpoint = self.restore(ring, control, &mut left, state);
+        while left > 0 {
+            let count = tuning::squarings_per_call(ring.bits()).div_ceil(self.squarings).min(left);
+            steps(state, left - count..left);
+            left -= count;
+            if left == 0 || checkpoint.is_due() {
+                checkpoint.save(&[left], &state.each_ref());
+            }
+            control.advance(count * self.squarings)?;
+        }
+        Ok(())
+    }
+
     /// Calls `step` with each index from `steps` - 1 down to 0, until it returns false.
     #[inline(always)]
     pub fn run<const SIZE: usize>(
@@ -61,20 +106,9 @@ impl<R: Ring> ResumableLoop<'_, R> {
         state: &mut [R::Element; SIZE],
         mut step: impl FnMut(&mut [R::Element; SIZE], u64) -> bool,
     ) -> Timed<()> {
-        let (mut left, mut checkpoint) = (self.steps, None);
-        if const { R::RUNS_LONG } {
-            let inputs = || {
-                let start = state.iter().map(|element| first_value(ring, element));
-                let sizes = [self.steps, self.squarings].map(BigUint::from);
-                sizes.into_iter().chain(self.exponent.map(Natural::to_big)).chain(start).collect()
-            };
-            if let Some(([saved_left], saved)) =
-                checkpoint.insert(RingCheckpoint::new(ring, control, self.name, inputs)).restore()
-            {
-                (left, *state) = (saved_left.min(left), saved);
-                control.skip((self.steps - left) * self.squarings);
-            }
-        }
+        let mut left = self.steps;
+        let mut checkpoint =
+            if const { R::RUNS_LONG } { Some(self.restore(ring, control, &mut left, state)) } else { None };
         let mut pacer = control.pacer(ring.bits(), R::LANES);
         for index in (0..left).rev() {
             if !step(state, index) {

@@ -77,6 +77,24 @@ pub trait Ring {
         self.sub(a, b);
     }
 
+    /// a b - c, likewise.
+    #[inline(always)]
+    fn mul_and_subtract(&self, a: &mut Self::Element, b: &Self::Element, c: &Self::Element) {
+        self.mul(a, b);
+        self.sub(a, c);
+    }
+
+    /// For each factor, from 1 to 7, `a` becomes its square times that, less the subtrahend. A ring
+    /// that runs long does this more quickly than step by step.
+    fn square_repeatedly(&self, a: &mut Self::Element, factors: &[u8], subtrahend: Option<&Self::Element>) {
+        for &factor in factors {
+            self.square(a);
+            let square = a.clone();
+            (1..factor).for_each(|_| self.add(a, &square));
+            subtrahend.into_iter().for_each(|subtrahend| self.sub(a, subtrahend));
+        }
+    }
+
     /// 2 to each lane's exponent, for a ring that has a quicker way than doubling bit by bit.
     #[inline(always)]
     fn power_of_two(&self, _exponents: &[Self::Int]) -> Option<Self::Element> {

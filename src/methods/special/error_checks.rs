@@ -9,7 +9,9 @@ use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
-use crate::tuning::{FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP};
+use crate::tuning::{
+    FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP, squarings_per_call,
+};
 use num_bigint::BigUint;
 
 /// After so many failures in a row, the machine is not to be trusted.
@@ -117,7 +119,8 @@ fn with_jacobi_checks<R: Ring>(
     control.skip(done);
     let mut resumed = Some((done, term));
     let gap = (last / JACOBI_CHECKS + 1).max(LEAST_JACOBI_GAP);
-    let steps_between_looks = ((0.05 / dispatch::squaring_seconds(number)) as u64).max(1);
+    let steps_between_looks =
+        ((0.05 / dispatch::squaring_seconds(number)) as u64).max(squarings_per_call(number.bits()));
     while checked < last {
         let end = last.min((checked + gap).max(resumed.as_ref().map_or(0, |(done, _)| *done)));
         let attempt = || {

@@ -3,6 +3,7 @@
 use crate::arith::rings::ring::{Ring, first_value, is_observed};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
+use crate::tuning;
 
 /// The terms that follow a^k or V(k). The lanes of one ring share the sign.
 pub struct Recurrence<'a, R: Ring> {
@@ -23,6 +24,15 @@ impl<R: Ring> Recurrence<'_, R> {
 
     /// Takes term `from` to term `to`.
     pub fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Timed<()> {
+        if const { R::RUNS_LONG } && !self.control.is_observed() {
+            let ones = vec![1; tuning::squarings_per_call(self.ring.bits()) as usize];
+            for done in (from..to).step_by(ones.len()) {
+                let count = (ones.len() as u64).min(to - done);
+                self.ring.square_repeatedly(term, &ones[..count as usize], self.two.as_ref());
+                self.control.advance(count)?;
+            }
+            return Ok(());
+        }
         let mut pacer = self.control.pacer(self.ring.bits(), R::LANES);
         for index in from + 1..=to {
             match &self.two {

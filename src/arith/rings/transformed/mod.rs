@@ -1,63 +1,77 @@
 //! Rings for huge moduli, whose products are floating-point transforms.
 
+mod choice;
+mod forms;
+mod general;
 mod padded;
+mod radix;
 mod scheme;
 mod weighted;
 
 #[cfg(test)]
 mod tests;
 
+pub use choice::Choice;
+
 use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::division::remainder;
 use crate::arith::integer::product::multiply;
-use crate::candidate::Candidate;
-use crate::tuning;
-use num_bigint::BigUint;
-use padded::Padded;
-use scheme::{Scheme, add_multiple};
-use std::cell::RefCell;
-use weighted::Weighted;
+use crate::arith::integer::roots::log2;
+use crate::arith::transform::{Extras, Team};
+use crate::runtime::control::{Control, Timed};
+use num_bigint::{BigInt, BigUint};
+use scheme::{Scheme, reduced};
+use std::cell::{OnceCell, RefCell};
+
+/// Making the element 1 takes a conversion, and keeping it takes memory.
+const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
 
 pub struct TransformRing<'a> {
-    backend: Backend,
     modulus: &'a BigUint,
+    /// The modulus as a share of the range of the digits.
+    modulus_share: f64,
     scheme: RefCell<Box<dyn Scheme + 'a>>,
-}
-
-/// What a product modulo this number costs, in convolutions of its own length.
-pub fn convolutions_per_product(modulus: &Candidate) -> f64 {
-    match modulus.base_two_form().map(|form| form.k.bits()) {
-        Some(..=tuning::MOST_WEIGHTED_K_BITS) => 1.0,
-        Some(..=128) => 2.5,
-        _ => 5.0,
-    }
+    team: Team,
+    one: OnceCell<Vec<i32>>,
+    /// Where a result goes, so that its operand is still there if the rounding is in doubt.
+    spare: RefCell<Vec<i32>>,
 }
 
 impl<'a> TransformRing<'a> {
-    /// The modulus must have at least 1000 bits.
-    pub fn new(backend: Backend, modulus: &'a Candidate) -> Self {
-        let scheme: Box<dyn Scheme> = match modulus.base_two_form() {
-            Some(form) if form.k.bits() <= tuning::MOST_WEIGHTED_K_BITS => {
-                Box::new(Weighted::new(backend, modulus, &form))
-            }
-            _ => Box::new(Padded::new(backend, modulus)),
-        };
-        Self { backend, modulus, scheme: RefCell::new(scheme) }
+    pub fn new(backend: Backend, modulus: &'a BigUint, choice: &Choice, control: &Control) -> Timed<Self> {
+        let team = Team::on_spare_cores();
+        let scheme = choice.scheme(backend, modulus, &team, control)?;
+        Ok(Self {
+            modulus,
+            modulus_share: scheme.modulus_share() * (-log2(&choice.cofactor)).exp2(),
+            spare: vec![0; scheme.layout().length].into(),
+            scheme: scheme.into(),
+            team,
+            one: OnceCell::new(),
+        })
     }
 
-    fn multiply(&self, a: &mut Vec<f64>, b: Option<&[f64]>, doubled: bool) {
+    fn multiply(&self, a: &mut Vec<i32>, b: Option<&[i32]>, factor: u8, subtrahend: Option<&[i32]>) {
         let mut scheme = self.scheme.borrow_mut();
-        if scheme.multiply(a, b, if doubled { 2.0 } else { 1.0 }).is_none() {
-            // This product lengthens its transform as far as it must, and checks its result.
-            let product = multiply(&scheme.decode(a), &scheme.decode(b.unwrap_or(a))) << u32::from(doubled);
-            *a = scheme.encode(&remainder(&product, self.modulus));
+        let spare = &mut *self.spare.borrow_mut();
+        let mut extras = Extras::subtracting(subtrahend);
+        extras.factor = factor;
+        if scheme.multiply(&self.team, a, b, &extras, spare).is_some() {
+            return std::mem::swap(a, spare);
         }
+        // This product lengthens its transform as far as it must, and checks its result.
+        let value = |digits: &[i32]| reduced(scheme.decode(digits), self.modulus);
+        let product = BigInt::from(multiply(&value(a), &value(b.unwrap_or(a))) * factor);
+        *a = scheme
+            .encode(&reduced(product - subtrahend.map_or(BigInt::ZERO, |digits| scheme.decode(digits)), self.modulus));
     }
 
-    fn add_multiple(&self, a: &mut [f64], b: &[f64], factor: f64) {
-        add_multiple(self.backend, a, b, factor);
-        self.scheme.borrow().reduce(a);
+    /// Whether the top digits alone show that the difference is no multiple of the modulus.
+    fn differ_at_top(&self, a: &[i32], b: &[i32]) -> bool {
+        let scheme = self.scheme.borrow();
+        let [a, b] = [a, b].map(|digits| scheme.layout().share_of_range(digits) / self.modulus_share);
+        let doubt = 1e-6 + 1e-13 * (a.abs() + b.abs()) + 1e-27 / self.modulus_share;
+        (a - b - (a - b).round()).abs() > doubt
     }
 }
 
@@ -65,56 +79,74 @@ impl Ring for TransformRing<'_> {
     const LANES: usize = 1;
     const RUNS_LONG: bool = true;
     type Int = BigUint;
-    type Element = Vec<f64>;
+    type Element = Vec<i32>;
 
     fn bits(&self) -> u64 {
         self.modulus.bits()
     }
 
-    fn zero(&self) -> Vec<f64> {
-        vec![0.0; self.scheme.borrow().length()]
+    fn zero(&self) -> Vec<i32> {
+        vec![0; self.scheme.borrow().layout().length]
     }
 
-    fn one(&self) -> Vec<f64> {
-        self.element(|_| BigUint::ONE)
+    fn one(&self) -> Vec<i32> {
+        let one = || self.element(|_| BigUint::ONE);
+        if self.bits() <= MOST_BITS_TO_KEEP_ONE { self.one.get_or_init(one).clone() } else { one() }
     }
 
-    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<f64> {
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<i32> {
         self.scheme.borrow().encode(&value(0))
     }
 
-    fn values(&self, a: &Vec<f64>) -> PerLane<BigUint> {
-        per_lane::<Self, _>(|_| self.scheme.borrow().decode(a))
+    fn values(&self, a: &Vec<i32>) -> PerLane<BigUint> {
+        per_lane::<Self, _>(|_| reduced(self.scheme.borrow().decode(a), self.modulus))
     }
 
-    fn mul(&self, a: &mut Vec<f64>, b: &Vec<f64>) {
-        self.multiply(a, Some(b), false);
+    fn mul(&self, a: &mut Vec<i32>, b: &Vec<i32>) {
+        self.multiply(a, Some(b), 1, None);
     }
 
-    fn square(&self, a: &mut Vec<f64>) {
-        self.multiply(a, None, false);
+    fn square(&self, a: &mut Vec<i32>) {
+        self.multiply(a, None, 1, None);
     }
 
-    fn add(&self, a: &mut Vec<f64>, b: &Vec<f64>) {
-        self.add_multiple(a, b, 1.0);
+    fn add(&self, a: &mut Vec<i32>, b: &Vec<i32>) {
+        self.scheme.borrow_mut().add(a, b, 1.0);
     }
 
-    fn sub(&self, a: &mut Vec<f64>, b: &Vec<f64>) {
-        self.add_multiple(a, b, -1.0);
+    fn sub(&self, a: &mut Vec<i32>, b: &Vec<i32>) {
+        self.scheme.borrow_mut().add(a, b, -1.0);
     }
 
-    fn square_and_subtract(&self, a: &mut Vec<f64>, b: &Vec<f64>) {
-        if self.scheme.borrow_mut().square_and_subtract(self.backend, a, b).is_none() {
-            self.square(a);
-            self.sub(a, b);
+    fn mul_and_subtract(&self, a: &mut Vec<i32>, b: &Vec<i32>, c: &Vec<i32>) {
+        self.multiply(a, Some(b), 1, Some(c));
+    }
+
+    fn square_and_subtract(&self, a: &mut Vec<i32>, b: &Vec<i32>) {
+        self.multiply(a, None, 1, Some(b));
+    }
+
+    fn square_and_double_where(&self, a: &mut Vec<i32>, chosen: impl Fn(usize) -> bool) {
+        self.multiply(a, None, 1 + u8::from(chosen(0)), None);
+    }
+
+    fn square_repeatedly(&self, a: &mut Vec<i32>, factors: &[u8], subtrahend: Option<&Vec<i32>>) {
+        let subtrahend = subtrahend.map(Vec::as_slice);
+        let squared = |spare: &mut Vec<i32>| {
+            self.scheme.borrow_mut().square_repeatedly(&self.team, a, factors, Extras::subtracting(subtrahend), spare)
+        };
+        if factors.len() > 1 && squared(&mut self.spare.borrow_mut()).is_some() {
+            return std::mem::swap(a, &mut self.spare.borrow_mut());
         }
+        factors.iter().for_each(|&factor| self.multiply(a, None, factor, subtrahend));
     }
 
-    fn square_and_double_where(&self, a: &mut Vec<f64>, chosen: impl Fn(usize) -> bool) {
-        self.multiply(a, None, chosen(0));
-    }
-
-    fn equal(&self, a: &Vec<f64>, b: &Vec<f64>) -> LaneSet {
-        self.difference(a.clone(), b).iter().all(|&digit| digit == 0.0).into()
+    fn equal(&self, a: &Vec<i32>, b: &Vec<i32>) -> LaneSet {
+        if self.differ_at_top(a, b) {
+            return 0;
+        }
+        let mut difference = self.spare.borrow_mut();
+        difference.iter_mut().zip(a.iter().zip(b)).for_each(|(difference, (a, b))| *difference = a - b);
+        (reduced(self.scheme.borrow().decode(&difference), self.modulus).bits() == 0).into()
     }
 }

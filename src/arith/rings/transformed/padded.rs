@@ -1,173 +1,168 @@
-//! Montgomery's reduction on transforms, for any modulus n.
+//! k b^n + c with a large k or c, by a whole product that is then folded.
 //!
-//! With L digits, R = 2^(width L) is at least 16n. An element is x R modulo n, of either sign and
-//! below 1.3n in size. A product t = high R + low and the quotient q = -low/n modulo R each take a
-//! convolution of length 2L. The result is (t + q n)/R, which is below R/4, and so is known from
-//! its value modulo R + 1: high - low - q n. That takes a convolution of length L only.
+//! With digits of one radix B, the modulus is K B^m + c. A product low + high B^m, times K, is
+//! congruent to K low - c high. Its few digits from m up are then divided by K. So an element holds
+//! its value over K, and is about half the modulus in size at most.
 
-use super::scheme::{Scheme, add_multiple};
+use super::radix;
+use super::scheme::{Scheme, add_multiple, over_k, sum_into};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::division::{negative_inverse, remainder};
-use crate::arith::integer::limbs::low_bits;
-use crate::arith::integer::natural::residue;
-use crate::arith::integer::product::multiply;
-use crate::arith::transform::{self, Convolution, Layout, Spectrum, Wrap};
-use num_bigint::BigUint;
-use std::iter::repeat_n;
+use crate::arith::transform::{self, Buffer, Carrier, Convolution, Extras, Layout, Modulus, Multiplier, Team};
+use crate::tuning;
+use num_bigint::{BigInt, BigUint};
+use std::borrow::Cow;
 
-/// A constant with no more digits than this is quicker to multiply by directly. For k * 2^n +- 1,
-/// both constants are that sparse while k is short.
-const MOST_SPARSE_DIGITS: usize = 12;
-
-enum Constant {
-    /// Places and digits.
-    Sparse(Vec<(usize, f64)>),
-    Dense(Spectrum),
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shape {
+    pub of_product: Layout,
+    of_element: Layout,
+    radix: i64,
+    m: usize,
+    k: i128,
+    c: i64,
 }
 
-impl Constant {
-    fn new(digits: &[f64], convolution: &Convolution) -> Self {
-        let terms = digits.iter().copied().enumerate().filter(|&(_, digit)| digit != 0.0);
-        let terms: Vec<_> = terms.take(MOST_SPARSE_DIGITS + 1).collect();
-        if terms.len() > MOST_SPARSE_DIGITS {
-            Self::Dense(convolution.spectrum_of(digits))
-        } else {
-            Self::Sparse(terms)
-        }
-    }
+/// Digits of either sign, lowest first.
+fn digits_of(mut value: i128, radix: i64) -> impl Iterator<Item = f64> {
+    std::iter::from_fn(move || {
+        let rest = value;
+        value = (value as f64 / radix as f64).round() as i128;
+        // The float is only an estimate for a large value.
+        value += ((rest - value * i128::from(radix)) as f64 / radix as f64).round() as i128;
+        (rest != 0).then(|| (rest - value * i128::from(radix)) as i64 as f64)
+    })
+}
 
-    fn times(
-        &self,
-        backend: Backend,
-        convolution: &Convolution,
-        digits: &[f64],
-        work: &mut Spectrum,
-        columns: &mut [f64],
-    ) {
-        match self {
-            Self::Dense(spectrum) => {
-                convolution.forward(digits, work);
-                convolution.product(work, Some(spectrum), columns);
-            }
-            Self::Sparse(terms) => {
-                columns.fill(0.0);
-                for &(place, digit) in terms {
-                    let wrapped = &digits[digits.len().min(columns.len() - place)..];
-                    add_multiple(backend, &mut columns[place..], digits, digit);
-                    add_multiple(backend, columns, wrapped, -digit);
-                }
-            }
-        }
+impl Shape {
+    pub fn of(Modulus { k, base, n, c }: Modulus, lanes: usize) -> Option<Self> {
+        let place_bits = (base as f64).log2();
+        let shape = |length: usize| {
+            let width = (tuning::bits_per_digit(length) / place_bits) as u64;
+            let m = n.checked_div(width)? as usize;
+            let radix = base.pow(width as u32) as i64;
+            let k = i128::from(k) * i128::from(base.pow((n % width) as u32));
+            let digits = (m + (4 * k + 16).ilog(radix.into()) as usize + 1).next_multiple_of(8);
+            let [of_product, of_element] = [length, digits].map(|length| Layout::uniform(base, width, length));
+            Some(Self { of_product, of_element, radix, m, k, c })
+        };
+        let lengths = transform::lengths(lanes).skip_while(|&length| 12.0 * (length as f64) < n as f64 * place_bits);
+        let shape = lengths.map_while(shape).find(|shape| 2 * shape.of_element.length <= shape.of_product.length)?;
+        (shape.m >= 48 && shape.of_product.is_usable()).then_some(shape)
     }
 }
 
 pub struct Padded<'a> {
     backend: Backend,
-    modulus: &'a BigUint,
-    /// -1/n modulo R.
-    inverse: BigUint,
-    width: u32,
-    layout: Layout,
-    long: Convolution,
-    short: Convolution,
-    modulus_digits: Vec<f64>,
-    by_modulus: Constant,
-    by_inverse: Constant,
-    product: Vec<f64>,
-    quotient: Vec<f64>,
-    spectra: [Spectrum; 3],
-}
-
-/// The width and the number of the digits.
-pub fn shape_for(bits: u64) -> (u32, usize) {
-    let (width, doubled_length) = transform::padded_shape(2 * (bits + 4), 0);
-    (width, doubled_length / 2)
+    /// The value of the form.
+    modulus: Cow<'a, BigUint>,
+    shape: Shape,
+    k_digits: Vec<f64>,
+    c_digits: Vec<f64>,
+    convolution: Convolution,
+    carrier: Carrier,
+    buffer: Buffer,
+    other: Buffer,
+    product: Vec<i32>,
+    columns: Vec<f64>,
 }
 
 impl<'a> Padded<'a> {
-    pub fn new(backend: Backend, modulus: &'a BigUint) -> Self {
-        let (width, length) = shape_for(modulus.bits());
-        let layout = Layout::new(backend, repeat_n(width, length), 1);
-        let [long, short] = [2 * length, length].map(|length| Convolution::new(backend, Wrap::Negacyclic, length));
-        let inverse = negative_inverse(modulus, u64::from(width) * length as u64);
-        let [modulus_digits, mut inverse_digits] = [modulus, &inverse].map(|it| transform::split(it, layout.widths()));
-        layout.carry(&mut inverse_digits, layout.digit_bound());
+    pub fn new(backend: Backend, modulus: Cow<'a, BigUint>, shape: Shape) -> Self {
+        let convolution = Convolution::new(backend, shape.of_product);
+        let c_digits: Vec<f64> = digits_of(shape.c.into(), shape.radix).collect();
         Self {
-            by_modulus: Constant::new(&modulus_digits, &short),
-            by_inverse: Constant::new(&inverse_digits, &long),
-            product: vec![0.0; 2 * length],
-            quotient: vec![0.0; 2 * length],
-            spectra: Default::default(),
             backend,
             modulus,
-            inverse,
-            width,
-            layout,
-            long,
-            short,
-            modulus_digits,
+            shape,
+            k_digits: digits_of(shape.k, shape.radix).collect(),
+            carrier: Carrier::new(backend, shape.of_element),
+            buffer: convolution.buffer(),
+            other: convolution.buffer(),
+            product: vec![0; shape.of_product.length],
+            columns: vec![0.0; 2 * shape.of_element.length - shape.m + c_digits.len() + 4],
+            c_digits,
+            convolution,
         }
     }
 
-    fn radix_bits(&self) -> u64 {
-        u64::from(self.width) * self.length() as u64
-    }
-
-    /// The digits around the top of the modulus, as one float. Higher ones are zero.
-    fn leading(&self, digits: &[f64]) -> f64 {
-        let top = (self.modulus.bits() / u64::from(self.width)) as usize;
-        let around = &digits[top - 3..digits.len().min(top + 3)];
-        around.iter().rfold(0.0, |value, digit| value * f64::from(1u32 << self.width) + digit)
+    /// Takes a multiple of the modulus from the columns, and carries them.
+    fn reduce(&mut self, digits: &mut [i32]) {
+        let Shape { radix, m, k, .. } = self.shape;
+        let columns = &mut self.columns;
+        let mut top = m;
+        let mut carry = 0;
+        for (index, column) in columns.iter_mut().enumerate().skip(m - 3) {
+            let sum = *column as i64 + carry;
+            carry = (sum as f64 * (1.0 / radix as f64)) as i64;
+            *column = (sum - carry * radix) as f64;
+            top = if *column == 0.0 { top } else { index };
+        }
+        debug_assert_eq!(carry, 0);
+        let mut rest = 0i128;
+        for index in (m..=top).rev() {
+            rest = rest * i128::from(radix) + i128::from(std::mem::take(&mut columns[index]) as i64);
+            let quotient = i64::try_from(rest).map_or_else(|_| rest as f64, |rest| rest as f64) / k as f64;
+            let quotient = (quotient + 0.5f64.copysign(quotient)) as i64;
+            rest -= i128::from(quotient) * k;
+            for (column, c_digit) in columns[index - m..].iter_mut().zip(&self.c_digits) {
+                *column -= quotient as f64 * c_digit;
+            }
+        }
+        columns[m..].iter_mut().zip(digits_of(rest, radix)).for_each(|(column, digit)| *column = digit);
+        self.carrier.carry_integers(columns, &Extras::NONE, digits);
     }
 }
 
 impl Scheme for Padded<'_> {
-    fn length(&self) -> usize {
-        self.layout.length()
+    fn layout(&self) -> &Layout {
+        &self.shape.of_element
     }
 
-    fn encode(&self, value: &BigUint) -> Vec<f64> {
-        transform::split(&remainder(&(value << self.radix_bits()), self.modulus), self.layout.widths())
+    fn modulus_share(&self) -> f64 {
+        self.shape.k as f64 / (self.shape.radix as f64).powi((self.layout().length - self.shape.m) as i32)
     }
 
-    fn decode(&self, digits: &[f64]) -> BigUint {
-        let scaled = residue(&transform::join(digits, self.layout.widths()), self.modulus);
-        let quotient = low_bits(&multiply(&scaled, &self.inverse), self.radix_bits());
-        (multiply(&quotient, self.modulus) + scaled) >> self.radix_bits()
+    fn encode(&self, value: &BigUint) -> Vec<i32> {
+        radix::split(self.layout(), over_k(value, &self.shape.k.unsigned_abs().into(), &self.modulus))
     }
 
-    fn multiply(&mut self, a: &mut Vec<f64>, b: Option<&[f64]>, factor: f64) -> Option<()> {
-        let (backend, length, [own, other, short]) = (self.backend, a.len(), &mut self.spectra);
-        self.long.forward(a, own);
-        b.into_iter().for_each(|b| self.long.forward(b, other));
-        self.long.product(own, b.map(|_| &*other), &mut self.product);
-        let largest_product = transform::round_columns(backend, &mut self.product, None)?;
-        let (low, high) = self.product.split_at_mut(length);
-        high[0] += self.layout.carry(low, largest_product);
+    fn decode(&self, digits: &[i32]) -> BigInt {
+        radix::join(self.layout(), digits) * self.shape.k
+    }
 
-        self.by_inverse.times(backend, &self.long, low, own, &mut self.quotient);
-        let (quotient, multiple) = self.quotient.split_at_mut(length);
-        let largest_quotient = transform::round_columns(backend, quotient, None)?;
-        self.layout.carry(quotient, largest_quotient);
-        self.by_modulus.times(backend, &self.short, quotient, short, multiple);
-        let largest_multiple = transform::round_columns(backend, multiple, None)?;
+    fn add(&mut self, a: &mut [i32], b: &[i32], sign: f64) {
+        sum_into(self.backend, &mut self.columns, (a, 1.0), (b, sign));
+        self.reduce(a);
+    }
 
-        backend.vectorised(
-            #[inline(always)]
-            || {
-                for (((result, high), low), multiple) in a.iter_mut().zip(&*high).zip(&*low).zip(&*multiple) {
-                    *result = factor * (high - low - multiple);
-                }
-            },
-        );
-        let largest = factor * (largest_product + largest_multiple + self.layout.digit_bound());
-        self.layout.carry_around(a, largest, -1.0);
+    fn multiply(
+        &mut self,
+        team: &Team,
+        a: &[i32],
+        b: Option<&[i32]>,
+        extras: &Extras,
+        result: &mut [i32],
+    ) -> Option<()> {
+        let Self { backend, convolution, buffer, other, product, columns, .. } = self;
+        if let Some(b) = b {
+            convolution.load(team, b, other);
+            convolution.make_spectrum(team, other);
+        }
+        convolution.load(team, a, buffer);
+        convolution.multiply(team, buffer, b.map_or(Multiplier::Itself, |_| Multiplier::Spectrum(other)));
+        convolution.carry_out(team, buffer, &Extras::NONE, product)?;
+
+        let (low, high) = product[..2 * a.len()].split_at(self.shape.m);
+        let factor = f64::from(extras.factor);
+        sum_into(*backend, columns, (low, factor * self.k_digits[0]), (high, -factor * self.c_digits[0]));
+        for (place, digit) in self.k_digits.iter().enumerate().skip(1) {
+            add_multiple(*backend, &mut columns[place..], low, factor * digit);
+        }
+        for (place, digit) in self.c_digits.iter().enumerate().skip(1) {
+            add_multiple(*backend, &mut columns[place..], high, -factor * digit);
+        }
+        add_multiple(*backend, columns, extras.subtrahend().unwrap_or(&[]), -1.0);
+        self.reduce(result);
         Some(())
-    }
-
-    fn reduce(&self, digits: &mut [f64]) {
-        let nearest_multiple = (self.leading(digits) / self.leading(&self.modulus_digits)).round();
-        add_multiple(self.backend, digits, &self.modulus_digits, -nearest_multiple);
-        self.layout.carry_around(digits, self.layout.digit_bound(), -1.0);
     }
 }

@@ -1,132 +1,89 @@
-//! The weighted transform of Crandall and Fagin, with Percival's extension to k * 2^n +- 1.
-//!
-//! With L digits, let x be the L-th root of k * 2^n, so that x^L is -1 or 1 and the convolution
-//! itself reduces. Digit j stands at bit ceil(j n / L), and its weight is that place value over x^j.
-//! A column that wraps comes out divided by k, so all are multiplied by k, and an element holds
-//! its value over k.
+//! k b^n + c with a small k and c, by one weighted transform that also reduces. Each product
+//! comes out k times too large, so an element holds its value over k.
 
-use super::scheme::{Scheme, add_multiple};
+use super::radix;
+use super::scheme::{Scheme, over_k, sum_into};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::limbs::low_word;
-use crate::arith::integer::natural::{Natural, residue};
-use crate::arith::transform::{self, Convolution, Layout, Spectrum, Wrap};
-use crate::candidate::BaseTwoForm;
-use crate::tuning;
-use num_bigint::BigUint;
+use crate::arith::transform::{Buffer, Convolution, Extras, Layout, Multiplier, Team};
+use num_bigint::{BigInt, BigUint};
+use std::borrow::Cow;
 
 pub struct Weighted<'a> {
     backend: Backend,
-    modulus: &'a BigUint,
-    k: u64,
-    plus: bool,
-    layout: Layout,
+    /// The value of the form.
+    modulus: Cow<'a, BigUint>,
     convolution: Convolution,
-    weights: Vec<f64>,
-    /// k over each weight.
-    scales: Vec<f64>,
-    columns: Vec<f64>,
-    spectra: [Spectrum; 2],
-}
-
-/// The weights span a factor of k, and the scales another, which makes the digits narrower.
-pub fn length_for(k: u64, n: u64) -> usize {
-    let holds = |&length: &usize| {
-        (tuning::bits_per_digit(length) - tuning::DIGIT_BITS_PER_BIT_OF_K * (k as f64).log2()) * length as f64
-            >= n as f64
-    };
-    transform::lengths().find(holds).expect("lengths have no end")
+    buffer: Buffer,
+    other: Buffer,
 }
 
 impl<'a> Weighted<'a> {
-    pub fn new(backend: Backend, modulus: &'a BigUint, form: &BaseTwoForm) -> Self {
-        let (k, n, plus) = (low_word(&form.k), form.n, form.plus);
-        let length = length_for(k, n) as u64;
-        let place = |digit: u64| (digit * n).div_ceil(length);
-        let weight = |digit: u64| {
-            let excess = (place(digit) * length - digit * n) as f64 / length as f64;
-            excess.exp2() * (k as f64).powf(-(digit as f64) / length as f64)
-        };
-        let weights: Vec<f64> = (0..length).map(weight).collect();
-        Self {
-            backend,
-            modulus,
-            k,
-            plus,
-            layout: Layout::new(backend, (0..length).map(|digit| (place(digit + 1) - place(digit)) as u32), k),
-            convolution: Convolution::new(backend, if plus { Wrap::Negacyclic } else { Wrap::Cyclic }, weights.len()),
-            scales: weights.iter().map(|weight| k as f64 / weight).collect(),
-            columns: vec![0.0; weights.len()],
-            spectra: Default::default(),
-            weights,
-        }
-    }
-
-    fn transform(&mut self, digits: &[f64], spectrum: usize) {
-        self.backend.vectorised(
-            #[inline(always)]
-            || {
-                for ((weighted, digit), weight) in self.columns.iter_mut().zip(digits).zip(&self.weights) {
-                    *weighted = digit * weight;
-                }
-            },
-        );
-        self.convolution.forward(&self.columns, &mut self.spectra[spectrum]);
-    }
-
-    /// Leaves the product in the columns, and returns the size of the largest.
-    fn convolve(&mut self, a: &[f64], b: Option<&[f64]>) -> Option<f64> {
-        self.transform(a, 0);
-        b.into_iter().for_each(|b| self.transform(b, 1));
-        let [own, other] = &mut self.spectra;
-        self.convolution.product(own, b.map(|_| &*other), &mut self.columns);
-        transform::round_columns(self.backend, &mut self.columns, Some(&self.scales))
-    }
-
-    fn carry(&self, columns: &mut [f64], largest: f64) {
-        self.layout.carry_around(columns, largest, if self.plus { -1.0 } else { 1.0 });
+    pub fn new(backend: Backend, modulus: Cow<'a, BigUint>, layout: Layout) -> Self {
+        let convolution = Convolution::new(backend, layout);
+        Self { backend, modulus, buffer: convolution.buffer(), other: convolution.buffer(), convolution }
     }
 }
 
 impl Scheme for Weighted<'_> {
-    fn length(&self) -> usize {
-        self.layout.length()
+    fn layout(&self) -> &Layout {
+        &self.convolution.carrier.layout
     }
 
-    fn encode(&self, value: &BigUint) -> Vec<f64> {
-        // The modulus is 1 or -1 modulo k, so this multiple of it makes the division exact.
-        let rest = value.rem_word(self.k);
-        let multiple = if self.plus { (self.k - rest) % self.k } else { rest };
-        let mut digits = transform::split(&((self.modulus * multiple + value) / self.k), self.layout.widths());
-        self.reduce(&mut digits);
-        digits
+    fn modulus_share(&self) -> f64 {
+        1.0
     }
 
-    fn decode(&self, digits: &[f64]) -> BigUint {
-        residue(&(transform::join(digits, self.layout.widths()) * self.k), self.modulus)
+    fn encode(&self, value: &BigUint) -> Vec<i32> {
+        radix::split(self.layout(), over_k(value, &self.layout().modulus.k.into(), &self.modulus))
     }
 
-    fn multiply(&mut self, a: &mut Vec<f64>, b: Option<&[f64]>, factor: f64) -> Option<()> {
-        let largest = self.convolve(a, b)?;
-        if factor == 1.0 {
-            std::mem::swap(a, &mut self.columns);
-        } else {
-            a.fill(0.0);
-            add_multiple(self.backend, a, &self.columns, factor);
+    fn decode(&self, digits: &[i32]) -> BigInt {
+        radix::join(self.layout(), digits) * self.layout().modulus.k
+    }
+
+    fn add(&mut self, a: &mut [i32], b: &[i32], sign: f64) {
+        let columns = &mut self.buffer.floats_mut()[..a.len()];
+        sum_into(self.backend, columns, (a, 1.0), (b, sign));
+        self.convolution.carrier.carry_integers(columns, &Extras::NONE, a);
+    }
+
+    fn multiply(
+        &mut self,
+        team: &Team,
+        a: &[i32],
+        b: Option<&[i32]>,
+        extras: &Extras,
+        result: &mut [i32],
+    ) -> Option<()> {
+        let Self { convolution, buffer, other, .. } = self;
+        if let Some(b) = b {
+            convolution.load(team, b, other);
+            convolution.make_spectrum(team, other);
         }
-        self.carry(a, factor * largest);
-        Some(())
+        convolution.load(team, a, buffer);
+        convolution.multiply(team, buffer, b.map_or(Multiplier::Itself, |_| Multiplier::Spectrum(other)));
+        convolution.carry_out(team, buffer, extras, result).map(drop)
     }
 
-    fn square_and_subtract(&mut self, backend: Backend, a: &mut Vec<f64>, b: &[f64]) -> Option<()> {
-        let largest = self.convolve(a, None)?;
-        std::mem::swap(a, &mut self.columns);
-        add_multiple(backend, a, b, -1.0);
-        self.carry(a, largest + self.layout.digit_bound() * self.k as f64);
+    /// The squares between the first and the last never leave the buffer.
+    fn square_repeatedly(
+        &mut self,
+        team: &Team,
+        a: &[i32],
+        factors: &[u8],
+        mut extras: Extras,
+        result: &mut Vec<i32>,
+    ) -> Option<()> {
+        let Self { convolution, buffer, .. } = self;
+        convolution.load(team, a, buffer);
+        for (done, &factor) in (1..).zip(factors) {
+            extras.factor = factor;
+            convolution.multiply(team, buffer, Multiplier::Itself);
+            match done < factors.len() {
+                true => convolution.carry_on(team, buffer, &extras)?,
+                false => convolution.carry_out(team, buffer, &extras, result)?,
+            };
+        }
         Some(())
-    }
-
-    /// Carrying leaves a size of about half the modulus at most.
-    fn reduce(&self, digits: &mut [f64]) {
-        self.carry(digits, self.layout.digit_bound());
     }
 }
