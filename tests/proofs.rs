@@ -118,3 +118,12 @@ fn an_mpu_certificate_may_change_its_base_on_any_line() {
     assert!(primality("verify").input(text).run().ok().contains("97: prime"));
     primality("verify").input(text.replace("Base 16", "Base 62")).run().refused("");
 }
+
+#[test]
+fn an_exact_check_agrees() {
+    let certificate = primality("prove 10^100+267").run().ok();
+    assert_eq!(
+        primality("verify --exact").input(certificate.clone()).run().ok(),
+        primality("verify").input(certificate).run().ok()
+    );
+}

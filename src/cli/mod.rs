@@ -101,7 +101,8 @@ pub fn run() -> ExitCode {
 }
 
 fn command() -> clap::Command {
-    let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), Backend::active().describe());
+    let version =
+        format!("{} ({})", env!("CARGO_PKG_VERSION"), Backend::from_environment().unwrap_or_default().describe());
     // The long form of the help would not fit two screens. It is left to the manual page.
     let help = Arg::new("help").short('h').long("help").help("Print help").action(ArgAction::HelpShort).global(true);
     Cli::command().version(&*version.leak()).disable_help_flag(true).arg(help)

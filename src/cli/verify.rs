@@ -4,12 +4,13 @@ use super::console::{Task, complain, with_progress};
 use super::results::{Results, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads};
+use crate::arith::cpu::backend::Backend;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES};
 use crate::runtime::parallel;
 use crate::runtime::text::{path_name, plural, shortened};
 use crate::{input, tuning};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -31,6 +32,9 @@ pub struct Arguments {
     /// Print no results; the exit status tells
     #[arg(short, long)]
     quiet: bool,
+    /// Use no floating-point products, which is slower for large numbers
+    #[arg(long)]
+    exact: bool,
     #[command(flatten)]
     threads: Threads,
     /// The time allowed for each certificate, such as 30s
@@ -63,6 +67,10 @@ fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate,
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
+    ensure!(
+        !arguments.exact || Backend::insist_on_exact(),
+        "--exact comes too late: this process has already done arithmetic"
+    );
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     for path in &arguments.files {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };

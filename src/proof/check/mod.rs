@@ -1,4 +1,5 @@
-//! The checker. Every condition is tested in exact integers, and none assumes that n is prime.
+//! The checker. No condition assumes that n is prime. Products of large numbers are floating-point
+//! transforms whose rounding is measured, unless the back end is exact.
 
 mod curve;
 mod elliptic;
