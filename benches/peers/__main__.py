@@ -5,20 +5,26 @@ The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl pa
 
 import subprocess
 import sys
+from collections.abc import Callable
 
 import growth
 import rows_huge
 import rows_proof
 import rows_search
 import rows_test
+import rows_transform
 from timing import BINARY, ROOT, measure, output_of
 
 
 def main() -> None:
     groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge] for group in module.GROUPS}
-    chosen = sys.argv[1:] or [*groups, "growth"]
-    if not set(chosen) <= {*groups, "growth"}:
-        sys.exit(f"{__doc__}\nGroups: {' '.join(groups)} growth")
+    tables: dict[str, Callable[[], None]] = {
+        "growth": growth.print_table,
+        "transforms": lambda: rows_transform.print_table("gwnum", rows_transform.TRANSFORMS),
+    }
+    chosen = sys.argv[1:] or [*groups, *tables]
+    if not set(chosen) <= {*groups, *tables}:
+        sys.exit(f"{__doc__}\nGroups: {' '.join([*groups, *tables])}")
     sys.set_int_max_str_digits(0)
     subprocess.run(["cargo", "build", "--release", "--bins", "--examples", "--quiet"], cwd=ROOT, check=True)
     print(output_of(BINARY, "--version"))
@@ -26,8 +32,8 @@ def main() -> None:
     for name in filter(groups.__contains__, chosen):
         for row in groups[name]():
             print(measure(row), flush=True)
-    if "growth" in chosen:
-        growth.print_table()
+    for name in filter(tables.__contains__, chosen):
+        tables[name]()
 
 
 main()

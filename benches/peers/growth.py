@@ -12,14 +12,14 @@ SIZES = [100_000, 300_000, 1_000_000, 3_000_000, 10_000_000]
 CHECKPOINTS_READ = 3
 
 
-def seconds_per_squaring(exponent: int) -> float:
+def seconds_per_squaring(exponent: int, threads: int = 1) -> float:
     """From the checkpoints of a real run, or from the whole run if it is short."""
     SCRATCH.mkdir(parents=True, exist_ok=True)
     output, progress = SCRATCH / "growth", SCRATCH / "growth.progress"
     progress.unlink(missing_ok=True)
     seen: dict[int, float] = {}
     started = time.perf_counter()
-    with subprocess.Popen([BINARY, "test", f"2^{exponent}-1", "-m", "lucas-lehmer", "-q", "-o", output]) as run:
+    with subprocess.Popen([BINARY, "test", f"2^{exponent}-1", "-m", "lucas-lehmer", "-q", "-j", str(threads), "-o", output]) as run:
         while len(seen) < CHECKPOINTS_READ:
             if run.poll() is not None:
                 return (time.perf_counter() - started) / exponent

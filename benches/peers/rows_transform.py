@@ -1,0 +1,64 @@
+"""Times in units: plain GMP squarings of a random number of the same size, for each bit or step."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import gmpy2
+from growth import seconds_per_squaring
+from timing import Side, in_units, primality
+
+FERMAT = ["-m", "fermat", "--bases", "3", "--check"]
+REPEATS = 3
+
+
+@dataclass(frozen=True)
+class UnitRow:
+    work: str
+    bits: int
+    ours: Side
+    # The squarings that the time is divided among.
+    steps: int
+    # The peer's figure from a Zen 4 with AVX-512. The peer is not run here.
+    stated: str
+
+
+def whole_test(text: str, bits: int, stated: str, flags: Sequence[str] = ("--check",)) -> UnitRow:
+    return UnitRow(f"{'Fermat on ' if flags is FERMAT else ''}`{text}`", bits, primality("test", text, *flags), bits, stated)
+
+
+def one_squaring(exponent: int, stated: str, threads: int = 1) -> UnitRow:
+    work = f"one squaring modulo 2^{exponent}-1{', two threads' if threads > 1 else ''}"
+    return UnitRow(work, exponent, lambda: seconds_per_squaring(exponent, threads), 1, stated)
+
+
+TRANSFORMS = [
+    whole_test("2^86243-1", 86243, "0.059"),
+    whole_test("3*2^80190+1", 80192, "0.065"),
+    one_squaring(1257787, "0.063"),
+    one_squaring(6972593, "0.044"),
+    one_squaring(6972593, "0.026", threads=2),
+    whole_test("2*3^43956+1", 69670, "0.067", FERMAT),
+    whole_test("1534^4096+1", 43348, "0.072", FERMAT),
+    whole_test("(2^42737+1)/3", 42736, "", FERMAT),
+    whole_test("10^9999+33603", 33216, "0.22", FERMAT),
+    whole_test("fib(81839)", 56815, "0.28", FERMAT),
+]
+
+
+def unit_seconds(bits: int) -> float:
+    """A mean over half a second, since our side is a mean too."""
+    value = gmpy2.mpz_urandomb(gmpy2.random_state(1), bits)
+    started = time.perf_counter()
+    count = 0
+    while time.perf_counter() - started < 0.5:
+        _ = value * value
+        count += 1
+    return (time.perf_counter() - started) / count
+
+
+def print_table(peer: str, rows: Sequence[UnitRow]) -> None:
+    print(f"\n| Work | Time | Units | {peer}, as stated |\n|---|--:|--:|--:|")
+    for row in rows:
+        unit, ours = map(min, zip(*[(unit_seconds(row.bits), row.ours()) for _ in range(REPEATS)]))
+        print(f"| {row.work} | {in_units(ours)} | {ours / row.steps / unit:.3g} | {row.stated} |", flush=True)
