@@ -15,6 +15,8 @@ macro_rules! each_row {
     )*};
 }
 
+#[cfg(test)]
+pub mod faulty;
 pub mod fixed;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;

@@ -100,7 +100,7 @@ fn a_cut_line_is_reported_or_harms_no_other_line() {
             let transcript = read(&damaged);
             let is_now_a_list =
                 before.parse::<u64>().is_ok() || after.lines().next().is_some_and(|lost| lost.ends_with('\\'));
-            let is_shorter_header = before.starts_with("ABC") && after.trim_start().starts_with(['&', '|']);
+            let is_shorter_header = before.starts_with("ABC") && after.lines().next().unwrap().contains(['&', '|']);
             let is_valid = is_now_a_list || is_shorter_header;
             assert!(
                 !is_silent(&transcript) || is_valid || other_lines(&transcript) == other_lines(&whole),

@@ -5,6 +5,7 @@
 use super::recurrence::Recurrence;
 use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
+use crate::arith::modular::error_check::until_checked;
 use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
@@ -13,20 +14,6 @@ use crate::tuning::{
     FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP, squarings_per_call,
 };
 use num_bigint::BigUint;
-
-/// After so many failures in a row, the machine is not to be trusted.
-const MOST_FAILURES: u32 = 3;
-
-/// Repeats an attempt that gives `None`.
-fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Option<T>>) -> Timed<Option<T>> {
-    for _ in 0..MOST_FAILURES {
-        if let Some(checked) = attempt()? {
-            return Ok(Some(checked));
-        }
-        control.warn("a check found an arithmetic error, so part of the test is redone; the hardware may be faulty");
-    }
-    Ok(None)
-}
 
 /// `None` if the checks keep failing.
 pub fn last_term<R: Ring>(

@@ -1,7 +1,7 @@
 use super::recurrence::Recurrence;
 use super::{FormTest, best_method, error_checks};
 use crate::arith::dispatch::LaneJob;
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
+use crate::arith::rings::faulty::{Faulty, counting_warnings};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::factor::by_form;
 use crate::methods::{Plan, is_prime_word};
@@ -9,7 +9,6 @@ use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
-use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -123,69 +122,13 @@ fn the_search_by_form_finds_the_least_factor() {
     }
 }
 
-/// Spoils the squarings with the given serial numbers.
-struct Faulty<'a> {
-    modulus: &'a BigUint,
-    squarings: Cell<u64>,
-    faults: Range<u64>,
-    spoil: fn(&BigUint) -> BigUint,
-}
-
-impl Ring for Faulty<'_> {
-    const LANES: usize = 1;
-    const RUNS_LONG: bool = true;
-    type Int = BigUint;
-    type Element = BigUint;
-
-    fn bits(&self) -> u64 {
-        self.modulus.bits()
-    }
-    fn zero(&self) -> BigUint {
-        BigUint::ZERO
-    }
-    fn one(&self) -> BigUint {
-        BigUint::ONE
-    }
-    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> BigUint {
-        value(0)
-    }
-    fn values(&self, a: &BigUint) -> PerLane<BigUint> {
-        [a.clone()].into_iter().collect()
-    }
-    fn mul(&self, a: &mut BigUint, b: &BigUint) {
-        *a = &*a * b % self.modulus;
-    }
-    fn add(&self, a: &mut BigUint, b: &BigUint) {
-        *a = (&*a + b) % self.modulus;
-    }
-    fn sub(&self, a: &mut BigUint, b: &BigUint) {
-        self.add(a, &(self.modulus - b));
-    }
-    fn equal(&self, a: &BigUint, b: &BigUint) -> LaneSet {
-        (a == b).into()
-    }
-
-    fn square(&self, a: &mut BigUint) {
-        self.mul(a, &a.clone());
-        if self.faults.contains(&self.squarings.replace(self.squarings.get() + 1)) {
-            *a = (self.spoil)(a) % self.modulus;
-        }
-    }
-
-    fn square_and_double_where(&self, a: &mut BigUint, chosen: impl Fn(usize) -> bool) {
-        self.square(a);
-        self.mul(a, &(1 + u32::from(chosen(0))).into());
-    }
-}
-
 /// The evidence, and the number of warnings.
 fn with_faults(n: &BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) -> (Evidence, u32) {
-    thread_local!(static WARNINGS: Cell<u32> = const { Cell::new(0) });
     let form = form_of(n);
     let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
-    let control = Control::default().with_warnings(|_| WARNINGS.set(WARNINGS.get() + 1));
-    let ring = Faulty { modulus: n, squarings: Cell::new(0), faults, spoil };
-    (FormTest::run(&ring, &[&job], &control).unwrap().swap_remove(0), WARNINGS.take())
+    counting_warnings(|control| {
+        FormTest::run(&Faulty::new(n, faults, spoil), &[&job], &control).unwrap().swap_remove(0)
+    })
 }
 
 #[test]
@@ -214,7 +157,7 @@ fn a_first_term_from_a_wrong_checkpoint_is_repaired() {
     let (n, folder) = (number(3, 534, true), tempfile::tempdir().unwrap());
     let checkpoints = NumberCheckpoints::open(&folder.path().join("out"), false).unwrap();
     let control = &Control::default().with_checkpoints(Some(Arc::new(checkpoints)));
-    let ring = &Faulty { modulus: &n, squarings: Cell::new(0), faults: 0..0, spoil: BigUint::clone };
+    let ring = &Faulty::new(&n, 0..0, BigUint::clone);
     let first_term = |control: &Control| Ok(BigUint::from(if control.checkpoints().is_some() { 7u32 } else { 5 }));
     let last = error_checks::last_term(
         &Recurrence { ring, two: None, last: 2, control },
