@@ -190,6 +190,18 @@ pub const SLOW_SECONDS: f64 = 1.0;
 /// The bases that are tried at a time take at most this much memory.
 pub const ROUND_WAVE_BITS: u64 = 1 << 22;
 
+/// A test of a smaller number takes milliseconds, and a check would add over 3% to it.
+pub const LEAST_CHECKED_BITS: u64 = 8192;
+
+/// The bits in a block of the Gerbicz-Li check. Each block costs a product, or about 2.5 squarings,
+/// and each check a block of squarings. The longest blocks cost 0.3% in all.
+pub fn gerbicz_li_block_bits(exponent_bits: u64) -> u64 {
+    (exponent_bits * 5 / 2).isqrt().min(1600)
+}
+
+/// An error loses at most so many blocks.
+pub const GERBICZ_LI_BLOCKS_PER_CHECK: u64 = 1024;
+
 /// Gerbicz's check costs 2/sqrt(length) of a stretch, and an interrupted run loses the stretch.
 pub const GERBICZ_STRETCH_SECONDS: f64 = 120.0;
 

@@ -6,6 +6,8 @@
 
 use super::rounds::Round;
 use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::modular::error_check::is_checked_loop;
+use crate::arith::modular::long_power::checked_squares;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
@@ -13,6 +15,7 @@ use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
+use std::borrow::Cow;
 
 struct StrongRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
@@ -31,7 +34,7 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
         let d = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(s[lane]));
-        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
+        let mut power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
 
         let one = ring.one();
         let minus_one = ring.negative(&one);
@@ -43,10 +46,22 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
         };
         show(0, &power, passed);
         let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
-        let resumable = ResumableLoop { name: "strong squares", exponent: None, steps, squarings: 1 };
+        let mut resumable = ResumableLoop { name: "strong squares", exponent: None, steps, squarings: 1 };
+        let mut control = Cow::Borrowed(control);
+        if const { R::RUNS_LONG } && is_checked_loop(ring, steps) && !control.is_observed() {
+            match skip_early_squares(ring, &resumable, &power, &control)? {
+                Some((left, later)) => {
+                    passed = ring.equal(&later, &minus_one);
+                    resumable.steps = if passed == 0 { left } else { 0 };
+                    power = later;
+                }
+                // The checkpoint may be past the -1.
+                None => control = Cow::Owned(control.into_owned().with_checkpoints(None)),
+            }
+        }
         resumable.run(
             ring,
-            control,
+            &control,
             &mut [power],
             #[inline(always)]
             |[power], index| {
@@ -60,6 +75,24 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
         )?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
+}
+
+/// A later square and the steps left after it, unless that square is 1. Then no -1 came before it, so
+/// the squares up to there need no look, and can be checked as one power.
+fn skip_early_squares<R: Ring>(
+    ring: &R,
+    squares: &ResumableLoop<R>,
+    power: &R::Element,
+    control: &Control,
+) -> Timed<Option<(u64, R::Element)>> {
+    // Modulo a Fermat number, base 2 comes to 1 within these.
+    const FIRST_LOOK: usize = 32;
+    let mut early = power.clone();
+    ring.square_repeatedly(&mut early, &[1; FIRST_LOOK], None);
+    if ring.equal(&early, &ring.one()) != 0 {
+        return Ok(None);
+    }
+    Ok(Some(checked_squares(ring, squares, power, control)?).filter(|(_, later)| ring.equal(later, &ring.one()) == 0))
 }
 
 pub fn passes<N: Dispatch>(round: &Round<N>, control: &Control) -> Timed<bool> {

@@ -10,6 +10,7 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
+use crate::verdict::Evidence;
 use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
 
@@ -43,7 +44,14 @@ impl Plan {
 
     /// One finding for each number. Those still open at the deadline are `TimedOut`.
     pub fn decide_candidates<N: Dispatch>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
-        worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
+        worklist::decide(numbers, self.method, |worklist| {
+            let outcome = self.run(worklist, control);
+            // Before the deadline, only failed error checks stop a test.
+            if !worklist.open().is_empty() && control.advance(0).is_ok() {
+                worklist.settle_each(self.method, |_| Some(Evidence::Unreliable));
+            }
+            outcome
+        })
     }
 
     /// As [`Self::decide_candidates`], for numbers of which only the values are known.

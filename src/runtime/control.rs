@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// The deadline passed, or the work was cancelled, before it was done.
+/// The work stopped before it was done: its deadline passed, it was cancelled, or it kept failing its
+/// error checks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct TimedOut;
 

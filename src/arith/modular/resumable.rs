@@ -15,7 +15,7 @@ pub struct RingCheckpoint<'a, R> {
     checkpoint: Option<LoopCheckpoint<'a>>,
 }
 
-fn modulus<R: Ring>(ring: &R) -> R::Int {
+pub fn modulus<R: Ring>(ring: &R) -> R::Int {
     ring.values(&ring.negative(&ring.one())).swap_remove(0) + R::Int::one()
 }
 
@@ -54,6 +54,16 @@ pub struct ResumableLoop<'a, R: Ring> {
 }
 
 impl<R: Ring> ResumableLoop<'_, R> {
+    /// The checkpoint of the loop that starts from this state.
+    pub fn checkpoint<'a>(&self, ring: &'a R, control: &'a Control, state: &[R::Element]) -> RingCheckpoint<'a, R> {
+        let inputs = || {
+            let start = state.iter().map(|element| first_value(ring, element));
+            let sizes = [self.steps, self.squarings].map(BigUint::from);
+            sizes.into_iter().chain(self.exponent.map(Natural::to_big)).chain(start).collect()
+        };
+        RingCheckpoint::new(ring, control, self.name, inputs)
+    }
+
     fn restore<'a, const SIZE: usize>(
         &self,
         ring: &'a R,
@@ -61,12 +71,7 @@ impl<R: Ring> ResumableLoop<'_, R> {
         left: &mut u64,
         state: &mut [R::Element; SIZE],
     ) -> RingCheckpoint<'a, R> {
-        let inputs = || {
-            let start = state.iter().map(|element| first_value(ring, element));
-            let sizes = [self.steps, self.squarings].map(BigUint::from);
-            sizes.into_iter().chain(self.exponent.map(Natural::to_big)).chain(start).collect()
-        };
-        let checkpoint = RingCheckpoint::new(ring, control, self.name, inputs);
+        let checkpoint = self.checkpoint(ring, control, state);
         if let Some(([saved_left], saved)) = checkpoint.restore() {
             *left = saved_left.min(self.steps);
             *state = saved;

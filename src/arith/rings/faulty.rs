@@ -32,8 +32,9 @@ impl Ring for Faulty<'_> {
     type Int = BigUint;
     type Element = BigUint;
 
+    /// A short modulus keeps the tests quick, and must not turn the checks off.
     fn bits(&self) -> u64 {
-        self.modulus.bits()
+        self.modulus.bits().max(crate::tuning::LEAST_CHECKED_BITS)
     }
     fn zero(&self) -> BigUint {
         BigUint::ZERO

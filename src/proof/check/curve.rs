@@ -4,7 +4,7 @@
 //! last Z is coprime to N, every operation was the true group law modulo every prime factor of N.
 //! A true certificate meets no special case, since all multiples stay below the point's order.
 
-use crate::arith::modular::power::window_digit;
+use crate::arith::modular::windows::window_digit;
 use crate::arith::rings::ring::{LaneSet, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;

@@ -1,0 +1,31 @@
+//! Exponents that are read several bits at a time.
+
+use crate::arith::integer::natural::Natural;
+use crate::arith::rings::ring::Ring;
+use crate::runtime::control::{Control, Timed};
+
+pub const MOST_WINDOW_BITS: u64 = 7;
+
+/// The width that needs the fewest products, within a table of 2^27 bits.
+pub fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
+    let affordable = (1..=MOST_WINDOW_BITS).filter(|&window| window == 1 || element_bits << window <= 1 << 27);
+    affordable.min_by_key(|&window| (1 << window) + exponent_bits / window).unwrap_or(1)
+}
+
+/// Digit `position` of a number in base 2^`width`.
+#[inline]
+pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize {
+    (0..width).map(|bit| usize::from(number.bit(position * width + bit)) << bit).sum()
+}
+
+/// The base to the power of each digit.
+pub fn window_table<R: Ring>(ring: &R, base: &R::Element, width: u64, control: &Control) -> Timed<Vec<R::Element>> {
+    let mut pacer = control.pacer(ring.bits(), R::LANES);
+    let mut table = Vec::with_capacity(1 << width);
+    table.extend([ring.one(), base.clone()]);
+    while table.len() < 1 << width {
+        table.push(ring.product(table[table.len() - 1].clone(), base));
+        pacer.step()?;
+    }
+    Ok(table)
+}
