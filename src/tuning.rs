@@ -202,6 +202,9 @@ pub fn gerbicz_li_block_bits(exponent_bits: u64) -> u64 {
 /// An error loses at most so many blocks.
 pub const GERBICZ_LI_BLOCKS_PER_CHECK: u64 = 1024;
 
+/// A check of a Lucas ladder costs a few dozen steps.
+pub const STEPS_PER_LADDER_CHECK: u64 = 1 << 15;
+
 /// Gerbicz's check costs 2/sqrt(length) of a stretch, and an interrupted run loses the stretch.
 pub const GERBICZ_STRETCH_SECONDS: f64 = 120.0;
 

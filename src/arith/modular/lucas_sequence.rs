@@ -2,6 +2,7 @@
 //!
 //! Source: Crandall and Pomerance (2005), algorithm 3.6.7.
 
+use super::error_check::is_checked_loop;
 use super::resumable::ResumableLoop;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::Ring;
@@ -18,17 +19,44 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
     ring.add(&mut two, &ring.one());
     let mut pair = [two.clone(), p.clone()];
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
-    ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 }.run(
+    let ladder = ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 };
+    if const { R::RUNS_LONG } && is_checked_loop(ring, steps) {
+        let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, p, &two, k, index);
+        ladder.run_with_invariant(ring, control, &mut pair, step, |pair| are_neighbours(ring, pair, p, &two))?;
+        return Ok(pair);
+    }
+    ladder.run(
         ring,
         control,
         &mut pair,
         #[inline(always)]
-        |[even, odd], index| {
-            ring.swap_where(even, odd, |lane| k[lane].bit(index) != k[lane].bit(index + 1));
-            ring.mul_and_subtract(odd, even, p);
-            ring.square_and_subtract(even, &two);
+        |pair, index| {
+            ladder_step(ring, pair, p, &two, k, index);
             true
         },
     )?;
     Ok(pair)
+}
+
+#[inline(always)]
+fn ladder_step<R: Ring>(
+    ring: &R,
+    [even, odd]: &mut [R::Element; 2],
+    p: &R::Element,
+    two: &R::Element,
+    k: &[R::Int],
+    index: u64,
+) {
+    ring.swap_where(even, odd, |lane| k[lane].bit(index) != k[lane].bit(index + 1));
+    ring.mul_and_subtract(odd, even, p);
+    ring.square_and_subtract(even, two);
+}
+
+/// Neighbouring terms x and y have x^2 + y^2 + P^2 = P x y + 4. A step multiplies the difference of
+/// the two sides by x^2, so an error stays in sight, unless it makes x zero.
+fn are_neighbours<R: Ring>(ring: &R, [x, y]: &[R::Element; 2], p: &R::Element, two: &R::Element) -> bool {
+    let [x_squared, y_squared, p_squared] = [x, y, p].map(|term| ring.squared(term.clone()));
+    let product = ring.product(ring.product(x.clone(), y), p);
+    let squares = ring.sum(ring.sum(x_squared, &y_squared), &p_squared);
+    ring.equal(&squares, &ring.sum(product, &ring.twice(two.clone()))) != 0
 }

@@ -8,3 +8,6 @@ pub mod power;
 pub mod power_steps;
 pub mod resumable;
 pub mod windows;
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,6 @@
 //! Loops that save their state in a checkpoint, and carry on from one.
 
+use super::error_check::insist;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::runtime::control::{Control, Timed};
@@ -98,6 +99,46 @@ impl<R: Ring> ResumableLoop<'_, R> {
                 checkpoint.save(&[left], &state.each_ref());
             }
             control.advance(count * self.squarings)?;
+        }
+        Ok(())
+    }
+
+    /// As [`Self::run`] in a ring that runs long, for steps that keep an invariant. Work that breaks it
+    /// is redone, and never saved.
+    pub fn run_with_invariant<const SIZE: usize>(
+        self,
+        ring: &R,
+        control: &Control,
+        state: &mut [R::Element; SIZE],
+        step: impl Fn(&mut [R::Element; SIZE], u64),
+        holds: impl Fn(&[R::Element; SIZE]) -> bool,
+    ) -> Timed<()> {
+        let mut left = self.steps;
+        let mut saved = state.clone();
+        let mut checkpoint = self.restore(ring, control, &mut left, &mut saved);
+        if left < self.steps && holds(&saved) {
+            *state = saved;
+        } else {
+            left = self.steps;
+        }
+        while left > 0 {
+            let attempt = || {
+                let mut next = state.clone();
+                let mut reached = left;
+                for index in (left.saturating_sub(tuning::STEPS_PER_LADDER_CHECK)..left).rev() {
+                    step(&mut next, index);
+                    reached = index;
+                    control.advance(self.squarings)?;
+                    if checkpoint.is_due() {
+                        break;
+                    }
+                }
+                Ok(holds(&next).then_some((reached, next)))
+            };
+            (left, *state) = insist(control, attempt)?;
+            if left == 0 || checkpoint.is_due() {
+                checkpoint.save(&[left], &state.each_ref());
+            }
         }
         Ok(())
     }

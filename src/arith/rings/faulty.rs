@@ -18,6 +18,11 @@ impl<'a> Faulty<'a> {
     pub fn new(modulus: &'a BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) -> Self {
         Self { modulus, squarings: Cell::new(0), faults, spoil }
     }
+
+    /// The squarings done so far.
+    pub fn squarings(&self) -> u64 {
+        self.squarings.get()
+    }
 }
 
 /// What the work gives, and the number of its warnings.
