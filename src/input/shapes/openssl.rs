@@ -63,6 +63,9 @@ struct Prime {
     line: u64,
     /// Whether the last row ended in a colon, or none has come yet.
     unfinished: bool,
+    /// The length of the row above. Only the last row may be shorter than that, and none longer.
+    row_length: Option<usize>,
+    has_short_row: bool,
 }
 
 impl Prime {
@@ -71,7 +74,7 @@ impl Prime {
         let numbered = label.strip_prefix("prime").is_some_and(is_digits);
         let is_prime = numbered
             || matches!(&*label, "p" | "q" | "prime" | "order" | "prime p" | "subgroup order" | "subgroup order q");
-        is_prime.then(|| Self { text: "0x".into(), line, unfinished: true })
+        is_prime.then(|| Self { text: "0x".into(), line, unfinished: true, row_length: None, has_short_row: false })
     }
 }
 
@@ -152,7 +155,7 @@ impl OpenSsl {
     fn end_number(&mut self, chunk: &mut Chunk) {
         let Some(prime) = self.prime.take() else { return };
         self.found += 1;
-        match prime.unfinished {
+        match prime.unfinished || prime.has_short_row {
             true => chunk.push_invalid(
                 &prime.text,
                 prime.line,
@@ -194,6 +197,8 @@ impl Shape for OpenSsl {
             if let Some(prime) = &mut self.prime {
                 prime.text.extend(text.split(':'));
                 prime.unfinished = text.ends_with(':');
+                let above = prime.row_length.replace(text.len()).unwrap_or(text.len());
+                prime.has_short_row |= text.len() > above || (prime.unfinished && text.len() < above);
                 if prime.text.len() > MAX_TEXT_BYTES {
                     return Err(Refusal::at(prime.line, TOO_LONG));
                 }
