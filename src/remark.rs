@@ -40,6 +40,7 @@ pub fn remark(finding: &Finding) -> Option<String> {
             Method::SolovayStrassen => format!("Euler witness {base}"),
             _ => format!("strong witness {base}"),
         },
+        Evidence::FermatResidue(fermat) => format!("Fermat witness {}, residue {:016X}", fermat.base, fermat.residue),
         Evidence::LucasWitness { discriminant } => {
             format!("fails the strong Lucas test with D = {discriminant}, P = 1, Q = {}", (1 - discriminant) / 4)
         }
@@ -63,6 +64,7 @@ fn passed(finding: &Finding, rounds: u64, random: bool) -> String {
     match finding.method {
         _ if rounds == 0 => title.into(),
         Method::Miller => format!("Miller, bases 2 to {}, prime if GRH holds", rounds + 1),
+        Method::Prp => format!("{title}, {}, {bound}", plural(rounds, "fixed base")),
         Method::BailliePsw if random => format!("{title} and Miller-Rabin, {tried}, {bound}"),
         Method::BailliePsw => format!("{title} and Miller-Rabin, {tried}"),
         _ => format!("{title}, {tried}, {bound}"),

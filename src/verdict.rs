@@ -83,6 +83,8 @@ pub enum Method {
     Llr,
     /// Elliptic curves; proves
     Ecpp,
+    /// Fermat to base 3, with the residue that PFGW and LLR print; no error bound
+    Prp,
 }
 
 impl Method {
@@ -105,6 +107,7 @@ impl Method {
             Self::Proth => ("proth", "Proth"),
             Self::Llr => ("llr", "Lucas-Lehmer-Riesel"),
             Self::Ecpp => ("ecpp", "ECPP"),
+            Self::Prp => ("prp", "Fermat"),
         }
     }
 
@@ -151,6 +154,8 @@ pub enum Evidence {
     },
     Factor(BigUint),
     Witness(BigUint),
+    /// Boxed, to keep the common findings small.
+    FermatResidue(Box<FermatResidue>),
     /// The strong Lucas test fails with P = 1 and Q = (1 - D)/4.
     LucasWitness {
         discriminant: i64,
@@ -170,6 +175,13 @@ pub enum Evidence {
     TimedOut,
 }
 
+/// `base`^(n-1) is not 1, and has these low 64 bits.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FermatResidue {
+    pub base: BigUint,
+    pub residue: u64,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Finding {
     /// The method that decided.
@@ -179,6 +191,26 @@ pub struct Finding {
 
 impl Evidence {
     pub const PASSED: Self = Self::Passed { rounds: 0, random: false };
+
+    pub fn fermat_residue(base: BigUint, residue: u64) -> Self {
+        Self::FermatResidue(FermatResidue { base, residue }.into())
+    }
+
+    pub fn witness(&self) -> Option<&BigUint> {
+        match self {
+            Self::Witness(base) => Some(base),
+            Self::FermatResidue(fermat) => Some(&fermat.base),
+            _ => None,
+        }
+    }
+
+    pub fn residue(&self) -> Option<u64> {
+        match self {
+            Self::Residue(low_bits) => Some(*low_bits),
+            Self::FermatResidue(fermat) => Some(fermat.residue),
+            _ => None,
+        }
+    }
 
     pub fn by(self, method: Method) -> Finding {
         Finding { method, evidence: self }
@@ -193,7 +225,8 @@ impl Finding {
             BelowTwo => Verdict::NotPrime,
             Proof | EveryBase => Verdict::Prime,
             Passed { .. } => Verdict::ProbablePrime,
-            Factor(_) | Witness(_) | Residue(_) | LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
+            Factor(_) | Witness(_) | FermatResidue(_) | Residue(_) => Verdict::Composite,
+            LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
             Unreliable | NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
         }
     }

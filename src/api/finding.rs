@@ -44,12 +44,12 @@ impl Finding {
 
     /// A base for which the number fails the test of [`Self::method`].
     pub fn witness(&self) -> Option<&BigUint> {
-        if let Evidence::Witness(base) = &self.0.evidence { Some(base) } else { None }
+        self.0.evidence.witness()
     }
 
-    /// The low 64 bits of the last term, if a test for a special form failed.
+    /// The low 64 bits of the last term, if [`Method::Prp`] or a test for a special form failed.
     pub fn residue(&self) -> Option<u64> {
-        if let Evidence::Residue(low_bits) = self.0.evidence { Some(low_bits) } else { None }
+        self.0.evidence.residue()
     }
 
     /// The e for which any one composite passes with probability at most 2^e, if there is one.

@@ -45,7 +45,7 @@ impl MethodFlags {
         let takes_bases = method.takes_bases();
         let unusable = [
             ("--rounds", self.rounds.is_some() && !takes_bases),
-            ("--bases", !self.bases.is_empty() && !takes_bases),
+            ("--bases", !self.bases.is_empty() && !takes_bases && method != Method::Prp),
             ("--seed", self.seed.is_some() && !takes_bases && method != Method::Ecpp),
             ("--aks-variant", self.aks_variant.is_some() && method != Method::Aks),
         ];

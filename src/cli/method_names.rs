@@ -20,6 +20,7 @@ const METHODS: &[(Method, &[&str], &str)] = &[
     (Method::Pepin, &[], "For 2^2^k+1; proves"),
     (Method::Proth, &[], "For k*2^n+1; proves"),
     (Method::Llr, &[], "For k*2^n-1; proves"),
+    (Method::Prp, &[], "Fermat to base 3, with the residue that PFGW and LLR print"),
     (Method::Ecpp, &[], "Elliptic curves; proves"),
 ];
 

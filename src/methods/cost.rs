@@ -35,6 +35,7 @@ impl Plan {
             Method::Sieve => (root * 1e-10).min(0.01),
             Method::Gcd => rounds * (bits * bits.div_ceil(64)) as f64 * 1e-9,
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => rounds * powering,
+            Method::Prp => rounds.max(1.0) * powering,
             Method::Miller => miller::last_base(bits as f64) as f64 * powering,
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => powering,
             Method::Lucas => 2.0 * powering,

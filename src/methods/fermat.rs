@@ -12,30 +12,48 @@ use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-struct FermatRound<'a, N: Dispatch>(&'a Round<'a, N>);
+/// The base of the probable-prime tests of PFGW, LLR, PRST and Prime95.
+pub const PRP_BASE: u64 = 3;
+
+struct FermatRound<'a, N: Dispatch> {
+    round: &'a Round<'a, N>,
+    keeps_residue: bool,
+}
 
 impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
 
     fn modulus(&self) -> &N {
-        self.0.n
+        self.round.n
     }
 
     fn candidate(&self) -> Option<&Candidate<N>> {
-        Some(self.0.n)
+        Some(self.round.n)
     }
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
-        let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.minus(1));
-        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
+        let exponents = per_lane::<R, _>(|lane| jobs[lane].round.n.minus(1));
+        let power = power_of_values(ring, |lane| jobs[lane].round.base.clone(), &exponents, control)?;
         if is_observed::<R>(control) {
-            control.observe(|| Event::Fermat { base: jobs[0].0.base.to_big(), power: first_value(ring, &power) });
+            control.observe(|| Event::Fermat { base: jobs[0].round.base.to_big(), power: first_value(ring, &power) });
         }
         let passed = ring.equal(&power, &ring.one());
-        Ok(per_lane::<R, _>(|lane| jobs[lane].0.witness_unless(contains(passed, lane))))
+        let residues = jobs.iter().any(|job| job.keeps_residue).then(|| ring.values(&power));
+        Ok(per_lane::<R, _>(|lane| match &residues {
+            Some(residues) if !contains(passed, lane) && jobs[lane].keeps_residue => Some(Evidence::fermat_residue(
+                jobs[lane].round.base.to_big(),
+                residues[lane].words().next().unwrap_or(0),
+            )),
+            _ => jobs[lane].round.witness_unless(contains(passed, lane)),
+        }))
     }
 }
 
 pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
-    N::run_jobs(&rounds.iter().map(FermatRound).collect::<Vec<_>>(), control)
+    N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: false }).collect::<Vec<_>>(), control)
+}
+
+/// As [`judge`], but a witness comes with its residue.
+pub fn judge_with_residue<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+    N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: true }).collect::<Vec<_>>(), control)
 }

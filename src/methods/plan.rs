@@ -86,6 +86,11 @@ impl Plan {
             Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
                 rounds::test(worklist, method, judge_of(method), bases, control)
             }
+            Method::Prp => {
+                let usual = Bases::Given(vec![fermat::PRP_BASE.into()]);
+                let bases = if matches!(bases, Bases::None) { &usual } else { bases };
+                rounds::test(worklist, method, judge_of(method), bases, control)
+            }
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
                 special::test(worklist, method, control)
             }
@@ -119,6 +124,7 @@ fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
     match method {
         Gcd => gcd::judge,
         Fermat => fermat::judge,
+        Prp => fermat::judge_with_residue,
         SolovayStrassen => solovay_strassen::judge,
         MillerRabin => miller_rabin::judge,
         Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp => {

@@ -65,8 +65,10 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
     let in_words = || remark(finding).map_or(Absent, |remark| Text(remark.into()));
     match &finding.evidence {
         Evidence::Factor(value) => *factor = big(value),
-        Evidence::Witness(base) => *witness = big(base),
-        Evidence::Residue(low_bits) => *residue = Text(format!("{low_bits:016X}").into()),
+        evidence @ (Evidence::Witness(_) | Evidence::Residue(_) | Evidence::FermatResidue(_)) => {
+            *witness = evidence.witness().map_or(Absent, big);
+            *residue = evidence.residue().map_or(Absent, |low_bits| Text(format!("{low_bits:016X}").into()));
+        }
         Evidence::Proof | Evidence::Passed { rounds: 0, .. } => {}
         Evidence::Passed { rounds: count, .. } => {
             *rounds = Count((*count).into());

@@ -9,6 +9,7 @@ pub fn of_method(method: Method, rounds: u64) -> (String, &'static str) {
         Method::Trial | Method::Sieve => ("proof", "2^(b/2)"),
         Method::Gcd => ("no error bound", "K b^2"),
         Method::Fermat => ("no error bound", "K b M"),
+        Method::Prp => ("no error bound", "b M"),
         Method::SolovayStrassen => return (format!("error at most 2^-{rounds}"), "K b M"),
         Method::MillerRabin => return (format!("error at most 4^-{rounds}"), "K b M"),
         Method::Miller => ("proof if GRH holds", "b^3 M"),
@@ -46,7 +47,9 @@ pub fn of_finding(finding: &Finding) -> String {
         }
         (_, Method::Miller) => "This is a proof only if the generalised Riemann hypothesis holds.",
         (_, Method::Gcd) => "This shows next to nothing: hardly any base shares a factor with a large composite.",
-        (_, Method::Fermat) => "This is no proof: a Carmichael number passes for every base that is coprime to it.",
+        (_, Method::Fermat | Method::Prp) => {
+            "This is no proof: a Carmichael number passes for every base that is coprime to it."
+        }
         (_, Method::Lucas) => "This is no proof: composites such as 5459 pass too.",
         _ => "This is no proof, and has no error bound: for any fixed bases, some composites pass.",
     }
