@@ -1,6 +1,7 @@
 //! The ordered parallel pipeline of `primality test`, with its checkpoints and shards.
 
 mod checkpoint;
+mod double_check;
 mod feed;
 mod job;
 mod limits;

@@ -1,5 +1,6 @@
 //! Prints findings into pieces of output, and accounts for the input that each piece covers.
 
+use super::double_check::disagreement;
 use super::feed::{candidates, digest};
 use super::job::Job;
 use super::tally::Tally;
@@ -7,7 +8,7 @@ use super::wave::Row;
 use crate::input::{Chunk, Message, Note};
 use crate::output::Record;
 use crate::runtime::text::excerpt;
-use crate::verdict::{Finding, Verdict};
+use crate::verdict::Finding;
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -46,24 +47,22 @@ impl<'a> PieceWriter<'a> {
         if verdict.is_none() || self.job.printer.shows(verdict) {
             self.print(row, finding);
         }
-        if let (Some(note), Some(verdict)) = (self.chunk.note(&row.items[0]), verdict) {
-            self.heed(note, row, verdict);
+        if let (Some(note), Some(_)) = (self.chunk.note(&row.items[0]), verdict) {
+            self.heed(note, row, finding);
         }
     }
 
     #[inline(never)]
-    fn heed(&mut self, note: Note, row: &Row, verdict: Verdict) {
+    fn heed(&mut self, note: Note, row: &Row, finding: &Finding) {
         match note {
-            Note::Limit(limit) if self.job.limits.count(limit, verdict) => self.piece.counted_groups.push(limit.group),
-            Note::Claim { passed } if passed != verdict.passed() && verdict != Verdict::Undecided => {
+            Note::Limit(limit) if self.job.limits.count(limit, finding.verdict()) => {
+                self.piece.counted_groups.push(limit.group)
+            }
+            Note::Claim(claim) => {
+                let Some(difference) = disagreement(claim, finding) else { return };
                 let item = &row.items[0];
-                let theirs = if passed { "prime or probably so" } else { "composite" };
-                let text = format!(
-                    "{}: `{}`: the line says {theirs}, and our verdict differs: {}",
-                    self.chunk.place(item.line),
-                    excerpt(self.chunk.text(item)),
-                    verdict.words()
-                );
+                let text =
+                    format!("{}: `{}`: {difference}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
                 self.piece.messages.push(Message { text, is_error: false });
             }
             _ => {}

@@ -2,6 +2,7 @@
 
 use super::expression::Expression;
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
+use crate::verdict::Method;
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,11 +41,17 @@ pub struct Item {
 pub enum Note {
     /// Part of a private key, so no digit of it may be printed.
     Secret,
-    /// Another program found it prime or probably so, or did not.
-    Claim {
-        passed: bool,
-    },
+    Claim(Claim),
     Limit(Limit),
+}
+
+/// What a log says of a candidate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Claim {
+    /// Whether it was found prime or probably so.
+    pub passed: bool,
+    /// With the test that gave it. That of [`Method::Prp`] is to base 3.
+    pub residue: Option<(Method, u64)>,
 }
 
 /// A candidate is skipped once so many of its group have been prime, or have been composite.

@@ -17,7 +17,7 @@ mod workbook;
 #[cfg(test)]
 mod tests;
 
-pub use chunk::{Chunk, Condition, Item, Kind, Limit, Message, Note};
+pub use chunk::{Chunk, Claim, Condition, Item, Kind, Limit, Message, Note};
 pub use decode::as_text;
 pub use number::Number;
 pub use options::{Column, Format, Options, PerLine};

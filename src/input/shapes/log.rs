@@ -3,9 +3,10 @@
 use super::fields::{content, fields, trimmed};
 use super::shape::{NextShape, Refusal, Shape};
 use super::{pfgw, tokens};
-use crate::input::chunk::{Chunk, Note};
+use crate::input::chunk::{Chunk, Claim, Note};
 use crate::input::expression;
 use crate::input::lines::Line;
+use crate::verdict::Method;
 
 const BANNERS: [&str; 11] = [
     "PFGW Version",
@@ -47,6 +48,17 @@ const RESULTS: [(&str, bool); 9] = [
     ("prp", true),
     ("psp", true),
 ];
+/// What comes before a residue. The first that a line has counts, and letter case matters.
+const RESIDUES: [(&str, Method); 6] = [
+    ("Proth RES64:", Method::Proth),
+    ("RES64:", Method::Prp),
+    ("Res64:", Method::LucasLehmer),
+    ("Fermat witness 3, residue", Method::Prp),
+    ("Proth residue", Method::Proth),
+    ("Lucas-Lehmer residue", Method::LucasLehmer),
+];
+/// Signs of a residue that depends on a base, a power or a starting term other than ours.
+const OTHER_RESIDUES: [&str; 5] = ["base-", "type-", "llr res64", "lucas res64", "frobenius"];
 
 #[derive(Default)]
 pub struct Log {
@@ -75,6 +87,16 @@ fn result(text: &str) -> Option<(&str, bool)> {
     is_result.then_some((tokens::unquoted(trimmed(number)), passed))
 }
 
+/// The residue in a result, if it is one that a test of ours gives too.
+fn residue(result: &str) -> Option<(Method, u64)> {
+    if has_any(result, &OTHER_RESIDUES) {
+        return None;
+    }
+    let (method, rest) = RESIDUES.iter().find_map(|&(label, method)| Some((method, result.split_once(label)?.1)))?;
+    let digits = rest.trim_start_matches([' ', '[']).split(|it: char| !it.is_ascii_alphanumeric()).next()?;
+    u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 16).map(|residue| (method, residue))
+}
+
 fn looks_like_number(word: &str) -> bool {
     let is_formula = word.contains(['^', '!', '#', '(']) && word.contains(|it: char| it.is_ascii_digit());
     word.starts_with(|it: char| it.is_ascii_digit())
@@ -92,7 +114,7 @@ impl Shape for Log {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
         let text = without_prefix(content(&line.text));
         let (number, claim) = match result(text) {
-            Some((number, passed)) => (number, Some(Note::Claim { passed })),
+            Some((number, passed)) => (number, Some(Note::Claim(Claim { passed, residue: residue(text) }))),
             None if fields(text).next().is_some_and(looks_like_number) && !has_any(text, &PROGRESS) => (text, None),
             None => return Ok(None),
         };
