@@ -47,6 +47,19 @@ pub enum Factor {
 }
 
 impl Form {
+    /// The neighbour that is written as a product, and its factors.
+    pub fn factored_neighbour(&self) -> Option<(Side, Cow<'_, [Factor]>)> {
+        let side = |plus: bool| if plus { Side::NMinusOne } else { Side::NPlusOne };
+        match self {
+            Self::Product { factors, plus } => Some((side(*plus), factors.into())),
+            &Self::Power(PowerForm { k, base, n, c: c @ (1 | -1), ref divisor }) if *divisor == BigUint::ONE => {
+                let power = |base: u64, exponent| Factor::Power { base: base.into(), exponent };
+                Some((side(c == 1), vec![power(base, n), power(k, 1)].into()))
+            }
+            Self::Power(_) => None,
+        }
+    }
+
     /// No prime up to this divides the number, since each divides its neighbour.
     pub fn free_of_primes_to(&self) -> u64 {
         let Self::Product { factors, .. } = self else { return 1 };
@@ -55,6 +68,38 @@ impl Form {
             _ => 1,
         };
         factors.iter().map(reach).max().unwrap_or(1)
+    }
+}
+
+/// One of the two numbers next to N, whose factors can prove it prime.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    NMinusOne,
+    NPlusOne,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::NMinusOne, Self::NPlusOne];
+
+    pub fn of(self, n: &BigUint) -> BigUint {
+        match self {
+            Self::NMinusOne => n - 1u32,
+            Self::NPlusOne => n + 1u32,
+        }
+    }
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::NMinusOne => Self::NPlusOne,
+            Self::NPlusOne => Self::NMinusOne,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NMinusOne => "N-1",
+            Self::NPlusOne => "N+1",
+        }
     }
 }
 

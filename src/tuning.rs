@@ -229,6 +229,12 @@ pub const WIDEST_NEIGHBOUR_STRETCH: u64 = 1 << 22;
 /// Larger numbers are not searched for roots or by Pollard's rho.
 pub const MOST_RHO_BITS: u64 = 4096;
 
+/// How many remainders of a number are taken to see whether a neighbour has a high power of a small
+/// prime. They take about 1% of the time of Baillie-PSW.
+pub fn neighbour_look_remainders(bits: u64) -> usize {
+    (bits / 96 + (bits / 1024).pow(2)).max(1) as usize
+}
+
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
 

@@ -2,4 +2,6 @@
 
 pub mod by_form;
 pub mod complete;
+pub mod neighbours;
+pub mod partial;
 mod rho;

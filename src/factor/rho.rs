@@ -14,6 +14,7 @@ pub struct Rho<'a> {
 
 impl LaneJob<BigUint> for Rho<'_> {
     type Output = Option<BigUint>;
+    const RUNS_ALONE: bool = true;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -12,6 +12,8 @@ pub trait LaneJob<N: Natural>: Sync {
     const AT_EVERY_LENGTH: bool = false;
     /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
     const SUMS_PRODUCTS: bool = false;
+    /// Whether it is only ever run by itself, so that no copy need be compiled for lanes.
+    const RUNS_ALONE: bool = false;
 
     fn modulus(&self) -> &N;
 

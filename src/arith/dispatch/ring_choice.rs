@@ -24,7 +24,7 @@ pub struct LanePlan {
 }
 
 pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: Option<&Candidate>) -> LanePlan {
-    let plan = if transforms_for(backend, n, candidate, true).is_some() {
+    let plan = if J::RUNS_ALONE || transforms_for(backend, n, candidate, true).is_some() {
         None
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
@@ -63,7 +63,7 @@ pub fn squaring_seconds(n: &Candidate) -> f64 {
 pub fn run_group<J: LaneJob<BigUint>>(backend: Backend, group: &[&J], control: &Control) -> Timed<PerLane<J::Output>> {
     control.advance(0)?;
     #[cfg(target_arch = "x86_64")]
-    if group.len() > 1 {
+    if const { !J::RUNS_ALONE } && group.len() > 1 {
         match (backend.ifma, backend.avx2) {
             (Some(ifma), _) => return run_in_lanes(ifma, group, control),
             (_, Some(avx2)) => return run_in_lanes(avx2, group, control),

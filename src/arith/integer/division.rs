@@ -30,6 +30,17 @@ pub fn remainder(dividend: &BigUint, divisor: &BigUint) -> BigUint {
     div_rem(dividend, divisor).1
 }
 
+/// How often `factor`, which must be above 1, divides a positive value, and what is left.
+pub fn remove_factor(value: &BigUint, factor: &BigUint) -> (u64, BigUint) {
+    let exact_quotient = |value: &BigUint| Some(div_rem(value, factor)).filter(|(_, rest)| rest.bits() == 0);
+    let Some((quotient, _)) = exact_quotient(value) else { return (0, value.clone()) };
+    let (pairs, rest) = remove_factor(&quotient, &multiply(factor, factor));
+    match exact_quotient(&rest) {
+        Some((quotient, _)) => (2 * pairs + 2, quotient),
+        None => (2 * pairs + 1, rest),
+    }
+}
+
 /// -1/`odd` modulo 2^`bits`, by Newton's method.
 pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
     let mut inverse = BigUint::from(word_inverse(low_word(odd)).wrapping_neg());
@@ -46,6 +57,14 @@ pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
 mod tests {
     use super::*;
     use crate::arith::integer::random::Random;
+
+    #[test]
+    fn a_factor_is_removed_as_often_as_it_divides() {
+        for exponent in (0..70).chain([40_000]) {
+            let (factor, rest) = (BigUint::from(6u32), BigUint::from(3u32 * 1009));
+            assert_eq!(remove_factor(&(factor.pow(exponent) * &rest), &factor), (exponent.into(), rest));
+        }
+    }
 
     #[test]
     fn undoes_a_product() {

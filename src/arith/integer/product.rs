@@ -81,6 +81,18 @@ pub fn pow(base: &BigUint, exponent: u64) -> BigUint {
     result << (twos * exponent)
 }
 
+/// The product of numbers of any size, in a balanced tree.
+pub fn of_numbers(factors: &[BigUint]) -> BigUint {
+    match factors {
+        [] => BigUint::ONE,
+        [only] => only.clone(),
+        _ => {
+            let (low, high) = factors.split_at(factors.len() / 2);
+            multiply(&of_numbers(low), &of_numbers(high))
+        }
+    }
+}
+
 /// The product of many words, in a balanced tree that is built as they arrive.
 pub fn of_all(factors: impl IntoIterator<Item = u64>) -> BigUint {
     let mut pending: Vec<BigUint> = Vec::new();

@@ -4,9 +4,11 @@
 
 use super::error_check::is_checked_loop;
 use super::resumable::ResumableLoop;
+use crate::arith::integer::division;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::Ring;
 use crate::runtime::control::{Control, Timed};
+use num_bigint::BigUint;
 
 /// V(k) and V(k+1) for each lane's k, the one with the even index first.
 ///
@@ -59,4 +61,38 @@ fn are_neighbours<R: Ring>(ring: &R, [x, y]: &[R::Element; 2], p: &R::Element, t
     let product = ring.product(ring.product(x.clone(), y), p);
     let squares = ring.sum(ring.sum(x_squared, &y_squared), &p_squared);
     ring.equal(&squares, &ring.sum(product, &ring.twice(two.clone()))) != 0
+}
+
+/// V(k) for a positive k, in a ring of one lane.
+///
+/// V(j k) is V(k) in the sequence whose P is V(j). So each factor 2 of k costs one product and each
+/// factor 3 two, where the ladder takes two for every bit.
+pub fn term<R: Ring<Int = BigUint>>(ring: &R, p: &R::Element, k: &BigUint, control: &Control) -> Timed<R::Element> {
+    let twos = k.trailing_zeros().expect("k is positive");
+    let (threes, rest) = division::remove_factor(&(k >> twos), &3u32.into());
+    let mut state = [p.clone()];
+    if rest.bits() > 1 {
+        let [_, odd] = even_and_odd(ring, p, &[rest], control)?;
+        state = [odd];
+    }
+    if threes > 0 {
+        let three = ring.sum(ring.twice(ring.one()), &ring.one());
+        let mut factor = three.clone();
+        let triplings = ResumableLoop { name: "lucas triplings", exponent: None, steps: threes, squarings: 2 };
+        triplings.run(ring, control, &mut state, |[term], _| {
+            factor.clone_from(term);
+            ring.square_and_subtract(&mut factor, &three);
+            ring.mul(term, &factor);
+            true
+        })?;
+    }
+    if twos > 0 {
+        let two = ring.twice(ring.one());
+        let doublings = ResumableLoop { name: "lucas term doublings", exponent: None, steps: twos, squarings: 1 };
+        doublings.run_in_blocks(ring, control, &mut state, |[term], steps| {
+            ring.square_repeatedly(term, &vec![1; steps.count()], Some(&two));
+        })?;
+    }
+    let [term] = state;
+    Ok(term)
 }
