@@ -13,6 +13,11 @@ use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+    to_base_two(worklist, control)?;
+    after_base_two(worklist, extra_bases, control)
+}
+
+pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     let method = Method::BailliePsw;
     if worklist.open().is_empty() {
         return Ok(());
@@ -21,6 +26,14 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
     control.begin("strong test to base 2", worklist.open_bits());
     let base_two: Vec<_> = worklist.open().iter().map(|&n| Round { n, base: N::from(2) }).collect();
     worklist.settle(method, miller_rabin::judge(&base_two, control)?);
+    Ok(())
+}
+
+pub fn after_base_two<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+    let method = Method::BailliePsw;
+    if worklist.open().is_empty() {
+        return Ok(());
+    }
     lucas::sift(worklist, method, control)?;
     let is_last_stage = matches!(extra_bases, Bases::None);
     worklist.settle_each(method, |n| {

@@ -1,6 +1,6 @@
 //! From a number to its certificate: `auto` turns away composites, and the prover does the rest.
 
-use super::ecpp::prover;
+use super::curve_prover::prover;
 use super::plan::Plan;
 use crate::arith::integer::random::Key;
 use crate::proof::chain::Chain;

@@ -2,33 +2,18 @@
 //!
 //! Source: Atkin and Morain (1993), Elliptic curves and primality proving.
 
+use super::curve_prover::prover;
 use super::rounds::Bases;
 use super::worklist::Worklist;
-use super::{auto, baillie_psw, worklist};
+use super::{auto, worklist};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
-use crate::candidate::Candidate;
 use crate::proof::chain::Chain;
-use crate::proof::ecpp::{Failure, Prover};
+use crate::proof::ecpp::Failure;
 use crate::proof::{MAX_BITS, write};
 use crate::runtime::control::{Control, Timed, TimedOut};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
-use num_bigint::BigUint;
-
-pub fn prover(key: Key, control: &Control) -> Prover<'_> {
-    fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
-        let candidates: Vec<Candidate> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
-        let numbers: Vec<&Candidate> = candidates.iter().collect();
-        let findings =
-            worklist::decide(&numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
-        findings
-            .iter()
-            .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })
-            .collect()
-    }
-    Prover { screen, key, control }
-}
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
     let findings = worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &Bases::None, control));

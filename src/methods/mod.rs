@@ -5,7 +5,8 @@ mod auto;
 mod baillie_psw;
 pub mod certify;
 mod cost;
-pub mod ecpp;
+pub mod curve_prover;
+mod ecpp;
 mod fermat;
 mod gcd;
 mod lucas;
@@ -16,6 +17,7 @@ mod rounds;
 mod sieve;
 mod solovay_strassen;
 mod special;
+mod symbol;
 mod trial;
 mod worklist;
 

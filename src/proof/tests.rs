@@ -5,7 +5,7 @@ use super::chain::Chain;
 use super::write::Format;
 use super::{check, read};
 use crate::arith::integer::random::{Key, Random};
-use crate::methods::ecpp::prover;
+use crate::methods::curve_prover::prover;
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 

@@ -17,11 +17,12 @@ mod recurrence;
 #[cfg(test)]
 mod tests;
 
+use super::symbol::symbol;
 use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::{elementary, jacobi, roots};
+use crate::arith::integer::{elementary, roots};
 use crate::arith::modular::{lucas_sequence, power};
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::candidate::{BaseTwoForm, Candidate};
@@ -50,14 +51,6 @@ fn best_method(form: &BaseTwoForm) -> Method {
         (true, false) => Method::Proth,
         (false, true) => Method::LucasLehmer,
         (false, false) => Method::Llr,
-    }
-}
-
-/// (a|N), or the proper factor that they share.
-fn symbol(a: u64, number: &BigUint) -> Result<i32, Evidence> {
-    match (jacobi::of_small(a as i64, number), a.gcd(&number.rem_word(a))) {
-        (0, common) if number.to_word() != Some(common) => Err(Evidence::Factor(common.into())),
-        (symbol, _) => Ok(symbol),
     }
 }
 

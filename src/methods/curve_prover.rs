@@ -1,0 +1,24 @@
+//! The prover by elliptic curves, with Baillie-PSW to screen its curve orders.
+
+use super::rounds::Bases;
+use super::{baillie_psw, worklist};
+use crate::arith::integer::random::Key;
+use crate::candidate::Candidate;
+use crate::proof::ecpp::Prover;
+use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::verdict::{Method, Verdict};
+use num_bigint::BigUint;
+
+pub fn prover(key: Key, control: &Control) -> Prover<'_> {
+    fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
+        let candidates: Vec<Candidate> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
+        let numbers: Vec<&Candidate> = candidates.iter().collect();
+        let findings =
+            worklist::decide(&numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
+        findings
+            .iter()
+            .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })
+            .collect()
+    }
+    Prover { screen, key, control }
+}
