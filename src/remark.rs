@@ -44,6 +44,7 @@ pub fn remark(finding: &Finding) -> Option<String> {
         Evidence::LucasWitness { discriminant } => {
             format!("fails the strong Lucas test with D = {discriminant}, P = 1, Q = {}", (1 - discriminant) / 4)
         }
+        Evidence::LucasTerm { p } => format!("V(n+1) is not 2 in the Lucas sequence with P = {p}, Q = 1"),
         Evidence::PolynomialWitness { b, r, negated } => {
             let sign = if *negated { '-' } else { '+' };
             format!("(x {sign} {b})^n is not x^n {sign} {b} modulo x^{r} - 1")

@@ -235,6 +235,13 @@ pub fn neighbour_look_remainders(bits: u64) -> usize {
     (bits / 96 + (bits / 1024).pow(2)).max(1) as usize
 }
 
+/// A seed is a q^j-th power one time in q^j. The orders are followed to a depth j that has so many
+/// bits, so that a second seed is seldom needed.
+pub const ORDER_DEPTH_BITS: u64 = 16;
+
+/// A proof takes this much more than a third, since each seed may miss a few of the primes.
+pub const SPARE_FACTORED_BITS: f64 = 64.0;
+
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
 

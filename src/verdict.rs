@@ -160,6 +160,10 @@ pub enum Evidence {
     LucasWitness {
         discriminant: i64,
     },
+    /// (P^2 - 4|n) = -1, and yet V(n+1) is not 2 in the Lucas sequence of P and Q = 1.
+    LucasTerm {
+        p: u64,
+    },
     /// (x + b)^n differs from x^n + b modulo n and x^r - 1.
     PolynomialWitness {
         b: u64,
@@ -226,7 +230,7 @@ impl Finding {
             Proof | EveryBase => Verdict::Prime,
             Passed { .. } => Verdict::ProbablePrime,
             Factor(_) | Witness(_) | FermatResidue(_) | Residue(_) => Verdict::Composite,
-            LucasWitness { .. } | PolynomialWitness { .. } => Verdict::Composite,
+            LucasWitness { .. } | LucasTerm { .. } | PolynomialWitness { .. } => Verdict::Composite,
             Unreliable | NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
         }
     }

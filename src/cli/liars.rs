@@ -8,7 +8,7 @@ use crate::arith::integer::roots::log2;
 use crate::methods::{Plan, verdict_of};
 use crate::runtime::control::Control;
 use crate::runtime::text::table;
-use crate::study::explain::short;
+use crate::study::abridged::short;
 use crate::study::liars::{self, Census, LAST_WITNESS_TRIED, Liars, TESTS};
 use crate::verdict::{Method, Verdict};
 use anyhow::{Result, bail};

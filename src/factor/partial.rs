@@ -88,15 +88,12 @@ impl Partial {
     }
 }
 
-/// A proper factor of an odd composite, if one turns up in about so long. A word always gives one.
+/// A proper factor of an odd composite, if one turns up in about so long.
 pub fn brief_split(composite: &BigUint, seconds: f64, control: &Control) -> Timed<Option<BigUint>> {
     if let Some(root) = roots::exact_square_root(composite) {
         return Ok(Some(root));
     }
     // The work allowed depends on the size alone, so that the output does too.
-    let steps = match composite.bits() {
-        ..=64 => u64::MAX,
-        bits => (seconds / 3.0 / tuning::squaring_seconds(bits.max(256))) as u64,
-    };
+    let steps = (seconds / 3.0 / tuning::squaring_seconds(composite.bits().max(256))) as u64;
     if steps < 64 { Ok(None) } else { BigUint::run_job(&Rho { n: composite, steps }, control) }
 }

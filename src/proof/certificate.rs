@@ -75,6 +75,38 @@ pub struct Factor {
     pub witness: Option<BigUint>,
 }
 
+/// What a base shows of N - 1, or the Lucas sequence of P and Q = 1 of N + 1. With M for that
+/// neighbour, its M-th power is 1.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Witness {
+    /// The base, or P.
+    pub seed: BigUint,
+    pub factors: Vec<OrderFactor>,
+}
+
+/// `prime`^`exponent` divides M, and the seed to the power M / `prime`^`depth` is 1 modulo no factor
+/// of N. So `prime`^(`exponent` - `depth` + 1) divides the order of the seed modulo each of them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct OrderFactor {
+    pub prime: BigUint,
+    pub exponent: u64,
+    pub depth: u64,
+}
+
+/// A proof from the factors of N - 1, of N + 1, or of both.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Neighbours {
+    pub minus: Vec<Witness>,
+    /// Two sequences would have to share their discriminant, so there is only ever one.
+    pub plus: Option<Witness>,
+}
+
+impl Neighbours {
+    pub fn factors(&self) -> impl Iterator<Item = &OrderFactor> {
+        self.minus.iter().chain(&self.plus).flat_map(|witness| &witness.factors)
+    }
+}
+
 impl Claim {
     pub fn dependencies(&self) -> Vec<&BigUint> {
         match self {

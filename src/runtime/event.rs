@@ -1,5 +1,6 @@
 //! What a test shows of its work when it is observed. n is the number under test.
 
+use crate::candidate::Side;
 use crate::verdict::Method;
 use num_bigint::BigUint;
 
@@ -86,6 +87,32 @@ pub enum Event {
     Term {
         index: u64,
         value: BigUint,
+    },
+    /// The known prime factors of a neighbour.
+    Neighbour {
+        side: Side,
+        powers: Vec<(BigUint, u64)>,
+        share: f64,
+    },
+    /// Whether a^(n-1) = 1 for this base, or V(n+1) = 2 for this P.
+    Seed {
+        side: Side,
+        seed: u64,
+        holds: bool,
+    },
+    /// As in a certificate, but the depth is 0 if the seed shows nothing of this prime.
+    OrderFactor {
+        side: Side,
+        prime: BigUint,
+        exponent: u64,
+        depth: u64,
+    },
+    /// F1 and F2, the side whose digits were needed, and the factor that came of it.
+    FactoredParts {
+        minus: BigUint,
+        plus: BigUint,
+        cube_root: Option<Side>,
+        factor: Option<BigUint>,
     },
     /// A curve modulo `n` has s * r points.
     Curve {

@@ -1,7 +1,8 @@
 //! Puts the steps of a real run into words.
 
+use super::abridged::short;
+use super::explain_factored;
 use super::guarantee;
-use crate::arith::integer::decimal;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::{Natural, residue};
 use crate::arith::modular::power::modular_power;
@@ -77,14 +78,6 @@ impl Log {
         let hidden = std::mem::take(&mut self.items).saturating_sub(FIRST_SHOWN + self.recent.len() as u64);
         self.entries.extend((hidden > 0).then_some(Entry::Gap(hidden)));
         self.entries.extend(self.recent.drain(..).flatten().map(Entry::Event));
-    }
-}
-
-/// The two ends of a long number.
-pub fn short(value: &BigUint) -> String {
-    match decimal::print(value) {
-        digits if digits.len() <= 40 => digits,
-        digits => format!("{}...{} ({} digits)", &digits[..10], &digits[digits.len() - 10..], digits.len()),
     }
 }
 
@@ -172,6 +165,14 @@ impl Narrator<'_> {
             Event::Term { index, value } => {
                 self.link(index, &value);
                 format!("    u({index}) = {}", self.value(&value))
+            }
+            Event::Neighbour { side, powers, share } => explain_factored::neighbour(side, &powers, share),
+            Event::Seed { side, seed, holds } => explain_factored::seed(side, seed, holds),
+            Event::OrderFactor { side, prime, exponent, depth } => {
+                explain_factored::order_factor(side, &prime, exponent, depth)
+            }
+            Event::FactoredParts { minus, plus, cube_root, factor } => {
+                explain_factored::conclusion(&minus, &plus, cube_root, factor.as_ref())
             }
             Event::Curve { n, discriminant, s, r } => {
                 format!("  N = {}: D = {discriminant}, s = {}, r = {}", short(&n), short(&s), short(&r))

@@ -28,10 +28,15 @@ impl<'a, R: Ring> RingCheckpoint<'a, R> {
     }
 
     pub fn restore<const STEPS: usize, const VALUES: usize>(&self) -> Option<([u64; STEPS], [R::Element; VALUES])> {
+        let (steps, elements) = self.restore_any()?;
+        Some((steps.try_into().ok()?, elements.try_into().ok()?))
+    }
+
+    /// For a state whose size varies.
+    pub fn restore_any(&self) -> Option<(Vec<u64>, Vec<R::Element>)> {
         let (steps, residues) = self.checkpoint.as_ref()?.restore()?;
         let modulus = modulus(self.ring);
-        let elements: Vec<_> = residues.iter().map(|residue| self.ring.element(|_| modulus.reduce(residue))).collect();
-        Some((steps.try_into().ok()?, elements.try_into().ok()?))
+        Some((steps, residues.iter().map(|residue| self.ring.element(|_| modulus.reduce(residue))).collect()))
     }
 
     pub fn is_due(&self) -> bool {

@@ -1,0 +1,95 @@
+//! The last step of a proof from N - 1 and N + 1.
+//!
+//! It is known that F1 divides N - 1, that F2 divides N + 1, and that every prime factor of N is 1
+//! modulo F1, and 1 or -1 modulo F2. Let L be their least common multiple. If N is composite, then
+//! N = P Q, with P = 1 and Q = N modulo L: for Q, take a prime factor that is -1 modulo F2, or any
+//! if F2 <= 2. So P > L. Either Q is the remainder of N by L, which one division shows, or Q > L.
+//!
+//! - If L^2 >= N, they cannot both be above L.
+//! - With F = F1 and G = L/F, write P = a F + 1 and Q = b F + 1, where a, b >= G. If a + b >= F, then
+//!   N > F^2 (G (F - G) + 1). Otherwise a + b and a b are the digits of (N - 1)/F in base F.
+//! - With F = F2 > 2 and G = L/F, write P = c F + 1 and Q = d F - 1, where c >= G and d > G. If c and d
+//!   differ by F or more, then N > L F^2. Otherwise the digits of (N + 1)/F give d - c and c d, but
+//!   for a borrow.
+//!
+//! With one side alone, G is 1, and the last two cases need F^3 >= N.
+//!
+//! Source: Brillhart, Lehmer and Selfridge (1975); Crandall and Pomerance (2005), theorems 4.1.5, 4.2.9
+//! and 4.2.10.
+
+use crate::arith::integer::division::{div_rem, remainder};
+use crate::arith::integer::product::multiply;
+use crate::arith::integer::roots::exact_square_root;
+use crate::candidate::Side;
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Criterion {
+    SquareRoot,
+    CubeRoot(Side),
+}
+
+/// F1 and F2. Either may be 1.
+pub struct Parts {
+    pub minus: BigUint,
+    pub plus: BigUint,
+}
+
+impl Parts {
+    /// N - 1 and N + 1 share no factor but one 2.
+    fn lcm(&self) -> BigUint {
+        multiply(&self.minus, &self.plus) >> u32::from(self.minus.is_even() && self.plus.is_even())
+    }
+
+    /// `None` if the parts are too small to decide.
+    pub fn criterion(&self, n: &BigUint) -> Option<Criterion> {
+        let Self { minus, plus } = self;
+        if 3 * (minus.bits() + plus.bits()) < n.bits() {
+            return None;
+        }
+        let lcm = self.lcm();
+        if multiply(&lcm, &lcm) >= *n {
+            return Some(Criterion::SquareRoot);
+        }
+        let (g, _) = div_rem(&lcm, minus);
+        if g < *minus && *n <= multiply(&multiply(minus, minus), &(multiply(&g, &(minus - &g)) + 1u32)) {
+            return Some(Criterion::CubeRoot(Side::NMinusOne));
+        }
+        (*plus > 2u32.into() && *n <= multiply(&lcm, &multiply(plus, plus)))
+            .then_some(Criterion::CubeRoot(Side::NPlusOne))
+    }
+
+    /// A proper factor of N. If there is none here, N is prime.
+    pub fn factor(&self, n: &BigUint, criterion: Criterion) -> Option<BigUint> {
+        let mut possible = vec![remainder(n, &self.lcm())];
+        match criterion {
+            Criterion::SquareRoot => {}
+            Criterion::CubeRoot(Side::NMinusOne) => {
+                let (product, sum) = digits(&(n - 1u32), &self.minus);
+                possible.extend(larger_root(-sum, product).map(|a| a * &self.minus + 1u32));
+            }
+            Criterion::CubeRoot(Side::NPlusOne) => {
+                let (high, low) = digits(&(n + 1u32), &self.plus);
+                let with_borrow = (&low - BigInt::from(self.plus.clone()), &high + 1);
+                for (difference, product) in [(low, high), with_borrow] {
+                    possible.extend(larger_root(difference, -product).map(|c| c * &self.plus + 1u32));
+                }
+            }
+        }
+        possible.into_iter().find(|factor| factor.bits() > 1 && factor < n && remainder(n, factor).bits() == 0)
+    }
+}
+
+/// The quotient and the remainder of `multiple`/`part` by `part`.
+fn digits(multiple: &BigUint, part: &BigUint) -> (BigInt, BigInt) {
+    let (high, low) = div_rem(&div_rem(multiple, part).0, part);
+    (high.into(), low.into())
+}
+
+/// Of x^2 + `linear` x + `constant`, if it is a natural number.
+fn larger_root(linear: BigInt, constant: BigInt) -> Option<BigUint> {
+    let discriminant = BigInt::from(multiply(linear.magnitude(), linear.magnitude())) - constant * 4u32;
+    let root = exact_square_root(&discriminant.to_biguint()?)?;
+    ((BigInt::from(root) - linear) / 2u32).to_biguint()
+}

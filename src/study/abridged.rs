@@ -1,0 +1,12 @@
+//! Long numbers in explanations.
+
+use crate::arith::integer::decimal;
+use num_bigint::BigUint;
+
+/// The two ends of a long number.
+pub fn short(value: &BigUint) -> String {
+    match decimal::print(value) {
+        digits if digits.len() <= 40 => digits,
+        digits => format!("{}...{} ({} digits)", &digits[..10], &digits[digits.len() - 10..], digits.len()),
+    }
+}
