@@ -30,6 +30,13 @@ pub fn remark(finding: &Finding) -> Option<String> {
             Method::MillerRabin => "Miller-Rabin with the prime bases to 41, which decide at this size".into(),
             _ => title.into(),
         },
+        Evidence::CombinedProof => "N-1 and N+1 combined".into(),
+        Evidence::TooFewFactors { percent, other_side_has_enough } => {
+            let other = if method == Method::NMinusOne { Method::NPlusOne } else { Method::NMinusOne };
+            let advice =
+                if *other_side_has_enough { format!("; try --method {}", other.name()) } else { String::new() };
+            format!("only {percent}% of {title} is factored, and a proof needs a third{advice}")
+        }
         Evidence::EveryBase => {
             format!("{}, every base", if method == Method::BailliePsw { Method::MillerRabin.title() } else { title })
         }

@@ -242,6 +242,18 @@ pub const ORDER_DEPTH_BITS: u64 = 16;
 /// A proof takes this much more than a third, since each seed may miss a few of the primes.
 pub const SPARE_FACTORED_BITS: f64 = 64.0;
 
+/// `--method n-1` and `n+1` divide a neighbour by the primes to this at least, and then give Pollard's rho
+/// so long on each part. These decide what is proved, so they must not depend on the CPU.
+pub const THOROUGH_TRIAL_LIMIT: u64 = 1 << 20;
+pub const BRIEF_SEARCH_SECONDS: f64 = 0.03;
+
+/// Those methods prove a factor by elliptic curves only if that takes less than this.
+pub const MOST_FACTOR_PROOF_SECONDS: f64 = 3600.0;
+
+/// From this size, `auto` looks for a proof from N - 1 or N + 1 before its first power. Below it, the
+/// strong test turns composites away in lanes, and the look is left to the few that pass.
+pub const LEAST_BITS_FOR_EARLY_LOOK: u64 = 3000;
+
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
 

@@ -85,6 +85,10 @@ pub enum Method {
     Ecpp,
     /// Fermat to base 3, with the residue that PFGW and LLR print; no error bound
     Prp,
+    /// The factors of n - 1; proves, if a third of it can be factored
+    NMinusOne,
+    /// The factors of n + 1; proves, if a third of it can be factored
+    NPlusOne,
 }
 
 impl Method {
@@ -108,6 +112,8 @@ impl Method {
             Self::Llr => ("llr", "Lucas-Lehmer-Riesel"),
             Self::Ecpp => ("ecpp", "ECPP"),
             Self::Prp => ("prp", "Fermat"),
+            Self::NMinusOne => ("n-1", "N-1"),
+            Self::NPlusOne => ("n+1", "N+1"),
         }
     }
 
@@ -145,6 +151,8 @@ pub enum Evidence {
     BelowTwo,
     /// The method's own theorem proves the number prime.
     Proof,
+    /// The factors of n - 1 and of n + 1 prove it together.
+    CombinedProof,
     /// Every base from 2 to n - 2 passed.
     EveryBase,
     /// No witness among this many bases, which may be none for a test that takes no bases.
@@ -175,6 +183,11 @@ pub enum Evidence {
     /// The arithmetic failed its checks again and again.
     Unreliable,
     NoUsableBase,
+    /// The known factors of a neighbour make up only so much of its length.
+    TooFewFactors {
+        percent: u8,
+        other_side_has_enough: bool,
+    },
     BeyondMethod,
     TimedOut,
 }
@@ -227,11 +240,11 @@ impl Finding {
         use Evidence::*;
         match self.evidence {
             BelowTwo => Verdict::NotPrime,
-            Proof | EveryBase => Verdict::Prime,
+            Proof | CombinedProof | EveryBase => Verdict::Prime,
             Passed { .. } => Verdict::ProbablePrime,
             Factor(_) | Witness(_) | FermatResidue(_) | Residue(_) => Verdict::Composite,
             LucasWitness { .. } | LucasTerm { .. } | PolynomialWitness { .. } => Verdict::Composite,
-            Unreliable | NoUsableBase | BeyondMethod | TimedOut => Verdict::Undecided,
+            Unreliable | NoUsableBase | TooFewFactors { .. } | BeyondMethod | TimedOut => Verdict::Undecided,
         }
     }
 

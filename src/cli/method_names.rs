@@ -21,6 +21,8 @@ const METHODS: &[(Method, &[&str], &str)] = &[
     (Method::Proth, &[], "For k*2^n+1; proves"),
     (Method::Llr, &[], "For k*2^n-1; proves"),
     (Method::Prp, &[], "Fermat to base 3, with the residue that PFGW and LLR print"),
+    (Method::NMinusOne, &["pocklington"], "From the factors of N-1; proves"),
+    (Method::NPlusOne, &["morrison"], "From the factors of N+1; proves"),
     (Method::Ecpp, &[], "Elliptic curves; proves"),
 ];
 

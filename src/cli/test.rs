@@ -218,7 +218,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let sink = arguments.sink(&sources, &printer, &mut feed)?;
     let done_before = sink.position().tally.total();
 
-    let advice = if matches!(plan.method, Method::Auto | Method::Prp) || plan.method.form_needed().is_some() {
+    let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
+        || plan.method.form_needed().is_some()
+    {
         ""
     } else {
         "; --method auto is quicker"

@@ -3,7 +3,7 @@
 //! Source: Sorenson and Webster (2017), theorem 1.1, for the bases that decide below 3.3 * 10^24.
 
 use super::rounds::{self, Bases};
-use super::worklist::Worklist;
+use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
@@ -12,7 +12,9 @@ use crate::factor::by_form;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
+use crate::verdict::Finding;
 use crate::verdict::{Evidence, Method};
+use num_bigint::BigUint;
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
 const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
@@ -28,6 +30,11 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
     baillie_psw::test(worklist, extra_bases, control)
+}
+
+pub fn finding_for(number: &BigUint, control: &Control) -> Finding {
+    let number = Candidate::new(number.clone());
+    worklist::decide(&[&number], Method::Auto, |worklist| test(worklist, &Bases::None, control)).swap_remove(0)
 }
 
 #[inline(always)]

@@ -7,6 +7,9 @@ use crate::candidate::Candidate;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
+/// Trial division of both neighbours, and a brief search.
+const THOROUGH_SEARCH_SECONDS: f64 = 0.01;
+
 impl Plan {
     /// Whether any word is taken, and decided in no time.
     pub fn is_quick_on_words(&self) -> bool {
@@ -38,6 +41,8 @@ impl Plan {
             Method::Prp => rounds.max(1.0) * powering,
             Method::Miller => miller::last_base(bits as f64) as f64 * powering,
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => powering,
+            Method::NMinusOne => 2.0 * powering + THOROUGH_SEARCH_SECONDS,
+            Method::NPlusOne => 4.0 * powering + THOROUGH_SEARCH_SECONDS,
             Method::Lucas => 2.0 * powering,
             Method::Ecpp => crate::proof::ecpp::seconds(bits),
             Method::Aks => aks::seconds(bits, self.aks_variant),

@@ -57,3 +57,9 @@ pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<O
 pub fn judge_with_residue<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: true }).collect::<Vec<_>>(), control)
 }
+
+/// The test to [`PRP_BASE`], for numbers above that.
+pub fn prp<N: Dispatch>(numbers: &[&Candidate<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+    control.begin("Fermat to base 3", numbers.iter().map(|n| n.bits()).sum());
+    judge_with_residue(&numbers.iter().map(|&n| Round { n, base: N::from(PRP_BASE) }).collect::<Vec<_>>(), control)
+}

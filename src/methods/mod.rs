@@ -7,6 +7,7 @@ pub mod certify;
 mod cost;
 pub mod curve_prover;
 mod ecpp;
+mod factor_proof;
 pub mod factored;
 mod fermat;
 mod gcd;

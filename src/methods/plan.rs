@@ -1,5 +1,7 @@
 //! A method with its settings, and the one place that chooses its code.
 
+use super::factor_proof;
+use super::factored::{self, OfferedFactor, Search};
 use super::rounds::{self, Bases, Judge, Round};
 use super::worklist::{self, Worklist, settle_tiny_or_even};
 use super::{
@@ -9,10 +11,13 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
+use crate::candidate::Side;
 use crate::runtime::control::{Control, Timed};
+use crate::tuning::MOST_FACTOR_PROOF_SECONDS;
 use crate::verdict::Evidence;
 use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
+use std::sync::Arc;
 
 /// A method with its settings.
 #[derive(Clone)]
@@ -23,11 +28,19 @@ pub struct Plan {
     pub aks_variant: aks::Variant,
     /// For the choices of ECPP, which change its proof and never its verdict.
     pub curve_key: Key,
+    /// For `n-1` and `n+1`.
+    pub factors: Arc<[OfferedFactor]>,
 }
 
 impl Plan {
     pub fn of(method: Method) -> Self {
-        Self { method, bases: Bases::None, aks_variant: aks::Variant::Bernstein, curve_key: Key::from_seed(0) }
+        Self {
+            method,
+            bases: Bases::None,
+            aks_variant: aks::Variant::Bernstein,
+            curve_key: Key::from_seed(0),
+            factors: Arc::new([]),
+        }
     }
 
     /// As sure as `auto`, for numbers of at least this size that a sieve has left.
@@ -77,6 +90,16 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
+    fn by_side<N: Dispatch>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Timed<Evidence> {
+        let n = &n.to_big_candidate();
+        let inner = control.inner();
+        let judge = |factor: &BigUint| {
+            factor_proof::verdict(factor, &auto::finding_for(factor, &inner), MOST_FACTOR_PROOF_SECONDS, &inner)
+        };
+        let offered = self.factors.iter().filter(|it| it.divides_a_neighbour(n)).map(|it| &it.value).collect();
+        factored::by_side(n, side, &Search { offered, is_thorough: true, judge: &judge, control })
+    }
+
     fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
         let (method, bases) = (self.method, &self.bases);
         match method {
@@ -94,6 +117,8 @@ impl Plan {
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
                 special::test(worklist, method, control)
             }
+            Method::NMinusOne => worklist.settle_in_parallel(method, |n| self.by_side(n, Side::NMinusOne, control)),
+            Method::NPlusOne => worklist.settle_in_parallel(method, |n| self.by_side(n, Side::NPlusOne, control)),
             Method::Miller => miller::test(worklist, control),
             Method::Lucas => lucas::test(worklist, control),
             Method::BailliePsw => baillie_psw::test(worklist, bases, control),
@@ -127,7 +152,8 @@ fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
         Prp => fermat::judge_with_residue,
         SolovayStrassen => solovay_strassen::judge,
         MillerRabin => miller_rabin::judge,
-        Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp => {
+        Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp
+        | NMinusOne | NPlusOne => {
             panic!("--method {} has no rounds of its own", method.name())
         }
     }

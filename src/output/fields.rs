@@ -69,7 +69,7 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
             *witness = evidence.witness().map_or(Absent, big);
             *residue = evidence.residue().map_or(Absent, |low_bits| Text(format!("{low_bits:016X}").into()));
         }
-        Evidence::Proof | Evidence::Passed { rounds: 0, .. } => {}
+        Evidence::Proof | Evidence::CombinedProof | Evidence::Passed { rounds: 0, .. } => {}
         Evidence::Passed { rounds: count, .. } => {
             *rounds = Count((*count).into());
             if finding.method == crate::verdict::Method::Miller {

@@ -17,6 +17,7 @@ pub fn of_method(method: Method, rounds: u64) -> (String, &'static str) {
         Method::BailliePsw => ("proof below 2^64; no known error", "b M"),
         Method::Aks => ("proof", "about b^6"),
         Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => ("proof, for one form", "b M"),
+        Method::NMinusOne | Method::NPlusOne => ("proof, given enough factors", "b M"),
         Method::Ecpp => ("proof", "about b^3 M"),
     };
     (certainty.into(), cost)

@@ -12,5 +12,11 @@
 //! Source: Pocklington (1914); Morrison (1975); Brillhart, Lehmer and Selfridge (1975), theorems 4 and 16.
 
 mod criteria;
+mod decide;
+mod offered;
 mod orders;
 mod proof;
+mod search;
+pub use decide::by_side;
+pub use offered::OfferedFactor;
+pub use search::Search;

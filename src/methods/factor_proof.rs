@@ -1,0 +1,31 @@
+//! Proves the large factors on which a proof from N - 1 or N + 1 rests.
+
+use super::curve_prover::prover;
+use crate::arith::integer::random::Key;
+use crate::proof::chain::Chain;
+use crate::proof::ecpp::{self, Failure};
+use crate::proof::{MAX_BITS, write};
+use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::text::rough_time;
+use crate::verdict::{Evidence, Finding, Verdict};
+use num_bigint::BigUint;
+
+/// Given what `auto` found, the verdict after a proof by elliptic curves if that fits the time.
+pub fn verdict(factor: &BigUint, finding: &Finding, most_seconds: f64, control: &Control) -> Timed<Verdict> {
+    if finding.evidence == Evidence::TimedOut {
+        return Err(TimedOut);
+    }
+    let seconds = ecpp::seconds(factor.bits());
+    if finding.verdict() != Verdict::ProbablePrime || seconds > most_seconds || factor.bits() > MAX_BITS {
+        return Ok(finding.verdict());
+    }
+    if seconds > 60.0 {
+        control.warn(&format!("proving a factor of {} bits may take {}", factor.bits(), rough_time(seconds)));
+    }
+    let mut chain = Chain { number: factor.clone(), links: Vec::new() };
+    match prover(Key::from_seed(0), control).prove(&mut chain, write::Format::Primo, &mut |_| {}) {
+        Ok(_) => Ok(Verdict::Prime),
+        Err(Failure::TimedOut) => Err(TimedOut),
+        Err(Failure::Stuck(_)) => Ok(Verdict::ProbablePrime),
+    }
+}
