@@ -5,6 +5,7 @@ use super::method_flags::MethodFlags;
 use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
+use super::{factors, sources};
 use crate::study::abridged::short;
 use crate::study::explain::explain;
 use crate::verdict::Verdict;
@@ -42,9 +43,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if let Some(cause) = plan.refusal(&n) {
         bail!("`{label}`: {cause}");
     }
+    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output.path())?;
     let mut results = arguments.output.open()?;
     let task = Task { timeout: arguments.timeout, ..Task::new(&label, plan.seconds_for(&n)) };
     let explanation = with_progress(task, |control| explain(&plan, &n, control));
+    factors::warn_of_unused(&plan.factors);
     if explanation.steps.is_empty() {
         results.write("No test has to run.\n")?;
     } else {

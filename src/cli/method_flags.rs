@@ -1,11 +1,14 @@
 //! The flags that choose a method and its bases.
 
+use super::factors;
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::runtime::text::path_name;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
 use num_bigint::BigUint;
+use std::path::PathBuf;
 
 #[derive(Clone, Copy)]
 enum Rounds {
@@ -33,6 +36,9 @@ pub struct MethodFlags {
     /// Make the random choices repeatable
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
+    /// Factors of N-1 or N+1, for n-1 and n+1. Each is checked
+    #[arg(long, value_name = "FILE")]
+    pub factors: Option<PathBuf>,
     /// The parameters of AKS [default: bernstein]
     #[arg(long, value_enum, value_name = "VARIANT")]
     aks_variant: Option<Variant>,
@@ -47,6 +53,7 @@ impl MethodFlags {
             ("--rounds", self.rounds.is_some() && !takes_bases),
             ("--bases", !self.bases.is_empty() && !takes_bases && method != Method::Prp),
             ("--seed", self.seed.is_some() && !takes_bases && method != Method::Ecpp),
+            ("--factors", self.factors.is_some() && !matches!(method, Method::NMinusOne | Method::NPlusOne)),
             ("--aks-variant", self.aks_variant.is_some() && method != Method::Aks),
         ];
         if let Some((flag, _)) = unusable.into_iter().find(|&(_, unusable)| unusable) {
@@ -60,11 +67,12 @@ impl MethodFlags {
         };
         let plan = Plan::of(method);
         let curve_key = if method == Method::Ecpp { values::key(self.seed)? } else { plan.curve_key };
-        Ok(Plan { bases, curve_key, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
+        let factors = factors::read(self.factors.as_deref())?;
+        Ok(Plan { bases, curve_key, factors, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
     }
 
     /// Each flag with its value, unless it is at its default. Checkpoints store these.
-    pub fn settings(&self) -> [(&'static str, Option<String>); 5] {
+    pub fn settings(&self) -> [(&'static str, Option<String>); 6] {
         let bases: Vec<String> = self.bases.iter().map(BigUint::to_string).collect();
         let rounds =
             self.rounds.map(|rounds| if let Rounds::Count(count) = rounds { count.to_string() } else { "all".into() });
@@ -73,6 +81,7 @@ impl MethodFlags {
             ("rounds", rounds),
             ("bases", (!bases.is_empty()).then(|| bases.join(","))),
             ("seed", self.seed.map(|seed| seed.to_string())),
+            ("factors", self.factors.as_deref().map(path_name)),
             ("aks-variant", self.aks_variant.as_ref().map(name_of)),
         ]
     }

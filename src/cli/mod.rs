@@ -3,6 +3,7 @@
 mod compare;
 mod console;
 mod explain;
+mod factors;
 mod generate;
 mod liars;
 mod manual;

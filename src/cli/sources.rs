@@ -84,3 +84,8 @@ pub fn check_apart(sources: &[Source], output: Option<&Path>) -> Result<()> {
     }
     Ok(())
 }
+
+/// As [`check_apart`], for the file of `--factors`.
+pub fn check_factors_apart(factors: Option<&Path>, output: Option<&Path>) -> Result<()> {
+    factors.map_or(Ok(()), |path| check_apart(&[Source::File(path.into())], output))
+}

@@ -1,6 +1,7 @@
 //! `primality test`.
 
 use super::console::{Console, complain};
+use super::factors;
 use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
@@ -213,6 +214,8 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let plan = arguments.method.plan()?;
     let printer = arguments.printer();
     let sources = arguments.sources(matches)?;
+    let offered = plan.factors.clone();
+    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output_path())?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
     let checkpoints = arguments.checkpoints(&sources)?;
     let sink = arguments.sink(&sources, &printer, &mut feed)?;
@@ -243,6 +246,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let ending = batch::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
 
     checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
+    if !ending.cut_short && !arguments.quiet && done_before == 0 {
+        factors::warn_of_unused(&offered);
+    }
     if arguments.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));
     }
