@@ -2,6 +2,8 @@
 //!
 //! Source: Sorenson and Webster (2017), theorem 1.1, for the bases that decide below 3.3 * 10^24.
 
+use super::factor_proof;
+use super::factored::{self, Search};
 use super::rounds::{self, Bases};
 use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
@@ -9,10 +11,14 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
 use crate::candidate::Candidate;
 use crate::factor::by_form;
+use crate::factor::neighbours::Promise;
+use crate::runtime::control::TimedOut;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
+use crate::tuning;
 use crate::verdict::Finding;
+use crate::verdict::Verdict;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 
@@ -29,7 +35,56 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
     if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
-    baillie_psw::test(worklist, extra_bases, control)
+    by_neighbours(worklist, false, control)?;
+    baillie_psw::to_base_two(worklist, control)?;
+    by_neighbours(worklist, true, control)?;
+    baillie_psw::after_base_two(worklist, extra_bases, control)
+}
+
+/// Settles the numbers that have a neighbour with enough factors at hand.
+#[inline(always)]
+fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, control: &Control) -> Timed<()> {
+    if const { size_of::<N>() == size_of::<u64>() } {
+        return Ok(());
+    }
+    let least_bits = if have_passed { 0 } else { tuning::LEAST_BITS_FOR_EARLY_LOOK };
+    let looks = worklist.open().iter().enumerate().filter(|(_, n)| n.bits() > least_bits.max(64));
+    let looks = looks.map(|(index, n)| (index, Promise::of(&n.to_big_candidate())));
+    let chosen: Vec<(usize, Promise)> = looks.filter(|(_, promise)| promise.is_any()).collect();
+    if chosen.is_empty() {
+        return Ok(());
+    }
+    let open = worklist.open();
+    let seconds: f64 = chosen.iter().map(|&(index, _)| tuning::powering_seconds(open[index].bits())).sum();
+    let prove = |&(index, promise): &(usize, Promise)| {
+        Ok::<_, TimedOut>((index, by_neighbour(&open[index].to_big_candidate(), promise, have_passed, control)))
+    };
+    let mut findings = vec![Ok(None); open.len()];
+    for (index, finding) in parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &chosen, prove)? {
+        findings[index] = finding;
+    }
+    let is_late = findings.iter().any(Result::is_err);
+    let mut findings = findings.into_iter();
+    worklist.settle_with(|_| findings.next()?.ok()?);
+    if is_late { Err(TimedOut) } else { Ok(()) }
+}
+
+/// `None` leaves the number to Baillie-PSW.
+fn by_neighbour(n: &Candidate, promise: Promise, has_passed: bool, control: &Control) -> Timed<Option<Finding>> {
+    // A number that has passed nothing yet is most likely composite, and should cost one power.
+    let most_seconds = tuning::powering_seconds(n.bits()) * if has_passed { 4.0 } else { 0.01 };
+    let inner = control.inner();
+    let judge = |factor: &BigUint| match tuning::powering_seconds(factor.bits()) <= most_seconds {
+        true => factor_proof::verdict(factor, &finding_for(factor, &inner), most_seconds, &inner),
+        false => Ok(Verdict::Undecided),
+    };
+    let search = Search { offered: Vec::new(), is_thorough: false, judge: &judge, control };
+    let Some(known) = search.on_sides(n, promise)? else { return Ok(None) };
+    Ok(match factored::by_factors(n, &known, has_passed, control)? {
+        Evidence::BeyondMethod => None,
+        evidence @ Evidence::FermatResidue(_) => Some(evidence.by(Method::Prp)),
+        evidence => Some(evidence.by(known.method())),
+    })
 }
 
 pub fn finding_for(number: &BigUint, control: &Control) -> Finding {

@@ -17,6 +17,7 @@ mod offered;
 mod orders;
 mod proof;
 mod search;
+pub use decide::by_factors;
 pub use decide::by_side;
 pub use offered::OfferedFactor;
 pub use search::Search;
