@@ -144,6 +144,7 @@ pub trait HasForms: Sized {
 
     fn find_forms(&self) -> Self::Forms;
     fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>>;
+    fn written_form(forms: &Self::Forms) -> Option<&Form>;
     fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate>;
 }
 
@@ -156,6 +157,11 @@ impl HasForms for u64 {
 
     fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
         BaseTwoForm::of(&BigUint::from(*self)).map(Cow::Owned)
+    }
+
+    #[inline(always)]
+    fn written_form((): &()) -> Option<&Form> {
+        None
     }
 
     fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate> {
@@ -173,6 +179,10 @@ impl HasForms for BigUint {
 
     fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>> {
         forms.as_ref()?.base_two.as_ref().map(Cow::Borrowed)
+    }
+
+    fn written_form(forms: &Self::Forms) -> Option<&Form> {
+        forms.as_ref()?.written.as_ref()
     }
 
     fn to_big_candidate(candidate: &Candidate) -> Cow<'_, Candidate> {
@@ -203,6 +213,25 @@ impl<N: HasForms> Candidate<N> {
         N::to_big_candidate(self)
     }
 
+    #[inline(always)]
+    pub fn form(&self) -> Option<&Form> {
+        N::written_form(&self.forms)
+    }
+
+    /// An m with 2^m = 1, for a number that is written as a factor of 2^n +- 1.
+    #[inline(always)]
+    pub fn period_of_two(&self) -> Option<u64> {
+        match *self.form()? {
+            Form::Power(PowerForm { k, base, n, c: c @ (1 | -1), .. })
+                if k.is_power_of_two() && base.is_power_of_two() =>
+            {
+                let twos = u64::from(k.ilog2()) + n * u64::from(base.ilog2());
+                Some(if c == 1 { 2 * twos } else { twos }).filter(|&period| period > 0)
+            }
+            _ => None,
+        }
+    }
+
     /// Only odd numbers above 3 have one.
     pub fn base_two_form(&self) -> Option<Cow<'_, BaseTwoForm>> {
         self.value.base_two_form(&self.forms)
@@ -214,10 +243,6 @@ impl Candidate {
     pub fn with_form(mut self, form: Form) -> Self {
         self.forms.get_or_insert_default().written = Some(form);
         self
-    }
-
-    pub fn form(&self) -> Option<&Form> {
-        self.forms.as_ref()?.written.as_ref()
     }
 }
 

@@ -4,6 +4,7 @@
 
 use super::factor_proof;
 use super::factored::{self, Search};
+use super::fermat;
 use super::rounds::{self, Bases};
 use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
@@ -37,6 +38,13 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
     }
     by_neighbours(worklist, false, control)?;
     baillie_psw::to_base_two(worklist, control)?;
+    // These pass base 2 by their form, at no cost, and base 3 is quicker than the Lucas test.
+    if worklist.open().iter().any(|n| n.period_of_two().is_some()) {
+        worklist.with_only(
+            |n| n.period_of_two().is_some(),
+            |worklist| fermat::prp(worklist.open(), control).map(|evidence| worklist.settle(Method::Prp, evidence)),
+        )?;
+    }
     by_neighbours(worklist, true, control)?;
     baillie_psw::after_base_two(worklist, extra_bases, control)
 }

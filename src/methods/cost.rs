@@ -4,6 +4,7 @@ use super::plan::Plan;
 use super::{aks, auto, miller};
 use crate::arith::dispatch::{self, Dispatch};
 use crate::candidate::Candidate;
+use crate::tuning;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
 use crate::verdict::Method;
 
@@ -22,6 +23,12 @@ impl Plan {
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
         if is_one_power && auto::has_quick_proof(n) {
             return by_size.min(n.bits() as f64 * dispatch::squaring_seconds(&n.to_big_candidate()));
+        }
+        let is_made_of_powers =
+            matches!(self.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne);
+        if is_made_of_powers && n.form().is_some() {
+            let gain = dispatch::squaring_seconds(&n.to_big_candidate()) / tuning::squaring_seconds(n.bits());
+            return by_size * gain.min(1.0);
         }
         by_size
     }

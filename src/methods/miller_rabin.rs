@@ -33,7 +33,12 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
-        let d = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(s[lane]));
+        let d = per_lane::<R, _>(|lane| {
+            let Round { n, base } = jobs[lane].0;
+            let d = n.shifted_right(s[lane]);
+            let period = n.period_of_two().filter(|_| base.to_word() == Some(2));
+            period.map(|period| d.rem_word(period).into()).unwrap_or(d)
+        });
         let mut power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
 
         let one = ring.one();
