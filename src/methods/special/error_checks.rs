@@ -5,7 +5,10 @@
 use super::recurrence::Recurrence;
 use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
+use crate::arith::integer::limbs::low_word;
 use crate::arith::modular::error_check::until_checked;
+use crate::arith::modular::long_power::checked_power;
+use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
@@ -13,14 +16,17 @@ use crate::runtime::control::{Control, Timed};
 use crate::tuning::{
     FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP, squarings_per_call,
 };
+use crate::verdict::Evidence;
 use num_bigint::BigUint;
 
-/// `None` if the checks keep failing.
-pub fn last_term<R: Ring>(
+/// The last term, or what shows the number composite or leaves it undecided.
+pub type LastTerm<R> = Timed<Result<<R as Ring>::Element, Evidence>>;
+
+pub fn last_term<R: Ring<Int = BigUint>>(
     recurrence: &Recurrence<R>,
     number: &Candidate,
     first_term: impl Fn(&Control) -> Timed<R::Element>,
-) -> Timed<Option<R::Element>> {
+) -> LastTerm<R> {
     let &Recurrence { ring, control, .. } = recurrence;
     // No check reaches back before the first term, so it is computed twice, once without a checkpoint.
     // After a mismatch the checkpoint may be what is wrong, so neither copy starts from it.
@@ -31,7 +37,7 @@ pub fn last_term<R: Ring>(
         let again = first_term(&from_scratch.inner())?;
         Ok((ring.equal(&term, &again) != 0).then_some(term))
     };
-    let Some(first) = until_checked(control, twice)? else { return Ok(None) };
+    let Some(first) = until_checked(control, twice)? else { return Ok(Err(Evidence::Unreliable)) };
     recurrence.show(0, &first);
     let name = if recurrence.two.is_some() { "jacobi-checked terms" } else { "gerbicz-checked squares" };
     let mut checkpoint = RingCheckpoint::new(ring, control, name, || vec![first_value(ring, &first)]);
@@ -46,7 +52,7 @@ fn with_gerbicz_checks<R: Ring>(
     number: &Candidate,
     checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
-) -> Timed<Option<R::Element>> {
+) -> LastTerm<R> {
     let ([mut done], [mut term]) = checkpoint.restore().unwrap_or(([0], [first]));
     recurrence.control.skip(done);
     let longest =
@@ -55,11 +61,11 @@ fn with_gerbicz_checks<R: Ring>(
         let length = (done / 2).max(FIRST_GERBICZ_STRETCH).min(longest).min(recurrence.last - done);
         let (block, blocks) = (length.isqrt(), length / length.isqrt());
         let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
-        let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(None) };
+        let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(Err(Evidence::Unreliable)) };
         (term, done) = (checked, done + block * blocks);
         checkpoint.save(&[done], &[&term]);
     }
-    Ok(Some(term))
+    Ok(Ok(term))
 }
 
 /// With x(0), ..., x(T) the terms a block apart, each is the one before to the power 2^`block`.
@@ -90,16 +96,26 @@ fn gerbicz_stretch<R: Ring>(
     Ok(holds.then_some(term))
 }
 
+fn fermat_witness<R: Ring<Int = BigUint>>(ring: &R, number: &BigUint, control: &Control) -> Timed<Option<Evidence>> {
+    for base in [3, 5] {
+        let power = first_value(ring, &checked_power(ring, &Base::Small(base), &(number - 1u32), &control.inner())?);
+        if power != BigUint::ONE {
+            return Ok(Some(Evidence::fermat_residue(base.into(), low_word(&power))));
+        }
+    }
+    Ok(None)
+}
+
 /// From term 1 on, u - 2 is P^2 - 4 times a square, so (u-2|N) is never 1. An error makes it 1 for
-/// good, half of the time. A wiped term goes to -2 and 2. No prime does that, and a composite only
-/// if it is a Lucas pseudoprime for P, which is then left undecided.
-fn with_jacobi_checks<R: Ring>(
+/// good, half of the time. A wiped term goes to -2 and 2. No prime does that, but a Lucas pseudoprime
+/// does, for some P or for all. Fermat's test then tells it from an error.
+fn with_jacobi_checks<R: Ring<Int = BigUint>>(
     recurrence: &Recurrence<R>,
     number: &Candidate,
     two: &R::Element,
     checkpoint: &mut RingCheckpoint<R>,
     first: R::Element,
-) -> Timed<Option<R::Element>> {
+) -> LastTerm<R> {
     let &Recurrence { ring, control, last, .. } = recurrence;
     let ([mut checked, done], [mut checked_term, term]) =
         checkpoint.restore().unwrap_or(([0; 2], [first.clone(), first]));
@@ -121,10 +137,16 @@ fn with_jacobi_checks<R: Ring>(
             }
             let less_two = first_value(ring, &ring.difference(term.clone(), two));
             let is_wiped = less_two == BigUint::ZERO || &less_two + 4u32 == *number.value();
-            Ok((!is_wiped && jacobi::within(&less_two, number.value(), control)? != 1).then_some(term))
+            if is_wiped {
+                return Ok(fermat_witness(ring, number, control)?.map(Err));
+            }
+            Ok((jacobi::within(&less_two, number.value(), control)? != 1).then_some(Ok(term)))
         };
-        let Some(term) = until_checked(control, attempt)? else { return Ok(None) };
+        let term = match until_checked(control, attempt)?.unwrap_or(Err(Evidence::Unreliable)) {
+            Ok(term) => term,
+            evidence => return Ok(evidence),
+        };
         (checked, checked_term) = (end, term);
     }
-    Ok(Some(checked_term))
+    Ok(Ok(checked_term))
 }

@@ -145,8 +145,8 @@ impl LaneJob<BigUint> for FormTest {
         if const { R::RUNS_LONG } {
             let last = error_checks::last_term(&recurrence, &jobs[0].number, first_term)?;
             return Ok(per_lane::<R, _>(|_| match &last {
-                Some(last) => jobs[0].conclude(first_value(ring, last)),
-                None => Evidence::Unreliable,
+                Ok(last) => jobs[0].conclude(first_value(ring, last)),
+                Err(evidence) => evidence.clone(),
             }));
         }
 

@@ -127,7 +127,8 @@ fn with_faults(n: &BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) 
     let form = form_of(n);
     let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
     counting_warnings(|control| {
-        FormTest::run(&Faulty::new(n, faults, spoil), &[&job], &control).unwrap().swap_remove(0)
+        FormTest::run(&Faulty::new(n, faults, spoil), &[&job], &control)
+            .map_or(Evidence::Unreliable, |mut it| it.swap_remove(0))
     })
 }
 
@@ -164,5 +165,22 @@ fn a_first_term_from_a_wrong_checkpoint_is_repaired() {
         &Candidate::new(n.clone()),
         first_term,
     );
-    assert_eq!(last, Ok(Some(625u32.into())));
+    assert_eq!(last, Ok(Ok(625u32.into())));
+}
+
+/// The terms of these come to 2, as if they had been wiped.
+#[test]
+fn a_lucas_pseudoprime_for_its_p_is_found_composite() {
+    let mut fermat_witnesses = 0;
+    for n in (4..14).flat_map(|n| (1..1 << n).step_by(2).map(move |k| number(k, n, false))) {
+        let form = form_of(&n);
+        if FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).is_ok() {
+            let (evidence, warnings) = with_faults(&n, 0..0, BigUint::clone);
+            fermat_witnesses += u32::from(evidence.witness().is_some());
+            let is_prime = is_prime_word(n.clone().try_into().unwrap());
+            let expected = if is_prime { Verdict::Prime } else { Verdict::Composite };
+            assert_eq!((evidence.by(Method::Llr).verdict(), warnings), (expected, 0), "{n}");
+        }
+    }
+    assert!(fermat_witnesses > 0);
 }
