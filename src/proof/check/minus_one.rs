@@ -3,15 +3,19 @@
 //!
 //! Source: Pocklington (1914); Brillhart, Lehmer and Selfridge (1975), theorems 3 to 5.
 
+use super::orders;
+use crate::arith::integer::division::remove_factor;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::jacobi;
 use crate::arith::integer::roots::exact_square_root;
 use crate::arith::modular::power::modular_power;
+use crate::candidate::Side;
 use crate::proof::certificate::{Factor, Fault, Step, Theorem};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{CheckedSub, One, Zero};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A prime N has a witness for Q among a share 1 - 1/Q of the bases, so few are ever needed.
 const MOST_BASES_TRIED: usize = 100;
@@ -62,9 +66,7 @@ pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Resu
                 "each A lies between 1 and N",
             )?;
         }
-        while rest.is_multiple_of(prime) {
-            rest /= prime;
-        }
+        (_, rest) = remove_factor(&rest, prime);
     }
     let part = &minus_one / &rest;
     // A negative number is no square.
@@ -88,21 +90,30 @@ pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Resu
     }
 }
 
+/// The factors that share a base share its powers.
 pub fn factored_powers(step: &Step, factors: &[Factor], control: &Control) -> Result<(), Fault> {
-    factors.iter().try_for_each(|Factor { prime, witness }| match witness {
-        Some(base) => check_witness(step, prime, base, control),
-        None => check_witness(step, prime, &find_witness(step, prime, control)?, control),
+    let mut by_base: BTreeMap<Option<&BigUint>, BTreeSet<BigUint>> = BTreeMap::new();
+    for Factor { prime, witness } in factors {
+        by_base.entry(witness.as_ref()).or_default().insert(prime.clone());
+    }
+    by_base.into_iter().try_for_each(|(base, primes)| match base {
+        Some(base) => orders::check(step, Side::NMinusOne, base, &Vec::from_iter(primes), control),
+        None => find_witnesses(step, Vec::from_iter(primes), control),
     })
 }
 
-fn find_witness(step: &Step, prime: &BigUint, control: &Control) -> Result<BigUint, Fault> {
-    let (n, exponent) = (&step.n, (&step.n - 1u32) / prime);
-    // Modulo k * p# + 1 every small base is a square, which the Jacobi symbol shows cheaply.
-    let may_serve = |&base: &i64| *prime != 2u32.into() || jacobi::of_small(base, n) != 1;
-    for base in (2..LARGEST_BASE).filter(may_serve).take(MOST_BASES_TRIED).map(|base| BigUint::from(base as u64)) {
-        if !modular_power(&base, &exponent, n, control)?.is_one() {
-            return Ok(base);
+fn find_witnesses(step: &Step, mut primes: Vec<BigUint>, control: &Control) -> Result<(), Fault> {
+    let mut bases = 2..LARGEST_BASE;
+    for _ in 0..MOST_BASES_TRIED {
+        // Modulo k * p# + 1 every small base is a square, which the Jacobi symbol shows cheaply.
+        let needs_non_residue = primes.contains(&2u32.into());
+        let Some(base) = bases.find(|&base| !needs_non_residue || jacobi::of_small(base, &step.n) != 1) else { break };
+        let mut has_witness =
+            orders::units(step, Side::NMinusOne, &(base as u64).into(), &primes, control)?.into_iter();
+        primes.retain(|_| has_witness.next() == Some(false));
+        if primes.is_empty() {
+            return Ok(());
         }
     }
-    step.require(false, "each factor has a small witness").map(|()| BigUint::ZERO)
+    step.require(false, "each factor has a small witness")
 }

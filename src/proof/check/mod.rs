@@ -4,6 +4,7 @@
 mod curve;
 mod elliptic;
 mod minus_one;
+mod orders;
 mod plus_one;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
