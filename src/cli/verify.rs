@@ -5,6 +5,8 @@ use super::results::{Results, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads};
 use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::decimal;
+use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES};
 use crate::runtime::parallel;
@@ -56,7 +58,9 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 
 fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate, Fault> {
     let certificate = proof::read(&read_bytes(path).map_err(|error| Fault::Unreadable(error.to_string()))?)?;
-    let seconds: f64 = certificate.steps.iter().map(|step| 12.0 * tuning::powering_seconds(step.n.bits())).sum();
+    let powers = |step: &Step| if matches!(step.claim, Claim::Neighbours(_)) { 1.0 } else { 12.0 };
+    let seconds: f64 =
+        certificate.steps.iter().map(|step| powers(step) * tuning::powering_seconds(step.n.bits())).sum();
     let task = Task {
         timeout: arguments.timeout,
         draws: !arguments.quiet,
@@ -77,7 +81,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         let (status, cause) = match verify(path, &name, &arguments) {
             Ok(_) if arguments.quiet => continue,
             Ok(Certificate { format, number, steps }) => {
-                let digits = number.to_string();
+                let digits = decimal::print(&number);
                 let count = steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count();
                 let shown = shortened(&digits, if results.on_terminal { 60 } else { usize::MAX });
                 let details =

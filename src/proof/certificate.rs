@@ -46,6 +46,8 @@ pub enum Claim {
         theorem: Theorem,
         factors: Vec<Factor>,
     },
+    /// Factors of n - 1, of n + 1 or of both, as our own format has them.
+    Neighbours(Neighbours),
 }
 
 /// The point (x, y) on y^2 = x^3 + a x + b, a curve said to have s r points. All four are below n.
@@ -115,6 +117,7 @@ impl Claim {
             | Self::Pocklington { r, .. }
             | Self::Bls3 { r, .. }
             | Self::Bls15 { r, .. } => vec![r],
+            Self::Neighbours(neighbours) => neighbours.factors().map(|factor| &factor.prime).collect(),
             Self::Factored { factors, .. } => factors.iter().map(|factor| &factor.prime).collect(),
         }
     }

@@ -4,10 +4,13 @@
 mod curve;
 mod elliptic;
 mod minus_one;
+mod neighbours;
 mod orders;
 mod plus_one;
 
 use super::certificate::{Certificate, Claim, Fault, Step};
+use super::read::MAX_BITS;
+use crate::arith::integer::decimal;
 use crate::arith::integer::elementary::{multiply_mod, power_mod};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
@@ -23,7 +26,7 @@ pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> 
 
     let mut steps: Vec<&Step> = certificate.steps.iter().collect();
     steps.sort_by_key(|step| step.n.bits());
-    let work = |steps: &[&Step]| steps.iter().map(|step| (step.n.bits() / 64 + 1).pow(3)).sum::<u64>();
+    let work = |steps: &[&Step]| steps.iter().map(|step| (step.n.bits().min(MAX_BITS) / 64 + 1).pow(3)).sum::<u64>();
     control.begin("checking", work(&steps));
     for wave in steps.rchunks(CHECKED_STEPS_PER_THREAD * parallel::threads()).rev() {
         let inner = control.inner();
@@ -50,6 +53,7 @@ fn check_sizes(step: &Step) -> Result<(), Fault> {
         Claim::Pocklington { s, r, base } => minus_one::pocklington_sizes(step, s, r, base),
         Claim::Bls3 { s, r, .. } => minus_one::bls3_sizes(step, s, r),
         Claim::Bls15 { s, r, p, q } => plus_one::check_sizes(step, s, r, p, q),
+        Claim::Neighbours(parts) => neighbours::check_sizes(step, parts),
         Claim::Factored { theorem, factors } => minus_one::factored_sizes(step, *theorem, factors),
     }
 }
@@ -60,6 +64,7 @@ fn check_powers(step: &Step, control: &Control) -> Result<(), Fault> {
         Claim::Pocklington { r, base, .. } => minus_one::check_witness(step, r, base, control),
         Claim::Bls3 { s, base, .. } => minus_one::bls3_powers(step, s, base, control),
         Claim::Bls15 { s, p, q, .. } => plus_one::check_sequence(step, s, p, q, control),
+        Claim::Neighbours(parts) => neighbours::check_powers(step, parts, control),
         Claim::Factored { factors, .. } => minus_one::factored_powers(step, factors, control),
     }
 }
@@ -108,6 +113,6 @@ fn check_dependencies(Certificate { number, steps, .. }: &Certificate) -> Result
         unproved = step.claim.dependencies().into_iter().find(|needed| !proved.contains(needed)).unwrap_or(unproved);
     }
     let condition =
-        format!("{} is proved by another step, or is a prime below 2^64", text::excerpt(&unproved.to_string()));
+        format!("{} is proved by another step, or is a prime below 2^64", text::excerpt(&decimal::print(unproved)));
     Fault::unless(false, label, &condition)
 }

@@ -1,6 +1,7 @@
 //! Reads certificates, telling the formats apart by their content.
 
 mod fields;
+mod json;
 mod mpu;
 mod pari;
 mod primo;
@@ -31,5 +32,5 @@ pub fn read(bytes: &[u8]) -> Result<Certificate, Fault> {
             _ => {}
         }
     }
-    pari::read(&text)
+    if text.trim_start().starts_with('{') { json::read(&text) } else { pari::read(&text) }
 }
