@@ -1,7 +1,7 @@
 //! An elliptic curve proof as the prover builds it, and as its checkpoint stores it.
 
 use crate::runtime::stored::{self, hex};
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use serde::{Deserialize, Serialize};
 
 /// A prime discriminant, which is -4, 8, -8 or an odd prime signed to be 1 modulo 4, and its
@@ -30,6 +30,23 @@ pub struct Link {
 impl Link {
     pub fn order(&self) -> BigUint {
         &self.s * &self.r
+    }
+
+    pub fn trace(&self) -> BigInt {
+        BigInt::from(&self.n + 1u32) - BigInt::from(self.order())
+    }
+
+    pub fn found_curve(&self) -> &Curve {
+        self.curve.as_ref().expect("the chain is complete")
+    }
+
+    /// a, b, x and y, on the twist that has a point above T.
+    pub fn curve_with_point(&self) -> [BigUint; 4] {
+        let (n, curve) = (&self.n, self.found_curve());
+        let (a, b) = curve.model.coefficients(n);
+        let twist = Curve::cubic(&a, &b, curve.t, n);
+        let square = &twist * &twist % n;
+        [a * &square % n, b * &square * &twist % n, twist * curve.t % n, square]
     }
 
     pub fn discriminant(&self) -> i64 {

@@ -27,6 +27,7 @@ use super::chain::{Chain, Link};
 use super::write::{self, Format};
 use crate::runtime::parallel;
 use crate::tuning;
+use num_bigint::BigUint;
 
 /// A rough time on one thread.
 pub fn seconds(bits: u64) -> f64 {
@@ -42,11 +43,20 @@ impl Prover<'_> {
         format: Format,
         on_progress: &mut dyn FnMut(&Chain),
     ) -> Result<String, Failure> {
+        self.complete(chain, on_progress)?;
+        self.accepted(&chain.number, write::write(format, &chain.number, &[], &chain.links))
+    }
+
+    /// As [`Self::prove`], for a chain that is part of a larger proof. Nothing is checked.
+    pub fn complete(&self, chain: &mut Chain, on_progress: &mut dyn FnMut(&Chain)) -> Result<(), Failure> {
         descent::complete(self, chain, on_progress)?;
-        self.find_curves(chain, on_progress)?;
-        let text = write::write(format, &chain.number, &chain.links);
+        self.find_curves(chain, on_progress)
+    }
+
+    /// The text of a certificate, once the checker has read it and found that it proves this number.
+    pub fn accepted(&self, number: &BigUint, text: String) -> Result<String, Failure> {
         let checked = super::read(text.as_bytes()).and_then(|certificate| {
-            Fault::unless(certificate.number == chain.number, "the candidate", "it is the number asked for")?;
+            Fault::unless(certificate.number == *number, "the candidate", "it is the number asked for")?;
             super::check(&certificate, self.control)
         });
         match checked {
