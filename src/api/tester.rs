@@ -13,7 +13,7 @@ use crate::search::generate::Generator;
 use crate::search::neighbours;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
-use std::time::Duration;
+use std::sync::Arc;
 
 /// Tests, finds and proves primes on the calling thread.
 ///
@@ -136,14 +136,10 @@ impl Tester {
     /// # Ok::<(), primality::Error>(())
     /// ```
     pub fn prove(&self, n: &BigUint) -> Result<String, Error> {
-        let certifier = Certifier {
-            format: write::Format::Primo,
-            key: self.key()?,
-            checkpoint: None,
-            checkpoint_interval: Duration::MAX,
-        };
-        let chain = certifier.starting_chain(n.clone(), false);
-        let outcome = chain.and_then(|chain| certifier.complete(chain, &self.control()));
+        let certifier =
+            Certifier { format: write::Format::Primo, key: self.key()?, offered: Arc::new([]), checkpoints: None };
+        let chain = certifier.starting_chain(n.clone());
+        let outcome = chain.and_then(|chain| certifier.complete(&Candidate::new(n.clone()), chain, &self.control()));
         let outcome = outcome.expect("only a checkpoint can fail, and there is none");
         outcome.certificate.ok_or_else(|| match outcome.finding.verdict() {
             Verdict::Composite | Verdict::NotPrime => Error::NotPrime,
@@ -152,7 +148,7 @@ impl Tester {
         })
     }
 
-    /// The number that a certificate of Primo, PARI/GP or Math::Prime::Util proves prime.
+    /// The number that a certificate of ours, or of Primo, PARI/GP or Math::Prime::Util, proves prime.
     /// Compare it with the number that you care about.
     ///
     /// ```

@@ -66,6 +66,7 @@ impl Promise {
         self.minus || self.plus
     }
 
+    /// N - 1 comes first, as its proof is the quicker.
     pub fn sides(self) -> impl Iterator<Item = Side> {
         Side::BOTH
             .into_iter()

@@ -87,7 +87,7 @@ fn by_neighbour(n: &Candidate, promise: Promise, has_passed: bool, control: &Con
         false => Ok(Verdict::Undecided),
     };
     let search = Search { offered: Vec::new(), is_thorough: false, judge: &judge, control };
-    let Some(known) = search.on_sides(n, promise)? else { return Ok(None) };
+    let Some(known) = search.on_sides(n, promise.sides())? else { return Ok(None) };
     Ok(match factored::by_factors(n, &known, has_passed, control)? {
         Evidence::BeyondMethod => None,
         evidence @ Evidence::FermatResidue(_) => Some(evidence.by(Method::Prp)),

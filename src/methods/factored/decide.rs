@@ -5,6 +5,7 @@ use super::search::{self, Search};
 use crate::candidate::{Candidate, Side};
 use crate::factor::partial::bits_of;
 use crate::methods::fermat;
+use crate::proof::certificate::Neighbours;
 use crate::runtime::control::{Control, Timed, TimedOut};
 use crate::verdict::{Evidence, Method};
 
@@ -13,6 +14,10 @@ impl Factorisations {
     pub fn method(&self) -> Method {
         if bits_of(&self.minus) >= bits_of(&self.plus) { Method::NMinusOne } else { Method::NPlusOne }
     }
+}
+
+pub fn evidence_of(proof: &Neighbours) -> Evidence {
+    if proof.plus.is_some() && !proof.minus.is_empty() { Evidence::CombinedProof } else { Evidence::Proof }
 }
 
 /// A Lucas sequence costs two powers and most numbers are composite, so unless the number has passed
@@ -25,8 +30,7 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
         return Ok(evidence);
     }
     match prove(n, known, Exponents::Any, control) {
-        Ok(proof) if proof.plus.is_some() && !proof.minus.is_empty() => Ok(Evidence::CombinedProof),
-        Ok(_) => Ok(Evidence::Proof),
+        Ok(proof) => Ok(evidence_of(&proof)),
         Err(Evidence::TimedOut) => Err(TimedOut),
         Err(evidence) => Ok(evidence),
     }

@@ -19,5 +19,7 @@ mod proof;
 mod search;
 pub use decide::by_factors;
 pub use decide::by_side;
+pub use decide::evidence_of;
 pub use offered::OfferedFactor;
+pub use proof::{Exponents, Factorisations, prove};
 pub use search::Search;

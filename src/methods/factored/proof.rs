@@ -35,6 +35,10 @@ impl Factorisations {
         }
     }
 
+    pub fn largest_prime_bits(&self) -> u64 {
+        self.minus.keys().chain(self.plus.keys()).map(BigUint::bits).max().unwrap_or(0)
+    }
+
     pub fn are_enough(&self, n: &BigUint) -> bool {
         Parts { minus: product_of(&self.minus), plus: product_of(&self.plus) }.criterion(n).is_some()
     }

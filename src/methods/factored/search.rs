@@ -6,7 +6,6 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, euclid, roots, small_factors};
 use crate::candidate::{Candidate, Factor, Side};
 use crate::factor::complete;
-use crate::factor::neighbours::Promise;
 use crate::factor::partial::{Partial, brief_split};
 use crate::methods::baillie_psw::is_prime_word;
 use crate::runtime::control::{Control, Timed};
@@ -44,10 +43,10 @@ pub fn combined(n: &BigUint, minus: Partial, plus: Partial) -> Option<Factorisat
 }
 
 impl Search<'_> {
-    /// Enough factors for a proof, if the promising sides have them. N - 1 comes first, as it is quicker.
-    pub fn on_sides(&self, n: &Candidate, promise: Promise) -> Timed<Option<Factorisations>> {
+    /// Enough factors for a proof, from the first side that has them, or else from both.
+    pub fn on_sides(&self, n: &Candidate, sides: impl IntoIterator<Item = Side>) -> Timed<Option<Factorisations>> {
         let mut partials = Vec::new();
-        for side in promise.sides() {
+        for side in sides {
             let partial = self.on_side(n, side)?;
             if let Some(known) = alone(n, side, &partial) {
                 self.show(side, &partial);

@@ -1,0 +1,253 @@
+//! From a number to its certificate: by the factors of a neighbour where the format can hold that, and
+//! otherwise by elliptic curves.
+
+mod factors;
+
+use super::curve_prover::prover;
+use super::factored::{self, Factorisations, OfferedFactor};
+use super::fermat;
+use super::plan::Plan;
+use crate::arith::dispatch;
+use crate::arith::integer::limbs::low_word;
+use crate::arith::integer::random::Key;
+use crate::arith::integer::small_factors;
+use crate::candidate::Candidate;
+use crate::proof::MAX_BITS;
+use crate::proof::certificate::Neighbours;
+use crate::proof::chain::{Chain, Link};
+use crate::proof::ecpp::{self, Failure};
+use crate::proof::write::{self, Format};
+use crate::runtime::control::{Control, TimedOut};
+use crate::runtime::number_checkpoint::NumberCheckpoints;
+use crate::runtime::parallel;
+use crate::runtime::stored;
+use crate::runtime::text::path_name;
+use crate::verdict::{Evidence, Finding, Method};
+use anyhow::{Result, bail};
+use num_bigint::BigUint;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub struct Certifier {
+    pub format: Format,
+    pub key: Key,
+    pub offered: Arc<[OfferedFactor]>,
+    pub checkpoints: Option<Checkpoints>,
+}
+
+/// Where an unfinished proof is saved.
+pub struct Checkpoints {
+    /// That of the number's chain. The chain of a factor has a file beside it.
+    pub path: PathBuf,
+    pub of_powers: Arc<NumberCheckpoints>,
+    pub interval: Duration,
+    pub resume: bool,
+}
+
+/// A certificate comes with the finding `prime`, and only with that.
+pub struct Outcome {
+    pub finding: Finding,
+    pub certificate: Option<String>,
+    /// The checkpoints of chains, which are of no use once the number is decided.
+    pub saved_chains: Vec<PathBuf>,
+}
+
+/// Why there is no certificate.
+enum Stop {
+    Finding(Finding),
+    CannotSave(anyhow::Error),
+}
+
+impl From<TimedOut> for Stop {
+    fn from(_: TimedOut) -> Self {
+        Self::Finding(Evidence::TimedOut.by(Method::Ecpp))
+    }
+}
+
+impl Certifier {
+    /// A rough time on all threads. It takes a look at the number, of a tenth of a second at most.
+    pub fn seconds(&self, n: &Candidate) -> f64 {
+        let hurried = Control::new(Some(Duration::from_millis(100)), None);
+        let by_curves = |bits: u64| ecpp::seconds(bits) / parallel::threads() as f64;
+        let by_powers = 4.0 * n.bits() as f64 * dispatch::squaring_seconds(n);
+        match factors::for_format(self.format, n, &self.offered, &hurried) {
+            Ok(None) => by_curves(n.bits()),
+            Ok(Some(known)) => by_powers + by_curves(known.largest_prime_bits()),
+            Err(TimedOut) => by_powers,
+        }
+    }
+
+    /// When resuming, the number's chain in the checkpoint if there is one.
+    pub fn starting_chain(&self, number: BigUint) -> Result<Chain> {
+        self.saved_chain(number, self.checkpoints.as_ref().map(|checkpoints| &*checkpoints.path))
+    }
+
+    fn saved_chain(&self, number: BigUint, path: Option<&Path>) -> Result<Chain> {
+        let fresh = Chain { number, links: Vec::new() };
+        let resume = self.checkpoints.as_ref().is_some_and(|checkpoints| checkpoints.resume);
+        let Some(path) = path.filter(|_| resume) else { return Ok(fresh) };
+        let Some(chain) = stored::load::<Chain>(path)? else { return Ok(fresh) };
+        if chain.number != fresh.number {
+            bail!("cannot resume: {} belongs to another number; to start afresh, leave out --resume", path_name(path));
+        }
+        Ok(chain)
+    }
+
+    /// The only errors are those of the checkpoints.
+    pub fn complete(&self, n: &Candidate, chain: Chain, control: &Control) -> Result<Outcome> {
+        let mut run = Run { certifier: self, control, saved_chains: Vec::new() };
+        let outcome = run.certify(n, chain);
+        let saved_chains = run.saved_chains;
+        match outcome {
+            Ok((finding, certificate)) => Ok(Outcome { finding, certificate: Some(certificate), saved_chains }),
+            Err(Stop::Finding(finding)) => Ok(Outcome { finding, certificate: None, saved_chains }),
+            Err(Stop::CannotSave(error)) => Err(error),
+        }
+    }
+}
+
+struct Run<'a> {
+    certifier: &'a Certifier,
+    control: &'a Control,
+    saved_chains: Vec<PathBuf>,
+}
+
+impl Run<'_> {
+    fn certify(&mut self, n: &Candidate, chain: Chain) -> Result<(Finding, String), Stop> {
+        let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
+        let path = checkpoints.as_ref().map(|checkpoints| &*checkpoints.path);
+        if chain.links.is_empty() && n.bits() > 64 && n.bit(0) && small_factors::of_big(n, control)?.is_none() {
+            let known = factors::for_format(*format, n, offered, control)?;
+            if let Some(known) = &known {
+                self.save_first(&chain, path)?;
+                if let Some(proved) = self.by_factors(n, known)? {
+                    return Ok(proved);
+                }
+            }
+            self.suggest_format(n)?;
+        }
+        let finding = Plan::of(Method::Auto).decide_one(n, control);
+        if !finding.verdict().passed() {
+            return Err(Stop::Finding(finding));
+        }
+        let links = self.by_curves(chain, path)?;
+        let method = if links.is_empty() { Method::BailliePsw } else { Method::Ecpp };
+        Ok((Evidence::Proof.by(method), self.accepted(n, &[], &links)?))
+    }
+
+    fn suggest_format(&self, n: &Candidate) -> Result<(), Stop> {
+        let Certifier { format, offered, .. } = self.certifier;
+        if *format != Format::Json
+            && ecpp::seconds(n.bits()) > 1.0
+            && let Some(known) = factors::for_format(Format::Json, n, offered, self.control)?
+            && known.largest_prime_bits() < n.bits() / 2
+        {
+            let is_portable = *format == Format::Primo && known.plus.is_empty() && n.bits() <= MAX_BITS;
+            let formats = if is_portable { "mpu or json" } else { "json" };
+            let neighbour = known.method().title();
+            self.control.warn(&format!("--format {formats} would be far quicker, by the factors of {neighbour}"));
+        }
+        Ok(())
+    }
+
+    /// `None` leaves the number to elliptic curves.
+    fn by_factors(&mut self, n: &Candidate, known: &Factorisations) -> Result<Option<(Finding, String)>, Stop> {
+        let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
+        let of_powers = checkpoints.as_ref().map(|checkpoints| checkpoints.of_powers.clone());
+        let saving = &control.clone().with_checkpoints(of_powers);
+        // The sequence for k * 2^n - 1 is all doublings, and costs no more than Fermat's test.
+        if known.minus.is_empty()
+            && n.base_two_form().is_none()
+            && let Some(evidence) = fermat::prp(&[n], saving)?.swap_remove(0)
+        {
+            return Err(Stop::Finding(evidence.by(Method::Prp)));
+        }
+        let proof = match factored::prove(n, known, factors::exponents(*format), saving) {
+            Ok(proof) => proof,
+            Err(Evidence::BeyondMethod) => return Ok(None),
+            Err(evidence) => return Err(Stop::Finding(evidence.by(known.method()))),
+        };
+        let finding = factored::evidence_of(&proof).by(known.method());
+
+        let large_primes = |proof: &Neighbours| -> Vec<BigUint> {
+            proof.factors().map(|factor| factor.prime.clone()).filter(|prime| prime.bits() > 64).collect()
+        };
+        let mut open = large_primes(&proof);
+        let mut steps = vec![(n.value().clone(), proof)];
+        let mut links: Vec<Link> = Vec::new();
+        while let Some(prime) = open.pop() {
+            if steps.iter().any(|(proved, _)| *proved == prime) || links.iter().any(|link| link.n == prime) {
+                continue;
+            }
+            let candidate = Candidate::new(prime.clone());
+            let known = factors::for_format(*format, &candidate, offered, control)?;
+            match known.map(|known| factored::prove(&candidate, &known, factors::exponents(*format), saving)) {
+                Some(Ok(proof)) => {
+                    open.extend(large_primes(&proof));
+                    steps.push((prime, proof));
+                }
+                // PARI/GP cannot mix the two kinds of step.
+                _ if *format == Format::Pari => return Ok(None),
+                _ => {
+                    let suffix = format!(".{:016x}", low_word(&prime));
+                    let path = checkpoints.as_ref().map(|checkpoints| stored::with_suffix(&checkpoints.path, &suffix));
+                    let chain = self.certifier.saved_chain(prime, path.as_deref()).map_err(Stop::CannotSave)?;
+                    links.extend(self.by_curves(chain, path.as_deref())?);
+                }
+            }
+        }
+        Ok(Some((finding, self.accepted(n, &steps, &links)?)))
+    }
+
+    /// This also finds a folder that cannot be written to, before the work is done.
+    fn save_first(&mut self, chain: &Chain, path: Option<&Path>) -> Result<(), Stop> {
+        self.saved_chains.extend(path.map(PathBuf::from));
+        save(chain, path).map_err(Stop::CannotSave)
+    }
+
+    fn by_curves(&mut self, mut chain: Chain, path: Option<&Path>) -> Result<Vec<Link>, Stop> {
+        if chain.number.bits() > MAX_BITS {
+            return Err(Stop::Finding(Evidence::BeyondMethod.by(Method::Ecpp)));
+        }
+        self.save_first(&chain, path)?;
+        let interval = self.certifier.checkpoints.as_ref().map_or(Duration::MAX, |checkpoints| checkpoints.interval);
+        let mut saved_at = Instant::now();
+        let mut has_warned = false;
+        let mut save_if_due = |chain: &Chain| {
+            if saved_at.elapsed() >= interval {
+                if let (Err(error), false) = (save(chain, path), has_warned) {
+                    self.control.warn(&format!("{error:#}; the proof goes on"));
+                    has_warned = true;
+                }
+                saved_at = Instant::now();
+            }
+        };
+        let outcome = prover(self.certifier.key, self.control).complete(&mut chain, &mut save_if_due);
+        // The time may also run out in the check that follows.
+        let saved = save(&chain, path);
+        match outcome {
+            Ok(()) => Ok(chain.links),
+            Err(failure) => Err(saved.map_or_else(Stop::CannotSave, |()| self.stop(failure))),
+        }
+    }
+
+    fn accepted(&self, n: &BigUint, steps: &write::FactoredSteps, links: &[Link]) -> Result<String, Stop> {
+        let text = write::write(self.certifier.format, n, steps, links);
+        prover(self.certifier.key, self.control).accepted(n, text).map_err(|failure| self.stop(failure))
+    }
+
+    fn stop(&self, failure: Failure) -> Stop {
+        match failure {
+            Failure::TimedOut => TimedOut.into(),
+            Failure::Stuck(cause) => {
+                self.control.warn(&cause);
+                Stop::Finding(Evidence::BeyondMethod.by(Method::Ecpp))
+            }
+        }
+    }
+}
+
+fn save(chain: &Chain, path: Option<&Path>) -> Result<()> {
+    path.map_or(Ok(()), |path| stored::save(path, chain))
+}
