@@ -23,6 +23,9 @@ pub fn trial_depth_log2(bits: u64) -> u32 {
 /// From here, one power of 2 for each prime is quicker than dividing k * 2^n +- 1.
 pub const LEAST_BITS_FOR_FORM_SEARCH: u64 = 8192;
 
+/// From here, the same holds for any power, with the primes that dividing would try.
+pub const LEAST_BITS_FOR_DIVISION_BY_FORM: u64 = 6000;
+
 /// The primes up to this take about a hundredth of the time of the proof, and a few seconds at
 /// most. Like the depth above, it must not depend on the CPU.
 pub fn form_search_depth(bits: u64) -> u64 {

@@ -11,6 +11,7 @@ use super::{baillie_psw, miller_rabin, special};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
 use crate::candidate::Candidate;
+use crate::candidate::{Form, PowerForm};
 use crate::factor::by_form;
 use crate::factor::neighbours::Promise;
 use crate::runtime::control::TimedOut;
@@ -32,7 +33,12 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
     if worklist.open().iter().any(|n| has_quick_proof(n)) {
         worklist.with_only(has_quick_proof, |worklist| with_quick_proofs(worklist, control))?;
     }
-    settle_by_small_factors(worklist, control)?;
+    if worklist.open().iter().any(|n| long_power_form(n).is_some()) {
+        worklist.with_only(|n| long_power_form(n).is_none(), |worklist| settle_by_small_factors(worklist, control))?;
+        worklist.with_only(|n| long_power_form(n).is_some(), |worklist| settle_by_form(worklist, control))?;
+    } else {
+        settle_by_small_factors(worklist, control)?;
+    }
     if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
@@ -113,6 +119,23 @@ fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Co
         (_, Some(..DECIDED_BELOW)) => Some(Evidence::Proof),
         _ => None,
     });
+    Ok(())
+}
+
+#[inline(always)]
+fn long_power_form<N: Dispatch>(n: &Candidate<N>) -> Option<&PowerForm> {
+    match n.form()? {
+        Form::Power(form) if n.bits() >= tuning::LEAST_BITS_FOR_DIVISION_BY_FORM => Some(form),
+        _ => None,
+    }
+}
+
+fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    let search = |n: &&Candidate<N>| {
+        by_form::least_small_factor(&n.to_big_candidate(), long_power_form(n).expect("they were chosen by it"), control)
+    };
+    let factors = parallel::try_map(worklist.open(), search)?;
+    worklist.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
     Ok(())
 }
 

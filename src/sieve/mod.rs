@@ -73,4 +73,23 @@ impl Sieve {
         window.mend_ends();
         Ok(())
     }
+
+    /// Calls `visit` on runs of the survivors from `from` to `to`, in order, until it returns something.
+    pub fn find_map<T>(
+        &self,
+        from: u64,
+        to: u64,
+        control: &Control,
+        mut visit: impl FnMut(&[u64]) -> Timed<Option<T>>,
+    ) -> Timed<Option<T>> {
+        let (mut window, mut survivors) = (Window::default(), Vec::new());
+        self.sift(from, to, &mut window, control)?;
+        for part in window.parts(256) {
+            window.read(part, &mut survivors);
+            if let Some(found) = visit(&survivors)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
 }

@@ -9,6 +9,7 @@ pub mod limbs;
 pub mod natural;
 pub mod product;
 pub mod random;
+pub mod residues;
 pub mod roots;
 pub mod small_factors;
 pub mod small_primes;

@@ -31,9 +31,10 @@ pub fn long_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control:
     let first = resumable.steps;
     resumable.run_in_blocks(ring, control, &mut state, |[result], positions| {
         if positions.end == first {
-            *result = ring.one();
+            *result = steps.take_first(&digits, positions);
+        } else {
+            steps.take(result, &digits, positions);
         }
-        steps.take(result, &digits, positions);
     })?;
     let [result] = state;
     Ok(result)

@@ -53,6 +53,17 @@ impl<'a, R: Ring> PowerSteps<'a, R> {
         Ok(Self { ring, base, width, table })
     }
 
+    /// As [`Self::take`] for the value 1.
+    pub fn take_first(&self, exponent: &BigUint, positions: Range<u64>) -> R::Element {
+        let top = positions.end - 1;
+        let (mut value, rest) = match self.base {
+            Base::Small(_) => (self.ring.one(), positions),
+            Base::Element(_) => (self.table[window_digit(exponent, top, self.width)].clone(), positions.start..top),
+        };
+        self.take(&mut value, exponent, rest);
+        value
+    }
+
     /// For the digits at these positions, from the highest down, `value` becomes its power
     /// 2^`width` times the base to that digit.
     pub fn take(&self, value: &mut R::Element, exponent: &BigUint, positions: Range<u64>) {

@@ -1,0 +1,282 @@
+//! Arithmetic modulo many small numbers at once, in floats, which every CPU has vectors of.
+//!
+//! A residue is an integer below its modulus p in size, of either sign. For a product a b, the
+//! nearest integer q to a b/p comes from a rounded reciprocal. With |a b/p| <= 2^48 it is off by
+//! less than 0.6, so a b - q p is a residue again, and it is computed exactly.
+
+use crate::arith::cpu::backend::Backend;
+use num_bigint::{BigInt, Sign};
+use std::array::from_fn;
+
+pub const WIDTH: usize = 32;
+pub const LARGEST_MODULUS: u64 = 1 << 48;
+
+/// Adding this to a float below 2^51 in size rounds it to an integer.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// Bit `i` stands for lane `i`.
+pub type Lanes = u32;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Residues([f64; WIDTH]);
+
+pub struct Moduli {
+    pub values: [u64; WIDTH],
+    /// The others repeat the last modulus.
+    pub used: Lanes,
+    sizes: Residues,
+    reciprocals: Residues,
+    backend: Backend,
+}
+
+/// The lanes of a set, in order.
+pub fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (lanes != 0).then(|| lanes.trailing_zeros() as usize);
+        lanes &= lanes.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Compiles `$work` with the fused multiply-add and without, as `$is_fused` tells it.
+macro_rules! vectorised {
+    ($moduli:expr, |$is_fused:ident| $work:expr) => {
+        if cfg!(target_arch = "aarch64") || $moduli.backend.avx2.is_some() {
+            $moduli.backend.vectorised(
+                #[inline(always)]
+                || {
+                    let $is_fused = true;
+                    $work
+                },
+            )
+        } else {
+            let $is_fused = false;
+            $work
+        }
+    };
+}
+
+impl Moduli {
+    /// From one to [`WIDTH`] moduli, each from 2 to [`LARGEST_MODULUS`].
+    pub fn new(backend: Backend, moduli: &[u64]) -> Self {
+        let mut values = [moduli[moduli.len() - 1]; WIDTH];
+        values[..moduli.len()].copy_from_slice(moduli);
+        let (mut sizes, mut reciprocals) = (Residues([0.0; WIDTH]), Residues([0.0; WIDTH]));
+        backend.vectorised(
+            #[inline(always)]
+            || {
+                for (lane, &value) in values.iter().enumerate() {
+                    sizes.0[lane] = f64::from_bits(ROUNDER.to_bits() + value) - ROUNDER;
+                    reciprocals.0[lane] = 1.0 / sizes.0[lane];
+                }
+            },
+        );
+        Self { values, used: Lanes::MAX >> (WIDTH - moduli.len()), sizes, reciprocals, backend }
+    }
+
+    #[inline(always)]
+    fn multiply_in_place(&self, is_fused: bool, a: &mut Residues, b: &Residues) {
+        for lane in 0..WIDTH {
+            let (x, y, size, reciprocal) = (a.0[lane], b.0[lane], self.sizes.0[lane], self.reciprocals.0[lane]);
+            let rounded = x * y;
+            a.0[lane] = if is_fused {
+                let quotient = rounded.mul_add(reciprocal, ROUNDER) - ROUNDER;
+                (-quotient).mul_add(size, rounded) + x.mul_add(y, -rounded)
+            } else {
+                let quotient = (rounded * reciprocal + ROUNDER) - ROUNDER;
+                let multiple = (quotient as i64).wrapping_mul(size as i64);
+                (x as i64).wrapping_mul(y as i64).wrapping_sub(multiple) as f64
+            };
+        }
+    }
+
+    /// For integers up to 2^49 in size.
+    #[inline(always)]
+    fn reduced(&self, value: impl Fn(usize) -> f64) -> Residues {
+        let mut result = Residues([0.0; WIDTH]);
+        for lane in 0..WIDTH {
+            let quotient = (value(lane) * self.reciprocals.0[lane] + ROUNDER) - ROUNDER;
+            result.0[lane] = value(lane) - quotient * self.sizes.0[lane];
+        }
+        result
+    }
+
+    pub fn one(&self) -> Residues {
+        Residues([1.0; WIDTH])
+    }
+
+    pub fn of_word(&self, value: u64) -> Residues {
+        self.of_digits([(value >> 32) as u32, value as u32].into_iter().skip(usize::from(value >> 32 == 0)))
+    }
+
+    pub fn of_integer(&self, value: &BigInt) -> Residues {
+        let magnitude = self.of_digits(value.magnitude().iter_u32_digits().rev());
+        if value.sign() == Sign::Minus { self.negative(&magnitude) } else { magnitude }
+    }
+
+    /// The highest digit comes first.
+    fn of_digits(&self, digits: impl Iterator<Item = u32>) -> Residues {
+        vectorised!(self, |is_fused| {
+            let mut result = Residues([0.0; WIDTH]);
+            for digit in digits {
+                self.multiply_in_place(is_fused, &mut result, &Residues([(1u64 << 32) as f64; WIDTH]));
+                result = self.reduced(|lane| result.0[lane] + f64::from(digit));
+            }
+            result
+        })
+    }
+
+    pub fn negative(&self, a: &Residues) -> Residues {
+        Residues(a.0.map(|value| -value))
+    }
+
+    pub fn sum(&self, a: &Residues, b: &Residues) -> Residues {
+        self.backend.vectorised(
+            #[inline(always)]
+            || self.reduced(|lane| a.0[lane] + b.0[lane]),
+        )
+    }
+
+    pub fn product(&self, a: &Residues, b: &Residues) -> Residues {
+        let mut product = *a;
+        vectorised!(self, |is_fused| self.multiply_in_place(is_fused, &mut product, b));
+        product
+    }
+
+    /// `a` times each of the factors, which may be up to 2^48.
+    pub fn times_all(&self, a: &Residues, factors: impl Iterator<Item = u64>) -> Residues {
+        vectorised!(self, |is_fused| {
+            let mut product = *a;
+            for factor in factors {
+                self.multiply_in_place(is_fused, &mut product, &Residues([factor as f64; WIDTH]));
+            }
+            product
+        })
+    }
+
+    pub fn power(&self, base: &Residues, exponent: u64) -> Residues {
+        vectorised!(self, |is_fused| {
+            let mut power = if exponent == 0 { self.one() } else { *base };
+            for bit in (0..exponent.max(1).ilog2()).rev() {
+                let factor = power;
+                self.multiply_in_place(is_fused, &mut power, &factor);
+                if exponent >> bit & 1 == 1 {
+                    self.multiply_in_place(is_fused, &mut power, base);
+                }
+            }
+            power
+        })
+    }
+
+    /// With an exponent for each lane.
+    pub fn powers(&self, base: &Residues, exponents: &[u64; WIDTH]) -> Residues {
+        let bits = u64::BITS - exponents.iter().fold(0, |all, exponent| all | exponent).leading_zeros();
+        vectorised!(self, |is_fused| {
+            let (mut power, mut square) = (self.one(), *base);
+            for bit in 0..bits {
+                let mut factor = square;
+                for (value, exponent) in factor.0.iter_mut().zip(exponents) {
+                    *value = if exponent >> bit & 1 == 1 { *value } else { 1.0 };
+                }
+                self.multiply_in_place(is_fused, &mut power, &factor);
+                factor = square;
+                self.multiply_in_place(is_fused, &mut square, &factor);
+            }
+            power
+        })
+    }
+
+    /// For prime moduli. It means nothing in a lane that is zero.
+    pub fn inverse(&self, a: &Residues) -> Residues {
+        self.powers(a, &self.values.map(|prime| prime - 2))
+    }
+
+    /// `a` in the chosen lanes, and `b` in the others.
+    pub fn select(&self, chosen: Lanes, a: &Residues, b: &Residues) -> Residues {
+        Residues(from_fn(|lane| if chosen >> lane & 1 == 1 { a.0[lane] } else { b.0[lane] }))
+    }
+
+    pub fn zeros(&self, a: &Residues) -> Lanes {
+        self.backend.vectorised(
+            #[inline(always)]
+            || (0..WIDTH).fold(0, |lanes, lane| lanes | Lanes::from(a.0[lane] == 0.0) << lane) & self.used,
+        )
+    }
+
+    #[inline(always)]
+    fn store_least(&self, a: &Residues, least: &mut [u64; WIDTH]) {
+        for (lane, least) in least.iter_mut().enumerate() {
+            let value = a.0[lane] + if a.0[lane] < 0.0 { self.sizes.0[lane] } else { 0.0 };
+            *least = (value + ROUNDER).to_bits() - ROUNDER.to_bits();
+        }
+    }
+
+    /// The least values that are not negative.
+    pub fn least(&self, a: &Residues) -> [u64; WIDTH] {
+        let mut least = [0; WIDTH];
+        self.backend.vectorised(
+            #[inline(always)]
+            || self.store_least(a, &mut least),
+        );
+        least
+    }
+
+    /// Fills the rows with the least values of `first`, `first` times `ratio`, and so on. Returns the next term.
+    pub fn geometric(&self, first: &Residues, ratio: &Residues, rows: &mut [[u64; WIDTH]]) -> Residues {
+        vectorised!(self, |is_fused| {
+            let mut term = *first;
+            for row in rows {
+                self.store_least(&term, row);
+                self.multiply_in_place(is_fused, &mut term, ratio);
+            }
+            term
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::integer::elementary::{add_mod, multiply_mod, power_mod};
+    use crate::arith::integer::natural::word_residue;
+    use crate::arith::integer::random::Random;
+
+    #[test]
+    fn agrees_with_words_from_the_least_modulus_to_the_largest() {
+        let mut random = Random::for_test(150);
+        for (backend, bits) in Backend::all().into_iter().flat_map(|backend| (1..=48).map(move |bits| (backend, bits)))
+        {
+            let values: [u64; WIDTH] =
+                from_fn(|lane| ((1u64 << bits) - random.below(&(1 + lane as u64).min(1 << bits))).max(2));
+            let moduli = Moduli::new(backend, &values);
+            for _ in 0..50 {
+                let (x, y) = (-BigInt::from(random.odd(200)), random.below(&u64::MAX));
+                let (a, b) = (moduli.of_integer(&x), moduli.of_word(y));
+                let exponents = from_fn(|lane| y >> lane);
+                let mut rows = [[0; WIDTH]; 3];
+                moduli.geometric(&a, &b, &mut rows);
+                let results = [
+                    moduli.sum(&a, &b),
+                    moduli.product(&a, &b),
+                    moduli.power(&a, y),
+                    moduli.powers(&a, &exponents),
+                    moduli.times_all(&a, [LARGEST_MODULUS, 7].into_iter()),
+                ];
+                for (lane, p) in values.into_iter().enumerate() {
+                    let x = word_residue(&x, p);
+                    let expected = [
+                        add_mod(x, y, p),
+                        multiply_mod(x, y, p),
+                        power_mod(x, y, p),
+                        power_mod(x, y >> lane, p),
+                        multiply_mod(x, 7 * LARGEST_MODULUS, p),
+                    ];
+                    assert_eq!(results.map(|result| moduli.least(&result)[lane]), expected, "{p}");
+                    assert_eq!(rows[2][lane], multiply_mod(expected[1], y, p));
+                    assert_eq!(moduli.zeros(&a) >> lane & 1 == 1, x == 0);
+                }
+            }
+        }
+    }
+}
