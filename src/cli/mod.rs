@@ -54,9 +54,9 @@ struct Cli {
 enum Command {
     /// Say whether numbers are prime
     Test(test::Arguments),
-    /// Write a certificate that a number is prime, by elliptic curves
+    /// Write a certificate that a number is prime
     Prove(prove::Arguments),
-    /// Check certificates of Primo, PARI/GP and Math::Prime::Util
+    /// Check certificates: ours, and those of Primo, PARI/GP and Math::Prime::Util
     Verify(verify::Arguments),
     /// Print the primes in a range, one a line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]

@@ -103,6 +103,9 @@ pub struct Neighbours {
     pub plus: Option<Witness>,
 }
 
+/// Each number with its proof from its neighbours.
+pub type FactoredSteps = [(BigUint, Neighbours)];
+
 impl Neighbours {
     pub fn factors(&self) -> impl Iterator<Item = &OrderFactor> {
         self.minus.iter().chain(&self.plus).flat_map(|witness| &witness.factors)

@@ -19,7 +19,6 @@ pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint
     fn words(&self) -> impl Iterator<Item = u64>;
     fn to_word(&self) -> Option<u64>;
     fn rem_word(&self, divisor: u64) -> u64;
-    /// For `other` <= `self`.
     fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self>;
     /// `value` modulo `self`.
     fn reduce(&self, value: &BigUint) -> Self;
@@ -146,7 +145,14 @@ impl Natural for BigUint {
     }
 
     fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
-        Ok(crate::arith::integer::euclid::remainders(self, other, &Self::ZERO, control, |_, _| {})?.0)
+        Ok(crate::arith::integer::euclid::remainders(
+            self.max(other),
+            self.min(other),
+            &Self::ZERO,
+            control,
+            |_, _| {},
+        )?
+        .0)
     }
 
     fn reduce(&self, value: &BigUint) -> Self {

@@ -239,6 +239,9 @@ impl Shape for OpenSsl {
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.end_number(chunk);
+        if let Some((_, line)) = self.of_pem.front().filter(|_| !self.of_text.is_empty()) {
+            chunk.notice(*line, "this PEM block and the text hold different primes, so both are tested");
+        }
         while !self.of_pem.is_empty() {
             self.release_oldest(chunk);
         }

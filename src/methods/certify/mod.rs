@@ -13,7 +13,7 @@ use crate::arith::integer::random::Key;
 use crate::arith::integer::small_factors;
 use crate::candidate::Candidate;
 use crate::proof::MAX_BITS;
-use crate::proof::certificate::Neighbours;
+use crate::proof::certificate::{FactoredSteps, Neighbours};
 use crate::proof::chain::{Chain, Link};
 use crate::proof::ecpp::{self, Failure};
 use crate::proof::write::{self, Format};
@@ -232,7 +232,7 @@ impl Run<'_> {
         }
     }
 
-    fn accepted(&self, n: &BigUint, steps: &write::FactoredSteps, links: &[Link]) -> Result<String, Stop> {
+    fn accepted(&self, n: &BigUint, steps: &FactoredSteps, links: &[Link]) -> Result<String, Stop> {
         let text = write::write(self.certifier.format, n, steps, links);
         prover(self.certifier.key, self.control).accepted(n, text).map_err(|failure| self.stop(failure))
     }

@@ -74,7 +74,7 @@ pub fn prove(
         proof.minus = prover.prove_minus(&known.minus, &mut parts)?;
     }
     if !known.plus.is_empty() {
-        proof.plus = Some(prover.prove_plus(&known.plus, &mut parts)?);
+        proof.plus = Some(prover.prove_plus(&known.plus, &mut parts)?).filter(|witness| !witness.factors.is_empty());
     }
     let criterion = parts.criterion(n).expect("each side went on until there was one");
     let factor = parts.factor(n, criterion);

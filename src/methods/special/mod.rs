@@ -21,7 +21,6 @@ use super::symbol::symbol;
 use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::limbs::low_word;
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, roots};
 use crate::arith::modular::{lucas_sequence, power};
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
@@ -30,7 +29,6 @@ use crate::runtime::control::{Control, Timed};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
-use num_integer::Integer;
 use recurrence::Recurrence;
 use std::borrow::Cow;
 

@@ -1,7 +1,7 @@
 //! Our own format, with a step on each line.
 
-use super::FactoredSteps;
 use crate::arith::integer::decimal::print;
+use crate::proof::certificate::FactoredSteps;
 use crate::proof::certificate::{Neighbours, Witness};
 use crate::proof::chain::Link;
 use num_bigint::BigUint;

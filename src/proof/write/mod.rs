@@ -5,7 +5,7 @@ mod mpu;
 mod pari;
 mod primo;
 
-use super::certificate::Neighbours;
+use super::certificate::FactoredSteps;
 use super::chain::Link;
 use num_bigint::BigUint;
 
@@ -21,9 +21,6 @@ pub enum Format {
     /// Our own, which holds any proof
     Json,
 }
-
-/// Each number with its proof from its neighbours.
-pub type FactoredSteps = [(BigUint, Neighbours)];
 
 /// Every link must have its curve, and the format must be able to hold the factored steps.
 pub fn write(format: Format, n: &BigUint, factored: &FactoredSteps, links: &[Link]) -> String {

@@ -1,6 +1,6 @@
 //! The text of Math::Prime::Util.
 
-use super::FactoredSteps;
+use crate::proof::certificate::FactoredSteps;
 use crate::proof::certificate::Witness;
 use crate::proof::chain::Link;
 use num_bigint::BigUint;

@@ -1,6 +1,6 @@
 //! PARI/GP's two kinds of certificate.
 
-use super::FactoredSteps;
+use crate::proof::certificate::FactoredSteps;
 use crate::proof::chain::Link;
 use num_bigint::BigUint;
 
