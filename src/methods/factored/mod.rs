@@ -17,6 +17,9 @@ mod offered;
 mod orders;
 mod proof;
 mod search;
+
+#[cfg(test)]
+mod tests;
 pub use decide::by_factors;
 pub use decide::by_side;
 pub use decide::evidence_of;

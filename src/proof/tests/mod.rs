@@ -1,5 +1,7 @@
 //! For each condition of the checker, a certificate that breaks it, and its refusal by name.
 
+mod json;
+
 use super::certificate::{Certificate, Claim, Elliptic, Factor, Fault, Step, Theorem};
 use super::chain::Chain;
 use super::write::Format;
@@ -298,8 +300,10 @@ fn next_prime(mut n: BigUint, step: &BigUint) -> BigUint {
 #[test]
 fn random_primes_are_proved_in_every_format() {
     let mut random = Random::for_test(18);
-    for (bits, format) in
-        (2..260).step_by(3).chain([64, 65, 66, 600]).zip([Format::Primo, Format::Pari, Format::Mpu].into_iter().cycle())
+    for (bits, format) in (2..260)
+        .step_by(3)
+        .chain([64, 65, 66, 600])
+        .zip([Format::Primo, Format::Pari, Format::Mpu, Format::Json].into_iter().cycle())
     {
         let n = next_prime(random.odd(bits), &2u32.into());
         let certificate = read(proof_of(&n, format).as_bytes()).unwrap();
@@ -328,7 +332,7 @@ fn primes_with_awkward_square_roots_are_proved() {
 #[test]
 fn no_cut_and_no_changed_digit_makes_a_proof_of_a_composite() {
     let (n, mut random) = (BigUint::from(10u32).pow(40) + 121u32, Random::for_test(19));
-    for format in [Format::Primo, Format::Pari, Format::Mpu] {
+    for format in [Format::Primo, Format::Pari, Format::Mpu, Format::Json] {
         let text = proof_of(&n, format);
         let cuts = (0..text.len() - 2).step_by(3).map(|length| text[..length].to_owned());
         assert!(
