@@ -124,3 +124,20 @@ fn the_sample_files_are_what_their_names_say() {
     primality("test --check -m mr --bases 2 data/strong-pseudoprimes.txt").run().ok();
     primality("test --check -m fermat --bases 2,101 data/carmichael.txt").run().ok();
 }
+
+#[test]
+fn forms_are_proved_and_have_the_residues_of_other_programs() {
+    let cases = table("forms");
+    for backend in BACKENDS {
+        let test = |flags: &str, input: String| {
+            primality(&format!("test --format jsonl {flags}")).backend(backend).input(input).run().records()
+        };
+        let written = test("", lines(cases.iter().map(|case| &case[0])));
+        let decimal = test("", lines(written.iter().map(|record| record["n"].as_str().unwrap_or("4"))));
+        let by_prp = test("-m prp", lines(cases.iter().map(|case| &case[0])));
+        for (index, case) in cases.iter().enumerate() {
+            assert!(written[index]["verdict"] == case[1] && decimal[index]["verdict"] == case[1], "{}", case[0]);
+            assert_eq!(by_prp[index]["residue"].as_str().unwrap_or(""), case[2], "{}", case[0]);
+        }
+    }
+}

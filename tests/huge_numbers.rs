@@ -92,6 +92,44 @@ fn a_killed_strong_test_ends_with_the_same_verdict() {
 }
 
 #[test]
+fn a_killed_proof_from_either_neighbour_ends_alike() {
+    survives_a_kill("2*3^43956+1", "prime (N-1)");
+    survives_a_kill("2377#-1 -m n+1", "prime (N+1)");
+}
+
+#[test]
+fn the_residues_in_a_log_are_compared() {
+    let log = "PFGW Version 4.0.4\n\
+        28!+1 is composite: RES64: [000014CE6B167F31] (0.0001s+0.0001s)\n\
+        383#+1 is composite: RES64: [EEFBB3C5CCED6A28] (0.0001s+0.0001s)\n\
+        4*3^753-1 is not prime.  RES64: 0000000000000001  Time : 1.000 ms.\n\
+        4*3^753-1 is not prime.  LLR Res64: 0000000000000002  Time : 1.000 ms.\n\
+        M101 is not prime. Res64: 0000000000000003\n";
+    let differences = |flags: &str| -> Vec<String> {
+        let err = primality(&format!("test {flags}")).input(log).run().err;
+        err.lines().filter_map(|line| Some(line.split_once("the line has the residue ")?.1.into())).collect()
+    };
+    assert_eq!(
+        differences("-m prp"),
+        [
+            "EEFBB3C5CCED6A28, and ours differs: EEFBB3C5CCED6A27",
+            "0000000000000001, and ours differs: 689E7B84B61C9F55"
+        ]
+    );
+    assert_eq!(differences("-m lucas-lehmer"), ["0000000000000003, and ours differs: D0DD748DD7817436"]);
+    assert_eq!(differences("-m prp --bases 5").len(), 0);
+}
+
+#[test]
+fn a_factor_of_a_mersenne_or_fermat_number_is_tested_to_base_3() {
+    let records = run("test (2^1721+1)/3 (2^1709+1)/3 fermat(9)/2424833 --format jsonl").records();
+    assert_eq!(
+        [&records[0]["residue"], &records[1]["verdict"], &records[2]["witness"]],
+        ["131B34413653DF65", "probable_prime", "3"]
+    );
+}
+
+#[test]
 fn a_form_changes_no_finding() {
     for template in ["$a!+1", "$a!-1", "$a#+1", "3*$a#-1", "2*3^$a+1", "(10^$a-1)/9"] {
         let test = |input: String| primality("test --format jsonl").input(input).run().records();
