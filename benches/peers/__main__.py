@@ -21,6 +21,7 @@ def main() -> None:
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
         "transforms": lambda: rows_transform.print_table("gwnum", rows_transform.TRANSFORMS),
+        "forms": lambda: rows_transform.print_table("The quicker of PRST and PFGW", rows_transform.PROOFS),
     }
     chosen = sys.argv[1:] or [*groups, *tables]
     if not set(chosen) <= {*groups, *tables}:

@@ -45,6 +45,15 @@ TRANSFORMS = [
     whole_test("fib(81839)", 56815, "0.28", FERMAT),
 ]
 
+PROOFS = [
+    whole_test("2*3^43956+1", 69670, "0.08"),
+    whole_test("1534^4096+1", 43348, "0.12"),
+    whole_test("2*3^49340-1", 78204, "0.16"),
+    whole_test("6380!+1", 71443, "0.39"),
+    whole_test("3507!-1", 36247, "1.4"),
+    whole_test("18523#+1", 26580, "3.0"),
+]
+
 
 def unit_seconds(bits: int) -> float:
     """A mean over half a second, since our side is a mean too."""
