@@ -24,6 +24,8 @@ mod batch;
 mod candidate;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod expression;
 mod factor;
 #[cfg(feature = "cli")]
 mod input;

@@ -1,7 +1,8 @@
 //! The properties that the targets in `.ci/fuzz/` check. Built only by `cargo fuzz`.
 
+use crate::expression;
 use crate::input::transcript::transcribe;
-use crate::input::{Column, Format, Options, PerLine, expression};
+use crate::input::{Column, Format, Options, PerLine};
 use crate::proof::{self, certificate::Fault};
 use clap::ValueEnum;
 

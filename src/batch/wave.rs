@@ -3,7 +3,7 @@
 use super::feed::candidates;
 use super::job::Job;
 use crate::candidate::Candidate;
-use crate::input::expression::Cause;
+use crate::expression::Cause;
 use crate::input::{Chunk, Item, Number};
 use crate::runtime::parallel;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};

@@ -5,7 +5,7 @@ use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Threads};
 use crate::arith::integer::decimal;
-use crate::input::expression::MAX_BITS;
+use crate::expression::MAX_BITS;
 use crate::output::groups::{GroupFormat, LEAST_BITS};
 use crate::search::big::Goal;
 use crate::search::generate::{Generator, rounds_for};

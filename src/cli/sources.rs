@@ -1,7 +1,7 @@
 //! Which arguments of `test` are numbers and which are files.
 
+use crate::expression::{self, is_operator, is_sign};
 use crate::input::Source;
-use crate::input::expression::{self, is_operator, is_sign};
 use crate::runtime::text::{excerpt, path_name};
 use anyhow::{Context, Result, bail};
 use same_file::Handle;

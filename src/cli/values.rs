@@ -3,8 +3,9 @@
 use crate::arith::integer::random::Key;
 use crate::batch::Shard;
 use crate::candidate::Candidate;
-use crate::input::expression::Expression;
-use crate::input::{Column, expression};
+use crate::expression;
+use crate::expression::Expression;
+use crate::input::Column;
 use crate::runtime::text::excerpt;
 use anyhow::{anyhow, bail};
 use clap::builder::TypedValueParser;

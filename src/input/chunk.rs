@@ -1,6 +1,6 @@
 //! A run of candidates from one source, still as text.
 
-use super::expression::Expression;
+use crate::expression::Expression;
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
 use crate::verdict::Method;
 use std::ops::Range;

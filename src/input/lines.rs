@@ -2,8 +2,8 @@
 //! on how they arrive.
 
 use super::decode::{Stream, read_some};
-use super::expression::is_break_hint;
 use super::limits::MAX_TEXT_BYTES;
+use crate::expression::is_break_hint;
 use std::borrow::Cow;
 use std::io;
 

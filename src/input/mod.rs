@@ -2,7 +2,6 @@
 
 mod chunk;
 mod decode;
-pub mod expression;
 mod keys;
 mod limits;
 mod lines;

@@ -1,10 +1,10 @@
 //! The value of a candidate.
 
 use super::chunk::{Chunk, Item, Kind};
-use super::expression::{self, Cause, Expression};
 use crate::arith::integer::decimal;
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
+use crate::expression::{self, Cause, Expression};
 use num_bigint::{BigInt, BigUint, Sign};
 use std::borrow::Cow;
 

@@ -3,7 +3,7 @@
 //! A small archive can unpack to any size, and a few repeated cells can fill any memory, so both
 //! are measured before the workbook is opened.
 
-use super::expression;
+use crate::expression;
 use calamine::{Data, Ods, Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use std::io::{Cursor, Read};

@@ -1,8 +1,8 @@
 //! The cells of a table's row, and what a spreadsheet may have done to them.
 
 use super::fields::{is_digits, trimmed};
+use crate::expression;
 use crate::input::chunk::Chunk;
-use crate::input::expression;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
 #[derive(Clone, Default, PartialEq)]

@@ -1,6 +1,6 @@
 //! A line without its comment, and the fields that blanks divide it into.
 
-use crate::input::expression::{self, is_blank};
+use crate::expression::{self, is_blank};
 
 pub fn trimmed(text: &str) -> &str {
     text.trim_matches(is_blank)

@@ -3,8 +3,8 @@
 use super::fields::{content, fields, is_digits, trimmed};
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
 use super::{labels, prose};
+use crate::expression::is_blank;
 use crate::input::chunk::Chunk;
-use crate::input::expression::is_blank;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;

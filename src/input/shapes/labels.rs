@@ -1,7 +1,7 @@
 //! Labelled values, such as `p = 97`, `N: 0x61` and `const P: u64 = 97;`.
 
 use super::fields::{fields, is_digits, trimmed};
-use crate::input::expression::is_blank;
+use crate::expression::is_blank;
 
 /// Under any other name, a number may be a setting that changes what the rest of the file means.
 const CANDIDATES: [&str; 12] = ["n", "p", "q", "g", "m", "x", "prime", "number", "num", "candidate", "value", "order"];

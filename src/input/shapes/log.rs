@@ -3,8 +3,8 @@
 use super::fields::{content, fields, trimmed};
 use super::shape::{NextShape, Refusal, Shape};
 use super::{pfgw, tokens};
+use crate::expression;
 use crate::input::chunk::{Chunk, Claim, Note};
-use crate::input::expression;
 use crate::input::lines::Line;
 use crate::verdict::Method;
 

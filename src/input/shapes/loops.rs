@@ -2,7 +2,7 @@
 
 use super::fields::{fields, trimmed};
 use super::template::{Template, variable_index};
-use crate::input::expression;
+use crate::expression;
 use crate::methods::is_prime_word;
 use num_traits::ToPrimitive;
 

@@ -2,8 +2,8 @@
 
 use super::fields::{content, fields, is_digits};
 use super::shape::{NextShape, Refusal, Shape};
+use crate::expression::{self, Expression};
 use crate::input::chunk::Chunk;
-use crate::input::expression::{self, Expression};
 use crate::input::lines::Line;
 use crate::runtime::text::excerpt;
 

@@ -4,8 +4,8 @@
 use super::fields::{fields, is_digits, trimmed};
 use super::pem::{self, PemBlock};
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
+use crate::expression::{self, Expression};
 use crate::input::chunk::{Chunk, Note};
-use crate::input::expression::{self, Expression};
 use crate::input::keys::{self, Absence};
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;

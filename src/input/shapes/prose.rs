@@ -1,7 +1,7 @@
 //! Tells prose, which may be skipped, from lines that could hold a number or announce a format.
 
 use super::fields::{is_digits, trimmed};
-use crate::input::expression::{self, is_blank};
+use crate::expression::{self, is_blank};
 
 /// A number this long is never part of a title, unless it is round.
 const LONG_DIGITS: usize = 10;

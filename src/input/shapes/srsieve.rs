@@ -2,8 +2,8 @@
 
 use super::fields::{content, is_digits};
 use super::shape::{NextShape, Refusal, Shape};
+use crate::expression;
 use crate::input::chunk::Chunk;
-use crate::input::expression;
 use crate::input::lines::Line;
 
 #[derive(Default)]

@@ -3,10 +3,10 @@
 mod damage;
 mod formats;
 
-use super::expression;
 use super::options::{Column, Format, Options, PerLine};
 use super::transcript::{Transcript, transcribe};
 use crate::arith::integer::random::Random;
+use crate::expression;
 use std::io::Write;
 
 fn read_with(bytes: impl AsRef<[u8]>, options: &Options) -> Transcript {

@@ -66,7 +66,7 @@ impl Parser {
         take: &mut dyn FnMut(Event) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
         loop {
-            text = text.trim_start_matches(crate::input::expression::is_blank);
+            text = text.trim_start_matches(crate::expression::is_blank);
             let length = match text.as_bytes() {
                 [] => return Ok(()),
                 [b'"', ..] => string_length(text.as_bytes()).unwrap_or(text.len()),

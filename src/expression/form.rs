@@ -105,7 +105,7 @@ fn form_of_quotient(factors: &[(Operation, Expression)]) -> Option<Form> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::expression::parse;
+    use crate::expression::parse;
 
     fn form(text: &str) -> Option<Form> {
         let tree = parse(text).unwrap();
