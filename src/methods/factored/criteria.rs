@@ -14,8 +14,8 @@
 //!
 //! With one side alone, G is 1, and the last two cases need F^3 >= N.
 //!
-//! Source: Brillhart, Lehmer and Selfridge (1975); Crandall and Pomerance (2005), theorems 4.1.5, 4.2.9
-//! and 4.2.10.
+//! Source: Brillhart, Lehmer and Selfridge (1975); Crandall and Pomerance (2005), theorems 4.1.5, 4.2.8
+//! and 4.2.10. The cases with G > 1 extend those theorems, by the argument above.
 
 use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::product::multiply;

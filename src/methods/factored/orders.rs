@@ -76,7 +76,8 @@ impl<R: Ring<Int = BigUint>> Group<'_, R> {
         };
         let mut last = both(control)?;
         if const { R::RUNS_LONG } && is_checked(ring) {
-            // Doublings and triplings have no check, but an error all but never ends in the identity.
+            // Doublings and triplings have no check, but only an error that wipes a term ends in the identity.
+            // That cannot call a prime composite.
             let from_scratch = control.clone().with_checkpoints(None);
             insist(control, || {
                 if self.is_identity(&last[1]) {

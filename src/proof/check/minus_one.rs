@@ -19,8 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A prime N has a witness for Q among a share 1 - 1/Q of the bases, so few are ever needed.
 const MOST_BASES_TRIED: usize = 100;
-/// Where the search for a quadratic non-residue gives up.
-const LARGEST_BASE: i64 = 1 << 20;
+const FIRST_LARGE_BASE: i64 = 1 << 40;
 
 pub fn pocklington_sizes(step: &Step, s: &BigUint, r: &BigUint, base: &BigUint) -> Result<(), Fault> {
     step.require(s * r + 1u32 == step.n, "N = S R + 1")?;
@@ -55,10 +54,11 @@ pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Resu
         "there are factors, and no more than N has bits",
     )?;
     let mut rest = minus_one.clone();
-    for (index, Factor { prime, witness }) in factors.iter().enumerate() {
+    let mut seen = BTreeSet::new();
+    for Factor { prime, witness } in factors {
         step.require(prime.bits() > 1 && minus_one.is_multiple_of(prime), "each Q is above 1 and divides N - 1")?;
         if theorem == Theorem::Pari {
-            step.require(factors[..index].iter().all(|earlier| earlier.prime != *prime), "no factor repeats")?;
+            step.require(seen.insert(prime), "no factor repeats")?;
         } else {
             step.require(*prime < minus_one, "each Q is below N - 1")?;
             step.require(
@@ -103,7 +103,8 @@ pub fn factored_powers(step: &Step, factors: &[Factor], control: &Control) -> Re
 }
 
 fn find_witnesses(step: &Step, mut primes: Vec<BigUint>, control: &Control) -> Result<(), Fault> {
-    let mut bases = 2..LARGEST_BASE;
+    // Next to a power of a primorial, the small bases may all be powers too.
+    let mut bases = (2..20).chain(FIRST_LARGE_BASE..FIRST_LARGE_BASE + 1000);
     for _ in 0..MOST_BASES_TRIED {
         // Modulo k * p# + 1 every small base is a square, which the Jacobi symbol shows cheaply.
         let needs_non_residue = primes.contains(&2u32.into());

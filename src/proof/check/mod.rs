@@ -21,7 +21,10 @@ use std::collections::{HashMap, HashSet};
 
 /// Cheap conditions come first, and small steps before large ones, so that a refusal is quick.
 pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> {
-    certificate.steps.iter().try_for_each(check_sizes)?;
+    for step in &certificate.steps {
+        check_sizes(step)?;
+        control.advance(0)?;
+    }
     check_dependencies(certificate)?;
 
     let mut steps: Vec<&Step> = certificate.steps.iter().collect();

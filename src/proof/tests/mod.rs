@@ -212,6 +212,13 @@ fn pari_conditions() {
 
 /// Each step here holds, but for the primality of what it rests on.
 #[test]
+fn a_witness_is_found_where_every_small_base_is_a_cube() {
+    let primorial = crate::arith::integer::product::of_all(crate::arith::integer::small_primes::between(2, 101));
+    let n = primorial.pow(2) * BigUint::from(3u32).pow(200) * 108u32 + 1u32;
+    assert_breaks(verify(&format!("[{n}, [3]]")), "");
+}
+
+#[test]
 fn a_proof_must_reach_the_ground() {
     assert_breaks(verify(&mpu(55, "Pocklington, N 55, Q 27, A 2")), "27 is proved by another step");
     assert_breaks(verify(&mpu(91, "Small, N 7")), "91 is proved by another step");
