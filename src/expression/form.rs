@@ -16,7 +16,7 @@ impl Expression {
         }
     }
 
-    fn form(&self) -> Option<Form> {
+    pub fn form(&self) -> Option<Form> {
         let power_form =
             |base, n, c, divisor: u32| Some(Form::Power(PowerForm { k: 1, base, n, c, divisor: divisor.into() }));
         match self {

@@ -78,6 +78,10 @@ impl Function {
         row.map(|&(_, function, counts)| (function, counts))
     }
 
+    pub fn name(self) -> &'static str {
+        NAMES.iter().find(|&&(_, function, _)| function == self).expect("each has a name").0
+    }
+
     /// The parser has checked the number of arguments.
     pub fn prepare(self, arguments: &[BigInt]) -> Result<Call<'_>, Cause> {
         let first = &arguments[0];

@@ -3,6 +3,7 @@
 //! A text is parsed to a tree. A first pass over that works exactly on small values and only
 //! estimates large ones. It finds oversized results before any memory is taken, and is usually the only pass.
 
+mod bounds;
 mod characters;
 mod form;
 mod functions;
@@ -11,6 +12,7 @@ mod literal;
 mod lucas_numbers;
 mod parser;
 mod pasted;
+mod pfgw_text;
 mod residue;
 mod sequences;
 mod tree;

@@ -55,12 +55,41 @@ impl Expression {
         Self::Power { base: self.into(), exponent: exponent.into() }
     }
 
+    /// Whether this or any part of it, however deep, is as wanted.
+    pub fn contains(&self, is_wanted: &impl Fn(&Self) -> bool) -> bool {
+        let within = |part: &Self| part.contains(is_wanted);
+        is_wanted(self)
+            || match self {
+                Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) => false,
+                Self::Negative(inner) | Self::Term { index: inner, .. } => within(inner),
+                Self::Sum(parts) | Self::Call { arguments: parts, .. } => parts.iter().any(within),
+                Self::Product(factors) => factors.iter().any(|(_, factor)| within(factor)),
+                Self::Power { base, exponent } => within(base) || within(exponent),
+            }
+    }
+
+    pub fn has_variable(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Variable(_)))
+    }
+
+    pub fn has_division(&self) -> bool {
+        let divides = |(operation, _): &(Operation, Self)| *operation == Operation::Divide;
+        self.contains(&|part| matches!(part, Self::Product(factors) if factors.iter().any(divides)))
+    }
+
     /// Puts a value in the place of each variable that has one.
     pub fn with_values(&self, values: &[Self]) -> Self {
-        let fill = |part: &Self| part.with_values(values);
         match self {
             Self::Variable(index) => values.get(*index).unwrap_or(self).clone(),
-            Self::Integer(_) | Self::Digits { .. } => self.clone(),
+            _ => self.with_parts(|part| part.with_values(values)),
+        }
+    }
+
+    /// The same operation on other parts.
+    pub fn with_parts(&self, fill: impl Fn(&Self) -> Self) -> Self {
+        let fill = &fill;
+        match self {
+            Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) => self.clone(),
             Self::Negative(inner) => fill(inner).negated(),
             Self::Sum(terms) => Self::Sum(terms.iter().map(fill).collect()),
             Self::Product(factors) => {

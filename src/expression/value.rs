@@ -15,6 +15,11 @@ use num_traits::{Signed, ToPrimitive, Zero};
 const MAX_TOTAL_BITS: u64 = 8 * MAX_BITS;
 
 const FIRST_PASS_BITS: u64 = 1 << 16;
+const TINY_BITS: u64 = 128;
+
+const DIVISION_BY_ZERO: &str = "division by zero";
+const INEXACT_DIVISION: &str = "the division is not exact";
+const IS_NEGATIVE: &str = " is negative";
 
 pub enum Value {
     Exact(BigInt),
@@ -40,7 +45,7 @@ impl Value {
     /// The value as an exponent or index. Past a word, only its size matters.
     fn count(&self, role: &str) -> Result<f64, Cause> {
         match self {
-            Self::Exact(value) if value.is_negative() => Err(format!("the {role} is negative")),
+            Self::Exact(value) if value.is_negative() => Err(format!("the {role}{IS_NEGATIVE}")),
             _ => Ok(self.log2().exp2()),
         }
     }
@@ -50,6 +55,8 @@ pub struct Calculator {
     /// Larger results are only estimated.
     exact_bits: u64,
     spent_bits: u64,
+    /// The size of the largest step so far.
+    largest: f64,
 }
 
 impl Expression {
@@ -60,11 +67,28 @@ impl Expression {
             Value::Estimate(_) => None,
         })
     }
+
+    /// The value, if every step is short enough to cost next to nothing.
+    pub fn value_if_tiny(&self) -> Option<BigInt> {
+        if let Ok(Value::Exact(value)) = Calculator::new(TINY_BITS).evaluate(self) { Some(value) } else { None }
+    }
+
+    /// About the length of the value. Where large terms may cancel, it is that of the largest.
+    pub fn log2_of_value(&self) -> Result<f64, Cause> {
+        let mut calculator = Calculator::new(TINY_BITS);
+        let log2 = calculator.evaluate(self)?.log2();
+        Ok(if log2.is_nan() { calculator.largest } else { log2.max(0.0) })
+    }
+}
+
+/// Whether an expression is refused only because its value is no integer.
+pub fn is_no_integer(cause: &str) -> bool {
+    cause == DIVISION_BY_ZERO || cause == INEXACT_DIVISION || cause.ends_with(IS_NEGATIVE)
 }
 
 impl Calculator {
     pub fn new(exact_bits: u64) -> Self {
-        Self { exact_bits, spent_bits: 0 }
+        Self { exact_bits, spent_bits: 0, largest: 0.0 }
     }
 
     pub fn evaluate(&mut self, expression: &Expression) -> Result<Value, Cause> {
@@ -111,6 +135,7 @@ impl Calculator {
         if log2 > MAX_BITS as f64 + 0.001 {
             return Err(too_large());
         }
+        self.largest = self.largest.max(log2);
         self.spent_bits += log2 as u64;
         if self.spent_bits > MAX_TOTAL_BITS {
             return Err("too large: the steps of an expression may have 2^31 bits in all".into());
@@ -148,12 +173,12 @@ impl Calculator {
     fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() - b.log2();
         match (a, b) {
-            (_, Value::Exact(b)) if b.is_zero() => Err("division by zero".into()),
+            (_, Value::Exact(b)) if b.is_zero() => Err(DIVISION_BY_ZERO.into()),
             (Value::Exact(a), Value::Exact(b)) => {
                 self.estimate(a.bits() as f64)?;
                 let (quotient, remainder) = division::div_rem(a.magnitude(), b.magnitude());
                 let quotient = Value::Exact(BigInt::from_biguint(a.sign() * b.sign(), quotient));
-                if remainder.is_zero() { Ok(quotient) } else { Err("the division is not exact".into()) }
+                if remainder.is_zero() { Ok(quotient) } else { Err(INEXACT_DIVISION.into()) }
             }
             _ => self.estimate(log2),
         }
