@@ -28,6 +28,8 @@ mod cli;
 mod expression;
 mod factor;
 #[cfg(feature = "cli")]
+mod family;
+#[cfg(feature = "cli")]
 mod input;
 mod methods;
 #[cfg(feature = "cli")]

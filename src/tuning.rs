@@ -257,6 +257,26 @@ pub const MOST_FACTOR_PROOF_SECONDS: f64 = 3600.0;
 /// strong test turns composites away in lanes, and the look is left to the few that pass.
 pub const LEAST_BITS_FOR_EARLY_LOOK: u64 = 3000;
 
+/// A rough time for one member of a family to be evaluated and found composite. This and the next few
+/// decide how far a family is sieved, so they must not depend on the CPU.
+pub fn member_seconds(bits: u64, has_power_form: bool) -> f64 {
+    let in_lanes = powering_seconds(bits) * if bits <= 5000 { 0.4 } else { 1.0 };
+    2e-6 + if has_power_form { in_lanes.min(bits as f64 * convolution_seconds(bits)) } else { in_lanes }
+}
+
+/// About this share of the numbers survives a sieve.
+pub const USUAL_SURVIVING_SHARE: f64 = 0.05;
+
+/// The tests of the first piece of a search take about so long, and those of each later piece so many
+/// times longer. A search that may stop at any find starts with less.
+pub const FIRST_PIECE_SECONDS: f64 = 0.5;
+pub const FIRST_PIECE_SECONDS_IF_STOPPING: f64 = 0.001;
+pub const PIECE_GROWTH: f64 = 8.0;
+
+/// A piece takes about three bytes for each, and twelve for each survivor.
+pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
+pub const MOST_LINES_IN_PIECE: usize = 4096;
+
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
 

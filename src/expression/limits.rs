@@ -16,3 +16,7 @@ pub fn too_large() -> Cause {
 pub fn too_deep() -> Cause {
     format!("brackets and operators nest more than {MAX_DEPTH} deep")
 }
+
+pub fn is_too_large(cause: &str) -> bool {
+    cause.starts_with("too large")
+}

@@ -21,9 +21,13 @@ mod value;
 #[cfg(test)]
 mod tests;
 
+pub use bounds::Bounds;
 pub use characters::{always_groups, is_blank, is_break_hint, is_operator, is_sign};
-pub use limits::{Cause, MAX_BITS};
-pub use tree::Expression;
+pub use limits::{Cause, MAX_BITS, is_too_large};
+pub use pasted::respelled;
+pub use sequences::Sequence;
+pub use tree::{Expression, Operation};
+pub use value::is_no_integer;
 
 use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::natural::word_residue;

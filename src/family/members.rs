@@ -1,0 +1,109 @@
+//! A family and the order of its members.
+
+use super::values::Values;
+use crate::candidate::Form;
+use crate::expression::{self, Cause, Expression};
+use crate::tuning;
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+/// The size of the members is checked at every corner of the ranges.
+pub const MOST_VARIABLES: usize = 10;
+
+/// A member is a value for each variable. It is a find if every form is then prime.
+pub struct Family {
+    pub forms: Vec<Expression>,
+    /// The last changes fastest. There is at least one.
+    pub variables: Vec<Values>,
+}
+
+/// How far one variable has come.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub position: u64,
+    /// The included values before it.
+    pub ordinal: u64,
+}
+
+impl Family {
+    pub fn values_at(&self, positions: &[u64]) -> Vec<BigInt> {
+        self.variables.iter().zip(positions).map(|(values, &position)| values.at(position)).collect()
+    }
+
+    pub fn expressions_at(&self, positions: &[u64]) -> Vec<Expression> {
+        self.values_at(positions).into_iter().map(Expression::Integer).collect()
+    }
+
+    /// The values at a corner, and the form that is too large there.
+    pub fn oversized_corner(&self) -> Option<(Vec<BigInt>, usize, Cause)> {
+        let extremes: Vec<[BigInt; 2]> =
+            self.variables.iter().map(|values| values.extremes(0..values.count())).collect();
+        (0..1usize << extremes.len()).find_map(|corner| {
+            let values: Vec<BigInt> =
+                extremes.iter().zip(0..).map(|(ends, bit)| ends[corner >> bit & 1].clone()).collect();
+            let expressions: Vec<Expression> = values.iter().cloned().map(Expression::Integer).collect();
+            let refusal = |form: &Expression| form.with_values(&expressions).log2_of_value().err();
+            let mut refusals = self.forms.iter().enumerate().filter_map(|(index, form)| Some((index, refusal(form)?)));
+            refusals.find(|(_, cause)| expression::is_too_large(cause)).map(|(index, cause)| (values, index, cause))
+        })
+    }
+
+    /// About the length of one form of a member.
+    pub fn bits_at(&self, form: usize, positions: &[u64]) -> f64 {
+        self.forms[form].with_values(&self.expressions_at(positions)).log2_of_value().unwrap_or(0.0)
+    }
+
+    /// The time of a member's first test, which is the only one for most. It does not depend on the CPU.
+    pub fn seconds_at(&self, positions: &[u64]) -> f64 {
+        let number = self.forms[0].with_values(&self.expressions_at(positions));
+        let bits = number.log2_of_value().unwrap_or(0.0) as u64;
+        tuning::member_seconds(bits, bits > 1000 && matches!(number.form(), Some(Form::Power(_))))
+    }
+
+    /// Carries a position that has reached its end into the one before, and moves every variable but
+    /// the last on to a value that is included. Returns false at the end of the family.
+    pub fn settle(&self, places: &mut [Place]) -> bool {
+        loop {
+            for index in (1..places.len()).rev() {
+                if places[index].position >= self.variables[index].count() {
+                    step_on(places, index - 1);
+                }
+            }
+            if places[0].position >= self.variables[0].count() {
+                return false;
+            }
+            match (0..places.len() - 1).find(|&index| !self.variables[index].includes(places[index].position)) {
+                Some(index) => places[index].position += 1,
+                None => return true,
+            }
+        }
+    }
+
+    /// The number of combinations of positions.
+    pub fn size(&self) -> f64 {
+        self.variables.iter().map(|values| values.count() as f64).product()
+    }
+
+    /// The share of those that come before this one.
+    pub fn share_before(&self, positions: &[u64]) -> f64 {
+        let pairs = self.variables.iter().zip(positions).rev();
+        pairs.fold(0.0, |inner, (values, &position)| (position as f64 + inner) / values.count() as f64)
+    }
+
+    /// The inverse of [`Self::share_before`].
+    pub fn positions_after(&self, mut share: f64) -> Vec<u64> {
+        let position = |values: &Values| {
+            let scaled = share * values.count() as f64;
+            share = scaled.fract();
+            (scaled as u64).min(values.count() - 1)
+        };
+        self.variables.iter().map(position).collect()
+    }
+}
+
+/// Moves one variable past its value, which is included, and the later ones back to their starts.
+pub fn step_on(places: &mut [Place], variable: usize) {
+    places[variable].position += 1;
+    places[variable].ordinal += 1;
+    places[variable + 1..].fill(Place::default());
+}

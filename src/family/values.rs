@@ -1,0 +1,134 @@
+//! The values that one variable runs through.
+
+use crate::expression::{self, Bounds, Cause};
+use crate::methods::is_prime_word;
+use crate::runtime::control::Control;
+use crate::sieve::Sieve;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
+use std::ops::Range;
+
+const SYNTAX: &str = "expected a range such as 1..100, 3..999:6 or primes:2..100, or a list such as 3,5,9";
+/// Every member is evaluated with its values, so these should be short beside it.
+const MOST_VALUE_BITS: u64 = 1 << 16;
+
+/// A value is known by its position, counted from 0.
+#[derive(Debug, Clone)]
+pub enum Values {
+    /// The step is positive.
+    Range { first: BigInt, step: BigInt, count: u64 },
+    /// Every number has a position, and only the primes are included.
+    Primes { first: u64, count: u64 },
+    /// Never empty.
+    List(Vec<BigInt>),
+}
+
+fn value_of(text: &str) -> Result<BigInt, Cause> {
+    if text.trim().is_empty() {
+        return Err(SYNTAX.into());
+    }
+    let value = expression::parse(text)?.value_if_small()?.filter(|value| value.bits() <= MOST_VALUE_BITS);
+    value.ok_or_else(|| "too large: a value may have 2^16 bits".into())
+}
+
+impl Values {
+    pub fn parse(text: &str) -> Result<Self, Cause> {
+        let of_primes = text.trim_start().strip_prefix("primes:");
+        let Some((first, rest)) = of_primes.unwrap_or(text).split_once("..") else {
+            return if of_primes.is_some() { Err(SYNTAX.into()) } else { Self::parse_list(text) };
+        };
+        let (last, step) = match rest.split_once(':') {
+            Some(_) if of_primes.is_some() => return Err("a range of primes has no step".into()),
+            Some((last, step)) => (value_of(last)?, value_of(step)?),
+            None => (value_of(rest)?, 1.into()),
+        };
+        let first = value_of(first)?;
+        if of_primes.is_some() { Self::primes(&first, &last) } else { Self::range(first, &last, step) }
+    }
+
+    fn parse_list(text: &str) -> Result<Self, Cause> {
+        let items: Vec<&str> = text.split(',').map(str::trim).collect();
+        if items.iter().skip(1).any(|item| item.len() == 3 && item.starts_with('0')) {
+            return Err("commas separate the values of a list; write a number without them".into());
+        }
+        items.into_iter().map(value_of).collect::<Result<_, _>>().map(Self::List)
+    }
+
+    pub fn range(first: BigInt, last: &BigInt, step: BigInt) -> Result<Self, Cause> {
+        if !step.is_positive() {
+            return Err("the step must be at least 1".into());
+        } else if first > *last {
+            return Err("the range ends before it starts".into());
+        }
+        let count = ((last - &first) / &step + 1u32).to_u64().ok_or("a range may have fewer than 2^64 values")?;
+        Ok(Self::Range { first, step, count })
+    }
+
+    pub fn primes(first: &BigInt, last: &BigInt) -> Result<Self, Cause> {
+        if first > last {
+            return Err("the range ends before it starts".into());
+        }
+        let word = |end: &BigInt| end.max(&BigInt::ZERO).to_u64().ok_or("a range of primes must end below 2^64");
+        let last = word(last)?;
+        let first = (word(first)?..=last).find(|&n| is_prime_word(n)).ok_or("there is no prime in this range")?;
+        Ok(Self::Primes { first, count: last - first + 1 })
+    }
+
+    /// The number of positions, which is at least 1.
+    pub fn count(&self) -> u64 {
+        match self {
+            Self::Range { count, .. } | Self::Primes { count, .. } => *count,
+            Self::List(values) => values.len() as u64,
+        }
+    }
+
+    pub fn at(&self, position: u64) -> BigInt {
+        match self {
+            Self::Range { first, step, .. } => first + step * position,
+            Self::Primes { first, .. } => (first + position).into(),
+            Self::List(values) => values[position as usize].clone(),
+        }
+    }
+
+    /// `None` for a list.
+    pub fn step(&self) -> Option<BigInt> {
+        match self {
+            Self::Range { step, .. } => Some(step.clone()),
+            Self::Primes { .. } => Some(1.into()),
+            Self::List(_) => None,
+        }
+    }
+
+    pub fn includes(&self, position: u64) -> bool {
+        !matches!(self, Self::Primes { first, .. } if !is_prime_word(first + position))
+    }
+
+    /// [`Self::includes`] for each of some positions.
+    pub fn included(&self, positions: Range<u64>) -> Vec<bool> {
+        let length = positions.end - positions.start;
+        let &Self::Primes { first, .. } = self else { return vec![true; length as usize] };
+        let (from, to) = (first + positions.start, first + (positions.end - 1));
+        if length < 1000 || to.isqrt() > 16 * length {
+            return positions.map(|position| self.includes(position)).collect();
+        }
+        let mut included = vec![false; length as usize];
+        let mark = |primes: &[u64]| {
+            primes.iter().for_each(|prime| included[(prime - from) as usize] = true);
+            Ok(None::<()>)
+        };
+        Sieve::new(to.isqrt()).find_map(from, to, &Control::default(), mark).expect("there is no deadline");
+        included
+    }
+
+    /// The least and the greatest value at some positions.
+    pub fn extremes(&self, positions: Range<u64>) -> [BigInt; 2] {
+        let Self::List(values) = self else { return [self.at(positions.start), self.at(positions.end - 1)] };
+        let values = &values[positions.start as usize..positions.end as usize];
+        [values.iter().min(), values.iter().max()].map(|end| end.expect("there are some").clone())
+    }
+
+    pub fn bounds(&self, positions: Range<u64>) -> Bounds {
+        let [least, most] = self.extremes(positions);
+        Bounds::between(&least, &most)
+    }
+}
