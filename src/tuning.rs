@@ -273,6 +273,11 @@ pub const FIRST_PIECE_SECONDS: f64 = 0.5;
 pub const FIRST_PIECE_SECONDS_IF_STOPPING: f64 = 0.001;
 pub const PIECE_GROWTH: f64 = 8.0;
 
+/// For each prime of a family's sieve: finding it, one product modulo it, and one baby or giant step.
+pub const SIEVE_PRIME_SECONDS: f64 = 5e-9;
+pub const SIEVE_PRODUCT_SECONDS: f64 = 4e-10;
+pub const SIEVE_LOOKUP_SECONDS: f64 = 1.2e-9;
+
 /// A piece takes about three bytes for each, and twelve for each survivor.
 pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
 pub const MOST_LINES_IN_PIECE: usize = 4096;

@@ -1,0 +1,199 @@
+//! Chooses the quickest sieve for one form on one piece, and feeds it primes.
+
+use super::exponent::{self, ExponentSieve};
+use super::line_form::{LineForm, Strikes};
+use super::running_product::{self, LARGEST_FACTORIAL_STEP};
+use super::{fermat_base, linear, plain};
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::residues::{Moduli, WIDTH};
+use crate::arith::integer::small_primes;
+use crate::expression::Sequence;
+use crate::family::affine::{Affine, Varying};
+use crate::family::modular::products;
+use crate::family::piece::{Direction, Line, Piece};
+use crate::methods::is_prime_word;
+use crate::runtime::control::{Control, Timed};
+use crate::sieve::Sieve;
+use crate::tuning::{SIEVE_LOOKUP_SECONDS, SIEVE_PRIME_SECONDS, SIEVE_PRODUCT_SECONDS};
+
+/// The products in an inverse, and in what else a line does for each prime.
+const PRODUCTS_PER_LINE: f64 = 70.0;
+/// Where fewer numbers than one in this many can be factors, testing those is quicker than sieving all.
+const LEAST_GAP_TO_TEST: u64 = 256;
+/// Each kind of work looks at the clock after so many primes.
+const PRIMES_IN_RUN: usize = 32 * WIDTH;
+
+enum Kind {
+    /// The lines all vary in the same way.
+    Lines(Vec<LineForm>),
+    Plain {
+        products_per_member: f64,
+    },
+}
+
+pub struct FormSieve<'a> {
+    piece: &'a Piece<'a>,
+    form: usize,
+    kind: Kind,
+    /// Those of the largest primorial, if one varies.
+    primorial_factors: Vec<u64>,
+}
+
+/// The products for each prime, or `None` if no sieve takes this line.
+fn line_products(LineForm { line, affine }: &LineForm) -> Option<f64> {
+    let own = match &affine.varying {
+        Varying::Steps => 0.0,
+        Varying::Power { base, .. } => products(base)? + 100.0,
+        Varying::Product { sequence: Sequence::Factorial { step }, .. } if *step > LARGEST_FACTORIAL_STEP => {
+            return None;
+        }
+        Varying::Product { index, .. } => index.at(line.length) as f64 + 4.0 * line.length as f64,
+        Varying::FermatBase { squarings, .. } if affine.scale == affine.offset => {
+            500.0 + 4.0 * f64::from(*squarings).exp2()
+        }
+        Varying::FermatBase { .. } => return None,
+    };
+    Some(products(&affine.scale)? + products(&affine.offset)? + PRODUCTS_PER_LINE + own)
+}
+
+/// What the lines of one sieve must have in common.
+fn is_alike(a: &LineForm, b: &LineForm) -> bool {
+    match (&a.affine.varying, &b.affine.varying) {
+        (Varying::FermatBase { squarings: a, .. }, Varying::FermatBase { squarings: b, .. }) => a == b,
+        (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
+    }
+}
+
+fn share_baby_steps(a: &LineForm, b: &LineForm) -> bool {
+    exponent::ratio(a) == exponent::ratio(b)
+}
+
+impl<'a> FormSieve<'a> {
+    /// `None` if the form has a call that varies, or the like.
+    pub fn new(piece: &'a Piece<'a>, form: usize) -> Option<Self> {
+        let along = |direction| {
+            let on_line = |line: Line| {
+                let affine = Affine::of(&piece.family.forms[form].with_values(&line.values))?;
+                Some(LineForm { line, affine }).filter(|form| line_products(form).is_some())
+            };
+            let forms: Vec<LineForm> = piece.lines(direction)?.into_iter().map(on_line).collect::<Option<_>>()?;
+            (!forms.is_empty() && forms.iter().all(|form| is_alike(form, &forms[0]))).then_some(Kind::Lines(forms))
+        };
+        let directions =
+            [Direction::AlongRows, Direction::AlongColumns].into_iter().take(1 + usize::from(piece.rows > 1));
+        let of_samples =
+            piece.samples().filter_map(|index| plain::member(piece, form, index)).map(|(_, products)| products);
+        let plain = of_samples.reduce(f64::max).map(|products_per_member| Kind::Plain { products_per_member });
+        let sieves = directions.filter_map(along).chain(plain).map(|kind| Self {
+            piece,
+            form,
+            kind,
+            primorial_factors: Vec::new(),
+        });
+        let survivors = piece.count().div_ceil(8);
+        let cost = |sieve: &Self| sieve.seconds_per_prime(survivors) / sieve.roots_per_prime();
+        let mut best = sieves.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        let last_index = |form: &LineForm| match form.affine.varying {
+            Varying::Product { sequence: Sequence::Primorial, index } => index.at(form.line.length - 1),
+            _ => 0,
+        };
+        best.primorial_factors =
+            small_primes::between(2, best.lines().iter().map(last_index).max().unwrap_or(0)).collect();
+        Some(best)
+    }
+
+    fn lines(&self) -> &[LineForm] {
+        if let Kind::Lines(forms) = &self.kind { forms } else { &[] }
+    }
+
+    /// What varies on its lines, unless it is the plain sieve.
+    pub fn varying(&self) -> Option<&Varying> {
+        self.lines().first().map(|form| &form.affine.varying)
+    }
+
+    /// A prime p that is tried divides about this many members in p.
+    pub fn roots_per_prime(&self) -> f64 {
+        (self.gap() as f64 / 2.0).max(1.0)
+    }
+
+    /// Only 2, and the primes that are 1 modulo this, are tried.
+    fn gap(&self) -> u64 {
+        if let Some(Varying::FermatBase { squarings, .. }) = self.varying() { 2 << squarings } else { 1 }
+    }
+
+    /// For each prime that is tried, while so many members are open.
+    pub fn seconds_per_prime(&self, survivors: usize) -> f64 {
+        let (products, lookups) = match &self.kind {
+            Kind::Plain { products_per_member } => (2.0 * products_per_member * survivors as f64, 0),
+            Kind::Lines(forms) => {
+                let lookups_of = |group: &[LineForm]| {
+                    let (babies, giants) = exponent::step_counts(group.len(), group[0].line.length);
+                    exponent::ratio(&group[0]).map_or(0, |_| babies + giants * group.len())
+                };
+                (forms.iter().filter_map(line_products).sum(), forms.chunk_by(share_baby_steps).map(lookups_of).sum())
+            }
+        };
+        let finding = SIEVE_PRIME_SECONDS * self.gap().clamp(2, LEAST_GAP_TO_TEST) as f64 / 2.0;
+        finding + products * SIEVE_PRODUCT_SECONDS + lookups as f64 * SIEVE_LOOKUP_SECONDS
+    }
+
+    /// Tries the primes from `from` to `to`, both included.
+    pub fn sift(&self, from: u64, to: u64, strikes: &impl Strikes, control: &Control) -> Timed<()> {
+        let groups = self.lines().chunk_by(share_baby_steps).filter(|group| exponent::ratio(&group[0]).is_some());
+        let mut of_exponents: Vec<ExponentSieve> = groups.map(ExponentSieve::new).collect();
+        let mut run = Vec::with_capacity(PRIMES_IN_RUN);
+        let mut take = |prime: Option<u64>| {
+            run.extend(prime);
+            if run.len() < PRIMES_IN_RUN && prime.is_some() {
+                return Ok(());
+            }
+            let blocks: Vec<Moduli> = run.chunks(WIDTH).map(|primes| Moduli::new(Backend::active(), primes)).collect();
+            run.clear();
+            self.sift_blocks(&blocks, &mut of_exponents, strikes, control)
+        };
+        let gap = self.gap();
+        if gap >= LEAST_GAP_TO_TEST {
+            let odd = (from - 1).div_ceil(gap)..=(to - 1) / gap;
+            let odd = odd.map(|multiple| multiple * gap + 1).filter(|&factor| is_prime_word(factor));
+            (from <= 2).then_some(2).into_iter().chain(odd).try_for_each(|prime| take(Some(prime)))?;
+        } else {
+            Sieve::new(to.isqrt()).find_map(from, to, control, |primes| {
+                let mut possible = primes.iter().filter(|&&prime| (prime - 1) & (gap - 1) == 0 || prime == 2);
+                possible.try_for_each(|&prime| take(Some(prime))).map(|()| None::<()>)
+            })?;
+        }
+        take(None)
+    }
+
+    fn sift_blocks(
+        &self,
+        blocks: &[Moduli],
+        of_exponents: &mut [ExponentSieve],
+        strikes: &impl Strikes,
+        control: &Control,
+    ) -> Timed<()> {
+        let Kind::Lines(forms) = &self.kind else {
+            plain::sift(self.piece, self.form, blocks, strikes);
+            return control.advance(0);
+        };
+        for moduli in blocks {
+            of_exponents.iter_mut().for_each(|sieve| sieve.sift(moduli, strikes));
+            if let Some(&Varying::FermatBase { squarings, .. }) = self.varying() {
+                fermat_base::sift(forms, squarings, moduli, strikes);
+            }
+            for form in forms {
+                match form.affine.varying {
+                    Varying::Steps => linear::sift(form, moduli, strikes),
+                    Varying::Product { sequence: Sequence::Factorial { step }, index } => {
+                        running_product::sift_factorial(form, index, step, moduli, strikes)
+                    }
+                    Varying::Product { index, .. } => {
+                        running_product::sift_primorial(form, index, &self.primorial_factors, moduli, strikes)
+                    }
+                    Varying::Power { .. } | Varying::FermatBase { .. } => {}
+                }
+            }
+        }
+        control.advance(0)
+    }
+}

@@ -1,0 +1,27 @@
+//! Anything else varies. Each member that is still open is evaluated modulo each prime.
+
+use super::line_form::Strikes;
+use crate::arith::integer::residues::{self, Moduli};
+use crate::expression::Expression;
+use crate::family::modular::{Evaluator, folded, products};
+use crate::family::piece::Piece;
+
+/// `None` for a member that cannot be evaluated so.
+pub fn member(piece: &Piece, form: usize, index: usize) -> Option<(Expression, f64)> {
+    let member = folded(&piece.family.forms[form].with_values(&piece.family.expressions_at(&piece.positions(index))));
+    products(&member).map(|products| (member, products))
+}
+
+pub fn sift(piece: &Piece, form: usize, blocks: &[Moduli], strikes: &impl Strikes) {
+    for index in (0..piece.count()).filter(|&index| strikes.is_open(index)) {
+        let Some((member, _)) = member(piece, form, index) else { continue };
+        let factor_among = |moduli: &Moduli| {
+            let mut evaluator = Evaluator::new(moduli);
+            let zeros = moduli.zeros(&evaluator.value(&member));
+            residues::each(zeros & evaluator.valid).next().map(|lane| moduli.values[lane])
+        };
+        if let Some(prime) = blocks.iter().find_map(factor_among) {
+            strikes.strike(index, prime);
+        }
+    }
+}
