@@ -10,6 +10,7 @@ use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::small_factors::{self, DECIDED_BELOW};
+use crate::candidate::BaseTwoForm;
 use crate::candidate::Candidate;
 use crate::candidate::{Form, PowerForm};
 use crate::factor::by_form;
@@ -23,6 +24,7 @@ use crate::verdict::Finding;
 use crate::verdict::Verdict;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
+use std::borrow::Cow;
 
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
 const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
@@ -30,14 +32,23 @@ pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
-    if worklist.open().iter().any(|n| has_quick_proof(n)) {
-        worklist.with_only(has_quick_proof, |worklist| with_quick_proofs(worklist, control))?;
-    }
-    if worklist.open().iter().any(|n| long_power_form(n).is_some()) {
-        worklist.with_only(|n| long_power_form(n).is_none(), |worklist| settle_by_small_factors(worklist, control))?;
-        worklist.with_only(|n| long_power_form(n).is_some(), |worklist| settle_by_form(worklist, control))?;
+    if worklist.open().iter().any(|n| has_search_by_form(n)) {
+        worklist.with_only(|n| !has_search_by_form(n), |worklist| settle_by_small_factors(worklist, control))?;
+        worklist.with_only(has_search_by_form, |worklist| settle_by_form(worklist, control))?;
     } else {
         settle_by_small_factors(worklist, control)?;
+    }
+    after_small_factors(worklist, extra_bases, control)
+}
+
+/// Its verdicts are right for any number, but come slowly for one that has a small factor.
+pub fn after_small_factors<N: Dispatch>(
+    worklist: &mut Worklist<N>,
+    extra_bases: &Bases,
+    control: &Control,
+) -> Timed<()> {
+    if worklist.open().iter().any(|n| has_quick_proof(n)) {
+        worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
     }
     if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
@@ -130,9 +141,20 @@ fn long_power_form<N: Dispatch>(n: &Candidate<N>) -> Option<&PowerForm> {
     }
 }
 
+#[inline(always)]
+fn searchable_base_two_form<N: Dispatch>(n: &Candidate<N>) -> Option<Cow<'_, BaseTwoForm>> {
+    has_quick_proof(n).then(|| n.base_two_form()).flatten().filter(|form| by_form::suits(form))
+}
+
+#[inline(always)]
+fn has_search_by_form<N: Dispatch>(n: &Candidate<N>) -> bool {
+    searchable_base_two_form(n).is_some() || long_power_form(n).is_some()
+}
+
 fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
-    let search = |n: &&Candidate<N>| {
-        by_form::least_small_factor(&n.to_big_candidate(), long_power_form(n).expect("they were chosen by it"), control)
+    let search = |n: &&Candidate<N>| match (searchable_base_two_form(n), long_power_form(n)) {
+        (Some(form), _) => by_form::search(&form, control),
+        (_, form) => by_form::least_small_factor(&n.to_big_candidate(), form.expect("it has one of the two"), control),
     };
     let factors = parallel::try_map(worklist.open(), search)?;
     worklist.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
@@ -143,19 +165,6 @@ fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) ->
 #[inline(always)]
 pub fn has_quick_proof<N: Dispatch>(n: &Candidate<N>) -> bool {
     n.bits() > 64 && n.base_two_form().is_some() && !takes_exact_bases(n)
-}
-
-fn with_quick_proofs<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
-    let has_own_search = |n: &Candidate<N>| n.base_two_form().is_some_and(|form| by_form::suits(&form));
-    worklist.with_only(|n| !has_own_search(n), |worklist| settle_by_small_factors(worklist, control))?;
-    worklist.with_only(has_own_search, |worklist| {
-        let forms: Vec<_> = worklist.open().iter().filter_map(|n| n.base_two_form()).collect();
-        let factors = parallel::try_map(&forms, |form| by_form::search(form, control))?;
-        let evidence = factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into())));
-        worklist.settle(Method::Trial, evidence.collect());
-        Ok(())
-    })?;
-    special::test(worklist, Method::Auto, control)
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.

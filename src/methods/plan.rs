@@ -28,6 +28,8 @@ pub struct Plan {
     pub aks_variant: aks::Variant,
     /// For the choices of ECPP, which change its proof and never its verdict.
     pub curve_key: Key,
+    /// Whether a sieve has already done what `auto` would do to find small factors.
+    pub is_sieved: bool,
     /// For `n-1` and `n+1`.
     pub factors: Arc<[OfferedFactor]>,
 }
@@ -39,6 +41,7 @@ impl Plan {
             bases: Bases::None,
             aks_variant: aks::Variant::Bernstein,
             curve_key: Key::from_seed(0),
+            is_sieved: false,
             factors: Arc::new([]),
         }
     }
@@ -103,6 +106,7 @@ impl Plan {
     fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
         let (method, bases) = (self.method, &self.bases);
         match method {
+            Method::Auto if self.is_sieved => auto::after_small_factors(worklist, bases, control),
             Method::Auto => auto::test(worklist, bases, control),
             Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),
             Method::Sieve => sieve::test(worklist, control),
