@@ -2,12 +2,13 @@
 
 use super::limits::Counts;
 use super::tally::Tally;
+use crate::family::members::Place;
 use crate::input::Source;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -67,6 +68,22 @@ pub struct Position {
     /// Version 1 has none.
     #[serde(default)]
     pub limit_counts: Counts,
+    /// Only a search has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchPosition>,
+}
+
+/// How far a search has come. A piece follows from its start and its level, so it is sieved again.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct SearchPosition {
+    pub piece_start: Vec<Place>,
+    /// How often the pieces have grown.
+    pub level: u32,
+    /// The positions of the piece that are done.
+    pub done: usize,
+    pub finds: u64,
+    /// For `--first`, the positions of its variable that have their find.
+    pub finished: BTreeSet<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,4 +95,13 @@ pub struct Checkpoint {
 impl stored::Format for Checkpoint {
     const NAME: &str = "primality test checkpoint";
     const VERSION: u32 = 2;
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct SearchCheckpoint(pub Checkpoint);
+
+impl stored::Format for SearchCheckpoint {
+    const NAME: &str = "primality search checkpoint";
+    const VERSION: u32 = 1;
 }

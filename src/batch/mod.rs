@@ -17,6 +17,7 @@ pub use checkpoint::Identity;
 pub use feed::Feed;
 pub use job::{Job, Shard};
 pub use limits::Limits;
+pub use piece::Piece;
 pub use pipeline::{Ending, Listener, run};
 pub use sink::Sink;
 pub use slow_work::SlowWorkList;

@@ -1,5 +1,6 @@
 //! Prints findings into pieces of output, and accounts for the input that each piece covers.
 
+use super::checkpoint::SearchPosition;
 use super::double_check::disagreement;
 use super::feed::{candidates, digest};
 use super::job::Job;
@@ -22,6 +23,8 @@ pub struct Piece {
     /// The group of each verdict that counted toward a limit.
     pub counted_groups: Vec<u64>,
     pub share_done: Option<f64>,
+    /// Where a search stands after it.
+    pub search: Option<SearchPosition>,
 }
 
 pub struct PieceWriter<'a> {

@@ -1,6 +1,6 @@
 //! Where results go. A file gets a checkpoint, which never claims more than the disk holds.
 
-use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
+use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position, SearchCheckpoint};
 use super::feed::Feed;
 use super::piece::Piece;
 use crate::runtime::stored::{self, Digest};
@@ -10,7 +10,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3Default;
 
 pub struct Sink {
@@ -28,6 +28,7 @@ struct Checkpointer {
     identity: Identity,
     saved_at: Instant,
     saved_candidates: u64,
+    interval: Duration,
 }
 
 /// Opens the output without changing it, and keeps other runs away from it.
@@ -46,9 +47,9 @@ impl Sink {
         stored::with_suffix(output, ".checkpoint")
     }
 
-    pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &str) -> Result<Self> {
+    pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &Piece) -> Result<Self> {
         let mut sink = Self { name, writer, position: Position::default(), checkpointer: None };
-        sink.write(&Piece { output: header.into(), ..Piece::default() })?;
+        sink.write(header)?;
         Ok(sink)
     }
 
@@ -62,18 +63,25 @@ impl Sink {
         let (name, writer) = (path_name(path), Box::new(output.try_clone()?));
         output.set_len(position.output_bytes).with_context(|| format!("cannot write {name}"))?;
         let (path, saved_candidates) = (Self::checkpoint_path(path), position.candidates);
-        let checkpointer =
-            Checkpointer { path, output, output_hasher, identity, saved_at: Instant::now(), saved_candidates };
+        let checkpointer = Checkpointer {
+            path,
+            output,
+            output_hasher,
+            identity,
+            saved_at: Instant::now(),
+            saved_candidates,
+            interval: CHECKPOINT_INTERVAL,
+        };
         Ok(Self { name, writer, position, checkpointer: Some(checkpointer) })
     }
 
     /// Starts a regular file afresh. Unless `must_keep`, it can do without a checkpoint.
-    pub fn create(path: &Path, identity: Identity, header: &str, must_keep: bool) -> Result<Self> {
+    pub fn create(path: &Path, identity: Identity, header: &Piece, must_keep: bool) -> Result<Self> {
         let output = open_alone(path, true)?;
         // An old checkpoint goes before the output that it describes.
         let removed = stored::remove(&Self::checkpoint_path(path));
         let mut sink = Self::of_file(path, output, Xxh3Default::new(), identity, Position::default())?;
-        sink.write(&Piece { output: header.into(), ..Piece::default() })?;
+        sink.write(header)?;
         match removed.and_then(|()| sink.save()) {
             Err(error) if must_keep => return Err(error),
             Err(_) => sink.checkpointer = None,
@@ -82,11 +90,15 @@ impl Sink {
         Ok(sink)
     }
 
-    /// Carries on from the checkpoint, if there is one, and moves the feed past what is done.
-    /// Nothing is changed until every check has passed.
-    pub fn resume(path: &Path, identity: &Identity, feed: &mut Feed) -> Result<Option<Self>> {
+    /// Carries on from the checkpoint, if there is one, and moves the feed past what is done. A search
+    /// has no feed. Nothing is changed until every check has passed.
+    pub fn resume(path: &Path, identity: &Identity, feed: Option<&mut Feed>) -> Result<Option<Self>> {
         let checkpoint_path = Self::checkpoint_path(path);
-        let Some(Checkpoint { identity: earlier, position }) = stored::load(&checkpoint_path)? else { return Ok(None) };
+        let saved = match feed {
+            Some(_) => stored::load(&checkpoint_path)?,
+            None => stored::load(&checkpoint_path)?.map(|SearchCheckpoint(checkpoint)| checkpoint),
+        };
+        let Some(Checkpoint { identity: earlier, position }) = saved else { return Ok(None) };
         let refusal =
             |cause: &str| anyhow!("cannot resume {}: {cause}; to start afresh, leave out --resume", path_name(path));
         if let Some(change) = identity.change_from(&earlier) {
@@ -101,10 +113,17 @@ impl Sink {
         if length != position.output_bytes || hasher.digest() != position.output_digest.0 {
             return Err(refusal("the results so far have been changed"));
         }
-        if feed.skip(position.candidates) != Some(position.candidates_digest.0) {
+        if feed.is_some_and(|feed| feed.skip(position.candidates) != Some(position.candidates_digest.0)) {
             return Err(refusal(INPUT_CHANGED));
         }
         Self::of_file(path, output, hasher, earlier, position).map(Some)
+    }
+
+    pub fn with_interval(mut self, interval: Option<Duration>) -> Self {
+        if let Some((checkpointer, interval)) = self.checkpointer.as_mut().zip(interval) {
+            checkpointer.interval = interval;
+        }
+        self
     }
 
     pub fn position(&self) -> &Position {
@@ -119,6 +138,7 @@ impl Sink {
         for &group in &piece.counted_groups {
             *self.position.limit_counts.entry(group).or_default() += 1;
         }
+        self.position.search.clone_from(&piece.search);
         self.position.output_bytes += piece.output.len() as u64;
         if let Some(checkpointer) = &mut self.checkpointer {
             checkpointer.output_hasher.update(&piece.output);
@@ -132,7 +152,7 @@ impl Sink {
     pub fn save_if_due(&mut self) -> Result<()> {
         let is_due = |checkpointer: &Checkpointer| {
             checkpointer.saved_candidates < self.position.candidates
-                && checkpointer.saved_at.elapsed() >= CHECKPOINT_INTERVAL
+                && checkpointer.saved_at.elapsed() >= checkpointer.interval
         };
         if self.checkpointer.as_ref().is_some_and(is_due) { self.save() } else { Ok(()) }
     }
@@ -141,10 +161,11 @@ impl Sink {
         let Some(checkpointer) = &mut self.checkpointer else { return Ok(()) };
         checkpointer.output.sync_data().with_context(|| format!("cannot write {}", self.name))?;
         self.position.output_digest = Digest(checkpointer.output_hasher.digest());
-        stored::save(
-            &checkpointer.path,
-            &Checkpoint { identity: checkpointer.identity.clone(), position: self.position.clone() },
-        )?;
+        let checkpoint = Checkpoint { identity: checkpointer.identity.clone(), position: self.position.clone() };
+        match self.position.search {
+            Some(_) => stored::save(&checkpointer.path, &SearchCheckpoint(checkpoint))?,
+            None => stored::save(&checkpointer.path, &checkpoint)?,
+        }
         (checkpointer.saved_at, checkpointer.saved_candidates) = (Instant::now(), self.position.candidates);
         Ok(())
     }

@@ -6,6 +6,7 @@ mod explain;
 mod factors;
 mod generate;
 mod liars;
+mod long_run;
 mod manual;
 mod method_flags;
 mod method_names;

@@ -2,23 +2,23 @@
 
 use super::console::{Console, complain};
 use super::factors;
+use super::long_run::LongRunFlags;
 use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
-use super::values::{self, Threads, name_of};
-use crate::batch::{self, Ending, Feed, Identity, Job, Limits, Shard, Sink, SlowWorkList};
+use super::values::{self, name_of};
+use crate::batch::Piece;
+use crate::batch::{self, Ending, Feed, Job, Limits, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
-use crate::output::{self, Only, Printer};
-use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::runtime::text::{path_name, plural};
+use crate::output::{Only, Printer};
+use crate::runtime::text::plural;
 use crate::verdict::Method;
-use anyhow::{Context, Result, bail};
-use clap::{ArgMatches, ColorChoice};
+use anyhow::{Result, bail};
+use clap::ArgMatches;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::{IsTerminal, stdin, stdout};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::io::{IsTerminal, stdin};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
@@ -56,12 +56,6 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input")]
     join: bool,
 
-    /// Write the results to a file
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    output: Option<PathBuf>,
-    /// The form of the results
-    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
-    format: output::Format,
     /// Print only these; `prime` includes probable primes
     #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
     only: Option<Only>,
@@ -71,27 +65,8 @@ pub struct Arguments {
     /// As --check, and print no results
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
-    /// Print counts, time and rate on standard error
-    #[arg(long, help_heading = "Output")]
-    summary: bool,
-    /// When to colour the verdicts
-    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
-    color: ColorChoice,
-
-    #[command(flatten, next_help_heading = "Long runs")]
-    threads: Threads,
-    /// The time allowed for each number, such as 30s; after it the number is undecided
-    #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = "Long runs")]
-    timeout: Option<Duration>,
-    /// Carry on an interrupted run to the same output file
-    #[arg(long, requires = "output", help_heading = "Long runs")]
-    resume: bool,
-    /// Lets a test interrupt a run without having to make it slow
-    #[arg(long, hide = true, value_parser = values::duration)]
-    checkpoint_interval: Option<Duration>,
-    /// Take every N-th candidate, starting with the K-th
-    #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    run: LongRunFlags,
 }
 
 impl Arguments {
@@ -118,22 +93,8 @@ impl Arguments {
         Ok(input::Options { format, column: self.column.clone(), per_line: self.per_line, join: self.join })
     }
 
-    fn output_path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
-    }
-
     fn printer(&self) -> Printer {
-        let to_stdout = self.output_path().is_none();
-        let colour = match self.color {
-            ColorChoice::Auto => {
-                to_stdout
-                    && stdout().is_terminal()
-                    && anstream::AutoStream::choice(&stdout()) != anstream::ColorChoice::Never
-            }
-            choice => choice == ColorChoice::Always,
-        };
-        let shorten = to_stdout && stdout().is_terminal();
-        Printer { format: self.format, only: self.only, colour, shorten, silent: self.quiet && to_stdout }
+        Printer { only: self.only, silent: self.quiet && self.run.output_path().is_none(), ..self.run.printer() }
     }
 
     /// The flags that shape the output, where they are not at their defaults.
@@ -147,48 +108,9 @@ impl Arguments {
             ("column", column),
             ("per-line", self.per_line.as_ref().map(name_of)),
             ("join", self.join.then(|| "on".into())),
-            ("format", (self.format != output::Format::Text).then(|| name_of(&self.format))),
             ("only", self.only.as_ref().map(name_of)),
-            ("color", (self.color == ColorChoice::Always).then(|| name_of(&self.color))),
-            ("timeout", self.timeout.map(|timeout| format!("{}s", timeout.as_secs_f64()))),
-            ("shard", self.shard.map(|shard| format!("{}/{}", shard.offset + 1, shard.count))),
         ];
-        self.method.settings().into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
-    }
-
-    fn regular_output(&self) -> Option<&Path> {
-        self.output_path().filter(|path| path.is_file() || !path.exists())
-    }
-
-    fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
-        let Some(path) = self.regular_output() else { return Ok(None) };
-        sources::check_apart(sources, Some(&NumberCheckpoints::path_for(path)))?;
-        Ok(Some(NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval).into()))
-    }
-
-    fn sink(&self, sources: &[Source], printer: &Printer, feed: &mut Feed) -> Result<Sink> {
-        let (header, path) = (printer.header(), self.output_path());
-        sources::check_apart(sources, path)?;
-        let Some(path) = self.regular_output() else {
-            if self.resume {
-                bail!("--resume needs a regular file as its output");
-            }
-            return match path {
-                Some(device) => {
-                    let file =
-                        std::fs::File::create(device).with_context(|| format!("cannot open {}", path_name(device)))?;
-                    Sink::stream(path_name(device), Box::new(file), &header)
-                }
-                None if printer.colour => {
-                    Sink::stream("the output".into(), Box::new(anstream::AutoStream::always(stdout())), &header)
-                }
-                None => Sink::stream("the output".into(), Box::new(stdout()), &header),
-            };
-        };
-        sources::check_apart(sources, Some(&Sink::checkpoint_path(path)))?;
-        let identity = Identity::new(self.settings(), sources)?;
-        let resumed = if self.resume { Sink::resume(path, &identity, feed)? } else { None };
-        resumed.map_or_else(|| Sink::create(path, identity, &header, self.resume), Ok)
+        self.run.settings(self.method.settings().into_iter().chain(own))
     }
 
     fn status(&self, ending: &Ending) -> Status {
@@ -210,15 +132,16 @@ impl Arguments {
 
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let started = Instant::now();
-    arguments.threads.apply();
+    arguments.run.threads.apply();
     let plan = arguments.method.plan()?;
     let printer = arguments.printer();
     let sources = arguments.sources(matches)?;
     let offered = plan.factors.clone();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output_path())?;
+    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output_path())?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
-    let checkpoints = arguments.checkpoints(&sources)?;
-    let sink = arguments.sink(&sources, &printer, &mut feed)?;
+    let checkpoints = arguments.run.checkpoints(&sources)?;
+    let header = Piece { output: printer.header().into(), ..Piece::default() };
+    let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut feed))?;
     let done_before = sink.position().tally.total();
 
     let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
@@ -235,9 +158,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
         plan,
         printer,
-        timeout: arguments.timeout,
-        shard: arguments.shard,
-        digests: arguments.output.is_some(),
+        timeout: arguments.run.timeout,
+        shard: arguments.run.shard,
+        digests: arguments.run.output.is_some(),
         limits: Limits::new(sink.position().limit_counts.clone()),
         slow_work: slow_work.clone(),
         checkpoints: checkpoints.clone(),
@@ -249,7 +172,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     if !ending.cut_short && !arguments.quiet && done_before == 0 {
         factors::warn_of_unused(&offered);
     }
-    if arguments.summary && !ending.cut_short {
+    if arguments.run.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));
     }
     Ok(arguments.status(&ending))
