@@ -278,6 +278,13 @@ pub const SIEVE_PRIME_SECONDS: f64 = 5e-9;
 pub const SIEVE_PRODUCT_SECONDS: f64 = 4e-10;
 pub const SIEVE_LOOKUP_SECONDS: f64 = 1.2e-9;
 
+/// A shorter survivor is still divided by small primes, and is not searched for an algebraic factor.
+pub const LEAST_BITS_TO_TRUST_SIEVE: u64 = 200;
+
+/// One thread takes about so much work of a search at a time, and at most so many members.
+pub const SEARCH_TASK_SECONDS: f64 = 0.01;
+pub const MOST_TASK_MEMBERS: usize = 1024;
+
 /// A piece takes about three bytes for each, and twelve for each survivor.
 pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
 pub const MOST_LINES_IN_PIECE: usize = 4096;

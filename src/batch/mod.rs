@@ -7,6 +7,7 @@ mod job;
 mod limits;
 mod piece;
 mod pipeline;
+pub mod search;
 mod sink;
 mod slow_work;
 mod tally;

@@ -25,6 +25,8 @@ pub trait Listener: Send + 'static {
     fn messages(&mut self, messages: &[Message]);
     /// Called after each piece, and ten times a second.
     fn progress(&mut self, tally: &Tally, share_done: Option<f64>);
+    /// How many more finds a search expects.
+    fn expect(&mut self, finds: f64);
     /// Runs `write` while nothing else is drawn on the terminal.
     fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T;
 }

@@ -84,6 +84,7 @@ pub struct Console {
     /// What to suggest when work will take long. It is taken when that warning is given.
     advice: Option<String>,
     may_draw: bool,
+    expected_finds: Option<f64>,
     started: Instant,
     /// The first count and share that were seen, and when: a resumed run does not start from zero.
     origin: Option<(u64, f64, Instant)>,
@@ -92,7 +93,15 @@ pub struct Console {
 impl Console {
     pub fn new(slow_work: SlowWorkList, quiet: bool, advice: &str, draws: bool) -> Self {
         let may_draw = !quiet && draws && std::io::stderr().is_terminal();
-        Self { slow_work, quiet, advice: Some(advice.into()), may_draw, started: Instant::now(), origin: None }
+        Self {
+            slow_work,
+            quiet,
+            advice: Some(advice.into()),
+            may_draw,
+            expected_finds: None,
+            started: Instant::now(),
+            origin: None,
+        }
     }
 
     fn warn_of_long_work(&mut self) {
@@ -150,13 +159,20 @@ impl Listener for Console {
         let rate = (tally.total() - first_count) as f64 / since.elapsed().as_secs_f64().max(1e-3);
         let rate = if rate < 100.0 { format!("{rate:.2}") } else { HumanCount(rate as u64).to_string() };
         let left = share_done.map(|share| time_left(since.elapsed(), first_share, share)).unwrap_or_default();
-        let batch = format!("{} tested, {rate} a second{left}", HumanCount(tally.total()));
+        let found = tally.prime + tally.probable_prime;
+        let finds =
+            self.expected_finds.map(|more| format!("; {found} found, {more:.1} more expected")).unwrap_or_default();
+        let batch = format!("{} tested, {rate} a second{left}{finds}", HumanCount(tally.total()));
         match self.slow_work_status() {
             Some((share, words)) if tally.total() == 0 => draw(Some(share), words),
             Some((_, words)) => draw(share_done, format!("{batch}; {words}")),
             None if tally.total() == 0 => {}
             None => draw(share_done, batch),
         }
+    }
+
+    fn expect(&mut self, finds: f64) {
+        self.expected_finds = Some(finds);
     }
 
     fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T {

@@ -15,6 +15,7 @@ mod prove;
 mod pseudoprimes;
 mod range;
 mod results;
+mod search;
 mod sources;
 mod status;
 mod test;
@@ -71,6 +72,8 @@ enum Command {
     /// Print the nearest prime below a number
     #[command(after_help = neighbours::PREV_EXAMPLES)]
     Prev(neighbours::Arguments),
+    /// Find the primes in a family, such as 3*2^n+1
+    Search(search::Arguments),
     /// Make random primes, for RSA or Diffie-Hellman
     Generate(generate::Arguments),
     /// Show one test step by step
@@ -126,6 +129,7 @@ fn dispatch() -> Result<Status> {
         Command::Count(arguments) => range::count(arguments),
         Command::Next(arguments) => neighbours::run(arguments, false),
         Command::Prev(arguments) => neighbours::run(arguments, true),
+        Command::Search(arguments) => search::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Liars(arguments) => liars::run(arguments),

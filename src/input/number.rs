@@ -20,7 +20,7 @@ pub enum Number {
 }
 
 impl Number {
-    fn of(expression: &Expression, value: BigInt) -> Self {
+    pub fn of(expression: &Expression, value: BigInt) -> Self {
         match value.into_parts() {
             (Sign::Minus, magnitude) => Self::Negative(magnitude.into()),
             (_, value) if value.bits() > 64 => Self::Big(expression.candidate(value).into()),
