@@ -4,7 +4,7 @@ use super::feed::candidates;
 use super::job::Job;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Number};
+use crate::input::{Chunk, Item, Kind, Number};
 use crate::runtime::parallel;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
 
@@ -86,6 +86,9 @@ impl<'a> Waves<'a> {
                 // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
+            } else if items[0].kind == Kind::Composite {
+                // It is never printed, so any composite can stand for it.
+                wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(4))) });
             } else if !self.admit(items, &mut wave) {
                 break;
             }

@@ -78,7 +78,7 @@ impl Arguments {
         )
     }
 
-    fn input_options(&self) -> Result<input::Options> {
+    fn input_options(&self, method: Method) -> Result<input::Options> {
         use input::Format::{Auto, Csv, Json, List};
         let format = self.input_format;
         if self.column.is_some() && !matches!(format, Auto | Csv | Json) {
@@ -90,7 +90,9 @@ impl Arguments {
         if self.join && !matches!(format, Auto | List) {
             bail!("--input-format {} cannot use --join", name_of(&format));
         }
-        Ok(input::Options { format, column: self.column.clone(), per_line: self.per_line, join: self.join })
+        // Another method may pass a composite, and each shard would repeat the whole sieve.
+        let may_sieve = self.only == Some(Only::Prime) && method == Method::Auto && self.run.shard.is_none();
+        Ok(input::Options { may_sieve, format, column: self.column.clone(), per_line: self.per_line, join: self.join })
     }
 
     fn printer(&self) -> Printer {
@@ -138,7 +140,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let sources = arguments.sources(matches)?;
     let offered = plan.factors.clone();
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output_path())?;
-    let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options()?));
+    let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options(plan.method)?));
     let checkpoints = arguments.run.checkpoints(&sources)?;
     let header = Piece { output: printer.header().into(), ..Piece::default() };
     let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut feed))?;

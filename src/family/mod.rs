@@ -2,6 +2,7 @@
 
 mod affine;
 pub mod algebraic;
+pub mod composites;
 pub mod forecast;
 pub mod members;
 mod modular;

@@ -51,10 +51,14 @@ impl<'a> Piece<'a> {
         Self { family, start: start.into(), rows: rows as usize, columns: columns as usize }
     }
 
-    /// The piece whose tests take about so long, with at least so many members if there are that many.
-    pub fn lasting(family: &'a Family, start: &[Place], seconds: f64, least_members: u64, may_have_rows: bool) -> Self {
+    /// The piece that follows so many others. Its tests take so much longer than those of the first.
+    pub fn of_level(family: &'a Family, start: &[Place], level: u32, may_stop: bool, may_have_rows: bool) -> Self {
+        let level = level.min(20);
+        let first_seconds =
+            if may_stop { tuning::FIRST_PIECE_SECONDS_IF_STOPPING } else { tuning::FIRST_PIECE_SECONDS };
+        let seconds = first_seconds * tuning::PIECE_GROWTH.powi(level as i32);
         let survivors = tuning::USUAL_SURVIVING_SHARE.powi(family.forms.len() as i32);
-        let mut members = least_members.min(MOST_PIECE_MEMBERS);
+        let mut members = (16 << (2 * level)).min(MOST_PIECE_MEMBERS);
         loop {
             let piece = Self::new(family, start, members, may_have_rows);
             let next = Self::new(family, start, MOST_PIECE_MEMBERS.min(2 * members), may_have_rows);

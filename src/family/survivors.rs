@@ -102,7 +102,7 @@ fn sift_on_all_threads(
 fn restore_small(piece: &Piece, form: usize, depth: u64, indices: Range<usize>, members: &[bool], open: &mut [bool]) {
     let expression = &piece.family.forms[form];
     let bounds = expression.bounds(&piece.bounds(indices.clone()));
-    if bounds.is_some_and(|bounds| bounds.least > depth as f64 || bounds.most < 2.0) {
+    if bounds.is_some_and(|bounds| bounds.least > depth as f64 || bounds.most < 0.0) {
         return;
     } else if indices.len() > 16 {
         let middle = indices.start + indices.len() / 2;

@@ -12,6 +12,8 @@ pub enum Kind {
     Expression,
     /// A member of a family, whose tree has this index. Its text is only for printing.
     Parsed(u16),
+    /// An expression that a sieve has found composite.
+    Composite,
     /// An expression to test only on a condition. It counts as part of the candidate before it.
     Follower(Condition),
     /// Refused by the reader, for the cause with this index.
@@ -84,6 +86,8 @@ pub struct Chunk {
     causes: Vec<String>,
     trees: Vec<Expression>,
     notes: Vec<Note>,
+    /// As in the options.
+    pub may_sieve: bool,
     pub items: Vec<Item>,
     pub messages: Vec<Message>,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.

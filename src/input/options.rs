@@ -47,4 +47,6 @@ pub struct Options {
     pub per_line: Option<PerLine>,
     /// Whether each paragraph is one number.
     pub join: bool,
+    /// Whether a candidate that a sieve finds composite needs no evidence.
+    pub may_sieve: bool,
 }

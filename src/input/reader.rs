@@ -56,17 +56,25 @@ pub(super) struct Open {
     shape: Box<dyn Shape>,
     /// Whether a read may wait for a person or another program.
     may_pause: bool,
+    may_sieve: bool,
 }
 
 impl Open {
     pub fn new(name: String, stream: Stream, may_pause: bool, options: &Options) -> io::Result<Self> {
         let shape = shapes::for_file(&name, options);
-        Ok(Self { name, lines: Lines::new(decode::candidates_as_text(stream)?), shape, may_pause })
+        Ok(Self {
+            name,
+            lines: Lines::new(decode::candidates_as_text(stream)?),
+            shape,
+            may_pause,
+            may_sieve: options.may_sieve,
+        })
     }
 
     /// The next chunk, and whether more may follow.
     pub fn read(&mut self) -> (Chunk, bool) {
         let mut chunk = Chunk::new(Some(self.name.clone()));
+        chunk.may_sieve = self.may_sieve;
         let more = self.read_into(&mut chunk).unwrap_or_else(|refusal| {
             chunk.refuse(refusal.line, &refusal.cause);
             false

@@ -16,7 +16,7 @@ use crate::input::Message;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::{excerpt, rough_time};
-use crate::tuning::{self, MOST_PIECE_MEMBERS, MOST_TASK_MEMBERS, PIECE_GROWTH, SEARCH_TASK_SECONDS};
+use crate::tuning::{MOST_PIECE_MEMBERS, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use anyhow::{Result, bail};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -127,12 +127,7 @@ impl<'a, L: Listener> Search<'a, L> {
         let last = piece_start.len() - 1;
         let may_have_rows =
             first.is_none_or(|it| it == last || (it + 1 == last && family.variables[last].count() <= SHORT_ROW));
-        let seconds = match first.is_some() || most_finds.is_some() {
-            true => tuning::FIRST_PIECE_SECONDS_IF_STOPPING,
-            false => tuning::FIRST_PIECE_SECONDS,
-        };
-        let level = (*level).min(20);
-        Piece::lasting(family, piece_start, seconds * PIECE_GROWTH.powi(level as i32), 16 << (2 * level), may_have_rows)
+        Piece::of_level(family, piece_start, *level, first.is_some() || most_finds.is_some(), may_have_rows)
     }
 
     fn notice(&self, text: String) {

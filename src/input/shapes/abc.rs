@@ -136,7 +136,13 @@ impl Shape for Abc {
 
     fn generate(&mut self, chunk: &mut Chunk) -> bool {
         let Body::Loops(loops) = &mut self.body else { return false };
-        loops.next_values().map(|values| self.template.fill(values, self.header_line, chunk)).is_some()
+        let Some(values) = loops.next_values() else { return false };
+        let first = chunk.items.len();
+        self.template.fill(values, self.header_line, chunk);
+        if chunk.may_sieve {
+            loops.mark_composites(&self.template, &mut chunk.items[first..]);
+        }
+        true
     }
 
     fn share_generated(&self) -> Option<f64> {

@@ -1,8 +1,10 @@
 //! The loops of an ABC2 file. Combinations are made one at a time, the first line's changing fastest.
 
-use super::fields::{fields, trimmed};
+use super::fields::{fields, is_digits, trimmed};
 use super::template::{Template, variable_index};
-use crate::expression;
+use crate::expression::{self, Expression};
+use crate::family::{self, composites::Composites, members::Family};
+use crate::input::chunk::{Item, Kind};
 use crate::methods::is_prime_word;
 use num_traits::ToPrimitive;
 
@@ -70,6 +72,22 @@ impl Loop {
         Some(value)
     }
 
+    /// `None` unless they are natural numbers in plain digits or in a rising range.
+    fn natural_values(&self) -> Option<family::values::Values> {
+        use family::values::Values::{List, Primes, Range};
+        let count = self.length.try_into().ok()?;
+        match self.values {
+            Values::Listed(ref texts) => texts
+                .iter()
+                .map(|text| text.parse::<u64>().ok().filter(|_| is_digits(text)).map(Into::into))
+                .collect::<Option<_>>()
+                .map(List),
+            Values::Range { first, step, .. } if first < 0 || step < 0 => None,
+            Values::Range { first, primes_only: true, .. } => Some(Primes { first: first as u64, count }),
+            Values::Range { first, step, .. } => Some(Range { first: first.into(), step: step.into(), count }),
+        }
+    }
+
     /// Keeps a search for primes from walking through values that cannot be prime.
     fn skip_hopeless(&mut self) {
         let Values::Range { first, step, primes_only: true } = &mut self.values else { return };
@@ -97,6 +115,8 @@ pub struct Loops {
     /// The current value of each variable.
     values: Vec<String>,
     state: State,
+    /// For each expression of the template, once the loops run.
+    sieves: Option<Vec<Option<Composites>>>,
 }
 
 impl Loops {
@@ -119,6 +139,30 @@ impl Loops {
             self.state = State::Ready;
         }
         Ok(())
+    }
+
+    fn sieve_for(&self, form: Expression) -> Option<Composites> {
+        // In a family, the last variable changes fastest.
+        let mut renamed = vec![Expression::integer(0); self.values.len()];
+        self.loops
+            .iter()
+            .rev()
+            .enumerate()
+            .for_each(|(index, each)| renamed[each.variable] = Expression::Variable(index));
+        let variables = self.loops.iter().rev().map(Loop::natural_values).collect::<Option<_>>()?;
+        Composites::of(Family { forms: vec![form.with_values(&renamed)], variables })
+    }
+
+    /// Call it for every combination, with the items that the template has made of it.
+    pub fn mark_composites(&mut self, template: &Template, items: &mut [Item]) {
+        let sieves = self.sieves.take().unwrap_or_else(|| template.trees().map(|tree| self.sieve_for(tree?)).collect());
+        for (index, sieve) in self.sieves.insert(sieves).iter_mut().enumerate() {
+            if sieve.as_mut().is_some_and(Composites::is_next_composite)
+                && let Some(item) = items.get_mut(index).filter(|item| item.kind == Kind::Expression)
+            {
+                item.kind = Kind::Composite;
+            }
+        }
     }
 
     pub fn next_values(&mut self) -> Option<&[String]> {

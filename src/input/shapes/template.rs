@@ -3,6 +3,7 @@
 use super::fields::trimmed;
 use super::pfgw;
 use super::shape::TOO_LONG;
+use crate::expression::{self, Expression};
 use crate::input::chunk::{Chunk, Condition, Kind, Limit, Note};
 use crate::input::limits::MAX_TEXT_BYTES;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -85,6 +86,15 @@ impl Template {
         let group = self.parts.iter().fold(variable as u64, |seed, (part, _)| xxh3_64_with_seed(part.as_bytes(), seed));
         self.limit = Some((variable, Limit { group, most, counts_primes: counted == "primes" }));
         Ok(())
+    }
+
+    /// A tree for each expression that is always tested, if a tree says the same as its text with values
+    /// put in. With a limit, most members are never reached, and so there are none.
+    pub fn trees(&self) -> impl Iterator<Item = Option<Expression>> {
+        self.parts.iter().map(|(part, kind)| {
+            let text = pfgw::respelled(part).ok().filter(|_| *kind == Kind::Expression && self.limit.is_none())?;
+            expression::parse_template(&text).ok()
+        })
     }
 
     pub fn uses(&self, variable: usize) -> bool {

@@ -1,0 +1,55 @@
+//! Tells which members of a family are composite by a small factor, one member after another.
+
+use super::members::{Family, Place};
+use super::piece::Piece;
+use super::survivors;
+use crate::runtime::control::Control;
+
+pub struct Composites {
+    family: Family,
+    places: Vec<Place>,
+    level: u32,
+    /// For the rest of the piece.
+    ready: std::vec::IntoIter<bool>,
+}
+
+impl Composites {
+    /// For a family of one form. A quotient may be no integer, which is more than a sieve can tell.
+    pub fn of(family: Family) -> Option<Self> {
+        let places = vec![Place::default(); family.variables.len()];
+        (!family.forms[0].has_division()).then(|| Self { family, places, level: 0, ready: Vec::new().into_iter() })
+    }
+
+    /// False also where it is not known.
+    pub fn is_next_composite(&mut self) -> bool {
+        loop {
+            if let Some(is_composite) = self.ready.next() {
+                return is_composite;
+            } else if !self.family.settle(&mut self.places) {
+                return false;
+            }
+            let piece = Piece::of_level(&self.family, &self.places, self.level, false, true);
+            let members = piece.members(0, 1);
+            let mut are_composite = vec![false; members.len()];
+            if has_only_natural_numbers(&piece) {
+                are_composite.fill(true);
+                let survivors = survivors::of(&piece, &members, &Control::default()).expect("there is no deadline");
+                survivors.indices.iter().for_each(|&index| are_composite[index as usize] = false);
+            }
+            let mut members = members.into_iter();
+            are_composite.retain(|_| members.next() == Some(true));
+            self.ready = are_composite.into_iter();
+            self.places = piece.end();
+            self.level += 1;
+        }
+    }
+}
+
+fn has_only_natural_numbers(piece: &Piece) -> bool {
+    let form = &piece.family.forms[0];
+    let fits =
+        |index: usize| form.with_values(&piece.family.expressions_at(&piece.positions(index))).log2_of_value().is_ok();
+    let corners = [0, piece.columns - 1, piece.count() - piece.columns, piece.count() - 1];
+    corners.into_iter().all(fits)
+        && form.bounds(&piece.bounds(0..piece.count())).is_some_and(|bounds| bounds.least > -0.5)
+}
