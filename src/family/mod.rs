@@ -12,3 +12,6 @@ pub mod piece;
 mod sieves;
 pub mod survivors;
 pub mod values;
+
+#[cfg(test)]
+mod tests;

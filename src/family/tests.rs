@@ -1,0 +1,192 @@
+use super::affine::Varying;
+use super::algebraic::has_algebraic_factor;
+use super::members::{Family, Place};
+use super::piece::Piece;
+use super::sieves::{FormSieve, Strikes};
+use super::values::Values;
+use super::{notation, survivors};
+use crate::arith::integer::natural::word_residue;
+use crate::arith::integer::random::Random;
+use crate::arith::integer::small_primes;
+use crate::methods::verdict_of;
+use crate::runtime::control::Control;
+use num_bigint::BigInt;
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
+/// Forms, then `;` and the ranges, each separated by blanks.
+fn family(text: &str) -> Family {
+    let (forms, ranges) = text.split_once("; ").unwrap();
+    let (names, variables): (Vec<char>, _) =
+        ranges.split(' ').map(|range| (range.as_bytes()[0] as char, Values::parse(&range[2..]).unwrap())).unzip();
+    Family { forms: forms.split(' ').map(|form| notation::parse(form, &names).unwrap().0).collect(), variables }
+}
+
+fn whole(family: &Family) -> Piece<'_> {
+    Piece::new(family, &vec![Place::default(); family.variables.len()], 1 << 20, true)
+}
+
+fn value(piece: &Piece, form: usize, index: usize) -> Option<BigInt> {
+    piece.family.forms[form].with_values(&piece.family.expressions_at(&piece.positions(index))).value().ok()
+}
+
+fn is_prime(value: Option<BigInt>) -> bool {
+    value.and_then(|value| value.to_biguint()).is_some_and(|value| verdict_of(&value, &Control::default()).passed())
+}
+
+#[derive(Default)]
+struct Claims(Mutex<BTreeSet<(usize, u64)>>);
+
+impl Strikes for Claims {
+    fn strike(&self, member: usize, prime: u64) {
+        self.0.lock().unwrap().insert((member, prime));
+    }
+
+    fn is_open(&self, _: usize) -> bool {
+        true
+    }
+}
+
+/// Families of each kind, by the name of its sieve. Small primes divide their k and b.
+fn families() -> Vec<(String, &'static str)> {
+    let mut random = Random::for_test(151);
+    let mut families = Vec::new();
+    for _ in 0..6 {
+        let [k, b, c, first, step] = [200, 30, 20, 4, 6].map(|bound| 1 + random.below(&(bound as u64)));
+        let (b, sign) = (b + 1, ["+", "-"][k as usize % 2]);
+        let first = first - 1;
+        families.extend([
+            (format!("k*{b}^20{sign}{c}; k={first}..900:{step}"), "linear"),
+            (format!("{k}*n{sign}{c}; n=-20..900:{step}"), "linear"),
+            (format!("({b}^30*k{sign}1)/{c}; k=1..300"), "linear"),
+            (format!("{k}*{b}^n{sign}{c}; n={first}..200:{step}"), "exponent"),
+            (format!("{b}^(2*n+1){sign}{c}*{k}; n={first}..60"), "exponent"),
+            (format!("k*{b}^n{sign}1; k={k},6,35 n={first}..90"), "exponent"),
+            (format!("k*{b}^n{sign}1; n={first}..90 k={k},6,35"), "exponent"),
+            (format!("{k}*n!{step}{sign}{c}; n={first}..120"), "product"),
+            (format!("{c}*(n+1)#{sign}1; n={first}..150:{step}"), "product"),
+            (format!("b^{}+1; b={first}..{}:{step}", 1 << step, 1000 * step), "base"),
+            (format!("{b}^n+n^2{sign}{c}; n={first}..60"), "plain"),
+        ]);
+    }
+    let others = [
+        ("3*2^n+1; n=0..1300", "exponent"),
+        ("R(n); n=primes:2..300", "exponent"),
+        ("M(n)*3-2^n; n=1..300", "exponent"),
+        ("k*10#+1; k=primes:1..3000", "linear"),
+        ("n!-1; n=0..150", "product"),
+        ("(b^128+1)/2; b=1..2001:2", "base"),
+        ("fib(n)+L(n)/n+fermat(2)+R(n)+M(n)+n#; n=0..100", "plain"),
+    ];
+    families.extend(others.map(|(text, kind)| (text.into(), kind)));
+    families
+}
+
+#[test]
+fn each_sieve_claims_exactly_the_true_factors() {
+    const DEPTH: u64 = 1300;
+    for (text, kind) in families() {
+        let family = family(&text);
+        let piece = whole(&family);
+        let sieve = FormSieve::new(&piece, 0).unwrap();
+        let chosen = match sieve.varying() {
+            Some(Varying::Steps) => "linear",
+            Some(Varying::Power { .. }) => "exponent",
+            Some(Varying::Product { .. }) => "product",
+            Some(Varying::FermatBase { .. }) => "base",
+            None => "plain",
+        };
+        assert_eq!(chosen, kind, "{text}");
+        let claims = Claims::default();
+        for (from, to) in [(2, 100), (101, DEPTH)] {
+            sieve.sift(from, to, &claims, &Control::default()).unwrap();
+        }
+        let claims = claims.0.into_inner().unwrap();
+        let primes: Vec<u64> = small_primes::between(2, DEPTH).collect();
+        for (index, value) in (0..piece.count()).filter_map(|index| Some((index, value(&piece, 0, index)?))) {
+            let factors: Vec<u64> = primes.iter().copied().filter(|&prime| word_residue(&value, prime) == 0).collect();
+            let claimed: Vec<u64> = claims.range((index, 0)..(index + 1, 0)).map(|&(_, prime)| prime).collect();
+            assert!(claimed.iter().all(|prime| factors.contains(prime)), "{text}: {index} {claimed:?}");
+            // A prime that divides a base or a divisor may be passed over. Those are below 100.
+            let mut missed = factors.iter().filter(|prime| **prime > 100 && !claimed.contains(prime));
+            assert!(missed.next().is_none() || (kind == "plain" && !claimed.is_empty()), "{text}: {index}");
+        }
+    }
+}
+
+#[test]
+fn every_prime_survives_and_few_composites_do() {
+    let tuples =
+        ["n n+2 n+6; n=-9..3000", "k*2^40+1 k*2^40-1; k=3..9003:6", "p 2*p+1; p=primes:0..5000", "n^2-10^4; n=1..300"];
+    let (mut members_in_all, mut survivors_in_all) = (0, 0);
+    for text in families().into_iter().map(|(text, _)| text).chain(tuples.map(String::from)) {
+        let family = family(&text);
+        let piece = whole(&family);
+        let members = piece.members(0, 1);
+        let survivors = survivors::of(&piece, &members, &Control::default()).unwrap().indices;
+        for index in
+            (0..piece.count()).filter(|&index| members[index] && survivors.binary_search(&(index as u32)).is_err())
+        {
+            assert!(!(0..family.forms.len()).all(|form| is_prime(value(&piece, form, index))), "{text}: {index}");
+        }
+        members_in_all += piece.count();
+        survivors_in_all += survivors.len();
+    }
+    assert!(4 * survivors_in_all < members_in_all);
+}
+
+#[test]
+fn pieces_of_any_size_cover_each_member_once_in_each_shard() {
+    let family = family("a+b+c; a=primes:4..12 b=primes:0..10 c=1..7:2");
+    let all: Vec<Vec<BigInt>> = [5, 7, 11]
+        .into_iter()
+        .flat_map(|a| {
+            [2, 3, 5, 7].into_iter().flat_map(move |b| [1, 3, 5, 7].map(|c| vec![a.into(), b.into(), c.into()]))
+        })
+        .collect();
+    let members_of = |size: u64, remainder: u64, modulus: u64| {
+        let (mut places, mut found) = (vec![Place::default(); 3], Vec::new());
+        while family.settle(&mut places) {
+            let piece = Piece::new(&family, &places, size, true);
+            let members = piece.members(remainder, modulus).into_iter().enumerate().filter(|&(_, is_member)| is_member);
+            found.extend(members.map(|(index, _)| family.values_at(&piece.positions(index))));
+            places = piece.end();
+        }
+        found
+    };
+    for size in 1..50 {
+        assert_eq!(members_of(size, 0, 1), all);
+        assert_eq!(members_of(size, 2, 3), members_of(1, 2, 3));
+    }
+    let mut of_shards: Vec<_> = (0..3).flat_map(|remainder| members_of(9, remainder, 3)).collect();
+    of_shards.sort();
+    assert_eq!(of_shards, all);
+}
+
+#[test]
+fn no_prime_has_an_algebraic_factor() {
+    let mut splits = 0;
+    for form in
+        ["k*b^n+1", "k*b^n-1", "(b^n-1)/(b-1)*1+0*k", "(b^n-k)/3", "(b^n+1)/k", "k-b^n", "b^n+4*k^4", "(0-b)^n+k"]
+    {
+        let family = family(&format!("{form}; k=1..9 b=2..10 n=0..24"));
+        let mut places = vec![Place::default(); 3];
+        while family.settle(&mut places) {
+            let piece = Piece::new(&family, &places, 1000, true);
+            for index in 0..piece.count() {
+                let member = family.forms[0].with_values(&family.expressions_at(&piece.positions(index)));
+                let Ok(value) = member.value() else { continue };
+                if has_algebraic_factor(&member, value.bits()) {
+                    splits += 1;
+                    assert!(!is_prime(Some(value)), "{member:?}");
+                }
+            }
+            places = piece.end();
+        }
+    }
+    assert!(splits > 1000);
+    for text in ["4*5^400+1", "9*2^400-1", "8*10^303+1", "R(1001)", "2^121-1", "(3^143+1)/4"] {
+        let member = crate::expression::parse(text).unwrap();
+        assert!(has_algebraic_factor(&member, member.value().unwrap().bits()), "{text}");
+    }
+}
