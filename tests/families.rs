@@ -64,7 +64,7 @@ fn a_search_can_stop_early() {
 fn a_family_that_is_ruled_out_ends_at_once_and_says_why() {
     for (arguments, finds, reason) in [
         ("78557*2^n+1 --for n=1..10^8", "", "a multiple of 3, 5, 7, 13, 19, 37 or 73"),
-        ("4*19^n-1 --for n=1..10^7", "", "a multiple of 5, or a case of x^2-y^2"),
+        ("4*24^n-1 --for n=1..10^7", "", "a multiple of 5, or a case of x^2-y^2"),
         ("4*b^4+1 --for b=1..10^12", "4*1^4+1", "4*x^4+y^4"),
         ("n^2-1 --for n=1..10^12", "2^2-1", "x^2-y^2"),
         ("n n+2 n+4 --for n=1..10^12", "3 3+2 3+4", "a multiple of 3"),

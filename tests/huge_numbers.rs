@@ -94,7 +94,7 @@ fn a_killed_strong_test_ends_with_the_same_verdict() {
 #[test]
 fn a_killed_proof_from_either_neighbour_ends_alike() {
     survives_a_kill("2*3^43956+1", "prime (N-1)");
-    survives_a_kill("2377#-1 -m n+1", "prime (N+1)");
+    survives_a_kill("3507!-1 -m n+1", "prime (N+1)");
 }
 
 #[test]

@@ -5,12 +5,20 @@
 mod common;
 
 use common::{BINARY, primality, run, wait_until};
+use primality::BigUint;
 use std::fs;
 
 /// N - 1 is a small multiple of the primes 10^30+57 and 10^40+121, which no brief search can part.
 const HARD: &str = "4260000000000000000000000000242820000051546000000000000000000000002938123";
+
 /// Each neighbour is factored to between a quarter and a third.
-const COMBINED: &str = "631851001907459642474429501310248182690523385508647487994538775713542876697161077882970497454973635623393219755719774745707418726545223641721804597182199358940124511718749";
+fn needing_both_sides() -> BigUint {
+    let (threes, fives) = (BigUint::from(3u32).pow(400) * 2u32, BigUint::from(5u32).pow(272));
+    let least = threes.modinv(&fives).unwrap() * (&fives - 2u32) % &fives * &threes + 1u32;
+    let step = threes * fives;
+    let mut numbers = std::iter::successors(Some(least + (&step << 1000)), |n| Some(n + &step));
+    numbers.find(|n| primality::test(n).passed()).unwrap()
+}
 
 fn with_factors(arguments: &str, factors: &str) -> common::Outcome {
     let folder = tempfile::tempdir().unwrap();
@@ -28,8 +36,9 @@ fn too_few_factors_leave_any_number_undecided() {
 
 #[test]
 fn two_sides_together_prove_what_neither_can() {
+    let n = needing_both_sides();
     for method in ["auto", "n-1", "n+1"] {
-        assert!(run(&format!("test -m {method} {COMBINED}")).ok().ends_with("prime (N-1 and N+1 combined)\n"));
+        assert!(run(&format!("test -m {method} {n}")).ok().ends_with("prime (N-1 and N+1 combined)\n"));
     }
 }
 
@@ -65,7 +74,7 @@ fn each_format_takes_the_proofs_that_it_can_hold() {
         ("30!-1", "pari", "[["),
         ("317#-1", "json", "n_plus_1"),
         ("2^9689-1", "json", "n_plus_1"),
-        (COMBINED, "json", "n_minus_1"),
+        (&needing_both_sides().to_string(), "json", "n_minus_1"),
         ("10^40+121", "json", "elliptic"),
     ] {
         let certificate = run(&format!("prove {n} --format {format}")).ok();
