@@ -3,7 +3,7 @@
 use crate::arith::rings::ring::Ring;
 use crate::runtime::control::TimedOut;
 use crate::runtime::control::{Control, Timed};
-use crate::tuning::LEAST_CHECKED_BITS;
+use crate::tuning::{LEAST_CHECKED_BITS, LEAST_CHECKED_STEPS};
 
 /// After so many failures in a row, the machine is not to be trusted.
 const MOST_FAILURES: u32 = 3;
@@ -33,5 +33,5 @@ pub fn is_checked<R: Ring>(ring: &R) -> bool {
 /// Whether a loop over so many bits is checked.
 #[inline(always)]
 pub fn is_checked_loop<R: Ring>(ring: &R, bits: u64) -> bool {
-    is_checked(ring) && bits >= LEAST_CHECKED_BITS / 2
+    is_checked(ring) && bits >= LEAST_CHECKED_STEPS
 }

@@ -14,7 +14,8 @@ use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning::{
-    FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_JACOBI_GAP, squarings_per_call,
+    FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_GERBICZ_STRETCH, LEAST_JACOBI_GAP,
+    gerbicz_li_block_bits, squarings_per_call,
 };
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
@@ -55,11 +56,11 @@ fn with_gerbicz_checks<R: Ring>(
 ) -> LastTerm<R> {
     let ([mut done], [mut term]) = checkpoint.restore().unwrap_or(([0], [first]));
     recurrence.control.skip(done);
-    let longest =
-        ((GERBICZ_STRETCH_SECONDS / dispatch::squaring_seconds(number)) as u64).max(FIRST_GERBICZ_STRETCH / 4);
+    let longest = ((GERBICZ_STRETCH_SECONDS / dispatch::squaring_seconds(number)) as u64).max(LEAST_GERBICZ_STRETCH);
     while done < recurrence.last {
         let length = (done / 2).max(FIRST_GERBICZ_STRETCH).min(longest).min(recurrence.last - done);
-        let (block, blocks) = (length.isqrt(), length / length.isqrt());
+        let blocks = length.div_ceil(gerbicz_li_block_bits(length));
+        let block = length / blocks;
         let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
         let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(Err(Evidence::Unreliable)) };
         (term, done) = (checked, done + block * blocks);

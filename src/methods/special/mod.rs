@@ -22,6 +22,7 @@ use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{elementary, roots};
+use crate::arith::modular::error_check::is_checked;
 use crate::arith::modular::{lucas_sequence, power};
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::candidate::{BaseTwoForm, Candidate};
@@ -140,7 +141,7 @@ impl LaneJob<BigUint> for FormTest {
         ends.sort_unstable();
         let two = (!plus).then(|| ring.twice(ring.one()));
         let recurrence = Recurrence { ring, two, last: ends[R::LANES - 1], control };
-        if const { R::RUNS_LONG } {
+        if const { R::RUNS_LONG } && is_checked(ring) {
             let last = error_checks::last_term(&recurrence, &jobs[0].number, first_term)?;
             return Ok(per_lane::<R, _>(|_| match &last {
                 Ok(last) => jobs[0].conclude(first_value(ring, last)),
