@@ -7,6 +7,7 @@ pub mod lucas_sequence;
 pub mod power;
 pub mod power_steps;
 pub mod resumable;
+pub mod two_powers;
 pub mod windows;
 
 #[cfg(test)]

@@ -118,3 +118,14 @@ fn a_power_carries_on_from_every_checkpoint_and_repairs_a_wrong_one() {
         assert_eq!(ring.squarings() < 3000, faults.is_empty());
     }
 }
+
+#[test]
+fn two_powers_agree_with_num_bigint() {
+    let (mut random, modulus, base) = (Random::for_test(146), prime(), BigUint::from(12_345u32));
+    let ring = Faulty::new(&modulus, 0..0, WIPED);
+    for bits in (1..40).chain([300, 3000]) {
+        let (a, b) = (random.odd(bits) << (bits % 19), random.odd(bits / 2 + 1));
+        let expected = [&a, &b].map(|exponent| base.modpow(exponent, &modulus));
+        assert_eq!(super::two_powers::two_powers(&ring, &base, [&a, &b], &Control::default()), Ok(expected));
+    }
+}

@@ -13,6 +13,7 @@ use crate::arith::modular::lucas_sequence;
 use crate::arith::modular::power::{power, power_of_values};
 use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::resumable::RingCheckpoint;
+use crate::arith::modular::two_powers::two_powers;
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::{Candidate, Side};
 use crate::proof::certificate::OrderFactor;
@@ -111,14 +112,18 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
         }
         let middle = leaves.start + leaves.len() / 2;
         let halves = [leaves.start..middle, middle..leaves.end];
-        for (half, other) in halves.iter().zip(halves.iter().rev()) {
+        let exponents = [1, 0].map(|other| product::of_numbers(&self.divisors[halves[other].clone()]));
+        // The many short powers would push the long ones out of the checkpoint.
+        let is_saved = control.checkpoints().is_some() && 16 * exponents[0].bits() >= self.group.ring.bits();
+        let mut children = [None, None];
+        if self.group.side == Side::NMinusOne && !is_saved && middle > self.depths.len() {
+            children = two_powers(self.group.ring, element, exponents.each_ref(), control)?.map(Some);
+        }
+        let of_powers = if is_saved { control.clone() } else { control.clone().with_checkpoints(None) };
+        for ((half, exponent), child) in halves.into_iter().zip(exponents).zip(children) {
             if half.end > self.depths.len() {
-                let exponent = product::of_numbers(&self.divisors[other.clone()]);
-                // The many short powers would push the long ones out of the checkpoint.
-                let is_long = 16 * exponent.bits() >= self.group.ring.bits();
-                let checkpointed = if is_long { control.clone() } else { control.clone().with_checkpoints(None) };
-                let child = self.group.raise(element, &exponent, &checkpointed)?;
-                if self.walk(&child, half.clone(), control)?.is_none() {
+                let child = child.map_or_else(|| self.group.raise(element, &exponent, &of_powers), Ok)?;
+                if self.walk(&child, half, control)?.is_none() {
                     return Ok(None);
                 }
             }
