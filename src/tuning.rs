@@ -162,6 +162,23 @@ pub fn sieve_seconds(from: u64, to: u64) -> f64 {
     (to - from) as f64 * 1e-10 * (to as f64 / 1e10).max(1.0).powf(0.1)
 }
 
+/// A rough time for counting the primes up to a bound without visiting them.
+pub fn combinatorial_count_seconds(bound: u64) -> f64 {
+    3e-4 + 0.075 * (bound as f64 / 1e13).powf(0.55)
+}
+
+/// The factors of y over the cube root of the bound, and of z over y. Measured from 10^13 to 10^17.
+pub fn combinatorial_count_factors(bound: u64) -> [f64; 2] {
+    [(5.0 * (bound as f64 / 1e13).powf(0.1)).max(1.5), 2.0]
+}
+
+/// Hard leaves are counted in segments that fit the first cache. A prime with a leaf for so many of
+/// its words gets a table of counts. Easy leaves look up a table that fits the second cache.
+pub const HARD_LEAF_SEGMENT_BYTES: usize = 16 << 10;
+pub const WORDS_PER_DENSE_LEAF: usize = 16;
+pub const EASY_LEAF_WINDOW_NUMBERS: u64 = 1 << 22;
+pub const TWO_PRIMES_WINDOW_NUMBERS: u64 = 30 << 20;
+
 /// How far to sieve numbers of this size ahead of about so many tests. At the best depth, the
 /// remainders cost 1/14 of the tests: what sieving e times deeper would save.
 pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {

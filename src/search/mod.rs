@@ -1,6 +1,7 @@
 //! Finding primes: in ranges, beside a number, and at random.
 
 pub mod big;
+pub mod count;
 mod found;
 pub mod generate;
 pub mod neighbours;

@@ -11,7 +11,8 @@ mod large;
 mod pages;
 mod patterns;
 pub mod progression;
-mod wheel;
+pub mod ranks;
+pub mod wheel;
 mod wheel_cycles;
 mod window;
 

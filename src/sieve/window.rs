@@ -66,7 +66,7 @@ impl Window {
         [2, 3, 5].into_iter().filter(|prime| (self.from..=self.to).contains(prime))
     }
 
-    fn words(&self) -> &[[u8; 8]] {
+    pub(super) fn words(&self) -> &[[u8; 8]] {
         self.bytes[..self.length().next_multiple_of(8)].as_chunks().0
     }
 
