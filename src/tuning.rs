@@ -133,9 +133,9 @@ pub fn product_seconds(bits: u64) -> f64 {
 /// Small primes are crossed off in blocks of this size, to fit the first cache. This and the next
 /// three were measured on `count 1e10` and `count 1e12 1e12+1e10`.
 pub const SIEVE_BLOCK_BYTES: usize = 24 << 10;
-pub const SIEVE_SMALL_LIMIT: u64 = 6 << 10;
+pub const SIEVE_SMALL_LIMIT: u64 = 12 << 10;
 /// Medium primes are crossed off in segments of this size, to fit the second cache.
-pub const SIEVE_SEGMENT_BYTES: usize = 16 * SIEVE_BLOCK_BYTES;
+pub const SIEVE_SEGMENT_BYTES: usize = 20 * SIEVE_BLOCK_BYTES;
 /// `sieve::large` needs this to be at least 2^17.
 pub const SIEVE_MEDIUM_LIMIT: u64 = 1 << 20;
 
@@ -164,7 +164,7 @@ pub fn sieve_seconds(from: u64, to: u64) -> f64 {
 
 /// A rough time for counting the primes up to a bound without visiting them.
 pub fn combinatorial_count_seconds(bound: u64) -> f64 {
-    3e-4 + 0.075 * (bound as f64 / 1e13).powf(0.55)
+    2e-4 + 0.065 * (bound as f64 / 1e13).powf(0.59)
 }
 
 /// The factors of y over the cube root of the bound, and of z over y. Measured from 10^13 to 10^17.

@@ -17,21 +17,25 @@ const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
 const BATCH_WORDS: usize = 64;
 const CACHE_LINE_BYTES: usize = 64;
 
-/// From one residue modulo [`PERIOD`] to the next that is coprime to it.
-#[derive(Clone, Copy)]
-struct WheelStep {
-    gap: u16,
-    residue: u16,
-}
+/// The gaps of the wheel that one word holds.
+const GAPS_IN_WORD: u32 = 13;
 
-/// Long enough to be indexed without a check.
-fn steps() -> &'static [WheelStep; 4096] {
-    static STEPS: OnceLock<[WheelStep; 4096]> = OnceLock::new();
-    STEPS.get_or_init(|| {
-        std::array::from_fn(|from| {
-            let next =
-                (from as u64 + 1..).find(|&next| [2, 3, 5, 7, 11].iter().all(|prime| next % prime != 0)).unwrap_or(0);
-            WheelStep { gap: (next - from as u64) as u16, residue: (next % PERIOD) as u16 }
+/// For each residue modulo [`PERIOD`], the way on through the residues that are coprime to it: half of
+/// each gap in four bits, and above those the residue where they end. Vectors can then take many steps
+/// with no lookup. The table is long enough to be indexed without a check.
+fn wheel_words() -> &'static [u64; 4096] {
+    static WORDS: OnceLock<[u64; 4096]> = OnceLock::new();
+    WORDS.get_or_init(|| {
+        let is_coprime = |value: &u64| [2, 3, 5, 7, 11].iter().all(|prime| value % prime != 0);
+        let coprimes: Vec<u64> = (0..2 * PERIOD).filter(is_coprime).collect();
+        std::array::from_fn(|residue| {
+            let mut last = (residue as u64 % PERIOD) | 1;
+            let later = &coprimes[coprimes.partition_point(|&value| value < last + residue as u64 % 2)..];
+            let mut word = 0;
+            for (index, &value) in later[..GAPS_IN_WORD as usize].iter().enumerate() {
+                word |= ((value - std::mem::replace(&mut last, value)) / 2) << (4 * index);
+            }
+            word | (last % PERIOD) << (4 * GAPS_IN_WORD)
         })
     })
 }
@@ -42,13 +46,14 @@ struct ActivePrimes {
     primes: Vec<u64>,
     /// From the start of the window to each one's multiple.
     distances: Vec<u64>,
-    /// The multiple's cofactor, modulo [`PERIOD`].
-    residues: Vec<u64>,
+    /// From [`wheel_words`], for the multiple's cofactor.
+    gaps: Vec<u64>,
 }
 
 impl ActivePrimes {
     /// Finds each prime's last multiple before `start`, or itself if that is later, as a wrapped
-    /// distance. Every multiple after it is composite.
+    /// distance. Every multiple after it is composite. An even one is moved up to the odd one after it,
+    /// from which the first gap may then be 0.
     #[inline(always)]
     fn locate(&mut self, start: u64) {
         /// Adding this to a smaller float rounds it to an integer, in the low bits.
@@ -56,31 +61,34 @@ impl ActivePrimes {
         let round = |value: f64| (value + NO_FRACTION).to_bits() - NO_FRACTION.to_bits();
         let float = |value: u64| f64::from_bits(value | NO_FRACTION.to_bits()) - NO_FRACTION;
         self.distances.resize(self.primes.len(), 0);
-        self.residues.resize(self.primes.len(), 0);
-        for ((&prime, distance), residue) in self.primes.iter().zip(&mut self.distances).zip(&mut self.residues) {
+        self.gaps.resize(self.primes.len(), 0);
+        for ((&prime, distance), gaps) in self.primes.iter().zip(&mut self.distances).zip(&mut self.gaps) {
             // The quotient is below 2^47, so the float is within 2^-5 of it, and the nearest
             // integer is its floor or one more.
             let nearest = round(start as f64 / float(prime));
             let overshot = nearest.wrapping_mul(prime).wrapping_sub(start) as i64 > 0;
             let cofactor = nearest.wrapping_sub(overshot.into()).max(1);
-            *distance = cofactor.wrapping_mul(prime).wrapping_sub(start);
+            *distance = (cofactor | 1).wrapping_mul(prime).wrapping_sub(start);
             // The half keeps the exact quotient 1/4620 away from a tie, far more than its error.
             let periods = round((float(cofactor) + (0.5 + PERIOD as f64 / 2.0)) * (1.0 / PERIOD as f64)) - 1;
-            *residue = cofactor - periods * PERIOD;
+            *gaps = (cofactor - periods * PERIOD) << (4 * GAPS_IN_WORD);
         }
     }
 
     /// Moves each of the first `count` primes to its next multiple, and returns how many remain.
     #[inline(always)]
-    fn step(&mut self, count: usize, span: u64) -> usize {
+    fn step(&mut self, count: usize, steps_done: u32, span: u64) -> usize {
         let primes = &mut self.primes[..count];
         let distances = &mut self.distances[..count];
-        let residues = &mut self.residues[..count];
-        let steps = steps();
+        let gaps = &mut self.gaps[..count];
+        let shift = 4 * (steps_done % GAPS_IN_WORD);
+        if shift == 0 {
+            let words = wheel_words();
+            gaps.iter_mut().for_each(|gaps| *gaps = words[(*gaps >> (4 * GAPS_IN_WORD)) as usize]);
+        }
         let mut all_inside = true;
-        for ((prime, distance), residue) in primes.iter().zip(&mut *distances).zip(&mut *residues) {
-            let step = steps[*residue as usize % 4096];
-            (*distance, *residue) = (distance.wrapping_add(prime * u64::from(step.gap)), step.residue.into());
+        for ((&prime, distance), gaps) in primes.iter().zip(&mut *distances).zip(&*gaps) {
+            *distance = distance.wrapping_add(u64::from(prime as u32) * (2 * (gaps >> shift & 15)));
             all_inside &= *distance < span;
         }
         // The primes are of like size, so they leave together, in the last few steps.
@@ -90,7 +98,7 @@ impl ActivePrimes {
         let mut kept = 0;
         for index in 0..count {
             let (slot, distance) = (kept.min(index), distances[index]);
-            (primes[slot], distances[slot], residues[slot]) = (primes[index], distance, residues[index]);
+            (primes[slot], distances[slot], gaps[slot]) = (primes[index], distance, gaps[index]);
             kept += usize::from(distance < span);
         }
         kept
@@ -171,9 +179,10 @@ pub fn cross_off(
                 #[inline(always)]
                 || {
                     batch.locate(30 * first_byte);
-                    let mut count = batch.primes.len();
+                    let (mut count, mut steps_done) = (batch.primes.len(), 0);
                     while count > 0 {
-                        count = batch.step(count, span);
+                        count = batch.step(count, steps_done, span);
+                        steps_done += 1;
                         buckets.add(&batch.distances[..count]);
                     }
                 },
