@@ -158,8 +158,11 @@ pub fn word_sieve_depth(root: u64, width: u64) -> u64 {
     if width >= root / 50 { root } else { root.min(width.clamp(256, 1 << 20)) }
 }
 
+/// The numbers that a list sieves before it prints its first primes.
+pub const FIRST_LISTED_WIDTH: u64 = 1 << 16;
+
 pub fn sieve_seconds(from: u64, to: u64) -> f64 {
-    (to - from) as f64 * 1e-10 * (to as f64 / 1e10).max(1.0).powf(0.1)
+    (to - from) as f64 * 1e-10 * (to as f64 / 1e10).max(1.0).powf(0.12)
 }
 
 /// A rough time for counting the primes up to a bound without visiting them.

@@ -158,3 +158,16 @@ fn generated_groups_read_back_with_their_congruences() {
     }
     primality("generate --bits 511 --format moduli").run().refused("512");
 }
+
+#[test]
+fn wide_counts_and_the_kth_prime() {
+    for backend in common::BACKENDS {
+        let answer = |arguments: &str| common::primality(arguments).backend(backend).run().ok();
+        assert_eq!(answer("count 1e13"), "346065536839\n");
+        assert_eq!(answer("count 1e9+7 3e9+19 -j3"), answer("count 1e9+7 3e9+19 --method sieve"));
+        assert_eq!(answer("nth 1") + &answer("nth 1e10"), "2\n252097800623\n");
+    }
+    assert_eq!(run("next prime(10^10)-1").ok(), "252097800623\n");
+    run("nth 0").refused("from 1 to");
+    run("nth 1e18").refused("below 2^64");
+}

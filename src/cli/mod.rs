@@ -11,6 +11,7 @@ mod manual;
 mod method_flags;
 mod method_names;
 mod neighbours;
+mod nth;
 mod prove;
 mod pseudoprimes;
 mod range;
@@ -65,7 +66,9 @@ enum Command {
     List(range::Arguments),
     /// Count the primes in a range
     #[command(after_help = range::COUNT_EXAMPLES, override_usage = "primality count [OPTIONS] [FROM] TO")]
-    Count(range::Arguments),
+    Count(range::CountArguments),
+    /// Print the K-th prime
+    Nth(nth::Arguments),
     /// Print the nearest prime above a number
     #[command(after_help = neighbours::NEXT_EXAMPLES)]
     Next(neighbours::Arguments),
@@ -127,6 +130,7 @@ fn dispatch() -> Result<Status> {
         Command::Verify(arguments) => verify::run(arguments),
         Command::List(arguments) => range::list(arguments),
         Command::Count(arguments) => range::count(arguments),
+        Command::Nth(arguments) => nth::run(arguments),
         Command::Next(arguments) => neighbours::run(arguments, false),
         Command::Prev(arguments) => neighbours::run(arguments, true),
         Command::Search(arguments) => search::run(arguments),

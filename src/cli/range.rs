@@ -8,8 +8,8 @@ use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::search::big::{Goal, Walk};
-use crate::search::word_range::WordRange;
 use crate::search::{Found, past_words};
+use crate::search::{count, word_range};
 use crate::tuning;
 use anyhow::Result;
 use num_bigint::BigUint;
@@ -22,7 +22,7 @@ Examples:
 
 pub const COUNT_EXAMPLES: &str = "\
 Examples:
-  primality count 1e10
+  primality count 1e15
   primality count 1e18 1e18+1e9";
 
 #[derive(clap::Args)]
@@ -35,11 +35,28 @@ pub struct Arguments {
     threads: Threads,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CountMethod {
+    /// The quicker of the sieve and a formula that visits few of the primes
+    Auto,
+    /// Always the sieve of Eratosthenes
+    #[value(aliases = ["e", "eratosthenes"])]
+    Sieve,
+}
+
+#[derive(clap::Args)]
+pub struct CountArguments {
+    #[command(flatten)]
+    range: Arguments,
+    /// How to count below 2^64
+    #[arg(short, long, value_enum, default_value = "auto")]
+    method: CountMethod,
+}
+
 /// A range, split at 2^64.
 struct Parts {
-    words: Option<WordRange>,
+    words: Option<(u64, u64)>,
     beyond: Option<(BigUint, BigUint, Goal)>,
-    seconds: f64,
 }
 
 impl Parts {
@@ -52,10 +69,13 @@ impl Parts {
             let wanted = ((&to - &from).to_f64().unwrap_or(f64::MAX) + 1.0) / (bits as f64 * std::f64::consts::LN_2);
             (from, to, Goal { bits, wanted, safe: false, modulo_8: None })
         });
-        let sieving =
-            word_bounds.map_or(0.0, |(from, to)| tuning::sieve_seconds(from, to) / parallel::threads() as f64);
-        let seconds = sieving + beyond.as_ref().map_or(0.0, |(.., goal)| goal.seconds());
-        Ok(Self { words: word_bounds.map(|(from, to)| WordRange::new(from, to)), beyond, seconds })
+        Ok(Self { words: word_bounds, beyond })
+    }
+
+    /// Given the time that a range of words takes on one thread.
+    fn seconds(&self, of_words: fn(u64, u64) -> f64) -> f64 {
+        let below = self.words.map_or(0.0, |(from, to)| of_words(from, to) / parallel::threads() as f64);
+        below + self.beyond.as_ref().map_or(0.0, |(.., goal)| goal.seconds())
     }
 
     fn for_each_beyond(&self, control: &Control, mut take: impl FnMut(&[Found]) -> Result<()>) -> Result<()> {
@@ -68,20 +88,27 @@ impl Parts {
 
 pub fn list(arguments: Arguments) -> Result<Status> {
     let (parts, mut results): (_, Results) = (Parts::new(&arguments)?, arguments.output.open()?);
-    with_progress(Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds) }, |control| {
-        if let Some(words) = &parts.words {
-            words.for_each(control, word_lines, |lines| results.write(lines))?;
-        }
-        parts.for_each_beyond(control, |found| results.write_found(found))
-    })?;
+    with_progress(
+        Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds(tuning::sieve_seconds)) },
+        |control| {
+            if let Some((from, to)) = parts.words {
+                word_range::for_each_at_once(from, to, control, word_lines, |lines| results.write(lines))?;
+            }
+            parts.for_each_beyond(control, |found| results.write_found(found))
+        },
+    )?;
     Ok(Status::Answered)
 }
 
-pub fn count(arguments: Arguments) -> Result<Status> {
-    let parts = Parts::new(&arguments)?;
-    let mut results = arguments.output.open()?;
-    let count = with_progress(Task::new("the count", parts.seconds), |control| -> Result<u64> {
-        let mut count = parts.words.as_ref().map_or(0, |words| words.count(control).expect("there is no deadline"));
+pub fn count(CountArguments { range, method }: CountArguments) -> Result<Status> {
+    let (count_words, seconds): (fn(_, _, &Control) -> _, fn(_, _) -> _) = match method {
+        CountMethod::Auto => (count::between, count::seconds_between),
+        CountMethod::Sieve => (count::by_sieve, tuning::sieve_seconds),
+    };
+    let parts = Parts::new(&range)?;
+    let mut results = range.output.open()?;
+    let count = with_progress(Task::new("the count", parts.seconds(seconds)), |control| -> Result<u64> {
+        let mut count = parts.words.map_or(Ok(0), |(from, to)| count_words(from, to, control))?;
         parts.for_each_beyond(control, |found| {
             results.note_certainty(found);
             count += found.len() as u64;

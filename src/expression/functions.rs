@@ -1,12 +1,13 @@
 //! The functions of PFGW and the prime lists. Each says how large its work is before it starts.
 
-use super::limits::{Cause, too_large};
+use super::limits::{Cause, MAX_BITS, too_large};
 use super::lucas_numbers::{self, log2_of_growth, multiply, power, primitive_part};
 use crate::arith::integer::elementary::totient;
 use crate::arith::integer::{decimal, division, euclid, product, roots};
 use crate::methods::is_prime_word;
 use crate::runtime::control::Control;
-use crate::search::{neighbours, word_range};
+use crate::search::{count, neighbours};
+use crate::tuning;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive};
 use std::f64::consts::LOG2_10;
@@ -14,7 +15,7 @@ use std::f64::consts::LOG2_10;
 /// These bound the work that takes far longer than a product of its size.
 const MOST_GCD_BITS: u64 = 1 << 21;
 const MOST_NEIGHBOUR_BITS: u64 = 1 << 14;
-const LAST_PRIME_INDEX: u64 = 1_000_000_000;
+const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Function {
@@ -204,14 +205,11 @@ fn neighbour(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
 
 fn nth_prime(k: u64) -> Result<Call<'static>, Cause> {
     if k > LAST_PRIME_INDEX {
-        return Err("too large: prime(k) takes k up to 10^9".into());
+        return Err("too large: prime(k) takes k up to 10^12; `primality nth` goes further".into());
     }
-    // The k-th prime is above k (ln k + ln ln k - 1), by Dusart (1999), theorem 3.
-    let log = (k.max(2) as f64).ln();
-    let below = (k as f64 * (log + log.ln() - 1.0)).max(1.0) as u64;
-    Ok(Call::new((below as f64).log2(), (k / 4).max(1 << 12) as f64, move || {
-        let control = Control::default();
-        let counted = word_range::WordRange::new(0, below).count(&control).expect("there is no deadline");
-        Ok(neighbours::nth(&below.into(), false, k - counted, &control).expect("the primes do not end").into())
+    let work = count::seconds_for_nth(k) / tuning::product_seconds(1 << 20) * f64::from(1 << 20);
+    let log2 = (k as f64 * (k as f64).ln()).max(1.0).log2();
+    Ok(Call::new(log2, work.clamp(4096.0, MAX_BITS as f64 / 2.0), move || {
+        Ok(count::nth_prime(k, &Control::default()).expect("there is no deadline").into())
     }))
 }

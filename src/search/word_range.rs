@@ -36,7 +36,8 @@ impl WordRange {
 
     fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Timed<()> {
         let from = self.from + index * self.window_numbers;
-        self.sieve.sift(from, self.to.min(from.saturating_add(self.window_numbers - 1)), window, control)?;
+        let to = self.to.min(from.saturating_add(self.window_numbers - 1));
+        self.sieve.sift(from, to, window, control)?;
         let mut survivors = Vec::new();
         for part in window.parts(PART_WORDS).filter(|_| self.tests_survivors) {
             window.read(part, &mut survivors);
@@ -48,7 +49,7 @@ impl WordRange {
                 .filter(|(_, finding)| !finding.verdict().passed())
                 .for_each(|(&n, _)| window.remove(n));
         }
-        control.advance(1)
+        control.advance(to - from)
     }
 
     fn workers(&self) -> usize {
@@ -56,7 +57,7 @@ impl WordRange {
     }
 
     pub fn count(&self, control: &Control) -> Timed<u64> {
-        control.begin("sieve", self.windows());
+        control.begin("sieve", self.to - self.from);
         let next_window = AtomicU64::new(0);
         let counts = parallel::try_map(&vec![(); self.workers()], |()| {
             let (mut window, mut count) = (Window::default(), 0);
@@ -71,13 +72,12 @@ impl WordRange {
 
     /// Runs `prepare` on successive runs of primes, on all threads, and `take` on the results in
     /// ascending order. `control` must have no deadline.
-    pub fn for_each<T: Send, E>(
+    fn for_each<T: Send, E>(
         &self,
         control: &Control,
         prepare: impl Fn(&[u64]) -> T + Sync,
         mut take: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
-        control.begin("sieve", self.windows());
         let windows: Vec<Mutex<Window>> = (0..self.workers()).map(|_| Mutex::default()).collect();
         for first in (0..self.windows()).step_by(windows.len()) {
             let wave: Vec<(u64, &Mutex<Window>)> = (first..self.windows()).zip(&windows).collect();
@@ -107,5 +107,27 @@ impl WordRange {
             Ok(())
         });
         all
+    }
+}
+
+/// Runs `prepare` on successive runs of the primes in a range, and `take` on the results in order. A long
+/// window is slow to fill, so the range is taken in parts that start short, and the first primes come at once.
+pub fn for_each_at_once<T: Send, E>(
+    mut from: u64,
+    to: u64,
+    control: &Control,
+    prepare: impl Fn(&[u64]) -> T + Sync,
+    mut take: impl FnMut(T) -> Result<(), E>,
+) -> Result<(), E> {
+    control.begin("sieve", to - from);
+    let mut width = tuning::FIRST_LISTED_WIDTH;
+    loop {
+        let end = to.min(from.saturating_add(width));
+        WordRange::new(from, end).for_each(control, &prepare, &mut take)?;
+        if end == to {
+            return Ok(());
+        }
+        from = end + 1;
+        width = width.saturating_mul(16);
     }
 }

@@ -1,0 +1,40 @@
+//! `primality nth`.
+
+use super::console::{Task, with_progress};
+use super::results::OutputFlag;
+use super::status::Status;
+use super::values::{self, Threads};
+use crate::runtime::parallel;
+use crate::search::count::{self, WORD_PRIMES};
+use anyhow::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  primality nth 1
+  primality nth 1e12";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Which prime; the first is 2
+    #[arg(value_name = "K", value_parser = index)]
+    index: u64,
+    #[command(flatten)]
+    output: OutputFlag,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+fn index(text: &str) -> Result<u64, String> {
+    let index = values::natural(text)?.try_into().ok().filter(|index| (1..=WORD_PRIMES).contains(index));
+    index.ok_or_else(|| format!("it must be from 1 to {WORD_PRIMES}, the number of primes below 2^64"))
+}
+
+pub fn run(Arguments { index, output, threads }: Arguments) -> Result<Status> {
+    threads.apply();
+    let mut results = output.open()?;
+    let task = Task::new("the count", count::seconds_for_nth(index) / parallel::threads() as f64);
+    let prime = with_progress(task, |control| count::nth_prime(index, control))?;
+    results.write(format!("{prime}\n"))?;
+    Ok(Status::Answered)
+}
