@@ -60,6 +60,7 @@ pub fn remark(finding: &Finding) -> Option<String> {
         Evidence::Unreliable => "the arithmetic keeps failing its checks".into(),
         Evidence::NoUsableBase => "every base is a multiple of n".into(),
         Evidence::BeyondMethod if method == Method::Sieve => "the sieve works below 2^64".into(),
+        Evidence::BeyondMethod if method == Method::AdlemanHuang => format!("{title} works up to 4 * 10^9"),
         Evidence::BeyondMethod => format!("beyond the reach of {title}"),
         Evidence::TimedOut => "timed out".into(),
     })

@@ -89,6 +89,8 @@ pub enum Method {
     NMinusOne,
     /// The factors of n + 1; proves, if a third of it can be factored
     NPlusOne,
+    /// A curve of genus 2; proves, slowly, up to 4 * 10^9
+    AdlemanHuang,
 }
 
 impl Method {
@@ -113,6 +115,7 @@ impl Method {
             Self::Ecpp => ("ecpp", "ECPP"),
             Self::Prp => ("prp", "Fermat"),
             Self::NMinusOne => ("n-1", "N-1"),
+            Self::AdlemanHuang => ("adleman-huang", "Adleman-Huang"),
             Self::NPlusOne => ("n+1", "N+1"),
         }
     }
@@ -130,6 +133,10 @@ impl Method {
 
     pub(crate) fn needs_bases(self) -> bool {
         matches!(self, Self::Gcd | Self::Fermat | Self::SolovayStrassen | Self::MillerRabin)
+    }
+
+    pub(crate) fn draws_curves(self) -> bool {
+        matches!(self, Self::Ecpp | Self::AdlemanHuang)
     }
 
     pub(crate) fn takes_bases(self) -> bool {

@@ -181,7 +181,7 @@ impl Tester {
                 return Err(Error::Unsupported(format!("{} cannot run {count} rounds", self.method.title())));
             }
         }
-        if self.method == Method::Ecpp {
+        if self.method.draws_curves() {
             plan.curve_key = self.key()?;
         }
         Ok(plan)

@@ -52,7 +52,7 @@ impl MethodFlags {
         let unusable = [
             ("--rounds", self.rounds.is_some() && !takes_bases),
             ("--bases", !self.bases.is_empty() && !takes_bases && method != Method::Prp),
-            ("--seed", self.seed.is_some() && !takes_bases && method != Method::Ecpp),
+            ("--seed", self.seed.is_some() && !takes_bases && !method.draws_curves()),
             ("--factors", self.factors.is_some() && !matches!(method, Method::NMinusOne | Method::NPlusOne)),
             ("--aks-variant", self.aks_variant.is_some() && method != Method::Aks),
         ];
@@ -66,7 +66,7 @@ impl MethodFlags {
             None => Bases::None,
         };
         let plan = Plan::of(method);
-        let curve_key = if method == Method::Ecpp { values::key(self.seed)? } else { plan.curve_key };
+        let curve_key = if method.draws_curves() { values::key(self.seed)? } else { plan.curve_key };
         let factors = factors::read(self.factors.as_deref())?;
         Ok(Plan { bases, curve_key, factors, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
     }

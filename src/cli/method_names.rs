@@ -24,6 +24,7 @@ const METHODS: &[(Method, &[&str], &str)] = &[
     (Method::NMinusOne, &["pocklington"], "From the factors of N-1; proves"),
     (Method::NPlusOne, &["morrison"], "From the factors of N+1; proves"),
     (Method::Ecpp, &[], "Elliptic curves; proves"),
+    (Method::AdlemanHuang, &[], "A curve of genus 2; proves, slowly, up to 4 * 10^9"),
 ];
 
 pub fn all() -> impl Iterator<Item = Method> {

@@ -1,5 +1,6 @@
 //! Rough running times, for sizing batches and for warning of long work.
 
+use super::adleman_huang;
 use super::plan::Plan;
 use super::{aks, auto, miller};
 use crate::arith::dispatch::{self, Dispatch};
@@ -14,7 +15,7 @@ const THOROUGH_SEARCH_SECONDS: f64 = 0.01;
 impl Plan {
     /// Whether any word is taken, and decided in no time.
     pub fn is_quick_on_words(&self) -> bool {
-        self.seconds(64) < 1e-4 && self.method.form_needed().is_none()
+        self.seconds(64).max(self.seconds(32)) < 1e-4 && self.method.form_needed().is_none()
     }
 
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
@@ -52,6 +53,7 @@ impl Plan {
             Method::NPlusOne => 4.0 * powering + THOROUGH_SEARCH_SECONDS,
             Method::Lucas => 2.0 * powering,
             Method::Ecpp => crate::proof::ecpp::seconds(bits),
+            Method::AdlemanHuang => adleman_huang::seconds(bits),
             Method::Aks => aks::seconds(bits, self.aks_variant),
         }
     }

@@ -1,5 +1,6 @@
 //! The primality tests. Each takes a worklist, so that its numbers can share the lanes of a ring.
 
+pub mod adleman_huang;
 pub mod aks;
 mod auto;
 mod baillie_psw;

@@ -1,5 +1,6 @@
 //! A method with its settings, and the one place that chooses its code.
 
+use super::adleman_huang;
 use super::factor_proof;
 use super::factored::{self, OfferedFactor, Search};
 use super::rounds::{self, Bases, Judge, Round};
@@ -26,7 +27,7 @@ pub struct Plan {
     /// For the methods that take bases; extra Miller-Rabin rounds for `auto` and `bpsw`.
     pub bases: Bases,
     pub aks_variant: aks::Variant,
-    /// For the choices of ECPP, which change its proof and never its verdict.
+    /// For the choice of curves, which changes a proof and never a verdict.
     pub curve_key: Key,
     /// Whether a sieve has already done what `auto` would do to find small factors.
     pub is_sieved: bool,
@@ -127,6 +128,9 @@ impl Plan {
             Method::Lucas => lucas::test(worklist, control),
             Method::BailliePsw => baillie_psw::test(worklist, bases, control),
             Method::Ecpp => ecpp::test(worklist, self.curve_key, control),
+            Method::AdlemanHuang => {
+                worklist.settle_in_parallel(method, |n| adleman_huang::test(n.to_word(), self.curve_key, control))
+            }
             Method::Aks => worklist.settle_in_parallel(method, |n| aks::test(&n.to_big(), self.aks_variant, control)),
         }
     }
@@ -157,7 +161,7 @@ fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
         SolovayStrassen => solovay_strassen::judge,
         MillerRabin => miller_rabin::judge,
         Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp
-        | NMinusOne | NPlusOne => {
+        | NMinusOne | NPlusOne | AdlemanHuang => {
             panic!("--method {} has no rounds of its own", method.name())
         }
     }

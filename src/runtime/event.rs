@@ -114,6 +114,13 @@ pub enum Event {
         cube_root: Option<Side>,
         factor: Option<BigUint>,
     },
+    /// The last curve tried, y^2 = f(x), has the point (0, `y`), and its Jacobian has a prime order.
+    Jacobian {
+        tried: u64,
+        f: Vec<u64>,
+        y: u64,
+        order: u64,
+    },
     /// A curve modulo `n` has s * r points.
     Curve {
         n: BigUint,

@@ -174,6 +174,7 @@ impl Narrator<'_> {
             Event::FactoredParts { minus, plus, cube_root, factor } => {
                 explain_factored::conclusion(&minus, &plus, cube_root, factor.as_ref())
             }
+            Event::Jacobian { tried, f, y, order } => jacobian(tried, &f, y, order),
             Event::Curve { n, discriminant, s, r } => {
                 format!("  N = {}: D = {discriminant}, s = {}, r = {}", short(&n), short(&s), short(&r))
             }
@@ -272,4 +273,13 @@ fn form(method: Method, k: &str, twos: u64, seed: u64) -> String {
             twos - 2
         ),
     }
+}
+
+fn jacobian(tried: u64, f: &[u64], y: u64, order: u64) -> String {
+    format!(
+        "Random curve number {tried}: y^2 = x^5 + {}*x^4 + {}*x^3 + {}*x^2 + {}*x + {}\n  \
+         Its Jacobian has the order q = {order}, which is proved prime, and is above (n^(1/4)+1)^4\n  \
+         The divisor D of the point (0, {y}) has q D = 0, so each prime factor of n is above sqrt(n)",
+        f[4], f[3], f[2], f[1], f[0]
+    )
 }

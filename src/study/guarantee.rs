@@ -18,6 +18,7 @@ pub fn of_method(method: Method, rounds: u64) -> (String, &'static str) {
         Method::Aks => ("proof", "about b^6"),
         Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => ("proof, for one form", "b M"),
         Method::NMinusOne | Method::NPlusOne => ("proof, given enough factors", "b M"),
+        Method::AdlemanHuang => ("proof", "about 2^(b/2)"),
         Method::Ecpp => ("proof", "about b^3 M"),
     };
     (certainty.into(), cost)
