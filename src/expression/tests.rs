@@ -144,7 +144,7 @@ fn limits_hold_exactly() {
         "primU(10^9)",
         "(10^9)!3",
         "nextprime(2^70000)",
-        "prime(10^10)",
+        "prime(10^13)",
         "gcd(2^2^22+1,2^2^23+1)",
     ];
     for text in oversized.into_iter().chain([&*["3^160000000"; 20].join("-")]) {

@@ -47,8 +47,13 @@ fn the_quick_addition_agrees_with_cantor() {
 /// Each order is PARI's `hyperellcharpoly` at 1.
 #[test]
 fn orders_agree_with_pari() {
-    let cases: &[(u64, u64, [u64; 4], u64)] = &[];
-    for &(n, y, [f1, f2, f3, f4], order) in cases {
+    let cases = [
+        (5, 1, [0, 0, 2, 3], 41),
+        (7, 1, [4, 0, 2, 5], 59),
+        (101, 97, [74, 5, 27, 92], 8311),
+        (10_007, 1153, [8908, 1595, 8228, 9941], 99_278_527),
+    ];
+    for (n, y, [f1, f2, f3, f4], order) in cases {
         let jacobian = Jacobian { n: Modulo(n), f: polynomial([y * y % n, f1, f2, f3, f4, 1]) };
         assert_eq!(Curve { jacobian, y }.prime_order(), Ok(Some(order)));
     }
