@@ -28,6 +28,8 @@ pub struct List {
     index_column: IndexColumn,
     pub join_warning: JoinWarning,
     labelled: Option<Block>,
+    /// Whether the last line had a label, and a value that was taken to be complete.
+    follows_label: bool,
 }
 
 /// Tracks whether the first numbers of the first lines count up by one.
@@ -139,6 +141,9 @@ impl Shape for List {
             return Ok(None);
         }
 
+        if std::mem::take(&mut self.follows_label) && line.text.starts_with([' ', '\t']) && is_digits(text) {
+            self.join_warning.warn("indented digits follow a labelled value", line.number, chunk);
+        }
         if let Some(mut block) = self.labelled.take() {
             if block.take(line, text)? {
                 self.labelled = Some(block);
@@ -161,6 +166,7 @@ impl Shape for List {
         if let Some(value) = labels::candidate(text) {
             self.join_warning.end_paragraph(chunk);
             self.labelled = Block::under_label(value, line.number).filter(|_| whole_line);
+            self.follows_label = self.labelled.is_none();
             text = if self.labelled.is_some() { "" } else { value };
         } else if whole_line && prose::is_template(text) && !is_prose(text) {
             return Err(Refusal::unknown_header(line.number, text));
