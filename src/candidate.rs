@@ -169,6 +169,30 @@ impl HasForms for u64 {
     }
 }
 
+/// For plain digits, which have only the form that their value shows.
+impl HasForms for u128 {
+    type Forms = ();
+
+    #[inline(always)]
+    fn find_forms(&self) {}
+
+    #[inline(always)]
+    fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
+        let twos = self.trailing_ones().max(self.wrapping_sub(1).trailing_zeros());
+        let has_form = 128 - self.leading_zeros() <= 2 * twos;
+        has_form.then(|| BaseTwoForm::of(&BigUint::from(*self))).flatten().map(Cow::Owned)
+    }
+
+    #[inline(always)]
+    fn written_form((): &()) -> Option<&Form> {
+        None
+    }
+
+    fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate> {
+        Cow::Owned(Candidate::new(candidate.value.into()))
+    }
+}
+
 impl HasForms for BigUint {
     /// Most numbers have none.
     type Forms = Option<Box<Forms>>;

@@ -8,6 +8,7 @@ pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Interleaved one-word moduli. Measured on a file of random 64-bit numbers.
 pub const WORD_LANES: usize = 8;
+pub const TWO_WORD_LANES: usize = 4;
 
 /// One-word numbers are divided by the odd primes with these indices, in two stages of a
 /// multiple of 8. Measured on a file of random 64-bit numbers.

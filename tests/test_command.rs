@@ -213,3 +213,32 @@ fn a_chain_of_expressions_stops_where_pfgw_stops() {
         assert_eq!(out.lines().map(|line| line.split(':').next().unwrap()).collect::<Vec<_>>().join(" "), tested);
     }
 }
+
+/// A sign takes a number off the path for plain digits.
+#[test]
+fn two_words_get_the_findings_of_any_other_number() {
+    let edges = [
+        1u128 << 64,
+        3_317_044_064_679_887_385_961_981,
+        318_665_857_834_031_151_167_461,
+        3 << 94,
+        1 << 127,
+        u128::MAX - 300,
+    ];
+    let spread = (65..=128).map(|bits| 0xD1B5_4A32_D192_ED03_9E37_79B9_7F4A_7C15u128 >> (128 - bits));
+    let squares = [(1u128 << 61) - 1, (1 << 64) - 59].map(|root| root * root);
+    let factorial = (1..=27).product::<u128>();
+    let numbers: Vec<u128> =
+        edges.into_iter().chain(spread).chain(squares).chain([factorial]).flat_map(|n| n - 300..=n + 300).collect();
+    for backend in common::BACKENDS {
+        let findings = |sign: &str| {
+            let input = common::lines(numbers.iter().map(|n| format!("{sign}{n}")));
+            let mut records =
+                primality("test --format jsonl --input-format list").backend(backend).input(input).run().records();
+            records.iter_mut().for_each(|record| record["input"] = "".into());
+            records
+        };
+        let plain = findings("");
+        assert!(plain.len() == numbers.len() && plain == findings("+"));
+    }
+}

@@ -77,6 +77,7 @@ impl<'a> Waves<'a> {
     pub fn next_wave(&mut self) -> Wave<'a> {
         let (job, chunk) = (self.job, self.chunk);
         let words_are_plain = job.plan.is_quick_on_words();
+        let takes_two_words = words_are_plain && job.plan.takes_two_words() && job.timeout.is_none();
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
         for items in candidates(rest) {
@@ -86,6 +87,8 @@ impl<'a> Waves<'a> {
                 // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
+            } else if let Some(number) = takes_two_words.then(|| chunk.two_words(&items[0])).flatten() {
+                wave.rows.push(Row { items, number: Ok(number) });
             } else if items[0].kind == Kind::Composite {
                 // It is never printed, so any composite can stand for it.
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(4))) });

@@ -5,6 +5,7 @@ use super::piece::{Piece, PieceWriter};
 use super::wave::{Row, Wave, Waves};
 use crate::candidate::Candidate;
 use crate::input::{Chunk, Condition, Item, Kind, Number};
+use crate::methods::Plan;
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
@@ -144,8 +145,10 @@ fn test_alone(job: &Job, chunk: &Chunk, row: &Row) -> Finding {
 /// The findings for some rows, handed out in the rows' order.
 struct Findings {
     of_words: Vec<Finding>,
+    of_two_words: Vec<Finding>,
     of_big: Vec<Finding>,
     words_taken: usize,
+    two_words_taken: usize,
     big_taken: usize,
 }
 
@@ -153,17 +156,20 @@ impl Findings {
     /// Tests the rows together, so that they share the lanes.
     fn of<'a>(job: &Job, rows: impl Iterator<Item = &'a Row<'a>>) -> Self {
         let mut words = Vec::with_capacity(rows.size_hint().0);
+        let mut two_words = Vec::new();
         let mut big: Vec<&Candidate> = Vec::new();
         for row in rows {
             match &row.number {
                 Ok(Number::Word(word)) => words.push(word),
+                Ok(Number::TwoWords(words)) => two_words.push(Candidate::new(Number::join(*words))),
                 Ok(Number::Big(value)) => big.push(value),
                 _ => {}
             }
         }
         let of_words = job.plan.decide_candidates(&words, &control(job, None));
         let of_big = job.plan.decide_candidates(&big, &control(job, None));
-        Self { of_words, of_big, words_taken: 0, big_taken: 0 }
+        let of_two_words = Plan::decide_two_words(&two_words.iter().collect::<Vec<_>>(), &control(job, None));
+        Self { of_words, of_two_words, of_big, words_taken: 0, two_words_taken: 0, big_taken: 0 }
     }
 
     /// For a row that is no number, the finding means nothing.
@@ -171,6 +177,7 @@ impl Findings {
     fn next_for(&mut self, row: &Row) -> &Finding {
         let (findings, taken) = match row.number {
             Ok(Number::Word(_)) => (&self.of_words, &mut self.words_taken),
+            Ok(Number::TwoWords(_)) => (&self.of_two_words, &mut self.two_words_taken),
             Ok(Number::Big(_)) => (&self.of_big, &mut self.big_taken),
             _ => return &BELOW_TWO,
         };

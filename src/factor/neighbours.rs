@@ -1,6 +1,5 @@
 //! A quick look at N - 1 and N + 1, for signs that one of them is a product of small primes.
 
-use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::small_primes;
 use crate::candidate::{Candidate, Side};
@@ -37,12 +36,12 @@ pub struct Promise {
 }
 
 impl Promise {
-    pub fn of(n: &Candidate) -> Self {
+    pub fn of<N: Natural>(n: &Candidate<N>) -> Self {
         let mut promise = Self::default();
         if let Some((side, _)) = n.form().and_then(|form| form.factored_neighbour()) {
             promise = Self { minus: side == Side::NMinusOne, plus: side == Side::NPlusOne };
         }
-        promise.note(low_word(n), POWER_OF_TWO);
+        promise.note(n.words().next().unwrap_or(0), POWER_OF_TWO);
         let rest = n.rem_word(FIRST_MODULUS);
         FIRST_DIVISORS.into_iter().for_each(|divisor| promise.note(rest, divisor));
         let more = tuning::neighbour_look_remainders(n.bits()) - 1;

@@ -13,6 +13,8 @@ const MOST_QUICK_DIGITS: usize = 20_000;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Number {
     Word(Candidate<u64>),
+    /// Plain digits above one word, low word first. A `u128` would make every number larger.
+    TwoWords([u64; 2]),
     /// Boxed, like the next, to keep the common case small.
     Big(Box<Candidate>),
     /// The magnitude.
@@ -28,6 +30,11 @@ impl Number {
         }
     }
 
+    #[inline(always)]
+    pub fn join([low, high]: [u64; 2]) -> u128 {
+        u128::from(high) << 64 | u128::from(low)
+    }
+
     fn natural(value: BigUint) -> Self {
         match value.to_word() {
             Some(word) => Self::Word(Candidate::new(word)),
@@ -38,6 +45,7 @@ impl Number {
     pub fn bits(&self) -> u64 {
         match self {
             Self::Word(word) => word.bits(),
+            Self::TwoWords([_, high]) => 64 + high.bits(),
             Self::Big(value) => value.bits(),
             Self::Negative(magnitude) => magnitude.bits(),
         }
@@ -49,6 +57,13 @@ impl Chunk {
     #[inline(always)]
     pub fn word(&self, item: &Item) -> Option<u64> {
         if item.kind == Kind::Digits { decimal::parse_word(self.bytes(item)) } else { None }
+    }
+
+    /// For an item that is no word.
+    #[inline(always)]
+    pub fn two_words(&self, item: &Item) -> Option<Number> {
+        let value = (item.kind == Kind::Digits).then(|| decimal::parse_two_words(self.bytes(item)))??;
+        Some(Number::TwoWords([value as u64, (value >> 64) as u64]))
     }
 
     pub fn number(&self, item: &Item) -> Result<Number, Cause> {

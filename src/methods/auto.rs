@@ -74,7 +74,7 @@ fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, con
     }
     let least_bits = if have_passed { 0 } else { tuning::LEAST_BITS_FOR_EARLY_LOOK };
     let looks = worklist.open().iter().enumerate().filter(|(_, n)| n.bits() > least_bits.max(64));
-    let looks = looks.map(|(index, n)| (index, Promise::of(&n.to_big_candidate())));
+    let looks = looks.map(|(index, n)| (index, Promise::of(n)));
     let chosen: Vec<(usize, Promise)> = looks.filter(|(_, promise)| promise.is_any()).collect();
     if chosen.is_empty() {
         return Ok(());
@@ -169,7 +169,7 @@ pub fn has_quick_proof<N: Dispatch>(n: &Candidate<N>) -> bool {
 
 /// Within a word, Baillie-PSW is exact and quicker.
 fn takes_exact_bases<N: Dispatch>(n: &Candidate<N>) -> bool {
-    (65..=EXACT_BITS).contains(&n.bits()) && n.to_big() < EXACT_BELOW.into()
+    (65..EXACT_BITS).contains(&n.bits()) || (n.bits() == EXACT_BITS && n.to_big() < EXACT_BELOW.into())
 }
 
 fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {

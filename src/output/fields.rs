@@ -29,6 +29,7 @@ fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {
         _ if number.bits() > MOST_BITS => return Value::Absent,
         _ if is_canonical => input.into(),
         Number::Word(word) => word.to_string().into(),
+        Number::TwoWords(words) => Number::join(*words).to_string().into(),
         Number::Big(value) => value.to_string().into(),
         Number::Negative(magnitude) => format!("-{magnitude}").into(),
     };

@@ -4,10 +4,12 @@ use super::job::LaneJob;
 use super::ring_choice::{LanePlan, lane_plan, run_group};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::natural::Natural;
+use crate::arith::integer::word::Word;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::word::WordRing;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
+use crate::tuning::TWO_WORD_LANES;
 use crate::tuning::{self, WORD_LANES};
 use num_bigint::BigUint;
 use std::array::from_fn;
@@ -21,23 +23,45 @@ pub trait Dispatch: Natural {
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output>;
 }
 
+fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
+    group: &[J],
+    control: &Control,
+) -> Timed<PerLane<J::Output>> {
+    let padded: [&J; LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
+    let mut outputs = J::run(&WordRing::new(padded.map(|job| *job.modulus())), &padded, control)?;
+    outputs.truncate(group.len());
+    Ok(outputs)
+}
+
 impl Dispatch for u64 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
         let mut outputs = Vec::with_capacity(jobs.len());
         for group in jobs.chunks(WORD_LANES) {
-            if let [job] = group {
-                outputs.push(Self::run_job(job, control)?);
-                continue;
+            match group {
+                [job] => outputs.push(Self::run_job(job, control)?),
+                _ => outputs.extend(run_interleaved::<_, WORD_LANES, _>(group, control)?),
             }
-            let padded: [&J; WORD_LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
-            let ring = WordRing::new(padded.map(|job| *job.modulus()));
-            outputs.extend(J::run(&ring, &padded, control)?.into_iter().take(group.len()));
         }
         Ok(outputs)
     }
 
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
         Ok(J::run(&WordRing::new([*job.modulus()]), &[job], control)?.swap_remove(0))
+    }
+}
+
+/// Only files take this path, so a lone job is not worth a ring of its own.
+impl Dispatch for u128 {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+        let mut outputs = Vec::with_capacity(jobs.len());
+        for group in jobs.chunks(TWO_WORD_LANES) {
+            outputs.extend(run_interleaved::<_, TWO_WORD_LANES, _>(group, control)?);
+        }
+        Ok(outputs)
+    }
+
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+        Ok(Self::run_jobs(std::slice::from_ref(job), control)?.swap_remove(0))
     }
 }
 

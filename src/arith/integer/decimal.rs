@@ -35,6 +35,15 @@ pub fn parse_word(digits: &[u8]) -> Option<u64> {
     blocks.iter().try_fold(start, |value, &block| value.checked_mul(100_000_000)?.checked_add(eight_digits(block)))
 }
 
+/// As [`parse_word`], for two words.
+#[inline(always)]
+pub fn parse_two_words(digits: &[u8]) -> Option<u128> {
+    let (head, &tail) = digits.split_last_chunk::<16>().filter(|_| digits.len() <= 39)?;
+    let (top, middle) = head.split_at(head.len().saturating_sub(16));
+    let high = u128::from(parse_word(top)?) * 10u128.pow(16) + u128::from(parse_word(middle)?);
+    high.checked_mul(10u128.pow(16))?.checked_add(parse_word(&tail)?.into())
+}
+
 /// The value of ASCII digits.
 pub fn parse(digits: &[u8]) -> BigUint {
     if digits.len() <= PLAIN_DECIMAL_DIGITS {

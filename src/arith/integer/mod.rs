@@ -13,3 +13,4 @@ pub mod residues;
 pub mod roots;
 pub mod small_factors;
 pub mod small_primes;
+pub mod word;

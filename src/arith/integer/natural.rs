@@ -107,6 +107,60 @@ impl Natural for u64 {
     }
 }
 
+/// Only for numbers above one word.
+impl Natural for u128 {
+    #[inline(always)]
+    fn bits(&self) -> u64 {
+        (128 - self.leading_zeros()).into()
+    }
+
+    #[inline(always)]
+    fn bit(&self, index: u64) -> bool {
+        self.shifted_right(index) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn shifted_right(&self, count: u64) -> Self {
+        if count < 128 { self >> count } else { 0 }
+    }
+
+    fn trailing_ones(&self) -> u64 {
+        u128::trailing_ones(*self).into()
+    }
+
+    fn twos_in_predecessor(&self) -> u64 {
+        (self - 1).trailing_zeros().into()
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        [*self as u64, (self >> 64) as u64].into_iter()
+    }
+
+    fn to_word(&self) -> Option<u64> {
+        (*self).try_into().ok()
+    }
+
+    fn rem_word(&self, divisor: u64) -> u64 {
+        (self % u128::from(divisor)) as u64
+    }
+
+    fn common_factor(&self, other: &Self, _: &Control) -> Timed<Self> {
+        Ok(self.gcd(other))
+    }
+
+    fn reduce(&self, value: &BigUint) -> Self {
+        (value % self).to_u128().expect("it is below this number")
+    }
+
+    fn random_below(&self, next_word: impl FnMut() -> u64) -> Self {
+        self.reduce(&self.to_big().random_below(next_word))
+    }
+
+    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+        Ok(small_factors::of_two_words(numbers.iter().map(|n| *n.value())))
+    }
+}
+
 impl Natural for BigUint {
     #[inline(always)]
     fn bits(&self) -> u64 {

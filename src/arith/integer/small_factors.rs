@@ -123,6 +123,53 @@ fn record_divisors(divisors: [WordDivisor; 8], [low, middle, high]: &[Vec<u32>; 
     }
 }
 
+/// The parts in which a number of two words is weighted, as one word is in three.
+const PART_BITS: usize = 19;
+const PARTS: usize = 128usize.div_ceil(PART_BITS);
+/// Room for the odd primes below 256, which is the depth at this size, in whole vectors.
+const TWO_WORD_DIVISORS: usize = 64;
+
+/// Each row has a value for each prime. The last prime fills the rest.
+struct TwoWordDivisors {
+    primes: [u32; TWO_WORD_DIVISORS],
+    weights: [[u32; TWO_WORD_DIVISORS]; PARTS],
+    largest_quotients: [u32; TWO_WORD_DIVISORS],
+}
+
+pub fn of_two_words(numbers: impl ExactSizeIterator<Item = u128>) -> Vec<Option<NonZeroU32>> {
+    static DIVISORS: OnceLock<TwoWordDivisors> = OnceLock::new();
+    let divisors = DIVISORS.get_or_init(|| {
+        let count = WORD_DIVISORS.partition_point(|divisor| u64::from(divisor.prime) <= depth(128));
+        assert!(count <= TWO_WORD_DIVISORS && depth(65) == depth(128));
+        let primes = std::array::from_fn(|index| WORD_DIVISORS[index.min(count - 1)].prime);
+        let weight = |part: usize, prime: u32| {
+            (((1u128 << (PART_BITS * part)) % u128::from(prime)) as u32).wrapping_mul(word_inverse(prime.into()) as u32)
+        };
+        let weights = std::array::from_fn(|part| primes.map(|prime| weight(part, prime)));
+        TwoWordDivisors { primes, weights, largest_quotients: primes.map(|prime| u32::MAX / prime) }
+    });
+    let mut factors = Vec::with_capacity(numbers.len());
+    Backend::active().vectorised(
+        #[inline(always)]
+        || {
+            for n in numbers {
+                let parts: [u32; PARTS] =
+                    std::array::from_fn(|part| (n >> (PART_BITS * part)) as u32 % (1 << PART_BITS));
+                let mut least = u32::MAX;
+                for index in 0..TWO_WORD_DIVISORS {
+                    let term = |sum: u32, part: usize| {
+                        sum.wrapping_add(parts[part].wrapping_mul(divisors.weights[part][index]))
+                    };
+                    let divides = (0..PARTS).fold(0, term) <= divisors.largest_quotients[index];
+                    least = least.min(divisors.primes[index] | u32::from(divides).wrapping_sub(1));
+                }
+                factors.push(NonZeroU32::new(least).filter(|_| least != u32::MAX));
+            }
+        },
+    );
+    factors
+}
+
 /// Moduli that share a pass over the limbs, since one remainder waits on latency.
 const INTERLEAVED: usize = 4;
 

@@ -15,6 +15,9 @@ pub fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
 /// Digit `position` of a number in base 2^`width`.
 #[inline]
 pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize {
+    if const { !std::mem::needs_drop::<N>() } {
+        return number.shifted_right(position * width).words().next().unwrap_or(0) as usize % (1 << width);
+    }
     (0..width).map(|bit| usize::from(number.bit(position * width + bit)) << bit).sum()
 }
 

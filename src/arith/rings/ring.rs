@@ -146,8 +146,8 @@ pub trait Ring {
 
 #[inline(always)]
 pub fn per_lane<R: Ring, T>(mut value: impl FnMut(usize) -> T) -> PerLane<T> {
-    // Only one-word rings are quick enough to repay a copy of the loop for each caller.
-    if const { size_of::<R::Int>() == size_of::<u64>() } {
+    // Only word rings are quick enough to repay a copy of the loop for each caller.
+    if const { !std::mem::needs_drop::<R::Int>() } {
         (0..R::LANES).map(value).collect()
     } else {
         collect_lanes(R::LANES, &mut value)

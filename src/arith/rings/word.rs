@@ -1,78 +1,87 @@
-//! Montgomery arithmetic on one word. A single chain of products waits on latency, so several
-//! moduli are interleaved.
+//! Montgomery arithmetic on an integer of 64 or 128 bits. A single chain of products waits on latency,
+//! so several moduli are interleaved.
 
 use super::ring::{LaneSet, PerLane, Ring, lanes_where};
-use crate::arith::integer::limbs::word_inverse;
+use crate::arith::integer::word::Word;
 use std::hint::select_unpredictable;
 
 /// As `array::from_fn`, which the compiler does not always inline.
 #[inline(always)]
-fn each_lane<const LANES: usize>(value: impl Fn(usize) -> u64) -> [u64; LANES] {
-    let mut values = [0; LANES];
+fn each_lane<W: Word, const LANES: usize>(value: impl Fn(usize) -> W) -> [W; LANES] {
+    let mut values = [W::zero(); LANES];
     for (lane, slot) in values.iter_mut().enumerate() {
         *slot = value(lane);
     }
     values
 }
 
-/// Elements are x * 2^64 mod n, fully reduced.
-pub struct WordRing<const LANES: usize> {
-    moduli: [u64; LANES],
-    inverses: [u64; LANES],
-    one: [u64; LANES],
+/// Elements are x R mod n, fully reduced, with R = 2^64 or 2^128.
+pub struct WordRing<W, const LANES: usize> {
+    moduli: [W; LANES],
+    inverses: [W; LANES],
+    one: [W; LANES],
+    /// The element R.
+    radix: [W; LANES],
 }
 
-impl<const LANES: usize> WordRing<LANES> {
+impl<W: Word, const LANES: usize> WordRing<W, LANES> {
     #[inline(always)]
-    pub fn new(moduli: [u64; LANES]) -> Self {
-        Self {
-            moduli,
-            inverses: each_lane(|lane| word_inverse(moduli[lane])),
-            one: each_lane(|lane| moduli[lane].wrapping_neg() % moduli[lane]),
-        }
+    pub fn new(moduli: [W; LANES]) -> Self {
+        let one = each_lane(|lane| moduli[lane].wrapping_neg() % moduli[lane]);
+        let mut ring =
+            Self { moduli, inverses: each_lane(|lane| moduli[lane].inverse_modulo_radix()), one, radix: one };
+        ring.radix = if const { W::BITS == 64 } {
+            each_lane(|lane| W::from(((one[lane].into_wide() << 64) % moduli[lane].into_wide()) as u64))
+        } else {
+            // No instruction divides 256 bits, so the element 2 is squared until it is R.
+            let mut power = each_lane(|lane| ring.sum_in(lane, one[lane], one[lane]));
+            (0..W::BITS.ilog2()).for_each(|_| ring.square(&mut power));
+            power
+        };
+        ring
     }
 
     /// For a < n. The low words of a * b and of q * n are equal, so only the high words are subtracted.
     #[inline(always)]
-    fn product_in(&self, lane: usize, a: u64, b: u64) -> u64 {
-        let product = u128::from(a) * u128::from(b);
-        let quotient = (product as u64).wrapping_mul(self.inverses[lane]);
-        let multiple = u128::from(quotient) * u128::from(self.moduli[lane]);
-        self.difference_in(lane, (product >> 64) as u64, (multiple >> 64) as u64)
+    fn product_in(&self, lane: usize, a: W, b: W) -> W {
+        let [low, high] = a.wide_product(b);
+        let [_, of_multiple] = low.wrapping_mul(&self.inverses[lane]).wide_product(self.moduli[lane]);
+        self.difference_in(lane, high, of_multiple)
     }
 
     /// For a < n and b <= n.
     #[inline(always)]
-    fn difference_in(&self, lane: usize, a: u64, b: u64) -> u64 {
-        let (difference, borrowed) = a.overflowing_sub(b);
-        select_unpredictable(borrowed, difference.wrapping_add(self.moduli[lane]), difference)
+    fn difference_in(&self, lane: usize, a: W, b: W) -> W {
+        let (difference, borrowed) = a.overflowing_sub(&b);
+        select_unpredictable(borrowed, difference.wrapping_add(&self.moduli[lane]), difference)
     }
 
     #[inline(always)]
-    fn sum_in(&self, lane: usize, a: u64, b: u64) -> u64 {
+    fn sum_in(&self, lane: usize, a: W, b: W) -> W {
         self.difference_in(lane, a, self.moduli[lane] - b)
     }
 
-    /// 2 to one base-64 digit of each exponent, given the element 2^64.
+    /// 2 to one digit of each exponent, in the base that is the number of bits.
     #[inline(always)]
-    fn six_bits_of_power(&self, radix: &[u64; LANES], exponents: &[u64; LANES], digit: u32) -> [u64; LANES] {
-        each_lane(|lane| self.product_in(lane, radix[lane], 1 << (exponents[lane] >> (6 * digit) & 63)))
+    fn power_of_digit(&self, exponents: &[W; LANES], position: u32) -> [W; LANES] {
+        let digit = |lane: usize| (exponents[lane] >> (W::BITS.ilog2() * position)).into_wide() as u32 % W::BITS;
+        each_lane(|lane| self.product_in(lane, self.radix[lane], W::one() << digit(lane)))
     }
 }
 
-impl<const LANES: usize> Ring for WordRing<LANES> {
+impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
     const LANES: usize = LANES;
-    type Int = u64;
-    type Element = [u64; LANES];
+    type Int = W;
+    type Element = [W; LANES];
 
     #[inline(always)]
     fn bits(&self) -> u64 {
-        64
+        W::BITS.into()
     }
 
     #[inline(always)]
     fn zero(&self) -> Self::Element {
-        [0; LANES]
+        [W::zero(); LANES]
     }
 
     #[inline(always)]
@@ -81,16 +90,16 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     }
 
     #[inline(always)]
-    fn element(&self, value: impl Fn(usize) -> u64) -> Self::Element {
-        each_lane(|lane| ((u128::from(value(lane)) << 64) % u128::from(self.moduli[lane])) as u64)
+    fn element(&self, value: impl Fn(usize) -> W) -> Self::Element {
+        each_lane(|lane| self.product_in(lane, self.radix[lane], value(lane)))
     }
 
-    fn element_from(&self, value: &dyn Fn(usize) -> u64) -> Self::Element {
+    fn element_from(&self, value: &dyn Fn(usize) -> W) -> Self::Element {
         self.element(value)
     }
 
-    fn values(&self, a: &Self::Element) -> PerLane<u64> {
-        (0..LANES).map(|lane| self.product_in(lane, a[lane], 1)).collect()
+    fn values(&self, a: &Self::Element) -> PerLane<W> {
+        (0..LANES).map(|lane| self.product_in(lane, a[lane], W::one())).collect()
     }
 
     #[inline(always)]
@@ -102,7 +111,9 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
 
     #[inline(always)]
     fn square(&self, a: &mut Self::Element) {
-        self.mul(a, &a.clone());
+        for (lane, x) in a.iter_mut().enumerate() {
+            *x = self.product_in(lane, *x, *x);
+        }
     }
 
     #[inline(always)]
@@ -123,23 +134,23 @@ impl<const LANES: usize> Ring for WordRing<LANES> {
     fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
         for (lane, x) in a.iter_mut().enumerate() {
             let square = self.product_in(lane, *x, *x);
-            *x = self.sum_in(lane, square, select_unpredictable(chosen(lane), square, 0));
+            *x = self.sum_in(lane, square, select_unpredictable(chosen(lane), square, W::zero()));
         }
     }
 
-    /// Six bits of the exponent make a power of two that fits a word, and one product with the
-    /// element 2^64 brings it into the ring. That is cheaper than six conditional doublings.
+    /// Six or seven bits of the exponent make a power of two that fits the integer, and one product with
+    /// the element R brings it into the ring. That is cheaper than as many conditional doublings.
     #[inline(always)]
-    fn power_of_two(&self, exponents: &[u64]) -> Option<Self::Element> {
-        let exponents: [u64; LANES] = each_lane(|lane| exponents[lane]);
-        let radix = self.element(|lane| self.one[lane]);
-        let top = exponents.iter().fold(1, |all, exponent| all | exponent).ilog2() / 6;
-        let mut power = self.six_bits_of_power(&radix, &exponents, top);
-        for window in (0..top).rev() {
-            for _ in 0..6 {
+    fn power_of_two(&self, exponents: &[W]) -> Option<Self::Element> {
+        let exponents: [W; LANES] = each_lane(|lane| exponents[lane]);
+        let width = W::BITS.ilog2();
+        let top = (exponents.iter().fold(W::one(), |all, &exponent| all | exponent).bits() as u32 - 1) / width;
+        let mut power = self.power_of_digit(&exponents, top);
+        for position in (0..top).rev() {
+            for _ in 0..width {
                 self.square(&mut power);
             }
-            self.mul(&mut power, &self.six_bits_of_power(&radix, &exponents, window));
+            self.mul(&mut power, &self.power_of_digit(&exponents, position));
         }
         Some(power)
     }

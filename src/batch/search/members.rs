@@ -164,7 +164,7 @@ fn together(plan: &Plan, numbers: &[Number], control: &Control) -> Vec<Finding> 
         match number {
             Number::Word(word) => words.push(word),
             Number::Big(value) => big.push(value),
-            Number::Negative(_) => unreachable!("these are passed over"),
+            Number::Negative(_) | Number::TwoWords(_) => unreachable!("no member becomes one of these"),
         }
     }
     let mut of_words = plan.decide_candidates(&words, control).into_iter();
