@@ -52,7 +52,7 @@ impl Sequence {
 
     pub fn term(self, n: u64) -> BigUint {
         match self {
-            Self::Factorial { step } => product::of_all((1..=n).rev().step_by(step as usize)),
+            Self::Factorial { step } => product::of_all((1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX))),
             Self::Primorial => product::of_all(small_primes::between(2, n)),
             Self::Fibonacci => fibonacci_pair(n).0,
             Self::Lucas => {
@@ -69,7 +69,7 @@ impl Sequence {
     pub fn residue(self, n: u64, prime: u64) -> Option<u64> {
         let times = |product, factor| multiply_mod(product, factor, prime);
         Some(match self {
-            Self::Factorial { step } => (1..=n).rev().step_by(step as usize).fold(1, times),
+            Self::Factorial { step } => (1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX)).fold(1, times),
             Self::Primorial => small_primes::between(2, n).fold(1, times),
             Self::Fibonacci => fibonacci_residues(n, prime).0,
             Self::Lucas => {

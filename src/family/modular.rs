@@ -99,7 +99,9 @@ impl<'a> Evaluator<'a> {
         let one = moduli.one();
         let less_one = |base: u64| moduli.sum(&moduli.power(&moduli.of_word(base), n), &moduli.negative(&one));
         match sequence {
-            Sequence::Factorial { step } => moduli.times_all(&one, (1..=n).rev().step_by(step as usize)),
+            Sequence::Factorial { step } => {
+                moduli.times_all(&one, (1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX)))
+            }
             Sequence::Primorial => moduli.times_all(&one, small_primes::between(2, n)),
             Sequence::Fibonacci => fibonacci_pair(moduli, n)[0],
             Sequence::Lucas => {

@@ -89,7 +89,7 @@ fn sift_on_all_threads(
     let is_shared = seconds > SECONDS_WORTH_SHARING;
     let parts = if is_shared { 8 * parallel::threads() as u64 } else { 1 };
     let stretch = width.div_ceil(parts).min(LONGEST_STRETCH * sieve.roots_per_prime() as u64);
-    let starts: Vec<u64> = range.clone().step_by(stretch as usize).collect();
+    let starts: Vec<u64> = (0..width.div_ceil(stretch)).map(|index| range.start + index * stretch).collect();
     control.begin("sieve", starts.len() as u64);
     let sift = |&from: &u64| {
         sieve.sift(from, range.end.min(from + stretch) - 1, flags, control)?;

@@ -198,7 +198,8 @@ impl Orders {
         let solution = (divisor as i64).extended_gcd(&(period as i64));
         let least = solution.x.rem_euclid(period as i64) as u64;
         let first = least + self.from.div_ceil(divisor).saturating_sub(least).next_multiple_of(period);
-        let mut cofactors = (first..=self.to / divisor).step_by(period as usize);
+        let mut cofactors = std::iter::successors(Some(first), |cofactor| cofactor.checked_add(period))
+            .take_while(|&cofactor| cofactor <= self.to / divisor);
         cofactors.try_for_each(|cofactor| tests.add(divisor * cofactor, self.base, control))
     }
 }
