@@ -37,7 +37,11 @@ pub struct Run(assert_cmd::Command);
 
 /// The arguments are split at blanks.
 pub fn primality(arguments: &str) -> Run {
-    let mut command = assert_cmd::Command::new(BINARY);
+    // Under emulation, the binary is started through a runner.
+    let runner = std::env::var("PRIMALITY_TEST_RUNNER").unwrap_or_default();
+    let mut words = runner.split_whitespace().chain([BINARY]);
+    let mut command = assert_cmd::Command::new(words.next().unwrap());
+    command.args(words);
     // The limit only turns a hang into a failure.
     command
         .args(arguments.split_whitespace())

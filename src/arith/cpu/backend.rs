@@ -23,12 +23,17 @@ pub struct Avx512(());
 #[derive(Debug, Clone, Copy)]
 pub struct Ifma(());
 
+/// Every 64-bit ARM CPU has NEON. The token says that it is to be used.
+#[derive(Debug, Clone, Copy)]
+pub struct Neon(());
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Backend {
     pub adx: Option<Adx>,
     pub avx2: Option<Avx2>,
     pub avx512: Option<Avx512>,
     pub ifma: Option<Ifma>,
+    pub neon: Option<Neon>,
     /// Whether floating-point products are ruled out.
     pub is_exact: bool,
 }
@@ -48,11 +53,11 @@ impl Backend {
                 avx2: avx2.then_some(Avx2(())),
                 avx512: avx512.then_some(Avx512(())),
                 ifma: (avx512 && has!("avx512ifma")).then_some(Ifma(())),
-                is_exact: false,
+                ..Self::default()
             }
         }
         #[cfg(not(target_arch = "x86_64"))]
-        Self::default()
+        Self { neon: cfg!(target_arch = "aarch64").then_some(Neon(())), ..Self::default() }
     }
 
     /// What the environment asks for, within what the CPU offers.
@@ -79,6 +84,7 @@ impl Backend {
             self.adx.map(|_| "mulx/adx"),
             self.avx2.map(|_| "avx2"),
             self.ifma.map(|_| "avx512-ifma").or(self.avx512.map(|_| "avx512")),
+            self.neon.map(|_| "neon"),
         ];
         let names: Vec<&str> = paths.into_iter().flatten().collect();
         if names.is_empty() { "portable".into() } else { names.join(", ") }

@@ -1,4 +1,4 @@
-//! Two floats in plain Rust, which compilers turn into SSE2 or NEON.
+//! Two floats in plain Rust, which compilers turn into vectors where they can.
 
 use super::floats::Floats;
 use std::ops::{Add, Mul, Sub};

@@ -41,6 +41,10 @@ pub fn for_backend(backend: Backend) -> Box<dyn Kernels> {
     } else if let Some(token) = backend.avx2 {
         return Box::new(Compiled::<float_vectors::avx2::Vector, 4>(token));
     }
+    #[cfg(target_arch = "aarch64")]
+    if let Some(token) = backend.neon {
+        return Box::new(Compiled::<float_vectors::neon::Vector, 2>(token));
+    }
     Box::new(Compiled::<float_vectors::portable::Vector, 2>(()))
 }
 
