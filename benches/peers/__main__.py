@@ -1,6 +1,6 @@
 """Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
 
-The peers: pip install gmpy2 python-flint; apt install primesieve-bin openssl pari-gp libmath-prime-util-perl libmath-prime-util-gmp-perl
+The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp libmath-prime-util-perl libmath-prime-util-gmp-perl
 """
 
 import subprocess
@@ -22,6 +22,7 @@ def main() -> None:
         "growth": growth.print_table,
         "transforms": lambda: rows_transform.print_table("gwnum", rows_transform.TRANSFORMS),
         "forms": lambda: rows_transform.print_table("The quicker of PRST and PFGW", rows_transform.PROOFS),
+        "families": lambda: rows_transform.print_table("srsieve2, then PFGW", rows_transform.SEARCHES),
     }
     chosen = sys.argv[1:] or [*groups, *tables]
     if not set(chosen) <= {*groups, *tables}:

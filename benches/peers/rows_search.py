@@ -20,15 +20,25 @@ def into_pipe(*command: str) -> None:
 
 def ranges() -> Iterator[Row]:
     for bounds in (["1e10"], ["1e18", "1e18+1e9"]):
-        require(output_of(BINARY, "count", *bounds) == output_of("primesieve", *bounds, "-q"), "we agree with primesieve")
+        require(output_of(BINARY, "count", "-m", "sieve", *bounds) == output_of("primesieve", *bounds, "-q"), "we agree with primesieve")
         for threads in (1, 2):
             peer = {"primesieve": process("primesieve", *bounds, "-q", f"-t{threads}")}
-            work = f"`count {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
-            yield Row(work, primality("count", *bounds, threads=threads), peer, 1.1, repeats=5, cores=threads)
-    wide = ["1e18", "1e18+1e10"]
-    yield Row(f"`count {' '.join(wide)}`", primality("count", *wide), {"primesieve": process("primesieve", *wide, "-q", "-t1")}, None, repeats=1)
+            work = f"`count -m sieve {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
+            yield Row(work, primality("count", "-m", "sieve", *bounds, threads=threads), peer, 1.1, repeats=5, cores=threads)
+    for start, target, repeats in [("1e12", 0.9, 3), ("1e15", 0.9, 3), ("1e18", None, 1)]:
+        wide = [start, f"{start}+1e10"]
+        peer = {"primesieve": process("primesieve", *wide, "-q", "-t1")}
+        yield Row(f"`count -m sieve {' '.join(wide)}`", primality("count", "-m", "sieve", *wide), peer, target, repeats=repeats)
     peer = {"`primesieve -p`": call(partial(into_pipe, "primesieve", "1e9", "-p", "-t1"))}
     yield Row("`list 1e9` to a pipe", call(partial(into_pipe, BINARY, "list", "1e9", "-j1")), peer, 0.7, repeats=2, cores=2)
+
+
+def counts() -> Iterator[Row]:
+    require(output_of(BINARY, "count", "1e14") == output_of("primecount", "1e14"), "we agree with primecount")
+    for bound, repeats in [("1e13", 7), ("1e15", 3), ("1e17", 1)]:
+        yield Row(f"`count {bound}`", primality("count", bound), {"primecount": process("primecount", bound, "-t1")}, 1.2, repeats=repeats)
+    yield Row("`nth 1e13`", primality("nth", "1e13"), {"`primecount --nth-prime`": process("primecount", "--nth-prime", "1e13", "-t1")}, 1.2, repeats=3)
+    yield Row("`count 1e16`, two threads", primality("count", "1e16", threads=2), {"our one thread": primality("count", "1e16")}, 0.56, repeats=3, cores=2)
 
 
 def next_primes(starts: list[int]) -> list[int]:
@@ -59,4 +69,4 @@ def groups() -> Iterator[Row]:
     yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, 0.15, repeats=1)
 
 
-GROUPS = [ranges, neighbours, generation, groups]
+GROUPS = [ranges, counts, neighbours, generation, groups]

@@ -59,6 +59,15 @@ def words() -> Iterator[Row]:
     yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, 0.6, repeats=9)
 
 
+def two_words() -> Iterator[Row]:
+    def on_file(bits: int) -> Side:
+        return primality("test", "--only", "prime", write_numbers(f"odd-{bits}", odd_numbers(bits, 1_000_000)))
+
+    peer = {"our file of 64 bits": on_file(64)}
+    for bits in (65, 81, 128):
+        yield Row(f"file of a million odd numbers, {bits} bits", on_file(bits), peer, 4)
+
+
 def files() -> Iterator[Row]:
     for bits, prime_count, odd_count in FILES:
         yield file_row("primes", bits, primes(bits, prime_count))
@@ -93,4 +102,4 @@ def start_up() -> Iterator[Row]:
     yield Row("`test 97`, whole process", process(BINARY, "test", "97"), {"`factor 97`": process("factor", "97")}, None, repeats=300, cores=2)
 
 
-GROUPS = [words, files, rounds, singles, threads, start_up]
+GROUPS = [words, two_words, files, rounds, singles, threads, start_up]

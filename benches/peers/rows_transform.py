@@ -54,6 +54,22 @@ PROOFS = [
     whole_test("18523#+1", 26580, "3.0"),
 ]
 
+# A search is counted in squarings of this size.
+SEARCH_BITS = 100_000
+
+
+def search(forms: list[str], values: str, stated: str, threads: int = 1) -> UnitRow:
+    work = f"{' and '.join(f'`{form}`' for form in forms)}, {values}{', two threads' if threads > 1 else ''}"
+    return UnitRow(work, SEARCH_BITS, primality("search", *forms, "--for", values, threads=threads), 1, stated)
+
+
+SEARCHES = [
+    search(["1281*2^n+1"], "n=1000..12000", "77,000"),
+    search(["1281*2^n+1"], "n=1000..12000", "", threads=2),
+    search(["2*3^n+1"], "n=1000..10000", "120,000"),
+    search(["k*2^2000+1", "k*2^2000-1"], "k=3..600003:6", ""),
+]
+
 
 def unit_seconds(bits: int) -> float:
     """A mean over half a second, since our side is a mean too."""
@@ -70,4 +86,6 @@ def print_table(peer: str, rows: Sequence[UnitRow]) -> None:
     print(f"\n| Work | Time | Units | {peer}, as stated |\n|---|--:|--:|--:|")
     for row in rows:
         unit, ours = map(min, zip(*[(unit_seconds(row.bits), row.ours()) for _ in range(REPEATS)]))
-        print(f"| {row.work} | {in_units(ours)} | {ours / row.steps / unit:.3g} | {row.stated} |", flush=True)
+        units = ours / row.steps / unit
+        shown = f"{units:.3g}" if units < 1000 else f"{round(units, -2):,.0f}"
+        print(f"| {row.work} | {in_units(ours)} | {shown} | {row.stated} |", flush=True)

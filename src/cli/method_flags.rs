@@ -27,7 +27,7 @@ pub struct MethodFlags {
     #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "auto")]
     method: Method,
     /// Random bases for gcd, fermat, ss and mr [default: 64], or extra Miller-Rabin rounds after
-    /// auto and bpsw. `all` tries every base, which decides
+    /// auto and bpsw. `all` tries every base, so a pass proves the number prime
     #[arg(short, long, value_name = "K|all", value_parser = rounds)]
     rounds: Option<Rounds>,
     /// These bases instead of random ones, such as 2,3,5
