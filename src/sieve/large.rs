@@ -26,7 +26,7 @@ const GAPS_IN_WORD: u32 = 13;
 fn wheel_words() -> &'static [u64; 4096] {
     static WORDS: OnceLock<[u64; 4096]> = OnceLock::new();
     WORDS.get_or_init(|| {
-        let is_coprime = |value: &u64| [2, 3, 5, 7, 11].iter().all(|prime| value % prime != 0);
+        let is_coprime = |value: &u64| [2, 3, 5, 7, 11].iter().all(|&prime| !value.is_multiple_of(prime));
         let coprimes: Vec<u64> = (0..2 * PERIOD).filter(is_coprime).collect();
         std::array::from_fn(|residue| {
             let mut last = (residue as u64 % PERIOD) | 1;
