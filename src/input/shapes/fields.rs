@@ -1,6 +1,7 @@
 //! A line without its comment, and the fields that blanks divide it into.
 
 use crate::expression::{self, is_blank};
+use std::borrow::Cow;
 
 pub fn trimmed(text: &str) -> &str {
     text.trim_matches(is_blank)
@@ -29,4 +30,9 @@ pub fn comment_start(text: &str) -> Option<usize> {
 /// The text without its comment and the blanks around it.
 pub fn content(text: &str) -> &str {
     trimmed(&text[..comment_start(text).unwrap_or(text.len())])
+}
+
+/// For matching phrases in text from a web page, whose blanks may be of other kinds.
+pub fn with_plain_blanks(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.replace(is_blank, " ").into() }
 }

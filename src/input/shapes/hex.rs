@@ -1,6 +1,6 @@
 //! Numbers as RFCs print them: blocks of lines of 8-digit hex groups, perhaps under a label.
 
-use super::fields::{content, fields, is_digits, trimmed};
+use super::fields::{content, fields, is_digits, trimmed, with_plain_blanks};
 use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
 use super::{labels, prose};
 use crate::expression::is_blank;
@@ -85,11 +85,12 @@ pub fn may_be_block(line: &str) -> bool {
 }
 
 pub fn starts_rfc(text: &str) -> bool {
-    text.to_ascii_lowercase().starts_with("request for comments:")
+    with_plain_blanks(text).to_ascii_lowercase().starts_with("request for comments:")
 }
 
 /// The foot of a page, the form feed or the head of the next.
 fn is_page_break(line: &str) -> bool {
+    let line = &*with_plain_blanks(line);
     let is_foot =
         trimmed(line).rsplit_once("[Page ").is_some_and(|(_, rest)| rest.strip_suffix(']').is_some_and(is_digits));
     let is_head = line.trim_start_matches('\x0C').strip_prefix("RFC ").is_some_and(|rest| rest.contains("   "));

@@ -1,6 +1,6 @@
 //! The logs of PFGW, LLR, PRST and Prime95, and our own text output: results among lines of chatter.
 
-use super::fields::{content, fields, trimmed};
+use super::fields::{content, fields, trimmed, with_plain_blanks};
 use super::shape::{NextShape, Refusal, Shape};
 use super::{pfgw, tokens};
 use crate::expression;
@@ -105,14 +105,16 @@ fn looks_like_number(word: &str) -> bool {
 }
 
 pub fn starts(text: &str) -> bool {
-    let text = without_prefix(text);
+    let text = with_plain_blanks(text);
+    let text = without_prefix(&text);
     let is_number = |number: &str| pfgw::respelled(number).is_ok_and(|ours| expression::parse(&ours).is_ok());
     BANNERS.iter().any(|banner| text.starts_with(banner)) || result(text).is_some_and(|(number, _)| is_number(number))
 }
 
 impl Shape for Log {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let text = without_prefix(content(&line.text));
+        let text = with_plain_blanks(content(&line.text));
+        let text = without_prefix(&text);
         let (number, claim) = match result(text) {
             Some((number, passed)) => (number, Some(Note::Claim(Claim { passed, residue: residue(text) }))),
             None if fields(text).next().is_some_and(looks_like_number) && !has_any(text, &PROGRESS) => (text, None),
