@@ -316,5 +316,8 @@ pub const MOST_LINES_IN_PIECE: usize = 4096;
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;
 
+/// Work that may take longer says so at its start.
+pub const LONG_SECONDS: f64 = 60.0;
+
 /// Answers that are ready do not wait for a number that may take longer than this.
 pub const NOTICEABLE_SECONDS: f64 = 0.05;

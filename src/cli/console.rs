@@ -4,6 +4,7 @@ use crate::batch::{Listener, SlowWorkList, Tally};
 use crate::input::Message;
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
+use crate::tuning::LONG_SECONDS;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -12,7 +13,6 @@ use std::time::{Duration, Instant};
 
 /// Shorter work gets neither a bar nor a warning.
 const PATIENCE: Duration = Duration::from_millis(500);
-const LONG_SECONDS: f64 = 60.0;
 const BAR_STEPS: f64 = 10_000.0;
 
 /// The one progress bar, so that any message can step around it.

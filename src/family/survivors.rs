@@ -7,7 +7,8 @@ use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::residues::LARGEST_MODULUS;
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
-use crate::tuning::SECONDS_WORTH_SHARING;
+use crate::runtime::text::rough_time;
+use crate::tuning::{LONG_SECONDS, SECONDS_WORTH_SHARING};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -86,6 +87,10 @@ fn sift_on_all_threads(
 ) -> Timed<()> {
     let width = range.end - range.start;
     let seconds = width as f64 / (range.end as f64).ln() / sieve.roots_per_prime() * seconds_per_prime;
+    let on_all_threads = seconds / parallel::threads() as f64;
+    if on_all_threads > LONG_SECONDS {
+        control.warn(&format!("sieving to {:.1e} may take {}", range.end as f64, rough_time(on_all_threads)));
+    }
     let is_shared = seconds > SECONDS_WORTH_SHARING;
     let parts = if is_shared { 8 * parallel::threads() as u64 } else { 1 };
     let stretch = width.div_ceil(parts).min(LONGEST_STRETCH * sieve.roots_per_prime() as u64);

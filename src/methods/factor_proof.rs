@@ -7,6 +7,7 @@ use crate::proof::ecpp::{self, Failure};
 use crate::proof::{MAX_BITS, write};
 use crate::runtime::control::{Control, Timed, TimedOut};
 use crate::runtime::text::rough_time;
+use crate::tuning::LONG_SECONDS;
 use crate::verdict::{Evidence, Finding, Verdict};
 use num_bigint::BigUint;
 
@@ -19,7 +20,7 @@ pub fn verdict(factor: &BigUint, finding: &Finding, most_seconds: f64, control: 
     if finding.verdict() != Verdict::ProbablePrime || seconds > most_seconds || factor.bits() > MAX_BITS {
         return Ok(finding.verdict());
     }
-    if seconds > 60.0 {
+    if seconds > LONG_SECONDS {
         control.warn(&format!("proving a factor of {} bits may take {}", factor.bits(), rough_time(seconds)));
     }
     let mut chain = Chain { number: factor.clone(), links: Vec::new() };

@@ -58,6 +58,13 @@ impl MemberTester<'_> {
         };
         let mut open: Vec<Open> = indices.iter().enumerate().map(start).collect();
         for form in 0..family.forms.len() {
+            if matches!(self.job.survival, Survival::Row(_)) && self.needs_no_value(form) {
+                open.retain(|member| {
+                    let number = family.forms[form].with_values(&member.values);
+                    !has_algebraic_factor(&number, number.log2_of_value().unwrap_or(0.0) as u64)
+                });
+                continue;
+            }
             let mut numbers = Vec::new();
             open.retain(|member| {
                 let number = self.number(form, member, &mut outcomes[member.place]);
@@ -77,6 +84,13 @@ impl MemberTester<'_> {
             self.print(&member, &mut outcomes[member.place]);
         }
         outcomes
+    }
+
+    /// Whether this form is sure to be an integer above 1 in the whole piece.
+    fn needs_no_value(&self, form: usize) -> bool {
+        let form = &self.job.family.forms[form];
+        let bounds = form.bounds(&self.piece.bounds(0..self.piece.count()));
+        !form.has_division() && bounds.is_some_and(|bounds| bounds.least > 1.0)
     }
 
     fn text(&self, form: usize, index: usize) -> String {

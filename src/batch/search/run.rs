@@ -16,6 +16,7 @@ use crate::input::Message;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::{excerpt, rough_time};
+use crate::tuning::LONG_SECONDS;
 use crate::tuning::{MOST_PIECE_MEMBERS, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use anyhow::{Result, bail};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -23,9 +24,10 @@ use std::sync::{Arc, Mutex};
 
 /// More rows than this are ruled out without a word.
 const MOST_REASONS_GIVEN: u32 = 5;
-const LONG_SECONDS: f64 = 60.0;
 /// With `--first`, rows that are no longer than this are still sieved together.
 const SHORT_ROW: u64 = 64;
+/// Among many rows, a shorter one is sieved sooner than a reason to skip it is found.
+const LONG_ROW: u64 = 1000;
 /// Results wait in memory for those before them, so only so many tasks are handed out at a time.
 const TASKS_AT_A_TIME: usize = 256;
 
@@ -78,7 +80,7 @@ impl<'a, L: Listener> Search<'a, L> {
                 continue;
             }
             let mut piece = self.next_piece();
-            if let Some(obstruction) = (piece.rows == 1).then(|| Obstruction::of_row(family, &piece.start)).flatten() {
+            if let Some(obstruction) = self.obstruction(&piece) {
                 if obstruction.holds_from(family, &piece.start) {
                     self.give_reason(&piece, &obstruction);
                     self.position.piece_start[last].position = family.variables[last].count();
@@ -104,6 +106,12 @@ impl<'a, L: Listener> Search<'a, L> {
             );
         }
         Ok(())
+    }
+
+    fn obstruction(&self, piece: &Piece) -> Option<Obstruction> {
+        let variables = &self.job.family.variables;
+        let is_worth_a_look = variables.len() == 1 || variables[variables.len() - 1].count() > LONG_ROW;
+        (piece.rows == 1 && is_worth_a_look).then(|| Obstruction::of_row(&self.job.family, &piece.start))?
     }
 
     fn is_over(&self) -> bool {
@@ -159,7 +167,8 @@ impl<'a, L: Listener> Search<'a, L> {
         let job = self.job;
         let members = job.shard.map_or_else(|| piece.members(0, 1), |shard| piece.members(shard.offset, shard.count));
         let survivors = job.slow_work.during("the next members".into(), 0.0, |meter| {
-            survivors::of(piece, &members, &Control::new(None, Some(meter))).expect("there is no deadline")
+            survivors::of(piece, &members, &Control::new(None, Some(meter)).with_warnings(job.warn))
+                .expect("there is no deadline")
         });
         self.forecast.learn(piece, &survivors);
         self.warn_if_long(piece, &survivors);
