@@ -141,7 +141,8 @@ impl LaneJob<BigUint> for FormTest {
         ends.sort_unstable();
         let two = (!plus).then(|| ring.twice(ring.one()));
         let recurrence = Recurrence { ring, two, last: ends[R::LANES - 1], control };
-        if const { R::RUNS_LONG } && is_checked(ring) {
+        // Only the checked loops save their state, or carry on from a saved one.
+        if const { R::RUNS_LONG } && (is_checked(ring) || control.checkpoints().is_some()) {
             let last = error_checks::last_term(&recurrence, &jobs[0].number, first_term)?;
             return Ok(per_lane::<R, _>(|_| match &last {
                 Ok(last) => jobs[0].conclude(first_value(ring, last)),
