@@ -21,7 +21,12 @@ pub fn is_break_hint(character: char) -> bool {
 
 /// Between two digits, these always group and never separate.
 pub fn always_groups(character: char) -> bool {
-    matches!(character, '_' | '\'' | '’' | '\u{A0}' | '\u{2007}' | '\u{2009}' | '\u{202F}')
+    matches!(character, '_' | '\'' | '’') || is_grouping_space(character)
+}
+
+/// The no-break and thin spaces.
+pub fn is_grouping_space(character: char) -> bool {
+    matches!(character, '\u{A0}' | '\u{2007}' | '\u{2009}' | '\u{202F}')
 }
 
 /// The keyboard's spelling of a typographic operator.

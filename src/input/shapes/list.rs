@@ -11,6 +11,7 @@ use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::input::options::PerLine;
+use crate::runtime::text::excerpt;
 
 /// This many lines numbered in sequence look like an index column.
 const COUNTED_LINES: u64 = 3;
@@ -25,6 +26,7 @@ pub struct List {
     in_comment: bool,
     mid_line: bool,
     warned_of_groups: bool,
+    warned_of_spaces: bool,
     index_column: IndexColumn,
     pub join_warning: JoinWarning,
     labelled: Option<Block>,
@@ -64,7 +66,17 @@ impl List {
         }
         if !text.is_empty() {
             self.join_warning.see(text, line, chunk);
+            self.warn_of_joined_columns(text, line, chunk);
             chunk.push(text, line);
+        }
+    }
+
+    /// A no-break space always groups digits, but a web page may have put it between two columns.
+    fn warn_of_joined_columns(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
+        if self.per_line.is_none() && !self.warned_of_spaces && tokens::has_uneven_groups(text) {
+            self.warned_of_spaces = true;
+            let advice = "if it is one, give --per-line one; if not, replace the no-break or thin spaces by plain ones";
+            chunk.notice(line, &format!("`{}` is read as one number; {advice}", excerpt(text)));
         }
     }
 
@@ -83,8 +95,7 @@ impl List {
             };
             if run == Run::Ambiguous && !self.warned_of_groups {
                 self.warned_of_groups = true;
-                let groups =
-                    crate::runtime::text::excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
+                let groups = excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
                 chunk.notice(
                     line,
                     &format!(

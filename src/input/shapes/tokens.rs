@@ -1,6 +1,7 @@
 //! Where one number of a list ends and the next begins.
 
 use super::fields::{is_digits, is_signed_integer};
+use crate::expression::is_grouping_space;
 use crate::expression::{always_groups, is_blank, is_operator, is_sign};
 use std::ops::Range;
 
@@ -215,4 +216,21 @@ pub fn cut(bytes: &[u8]) -> Option<usize> {
     }
     // Only a line that has gone on for long without a sure place is cut at a doubtful one.
     sure.or(among_groups.filter(|_| bytes.len() >= 1 << 18))
+}
+
+/// Whether no-break or thin spaces part digits into groups that no typesetter would: `4 127 8191`.
+/// Even groups have three digits or more, and only the first or the last is shorter.
+pub fn has_uneven_groups(text: &str) -> bool {
+    if text.is_ascii() {
+        return false;
+    }
+    let groups: Vec<&str> = text.split(is_grouping_space).collect();
+    if groups.len() < 2 || !groups.iter().all(|group| is_digits(group)) {
+        return false;
+    }
+    let (first, last) = (groups[0].len(), groups[groups.len() - 1].len());
+    let all_have = |groups: &[&str], width: usize| groups.iter().all(|group| group.len() == width);
+    let from_the_right = last >= 3 && first <= last && all_have(&groups[1..], last);
+    let from_the_left = first >= 5 && last <= first && all_have(&groups[..groups.len() - 1], first);
+    !from_the_right && !from_the_left
 }

@@ -124,7 +124,6 @@ fn every_shape_reads_alike_in_every_encoding() {
 fn no_break_spaces_are_reported_or_change_nothing() {
     for text in valid_files() {
         let transcript = read(&text.replace(' ', "\u{A0}"));
-        let has_error = !transcript.errors.is_empty() || transcript.values.contains(&None);
-        assert!(has_error || transcript.values == read(&text).values, "{text}");
+        assert!(!is_silent(&transcript) || transcript.values == read(&text).values, "{text}");
     }
 }
