@@ -106,7 +106,7 @@ impl NumberCheckpoints {
     pub fn close(&self, all_decided: bool) -> Result<()> {
         let state = self.state();
         if all_decided || state.content.loops.is_empty() {
-            return if self.path.exists() { stored::remove(&self.path) } else { Ok(()) };
+            return stored::remove(&self.path);
         }
         stored::save(&self.path, &state.content)
     }

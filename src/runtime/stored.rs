@@ -83,11 +83,16 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// Leaves either the old file or the new one, whenever the program or the machine stops.
-pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    // A link is written through, not replaced.
+/// The file that a path names, since a link is written through, and where its next content is drafted.
+fn target_and_draft(path: &Path) -> (PathBuf, PathBuf) {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let draft = with_suffix(&target, ".draft");
+    (target, draft)
+}
+
+/// Leaves either the old file or the new one, whenever the program or the machine stops.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    let (target, draft) = target_and_draft(path);
     let write = || {
         let mut file = File::create(&draft)?;
         file.write_all(bytes)?;
@@ -130,14 +135,15 @@ pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
     serde_json::from_value(content).ok().map(Some).with_context(damaged)
 }
 
-/// Deletes a file if it is there.
+/// Deletes a file if it is there, and the draft that a run killed in [`replace`] leaves.
 pub fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => {
-            Err(error).context(format!("cannot delete {}", path_name(path)))
+    let (_, draft) = target_and_draft(path);
+    for file in [&draft, path] {
+        if file.symlink_metadata().is_ok() {
+            fs::remove_file(file).with_context(|| format!("cannot delete {}", path_name(file)))?;
         }
-        _ => Ok(()),
     }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -158,6 +164,16 @@ mod tests {
             let count = content["count"].as_u64().unwrap();
             content["count"] = if version == 1 { 10 * count } else { count + 1 }.into();
         }
+    }
+
+    #[test]
+    fn a_draft_is_removed_with_its_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("counter");
+        save(&path, &Counter::<1> { count: 7 }).unwrap();
+        fs::write(folder.path().join("counter.draft"), "half").unwrap();
+        remove(&path).unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
     }
 
     #[test]
