@@ -94,7 +94,7 @@ impl Function {
             Self::Gcd => gcd(first.magnitude(), arguments[1].magnitude()),
             Self::NextPrime => neighbour(first, false),
             Self::PreviousPrime => neighbour(first, true),
-            Self::NthPrime => nth_prime(index(first, 1)?),
+            Self::NthPrime => nth_prime(first),
             Self::LucasU | Self::LucasV | Self::PrimitiveU | Self::PrimitiveV | Self::ShortU | Self::ShortV => {
                 self.lucas(arguments)
             }
@@ -203,10 +203,11 @@ fn neighbour(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
     }))
 }
 
-fn nth_prime(k: u64) -> Result<Call<'static>, Cause> {
-    if k > LAST_PRIME_INDEX {
+fn nth_prime(k: &BigInt) -> Result<Call<'static>, Cause> {
+    if *k > LAST_PRIME_INDEX.into() {
         return Err("too large: prime(k) takes k up to 10^12; `primality nth` goes further".into());
     }
+    let k = k.to_u64().filter(|&k| k > 0).ok_or("the index must be at least 1")?;
     let work = count::seconds_for_nth(k) / tuning::product_seconds(1 << 20) * f64::from(1 << 20);
     let log2 = (k as f64 * (k as f64).ln()).max(1.0).log2();
     Ok(Call::new(log2, work.clamp(4096.0, MAX_BITS as f64 / 2.0), move || {
