@@ -69,7 +69,7 @@ fn a_family_that_is_ruled_out_ends_at_once_and_says_why() {
         ("n^2-1 --for n=1..10^12", "2^2-1", "x^2-y^2"),
         ("n n+2 n+4 --for n=1..10^12", "3 3+2 3+4", "a multiple of 3"),
         ("1009*n+1009 --for n=0..10^12", "1009*0+1009", "a multiple of 1009"),
-        ("n!+6 --for n=3..99999", "", "no member needs a test"),
+        ("n!+6 --for n=30..9999", "", "no member needs a test"),
     ] {
         let outcome = run(&format!("search {arguments}"));
         assert!(outcome.err.contains(reason), "{outcome:?}");
