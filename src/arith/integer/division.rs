@@ -42,6 +42,7 @@ pub fn remove_factor(value: &BigUint, factor: &BigUint) -> (u64, BigUint) {
 }
 
 /// -1/`odd` modulo 2^`bits`, by Newton's method.
+#[cfg(any(target_arch = "x86_64", test))]
 pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
     let mut inverse = BigUint::from(word_inverse(low_word(odd)).wrapping_neg());
     let mut known = 64;
