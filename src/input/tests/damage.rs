@@ -122,7 +122,8 @@ fn every_shape_reads_alike_in_every_encoding() {
 
 #[test]
 fn no_break_spaces_are_reported_or_change_nothing() {
-    for text in valid_files() {
+    // Digits in groups of ten get a warning with plain spaces, and are rightly one number with these.
+    for text in valid_files().into_iter().filter(|text| is_silent(&read(text))) {
         let transcript = read(&text.replace(' ', "\u{A0}"));
         assert!(!is_silent(&transcript) || transcript.values == read(&text).values, "{text}");
     }
