@@ -1,6 +1,6 @@
 //! Quotients of large integers, on the fast product.
 
-use super::limbs::{low_bits, low_word, word_inverse};
+use super::limbs::low_bits;
 use super::product::multiply;
 use crate::tuning::TRANSFORM_PRODUCT_BITS;
 use num_bigint::BigUint;
@@ -44,6 +44,7 @@ pub fn remove_factor(value: &BigUint, factor: &BigUint) -> (u64, BigUint) {
 /// -1/`odd` modulo 2^`bits`, by Newton's method.
 #[cfg(any(target_arch = "x86_64", test))]
 pub fn negative_inverse(odd: &BigUint, bits: u64) -> BigUint {
+    use super::limbs::{low_word, word_inverse};
     let mut inverse = BigUint::from(word_inverse(low_word(odd)).wrapping_neg());
     let mut known = 64;
     while known < bits {
