@@ -44,6 +44,9 @@ fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, 
         return None;
     }
     let choice = Choice::of(backend, &candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed));
+    if choice.is_general() && n.bits() < tuning::LEAST_BITS_FOR_GENERAL_TRANSFORM {
+        return None;
+    }
     tuning::transform_is_quicker(n.bits(), choice.cost(), has_ifma, in_lanes).then_some(choice)
 }
 

@@ -42,6 +42,10 @@ impl Choice {
         choices.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost())).expect("there is a general scheme")
     }
 
+    pub fn is_general(&self) -> bool {
+        matches!(self.kind, Kind::General(_))
+    }
+
     /// The digits of a weighted transform that takes as long.
     pub fn cost(&self) -> f64 {
         match self.kind {
