@@ -242,3 +242,16 @@ fn two_words_get_the_findings_of_any_other_number() {
         assert!(plain.len() == numbers.len() && plain == findings("+"));
     }
 }
+
+#[test]
+fn a_filter_prints_and_counts_as_the_full_output_does() {
+    for first in [0, 2_600_000, 1 << 40, u64::MAX - 19_999] {
+        let input: String = (first..=first + 19_999).map(|n| format!("{n}\n")).collect();
+        let [all, filtered] = ["", "--only prime"]
+            .map(|flags| primality(&format!("test --format jsonl --summary {flags}")).input(input.clone()).run());
+        let primes: Vec<&str> = all.out.lines().filter(|line| line.contains(r#""verdict":"prime""#)).collect();
+        assert!(primes.len() > 400 && filtered.out.lines().eq(primes), "from {first}");
+        let counts = |summary: &str| summary.split_once(';').unwrap().0.to_owned();
+        assert_eq!(counts(&filtered.err), counts(&all.err));
+    }
+}

@@ -12,6 +12,7 @@ mod sink;
 mod slow_work;
 mod tally;
 mod wave;
+mod word_filter;
 mod worker;
 
 pub use checkpoint::Identity;

@@ -9,7 +9,7 @@ use super::wave::Row;
 use crate::input::{Chunk, Message, Note};
 use crate::output::Record;
 use crate::runtime::text::excerpt;
-use crate::verdict::Finding;
+use crate::verdict::{Finding, Verdict};
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -53,6 +53,11 @@ impl<'a> PieceWriter<'a> {
         if let (Some(note), Some(_)) = (self.chunk.note(&row.items[0]), verdict) {
             self.heed(note, row, finding);
         }
+    }
+
+    /// For composites that are not printed.
+    pub fn count_composites(&mut self, count: usize) {
+        self.counts[Tally::place_of(Some(Verdict::Composite))] += count as u64;
     }
 
     #[inline(never)]

@@ -3,6 +3,7 @@
 use super::job::Job;
 use super::piece::{Piece, PieceWriter};
 use super::wave::{Row, Wave, Waves};
+use super::word_filter;
 use crate::candidate::Candidate;
 use crate::input::{Chunk, Condition, Item, Kind, Number};
 use crate::methods::Plan;
@@ -17,17 +18,19 @@ static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence:
 
 /// Stops early, with `None`, if `emit` does.
 pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Piece) -> Option<()>) -> Option<()> {
-    let mut waves = Waves::new(job, chunk, first_index);
     let mut worker = Worker { job, chunk, writer: PieceWriter::new(job, chunk, first_index), emit };
+    if let Some(survivors) = word_filter::survivors(job, chunk) {
+        worker.writer.count_composites(chunk.items.len() - survivors.len());
+        worker.test_together(&Plan { is_sieved: true, ..job.plan.clone() }, &survivors)?;
+        return (worker.emit)(worker.writer.take_piece(chunk.items.len()));
+    }
+    let mut waves = Waves::new(job, chunk, first_index);
     loop {
         let wave = waves.next_wave();
         if wave.has_slow_row || job.timeout.is_some() {
             worker.test_with_own_clocks(&wave)?;
         } else {
-            let mut findings = Findings::of(job, wave.rows.iter());
-            for row in &wave.rows {
-                worker.record(row, findings.next_for(row))?;
-            }
+            worker.test_together(&job.plan, &wave.rows)?;
         }
         (worker.emit)(worker.writer.take_piece(wave.end))?;
         if wave.end == chunk.items.len() {
@@ -44,13 +47,21 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
+    fn test_together(&mut self, plan: &Plan, rows: &[Row]) -> Option<()> {
+        let mut findings = Findings::of(self.job, plan, rows.iter());
+        for row in rows {
+            self.record(row, findings.next_for(row))?;
+        }
+        Some(())
+    }
+
     /// The quick numbers share one allowance of time. Slow ones, and any that it did not cover,
     /// get their own.
     fn test_with_own_clocks(&mut self, wave: &Wave) -> Option<()> {
         let (job, chunk) = (self.job, self.chunk);
         let is_quick = |row: &&Row| !wave.has_slow_row || row.seconds(job) <= SLOW_SECONDS;
         let had_own_clock = wave.rows.iter().filter(is_quick).count() == 1;
-        let mut of_quick = Findings::of(job, wave.rows.iter().filter(is_quick));
+        let mut of_quick = Findings::of(job, &job.plan, wave.rows.iter().filter(is_quick));
         let settled = |row: &Row| {
             let finding = is_quick(&row).then(|| of_quick.next_for(row))?;
             (finding.evidence != Evidence::TimedOut || had_own_clock).then(|| finding.clone())
@@ -154,7 +165,7 @@ struct Findings {
 
 impl Findings {
     /// Tests the rows together, so that they share the lanes.
-    fn of<'a>(job: &Job, rows: impl Iterator<Item = &'a Row<'a>>) -> Self {
+    fn of<'a>(job: &Job, plan: &Plan, rows: impl Iterator<Item = &'a Row<'a>>) -> Self {
         let mut words = Vec::with_capacity(rows.size_hint().0);
         let mut two_words = Vec::new();
         let mut big: Vec<&Candidate> = Vec::new();
@@ -166,8 +177,8 @@ impl Findings {
                 _ => {}
             }
         }
-        let of_words = job.plan.decide_candidates(&words, &control(job, None));
-        let of_big = job.plan.decide_candidates(&big, &control(job, None));
+        let of_words = plan.decide_candidates(&words, &control(job, None));
+        let of_big = plan.decide_candidates(&big, &control(job, None));
         let of_two_words = Plan::decide_two_words(&two_words.iter().collect::<Vec<_>>(), &control(job, None));
         Self { of_words, of_two_words, of_big, words_taken: 0, two_words_taken: 0, big_taken: 0 }
     }

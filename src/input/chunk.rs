@@ -162,6 +162,10 @@ impl Chunk {
         item.note.checked_sub(1).map(|index| self.notes[usize::from(index)])
     }
 
+    pub fn has_notes(&self) -> bool {
+        !self.notes.is_empty()
+    }
+
     /// Whether its candidates depend on the verdicts before them.
     pub fn has_limits(&self) -> bool {
         self.notes.iter().any(|note| matches!(note, Note::Limit(_)))
