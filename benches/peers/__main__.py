@@ -30,7 +30,7 @@ def main() -> None:
     sys.set_int_max_str_digits(0)
     subprocess.run(["cargo", "build", "--release", "--bins", "--examples", "--quiet"], cwd=ROOT, check=True)
     print(output_of(BINARY, "--version"))
-    print("| Work | Ours | Peer | Peer's | Ratio | Target |\n|---|--:|---|--:|--:|---|")
+    print("| Work | Ours | Peer | Peer's | Ratio | Ratio, AVX2 |\n|---|--:|---|--:|--:|--:|")
     for name in filter(groups.__contains__, chosen):
         for row in groups[name]():
             print(measure(row), flush=True)

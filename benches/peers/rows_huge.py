@@ -21,9 +21,9 @@ def lucas_lehmer(exponent: int) -> None:
 def special_forms() -> Iterator[Row]:
     for exponent in (86243, 216091):
         text = f"2^{exponent}-1"
-        yield Row(f"`{text}`", primality("test", text, "--check"), {"Lucas-Lehmer on gmpy2": call(partial(lucas_lehmer, exponent))}, 0.25, repeats=1)
+        yield Row(f"`{text}`", primality("test", text, "--check"), {"Lucas-Lehmer on gmpy2": call(partial(lucas_lehmer, exponent))}, repeats=1)
     n = 3 * 2**42294 + 1
-    yield Row("`3*2^42294+1`", primality("test", "3*2^42294+1", "--check"), modular_powers([(5, n >> 1, n)]), 0.25, repeats=1)
+    yield Row("`3*2^42294+1`", primality("test", "3*2^42294+1", "--check"), modular_powers([(5, n >> 1, n)]), repeats=1)
 
 
 def strong_tests() -> Iterator[Row]:
@@ -32,7 +32,7 @@ def strong_tests() -> Iterator[Row]:
     for name, n in [*cases, ("`10^9999+33603`", 10**9999 + 33603), ("100,000 bits", odd_numbers(100_000, 1)[0])]:
         ours = primality("test", write_numbers("file.txt", [n]), "--method", "mr", "--rounds", "1")
         peers = modular_powers([(n // 3 + 12345, n >> 1, n)])
-        yield Row(f"one strong test, {name}", ours, peers, 0.8, repeats=7 if n.bit_length() < 20_000 else 1)
+        yield Row(f"one strong test, {name}", ours, peers, repeats=7 if n.bit_length() < 20_000 else 1)
 
 
 def aks_in_perl(n: int) -> float:
@@ -43,14 +43,14 @@ def aks_in_perl(n: int) -> float:
 
 def aks() -> Iterator[Row]:
     for text, n in [("10^18+3", 10**18 + 3), ("10^30+57", 10**30 + 57)]:
-        yield Row(f"`aks` on `{text}`", primality("test", text, "-m", "aks", "--check"), {"`is_aks_prime`": partial(aks_in_perl, n)}, 0.33, repeats=3)
+        yield Row(f"`aks` on `{text}`", primality("test", text, "-m", "aks", "--check"), {"`is_aks_prime`": partial(aks_in_perl, n)}, repeats=3)
 
 
 def pseudoprimes() -> Iterator[Row]:
     for flags, count in [([], "38975"), (["--carmichael"], "3605")]:
         arguments = ["pseudoprimes", "1e11", "--count", *flags]
         require(output_of(BINARY, *arguments).strip() == count, "we find the published count")
-        yield Row(f"`{' '.join(arguments)}`", primality(*arguments), {"our `count 1e11`": primality("count", "1e11")}, 10, repeats=1)
+        yield Row(f"`{' '.join(arguments)}`", primality(*arguments), {"our `count -m sieve 1e11`": primality("count", "-m", "sieve", "1e11")}, repeats=1)
 
 
 GROUPS = [special_forms, strong_tests, aks, pseudoprimes]

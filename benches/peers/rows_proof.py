@@ -22,18 +22,18 @@ def proofs() -> Iterator[Row]:
         numbers = primes(bits, count)
         ours = in_sequence([primality("prove", str(n)) for n in numbers])
         peer = partial(seconds_in_gp, f"numbers = {numbers}", "apply(primecert, numbers)")
-        yield Row(f"`prove` {count} primes, {bits} bits", ours, {"`primecert`": peer}, 0.5, repeats=3 if bits < 1000 else 1)
+        yield Row(f"`prove` {count} primes, {bits} bits", ours, {"`primecert`": peer}, repeats=3 if bits < 1000 else 1)
 
     path = SCRATCH / "certificate.gp"
     output_of(BINARY, "prove", str(primes(2048, 3)[0]), "--format", "pari", "-o", path)
     peer = partial(seconds_in_gp, f'certificate = read("{path}")', "primecertisvalid(certificate)")
     require(gp(f'print(primecertisvalid(read("{path}")))').strip() == "1", "PARI accepts our certificate")
-    yield Row("`verify`, 2048 bits", primality("verify", path), {"`primecertisvalid`": peer}, 0.5)
+    yield Row("`verify`, 2048 bits", primality("verify", path), {"`primecertisvalid`": peer})
 
 
 def long_proof() -> Iterator[Row]:
     peer = partial(seconds_in_gp, "n = 10^1000+453", "primecert(n)")
-    yield Row("`prove 10^1000+453`", primality("prove", "10^1000+453"), {"`primecert`": peer}, 0.7, repeats=1)
+    yield Row("`prove 10^1000+453`", primality("prove", "10^1000+453"), {"`primecert`": peer}, repeats=1)
 
 
 GROUPS = [proofs, long_proof]

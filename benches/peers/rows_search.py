@@ -24,21 +24,21 @@ def ranges() -> Iterator[Row]:
         for threads in (1, 2):
             peer = {"primesieve": process("primesieve", *bounds, "-q", f"-t{threads}")}
             work = f"`count -m sieve {' '.join(bounds)}`" + (", two threads" if threads == 2 else "")
-            yield Row(work, primality("count", "-m", "sieve", *bounds, threads=threads), peer, 1.1, repeats=5, cores=threads)
-    for start, target, repeats in [("1e12", 0.9, 3), ("1e15", 0.9, 3), ("1e18", None, 1)]:
+            yield Row(work, primality("count", "-m", "sieve", *bounds, threads=threads), peer, repeats=5, cores=threads)
+    for start, repeats in [("1e12", 3), ("1e15", 3), ("1e18", 1)]:
         wide = [start, f"{start}+1e10"]
         peer = {"primesieve": process("primesieve", *wide, "-q", "-t1")}
-        yield Row(f"`count -m sieve {' '.join(wide)}`", primality("count", "-m", "sieve", *wide), peer, target, repeats=repeats)
+        yield Row(f"`count -m sieve {' '.join(wide)}`", primality("count", "-m", "sieve", *wide), peer, repeats=repeats)
     peer = {"`primesieve -p`": call(partial(into_pipe, "primesieve", "1e9", "-p", "-t1"))}
-    yield Row("`list 1e9` to a pipe", call(partial(into_pipe, BINARY, "list", "1e9", "-j1")), peer, 0.7, repeats=2, cores=2)
+    yield Row("`list 1e9` to a pipe", call(partial(into_pipe, BINARY, "list", "1e9", "-j1")), peer, repeats=2, cores=2)
 
 
 def counts() -> Iterator[Row]:
     require(output_of(BINARY, "count", "1e14") == output_of("primecount", "1e14"), "we agree with primecount")
     for bound, repeats in [("1e13", 7), ("1e15", 3), ("1e17", 1)]:
-        yield Row(f"`count {bound}`", primality("count", bound), {"primecount": process("primecount", bound, "-t1")}, 1.2, repeats=repeats)
-    yield Row("`nth 1e13`", primality("nth", "1e13"), {"`primecount --nth-prime`": process("primecount", "--nth-prime", "1e13", "-t1")}, 1.2, repeats=3)
-    yield Row("`count 1e16`, two threads", primality("count", "1e16", threads=2), {"our one thread": primality("count", "1e16")}, 0.56, repeats=3, cores=2)
+        yield Row(f"`count {bound}`", primality("count", bound), {"primecount": process("primecount", bound, "-t1")}, repeats=repeats)
+    yield Row("`nth 1e13`", primality("nth", "1e13"), {"`primecount --nth-prime`": process("primecount", "--nth-prime", "1e13", "-t1")}, repeats=3)
+    yield Row("`count 1e16`, two threads", primality("count", "1e16", threads=2), {"our one thread": primality("count", "1e16")}, repeats=3, cores=2, peer_is_ours=True)
 
 
 def next_primes(starts: list[int]) -> list[int]:
@@ -50,23 +50,23 @@ def neighbours() -> Iterator[Row]:
         starts = odd_numbers(bits, count)
         require([int(output_of(BINARY, "next", str(n))) for n in starts[:5]] == next_primes(starts[:5]), "we agree with GMP")
         ours = in_sequence([primality("next", str(start)) for start in starts])
-        yield Row(f"`next` of {count} numbers, {bits} bits, a process each", ours, {"gmpy2 `next_prime`": call(partial(next_primes, starts))}, 0.5, repeats=3)
+        yield Row(f"`next` of {count} numbers, {bits} bits, a process each", ours, {"gmpy2 `next_prime`": call(partial(next_primes, starts))}, repeats=3)
 
 
 def generation() -> Iterator[Row]:
-    for bits, flags, count, target in [("2048", [], 80, 0.3), ("1024", ["-safe"], 40, 0.25)]:
+    for bits, flags, count in [("2048", [], 80), ("1024", ["-safe"], 40)]:
         own_flags = ["--bits", bits, *(f"-{flag}" for flag in flags)]
         require(output_of("openssl", "prime", output_of(BINARY, "generate", *own_flags).strip()).endswith(" is prime\n"), "OpenSSL agrees")
         peer = {"`openssl prime -generate`": in_sequence([process("openssl", "prime", "-generate", "-bits", bits, *flags)] * count)}
-        yield Row(f"`generate {' '.join(own_flags)}`, {count} runs", in_sequence([primality("generate", *own_flags)] * count), peer, target, repeats=1)
+        yield Row(f"`generate {' '.join(own_flags)}`, {count} runs", in_sequence([primality("generate", *own_flags)] * count), peer, repeats=1)
 
 
-def groups() -> Iterator[Row]:
+def dhparam() -> Iterator[Row]:
     """The time of one search varies widely, so each side is the sum of many."""
     flags = ["generate", "--bits", "2048", "--safe", "--format", "dhparam"]
     output_of("openssl", "dhparam", "-check", "-noout", stdin=output_of(BINARY, *flags))
     peer = {"`openssl dhparam`": in_sequence([process("openssl", "dhparam", "2048")] * 20)}
-    yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, 0.15, repeats=1)
+    yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, repeats=1)
 
 
-GROUPS = [ranges, counts, neighbours, generation, groups]
+GROUPS = [ranges, counts, neighbours, generation, dhparam]

@@ -48,7 +48,7 @@ def file_row(kind: str, bits: int, numbers: list[int]) -> Row:
     path = write_numbers("file.txt", numbers)
     expected = [str(int(gmpy2.is_prime(n, 1))) for n in numbers]
     require(output_of(BINARY, "test", path, "--format", "bit").split() == expected, f"we agree with GMP at {bits} bits")
-    return Row(f"file of {len(numbers):,} {kind}, {bits} bits", primality("test", path), in_memory(numbers), 0.4)
+    return Row(f"file of {len(numbers):,} {kind}, {bits} bits", primality("test", path), in_memory(numbers), repeats=5)
 
 
 def words() -> Iterator[Row]:
@@ -56,7 +56,7 @@ def words() -> Iterator[Row]:
     same = output_of(BINARY, "test", path, "--only", "prime") == output_of(EXAMPLES / "word_filter", path)
     require(same, "we agree with machine-prime")
     peer = {"machine-prime filter": process(EXAMPLES / "word_filter", path)}
-    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, 0.6, repeats=9)
+    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, repeats=9)
 
 
 def two_words() -> Iterator[Row]:
@@ -65,7 +65,7 @@ def two_words() -> Iterator[Row]:
 
     peer = {"our file of 64 bits": on_file(64)}
     for bits in (65, 81, 128):
-        yield Row(f"file of a million odd numbers, {bits} bits", on_file(bits), peer, 4)
+        yield Row(f"file of a million odd numbers, {bits} bits", on_file(bits), peer, peer_is_ours=True)
 
 
 def files() -> Iterator[Row]:
@@ -79,7 +79,7 @@ def rounds() -> Iterator[Row]:
     draws = random.Random(1)
     powers = [(draws.randrange(2, n - 1), n >> 1, n) for n in numbers for _ in range(10)]
     ours = primality("test", write_numbers("file.txt", numbers), "--method", "mr", "--rounds", "10")
-    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, modular_powers(powers), 0.5)
+    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, modular_powers(powers))
 
 
 def in_process(path: Path) -> float:
@@ -90,16 +90,16 @@ def singles() -> Iterator[Row]:
     for bits, count in SINGLES:
         numbers = primes(bits, count)
         ours = partial(in_process, write_numbers("file.txt", numbers))
-        yield Row(f"{count:,} primes one at a time, {bits} bits", ours, in_memory(numbers), 0.6)
+        yield Row(f"{count:,} primes one at a time, {bits} bits", ours, in_memory(numbers))
 
 
 def threads() -> Iterator[Row]:
     path = write_numbers("file.txt", primes(2048, 128) * 4)
-    yield Row("two threads on 512 primes, 2048 bits", primality("test", path, threads=2), {"our one thread": primality("test", path)}, 0.56, cores=2)
+    yield Row("two threads on 512 primes, 2048 bits", primality("test", path, threads=2), {"our one thread": primality("test", path)}, cores=2, peer_is_ours=True)
 
 
 def start_up() -> Iterator[Row]:
-    yield Row("`test 97`, whole process", process(BINARY, "test", "97"), {"`factor 97`": process("factor", "97")}, None, repeats=300, cores=2)
+    yield Row("`test 97`, whole process", process(BINARY, "test", "97"), {"`factor 97`": process("factor", "97")}, repeats=300, cores=2)
 
 
 GROUPS = [words, two_words, files, rounds, singles, threads, start_up]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import gmpy2
 from growth import seconds_per_squaring
-from timing import Side, in_units, primality
+from timing import BACKENDS, Side, in_units, on_backend, primality
 
 FERMAT = ["-m", "fermat", "--bases", "3", "--check"]
 REPEATS = 3
@@ -82,10 +82,14 @@ def unit_seconds(bits: int) -> float:
     return (time.perf_counter() - started) / count
 
 
+def shown(units: float) -> str:
+    return f"{units:.3g}" if units < 1000 else f"{round(units, -2):,.0f}"
+
+
 def print_table(peer: str, rows: Sequence[UnitRow]) -> None:
-    print(f"\n| Work | Time | Units | {peer}, as stated |\n|---|--:|--:|--:|")
+    print(f"\n| Work | Time | Units | Units, AVX2 | {peer}, as stated |\n|---|--:|--:|--:|--:|")
     for row in rows:
-        unit, ours = map(min, zip(*[(unit_seconds(row.bits), row.ours()) for _ in range(REPEATS)]))
-        units = ours / row.steps / unit
-        shown = f"{units:.3g}" if units < 1000 else f"{round(units, -2):,.0f}"
-        print(f"| {row.work} | {in_units(ours)} | {shown} | {row.stated} |", flush=True)
+        rounds = [[unit_seconds(row.bits), *(on_backend(backend, row.ours) for backend in BACKENDS)] for _ in range(REPEATS)]
+        unit, *ours = map(min, zip(*rounds))
+        units = " | ".join(shown(seconds / row.steps / unit) for seconds in ours)
+        print(f"| {row.work} | {in_units(ours[0])} | {units} | {row.stated} |", flush=True)

@@ -1,4 +1,4 @@
-"""Times two sides in turn and prints their ratio."""
+"""Times us and a peer in turn, and prints the ratio with AVX-512 and without."""
 
 import os
 import subprocess
@@ -12,6 +12,8 @@ BINARY = str(ROOT / "target/release/primality")
 EXAMPLES = ROOT / "target/release/examples"
 SCRATCH = ROOT / "target/peers"
 ALL_CORES = sorted(os.sched_getaffinity(0))
+# Everything that the CPU has, and the same without AVX-512.
+BACKENDS = ["auto", "avx2"]
 
 # A side does its work once and returns the seconds that it took.
 Side = Callable[[], float]
@@ -23,9 +25,10 @@ class Row:
     ours: Side
     # The fastest of these counts.
     peers: dict[str, Side]
-    target: float | None
     repeats: int = 7
     cores: int = 1
+    # A peer that is our own program runs on the same back end as we do.
+    peer_is_ours: bool = False
 
 
 def call(work: Callable[[], object]) -> Side:
@@ -67,14 +70,23 @@ def in_units(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
 
+def on_backend(backend: str, side: Side) -> float:
+    os.environ["PRIMALITY_BACKEND"] = backend
+    try:
+        return side()
+    finally:
+        del os.environ["PRIMALITY_BACKEND"]
+
+
 def measure(row: Row) -> str:
-    """Pins both sides to the same cores, alternates them, and keeps each one's best."""
+    """Pins all sides to the same cores, runs them in turn, and keeps each one's best."""
+    sides = {("ours", backend): row.ours for backend in BACKENDS}
+    for name, peer in row.peers.items():
+        sides |= {(name, backend): peer for backend in (BACKENDS if row.peer_is_ours else BACKENDS[:1])}
     os.sched_setaffinity(0, ALL_CORES[-row.cores :])
-    sides = [row.ours, *row.peers.values()]
-    rounds = [[side() for side in sides] for _ in range(row.repeats)]
+    rounds = [[on_backend(backend, side) for (_, backend), side in sides.items()] for _ in range(row.repeats)]
     os.sched_setaffinity(0, ALL_CORES)
-    ours, *others = map(min, zip(*rounds))
-    best, name = min(zip(others, row.peers))
-    ratio = ours / best
-    target = "" if row.target is None else f"{row.target}{'' if ratio <= row.target else ', **missed**'}"
-    return f"| {row.work} | {in_units(ours)} | {name} | {in_units(best)} | {ratio:.2f} | {target} |"
+    best = dict(zip(sides, map(min, zip(*rounds))))
+    seconds, name = min((best[name, "auto"], name) for name in row.peers)
+    ratios = " | ".join(f"{best['ours', backend] / best.get((name, backend), seconds):.2f}" for backend in BACKENDS)
+    return f"| {row.work} | {in_units(best['ours', 'auto'])} | {name} | {in_units(seconds)} | {ratios} |"
