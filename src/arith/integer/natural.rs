@@ -13,6 +13,8 @@ pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint
     /// False beyond the top bit.
     fn bit(&self, index: u64) -> bool;
     fn shifted_right(&self, count: u64) -> Self;
+    /// Bit i says whether bits i and i + 1 differ.
+    fn gray_code(&self) -> Self;
     fn trailing_ones(&self) -> u64;
     /// The s in `self` - 1 = 2^s * d with d odd, for odd `self` > 1.
     fn twos_in_predecessor(&self) -> u64;
@@ -63,6 +65,11 @@ impl Natural for u64 {
     #[inline(always)]
     fn shifted_right(&self, count: u64) -> Self {
         if count < 64 { self >> count } else { 0 }
+    }
+
+    #[inline]
+    fn gray_code(&self) -> Self {
+        self ^ (self >> 1u32)
     }
 
     fn trailing_ones(&self) -> u64 {
@@ -124,6 +131,11 @@ impl Natural for u128 {
         if count < 128 { self >> count } else { 0 }
     }
 
+    #[inline]
+    fn gray_code(&self) -> Self {
+        self ^ (self >> 1u32)
+    }
+
     fn trailing_ones(&self) -> u64 {
         u128::trailing_ones(*self).into()
     }
@@ -174,6 +186,11 @@ impl Natural for BigUint {
 
     fn shifted_right(&self, count: u64) -> Self {
         self >> count
+    }
+
+    #[inline]
+    fn gray_code(&self) -> Self {
+        self ^ (self >> 1u32)
     }
 
     fn trailing_ones(&self) -> u64 {

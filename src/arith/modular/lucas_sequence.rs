@@ -6,7 +6,7 @@ use super::error_check::is_checked_loop;
 use super::resumable::ResumableLoop;
 use crate::arith::integer::division;
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::Ring;
+use crate::arith::rings::ring::{Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -21,9 +21,11 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
     ring.add(&mut two, &ring.one());
     let mut pair = [two.clone(), p.clone()];
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
+    let swaps = per_lane::<R, _>(|lane| k[lane].gray_code());
+    let swaps = &swaps[..R::LANES];
     let ladder = ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 };
     if const { R::RUNS_LONG } && is_checked_loop(ring, steps) {
-        let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, p, &two, k, index);
+        let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, p, &two, swaps, index);
         ladder.run_with_invariant(ring, control, &mut pair, step, |pair| are_neighbours(ring, pair, p, &two))?;
         return Ok(pair);
     }
@@ -33,7 +35,7 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
         &mut pair,
         #[inline(always)]
         |pair, index| {
-            ladder_step(ring, pair, p, &two, k, index);
+            ladder_step(ring, pair, p, &two, swaps, index);
             true
         },
     )?;
@@ -46,10 +48,10 @@ fn ladder_step<R: Ring>(
     [even, odd]: &mut [R::Element; 2],
     p: &R::Element,
     two: &R::Element,
-    k: &[R::Int],
+    swaps: &[R::Int],
     index: u64,
 ) {
-    ring.swap_where(even, odd, |lane| k[lane].bit(index) != k[lane].bit(index + 1));
+    ring.swap_where(even, odd, |lane| swaps[lane].bit(index));
     ring.mul_and_subtract(odd, even, p);
     ring.square_and_subtract(even, two);
 }
