@@ -47,7 +47,7 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
             assert_eq!(ring.equal(&x, &y), lanes_where::<R>(|lane| a[lane] == b[lane]));
             let lanes = if step == 0 { u64::MAX } else { random.below(&256u64) };
             let chosen = |lane: usize| lanes >> lane & 1 == 1;
-            let operation = if step == 0 { 0 } else { random.below(&7u64) };
+            let operation = if step == 0 { 0 } else { random.below(&9u64) };
             match operation {
                 0 => ring.square_and_double_where(&mut x, chosen),
                 1 => ring.square(&mut x),
@@ -55,6 +55,8 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
                 3 => ring.add(&mut x, &y),
                 4 => ring.sub(&mut x, &y),
                 5 => ring.copy_where(&mut x, &y, chosen),
+                6 => ring.square_and_subtract(&mut x, &y),
+                7 => ring.mul_and_subtract(&mut x, &y, &y),
                 _ => ring.swap_where(&mut y, &mut x, chosen),
             }
             for (lane, (a, b)) in a.iter_mut().zip(&b).enumerate() {
@@ -64,6 +66,8 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
                     2 => &*a * b,
                     3 => &*a + b,
                     4 => &*a + moduli[lane] - b,
+                    6 => &*a * &*a + moduli[lane] - b,
+                    7 => &*a * b + moduli[lane] - b,
                     _ => (if chosen(lane) { b } else { &*a }).clone(),
                 } % moduli[lane];
             }
