@@ -34,10 +34,10 @@ fn is_strong_witness(base: &BigUint, n: &BigUint) -> bool {
 }
 
 /// The composites below `limit` that pass. Primes must pass, and evidence must hold.
-fn impostors(plan: &Plan, limit: u64) -> Vec<u64> {
+fn passing_composites(plan: &Plan, limit: u64) -> Vec<u64> {
     let primes: HashSet<u64> = small_primes::between(0, limit).collect();
     let numbers: Vec<u64> = (0..limit).collect();
-    let mut impostors = Vec::new();
+    let mut passing_composites = Vec::new();
     for (&n, finding) in numbers.iter().zip(decide(plan, &numbers)) {
         match (&finding.evidence, finding.verdict()) {
             (Evidence::Factor(factor), _) => {
@@ -46,21 +46,21 @@ fn impostors(plan: &Plan, limit: u64) -> Vec<u64> {
             (Evidence::Witness(base), _) => assert!(is_strong_witness(base, &n.into()), "{n}: {finding:?}"),
             (_, Verdict::Composite) => assert!(!primes.contains(&n), "{n}: {finding:?}"),
             (_, Verdict::Prime) => assert!(primes.contains(&n), "{n}: {finding:?}"),
-            (_, Verdict::ProbablePrime) => impostors.extend((!primes.contains(&n)).then_some(n)),
+            (_, Verdict::ProbablePrime) => passing_composites.extend((!primes.contains(&n)).then_some(n)),
             (_, verdict) => assert!(n < 2 && verdict == Verdict::NotPrime, "{n}: {finding:?}"),
         }
     }
-    impostors
+    passing_composites
 }
 
 #[test]
 fn exact_methods_agree_with_a_sieve() {
     for method in [Method::Auto, Method::Trial, Method::Sieve, Method::BailliePsw] {
-        assert_eq!(impostors(&Plan::of(method), 700_000), [0u64; 0], "{method:?}");
+        assert_eq!(passing_composites(&Plan::of(method), 700_000), [0u64; 0], "{method:?}");
     }
-    assert_eq!(impostors(&Plan::of(Method::Miller), 20_000), [0u64; 0]);
+    assert_eq!(passing_composites(&Plan::of(Method::Miller), 20_000), [0u64; 0]);
     for (aks_variant, limit) in [(Variant::Bernstein, 5000), (Variant::Published, 200), (Variant::Preprint, 3000)] {
-        assert_eq!(impostors(&Plan { aks_variant, ..Plan::of(Method::Aks) }, limit), [0u64; 0]);
+        assert_eq!(passing_composites(&Plan { aks_variant, ..Plan::of(Method::Aks) }, limit), [0u64; 0]);
     }
 }
 
@@ -87,7 +87,7 @@ fn aks_agrees_with_a_sieve_where_it_needs_polynomials() {
 fn all_bases_decide() {
     for method in [Method::Gcd, Method::Fermat, Method::SolovayStrassen, Method::MillerRabin] {
         let plan = with_bases(method, Bases::All);
-        assert_eq!(impostors(&plan, 2000), [0u64; 0]);
+        assert_eq!(passing_composites(&plan, 2000), [0u64; 0]);
         assert_eq!(decide(&plan, &[1999])[0].verdict(), Verdict::Prime);
     }
 }
@@ -95,11 +95,11 @@ fn all_bases_decide() {
 #[test]
 fn random_bases_keep_within_their_error() {
     for method in [Method::SolovayStrassen, Method::MillerRabin] {
-        assert_eq!(impostors(&with_bases(method, random(30)), 20_000), [0u64; 0]);
+        assert_eq!(passing_composites(&with_bases(method, random(30)), 20_000), [0u64; 0]);
     }
     let carmichael = [561, 1105, 1729, 2465, 2821, 6601, 8911, 10585, 15841];
-    assert!(impostors(&with_bases(Method::Fermat, random(30)), 20_000).iter().all(|n| carmichael.contains(n)));
-    assert!(impostors(&with_bases(Method::Gcd, random(100)), 2000).iter().all(|n| n % 3 != 0 && n % 5 != 0));
+    assert!(passing_composites(&with_bases(Method::Fermat, random(30)), 20_000).iter().all(|n| carmichael.contains(n)));
+    assert!(passing_composites(&with_bases(Method::Gcd, random(100)), 2000).iter().all(|n| n % 3 != 0 && n % 5 != 0));
 
     // Of the 1888 bases from 2 to n - 2, 448 are strong liars for 1891: close to the worst case.
     let lies = |seed: &u64| {
