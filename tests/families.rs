@@ -33,7 +33,7 @@ fn a_search_prints_what_test_would_on_any_threads_and_back_end() {
     {
         let members = common::lines((first..=last).map(|value| form.replace('n', &value.to_string())));
         let tested = primality("test --format jsonl --only prime").input(members).run().out;
-        for (backend, threads) in BACKENDS.into_iter().zip(1..) {
+        for (&backend, threads) in BACKENDS.iter().zip(1..) {
             let arguments = format!("search {form} --for n={first}..{last} --format jsonl -j{threads}");
             assert_eq!(primality(&arguments).backend(backend).run().ok(), tested);
         }

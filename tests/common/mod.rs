@@ -5,7 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_primality");
-pub const BACKENDS: [&str; 3] = ["auto", "avx2", "portable"];
+/// Only x86-64 has a back end between its best and the portable one.
+pub const BACKENDS: &[&str] =
+    if cfg!(target_arch = "x86_64") { &["auto", "avx2", "portable"] } else { &["auto", "portable"] };
 
 #[derive(Debug, PartialEq)]
 pub struct Outcome {
