@@ -7,9 +7,9 @@ use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::rings::fixed::FixedRing;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::transformed::{Choice, TransformRing};
-use crate::arith::rings::wide::WideRing;
+use crate::arith::rings::wide::scalar::WideRing;
 #[cfg(target_arch = "x86_64")]
-use crate::arith::rings::{lanes::LaneRing, wide_ifma};
+use crate::arith::rings::{lanes::LaneRing, wide::ifma};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
@@ -100,8 +100,8 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
         return J::run(&TransformRing::new(backend, n, &choice, control)?, jobs, control);
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= wide_ifma::MAX_BITS) {
-        return J::run(&wide_ifma::WideIfmaRing::new(ifma, n), jobs, control);
+    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= ifma::MAX_BITS) {
+        return J::run(&ifma::WideIfmaRing::new(ifma, n), jobs, control);
     }
     J::run(&WideRing::new(backend.adx, n), jobs, control)
 }

@@ -24,8 +24,6 @@ pub mod ring;
 pub mod rows;
 pub mod transformed;
 pub mod wide;
-#[cfg(any(target_arch = "x86_64", test))]
-pub mod wide_ifma;
 pub mod word;
 
 #[cfg(test)]

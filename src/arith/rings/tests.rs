@@ -4,7 +4,7 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
 use super::ring::{Ring, lanes_where};
-use super::wide::WideRing;
+use super::wide::scalar::WideRing;
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::emulated::Emulated;
@@ -139,7 +139,7 @@ fn wide_ifma_ring(ifma: impl AcrossLanes) {
     let mut random = Random::for_test(7);
     for bits in edges(416, 3, (1..=24).chain([40, 85])) {
         for n in moduli(bits, &mut random) {
-            let ring = crate::arith::rings::wide_ifma::WideIfmaRing::new(ifma, &n);
+            let ring = crate::arith::rings::wide::ifma::WideIfmaRing::new(ifma, &n);
             check(&ring, &[&n], ring.bits(), &mut random);
         }
     }

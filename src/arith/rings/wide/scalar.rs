@@ -1,9 +1,9 @@
 //! Montgomery arithmetic on any number of limbs.
 
-use super::ring::{LaneSet, PerLane, Ring, per_lane};
-use super::rows::{PortableRows, Rows};
 use crate::arith::cpu::backend::Adx;
 use crate::arith::integer::limbs;
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::rings::rows::{PortableRows, Rows};
 use num_bigint::BigUint;
 use std::cell::RefCell;
 

@@ -4,9 +4,9 @@
 //! A product is three passes with no dependence from limb to limb: t = a * b, q = -t/n mod R and
 //! the high half of q * n.
 
-use super::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
 use crate::arith::integer::{division, limbs};
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
 use num_bigint::BigUint;
 use std::cell::RefCell;
 use std::ops::Range;
