@@ -7,9 +7,12 @@ use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::rings::fixed::FixedRing;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::transformed::{Choice, TransformRing};
-use crate::arith::rings::wide::scalar::WideRing;
+use crate::arith::rings::wide::{WideRing, kernel::Kernel, scalar::ScalarKernel};
 #[cfg(target_arch = "x86_64")]
-use crate::arith::rings::{lanes::LaneRing, wide::ifma};
+use crate::arith::rings::{
+    lanes::LaneRing,
+    wide::ifma::{self, IfmaKernel},
+};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
@@ -99,9 +102,13 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
     if let Some(choice) = transforms_for(backend, n, job.candidate(), false) {
         return J::run(&TransformRing::new(backend, n, &choice, control)?, jobs, control);
     }
+    J::run(&WideRing::new(n, &*wide_kernel(backend, n)), jobs, control)
+}
+
+fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= ifma::MAX_BITS) {
-        return J::run(&ifma::WideIfmaRing::new(ifma, n), jobs, control);
+        return Box::new(IfmaKernel::new(ifma, n));
     }
-    J::run(&WideRing::new(backend.adx, n), jobs, control)
+    Box::new(ScalarKernel::new(backend.adx, n))
 }

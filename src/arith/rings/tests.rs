@@ -4,7 +4,7 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
 use super::ring::{Ring, lanes_where};
-use super::wide::scalar::WideRing;
+use super::wide::{WideRing, ifma::IfmaKernel, kernel::Kernel, scalar::ScalarKernel};
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::emulated::Emulated;
@@ -123,31 +123,34 @@ fn fixed_rings() {
     }
 }
 
+fn check_kernel(kernel: &dyn Kernel, n: &BigUint, random: &mut Random) {
+    check(&WideRing::new(n, kernel), &[n], kernel.format().radix_bits, random);
+}
+
 #[test]
-fn wide_rings() {
+fn scalar_kernels() {
     let mut random = Random::for_test(6);
     for bits in edges(64, 0, (1..=70).chain([96, 128, 257])) {
         for n in moduli(bits, &mut random) {
             for adx in [None, Backend::detect().adx] {
-                check(&WideRing::new(adx, &n), &[&n], bits.next_multiple_of(64), &mut random);
+                check_kernel(&ScalarKernel::new(adx, &n), &n, &mut random);
             }
         }
     }
 }
 
-fn wide_ifma_ring(ifma: impl AcrossLanes) {
+fn ifma_kernel(ifma: impl AcrossLanes) {
     let mut random = Random::for_test(7);
     for bits in edges(416, 3, (1..=24).chain([40, 85])) {
         for n in moduli(bits, &mut random) {
-            let ring = crate::arith::rings::wide::ifma::WideIfmaRing::new(ifma, &n);
-            check(&ring, &[&n], ring.bits(), &mut random);
+            check_kernel(&IfmaKernel::new(ifma, &n), &n, &mut random);
         }
     }
 }
 
 #[test]
-fn wide_ifma_ring_emulated() {
-    wide_ifma_ring(Emulated::<true, 8>);
+fn ifma_kernel_emulated() {
+    ifma_kernel(Emulated::<true, 8>);
 }
 
 /// Long enough to fill the columns several times, with the operands that fill them quickest.
@@ -193,7 +196,7 @@ fn lanes_of_split_products() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn vector_rings_of_this_cpu() {
-    Backend::detect().ifma.into_iter().for_each(wide_ifma_ring);
+    Backend::detect().ifma.into_iter().for_each(ifma_kernel);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
 }

@@ -1,12 +1,12 @@
 //! Montgomery arithmetic on one number whose 52-bit limbs fill AVX-512 IFMA vectors.
-//! It serves where no batch fills the lanes; other CPUs use `wide`.
+//! It serves where no batch fills the lanes.
 //!
 //! A product is three passes with no dependence from limb to limb: t = a * b, q = -t/n mod R and
 //! the high half of q * n.
 
+use super::kernel::{Block, Format, Kernel};
 use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
-use crate::arith::integer::{division, limbs};
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::integer::division;
 use num_bigint::BigUint;
 use std::cell::RefCell;
 use std::ops::Range;
@@ -19,11 +19,6 @@ const BLOCK_BITS: u64 = 8 * WIDTH as u64;
 /// reduction. 85 blocks of 8 limbs make that 4080 terms, leaving room for a carry below 2^64.
 /// Three spare bits make R >= 8n.
 pub const MAX_BITS: u64 = 85 * BLOCK_BITS - 3;
-
-/// Eight limbs.
-#[derive(Clone, Copy, PartialEq, Default)]
-#[repr(align(64))]
-pub struct Block([u64; 8]);
 
 /// Sums of products for one block of columns. Entry `s` lies `s` limbs above the block's start.
 type Sums<S> = [<S as Simd>::Vector; 9];
@@ -109,10 +104,10 @@ impl<S: AcrossLanes> Carries<S> {
     }
 }
 
-/// Elements are x * R mod n, plus n or not, with R = 2^(416 * blocks) >= 8n as in `LaneRing`.
-pub struct WideIfmaRing<'a, S> {
+/// Elements are x * R mod n, plus n or not, with R = 2^(416 * blocks). As R >= 8n, a doubled
+/// product of two of them reduces to below 8n^2/R + n <= 2n.
+pub struct IfmaKernel<S> {
     simd: S,
-    modulus: &'a BigUint,
     blocks: Vec<Block>,
     twice_modulus: Vec<Block>,
     negative_inverse: Vec<Block>,
@@ -120,21 +115,19 @@ pub struct WideIfmaRing<'a, S> {
     scratch: RefCell<Vec<Block>>,
 }
 
-fn to_blocks(value: &BigUint, count: usize) -> Vec<Block> {
-    let mut digits = limbs::split(value, WIDTH);
-    (0..count).map(|_| Block(std::array::from_fn(|_| digits.next().unwrap_or(0)))).collect()
+fn format(count: usize) -> Format {
+    Format { width: WIDTH, length: 8 * count, radix_bits: count as u64 * BLOCK_BITS }
 }
 
-impl<'a, S: AcrossLanes> WideIfmaRing<'a, S> {
-    pub fn new(simd: S, modulus: &'a BigUint) -> Self {
+impl<S: AcrossLanes> IfmaKernel<S> {
+    pub fn new(simd: S, modulus: &BigUint) -> Self {
         assert!(modulus.bits() <= MAX_BITS);
         let count = (modulus.bits() + 3).div_ceil(BLOCK_BITS) as usize;
         Self {
             simd,
-            modulus,
-            blocks: to_blocks(modulus, count),
-            twice_modulus: to_blocks(&(modulus << 1), count),
-            negative_inverse: to_blocks(&division::negative_inverse(modulus, count as u64 * BLOCK_BITS), count),
+            blocks: format(count).blocks_of(modulus),
+            twice_modulus: format(count).blocks_of(&(modulus << 1)),
+            negative_inverse: format(count).blocks_of(&division::negative_inverse(modulus, count as u64 * BLOCK_BITS)),
             scratch: RefCell::new(vec![Block::default(); 3 * count]),
         }
     }
@@ -201,8 +194,38 @@ impl<'a, S: AcrossLanes> WideIfmaRing<'a, S> {
         }
         carries.carry_out()
     }
+}
 
-    fn square_and_double(&self, a: &mut [Block], doubled: bool) {
+impl<S: AcrossLanes> Kernel for IfmaKernel<S> {
+    fn format(&self) -> Format {
+        format(self.blocks.len())
+    }
+
+    fn mul(&self, a: &mut [Block], b: &[Block]) {
+        let (simd, count) = (self.simd, a.len());
+        simd.with_instructions(
+            #[inline(always)]
+            || {
+                self.reduce_product(
+                    a,
+                    #[inline(always)]
+                    |a, column| {
+                        let mut sums = [simd.splat(0); 9];
+                        simd.add_blocks(
+                            &mut sums,
+                            b,
+                            a,
+                            column,
+                            (column + 1).saturating_sub(count)..count.min(column + 1),
+                        );
+                        sums
+                    },
+                );
+            },
+        );
+    }
+
+    fn square(&self, a: &mut [Block], doubled: bool) {
         let (simd, count) = (self.simd, a.len());
         simd.with_instructions(
             #[inline(always)]
@@ -227,68 +250,8 @@ impl<'a, S: AcrossLanes> WideIfmaRing<'a, S> {
             },
         );
     }
-}
 
-impl<S: AcrossLanes> Ring for WideIfmaRing<'_, S> {
-    const LANES: usize = 1;
-    type Int = BigUint;
-    type Element = Vec<Block>;
-
-    fn bits(&self) -> u64 {
-        self.blocks.len() as u64 * BLOCK_BITS
-    }
-
-    fn zero(&self) -> Vec<Block> {
-        vec![Block::default(); self.blocks.len()]
-    }
-
-    fn one(&self) -> Vec<Block> {
-        self.element(|_| BigUint::ONE)
-    }
-
-    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<Block> {
-        to_blocks(&((value(0) << self.bits()) % self.modulus), self.blocks.len())
-    }
-
-    fn unit_multiple(&self, value: &BigUint) -> Vec<Block> {
-        to_blocks(value, self.blocks.len())
-    }
-
-    fn values(&self, a: &Vec<Block>) -> PerLane<BigUint> {
-        let mut plain = to_blocks(&BigUint::ONE, a.len());
-        self.mul(&mut plain, a);
-        per_lane::<Self, _>(|_| limbs::join(plain.iter().flat_map(|block| block.0), WIDTH) % self.modulus)
-    }
-
-    fn mul(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
-        let (simd, count) = (self.simd, a.len());
-        simd.with_instructions(
-            #[inline(always)]
-            || {
-                self.reduce_product(
-                    a,
-                    #[inline(always)]
-                    |a, column| {
-                        let mut sums = [simd.splat(0); 9];
-                        simd.add_blocks(
-                            &mut sums,
-                            b,
-                            a,
-                            column,
-                            (column + 1).saturating_sub(count)..count.min(column + 1),
-                        );
-                        sums
-                    },
-                );
-            },
-        );
-    }
-
-    fn square(&self, a: &mut Vec<Block>) {
-        self.square_and_double(a, false);
-    }
-
-    fn add(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
+    fn add(&self, a: &mut [Block], b: &[Block]) {
         self.simd.with_instructions(
             #[inline(always)]
             || self.combine(a, b, false),
@@ -296,7 +259,7 @@ impl<S: AcrossLanes> Ring for WideIfmaRing<'_, S> {
         self.sub(a, &self.twice_modulus);
     }
 
-    fn sub(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
+    fn sub(&self, a: &mut [Block], b: &[Block]) {
         self.simd.with_instructions(
             #[inline(always)]
             || {
@@ -307,13 +270,9 @@ impl<S: AcrossLanes> Ring for WideIfmaRing<'_, S> {
         );
     }
 
-    fn square_and_double_where(&self, a: &mut Vec<Block>, chosen: impl Fn(usize) -> bool) {
-        self.square_and_double(a, chosen(0));
-    }
-
-    fn equal(&self, a: &Vec<Block>, b: &Vec<Block>) -> LaneSet {
-        let mut difference = a.clone();
+    fn equal(&self, a: &[Block], b: &[Block]) -> bool {
+        let mut difference = a.to_vec();
         self.sub(&mut difference, b);
-        (difference == self.blocks || difference.iter().all(|block| *block == Block::default())).into()
+        difference == self.blocks || difference.iter().all(|block| *block == Block::default())
     }
 }

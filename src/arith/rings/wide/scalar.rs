@@ -1,25 +1,25 @@
 //! Montgomery arithmetic on any number of limbs.
 
+use super::kernel::{Block, Format, Kernel};
 use crate::arith::cpu::backend::Adx;
 use crate::arith::integer::limbs;
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::arith::rings::rows::{PortableRows, Rows};
 use num_bigint::BigUint;
 use std::cell::RefCell;
 
-/// Calls `$kernel.$block::<N>(first_row, ...)` for blocks of like size that cover the length. Eight
+/// Calls `$with_rows.$block::<N>(first_row, ...)` for blocks of like size that cover the length. Eight
 /// running columns are all that the registers hold.
 macro_rules! in_blocks {
-    ($kernel:ident.$block:ident($($argument:expr),*)) => {{
+    ($with_rows:ident.$block:ident($($argument:expr),*)) => {{
         let mut first = 0;
-        for &size in &$kernel.ring.block_sizes {
+        for &size in &$with_rows.kernel.block_sizes {
             match size {
-                1 => $kernel.$block::<1>(first, $($argument),*),
-                4 => $kernel.$block::<4>(first, $($argument),*),
-                5 => $kernel.$block::<5>(first, $($argument),*),
-                6 => $kernel.$block::<6>(first, $($argument),*),
-                7 => $kernel.$block::<7>(first, $($argument),*),
-                _ => $kernel.$block::<8>(first, $($argument),*),
+                1 => $with_rows.$block::<1>(first, $($argument),*),
+                4 => $with_rows.$block::<4>(first, $($argument),*),
+                5 => $with_rows.$block::<5>(first, $($argument),*),
+                6 => $with_rows.$block::<6>(first, $($argument),*),
+                7 => $with_rows.$block::<7>(first, $($argument),*),
+                _ => $with_rows.$block::<8>(first, $($argument),*),
             }
             first += size;
         }
@@ -38,10 +38,8 @@ fn block<const N: usize>(limbs: &[u64]) -> &[u64; N] {
 }
 
 /// Elements are x * 2^(64 * length) mod n, fully reduced.
-pub struct WideRing<'a> {
-    /// Chosen at each operation, which halves the copies of every test that are compiled.
+pub struct ScalarKernel {
     adx: Option<Adx>,
-    modulus: &'a BigUint,
     limbs: Vec<u64>,
     negative_inverse: u64,
     block_sizes: Vec<usize>,
@@ -49,42 +47,42 @@ pub struct WideRing<'a> {
     scratch: RefCell<Vec<u64>>,
 }
 
-impl<'a> WideRing<'a> {
-    pub fn new(adx: Option<Adx>, modulus: &'a BigUint) -> Self {
+impl ScalarKernel {
+    pub fn new(adx: Option<Adx>, modulus: &BigUint) -> Self {
         let limbs = modulus.to_u64_digits();
         let negative_inverse = limbs::word_inverse(limbs[0]).wrapping_neg();
         let scratch = RefCell::new(vec![0; 2 * limbs.len()]);
-        Self { adx, modulus, block_sizes: block_sizes(limbs.len()), limbs, negative_inverse, scratch }
+        Self { adx, block_sizes: block_sizes(limbs.len()), limbs, negative_inverse, scratch }
     }
 }
 
-/// Runs `$body` with the kernel for the best rows.
-macro_rules! with_kernel {
-    ($ring:ident, |$kernel:ident| $body:expr) => {
-        match $ring.adx {
+/// Runs `$body` on the best rows.
+macro_rules! with_rows {
+    ($kernel:ident, |$best:ident| $body:expr) => {
+        match $kernel.adx {
             #[cfg(target_arch = "x86_64")]
             Some(rows) => {
-                let $kernel = Kernel { rows, ring: $ring };
+                let $best = WithRows { rows, kernel: $kernel };
                 $body
             }
             _ => {
-                let $kernel = Kernel { rows: PortableRows, ring: $ring };
+                let $best = WithRows { rows: PortableRows, kernel: $kernel };
                 $body
             }
         }
     };
 }
 
-struct Kernel<'a, R> {
+struct WithRows<'a, R> {
     rows: R,
-    ring: &'a WideRing<'a>,
+    kernel: &'a ScalarKernel,
 }
 
-impl<R: Rows> Kernel<'_, R> {
+impl<R: Rows> WithRows<'_, R> {
     /// Brings a value below 2n, whose top bit is `carry`, below n.
     fn reduce_once(&self, value: &mut [u64], carry: bool) {
-        if carry || value.iter().rev().ge(self.ring.limbs.iter().rev()) {
-            self.rows.sub(value, &self.ring.limbs);
+        if carry || value.iter().rev().ge(self.kernel.limbs.iter().rev()) {
+            self.rows.sub(value, &self.kernel.limbs);
         }
     }
 
@@ -122,32 +120,32 @@ impl<R: Rows> Kernel<'_, R> {
     #[inline(never)]
     fn reduction_rows<const N: usize>(&self, first: usize, product: &mut [u64], carries: &mut [u64]) {
         let (mut window, mut quotients) = (*block::<N>(&product[first..]), [0; N]);
-        let modulus_low = block(&self.ring.limbs);
-        let negative_inverse = self.ring.negative_inverse;
+        let modulus_low = block(&self.kernel.limbs);
+        let negative_inverse = self.kernel.negative_inverse;
         each_row!(row < N, {
             quotients[row] = window[0].wrapping_mul(negative_inverse);
             self.rows.slide(&mut window, modulus_low, quotients[row], 0);
         });
-        let above = self.sweep(&mut product[first + N..], window, &quotients, &self.ring.limbs[N..]);
+        let above = self.sweep(&mut product[first + N..], window, &quotients, &self.kernel.limbs[N..]);
         carries[first..first + N].copy_from_slice(&above);
     }
 
     /// Divides a product of two elements by 2^(64 * length), modulo n.
     fn reduce(&self, product: &mut [u64], result: &mut [u64]) {
         in_blocks!(self.reduction_rows(product, result));
-        let carry = self.rows.add(result, &product[self.ring.limbs.len()..]);
+        let carry = self.rows.add(result, &product[self.kernel.limbs.len()..]);
         self.reduce_once(result, carry);
     }
 
     fn mul(&self, a: &mut [u64], b: &[u64]) {
-        let product = &mut self.ring.scratch.borrow_mut()[..];
+        let product = &mut self.kernel.scratch.borrow_mut()[..];
         product[..a.len()].fill(0);
         in_blocks!(self.product_rows(product, a, b));
         self.reduce(product, a);
     }
 
     fn square(&self, a: &mut [u64]) {
-        let product = &mut self.ring.scratch.borrow_mut()[..];
+        let product = &mut self.kernel.scratch.borrow_mut()[..];
         product[..a.len()].fill(0);
         in_blocks!(self.rows_above_diagonal(product, a));
         self.rows.double_and_add_squares(product, a);
@@ -161,69 +159,50 @@ impl<R: Rows> Kernel<'_, R> {
 
     fn sub(&self, a: &mut [u64], b: &[u64]) {
         if self.rows.sub(a, b) {
-            self.rows.add(a, &self.ring.limbs);
+            self.rows.add(a, &self.kernel.limbs);
         }
     }
 }
 
-impl Ring for WideRing<'_> {
-    const LANES: usize = 1;
-    type Int = BigUint;
-    type Element = Vec<u64>;
-
-    fn bits(&self) -> u64 {
-        self.modulus.bits()
+impl ScalarKernel {
+    fn limbs_of<'a>(&self, a: &'a [Block]) -> &'a [u64] {
+        &bytemuck::cast_slice(a)[..self.limbs.len()]
     }
 
-    fn zero(&self) -> Vec<u64> {
-        vec![0; self.limbs.len()]
+    fn limbs_of_mut<'a>(&self, a: &'a mut [Block]) -> &'a mut [u64] {
+        &mut bytemuck::cast_slice_mut(a)[..self.limbs.len()]
+    }
+}
+
+impl Kernel for ScalarKernel {
+    fn format(&self) -> Format {
+        Format { width: 64, length: self.limbs.len(), radix_bits: 64 * self.limbs.len() as u64 }
     }
 
-    fn one(&self) -> Vec<u64> {
-        self.element(|_| BigUint::ONE)
+    fn mul(&self, a: &mut [Block], b: &[Block]) {
+        with_rows!(self, |best| best.mul(self.limbs_of_mut(a), self.limbs_of(b)));
     }
 
-    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Vec<u64> {
-        let scaled = (value(0) << (64 * self.limbs.len())) % self.modulus;
-        limbs::split(&scaled, 64).take(self.limbs.len()).collect()
+    fn square(&self, a: &mut [Block], doubled: bool) {
+        let a = self.limbs_of_mut(a);
+        with_rows!(self, |best| {
+            best.square(a);
+            if doubled {
+                let carry = limbs::double(a);
+                best.reduce_once(a, carry);
+            }
+        });
     }
 
-    fn unit_multiple(&self, value: &BigUint) -> Vec<u64> {
-        limbs::split(value, 64).take(self.limbs.len()).collect()
+    fn add(&self, a: &mut [Block], b: &[Block]) {
+        with_rows!(self, |best| best.add(self.limbs_of_mut(a), self.limbs_of(b)));
     }
 
-    fn values(&self, a: &Vec<u64>) -> PerLane<BigUint> {
-        let mut value = self.zero();
-        value[0] = 1;
-        self.mul(&mut value, a);
-        per_lane::<Self, _>(|_| limbs::from_words(value.iter().copied()))
+    fn sub(&self, a: &mut [Block], b: &[Block]) {
+        with_rows!(self, |best| best.sub(self.limbs_of_mut(a), self.limbs_of(b)));
     }
 
-    fn mul(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        with_kernel!(self, |kernel| kernel.mul(a, b));
-    }
-
-    fn square(&self, a: &mut Vec<u64>) {
-        with_kernel!(self, |kernel| kernel.square(a));
-    }
-
-    fn add(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        with_kernel!(self, |kernel| kernel.add(a, b));
-    }
-
-    fn sub(&self, a: &mut Vec<u64>, b: &Vec<u64>) {
-        with_kernel!(self, |kernel| kernel.sub(a, b));
-    }
-
-    fn square_and_double_where(&self, a: &mut Vec<u64>, chosen: impl Fn(usize) -> bool) {
-        self.square(a);
-        if chosen(0) {
-            let carry = limbs::double(a);
-            with_kernel!(self, |kernel| kernel.reduce_once(a, carry));
-        }
-    }
-
-    fn equal(&self, a: &Vec<u64>, b: &Vec<u64>) -> LaneSet {
-        (a == b).into()
+    fn equal(&self, a: &[Block], b: &[Block]) -> bool {
+        a == b
     }
 }
