@@ -6,7 +6,7 @@ use super::error_check::is_checked_loop;
 use super::resumable::ResumableLoop;
 use crate::arith::integer::division;
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::{Ring, per_lane};
+use crate::arith::rings::ring::{Ring, Subtrahend, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -23,9 +23,10 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
     let swaps = per_lane::<R, _>(|lane| k[lane].gray_code());
     let swaps = &swaps[..R::LANES];
+    let subtrahends = [ring.subtrahend(&two), ring.subtrahend(p)];
     let ladder = ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 };
     if const { R::RUNS_LONG } && is_checked_loop(ring, steps) {
-        let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, p, &two, swaps, index);
+        let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, &subtrahends, swaps, index);
         ladder.run_with_invariant(ring, control, &mut pair, step, |pair| are_neighbours(ring, pair, p, &two))?;
         return Ok(pair);
     }
@@ -35,7 +36,7 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
         &mut pair,
         #[inline(always)]
         |pair, index| {
-            ladder_step(ring, pair, p, &two, swaps, index);
+            ladder_step(ring, pair, &subtrahends, swaps, index);
             true
         },
     )?;
@@ -46,8 +47,7 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
 fn ladder_step<R: Ring>(
     ring: &R,
     [even, odd]: &mut [R::Element; 2],
-    p: &R::Element,
-    two: &R::Element,
+    [two, p]: &[Subtrahend<R::Element>; 2],
     swaps: &[R::Int],
     index: u64,
 ) {
@@ -78,8 +78,8 @@ pub fn term<R: Ring<Int = BigUint>>(ring: &R, p: &R::Element, k: &BigUint, contr
         state = [odd];
     }
     if threes > 0 {
-        let three = ring.sum(ring.twice(ring.one()), &ring.one());
-        let mut factor = three.clone();
+        let three = ring.subtrahend(&ring.sum(ring.twice(ring.one()), &ring.one()));
+        let mut factor = ring.zero();
         let triplings = ResumableLoop { name: "lucas triplings", exponent: None, steps: threes, squarings: 2 };
         triplings.run(ring, control, &mut state, |[term], _| {
             factor.clone_from(term);

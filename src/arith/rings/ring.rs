@@ -13,6 +13,9 @@ pub type PerLane<T> = ArrayVec<T, MAX_LANES>;
 /// A set of lanes: bit `i` stands for lane `i`.
 pub type LaneSet = u32;
 
+/// An element that a loop subtracts from its products, in the form that its ring does this with.
+pub struct Subtrahend<E>(pub(super) E);
+
 /// The integers modulo an odd n > 1, in one lane or in several with a modulus each.
 ///
 /// Operations work in place, so that a loop allocates nothing. Elements are in the ring's own
@@ -70,18 +73,22 @@ pub trait Ring {
         }
     }
 
+    fn subtrahend(&self, b: &Self::Element) -> Subtrahend<Self::Element> {
+        Subtrahend(b.clone())
+    }
+
     /// a^2 - b, for a ring that can do both in one pass.
     #[inline(always)]
-    fn square_and_subtract(&self, a: &mut Self::Element, b: &Self::Element) {
+    fn square_and_subtract(&self, a: &mut Self::Element, b: &Subtrahend<Self::Element>) {
         self.square(a);
-        self.sub(a, b);
+        self.sub(a, &b.0);
     }
 
     /// a b - c, likewise.
     #[inline(always)]
-    fn mul_and_subtract(&self, a: &mut Self::Element, b: &Self::Element, c: &Self::Element) {
+    fn mul_and_subtract(&self, a: &mut Self::Element, b: &Self::Element, c: &Subtrahend<Self::Element>) {
         self.mul(a, b);
-        self.sub(a, c);
+        self.sub(a, &c.0);
     }
 
     /// For each factor, from 1 to 7, `a` becomes its square times that, less the subtrahend. A ring

@@ -55,8 +55,8 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
                 3 => ring.add(&mut x, &y),
                 4 => ring.sub(&mut x, &y),
                 5 => ring.copy_where(&mut x, &y, chosen),
-                6 => ring.square_and_subtract(&mut x, &y),
-                7 => ring.mul_and_subtract(&mut x, &y, &y),
+                6 => ring.square_and_subtract(&mut x, &ring.subtrahend(&y)),
+                7 => ring.mul_and_subtract(&mut x, &y, &ring.subtrahend(&y)),
                 _ => ring.swap_where(&mut y, &mut x, chosen),
             }
             for (lane, (a, b)) in a.iter_mut().zip(&b).enumerate() {

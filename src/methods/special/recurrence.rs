@@ -34,8 +34,9 @@ impl<R: Ring> Recurrence<'_, R> {
             return Ok(());
         }
         let mut pacer = self.control.pacer(self.ring.bits(), R::LANES);
+        let two = self.two.as_ref().map(|two| self.ring.subtrahend(two));
         for index in from + 1..=to {
-            match &self.two {
+            match &two {
                 Some(two) => self.ring.square_and_subtract(term, two),
                 None => self.ring.square(term),
             }

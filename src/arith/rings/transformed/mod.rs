@@ -13,7 +13,7 @@ mod tests;
 
 pub use choice::Choice;
 
-use super::ring::{LaneSet, PerLane, Ring, per_lane};
+use super::ring::{LaneSet, PerLane, Ring, Subtrahend, per_lane};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::roots::log2;
@@ -118,12 +118,12 @@ impl Ring for TransformRing<'_> {
         self.scheme.borrow_mut().add(a, b, -1.0);
     }
 
-    fn mul_and_subtract(&self, a: &mut Vec<i32>, b: &Vec<i32>, c: &Vec<i32>) {
-        self.multiply(a, Some(b), 1, Some(c));
+    fn mul_and_subtract(&self, a: &mut Vec<i32>, b: &Vec<i32>, c: &Subtrahend<Vec<i32>>) {
+        self.multiply(a, Some(b), 1, Some(&c.0));
     }
 
-    fn square_and_subtract(&self, a: &mut Vec<i32>, b: &Vec<i32>) {
-        self.multiply(a, None, 1, Some(b));
+    fn square_and_subtract(&self, a: &mut Vec<i32>, b: &Subtrahend<Vec<i32>>) {
+        self.multiply(a, None, 1, Some(&b.0));
     }
 
     fn square_and_double_where(&self, a: &mut Vec<i32>, chosen: impl Fn(usize) -> bool) {
