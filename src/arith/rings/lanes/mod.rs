@@ -2,12 +2,15 @@
 
 mod kernel;
 pub mod layout;
+mod limbs;
+mod rows;
 
 use super::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;
-use crate::arith::integer::limbs;
+use crate::arith::integer::limbs::{join, low_word, split, word_inverse};
 use kernel::Kernel;
 use layout::Layout;
+use limbs::{Limbs, mask, one_where};
 use num_bigint::BigUint;
 use std::cell::{OnceCell, RefCell};
 
@@ -52,7 +55,7 @@ macro_rules! with_kernel {
 #[inline(never)]
 fn transpose<S: Simd>(simd: S, layout: Layout, value: &dyn Fn(usize) -> BigUint) -> Vec<S::Vector> {
     let values: PerLane<BigUint> = (0..S::LANES).map(value).collect();
-    let mut digits: PerLane<_> = values.iter().map(|value| limbs::split(value, layout.width)).collect();
+    let mut digits: PerLane<_> = values.iter().map(|value| split(value, layout.width)).collect();
     let mut limbs = Vec::with_capacity(layout.length);
     simd.with_instructions(
         #[inline(always)]
@@ -69,7 +72,7 @@ impl<'a, S: Simd> LaneRing<'a, S> {
     /// `None` if the largest modulus is too large for the lanes.
     pub fn new(simd: S, moduli: PerLane<&'a BigUint>) -> Option<Self> {
         let layout = Layout::of::<S>(moduli.iter().map(|n| n.bits()).max()?)?;
-        let inverse = |lane: usize| limbs::word_inverse(limbs::low_word(moduli[lane]));
+        let inverse = |lane: usize| word_inverse(low_word(moduli[lane]));
         Some(Self {
             simd,
             layout,
@@ -85,44 +88,23 @@ impl<'a, S: Simd> LaneRing<'a, S> {
 
     #[inline(always)]
     fn kernel(&self, length: usize) -> Kernel<'_, S> {
-        let width = if S::SPLITS_PRODUCTS { 52 } else { self.layout.width };
-        Kernel {
-            simd: self.simd,
-            modulus: &self.modulus[..length],
-            negative_inverse: self.negative_inverse,
-            width: self.simd.splat(width.into()),
-            limb_mask: self.simd.splat((1 << width) - 1),
-        }
+        Kernel { limbs: self.limbs(), modulus: &self.modulus[..length], negative_inverse: self.negative_inverse }
     }
 
-    /// All ones in the chosen lanes.
     #[inline(always)]
-    fn mask(&self, chosen: LaneSet) -> S::Vector {
-        let simd = self.simd;
-        let bits = simd.shift_right(simd.splat(chosen.into()), simd.gather(|lane| lane as u64));
-        simd.sub(simd.splat(0), simd.and(bits, simd.splat(1)))
+    fn limbs(&self) -> Limbs<S> {
+        Limbs::new(self.simd, self.layout.width)
     }
 
     fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet) {
         with_kernel!(self, |kernel, columns, length| {
-            kernel.square(columns, &mut a[..length], self.simd.and(self.mask(doubled), self.simd.splat(1)));
+            kernel.square(columns, &mut a[..length], one_where(self.simd, doubled));
         });
     }
 
-    /// `a -= b`, and then `a += 2n` in the lanes that went below zero. Subtraction adds the
-    /// complement and 1, so that carries are never negative.
     #[inline(always)]
     fn subtract(&self, a: &mut [S::Vector], b: &[S::Vector]) {
-        let (simd, kernel) = (self.simd, self.kernel(a.len()));
-        let mut carry = simd.splat(1);
-        for (a, &b) in a.iter_mut().zip(b) {
-            *a = kernel.take_limb(simd.add(*a, simd.xor(b, kernel.limb_mask)), &mut carry);
-        }
-        let negative = simd.sub(carry, simd.splat(1));
-        let mut carry = simd.splat(0);
-        for (a, &twice) in a.iter_mut().zip(&self.twice_modulus) {
-            *a = kernel.take_limb(simd.add(*a, simd.and(twice, negative)), &mut carry);
-        }
+        self.limbs().subtract(a, b, &self.twice_modulus);
     }
 }
 
@@ -148,7 +130,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     }
 
     fn unit_multiple(&self, value: &BigUint) -> Self::Element {
-        let limbs = limbs::split(value, self.layout.width).take(self.layout.length);
+        let limbs = split(value, self.layout.width).take(self.layout.length);
         self.simd.with_instructions(
             #[inline(always)]
             || limbs.map(|limb| self.simd.splat(limb)).collect(),
@@ -160,7 +142,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         plain[0] = self.simd.splat(1);
         self.mul(&mut plain, a);
         per_lane::<Self, _>(|lane| {
-            limbs::join(plain.iter().map(|&limb| self.simd.lane(limb, lane)), self.layout.width) % self.moduli[lane]
+            join(plain.iter().map(|&limb| self.simd.lane(limb, lane)), self.layout.width) % self.moduli[lane]
         })
     }
 
@@ -221,7 +203,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         self.simd.with_instructions(
             #[inline(always)]
             || {
-                let mask = self.mask(chosen);
+                let mask = mask(self.simd, chosen);
                 for (a, &b) in a.iter_mut().zip(b) {
                     *a = self.simd.select(mask, b, *a);
                 }
@@ -235,7 +217,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         self.simd.with_instructions(
             #[inline(always)]
             || {
-                let mask = self.mask(chosen);
+                let mask = mask(self.simd, chosen);
                 for (a, b) in a.iter_mut().zip(b) {
                     (*a, *b) = (self.simd.select(mask, *b, *a), self.simd.select(mask, *a, *b));
                 }
