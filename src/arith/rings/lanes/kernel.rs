@@ -4,6 +4,8 @@ use super::limbs::Limbs;
 use super::rows::{self, in_blocks, load, sweep};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 
+pub type Addend<'a, S> = Option<&'a [<S as Simd>::Vector]>;
+
 pub struct Kernel<'a, S: Simd> {
     pub limbs: Limbs<S>,
     pub modulus: &'a [S::Vector],
@@ -12,22 +14,22 @@ pub struct Kernel<'a, S: Simd> {
 }
 
 impl<S: Simd> Kernel<'_, S> {
-    /// `a = a * b / R`. `columns` is zero on entry and on exit, and twice as long as the modulus.
+    /// `a = a * b / R + addend`. `columns` is zero on entry and on exit, and twice as long as the modulus.
     #[inline(always)]
-    pub fn mul(&self, columns: &mut [S::Vector], a: &mut [S::Vector], b: &[S::Vector]) {
+    pub fn mul(&self, columns: &mut [S::Vector], a: &mut [S::Vector], b: &[S::Vector], addend: Addend<S>) {
         self.add_product(columns, a, b);
-        self.reduce(columns, a);
+        self.reduce(columns, a, addend);
     }
 
-    /// `a = a^2 * 2^doublings / R`, where each lane of `doublings` is 0 or 1.
+    /// `a = a^2 * 2^doublings / R + addend`, where each lane of `doublings` is 0 or 1.
     #[inline(always)]
-    pub fn square(&self, columns: &mut [S::Vector], a: &mut [S::Vector], doublings: S::Vector) {
+    pub fn square(&self, columns: &mut [S::Vector], a: &mut [S::Vector], doublings: S::Vector, addend: Addend<S>) {
         rows::square::<S, 1>(self.limbs, columns.as_chunks_mut().0, a.as_chunks().0, doublings);
-        self.reduce(columns, a);
+        self.reduce(columns, a, addend);
     }
 
     /// `result` = (the sum of the products in `runs`) / R^2, with `capacity` products between carries.
-    /// The sum may pass R^2, so it takes a second reduction to bring it below 2n.
+    /// The sum may pass R^2, so it takes a second reduction to bring it below R.
     #[inline(always)]
     pub fn sum_of_products(
         &self,
@@ -50,9 +52,9 @@ impl<S: Simd> Kernel<'_, S> {
                 overflow = simd.add(overflow, carry);
             }
         }
-        columns[length] = simd.add(overflow, self.reduce(columns, result));
+        columns[length] = simd.add(overflow, self.reduce(columns, result, None));
         columns[..length].copy_from_slice(result);
-        self.reduce(columns, result);
+        self.reduce(columns, result, None);
     }
 
     #[inline(always)]
@@ -62,13 +64,21 @@ impl<S: Simd> Kernel<'_, S> {
 
     /// Returns the carry out of the result, which is zero for a product of two elements.
     #[inline(always)]
-    fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector]) -> S::Vector {
+    fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector], addend: Addend<S>) -> S::Vector {
         let simd = self.limbs.simd;
         in_blocks!(self.modulus.len(), |first, N| self.reduction_rows::<N>(&mut columns[first..]));
         let zero = simd.splat(0);
         let mut carry = zero;
-        for (limb, column) in result.iter_mut().zip(&mut columns[self.modulus.len()..]) {
-            *limb = self.limbs.take_limb(std::mem::replace(column, zero), &mut carry);
+        let high = &mut columns[self.modulus.len()..];
+        if let Some(addend) = addend {
+            let addend = &addend[..result.len()];
+            for ((limb, column), &term) in result.iter_mut().zip(high).zip(addend) {
+                *limb = self.limbs.take_limb(simd.add(std::mem::replace(column, zero), term), &mut carry);
+            }
+        } else {
+            for (limb, column) in result.iter_mut().zip(high) {
+                *limb = self.limbs.take_limb(std::mem::replace(column, zero), &mut carry);
+            }
         }
         carry
     }

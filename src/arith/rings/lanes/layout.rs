@@ -2,6 +2,9 @@
 
 use crate::arith::cpu::integer_vectors::simd::Simd;
 
+/// These make R >= 16n, which keeps elements below 4n with no final subtraction.
+pub const SPARE_BITS: u64 = 4;
+
 /// The width and the number of limbs for a modulus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
@@ -16,10 +19,10 @@ impl Layout {
     /// Carries are taken once per product. A column then holds, for each limb, two terms from a
     /// doubled square and one from the reduction, each below 2^(2 width), or twice as many below
     /// 2^width where products are split. One more term stands for the carry coming in.
-    /// Three spare bits make R >= 8n, which keeps elements below 2n with no final subtraction.
     pub fn of<S: Simd>(bits: u64) -> Option<Self> {
         let widths = if S::SPLITS_PRODUCTS { 52..=52 } else { 26..=30 };
-        let layouts = widths.map(|width: u32| Self { width, length: (bits + 3).div_ceil(width.into()) as usize });
+        let layouts =
+            widths.map(|width: u32| Self { width, length: (bits + SPARE_BITS).div_ceil(width.into()) as usize });
         layouts.filter(|layout| layout.products_per_carry::<S>() >= 3).min_by_key(|layout| layout.length)
     }
 

@@ -56,6 +56,15 @@ impl<S: Simd> Limbs<S> {
         quotient
     }
 
+    /// `a += b`, for a sum that fits.
+    #[inline(always)]
+    pub fn add(self, a: &mut [S::Vector], b: &[S::Vector]) {
+        let mut carry = self.simd.splat(0);
+        for (a, &b) in a.iter_mut().zip(b) {
+            *a = self.take_limb(self.simd.add(*a, b), &mut carry);
+        }
+    }
+
     /// `a -= b`, and then `a += multiple` in the lanes that went below zero. Subtraction adds the
     /// complement and 1, so that carries are never negative.
     #[inline(always)]
@@ -71,6 +80,16 @@ impl<S: Simd> Limbs<S> {
             *a = self.take_limb(simd.add(*a, simd.and(limb, negative)), &mut carry);
         }
     }
+}
+
+/// The lanes in which every limb is zero.
+#[inline(always)]
+pub fn lanes_of_zero<S: Simd>(simd: S, a: &[S::Vector]) -> LaneSet {
+    let mut sum = simd.splat(0);
+    for &limb in a {
+        sum = simd.add(sum, limb);
+    }
+    (0..S::LANES).map(|lane| LaneSet::from(simd.lane(sum, lane) == 0) << lane).sum()
 }
 
 /// 1 in the chosen lanes, and 0 in the others.

@@ -5,23 +5,25 @@ pub mod layout;
 mod limbs;
 mod rows;
 
-use super::ring::{LaneSet, PerLane, Ring, lanes_where, per_lane};
+use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::limbs::{join, low_word, split, word_inverse};
-use kernel::Kernel;
+use kernel::{Addend, Kernel};
 use layout::Layout;
-use limbs::{Limbs, mask, one_where};
+use limbs::{Limbs, lanes_of_zero, mask, one_where};
 use num_bigint::BigUint;
 use std::cell::{OnceCell, RefCell};
 
-/// Elements are x * R mod n, plus n or not, with R = 2^(width * length) and every limb below
-/// 2^width. As R >= 8n, a doubled product of two of them reduces to below 8n^2/R + n <= 2n.
+/// Elements are below 4n, and are x * R modulo n, with R = 2^(width * length) and every limb below
+/// 2^width. As R >= 16n, a product of two of them reduces to at most 2n, and a doubled one to 3n. A
+/// subtrahend is kept as its negative times 1, which is at most 3n/2 and so can be added to a product.
 pub struct LaneRing<'a, S: Simd> {
     simd: S,
     layout: Layout,
     moduli: PerLane<&'a BigUint>,
     modulus: Vec<S::Vector>,
     twice_modulus: Vec<S::Vector>,
+    four_times_modulus: Vec<S::Vector>,
     negative_inverse: S::Vector,
     /// All zero between operations.
     columns: RefCell<Vec<S::Vector>>,
@@ -73,11 +75,22 @@ impl<'a, S: Simd> LaneRing<'a, S> {
     pub fn new(simd: S, moduli: PerLane<&'a BigUint>) -> Option<Self> {
         let layout = Layout::of::<S>(moduli.iter().map(|n| n.bits()).max()?)?;
         let inverse = |lane: usize| word_inverse(low_word(moduli[lane]));
+        let double = |a: &[S::Vector]| {
+            let mut twice = a.to_vec();
+            simd.with_instructions(
+                #[inline(always)]
+                || Limbs::new(simd, layout.width).add(&mut twice, a),
+            );
+            twice
+        };
+        let modulus = transpose(simd, layout, &|lane| moduli[lane].clone());
+        let twice_modulus = double(&modulus);
         Some(Self {
             simd,
             layout,
-            modulus: transpose(simd, layout, &|lane| moduli[lane].clone()),
-            twice_modulus: transpose(simd, layout, &|lane| moduli[lane] << 1),
+            four_times_modulus: double(&twice_modulus),
+            modulus,
+            twice_modulus,
             negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
             one: OnceCell::new(),
@@ -96,15 +109,14 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         Limbs::new(self.simd, self.layout.width)
     }
 
-    fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet) {
+    fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet, addend: Addend<S>) {
         with_kernel!(self, |kernel, columns, length| {
-            kernel.square(columns, &mut a[..length], one_where(self.simd, doubled));
+            kernel.square(columns, &mut a[..length], one_where(self.simd, doubled), addend);
         });
     }
 
-    #[inline(always)]
-    fn subtract(&self, a: &mut [S::Vector], b: &[S::Vector]) {
-        self.limbs().subtract(a, b, &self.twice_modulus);
+    fn mul_and_add(&self, a: &mut [S::Vector], b: &[S::Vector], addend: Addend<S>) {
+        with_kernel!(self, |kernel, columns, length| kernel.mul(columns, &mut a[..length], &b[..length], addend));
     }
 }
 
@@ -147,11 +159,23 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     }
 
     fn mul(&self, a: &mut Self::Element, b: &Self::Element) {
-        with_kernel!(self, |kernel, columns, length| kernel.mul(columns, &mut a[..length], &b[..length]));
+        self.mul_and_add(a, b, None);
     }
 
     fn square(&self, a: &mut Self::Element) {
-        self.square_and_double(a, 0);
+        self.square_and_double(a, 0, None);
+    }
+
+    fn subtrahend(&self, b: &Self::Element) -> Subtrahend<Self::Element> {
+        Subtrahend(self.product(self.negative(b), &self.one()))
+    }
+
+    fn square_and_subtract(&self, a: &mut Self::Element, b: &Subtrahend<Self::Element>) {
+        self.square_and_double(a, 0, Some(&b.0));
+    }
+
+    fn mul_and_subtract(&self, a: &mut Self::Element, b: &Self::Element, c: &Subtrahend<Self::Element>) {
+        self.mul_and_add(a, b, Some(&c.0));
     }
 
     fn sum_of_products(&self, sum: &mut Self::Element, runs: &[[&[Self::Element]; 2]]) {
@@ -170,7 +194,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
                 for (a, &b) in a.iter_mut().zip(b) {
                     *a = self.simd.add(*a, b);
                 }
-                self.subtract(a, &self.twice_modulus);
+                self.limbs().subtract(a, &self.four_times_modulus, &self.four_times_modulus);
             },
         );
     }
@@ -178,23 +202,26 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     fn sub(&self, a: &mut Self::Element, b: &Self::Element) {
         self.simd.with_instructions(
             #[inline(always)]
-            || self.subtract(a, b),
+            || self.limbs().subtract(a, b, &self.four_times_modulus),
         );
     }
 
     #[inline(always)]
     fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
-        self.square_and_double(a, lanes_where::<Self>(chosen));
+        self.square_and_double(a, lanes_where::<Self>(chosen), None);
     }
 
     fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet {
-        let simd = self.simd;
-        let mut difference = a.clone();
-        self.sub(&mut difference, b);
-        lanes_where::<Self>(|lane| {
-            let limbs = difference.iter().map(|&limb| simd.lane(limb, lane));
-            limbs.clone().all(|limb| limb == 0) || limbs.eq(self.modulus.iter().map(|&limb| simd.lane(limb, lane)))
-        })
+        let mut difference = self.difference(a.clone(), b);
+        self.simd.with_instructions(
+            #[inline(always)]
+            || {
+                for multiple in [&self.twice_modulus, &self.modulus] {
+                    self.limbs().subtract(&mut difference, multiple, multiple);
+                }
+                lanes_of_zero(self.simd, &difference)
+            },
+        )
     }
 
     #[inline(always)]
