@@ -1,6 +1,7 @@
 //! Every threshold that trades one way of working for another. None of them changes a verdict.
 //! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs; the others are estimates.
 
+use std::ops::Range;
 use std::time::Duration;
 
 /// The least time between two checkpoints.
@@ -54,6 +55,10 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usiz
         _ => None,
     }
 }
+
+/// AVX2 lanes of this many limbs reduce with a table. Shorter ones are unrolled, and a longer table
+/// leaves the first cache. Measured on squares and products of 9 to 54 limbs.
+pub const FOLDED_LANE_LIMBS: Range<usize> = 11..30;
 
 /// A modulus joins a group of lanes only if it is at least this long beside the largest.
 pub const LEAST_SHARE_OF_LANE: f64 = 0.75;

@@ -26,6 +26,15 @@ pub trait Simd: Copy {
         self.gather(|_| value)
     }
 
+    /// `sum` plus each `a[i] * b[i]`, where products are not split.
+    #[inline(always)]
+    fn add_four_products(self, mut sum: Self::Vector, a: [Self::Vector; 4], b: &[Self::Vector; 4]) -> Self::Vector {
+        for (a, &b) in a.into_iter().zip(b) {
+            sum = self.add_low(sum, a, b);
+        }
+        sum
+    }
+
     /// `a` in the lanes where `mask` is all ones, `b` where it is zero.
     #[inline(always)]
     fn select(self, mask: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector {

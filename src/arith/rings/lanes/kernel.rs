@@ -11,6 +11,32 @@ pub struct Kernel<'a, S: Simd> {
     pub modulus: &'a [S::Vector],
     /// -1/n modulo 2^width.
     pub negative_inverse: S::Vector,
+    /// Empty, or from [`folding_table`].
+    pub folding_table: &'a [[S::Vector; 4]],
+}
+
+/// A row of Montgomery's reduction waits for the row before it. In its place, low limb i of h can be
+/// multiplied by B^(i - h) mod n. This table holds those constants, four side by side. At least two
+/// rows are left to the reduction, and so the folded limbs add at most h n/B to the result.
+#[inline(always)]
+pub fn folding_table<S: Simd>(
+    limbs: Limbs<S>,
+    modulus: &[S::Vector],
+    negative_inverse: S::Vector,
+) -> Vec<[S::Vector; 4]> {
+    let (length, zero) = (modulus.len(), limbs.simd.splat(0));
+    let mut table = vec![[zero; 4]; (length - 2) / 4 * length];
+    let mut power = vec![zero; length + 1];
+    power[0] = limbs.simd.splat(1);
+    for constants in table.chunks_mut(length).rev() {
+        for row in (0..4).rev() {
+            limbs.divide_by_radix(&mut power, modulus, negative_inverse);
+            for (entry, &limb) in constants.iter_mut().zip(&power) {
+                entry[row] = limb;
+            }
+        }
+    }
+    table
 }
 
 impl<S: Simd> Kernel<'_, S> {
@@ -66,7 +92,8 @@ impl<S: Simd> Kernel<'_, S> {
     #[inline(always)]
     fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector], addend: Addend<S>) -> S::Vector {
         let simd = self.limbs.simd;
-        in_blocks!(self.modulus.len(), |first, N| self.reduction_rows::<N>(&mut columns[first..]));
+        let folded = if self.folding_table.is_empty() { 0 } else { self.fold(columns) };
+        in_blocks!(self.modulus.len() - folded, |first, N| self.reduction_rows::<N>(&mut columns[folded + first..]));
         let zero = simd.splat(0);
         let mut carry = zero;
         let high = &mut columns[self.modulus.len()..];
@@ -81,6 +108,25 @@ impl<S: Simd> Kernel<'_, S> {
             }
         }
         carry
+    }
+
+    /// Clears the low columns with the table, and says how many.
+    #[inline(always)]
+    fn fold(&self, columns: &mut [S::Vector]) -> usize {
+        let (simd, length, zero) = (self.limbs.simd, self.modulus.len(), self.limbs.simd.splat(0));
+        let (low, high) = columns.split_at_mut((length - 2) / 4 * 4);
+        let mut carry = zero;
+        for (index, four_columns) in low.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let mut rows = std::mem::replace(four_columns, [zero; 4]);
+            for row in &mut rows {
+                *row = self.limbs.take_limb(*row, &mut carry);
+            }
+            for (column, constants) in high.iter_mut().zip(&self.folding_table[index * length..][..length]) {
+                *column = simd.add_four_products(*column, rows, constants);
+            }
+        }
+        high[0] = simd.add(high[0], carry);
+        low.len()
     }
 
     /// Adds the multiple of the modulus that clears the first N columns.

@@ -56,6 +56,17 @@ impl<S: Simd> Limbs<S> {
         quotient
     }
 
+    /// Divides a number of at most n by B, modulo n. It has a zero above its limbs, and keeps it.
+    #[inline(always)]
+    pub fn divide_by_radix(self, a: &mut [S::Vector], modulus: &[S::Vector], negative_inverse: S::Vector) {
+        let mut carry = self.simd.splat(0);
+        self.clear_column(a, modulus, negative_inverse);
+        for index in 0..modulus.len() {
+            a[index] = self.take_limb(a[index + 1], &mut carry);
+        }
+        a[modulus.len()] = carry;
+    }
+
     /// `a += b`, for a sum that fits.
     #[inline(always)]
     pub fn add(self, a: &mut [S::Vector], b: &[S::Vector]) {

@@ -8,6 +8,7 @@ mod rows;
 use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::limbs::{join, low_word, split, word_inverse};
+use crate::tuning;
 use kernel::{Addend, Kernel};
 use layout::Layout;
 use limbs::{Limbs, lanes_of_zero, mask, one_where};
@@ -15,8 +16,8 @@ use num_bigint::BigUint;
 use std::cell::{OnceCell, RefCell};
 
 /// Elements are below 4n, and are x * R modulo n, with R = 2^(width * length) and every limb below
-/// 2^width. As R >= 16n, a product of two of them reduces to at most 2n, and a doubled one to 3n. A
-/// subtrahend is kept as its negative times 1, which is at most 3n/2 and so can be added to a product.
+/// 2^width. As R >= 16n, a product of two of them reduces to about 2n at most, and a doubled one to
+/// 3n. A subtrahend is kept as its negative times 1, about 3n/2 at most, which can be added to a product.
 pub struct LaneRing<'a, S: Simd> {
     simd: S,
     layout: Layout,
@@ -25,6 +26,7 @@ pub struct LaneRing<'a, S: Simd> {
     twice_modulus: Vec<S::Vector>,
     four_times_modulus: Vec<S::Vector>,
     negative_inverse: S::Vector,
+    folding_table: Vec<[S::Vector; 4]>,
     /// All zero between operations.
     columns: RefCell<Vec<S::Vector>>,
     one: OnceCell<Vec<S::Vector>>,
@@ -85,13 +87,22 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         };
         let modulus = transpose(simd, layout, &|lane| moduli[lane].clone());
         let twice_modulus = double(&modulus);
+        let negative_inverse = simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width));
+        let mut folding_table = Vec::new();
+        if const { !S::SPLITS_PRODUCTS } && tuning::FOLDED_LANE_LIMBS.contains(&layout.length) {
+            folding_table = simd.with_instructions(
+                #[inline(always)]
+                || kernel::folding_table(Limbs::new(simd, layout.width), &modulus, negative_inverse),
+            );
+        }
         Some(Self {
             simd,
             layout,
             four_times_modulus: double(&twice_modulus),
             modulus,
             twice_modulus,
-            negative_inverse: simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width)),
+            negative_inverse,
+            folding_table,
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
             one: OnceCell::new(),
             radix: OnceCell::new(),
@@ -101,7 +112,14 @@ impl<'a, S: Simd> LaneRing<'a, S> {
 
     #[inline(always)]
     fn kernel(&self, length: usize) -> Kernel<'_, S> {
-        Kernel { limbs: self.limbs(), modulus: &self.modulus[..length], negative_inverse: self.negative_inverse }
+        // This is a constant in the copies for short lengths, which then have no code for the table.
+        let may_fold = !S::SPLITS_PRODUCTS && tuning::FOLDED_LANE_LIMBS.contains(&length);
+        Kernel {
+            limbs: self.limbs(),
+            modulus: &self.modulus[..length],
+            negative_inverse: self.negative_inverse,
+            folding_table: if may_fold { &self.folding_table } else { &[] },
+        }
     }
 
     #[inline(always)]
