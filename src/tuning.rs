@@ -60,6 +60,10 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usiz
 /// leaves the first cache. Measured on squares and products of 9 to 54 limbs.
 pub const FOLDED_LANE_LIMBS: Range<usize> = 11..30;
 
+/// From here AVX2 lanes multiply by Karatsuba's identity. Measured at 18 to 152 limbs: it takes 1.03 of
+/// the time at 37 limbs, 0.83 at 54 and 0.69 at 112.
+pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 42;
+
 /// A modulus joins a group of lanes only if it is at least this long beside the largest.
 pub const LEAST_SHARE_OF_LANE: f64 = 0.75;
 

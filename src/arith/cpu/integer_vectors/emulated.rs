@@ -1,5 +1,5 @@
-//! The portable twin of both instruction sets, for tests: it runs the vector kernels on any CPU, and
-//! panics where a column would overflow. Outside tests, the scalar rings are faster than this.
+//! The portable twin of both instruction sets, for tests: it runs the vector kernels on any CPU.
+//! Outside tests, the scalar rings are faster than this.
 
 use super::simd::{AcrossLanes, Simd};
 use std::array::from_fn;
@@ -29,7 +29,8 @@ impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
     }
 
     fn add(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane].strict_add(b[lane]))
+        // Karatsuba's sums of whole products may wrap around. A column of split products never does.
+        from_fn(|lane| if SPLITS { a[lane].strict_add(b[lane]) } else { a[lane].wrapping_add(b[lane]) })
     }
 
     fn sub(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {

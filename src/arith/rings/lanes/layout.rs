@@ -1,6 +1,8 @@
 //! How a modulus is cut into limbs for the lanes.
 
+use super::karatsuba::DIGIT_LIMBS;
 use crate::arith::cpu::integer_vectors::simd::Simd;
+use crate::tuning;
 
 /// These make R >= 16n, which keeps elements below 4n with no final subtraction.
 pub const SPARE_BITS: u64 = 4;
@@ -21,9 +23,16 @@ impl Layout {
     /// 2^width where products are split. One more term stands for the carry coming in.
     pub fn of<S: Simd>(bits: u64) -> Option<Self> {
         let widths = if S::SPLITS_PRODUCTS { 52..=52 } else { 26..=30 };
-        let layouts =
-            widths.map(|width: u32| Self { width, length: (bits + SPARE_BITS).div_ceil(width.into()) as usize });
+        let layouts = widths.map(|width: u32| {
+            let shortest = Self { width, length: (bits + SPARE_BITS).div_ceil(width.into()) as usize };
+            let step = if shortest.takes_karatsuba::<S>() { DIGIT_LIMBS } else { 1 };
+            Self { width, length: shortest.length.next_multiple_of(step) }
+        });
         layouts.filter(|layout| layout.products_per_carry::<S>() >= 3).min_by_key(|layout| layout.length)
+    }
+
+    pub fn takes_karatsuba<S: Simd>(self) -> bool {
+        !S::SPLITS_PRODUCTS && self.length >= tuning::LEAST_LIMBS_FOR_KARATSUBA_LANES
     }
 
     /// How many whole products the columns can hold, beside one more term.

@@ -1,5 +1,6 @@
 //! Montgomery arithmetic with one modulus in each vector lane.
 
+mod karatsuba;
 mod kernel;
 pub mod layout;
 mod limbs;
@@ -9,6 +10,7 @@ use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::limbs::{join, low_word, split, word_inverse};
 use crate::tuning;
+use karatsuba::Karatsuba;
 use kernel::{Addend, Kernel};
 use layout::Layout;
 use limbs::{Limbs, lanes_of_zero, mask, one_where};
@@ -27,6 +29,8 @@ pub struct LaneRing<'a, S: Simd> {
     four_times_modulus: Vec<S::Vector>,
     negative_inverse: S::Vector,
     folding_table: Vec<[S::Vector; 4]>,
+    /// For long moduli.
+    karatsuba: Option<Karatsuba<S>>,
     /// All zero between operations.
     columns: RefCell<Vec<S::Vector>>,
     one: OnceCell<Vec<S::Vector>>,
@@ -95,6 +99,10 @@ impl<'a, S: Simd> LaneRing<'a, S> {
                 || kernel::folding_table(Limbs::new(simd, layout.width), &modulus, negative_inverse),
             );
         }
+        let mut karatsuba = None;
+        if const { !S::SPLITS_PRODUCTS } && layout.takes_karatsuba::<S>() {
+            karatsuba = Some(Karatsuba::new(simd, layout.width, &modulus, negative_inverse));
+        }
         Some(Self {
             simd,
             layout,
@@ -103,6 +111,7 @@ impl<'a, S: Simd> LaneRing<'a, S> {
             twice_modulus,
             negative_inverse,
             folding_table,
+            karatsuba,
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
             one: OnceCell::new(),
             radix: OnceCell::new(),
@@ -128,12 +137,22 @@ impl<'a, S: Simd> LaneRing<'a, S> {
     }
 
     fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet, addend: Addend<S>) {
+        if const { !S::SPLITS_PRODUCTS }
+            && let Some(karatsuba) = &self.karatsuba
+        {
+            return karatsuba.square(a, doubled, addend);
+        }
         with_kernel!(self, |kernel, columns, length| {
             kernel.square(columns, &mut a[..length], one_where(self.simd, doubled), addend);
         });
     }
 
     fn mul_and_add(&self, a: &mut [S::Vector], b: &[S::Vector], addend: Addend<S>) {
+        if const { !S::SPLITS_PRODUCTS }
+            && let Some(karatsuba) = &self.karatsuba
+        {
+            return karatsuba.mul(a, b, addend);
+        }
         with_kernel!(self, |kernel, columns, length| kernel.mul(columns, &mut a[..length], &b[..length], addend));
     }
 }
