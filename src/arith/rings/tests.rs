@@ -8,7 +8,7 @@ use super::wide::{WideRing, ifma::IfmaKernel, kernel::Kernel, scalar::ScalarKern
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::emulated::Emulated;
-use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
+use crate::arith::cpu::integer_vectors::simd::{MaskedLanes, Simd};
 use crate::arith::dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Random;
@@ -139,7 +139,7 @@ fn scalar_kernels() {
     }
 }
 
-fn ifma_kernel(ifma: impl AcrossLanes) {
+fn ifma_kernel(ifma: impl MaskedLanes) {
     let mut random = Random::for_test(7);
     for bits in edges(416, 3, (1..=24).chain([40, 85])) {
         for n in moduli(bits, &mut random) {

@@ -1,6 +1,6 @@
 //! Four lanes of 26 to 30 bits in AVX2.
 
-use super::simd::Simd;
+use super::simd::{AcrossLanes, Simd};
 use crate::arith::cpu::backend::Avx2;
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -86,5 +86,21 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn add_high(self, sum: __m256i, _: __m256i, _: __m256i) -> __m256i {
         sum
+    }
+}
+
+impl AcrossLanes for Avx2 {
+    #[inline(always)]
+    fn straddle<const DROPPED: i32>(self, above: __m256i, below: __m256i) -> __m256i {
+        const { assert!(1 <= DROPPED && DROPPED <= 3) };
+        // SAFETY: `self` proves AVX2, and the intrinsics work on registers.
+        unsafe {
+            let middle = _mm256_permute2x128_si256::<0x21>(below, above);
+            match DROPPED {
+                1 => _mm256_alignr_epi8::<8>(middle, below),
+                2 => middle,
+                _ => _mm256_alignr_epi8::<8>(above, middle),
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The portable twin of both instruction sets, for tests: it runs the vector kernels on any CPU.
 //! Outside tests, the scalar rings are faster than this.
 
-use super::simd::{AcrossLanes, Simd};
+use super::simd::{AcrossLanes, MaskedLanes, Simd};
 use std::array::from_fn;
 
 #[derive(Clone, Copy)]
@@ -64,11 +64,13 @@ impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
     }
 }
 
-impl AcrossLanes for Emulated<true, 8> {
-    fn straddle<const DROPPED: i32>(self, above: [u64; 8], below: [u64; 8]) -> [u64; 8] {
+impl<const SPLITS: bool, const LANES: usize> AcrossLanes for Emulated<SPLITS, LANES> {
+    fn straddle<const DROPPED: i32>(self, above: [u64; LANES], below: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| [below, above].as_flattened()[lane + DROPPED as usize])
     }
+}
 
+impl MaskedLanes for Emulated<true, 8> {
     fn lanes_at_least(self, a: [u64; 8], b: [u64; 8]) -> u8 {
         (0..8).map(|lane| u8::from(a[lane] >= b[lane]) << lane).sum()
     }

@@ -1,6 +1,6 @@
 //! Eight lanes of 52 bits in AVX-512 IFMA.
 
-use super::simd::{AcrossLanes, Simd};
+use super::simd::{AcrossLanes, MaskedLanes, Simd};
 use crate::arith::cpu::backend::Ifma;
 use std::arch::x86_64::*;
 
@@ -52,7 +52,10 @@ impl AcrossLanes for Ifma {
     fn straddle<const DROPPED: i32>(self, above: __m512i, below: __m512i) -> __m512i {
         unsafe { _mm512_alignr_epi64::<DROPPED>(above, below) }
     }
+}
 
+// SAFETY: as above.
+impl MaskedLanes for Ifma {
     #[inline(always)]
     fn lanes_at_least(self, a: __m512i, b: __m512i) -> u8 {
         unsafe { _mm512_cmpge_epu64_mask(a, b) }

@@ -42,10 +42,14 @@ pub trait Simd: Copy {
     }
 }
 
-/// Eight lanes with split products, and what it takes to treat them as the limbs of one number.
+/// What it takes to treat the lanes as the limbs of one number.
 pub trait AcrossLanes: Simd {
-    /// The top `8 - DROPPED` lanes of `below`, followed by the low lanes of `above`.
+    /// All but the lowest `DROPPED` lanes of `below`, followed by the low lanes of `above`.
     fn straddle<const DROPPED: i32>(self, above: Self::Vector, below: Self::Vector) -> Self::Vector;
+}
+
+/// Eight lanes with split products, and a bit of a mask for each.
+pub trait MaskedLanes: AcrossLanes {
     /// A bit for each lane in which `a` >= `b`.
     fn lanes_at_least(self, a: Self::Vector, b: Self::Vector) -> u8;
     fn increment_where(self, a: Self::Vector, lanes: u8) -> Self::Vector;

@@ -5,7 +5,7 @@
 //! the high half of q * n.
 
 use super::kernel::{Block, Format, Kernel};
-use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, Simd};
+use crate::arith::cpu::integer_vectors::simd::{MaskedLanes, Simd};
 use crate::arith::integer::division;
 use num_bigint::BigUint;
 use std::cell::RefCell;
@@ -23,7 +23,7 @@ pub const MAX_BITS: u64 = 85 * BLOCK_BITS - 3;
 /// Sums of products for one block of columns. Entry `s` lies `s` limbs above the block's start.
 type Sums<S> = [<S as Simd>::Vector; 9];
 
-trait BlockArithmetic: AcrossLanes {
+trait BlockArithmetic: MaskedLanes {
     #[inline(always)]
     fn load(self, block: &Block) -> Self::Vector {
         self.gather(|lane| block.0[lane])
@@ -64,7 +64,7 @@ trait BlockArithmetic: AcrossLanes {
     }
 }
 
-impl<S: AcrossLanes> BlockArithmetic for S {}
+impl<S: MaskedLanes> BlockArithmetic for S {}
 
 /// Turns blocks of columns into blocks of limbs, lowest first.
 struct Carries<S: Simd> {
@@ -73,7 +73,7 @@ struct Carries<S: Simd> {
     ripple: u32,
 }
 
-impl<S: AcrossLanes> Carries<S> {
+impl<S: MaskedLanes> Carries<S> {
     #[inline(always)]
     fn new(simd: S, carry_in: u64) -> Self {
         Self { simd, excess_below: simd.splat(carry_in), ripple: 0 }
@@ -119,7 +119,7 @@ fn format(count: usize) -> Format {
     Format { width: WIDTH, length: 8 * count, radix_bits: count as u64 * BLOCK_BITS }
 }
 
-impl<S: AcrossLanes> IfmaKernel<S> {
+impl<S: MaskedLanes> IfmaKernel<S> {
     pub fn new(simd: S, modulus: &BigUint) -> Self {
         assert!(modulus.bits() <= MAX_BITS);
         let count = (modulus.bits() + 3).div_ceil(BLOCK_BITS) as usize;
@@ -196,7 +196,7 @@ impl<S: AcrossLanes> IfmaKernel<S> {
     }
 }
 
-impl<S: AcrossLanes> Kernel for IfmaKernel<S> {
+impl<S: MaskedLanes> Kernel for IfmaKernel<S> {
     fn format(&self) -> Format {
         format(self.blocks.len())
     }
