@@ -64,6 +64,11 @@ pub const FOLDED_LANE_LIMBS: Range<usize> = 11..30;
 /// the time at 37 limbs, 0.83 at 54 and 0.69 at 112.
 pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 42;
 
+/// The folding kernel gives each quad its own entry of the table while that fits the first cache. A
+/// longer product is first folded with a few quads to an entry. Measured at 5 to 39 quads.
+pub const MOST_QUADS_FOLDED_AT_ONCE: usize = 12;
+pub const FOLDED_QUADS_PER_ENTRY: usize = 4;
+
 /// A modulus joins a group of lanes only if it is at least this long beside the largest.
 pub const LEAST_SHARE_OF_LANE: f64 = 0.75;
 

@@ -11,6 +11,7 @@ use crate::arith::rings::wide::{WideRing, kernel::Kernel, scalar::ScalarKernel};
 #[cfg(target_arch = "x86_64")]
 use crate::arith::rings::{
     lanes::LaneRing,
+    wide::folding::{self, FoldingKernel},
     wide::ifma::{self, IfmaKernel},
 };
 use crate::candidate::Candidate;
@@ -109,6 +110,10 @@ fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
     #[cfg(target_arch = "x86_64")]
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= ifma::MAX_BITS) {
         return Box::new(IfmaKernel::new(ifma, n));
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = backend.avx2.filter(|_| n.bits() <= folding::MAX_BITS) {
+        return Box::new(FoldingKernel::new(avx2, n));
     }
     Box::new(ScalarKernel::new(backend.adx, n))
 }

@@ -25,12 +25,12 @@ pub fn split(value: &BigUint, width: u32) -> impl Iterator<Item = u64> {
     })
 }
 
-/// The inverse of [`split`]. Each digit must be below 2^`width`.
+/// The inverse of [`split`]. A digit may exceed 2^`width`, and then carries.
 pub fn join(digits: impl IntoIterator<Item = u64>, width: u32) -> BigUint {
     let mut halves = Vec::new();
     let (mut pending, mut pending_bits) = (0u128, 0);
     for digit in digits {
-        pending |= u128::from(digit) << pending_bits;
+        pending += u128::from(digit) << pending_bits;
         pending_bits += width;
         while pending_bits >= 32 {
             halves.push(pending as u32);
@@ -38,7 +38,7 @@ pub fn join(digits: impl IntoIterator<Item = u64>, width: u32) -> BigUint {
             pending_bits -= 32;
         }
     }
-    halves.push(pending as u32);
+    halves.extend([pending as u32, (pending >> 32) as u32, (pending >> 64) as u32]);
     BigUint::new(halves)
 }
 

@@ -4,11 +4,17 @@ use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
 use super::ring::{Ring, lanes_where};
-use super::wide::{WideRing, ifma::IfmaKernel, kernel::Kernel, scalar::ScalarKernel};
+use super::wide::{
+    WideRing,
+    folding::{self, FoldingKernel},
+    ifma::IfmaKernel,
+    kernel::Kernel,
+    scalar::ScalarKernel,
+};
 use super::word::WordRing;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::integer_vectors::emulated::Emulated;
-use crate::arith::cpu::integer_vectors::simd::{MaskedLanes, Simd};
+use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, MaskedLanes, Simd};
 use crate::arith::dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Random;
@@ -153,6 +159,33 @@ fn ifma_kernel_emulated() {
     ifma_kernel(Emulated::<true, 8>);
 }
 
+/// Both ends of every format.
+fn folding_kernel(simd: impl AcrossLanes) {
+    let mut random = Random::for_test(10);
+    let shape = |bits: u64| (folding::format(bits).width, folding::format(bits).length);
+    let is_end = |bits: u64| shape(bits - 1) != shape(bits) || shape(bits) != shape(bits + 1);
+    for bits in (128..folding::MAX_BITS).filter(|&bits| is_end(bits)).chain([folding::MAX_BITS]) {
+        for n in moduli(bits, &mut random) {
+            let kernel = FoldingKernel::new(simd, &n);
+            check_kernel(&kernel, &n, &mut random);
+
+            // No element is larger than this, nor fills the columns more.
+            let format = kernel.format();
+            let largest = (BigUint::ONE << (format.width as usize * format.length - 1)) - 1u32;
+            let mut square = format.blocks_of(&largest);
+            kernel.square(&mut square, true);
+            let value = format.value_of(&square);
+            assert!(value <= largest && value.bits() <= bits + 73, "{bits} bits");
+            assert!(value % &n == 2u32 * &largest * &largest % &n, "{bits} bits");
+        }
+    }
+}
+
+#[test]
+fn folding_kernel_emulated() {
+    folding_kernel(Emulated::<false, 4>);
+}
+
 /// Long enough to fill the columns several times, with the operands that fill them quickest.
 fn check_sums_of_products<R: Ring<Int = BigUint>>(ring: &R, moduli: &[&BigUint], random: &mut Random) {
     let pools: Vec<_> = moduli.iter().map(|n| operands(n, ring.bits(), random)).collect();
@@ -197,6 +230,7 @@ fn lanes_of_split_products() {
 #[test]
 fn vector_rings_of_this_cpu() {
     Backend::detect().ifma.into_iter().for_each(ifma_kernel);
+    Backend::detect().avx2.into_iter().for_each(folding_kernel);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
 }

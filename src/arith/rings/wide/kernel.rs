@@ -27,6 +27,10 @@ impl Format {
         let mut digits = limbs::split(value, self.width);
         (0..self.length.div_ceil(8)).map(|_| Block(std::array::from_fn(|_| digits.next().unwrap_or(0)))).collect()
     }
+
+    pub fn value_of(self, blocks: &[Block]) -> BigUint {
+        limbs::join(blocks.iter().flat_map(|block| block.0), self.width)
+    }
 }
 
 /// The operations of [`Ring`](crate::arith::rings::ring::Ring), modulo one number.
@@ -37,4 +41,14 @@ pub trait Kernel {
     fn add(&self, a: &mut [Block], b: &[Block]);
     fn sub(&self, a: &mut [Block], b: &[Block]);
     fn equal(&self, a: &[Block], b: &[Block]) -> bool;
+
+    fn mul_and_subtract(&self, a: &mut [Block], b: &[Block], c: &[Block]) {
+        self.mul(a, b);
+        self.sub(a, c);
+    }
+
+    fn square_and_subtract(&self, a: &mut [Block], b: &[Block]) {
+        self.square(a, false);
+        self.sub(a, b);
+    }
 }

@@ -2,12 +2,13 @@
 //! and each test is compiled once for all kernels.
 
 #[cfg(any(target_arch = "x86_64", test))]
+pub mod folding;
+#[cfg(any(target_arch = "x86_64", test))]
 pub mod ifma;
 pub mod kernel;
 pub mod scalar;
 
-use super::ring::{LaneSet, PerLane, Ring, per_lane};
-use crate::arith::integer::limbs;
+use super::ring::{LaneSet, PerLane, Ring, Subtrahend, per_lane};
 use kernel::{Block, Format, Kernel};
 use num_bigint::BigUint;
 
@@ -52,7 +53,7 @@ impl Ring for WideRing<'_> {
     fn values(&self, a: &Vec<Block>) -> PerLane<BigUint> {
         let mut plain = self.format.blocks_of(&BigUint::ONE);
         self.mul(&mut plain, a);
-        per_lane::<Self, _>(|_| limbs::join(plain.iter().flat_map(|block| block.0), self.format.width) % self.modulus)
+        per_lane::<Self, _>(|_| self.format.value_of(&plain) % self.modulus)
     }
 
     fn mul(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
@@ -69,6 +70,14 @@ impl Ring for WideRing<'_> {
 
     fn sub(&self, a: &mut Vec<Block>, b: &Vec<Block>) {
         self.kernel.sub(a, b);
+    }
+
+    fn mul_and_subtract(&self, a: &mut Vec<Block>, b: &Vec<Block>, c: &Subtrahend<Vec<Block>>) {
+        self.kernel.mul_and_subtract(a, b, &c.0);
+    }
+
+    fn square_and_subtract(&self, a: &mut Vec<Block>, b: &Subtrahend<Vec<Block>>) {
+        self.kernel.square_and_subtract(a, &b.0);
     }
 
     fn square_and_double_where(&self, a: &mut Vec<Block>, chosen: impl Fn(usize) -> bool) {
