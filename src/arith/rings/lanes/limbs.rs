@@ -76,6 +76,15 @@ impl<S: Simd> Limbs<S> {
         }
     }
 
+    /// `a += b`, for two numbers below `multiple`, which the result is too.
+    #[inline(always)]
+    pub fn add_modulo(self, a: &mut [S::Vector], b: &[S::Vector], multiple: &[S::Vector]) {
+        for (a, &b) in a.iter_mut().zip(b) {
+            *a = self.simd.add(*a, b);
+        }
+        self.subtract(a, multiple, multiple);
+    }
+
     /// `a -= b`, and then `a += multiple` in the lanes that went below zero. Subtraction adds the
     /// complement and 1, so that carries are never negative.
     #[inline(always)]
@@ -111,6 +120,22 @@ pub fn one_where<S: Simd>(simd: S, chosen: LaneSet) -> S::Vector {
 
 /// All ones in the chosen lanes.
 #[inline(always)]
-pub fn mask<S: Simd>(simd: S, chosen: LaneSet) -> S::Vector {
+fn mask<S: Simd>(simd: S, chosen: LaneSet) -> S::Vector {
     simd.sub(simd.splat(0), one_where(simd, chosen))
+}
+
+#[inline(always)]
+pub fn copy_where<S: Simd>(simd: S, a: &mut [S::Vector], b: &[S::Vector], chosen: LaneSet) {
+    let mask = mask(simd, chosen);
+    for (a, &b) in a.iter_mut().zip(b) {
+        *a = simd.select(mask, b, *a);
+    }
+}
+
+#[inline(always)]
+pub fn swap_where<S: Simd>(simd: S, a: &mut [S::Vector], b: &mut [S::Vector], chosen: LaneSet) {
+    let mask = mask(simd, chosen);
+    for (a, b) in a.iter_mut().zip(b) {
+        (*a, *b) = (simd.select(mask, *b, *a), simd.select(mask, *a, *b));
+    }
 }

@@ -13,7 +13,7 @@ use crate::tuning;
 use karatsuba::Karatsuba;
 use kernel::{Addend, Kernel};
 use layout::Layout;
-use limbs::{Limbs, lanes_of_zero, mask, one_where};
+use limbs::{Limbs, copy_where, lanes_of_zero, one_where, swap_where};
 use num_bigint::BigUint;
 use std::cell::{OnceCell, RefCell};
 
@@ -227,12 +227,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
     fn add(&self, a: &mut Self::Element, b: &Self::Element) {
         self.simd.with_instructions(
             #[inline(always)]
-            || {
-                for (a, &b) in a.iter_mut().zip(b) {
-                    *a = self.simd.add(*a, b);
-                }
-                self.limbs().subtract(a, &self.four_times_modulus, &self.four_times_modulus);
-            },
+            || self.limbs().add_modulo(a, b, &self.four_times_modulus),
         );
     }
 
@@ -266,12 +261,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         let chosen = lanes_where::<Self>(chosen);
         self.simd.with_instructions(
             #[inline(always)]
-            || {
-                let mask = mask(self.simd, chosen);
-                for (a, &b) in a.iter_mut().zip(b) {
-                    *a = self.simd.select(mask, b, *a);
-                }
-            },
+            || copy_where(self.simd, a, b, chosen),
         );
     }
 
@@ -280,12 +270,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         let chosen = lanes_where::<Self>(chosen);
         self.simd.with_instructions(
             #[inline(always)]
-            || {
-                let mask = mask(self.simd, chosen);
-                for (a, b) in a.iter_mut().zip(b) {
-                    (*a, *b) = (self.simd.select(mask, *b, *a), self.simd.select(mask, *a, *b));
-                }
-            },
+            || swap_where(self.simd, a, b, chosen),
         );
     }
 }
