@@ -7,10 +7,11 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::word::Word;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::word::WordRing;
+#[cfg(target_arch = "x86_64")]
+use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::two_words::TwoWordLaneRing, rings::ring::Ring};
 use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
-use crate::tuning::TWO_WORD_LANES;
-use crate::tuning::{self, WORD_LANES};
+use crate::tuning::{self, TWO_WORD_LANES, WORD_LANES};
 use num_bigint::BigUint;
 use std::array::from_fn;
 use std::cmp::Reverse;
@@ -50,14 +51,39 @@ impl Dispatch for u64 {
     }
 }
 
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    #[cfg(target_arch = "x86_64")]
+    if const { J::AT_EVERY_LENGTH } {
+        match (backend.ifma, backend.avx2) {
+            (Some(ifma), _) => return run_two_words_in_lanes(ifma, jobs, control),
+            (_, Some(avx2)) => return run_two_words_in_lanes(avx2, jobs, control),
+            _ => {}
+        }
+    }
+    let mut outputs = Vec::with_capacity(jobs.len());
+    for group in jobs.chunks(TWO_WORD_LANES) {
+        outputs.extend(run_interleaved::<_, TWO_WORD_LANES, _>(group, control)?);
+    }
+    Ok(outputs)
+}
+
+#[cfg(target_arch = "x86_64")]
+fn run_two_words_in_lanes<S: Simd, J: LaneJob<u128>>(simd: S, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    let lanes = TwoWordLaneRing::<S>::LANES;
+    let mut outputs = Vec::with_capacity(jobs.len());
+    for group in jobs.chunks(lanes) {
+        let padded: PerLane<&J> = (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]).collect();
+        let moduli: PerLane<u128> = padded.iter().map(|job| *job.modulus()).collect();
+        outputs.extend(J::run(&TwoWordLaneRing::new(simd, &moduli), &padded, control)?.into_iter().take(group.len()));
+    }
+    Ok(outputs)
+}
+
 /// Only files take this path, so a lone job is not worth a ring of its own.
 impl Dispatch for u128 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-        let mut outputs = Vec::with_capacity(jobs.len());
-        for group in jobs.chunks(TWO_WORD_LANES) {
-            outputs.extend(run_interleaved::<_, TWO_WORD_LANES, _>(group, control)?);
-        }
-        Ok(outputs)
+        run_two_words(Backend::active(), jobs, control)
     }
 
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {

@@ -8,7 +8,7 @@ use crate::runtime::control::{Control, Timed};
 /// A computation modulo one odd number above 1, written once for every ring.
 pub trait LaneJob<N: Natural>: Sync {
     type Output: Send;
-    /// Whether to compile a copy for every short length. Only jobs that often run alone gain by it.
+    /// Whether to compile a copy for the best ring at every short length. Only the commonest jobs repay it.
     const AT_EVERY_LENGTH: bool = false;
     /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
     const SUMS_PRODUCTS: bool = false;

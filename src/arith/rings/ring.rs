@@ -5,7 +5,7 @@ use crate::runtime::control::Control;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
 
-pub const MAX_LANES: usize = 8;
+pub const MAX_LANES: usize = 16;
 
 /// One value for each lane of a ring.
 pub type PerLane<T> = ArrayVec<T, MAX_LANES>;

@@ -3,6 +3,7 @@
 use super::fixed::FixedRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
+use super::lanes::two_words::TwoWordLaneRing;
 use super::ring::{Ring, lanes_where};
 use super::wide::{
     WideRing,
@@ -51,7 +52,7 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
             let b: Vec<BigUint> = pools.iter().map(|pool| pool[random.below(&7u64) as usize].clone()).collect();
             let mut y = enter(&b);
             assert_eq!(ring.equal(&x, &y), lanes_where::<R>(|lane| a[lane] == b[lane]));
-            let lanes = if step == 0 { u64::MAX } else { random.below(&256u64) };
+            let lanes = if step == 0 { u64::MAX } else { random.below(&(1u64 << R::LANES)) };
             let chosen = |lane: usize| lanes >> lane & 1 == 1;
             let operation = if step == 0 { 0 } else { random.below(&9u64) };
             match operation {
@@ -216,6 +217,32 @@ fn lane_ring<S: Simd>(simd: S) {
     }
 }
 
+fn two_word_lanes<S: Simd>(simd: S) {
+    let mut random = Random::for_test(11);
+    for bits in 65..=128 {
+        let pool: Vec<BigUint> = [moduli(bits, &mut random), moduli(65, &mut random)].concat();
+        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(TwoWordLaneRing::<S>::LANES).collect();
+        let ring = TwoWordLaneRing::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
+        check(&ring, &all, ring.bits(), &mut random);
+    }
+}
+
+#[test]
+fn two_words_in_scalar_code_and_in_emulated_lanes() {
+    let mut random = Random::for_test(12);
+    for bits in 65..=128 {
+        let all = moduli(bits, &mut random);
+        check(
+            &WordRing::<u128, 3>::new(all.each_ref().map(|n| n.try_into().unwrap())),
+            &all.each_ref(),
+            128,
+            &mut random,
+        );
+    }
+    two_word_lanes(Emulated::<false>);
+    two_word_lanes(Emulated::<true>);
+}
+
 #[test]
 fn lanes_of_whole_products() {
     lane_ring(Emulated::<false>);
@@ -233,6 +260,8 @@ fn vector_rings_of_this_cpu() {
     Backend::detect().avx2.into_iter().for_each(folding_kernel);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
+    Backend::detect().avx2.into_iter().for_each(two_word_lanes);
+    Backend::detect().ifma.into_iter().for_each(two_word_lanes);
 }
 
 #[test]
