@@ -9,6 +9,9 @@ use num_traits::ToPrimitive;
 use std::num::NonZeroU32;
 
 pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
+    /// Whether it is one word or two, whose operations are single instructions and allocate nothing.
+    const FITS_REGISTERS: bool = true;
+
     fn bits(&self) -> u64;
     /// False beyond the top bit.
     fn bit(&self, index: u64) -> bool;
@@ -174,6 +177,8 @@ impl Natural for u128 {
 }
 
 impl Natural for BigUint {
+    const FITS_REGISTERS: bool = false;
+
     #[inline(always)]
     fn bits(&self) -> u64 {
         BigUint::bits(self)

@@ -5,7 +5,7 @@ use super::power_steps::Base;
 use super::windows::{window_bits, window_digit, window_table};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::{PerLane, Ring, per_lane};
+use crate::arith::rings::ring::{MAX_LANES, PerLane, Ring, contains, lanes_where, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -57,15 +57,24 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
     let mut pacer = control.pacer(ring.bits(), R::LANES);
     let mut result = table[0].clone();
     let mut factor = table[0].clone();
+    let mut digits = [0; MAX_LANES];
     let steps = bits.div_ceil(window);
     for position in (0..steps).rev() {
         if position + 1 < steps {
             (0..window).for_each(|_| ring.square(&mut result));
         }
-        let digits = per_lane::<R, _>(|lane| window_digit(&exponents[lane], position, window));
-        if digits.iter().any(|&digit| digit != digits[0]) {
-            for (lane, &digit) in digits.iter().enumerate() {
-                ring.copy_where(&mut factor, &table[digit], |other| other == lane);
+        for (digit, exponent) in digits.iter_mut().zip(&exponents[..R::LANES]) {
+            *digit = window_digit(exponent, position, window);
+        }
+        let lanes_with = |digit: usize| lanes_where::<R>(|lane| digits[lane] == digit);
+        let mut left = lanes_where::<R>(|_| true);
+        if lanes_with(digits[0]) != left {
+            // The lanes often hold the bases of only two numbers, and so only two digits.
+            while left != 0 {
+                let digit = digits[left.trailing_zeros() as usize];
+                let alike = lanes_with(digit);
+                ring.copy_where(&mut factor, &table[digit], |lane| contains(alike, lane));
+                left &= !alike;
             }
             ring.mul(&mut result, &factor);
         } else if digits[0] != 0 {

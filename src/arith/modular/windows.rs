@@ -15,7 +15,7 @@ pub fn window_bits(exponent_bits: u64, element_bits: u64) -> u64 {
 /// Digit `position` of a number in base 2^`width`.
 #[inline]
 pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize {
-    if const { !std::mem::needs_drop::<N>() } {
+    if const { N::FITS_REGISTERS } {
         return number.shifted_right(position * width).words().next().unwrap_or(0) as usize % (1 << width);
     }
     (0..width).map(|bit| usize::from(number.bit(position * width + bit)) << bit).sum()
@@ -24,10 +24,11 @@ pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize 
 /// The base to the power of each digit.
 pub fn window_table<R: Ring>(ring: &R, base: &R::Element, width: u64, control: &Control) -> Timed<Vec<R::Element>> {
     let mut pacer = control.pacer(ring.bits(), R::LANES);
-    let mut table = Vec::with_capacity(1 << width);
-    table.extend([ring.one(), base.clone()]);
-    while table.len() < 1 << width {
-        table.push(ring.product(table[table.len() - 1].clone(), base));
+    let mut table = vec![base.clone(); 1 << width];
+    table[0] = ring.one();
+    for digit in 2..table.len() {
+        let (below, rest) = table.split_at_mut(digit);
+        ring.mul(&mut rest[0], &below[digit - 1]);
         pacer.step()?;
     }
     Ok(table)

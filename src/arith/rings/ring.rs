@@ -154,7 +154,7 @@ pub trait Ring {
 #[inline(always)]
 pub fn per_lane<R: Ring, T>(mut value: impl FnMut(usize) -> T) -> PerLane<T> {
     // Only word rings are quick enough to repay a copy of the loop for each caller.
-    if const { !std::mem::needs_drop::<R::Int>() } {
+    if const { R::Int::FITS_REGISTERS } {
         (0..R::LANES).map(value).collect()
     } else {
         collect_lanes(R::LANES, &mut value)
