@@ -11,9 +11,9 @@ pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 pub const WORD_LANES: usize = 8;
 pub const TWO_WORD_LANES: usize = 4;
 
-/// One-word numbers are divided by the odd primes with these indices, in two stages of a
-/// multiple of 8. Measured on a file of random 64-bit numbers.
-pub const WORD_TRIAL_STAGES: [usize; 3] = [0, 16, 256];
+/// Numbers of one word or two are divided by the odd primes with these indices, in stages of an
+/// even length. Measured on a file of random 64-bit numbers.
+pub const WORD_TRIAL_STAGES: [usize; 4] = [0, 16, 56, 256];
 
 /// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
 /// 1/p of a strong test, which gives about bits^2 / 64. It must not depend on the CPU, since it

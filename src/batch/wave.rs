@@ -87,8 +87,8 @@ impl<'a> Waves<'a> {
                 // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
-            } else if let Some(number) = takes_two_words.then(|| chunk.two_words(&items[0])).flatten() {
-                wave.rows.push(Row { items, number: Ok(number) });
+            } else if let Some(value) = takes_two_words.then(|| chunk.two_words(&items[0])).flatten() {
+                wave.rows.push(Row { items, number: Ok(Number::two_words(value)) });
             } else if items[0].kind == Kind::Composite {
                 // It is never printed, so any composite can stand for it.
                 wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(4))) });

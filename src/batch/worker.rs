@@ -179,7 +179,7 @@ impl Findings {
         }
         let of_words = plan.decide_candidates(&words, &control(job, None));
         let of_big = plan.decide_candidates(&big, &control(job, None));
-        let of_two_words = Plan::decide_two_words(&two_words.iter().collect::<Vec<_>>(), &control(job, None));
+        let of_two_words = plan.decide_two_words(&two_words.iter().collect::<Vec<_>>(), &control(job, None));
         Self { of_words, of_two_words, of_big, words_taken: 0, two_words_taken: 0, big_taken: 0 }
     }
 

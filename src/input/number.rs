@@ -31,6 +31,11 @@ impl Number {
     }
 
     #[inline(always)]
+    pub fn two_words(value: u128) -> Self {
+        Self::TwoWords([value as u64, (value >> 64) as u64])
+    }
+
+    #[inline(always)]
     pub fn join([low, high]: [u64; 2]) -> u128 {
         u128::from(high) << 64 | u128::from(low)
     }
@@ -61,9 +66,8 @@ impl Chunk {
 
     /// For an item that is no word.
     #[inline(always)]
-    pub fn two_words(&self, item: &Item) -> Option<Number> {
-        let value = (item.kind == Kind::Digits).then(|| decimal::parse_two_words(self.bytes(item)))??;
-        Some(Number::TwoWords([value as u64, (value >> 64) as u64]))
+    pub fn two_words(&self, item: &Item) -> Option<u128> {
+        if item.kind == Kind::Digits { decimal::parse_two_words(self.bytes(item)) } else { None }
     }
 
     pub fn number(&self, item: &Item) -> Result<Number, Cause> {

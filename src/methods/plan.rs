@@ -84,8 +84,11 @@ impl Plan {
 
     /// What `auto` finds for numbers of 65 to 128 bits, with no allocation for each. The other methods
     /// are not compiled for this type.
-    pub fn decide_two_words(numbers: &[&Candidate<u128>], control: &Control) -> Vec<Finding> {
-        worklist::decide(numbers, Method::Auto, |worklist| auto::test(worklist, &Bases::None, control))
+    pub fn decide_two_words(&self, numbers: &[&Candidate<u128>], control: &Control) -> Vec<Finding> {
+        worklist::decide(numbers, Method::Auto, |worklist| {
+            let test = if self.is_sieved { auto::after_small_factors } else { auto::test };
+            test(worklist, &Bases::None, control)
+        })
     }
 
     /// One number, on the one-word path if it fits.

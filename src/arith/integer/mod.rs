@@ -14,3 +14,4 @@ pub mod roots;
 pub mod small_factors;
 pub mod small_primes;
 pub mod word;
+pub mod word_factors;

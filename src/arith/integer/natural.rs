@@ -1,6 +1,6 @@
 //! What the tests need of an integer type, so that one word never pays for a `BigUint`.
 
-use super::small_factors;
+use super::{small_factors, word_factors};
 use crate::candidate::{Candidate, HasForms};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::{BigInt, BigUint, Sign};
@@ -113,7 +113,7 @@ impl Natural for u64 {
     }
 
     fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
-        Ok(small_factors::of_words(numbers.iter().map(|n| *n.value()).collect()))
+        Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), small_factors::depth(64)))
     }
 }
 
@@ -172,7 +172,9 @@ impl Natural for u128 {
     }
 
     fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
-        Ok(small_factors::of_two_words(numbers.iter().map(|n| *n.value())))
+        let depth = small_factors::depth(128);
+        assert_eq!(small_factors::depth(65), depth);
+        Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), depth))
     }
 }
 

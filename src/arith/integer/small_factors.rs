@@ -1,12 +1,11 @@
 //! Trial division by small primes, with products in place of divisions.
 
 use super::limbs::word_inverse;
-use crate::arith::cpu::backend::Backend;
+use super::word_factors::{self, DEEPEST};
 use crate::candidate::{Candidate, Form};
 use crate::runtime::control::{Control, Timed};
 use crate::tuning;
 use num_bigint::BigUint;
-use std::hint::select_unpredictable;
 use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
@@ -28,146 +27,6 @@ impl Divisor {
     fn divides(&self, n: u64) -> bool {
         n.wrapping_mul(self.inverse) <= self.largest_quotient
     }
-}
-
-/// Where the three parts of a word start.
-const PART_SHIFTS: [u32; 3] = [0, 24, 44];
-
-/// The same test in 32 bits, which vectors multiply far quicker than words. With each part of n
-/// weighted by its place value modulo p, the sum is n modulo p, and below 2^24 + 2^21 p.
-#[derive(Clone, Copy)]
-struct WordDivisor {
-    prime: u32,
-    /// The place values, times 1/p.
-    weights: [u32; 3],
-    largest_quotient: u32,
-}
-
-impl WordDivisor {
-    const fn new(prime: u32) -> Self {
-        const fn weight(part: usize, prime: u64) -> u32 {
-            ((1 << PART_SHIFTS[part]) % prime).wrapping_mul(word_inverse(prime)) as u32
-        }
-        assert!((1 << 24) + ((prime as u64) << 21) <= 1 << 32);
-        let weights = [weight(0, prime as u64), weight(1, prime as u64), weight(2, prime as u64)];
-        Self { prime, weights, largest_quotient: u32::MAX / prime }
-    }
-
-    #[inline(always)]
-    fn divides(&self, parts: [u32; 3]) -> bool {
-        let term = |index: usize| parts[index].wrapping_mul(self.weights[index]);
-        term(0).wrapping_add(term(1)).wrapping_add(term(2)) <= self.largest_quotient
-    }
-}
-
-const WORD_DIVISOR_COUNT: usize = tuning::WORD_TRIAL_STAGES[2];
-
-static WORD_DIVISORS: [WordDivisor; WORD_DIVISOR_COUNT] = {
-    let mut divisors = [WordDivisor::new(3); WORD_DIVISOR_COUNT];
-    let (mut found, mut candidate) = (1, 5);
-    while found < WORD_DIVISOR_COUNT {
-        let mut index = 0;
-        while index < found && candidate % divisors[index].prime != 0 {
-            index += 1;
-        }
-        if index == found {
-            divisors[found] = WordDivisor::new(candidate);
-            found += 1;
-        }
-        candidate += 2;
-    }
-    divisors
-};
-
-/// An odd number below this bound is prime if no small factor is found.
-pub const DECIDED_BELOW: u64 = WORD_DIVISORS[WORD_DIVISOR_COUNT - 1].prime.pow(2) as u64;
-
-/// Works in stages over many numbers at once, so that it vectorises, and regroups the survivors.
-pub fn of_words(mut values: Vec<u64>) -> Vec<Option<NonZeroU32>> {
-    let mut factors = vec![None; values.len()];
-    let mut places: Vec<usize> = (0..values.len()).collect();
-    let mut found = vec![0; values.len()];
-    for stage in tuning::WORD_TRIAL_STAGES.windows(2) {
-        found.fill(0);
-        Backend::active().vectorised(
-            #[inline(always)]
-            || {
-                let mut parts = [(); 3].map(|()| vec![0; values.len()]);
-                for (part, (digits, end)) in parts.iter_mut().zip([PART_SHIFTS[1], PART_SHIFTS[2], 64]).enumerate() {
-                    for (digit, n) in digits.iter_mut().zip(&values) {
-                        *digit = ((n & u64::MAX >> (64 - end)) >> PART_SHIFTS[part]) as u32;
-                    }
-                }
-                for divisors in WORD_DIVISORS[stage[0]..stage[1]].as_chunks::<8>().0.iter().rev() {
-                    record_divisors(*divisors, &parts, &mut found);
-                }
-            },
-        );
-        let mut kept = 0;
-        for index in 0..values.len() {
-            factors[places[index]] = NonZeroU32::new(found[index]);
-            (values[kept], places[kept]) = (values[index], places[index]);
-            kept += usize::from(found[index] == 0);
-        }
-        values.truncate(kept);
-    }
-    factors
-}
-
-#[inline(always)]
-fn record_divisors(divisors: [WordDivisor; 8], [low, middle, high]: &[Vec<u32>; 3], found: &mut [u32]) {
-    for (((found, &low), &middle), &high) in found.iter_mut().zip(low).zip(middle).zip(high) {
-        *found = divisors.iter().rfold(*found, |found, divisor| {
-            select_unpredictable(divisor.divides([low, middle, high]), divisor.prime, found)
-        });
-    }
-}
-
-/// The parts in which a number of two words is weighted, as one word is in three.
-const PART_BITS: usize = 19;
-const PARTS: usize = 128usize.div_ceil(PART_BITS);
-/// Room for the odd primes below 256, which is the depth at this size, in whole vectors.
-const TWO_WORD_DIVISORS: usize = 64;
-
-/// Each row has a value for each prime. The last prime fills the rest.
-struct TwoWordDivisors {
-    primes: [u32; TWO_WORD_DIVISORS],
-    weights: [[u32; TWO_WORD_DIVISORS]; PARTS],
-    largest_quotients: [u32; TWO_WORD_DIVISORS],
-}
-
-pub fn of_two_words(numbers: impl ExactSizeIterator<Item = u128>) -> Vec<Option<NonZeroU32>> {
-    static DIVISORS: OnceLock<TwoWordDivisors> = OnceLock::new();
-    let divisors = DIVISORS.get_or_init(|| {
-        let count = WORD_DIVISORS.partition_point(|divisor| u64::from(divisor.prime) <= depth(128));
-        assert!(count <= TWO_WORD_DIVISORS && depth(65) == depth(128));
-        let primes = std::array::from_fn(|index| WORD_DIVISORS[index.min(count - 1)].prime);
-        let weight = |part: usize, prime: u32| {
-            (((1u128 << (PART_BITS * part)) % u128::from(prime)) as u32).wrapping_mul(word_inverse(prime.into()) as u32)
-        };
-        let weights = std::array::from_fn(|part| primes.map(|prime| weight(part, prime)));
-        TwoWordDivisors { primes, weights, largest_quotients: primes.map(|prime| u32::MAX / prime) }
-    });
-    let mut factors = Vec::with_capacity(numbers.len());
-    Backend::active().vectorised(
-        #[inline(always)]
-        || {
-            for n in numbers {
-                let parts: [u32; PARTS] =
-                    std::array::from_fn(|part| (n >> (PART_BITS * part)) as u32 % (1 << PART_BITS));
-                let mut least = u32::MAX;
-                for index in 0..TWO_WORD_DIVISORS {
-                    let term = |sum: u32, part: usize| {
-                        sum.wrapping_add(parts[part].wrapping_mul(divisors.weights[part][index]))
-                    };
-                    let divides = (0..PARTS).fold(0, term) <= divisors.largest_quotients[index];
-                    least = least.min(divisors.primes[index] | u32::from(divides).wrapping_sub(1));
-                }
-                factors.push(NonZeroU32::new(least).filter(|_| least != u32::MAX));
-            }
-        },
-    );
-    factors
 }
 
 /// Moduli that share a pass over the limbs, since one remainder waits on latency.
@@ -223,13 +82,13 @@ const FIRST_OCTAVE: u32 = 8;
 
 /// The largest divisor that is tried for a number of this size.
 pub fn depth(bits: u64) -> u64 {
-    if bits <= 64 { DECIDED_BELOW.isqrt() } else { 1 << tuning::trial_depth_log2(bits) }
+    if bits <= 64 { DEEPEST } else { 1 << tuning::trial_depth_log2(bits) }
 }
 
 pub fn of_big(n: &Candidate, control: &Control) -> Timed<Option<NonZeroU32>> {
     const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
     if let Ok(word) = u64::try_from(n.value()) {
-        return Ok(of_words(vec![word])[0]);
+        return Ok(word_factors::least_factors(vec![word], DEEPEST)[0]);
     }
     let deepest = tuning::trial_depth_log2(n.bits());
     let is_slow = n.bits() > 1 << 16;
@@ -251,19 +110,6 @@ pub fn of_big(n: &Candidate, control: &Control) -> Timed<Option<NonZeroU32>> {
 mod tests {
     use super::*;
     use crate::arith::integer::random::Random;
-
-    #[test]
-    fn words_get_their_least_small_factor() {
-        let numbers: Vec<u64> = (3..5000).chain(u64::MAX - 5000..=u64::MAX).filter(|n| n % 2 == 1).collect();
-        let found = of_words(numbers.clone());
-        for (n, found) in numbers.into_iter().zip(found) {
-            assert_eq!(
-                found.map(u32::from),
-                (3..=DECIDED_BELOW.isqrt() as u32).find(|&d| n % u64::from(d) == 0),
-                "{n}"
-            );
-        }
-    }
 
     #[test]
     fn big_numbers_get_their_least_small_factor() {
