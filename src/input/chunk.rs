@@ -1,5 +1,6 @@
 //! A run of candidates from one source, still as text.
 
+use super::non_digits::NonDigits;
 use crate::expression::Expression;
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
 use crate::verdict::Method;
@@ -185,11 +186,15 @@ impl Chunk {
     pub fn push_plain_lines(&mut self, bytes: &[u8], first_line: u64, wanted: impl Fn(&[u8]) -> bool) -> (usize, u64) {
         let (base, items_before) = (self.text.len(), self.items.len());
         let mut start = 0;
+        let mut non_digits = NonDigits::new(bytes);
         while self.items.len() < CHUNK_ITEMS && base + start < CHUNK_BYTES {
-            let end = start + leading_digits(&bytes[start..]);
+            let Some(end) = non_digits.next() else { break };
             let next = match bytes[end..] {
                 [b'\n', ..] => end + 1,
-                [b'\r', b'\n', ..] => end + 2,
+                [b'\r', b'\n', ..] => {
+                    non_digits.next();
+                    end + 2
+                }
                 _ => break,
             };
             if end == start || !wanted(&bytes[start..end]) {
@@ -217,20 +222,4 @@ impl Chunk {
         let place = line.map_or_else(|| self.origin.clone().unwrap_or_default(), |line| self.place(line));
         self.messages.push(Message { text: format!("{place}: {cause}"), is_error: true });
     }
-}
-
-/// Counts eight bytes at a time. After the xor a digit is below 10, and adding 0x76 sets the top
-/// bit of any other ASCII byte. A carry can disturb only bytes after the first non-digit.
-#[inline(always)]
-fn leading_digits(bytes: &[u8]) -> usize {
-    const EACH: u64 = u64::from_ne_bytes([1; 8]);
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (index, &word) in words.iter().enumerate() {
-        let values = u64::from_le_bytes(word) ^ (0x30 * EACH);
-        let others = (values.wrapping_add(0x76 * EACH) | values) & (0x80 * EACH);
-        if others != 0 {
-            return 8 * index + others.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * words.len() + rest.iter().take_while(|byte| byte.is_ascii_digit()).count()
 }

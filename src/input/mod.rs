@@ -5,6 +5,7 @@ mod decode;
 mod keys;
 mod limits;
 mod lines;
+mod non_digits;
 mod number;
 mod options;
 mod reader;

@@ -2,46 +2,48 @@
 
 use super::limbs::multiply_add;
 use super::{division, product};
+use crate::arith::cpu::digits::{eight_digits, sixteen_digits};
 use crate::tuning::PLAIN_DECIMAL_DIGITS;
 use num_bigint::BigUint;
 
-const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 const PLAIN_WORDS: usize = PLAIN_DECIMAL_DIGITS / 19 + 1;
 
-/// Eight digits at once: pairs, then fours, then all.
+const SIXTEEN_PLACES: u64 = 10u64.pow(16);
+
+/// The value of the first `count` digits of eight. Shifting drops the others, with no branch on the count.
 #[inline(always)]
-fn eight_digits(bytes: [u8; 8]) -> u64 {
-    let digits = u64::from_le_bytes(bytes) ^ ZEROS;
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+fn first_digits(bytes: [u8; 8], count: usize) -> u64 {
+    let half_shift = 32 - 4 * count;
+    eight_digits((u64::from_le_bytes(bytes) << half_shift << half_shift).to_le_bytes())
 }
 
 /// The value of ASCII digits, or `None` if it exceeds a word.
 #[inline(always)]
 pub fn parse_word(digits: &[u8]) -> Option<u64> {
-    let (head, blocks) = digits.as_rchunks::<8>();
-    let start = match digits.first_chunk::<8>() {
-        // Shifting drops the digits that belong to the next block, with no branch on the length.
-        Some(&first) => {
-            let kept = (u64::from_le_bytes(first) ^ ZEROS) << 8 << (56 - 8 * head.len());
-            eight_digits((kept ^ ZEROS).to_le_bytes())
-        }
-        None => head.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')),
+    let Some(&first) = digits.first_chunk() else {
+        return Some(digits.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')));
     };
-    if let &[middle, low] = blocks {
-        return start.checked_mul(10u64.pow(16))?.checked_add(eight_digits(middle) * 100_000_000 + eight_digits(low));
+    if let Some((head, last)) = digits.split_last_chunk().filter(|_| digits.len() <= 24) {
+        return first_digits(first, head.len()).checked_mul(SIXTEEN_PLACES)?.checked_add(sixteen_digits(last));
     }
-    blocks.iter().try_fold(start, |value, &block| value.checked_mul(100_000_000)?.checked_add(eight_digits(block)))
+    let (head, blocks) = digits.as_rchunks();
+    let append = |value: u64, &block| value.checked_mul(100_000_000)?.checked_add(eight_digits(block));
+    blocks.iter().try_fold(first_digits(first, head.len()), append)
 }
 
-/// As [`parse_word`], for two words.
+/// The value of 16 to 39 ASCII digits, or `None` for another length or if it exceeds two words.
 #[inline(always)]
 pub fn parse_two_words(digits: &[u8]) -> Option<u128> {
-    let (head, &tail) = digits.split_last_chunk::<16>().filter(|_| digits.len() <= 39)?;
-    let (top, middle) = head.split_at(head.len().saturating_sub(16));
-    let high = u128::from(parse_word(top)?) * 10u128.pow(16) + u128::from(parse_word(middle)?);
-    high.checked_mul(10u128.pow(16))?.checked_add(parse_word(&tail)?.into())
+    let (head, last) = digits.split_last_chunk().filter(|_| digits.len() <= 39)?;
+    let first = *digits.first_chunk()?;
+    let high = match head.split_last_chunk() {
+        Some((top, middle)) => {
+            u128::from(first_digits(first, top.len())) * u128::from(SIXTEEN_PLACES) + u128::from(sixteen_digits(middle))
+        }
+        None if head.len() <= 8 => first_digits(first, head.len()).into(),
+        None => parse_word(head)?.into(),
+    };
+    high.checked_mul(SIXTEEN_PLACES.into())?.checked_add(sixteen_digits(last).into())
 }
 
 /// The value of ASCII digits.
@@ -113,11 +115,14 @@ mod tests {
             for text in [drawn, "9".repeat(length), "0".repeat(length - 1) + "7"] {
                 assert_eq!(parse(text.as_bytes()), text.parse().unwrap());
                 assert_eq!(parse_word(text.as_bytes()), text.parse().ok());
+                assert_eq!(parse_two_words(text.as_bytes()), text.parse().ok().filter(|_| (16..=39).contains(&length)));
                 let next = parse(text.as_bytes()) + 1u32;
                 assert!(print(&next) == next.to_string() && print(&(&next - 1u32)) == (next - 1u32).to_string());
             }
         }
         assert_eq!(parse_word(b"18446744073709551615"), Some(u64::MAX));
         assert_eq!(parse_word(b"18446744073709551616"), None);
+        assert_eq!(parse_two_words(b"340282366920938463463374607431768211455"), Some(u128::MAX));
+        assert_eq!(parse_two_words(b"340282366920938463463374607431768211456"), None);
     }
 }
