@@ -4,7 +4,7 @@ use super::limbs::{multiply_add, word_inverse};
 use super::natural::Natural;
 use num_traits::ops::overflowing::OverflowingSub;
 use num_traits::{WrappingAdd, WrappingMul, WrappingNeg};
-use std::ops::{BitOr, Shl, Shr};
+use std::ops::{BitAnd, BitOr, Shl, Shr};
 
 pub trait Word:
     Natural
@@ -13,6 +13,7 @@ pub trait Word:
     + WrappingAdd
     + WrappingMul
     + WrappingNeg
+    + BitAnd<Output = Self>
     + BitOr<Output = Self>
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>

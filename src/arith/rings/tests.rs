@@ -19,6 +19,7 @@ use crate::arith::cpu::integer_vectors::simd::{AcrossLanes, MaskedLanes, Simd};
 use crate::arith::dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Random;
+use crate::arith::integer::word::Word;
 use crate::arith::modular::power::Power;
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
@@ -111,6 +112,24 @@ fn word_ring() {
         let all = [&a, &b, &c, &BigUint::from(3u32)];
         check(&WordRing::new(all.map(|n| n.to_word().unwrap())), &all, 64, &mut random);
     }
+}
+
+#[test]
+fn powers_of_two_in_word_rings() {
+    fn at<W: Word>(random: &mut Random) {
+        let n = W::one().wrapping_neg() - W::from(58);
+        for bits in 0..=W::BITS {
+            let all_ones = if bits == 0 { W::zero() } else { W::one().wrapping_neg() >> (W::BITS - bits) };
+            let exponents = [all_ones, all_ones - (all_ones >> 1), all_ones & random.below(&n), W::zero()];
+            let ring = WordRing::new([n; 4]);
+            let powers = ring.values(&ring.power_of_two(&exponents).unwrap());
+            for (power, exponent) in powers.iter().zip(exponents) {
+                assert_eq!(power.to_big(), BigUint::from(2u32).modpow(&exponent.into(), &n.into()));
+            }
+        }
+    }
+    at::<u64>(&mut Random::for_test(13));
+    at::<u128>(&mut Random::for_test(14));
 }
 
 #[test]

@@ -60,13 +60,6 @@ impl<W: Word, const LANES: usize> WordRing<W, LANES> {
     fn sum_in(&self, lane: usize, a: W, b: W) -> W {
         self.difference_in(lane, a, self.moduli[lane] - b)
     }
-
-    /// 2 to one digit of each exponent, in the base that is the number of bits.
-    #[inline(always)]
-    fn power_of_digit(&self, exponents: &[W; LANES], position: u32) -> [W; LANES] {
-        let digit = |lane: usize| (exponents[lane] >> (W::BITS.ilog2() * position)).into_wide() as u32 % W::BITS;
-        each_lane(|lane| self.product_in(lane, self.radix[lane], W::one() << digit(lane)))
-    }
 }
 
 impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
@@ -138,19 +131,27 @@ impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
         }
     }
 
-    /// Six or seven bits of the exponent make a power of two that fits the integer, and one product with
-    /// the element R brings it into the ring. That is cheaper than as many conditional doublings.
+    /// Six or seven bits of the exponent make a power of two that fits the integer, and one product with it
+    /// is cheaper than as many conditional doublings. That product also divides by R = 2^(2^width), so
+    /// the exponent is first raised by 1 in each digit but the lowest.
     #[inline(always)]
     fn power_of_two(&self, exponents: &[W]) -> Option<Self::Element> {
-        let exponents: [W; LANES] = each_lane(|lane| exponents[lane]);
         let width = W::BITS.ilog2();
-        let top = (exponents.iter().fold(W::one(), |all, &exponent| all | exponent).bits() as u32 - 1) / width;
-        let mut power = self.power_of_digit(&exponents, top);
+        let top = exponents[..LANES].iter().fold(W::zero(), |all, &exponent| all | exponent).bits() as u32 / width;
+        let (top_place, digit_of) = (W::one() << (width * top), |value: W| value.into_wide() as u32 % W::BITS);
+        let raise = (1..=top).fold(W::zero(), |raise, position| raise | W::one() << (width * position));
+        let low_digits: [W; LANES] = each_lane(|lane| (exponents[lane] & (top_place - W::one())) + raise);
+        // The top digit was below 2^(width - 1), and has gained at most 2.
+        let top_digit =
+            |lane: usize| digit_of((exponents[lane] >> (width * top)) + (low_digits[lane] >> (width * top)));
+        let mut power = each_lane(|lane| self.product_in(lane, self.radix[lane], W::one() << top_digit(lane)));
         for position in (0..top).rev() {
             for _ in 0..width {
                 self.square(&mut power);
             }
-            self.mul(&mut power, &self.power_of_digit(&exponents, position));
+            for (lane, x) in power.iter_mut().enumerate() {
+                *x = self.product_in(lane, *x, W::one() << digit_of(low_digits[lane] >> (width * position)));
+            }
         }
         Some(power)
     }
