@@ -37,10 +37,14 @@ fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
 impl Dispatch for u64 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
         let mut outputs = Vec::with_capacity(jobs.len());
-        for group in jobs.chunks(WORD_LANES) {
+        for group in jobs.chunks(if J::HAS_TWO_CHAINS { WORD_LANES / 2 } else { WORD_LANES }) {
             match group {
                 [job] => outputs.push(Self::run_job(job, control)?),
-                _ => outputs.extend(run_interleaved::<_, WORD_LANES, _>(group, control)?),
+                _ => outputs.extend(if const { J::HAS_TWO_CHAINS } {
+                    run_interleaved::<_, { WORD_LANES / 2 }, _>(group, control)?
+                } else {
+                    run_interleaved::<_, WORD_LANES, _>(group, control)?
+                }),
             }
         }
         Ok(outputs)

@@ -12,6 +12,8 @@ pub trait LaneJob<N: Natural>: Sync {
     const AT_EVERY_LENGTH: bool = false;
     /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
     const SUMS_PRODUCTS: bool = false;
+    /// Whether each step has two products that do not wait for each other, so that fewer words are interleaved.
+    const HAS_TWO_CHAINS: bool = false;
     /// Whether it is only ever run by itself, so that no copy need be compiled for lanes.
     const RUNS_ALONE: bool = false;
 
