@@ -82,14 +82,14 @@ pub fn transform_is_quicker(bits: u64, digits: f64, has_ifma: bool, in_lanes: bo
         (true, false) => 0.115,
         (true, true) => 0.095,
         (false, false) => 0.33,
-        (false, true) => 0.18,
+        (false, true) => 0.13,
     };
     digits + 80.0 < digits_per_limb_product * (bits as f64 / 64.0).powi(2)
 }
 
 /// A general modulus takes four short convolutions, each with its own fixed costs, so the rule above
-/// would choose it too early. Measured on Baillie-PSW from 2,300 to 4,600 bits without AVX-512.
-pub const LEAST_BITS_FOR_GENERAL_TRANSFORM: u64 = 3300;
+/// would choose it too early. Measured on Baillie-PSW with AVX2. With IFMA the rule is stricter.
+pub const LEAST_BITS_FOR_GENERAL_TRANSFORM: u64 = 3900;
 
 /// Below this size no transform is quicker.
 pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
