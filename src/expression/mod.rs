@@ -25,7 +25,7 @@ pub use bounds::Bounds;
 pub use characters::{always_groups, is_blank, is_break_hint, is_grouping_space, is_operator, is_sign};
 pub use limits::{Cause, MAX_BITS, is_too_large};
 pub use pasted::respelled;
-pub use sequences::Sequence;
+pub use sequences::{Sequence, factorial_factors};
 pub use tree::{Expression, Operation};
 pub use value::is_no_integer;
 

@@ -22,6 +22,11 @@ pub enum Sequence {
     Repunit,
 }
 
+/// n, n - `step`, n - 2 `step` and so on, while that is positive.
+pub fn factorial_factors(n: u64, step: u64) -> impl Iterator<Item = u64> {
+    (1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX))
+}
+
 impl Sequence {
     pub fn named(name: &str) -> Option<Self> {
         let known = [
@@ -52,7 +57,7 @@ impl Sequence {
 
     pub fn term(self, n: u64) -> BigUint {
         match self {
-            Self::Factorial { step } => product::of_all((1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX))),
+            Self::Factorial { step } => product::of_all(factorial_factors(n, step)),
             Self::Primorial => product::of_all(small_primes::between(2, n)),
             Self::Fibonacci => fibonacci_pair(n).0,
             Self::Lucas => {
@@ -69,7 +74,7 @@ impl Sequence {
     pub fn residue(self, n: u64, prime: u64) -> Option<u64> {
         let times = |product, factor| multiply_mod(product, factor, prime);
         Some(match self {
-            Self::Factorial { step } => (1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX)).fold(1, times),
+            Self::Factorial { step } => factorial_factors(n, step).fold(1, times),
             Self::Primorial => small_primes::between(2, n).fold(1, times),
             Self::Fibonacci => fibonacci_residues(n, prime).0,
             Self::Lucas => {

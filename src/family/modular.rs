@@ -2,6 +2,7 @@
 
 use crate::arith::integer::residues::{Lanes, Moduli, Residues};
 use crate::arith::integer::small_primes;
+use crate::expression::factorial_factors;
 use crate::expression::{Expression, Operation, Sequence};
 use num_traits::ToPrimitive;
 
@@ -99,9 +100,7 @@ impl<'a> Evaluator<'a> {
         let one = moduli.one();
         let less_one = |base: u64| moduli.sum(&moduli.power(&moduli.of_word(base), n), &moduli.negative(&one));
         match sequence {
-            Sequence::Factorial { step } => {
-                moduli.times_all(&one, (1..=n).rev().step_by(step.try_into().unwrap_or(usize::MAX)))
-            }
+            Sequence::Factorial { step } => moduli.times_all(&one, factorial_factors(n, step)),
             Sequence::Primorial => moduli.times_all(&one, small_primes::between(2, n)),
             Sequence::Fibonacci => fibonacci_pair(moduli, n)[0],
             Sequence::Lucas => {
