@@ -5,7 +5,7 @@ use super::power_steps::Base;
 use super::windows::{window_bits, window_digit, window_table};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::{MAX_LANES, PerLane, Ring, contains, lanes_where, per_lane};
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Timed};
 use num_bigint::BigUint;
 
@@ -46,6 +46,18 @@ fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> T
     Ok(result)
 }
 
+/// Each run of equal exponents, and its lanes. Lanes often hold many bases of one number or two.
+fn lanes_by_exponent<N: Natural>(exponents: &[N]) -> PerLane<(&N, LaneSet)> {
+    let mut sharers: PerLane<(&N, LaneSet)> = PerLane::new();
+    for (lane, exponent) in exponents.iter().enumerate() {
+        match sharers.last_mut() {
+            Some((last, lanes)) if *last == exponent => *lanes |= 1 << lane,
+            _ => sharers.push((exponent, 1 << lane)),
+        }
+    }
+    sharers
+}
+
 /// Fixed windows, so that all lanes multiply at the same steps.
 pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
     if const { R::RUNS_LONG } {
@@ -57,28 +69,22 @@ pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control
     let mut pacer = control.pacer(ring.bits(), R::LANES);
     let mut result = table[0].clone();
     let mut factor = table[0].clone();
-    let mut digits = [0; MAX_LANES];
+    let sharers = lanes_by_exponent(&exponents[..R::LANES]);
     let steps = bits.div_ceil(window);
     for position in (0..steps).rev() {
         if position + 1 < steps {
             (0..window).for_each(|_| ring.square(&mut result));
         }
-        for (digit, exponent) in digits.iter_mut().zip(&exponents[..R::LANES]) {
-            *digit = window_digit(exponent, position, window);
-        }
-        let lanes_with = |digit: usize| lanes_where::<R>(|lane| digits[lane] == digit);
-        let mut left = lanes_where::<R>(|_| true);
-        if lanes_with(digits[0]) != left {
-            // The lanes often hold the bases of only two numbers, and so only two digits.
-            while left != 0 {
-                let digit = digits[left.trailing_zeros() as usize];
-                let alike = lanes_with(digit);
-                ring.copy_where(&mut factor, &table[digit], |lane| contains(alike, lane));
-                left &= !alike;
+        if let [(exponent, _)] = sharers[..] {
+            let digit = window_digit(exponent, position, window);
+            if digit != 0 {
+                ring.mul(&mut result, &table[digit]);
+            }
+        } else {
+            for &(exponent, lanes) in &sharers {
+                ring.copy_lanes(&mut factor, &table[window_digit(exponent, position, window)], lanes);
             }
             ring.mul(&mut result, &factor);
-        } else if digits[0] != 0 {
-            ring.mul(&mut result, &table[digits[0]]);
         }
         pacer.steps(window)?;
     }

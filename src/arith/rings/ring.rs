@@ -20,7 +20,7 @@ pub struct Subtrahend<E>(pub(super) E);
 ///
 /// Operations work in place, so that a loop allocates nothing. Elements are in the ring's own
 /// form, which need not be unique: compare them with [`Ring::equal`].
-pub trait Ring {
+pub trait Ring: Sized {
     const LANES: usize;
     /// Whether a test can take hours, and so needs checkpoints and checks. Such a ring has one lane.
     const RUNS_LONG: bool = false;
@@ -55,11 +55,16 @@ pub trait Ring {
     fn square_and_double_where(&self, a: &mut Self::Element, chosen: impl Fn(usize) -> bool);
     fn equal(&self, a: &Self::Element, b: &Self::Element) -> LaneSet;
 
-    /// The default is right for rings of one lane only.
     #[inline(always)]
     fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
+        self.copy_lanes(a, b, lanes_where::<Self>(chosen));
+    }
+
+    /// The default is right for rings of one lane only.
+    #[inline(always)]
+    fn copy_lanes(&self, a: &mut Self::Element, b: &Self::Element, chosen: LaneSet) {
         const { assert!(Self::LANES == 1) };
-        if chosen(0) {
+        if contains(chosen, 0) {
             a.clone_from(b);
         }
     }

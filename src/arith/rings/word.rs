@@ -162,16 +162,21 @@ impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
     }
 
     #[inline(always)]
-    fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
-        for lane in 0..LANES {
-            a[lane] = select_unpredictable(chosen(lane), b[lane], a[lane]);
+    fn copy_lanes(&self, a: &mut Self::Element, b: &Self::Element, mut chosen: LaneSet) {
+        // Most often a single lane is chosen.
+        while chosen != 0 {
+            let lane = chosen.trailing_zeros() as usize % LANES;
+            a[lane] = b[lane];
+            chosen &= chosen - 1;
         }
     }
 
     #[inline(always)]
     fn swap_where(&self, a: &mut Self::Element, b: &mut Self::Element, chosen: impl Fn(usize) -> bool) {
-        let old_a = *a;
-        self.copy_where(a, b, &chosen);
-        self.copy_where(b, &old_a, &chosen);
+        for lane in 0..LANES {
+            let (x, y, swaps) = (a[lane], b[lane], chosen(lane));
+            a[lane] = select_unpredictable(swaps, y, x);
+            b[lane] = select_unpredictable(swaps, x, y);
+        }
     }
 }

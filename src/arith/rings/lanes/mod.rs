@@ -257,9 +257,7 @@ impl<S: Simd> Ring for LaneRing<'_, S> {
         )
     }
 
-    #[inline(always)]
-    fn copy_where(&self, a: &mut Self::Element, b: &Self::Element, chosen: impl Fn(usize) -> bool) {
-        let chosen = lanes_where::<Self>(chosen);
+    fn copy_lanes(&self, a: &mut Self::Element, b: &Self::Element, chosen: LaneSet) {
         self.simd.with_instructions(
             #[inline(always)]
             || copy_where(self.simd, a, b, chosen),

@@ -250,14 +250,6 @@ impl<S: Simd> TwoWordLaneRing<S> {
         })
     }
 
-    fn copy(&self, a: &mut Element<S>, b: &Element<S>, chosen: LaneSet) {
-        with_limbs!(self, |limbs, length| {
-            for (vector, (a, b)) in a.iter_mut().zip(b).enumerate() {
-                copy_where(limbs.simd, &mut a[..length], b, chosen >> (vector * S::LANES));
-            }
-        });
-    }
-
     fn swap(&self, a: &mut Element<S>, b: &mut Element<S>, chosen: LaneSet) {
         with_limbs!(self, |limbs, length| {
             for (vector, (a, b)) in a.iter_mut().zip(b).enumerate() {
@@ -346,9 +338,12 @@ impl<S: Simd> Ring for TwoWordLaneRing<S> {
         self.reduce_fully(&mut difference)
     }
 
-    #[inline(always)]
-    fn copy_where(&self, a: &mut Element<S>, b: &Element<S>, chosen: impl Fn(usize) -> bool) {
-        self.copy(a, b, lanes_where::<Self>(chosen));
+    fn copy_lanes(&self, a: &mut Element<S>, b: &Element<S>, chosen: LaneSet) {
+        with_limbs!(self, |limbs, length| {
+            for (vector, (a, b)) in a.iter_mut().zip(b).enumerate() {
+                copy_where(limbs.simd, &mut a[..length], b, chosen >> (vector * S::LANES));
+            }
+        });
     }
 
     #[inline(always)]
