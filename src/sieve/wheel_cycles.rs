@@ -57,7 +57,8 @@ fn run<const RESIDUE: usize>(cursors: &mut [Cursor], end: usize, bytes: &mut [u8
         while next < end {
             for (offset, factor) in offsets.into_iter().zip(WHEEL) {
                 let mask = CLEARING_MASKS[RESIDUE * factor % 30];
-                debug_assert!(next + offset < bytes.len());
+                #[cfg(test)]
+                assert!(next + offset < bytes.len());
                 // SAFETY: `next` < `end`, no offset exceeds the last, and their sum was checked above.
                 #[allow(unsafe_code)]
                 unsafe {

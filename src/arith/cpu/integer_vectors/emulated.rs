@@ -14,6 +14,7 @@ fn product_of_low_bits(a: u64, b: u64, bits: u32) -> u128 {
 impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
     const LANES: usize = LANES;
     const SPLITS_PRODUCTS: bool = SPLITS;
+    const IS_NATIVE: bool = false;
     type Vector = [u64; LANES];
 
     fn with_instructions<T>(self, work: impl FnOnce() -> T) -> T {

@@ -6,6 +6,8 @@ pub trait Simd: Copy {
     /// Whether a product is split at the limb width into a low and a high half, as IFMA does.
     /// Otherwise [`Self::add_low`] adds the whole product of the low 32 bits of each factor.
     const SPLITS_PRODUCTS: bool;
+    /// Whether vectors are registers, so that unrolled copies of a kernel repay their compiling.
+    const IS_NATIVE: bool = true;
     type Vector: Copy;
 
     /// Runs an `#[inline(always)]` closure with the instruction set switched on.

@@ -47,7 +47,7 @@ macro_rules! with_kernel {
     };
     ($ring:ident, |$kernel:ident, $columns:ident, $length:ident| $body:expr, $($short:literal)*) => {
         match $ring.layout.length {
-            $($short => $ring.simd.with_instructions(#[inline(always)] || {
+            $($short if const { S::IS_NATIVE } => $ring.simd.with_instructions(#[inline(always)] || {
                 let ($kernel, $length) = ($ring.kernel($short), $short);
                 let $columns = &mut [$ring.simd.splat(0); 2 * $short];
                 $body

@@ -97,7 +97,7 @@ impl<'a> Padded<'a> {
             *column = (sum - carry * radix) as f64;
             top = if *column == 0.0 { top } else { index };
         }
-        debug_assert_eq!(carry, 0);
+        assert_eq!(carry, 0);
         let mut rest = 0i128;
         for index in (m..=top).rev() {
             rest = rest * i128::from(radix) + i128::from(std::mem::take(&mut columns[index]) as i64);
