@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, lines, primality};
+use common::{backends, lines, primality};
 use primality::BigUint;
 use serde_json::Value;
 
@@ -23,7 +23,7 @@ fn number(field: &Value) -> BigUint {
 
 fn verdicts(flags: &str) {
     let all = table("verdicts");
-    for &backend in BACKENDS {
+    for &backend in backends() {
         // The last case has 14,000 bits. Its point is the search for D, which no back end changes.
         let cases = &all[..all.len() - usize::from(backend != "auto" || flags != "bpsw")];
         let input = lines(cases.iter().map(|case| &case[0]));
@@ -67,7 +67,7 @@ fn each_method_is_fooled_by_exactly_the_known_pseudoprimes() {
     for case in table("pseudoprimes") {
         let known: Vec<u32> = case[1].split_whitespace().map(|n| n.parse().unwrap()).collect();
         let expected = lines(odd().filter(|n| known.contains(n) || (2..=n.isqrt()).all(|d| n % d != 0)));
-        for &backend in BACKENDS {
+        for &backend in backends() {
             let found =
                 primality(&format!("test --only prime {}", case[0])).backend(backend).input(lines(odd())).run().ok();
             assert!(found == expected, "{} on {backend}", case[0]);
@@ -128,7 +128,7 @@ fn the_sample_files_are_what_their_names_say() {
 #[test]
 fn forms_are_proved_and_have_the_residues_of_other_programs() {
     let cases = table("forms");
-    for &backend in BACKENDS {
+    for &backend in backends() {
         let test = |flags: &str, input: String| {
             primality(&format!("test --format jsonl {flags}")).backend(backend).input(input).run().records()
         };

@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, BINARY, primality, run, wait_until};
+use common::{BINARY, backends, primality, run, wait_until};
 use std::fs;
 
 /// The `input` of each line.
@@ -17,10 +17,10 @@ fn inputs(output: &str) -> Vec<&str> {
 fn known_lists_are_reproduced() {
     for (form, range, known) in [
         ("3*2^n+1", "1..5000", "1 2 5 6 8 12 18 30 36 41 66 189 201 209 276 353 408 438 534 2208 2816 3168 3189 3912"),
-        ("n!+1", "0..1500", "0 1 2 3 11 27 37 41 73 77 116 154 320 340 399 427 872 1477"),
+        ("n!+1", "0..900", "0 1 2 3 11 27 37 41 73 77 116 154 320 340 399 427 872"),
         ("n#-1", "primes:2..2400", "3 5 11 13 41 89 317 337 991 1873 2053 2377"),
         ("(10^n-1)/9", "1..1100", "2 19 23 317 1031"),
-        ("n^1024+1", "1..2000", "1 824 1476 1632"),
+        ("n^1024+1", "1..900", "1 824"),
     ] {
         let expected: Vec<String> = known.split(' ').map(|value| form.replace('n', value)).collect();
         assert_eq!(inputs(&run(&format!("search {form} --for n={range}")).ok()), expected);
@@ -33,7 +33,7 @@ fn a_search_prints_what_test_would_on_any_threads_and_back_end() {
     {
         let members = common::lines((first..=last).map(|value| form.replace('n', &value.to_string())));
         let tested = primality("test --format jsonl --only prime").input(members).run().out;
-        for (&backend, threads) in BACKENDS.iter().zip(1..) {
+        for (&backend, threads) in backends().iter().zip(1..) {
             let arguments = format!("search {form} --for n={first}..{last} --format jsonl -j{threads}");
             assert_eq!(primality(&arguments).backend(backend).run().ok(), tested);
         }

@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, BINARY, primality, run, wait_until};
+use common::{BINARY, backends, primality, run, wait_until};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -22,7 +22,7 @@ fn auto_spots_a_form_however_it_is_typed() {
         // k is above 2^n, where the theorems do not hold.
         ("10^200+357", "probable prime (Baillie-PSW)"),
     ];
-    for &backend in BACKENDS {
+    for &backend in backends() {
         for (n, verdict) in cases {
             assert_eq!(primality(&format!("test {n}")).backend(backend).run().ok(), format!("{n}: {verdict}\n"));
         }

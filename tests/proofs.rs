@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, BINARY, primality, run, wait_until};
+use common::{BINARY, backends, primality, run, wait_until};
 use std::fs;
 use std::process::Command;
 
@@ -12,10 +12,10 @@ const N: &str = "10000000000000000000000000000000000000121";
 
 #[test]
 fn every_format_is_verified_on_every_backend() {
-    for (format, &backend) in ["primo", "pari", "mpu"].into_iter().zip(BACKENDS.iter().cycle()) {
+    for (format, &backend) in ["primo", "pari", "mpu"].into_iter().zip(backends().iter().cycle()) {
         for n in ["2", "97", N] {
             let certificate = primality(&format!("prove {n} --format {format}")).backend(backend).run().ok();
-            for &backend in BACKENDS {
+            for &backend in backends() {
                 let verdict = primality("verify").backend(backend).input(&*certificate).run().ok();
                 assert!(verdict.starts_with(&format!("stdin: {n}: prime (")), "{verdict}");
             }

@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, lines, primality, run};
+use common::{backends, lines, primality, run};
 use primality::{BigUint, Verdict};
 use std::collections::BTreeSet;
 
@@ -31,7 +31,7 @@ fn counts_are_the_known_ones() {
     ] {
         assert_eq!(run(&format!("count {bounds}")).ok(), format!("{count}\n"), "{bounds}");
     }
-    for (&backend, threads) in BACKENDS.iter().zip([1, 3, 40]) {
+    for (&backend, threads) in backends().iter().zip([1, 3, 40]) {
         assert_eq!(primality(&format!("count 1e14 1e14+1e8 -j {threads}")).backend(backend).run().ok(), "3102679\n");
     }
 }
@@ -161,7 +161,7 @@ fn generated_groups_read_back_with_their_congruences() {
 
 #[test]
 fn wide_counts_and_the_kth_prime() {
-    for backend in common::BACKENDS {
+    for backend in common::backends() {
         let answer = |arguments: &str| common::primality(arguments).backend(backend).run().ok();
         assert_eq!(answer("count 1e13"), "346065536839\n");
         assert_eq!(answer("count 1e9+7 3e9+19 -j3"), answer("count 1e9+7 3e9+19 --method sieve"));

@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::{BACKENDS, BINARY, lines, primality, run};
+use common::{BINARY, backends, lines, primality, run};
 use serde_json::json;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
@@ -124,7 +124,7 @@ fn a_seed_fixes_the_output_whatever_runs_it() {
         primality(&format!("test -m mr -r 3 {flags}")).backend(backend).input(&*input).run().ok()
     };
     let expected = with("--seed 7 -j 1", "auto");
-    for (&backend, threads) in BACKENDS.iter().zip([2, 3, 9]) {
+    for (&backend, threads) in backends().iter().zip([2, 3, 9]) {
         assert!(with(&format!("--seed 7 -j {threads}"), backend) == expected);
     }
     assert!(with("--seed 8", "auto") != expected && with("", "auto") != with("", "auto"));
@@ -230,7 +230,7 @@ fn two_words_get_the_findings_of_any_other_number() {
     let factorial = (1..=27).product::<u128>();
     let numbers: Vec<u128> =
         edges.into_iter().chain(spread).chain(squares).chain([factorial]).flat_map(|n| n - 300..=n + 300).collect();
-    for backend in common::BACKENDS {
+    for backend in common::backends() {
         let findings = |sign: &str| {
             let input = common::lines(numbers.iter().map(|n| format!("{sign}{n}")));
             let mut records =

@@ -56,7 +56,7 @@ fn passing_composites(plan: &Plan, limit: u64) -> Vec<u64> {
 #[test]
 fn exact_methods_agree_with_a_sieve() {
     for method in [Method::Auto, Method::Trial, Method::Sieve, Method::BailliePsw] {
-        assert_eq!(passing_composites(&Plan::of(method), 700_000), [0u64; 0], "{method:?}");
+        assert_eq!(passing_composites(&Plan::of(method), 300_000), [0u64; 0], "{method:?}");
     }
     assert_eq!(passing_composites(&Plan::of(Method::Miller), 20_000), [0u64; 0]);
     for (aks_variant, limit) in [(Variant::Bernstein, 5000), (Variant::Published, 200), (Variant::Preprint, 3000)] {

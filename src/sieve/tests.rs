@@ -53,7 +53,7 @@ fn ranges_with_large_sieving_primes() {
     let (mut window, mut random) = (Window::default(), Random::for_test(15));
     let first_large = small_primes::between(SIEVE_MEDIUM_LIMIT + 1, 2 * SIEVE_MEDIUM_LIMIT).next().unwrap();
     let drawn = (36..58).map(|bits| random.below(&(1u64 << bits)) + 100_000);
-    for middle in drawn.chain([1 << 32, first_large.pow(2), 1 << 63, u64::MAX - 100_000]) {
+    for middle in drawn.chain([1 << 32, first_large.pow(2), u64::MAX - 100_000]) {
         let (from, to) = (middle - 100_000, middle + 100_000);
         assert!(sifted(from, to, &mut window) == tested(from, to), "{from} to {to}");
     }

@@ -5,9 +5,16 @@ use std::path::Path;
 use std::time::Duration;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_primality");
-/// Only x86-64 has a back end between its best and the portable one.
-pub const BACKENDS: &[&str] =
-    if cfg!(target_arch = "x86_64") { &["auto", "avx2", "portable"] } else { &["auto", "portable"] };
+
+/// Only x86-64 has a back end between its best and the portable one. Emulation is slow, and is there
+/// for the back end that no other run has.
+pub fn backends() -> &'static [&'static str] {
+    match std::env::var_os("PRIMALITY_TEST_RUNNER") {
+        Some(runner) if runner.to_string_lossy().starts_with("qemu") => &["auto"],
+        _ if cfg!(target_arch = "x86_64") => &["auto", "avx2", "portable"],
+        _ => &["auto", "portable"],
+    }
+}
 
 #[derive(Debug, PartialEq)]
 pub struct Outcome {

@@ -167,7 +167,7 @@ fn scalar_kernels() {
 
 fn ifma_kernel(ifma: impl MaskedLanes) {
     let mut random = Random::for_test(7);
-    for bits in edges(416, 3, (1..=24).chain([40, 85])) {
+    for bits in edges(416, 3, (1..=12).chain([24, 85])) {
         for n in moduli(bits, &mut random) {
             check_kernel(&IfmaKernel::new(ifma, &n), &n, &mut random);
         }

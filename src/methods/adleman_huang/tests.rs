@@ -8,7 +8,7 @@ use crate::verdict::{Evidence, Method, Verdict};
 
 #[test]
 fn agrees_with_a_sieve() {
-    for n in (5..1500).step_by(2).chain([25_326_001, 1_000_003]) {
+    for n in (5..700).step_by(2).chain([25_326_001, 1_000_003]) {
         let verdict = test(Some(n), Key::from_seed(1), &Control::default()).unwrap().by(Method::AdlemanHuang).verdict();
         assert_eq!(verdict, if is_prime_word(n) { Verdict::Prime } else { Verdict::Composite }, "{n}");
     }

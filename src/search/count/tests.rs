@@ -28,9 +28,9 @@ fn known_counts_of_many_segments() {
     {
         assert_eq!(count_to(bound, control), Ok(count));
     }
-    for x in [1_000_003u64.pow(2), 10_007u64.pow(3)].into_iter().flat_map(|power| [power - 1, power]) {
-        let beyond = by_sieve(10u64.pow(12), x, control).unwrap();
-        assert_eq!(count_to(x, control), Ok(37_607_912_018 + beyond));
+    for power in [1_000_003u64.pow(2), 10_007u64.pow(3)] {
+        let count = 37_607_912_018 + by_sieve(10u64.pow(12), power, control).unwrap();
+        assert_eq!([count_to(power - 1, control), count_to(power, control)], [Ok(count), Ok(count)]);
     }
 }
 
