@@ -245,12 +245,16 @@ fn two_words_get_the_findings_of_any_other_number() {
 
 #[test]
 fn a_filter_prints_and_counts_as_the_full_output_does() {
-    for first in [0, 2_600_000, 1 << 40, u64::MAX - 19_999] {
-        let input: String = (first..=first + 19_999).map(|n| format!("{n}\n")).collect();
-        let [all, filtered] = ["", "--only prime"]
-            .map(|flags| primality(&format!("test --format jsonl --summary {flags}")).input(input.clone()).run());
-        let primes: Vec<&str> = all.out.lines().filter(|line| line.contains(r#""verdict":"prime""#)).collect();
-        assert!(primes.len() > 400 && filtered.out.lines().eq(primes), "from {first}");
+    let ranges = [0, 2_600_000, 1 << 40, (1 << 64) - 20_000, 1 << 64, 1 << 81, u128::MAX - 19_999];
+    let mut inputs = ranges.map(|first| common::lines(first..=first + 19_999)).to_vec();
+    inputs.push(common::lines((0..10_000u128).flat_map(|step| [(1 << 90) + step, (1 << 50) + step])));
+    for input in inputs {
+        let [all, filtered] = ["", "--only prime"].map(|flags| {
+            primality(&format!("test --format jsonl --input-format list --summary {flags}")).input(input.clone()).run()
+        });
+        let primes: Vec<&str> =
+            all.out.lines().filter(|line| !line.contains("composite") && !line.contains("not_prime")).collect();
+        assert!(primes.len() > 150 && filtered.out.lines().eq(primes), "from {:?}", input.lines().next());
         let counts = |summary: &str| summary.split_once(';').unwrap().0.to_owned();
         assert_eq!(counts(&filtered.err), counts(&all.err));
     }
