@@ -1,7 +1,6 @@
 //! Every threshold that trades one way of working for another. None of them changes a verdict.
 //! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs; the others are estimates.
 
-use std::ops::Range;
 use std::time::Duration;
 
 /// The least time between two checkpoints.
@@ -58,15 +57,19 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usiz
 
 /// AVX2 lanes of this many limbs reduce with a table. Shorter ones are unrolled, and a longer table
 /// leaves the first cache. Measured on squares and products of 9 to 54 limbs.
-pub const FOLDED_LANE_LIMBS: Range<usize> = 11..30;
+#[cfg(any(target_arch = "x86_64", test))]
+pub const FOLDED_LANE_LIMBS: std::ops::Range<usize> = 11..30;
 
 /// From here AVX2 lanes multiply by Karatsuba's identity. Measured at 18 to 152 limbs: it takes 1.03 of
 /// the time at 37 limbs, 0.83 at 54 and 0.69 at 112.
+#[cfg(any(target_arch = "x86_64", test))]
 pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 42;
 
 /// The folding kernel gives each quad its own entry of the table while that fits the first cache. A
 /// longer product is first folded with a few quads to an entry. Measured at 5 to 39 quads.
+#[cfg(any(target_arch = "x86_64", test))]
 pub const MOST_QUADS_FOLDED_AT_ONCE: usize = 12;
+#[cfg(any(target_arch = "x86_64", test))]
 pub const FOLDED_QUADS_PER_ENTRY: usize = 4;
 
 /// A modulus joins a group of lanes only if it is at least this long beside the largest.

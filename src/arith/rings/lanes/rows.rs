@@ -135,9 +135,10 @@ fn square_rows<S: Simd, const N: usize, const P: usize>(
         let mut corner: [[_; N]; 2] = [load(polynomial, low), load(polynomial, high)];
         for row in 0..N {
             let limb = rows[row];
-            for other in 0..N {
+            // A loop of constant length is unrolled.
+            for (other, &earlier) in rows.iter().enumerate() {
                 if other < row {
-                    limbs.add_product(corner.as_flattened_mut(), row + other, rows[other], limb);
+                    limbs.add_product(corner.as_flattened_mut(), row + other, earlier, limb);
                 }
             }
             if !S::SPLITS_PRODUCTS {
