@@ -119,8 +119,8 @@ impl<'a> Walk<'a> {
                 self.start += (terms_left - count) << step_log2;
             }
         }
-        let survivors =
-            self.primes.survivors(&Progression { start: &self.start, step_log2, count, safe: self.goal.safe });
+        let progression = Progression { start: &self.start, step_log2, count, safe: self.goal.safe };
+        let survivors = self.primes.survivors(&progression, self.control).ok()?;
         if self.descending {
             (self.high, self.untested) = (Some(&self.start - 1u32), survivors.into_iter().rev().collect());
         } else {

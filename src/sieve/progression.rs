@@ -2,7 +2,7 @@
 
 use super::{Sieve, Window};
 use crate::arith::integer::natural::Natural;
-use crate::runtime::control::Control;
+use crate::runtime::control::{Control, Timed};
 use crate::runtime::parallel;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
@@ -33,18 +33,23 @@ impl SievingPrimes {
     }
 
     /// The i for which no prime divides term i.
-    pub fn survivors(&self, progression: &Progression) -> Vec<usize> {
+    pub fn survivors(&self, progression: &Progression, control: &Control) -> Timed<Vec<usize>> {
         let shares: Vec<&[u32]> = self.0.chunks(self.0.len().div_ceil(parallel::threads()).max(1 << 13)).collect();
-        let crossed = parallel::map(&shares, |primes| progression.crossed_by(primes));
-        (0..progression.count).filter(|&index| crossed.iter().all(|crossed| !crossed[index])).collect()
+        let crossed = parallel::try_map(&shares, |primes| progression.crossed_by(primes, control))?;
+        Ok((0..progression.count).filter(|&index| crossed.iter().all(|crossed| !crossed[index])).collect())
     }
 }
 
 impl Progression<'_> {
-    fn crossed_by(&self, primes: &[u32]) -> Vec<bool> {
+    fn crossed_by(&self, primes: &[u32], control: &Control) -> Timed<Vec<bool>> {
+        // With a shorter start, all the divisions take a fraction of a second.
+        let is_slow = self.start.bits() > 4096;
         let mut crossed = vec![false; self.count];
         let mut primes = primes.iter().map(|&prime| u64::from(prime)).peekable();
         while primes.peek().is_some() {
+            if is_slow {
+                control.advance(0)?;
+            }
             // One long division serves as many primes as fit a word.
             let (mut group, mut product) = (ArrayVec::<u64, 16>::new(), 1u64);
             while let Some(prime) = primes.next_if(|&prime| product.checked_mul(prime).is_some()) {
@@ -63,6 +68,6 @@ impl Progression<'_> {
                 }
             }
         }
-        crossed
+        Ok(crossed)
     }
 }

@@ -66,11 +66,18 @@ fn progressions_lose_exactly_the_terms_with_a_small_factor() {
     let start = Random::for_test(16).odd(200) | BigUint::from(3u32);
     let is_rough = |n: &BigUint| small_primes::between(3, 1000).all(|prime| n % prime != BigUint::ZERO);
     for (step_log2, safe) in [(1, false), (2, true)] {
-        let survivors =
-            SievingPrimes::up_to(1000).survivors(&Progression { start: &start, step_log2, count: 3000, safe });
+        let progression = Progression { start: &start, step_log2, count: 3000, safe };
+        let survivors = SievingPrimes::up_to(1000).survivors(&progression, &Control::default()).unwrap();
         let term = |index: usize| &start + (index << step_log2);
         assert!(
             (0..3000).filter(|&index| is_rough(&term(index)) && (!safe || is_rough(&(term(index) >> 1)))).eq(survivors)
         );
     }
+}
+
+#[test]
+fn sieving_a_long_progression_can_be_stopped() {
+    let progression = Progression { start: &Random::for_test(17).odd(5000), step_log2: 1, count: 10, safe: false };
+    let stopped = Control::new(Some(std::time::Duration::ZERO), None);
+    assert!(SievingPrimes::up_to(1000).survivors(&progression, &stopped).is_err());
 }
