@@ -1,6 +1,6 @@
 //! Four lanes of 26 to 30 bits in AVX2.
 
-use super::simd::{AcrossLanes, Simd};
+use super::simd::{AcrossLanes, Simd, array_of};
 use crate::arith::cpu::backend::Avx2;
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -55,7 +55,7 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn gather(self, value: impl FnMut(usize) -> u64) -> __m256i {
-        unsafe { std::mem::transmute::<[u64; 4], __m256i>(std::array::from_fn(value)) }
+        unsafe { std::mem::transmute::<[u64; 4], __m256i>(array_of(value)) }
     }
 
     #[inline(always)]

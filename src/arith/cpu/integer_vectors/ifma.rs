@@ -1,6 +1,6 @@
 //! Eight lanes of 52 bits in AVX-512 IFMA.
 
-use super::simd::{AcrossLanes, MaskedLanes, Simd};
+use super::simd::{AcrossLanes, MaskedLanes, Simd, array_of};
 use crate::arith::cpu::backend::Ifma;
 use std::arch::x86_64::*;
 
@@ -18,7 +18,7 @@ impl Simd for Ifma {
 
     #[inline(always)]
     fn gather(self, value: impl FnMut(usize) -> u64) -> __m512i {
-        unsafe { std::mem::transmute::<[u64; 8], __m512i>(std::array::from_fn(value)) }
+        unsafe { std::mem::transmute::<[u64; 8], __m512i>(array_of(value)) }
     }
 
     #[inline(always)]

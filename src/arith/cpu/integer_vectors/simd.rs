@@ -1,5 +1,18 @@
 //! The vector operations that the lane kernel is written in.
 
+/// As `array::from_fn`. The compiler does not always inline that, and its closure then runs without the
+/// instruction set.
+#[inline(always)]
+pub fn array_of<T: Copy, const N: usize>(mut value: impl FnMut(usize) -> T) -> [T; N] {
+    let mut values = [value(0); N];
+    let mut index = 1;
+    while index < N {
+        values[index] = value(index);
+        index += 1;
+    }
+    values
+}
+
 /// An instruction set with vectors of 64-bit lanes. A value proves that the CPU has it.
 pub trait Simd: Copy {
     const LANES: usize;

@@ -4,8 +4,7 @@
 //! A slice of `[Vector; P]` holds P polynomials side by side, and each is multiplied apart from the others.
 
 use super::limbs::Limbs;
-use crate::arith::cpu::integer_vectors::simd::Simd;
-use std::array::from_fn;
+use crate::arith::cpu::integer_vectors::simd::{Simd, array_of};
 use std::cell::Cell;
 
 /// Rows of a product that share one pass over the columns. Five rows and five running columns
@@ -158,5 +157,5 @@ fn square_rows<S: Simd, const N: usize, const P: usize>(
 #[inline(always)]
 pub fn load<T: Copy, const N: usize, const P: usize>(polynomial: usize, values: &[[T; P]]) -> [T; N] {
     let values = &values[..N];
-    from_fn(|index| values[index][polynomial])
+    array_of(|index| values[index][polynomial])
 }

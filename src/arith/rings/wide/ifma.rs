@@ -5,7 +5,7 @@
 //! the high half of q * n.
 
 use super::kernel::{Block, Format, Kernel};
-use crate::arith::cpu::integer_vectors::simd::{MaskedLanes, Simd};
+use crate::arith::cpu::integer_vectors::simd::{MaskedLanes, Simd, array_of};
 use crate::arith::integer::division;
 use num_bigint::BigUint;
 use std::cell::RefCell;
@@ -31,7 +31,7 @@ trait BlockArithmetic: MaskedLanes {
 
     #[inline(always)]
     fn block(self, vector: Self::Vector) -> Block {
-        Block(std::array::from_fn(|lane| self.lane(vector, lane)))
+        Block(array_of(|lane| self.lane(vector, lane)))
     }
 
     /// Adds the products of blocks `a[i]` and `b[column - i]` for each `i` in `rows`.
