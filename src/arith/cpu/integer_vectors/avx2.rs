@@ -91,6 +91,12 @@ impl Simd for Avx2 {
 
 impl AcrossLanes for Avx2 {
     #[inline(always)]
+    fn load(self, words: &[u64]) -> __m256i {
+        // SAFETY: `self` proves AVX2, and the slice has the 32 bytes that are read.
+        unsafe { _mm256_loadu_si256(words[..4].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
     fn straddle<const DROPPED: i32>(self, above: __m256i, below: __m256i) -> __m256i {
         const { assert!(1 <= DROPPED && DROPPED <= 3) };
         // SAFETY: `self` proves AVX2, and the intrinsics work on registers.

@@ -66,6 +66,10 @@ impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
 }
 
 impl<const SPLITS: bool, const LANES: usize> AcrossLanes for Emulated<SPLITS, LANES> {
+    fn load(self, words: &[u64]) -> Self::Vector {
+        self.gather(|lane| words[lane])
+    }
+
     fn straddle<const DROPPED: i32>(self, above: [u64; LANES], below: [u64; LANES]) -> [u64; LANES] {
         from_fn(|lane| [below, above].as_flattened()[lane + DROPPED as usize])
     }

@@ -46,15 +46,21 @@ impl Simd for Ifma {
     }
 }
 
-// SAFETY, for every block below: `self` proves AVX-512 F, and the intrinsics work on registers.
 impl AcrossLanes for Ifma {
     #[inline(always)]
+    fn load(self, words: &[u64]) -> __m512i {
+        // SAFETY: `self` proves AVX-512 F, and the slice has the 64 bytes that are read.
+        unsafe { _mm512_loadu_si512(words[..8].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
     fn straddle<const DROPPED: i32>(self, above: __m512i, below: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 F, and the intrinsic works on registers.
         unsafe { _mm512_alignr_epi64::<DROPPED>(above, below) }
     }
 }
 
-// SAFETY: as above.
+// SAFETY, for every block below: `self` proves AVX-512 F, and the intrinsics work on registers.
 impl MaskedLanes for Ifma {
     #[inline(always)]
     fn lanes_at_least(self, a: __m512i, b: __m512i) -> u8 {

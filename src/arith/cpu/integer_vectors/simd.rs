@@ -59,6 +59,9 @@ pub trait Simd: Copy {
 
 /// What it takes to treat the lanes as the limbs of one number.
 pub trait AcrossLanes: Simd {
+    /// The first `LANES` words, in one load. The compiler may cut a [`Simd::gather`] of them into several.
+    fn load(self, words: &[u64]) -> Self::Vector;
+
     /// All but the lowest `DROPPED` lanes of `below`, followed by the low lanes of `above`.
     fn straddle<const DROPPED: i32>(self, above: Self::Vector, below: Self::Vector) -> Self::Vector;
 }

@@ -25,11 +25,6 @@ type Sums<S> = [<S as Simd>::Vector; 9];
 
 trait BlockArithmetic: MaskedLanes {
     #[inline(always)]
-    fn load(self, block: &Block) -> Self::Vector {
-        self.gather(|lane| block.0[lane])
-    }
-
-    #[inline(always)]
     fn block(self, vector: Self::Vector) -> Block {
         Block(array_of(|lane| self.lane(vector, lane)))
     }
@@ -39,7 +34,7 @@ trait BlockArithmetic: MaskedLanes {
     fn add_blocks(self, sums: &mut Sums<Self>, a: &[Block], b: &[Block], column: usize, rows: Range<usize>) {
         let partners = &b[column + 1 - rows.end..column + 1 - rows.start];
         for (a, b) in a[rows].iter().zip(partners.iter().rev()) {
-            let b = self.load(b);
+            let b = self.load(&b.0);
             for shift in 0..8 {
                 let limb = self.splat(a.0[shift]);
                 sums[shift] = self.add_low(sums[shift], limb, b);
@@ -169,7 +164,7 @@ impl<S: MaskedLanes> IfmaKernel<S> {
         // below, only the sum that lies a whole block higher reaches that column.
         let mut two_below = none;
         for (n, q) in modulus.iter().zip(quotient[..count - 1].iter().rev()) {
-            two_below[8] = simd.add_high(two_below[8], simd.splat(n.0[7]), simd.load(q));
+            two_below[8] = simd.add_high(two_below[8], simd.splat(n.0[7]), simd.load(&q.0));
         }
         let mut below = none;
         simd.add_blocks(&mut below, modulus, quotient, count - 1, 0..count);
@@ -178,7 +173,7 @@ impl<S: MaskedLanes> IfmaKernel<S> {
         for (index, block) in a.iter_mut().enumerate() {
             let mut sums = none;
             simd.add_blocks(&mut sums, modulus, quotient, count + index, index + 1..count);
-            *block = carries.limbs(simd.add(simd.align(&sums, &below), simd.load(&high[index])));
+            *block = carries.limbs(simd.add(simd.align(&sums, &below), simd.load(&high[index].0)));
             below = sums;
         }
     }
@@ -190,7 +185,7 @@ impl<S: MaskedLanes> IfmaKernel<S> {
         let complement = simd.splat(if subtract { LIMB_MASK } else { 0 });
         let mut carries = Carries::new(simd, subtract.into());
         for (a, b) in a.iter_mut().zip(b) {
-            *a = carries.limbs(simd.add(simd.load(a), simd.xor(simd.load(b), complement)));
+            *a = carries.limbs(simd.add(simd.load(&a.0), simd.xor(simd.load(&b.0), complement)));
         }
         carries.carry_out()
     }

@@ -11,11 +11,6 @@ pub type Factors<S> = [<S as Simd>::Vector; 4];
 /// For four lanes that do not split their products.
 pub trait QuadArithmetic: AcrossLanes {
     #[inline(always)]
-    fn load(self, quad: &Quad) -> Self::Vector {
-        self.gather(|lane| quad[lane])
-    }
-
-    #[inline(always)]
     fn quad(self, vector: Self::Vector) -> Quad {
         [self.lane(vector, 0), self.lane(vector, 1), self.lane(vector, 2), self.lane(vector, 3)]
     }

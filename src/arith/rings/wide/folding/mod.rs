@@ -56,7 +56,7 @@ fn folding_table<S: AcrossLanes>(simd: S, format: Format, modulus: &BigUint) -> 
                 (power[index - 1], carry) = (sum & mask, sum >> width);
             }
             power[length - 1] = carry;
-            for (factors, quad) in entry.iter_mut().zip(power.as_chunks().0) {
+            for (factors, quad) in entry.iter_mut().zip(power.chunks_exact(4)) {
                 factors[row] = simd.load(quad);
             }
         }
@@ -162,7 +162,7 @@ impl<S: AcrossLanes> FoldingKernel<S> {
     #[inline(always)]
     fn set_to_negative(&self, columns: &mut [Quad], a: &[Block]) {
         let simd = self.simd;
-        for ((column, offset), quad) in columns.iter_mut().zip(&self.offset).zip(cast_slice(a)) {
+        for ((column, offset), quad) in columns.iter_mut().zip(&self.offset).zip(cast_slice::<_, Quad>(a)) {
             *column = simd.quad(simd.sub(simd.load(offset), simd.load(quad)));
         }
     }
