@@ -175,7 +175,7 @@ fn takes_exact_bases<N: Dispatch>(n: &Candidate<N>) -> bool {
 
 fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
-    let schedule = |_| Box::new(EXACT_BASES.into_iter().map(N::from)) as _;
+    let schedule = |_| EXACT_BASES.iter().map(|&base| N::from(base));
     let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;
     worklist.settle(
         Method::MillerRabin,

@@ -103,21 +103,21 @@ pub fn test<N: Dispatch>(
 ///
 /// Rounds run in waves that fill the lanes. The first has one base for each number, since that
 /// is nearly always enough for a composite.
-pub fn first_witnesses<'a, N: Dispatch>(
+pub fn first_witnesses<'a, N: Dispatch, I: Iterator<Item = N>>(
     numbers: &[&'a Candidate<N>],
-    schedule: impl Fn(&'a N) -> Schedule<'a, N>,
+    schedule: impl Fn(&'a N) -> I,
     judge: Judge<N>,
     control: &Control,
 ) -> Timed<Vec<Result<u64, Evidence>>> {
     let mut outcomes = vec![Ok(0); numbers.len()];
-    let mut open: Vec<(usize, Schedule<N>)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
+    let mut open: Vec<(usize, I)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
     let mut width = 1;
     while !open.is_empty() {
         control.advance(0)?;
-        let (mut owners, mut rounds) = (Vec::new(), Vec::new());
+        let (mut owners, mut rounds) = (Vec::with_capacity(open.len()), Vec::with_capacity(open.len()));
         open.retain_mut(|(owner, bases)| {
             let before = rounds.len();
-            rounds.extend(bases.take(width).map(|base| Round { n: numbers[*owner], base }));
+            rounds.extend(bases.by_ref().take(width).map(|base| Round { n: numbers[*owner], base }));
             owners.resize(rounds.len(), *owner);
             rounds.len() - before == width
         });
