@@ -42,6 +42,18 @@ pub trait QuadArithmetic: AcrossLanes {
         }
     }
 
+    /// As [`Self::add_rows`] for two neighbouring quads of rows, in one pass over the columns.
+    #[inline(always)]
+    fn add_eight_rows(self, columns: &mut [Quad], [low, high]: [[Self::Vector; 4]; 2], factors: &[Factors<Self>]) {
+        let (top, columns) = columns[..=factors.len()].split_last_mut().expect("the range is not empty");
+        let mut from_below = self.splat(0);
+        for (column, factors) in columns.iter_mut().zip(factors) {
+            *column = self.quad(self.add(self.add_four_products(from_below, low, factors), self.load(column)));
+            from_below = self.add_four_products(self.splat(0), high, factors);
+        }
+        *top = self.quad(self.add(self.load(top), from_below));
+    }
+
     /// The number moved up by 0, 1, 2 and 3 limbs, which takes one quad more.
     #[inline(always)]
     fn shift_copies(self, copies: &mut [Factors<Self>], number: &[Quad]) {
@@ -62,8 +74,12 @@ pub trait QuadArithmetic: AcrossLanes {
     /// `columns += a * b`, from the shifted copies of b.
     #[inline(always)]
     fn add_product(self, columns: &mut [Quad], a: &[Quad], copies: &[Factors<Self>]) {
-        for (index, quad) in a.iter().enumerate() {
-            self.add_rows(&mut columns[index..], self.rows(quad), copies);
+        let (pairs, odd) = a.as_chunks();
+        for (index, [low, high]) in pairs.iter().enumerate() {
+            self.add_eight_rows(&mut columns[2 * index..], [self.rows(low), self.rows(high)], copies);
+        }
+        if let [last] = odd {
+            self.add_rows(&mut columns[a.len() - 1..], self.rows(last), copies);
         }
     }
 

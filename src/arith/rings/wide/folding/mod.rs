@@ -209,15 +209,19 @@ impl<S: AcrossLanes> FoldingKernel<S> {
         const {
             let most_quads = (MAX_BITS as usize).div_ceil(4 * 27) + 1;
             assert!(MOST_QUADS_FOLDED_AT_ONCE < MOST_ENTRIES && most_quads <= MOST_ENTRIES * FOLDED_QUADS_PER_ENTRY);
+            assert!(FOLDED_QUADS_PER_ENTRY.is_multiple_of(2));
         }
         let left = self.quads() + FOLDED_QUADS_PER_ENTRY - 1;
-        let (mut entry, mut target) = (FOLDED_QUADS_PER_ENTRY - 1, 0);
-        for source in left - 1..columns.len() {
-            let rows = self.simd.take_rows(&mut columns[source]);
-            self.simd.add_rows(&mut columns[target..], rows, &self.table[entry]);
-            target += 1;
-            if target == FOLDED_QUADS_PER_ENTRY {
-                (entry, target) = (entry + FOLDED_QUADS_PER_ENTRY, 0);
+        for source in (left - 1..columns.len()).step_by(2) {
+            let done = source + 1 - left;
+            let target = done % FOLDED_QUADS_PER_ENTRY;
+            let entry = &self.table[done - target + FOLDED_QUADS_PER_ENTRY - 1];
+            let low = self.simd.take_rows(&mut columns[source]);
+            if let Some(next) = columns.get_mut(source + 1) {
+                let high = self.simd.take_rows(next);
+                self.simd.add_eight_rows(&mut columns[target..], [low, high], entry);
+            } else {
+                self.simd.add_rows(&mut columns[target..], low, entry);
             }
         }
         left
