@@ -10,6 +10,13 @@ pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 pub const WORD_LANES: usize = 8;
 pub const TWO_WORD_LANES: usize = 4;
 
+/// Interleaved vectors of two-word moduli. Three of AVX2 hold the twelve exact bases that follow base 2,
+/// and those share one exponent. Measured on files of 65 to 128 bits.
+#[cfg(any(target_arch = "x86_64", test))]
+pub const TWO_WORD_IFMA_VECTORS: usize = 2;
+#[cfg(any(target_arch = "x86_64", test))]
+pub const TWO_WORD_AVX2_VECTORS: usize = 3;
+
 /// Numbers of one word or two are divided by the odd primes with these indices, in stages of an
 /// even length. Measured on a file of random 64-bit numbers.
 pub const WORD_TRIAL_STAGES: [usize; 4] = [0, 16, 56, 256];

@@ -60,8 +60,12 @@ fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Contr
     #[cfg(target_arch = "x86_64")]
     if const { J::AT_EVERY_LENGTH } {
         match (backend.ifma, backend.avx2) {
-            (Some(ifma), _) => return run_two_words_in_lanes(ifma, jobs, control),
-            (_, Some(avx2)) => return run_two_words_in_lanes(avx2, jobs, control),
+            (Some(ifma), _) => {
+                return run_two_words_in_lanes::<_, { tuning::TWO_WORD_IFMA_VECTORS }, _>(ifma, jobs, control);
+            }
+            (_, Some(avx2)) => {
+                return run_two_words_in_lanes::<_, { tuning::TWO_WORD_AVX2_VECTORS }, _>(avx2, jobs, control);
+            }
             _ => {}
         }
     }
@@ -73,13 +77,18 @@ fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Contr
 }
 
 #[cfg(target_arch = "x86_64")]
-fn run_two_words_in_lanes<S: Simd, J: LaneJob<u128>>(simd: S, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
-    let lanes = TwoWordLaneRing::<S>::LANES;
+fn run_two_words_in_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
+    simd: S,
+    jobs: &[J],
+    control: &Control,
+) -> Timed<Vec<J::Output>> {
+    let lanes = TwoWordLaneRing::<S, VECTORS>::LANES;
     let mut outputs = Vec::with_capacity(jobs.len());
     for group in jobs.chunks(lanes) {
         let padded: PerLane<&J> = (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]).collect();
         let moduli: PerLane<u128> = padded.iter().map(|job| *job.modulus()).collect();
-        outputs.extend(J::run(&TwoWordLaneRing::new(simd, &moduli), &padded, control)?.into_iter().take(group.len()));
+        let ring = TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli);
+        outputs.extend(J::run(&ring, &padded, control)?.into_iter().take(group.len()));
     }
     Ok(outputs)
 }

@@ -22,6 +22,7 @@ use crate::arith::integer::random::Random;
 use crate::arith::integer::word::Word;
 use crate::arith::modular::power::Power;
 use crate::runtime::control::Control;
+use crate::tuning::{TWO_WORD_AVX2_VECTORS, TWO_WORD_IFMA_VECTORS};
 use num_bigint::BigUint;
 
 /// All ones, a lone top bit, and a random pattern.
@@ -236,12 +237,13 @@ fn lane_ring<S: Simd>(simd: S) {
     }
 }
 
-fn two_word_lanes<S: Simd>(simd: S) {
+fn two_word_lanes<S: Simd, const VECTORS: usize>(simd: S) {
     let mut random = Random::for_test(11);
     for bits in 65..=128 {
         let pool: Vec<BigUint> = [moduli(bits, &mut random), moduli(65, &mut random)].concat();
-        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(TwoWordLaneRing::<S>::LANES).collect();
-        let ring = TwoWordLaneRing::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
+        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(TwoWordLaneRing::<S, VECTORS>::LANES).collect();
+        let ring =
+            TwoWordLaneRing::<S, VECTORS>::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
         check(&ring, &all, ring.bits(), &mut random);
     }
 }
@@ -258,8 +260,8 @@ fn two_words_in_scalar_code_and_in_emulated_lanes() {
             &mut random,
         );
     }
-    two_word_lanes(Emulated::<false>);
-    two_word_lanes(Emulated::<true>);
+    two_word_lanes::<_, TWO_WORD_AVX2_VECTORS>(Emulated::<false>);
+    two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>(Emulated::<true>);
 }
 
 #[test]
@@ -279,8 +281,8 @@ fn vector_rings_of_this_cpu() {
     Backend::detect().avx2.into_iter().for_each(folding_kernel);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
-    Backend::detect().avx2.into_iter().for_each(two_word_lanes);
-    Backend::detect().ifma.into_iter().for_each(two_word_lanes);
+    Backend::detect().avx2.into_iter().for_each(two_word_lanes::<_, TWO_WORD_AVX2_VECTORS>);
+    Backend::detect().ifma.into_iter().for_each(two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Montgomery arithmetic with a modulus of at most 128 bits in each lane, and no allocation. Products this
-//! short wait on latency, so two vectors are interleaved.
+//! short wait on latency, so a few vectors are interleaved.
 
 use super::layout::SPARE_BITS;
 use super::limbs::{Limbs, copy_where, lanes_of_zero, one_where, swap_where};
@@ -9,14 +9,13 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use std::cell::OnceCell;
 
-const VECTORS: usize = 2;
 const MOST_LIMBS: usize = 5;
 /// As in `kernel::folding_table`, all but two of the low columns are folded.
 const MOST_FOLDED: usize = MOST_LIMBS - 2;
 
 type Number<S> = [<S as Simd>::Vector; MOST_LIMBS];
+type Element<S, const VECTORS: usize> = [Number<S>; VECTORS];
 type Columns<S> = [<S as Simd>::Vector; 2 * MOST_LIMBS];
-type Element<S> = [Number<S>; VECTORS];
 
 #[derive(Clone, Copy)]
 struct Modulus<S: Simd> {
@@ -27,13 +26,13 @@ struct Modulus<S: Simd> {
 }
 
 /// Elements and subtrahends are as in [`LaneRing`](super::LaneRing).
-pub struct TwoWordLaneRing<S: Simd> {
+pub struct TwoWordLaneRing<S: Simd, const VECTORS: usize> {
     simd: S,
     length: usize,
     moduli: [Modulus<S>; VECTORS],
-    one: Element<S>,
+    one: Element<S, VECTORS>,
     /// The element R.
-    radix: OnceCell<Element<S>>,
+    radix: OnceCell<Element<S, VECTORS>>,
 }
 
 /// Runs `$body` with the instruction set on, in a copy for each length in which that is a constant.
@@ -76,7 +75,7 @@ fn square<S: Simd>(limbs: Limbs<S>, a: &[S::Vector], doublings: S::Vector) -> Co
     columns
 }
 
-impl<S: Simd> TwoWordLaneRing<S> {
+impl<S: Simd, const VECTORS: usize> TwoWordLaneRing<S, VECTORS> {
     const WIDTH: u32 = if S::SPLITS_PRODUCTS { 52 } else { 29 };
     /// The shorter holds all numbers that the exact bases decide.
     const LENGTHS: [usize; 2] = if S::SPLITS_PRODUCTS { [2, 3] } else { [3, 5] };
@@ -127,7 +126,7 @@ impl<S: Simd> TwoWordLaneRing<S> {
     }
 
     /// The limbs of a value for each lane.
-    fn split(&self, values: &[u128]) -> Element<S> {
+    fn split(&self, values: &[u128]) -> Element<S, VECTORS> {
         let (simd, values) = (self.simd, &values[..Self::LANES]);
         simd.with_instructions(
             #[inline(always)]
@@ -154,8 +153,8 @@ impl<S: Simd> TwoWordLaneRing<S> {
         limbs: Limbs<S>,
         length: usize,
         mut columns: [Columns<S>; VECTORS],
-        result: &mut Element<S>,
-        addend: Option<&Element<S>>,
+        result: &mut Element<S, VECTORS>,
+        addend: Option<&Element<S, VECTORS>>,
     ) {
         let (simd, folded) = (self.simd, length - 2);
         each_row!(vector < VECTORS, {
@@ -188,15 +187,17 @@ impl<S: Simd> TwoWordLaneRing<S> {
         });
     }
 
-    fn mul_and_add(&self, a: &mut Element<S>, b: &Element<S>, addend: Option<&Element<S>>) {
+    fn mul_and_add(&self, a: &mut Element<S, VECTORS>, b: &Element<S, VECTORS>, addend: Option<&Element<S, VECTORS>>) {
         with_limbs!(self, |limbs, length| {
-            let first = product(limbs, &a[0][..length], &b[0][..length]);
-            let second = product(limbs, &a[1][..length], &b[1][..length]);
-            self.reduce(limbs, length, [first, second], a, addend);
+            let mut columns = [[self.simd.splat(0); 2 * MOST_LIMBS]; VECTORS];
+            each_row!(vector < VECTORS, {
+                columns[vector] = product(limbs, &a[vector][..length], &b[vector][..length]);
+            });
+            self.reduce(limbs, length, columns, a, addend);
         });
     }
 
-    fn square_and_add(&self, a: &mut Element<S>, doubled: LaneSet, addend: Option<&Element<S>>) {
+    fn square_and_add(&self, a: &mut Element<S, VECTORS>, doubled: LaneSet, addend: Option<&Element<S, VECTORS>>) {
         with_limbs!(self, |limbs, length| self.square_in(limbs, length, a, doubled, addend));
     }
 
@@ -205,16 +206,19 @@ impl<S: Simd> TwoWordLaneRing<S> {
         &self,
         limbs: Limbs<S>,
         length: usize,
-        a: &mut Element<S>,
+        a: &mut Element<S, VECTORS>,
         doubled: LaneSet,
-        addend: Option<&Element<S>>,
+        addend: Option<&Element<S, VECTORS>>,
     ) {
-        let first = square(limbs, &a[0][..length], one_where(self.simd, doubled));
-        let second = square(limbs, &a[1][..length], one_where(self.simd, doubled >> S::LANES));
-        self.reduce(limbs, length, [first, second], a, addend);
+        let mut columns = [[self.simd.splat(0); 2 * MOST_LIMBS]; VECTORS];
+        each_row!(vector < VECTORS, {
+            let doublings = one_where(self.simd, doubled >> (vector * S::LANES));
+            columns[vector] = square(limbs, &a[vector][..length], doublings);
+        });
+        self.reduce(limbs, length, columns, a, addend);
     }
 
-    fn double(&self, a: &mut Element<S>, times: u64) {
+    fn double(&self, a: &mut Element<S, VECTORS>, times: u64) {
         with_limbs!(self, |limbs, length| {
             for _ in 0..times {
                 each_row!(vector < VECTORS, {
@@ -226,7 +230,7 @@ impl<S: Simd> TwoWordLaneRing<S> {
     }
 
     /// Brings an element below n, and returns the lanes in which it is zero.
-    fn reduce_fully(&self, a: &mut Element<S>) -> LaneSet {
+    fn reduce_fully(&self, a: &mut Element<S, VECTORS>) -> LaneSet {
         with_limbs!(self, |limbs, length| {
             let mut zeros = 0;
             for (vector, (a, modulus)) in a.iter_mut().zip(&self.moduli).enumerate() {
@@ -239,7 +243,7 @@ impl<S: Simd> TwoWordLaneRing<S> {
         })
     }
 
-    fn radix(&self) -> &Element<S> {
+    fn radix(&self) -> &Element<S, VECTORS> {
         self.radix.get_or_init(|| {
             let mut power = self.one;
             self.double(&mut power, 1);
@@ -250,7 +254,7 @@ impl<S: Simd> TwoWordLaneRing<S> {
         })
     }
 
-    fn swap(&self, a: &mut Element<S>, b: &mut Element<S>, chosen: LaneSet) {
+    fn swap(&self, a: &mut Element<S, VECTORS>, b: &mut Element<S, VECTORS>, chosen: LaneSet) {
         with_limbs!(self, |limbs, length| {
             for (vector, (a, b)) in a.iter_mut().zip(b).enumerate() {
                 swap_where(limbs.simd, &mut a[..length], b, chosen >> (vector * S::LANES));
@@ -259,29 +263,29 @@ impl<S: Simd> TwoWordLaneRing<S> {
     }
 }
 
-impl<S: Simd> Ring for TwoWordLaneRing<S> {
+impl<S: Simd, const VECTORS: usize> Ring for TwoWordLaneRing<S, VECTORS> {
     const LANES: usize = VECTORS * S::LANES;
     type Int = u128;
-    type Element = Element<S>;
+    type Element = Element<S, VECTORS>;
 
     fn bits(&self) -> u64 {
         u64::from(Self::WIDTH) * self.length as u64
     }
 
     #[inline(always)]
-    fn zero(&self) -> Element<S> {
+    fn zero(&self) -> Element<S, VECTORS> {
         [[self.simd.splat(0); MOST_LIMBS]; VECTORS]
     }
 
-    fn one(&self) -> Element<S> {
+    fn one(&self) -> Element<S, VECTORS> {
         self.one
     }
 
-    fn element_from(&self, value: &dyn Fn(usize) -> u128) -> Element<S> {
+    fn element_from(&self, value: &dyn Fn(usize) -> u128) -> Element<S, VECTORS> {
         self.product(self.split(&per_lane::<Self, _>(value)), self.radix())
     }
 
-    fn values(&self, a: &Element<S>) -> PerLane<u128> {
+    fn values(&self, a: &Element<S, VECTORS>) -> PerLane<u128> {
         let mut plain = self.product(self.split(&per_lane::<Self, _>(|_| 1)), a);
         self.reduce_fully(&mut plain);
         per_lane::<Self, _>(|lane| {
@@ -290,28 +294,33 @@ impl<S: Simd> Ring for TwoWordLaneRing<S> {
         })
     }
 
-    fn mul(&self, a: &mut Element<S>, b: &Element<S>) {
+    fn mul(&self, a: &mut Element<S, VECTORS>, b: &Element<S, VECTORS>) {
         self.mul_and_add(a, b, None);
     }
 
-    fn square(&self, a: &mut Element<S>) {
+    fn square(&self, a: &mut Element<S, VECTORS>) {
         // Most squares are plain, and this copy does nothing else.
         with_limbs!(self, |limbs, length| self.square_in(limbs, length, a, 0, None));
     }
 
-    fn subtrahend(&self, b: &Element<S>) -> Subtrahend<Element<S>> {
+    fn subtrahend(&self, b: &Element<S, VECTORS>) -> Subtrahend<Element<S, VECTORS>> {
         Subtrahend(self.product(self.negative(b), &self.one))
     }
 
-    fn square_and_subtract(&self, a: &mut Element<S>, b: &Subtrahend<Element<S>>) {
+    fn square_and_subtract(&self, a: &mut Element<S, VECTORS>, b: &Subtrahend<Element<S, VECTORS>>) {
         self.square_and_add(a, 0, Some(&b.0));
     }
 
-    fn mul_and_subtract(&self, a: &mut Element<S>, b: &Element<S>, c: &Subtrahend<Element<S>>) {
+    fn mul_and_subtract(
+        &self,
+        a: &mut Element<S, VECTORS>,
+        b: &Element<S, VECTORS>,
+        c: &Subtrahend<Element<S, VECTORS>>,
+    ) {
         self.mul_and_add(a, b, Some(&c.0));
     }
 
-    fn add(&self, a: &mut Element<S>, b: &Element<S>) {
+    fn add(&self, a: &mut Element<S, VECTORS>, b: &Element<S, VECTORS>) {
         with_limbs!(self, |limbs, length| {
             for ((a, b), modulus) in a.iter_mut().zip(b).zip(&self.moduli) {
                 limbs.add_modulo(&mut a[..length], b, &modulus.multiples[2]);
@@ -319,7 +328,7 @@ impl<S: Simd> Ring for TwoWordLaneRing<S> {
         });
     }
 
-    fn sub(&self, a: &mut Element<S>, b: &Element<S>) {
+    fn sub(&self, a: &mut Element<S, VECTORS>, b: &Element<S, VECTORS>) {
         with_limbs!(self, |limbs, length| {
             for ((a, b), modulus) in a.iter_mut().zip(b).zip(&self.moduli) {
                 limbs.subtract(&mut a[..length], b, &modulus.multiples[2]);
@@ -328,17 +337,17 @@ impl<S: Simd> Ring for TwoWordLaneRing<S> {
     }
 
     #[inline(always)]
-    fn square_and_double_where(&self, a: &mut Element<S>, chosen: impl Fn(usize) -> bool) {
+    fn square_and_double_where(&self, a: &mut Element<S, VECTORS>, chosen: impl Fn(usize) -> bool) {
         self.square_and_add(a, lanes_where::<Self>(chosen), None);
     }
 
-    fn equal(&self, a: &Element<S>, b: &Element<S>) -> LaneSet {
+    fn equal(&self, a: &Element<S, VECTORS>, b: &Element<S, VECTORS>) -> LaneSet {
         let mut difference = *a;
         self.sub(&mut difference, b);
         self.reduce_fully(&mut difference)
     }
 
-    fn copy_lanes(&self, a: &mut Element<S>, b: &Element<S>, chosen: LaneSet) {
+    fn copy_lanes(&self, a: &mut Element<S, VECTORS>, b: &Element<S, VECTORS>, chosen: LaneSet) {
         with_limbs!(self, |limbs, length| {
             for (vector, (a, b)) in a.iter_mut().zip(b).enumerate() {
                 copy_where(limbs.simd, &mut a[..length], b, chosen >> (vector * S::LANES));
@@ -347,7 +356,7 @@ impl<S: Simd> Ring for TwoWordLaneRing<S> {
     }
 
     #[inline(always)]
-    fn swap_where(&self, a: &mut Element<S>, b: &mut Element<S>, chosen: impl Fn(usize) -> bool) {
+    fn swap_where(&self, a: &mut Element<S, VECTORS>, b: &mut Element<S, VECTORS>, chosen: impl Fn(usize) -> bool) {
         self.swap(a, b, lanes_where::<Self>(chosen));
     }
 }
