@@ -67,10 +67,11 @@ pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usiz
 #[cfg(any(target_arch = "x86_64", test))]
 pub const FOLDED_LANE_LIMBS: std::ops::Range<usize> = 11..30;
 
-/// From here AVX2 lanes multiply by Karatsuba's identity. Measured at 18 to 152 limbs: it takes 1.03 of
-/// the time at 37 limbs, 0.83 at 54 and 0.69 at 112.
+/// From here AVX2 lanes multiply by Karatsuba's identity, with the limbs rounded up to fours. Measured at
+/// 18 to 152 limbs: it takes 0.83 of the time at 54 and 0.69 at 112. With 40 limbs in the place of 37 it
+/// is level on Zen 4 and takes 0.9 on Ice Lake, so 36 should be level with 34.
 #[cfg(any(target_arch = "x86_64", test))]
-pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 42;
+pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 34;
 
 /// The folding kernel gives each quad its own entry of the table while that fits the first cache. A
 /// longer product is first folded with a few quads to an entry. Measured at 5 to 39 quads.

@@ -222,7 +222,8 @@ fn check_sums_of_products<R: Ring<Int = BigUint>>(ring: &R, moduli: &[&BigUint],
 /// Both ends of every layout up to 4200 bits, and the largest size of each limb width.
 fn lane_ring<S: Simd>(simd: S) {
     let mut random = Random::for_test(8);
-    let layout = Layout::of::<S>;
+    let sum_of_ones = |bits: u64, width: u64| bits / width * ((1 << width) - 1) + (1 << (bits % width)) - 1;
+    let layout = |bits: u64| Layout::of::<S>(bits, |width| sum_of_ones(bits, width.into()));
     let ends_layout = |bits: u64| bits < 4200 && (layout(bits) != layout(bits + 1) || layout(bits) != layout(bits - 1));
     let ends_width = |bits: u64| layout(bits).map(|it| it.width) != layout(bits + 1).map(|it| it.width);
     for bits in (2..40_000).filter(|&bits| ends_layout(bits) || ends_width(bits)) {
@@ -264,9 +265,28 @@ fn two_words_in_scalar_code_and_in_emulated_lanes() {
     two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>(Emulated::<true>);
 }
 
+/// Karatsuba's kernel takes wider limbs while those of the modulus have a small enough sum. These moduli
+/// have the most limbs of all ones that it allows, and then one more.
+fn lanes_at_the_limit_of_wider_limbs<S: Simd>(simd: S) {
+    let mut random = Random::for_test(15);
+    for (width, length, most_ones) in [(29, 36, 26), (29, 40, 22), (28, 160, 94)] {
+        for ones in [most_ones, most_ones + 1] {
+            let n = (BigUint::ONE << (width * length - 5)) + (BigUint::ONE << (width * ones)) - 1u32;
+            let all = vec![&n; S::LANES];
+            let ring = LaneRing::new(simd, all.iter().copied().collect()).unwrap();
+            assert_eq!(ring.bits() == width * length, ones == most_ones);
+            check(&ring, &all, ring.bits(), &mut random);
+            if width == 29 {
+                check_sums_of_products(&ring, &all, &mut random);
+            }
+        }
+    }
+}
+
 #[test]
 fn lanes_of_whole_products() {
     lane_ring(Emulated::<false>);
+    lanes_at_the_limit_of_wider_limbs(Emulated::<false>);
 }
 
 #[test]
@@ -280,6 +300,7 @@ fn vector_rings_of_this_cpu() {
     Backend::detect().ifma.into_iter().for_each(ifma_kernel);
     Backend::detect().avx2.into_iter().for_each(folding_kernel);
     Backend::detect().avx2.into_iter().for_each(lane_ring);
+    Backend::detect().avx2.into_iter().for_each(lanes_at_the_limit_of_wider_limbs);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
     Backend::detect().avx2.into_iter().for_each(two_word_lanes::<_, TWO_WORD_AVX2_VECTORS>);
     Backend::detect().ifma.into_iter().for_each(two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>);

@@ -8,17 +8,16 @@
 //! Source: Karatsuba and Ofman (1962).
 
 use super::kernel::Addend;
-use super::limbs::{Limbs, one_where};
+use super::limbs::Limbs;
 use super::rows::{self, in_blocks, load, sweep};
 use crate::arith::cpu::integer_vectors::simd::Simd;
-use crate::arith::rings::ring::LaneSet;
 use std::cell::RefCell;
 
 pub const DIGIT_LIMBS: usize = 4;
 const SUMS: usize = 9;
 
-/// A square multiplies a sum of four limbs by 4, and a factor has 32 bits.
-const MOST_WIDTH: u32 = 28;
+/// A square multiplies a sum of four limbs by 2, and a factor has 32 bits.
+const MOST_WIDTH: u32 = 29;
 
 type Digit<S> = [<S as Simd>::Vector; DIGIT_LIMBS];
 type Sums<S> = [<S as Simd>::Vector; SUMS];
@@ -100,15 +99,15 @@ impl<S: Simd> Karatsuba<S> {
         self.reduce(a, addend);
     }
 
-    /// `a = a^2 / R + addend`, with the square doubled in some lanes.
-    pub fn square(&self, a: &mut [S::Vector], doubled: LaneSet, addend: Addend<S>) {
+    /// `a = a^2 / R + addend`.
+    pub fn square(&self, a: &mut [S::Vector], addend: Addend<S>) {
         self.simd.with_instructions(
             #[inline(always)]
             || {
                 let of_a = &mut self.factors.borrow_mut()[..self.modulus.len()];
                 evaluate_all(self.simd, of_a, a);
                 let limbs = Limbs::new(self.simd, self.width);
-                rows::square(limbs, &mut self.columns.borrow_mut(), of_a, one_where(self.simd, doubled));
+                rows::square(limbs, &mut self.columns.borrow_mut(), of_a, self.simd.splat(0));
             },
         );
         self.reduce(a, addend);

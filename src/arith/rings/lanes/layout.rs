@@ -16,19 +16,31 @@ pub struct Layout {
 
 impl Layout {
     /// The fewest limbs whose columns cannot overflow, if there are any. They are as narrow as that
-    /// number allows, which leaves the most room for sums of products.
-    ///
-    /// Carries are taken once per product. A column then holds, for each limb, two terms from a
-    /// doubled square and one from the reduction, each below 2^(2 width), or twice as many below
-    /// 2^width where products are split. One more term stands for the carry coming in.
-    pub fn of<S: Simd>(bits: u64) -> Option<Self> {
+    /// number allows, which leaves the most room for sums of products. `limb_sum` gives the largest sum of
+    /// the limbs of a modulus, for a width.
+    pub fn of<S: Simd>(bits: u64, limb_sum: impl Fn(u32) -> u64) -> Option<Self> {
         let widths = if S::SPLITS_PRODUCTS { 52..=52 } else { 26..=30 };
         let layouts = widths.map(|width: u32| {
             let shortest = Self { width, length: (bits + SPARE_BITS).div_ceil(width.into()) as usize };
             let step = if shortest.takes_karatsuba::<S>() { DIGIT_LIMBS } else { 1 };
             Self { width, length: shortest.length.next_multiple_of(step) }
         });
-        layouts.filter(|layout| layout.products_per_carry::<S>() >= 3).min_by_key(|layout| layout.length)
+        layouts.filter(|layout| layout.holds_a_product::<S>(&limb_sum)).min_by_key(|layout| layout.length)
+    }
+
+    /// Carries are taken once per product. A column then holds, for each limb, two terms from a
+    /// doubled square and one from the reduction, each below B^2 = 2^(2 width), or twice as many below
+    /// B where products are split. One more term stands for the carry coming in.
+    ///
+    /// Karatsuba's kernel doubles after it carries, so its product has one term for each limb. Its
+    /// reduction adds less than B times the sum of the limbs of the modulus, which is half as much as
+    /// the product for most moduli.
+    fn holds_a_product<S: Simd>(self, limb_sum: impl Fn(u32) -> u64) -> bool {
+        if !self.takes_karatsuba::<S>() {
+            return self.products_per_carry::<S>() >= 3;
+        }
+        let terms = self.length as u64 + limb_sum(self.width).div_ceil(1 << self.width);
+        terms < 1 << (64 - 2 * self.width)
     }
 
     pub fn takes_karatsuba<S: Simd>(self) -> bool {

@@ -76,6 +76,15 @@ impl<S: Simd> Limbs<S> {
         }
     }
 
+    /// Doubles the chosen lanes, which must have room for it.
+    #[inline(always)]
+    pub fn double_where(self, a: &mut [S::Vector], chosen: LaneSet) {
+        let (doublings, mut carry) = (one_where(self.simd, chosen), self.simd.splat(0));
+        for a in a {
+            *a = self.take_limb(self.simd.shift_left(*a, doublings), &mut carry);
+        }
+    }
+
     /// `a += b`, for two numbers below `multiple`, which the result is too.
     #[inline(always)]
     pub fn add_modulo(self, a: &mut [S::Vector], b: &[S::Vector], multiple: &[S::Vector]) {

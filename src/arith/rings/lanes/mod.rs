@@ -19,8 +19,8 @@ use num_bigint::BigUint;
 use std::cell::{OnceCell, RefCell};
 
 /// Elements are below 4n, and are x * R modulo n, with R = 2^(width * length) and every limb below
-/// 2^width. As R >= 16n, a product of two of them reduces to about 2n at most, and a doubled one to
-/// 3n. A subtrahend is kept as its negative times 1, about 3n/2 at most, which can be added to a product.
+/// 2^width. As R >= 16n, a product of two of them reduces to below 2n, which leaves room to double
+/// it. A subtrahend is kept as its negative times 1, about 3n/2 at most, which can be added to a product.
 pub struct LaneRing<'a, S: Simd> {
     simd: S,
     layout: Layout,
@@ -80,7 +80,9 @@ fn transpose<S: Simd>(simd: S, layout: Layout, value: &dyn Fn(usize) -> BigUint)
 impl<'a, S: Simd> LaneRing<'a, S> {
     /// `None` if the largest modulus is too large for the lanes.
     pub fn new(simd: S, moduli: PerLane<&'a BigUint>) -> Option<Self> {
-        let layout = Layout::of::<S>(moduli.iter().map(|n| n.bits()).max()?)?;
+        let limb_sum = |n: &BigUint, width: u32| split(n, width).take(n.bits().div_ceil(width.into()) as usize).sum();
+        let largest_sum = |width: u32| moduli.iter().map(|n| limb_sum(n, width)).max().unwrap_or(0);
+        let layout = Layout::of::<S>(moduli.iter().map(|n| n.bits()).max()?, largest_sum)?;
         let inverse = |lane: usize| word_inverse(low_word(moduli[lane]));
         let double = |a: &[S::Vector]| {
             let mut twice = a.to_vec();
@@ -141,7 +143,14 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         if const { !S::SPLITS_PRODUCTS }
             && let Some(karatsuba) = &self.karatsuba
         {
-            return karatsuba.square(a, doubled, addend);
+            karatsuba.square(a, addend);
+            if doubled != 0 {
+                self.simd.with_instructions(
+                    #[inline(always)]
+                    || self.limbs().double_where(a, doubled),
+                );
+            }
+            return;
         }
         with_kernel!(self, |kernel, columns, length| {
             kernel.square(columns, &mut a[..length], one_where(self.simd, doubled), addend);

@@ -1,5 +1,5 @@
 //! Schoolbook products, a few rows at a time. Limbs are narrower than the lanes, so columns are summed
-//! without carries; `Layout::of` has the overflow bound.
+//! without carries; `Layout::holds_a_product` has the overflow bound.
 //!
 //! A slice of `[Vector; P]` holds P polynomials side by side, and each is multiplied apart from the others.
 
