@@ -1,5 +1,5 @@
 //! Every threshold that trades one way of working for another. None of them changes a verdict.
-//! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs; the others are estimates.
+//! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs unless they name another; the others are estimates.
 
 use std::time::Duration;
 
@@ -53,10 +53,11 @@ pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {
     }
 }
 
-/// As [`fewest_jobs_for_ifma_lanes`].
-pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool) -> Option<usize> {
+/// As [`fewest_jobs_for_ifma_lanes`]. With the narrow units of Zen 1, only a full group keeps up with scalar code.
+pub fn fewest_jobs_for_avx2_lanes(bits: u64, sums_products: bool, has_narrow_units: bool) -> Option<usize> {
     match bits {
         0..=128 if sums_products => Some(2),
+        129..=9000 if has_narrow_units => Some(4),
         129..=9000 => Some(3),
         _ => None,
     }

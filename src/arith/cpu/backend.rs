@@ -34,6 +34,8 @@ pub struct Backend {
     pub avx512: Option<Avx512>,
     pub ifma: Option<Ifma>,
     pub neon: Option<Neon>,
+    /// Whether the CPU runs each AVX2 instruction as two halves, as AMD's did before Zen 2.
+    pub has_narrow_vector_units: bool,
     /// Whether floating-point products are ruled out.
     pub is_exact: bool,
 }
@@ -53,6 +55,7 @@ impl Backend {
                 avx2: avx2.then_some(Avx2(())),
                 avx512: avx512.then_some(Avx512(())),
                 ifma: (avx512 && has!("avx512ifma")).then_some(Ifma(())),
+                has_narrow_vector_units: avx2 && !avx512 && reports_128_bit_units(),
                 ..Self::default()
             }
         }
@@ -102,6 +105,15 @@ impl Backend {
         }
         work()
     }
+}
+
+/// The bit FP128 among AMD's performance optimisation identifiers. Intel's CPUs have no such leaf.
+#[cfg(target_arch = "x86_64")]
+fn reports_128_bit_units() -> bool {
+    use std::arch::x86_64::__cpuid;
+    const HIGHEST_EXTENDED_LEAF: u32 = 0x8000_0000;
+    const OPTIMISATION_IDENTIFIERS: u32 = 0x8000_001A;
+    __cpuid(HIGHEST_EXTENDED_LEAF).eax >= OPTIMISATION_IDENTIFIERS && __cpuid(OPTIMISATION_IDENTIFIERS).eax & 1 == 1
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -156,8 +168,9 @@ pub fn prefetch<T>(address: *const T) {
 
 #[cfg(test)]
 impl Backend {
-    /// Each level that this CPU can run, portable first.
+    /// Each level that this CPU can run, portable first. The second takes every AVX2 kernel, quick here or not.
     pub fn all() -> [Self; 3] {
-        [Self::default(), Self { avx512: None, ifma: None, ..Self::detect() }, Self::detect()]
+        let avx2 = Self { avx512: None, ifma: None, has_narrow_vector_units: false, ..Self::detect() };
+        [Self::default(), avx2, Self::detect()]
     }
 }

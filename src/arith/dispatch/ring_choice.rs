@@ -33,7 +33,7 @@ pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: 
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
     } else if backend.avx2.is_some() {
-        tuning::fewest_jobs_for_avx2_lanes(n.bits(), J::SUMS_PRODUCTS)
+        tuning::fewest_jobs_for_avx2_lanes(n.bits(), J::SUMS_PRODUCTS, backend.has_narrow_vector_units)
             .map(|fewest_jobs| LanePlan { lanes: 4, fewest_jobs })
     } else {
         None
@@ -111,8 +111,9 @@ fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
     if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= ifma::MAX_BITS) {
         return Box::new(IfmaKernel::new(ifma, n));
     }
+    // With narrow units, folding takes 1.6 times as long as scalar rows. Measured on Zen 1.
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = backend.avx2.filter(|_| n.bits() <= folding::MAX_BITS) {
+    if let Some(avx2) = backend.avx2.filter(|_| n.bits() <= folding::MAX_BITS && !backend.has_narrow_vector_units) {
         return Box::new(FoldingKernel::new(avx2, n));
     }
     Box::new(ScalarKernel::new(backend.adx, n))
