@@ -13,7 +13,7 @@ import rows_proof
 import rows_search
 import rows_test
 import rows_transform
-from timing import BINARY, ROOT, measure, output_of
+from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backend
 
 
 def main() -> None:
@@ -30,7 +30,7 @@ def main() -> None:
     sys.set_int_max_str_digits(0)
     subprocess.run(["cargo", "build", "--release", "--bins", "--examples", "--quiet"], cwd=ROOT, check=True)
     print(output_of(BINARY, "--version"))
-    print("| Work | Ours | Peer | Peer's | Ratio | Ratio, AVX2 |\n|---|--:|---|--:|--:|--:|")
+    print(table_head("Work", "Ours", "Peer", "Peer's", *titles_by_backend("Ratio")))
     for name in filter(groups.__contains__, chosen):
         for row in groups[name]():
             print(measure(row), flush=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import gmpy2
 from growth import seconds_per_squaring
-from timing import BACKENDS, Side, in_units, on_backend, primality
+from timing import BACKENDS, Side, in_units, on_backend, primality, table_head, titles_by_backend
 
 FERMAT = ["-m", "fermat", "--bases", "3", "--check"]
 REPEATS = 3
@@ -87,7 +87,8 @@ def shown(units: float) -> str:
 
 
 def print_table(peer: str, rows: Sequence[UnitRow]) -> None:
-    print(f"\n| Work | Time | Units | Units, AVX2 | {peer}, as stated |\n|---|--:|--:|--:|--:|")
+    print()
+    print(table_head("Work", "Time", *titles_by_backend("Units"), f"{peer}, as stated"))
     for row in rows:
         rounds = [[unit_seconds(row.bits), *(on_backend(backend, row.ours) for backend in BACKENDS)] for _ in range(REPEATS)]
         unit, *ours = map(min, zip(*rounds))

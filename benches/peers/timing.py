@@ -12,8 +12,9 @@ BINARY = str(ROOT / "target/release/primality")
 EXAMPLES = ROOT / "target/release/examples"
 SCRATCH = ROOT / "target/peers"
 ALL_CORES = sorted(os.sched_getaffinity(0))
-# Everything that the CPU has, and the same without AVX-512.
-BACKENDS = ["auto", "avx2"]
+HAS_AVX512 = "avx512f" in Path("/proc/cpuinfo").read_text().split()
+# Everything that the CPU has, and the same without AVX-512 where that differs.
+BACKENDS = ["auto", "avx2"] if HAS_AVX512 else ["auto"]
 
 # A side does its work once and returns the seconds that it took.
 Side = Callable[[], float]
@@ -68,6 +69,16 @@ def write_numbers(name: str, numbers: Sequence[object]) -> Path:
 
 def in_units(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def table_head(*titles: str) -> str:
+    """Columns of figures are aligned to the right."""
+    alignments = ["---" if title in ("Work", "Peer") else "--:" for title in titles]
+    return f"| {' | '.join(titles)} |\n|{'|'.join(alignments)}|"
+
+
+def titles_by_backend(title: str) -> list[str]:
+    return [title if backend == "auto" else f"{title}, {backend.upper()}" for backend in BACKENDS]
 
 
 def on_backend(backend: str, side: Side) -> float:
