@@ -6,7 +6,7 @@ import subprocess
 import time
 
 import gmpy2
-from timing import BINARY, SCRATCH, in_units
+from timing import BINARY, SCRATCH, in_units, table_head
 
 SIZES = [100_000, 300_000, 1_000_000, 3_000_000, 10_000_000]
 CHECKPOINTS_READ = 3
@@ -35,7 +35,8 @@ def seconds_per_squaring(exponent: int, threads: int = 1) -> float:
 
 
 def print_table() -> None:
-    print("\n| Bits n | One squaring | Over n log2(n) |\n|--:|--:|--:|")
+    print()
+    print(table_head("Bits n", "One squaring", "Over n log2(n)"))
     for size in SIZES:
         seconds = seconds_per_squaring(int(gmpy2.next_prime(size)))
         print(f"| {size:,} | {in_units(seconds)} | {seconds / size / math.log2(size) * 1e12:.0f} ps |", flush=True)
