@@ -9,7 +9,7 @@
 
 use super::kernel::Addend;
 use super::limbs::Limbs;
-use super::rows::{self, in_blocks, load, sweep};
+use super::rows::{self, Mode, in_blocks, load, sweep};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use std::cell::RefCell;
 
@@ -58,7 +58,6 @@ pub struct Karatsuba<S: Simd> {
     modulus: Vec<Sums<S>>,
     lowest_digit: Digit<S>,
     negative_inverse: S::Vector,
-    /// All zero between operations.
     columns: RefCell<Vec<Sums<S>>>,
     /// Room for two factors, and later for quotients.
     factors: RefCell<Vec<Sums<S>>>,
@@ -93,7 +92,7 @@ impl<S: Simd> Karatsuba<S> {
                 let (of_a, of_b) = factors.split_at_mut(self.modulus.len());
                 evaluate_all(self.simd, of_a, a);
                 evaluate_all(self.simd, of_b, b);
-                rows::add_product(self.simd, &mut self.columns.borrow_mut(), of_a, of_b);
+                rows::overwrite_with_product(self.simd, &mut self.columns.borrow_mut(), of_a, of_b);
             },
         );
         self.reduce(a, addend);
@@ -107,7 +106,7 @@ impl<S: Simd> Karatsuba<S> {
                 let of_a = &mut self.factors.borrow_mut()[..self.modulus.len()];
                 evaluate_all(self.simd, of_a, a);
                 let limbs = Limbs::new(self.simd, self.width);
-                rows::square(limbs, &mut self.columns.borrow_mut(), of_a, self.simd.splat(0));
+                rows::overwrite_with_square(limbs, &mut self.columns.borrow_mut(), of_a);
             },
         );
         self.reduce(a, addend);
@@ -131,9 +130,9 @@ impl<S: Simd> Karatsuba<S> {
 
                 let mut carry = zero;
                 for (index, (digit, products)) in
-                    result.as_chunks_mut().0.iter_mut().zip(&mut columns[length..]).enumerate()
+                    result.as_chunks_mut().0.iter_mut().zip(&columns[length..]).enumerate()
                 {
-                    [*digit, from_below] = interpolate(simd, &std::mem::replace(products, [zero; SUMS]), from_below);
+                    [*digit, from_below] = interpolate(simd, products, from_below);
                     let terms = addend.map_or([zero; DIGIT_LIMBS], |addend| addend.as_chunks().0[index]);
                     for (limb, term) in digit.iter_mut().zip(terms) {
                         *limb = limbs.take_limb(simd.add(*limb, term), &mut carry);
@@ -158,7 +157,7 @@ impl<S: Simd> Karatsuba<S> {
         let (low, high) = columns[..2 * N + far.len()].split_at_mut(N);
         let quotients = &mut quotients[..N];
         for row in 0..N {
-            let mut products = std::mem::replace(&mut low[row], [zero; SUMS]);
+            let mut products = low[row];
             for (quotient, digit) in quotients[..row].iter().zip(near[1..row + 1].iter().rev()) {
                 for sum in 0..SUMS {
                     products[sum] = simd.add_low(products[sum], quotient[sum], digit[sum]);
@@ -186,7 +185,7 @@ impl<S: Simd> Karatsuba<S> {
                     }
                 }
             }
-            sweep(simd, sum, high, window, rows, far);
+            sweep(simd, Mode::Add, sum, high, window, rows, far);
         }
     }
 }

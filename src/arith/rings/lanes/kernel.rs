@@ -1,7 +1,7 @@
 //! Montgomery products with one number in each lane.
 
 use super::limbs::Limbs;
-use super::rows::{self, in_blocks, load, sweep};
+use super::rows::{self, Mode, in_blocks, load, sweep};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 
 pub type Addend<'a, S> = Option<&'a [<S as Simd>::Vector]>;
@@ -142,6 +142,6 @@ impl<S: Simd> Kernel<'_, S> {
                 self.limbs.clear_column(&mut corner.as_flattened_mut()[row..], modulus_low, self.negative_inverse);
             low[row] = [zero];
         }
-        sweep(simd, 0, high, corner[1], quotients, modulus_high.as_chunks().0);
+        sweep(simd, Mode::Add, 0, high, corner[1], quotients, modulus_high.as_chunks().0);
     }
 }

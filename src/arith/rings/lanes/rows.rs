@@ -51,11 +51,29 @@ fn slide<S: Simd, const N: usize>(
     left
 }
 
+/// Whether rows are added to what their columns hold, or take its place.
+#[derive(Clone, Copy)]
+pub enum Mode {
+    Add,
+    Overwrite,
+}
+
+impl Mode {
+    #[inline(always)]
+    fn start<S: Simd>(self, simd: S, column: S::Vector) -> S::Vector {
+        match self {
+            Self::Add => column,
+            Self::Overwrite => simd.splat(0),
+        }
+    }
+}
+
 /// `columns += rows * b`, in one polynomial. The first N columns come in `window`, which then slides
 /// along, so that each column is loaded and stored once for N rows.
 #[inline(always)]
 pub fn sweep<S: Simd, const N: usize, const P: usize>(
     simd: S,
+    mode: Mode,
     polynomial: usize,
     columns: &mut [[S::Vector; P]],
     mut window: [S::Vector; N],
@@ -66,7 +84,7 @@ pub fn sweep<S: Simd, const N: usize, const P: usize>(
     let cells = Cell::from_mut(&mut columns[..b.len() + N]).as_slice_of_cells();
     macro_rules! step {
         ($leaving:expr, $entering:expr, $limb:expr) => {
-            let entering = $entering.as_array_of_cells()[polynomial].get();
+            let entering = mode.start(simd, $entering.as_array_of_cells()[polynomial].get());
             $leaving.as_array_of_cells()[polynomial].set(slide(simd, &mut window, &rows, $limb[polynomial], entering));
         };
     }
@@ -94,9 +112,38 @@ pub fn add_product<S: Simd, const P: usize>(
     in_blocks!(a.len(), |first, N| {
         let (columns, a) = (&mut columns[first..][..b.len() + N], &a[first..][..N]);
         for polynomial in 0..P {
-            sweep::<S, N, P>(simd, polynomial, columns, load(polynomial, columns), load(polynomial, a), b);
+            sweep::<S, N, P>(simd, Mode::Add, polynomial, columns, load(polynomial, columns), load(polynomial, a), b);
         }
     });
+}
+
+/// `columns = a * b`, whatever they held, for at least [`ROWS`] limbs.
+#[inline(always)]
+pub fn overwrite_with_product<S: Simd, const P: usize>(
+    simd: S,
+    columns: &mut [[S::Vector; P]],
+    a: &[[S::Vector; P]],
+    b: &[[S::Vector; P]],
+) {
+    let zero = simd.splat(0);
+    columns[b.len() + ROWS..].fill([zero; P]);
+    for polynomial in 0..P {
+        sweep(simd, Mode::Overwrite, polynomial, columns, [zero; ROWS], load(polynomial, a), b);
+    }
+    add_product(simd, &mut columns[ROWS..], &a[ROWS..], b);
+}
+
+/// `columns = a^2`, whatever they held, for at least [`ROWS`] limbs and products that are not split.
+#[inline(always)]
+pub fn overwrite_with_square<S: Simd, const P: usize>(
+    limbs: Limbs<S>,
+    columns: &mut [[S::Vector; P]],
+    a: &[[S::Vector; P]],
+) {
+    let zero = limbs.simd.splat(0);
+    columns[a.len() + ROWS..].fill([zero; P]);
+    square_rows::<S, ROWS, P>(limbs, Mode::Overwrite, columns, a, zero);
+    square(limbs, &mut columns[2 * ROWS..], &a[ROWS..], zero);
 }
 
 /// `columns = a^2 * 2^doublings`, where the columns were zero and each lane of `doublings` is 0 or 1.
@@ -108,7 +155,13 @@ pub fn square<S: Simd, const P: usize>(
     doublings: S::Vector,
 ) {
     let simd = limbs.simd;
-    in_blocks!(a.len(), |first, N| square_rows::<S, N, P>(limbs, &mut columns[2 * first..], &a[first..], doublings));
+    in_blocks!(a.len(), |first, N| square_rows::<S, N, P>(
+        limbs,
+        Mode::Add,
+        &mut columns[2 * first..],
+        &a[first..],
+        doublings
+    ));
     if S::SPLITS_PRODUCTS {
         for ([even, odd], &limb) in columns.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(a.as_flattened()) {
             *even = simd.shift_left(simd.add_low(simd.add(*even, *even), limb, limb), doublings);
@@ -122,6 +175,7 @@ pub fn square<S: Simd, const P: usize>(
 #[inline(always)]
 fn square_rows<S: Simd, const N: usize, const P: usize>(
     limbs: Limbs<S>,
+    mode: Mode,
     columns: &mut [[S::Vector; P]],
     a: &[[S::Vector; P]],
     doublings: S::Vector,
@@ -131,7 +185,10 @@ fn square_rows<S: Simd, const N: usize, const P: usize>(
     let (low, high) = columns[..2 * N + rest.len()].split_at_mut(N);
     for polynomial in 0..P {
         let mut rows: [_; N] = load(polynomial, block);
-        let mut corner: [[_; N]; 2] = [load(polynomial, low), load(polynomial, high)];
+        let mut corner: [[_; N]; 2] = match mode {
+            Mode::Add => [load(polynomial, low), load(polynomial, high)],
+            Mode::Overwrite => [[simd.splat(0); N]; 2],
+        };
         for row in 0..N {
             let limb = rows[row];
             // A loop of constant length is unrolled.
@@ -149,7 +206,7 @@ fn square_rows<S: Simd, const N: usize, const P: usize>(
         for (column, sum) in low.iter_mut().zip(corner[0]) {
             column[polynomial] = sum;
         }
-        sweep(simd, polynomial, high, corner[1], rows, rest);
+        sweep(simd, mode, polynomial, high, corner[1], rows, rest);
     }
 }
 
