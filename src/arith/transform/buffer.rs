@@ -37,6 +37,7 @@ impl Buffer {
         Self { memory: Memory::Ordinary(floats), range: start..start + length }
     }
 
+    #[inline]
     pub(super) fn floats(&self) -> &[f64] {
         match &self.memory {
             Memory::Ordinary(floats) => &floats[self.range.clone()],
@@ -44,6 +45,7 @@ impl Buffer {
         }
     }
 
+    #[inline]
     pub fn floats_mut(&mut self) -> &mut [f64] {
         match &mut self.memory {
             Memory::Ordinary(floats) => &mut floats[self.range.clone()],

@@ -230,7 +230,20 @@ impl Convolution {
     pub fn load(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
         let Carrier { kernels, weights, .. } = &self.carrier;
         assert!(digits.len() <= self.length() && digits.len().is_multiple_of(kernels.lanes()));
-        let data = Shared(self.pointer_mut(buffer));
+        let data = self.pointer_mut(buffer);
+        if self.length() > tuning::MOST_DIGITS_WITHOUT_STRIPS {
+            return self.load_by_strips(team, digits, Shared(data));
+        }
+        // The rows of a short transform have no gaps between them.
+        unsafe {
+            kernels.weight(weights, digits.as_ptr(), data, 0..digits.len());
+            data.add(digits.len()).write_bytes(0, self.length() - digits.len());
+            self.outer_pass(data, 0..self.plan.outer.columns, false);
+        }
+    }
+
+    fn load_by_strips(&self, team: &Team, digits: &[i32], data: Shared<*mut f64>) {
+        let Carrier { kernels, weights, .. } = &self.carrier;
         let threads = self.threads(team);
         team.for_each(threads, threads, &|task| {
             for strip in self.strips(self.segment(task, threads)) {
@@ -273,23 +286,27 @@ impl Convolution {
     }
 
     fn sweep_blocks(&self, team: &Team, buffer: &mut Buffer, pointwise: Pointwise) {
-        let shared = Shared((self.pointer_mut(buffer), pointwise));
-        team.for_each(self.threads(team), self.plan.blocks.len(), &|task| {
-            let (data, pointwise) = *shared.get();
-            unsafe { self.visit(&self.plan.blocks[task], data, pointwise) };
+        let (data, roots) = (self.pointer_mut(buffer), self.plan.roots.floats().as_ptr());
+        let threads = self.threads(team);
+        if threads == 1 {
+            return self.plan.blocks.iter().for_each(|block| unsafe { self.visit(block, data, roots, pointwise) });
+        }
+        let shared = Shared((data, roots, pointwise));
+        team.for_each(threads, self.plan.blocks.len(), &|task| {
+            let (data, roots, pointwise) = *shared.get();
+            unsafe { self.visit(&self.plan.blocks[task], data, roots, pointwise) };
         });
     }
 
-    unsafe fn visit(&self, block: &Block, data: *mut f64, pointwise: Pointwise) {
+    unsafe fn visit(&self, block: &Block, data: *mut f64, roots: *const f64, pointwise: Pointwise) {
         let kernels = &*self.carrier.kernels;
-        let roots = self.plan.roots.floats().as_ptr();
         let comes_back = !matches!(pointwise, Pointwise::Keep);
         match block {
             Block::Leaves(leaves) => unsafe { kernels.leaves(data, leaves, roots, pointwise) },
             Block::Split(pass, blocks) => unsafe {
                 kernels.pass(data, pass, roots, 0..pass.columns, false);
                 for block in blocks {
-                    self.visit(block, data, pointwise);
+                    self.visit(block, data, roots, pointwise);
                 }
                 if comes_back {
                     kernels.pass(data, pass, roots, 0..pass.columns, true);
@@ -297,7 +314,7 @@ impl Convolution {
             },
             Block::Rest(block) => unsafe {
                 data.add(self.plan.past_rows.start).write_bytes(0, self.plan.past_rows.len());
-                self.visit(block, data, pointwise);
+                self.visit(block, data, roots, pointwise);
                 if comes_back {
                     std::slice::from_raw_parts_mut(data, self.plan.past_rows.len())
                         .iter_mut()
