@@ -21,12 +21,16 @@ use num_bigint::{BigInt, BigUint};
 const SPARE_BITS: u64 = 13;
 /// The last transform adds two products, which costs a quarter of a bit.
 const MARGIN: f64 = 0.25;
+/// The digits that show which multiple of N is nearest: as many as [`Layout::share_of_range`] reads.
+const TOP_DIGITS: usize = 16;
 
 pub struct General<'a> {
     backend: Backend,
     modulus: &'a BigUint,
     modulus_digits: Vec<i32>,
     modulus_share: f64,
+    /// The place value of each top digit over N, from the highest down.
+    top_places: [f64; TOP_DIGITS],
     /// -R/2 modulo N, and its inverse.
     scale: BigUint,
     inverse_scale: BigUint,
@@ -47,6 +51,13 @@ pub fn layout_for(bits: u64, lanes: usize) -> Layout {
     Layout::shortest(modulus, lanes, MARGIN).expect("base 2 has a layout at every size")
 }
 
+fn top_places(layout: &Layout, modulus_share: f64) -> [f64; TOP_DIGITS] {
+    std::array::from_fn(|index| {
+        let bits_above = layout.modulus.n - layout.place(layout.length - 1 - index);
+        (-(bits_above as f64)).exp2() / modulus_share
+    })
+}
+
 impl<'a> General<'a> {
     pub fn new(backend: Backend, modulus: &'a BigUint, team: &Team, control: &Control) -> Timed<Self> {
         // Every factor of R is 1 modulo a prime m, so it is rare for one to divide N.
@@ -65,10 +76,12 @@ impl<'a> General<'a> {
         // N times its inverse is 1 + j R, which is j 2^m less a little. Then -1/R is j modulo N.
         let j = ((multiply(modulus, &inverse) - 1u32) >> m) + 1u32;
         let modulus_digits = radix::split(&layout, modulus.clone());
+        let modulus_share = layout.share_of_range(&modulus_digits);
         Ok(Self {
             backend,
             modulus,
-            modulus_share: layout.share_of_range(&modulus_digits),
+            modulus_share,
+            top_places: top_places(&layout, modulus_share),
             scale: reduced(BigInt::from((&r + modulus) >> 1) * -1, modulus),
             inverse_scale: (j << 1) % modulus,
             negative_inverse: cyclic.spectrum_of(team, &radix::split(&layout, r - inverse)),
@@ -83,7 +96,8 @@ impl<'a> General<'a> {
 
     /// Brings a sum of elements back within 2 N.
     fn reduce(&mut self, digits: &mut [i32]) {
-        let multiple = (self.layout().share_of_range(digits) / self.modulus_share).round();
+        let terms = digits.iter().rev().zip(&self.top_places).map(|(&digit, place)| f64::from(digit) * place);
+        let multiple = terms.sum::<f64>().round();
         if multiple.abs() >= 2.0 {
             let columns = &mut self.modulo_q[0].floats_mut()[..digits.len()];
             sum_into(self.backend, columns, (digits, 1.0), (&self.modulus_digits, -multiple));
