@@ -116,12 +116,25 @@ fn reports_128_bit_units() -> bool {
     __cpuid(HIGHEST_EXTENDED_LEAF).eax >= OPTIMISATION_IDENTIFIERS && __cpuid(OPTIMISATION_IDENTIFIERS).eax & 1 == 1
 }
 
+/// The compiler spills vectors to a stack that is aligned to 16 bytes, unless a variable asks for more.
+/// A spill that straddles two cache lines or two pages can double the time of a kernel.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct CacheLine {
+        _bytes: [u8; 64],
+    }
+    std::hint::black_box(&mut std::mem::MaybeUninit::<CacheLine>::uninit());
+}
+
 #[cfg(target_arch = "x86_64")]
 impl Avx2 {
     #[inline(always)]
     pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2,popcnt")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            align_stack();
             work()
         }
         // SAFETY: the token exists only if `Backend::detect` saw these features.
@@ -135,6 +148,7 @@ impl Avx512 {
     pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2,popcnt,avx512f,avx512dq,avx512bw,avx512vl")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            align_stack();
             work()
         }
         // SAFETY: the token exists only if `Backend::detect` saw these features.
@@ -148,6 +162,7 @@ impl Ifma {
     pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2,popcnt,avx512f,avx512dq,avx512bw,avx512vl,avx512ifma")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            align_stack();
             work()
         }
         // SAFETY: the token exists only if `Backend::detect` saw these features.
