@@ -110,23 +110,40 @@ impl<S: Simd> Kernel<'_, S> {
         carry
     }
 
-    /// Clears the low columns with the table, and says how many.
+    /// Clears the low columns with the table, eight in each pass over the high ones, and says how many.
     #[inline(always)]
     fn fold(&self, columns: &mut [S::Vector]) -> usize {
-        let (simd, length, zero) = (self.limbs.simd, self.modulus.len(), self.limbs.simd.splat(0));
+        let (simd, length) = (self.limbs.simd, self.modulus.len());
         let (low, high) = columns.split_at_mut((length - 2) / 4 * 4);
-        let mut carry = zero;
-        for (index, four_columns) in low.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-            let mut rows = std::mem::replace(four_columns, [zero; 4]);
-            for row in &mut rows {
-                *row = self.limbs.take_limb(*row, &mut carry);
+        let mut carry = simd.splat(0);
+        let constants = |quad: usize| &self.folding_table[quad * length..][..length];
+        let (pairs, odd) = low.as_chunks_mut::<4>().0.as_chunks_mut::<2>();
+        for (index, [first, second]) in pairs.iter_mut().enumerate() {
+            let (first, second) = (self.take_rows(first, &mut carry), self.take_rows(second, &mut carry));
+            for ((column, for_first), for_second) in
+                high.iter_mut().zip(constants(2 * index)).zip(constants(2 * index + 1))
+            {
+                *column = simd.add_four_products(simd.add_four_products(*column, first, for_first), second, for_second);
             }
-            for (column, constants) in high.iter_mut().zip(&self.folding_table[index * length..][..length]) {
+        }
+        if let [last] = odd {
+            let rows = self.take_rows(last, &mut carry);
+            for (column, constants) in high.iter_mut().zip(constants(2 * pairs.len())) {
                 *column = simd.add_four_products(*column, rows, constants);
             }
         }
         high[0] = simd.add(high[0], carry);
         low.len()
+    }
+
+    /// Clears four columns, and returns their limbs.
+    #[inline(always)]
+    fn take_rows(&self, columns: &mut [S::Vector; 4], carry: &mut S::Vector) -> [S::Vector; 4] {
+        let mut rows = std::mem::replace(columns, [self.limbs.simd.splat(0); 4]);
+        for row in &mut rows {
+            *row = self.limbs.take_limb(*row, carry);
+        }
+        rows
     }
 
     /// Adds the multiple of the modulus that clears the first N columns.
