@@ -146,21 +146,28 @@ fn the_file_of_a_sieve_reads_back() {
 
 const RESUMED: &str = "search k*2^n+1 --for k=3..41:2 --for n=300..2000 --first k -o out --resume";
 
+fn assert_resumes_to_the_same_bytes(arguments: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = std::process::Command::new(BINARY);
+    command.args(arguments.split(' ')).args(["--checkpoint-interval", "1ns"]).current_dir(&folder);
+    let mut child = command.env("PRIMALITY_BACKEND", "portable").spawn().unwrap();
+    wait_until(|| fs::read_to_string(folder.path().join("out")).is_ok_and(|out| out.lines().count() > 2));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    primality(arguments).within(&folder).run().ok();
+    let whole = run(arguments.trim_end_matches(" -o out --resume")).ok();
+    assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), whole);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
 #[test]
-fn a_killed_search_resumes_to_the_same_bytes() {
-    for arguments in [RESUMED, "search k*2^1500+1 --for k=1..60001:2 -o out --resume"] {
-        let folder = tempfile::tempdir().unwrap();
-        let mut command = std::process::Command::new(BINARY);
-        command.args(arguments.split(' ')).args(["--checkpoint-interval", "1ns"]).current_dir(&folder);
-        let mut child = command.env("PRIMALITY_BACKEND", "portable").spawn().unwrap();
-        wait_until(|| fs::read_to_string(folder.path().join("out")).is_ok_and(|out| out.lines().count() > 2));
-        child.kill().unwrap();
-        child.wait().unwrap();
-        primality(arguments).within(&folder).run().ok();
-        let whole = run(arguments.trim_end_matches(" -o out --resume")).ok();
-        assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), whole);
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-    }
+fn a_killed_search_over_exponents_resumes_to_the_same_bytes() {
+    assert_resumes_to_the_same_bytes(RESUMED);
+}
+
+#[test]
+fn a_killed_search_over_multipliers_resumes_to_the_same_bytes() {
+    assert_resumes_to_the_same_bytes("search k*2^1500+1 --for k=1..60001:2 -o out --resume");
 }
 
 #[test]

@@ -98,6 +98,10 @@ fn liars_of_other_numbers() {
     ] {
         assert_in_order(&run(&format!("liars {n}")).ok(), &[words]);
     }
+}
+
+#[test]
+fn liars_that_cannot_be_listed() {
     run("liars (2^89-1)*(2^107-1) --list").refused("could not be factored");
     run("liars 3317044064679887385961981 --list").refused("too many");
 }
