@@ -1,10 +1,6 @@
 //! The flags, output and exit statuses of `primality test`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, backends, lines, primality, run};
+use crate::common::{self, BINARY, backends, lines, primality, run};
 use serde_json::json;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};

@@ -1,10 +1,6 @@
 //! `primality search`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, backends, primality, run, wait_until};
+use crate::common::{self, BINARY, backends, primality, run, wait_until};
 use std::fs;
 
 /// The `input` of each line.

@@ -1,10 +1,6 @@
 //! `list`, `count`, `next`, `prev` and `generate`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{backends, lines, primality, run};
+use crate::common::{self, backends, lines, primality, run};
 use primality::{BigUint, Verdict};
 use std::collections::BTreeSet;
 

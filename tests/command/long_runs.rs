@@ -1,10 +1,6 @@
 //! `--resume` and `--shard`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, Outcome, lines, primality, wait_until};
+use crate::common::{BINARY, Outcome, lines, primality, wait_until};
 use std::fs;
 use std::io::Write;
 use std::path::Path;

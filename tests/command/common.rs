@@ -1,5 +1,4 @@
 //! Drives the real binary.
-#![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::path::Path;
 use std::time::Duration;

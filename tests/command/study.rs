@@ -1,10 +1,6 @@
 //! `explain`, `liars`, `pseudoprimes` and `compare`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{lines, primality, run};
+use crate::common::{lines, primality, run};
 
 #[track_caller]
 fn assert_in_order(text: &str, parts: &[&str]) {

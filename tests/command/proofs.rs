@@ -1,10 +1,6 @@
 //! `prove`, `verify` and `test --method ecpp`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, backends, primality, run, wait_until};
+use crate::common::{BINARY, backends, primality, run, wait_until};
 use std::fs;
 use std::process::Command;
 

@@ -1,10 +1,6 @@
 //! The examples in the docs, the help, the manual page and the completions.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{primality, run};
+use crate::common::{primality, run};
 use std::fs;
 
 /// Runs each `$` line in a `console` block. What follows it is its messages, then its results.

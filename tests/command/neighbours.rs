@@ -1,10 +1,6 @@
 //! Proofs and certificates from the factors of N - 1 and N + 1.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, primality, run, wait_until};
+use crate::common::{self, BINARY, primality, run, wait_until};
 use primality::BigUint;
 use std::fs;
 

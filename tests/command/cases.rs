@@ -1,10 +1,6 @@
 //! The tables in `data/cases`, whose answers were computed with PARI/GP and GMP.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{backends, lines, primality};
+use crate::common::{backends, lines, primality};
 use primality::BigUint;
 use serde_json::Value;
 

@@ -1,10 +1,6 @@
 //! Special forms, and checkpoints inside one number.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
-use common::{BINARY, backends, primality, run, wait_until};
+use crate::common::{self, BINARY, backends, primality, run, wait_until};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};

@@ -1,0 +1,15 @@
+//! Tests of the real binary. They are one program, which builds once and keeps every core busy.
+
+#![cfg(feature = "cli")]
+
+mod cases;
+mod common;
+mod families;
+mod huge_numbers;
+mod long_runs;
+mod manual;
+mod neighbours;
+mod proofs;
+mod search;
+mod study;
+mod test_command;
