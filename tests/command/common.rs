@@ -105,3 +105,13 @@ pub fn wait_until(mut ready: impl FnMut() -> bool) {
     }
     panic!("it never happened");
 }
+
+/// Starts a run that saves at every step, on the slowest back end, and kills it once `ready` holds.
+pub fn kill_when(arguments: &str, folder: &Path, ready: impl FnMut() -> bool) {
+    let mut command = std::process::Command::new(BINARY);
+    command.args(arguments.split(' ')).args(["--checkpoint-interval", "1ns"]).current_dir(folder);
+    let mut child = command.env("PRIMALITY_BACKEND", "portable").stderr(std::process::Stdio::null()).spawn().unwrap();
+    wait_until(ready);
+    child.kill().unwrap();
+    child.wait().unwrap();
+}

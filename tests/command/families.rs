@@ -1,6 +1,6 @@
 //! `primality search`.
 
-use crate::common::{self, BINARY, backends, primality, run, wait_until};
+use crate::common::{self, backends, kill_when, primality, run};
 use std::fs;
 
 /// The `input` of each line.
@@ -144,12 +144,9 @@ const RESUMED: &str = "search k*2^n+1 --for k=3..41:2 --for n=300..2000 --first 
 
 fn assert_resumes_to_the_same_bytes(arguments: &str) {
     let folder = tempfile::tempdir().unwrap();
-    let mut command = std::process::Command::new(BINARY);
-    command.args(arguments.split(' ')).args(["--checkpoint-interval", "1ns"]).current_dir(&folder);
-    let mut child = command.env("PRIMALITY_BACKEND", "portable").spawn().unwrap();
-    wait_until(|| fs::read_to_string(folder.path().join("out")).is_ok_and(|out| out.lines().count() > 2));
-    child.kill().unwrap();
-    child.wait().unwrap();
+    kill_when(arguments, folder.path(), || {
+        fs::read_to_string(folder.path().join("out")).is_ok_and(|out| out.lines().count() > 2)
+    });
     primality(arguments).within(&folder).run().ok();
     let whole = run(arguments.trim_end_matches(" -o out --resume")).ok();
     assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), whole);

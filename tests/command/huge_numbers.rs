@@ -1,6 +1,6 @@
 //! Special forms, and checkpoints inside one number.
 
-use crate::common::{self, BINARY, backends, primality, run, wait_until};
+use crate::common::{self, BINARY, backends, kill_when, primality, run};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -51,12 +51,7 @@ fn has_saved_state(folder: &Path) -> bool {
 fn survives_a_kill(arguments: &str, verdict: &str) {
     let folder = tempfile::tempdir().unwrap();
     let arguments = format!("test {arguments} -o out --resume");
-    let mut command = Command::new(BINARY);
-    command.args(arguments.split(' ')).current_dir(&folder).env("PRIMALITY_BACKEND", "portable").stderr(Stdio::null());
-    let mut child = command.args(["--checkpoint-interval", "1ns"]).spawn().unwrap();
-    wait_until(|| has_saved_state(folder.path()));
-    child.kill().unwrap();
-    child.wait().unwrap();
+    kill_when(&arguments, folder.path(), || has_saved_state(folder.path()));
 
     let progress = folder.path().join("out.progress");
     let intact = fs::read(&progress).unwrap();

@@ -1,6 +1,6 @@
 //! Proofs and certificates from the factors of N - 1 and N + 1.
 
-use crate::common::{self, BINARY, primality, run, wait_until};
+use crate::common::{self, kill_when, primality, run};
 use primality::BigUint;
 use std::fs;
 
@@ -94,12 +94,7 @@ fn the_default_format_names_a_quicker_one() {
 fn a_killed_proof_goes_on_from_its_powers() {
     let folder = tempfile::tempdir().unwrap();
     let arguments = "prove 2*3^43956+1 --format json -o out --resume";
-    let mut command = std::process::Command::new(BINARY);
-    command.args(arguments.split(' ')).args(["--checkpoint-interval", "1ns"]).current_dir(&folder);
-    let mut child = command.env("PRIMALITY_BACKEND", "portable").spawn().unwrap();
-    wait_until(|| folder.path().join("out.progress").exists());
-    child.kill().unwrap();
-    child.wait().unwrap();
+    kill_when(arguments, folder.path(), || folder.path().join("out.progress").exists());
     assert_eq!(primality(arguments).within(&folder).run().ok(), "2*3^43956+1: prime (N-1)\n");
     assert!(!folder.path().join("out.progress").exists() && !folder.path().join("out.checkpoint").exists());
     primality("verify out").within(&folder).run().ok();

@@ -1,8 +1,7 @@
 //! `prove`, `verify` and `test --method ecpp`.
 
-use crate::common::{BINARY, backends, primality, run, wait_until};
+use crate::common::{backends, kill_when, primality, run};
 use std::fs;
-use std::process::Command;
 
 const N: &str = "10000000000000000000000000000000000000121";
 
@@ -76,16 +75,7 @@ fn saved_links(folder: &tempfile::TempDir) -> Option<Vec<serde_json::Value>> {
 fn a_killed_proof_goes_on_from_its_checkpoint() {
     let folder = tempfile::tempdir().unwrap();
     let arguments = "prove 10^500+961 -o proof --resume";
-    let mut child = Command::new(BINARY)
-        .args(arguments.split(' '))
-        .args(["-j1", "--checkpoint-interval", "1ns"])
-        .env("PRIMALITY_BACKEND", "portable")
-        .current_dir(&folder)
-        .spawn()
-        .unwrap();
-    wait_until(|| saved_links(&folder).is_some_and(|links| links.len() > 1));
-    child.kill().unwrap();
-    child.wait().unwrap();
+    kill_when(&format!("{arguments} -j1"), folder.path(), || saved_links(&folder).is_some_and(|links| links.len() > 1));
     let first_cofactor = saved_links(&folder).unwrap()[0]["s"].as_str().unwrap().to_uppercase();
 
     primality("prove 10^40+121 -o proof --resume").within(&folder).run().refused("another number");
