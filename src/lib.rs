@@ -34,10 +34,10 @@ mod input;
 mod methods;
 #[cfg(feature = "cli")]
 mod output;
+mod primes;
 mod proof;
 mod remark;
 mod runtime;
-mod search;
 mod sieve;
 #[cfg(feature = "cli")]
 mod study;

@@ -280,8 +280,8 @@ pub const PLAIN_DECIMAL_DIGITS: usize = 2048;
 /// A search above 2^64 sieves at most this many terms at a time.
 pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
 
-/// A search for neighbours below 2^64 sieves at most this many numbers at a time.
-pub const WIDEST_NEIGHBOUR_STRETCH: u64 = 1 << 22;
+/// A search for the nearest primes below 2^64 sieves at most this many numbers at a time.
+pub const WIDEST_NEAREST_STRETCH: u64 = 1 << 22;
 
 /// Larger numbers are not searched for roots or by Pollard's rho.
 pub const MOST_RHO_BITS: u64 = 4096;

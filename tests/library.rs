@@ -23,7 +23,7 @@ fn ranges_keep_their_ends() {
 }
 
 #[test]
-fn neighbours_cross_the_end_of_the_words() {
+fn the_nearest_primes_cross_the_end_of_the_words() {
     let tester = Tester::new();
     let below = BigUint::from(u64::MAX - 58);
     let above = (BigUint::ONE << 64) + 13u32;

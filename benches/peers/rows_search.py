@@ -45,7 +45,7 @@ def next_primes(starts: list[int]) -> list[int]:
     return [int(gmpy2.next_prime(start)) for start in starts]
 
 
-def neighbours() -> Iterator[Row]:
+def nearest_primes() -> Iterator[Row]:
     for bits, count in [(1024, 100), (2048, 30)]:
         starts = odd_numbers(bits, count)
         require([int(output_of(BINARY, "next", str(n))) for n in starts[:5]] == next_primes(starts[:5]), "we agree with GMP")
@@ -69,4 +69,4 @@ def dhparam() -> Iterator[Row]:
     yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, repeats=1)
 
 
-GROUPS = [ranges, counts, neighbours, generation, dhparam]
+GROUPS = [ranges, counts, nearest_primes, generation, dhparam]

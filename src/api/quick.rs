@@ -1,8 +1,8 @@
 //! The calls that need no settings and cannot fail.
 
 use crate::methods::{self, Plan};
+use crate::primes::word_range::WordRange;
 use crate::runtime::control::Control;
-use crate::search::word_range::WordRange;
 use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
 use std::ops::{Bound, RangeBounds};

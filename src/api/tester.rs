@@ -7,10 +7,10 @@ use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, MAX_BITS};
 use crate::methods::certify::Certifier;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::primes::generate::Generator;
+use crate::primes::nearest;
 use crate::proof::{self, write};
 use crate::runtime::control::Control;
-use crate::search::generate::Generator;
-use crate::search::neighbours;
 use crate::verdict::{Evidence, Method, Verdict};
 use num_bigint::BigUint;
 use std::sync::Arc;
@@ -89,7 +89,7 @@ impl Tester {
     /// assert_eq!(primality::Tester::new().next_prime(&97u32.into()), Ok(101u32.into()));
     /// ```
     pub fn next_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
-        self.neighbour(n, false)
+        self.nearest_prime(n, false)
     }
 
     /// The greatest prime below `n`, as sure as [`Self::next_prime`].
@@ -98,7 +98,7 @@ impl Tester {
     /// assert_eq!(primality::Tester::new().previous_prime(&97u32.into()), Ok(89u32.into()));
     /// ```
     pub fn previous_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
-        self.neighbour(n, true)
+        self.nearest_prime(n, true)
     }
 
     /// A random prime of exactly `bits` bits. `fill_random` is given 32 bytes to fill from the
@@ -187,11 +187,11 @@ impl Tester {
         Ok(plan)
     }
 
-    fn neighbour(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
+    fn nearest_prime(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
         let control = self.control();
-        let nearest = neighbours::nth(n, descending, 1, &control);
+        let prime = nearest::nth(n, descending, 1, &control);
         control.advance(0).map_err(Error::of_timeout)?;
-        nearest.ok_or(Error::NoSuchPrime)
+        prime.ok_or(Error::NoSuchPrime)
     }
 
     fn draw(&self, bits: u64, safe: bool, key: Key) -> Result<BigUint, Error> {

@@ -10,7 +10,7 @@ mod long_run;
 mod manual;
 mod method_flags;
 mod method_names;
-mod neighbours;
+mod nearest;
 mod nth;
 mod prove;
 mod pseudoprimes;
@@ -70,11 +70,11 @@ enum Command {
     /// Print the K-th prime
     Nth(nth::Arguments),
     /// Print the nearest prime above a number
-    #[command(after_help = neighbours::NEXT_EXAMPLES)]
-    Next(neighbours::Arguments),
+    #[command(after_help = nearest::NEXT_EXAMPLES)]
+    Next(nearest::Arguments),
     /// Print the nearest prime below a number
-    #[command(after_help = neighbours::PREV_EXAMPLES)]
-    Prev(neighbours::Arguments),
+    #[command(after_help = nearest::PREV_EXAMPLES)]
+    Prev(nearest::Arguments),
     /// Find the primes in a family, such as 3*2^n+1
     Search(search::Arguments),
     /// Make random primes, for RSA or Diffie-Hellman
@@ -131,8 +131,8 @@ fn dispatch() -> Result<Status> {
         Command::List(arguments) => range::list(arguments),
         Command::Count(arguments) => range::count(arguments),
         Command::Nth(arguments) => nth::run(arguments),
-        Command::Next(arguments) => neighbours::run(arguments, false),
-        Command::Prev(arguments) => neighbours::run(arguments, true),
+        Command::Next(arguments) => nearest::run(arguments, false),
+        Command::Prev(arguments) => nearest::run(arguments, true),
         Command::Search(arguments) => search::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),

@@ -4,8 +4,8 @@ use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Threads};
+use crate::primes::count::{self, WORD_PRIMES};
 use crate::runtime::parallel;
-use crate::search::count::{self, WORD_PRIMES};
 use anyhow::Result;
 
 const EXAMPLES: &str = "\

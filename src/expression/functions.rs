@@ -5,8 +5,8 @@ use super::lucas_numbers::{self, log2_of_growth, multiply, power, primitive_part
 use crate::arith::integer::elementary::totient;
 use crate::arith::integer::{decimal, division, euclid, product, roots};
 use crate::methods::is_prime_word;
+use crate::primes::{count, nearest};
 use crate::runtime::control::Control;
-use crate::search::{count, neighbours};
 use crate::tuning;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive};
@@ -92,8 +92,8 @@ impl Function {
             Self::Repeated => repeated(index(first, 0)?, &arguments[1]),
             Self::Smarandache { reversed } => Ok(smarandache(index(first, 1)?, reversed)),
             Self::Gcd => gcd(first.magnitude(), arguments[1].magnitude()),
-            Self::NextPrime => neighbour(first, false),
-            Self::PreviousPrime => neighbour(first, true),
+            Self::NextPrime => nearest_prime(first, false),
+            Self::PreviousPrime => nearest_prime(first, true),
             Self::NthPrime => nth_prime(first),
             Self::LucasU | Self::LucasV | Self::PrimitiveU | Self::PrimitiveV | Self::ShortU | Self::ShortV => {
                 self.lucas(arguments)
@@ -191,13 +191,13 @@ fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
     }))
 }
 
-fn neighbour(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
+fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
     if n.bits() > MOST_NEIGHBOUR_BITS {
         return Err("too large: nextprime and prevprime take at most 2^14 bits; use `primality next`".into());
     }
     let n = n.to_biguint().unwrap_or_default();
     Ok(Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move || {
-        neighbours::nth(&n, descending, 1, &Control::default())
+        nearest::nth(&n, descending, 1, &Control::default())
             .map(BigInt::from)
             .ok_or_else(|| "there is no prime below it".into())
     }))

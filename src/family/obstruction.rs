@@ -113,7 +113,7 @@ fn covering(forms: &[Expression]) -> Option<Obstruction> {
 
 fn covers_by_algebra(binomial: &Binomial) -> Vec<Cover> {
     let cover = |split: Split| {
-        // If two neighbours are such powers, so is their ratio, and so are all.
+        // If two consecutive members are such powers, so is their ratio, and so are all.
         let pattern: Vec<bool> = match PERIOD.is_multiple_of(split.degree as usize) {
             true => (0..split.degree as usize).map(|steps| binomial.has_split(split, steps)).collect(),
             false => vec![binomial.has_split(split, 0) && binomial.has_split(split, 1)],

@@ -5,7 +5,7 @@ use super::found::{Found, past_words};
 use super::word_range::WordRange;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
-use crate::tuning::WIDEST_NEIGHBOUR_STRETCH;
+use crate::tuning::WIDEST_NEAREST_STRETCH;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 
@@ -25,7 +25,7 @@ pub fn visit<E>(
         true => (n.bits() > 64).then(|| Walk::new(goal, &sieving_primes, &past_words(), Some(n - 1u32), true, control)),
         false => Some(Walk::new(goal, &sieving_primes, &(n + 1u32), None, false, control)),
     });
-    let width = (count.saturating_add(8).saturating_mul(n.bits().clamp(24, 64))).min(WIDEST_NEIGHBOUR_STRETCH);
+    let width = (count.saturating_add(8).saturating_mul(n.bits().clamp(24, 64))).min(WIDEST_NEAREST_STRETCH);
     let nearest_word = n.to_word().map_or(descending.then_some(u64::MAX), |n| step(n, descending));
     let in_words = word_runs(nearest_word, descending, width);
 

@@ -4,7 +4,7 @@ pub mod big;
 pub mod count;
 mod found;
 pub mod generate;
-pub mod neighbours;
+pub mod nearest;
 pub mod word_range;
 
 pub use found::{Found, past_words};

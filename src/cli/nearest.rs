@@ -4,8 +4,8 @@ use super::console::{Task, with_progress};
 use super::results::OutputFlag;
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
+use crate::primes::nearest;
 use crate::runtime::text::plural;
-use crate::search::neighbours;
 use anyhow::{Result, bail};
 
 pub const NEXT_EXAMPLES: &str = "\
@@ -40,9 +40,9 @@ pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
         bail!("there is no prime below {label}");
     }
     let mut results = arguments.output.open()?;
-    let task = Task::new("the search", neighbours::goal(&n, arguments.count).seconds());
+    let task = Task::new("the search", nearest::goal(&n, arguments.count).seconds());
     let found = with_progress(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
-        neighbours::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
+        nearest::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
     })?;
     if found < arguments.count {
         bail!("below {label} there {} only {}", if found == 1 { "is" } else { "are" }, plural(found, "prime"));

@@ -1,8 +1,8 @@
 //! Chooses the quicker way to count the primes in a range.
 
 use super::combinatorial::{self, LEAST_BOUND};
+use crate::primes::word_range::WordRange;
 use crate::runtime::control::{Control, Timed};
-use crate::search::word_range::WordRange;
 use crate::tuning;
 
 pub fn by_sieve(from: u64, to: u64, control: &Control) -> Timed<u64> {

@@ -1,8 +1,8 @@
 use super::combinatorial::{LEAST_BOUND, count_to, with_factors};
 use super::{between, by_sieve, nth_prime, seconds_between};
 use crate::arith::integer::random::Random;
+use crate::primes::word_range::WordRange;
 use crate::runtime::control::Control;
-use crate::search::word_range::WordRange;
 use crate::tuning::sieve_seconds;
 
 #[test]

@@ -1,8 +1,8 @@
 //! The k-th prime, from an estimate, a count and a short sieve.
 
 use super::choice::{between, by_sieve, seconds_between};
+use crate::primes::word_range::WordRange;
 use crate::runtime::control::{Control, Timed};
-use crate::search::word_range::WordRange;
 
 /// The number of primes below 2^64.
 pub const WORD_PRIMES: u64 = 425_656_284_035_217_743;
