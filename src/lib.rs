@@ -19,8 +19,6 @@
 mod api;
 #[allow(unsafe_code)]
 mod arith;
-#[cfg(feature = "cli")]
-mod batch;
 mod candidate;
 #[cfg(feature = "cli")]
 mod cli;
@@ -37,6 +35,8 @@ mod output;
 mod primes;
 mod proof;
 mod remark;
+#[cfg(feature = "cli")]
+mod run;
 mod runtime;
 mod sieve;
 #[cfg(feature = "cli")]

@@ -230,7 +230,7 @@ pub const CHUNK_BYTES: usize = 512 << 10;
 pub const MOST_WORKERS: usize = 8;
 
 /// Workers that are ahead wait once this many pieces of output are held back, which bounds the memory.
-pub const MOST_HELD_PIECES: usize = 8;
+pub const MOST_HELD_ANSWERS: usize = 8;
 
 /// A wave of candidates ends after about this much work on each thread, so that output keeps up.
 pub const WAVE_SECONDS: f64 = 2.0;

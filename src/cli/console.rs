@@ -1,7 +1,7 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
-use crate::batch::{Listener, SlowWorkList, Tally};
 use crate::input::Message;
+use crate::run::{Listener, SlowWorkList, Tally};
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
 use crate::tuning::LONG_SECONDS;

@@ -2,9 +2,9 @@
 
 use super::sources;
 use super::values::{self, Threads};
-use crate::batch::{Feed, Identity, Piece, Shard, Sink};
 use crate::input::Source;
 use crate::output::{Format, Printer};
+use crate::run::{Answers, Feed, Identity, Shard, Sink};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result, bail};
@@ -90,7 +90,7 @@ impl LongRunFlags {
         &self,
         sources: &[Source],
         settings: BTreeMap<String, String>,
-        header: &Piece,
+        header: &Answers,
         feed: Option<&mut Feed>,
     ) -> Result<Sink> {
         sources::check_apart(sources, self.output_path())?;

@@ -7,10 +7,10 @@ use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
 use super::values::{self, name_of};
-use crate::batch::Piece;
-use crate::batch::{self, Ending, Feed, Job, Limits, SlowWorkList};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{Only, Printer};
+use crate::run::Answers;
+use crate::run::{self, Ending, Feed, Job, Limits, SlowWorkList};
 use crate::runtime::text::plural;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
@@ -142,7 +142,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output_path())?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options(plan.method)?));
     let checkpoints = arguments.run.checkpoints(&sources)?;
-    let header = Piece { output: printer.header().into(), ..Piece::default() };
+    let header = Answers { output: printer.header().into(), ..Answers::default() };
     let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut feed))?;
     let done_before = sink.position().tally.total();
 
@@ -168,7 +168,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         checkpoints: checkpoints.clone(),
         warn: complain,
     };
-    let ending = batch::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
+    let ending = run::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
 
     checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if !ending.cut_short && !arguments.quiet && done_before == 0 {

@@ -1,11 +1,11 @@
 //! Parsers for the values of flags, and the flags that several commands share.
 
 use crate::arith::integer::random::Key;
-use crate::batch::Shard;
 use crate::candidate::Candidate;
 use crate::expression;
 use crate::expression::Expression;
 use crate::input::Column;
+use crate::run::Shard;
 use crate::runtime::text::excerpt;
 use anyhow::{anyhow, bail};
 use clap::builder::TypedValueParser;

@@ -1,18 +1,18 @@
 //! Workers take chunks in turn and write their pieces in the input's order.
 //!
 //! A worker takes a slot in the queue before it lets go of the input, which fixes the order.
-//! Whoever delivers a piece also writes all that is ready, so no thread is woken for it. The
+//! Whoever delivers a answers also writes all that is ready, so no thread is woken for it. The
 //! calling thread only keeps the display and the checkpoint fresh.
 
+use super::answers::Answers;
 use super::feed::Feed;
 use super::job::Job;
-use super::piece::Piece;
 use super::sink::Sink;
 use super::tally::Tally;
 use super::worker;
 use crate::input::Message;
 use crate::runtime::parallel;
-use crate::tuning::{MOST_HELD_PIECES, MOST_WORKERS};
+use crate::tuning::{MOST_HELD_ANSWERS, MOST_WORKERS};
 use anyhow::{Context, Result, anyhow};
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -23,7 +23,7 @@ const TICK: Duration = Duration::from_millis(100);
 /// Whoever shows the run to the user.
 pub trait Listener: Send + 'static {
     fn messages(&mut self, messages: &[Message]);
-    /// Called after each piece, and ten times a second.
+    /// Called after each answers, and ten times a second.
     fn progress(&mut self, tally: &Tally, share_done: Option<f64>);
     /// How many more finds a search expects.
     fn expect(&mut self, finds: f64);
@@ -43,7 +43,7 @@ pub struct Ending {
 /// The unwritten pieces of one chunk.
 #[derive(Default)]
 struct Slot {
-    pieces: VecDeque<Piece>,
+    pieces: VecDeque<Answers>,
     complete: bool,
 }
 
@@ -69,7 +69,7 @@ impl<L: Listener> Writer<L> {
     /// Returns false if the reader of the output has gone.
     fn write_what_is_ready(&mut self) -> Result<bool> {
         while let Some(slot) = self.slots.front_mut() {
-            let Some(piece) = slot.pieces.pop_front() else {
+            let Some(answers) = slot.pieces.pop_front() else {
                 if !slot.complete {
                     break;
                 }
@@ -77,14 +77,14 @@ impl<L: Listener> Writer<L> {
                 self.first_chunk += 1;
                 continue;
             };
-            self.had_errors |= piece.messages.iter().any(|message| message.is_error);
-            self.listener.messages(&piece.messages);
-            let mut write = || self.sink.write(&piece);
-            let is_still_read = if piece.output.is_empty() { write()? } else { self.listener.aside(write)? };
+            self.had_errors |= answers.messages.iter().any(|message| message.is_error);
+            self.listener.messages(&answers.messages);
+            let mut write = || self.sink.write(&answers);
+            let is_still_read = if answers.output.is_empty() { write()? } else { self.listener.aside(write)? };
             if !is_still_read {
                 return Ok(false);
             }
-            self.share_done = piece.share_done.or(self.share_done);
+            self.share_done = answers.share_done.or(self.share_done);
             self.tick()?;
         }
         Ok(true)
@@ -151,22 +151,22 @@ impl<L: Listener> Pipeline<L> {
 
         let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
         let of_messages =
-            |messages: Vec<Message>| (!messages.is_empty()).then(|| Piece { messages, ..Piece::default() });
+            |messages: Vec<Message>| (!messages.is_empty()).then(|| Answers { messages, ..Answers::default() });
         self.deliver(number, of_messages(notices), false)?;
-        worker::run(&self.job, &chunk, first_index, &mut |piece| self.deliver(number, Some(piece), false))?;
+        worker::run(&self.job, &chunk, first_index, &mut |answers| self.deliver(number, Some(answers), false))?;
         self.deliver(number, of_messages(errors), true)
     }
 
     /// `None` once the run is to stop.
-    fn deliver(&self, chunk: usize, piece: Option<Piece>, complete: bool) -> Option<()> {
+    fn deliver(&self, chunk: usize, answers: Option<Answers>, complete: bool) -> Option<()> {
         let must_wait = |writer: &mut Option<Writer<L>>| {
             let held = |writer: &Writer<L>| writer.slots.iter().map(|slot| slot.pieces.len()).sum::<usize>();
-            writer.as_ref().is_some_and(|writer| writer.first_chunk != chunk && held(writer) >= MOST_HELD_PIECES)
+            writer.as_ref().is_some_and(|writer| writer.first_chunk != chunk && held(writer) >= MOST_HELD_ANSWERS)
         };
         let mut locked = self.written.wait_while(self.writer(), must_wait).ok()?;
         let writer = locked.as_mut().filter(|writer| writer.stop.is_none())?;
         let slot = &mut writer.slots[chunk - writer.first_chunk];
-        slot.pieces.extend(piece);
+        slot.pieces.extend(answers);
         slot.complete = complete;
         let outcome = writer.write_what_is_ready();
         self.written.notify_all();

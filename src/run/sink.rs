@@ -1,8 +1,8 @@
 //! Where results go. A file gets a checkpoint, which never claims more than the disk holds.
 
+use super::answers::Answers;
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position, SearchCheckpoint};
 use super::feed::Feed;
-use super::piece::Piece;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use crate::tuning::CHECKPOINT_INTERVAL;
@@ -47,7 +47,7 @@ impl Sink {
         stored::with_suffix(output, ".checkpoint")
     }
 
-    pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &Piece) -> Result<Self> {
+    pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &Answers) -> Result<Self> {
         let mut sink = Self { name, writer, position: Position::default(), checkpointer: None };
         sink.write(header)?;
         Ok(sink)
@@ -76,7 +76,7 @@ impl Sink {
     }
 
     /// Starts a regular file afresh. Unless `must_keep`, it can do without a checkpoint.
-    pub fn create(path: &Path, identity: Identity, header: &Piece, must_keep: bool) -> Result<Self> {
+    pub fn create(path: &Path, identity: Identity, header: &Answers, must_keep: bool) -> Result<Self> {
         let output = open_alone(path, true)?;
         // An old checkpoint goes before the output that it describes.
         let removed = stored::remove(&Self::checkpoint_path(path));
@@ -131,19 +131,19 @@ impl Sink {
     }
 
     /// Returns false if the reader has closed the pipe.
-    pub fn write(&mut self, piece: &Piece) -> Result<bool> {
-        self.position.tally.add(&piece.tally);
-        self.position.candidates += piece.candidates;
-        self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(piece.digest);
-        for &group in &piece.counted_groups {
+    pub fn write(&mut self, answers: &Answers) -> Result<bool> {
+        self.position.tally.add(&answers.tally);
+        self.position.candidates += answers.candidates;
+        self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(answers.digest);
+        for &group in &answers.counted_groups {
             *self.position.limit_counts.entry(group).or_default() += 1;
         }
-        self.position.search.clone_from(&piece.search);
-        self.position.output_bytes += piece.output.len() as u64;
+        self.position.search.clone_from(&answers.search);
+        self.position.output_bytes += answers.output.len() as u64;
         if let Some(checkpointer) = &mut self.checkpointer {
-            checkpointer.output_hasher.update(&piece.output);
+            checkpointer.output_hasher.update(&answers.output);
         }
-        match self.writer.write_all(&piece.output).and_then(|()| self.writer.flush()) {
+        match self.writer.write_all(&answers.output).and_then(|()| self.writer.flush()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
             outcome => outcome.map(|()| true).with_context(|| format!("cannot write {}", self.name)),
         }

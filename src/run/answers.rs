@@ -1,4 +1,4 @@
-//! Prints findings into pieces of output, and accounts for the input that each piece covers.
+//! Prints findings, and accounts for the input that they cover.
 
 use super::checkpoint::SearchPosition;
 use super::double_check::disagreement;
@@ -13,7 +13,7 @@ use crate::verdict::{Finding, Verdict};
 
 /// The results of consecutive candidates.
 #[derive(Default)]
-pub struct Piece {
+pub struct Answers {
     pub output: Vec<u8>,
     pub messages: Vec<Message>,
     pub tally: Tally,
@@ -27,19 +27,19 @@ pub struct Piece {
     pub search: Option<SearchPosition>,
 }
 
-pub struct PieceWriter<'a> {
+pub struct AnswerWriter<'a> {
     job: &'a Job,
     chunk: &'a Chunk,
-    piece: Piece,
+    answers: Answers,
     counts: [u64; 6],
-    /// The items of the chunk, and the candidates of the whole input, that earlier pieces cover.
+    /// The items of the chunk, and the candidates of the whole input, that earlier answers cover.
     items_done: usize,
     candidates_done: u64,
 }
 
-impl<'a> PieceWriter<'a> {
+impl<'a> AnswerWriter<'a> {
     pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
-        Self { job, chunk, piece: Piece::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
+        Self { job, chunk, answers: Answers::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
     }
 
     /// For a row that is no number, the finding means nothing.
@@ -64,14 +64,14 @@ impl<'a> PieceWriter<'a> {
     fn heed(&mut self, note: Note, row: &Row, finding: &Finding) {
         match note {
             Note::Limit(limit) if self.job.limits.count(limit, finding.verdict()) => {
-                self.piece.counted_groups.push(limit.group)
+                self.answers.counted_groups.push(limit.group)
             }
             Note::Claim(claim) => {
                 let Some(difference) = disagreement(claim, finding) else { return };
                 let item = &row.items[0];
                 let text =
                     format!("{}: `{}`: {difference}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
-                self.piece.messages.push(Message { text, is_error: false });
+                self.answers.messages.push(Message { text, is_error: false });
             }
             _ => {}
         }
@@ -82,30 +82,30 @@ impl<'a> PieceWriter<'a> {
         let input = self.chunk.text(&row.items[0]);
         if let Err(cause) = &row.number {
             let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
-            self.piece.messages.push(Message { text, is_error: true });
+            self.answers.messages.push(Message { text, is_error: true });
         }
         if row.number.is_ok() || self.job.printer.shows(None) {
             let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
             let is_secret = self.chunk.note(&row.items[0]) == Some(Note::Secret);
-            self.job.printer.print(&Record { input, outcome, is_secret }, &mut self.piece.output);
+            self.job.printer.print(&Record { input, outcome, is_secret }, &mut self.answers.output);
         }
     }
 
-    /// Ends the piece before item `end`. All rows before that must have been recorded.
-    pub fn take_piece(&mut self, end: usize) -> Piece {
+    /// Those before item `end`. All rows before that must have been recorded.
+    pub fn take_answers(&mut self, end: usize) -> Answers {
         let items = &self.chunk.items[self.items_done..end];
-        let mut piece = std::mem::take(&mut self.piece);
-        piece.tally = Tally::from_counts(std::mem::take(&mut self.counts));
-        piece.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
+        let mut answers = std::mem::take(&mut self.answers);
+        answers.tally = Tally::from_counts(std::mem::take(&mut self.counts));
+        answers.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
         if self.job.digests {
             for (candidate, index) in candidates(items).zip(self.candidates_done..) {
-                piece.digest = piece.digest.wrapping_add(digest(self.chunk, candidate, index));
+                answers.digest = answers.digest.wrapping_add(digest(self.chunk, candidate, index));
             }
         }
         let share = end as f64 / self.chunk.items.len().max(1) as f64;
-        piece.share_done = self.chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
+        answers.share_done = self.chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
         self.items_done = end;
-        self.candidates_done += piece.candidates;
-        piece
+        self.candidates_done += answers.candidates;
+        answers
     }
 }

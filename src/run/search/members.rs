@@ -1,7 +1,6 @@
 //! Tests a group of members together, one form after another, so that they share the lanes.
 
 use super::job::{SearchJob, Survival};
-use crate::batch::tally::Tally;
 use crate::candidate::Candidate;
 use crate::expression::{self, Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
@@ -9,6 +8,7 @@ use crate::family::piece::Piece;
 use crate::input::Number;
 use crate::methods::Plan;
 use crate::output::Record;
+use crate::run::tally::Tally;
 use crate::runtime::control::Control;
 use crate::runtime::text::excerpt;
 use crate::tuning::{LEAST_BITS_TO_TRUST_SIEVE, SLOW_SECONDS};

@@ -1,7 +1,7 @@
 //! Keeps the display of a search fresh while its thread waits for results.
 
-use crate::batch::pipeline::Listener;
-use crate::batch::tally::Tally;
+use crate::run::pipeline::Listener;
+use crate::run::tally::Tally;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;

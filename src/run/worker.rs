@@ -1,7 +1,7 @@
 //! Tests the candidates of a chunk, and hands on each answer before any long work that follows it.
 
+use super::answers::{AnswerWriter, Answers};
 use super::job::Job;
-use super::piece::{Piece, PieceWriter};
 use super::wave::{Row, Wave, Waves};
 use super::word_filter;
 use crate::candidate::Candidate;
@@ -17,12 +17,12 @@ use std::sync::Arc;
 static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence::BelowTwo };
 
 /// Stops early, with `None`, if `emit` does.
-pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Piece) -> Option<()>) -> Option<()> {
-    let mut worker = Worker { job, chunk, writer: PieceWriter::new(job, chunk, first_index), emit };
+pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Answers) -> Option<()>) -> Option<()> {
+    let mut worker = Worker { job, chunk, writer: AnswerWriter::new(job, chunk, first_index), emit };
     if let Some(survivors) = word_filter::survivors(job, chunk) {
         worker.writer.count_composites(chunk.items.len() - survivors.len());
         worker.test_together(&Plan { is_sieved: true, ..job.plan.clone() }, &survivors)?;
-        return (worker.emit)(worker.writer.take_piece(chunk.items.len()));
+        return (worker.emit)(worker.writer.take_answers(chunk.items.len()));
     }
     let mut waves = Waves::new(job, chunk, first_index);
     loop {
@@ -32,7 +32,7 @@ pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Piec
         } else {
             worker.test_together(&job.plan, &wave.rows)?;
         }
-        (worker.emit)(worker.writer.take_piece(wave.end))?;
+        (worker.emit)(worker.writer.take_answers(wave.end))?;
         if wave.end == chunk.items.len() {
             return Some(());
         }
@@ -42,8 +42,8 @@ pub fn run(job: &Job, chunk: &Chunk, first_index: u64, emit: &mut dyn FnMut(Piec
 struct Worker<'a> {
     job: &'a Job,
     chunk: &'a Chunk,
-    writer: PieceWriter<'a>,
-    emit: &'a mut dyn FnMut(Piece) -> Option<()>,
+    writer: AnswerWriter<'a>,
+    emit: &'a mut dyn FnMut(Answers) -> Option<()>,
 }
 
 impl Worker<'_> {
@@ -84,7 +84,7 @@ impl Worker<'_> {
 
     fn emit_before(&mut self, row: &Row) -> Option<()> {
         let position = (row.items.as_ptr().addr() - self.chunk.items.as_ptr().addr()) / size_of::<Item>();
-        (self.emit)(self.writer.take_piece(position))
+        (self.emit)(self.writer.take_answers(position))
     }
 
     #[inline(always)]

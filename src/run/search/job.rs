@@ -1,11 +1,11 @@
 //! The settings of one search.
 
-use crate::batch::job::Shard;
-use crate::batch::slow_work::SlowWorkList;
 use crate::family::members::Family;
 use crate::family::notation::Notation;
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::run::job::Shard;
+use crate::run::slow_work::SlowWorkList;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use std::sync::Arc;
 use std::time::Duration;

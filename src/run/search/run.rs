@@ -3,16 +3,16 @@
 use super::display::Display;
 use super::job::{SearchJob, Survival};
 use super::members::{MemberTester, Outcome};
-use crate::batch::checkpoint::SearchPosition;
-use crate::batch::piece::Piece as Output;
-use crate::batch::pipeline::{Ending, Listener};
-use crate::batch::sink::Sink;
 use crate::family::forecast::Forecast;
 use crate::family::members::{Place, step_on};
 use crate::family::obstruction::Obstruction;
 use crate::family::piece::Piece;
 use crate::family::survivors::{self, Survivors};
 use crate::input::Message;
+use crate::run::answers::Answers;
+use crate::run::checkpoint::SearchPosition;
+use crate::run::pipeline::{Ending, Listener};
+use crate::run::sink::Sink;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::{excerpt, rough_time};
@@ -31,10 +31,10 @@ const LONG_ROW: u64 = 1000;
 const TASKS_AT_A_TIME: usize = 256;
 
 /// What the output starts with.
-pub fn start(job: &SearchJob, header: String) -> Output {
+pub fn start(job: &SearchJob, header: String) -> Answers {
     let piece_start = vec![Place::default(); job.family.variables.len()];
     let search = Some(SearchPosition { piece_start, ..SearchPosition::default() });
-    Output { output: header.into(), search, ..Output::default() }
+    Answers { output: header.into(), search, ..Answers::default() }
 }
 
 pub fn run(job: &SearchJob, sink: Sink, listener: impl Listener) -> Result<Ending> {
@@ -196,7 +196,7 @@ impl<'a, L: Listener> Search<'a, L> {
         }
         self.position.piece_start = end;
         self.position.done = 0;
-        self.write(Output::default(), job.family.share_before(&piece.positions(piece.count() - 1)))
+        self.write(Answers::default(), job.family.share_before(&piece.positions(piece.count() - 1)))
     }
 
     fn is_done_with(&self, piece: &Piece) -> bool {
@@ -236,7 +236,7 @@ impl<'a, L: Listener> Search<'a, L> {
         parallel::stream(tasks, test, |results| {
             let mut written = Ok(());
             for task in tasks {
-                let mut output = Output::default();
+                let mut output = Answers::default();
                 for outcome in results.next().expect("each task has a result") {
                     if let Some(group) = self.record(outcome, group_of, &mut output) {
                         finished.lock().expect("no holder panics").insert(group);
@@ -258,7 +258,7 @@ impl<'a, L: Listener> Search<'a, L> {
         &mut self,
         outcome: Outcome,
         group_of: impl Fn(usize) -> Option<u64>,
-        output: &mut Output,
+        output: &mut Answers,
     ) -> Option<u64> {
         let group = group_of(outcome.index);
         if self.is_over() || group.is_some_and(|group| self.position.finished.contains(&group)) {
@@ -273,8 +273,8 @@ impl<'a, L: Listener> Search<'a, L> {
         group.filter(|_| is_find)
     }
 
-    fn write(&mut self, output: Output, share: f64) -> Result<()> {
-        let output = Output { candidates: 1, search: Some(self.position.clone()), ..output };
+    fn write(&mut self, output: Answers, share: f64) -> Result<()> {
+        let output = Answers { candidates: 1, search: Some(self.position.clone()), ..output };
         let mut shown = self.display.shown();
         shown.listener.messages(&output.messages);
         let mut write = || self.sink.write(&output);
