@@ -34,6 +34,7 @@ mod methods;
 mod output;
 mod primes;
 mod proof;
+mod prove;
 mod remark;
 #[cfg(feature = "cli")]
 mod run;

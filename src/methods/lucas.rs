@@ -92,7 +92,7 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
         let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n.value()));
         ring.sub(&mut first, &two);
 
-        let [even, odd] = lucas_sequence::even_and_odd(ring, &first, &m, control)?;
+        let [even, odd] = lucas_sequence::ladder(ring, &first, &m, control)?;
         let mut passed = ring.equal(&even, &odd) | ring.equal(&even, &ring.negative(&odd));
         if is_observed::<R>(control) {
             let pair = if m[0].is_even() { [&even, &odd] } else { [&odd, &even] }.map(|w| first_value(ring, w));

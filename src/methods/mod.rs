@@ -2,15 +2,14 @@
 
 pub mod adleman_huang;
 pub mod aks;
-mod auto;
+pub mod auto;
 mod baillie_psw;
-pub mod certify;
 mod cost;
 pub mod curve_prover;
 mod ecpp;
 mod factor_proof;
 pub mod factored;
-mod fermat;
+pub mod fermat;
 mod gcd;
 mod lucas;
 mod miller;

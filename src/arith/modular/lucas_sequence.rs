@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 /// The pair is that of the bits of k read so far, and the next bit says which of the two to square:
 /// V(2j) = V(j)^2 - 2 and V(2j+1) = V(j) V(j+1) - P. Leading zeros change nothing.
 #[inline(always)]
-pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &Control) -> Timed<[R::Element; 2]> {
+pub fn ladder<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &Control) -> Timed<[R::Element; 2]> {
     let k = &k[..R::LANES];
     let mut two = ring.one();
     ring.add(&mut two, &ring.one());
@@ -27,7 +27,7 @@ pub fn even_and_odd<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &C
     let ladder = ResumableLoop { name: "lucas ladder", exponent: Some(&k[0]), steps, squarings: 1 };
     if const { R::RUNS_LONG } && is_checked_loop(ring, steps) {
         let step = |pair: &mut [R::Element; 2], index| ladder_step(ring, pair, &subtrahends, swaps, index);
-        ladder.run_with_invariant(ring, control, &mut pair, step, |pair| are_neighbours(ring, pair, p, &two))?;
+        ladder.run_with_invariant(ring, control, &mut pair, step, |pair| are_consecutive(ring, pair, p, &two))?;
         return Ok(pair);
     }
     ladder.run(
@@ -56,9 +56,9 @@ fn ladder_step<R: Ring>(
     ring.square_and_subtract(even, two);
 }
 
-/// Neighbouring terms x and y have x^2 + y^2 + P^2 = P x y + 4. A step multiplies the difference of
+/// Consecutive terms x and y have x^2 + y^2 + P^2 = P x y + 4. A step multiplies the difference of
 /// the two sides by x^2, so an error stays in sight, unless it makes x zero.
-fn are_neighbours<R: Ring>(ring: &R, [x, y]: &[R::Element; 2], p: &R::Element, two: &R::Element) -> bool {
+fn are_consecutive<R: Ring>(ring: &R, [x, y]: &[R::Element; 2], p: &R::Element, two: &R::Element) -> bool {
     let [x_squared, y_squared, p_squared] = [x, y, p].map(|term| ring.squared(term.clone()));
     let product = ring.product(ring.product(x.clone(), y), p);
     let squares = ring.sum(ring.sum(x_squared, &y_squared), &p_squared);
@@ -74,7 +74,7 @@ pub fn term<R: Ring<Int = BigUint>>(ring: &R, p: &R::Element, k: &BigUint, contr
     let (threes, rest) = division::remove_factor(&(k >> twos), &3u32.into());
     let mut state = [p.clone()];
     if rest.bits() > 1 {
-        let [_, odd] = even_and_odd(ring, p, &[rest], control)?;
+        let [_, odd] = ladder(ring, p, &[rest], control)?;
         state = [odd];
     }
     if threes > 0 {

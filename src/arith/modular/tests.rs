@@ -1,5 +1,5 @@
 use super::long_power::{checked_power, checked_squares};
-use super::lucas_sequence::even_and_odd;
+use super::lucas_sequence::ladder;
 use super::power::power_of_values;
 use super::power_steps::Base;
 use super::resumable::ResumableLoop;
@@ -92,11 +92,11 @@ fn an_error_in_a_run_of_squarings_is_repaired() {
 #[test]
 fn an_error_in_a_lucas_ladder_is_repaired() {
     let (p, index) = (BigUint::from(11u32), [Random::for_test(142).odd(4200)]);
-    let ladder = |ring: &Faulty, control: &Control| even_and_odd(ring, &p, &index, control);
+    let run = |ring: &Faulty, control: &Control| ladder(ring, &p, &index, control);
     // The terms repeat with a period that divides n^2 - 1, and a short ladder has no checks.
     let short = [&index[0] % (prime().pow(2) - 1u32)];
-    let (expected, _) = with_faults(0..0, WIPED, |ring, control| even_and_odd(ring, &p, &short, control).unwrap());
-    assert_repaired(expected, 97, &[OFF_BY_ONE], ladder);
+    let (expected, _) = with_faults(0..0, WIPED, |ring, control| ladder(ring, &p, &short, control).unwrap());
+    assert_repaired(expected, 97, &[OFF_BY_ONE], run);
 }
 
 /// Each run is cancelled at its first look at the clock, just after it has saved its state.

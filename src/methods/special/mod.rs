@@ -135,7 +135,7 @@ impl LaneJob<BigUint> for FormTest {
         let seed = |lane: usize| jobs[lane].seed % jobs[lane].number.value();
         let first_term = |control: &Control| match plus {
             true => power::power_of_values(ring, seed, &k, control),
-            false => lucas_sequence::even_and_odd(ring, &ring.element(seed), &k, control).map(|[_, odd]| odd),
+            false => lucas_sequence::ladder(ring, &ring.element(seed), &k, control).map(|[_, odd]| odd),
         };
         let mut ends = per_lane::<R, _>(|lane| jobs[lane].squarings());
         ends.sort_unstable();

@@ -1,17 +1,17 @@
 //! From a number to its certificate: by the factors of a neighbour where the format can hold that, and
 //! otherwise by elliptic curves.
 
-mod factors;
+mod formats;
 
-use super::curve_prover::prover;
-use super::factored::{self, Factorisations, OfferedFactor};
-use super::fermat;
-use super::plan::Plan;
 use crate::arith::dispatch;
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::random::Key;
 use crate::arith::integer::small_factors;
 use crate::candidate::Candidate;
+use crate::methods::Plan;
+use crate::methods::curve_prover::prover;
+use crate::methods::factored::{self, Factorisations, OfferedFactor};
+use crate::methods::fermat;
 use crate::proof::MAX_BITS;
 use crate::proof::certificate::{FactoredSteps, Neighbours};
 use crate::proof::chain::{Chain, Link};
@@ -71,7 +71,7 @@ impl Certifier {
         let hurried = Control::new(Some(Duration::from_millis(100)), None);
         let by_curves = |bits: u64| ecpp::seconds(bits) / parallel::threads() as f64;
         let by_powers = 4.0 * n.bits() as f64 * dispatch::squaring_seconds(n);
-        match factors::for_format(self.format, n, &self.offered, &hurried) {
+        match formats::for_format(self.format, n, &self.offered, &hurried) {
             Ok(None) => by_curves(n.bits()),
             Ok(Some(known)) => by_powers + by_curves(known.largest_prime_bits()),
             Err(TimedOut) => by_powers,
@@ -118,7 +118,7 @@ impl Run<'_> {
         let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
         let path = checkpoints.as_ref().map(|checkpoints| &*checkpoints.path);
         if chain.links.is_empty() && n.bits() > 64 && n.bit(0) && small_factors::of_big(n, control)?.is_none() {
-            let known = factors::for_format(*format, n, offered, control)?;
+            let known = formats::for_format(*format, n, offered, control)?;
             if let Some(known) = &known {
                 self.save_first(&chain, path)?;
                 if let Some(proved) = self.by_factors(n, known)? {
@@ -140,7 +140,7 @@ impl Run<'_> {
         let Certifier { format, offered, .. } = self.certifier;
         if *format != Format::Json
             && ecpp::seconds(n.bits()) > 1.0
-            && let Some(known) = factors::for_format(Format::Json, n, offered, self.control)?
+            && let Some(known) = formats::for_format(Format::Json, n, offered, self.control)?
             && known.largest_prime_bits() < n.bits() / 2
         {
             let is_portable = *format == Format::Primo && known.plus.is_empty() && n.bits() <= MAX_BITS;
@@ -163,7 +163,7 @@ impl Run<'_> {
         {
             return Err(Stop::Finding(evidence.by(Method::Prp)));
         }
-        let proof = match factored::prove(n, known, factors::exponents(*format), saving) {
+        let proof = match factored::prove(n, known, formats::exponents(*format), saving) {
             Ok(proof) => proof,
             Err(Evidence::BeyondMethod) => return Ok(None),
             Err(evidence) => return Err(Stop::Finding(evidence.by(known.method()))),
@@ -181,8 +181,8 @@ impl Run<'_> {
                 continue;
             }
             let candidate = Candidate::new(prime.clone());
-            let known = factors::for_format(*format, &candidate, offered, control)?;
-            match known.map(|known| factored::prove(&candidate, &known, factors::exponents(*format), saving)) {
+            let known = formats::for_format(*format, &candidate, offered, control)?;
+            match known.map(|known| factored::prove(&candidate, &known, formats::exponents(*format), saving)) {
                 Some(Ok(proof)) => {
                     open.extend(large_primes(&proof));
                     steps.push((prime, proof));
