@@ -8,7 +8,7 @@ use crate::arith::integer::small_factors;
 use crate::arith::integer::small_primes;
 use crate::candidate::BaseTwoForm;
 use crate::candidate::PowerForm;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::sieve::Sieve;
 use crate::tuning;
@@ -28,7 +28,7 @@ pub fn suits(form: &BaseTwoForm) -> bool {
     step_between_factors(form).is_some() || (form.n >= tuning::LEAST_BITS_FOR_FORM_SEARCH && form.k.bits() <= 128)
 }
 
-pub fn search(form: &BaseTwoForm, control: &Control) -> Timed<Option<u64>> {
+pub fn search(form: &BaseTwoForm, control: &Control) -> Stoppable<Option<u64>> {
     let depth = tuning::form_search_depth(form.n);
     let (limit, factor) = match step_between_factors(form) {
         Some(step) => (depth / 16 * step + 1, among_multiples(form, step, depth / 16, control)?),
@@ -42,7 +42,7 @@ pub fn search(form: &BaseTwoForm, control: &Control) -> Timed<Option<u64>> {
 }
 
 /// The least factor among the first numbers that are 1 modulo `step`. It is prime.
-fn among_multiples(form: &BaseTwoForm, step: u64, count: u64, control: &Control) -> Timed<Option<u64>> {
+fn among_multiples(form: &BaseTwoForm, step: u64, count: u64, control: &Control) -> Stoppable<Option<u64>> {
     // 2 is a square modulo such a factor.
     let is_possible = |q: &u64| matches!(q % 8, 1 | 7) && [3, 5, 7, 11].iter().all(|&prime| !q.is_multiple_of(prime));
     control.begin("small factors", count * step);
@@ -58,7 +58,7 @@ fn among_multiples(form: &BaseTwoForm, step: u64, count: u64, control: &Control)
 }
 
 /// What dividing the number would find, for one that is written as a power.
-pub fn least_small_factor(n: &BigUint, form: &PowerForm, control: &Control) -> Timed<Option<u64>> {
+pub fn least_small_factor(n: &BigUint, form: &PowerForm, control: &Control) -> Stoppable<Option<u64>> {
     // A prime may divide the divisor and not the quotient.
     let divides = |prime: u64| n.rem_word(prime) == 0;
     let limit = small_factors::depth(n.bits());
@@ -76,7 +76,7 @@ fn among_primes(
     limit: u64,
     is_confirmed: &dyn Fn(u64) -> bool,
     control: &Control,
-) -> Timed<Option<u64>> {
+) -> Stoppable<Option<u64>> {
     let c = &BigInt::from(c);
     let in_block = |primes: &[u64]| {
         let moduli = Moduli::new(Backend::active(), primes);

@@ -5,7 +5,7 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::modular::power::modular_power;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use crate::tuning::MOST_RHO_BITS;
 use crate::verdict::Verdict;
@@ -32,7 +32,7 @@ impl Factors {
 pub type Test = fn(&BigUint, &Control) -> Verdict;
 
 /// For odd n. `None` if some part resists.
-pub fn of(n: &BigUint, test: Test, control: &Control) -> Timed<Option<Factors>> {
+pub fn of(n: &BigUint, test: Test, control: &Control) -> Stoppable<Option<Factors>> {
     let (mut factors, mut rest) = (Factors::default(), n.clone());
     for prime in small_primes::between(3, 1000) {
         while rest.rem_word(prime) == 0 {
@@ -56,7 +56,7 @@ pub fn of(n: &BigUint, test: Test, control: &Control) -> Timed<Option<Factors>> 
     Ok(Some(factors))
 }
 
-fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+fn split(part: &BigUint, n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     if part.bits() > 64 {
         if let Some(divisor) = by_fermat_liars(part, n, control)? {
             return Ok(Some(divisor));
@@ -74,7 +74,7 @@ fn split(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint
 
 /// A Fermat liar of n that is a strong witness gives a square root of 1 that splits it. For a
 /// Carmichael number, at least half of all bases do.
-fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     let twos = n.twos_in_predecessor();
     for base in small_primes::between(2, 1000) {
         let mut power = modular_power(&base.into(), &(n >> twos), part, control)?;

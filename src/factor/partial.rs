@@ -4,7 +4,7 @@ use super::rho::Rho;
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, product, roots, small_primes};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
@@ -54,7 +54,7 @@ impl Partial {
     }
 
     /// Stops early once more than half is factored.
-    pub fn divide_by_primes_to(&mut self, limit: u64, control: &Control) -> Timed<()> {
+    pub fn divide_by_primes_to(&mut self, limit: u64, control: &Control) -> Stoppable<()> {
         let mut primes = small_primes::between(3, limit).peekable();
         while primes.peek().is_some() && self.rest.bits() > 1 && self.factored_bits() < self.whole_bits / 2.0 + 64.0 {
             let mut group = Vec::new();
@@ -89,7 +89,7 @@ impl Partial {
 }
 
 /// A proper factor of an odd composite, if one turns up in about so long.
-pub fn brief_split(composite: &BigUint, seconds: f64, control: &Control) -> Timed<Option<BigUint>> {
+pub fn brief_split(composite: &BigUint, seconds: f64, control: &Control) -> Stoppable<Option<BigUint>> {
     if let Some(root) = roots::exact_square_root(composite) {
         return Ok(Some(root));
     }

@@ -3,7 +3,7 @@
 use crate::arith::dispatch::LaneJob;
 use crate::arith::integer::euclid;
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// The search gives up after so many steps.
@@ -20,7 +20,7 @@ impl LaneJob<BigUint> for Rho<'_> {
         self.n
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let [&Rho { n, steps }] = *jobs else { panic!("a search for a factor runs alone") };
         let (mut increment, mut steps_per_gcd) = (ring.one(), 64);
         let mut walker = ring.one();

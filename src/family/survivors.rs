@@ -5,7 +5,7 @@ use super::piece::Piece;
 use super::sieves::{FormSieve, Strikes};
 use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::residues::LARGEST_MODULUS;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::runtime::text::rough_time;
 use crate::tuning::{LONG_SECONDS, SECONDS_WORTH_SHARING};
@@ -41,7 +41,7 @@ impl Strikes for Flags {
 }
 
 /// Each of the members that is left out has a form that is no prime.
-pub fn of(piece: &Piece, members: &[bool], control: &Control) -> Timed<Survivors> {
+pub fn of(piece: &Piece, members: &[bool], control: &Control) -> Stoppable<Survivors> {
     let mut flags = Flags(members.iter().map(|&is_member| is_member.into()).collect());
     let sieves: Vec<Option<FormSieve>> =
         (0..piece.family.forms.len()).map(|form| FormSieve::new(piece, form)).collect();
@@ -84,7 +84,7 @@ fn sift_on_all_threads(
     seconds_per_prime: f64,
     flags: &Flags,
     control: &Control,
-) -> Timed<()> {
+) -> Stoppable<()> {
     let width = range.end - range.start;
     let seconds = width as f64 / (range.end as f64).ln() / sieve.roots_per_prime() * seconds_per_prime;
     let on_all_threads = seconds / parallel::threads() as f64;

@@ -17,7 +17,7 @@ use crate::candidate::{Form, PowerForm};
 use crate::factor::by_form;
 use crate::factor::neighbours::Promise;
 use crate::runtime::control::TimedOut;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::tuning;
@@ -32,7 +32,7 @@ const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
 pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     if worklist.open().iter().any(|n| has_search_by_form(n)) {
         worklist.with_only(|n| !has_search_by_form(n), |worklist| settle_by_small_factors(worklist, control))?;
         worklist.with_only(has_search_by_form, |worklist| settle_by_form(worklist, control))?;
@@ -47,7 +47,7 @@ pub fn after_small_factors<N: Dispatch>(
     worklist: &mut Worklist<N>,
     extra_bases: &Bases,
     control: &Control,
-) -> Timed<()> {
+) -> Stoppable<()> {
     if worklist.open().iter().any(|n| has_quick_proof(n)) {
         worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
     }
@@ -69,7 +69,7 @@ pub fn after_small_factors<N: Dispatch>(
 
 /// Settles the numbers that have a neighbour with enough factors at hand.
 #[inline(always)]
-fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, control: &Control) -> Timed<()> {
+fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, control: &Control) -> Stoppable<()> {
     if const { size_of::<N>() == size_of::<u64>() } {
         return Ok(());
     }
@@ -96,7 +96,7 @@ fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, con
 }
 
 /// `None` leaves the number to Baillie-PSW.
-fn by_neighbour(n: &Candidate, promise: Promise, has_passed: bool, control: &Control) -> Timed<Option<Finding>> {
+fn by_neighbour(n: &Candidate, promise: Promise, has_passed: bool, control: &Control) -> Stoppable<Option<Finding>> {
     // A number that has passed nothing yet is most likely composite, and should cost one power.
     let most_seconds = tuning::powering_seconds(n.bits()) * if has_passed { 4.0 } else { 0.01 };
     let inner = control.inner();
@@ -119,7 +119,7 @@ pub fn finding_for(number: &BigUint, control: &Control) -> Finding {
 }
 
 #[inline(always)]
-fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let factors = N::small_factors(worklist.open(), control)?;
     if let ([n], [factor]) = (worklist.open(), &factors[..]) {
         let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
@@ -152,7 +152,7 @@ fn has_search_by_form<N: Dispatch>(n: &Candidate<N>) -> bool {
     searchable_base_two_form(n).is_some() || long_power_form(n).is_some()
 }
 
-fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let search = |n: &&Candidate<N>| match (searchable_base_two_form(n), long_power_form(n)) {
         (Some(form), _) => by_form::search(&form, control),
         (_, form) => by_form::least_small_factor(&n.to_big_candidate(), form.expect("it has one of the two"), control),
@@ -173,7 +173,7 @@ fn takes_exact_bases<N: Dispatch>(n: &Candidate<N>) -> bool {
     (65..EXACT_BITS).contains(&n.bits()) || (n.bits() == EXACT_BITS && n.to_big() < EXACT_BELOW.into())
 }
 
-fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| EXACT_BASES.iter().map(|&base| N::from(base));
     let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;

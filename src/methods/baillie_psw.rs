@@ -8,16 +8,16 @@ use super::worklist::Worklist;
 use super::{lucas, miller_rabin};
 use crate::arith::dispatch::Dispatch;
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     to_base_two(worklist, control)?;
     after_base_two(worklist, extra_bases, control)
 }
 
-pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let method = Method::BailliePsw;
     if worklist.open().is_empty() {
         return Ok(());
@@ -29,7 +29,11 @@ pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -
     Ok(())
 }
 
-pub fn after_base_two<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Timed<()> {
+pub fn after_base_two<N: Dispatch>(
+    worklist: &mut Worklist<N>,
+    extra_bases: &Bases,
+    control: &Control,
+) -> Stoppable<()> {
     let method = Method::BailliePsw;
     if worklist.open().is_empty() {
         return Ok(());

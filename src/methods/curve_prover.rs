@@ -5,12 +5,12 @@ use super::{baillie_psw, worklist};
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::proof::ecpp::Prover;
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
 
 pub fn prover(key: Key, control: &Control) -> Prover<'_> {
-    fn screen(numbers: &[&BigUint], control: &Control) -> Timed<Vec<bool>> {
+    fn screen(numbers: &[&BigUint], control: &Control) -> Stoppable<Vec<bool>> {
         let candidates: Vec<Candidate> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
         let numbers: Vec<&Candidate> = candidates.iter().collect();
         let findings =

@@ -11,11 +11,11 @@ use crate::arith::integer::random::Key;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::Failure;
 use crate::proof::{MAX_BITS, write};
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Stoppable<()> {
     let findings = worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &Bases::None, control));
     let mut findings = findings.into_iter();
     worklist.settle_with(|n| {

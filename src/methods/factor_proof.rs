@@ -5,14 +5,14 @@ use crate::arith::integer::random::Key;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::{self, Failure};
 use crate::proof::{MAX_BITS, write};
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::runtime::text::rough_time;
 use crate::tuning::LONG_SECONDS;
 use crate::verdict::{Evidence, Finding, Verdict};
 use num_bigint::BigUint;
 
 /// Given what `auto` found, the verdict after a proof by elliptic curves if that fits the time.
-pub fn verdict(factor: &BigUint, finding: &Finding, most_seconds: f64, control: &Control) -> Timed<Verdict> {
+pub fn verdict(factor: &BigUint, finding: &Finding, most_seconds: f64, control: &Control) -> Stoppable<Verdict> {
     if finding.evidence == Evidence::TimedOut {
         return Err(TimedOut);
     }

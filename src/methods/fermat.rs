@@ -8,7 +8,7 @@ use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
@@ -31,7 +31,7 @@ impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
         Some(self.round.n)
     }
 
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].round.n.minus(1));
         let power = power_of_values(ring, |lane| jobs[lane].round.base.clone(), &exponents, control)?;
         if is_observed::<R>(control) {
@@ -49,17 +49,17 @@ impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     }
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: false }).collect::<Vec<_>>(), control)
 }
 
 /// As [`judge`], but a witness comes with its residue.
-pub fn judge_with_residue<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge_with_residue<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: true }).collect::<Vec<_>>(), control)
 }
 
 /// The test to [`PRP_BASE`], for numbers above that.
-pub fn prp<N: Dispatch>(numbers: &[&Candidate<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn prp<N: Dispatch>(numbers: &[&Candidate<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     control.begin("Fermat to base 3", numbers.iter().map(|n| n.bits()).sum());
     judge_with_residue(&numbers.iter().map(|&n| Round { n, base: N::from(PRP_BASE) }).collect::<Vec<_>>(), control)
 }

@@ -22,7 +22,7 @@ use crate::arith::modular::lucas_sequence;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
 use num_integer::Integer;
@@ -84,7 +84,7 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
         Some(self.n)
     }
 
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
         let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
         let mut two = ring.one();
@@ -129,7 +129,7 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     }
 }
 
-pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Timed<bool> {
+pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Stoppable<bool> {
     match discriminant(n.value(), control) {
         Ok(discriminant) => N::run_job(&StrongLucas { n, discriminant }, control),
         Err(_) => Ok(false),
@@ -137,7 +137,7 @@ pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Timed<bool> {
 }
 
 /// Settles the composites that the test finds, in the name of `method`.
-pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());
     worklist.settle_each(method, |n| discriminant(n.value(), control).map(|found| discriminants.push(found)).err());
     let pairs = worklist.open().iter().zip(discriminants);
@@ -151,7 +151,7 @@ pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &C
     Ok(())
 }
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     sift(worklist, Method::Lucas, control)?;
     worklist.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
     Ok(())

@@ -12,7 +12,7 @@ use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::resumable::ResumableLoop;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
 use std::borrow::Cow;
@@ -31,7 +31,7 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
         Some(self.0.n)
     }
 
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
         let d = per_lane::<R, _>(|lane| {
             let Round { n, base } = jobs[lane].0;
@@ -89,7 +89,7 @@ fn skip_early_squares<R: Ring>(
     squares: &ResumableLoop<R>,
     power: &R::Element,
     control: &Control,
-) -> Timed<Option<(u64, R::Element)>> {
+) -> Stoppable<Option<(u64, R::Element)>> {
     // Modulo a Fermat number, base 2 comes to 1 within these.
     const FIRST_LOOK: usize = 32;
     let mut early = power.clone();
@@ -100,11 +100,11 @@ fn skip_early_squares<R: Ring>(
     Ok(Some(checked_squares(ring, squares, power, control)?).filter(|(_, later)| ring.equal(later, &ring.one()) == 0))
 }
 
-pub fn passes<N: Dispatch>(round: &Round<N>, control: &Control) -> Timed<bool> {
+pub fn passes<N: Dispatch>(round: &Round<N>, control: &Control) -> Stoppable<bool> {
     N::run_job(&StrongRound(round), control)
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     let passed = N::run_jobs(&rounds.iter().map(StrongRound).collect::<Vec<_>>(), control)?;
     Ok(rounds.iter().zip(passed).map(|(round, passed)| round.witness_unless(passed)).collect())
 }

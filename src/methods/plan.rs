@@ -13,7 +13,7 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::candidate::Side;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::MOST_FACTOR_PROOF_SECONDS;
 use crate::verdict::Evidence;
 use crate::verdict::{Finding, Method, Verdict};
@@ -108,7 +108,7 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
-    fn by_side<N: Dispatch>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Timed<Evidence> {
+    fn by_side<N: Dispatch>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
         let n = &n.to_big_candidate();
         let inner = control.inner();
         let judge = |factor: &BigUint| {
@@ -118,7 +118,7 @@ impl Plan {
         factored::by_side(n, side, &Search { offered, is_thorough: true, judge: &judge, control })
     }
 
-    fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Timed<()> {
+    fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
         let (method, bases) = (self.method, &self.bases);
         match method {
             Method::Auto if self.is_sieved => auto::after_small_factors(worklist, bases, control),
@@ -156,8 +156,8 @@ pub fn verdict_of(n: &BigUint, control: &Control) -> Verdict {
 }
 
 /// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
-pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
-    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Timed<Vec<bool>> {
+pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
+    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
         let n = &Candidate::new(n.clone());
         let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
         Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())

@@ -4,7 +4,7 @@ use super::worklist::Worklist;
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::ROUND_WAVE_BITS;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
@@ -37,7 +37,7 @@ impl<N: Dispatch> Round<'_, N> {
 }
 
 /// Gives, for each round, the evidence that its number is composite, if any.
-pub type Judge<N> = fn(&[Round<N>], &Control) -> Timed<Vec<Option<Evidence>>>;
+pub type Judge<N> = fn(&[Round<N>], &Control) -> Stoppable<Vec<Option<Evidence>>>;
 
 /// The bases still to try for one number.
 pub type Schedule<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
@@ -86,7 +86,7 @@ pub fn test<N: Dispatch>(
     judge: Judge<N>,
     bases: &Bases,
     control: &Control,
-) -> Timed<()> {
+) -> Stoppable<()> {
     let squarings: f64 = worklist.open().iter().map(|n| n.bits() as f64 * bases.count(n.bits())).sum();
     control.begin(method.title(), squarings as u64);
     let outcomes = first_witnesses(worklist.open(), |n| bases.schedule(n), judge, control)?;
@@ -108,7 +108,7 @@ pub fn first_witnesses<'a, N: Dispatch, I: Iterator<Item = N>>(
     schedule: impl Fn(&'a N) -> I,
     judge: Judge<N>,
     control: &Control,
-) -> Timed<Vec<Result<u64, Evidence>>> {
+) -> Stoppable<Vec<Result<u64, Evidence>>> {
     let mut outcomes = vec![Ok(0); numbers.len()];
     let mut open: Vec<(usize, I)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
     let mut width = 1;

@@ -10,7 +10,7 @@ use crate::arith::integer::jacobi;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
@@ -27,7 +27,7 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
         Some(self.0.n)
     }
 
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
         let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
         let one = ring.one();
@@ -53,6 +53,6 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     }
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Timed<Vec<Option<Evidence>>> {
+pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(EulerRound).collect::<Vec<_>>(), control)
 }

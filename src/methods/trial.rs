@@ -3,14 +3,14 @@
 //! Source: Crandall and Pomerance, Prime Numbers (2005), section 3.1.
 
 use crate::arith::integer::natural::Natural;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.
 const WHEEL: [u64; 8] = [7, 11, 13, 17, 19, 23, 29, 31];
 
-pub fn test<N: Natural>(n: &N, control: &Control) -> Timed<Evidence> {
+pub fn test<N: Natural>(n: &N, control: &Control) -> Stoppable<Evidence> {
     let root = if n.bits() <= 126 { n.sqrt().to_word() } else { None };
     let factor = least_odd_factor(n, root.unwrap_or(1 << 63), control)?;
     Ok(match (factor, root) {
@@ -21,11 +21,11 @@ pub fn test<N: Natural>(n: &N, control: &Control) -> Timed<Evidence> {
 }
 
 /// The least odd prime factor, if it is at most `limit`.
-pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
+pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Stoppable<Option<u64>> {
     divide(n, limit, control).inspect(|&factor| control.observe(|| Event::Division { limit, factor }))
 }
 
-fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Timed<Option<u64>> {
+fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Stoppable<Option<u64>> {
     let divides = |&divisor: &u64| divisor <= limit && n.rem_word(divisor) == 0;
     if let Some(factor) = [3, 5].into_iter().find(divides) {
         return Ok(Some(factor));

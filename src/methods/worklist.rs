@@ -2,7 +2,7 @@
 
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
-use crate::runtime::control::Timed;
+use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
 use crate::verdict::{Evidence, Finding, Method};
 
@@ -66,8 +66,8 @@ impl<'a, N: Natural> Worklist<'a, N> {
     pub fn settle_in_parallel(
         &mut self,
         method: Method,
-        test: impl Fn(&Candidate<N>) -> Timed<Evidence> + Sync,
-    ) -> Timed<()> {
+        test: impl Fn(&Candidate<N>) -> Stoppable<Evidence> + Sync,
+    ) -> Stoppable<()> {
         let results = parallel::map(&self.open, |n| test(n).ok());
         self.settle(method, results);
         Ok(())
@@ -77,8 +77,8 @@ impl<'a, N: Natural> Worklist<'a, N> {
     pub fn with_only(
         &mut self,
         chosen: impl Fn(&Candidate<N>) -> bool,
-        test: impl FnOnce(&mut Self) -> Timed<()>,
-    ) -> Timed<()> {
+        test: impl FnOnce(&mut Self) -> Stoppable<()>,
+    ) -> Stoppable<()> {
         let mut all: Vec<(usize, &Candidate<N>)> = self.places.drain(..).zip(self.open.drain(..)).collect();
         (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
         let outcome = test(self);
@@ -93,7 +93,7 @@ impl<'a, N: Natural> Worklist<'a, N> {
 pub fn decide<'a, N: Natural>(
     numbers: &[&'a Candidate<N>],
     method: Method,
-    test: impl FnOnce(&mut Worklist<'a, N>) -> Timed<()>,
+    test: impl FnOnce(&mut Worklist<'a, N>) -> Stoppable<()>,
 ) -> Vec<Finding> {
     if numbers.is_empty() {
         return Vec::new();

@@ -4,7 +4,7 @@ use super::big::{Goal, Walk};
 use super::found::Found;
 use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::progression::SievingPrimes;
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
@@ -46,7 +46,7 @@ impl Generator {
     }
 
     /// The result depends on the key alone: it is the first prime from a random start.
-    pub fn draw(&mut self, control: &Control) -> Timed<Found> {
+    pub fn draw(&mut self, control: &Control) -> Stoppable<Found> {
         let Goal { bits, safe, .. } = self.goal;
         let Some(sieving_primes) = &self.sieving_primes else { return Ok(self.draw_word()) };
         // Two top bits make the product of two such primes twice as long, as RSA needs.

@@ -1,7 +1,7 @@
 //! The primes in a range below 2^64.
 
 use crate::methods::Plan;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::sieve::{Sieve, Window};
 use crate::tuning;
@@ -34,7 +34,7 @@ impl WordRange {
         (self.to - self.from) / self.window_numbers + 1
     }
 
-    fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Timed<()> {
+    fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Stoppable<()> {
         let from = self.from + index * self.window_numbers;
         let to = self.to.min(from.saturating_add(self.window_numbers - 1));
         self.sieve.sift(from, to, window, control)?;
@@ -56,7 +56,7 @@ impl WordRange {
         parallel::threads().min(self.windows().try_into().unwrap_or(usize::MAX))
     }
 
-    pub fn count(&self, control: &Control) -> Timed<u64> {
+    pub fn count(&self, control: &Control) -> Stoppable<u64> {
         control.begin("sieve", self.to - self.from);
         let next_window = AtomicU64::new(0);
         let counts = parallel::try_map(&vec![(); self.workers()], |()| {

@@ -7,7 +7,7 @@ use crate::methods::auto;
 use crate::methods::factored::{Exponents, Factorisations, OfferedFactor, Search};
 use crate::proof::MAX_BITS;
 use crate::proof::write::Format;
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::verdict::{Evidence, Verdict};
 use num_bigint::BigUint;
 
@@ -21,7 +21,7 @@ pub fn for_format(
     n: &Candidate,
     offered: &[OfferedFactor],
     control: &Control,
-) -> Timed<Option<Factorisations>> {
+) -> Stoppable<Option<Factorisations>> {
     if format == Format::Primo || n.bits() <= 64 || (format != Format::Json && n.bits() > MAX_BITS) {
         return Ok(None);
     }

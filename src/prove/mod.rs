@@ -54,12 +54,12 @@ pub struct Outcome {
 }
 
 /// Why there is no certificate.
-enum Stop {
+enum NoCertificate {
     Finding(Finding),
     CannotSave(anyhow::Error),
 }
 
-impl From<TimedOut> for Stop {
+impl From<TimedOut> for NoCertificate {
     fn from(_: TimedOut) -> Self {
         Self::Finding(Evidence::TimedOut.by(Method::Ecpp))
     }
@@ -101,8 +101,8 @@ impl Certifier {
         let saved_chains = run.saved_chains;
         match outcome {
             Ok((finding, certificate)) => Ok(Outcome { finding, certificate: Some(certificate), saved_chains }),
-            Err(Stop::Finding(finding)) => Ok(Outcome { finding, certificate: None, saved_chains }),
-            Err(Stop::CannotSave(error)) => Err(error),
+            Err(NoCertificate::Finding(finding)) => Ok(Outcome { finding, certificate: None, saved_chains }),
+            Err(NoCertificate::CannotSave(error)) => Err(error),
         }
     }
 }
@@ -114,7 +114,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn certify(&mut self, n: &Candidate, chain: Chain) -> Result<(Finding, String), Stop> {
+    fn certify(&mut self, n: &Candidate, chain: Chain) -> Result<(Finding, String), NoCertificate> {
         let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
         let path = checkpoints.as_ref().map(|checkpoints| &*checkpoints.path);
         if chain.links.is_empty() && n.bits() > 64 && n.bit(0) && small_factors::of_big(n, control)?.is_none() {
@@ -129,14 +129,14 @@ impl Run<'_> {
         }
         let finding = Plan::of(Method::Auto).decide_one(n, control);
         if !finding.verdict().passed() {
-            return Err(Stop::Finding(finding));
+            return Err(NoCertificate::Finding(finding));
         }
         let links = self.by_curves(chain, path)?;
         let method = if links.is_empty() { Method::BailliePsw } else { Method::Ecpp };
         Ok((Evidence::Proof.by(method), self.accepted(n, &[], &links)?))
     }
 
-    fn suggest_format(&self, n: &Candidate) -> Result<(), Stop> {
+    fn suggest_format(&self, n: &Candidate) -> Result<(), NoCertificate> {
         let Certifier { format, offered, .. } = self.certifier;
         if *format != Format::Json
             && ecpp::seconds(n.bits()) > 1.0
@@ -152,7 +152,11 @@ impl Run<'_> {
     }
 
     /// `None` leaves the number to elliptic curves.
-    fn by_factors(&mut self, n: &Candidate, known: &Factorisations) -> Result<Option<(Finding, String)>, Stop> {
+    fn by_factors(
+        &mut self,
+        n: &Candidate,
+        known: &Factorisations,
+    ) -> Result<Option<(Finding, String)>, NoCertificate> {
         let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
         let of_powers = checkpoints.as_ref().map(|checkpoints| checkpoints.of_powers.clone());
         let saving = &control.clone().with_checkpoints(of_powers);
@@ -161,12 +165,12 @@ impl Run<'_> {
             && n.base_two_form().is_none()
             && let Some(evidence) = fermat::prp(&[n], saving)?.swap_remove(0)
         {
-            return Err(Stop::Finding(evidence.by(Method::Prp)));
+            return Err(NoCertificate::Finding(evidence.by(Method::Prp)));
         }
         let proof = match factored::prove(n, known, formats::exponents(*format), saving) {
             Ok(proof) => proof,
             Err(Evidence::BeyondMethod) => return Ok(None),
-            Err(evidence) => return Err(Stop::Finding(evidence.by(known.method()))),
+            Err(evidence) => return Err(NoCertificate::Finding(evidence.by(known.method()))),
         };
         let finding = factored::evidence_of(&proof).by(known.method());
 
@@ -192,7 +196,8 @@ impl Run<'_> {
                 _ => {
                     let suffix = format!(".{:016x}", low_word(&prime));
                     let path = checkpoints.as_ref().map(|checkpoints| stored::with_suffix(&checkpoints.path, &suffix));
-                    let chain = self.certifier.saved_chain(prime, path.as_deref()).map_err(Stop::CannotSave)?;
+                    let chain =
+                        self.certifier.saved_chain(prime, path.as_deref()).map_err(NoCertificate::CannotSave)?;
                     links.extend(self.by_curves(chain, path.as_deref())?);
                 }
             }
@@ -201,14 +206,14 @@ impl Run<'_> {
     }
 
     /// This also finds a folder that cannot be written to, before the work is done.
-    fn save_first(&mut self, chain: &Chain, path: Option<&Path>) -> Result<(), Stop> {
+    fn save_first(&mut self, chain: &Chain, path: Option<&Path>) -> Result<(), NoCertificate> {
         self.saved_chains.extend(path.map(PathBuf::from));
-        save(chain, path).map_err(Stop::CannotSave)
+        save(chain, path).map_err(NoCertificate::CannotSave)
     }
 
-    fn by_curves(&mut self, mut chain: Chain, path: Option<&Path>) -> Result<Vec<Link>, Stop> {
+    fn by_curves(&mut self, mut chain: Chain, path: Option<&Path>) -> Result<Vec<Link>, NoCertificate> {
         if chain.number.bits() > MAX_BITS {
-            return Err(Stop::Finding(Evidence::BeyondMethod.by(Method::Ecpp)));
+            return Err(NoCertificate::Finding(Evidence::BeyondMethod.by(Method::Ecpp)));
         }
         self.save_first(&chain, path)?;
         let interval = self.certifier.checkpoints.as_ref().map_or(Duration::MAX, |checkpoints| checkpoints.interval);
@@ -228,21 +233,21 @@ impl Run<'_> {
         let saved = save(&chain, path);
         match outcome {
             Ok(()) => Ok(chain.links),
-            Err(failure) => Err(saved.map_or_else(Stop::CannotSave, |()| self.stop(failure))),
+            Err(failure) => Err(saved.map_or_else(NoCertificate::CannotSave, |()| self.stop(failure))),
         }
     }
 
-    fn accepted(&self, n: &BigUint, steps: &FactoredSteps, links: &[Link]) -> Result<String, Stop> {
+    fn accepted(&self, n: &BigUint, steps: &FactoredSteps, links: &[Link]) -> Result<String, NoCertificate> {
         let text = write::write(self.certifier.format, n, steps, links);
         prover(self.certifier.key, self.control).accepted(n, text).map_err(|failure| self.stop(failure))
     }
 
-    fn stop(&self, failure: Failure) -> Stop {
+    fn stop(&self, failure: Failure) -> NoCertificate {
         match failure {
             Failure::TimedOut => TimedOut.into(),
             Failure::Stuck(cause) => {
                 self.control.warn(&cause);
-                Stop::Finding(Evidence::BeyondMethod.by(Method::Ecpp))
+                NoCertificate::Finding(Evidence::BeyondMethod.by(Method::Ecpp))
             }
         }
     }

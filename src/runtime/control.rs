@@ -19,7 +19,7 @@ impl std::fmt::Display for TimedOut {
 
 impl std::error::Error for TimedOut {}
 
-pub type Timed<T> = Result<T, TimedOut>;
+pub type Stoppable<T> = Result<T, TimedOut>;
 
 /// How far one piece of work has come. Workers write it and a display reads it.
 #[derive(Debug, Default)]
@@ -134,7 +134,7 @@ impl Control {
         }
     }
 
-    pub fn advance(&self, steps: u64) -> Timed<()> {
+    pub fn advance(&self, steps: u64) -> Stoppable<()> {
         if let Some(meter) = &self.meter {
             meter.done.fetch_add(steps, Relaxed);
         }
@@ -161,17 +161,17 @@ pub struct Pacer<'a> {
 
 impl Pacer<'_> {
     #[inline(always)]
-    pub fn step(&mut self) -> Timed<()> {
+    pub fn step(&mut self) -> Stoppable<()> {
         self.steps(1)
     }
 
     /// Reports the steps of an unfinished block.
-    pub fn finish(self) -> Timed<()> {
+    pub fn finish(self) -> Stoppable<()> {
         self.control.advance((self.block - self.left) * self.lanes)
     }
 
     #[inline(always)]
-    pub fn steps(&mut self, count: u64) -> Timed<()> {
+    pub fn steps(&mut self, count: u64) -> Stoppable<()> {
         if self.left > count {
             self.left -= count;
             return Ok(());

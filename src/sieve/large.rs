@@ -7,7 +7,7 @@
 use super::pages::Pages;
 use super::window::Window;
 use crate::arith::cpu::backend::{self, Backend};
-use crate::runtime::control::Timed;
+use crate::runtime::control::Stoppable;
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
 use std::sync::OnceLock;
 
@@ -161,11 +161,11 @@ fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
 
 /// For the primes above the medium ones, up to `limit`. `sift` fills a window with those of a range.
 pub fn cross_off(
-    sift: &dyn Fn(u64, u64, &mut Window) -> Timed<()>,
+    sift: &dyn Fn(u64, u64, &mut Window) -> Stoppable<()>,
     limit: u64,
     first_byte: u64,
     bytes: &mut [u8],
-) -> Timed<()> {
+) -> Stoppable<()> {
     let mut source = Window::default();
     let mut batch = ActivePrimes::default();
     let mut memory = Pages::default();

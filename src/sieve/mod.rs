@@ -22,7 +22,7 @@ mod tests;
 pub use window::Window;
 
 use crate::arith::integer::small_primes;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
 use wheel_cycles::WheelCycles;
 
@@ -43,7 +43,7 @@ impl Sieve {
     }
 
     /// Fills the window with the survivors from `from` to `to`, both included.
-    pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Timed<()> {
+    pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Stoppable<()> {
         let limit = self.limit.min(to.isqrt());
         // A cycle may end this far beyond the byte where it starts.
         let small_reach = limit.min(SIEVE_SMALL_LIMIT) as usize;
@@ -81,8 +81,8 @@ impl Sieve {
         from: u64,
         to: u64,
         control: &Control,
-        mut visit: impl FnMut(&[u64]) -> Timed<Option<T>>,
-    ) -> Timed<Option<T>> {
+        mut visit: impl FnMut(&[u64]) -> Stoppable<Option<T>>,
+    ) -> Stoppable<Option<T>> {
         let (mut window, mut survivors) = (Window::default(), Vec::new());
         self.sift(from, to, &mut window, control)?;
         for part in window.parts(256) {

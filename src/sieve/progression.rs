@@ -2,7 +2,7 @@
 
 use super::{Sieve, Window};
 use crate::arith::integer::natural::Natural;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
@@ -33,7 +33,7 @@ impl SievingPrimes {
     }
 
     /// The i for which no prime divides term i.
-    pub fn survivors(&self, progression: &Progression, control: &Control) -> Timed<Vec<usize>> {
+    pub fn survivors(&self, progression: &Progression, control: &Control) -> Stoppable<Vec<usize>> {
         let shares: Vec<&[u32]> = self.0.chunks(self.0.len().div_ceil(parallel::threads()).max(1 << 13)).collect();
         let crossed = parallel::try_map(&shares, |primes| progression.crossed_by(primes, control))?;
         Ok((0..progression.count).filter(|&index| crossed.iter().all(|crossed| !crossed[index])).collect())
@@ -41,7 +41,7 @@ impl SievingPrimes {
 }
 
 impl Progression<'_> {
-    fn crossed_by(&self, primes: &[u32], control: &Control) -> Timed<Vec<bool>> {
+    fn crossed_by(&self, primes: &[u32], control: &Control) -> Stoppable<Vec<bool>> {
         // With a shorter start, all the divisions take a fraction of a second.
         let is_slow = self.start.bits() > 4096;
         let mut crossed = vec![false; self.count];

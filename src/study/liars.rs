@@ -8,7 +8,7 @@ use crate::arith::integer::random::Key;
 use crate::arith::modular::power::modular_power;
 use crate::factor::complete::{self, Factors};
 use crate::methods::passes;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use crate::verdict::Method;
 use num_bigint::BigUint;
@@ -32,7 +32,7 @@ pub enum Census {
     Sampled { bases: u64, counts: [u64; 3] },
 }
 
-pub fn survey(n: &BigUint, key: Key, control: &Control) -> Timed<Liars> {
+pub fn survey(n: &BigUint, key: Key, control: &Control) -> Stoppable<Liars> {
     let mut least_witnesses = [None, None, None];
     for (least, (method, _)) in least_witnesses.iter_mut().zip(TESTS) {
         *least = least_witness(method, n, control)?;
@@ -51,7 +51,7 @@ pub fn survey(n: &BigUint, key: Key, control: &Control) -> Timed<Liars> {
     Ok(Liars { census, least_witnesses, is_carmichael: Some(is_carmichael) })
 }
 
-fn least_witness(method: Method, n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+fn least_witness(method: Method, n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     for bits in 1..LAST_WITNESS_TRIED.ilog2() {
         let bases: Vec<BigUint> = (1u32 << bits..2 << bits).map(BigUint::from).filter(|base| base < n).collect();
         if let Some(at) = passes(method, n, &bases, control)?.iter().position(|passes| !passes) {
@@ -77,7 +77,7 @@ fn monier(n: &BigUint, factors: &Factors) -> [BigUint; 3] {
     [solutions(n - 1u32), euler, (ways_to_minus_one + 1u32) * solutions(n >> twos)]
 }
 
-fn sample(n: &BigUint, key: Key, control: &Control) -> Timed<Census> {
+fn sample(n: &BigUint, key: Key, control: &Control) -> Stoppable<Census> {
     let size = (2.0 / tuning::powering_seconds(n.bits())).clamp(16.0, 10_000.0) as u64;
     let mut random = key.stream_for(n);
     let mut bases: Vec<BigUint> = (0..size).map(|_| random.below(&(n - 1u32)) + 1u32).collect();
@@ -98,14 +98,14 @@ pub fn interval(hits: u64, trials: u64) -> [f64; 2] {
     [-reach, reach].map(|reach| ((hits + Z * Z / 2.0 + reach) / (trials + Z * Z)).clamp(0.0, 1.0))
 }
 
-pub fn passing(method: Method, n: &BigUint, mut bases: Vec<BigUint>, control: &Control) -> Timed<Vec<BigUint>> {
+pub fn passing(method: Method, n: &BigUint, mut bases: Vec<BigUint>, control: &Control) -> Stoppable<Vec<BigUint>> {
     let mut passed = passes(method, n, &bases, control)?.into_iter();
     bases.retain(|_| passed.next() == Some(true));
     Ok(bases)
 }
 
 /// In ascending order. They form a group, which is built up from one prime power at a time.
-pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Timed<Vec<BigUint>> {
+pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Stoppable<Vec<BigUint>> {
     let mut group = BTreeSet::from([BigUint::ONE]);
     for (p, &exponent) in &factors.powers {
         let (modulus, order) = (p.pow(exponent), gcd(&(n - 1u32), &(p - 1u32)));

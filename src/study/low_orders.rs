@@ -8,7 +8,7 @@ use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -29,7 +29,7 @@ impl LaneJob<u64> for IsOne {
         &self.n
     }
 
-    fn run<R: Ring<Int = u64>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+    fn run<R: Ring<Int = u64>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let base =
             |lane: usize| if jobs[lane].base < jobs[lane].n { jobs[lane].base } else { jobs[lane].base % jobs[lane].n };
         let power = power_of_values(ring, base, &per_lane::<R, _>(|lane| jobs[lane].exponent), control)?;
@@ -52,7 +52,7 @@ fn primitive_part(base: u64, order: u64) -> Option<BigUint> {
 }
 
 /// Divisors of `base`^`order` - 1 up to `limit`, among them every prime above 59 with that order.
-pub fn divisors(base: u64, order: u64, limit: u64, control: &Control) -> Timed<Vec<u64>> {
+pub fn divisors(base: u64, order: u64, limit: u64, control: &Control) -> Stoppable<Vec<u64>> {
     let step = order.lcm(&2);
     let mut part = primitive_part(base, order);
     let mut found = Vec::new();

@@ -12,7 +12,7 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
 use crate::factor::complete;
 use crate::methods::{Bases, Plan};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::verdict::{Method, Verdict};
 use anyhow::Result;
@@ -100,7 +100,7 @@ impl Search {
         Ok(())
     }
 
-    fn results_among<N: Dispatch>(&self, numbers: &[N], control: &Control) -> Timed<Vec<BigUint>> {
+    fn results_among<N: Dispatch>(&self, numbers: &[N], control: &Control) -> Stoppable<Vec<BigUint>> {
         let (mut open, control): (Vec<&N>, _) = (numbers.iter().collect(), &control.inner());
         for (plan, wants_pass) in [(&self.plan, true), (&Plan::of(Method::Auto), false)] {
             let mut verdicts = plan.decide(&open, control).into_iter().map(|finding| finding.verdict());
@@ -118,7 +118,7 @@ impl Search {
     }
 }
 
-fn is_carmichael(n: &BigUint, control: &Control) -> Timed<bool> {
+fn is_carmichael(n: &BigUint, control: &Control) -> Stoppable<bool> {
     let factors = complete::of(n, crate::methods::verdict_of, control)?;
     if factors.is_none() {
         control.warn(&format!("the pseudoprime {n} is left out, as it could not be factored"));
@@ -153,7 +153,7 @@ impl Orders {
     }
 
     /// Fermat pseudoprimes, among them all that are sought, in any order and with repeats.
-    fn candidates(&self, control: &Control) -> Timed<Vec<u64>> {
+    fn candidates(&self, control: &Control) -> Stoppable<Vec<u64>> {
         let inner = &control.inner();
         let mut found = in_waves("small primes", self.primes.len() as u64, control, |index, jobs| {
             self.extend(self.primes[index as usize], index as usize + 1, jobs, inner)
@@ -171,7 +171,7 @@ impl Orders {
     }
 
     /// Covers each n whose largest primes make up `part`, and whose others are among the first `choices`.
-    fn extend(&self, part: Part, choices: usize, tests: &mut Tests, control: &Control) -> Timed<()> {
+    fn extend(&self, part: Part, choices: usize, tests: &mut Tests, control: &Control) -> Stoppable<()> {
         let room = self.to / part.divisor;
         if room / part.period <= 4 * choices as u64 {
             return self.test_multiples(part, tests, control);
@@ -194,7 +194,7 @@ impl Orders {
         Ok(())
     }
 
-    fn test_multiples(&self, Part { divisor, period }: Part, tests: &mut Tests, control: &Control) -> Timed<()> {
+    fn test_multiples(&self, Part { divisor, period }: Part, tests: &mut Tests, control: &Control) -> Stoppable<()> {
         let solution = (divisor as i64).extended_gcd(&(period as i64));
         let least = solution.x.rem_euclid(period as i64) as u64;
         let first = least + self.from.div_ceil(divisor).saturating_sub(least).next_multiple_of(period);
@@ -212,12 +212,12 @@ struct Tests {
 }
 
 impl Tests {
-    fn add(&mut self, n: u64, base: u64, control: &Control) -> Timed<()> {
+    fn add(&mut self, n: u64, base: u64, control: &Control) -> Stoppable<()> {
         self.waiting.push(IsOne { n, base, exponent: n - 1 });
         if self.waiting.len() < 256 { Ok(()) } else { self.flush(control) }
     }
 
-    fn flush(&mut self, control: &Control) -> Timed<()> {
+    fn flush(&mut self, control: &Control) -> Stoppable<()> {
         let outcomes = u64::run_jobs(&self.waiting, control)?;
         self.passed.extend(self.waiting.drain(..).zip(outcomes).filter_map(|(job, passed)| passed.then_some(job.n)));
         Ok(())
@@ -230,8 +230,8 @@ fn in_waves(
     stage: &'static str,
     count: u64,
     control: &Control,
-    work: impl Fn(u64, &mut Tests) -> Timed<()> + Sync,
-) -> Timed<Vec<u64>> {
+    work: impl Fn(u64, &mut Tests) -> Stoppable<()> + Sync,
+) -> Stoppable<Vec<u64>> {
     let mut passed = Vec::new();
     let threads = 8 * parallel::threads();
     control.begin(stage, count.bits());

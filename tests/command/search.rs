@@ -59,7 +59,7 @@ fn lists_agree_with_testing_every_number() {
 }
 
 #[test]
-fn neighbours_are_strict_and_work_at_any_size() {
+fn the_nearest_primes_are_strict_and_work_at_any_size() {
     let cases = [
         ("next -5", "2"),
         ("next 2", "3"),

@@ -9,7 +9,7 @@ use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
 use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::two_words::TwoWordLaneRing, rings::ring::Ring};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning::{self, TWO_WORD_LANES, WORD_LANES};
 use num_bigint::BigUint;
@@ -19,15 +19,15 @@ use std::cmp::Reverse;
 /// An integer type for whose moduli there are rings.
 pub trait Dispatch: Natural {
     /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>>;
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>>;
 
-    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output>;
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output>;
 }
 
 fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
     group: &[J],
     control: &Control,
-) -> Timed<PerLane<J::Output>> {
+) -> Stoppable<PerLane<J::Output>> {
     let padded: [&J; LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
     let mut outputs = J::run(&WordRing::new(padded.map(|job| *job.modulus())), &padded, control)?;
     outputs.truncate(group.len());
@@ -35,7 +35,7 @@ fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
 }
 
 impl Dispatch for u64 {
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         let mut outputs = Vec::with_capacity(jobs.len());
         for group in jobs.chunks(if J::HAS_TWO_CHAINS { WORD_LANES / 2 } else { WORD_LANES }) {
             match group {
@@ -50,13 +50,13 @@ impl Dispatch for u64 {
         Ok(outputs)
     }
 
-    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
         Ok(J::run(&WordRing::new([*job.modulus()]), &[job], control)?.swap_remove(0))
     }
 }
 
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
     #[cfg(target_arch = "x86_64")]
     if const { J::AT_EVERY_LENGTH } {
         match (backend.ifma, backend.avx2) {
@@ -81,7 +81,7 @@ fn run_two_words_in_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
     simd: S,
     jobs: &[J],
     control: &Control,
-) -> Timed<Vec<J::Output>> {
+) -> Stoppable<Vec<J::Output>> {
     let lanes = TwoWordLaneRing::<S, VECTORS>::LANES;
     let mut outputs = Vec::with_capacity(jobs.len());
     for group in jobs.chunks(lanes) {
@@ -95,26 +95,30 @@ fn run_two_words_in_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
 
 /// Only files take this path, so a lone job is not worth a ring of its own.
 impl Dispatch for u128 {
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         run_two_words(Backend::active(), jobs, control)
     }
 
-    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
         Ok(Self::run_jobs(std::slice::from_ref(job), control)?.swap_remove(0))
     }
 }
 
 impl Dispatch for BigUint {
-    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+    fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         run_with_backend(Backend::active(), jobs, control)
     }
 
-    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Timed<J::Output> {
+    fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
         Ok(run_group(Backend::active(), &[job], control)?.swap_remove(0))
     }
 }
 
-pub fn run_with_backend<J: LaneJob<BigUint>>(backend: Backend, jobs: &[J], control: &Control) -> Timed<Vec<J::Output>> {
+pub fn run_with_backend<J: LaneJob<BigUint>>(
+    backend: Backend,
+    jobs: &[J],
+    control: &Control,
+) -> Stoppable<Vec<J::Output>> {
     match jobs {
         [] => return Ok(Vec::new()),
         [job] => return Ok(vec![run_group(backend, &[job], control)?.swap_remove(0)]),

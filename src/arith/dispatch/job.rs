@@ -3,7 +3,7 @@
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 
 /// A computation modulo one odd number above 1, written once for every ring.
 pub trait LaneJob<N: Natural>: Sync {
@@ -27,5 +27,5 @@ pub trait LaneJob<N: Natural>: Sync {
 
     /// Does one job in each lane. There are exactly `R::LANES` jobs. They are grouped by size
     /// alone, so a job that needs them alike in another way must assert it.
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>>;
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>>;
 }

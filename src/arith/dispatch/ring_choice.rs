@@ -15,7 +15,7 @@ use crate::arith::rings::{
     wide::ifma::{self, IfmaKernel},
 };
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -67,7 +67,11 @@ pub fn squaring_seconds(n: &Candidate) -> f64 {
 }
 
 /// For a group that follows [`lane_plan`].
-pub fn run_group<J: LaneJob<BigUint>>(backend: Backend, group: &[&J], control: &Control) -> Timed<PerLane<J::Output>> {
+pub fn run_group<J: LaneJob<BigUint>>(
+    backend: Backend,
+    group: &[&J],
+    control: &Control,
+) -> Stoppable<PerLane<J::Output>> {
     control.advance(0)?;
     #[cfg(target_arch = "x86_64")]
     if const { !J::RUNS_ALONE } && group.len() > 1 {
@@ -81,7 +85,11 @@ pub fn run_group<J: LaneJob<BigUint>>(backend: Backend, group: &[&J], control: &
 }
 
 #[cfg(target_arch = "x86_64")]
-fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(simd: S, group: &[&J], control: &Control) -> Timed<PerLane<J::Output>> {
+fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(
+    simd: S,
+    group: &[&J],
+    control: &Control,
+) -> Stoppable<PerLane<J::Output>> {
     let padded: PerLane<&J> = (0..S::LANES).map(|lane| group[lane.min(group.len() - 1)]).collect();
     let ring = LaneRing::new(simd, padded.iter().map(|job| job.modulus()).collect())
         .expect("the lane plan keeps to sizes that have a layout");
@@ -90,7 +98,7 @@ fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(simd: S, group: &[&J], control: &C
     Ok(outputs)
 }
 
-fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Timed<PerLane<J::Output>> {
+fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Stoppable<PerLane<J::Output>> {
     let (n, jobs) = (job.modulus(), &[job]);
     macro_rules! if_it_fits {
         ($($limbs:literal)*) => {$(

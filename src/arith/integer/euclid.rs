@@ -4,7 +4,7 @@
 //! Source: Lehmer (1938); Knuth, volume 2, section 4.5.2, algorithm L.
 
 use super::{division, limbs, product};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
@@ -21,7 +21,7 @@ fn without_deadline(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigU
 }
 
 /// 1/`value` modulo `modulus`, which is the larger, if they are coprime.
-pub fn inverse(value: &BigUint, modulus: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+pub fn inverse(value: &BigUint, modulus: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     const IDENTITY: [[u64; 2]; 2] = [[1, 0], [0, 1]];
     // The sizes of the last two cofactors, whose signs alternate, and the short steps not yet applied.
     let mut cofactors = [BigUint::ZERO, BigUint::ONE];
@@ -62,7 +62,7 @@ pub fn remainders(
     limit: &BigUint,
     control: &Control,
     mut on_quotient: impl FnMut(u64, Option<&BigUint>),
-) -> Timed<(BigUint, BigUint)> {
+) -> Stoppable<(BigUint, BigUint)> {
     let mut a = a.clone();
     let mut b = b.clone();
     let floor = limit.to_u64_digits();

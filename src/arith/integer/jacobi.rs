@@ -3,7 +3,7 @@
 use super::limbs::low_word;
 use super::natural::Natural;
 use super::{division, euclid};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// Whether (2|n) = -1.
@@ -51,7 +51,7 @@ pub fn jacobi<N: Natural>(a: &N, n: &N) -> i32 {
 }
 
 /// For numbers that may be huge, since the time is quadratic.
-pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Timed<i32> {
+pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Stoppable<i32> {
     match (a.to_word(), n.to_word()) {
         (Some(a), Some(n)) => Ok(of_words(a, n)),
         _ => of_big(&a.to_big(), &n.to_big(), control),
@@ -59,7 +59,7 @@ pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Timed<i32> {
 }
 
 /// Follows Euclid's algorithm by the low bits of its pair, of which one is the odd denominator.
-fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Timed<i32> {
+fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Stoppable<i32> {
     let a = division::remainder(a, n);
     let mut larger = low_word(n);
     let mut smaller = low_word(&a);

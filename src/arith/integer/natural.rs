@@ -2,7 +2,7 @@
 
 use super::{small_factors, word_factors};
 use crate::candidate::{Candidate, HasForms};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::ToPrimitive;
@@ -24,14 +24,14 @@ pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint
     fn words(&self) -> impl Iterator<Item = u64>;
     fn to_word(&self) -> Option<u64>;
     fn rem_word(&self, divisor: u64) -> u64;
-    fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self>;
+    fn common_factor(&self, other: &Self, control: &Control) -> Stoppable<Self>;
     /// `value` modulo `self`.
     fn reduce(&self, value: &BigUint) -> Self;
     /// A value from 0 to `self` - 1, uniform if the words are.
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
-    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Timed<Vec<Option<NonZeroU32>>>;
+    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Stoppable<Vec<Option<NonZeroU32>>>;
 
     fn to_big(&self) -> BigUint {
         self.clone().into()
@@ -95,7 +95,7 @@ impl Natural for u64 {
         self % divisor
     }
 
-    fn common_factor(&self, other: &Self, _: &Control) -> Timed<Self> {
+    fn common_factor(&self, other: &Self, _: &Control) -> Stoppable<Self> {
         Ok(self.gcd(other))
     }
 
@@ -112,7 +112,7 @@ impl Natural for u64 {
         }
     }
 
-    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
         Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), small_factors::depth(64)))
     }
 }
@@ -159,7 +159,7 @@ impl Natural for u128 {
         (self % u128::from(divisor)) as u64
     }
 
-    fn common_factor(&self, other: &Self, _: &Control) -> Timed<Self> {
+    fn common_factor(&self, other: &Self, _: &Control) -> Stoppable<Self> {
         Ok(self.gcd(other))
     }
 
@@ -171,7 +171,7 @@ impl Natural for u128 {
         self.reduce(&self.to_big().random_below(next_word))
     }
 
-    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
         let depth = small_factors::depth(128);
         assert_eq!(small_factors::depth(65), depth);
         Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), depth))
@@ -222,7 +222,7 @@ impl Natural for BigUint {
         super::limbs::remainder_by_word(self, divisor)
     }
 
-    fn common_factor(&self, other: &Self, control: &Control) -> Timed<Self> {
+    fn common_factor(&self, other: &Self, control: &Control) -> Stoppable<Self> {
         Ok(crate::arith::integer::euclid::remainders(
             self.max(other),
             self.min(other),
@@ -248,7 +248,7 @@ impl Natural for BigUint {
         }
     }
 
-    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Timed<Vec<Option<NonZeroU32>>> {
+    fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
         numbers.iter().map(|n| small_factors::of_big(n, control)).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Perfect powers and logarithms.
 
 use super::natural::Natural;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
@@ -16,7 +16,7 @@ pub fn exact_square_root<N: Natural>(n: &N) -> Option<N> {
 }
 
 /// Some r < n of which n is a power.
-pub fn perfect_power_root(n: &BigUint, control: &Control) -> Timed<Option<BigUint>> {
+pub fn perfect_power_root(n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     for exponent in 2..n.bits() as u32 {
         control.advance(0)?;
         let root = n.nth_root(exponent);

@@ -3,7 +3,7 @@
 use super::limbs::word_inverse;
 use super::word_factors::{self, DEEPEST};
 use crate::candidate::{Candidate, Form};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::num::NonZeroU32;
@@ -85,7 +85,7 @@ pub fn depth(bits: u64) -> u64 {
     if bits <= 64 { DEEPEST } else { 1 << tuning::trial_depth_log2(bits) }
 }
 
-pub fn of_big(n: &Candidate, control: &Control) -> Timed<Option<NonZeroU32>> {
+pub fn of_big(n: &Candidate, control: &Control) -> Stoppable<Option<NonZeroU32>> {
     const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
     if let Ok(word) = u64::try_from(n.value()) {
         return Ok(word_factors::least_factors(vec![word], DEEPEST)[0]);

@@ -2,14 +2,14 @@
 
 use crate::arith::rings::ring::Ring;
 use crate::runtime::control::TimedOut;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{LEAST_CHECKED_BITS, LEAST_CHECKED_STEPS};
 
 /// After so many failures in a row, the machine is not to be trusted.
 const MOST_FAILURES: u32 = 3;
 
 /// Repeats an attempt that gives `None`.
-pub fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Option<T>>) -> Timed<Option<T>> {
+pub fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Stoppable<Option<T>>) -> Stoppable<Option<T>> {
     for _ in 0..MOST_FAILURES {
         if let Some(checked) = attempt()? {
             return Ok(Some(checked));
@@ -20,7 +20,7 @@ pub fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Timed<Op
 }
 
 /// As [`until_checked`], but failing every time stops the test, before any deadline.
-pub fn insist<T>(control: &Control, attempt: impl FnMut() -> Timed<Option<T>>) -> Timed<T> {
+pub fn insist<T>(control: &Control, attempt: impl FnMut() -> Stoppable<Option<T>>) -> Stoppable<T> {
     until_checked(control, attempt)?.ok_or(TimedOut)
 }
 

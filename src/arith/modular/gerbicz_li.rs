@@ -15,7 +15,7 @@ use super::resumable::{RingCheckpoint, modulus};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, first_value};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{self, GERBICZ_LI_BLOCKS_PER_CHECK};
 use num_bigint::BigUint;
 use std::ops::Range;
@@ -59,19 +59,19 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
     }
 
     /// The first block is made whole with leading zeros, whose steps leave 1 as it is.
-    pub fn run_from_one(self) -> Timed<R::Element> {
+    pub fn run_from_one(self) -> Stoppable<R::Element> {
         let start = Position { left: self.step_count.next_multiple_of(self.block), value: self.steps.ring.one() };
         Ok(self.run(start)?.value)
     }
 
     /// Leaves between one block and two undone.
-    pub fn run_whole_blocks_from(mut self, value: &R::Element) -> Timed<(u64, R::Element)> {
+    pub fn run_whole_blocks_from(mut self, value: &R::Element) -> Stoppable<(u64, R::Element)> {
         self.end = self.step_count % self.block + self.block;
         let start = Position { left: self.step_count, value: value.clone() };
         self.run(start).map(|position| (position.left, position.value))
     }
 
-    fn run(mut self, start: Position<R::Element>) -> Timed<Position<R::Element>> {
+    fn run(mut self, start: Position<R::Element>) -> Stoppable<Position<R::Element>> {
         let (mut checked, mut resumed) = self.restore(start)?;
         while checked.left > self.end {
             let stop = checked.left.saturating_sub(self.block * GERBICZ_LI_BLOCKS_PER_CHECK).max(self.end);
@@ -89,7 +89,7 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
 
     /// The last checked position, and any work since.
     #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
-    fn restore(&self, start: Position<R::Element>) -> Timed<(Position<R::Element>, Option<Unchecked<R::Element>>)> {
+    fn restore(&self, start: Position<R::Element>) -> Stoppable<(Position<R::Element>, Option<Unchecked<R::Element>>)> {
         let skip = |left: u64| self.control.skip(self.step_count.saturating_sub(left) * self.steps.width);
         if let Some(([checked_left, left], [checked, value, product])) = self.checkpoint.restore()
             && self.starts_block(checked_left)
@@ -117,7 +117,7 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
         checked: &Position<R::Element>,
         resumed: Option<Unchecked<R::Element>>,
         stop: u64,
-    ) -> Timed<Option<Position<R::Element>>> {
+    ) -> Stoppable<Option<Position<R::Element>>> {
         let PowerSteps { ring, base, width, .. } = self.steps;
         let afresh = || Unchecked {
             position: Position { left: checked.left.min(self.step_count), value: checked.value.clone() },
@@ -145,7 +145,7 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
         Ok(None)
     }
 
-    fn holds(&self, from: &Position<R::Element>, to: &Position<R::Element>, product: R::Element) -> Timed<bool> {
+    fn holds(&self, from: &Position<R::Element>, to: &Position<R::Element>, product: R::Element) -> Stoppable<bool> {
         let PowerSteps { ring, base, width, .. } = self.steps;
         let sum = self.sum_of_blocks(to.left..from.left);
         // What the sum carries out of its block goes in before the squarings.
@@ -185,7 +185,7 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
     }
 
     /// Steps that do not count as progress.
-    fn take_uncounted(&self, value: &mut R::Element, exponent: &BigUint, mut positions: Range<u64>) -> Timed<()> {
+    fn take_uncounted(&self, value: &mut R::Element, exponent: &BigUint, mut positions: Range<u64>) -> Stoppable<()> {
         while !positions.is_empty() {
             let next = positions.end.saturating_sub(self.steps_per_call()).max(positions.start);
             self.steps.take(value, exponent, next..positions.end);

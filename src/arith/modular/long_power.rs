@@ -7,7 +7,7 @@ use super::resumable::ResumableLoop;
 use super::windows::window_bits;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::Ring;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// The loop as checkpoints know it, with the state by which they tell its base.
@@ -21,7 +21,7 @@ fn as_loop<'a, R: Ring>(ring: &R, base: &Base<R>, exponent: &'a R::Int) -> (Resu
 }
 
 /// The power is checked if it is long enough to be worth it.
-pub fn long_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control: &Control) -> Timed<R::Element> {
+pub fn long_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control: &Control) -> Stoppable<R::Element> {
     if is_checked_loop(ring, exponent.bits()) {
         return checked_power(ring, base, exponent, control);
     }
@@ -41,7 +41,7 @@ pub fn long_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control:
 }
 
 /// The power is checked, however short it is.
-pub fn checked_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control: &Control) -> Timed<R::Element> {
+pub fn checked_power<R: Ring>(ring: &R, base: &Base<R>, exponent: &R::Int, control: &Control) -> Stoppable<R::Element> {
     let (resumable, state) = as_loop(ring, base, exponent);
     let checkpoint = resumable.checkpoint(ring, control, &state);
     let steps = PowerSteps::new(ring, base, resumable.squarings, control)?;
@@ -56,7 +56,7 @@ pub fn checked_squares<R: Ring>(
     resumable: &ResumableLoop<R>,
     start: &R::Element,
     control: &Control,
-) -> Timed<(u64, R::Element)> {
+) -> Stoppable<(u64, R::Element)> {
     let checkpoint = resumable.checkpoint(ring, control, std::slice::from_ref(start));
     let (base, no_digits) = (Base::Small(2), BigUint::ZERO);
     let steps = PowerSteps::new(ring, &base, 1, control)?;

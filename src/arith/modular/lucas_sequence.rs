@@ -7,7 +7,7 @@ use super::resumable::ResumableLoop;
 use crate::arith::integer::division;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, Subtrahend, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// V(k) and V(k+1) for each lane's k, the one with the even index first.
@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 /// The pair is that of the bits of k read so far, and the next bit says which of the two to square:
 /// V(2j) = V(j)^2 - 2 and V(2j+1) = V(j) V(j+1) - P. Leading zeros change nothing.
 #[inline(always)]
-pub fn ladder<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &Control) -> Timed<[R::Element; 2]> {
+pub fn ladder<R: Ring>(ring: &R, p: &R::Element, k: &[R::Int], control: &Control) -> Stoppable<[R::Element; 2]> {
     let k = &k[..R::LANES];
     let mut two = ring.one();
     ring.add(&mut two, &ring.one());
@@ -69,7 +69,7 @@ fn are_consecutive<R: Ring>(ring: &R, [x, y]: &[R::Element; 2], p: &R::Element, 
 ///
 /// V(j k) is V(k) in the sequence whose P is V(j). So each factor 2 of k costs one product and each
 /// factor 3 two, where the ladder takes two for every bit.
-pub fn term<R: Ring<Int = BigUint>>(ring: &R, p: &R::Element, k: &BigUint, control: &Control) -> Timed<R::Element> {
+pub fn term<R: Ring<Int = BigUint>>(ring: &R, p: &R::Element, k: &BigUint, control: &Control) -> Stoppable<R::Element> {
     let twos = k.trailing_zeros().expect("k is positive");
     let (threes, rest) = division::remove_factor(&(k >> twos), &3u32.into());
     let mut state = [p.clone()];

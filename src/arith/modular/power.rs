@@ -6,7 +6,7 @@ use super::windows::{window_bits, window_digit, window_table};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 fn longest<N: Natural>(exponents: &[N]) -> u64 {
@@ -20,7 +20,7 @@ pub fn power_of_values<R: Ring>(
     base: impl Fn(usize) -> R::Int,
     exponents: &[R::Int],
     control: &Control,
-) -> Timed<R::Element> {
+) -> Stoppable<R::Element> {
     if const { R::RUNS_LONG } {
         long_power(ring, &Base::of_value(ring, base(0)), &exponents[0], control)
     } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
@@ -32,7 +32,7 @@ pub fn power_of_values<R: Ring>(
 
 /// Base 2 needs no products but the squarings.
 #[inline(always)]
-fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
+fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> Stoppable<R::Element> {
     if let Some(power) = ring.power_of_two(exponents) {
         return Ok(power);
     }
@@ -59,7 +59,7 @@ fn lanes_by_exponent<N: Natural>(exponents: &[N]) -> PerLane<(&N, LaneSet)> {
 }
 
 /// Fixed windows, so that all lanes multiply at the same steps.
-pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control: &Control) -> Timed<R::Element> {
+pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control: &Control) -> Stoppable<R::Element> {
     if const { R::RUNS_LONG } {
         return long_power(ring, &Base::Element(base.clone()), &exponents[0], control);
     }
@@ -105,16 +105,16 @@ impl LaneJob<BigUint> for Power<'_> {
         self.modulus
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].exponent.clone());
         Ok(ring.values(&power_of_values(ring, |lane| &jobs[lane].base % jobs[lane].modulus, &exponents, control)?))
     }
 }
 
-pub fn modular_powers(powers: &[Power], control: &Control) -> Timed<Vec<BigUint>> {
+pub fn modular_powers(powers: &[Power], control: &Control) -> Stoppable<Vec<BigUint>> {
     BigUint::run_jobs(powers, control)
 }
 
-pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint, control: &Control) -> Timed<BigUint> {
+pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint, control: &Control) -> Stoppable<BigUint> {
     BigUint::run_job(&Power { base: base.clone(), exponent: exponent.clone(), modulus }, control)
 }

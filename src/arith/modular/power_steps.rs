@@ -4,7 +4,7 @@ use super::windows::{MOST_WINDOW_BITS, window_digit, window_table};
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::arith::transform::MOST_FACTOR;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ pub struct PowerSteps<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> PowerSteps<'a, R> {
-    pub fn new(ring: &'a R, base: &'a Base<R>, width: u64, control: &Control) -> Timed<Self> {
+    pub fn new(ring: &'a R, base: &'a Base<R>, width: u64, control: &Control) -> Stoppable<Self> {
         let table = match base {
             Base::Small(_) => Vec::new(),
             Base::Element(element) => window_table(ring, element, width, control)?,

@@ -3,7 +3,7 @@
 use super::error_check::insist;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{Ring, first_value};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::loop_checkpoint::LoopCheckpoint;
 use crate::tuning;
 use num_bigint::BigUint;
@@ -93,7 +93,7 @@ impl<R: Ring> ResumableLoop<'_, R> {
         control: &Control,
         state: &mut [R::Element; SIZE],
         mut steps: impl FnMut(&mut [R::Element; SIZE], Range<u64>),
-    ) -> Timed<()> {
+    ) -> Stoppable<()> {
         let mut left = self.steps;
         let mut checkpoint = self.restore(ring, control, &mut left, state);
         while left > 0 {
@@ -117,7 +117,7 @@ impl<R: Ring> ResumableLoop<'_, R> {
         state: &mut [R::Element; SIZE],
         step: impl Fn(&mut [R::Element; SIZE], u64),
         holds: impl Fn(&[R::Element; SIZE]) -> bool,
-    ) -> Timed<()> {
+    ) -> Stoppable<()> {
         let mut left = self.steps;
         let mut saved = state.clone();
         let mut checkpoint = self.restore(ring, control, &mut left, &mut saved);
@@ -156,7 +156,7 @@ impl<R: Ring> ResumableLoop<'_, R> {
         control: &Control,
         state: &mut [R::Element; SIZE],
         mut step: impl FnMut(&mut [R::Element; SIZE], u64) -> bool,
-    ) -> Timed<()> {
+    ) -> Stoppable<()> {
         let mut left = self.steps;
         let mut checkpoint =
             if const { R::RUNS_LONG } { Some(self.restore(ring, control, &mut left, state)) } else { None };

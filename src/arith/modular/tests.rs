@@ -5,7 +5,7 @@ use super::power_steps::Base;
 use super::resumable::ResumableLoop;
 use crate::arith::integer::random::Random;
 use crate::arith::rings::faulty::{Faulty, counting_warnings};
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use num_bigint::BigUint;
 use std::ops::Range;
@@ -30,7 +30,7 @@ fn assert_repaired<T: PartialEq + std::fmt::Debug>(
     expected: T,
     stride: usize,
     spoils: &[Spoil],
-    work: impl Fn(&Faulty, &Control) -> Timed<T>,
+    work: impl Fn(&Faulty, &Control) -> Stoppable<T>,
 ) {
     let (squarings, warnings) = with_faults(0..0, WIPED, |ring, control| work(ring, control).map(|_| ring.squarings()));
     assert_eq!(warnings, 0);

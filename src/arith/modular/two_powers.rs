@@ -8,7 +8,7 @@
 
 use super::windows::{MOST_WINDOW_BITS, window_bits};
 use crate::arith::rings::ring::Ring;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// For positive exponents, in a ring of one lane. There are no checks and no checkpoints.
@@ -17,7 +17,7 @@ pub fn two_powers<R: Ring>(
     base: &R::Element,
     exponents: [&BigUint; 2],
     control: &Control,
-) -> Timed<[R::Element; 2]> {
+) -> Stoppable<[R::Element; 2]> {
     let bits = exponents[0].bits().max(exponents[1].bits());
     let width = window_bits(bits, ring.bits());
     let mut buckets = [(); 2].map(|()| vec![None; 1 << (width - 1)]);

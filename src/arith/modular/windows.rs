@@ -2,7 +2,7 @@
 
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::Ring;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 
 pub const MOST_WINDOW_BITS: u64 = 7;
 
@@ -22,7 +22,7 @@ pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize 
 }
 
 /// The base to the power of each digit.
-pub fn window_table<R: Ring>(ring: &R, base: &R::Element, width: u64, control: &Control) -> Timed<Vec<R::Element>> {
+pub fn window_table<R: Ring>(ring: &R, base: &R::Element, width: u64, control: &Control) -> Stoppable<Vec<R::Element>> {
     let mut pacer = control.pacer(ring.bits(), R::LANES);
     let mut table = vec![base.clone(); 1 << width];
     table[0] = ring.one();

@@ -12,7 +12,7 @@ use crate::family::affine::{Affine, Varying};
 use crate::family::modular::products;
 use crate::family::piece::{Direction, Line, Piece};
 use crate::methods::is_prime_word;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::Sieve;
 use crate::tuning::{SIEVE_LOOKUP_SECONDS, SIEVE_PRIME_SECONDS, SIEVE_PRODUCT_SECONDS};
 
@@ -138,7 +138,7 @@ impl<'a> FormSieve<'a> {
     }
 
     /// Tries the primes from `from` to `to`, both included.
-    pub fn sift(&self, from: u64, to: u64, strikes: &impl Strikes, control: &Control) -> Timed<()> {
+    pub fn sift(&self, from: u64, to: u64, strikes: &impl Strikes, control: &Control) -> Stoppable<()> {
         let groups = self.lines().chunk_by(share_baby_steps).filter(|group| exponent::ratio(&group[0]).is_some());
         let mut of_exponents: Vec<ExponentSieve> = groups.map(ExponentSieve::new).collect();
         let mut run = Vec::with_capacity(PRIMES_IN_RUN);
@@ -171,7 +171,7 @@ impl<'a> FormSieve<'a> {
         of_exponents: &mut [ExponentSieve],
         strikes: &impl Strikes,
         control: &Control,
-    ) -> Timed<()> {
+    ) -> Stoppable<()> {
         let Kind::Lines(forms) = &self.kind else {
             plain::sift(self.piece, self.form, blocks, strikes);
             return control.advance(0);

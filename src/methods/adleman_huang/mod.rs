@@ -25,7 +25,7 @@ use crate::candidate::Candidate;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::Failure;
 use crate::proof::write::Format;
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::verdict::Evidence;
@@ -98,7 +98,7 @@ impl Curve {
 }
 
 /// For an odd n above 3.
-pub fn test(n: Option<u64>, key: Key, control: &Control) -> Timed<Evidence> {
+pub fn test(n: Option<u64>, key: Key, control: &Control) -> Stoppable<Evidence> {
     let Some(n) = n.filter(|&n| n <= LIMIT) else { return Ok(Evidence::BeyondMethod) };
     let mut random = key.stream_for(&n);
     let mut tried = 0;
@@ -124,7 +124,7 @@ pub fn test(n: Option<u64>, key: Key, control: &Control) -> Timed<Evidence> {
     }
 }
 
-fn prove_order(q: u64, key: Key, control: &Control) -> Timed<Evidence> {
+fn prove_order(q: u64, key: Key, control: &Control) -> Stoppable<Evidence> {
     let mut chain = Chain { number: q.into(), links: Vec::new() };
     match prover(key, &control.inner()).prove(&mut chain, Format::Primo, &mut |_| {}) {
         Ok(_) => Ok(Evidence::Proof),

@@ -1,6 +1,6 @@
 //! What the choice of parameters leaves to be checked.
 
-use crate::runtime::control::Timed;
+use crate::runtime::control::Stoppable;
 use crate::verdict::Evidence;
 use std::ops::{ControlFlow, RangeInclusive};
 
@@ -14,4 +14,4 @@ pub struct Congruences {
 }
 
 /// The choice of parameters may decide the number on its way.
-pub type Choice = Timed<ControlFlow<Evidence, Congruences>>;
+pub type Choice = Stoppable<ControlFlow<Evidence, Congruences>>;

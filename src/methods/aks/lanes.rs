@@ -4,7 +4,7 @@
 use crate::arith::dispatch::LaneJob;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// Whether (x + b)^n = x^n + b modulo n and x^r - 1, for b < n and an odd r that does not divide n.
@@ -22,7 +22,7 @@ impl LaneJob<BigUint> for Congruence<'_> {
         self.n
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let &Congruence { n, r, .. } = jobs[0];
         assert!(jobs.iter().all(|job| job.n == n && job.r == r), "the lanes share n and r");
         let half = r / 2;

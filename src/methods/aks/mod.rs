@@ -13,7 +13,7 @@ mod polynomial;
 use crate::arith::dispatch;
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::roots::perfect_power_root;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::tuning;
@@ -78,7 +78,7 @@ pub fn seconds(bits: u64, variant: Variant) -> f64 {
     count * bits as f64 * squaring
 }
 
-pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence> {
+pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Stoppable<Evidence> {
     if variant.polynomial_bits(n.bits()) > MAX_POLYNOMIAL_BITS {
         return Ok(Evidence::BeyondMethod);
     }
@@ -93,7 +93,7 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Timed<Evidence>
     }
 }
 
-fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Timed<Evidence> {
+fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Stoppable<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
     control.observe(|| Event::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
     let lanes = if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES {
@@ -156,7 +156,7 @@ mod tests {
         for (n, r) in numbers.iter().flat_map(|n| [3, 11, 23].map(|r| (n, r))).filter(|(n, r)| n.rem_word(*r) != 0) {
             let jobs: Vec<_> = (1..=9u32).map(|b| lanes::Congruence { n, r: r as usize, b: n - b }).collect();
             let packed = |job: &lanes::Congruence| polynomial::congruence_holds(n, r, &job.b, &Control::default());
-            let expected: Timed<Vec<bool>> = jobs.iter().map(packed).collect();
+            let expected: Stoppable<Vec<bool>> = jobs.iter().map(packed).collect();
             for backend in crate::arith::cpu::backend::Backend::all() {
                 assert_eq!(dispatch::run_with_backend(backend, &jobs, &Control::default()), expected, "{n}, {r}");
             }

@@ -3,11 +3,11 @@
 
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{limbs, product};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// Whether (x + b)^n = x^n + b, for b < n and r not dividing n.
-pub fn congruence_holds(n: &BigUint, r: u64, b: &BigUint, control: &Control) -> Timed<bool> {
+pub fn congruence_holds(n: &BigUint, r: u64, b: &BigUint, control: &Control) -> Stoppable<bool> {
     let mut power = vec![BigUint::ZERO; r as usize];
     (power[0], power[1]) = (b.clone(), BigUint::ONE);
     for index in (0..n.bits() - 1).rev() {

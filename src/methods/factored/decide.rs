@@ -6,7 +6,7 @@ use crate::candidate::{Candidate, Side};
 use crate::factor::partial::bits_of;
 use crate::methods::fermat;
 use crate::proof::certificate::Neighbours;
-use crate::runtime::control::{Control, Timed, TimedOut};
+use crate::runtime::control::{Control, Stoppable, TimedOut};
 use crate::verdict::{Evidence, Method};
 
 impl Factorisations {
@@ -22,7 +22,7 @@ pub fn evidence_of(proof: &Neighbours) -> Evidence {
 
 /// A Lucas sequence costs two powers and most numbers are composite, so unless the number has passed
 /// a test already, a proof from N + 1 starts with Fermat's.
-pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, control: &Control) -> Timed<Evidence> {
+pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, control: &Control) -> Stoppable<Evidence> {
     if known.minus.is_empty()
         && !has_passed
         && let Some(evidence) = fermat::prp(&[n], control)?.swap_remove(0)
@@ -37,7 +37,7 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
 }
 
 /// The other side may help, but where it is enough by itself, that is the other method's proof.
-pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Timed<Evidence> {
+pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence> {
     let own = search.on_side(n, side)?;
     search.show(side, &own);
     if let Some(known) = search::alone(n, side, &own) {

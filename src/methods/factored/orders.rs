@@ -17,7 +17,7 @@ use crate::arith::modular::two_powers::two_powers;
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::{Candidate, Side};
 use crate::proof::certificate::OrderFactor;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -50,7 +50,7 @@ impl<R: Ring<Int = BigUint>> Group<'_, R> {
     }
 
     #[inline(never)]
-    fn raise(&self, element: &R::Element, exponent: &BigUint, control: &Control) -> Timed<R::Element> {
+    fn raise(&self, element: &R::Element, exponent: &BigUint, control: &Control) -> Stoppable<R::Element> {
         match self.side {
             Side::NMinusOne => power(self.ring, element, std::slice::from_ref(exponent), control),
             Side::NPlusOne => lucas_sequence::term(self.ring, element, exponent, control),
@@ -59,7 +59,12 @@ impl<R: Ring<Int = BigUint>> Group<'_, R> {
 
     /// The seed to the first exponent, and that to the second. An error here could call a prime
     /// composite, so every step of a large number is checked.
-    fn raise_twice(&self, seed: BigUint, [first, second]: [&BigUint; 2], control: &Control) -> Timed<[R::Element; 2]> {
+    fn raise_twice(
+        &self,
+        seed: BigUint,
+        [first, second]: [&BigUint; 2],
+        control: &Control,
+    ) -> Stoppable<[R::Element; 2]> {
         let ring = self.ring;
         if const { R::RUNS_LONG } && self.side == Side::NMinusOne {
             if is_checked(ring) {
@@ -106,7 +111,7 @@ struct Tree<'a, R: Ring> {
 
 impl<R: Ring<Int = BigUint>> Tree<'_, R> {
     /// `element` is the seed to the power M over the divisors of these leaves. `None` after an error.
-    fn walk(&mut self, element: &R::Element, leaves: Range<usize>, control: &Control) -> Timed<Option<()>> {
+    fn walk(&mut self, element: &R::Element, leaves: Range<usize>, control: &Control) -> Stoppable<Option<()>> {
         if leaves.len() == 1 {
             return self.visit(element.clone(), &self.factors[leaves.start], control);
         }
@@ -132,7 +137,7 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
     }
 
     /// The M-th power is known to be 1, so a leaf that does not come to 1 shows an error on its way.
-    fn visit(&mut self, mut element: R::Element, factor: &OrderFactor, control: &Control) -> Timed<Option<()>> {
+    fn visit(&mut self, mut element: R::Element, factor: &OrderFactor, control: &Control) -> Stoppable<Option<()>> {
         let group = self.group;
         let mut depth = if group.is_identity(&element) { 0 } else { factor.depth };
         let control = &control.clone().with_checkpoints(None);
@@ -176,7 +181,7 @@ impl LaneJob<BigUint> for OrderSearch<'_> {
         Some(self.n)
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Orders>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Orders>> {
         let [&OrderSearch { n, side, seed, factors }] = *jobs else { panic!("a search for orders runs alone") };
         let identity = if side == Side::NMinusOne { ring.one() } else { ring.twice(ring.one()) };
         let group = &Group { ring, side, identity };

@@ -8,7 +8,7 @@ use crate::candidate::{Candidate, Factor, Side};
 use crate::factor::complete;
 use crate::factor::partial::{Partial, brief_split};
 use crate::methods::baillie_psw::is_prime_word;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::tuning::{BRIEF_SEARCH_SECONDS, THOROUGH_TRIAL_LIMIT};
 use crate::verdict::Verdict;
@@ -20,7 +20,7 @@ pub struct Search<'a> {
     /// Otherwise nothing is tried that takes more than a small share of a power.
     pub is_thorough: bool,
     /// A factor above 2^64 is used only if this calls it prime.
-    pub judge: &'a dyn Fn(&BigUint) -> Timed<Verdict>,
+    pub judge: &'a dyn Fn(&BigUint) -> Stoppable<Verdict>,
     pub control: &'a Control,
 }
 
@@ -44,7 +44,7 @@ pub fn combined(n: &BigUint, minus: Partial, plus: Partial) -> Option<Factorisat
 
 impl Search<'_> {
     /// Enough factors for a proof, from the first side that has them, or else from both.
-    pub fn on_sides(&self, n: &Candidate, sides: impl IntoIterator<Item = Side>) -> Timed<Option<Factorisations>> {
+    pub fn on_sides(&self, n: &Candidate, sides: impl IntoIterator<Item = Side>) -> Stoppable<Option<Factorisations>> {
         let mut partials = Vec::new();
         for side in sides {
             let partial = self.on_side(n, side)?;
@@ -69,7 +69,7 @@ impl Search<'_> {
     }
 
     /// Stops once the side is enough by itself.
-    pub fn on_side(&self, n: &Candidate, side: Side) -> Timed<Partial> {
+    pub fn on_side(&self, n: &Candidate, side: Side) -> Stoppable<Partial> {
         let mut partial = Partial::new(side.of(n));
         let mut limit = small_factors::depth(n.bits()).max(if self.is_thorough { THOROUGH_TRIAL_LIMIT } else { 0 });
         let written = n.form().and_then(|form| form.factored_neighbour()).filter(|(of_form, _)| *of_form == side);
@@ -99,7 +99,7 @@ impl Search<'_> {
         Ok(partial)
     }
 
-    fn take_parts(&self, n: &BigUint, mut parts: Vec<BigUint>, partial: &mut Partial) -> Timed<()> {
+    fn take_parts(&self, n: &BigUint, mut parts: Vec<BigUint>, partial: &mut Partial) -> Stoppable<()> {
         while let Some(part) = parts.pop().filter(|_| !has_third(partial, n)) {
             if part.bits() < 2 {
                 continue;

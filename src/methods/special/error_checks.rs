@@ -12,7 +12,7 @@ use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{
     FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_GERBICZ_STRETCH, LEAST_JACOBI_GAP,
     gerbicz_li_block_bits, squarings_per_call,
@@ -21,12 +21,12 @@ use crate::verdict::Evidence;
 use num_bigint::BigUint;
 
 /// The last term, or what shows the number composite or leaves it undecided.
-pub type LastTerm<R> = Timed<Result<<R as Ring>::Element, Evidence>>;
+pub type LastTerm<R> = Stoppable<Result<<R as Ring>::Element, Evidence>>;
 
 pub fn last_term<R: Ring<Int = BigUint>>(
     recurrence: &Recurrence<R>,
     number: &Candidate,
-    first_term: impl Fn(&Control) -> Timed<R::Element>,
+    first_term: impl Fn(&Control) -> Stoppable<R::Element>,
 ) -> LastTerm<R> {
     let &Recurrence { ring, control, .. } = recurrence;
     // No check reaches back before the first term, so it is computed twice, once without a checkpoint.
@@ -77,7 +77,7 @@ fn gerbicz_stretch<R: Ring>(
     done: u64,
     block: u64,
     blocks: u64,
-) -> Timed<Option<R::Element>> {
+) -> Stoppable<Option<R::Element>> {
     let ring = recurrence.ring;
     let mut term = start.clone();
     let mut product = start.clone();
@@ -97,7 +97,11 @@ fn gerbicz_stretch<R: Ring>(
     Ok(holds.then_some(term))
 }
 
-fn fermat_witness<R: Ring<Int = BigUint>>(ring: &R, number: &BigUint, control: &Control) -> Timed<Option<Evidence>> {
+fn fermat_witness<R: Ring<Int = BigUint>>(
+    ring: &R,
+    number: &BigUint,
+    control: &Control,
+) -> Stoppable<Option<Evidence>> {
     for base in [3, 5] {
         let power = first_value(ring, &checked_power(ring, &Base::Small(base), &(number - 1u32), &control.inner())?);
         if power != BigUint::ONE {

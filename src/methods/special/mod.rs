@@ -26,7 +26,7 @@ use crate::arith::modular::error_check::is_checked;
 use crate::arith::modular::{lucas_sequence, power};
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::candidate::{BaseTwoForm, Candidate};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
@@ -128,7 +128,7 @@ impl LaneJob<BigUint> for FormTest {
         Some(&self.number)
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Evidence>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Evidence>> {
         let plus = jobs[0].form.plus;
         assert!(jobs.iter().all(|job| job.form.plus == plus), "the lanes share one recurrence");
         let k = per_lane::<R, _>(|lane| jobs[lane].form.k.clone());
@@ -162,7 +162,7 @@ impl LaneJob<BigUint> for FormTest {
 }
 
 /// With `auto`, each number gets the test that suits it best.
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     worklist.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
     for remainder in [1, 3] {
         worklist.with_only(|n| n.rem_word(4) == remainder, |worklist| test_of_one_sign(worklist, method, control))?;
@@ -170,7 +170,7 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &C
     Ok(())
 }
 
-fn test_of_one_sign<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Timed<()> {
+fn test_of_one_sign<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     let mut jobs = Vec::new();
     worklist.settle_with(|n| {
         let form = form_for(method, n).expect("the others are settled");

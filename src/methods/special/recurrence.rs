@@ -1,7 +1,7 @@
 //! The chain of squarings in the tests for special forms.
 
 use crate::arith::rings::ring::{Ring, first_value, is_observed};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
 use crate::tuning;
 
@@ -23,7 +23,7 @@ impl<R: Ring> Recurrence<'_, R> {
     }
 
     /// Takes term `from` to term `to`.
-    pub fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Timed<()> {
+    pub fn advance(&self, term: &mut R::Element, from: u64, to: u64) -> Stoppable<()> {
         if const { R::RUNS_LONG } && !self.control.is_observed() {
             let ones = vec![1; tuning::squarings_per_call(self.ring.bits()) as usize];
             for done in (from..to).step_by(ones.len()) {

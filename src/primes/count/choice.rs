@@ -2,10 +2,10 @@
 
 use super::combinatorial::{self, LEAST_BOUND};
 use crate::primes::word_range::WordRange;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 
-pub fn by_sieve(from: u64, to: u64, control: &Control) -> Timed<u64> {
+pub fn by_sieve(from: u64, to: u64, control: &Control) -> Stoppable<u64> {
     WordRange::new(from, to).count(control)
 }
 
@@ -19,7 +19,7 @@ pub fn seconds_between(from: u64, to: u64) -> f64 {
 }
 
 /// Both ends are included, and `from` must not exceed `to`.
-pub fn between(from: u64, to: u64, control: &Control) -> Timed<u64> {
+pub fn between(from: u64, to: u64, control: &Control) -> Stoppable<u64> {
     if to < LEAST_BOUND || seconds_between(from, to) >= tuning::sieve_seconds(from, to) {
         return by_sieve(from, to, control);
     }

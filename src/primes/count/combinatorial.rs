@@ -17,7 +17,7 @@
 
 use super::tables::{PATTERN_BYTES, Tables};
 use super::{easy_leaves, hard_leaves, two_primes};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::ranks::{Ranks, Spot};
 use crate::tuning;
 use num_integer::Roots;
@@ -25,13 +25,13 @@ use num_integer::Roots;
 /// From here, y can be above the tiny primes.
 pub const LEAST_BOUND: u64 = 1000;
 
-pub fn count_to(x: u64, control: &Control) -> Timed<u64> {
+pub fn count_to(x: u64, control: &Control) -> Stoppable<u64> {
     let [y_factor, z_factor] = tuning::combinatorial_count_factors(x);
     with_factors(x, y_factor, z_factor, control)
 }
 
 /// y is about the first factor times the cube root of x, and z the second times y.
-pub fn with_factors(x: u64, y_factor: f64, z_factor: f64, control: &Control) -> Timed<u64> {
+pub fn with_factors(x: u64, y_factor: f64, z_factor: f64, control: &Control) -> Stoppable<u64> {
     let y = ((x.cbrt() as f64 * y_factor) as u64).clamp(x.cbrt().max(19), x.isqrt());
     let z = ((y as f64 * z_factor) as u64).clamp(y, x.isqrt());
     let tables = &Tables::new(x, y, z, control)?;

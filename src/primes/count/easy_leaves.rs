@@ -7,7 +7,7 @@
 use super::quotients::{self, BATCH};
 use super::tables::{TINY_PRIMES, Tables};
 use crate::arith::cpu::backend::Backend;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::sieve::ranks::{Ranks, Spot, WORD_NUMBERS};
 use crate::sieve::{Sieve, Window};
@@ -59,7 +59,7 @@ struct Partial {
     primes: u64,
 }
 
-pub fn sum(tables: &Tables, control: &Control) -> Timed<i128> {
+pub fn sum(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let (known, all) = split(tables);
     let largest = |terms: &Terms| terms.dividend / u64::from(tables.primes[terms.indices.start as usize]);
     let last = all.iter().map(largest).max().unwrap_or(0);

@@ -7,7 +7,7 @@
 use super::quotients::{self, BATCH};
 use super::tables::{PATTERN_BYTES, TINY_PRIMES, Tables};
 use crate::arith::cpu::backend::Backend;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::sieve::ranks::{Ranks, Spot};
 use crate::sieve::wheel::{CLEARING_MASKS, WHEEL};
@@ -198,7 +198,7 @@ fn needed_primes(tables: &Tables, start: u64) -> &[u32] {
 }
 
 #[inline(always)]
-fn sum_in_range(tables: &Tables, range: &Range<u64>, control: &Control) -> Timed<(i128, Vec<(i64, u64)>)> {
+fn sum_in_range(tables: &Tables, range: &Range<u64>, control: &Control) -> Stoppable<(i128, Vec<(i64, u64)>)> {
     let start_of = |&prime: &u32| SievingPrime::new(tables, prime.into(), range);
     let mut primes: Vec<SievingPrime> = needed_primes(tables, range.start).iter().map(start_of).collect();
     let bytes = vec![0; SEGMENT_BYTES].try_into().expect("it has that length");
@@ -224,7 +224,7 @@ fn sum_in_range(tables: &Tables, range: &Range<u64>, control: &Control) -> Timed
     Ok((sum, primes.iter().map(|prime| (prime.signs, prime.survivors)).collect()))
 }
 
-pub fn sum(tables: &Tables, control: &Control) -> Timed<i128> {
+pub fn sum(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let last = tables.x / tables.z;
     let ranges = quotients::growing_ranges(0, last, SEGMENT_NUMBERS, last / (16 * parallel::threads() as u64));
     control.begin("hard leaves, stage 1 of 3", last / SEGMENT_NUMBERS + 1);

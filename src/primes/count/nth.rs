@@ -2,7 +2,7 @@
 
 use super::choice::{between, by_sieve, seconds_between};
 use crate::primes::word_range::WordRange;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 
 /// The number of primes below 2^64.
 pub const WORD_PRIMES: u64 = 425_656_284_035_217_743;
@@ -32,7 +32,7 @@ pub fn seconds_for_nth(k: u64) -> f64 {
 }
 
 /// For k from 1 to [`WORD_PRIMES`].
-pub fn nth_prime(k: u64, control: &Control) -> Timed<u64> {
+pub fn nth_prime(k: u64, control: &Control) -> Stoppable<u64> {
     let mut bound = estimate(k);
     let mut count = between(0, bound, control)?;
     let control = &control.inner();

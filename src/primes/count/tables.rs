@@ -1,7 +1,7 @@
 //! The bounds of one count, and the tables that all its parts read.
 
 use crate::arith::integer::small_primes;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::ranks::{Ranks, Spot};
 use crate::sieve::wheel::{CLEARING_MASKS, WHEEL};
 use crate::sieve::{Sieve, Window};
@@ -33,7 +33,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn new(x: u64, y: u64, z: u64, control: &Control) -> Timed<Self> {
+    pub fn new(x: u64, y: u64, z: u64, control: &Control) -> Stoppable<Self> {
         let (mut window, mut ranks) = (Window::default(), Ranks::default());
         Sieve::new(y.isqrt()).sift(0, y, &mut window, control)?;
         let mut primes = Vec::with_capacity(ranks.fill_from(&window) as usize + 3);
@@ -66,7 +66,7 @@ fn pattern() -> Vec<u8> {
 }
 
 /// Sieves the odd numbers a block at a time, keeping for each the product of its factors up to sqrt(z).
-fn cofactors(y: u64, z: u64, control: &Control) -> Timed<Cofactors> {
+fn cofactors(y: u64, z: u64, control: &Control) -> Stoppable<Cofactors> {
     const BLOCK: usize = 1 << 14;
     let sieving: Vec<u64> = small_primes::between(3, z.isqrt().max(17)).collect();
     let mut cofactors = Cofactors::default();

@@ -2,7 +2,7 @@
 
 use super::tables::Tables;
 use crate::arith::cpu::backend::Backend;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::sieve::ranks::{Ranks, Spot};
 use crate::sieve::{Sieve, Window};
@@ -25,7 +25,7 @@ impl Partial {
 }
 
 /// The sum of pi(x/p) - pi(p) + 1, over the primes p from y + 1 to sqrt(x).
-pub fn count(tables: &Tables, control: &Control) -> Timed<i128> {
+pub fn count(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let &Tables { x, y, .. } = tables;
     let last = x / y;
     let sieve = Sieve::new(last.isqrt());

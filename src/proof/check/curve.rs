@@ -6,7 +6,7 @@
 
 use crate::arith::modular::windows::window_digit;
 use crate::arith::rings::ring::{LaneSet, Ring, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// The point (x/z^2, y/z^3).
@@ -76,7 +76,12 @@ impl<R: Ring<Int = BigUint>> Curve<'_, R> {
 
     /// Each lane's point times its scalar, which is at least 1, in fixed windows. A lane whose
     /// digit is 0 drops the sum, and one that has not begun holds nothing that counts.
-    pub fn multiple(&self, p: &Point<R::Element>, scalars: &[BigUint], control: &Control) -> Timed<Point<R::Element>> {
+    pub fn multiple(
+        &self,
+        p: &Point<R::Element>,
+        scalars: &[BigUint],
+        control: &Control,
+    ) -> Stoppable<Point<R::Element>> {
         let bits = scalars.iter().map(BigUint::bits).max().unwrap_or(0);
         let width = if bits > 600 {
             5

@@ -10,7 +10,7 @@ use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::proof::certificate::{Claim, Elliptic, Fault, Step};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed};
 
@@ -37,7 +37,7 @@ impl LaneJob<BigUint> for PointCheck<'_> {
     }
 
     /// "R U is infinite" is shown as (R - 1) U = -U, so that no zero is ever taken on trust.
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Self::Output>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let element = |value: fn(&Elliptic) -> &BigUint| ring.element(|lane| value(jobs[lane].1).clone());
         let curve = Curve { ring, a: element(|claim| &claim.a) };
         let p = Point { x: element(|claim| &claim.x), y: element(|claim| &claim.y), z: ring.one() };
@@ -58,7 +58,7 @@ impl LaneJob<BigUint> for PointCheck<'_> {
 }
 
 /// One outcome for each elliptic step among these, which have passed [`check_sizes`].
-pub fn check_points(steps: &[&Step], control: &Control) -> Timed<Vec<Result<(), Fault>>> {
+pub fn check_points(steps: &[&Step], control: &Control) -> Stoppable<Vec<Result<(), Fault>>> {
     let jobs = steps
         .iter()
         .filter_map(|step| if let Claim::Elliptic(claim) = &step.claim { Some(PointCheck(step, claim)) } else { None });

@@ -8,7 +8,7 @@ use crate::arith::modular::power::{power, power_of_values};
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Side;
 use crate::proof::certificate::{Fault, Step};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
@@ -39,7 +39,7 @@ impl Powers<'_> {
         x: &R::Element,
         k: BigUint,
         control: &Control,
-    ) -> Timed<R::Element> {
+    ) -> Stoppable<R::Element> {
         match self.side {
             Side::NMinusOne => power(ring, x, &[k], control),
             Side::NPlusOne => lucas_sequence::term(ring, x, &k, control),
@@ -55,7 +55,7 @@ impl LaneJob<BigUint> for Powers<'_> {
         self.n
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Values>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Values>> {
         let [job] = *jobs else { panic!("these powers run alone") };
         let identity = if job.side == Side::NMinusOne { ring.one() } else { ring.twice(ring.one()) };
         let root = if const { R::RUNS_LONG } && job.side == Side::NMinusOne {

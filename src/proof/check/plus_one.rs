@@ -5,7 +5,7 @@
 use crate::arith::integer::jacobi::jacobi;
 use crate::arith::integer::natural::residue;
 use crate::proof::certificate::{Fault, Step};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::Zero;
@@ -26,7 +26,7 @@ pub fn check_sequence(step: &Step, s: &BigUint, p: &BigInt, q: &BigInt, control:
 }
 
 /// By V(2k) = V(k)^2 - 2 Q^k and V(2k+1) = V(k) V(k+1) - P Q^k.
-fn lucas_v(index: &BigUint, p: &BigUint, q: &BigUint, n: &BigUint, control: &Control) -> Timed<BigUint> {
+fn lucas_v(index: &BigUint, p: &BigUint, q: &BigUint, n: &BigUint, control: &Control) -> Stoppable<BigUint> {
     let mut this = BigUint::from(2u32);
     let mut next = p.clone();
     let mut q_power = BigUint::ONE;

@@ -3,7 +3,7 @@
 
 use crate::arith::dispatch::LaneJob;
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// On y^2 = x^3 + a x + b, with t not 0.
@@ -22,7 +22,7 @@ impl LaneJob<BigUint> for OrderTest<'_> {
         self.n
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<bool>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let a = ring.element(|lane| jobs[lane].a.clone());
         let t = ring.element(|lane| jobs[lane].t.into());
         let four_b = ring.element(|lane| (&jobs[lane].b << 2u32) % jobs[lane].n);

@@ -9,7 +9,7 @@ use super::failure::{Failure, not_a_prime};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
@@ -122,7 +122,7 @@ impl LaneJob<BigUint> for HalfPower<'_> {
         self.n
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<Vec<BigUint>>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Vec<BigUint>>> {
         let degree = jobs[0].shifted.len();
         assert!(jobs.iter().all(|job| job.shifted.len() == degree), "the lanes share a degree");
         let zero = ring.zero();

@@ -1,11 +1,11 @@
 //! What the phases of a proof share.
 
 use crate::arith::integer::random::Key;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
 /// Says which of some numbers without small factors are probable primes.
-pub type Screen = fn(&[&BigUint], &Control) -> Timed<Vec<bool>>;
+pub type Screen = fn(&[&BigUint], &Control) -> Stoppable<Vec<bool>>;
 
 pub struct Prover<'a> {
     pub screen: Screen,

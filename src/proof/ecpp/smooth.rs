@@ -5,7 +5,7 @@ use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::{product, small_primes};
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::iter::successors;
 
@@ -33,7 +33,7 @@ impl SmallPrimes {
     }
 
     /// What is left of each order.
-    pub fn cofactors(&self, orders: &[&BigUint], control: &Control) -> Timed<Vec<BigUint>> {
+    pub fn cofactors(&self, orders: &[&BigUint], control: &Control) -> Stoppable<Vec<BigUint>> {
         let odd_part = |order: &&BigUint| *order >> order.trailing_zeros().unwrap_or(0);
         // A power of two leaves 1, which is no modulus; 3 leaves the same.
         let jobs: Vec<Strip> =
@@ -54,7 +54,7 @@ impl LaneJob<BigUint> for Strip<'_> {
         &self.odd
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Timed<PerLane<BigUint>> {
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
         let SmallPrimes { block_bits, ref blocks, .. } = *jobs[0].primes;
         assert!(jobs.iter().all(|job| std::ptr::eq(job.primes, jobs[0].primes)), "the lanes share the primes");
         let blocks_fit = jobs.iter().all(|job| job.odd.bits() > block_bits);

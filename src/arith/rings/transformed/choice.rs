@@ -9,7 +9,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
 use crate::arith::transform::{Carrier, Layout, Team};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -61,7 +61,7 @@ impl Choice {
         modulus: &'a BigUint,
         team: &Team,
         control: &Control,
-    ) -> Timed<Box<dyn Scheme + 'a>> {
+    ) -> Stoppable<Box<dyn Scheme + 'a>> {
         let whole = if self.cofactor.bits() == 1 {
             Cow::Borrowed(modulus)
         } else {

@@ -13,7 +13,7 @@ use crate::arith::integer::division::remainder;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::{euclid, small_primes};
 use crate::arith::transform::{Buffer, Carrier, Convolution, Extras, Layout, Modulus, Multiplier, Team, lengths};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 
 /// With R at least 2^12 N, and |q| at most 0.8 R, elements of up to 14 N have a product of at most
@@ -59,7 +59,7 @@ fn top_places(layout: &Layout, modulus_share: f64) -> [f64; TOP_DIGITS] {
 }
 
 impl<'a> General<'a> {
-    pub fn new(backend: Backend, modulus: &'a BigUint, team: &Team, control: &Control) -> Timed<Self> {
+    pub fn new(backend: Backend, modulus: &'a BigUint, team: &Team, control: &Control) -> Stoppable<Self> {
         // Every factor of R is 1 modulo a prime m, so it is rare for one to divide N.
         let least = layout_for(modulus.bits(), Carrier::lanes(backend)).modulus.n;
         let mut exponents = (0..).flat_map(|block| small_primes::between(least + 64 * block, least + 64 * block + 63));

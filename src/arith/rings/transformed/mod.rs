@@ -18,7 +18,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::roots::log2;
 use crate::arith::transform::{Extras, Team};
-use crate::runtime::control::{Control, Timed};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use scheme::{Scheme, reduced};
 use std::cell::{OnceCell, RefCell};
@@ -38,7 +38,7 @@ pub struct TransformRing<'a> {
 }
 
 impl<'a> TransformRing<'a> {
-    pub fn new(backend: Backend, modulus: &'a BigUint, choice: &Choice, control: &Control) -> Timed<Self> {
+    pub fn new(backend: Backend, modulus: &'a BigUint, choice: &Choice, control: &Control) -> Stoppable<Self> {
         let team = Team::on_spare_cores();
         let scheme = choice.scheme(backend, modulus, &team, control)?;
         Ok(Self {
