@@ -57,12 +57,11 @@ pub fn remark(finding: &Finding) -> Option<String> {
             format!("(x {sign} {b})^n is not x^n {sign} {b} modulo x^{r} - 1")
         }
         Evidence::Residue(residue) => format!("{title} residue {residue:016X}"),
-        Evidence::Unreliable => "the arithmetic keeps failing its checks".into(),
         Evidence::NoUsableBase => "every base is a multiple of n".into(),
         Evidence::BeyondMethod if method == Method::Sieve => "the sieve works below 2^64".into(),
         Evidence::BeyondMethod if method == Method::AdlemanHuang => format!("{title} works up to 4 * 10^9"),
         Evidence::BeyondMethod => format!("beyond the reach of {title}"),
-        Evidence::TimedOut => "timed out".into(),
+        Evidence::Stopped(stop) => stop.to_string(),
     })
 }
 

@@ -187,8 +187,6 @@ pub enum Evidence {
     },
     /// The low 64 bits of the last term of a test for a special form.
     Residue(u64),
-    /// The arithmetic failed its checks again and again.
-    Unreliable,
     NoUsableBase,
     /// The known factors of a neighbour make up only so much of its length.
     TooFewFactors {
@@ -196,7 +194,34 @@ pub enum Evidence {
         other_side_has_enough: bool,
     },
     BeyondMethod,
+    Stopped(Stop),
+}
+
+/// Why work ended before it was done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
     TimedOut,
+    Cancelled,
+    /// The arithmetic failed its checks again and again.
+    Unreliable,
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::TimedOut => "timed out",
+            Self::Cancelled => "cancelled",
+            Self::Unreliable => "the arithmetic keeps failing its checks",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}
+
+impl From<Stop> for Evidence {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
 }
 
 /// `base`^(n-1) is not 1, and has these low 64 bits.
@@ -242,6 +267,11 @@ impl Evidence {
 }
 
 impl Finding {
+    /// The verdict, for work that cannot go on without one.
+    pub fn verdict_unless_stopped(&self) -> Result<Verdict, Stop> {
+        if let Evidence::Stopped(stop) = self.evidence { Err(stop) } else { Ok(self.verdict()) }
+    }
+
     #[inline]
     pub fn verdict(&self) -> Verdict {
         use Evidence::*;
@@ -251,7 +281,7 @@ impl Finding {
             Passed { .. } => Verdict::ProbablePrime,
             Factor(_) | Witness(_) | FermatResidue(_) | Residue(_) => Verdict::Composite,
             LucasWitness { .. } | LucasTerm { .. } | PolynomialWitness { .. } => Verdict::Composite,
-            Unreliable | NoUsableBase | TooFewFactors { .. } | BeyondMethod | TimedOut => Verdict::Undecided,
+            NoUsableBase | TooFewFactors { .. } | BeyondMethod | Stopped(_) => Verdict::Undecided,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Why a call has no result.
 
 use crate::proof::certificate::Fault;
-use crate::runtime::control::TimedOut;
+use crate::runtime::control::Stop;
 use std::fmt;
 
 /// Why a call has no result.
@@ -31,8 +31,11 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn of_timeout(_: TimedOut) -> Self {
-        Self::Cancelled
+    pub(super) fn of_stop(stop: Stop) -> Self {
+        match stop {
+            Stop::TimedOut | Stop::Cancelled => Self::Cancelled,
+            Stop::Unreliable => Self::Unsupported(stop.to_string()),
+        }
     }
 
     pub(super) fn of_fault(fault: Fault) -> Self {
@@ -41,7 +44,7 @@ impl Error {
             Fault::Unproved { step, condition } => {
                 Self::InvalidCertificate(format!("{step}: it does not hold that {condition}"))
             }
-            Fault::TimedOut => Self::Cancelled,
+            Fault::Stopped(stop) => Self::of_stop(stop),
         }
     }
 }

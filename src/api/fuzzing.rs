@@ -53,6 +53,6 @@ pub fn certificates(bytes: &[u8]) {
     {
         Ok(certificate) => assert!(super::quick::test(&certificate.number).passed()),
         Err(Fault::Unreadable(words) | Fault::Unproved { condition: words, .. }) => assert_fit_to_show(&words),
-        Err(Fault::TimedOut) => unreachable!("there is no deadline"),
+        Err(Fault::Stopped(_)) => unreachable!("there is no deadline"),
     }
 }

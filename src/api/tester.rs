@@ -10,8 +10,8 @@ use crate::primes::generate::Generator;
 use crate::primes::nearest;
 use crate::proof::{self, write};
 use crate::prove::Certifier;
-use crate::runtime::control::Control;
-use crate::verdict::{Evidence, Method, Verdict};
+use crate::runtime::control::{Control, Stop};
+use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
 use std::sync::Arc;
 
@@ -80,7 +80,7 @@ impl Tester {
             return Err(Error::Unsupported(cause));
         }
         let finding = plan.decide_one(&candidate, &self.control());
-        if finding.evidence == Evidence::TimedOut { Err(Error::Cancelled) } else { Ok(Finding(finding)) }
+        if finding.evidence == Stop::Cancelled.into() { Err(Error::Cancelled) } else { Ok(Finding(finding)) }
     }
 
     /// The least prime above `n`. Past 3.3 * 10^24 it is a probable prime by Baillie-PSW.
@@ -143,7 +143,7 @@ impl Tester {
         let outcome = outcome.expect("only a checkpoint can fail, and there is none");
         outcome.certificate.ok_or_else(|| match outcome.finding.verdict() {
             Verdict::Composite | Verdict::NotPrime => Error::NotPrime,
-            _ if outcome.finding.evidence == Evidence::TimedOut => Error::Cancelled,
+            _ if outcome.finding.evidence == Stop::Cancelled.into() => Error::Cancelled,
             _ => Error::Unsupported(Finding(outcome.finding).to_string()),
         })
     }
@@ -190,7 +190,7 @@ impl Tester {
     fn nearest_prime(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
         let control = self.control();
         let prime = nearest::nth(n, descending, 1, &control);
-        control.advance(0).map_err(Error::of_timeout)?;
+        control.advance(0).map_err(Error::of_stop)?;
         prime.ok_or(Error::NoSuchPrime)
     }
 
@@ -201,7 +201,7 @@ impl Tester {
         if bits > MAX_BITS {
             return Err(Error::Unsupported("too large: a number may have 2^28 bits".into()));
         }
-        let found = Generator::new(bits, safe, key).draw(&self.control()).map_err(Error::of_timeout)?;
+        let found = Generator::new(bits, safe, key).draw(&self.control()).map_err(Error::of_stop)?;
         Ok(found.value)
     }
 }

@@ -96,7 +96,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
             Err(Fault::Unproved { step, condition }) => {
                 (Status::NotPrime, format!("proves nothing: {step}: it does not hold that {condition}"))
             }
-            Err(Fault::TimedOut) => (Status::Undecided, "timed out".into()),
+            Err(Fault::Stopped(stop)) => (Status::Undecided, stop.to_string()),
         };
         complain(&format!("{name}: {cause}"));
         statuses.push(status);

@@ -16,7 +16,7 @@ use crate::candidate::Candidate;
 use crate::candidate::{Form, PowerForm};
 use crate::factor::by_form;
 use crate::factor::neighbours::Promise;
-use crate::runtime::control::TimedOut;
+use crate::runtime::control::Stop;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
@@ -83,16 +83,16 @@ fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, con
     let open = worklist.open();
     let seconds: f64 = chosen.iter().map(|&(index, _)| tuning::powering_seconds(open[index].bits())).sum();
     let prove = |&(index, promise): &(usize, Promise)| {
-        Ok::<_, TimedOut>((index, by_neighbour(&open[index].to_big_candidate(), promise, have_passed, control)))
+        Ok::<_, Stop>((index, by_neighbour(&open[index].to_big_candidate(), promise, have_passed, control)))
     };
     let mut findings = vec![Ok(None); open.len()];
     for (index, finding) in parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &chosen, prove)? {
         findings[index] = finding;
     }
-    let is_late = findings.iter().any(Result::is_err);
+    let stop = findings.iter().find_map(|finding| finding.as_ref().err().copied());
     let mut findings = findings.into_iter();
     worklist.settle_with(|_| findings.next()?.ok()?);
-    if is_late { Err(TimedOut) } else { Ok(()) }
+    stop.map_or(Ok(()), Err)
 }
 
 /// `None` leaves the number to Baillie-PSW.

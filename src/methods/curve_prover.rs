@@ -5,7 +5,7 @@ use super::{baillie_psw, worklist};
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::proof::ecpp::Prover;
-use crate::runtime::control::{Control, Stoppable, TimedOut};
+use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
 
@@ -15,10 +15,7 @@ pub fn prover(key: Key, control: &Control) -> Prover<'_> {
         let numbers: Vec<&Candidate> = candidates.iter().collect();
         let findings =
             worklist::decide(&numbers, Method::BailliePsw, |open| baillie_psw::test(open, &Bases::None, control));
-        findings
-            .iter()
-            .map(|it| if it.verdict() == Verdict::Undecided { Err(TimedOut) } else { Ok(it.verdict().passed()) })
-            .collect()
+        findings.iter().map(|it| it.verdict_unless_stopped().map(Verdict::passed)).collect()
     }
     Prover { screen, key, control }
 }

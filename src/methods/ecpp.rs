@@ -11,7 +11,7 @@ use crate::arith::integer::random::Key;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::Failure;
 use crate::proof::{MAX_BITS, write};
-use crate::runtime::control::{Control, Stoppable, TimedOut};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
 
@@ -40,7 +40,7 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control
                 }
                 Ok(Evidence::Proof)
             }
-            Err(Failure::TimedOut) => Err(TimedOut),
+            Err(Failure::Stopped(stop)) => Err(stop),
             Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
         }
     })

@@ -59,16 +59,9 @@ impl Plan {
             .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
     }
 
-    /// One finding for each number. Those still open at the deadline are `TimedOut`.
+    /// One finding for each number.
     pub fn decide_candidates<N: Dispatch>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
-        worklist::decide(numbers, self.method, |worklist| {
-            let outcome = self.run(worklist, control);
-            // Before the deadline, only failed error checks stop a test.
-            if !worklist.open().is_empty() && control.advance(0).is_ok() {
-                worklist.settle_each(self.method, |_| Some(Evidence::Unreliable));
-            }
-            outcome
-        })
+        worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
     }
 
     /// As [`Self::decide_candidates`], for numbers of which only the values are known.

@@ -9,7 +9,7 @@ use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::event::Event;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::verdict::{Evidence, Finding, Method, Verdict};
+use crate::verdict::{Evidence, Finding, Method, Stop, Verdict};
 use num_bigint::BigUint;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -159,7 +159,10 @@ fn running_out_of_time_is_undecided() {
     for method in
         [Method::Auto, Method::Trial, Method::Gcd, Method::MillerRabin, Method::Miller, Method::Lucas, Method::Aks]
     {
-        assert_eq!(with_bases(method, random(3)).decide(&[&prime], &expired)[0].evidence, Evidence::TimedOut);
+        assert_eq!(
+            with_bases(method, random(3)).decide(&[&prime], &expired)[0].evidence,
+            Evidence::Stopped(Stop::TimedOut)
+        );
     }
 }
 

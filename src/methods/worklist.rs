@@ -10,13 +10,13 @@ pub struct Worklist<'a, N: Natural> {
     open: Vec<&'a Candidate<N>>,
     /// Where each open number's finding belongs.
     places: Vec<usize>,
-    /// `TimedOut` for each open number, which is what it keeps if the time runs out.
-    findings: Vec<Finding>,
+    /// `None` for each open number.
+    findings: Vec<Option<Finding>>,
 }
 
 impl<'a, N: Natural> Worklist<'a, N> {
-    fn new(numbers: &[&'a Candidate<N>], method: Method) -> Self {
-        let findings = std::iter::repeat_with(|| Evidence::TimedOut.by(method)).take(numbers.len()).collect();
+    fn new(numbers: &[&'a Candidate<N>]) -> Self {
+        let findings = std::iter::repeat_with(|| None).take(numbers.len()).collect();
         Self { open: numbers.to_vec(), places: (0..numbers.len()).collect(), findings }
     }
 
@@ -38,9 +38,9 @@ impl<'a, N: Natural> Worklist<'a, N> {
             let (n, place) = (self.open[index], self.places[index]);
             // Knowing that the slot has nothing to drop lets the finding be built in place.
             let slot = &mut self.findings[place];
-            assert!(matches!(slot.evidence, Evidence::TimedOut));
+            assert!(slot.is_none());
             if let Some(finding) = judge(n) {
-                *slot = finding;
+                *slot = Some(finding);
             } else {
                 (self.open[kept], self.places[kept]) = (n, place);
                 kept += 1;
@@ -68,7 +68,7 @@ impl<'a, N: Natural> Worklist<'a, N> {
         method: Method,
         test: impl Fn(&Candidate<N>) -> Stoppable<Evidence> + Sync,
     ) -> Stoppable<()> {
-        let results = parallel::map(&self.open, |n| test(n).ok());
+        let results = parallel::map(&self.open, |n| Some(test(n).unwrap_or_else(Evidence::Stopped)));
         self.settle(method, results);
         Ok(())
     }
@@ -82,14 +82,14 @@ impl<'a, N: Natural> Worklist<'a, N> {
         let mut all: Vec<(usize, &Candidate<N>)> = self.places.drain(..).zip(self.open.drain(..)).collect();
         (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
         let outcome = test(self);
-        all.retain(|&(place, _)| self.findings[place].evidence == Evidence::TimedOut);
+        all.retain(|&(place, _)| self.findings[place].is_none());
         (self.places, self.open) = all.into_iter().unzip();
         outcome
     }
 }
 
-/// One finding for each number. `test` gets the odd ones from 5 up, and those that it leaves open
-/// are `TimedOut`.
+/// One finding for each number. `test` gets the odd ones from 5 up, and must settle them all
+/// unless it is stopped.
 pub fn decide<'a, N: Natural>(
     numbers: &[&'a Candidate<N>],
     method: Method,
@@ -98,10 +98,12 @@ pub fn decide<'a, N: Natural>(
     if numbers.is_empty() {
         return Vec::new();
     }
-    let mut worklist = Worklist::new(numbers, method);
+    let mut worklist = Worklist::new(numbers);
     worklist.settle_each(Method::Trial, |n| settle_tiny_or_even(n.value()));
-    let _ = test(&mut worklist);
-    worklist.findings
+    if let Err(stop) = test(&mut worklist) {
+        worklist.settle_each(method, |_| Some(stop.into()));
+    }
+    worklist.findings.into_iter().map(|finding| finding.expect("the test left no number open")).collect()
 }
 
 /// Leaves the odd numbers from 5 up, which is what every method assumes.

@@ -1,6 +1,6 @@
 //! What a certificate claims, whatever its format.
 
-use crate::runtime::control::TimedOut;
+use crate::runtime::control::Stop;
 use num_bigint::{BigInt, BigUint};
 
 pub struct Certificate {
@@ -131,12 +131,12 @@ impl Claim {
 pub enum Fault {
     Unreadable(String),
     Unproved { step: String, condition: String },
-    TimedOut,
+    Stopped(Stop),
 }
 
-impl From<TimedOut> for Fault {
-    fn from(_: TimedOut) -> Self {
-        Self::TimedOut
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
     }
 }
 

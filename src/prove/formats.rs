@@ -7,8 +7,8 @@ use crate::methods::auto;
 use crate::methods::factored::{Exponents, Factorisations, OfferedFactor, Search};
 use crate::proof::MAX_BITS;
 use crate::proof::write::Format;
-use crate::runtime::control::{Control, Stoppable, TimedOut};
-use crate::verdict::{Evidence, Verdict};
+use crate::runtime::control::{Control, Stoppable};
+use crate::verdict::Verdict;
 use num_bigint::BigUint;
 
 pub fn exponents(format: Format) -> Exponents {
@@ -28,10 +28,9 @@ pub fn for_format(
     let offered: Vec<&BigUint> = offered.iter().filter(|it| it.divides_a_neighbour(n)).map(|it| &it.value).collect();
     let is_thorough = !offered.is_empty();
     let sides: Vec<Side> = if is_thorough { Side::BOTH.into() } else { Promise::of(n).sides().collect() };
-    let judge = |factor: &BigUint| match auto::finding_for(factor, &control.inner()) {
-        finding if finding.evidence == Evidence::TimedOut => Err(TimedOut),
-        finding if finding.verdict().passed() => Ok(Verdict::Prime),
-        finding => Ok(finding.verdict()),
+    let judge = |factor: &BigUint| {
+        let verdict = auto::finding_for(factor, &control.inner()).verdict_unless_stopped()?;
+        Ok(if verdict.passed() { Verdict::Prime } else { verdict })
     };
     let search = Search { offered, is_thorough, judge: &judge, control };
     if format == Format::Json {

@@ -17,7 +17,7 @@ use crate::proof::certificate::{FactoredSteps, Neighbours};
 use crate::proof::chain::{Chain, Link};
 use crate::proof::ecpp::{self, Failure};
 use crate::proof::write::{self, Format};
-use crate::runtime::control::{Control, TimedOut};
+use crate::runtime::control::{Control, Stop};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::parallel;
 use crate::runtime::stored;
@@ -59,9 +59,9 @@ enum NoCertificate {
     CannotSave(anyhow::Error),
 }
 
-impl From<TimedOut> for NoCertificate {
-    fn from(_: TimedOut) -> Self {
-        Self::Finding(Evidence::TimedOut.by(Method::Ecpp))
+impl From<Stop> for NoCertificate {
+    fn from(stop: Stop) -> Self {
+        Self::Finding(Evidence::Stopped(stop).by(Method::Ecpp))
     }
 }
 
@@ -74,7 +74,7 @@ impl Certifier {
         match formats::for_format(self.format, n, &self.offered, &hurried) {
             Ok(None) => by_curves(n.bits()),
             Ok(Some(known)) => by_powers + by_curves(known.largest_prime_bits()),
-            Err(TimedOut) => by_powers,
+            Err(_) => by_powers,
         }
     }
 
@@ -244,7 +244,7 @@ impl Run<'_> {
 
     fn stop(&self, failure: Failure) -> NoCertificate {
         match failure {
-            Failure::TimedOut => TimedOut.into(),
+            Failure::Stopped(stop) => stop.into(),
             Failure::Stuck(cause) => {
                 self.control.warn(&cause);
                 NoCertificate::Finding(Evidence::BeyondMethod.by(Method::Ecpp))

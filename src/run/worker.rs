@@ -11,7 +11,7 @@ use crate::runtime::control::{Control, Meter};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS};
-use crate::verdict::{Evidence, Finding, Method};
+use crate::verdict::{Evidence, Finding, Method, Stop};
 use std::sync::Arc;
 
 static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence::BelowTwo };
@@ -64,7 +64,7 @@ impl Worker<'_> {
         let mut of_quick = Findings::of(job, &job.plan, wave.rows.iter().filter(is_quick));
         let settled = |row: &Row| {
             let finding = is_quick(&row).then(|| of_quick.next_for(row))?;
-            (finding.evidence != Evidence::TimedOut || had_own_clock).then(|| finding.clone())
+            (finding.evidence != Evidence::Stopped(Stop::TimedOut) || had_own_clock).then(|| finding.clone())
         };
         let so_far: Vec<Option<Finding>> = wave.rows.iter().map(settled).collect();
         let open: Vec<&Row> =

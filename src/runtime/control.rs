@@ -6,20 +6,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// The work stopped before it was done: its deadline passed, it was cancelled, or it kept failing its
-/// error checks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct TimedOut;
+pub use crate::verdict::Stop;
 
-impl std::fmt::Display for TimedOut {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("timed out")
-    }
-}
-
-impl std::error::Error for TimedOut {}
-
-pub type Stoppable<T> = Result<T, TimedOut>;
+pub type Stoppable<T> = Result<T, Stop>;
 
 /// How far one piece of work has come. Workers write it and a display reads it.
 #[derive(Debug, Default)]
@@ -82,7 +71,7 @@ impl Control {
         Self { checkpoints, ..self }
     }
 
-    /// Raising the flag stops the work as a deadline would.
+    /// Raising the flag stops the work.
     pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
         Self { cancelled: Some(cancelled), ..self }
     }
@@ -138,9 +127,10 @@ impl Control {
         if let Some(meter) = &self.meter {
             meter.done.fetch_add(steps, Relaxed);
         }
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let is_cancelled = self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed));
-        if is_late || is_cancelled { Err(TimedOut) } else { Ok(()) }
+        if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Stop::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::TimedOut) } else { Ok(()) }
     }
 
     /// A counter for a loop of products of `bits` bits, in `lanes` lanes at once.

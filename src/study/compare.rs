@@ -4,7 +4,7 @@ use super::guarantee;
 use crate::candidate::Candidate;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::Control;
-use crate::verdict::{Evidence, Method, Verdict};
+use crate::verdict::{Evidence, Method, Stop, Verdict};
 use std::time::{Duration, Instant};
 
 /// A test is repeated for a millisecond, or three times unless it is slow, and its best time is kept.
@@ -60,7 +60,7 @@ fn time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
         let finding = plan.decide_one(n, &control);
         (best, runs) = (best.min(started.elapsed()), runs + 1);
         match finding.evidence {
-            Evidence::TimedOut => return Outcome::OverBudget,
+            Evidence::Stopped(Stop::TimedOut) => return Outcome::OverBudget,
             _ if finding.verdict() == Verdict::Undecided => return Outcome::NotApplicable,
             _ if first_start.elapsed() < REPEAT_FOR || (runs < LEAST_RUNS && best < SLOW) => {}
             _ => return Outcome::Timed { seconds: best.as_secs_f64(), verdict: finding.verdict() },

@@ -1,7 +1,7 @@
 //! What the error checks of long loops share.
 
 use crate::arith::rings::ring::Ring;
-use crate::runtime::control::TimedOut;
+use crate::runtime::control::Stop;
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{LEAST_CHECKED_BITS, LEAST_CHECKED_STEPS};
 
@@ -21,7 +21,7 @@ pub fn until_checked<T>(control: &Control, mut attempt: impl FnMut() -> Stoppabl
 
 /// As [`until_checked`], but failing every time stops the test, before any deadline.
 pub fn insist<T>(control: &Control, attempt: impl FnMut() -> Stoppable<Option<T>>) -> Stoppable<T> {
-    until_checked(control, attempt)?.ok_or(TimedOut)
+    until_checked(control, attempt)?.ok_or(Stop::Unreliable)
 }
 
 /// Whether the numbers of this ring are large enough for their tests to be checked.

@@ -5,7 +5,7 @@ use super::power_steps::Base;
 use super::resumable::ResumableLoop;
 use crate::arith::integer::random::Random;
 use crate::arith::rings::faulty::{Faulty, counting_warnings};
-use crate::runtime::control::{Control, Stoppable, TimedOut};
+use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use num_bigint::BigUint;
 use std::ops::Range;
@@ -40,7 +40,7 @@ fn assert_repaired<T: PartialEq + std::fmt::Debug>(
             assert_eq!((outcome.as_ref(), warnings), (Ok(&expected), 1), "{at}");
         }
     }
-    assert_eq!(with_faults(0..u64::MAX, spoils[spoils.len() - 1], work), (Err(TimedOut), 3));
+    assert_eq!(with_faults(0..u64::MAX, spoils[spoils.len() - 1], work), (Err(Stop::Unreliable), 3));
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn a_power_carries_on_from_every_checkpoint_and_repairs_a_wrong_one() {
         let hurried = Control::new(Some(Duration::ZERO), None).with_checkpoints(checkpoints.clone());
         let power = |ring: &Faulty, control: &Control| checked_power(ring, &Base::Small(3), &exponent, control);
         for _ in 0..20 {
-            assert_eq!(power(&Faulty::new(&modulus, faults.clone(), OFF_BY_ONE), &hurried), Err(TimedOut));
+            assert_eq!(power(&Faulty::new(&modulus, faults.clone(), OFF_BY_ONE), &hurried), Err(Stop::TimedOut));
         }
         let ring = Faulty::new(&modulus, 0..0, WIPED);
         let outcome = power(&ring, &Control::default().with_checkpoints(checkpoints));

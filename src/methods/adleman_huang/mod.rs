@@ -25,7 +25,7 @@ use crate::candidate::Candidate;
 use crate::proof::chain::Chain;
 use crate::proof::ecpp::Failure;
 use crate::proof::write::Format;
-use crate::runtime::control::{Control, Stoppable, TimedOut};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::verdict::Evidence;
@@ -128,7 +128,7 @@ fn prove_order(q: u64, key: Key, control: &Control) -> Stoppable<Evidence> {
     let mut chain = Chain { number: q.into(), links: Vec::new() };
     match prover(key, &control.inner()).prove(&mut chain, Format::Primo, &mut |_| {}) {
         Ok(_) => Ok(Evidence::Proof),
-        Err(Failure::TimedOut) => Err(TimedOut),
+        Err(Failure::Stopped(stop)) => Err(stop),
         Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
     }
 }

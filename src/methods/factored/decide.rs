@@ -6,7 +6,7 @@ use crate::candidate::{Candidate, Side};
 use crate::factor::partial::bits_of;
 use crate::methods::fermat;
 use crate::proof::certificate::Neighbours;
-use crate::runtime::control::{Control, Stoppable, TimedOut};
+use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::{Evidence, Method};
 
 impl Factorisations {
@@ -31,7 +31,7 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
     }
     match prove(n, known, Exponents::Any, control) {
         Ok(proof) => Ok(evidence_of(&proof)),
-        Err(Evidence::TimedOut) => Err(TimedOut),
+        Err(Evidence::Stopped(stop)) => Err(stop),
         Err(evidence) => Ok(evidence),
     }
 }

@@ -10,7 +10,7 @@ use crate::factor::partial::{PrimePowers, bits_of, product_of};
 use crate::methods::fermat::PRP_BASE;
 use crate::methods::symbol::symbol;
 use crate::proof::certificate::{Neighbours, OrderFactor, Witness};
-use crate::runtime::control::{Control, TimedOut};
+use crate::runtime::control::{Control, Stop};
 use crate::runtime::event::Event;
 use crate::tuning::{ORDER_DEPTH_BITS, SPARE_FACTORED_BITS};
 use crate::verdict::Evidence;
@@ -51,12 +51,6 @@ pub enum Exponents {
     Any,
     /// All or nothing, and all of 2, as the certificates of other programs have it.
     Full,
-}
-
-impl From<TimedOut> for Evidence {
-    fn from(_: TimedOut) -> Self {
-        Self::TimedOut
-    }
 }
 
 /// A proof, or else what shows N composite or leaves it undecided. The factorisations must be enough,
@@ -196,7 +190,11 @@ impl Prover<'_> {
         };
         let common = product.common_factor(n, control)?;
         if common != BigUint::ONE {
-            return Err(if common == *n.value() { Evidence::Unreliable } else { Evidence::Factor(common) });
+            return Err(if common == *n.value() {
+                Evidence::Stopped(Stop::Unreliable)
+            } else {
+                Evidence::Factor(common)
+            });
         }
         let mut shown = Vec::new();
         for (OrderFactor { prime, exponent, .. }, depth) in chosen.into_iter().zip(depths) {

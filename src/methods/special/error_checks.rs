@@ -12,7 +12,7 @@ use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::resumable::RingCheckpoint;
 use crate::arith::rings::ring::{Ring, first_value};
 use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::tuning::{
     FIRST_GERBICZ_STRETCH, GERBICZ_STRETCH_SECONDS, JACOBI_CHECKS, LEAST_GERBICZ_STRETCH, LEAST_JACOBI_GAP,
     gerbicz_li_block_bits, squarings_per_call,
@@ -38,7 +38,7 @@ pub fn last_term<R: Ring<Int = BigUint>>(
         let again = first_term(&from_scratch.inner())?;
         Ok((ring.equal(&term, &again) != 0).then_some(term))
     };
-    let Some(first) = until_checked(control, twice)? else { return Ok(Err(Evidence::Unreliable)) };
+    let Some(first) = until_checked(control, twice)? else { return Ok(Err(Evidence::Stopped(Stop::Unreliable))) };
     recurrence.show(0, &first);
     let name = if recurrence.two.is_some() { "jacobi-checked terms" } else { "gerbicz-checked squares" };
     let mut checkpoint = RingCheckpoint::new(ring, control, name, || vec![first_value(ring, &first)]);
@@ -62,7 +62,9 @@ fn with_gerbicz_checks<R: Ring>(
         let blocks = length.div_ceil(gerbicz_li_block_bits(length));
         let block = length / blocks;
         let stretch = || gerbicz_stretch(recurrence, &term, done, block, blocks);
-        let Some(checked) = until_checked(recurrence.control, stretch)? else { return Ok(Err(Evidence::Unreliable)) };
+        let Some(checked) = until_checked(recurrence.control, stretch)? else {
+            return Ok(Err(Evidence::Stopped(Stop::Unreliable)));
+        };
         (term, done) = (checked, done + block * blocks);
         checkpoint.save(&[done], &[&term]);
     }
@@ -147,7 +149,7 @@ fn with_jacobi_checks<R: Ring<Int = BigUint>>(
             }
             Ok((jacobi::within(&less_two, number.value(), control)? != 1).then_some(Ok(term)))
         };
-        let term = match until_checked(control, attempt)?.unwrap_or(Err(Evidence::Unreliable)) {
+        let term = match until_checked(control, attempt)?.unwrap_or(Err(Evidence::Stopped(Stop::Unreliable))) {
             Ok(term) => term,
             evidence => return Ok(evidence),
         };

@@ -7,7 +7,7 @@ use crate::factor::by_form;
 use crate::methods::{Plan, is_prime_word};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::verdict::{Evidence, Method, Verdict};
+use crate::verdict::{Evidence, Method, Stop, Verdict};
 use num_bigint::BigUint;
 use std::ops::Range;
 use std::sync::Arc;
@@ -128,7 +128,7 @@ fn with_faults(n: &BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) 
     let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
     counting_warnings(|control| {
         FormTest::run(&Faulty::new(n, faults, spoil), &[&job], &control)
-            .map_or(Evidence::Unreliable, |mut it| it.swap_remove(0))
+            .map_or(Evidence::Stopped(Stop::Unreliable), |mut it| it.swap_remove(0))
     })
 }
 
@@ -140,7 +140,7 @@ fn gerbicz_repairs_an_error_anywhere() {
         assert_eq!(with_faults(&prime, at..at + 1, |x| x + 1u32), (Evidence::Proof, 1), "{at}");
     }
     assert_eq!(with_faults(&prime, 99..100, |_| BigUint::ZERO), (Evidence::Proof, 1));
-    assert_eq!(with_faults(&prime, 99..u64::MAX, |x| x + 1u32), (Evidence::Unreliable, 3));
+    assert_eq!(with_faults(&prime, 99..u64::MAX, |x| x + 1u32), (Evidence::Stopped(Stop::Unreliable), 3));
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn jacobi_repairs_half_of_all_errors_and_every_wiped_term() {
         let repaired = |at: &u64| with_faults(&prime, *at..at + 1, |x| x + 1u32) == (Evidence::Proof, 1);
         assert!((160..240).contains(&(50..450).filter(repaired).count()));
         assert_eq!(with_faults(&prime, 99..100, |_| BigUint::ZERO), (Evidence::Proof, 1));
-        assert_eq!(with_faults(&prime, 99..u64::MAX, |_| BigUint::ZERO), (Evidence::Unreliable, 3));
+        assert_eq!(with_faults(&prime, 99..u64::MAX, |_| BigUint::ZERO), (Evidence::Stopped(Stop::Unreliable), 3));
     }
 }
 

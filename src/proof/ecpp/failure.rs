@@ -1,17 +1,17 @@
 //! Why a proof was not finished.
 
-use crate::runtime::control::TimedOut;
+use crate::runtime::control::Stop;
 
 #[derive(Debug)]
 pub enum Failure {
-    TimedOut,
+    Stopped(Stop),
     /// A number that passed Baillie-PSW did not behave as a prime, or the prover is at fault.
     Stuck(String),
 }
 
-impl From<TimedOut> for Failure {
-    fn from(_: TimedOut) -> Self {
-        Self::TimedOut
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
     }
 }
 

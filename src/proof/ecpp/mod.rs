@@ -61,7 +61,7 @@ impl Prover<'_> {
         });
         match checked {
             Ok(()) => Ok(text),
-            Err(Fault::TimedOut) => Err(Failure::TimedOut),
+            Err(Fault::Stopped(stop)) => Err(stop.into()),
             Err(fault) => Err(Failure::Stuck(format!("the checker refused the proof: {fault:?}"))),
         }
     }
