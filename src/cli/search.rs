@@ -62,7 +62,7 @@ fn variable(text: &str) -> Result<(char, Values)> {
         .ok()
         .filter(char::is_ascii_alphabetic)
         .ok_or_else(|| refusal("a variable is one letter"))?;
-    Ok((name, Values::parse(range).map_err(|cause| refusal(&cause))?))
+    Ok((name, Values::parse(range).map_err(|cause| refusal(&cause.to_string()))?))
 }
 
 impl Arguments {

@@ -14,7 +14,7 @@ use std::f64::consts::LOG2_10;
 
 /// These bound the work that takes far longer than a product of its size.
 const MOST_GCD_BITS: u64 = 1 << 21;
-const MOST_NEIGHBOUR_BITS: u64 = 1 << 14;
+const MOST_NEAREST_PRIME_BITS: u64 = 1 << 14;
 const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -110,7 +110,9 @@ impl Function {
         let n = index(&arguments[arguments.len() - 1], is_primitive.into())?;
         if arguments.len() == 1 && !is_primitive && !is_prime_word(n) {
             let spellings = if self == Self::ShortU { "fib(n) or primU(n)" } else { "lucas(n) or primV(n)" };
-            return Err(format!("at this index it may mean the whole term or its primitive part; write {spellings}"));
+            return Err(
+                format!("at this index it may mean the whole term or its primitive part; write {spellings}").into()
+            );
         }
         let growth = log2_of_growth(&p, &q);
         if is_primitive {
@@ -128,7 +130,7 @@ impl Function {
 /// Past 2^32 every function here is too large or too slow.
 fn index(value: &BigInt, least: u64) -> Result<u64, Cause> {
     if *value < least.into() {
-        return Err(format!("the index must be at least {least}"));
+        return Err(format!("the index must be at least {least}").into());
     }
     value.to_u32().map(u64::from).ok_or_else(too_large)
 }
@@ -178,7 +180,7 @@ fn smarandache(n: u64, reversed: bool) -> Call<'static> {
 fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
     let (smaller, larger) = (a.min(b), a.max(b));
     if smaller.bits() > MOST_GCD_BITS {
-        return Err("too large: one argument of gcd must have at most 2^21 bits".into());
+        return Err(Cause::TooLarge("one argument of gcd must have at most 2^21 bits"));
     }
     let work = (smaller.bits().pow(2) >> 14).max(larger.bits());
     Ok(Call::new(f64::NAN, work as f64, move || {
@@ -192,8 +194,8 @@ fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
 }
 
 fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
-    if n.bits() > MOST_NEIGHBOUR_BITS {
-        return Err("too large: nextprime and prevprime take at most 2^14 bits; use `primality next`".into());
+    if n.bits() > MOST_NEAREST_PRIME_BITS {
+        return Err(Cause::TooLarge("nextprime and prevprime take at most 2^14 bits; use `primality next`"));
     }
     let n = n.to_biguint().unwrap_or_default();
     Ok(Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move || {
@@ -205,7 +207,7 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
 
 fn nth_prime(k: &BigInt) -> Result<Call<'static>, Cause> {
     if *k > LAST_PRIME_INDEX.into() {
-        return Err("too large: prime(k) takes k up to 10^12; `primality nth` goes further".into());
+        return Err(Cause::TooLarge("prime(k) takes k up to 10^12; `primality nth` goes further"));
     }
     let k = k.to_u64().filter(|&k| k > 0).ok_or("the index must be at least 1")?;
     let work = count::seconds_for_nth(k) / tuning::product_seconds(1 << 20) * f64::from(1 << 20);

@@ -1,22 +1,53 @@
 //! The bounds on an expression, and how one is refused.
 
 pub use crate::candidate::MAX_BITS;
+use std::fmt;
 
 pub const MAX_DEPTH: usize = 256;
 /// This bounds the memory of the tree.
 pub const MAX_OPERANDS: usize = 1 << 20;
 
-/// Why a text is no number, in words for the user.
-pub type Cause = String;
+/// Why a text is no number. It prints as words for the user.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Cause {
+    /// With the limit that it is past.
+    TooLarge(&'static str),
+    /// It is well formed, but its value is no integer.
+    NoInteger(String),
+    Other(String),
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::TooLarge(limit) => write!(formatter, "too large: {limit}"),
+            Self::NoInteger(words) | Self::Other(words) => formatter.write_str(words),
+        }
+    }
+}
+
+impl From<String> for Cause {
+    fn from(words: String) -> Self {
+        Self::Other(words)
+    }
+}
+
+impl From<&str> for Cause {
+    fn from(words: &str) -> Self {
+        Self::Other(words.into())
+    }
+}
+
+impl From<Cause> for String {
+    fn from(cause: Cause) -> Self {
+        cause.to_string()
+    }
+}
 
 pub fn too_large() -> Cause {
-    "too large: a number, or any step of an expression, may have 2^28 bits".into()
+    Cause::TooLarge("a number, or any step of an expression, may have 2^28 bits")
 }
 
 pub fn too_deep() -> Cause {
-    format!("brackets and operators nest more than {MAX_DEPTH} deep")
-}
-
-pub fn is_too_large(cause: &str) -> bool {
-    cause.starts_with("too large")
+    format!("brackets and operators nest more than {MAX_DEPTH} deep").into()
 }

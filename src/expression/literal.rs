@@ -50,7 +50,7 @@ pub fn read(rest: &mut &str, commas_separate: bool) -> Result<Expression, Cause>
     *rest = &rest[word.len()..];
     let digits = word[2..].trim_start_matches('_');
     if digits.is_empty() || !digits.chars().all(|character| character == '_' || character.is_digit(radix)) {
-        return Err(format!("`{}` must be followed by digits of base {radix}", &word[..2]));
+        return Err(format!("`{}` must be followed by digits of base {radix}", &word[..2]).into());
     }
     digits_value(digits, radix)
 }

@@ -23,11 +23,10 @@ mod tests;
 
 pub use bounds::Bounds;
 pub use characters::{always_groups, is_blank, is_break_hint, is_grouping_space, is_operator, is_sign};
-pub use limits::{Cause, MAX_BITS, is_too_large};
+pub use limits::{Cause, MAX_BITS};
 pub use pasted::respelled;
 pub use sequences::{Sequence, factorial_factors};
 pub use tree::{Expression, Operation};
-pub use value::is_no_integer;
 
 use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::natural::word_residue;

@@ -74,7 +74,7 @@ impl Parser<'_> {
     fn unexpected(&self) -> Cause {
         match self.rest {
             "" => "the expression ends too soon".into(),
-            rest => format!("unexpected `{}`", excerpt(rest)),
+            rest => format!("unexpected `{}`", excerpt(rest)).into(),
         }
     }
 
@@ -248,7 +248,7 @@ impl Parser<'_> {
                 return Err("`p` may mean the n-th prime or the partition number; write prime(n) for the first, and the digits of the second".into());
             }
             (_, Some(sequence)) if called => (sequence, self.bracketed()?),
-            (_, None) if called => return Err(format!("there is no function `{}`", excerpt(name))),
+            (_, None) if called => return Err(format!("there is no function `{}`", excerpt(name)).into()),
             _ => return Err(literal::not_a_number(word)),
         };
         Ok(Expression::Term { sequence, index: index.into() })
@@ -259,7 +259,7 @@ impl Parser<'_> {
         let mut arguments = self.list_in_brackets(counts != [1])?;
         if !counts.contains(&arguments.len()) {
             let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
-            return Err(format!("the number of arguments of `{name}` must be {}", counts.join(" or ")));
+            return Err(format!("the number of arguments of `{name}` must be {}", counts.join(" or ")).into());
         }
         if function != Function::Repeated {
             return Ok(Expression::Call { function, arguments });

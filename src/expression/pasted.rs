@@ -95,7 +95,7 @@ fn without_latex(mut rest: &str) -> Result<String, Cause> {
                     closers.push("))");
                 }
             }
-            unknown => return Err(format!("the LaTeX command `{}` is not supported", excerpt(unknown))),
+            unknown => return Err(format!("the LaTeX command `{}` is not supported", excerpt(unknown)).into()),
         }
         if closers.len() > MAX_DEPTH {
             return Err(super::limits::too_deep());

@@ -3,7 +3,7 @@ use crate::arith::integer::random::Random;
 use num_bigint::BigInt;
 
 fn refusal(text: &str) -> String {
-    evaluate(text).map(|value| value.bits()).unwrap_err()
+    evaluate(text).map(|value| value.bits()).unwrap_err().to_string()
 }
 
 #[test]
@@ -218,7 +218,7 @@ fn a_residue_is_that_of_the_value() {
 fn variables_take_their_values() {
     let template = super::parse_template("$a*2^$b-fib($a)").unwrap();
     assert_eq!(template.with_values(&[10, 3].map(super::Expression::integer)).value(), Ok(25.into()));
-    assert!(template.value().unwrap_err().contains("variable") && refusal("$a").contains("unexpected"));
+    assert!(template.value().unwrap_err().to_string().contains("variable") && refusal("$a").contains("unexpected"));
 }
 
 #[test]

@@ -17,10 +17,6 @@ const MAX_TOTAL_BITS: u64 = 8 * MAX_BITS;
 const FIRST_PASS_BITS: u64 = 1 << 16;
 const TINY_BITS: u64 = 128;
 
-const DIVISION_BY_ZERO: &str = "division by zero";
-const INEXACT_DIVISION: &str = "the division is not exact";
-const IS_NEGATIVE: &str = " is negative";
-
 pub enum Value {
     Exact(BigInt),
     /// About 2 to this power in size, or NaN where terms may have cancelled.
@@ -45,7 +41,7 @@ impl Value {
     /// The value as an exponent or index. Past a word, only its size matters.
     fn count(&self, role: &str) -> Result<f64, Cause> {
         match self {
-            Self::Exact(value) if value.is_negative() => Err(format!("the {role}{IS_NEGATIVE}")),
+            Self::Exact(value) if value.is_negative() => Err(Cause::NoInteger(format!("the {role} is negative"))),
             _ => Ok(self.log2().exp2()),
         }
     }
@@ -79,11 +75,6 @@ impl Expression {
         let log2 = calculator.evaluate(self)?.log2();
         Ok(if log2.is_nan() { calculator.largest } else { log2.max(0.0) })
     }
-}
-
-/// Whether an expression is refused only because its value is no integer.
-pub fn is_no_integer(cause: &str) -> bool {
-    cause == DIVISION_BY_ZERO || cause == INEXACT_DIVISION || cause.ends_with(IS_NEGATIVE)
 }
 
 impl Calculator {
@@ -138,7 +129,7 @@ impl Calculator {
         self.largest = self.largest.max(log2);
         self.spent_bits += log2 as u64;
         if self.spent_bits > MAX_TOTAL_BITS {
-            return Err("too large: the steps of an expression may have 2^31 bits in all".into());
+            return Err(Cause::TooLarge("the steps of an expression may have 2^31 bits in all"));
         }
         Ok(Value::Estimate(log2))
     }
@@ -173,12 +164,16 @@ impl Calculator {
     fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() - b.log2();
         match (a, b) {
-            (_, Value::Exact(b)) if b.is_zero() => Err(DIVISION_BY_ZERO.into()),
+            (_, Value::Exact(b)) if b.is_zero() => Err(Cause::NoInteger("division by zero".into())),
             (Value::Exact(a), Value::Exact(b)) => {
                 self.estimate(a.bits() as f64)?;
                 let (quotient, remainder) = division::div_rem(a.magnitude(), b.magnitude());
                 let quotient = Value::Exact(BigInt::from_biguint(a.sign() * b.sign(), quotient));
-                if remainder.is_zero() { Ok(quotient) } else { Err(INEXACT_DIVISION.into()) }
+                if remainder.is_zero() {
+                    Ok(quotient)
+                } else {
+                    Err(Cause::NoInteger("the division is not exact".into()))
+                }
             }
             _ => self.estimate(log2),
         }

@@ -2,7 +2,7 @@
 
 use super::values::Values;
 use crate::candidate::Form;
-use crate::expression::{self, Cause, Expression};
+use crate::expression::{Cause, Expression};
 use crate::tuning;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
@@ -44,7 +44,7 @@ impl Family {
             let expressions: Vec<Expression> = values.iter().cloned().map(Expression::Integer).collect();
             let refusal = |form: &Expression| form.with_values(&expressions).log2_of_value().err();
             let mut refusals = self.forms.iter().enumerate().filter_map(|(index, form)| Some((index, refusal(form)?)));
-            refusals.find(|(_, cause)| expression::is_too_large(cause)).map(|(index, cause)| (values, index, cause))
+            refusals.find(|(_, cause)| matches!(cause, Cause::TooLarge(_))).map(|(index, cause)| (values, index, cause))
         })
     }
 

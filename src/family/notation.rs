@@ -32,7 +32,7 @@ pub fn parse(text: &str, names: &[char]) -> Result<(Expression, Notation), Cause
         template.push_str(&read_word(word, is_called, names)?);
     }
     template.push_str(rest);
-    let tree = expression::parse_template(&template).map_err(|cause| with_names(&cause, names))?;
+    let tree = expression::parse_template(&template).map_err(|cause| with_names(&cause.to_string(), names))?;
     Ok((tree, Notation { template }))
 }
 
@@ -42,9 +42,9 @@ fn read_word(word: &str, is_called: bool, names: &[char]) -> Result<String, Caus
     match variable(after_digits) {
         _ if is_called && expression::is_function(word) => Ok(word.into()),
         Some(index) if after_digits == word => Ok(placeholder(index)),
-        Some(_) => Err(format!("`{word}` needs a `*`")),
+        Some(_) => Err(format!("`{word}` needs a `*`").into()),
         None if word.len() == 1 && after_digits == word && !is_called => {
-            Err(format!("`{word}` has no values; give them as in --for {word}=1..100"))
+            Err(format!("`{word}` has no values; give them as in --for {word}=1..100").into())
         }
         None => Ok(word.into()),
     }

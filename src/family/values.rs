@@ -28,7 +28,7 @@ fn value_of(text: &str) -> Result<BigInt, Cause> {
         return Err(SYNTAX.into());
     }
     let value = expression::parse(text)?.value_if_small()?.filter(|value| value.bits() <= MOST_VALUE_BITS);
-    value.ok_or_else(|| "too large: a value may have 2^16 bits".into())
+    value.ok_or(Cause::TooLarge("a value may have 2^16 bits"))
 }
 
 impl Values {

@@ -12,7 +12,7 @@ use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
 pub struct Row<'a> {
     /// The item, then its followers.
     pub items: &'a [Item],
-    pub number: Result<Number, Box<Cause>>,
+    pub number: Result<Number, Box<String>>,
 }
 
 impl<'a> Row<'a> {
@@ -23,7 +23,7 @@ impl<'a> Row<'a> {
             Ok(Number::Big(value)) => job.plan.refusal(value),
             _ => None,
         };
-        Self { items, number: refusal.map_or(number, Err).map_err(Box::new) }
+        Self { items, number: refusal.map_or(number.map_err(String::from), Err).map_err(Box::new) }
     }
 
     /// The time that it takes if it is prime.

@@ -120,7 +120,7 @@ impl Shape for NewPGen {
                 Ok(k) => {
                     chunk.push_parsed(template.with_values(&[k, Expression::integer(n + step)]), &text, line.number)
                 }
-                Err(cause) => chunk.push_invalid(&text, line.number, &cause),
+                Err(cause) => chunk.push_invalid(&text, line.number, &cause.to_string()),
             }
         }
         Ok(None)

@@ -2,7 +2,7 @@
 
 use super::job::{SearchJob, Survival};
 use crate::candidate::Candidate;
-use crate::expression::{self, Cause, Expression};
+use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
 use crate::input::Number;
@@ -104,8 +104,14 @@ impl MemberTester<'_> {
             outcome.error = Some(format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index))));
             outcome.tally.invalid = 1;
         };
-        let value =
-            expression.value().map_err(|cause| (!expression::is_no_integer(&cause)).then(|| refuse(cause))).ok()?;
+        let value = match expression.value() {
+            Ok(value) => value,
+            Err(Cause::NoInteger(_)) => return None,
+            Err(cause) => {
+                refuse(cause);
+                return None;
+            }
+        };
         if value < 2.into()
             || (value.bits() > LEAST_BITS_TO_TRUST_SIEVE && has_algebraic_factor(&expression, value.bits()))
         {
@@ -117,7 +123,7 @@ impl MemberTester<'_> {
             (Survival::Test(plan), Number::Big(value)) => plan.refusal(value),
             _ => None,
         };
-        refusal.map(refuse).is_none().then_some(number)
+        refusal.map(|cause| refuse(cause.into())).is_none().then_some(number)
     }
 
     fn findings(&self, plan: &Plan, form: usize, open: &[Open], numbers: &[Number], indices: &[usize]) -> Vec<Finding> {
