@@ -4,15 +4,14 @@ use super::console::{Task, complain, with_progress};
 use super::results::{Results, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads};
-use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::decimal;
 use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES};
-use crate::runtime::parallel;
 use crate::runtime::text::{path_name, plural, shortened};
+use crate::runtime::{exact, parallel};
 use crate::{input, tuning};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -71,14 +70,10 @@ fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate,
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
-    ensure!(
-        !arguments.exact || Backend::insist_on_exact(),
-        "--exact comes too late: this process has already done arithmetic"
-    );
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     for path in &arguments.files {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
-        let (status, cause) = match verify(path, &name, &arguments) {
+        let (status, cause) = match exact::required_if(arguments.exact, || verify(path, &name, &arguments)) {
             Ok(_) if arguments.quiet => continue,
             Ok(Certificate { format, number, steps }) => {
                 let digits = decimal::print(&number);

@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod event;
+pub mod exact;
 pub mod loop_checkpoint;
 pub mod number_checkpoint;
 pub mod parallel;

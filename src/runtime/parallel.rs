@@ -3,6 +3,7 @@
 //! Each thread knows the pool that it may use. A thread that was given none works alone, so the
 //! library starts no thread behind its caller's back.
 
+use super::exact;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::Cell;
@@ -91,6 +92,8 @@ pub fn map<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<
 
 /// It is not generic, so that the thread pool's machinery is compiled only once.
 fn for_each_index(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync)) {
+    let is_exact = exact::is_required();
+    let work = |index| exact::required_if(is_exact, || work(index));
     pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(work));
 }
 
@@ -121,11 +124,12 @@ pub fn stream<T: Sync, U: Send, V>(
     consume: impl FnOnce(&mut dyn Iterator<Item = U>) -> V,
 ) -> V {
     let Some(pool) = (items.len() > 1).then(pool).flatten() else { return consume(&mut items.iter().map(work)) };
+    let is_exact = exact::is_required();
     pool.in_place_scope_fifo(|scope| {
         let start = |item| {
             let (sender, receiver) = mpsc::channel();
             let work = &work;
-            scope.spawn_fifo(move |_| drop(sender.send(work(item))));
+            scope.spawn_fifo(move |_| drop(sender.send(exact::required_if(is_exact, || work(item)))));
             receiver
         };
         let receivers: Vec<_> = items.iter().map(start).collect();

@@ -107,11 +107,14 @@ fn an_mpu_certificate_may_change_its_base_on_any_line() {
     primality("verify").input(text.replace("Base 16", "Base 62")).run().refused("");
 }
 
+/// Without `--exact`, every back end multiplies modulo this prime by transforms.
 #[test]
 fn an_exact_check_agrees() {
-    let certificate = primality("prove 10^100+267").run().ok();
-    assert_eq!(
-        primality("verify --exact").input(certificate.clone()).run().ok(),
-        primality("verify").input(certificate).run().ok()
-    );
+    let certificate = primality("prove 3*2^7559-1 --format json").run().ok();
+    let forged = certificate.replace(r#""p": "3""#, r#""p": "7""#);
+    for (text, status) in [(certificate, 0), (forged, 1)] {
+        let exact = primality("verify --exact").input(text.clone()).run();
+        assert_eq!(exact.status, status);
+        assert_eq!(exact, primality("verify").input(text).run());
+    }
 }

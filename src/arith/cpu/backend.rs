@@ -36,8 +36,6 @@ pub struct Backend {
     pub neon: Option<Neon>,
     /// Whether the CPU runs each AVX2 instruction as two halves, as AMD's did before Zen 2.
     pub has_narrow_vector_units: bool,
-    /// Whether floating-point products are ruled out.
-    pub is_exact: bool,
 }
 
 impl Backend {
@@ -75,11 +73,6 @@ impl Backend {
 
     pub fn active() -> Self {
         *ACTIVE.get_or_init(|| Self::from_environment().unwrap_or_default())
-    }
-
-    /// Rules out floating-point products. Says whether that came before any arithmetic.
-    pub fn insist_on_exact() -> bool {
-        ACTIVE.get_or_init(|| Self { is_exact: true, ..Self::from_environment().unwrap_or_default() }).is_exact
     }
 
     pub fn describe(self) -> String {

@@ -16,6 +16,7 @@ use crate::arith::rings::{
 };
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::exact;
 use crate::tuning;
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -44,7 +45,7 @@ pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: 
 /// The scheme for this modulus, if transforms are the quickest way to multiply modulo it.
 fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
     let has_ifma = backend.ifma.is_some();
-    if n.bits() < tuning::least_bits_for_transform(has_ifma) || backend.is_exact {
+    if n.bits() < tuning::least_bits_for_transform(has_ifma) || exact::is_required() {
         return None;
     }
     let choice = Choice::of(backend, &candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed));
@@ -125,4 +126,20 @@ fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
         return Box::new(FoldingKernel::new(avx2, n));
     }
     Box::new(ScalarKernel::new(backend.adx, n))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::parallel;
+
+    #[test]
+    fn exact_work_takes_no_transform_on_any_thread_and_later_work_does() {
+        let n = (BigUint::from(3u32) << 7559) - 1u32;
+        parallel::set_threads(Some(2));
+        let take_transforms =
+            || parallel::map(&Backend::all(), |&backend| transforms_for(backend, &n, None, false).is_some());
+        assert_eq!(exact::required_if(true, take_transforms), [false; 3]);
+        assert_eq!(take_transforms(), [true; 3]);
+    }
 }

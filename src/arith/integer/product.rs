@@ -4,6 +4,7 @@ use super::elementary::{CHECK_PRIME, multiply_mod};
 use super::limbs::{low_bits, remainder_by_word};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::transform::{self, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
+use crate::runtime::exact;
 use crate::tuning::{self, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;
 use std::cell::RefCell;
@@ -15,7 +16,7 @@ const KEPT_PLANS: usize = 4;
 
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
-    if short.bits() < TRANSFORM_PRODUCT_BITS || Backend::active().is_exact {
+    if short.bits() < TRANSFORM_PRODUCT_BITS || exact::is_required() {
         return a * b;
     }
     if long.bits() > 6 * short.bits() || a.bits() + b.bits() > MOST_TRANSFORM_BITS {
