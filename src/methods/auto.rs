@@ -2,9 +2,8 @@
 //!
 //! Source: Sorenson and Webster (2017), theorem 1.1, for the bases that decide below 3.3 * 10^24.
 
-use super::factor_proof;
-use super::factored::{self, Search};
 use super::fermat;
+use super::proof_choice::{ProofChoice, Purpose};
 use super::rounds::{self, Bases};
 use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
@@ -22,7 +21,6 @@ use crate::runtime::event::Event;
 use crate::runtime::parallel;
 use crate::tuning;
 use crate::verdict::Finding;
-use crate::verdict::Verdict;
 use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -54,7 +52,7 @@ pub fn after_small_factors<N: Dispatch>(
     if worklist.open().iter().any(|&n| takes_exact_bases(n)) {
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
-    by_neighbours(worklist, false, control)?;
+    by_neighbours(worklist, Purpose::AutoAtFirst, control)?;
     baillie_psw::to_base_two(worklist, control)?;
     // These pass base 2 by their form, at no cost, and base 3 is quicker than the Lucas test.
     if worklist.open().iter().any(|n| n.period_of_two().is_some()) {
@@ -63,17 +61,17 @@ pub fn after_small_factors<N: Dispatch>(
             |worklist| fermat::prp(worklist.open(), control).map(|evidence| worklist.settle(Method::Prp, evidence)),
         )?;
     }
-    by_neighbours(worklist, true, control)?;
+    by_neighbours(worklist, Purpose::AutoAfterPass, control)?;
     baillie_psw::after_base_two(worklist, extra_bases, control)
 }
 
 /// Settles the numbers that have a neighbour with enough factors at hand.
 #[inline(always)]
-fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, control: &Control) -> Stoppable<()> {
+fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, purpose: Purpose, control: &Control) -> Stoppable<()> {
     if const { size_of::<N>() == size_of::<u64>() } {
         return Ok(());
     }
-    let least_bits = if have_passed { 0 } else { tuning::LEAST_BITS_FOR_EARLY_LOOK };
+    let least_bits = if purpose == Purpose::AutoAfterPass { 0 } else { tuning::LEAST_BITS_FOR_EARLY_LOOK };
     let looks = worklist.open().iter().enumerate().filter(|(_, n)| n.bits() > least_bits.max(64));
     let looks = looks.map(|(index, n)| (index, Promise::of(n)));
     let chosen: Vec<(usize, Promise)> = looks.filter(|(_, promise)| promise.is_any()).collect();
@@ -83,7 +81,8 @@ fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, con
     let open = worklist.open();
     let seconds: f64 = chosen.iter().map(|&(index, _)| tuning::powering_seconds(open[index].bits())).sum();
     let prove = |&(index, promise): &(usize, Promise)| {
-        Ok::<_, Stop>((index, by_neighbour(&open[index].to_big_candidate(), promise, have_passed, control)))
+        let n = open[index].to_big_candidate();
+        Ok::<_, Stop>((index, ProofChoice::new(&n, purpose, &[], finding_for, control).decide_if_quick(promise)))
     };
     let mut findings = vec![Ok(None); open.len()];
     for (index, finding) in parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &chosen, prove)? {
@@ -93,24 +92,6 @@ fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, have_passed: bool, con
     let mut findings = findings.into_iter();
     worklist.settle_with(|_| findings.next()?.ok()?);
     stop.map_or(Ok(()), Err)
-}
-
-/// `None` leaves the number to Baillie-PSW.
-fn by_neighbour(n: &Candidate, promise: Promise, has_passed: bool, control: &Control) -> Stoppable<Option<Finding>> {
-    // A number that has passed nothing yet is most likely composite, and should cost one power.
-    let most_seconds = tuning::powering_seconds(n.bits()) * if has_passed { 4.0 } else { 0.01 };
-    let inner = control.inner();
-    let judge = |factor: &BigUint| match tuning::powering_seconds(factor.bits()) <= most_seconds {
-        true => factor_proof::verdict(factor, &finding_for(factor, &inner), most_seconds, &inner),
-        false => Ok(Verdict::Undecided),
-    };
-    let search = Search { offered: Vec::new(), is_thorough: false, judge: &judge, control };
-    let Some(known) = search.on_sides(n, promise.sides())? else { return Ok(None) };
-    Ok(match factored::by_factors(n, &known, has_passed, control)? {
-        Evidence::BeyondMethod => None,
-        evidence @ Evidence::FermatResidue(_) => Some(evidence.by(Method::Prp)),
-        evidence => Some(evidence.by(known.method())),
-    })
 }
 
 pub fn finding_for(number: &BigUint, control: &Control) -> Finding {

@@ -4,7 +4,9 @@ use super::rounds::Bases;
 use super::{baillie_psw, worklist};
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
-use crate::proof::ecpp::Prover;
+use crate::proof::chain::{Chain, Link};
+use crate::proof::ecpp::{Failure, Prover};
+use crate::proof::write::Format;
 use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
@@ -18,4 +20,14 @@ pub fn prover(key: Key, control: &Control) -> Prover<'_> {
         findings.iter().map(|it| it.verdict_unless_stopped().map(Verdict::passed)).collect()
     }
     Prover { screen, key, control }
+}
+
+/// The steps of a proof that the checker has accepted, or `None` if none was found.
+pub fn checked_chain(number: BigUint, key: Key, control: &Control) -> Stoppable<Option<Vec<Link>>> {
+    let mut chain = Chain { number, links: Vec::new() };
+    match prover(key, control).prove(&mut chain, Format::Primo, &mut |_| {}) {
+        Ok(_) => Ok(Some(chain.links)),
+        Err(Failure::Stopped(stop)) => Err(stop),
+        Err(Failure::Stuck(_)) => Ok(None),
+    }
 }

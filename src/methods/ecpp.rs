@@ -2,15 +2,13 @@
 //!
 //! Source: Atkin and Morain (1993), Elliptic curves and primality proving.
 
-use super::curve_prover::prover;
+use super::curve_prover::checked_chain;
 use super::rounds::Bases;
 use super::worklist::Worklist;
 use super::{auto, worklist};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::random::Key;
-use crate::proof::chain::Chain;
-use crate::proof::ecpp::Failure;
-use crate::proof::{MAX_BITS, write};
+use crate::proof::MAX_BITS;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
@@ -26,22 +24,13 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control
         if n.bits() > MAX_BITS {
             return Ok(Evidence::BeyondMethod);
         }
-        let mut chain = Chain { number: n.to_big(), links: Vec::new() };
         control.observe(|| Event::Stage(Method::Ecpp));
-        match prover(key, &control.unobserved()).prove(&mut chain, write::Format::Primo, &mut |_| {}) {
-            Ok(_) => {
-                for link in chain.links {
-                    control.observe(|| Event::Curve {
-                        discriminant: link.discriminant(),
-                        n: link.n,
-                        s: link.s,
-                        r: link.r,
-                    });
-                }
-                Ok(Evidence::Proof)
-            }
-            Err(Failure::Stopped(stop)) => Err(stop),
-            Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
+        let Some(links) = checked_chain(n.to_big(), key, &control.unobserved())? else {
+            return Ok(Evidence::BeyondMethod);
+        };
+        for link in links {
+            control.observe(|| Event::Curve { discriminant: link.discriminant(), n: link.n, s: link.s, r: link.r });
         }
+        Ok(Evidence::Proof)
     })
 }

@@ -1,8 +1,8 @@
 //! A method with its settings, and the one place that chooses its code.
 
 use super::adleman_huang;
-use super::factor_proof;
-use super::factored::{self, OfferedFactor, Search};
+use super::factored::OfferedFactor;
+use super::proof_choice::{ProofChoice, Purpose};
 use super::rounds::{self, Bases, Judge, Round};
 use super::worklist::{self, Worklist, settle_tiny_or_even};
 use super::{
@@ -14,7 +14,6 @@ use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::candidate::Side;
 use crate::runtime::control::{Control, Stoppable};
-use crate::tuning::MOST_FACTOR_PROOF_SECONDS;
 use crate::verdict::Evidence;
 use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
@@ -103,12 +102,7 @@ impl Plan {
 
     fn by_side<N: Dispatch>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
         let n = &n.to_big_candidate();
-        let inner = control.inner();
-        let judge = |factor: &BigUint| {
-            factor_proof::verdict(factor, &auto::finding_for(factor, &inner), MOST_FACTOR_PROOF_SECONDS, &inner)
-        };
-        let offered = self.factors.iter().filter(|it| it.divides_a_neighbour(n)).map(|it| &it.value).collect();
-        factored::by_side(n, side, &Search { offered, is_thorough: true, judge: &judge, control })
+        ProofChoice::new(n, Purpose::NamedMethod, &self.factors, auto::finding_for, control).decide_by_side(side)
     }
 
     fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {

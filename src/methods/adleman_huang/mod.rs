@@ -17,14 +17,11 @@ mod polynomial;
 mod tests;
 
 use super::baillie_psw::is_prime_word;
-use super::curve_prover::prover;
+use super::curve_prover::checked_chain;
 use super::miller_rabin;
 use super::rounds::Round;
 use crate::arith::integer::random::{Key, Random};
 use crate::candidate::Candidate;
-use crate::proof::chain::Chain;
-use crate::proof::ecpp::Failure;
-use crate::proof::write::Format;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::parallel;
@@ -125,10 +122,6 @@ pub fn test(n: Option<u64>, key: Key, control: &Control) -> Stoppable<Evidence> 
 }
 
 fn prove_order(q: u64, key: Key, control: &Control) -> Stoppable<Evidence> {
-    let mut chain = Chain { number: q.into(), links: Vec::new() };
-    match prover(key, &control.inner()).prove(&mut chain, Format::Primo, &mut |_| {}) {
-        Ok(_) => Ok(Evidence::Proof),
-        Err(Failure::Stopped(stop)) => Err(stop),
-        Err(Failure::Stuck(_)) => Ok(Evidence::BeyondMethod),
-    }
+    let chain = checked_chain(q.into(), key, &control.inner())?;
+    Ok(if chain.is_some() { Evidence::Proof } else { Evidence::BeyondMethod })
 }
