@@ -246,7 +246,7 @@ pub const ROUND_WAVE_BITS: u64 = 1 << 22;
 
 /// A test of a smaller number takes milliseconds, and a check would add over 2.5% to it.
 pub const LEAST_CHECKED_BITS: u64 = 16_384;
-/// Within the test of a larger one, a shorter loop is not checked by itself.
+/// In the tree of powers of a proof, a shorter power is not checked by itself.
 pub const LEAST_CHECKED_STEPS: u64 = 4096;
 
 /// The bits in a block of the Gerbicz-Li check. Each block costs a product, or about 2.5 squarings,
@@ -261,12 +261,9 @@ pub const GERBICZ_LI_BLOCKS_PER_CHECK: u64 = 1024;
 /// A check of a Lucas ladder costs a few dozen steps.
 pub const STEPS_PER_LADDER_CHECK: u64 = 1 << 15;
 
-/// Gerbicz's check costs 3/sqrt(length) of a stretch, and an interrupted run loses the stretch.
-pub const GERBICZ_STRETCH_SECONDS: f64 = 120.0;
-
-/// The first stretch is short, so that a faulty machine is noticed soon.
-pub const FIRST_GERBICZ_STRETCH: u64 = 32_768;
-pub const LEAST_GERBICZ_STRETCH: u64 = 1024;
+/// The strong tests look at each of their last so many squares. Modulo a prime, a random base passes
+/// before those one time in 2 to this power.
+pub const WATCHED_SQUARES: u64 = 32;
 
 /// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
 pub const JACOBI_CHECKS: u64 = 8;

@@ -11,7 +11,7 @@ fn read_modules(folder: &Path, parent: &Module, modules: &mut BTreeMap<Module, S
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let own = if matches!(name, "mod" | "lib") { parent.clone() } else { [parent, &[name.into()][..]].concat() };
-        if name == "tests" || name == "main" {
+        if name.ends_with("tests") || name == "main" {
             continue;
         } else if path.is_dir() {
             read_modules(&path, &own, modules);

@@ -35,10 +35,12 @@ impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].round.n.minus(1));
         let power = power_of_values(ring, |lane| jobs[lane].round.base.clone(), &exponents, control)?;
         if is_observed::<R>(control) {
-            control.observe(|| Event::Fermat { base: jobs[0].round.base.to_big(), power: first_value(ring, &power) });
+            let power = first_value(ring, power.get(control)?);
+            control.observe(|| Event::Fermat { base: jobs[0].round.base.to_big(), power });
         }
-        let passed = ring.equal(&power, &ring.one());
-        let residues = jobs.iter().any(|job| job.keeps_residue).then(|| ring.values(&power));
+        let keeps_residues = jobs.iter().any(|job| job.keeps_residue);
+        let (passed, residues) = power
+            .read(control, |power| (ring.equal(power, &ring.one()), keeps_residues.then(|| ring.values(power))))?;
         Ok(per_lane::<R, _>(|lane| match &residues {
             Some(residues) if !contains(passed, lane) && jobs[lane].keeps_residue => Some(Evidence::fermat_residue(
                 jobs[lane].round.base.to_big(),

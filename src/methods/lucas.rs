@@ -18,9 +18,10 @@ use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::jacobi;
 use crate::arith::integer::roots::exact_square_root;
+use crate::arith::long_loop::{Guarded, twice};
 use crate::arith::modular::lucas_sequence;
-use crate::arith::modular::resumable::ResumableLoop;
-use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, lanes_where, per_lane};
+use crate::arith::modular::squares::meet_zero;
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
@@ -87,44 +88,40 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
         let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
-        let mut two = ring.one();
-        ring.add(&mut two, &ring.one());
-        let mut first = ring.element(|lane| inverse_of_q(jobs[lane].discriminant, jobs[lane].n.value()));
-        ring.sub(&mut first, &two);
+        let inverse = |lane: usize| inverse_of_q(jobs[lane].discriminant, jobs[lane].n.value());
+        let first = Guarded::computed(ring, control, || {
+            let mut first = ring.element(inverse);
+            ring.sub(&mut first, &ring.two());
+            Ok(first)
+        })?;
 
         let [even, odd] = lucas_sequence::ladder(ring, &first, &m, control)?;
-        let mut passed = ring.equal(&even, &odd) | ring.equal(&even, &ring.negative(&odd));
+        let pair = || Stoppable::Ok([even.get(control)?, odd.get(control)?]);
+        let passed_by_pair = twice(ring, control, || {
+            let [even, odd] = pair()?;
+            Ok(ring.equal(even, odd) | ring.equal(even, &ring.negative(odd)))
+        })?;
         if is_observed::<R>(control) {
-            let pair = if m[0].is_even() { [&even, &odd] } else { [&odd, &even] }.map(|w| first_value(ring, w));
+            let [even, odd] = pair()?.map(|w| first_value(ring, w));
+            let pair = if m[0].is_even() { [even, odd] } else { [odd, even] };
             control.observe(|| Event::LucasPair { discriminant: jobs[0].discriminant, pair });
         }
 
-        let mut w = odd;
-        let zero = ring.zero();
-        ring.mul(&mut w, &even);
-        ring.sub(&mut w, &first);
-        let steps = (0..R::LANES).map(|lane| if contains(passed, lane) { 0 } else { s[lane] - 1 }).max().unwrap_or(0);
-        let resumable = ResumableLoop { name: "lucas doublings", exponent: None, steps, squarings: 1 };
-        resumable.run(
-            ring,
-            control,
-            &mut [w],
-            #[inline(always)]
-            |[w], index| {
-                let r = steps - index;
-                passed |= ring.equal(w, &zero) & lanes_where::<R>(|lane| r < s[lane]);
-                if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
-                    control.observe(|| Event::LucasDoubled { r, w: first_value(ring, w) });
-                }
-                // Stopping saves no state, so a resumed run meets the zero again.
-                let goes_on = lanes_where::<R>(|lane| r + 1 < s[lane]) & !passed != 0;
-                if goes_on {
-                    ring.square(w);
-                    ring.sub(w, &two);
-                }
-                goes_on
-            },
-        )?;
+        // W(d), which is the term for r = 1.
+        let w = Guarded::computed(ring, control, || {
+            let [even, odd] = pair()?;
+            let mut w = odd.clone();
+            ring.mul(&mut w, even);
+            ring.sub(&mut w, first.get(control)?);
+            Ok(w)
+        })?;
+        let show = |index: u64, w: &R::Element, passed: LaneSet, control: &Control| {
+            if is_observed::<R>(control) && (passed != 0 || is_shown(index + 1, s[0])) {
+                control.observe(|| Event::LucasDoubled { r: index + 1, w: first_value(ring, w) });
+            }
+        };
+        let terms = per_lane::<R, _>(|lane| if contains(passed_by_pair, lane) { 0 } else { s[lane] - 1 });
+        let passed = passed_by_pair | meet_zero(ring, w, &terms, show, control)?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
 }

@@ -24,6 +24,8 @@ mod trial;
 mod worklist;
 
 #[cfg(test)]
+mod fault_tests;
+#[cfg(test)]
 mod tests;
 
 pub use baillie_psw::is_prime_word;

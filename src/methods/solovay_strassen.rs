@@ -7,6 +7,7 @@ use super::gcd;
 use super::rounds::Round;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::jacobi;
+use crate::arith::long_loop::twice;
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
@@ -30,18 +31,16 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
         let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
-        let one = ring.one();
-        let is_one = ring.equal(&power, &one);
-        let is_minus_one = ring.equal(&power, &ring.negative(&one));
+        let [is_one, is_minus_one] = power.read(control, |power| {
+            let one = ring.one();
+            [ring.equal(power, &one), ring.equal(power, &ring.negative(&one))]
+        })?;
         let conclude = |lane: usize| {
             let round = jobs[lane].0;
-            let symbol = jacobi::within(&round.base, round.n.value(), control)?;
+            let symbol = twice(ring, control, || jacobi::within(&round.base, round.n.value(), control))?;
             if is_observed::<R>(control) {
-                control.observe(|| Event::Euler {
-                    base: round.base.to_big(),
-                    power: first_value(ring, &power),
-                    symbol,
-                });
+                let power = first_value(ring, power.get(control)?);
+                control.observe(|| Event::Euler { base: round.base.to_big(), power, symbol });
             }
             Ok(match symbol {
                 0 => gcd::shared_factor(round, &control.inner())?,

@@ -49,6 +49,8 @@ pub struct Control {
     meter: Option<Arc<Meter>>,
     checkpoints: Option<Arc<NumberCheckpoints>>,
     warn: Option<fn(&str)>,
+    skips_checks: bool,
+    is_rerun: bool,
     observer: Option<Arc<dyn Fn(Event) + Send + Sync>>,
 }
 
@@ -69,6 +71,26 @@ impl Control {
 
     pub fn with_checkpoints(self, checkpoints: Option<Arc<NumberCheckpoints>>) -> Self {
         Self { checkpoints, ..self }
+    }
+
+    /// Turns the error checks off for work whose result the caller checks in another way.
+    pub fn checked_if(&self, wants_checks: bool) -> Self {
+        Self { skips_checks: self.skips_checks || !wants_checks, ..self.clone() }
+    }
+
+    pub fn wants_checks(&self) -> bool {
+        !self.skips_checks
+    }
+
+    /// For work that is done again, to confirm its result. The second run has checkpoints of its own. A
+    /// third has none, since one of the saved states is then wrong.
+    pub fn for_rerun(&self) -> Self {
+        let checkpoints = self.checkpoints.clone().filter(|_| !self.is_rerun);
+        Self { is_rerun: true, checkpoints, ..self.inner() }
+    }
+
+    pub fn is_rerun(&self) -> bool {
+        self.is_rerun
     }
 
     /// Raising the flag stops the work.
@@ -153,11 +175,6 @@ impl Pacer<'_> {
     #[inline(always)]
     pub fn step(&mut self) -> Stoppable<()> {
         self.steps(1)
-    }
-
-    /// Reports the steps of an unfinished block.
-    pub fn finish(self) -> Stoppable<()> {
-        self.control.advance((self.block - self.left) * self.lanes)
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! When one loop saves its state, and under what name.
 
-use super::control::Control;
-use super::number_checkpoint::{LoopState, NumberCheckpoints, Value};
-use super::stored::Digest;
+use super::control::{Control, Stoppable};
+use super::number_checkpoint::{LoopState, NumberCheckpoints};
+use super::stored::{self, Digest};
 use num_bigint::BigUint;
 use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3Default;
@@ -19,22 +19,21 @@ impl<'a> LoopCheckpoint<'a> {
     ///
     /// The name and the inputs must determine the loop. Stored states are found by them, so a loop
     /// that changes its meaning must change its name.
-    pub fn new(control: &'a Control, name: &str, inputs: impl FnOnce() -> Vec<BigUint>) -> Option<Self> {
+    pub fn new(control: &'a Control, name: &str, inputs: &[BigUint]) -> Option<Self> {
         let file = control.checkpoints()?;
         let mut hasher = Xxh3Default::new();
         hasher.update(name.as_bytes());
-        for number in inputs() {
-            hasher.update(&number.bits().to_le_bytes());
-            hasher.update(&number.to_bytes_le());
+        if control.is_rerun() {
+            hasher.update(b" again");
         }
+        inputs.iter().for_each(|number| stored::hash_number(number, &mut hasher));
         let due = Instant::now() + file.pause_after(Duration::ZERO);
         Some(Self { control, file, work: Digest(hasher.digest()), due })
     }
 
-    /// The step counts and the residues that were saved last.
-    pub fn restore(&self) -> Option<(Vec<u64>, Vec<BigUint>)> {
-        let state = self.file.find(self.work)?;
-        Some((state.steps, state.values.into_iter().map(|value| value.0).collect()))
+    /// The state that was saved last.
+    pub fn restore(&self) -> Option<LoopState> {
+        self.file.find(self.work)
     }
 
     pub fn is_due(&self) -> bool {
@@ -42,12 +41,12 @@ impl<'a> LoopCheckpoint<'a> {
     }
 
     /// Making the residues counts toward the cost of saving. A failed write is only a warning.
-    pub fn save(&mut self, steps: &[u64], residues: impl FnOnce() -> Vec<BigUint>) {
+    pub fn save(&mut self, steps: &[u64], residues: impl FnOnce() -> Stoppable<Vec<BigUint>>) -> Stoppable<()> {
         let started = Instant::now();
-        let values = residues().into_iter().map(Value).collect();
-        if let Err(error) = self.file.put(LoopState { work: self.work, steps: steps.to_vec(), values }) {
+        if let Err(error) = self.file.put(LoopState::new(self.work, steps, residues()?)) {
             self.control.warn(&format!("{error:#}; the test goes on"));
         }
         self.due = Instant::now() + self.file.pause_after(started.elapsed());
+        Ok(())
     }
 }

@@ -9,21 +9,47 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
+use xxhash_rust::xxh3::Xxh3Default;
 
 /// Past either limit, the states that were saved longest ago are dropped. Two for each thread are always kept.
 const MOST_LOOPS: usize = 256;
 const MOST_BITS: u64 = 1 << 26;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Value(#[serde(with = "stored::hex")] pub BigUint);
+struct Value(#[serde(with = "stored::hex")] BigUint);
 
 /// How far one loop has come. Its values are plain residues, so any CPU can carry on from them.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct LoopState {
     /// Of everything that the loop's result depends on.
-    pub work: Digest,
+    work: Digest,
     pub steps: Vec<u64>,
-    pub values: Vec<Value>,
+    values: Vec<Value>,
+    /// Of the steps and the values, since a state may wait in memory for weeks. Version 1 has none.
+    #[serde(default)]
+    digest: Option<Digest>,
+}
+
+impl LoopState {
+    pub fn new(work: Digest, steps: &[u64], residues: Vec<BigUint>) -> Self {
+        let state = Self { work, steps: steps.into(), values: residues.into_iter().map(Value).collect(), digest: None };
+        Self { digest: Some(state.digest_of_content()), ..state }
+    }
+
+    pub fn residues(&self) -> impl Iterator<Item = &BigUint> {
+        self.values.iter().map(|value| &value.0)
+    }
+
+    pub fn is_intact(&self) -> bool {
+        self.digest.is_none_or(|digest| digest == self.digest_of_content())
+    }
+
+    fn digest_of_content(&self) -> Digest {
+        let mut hasher = Xxh3Default::new();
+        self.steps.iter().for_each(|steps| hasher.update(&steps.to_le_bytes()));
+        self.residues().for_each(|residue| stored::hash_number(residue, &mut hasher));
+        Digest(hasher.digest())
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -34,7 +60,7 @@ struct Content {
 
 impl stored::Format for Content {
     const NAME: &str = "primality number checkpoint";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }
 
 struct State {

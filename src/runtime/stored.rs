@@ -77,6 +77,11 @@ pub fn hash_all(mut stream: impl Read, hasher: &mut Xxh3Default) -> io::Result<u
     }
 }
 
+pub fn hash_number(number: &num_bigint::BigUint, hasher: &mut Xxh3Default) {
+    hasher.update(&number.bits().to_le_bytes());
+    hasher.update(&number.to_bytes_le());
+}
+
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

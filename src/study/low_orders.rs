@@ -33,7 +33,7 @@ impl LaneJob<u64> for IsOne {
         let base =
             |lane: usize| if jobs[lane].base < jobs[lane].n { jobs[lane].base } else { jobs[lane].base % jobs[lane].n };
         let power = power_of_values(ring, base, &per_lane::<R, _>(|lane| jobs[lane].exponent), control)?;
-        let is_one = ring.equal(&power, &ring.one());
+        let is_one = ring.equal(power.get(control)?, &ring.one());
         Ok(per_lane::<R, _>(|lane| contains(is_one, lane)))
     }
 }

@@ -101,6 +101,10 @@ fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(
 
 fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) -> Stoppable<PerLane<J::Output>> {
     let (n, jobs) = (job.modulus(), &[job]);
+    #[cfg(test)]
+    if crate::arith::rings::faulty::is_in_use() {
+        return J::run(&crate::arith::rings::faulty::Faulty(n), jobs, control);
+    }
     macro_rules! if_it_fits {
         ($($limbs:literal)*) => {$(
             if const { J::AT_EVERY_LENGTH || $limbs % 4 == 0 } && n.bits() <= 64 * $limbs {

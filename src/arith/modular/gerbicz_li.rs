@@ -7,171 +7,49 @@
 //! D * u(T) = u(0) * D^(2^L) * a^S
 //! ```
 //!
+//! Gerbicz's check of a chain of squares is the case in which every e(i) is 0.
+//!
 //! Source: Li (2022), arXiv:2209.15623, after Gerbicz (2017).
 
-use super::error_check::insist;
-use super::power_steps::PowerSteps;
-use super::resumable::{RingCheckpoint, modulus};
+use super::power_steps::{Base, PowerSteps};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::{Ring, first_value};
+use crate::arith::long_loop::{Check, Judgement, Stretch};
+use crate::arith::rings::ring::{Ring, first_modulus, first_value};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{self, GERBICZ_LI_BLOCKS_PER_CHECK};
 use num_bigint::BigUint;
 use std::ops::Range;
 
-/// A value, and the steps that are still to be taken from it.
-#[derive(Clone)]
-struct Position<E> {
-    left: u64,
-    value: E,
-}
+static NO_DIGITS: BigUint = BigUint::ZERO;
 
-/// The work since the last check.
-struct Unchecked<E> {
-    position: Position<E>,
-    /// Of the values with which each block so far began.
-    product: E,
-}
-
-pub struct CheckedPower<'a, R: Ring> {
-    steps: PowerSteps<'a, R>,
+pub struct GerbiczLi<'a, R: Ring> {
+    ring: &'a R,
+    base: Base<'a, R>,
     exponent: &'a BigUint,
-    step_count: u64,
-    /// The steps in a block.
+    /// The bits that each step reads.
+    width: u64,
+    /// The steps in a whole block.
     block: u64,
-    /// The steps that are left when the last block ends.
-    end: u64,
-    checkpoint: RingCheckpoint<'a, R>,
-    control: &'a Control,
 }
 
-impl<'a, R: Ring> CheckedPower<'a, R> {
-    pub fn new(
-        steps: PowerSteps<'a, R>,
-        exponent: &'a BigUint,
-        step_count: u64,
-        checkpoint: RingCheckpoint<'a, R>,
-        control: &'a Control,
-    ) -> Self {
-        let block = tuning::gerbicz_li_block_bits(step_count * steps.width).div_ceil(steps.width);
-        Self { steps, exponent, step_count, block, end: 0, checkpoint, control }
+impl<'a, R: Ring> GerbiczLi<'a, R> {
+    pub(super) fn new(ring: &'a R, base: Base<'a, R>, exponent: &'a BigUint, width: u64, steps: u64) -> Self {
+        Self { ring, base, exponent, width, block: tuning::gerbicz_li_block_bits(steps * width).div_ceil(width) }
     }
 
-    /// The first block is made whole with leading zeros, whose steps leave 1 as it is.
-    pub fn run_from_one(self) -> Stoppable<R::Element> {
-        let start = Position { left: self.step_count.next_multiple_of(self.block), value: self.steps.ring.one() };
-        Ok(self.run(start)?.value)
+    /// For a chain of so many squarings.
+    pub fn of_squares(ring: &'a R, steps: u64) -> Self {
+        Self::new(ring, Base::Small(2), &NO_DIGITS, 1, steps)
     }
 
-    /// Leaves between one block and two undone.
-    pub fn run_whole_blocks_from(mut self, value: &R::Element) -> Stoppable<(u64, R::Element)> {
-        self.end = self.step_count % self.block + self.block;
-        let start = Position { left: self.step_count, value: value.clone() };
-        self.run(start).map(|position| (position.left, position.value))
+    pub(super) fn in_whole_blocks(&self, steps: u64) -> u64 {
+        steps.next_multiple_of(self.block)
     }
 
-    fn run(mut self, start: Position<R::Element>) -> Stoppable<Position<R::Element>> {
-        let (mut checked, mut resumed) = self.restore(start)?;
-        while checked.left > self.end {
-            let stop = checked.left.saturating_sub(self.block * GERBICZ_LI_BLOCKS_PER_CHECK).max(self.end);
-            checked = insist(self.control, || self.attempt(&checked, resumed.take(), stop))?;
-            if checked.left == self.end {
-                self.checkpoint.save(&[checked.left], &[&checked.value]);
-            }
-        }
-        Ok(checked)
-    }
-
-    fn starts_block(&self, left: u64) -> bool {
-        left >= self.end && (left - self.end).is_multiple_of(self.block)
-    }
-
-    /// The last checked position, and any work since.
-    #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
-    fn restore(&self, start: Position<R::Element>) -> Stoppable<(Position<R::Element>, Option<Unchecked<R::Element>>)> {
-        let skip = |left: u64| self.control.skip(self.step_count.saturating_sub(left) * self.steps.width);
-        if let Some(([checked_left, left], [checked, value, product])) = self.checkpoint.restore()
-            && self.starts_block(checked_left)
-            && checked_left <= start.left
-            && (self.end..=checked_left).contains(&left)
-        {
-            skip(left);
-            let unchecked = Unchecked { position: Position { left, value }, product };
-            return Ok((Position { left: checked_left, value: checked }, Some(unchecked)));
-        }
-        // A finished power has one value, and so has one that was saved without checks.
-        let Some(([left], [mut value])) = self.checkpoint.restore().filter(|([left], _)| *left < self.step_count)
-        else {
-            return Ok((start, None));
-        };
-        skip(left);
-        let next_block = left - left.saturating_sub(self.end) % self.block;
-        self.take_uncounted(&mut value, self.exponent, next_block..left)?;
-        Ok((Position { left: next_block, value }, None))
-    }
-
-    /// `None` if the check fails.
-    fn attempt(
-        &mut self,
-        checked: &Position<R::Element>,
-        resumed: Option<Unchecked<R::Element>>,
-        stop: u64,
-    ) -> Stoppable<Option<Position<R::Element>>> {
-        let PowerSteps { ring, base, width, .. } = self.steps;
-        let afresh = || Unchecked {
-            position: Position { left: checked.left.min(self.step_count), value: checked.value.clone() },
-            product: ring.one(),
-        };
-        let Unchecked { position: Position { mut left, mut value }, mut product } = resumed.unwrap_or_else(afresh);
-        while left > stop {
-            if self.starts_block(left) {
-                ring.mul(&mut product, &value);
-            }
-            let count = self.steps_per_call().min((left - self.end - 1) % self.block + 1);
-            self.steps.take(&mut value, self.exponent, left - count..left);
-            left -= count;
-            if self.checkpoint.is_due() {
-                self.checkpoint.save(&[checked.left, left], &[&checked.value, &value, &product]);
-            }
-            self.control.advance(count * width)?;
-        }
-        let reached = Position { left, value };
-        if self.holds(checked, &reached, product)? {
-            return Ok(Some(reached));
-        }
-        // The error may be in the table of powers.
-        self.steps = PowerSteps::new(ring, base, width, &self.control.inner())?;
-        Ok(None)
-    }
-
-    fn holds(&self, from: &Position<R::Element>, to: &Position<R::Element>, product: R::Element) -> Stoppable<bool> {
-        let PowerSteps { ring, base, width, .. } = self.steps;
-        let sum = self.sum_of_blocks(to.left..from.left);
-        // What the sum carries out of its block goes in before the squarings.
-        let carried = &sum >> (self.block * width);
-        let mut expected = ring.one();
-        self.take_uncounted(&mut expected, &carried, 0..carried.bits().div_ceil(width))?;
-        ring.mul(&mut expected, &product);
-        self.take_uncounted(&mut expected, &sum, 0..self.block)?;
-        ring.mul(&mut expected, &from.value);
-
-        let found = ring.product(product, &to.value);
-        if ring.equal(&found, &ring.zero()) != 0 {
-            // A wiped value would pass. Only a power of a number that is no unit may be zero.
-            let modulus = modulus(ring).to_big();
-            let inputs = base.value(ring) * first_value(ring, &from.value);
-            if inputs.common_factor(&modulus, self.control)? == BigUint::ONE {
-                return Ok(false);
-            }
-        }
-        Ok(ring.equal(&found, &expected) != 0)
-    }
-
-    fn sum_of_blocks(&self, positions: Range<u64>) -> BigUint {
-        let (width, block_bits) = (self.steps.width, self.block * self.steps.width);
+    fn sum_of_blocks(&self, indices: Range<u64>, block_bits: u64) -> BigUint {
         let mut rest =
-            low_bits(&(self.exponent >> (positions.start * width)), (positions.end - positions.start) * width);
+            low_bits(&(self.exponent >> (indices.start * self.width)), (indices.end - indices.start) * self.width);
         let mut sum = BigUint::ZERO;
         while rest.bits() > 0 {
             sum += low_bits(&rest, block_bits);
@@ -180,18 +58,49 @@ impl<'a, R: Ring> CheckedPower<'a, R> {
         sum
     }
 
-    fn steps_per_call(&self) -> u64 {
-        tuning::squarings_per_call(self.steps.ring.bits()).div_ceil(self.steps.width)
+    /// `product`^(2^`block_bits`) times the base to the sum.
+    fn raised(&self, product: &R::Element, block_bits: u64, sum: &BigUint, control: &Control) -> Stoppable<R::Element> {
+        // Bit by bit, because a wrong entry in the power's own table could spoil both sides alike.
+        let steps = PowerSteps::new(self.ring, self.base, sum, 1, control)?;
+        let mut value = self.ring.one();
+        // What the sum carries out of its block goes in before the squarings.
+        steps.multiply_in(&mut value, block_bits..sum.bits().max(block_bits));
+        self.ring.mul(&mut value, product);
+        let per_call = tuning::squarings_per_call(self.ring.bits());
+        for call in (0..block_bits.div_ceil(per_call)).rev() {
+            steps.multiply_in(&mut value, call * per_call..block_bits.min((call + 1) * per_call));
+            control.advance(0)?;
+        }
+        Ok(value)
+    }
+}
+
+impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
+    /// Whole blocks, and at the end the rest as a block of its own.
+    fn stretch_length(&self, left: u64) -> u64 {
+        if left < self.block { left } else { (left / self.block).min(GERBICZ_LI_BLOCKS_PER_CHECK) * self.block }
     }
 
-    /// Steps that do not count as progress.
-    fn take_uncounted(&self, value: &mut R::Element, exponent: &BigUint, mut positions: Range<u64>) -> Stoppable<()> {
-        while !positions.is_empty() {
-            let next = positions.end.saturating_sub(self.steps_per_call()).max(positions.start);
-            self.steps.take(value, exponent, next..positions.end);
-            positions.end = next;
-            self.control.advance(0)?;
+    fn block_length(&self, stretch_length: u64) -> Option<u64> {
+        Some(self.block.min(stretch_length))
+    }
+
+    fn judge(&self, stretch: Stretch<R::Element, 1>, control: &Control) -> Stoppable<Judgement> {
+        let ring = self.ring;
+        let Stretch { indices, from: [from], to: [to], product: Some(product) } = stretch else {
+            return Ok(Judgement::Unknown);
+        };
+        let block_bits = self.block.min(indices.end - indices.start) * self.width;
+        let sum = self.sum_of_blocks(indices, block_bits);
+        let expected = ring.product(self.raised(&product, block_bits, &sum, control)?, from);
+        let found = ring.product(product, to);
+        if ring.equal(&found, &ring.zero()) != 0 {
+            // A wiped value would pass. Only a power of a number that is no unit may be zero.
+            let inputs = first_value(ring, &self.base.to_element(ring, control)?) * first_value(ring, from);
+            if inputs.common_factor(&first_modulus(ring).into(), control)? == BigUint::ONE {
+                return Ok(Judgement::Fails);
+            }
         }
-        Ok(())
+        Ok(Judgement::holds_if(ring.equal_in_all_lanes(&found, &expected)))
     }
 }

@@ -1,12 +1,12 @@
-//! Powers and Lucas sequences, written once for every ring.
+//! Powers, chains of squares and Lucas sequences, written once for every ring.
 
-pub mod error_check;
-mod gerbicz_li;
-pub mod long_power;
+pub mod gerbicz_li;
+pub mod group;
+mod long_power;
 pub mod lucas_sequence;
 pub mod power;
-pub mod power_steps;
-pub mod resumable;
+mod power_steps;
+pub mod squares;
 pub mod two_powers;
 pub mod windows;
 

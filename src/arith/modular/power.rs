@@ -5,6 +5,7 @@ use super::power_steps::Base;
 use super::windows::{window_bits, window_digit, window_table};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
+use crate::arith::long_loop::Guarded;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
@@ -13,21 +14,41 @@ fn longest<N: Natural>(exponents: &[N]) -> u64 {
     exponents.iter().map(N::bits).max().unwrap_or(0)
 }
 
+/// Whether the ring's powers go through the driver of long loops, which reads one exponent.
+const fn has_long_powers<R: Ring>() -> bool {
+    assert!(!R::HAS_SAFEGUARDS || R::LANES == 1, "the powers of several lanes have no safeguards");
+    R::LANES == 1 && (R::BATCHES_SQUARINGS || R::HAS_SAFEGUARDS)
+}
+
 /// Raises each lane's base, which must be below its modulus, to that lane's exponent.
 #[inline(always)]
-pub fn power_of_values<R: Ring>(
-    ring: &R,
+pub fn power_of_values<'a, R: Ring>(
+    ring: &'a R,
     base: impl Fn(usize) -> R::Int,
     exponents: &[R::Int],
     control: &Control,
-) -> Stoppable<R::Element> {
-    if const { R::RUNS_LONG } {
-        long_power(ring, &Base::of_value(ring, base(0)), &exponents[0], control)
+) -> Stoppable<Guarded<'a, R>> {
+    if const { has_long_powers::<R>() } {
+        if let Some(small) = Base::if_small(&base(0)) {
+            return long_power(ring, small, &exponents[0], control);
+        }
     } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
-        power_of_two(ring, exponents, control)
-    } else {
-        power(ring, &ring.element(base), exponents, control)
+        return Ok(Guarded::new(ring, control, power_of_two(ring, exponents, control)?));
     }
+    power(ring, &Guarded::computed(ring, control, || Ok(ring.element(&base)))?, exponents, control)
+}
+
+#[inline(always)]
+pub fn power<'a, R: Ring>(
+    ring: &'a R,
+    base: &Guarded<R>,
+    exponents: &[R::Int],
+    control: &Control,
+) -> Stoppable<Guarded<'a, R>> {
+    if const { has_long_powers::<R>() } {
+        return long_power(ring, Base::Element(base), &exponents[0], control);
+    }
+    Ok(Guarded::new(ring, control, power_by_windows(ring, base.get(control)?, exponents, control)?))
 }
 
 /// Base 2 needs no products but the squarings.
@@ -59,10 +80,12 @@ fn lanes_by_exponent<N: Natural>(exponents: &[N]) -> PerLane<(&N, LaneSet)> {
 }
 
 /// Fixed windows, so that all lanes multiply at the same steps.
-pub fn power<R: Ring>(ring: &R, base: &R::Element, exponents: &[R::Int], control: &Control) -> Stoppable<R::Element> {
-    if const { R::RUNS_LONG } {
-        return long_power(ring, &Base::Element(base.clone()), &exponents[0], control);
-    }
+fn power_by_windows<R: Ring>(
+    ring: &R,
+    base: &R::Element,
+    exponents: &[R::Int],
+    control: &Control,
+) -> Stoppable<R::Element> {
     let bits = longest(exponents);
     let window = window_bits(bits, ring.bits() * R::LANES as u64);
     let table = window_table(ring, base, window, control)?;
@@ -107,7 +130,8 @@ impl LaneJob<BigUint> for Power<'_> {
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].exponent.clone());
-        Ok(ring.values(&power_of_values(ring, |lane| &jobs[lane].base % jobs[lane].modulus, &exponents, control)?))
+        let power = power_of_values(ring, |lane| &jobs[lane].base % jobs[lane].modulus, &exponents, control)?;
+        power.read(control, |power| ring.values(power))
     }
 }
 

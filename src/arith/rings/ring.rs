@@ -4,6 +4,8 @@ use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use arrayvec::ArrayVec;
 use num_bigint::BigUint;
+use num_traits::One;
+use xxhash_rust::xxh3::xxh3_64;
 
 pub const MAX_LANES: usize = 16;
 
@@ -22,8 +24,10 @@ pub struct Subtrahend<E>(pub(super) E);
 /// form, which need not be unique: compare them with [`Ring::equal`].
 pub trait Ring: Sized {
     const LANES: usize;
-    /// Whether a test can take hours, and so needs checkpoints and checks. Such a ring has one lane.
-    const RUNS_LONG: bool = false;
+    /// Whether [`Self::square_repeatedly`] is quicker than one squaring at a time.
+    const BATCHES_SQUARINGS: bool = false;
+    /// Whether a test can take hours, so that its loops save checkpoints and are checked for errors.
+    const HAS_SAFEGUARDS: bool = false;
     type Int: Natural;
     type Element: Clone;
 
@@ -96,15 +100,39 @@ pub trait Ring: Sized {
         self.sub(a, &c.0);
     }
 
-    /// For each factor, from 1 to 7, `a` becomes its square times that, less the subtrahend. A ring
-    /// that runs long does this more quickly than step by step.
-    fn square_repeatedly(&self, a: &mut Self::Element, factors: &[u8], subtrahend: Option<&Self::Element>) {
+    /// For each factor, from 1 to 7, `a` becomes its square times that, less the subtrahend.
+    fn square_repeatedly(&self, a: &mut Self::Element, factors: &[u8], subtrahend: Option<&Subtrahend<Self::Element>>) {
         for &factor in factors {
-            self.square(a);
-            let square = a.clone();
-            (1..factor).for_each(|_| self.add(a, &square));
-            subtrahend.into_iter().for_each(|subtrahend| self.sub(a, subtrahend));
+            let square = (factor > 1).then(|| self.squared(a.clone()));
+            match subtrahend {
+                Some(subtrahend) => self.square_and_subtract(a, subtrahend),
+                None => self.square(a),
+            }
+            square.iter().for_each(|square| (1..factor).for_each(|_| self.add(a, square)));
         }
+    }
+
+    /// A digest of the element as it lies in memory.
+    fn fingerprint(&self, a: &Self::Element) -> u64 {
+        let words = self.values(a).iter().flat_map(|value| value.words()).collect::<Vec<u64>>();
+        xxh3_64(bytemuck::cast_slice(&words))
+    }
+
+    /// Whether two elements that the same operation has made are alike. It may miss other equal ones,
+    /// and so is quick in every ring.
+    fn is_identical(&self, a: &Self::Element, b: &Self::Element) -> bool {
+        self.equal_in_all_lanes(a, b)
+    }
+
+    fn equal_in_all_lanes(&self, a: &Self::Element, b: &Self::Element) -> bool {
+        self.equal(a, b) == lanes_where::<Self>(|_| true)
+    }
+
+    #[inline(always)]
+    fn two(&self) -> Self::Element {
+        let mut two = self.one();
+        self.add(&mut two, &self.one());
+        two
     }
 
     /// 2 to each lane's exponent, for a ring that has a quicker way than doubling bit by bit.
@@ -195,4 +223,8 @@ pub fn is_observed<R: Ring>(control: &Control) -> bool {
 #[inline(never)]
 pub fn first_value<R: Ring>(ring: &R, element: &R::Element) -> BigUint {
     ring.values(element).swap_remove(0).into()
+}
+
+pub fn first_modulus<R: Ring>(ring: &R) -> R::Int {
+    ring.values(&ring.negative(&ring.one())).swap_remove(0) + R::Int::one()
 }

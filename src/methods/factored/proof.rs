@@ -4,7 +4,7 @@ use super::criteria::{Criterion, Parts};
 use super::orders::{OrderSearch, Orders};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::roots;
+use crate::arith::integer::{division, roots};
 use crate::candidate::{Candidate, Side};
 use crate::factor::partial::{PrimePowers, bits_of, product_of};
 use crate::methods::fermat::PRP_BASE;
@@ -190,11 +190,8 @@ impl Prover<'_> {
         };
         let common = product.common_factor(n, control)?;
         if common != BigUint::ONE {
-            return Err(if common == *n.value() {
-                Evidence::Stopped(Stop::Unreliable)
-            } else {
-                Evidence::Factor(common)
-            });
+            let is_factor = common != *n.value() && division::remainder(n, &common).bits() == 0;
+            return Err(if is_factor { Evidence::Factor(common) } else { Stop::Unreliable.into() });
         }
         let mut shown = Vec::new();
         for (OrderFactor { prime, exponent, .. }, depth) in chosen.into_iter().zip(depths) {

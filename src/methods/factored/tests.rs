@@ -4,7 +4,7 @@ use super::{Exponents, Factorisations, prove};
 use crate::arith::dispatch::LaneJob;
 use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::random::Random;
-use crate::arith::rings::faulty::{Faulty, counting_warnings};
+use crate::arith::rings::faulty::{self, Fault, Faulty, OFF_BY_ONE};
 use crate::candidate::{Candidate, Side};
 use crate::factor::partial::PrimePowers;
 use crate::methods::{Plan, is_prime_word};
@@ -160,12 +160,11 @@ fn order_searches(test: impl Fn(&OrderSearch)) {
 #[test]
 fn an_error_anywhere_in_a_search_for_orders_is_repaired() {
     order_searches(|job| {
-        let run = |ring: &Faulty| counting_warnings(|control| OrderSearch::run(ring, &[job], &control).unwrap()).0;
-        let ring = Faulty::new(job.n, 0..0, BigUint::clone);
-        let expected = run(&ring);
-        assert!(matches!(expected[0], Orders::Depths { .. }));
-        for at in 0..ring.squarings() {
-            assert_eq!(run(&Faulty::new(job.n, at..at + 1, |value| value + 1u32)), expected, "{:?} {at}", job.side);
+        let run = |fault| faulty::run(fault, |control| OrderSearch::run(&Faulty(job.n), &[job], &control).unwrap());
+        let sound = run(Fault::None);
+        assert!(matches!(sound.outcome[0], Orders::Depths { .. }));
+        for at in 0..sound.squarings {
+            assert_eq!(run(Fault::Squarings(at..at + 1, OFF_BY_ONE)).outcome, sound.outcome, "{:?} {at}", job.side);
         }
     });
 }
@@ -177,8 +176,9 @@ fn a_finished_search_for_orders_is_not_done_again() {
         let checkpoints = NumberCheckpoints::open(&folder.path().join("out"), false).unwrap();
         let control =
             Control::default().with_checkpoints(Some(Arc::new(checkpoints.with_interval(Some(Duration::ZERO)))));
-        let [first, second] = [(); 2].map(|()| Faulty::new(job.n, 0..0, BigUint::clone));
-        assert_eq!(OrderSearch::run(&first, &[job], &control), OrderSearch::run(&second, &[job], &control));
-        assert!(first.squarings() > 0 && second.squarings() == 0);
+        let [first, second] =
+            [(); 2].map(|()| faulty::run(Fault::None, |_| OrderSearch::run(&Faulty(job.n), &[job], &control)));
+        assert_eq!(first.outcome, second.outcome);
+        assert!(first.squarings > 0 && second.squarings == 0);
     });
 }

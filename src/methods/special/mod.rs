@@ -11,8 +11,7 @@
 //!
 //! Source: Proth (1878); Pépin (1877); Lehmer (1930), theorem 5.4; Riesel (1969); Rödseth (1994).
 
-mod error_checks;
-mod recurrence;
+mod jacobi_check;
 
 #[cfg(test)]
 mod tests;
@@ -22,16 +21,19 @@ use super::worklist::Worklist;
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{elementary, roots};
-use crate::arith::modular::error_check::is_checked;
+use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
+use crate::arith::modular::gerbicz_li::GerbiczLi;
+use crate::arith::modular::squares::{Squares, is_plus_or_minus_two};
 use crate::arith::modular::{lucas_sequence, power};
-use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, first_value, is_observed, per_lane};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::event::Event;
+use crate::runtime::event::{Event, is_shown};
 use crate::verdict::{Evidence, Method};
+use jacobi_check::JacobiCheck;
 use num_bigint::BigUint;
-use recurrence::Recurrence;
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 
 /// For an odd number above 3: its form, if the method takes that. `auto` takes any.
 pub fn form_for<N: Dispatch>(method: Method, n: &Candidate<N>) -> Option<BaseTwoForm> {
@@ -131,34 +133,73 @@ impl LaneJob<BigUint> for FormTest {
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Evidence>> {
         let plus = jobs[0].form.plus;
         assert!(jobs.iter().all(|job| job.form.plus == plus), "the lanes share one recurrence");
-        let k = per_lane::<R, _>(|lane| jobs[lane].form.k.clone());
-        let seed = |lane: usize| jobs[lane].seed % jobs[lane].number.value();
-        let first_term = |control: &Control| match plus {
-            true => power::power_of_values(ring, seed, &k, control),
-            false => lucas_sequence::ladder(ring, &ring.element(seed), &k, control).map(|[_, odd]| odd),
-        };
-        let mut ends = per_lane::<R, _>(|lane| jobs[lane].squarings());
-        ends.sort_unstable();
-        let two = (!plus).then(|| ring.twice(ring.one()));
-        let recurrence = Recurrence { ring, two, last: ends[R::LANES - 1], control };
-        // Only the checked loops save their state, or carry on from a saved one.
-        if const { R::RUNS_LONG } && (is_checked(ring) || control.checkpoints().is_some()) {
-            let last = error_checks::last_term(&recurrence, &jobs[0].number, first_term)?;
-            return Ok(per_lane::<R, _>(|_| match &last {
-                Ok(last) => jobs[0].conclude(first_value(ring, last)),
-                Err(evidence) => evidence.clone(),
-            }));
+        let first = first_terms(ring, jobs, control)?;
+        let last = last_terms(ring, jobs, first, control)?;
+        if const { R::HAS_SAFEGUARDS }
+            && !plus
+            && is_checked(ring, control)
+            && last.read(control, |last| is_plus_or_minus_two(ring, last))?
+        {
+            return Ok([jacobi_check::fermat_witness(ring, &jobs[0].number, control)?].into_iter().collect());
         }
-
-        let mut term = first_term(control)?;
-        recurrence.show(0, &term);
-        let (mut last, mut done) = (term.clone(), 0);
-        for end in ends {
-            recurrence.advance(&mut term, std::mem::replace(&mut done, end), end)?;
-            ring.copy_where(&mut last, &term, |lane| jobs[lane].squarings() == end);
-        }
-        Ok(jobs.iter().zip(ring.values(&last)).map(|(job, last)| job.conclude(last)).collect())
+        last.read(control, |last| jobs.iter().zip(ring.values(last)).map(|(job, last)| job.conclude(last)).collect())
     }
+}
+
+/// a^k or V(k).
+fn first_terms<'a, R: Ring<Int = BigUint>>(
+    ring: &'a R,
+    jobs: &[&FormTest],
+    control: &Control,
+) -> Stoppable<Guarded<'a, R>> {
+    let k = per_lane::<R, _>(|lane| jobs[lane].form.k.clone());
+    let seed = |lane: usize| jobs[lane].seed % jobs[lane].number.value();
+    if jobs[0].form.plus {
+        return power::power_of_values(ring, seed, &k, control);
+    }
+    let p = Guarded::computed(ring, control, || Ok(ring.element(seed)))?;
+    let [_, odd] = lucas_sequence::ladder(ring, &p, &k, control)?;
+    Ok(odd)
+}
+
+/// All lanes run as long as the longest, and each keeps the term at its own end.
+fn last_terms<'a, R: Ring<Int = BigUint>>(
+    ring: &'a R,
+    jobs: &[&FormTest],
+    first: Guarded<'a, R>,
+    control: &Control,
+) -> Stoppable<Guarded<'a, R>> {
+    let ends = per_lane::<R, _>(|lane| jobs[lane].squarings());
+    let steps = ends.iter().copied().max().unwrap_or(0);
+    let show = |index: u64, term: &R::Element| {
+        if is_observed::<R>(control) && is_shown(index, steps + 1) {
+            control.observe(|| Event::Term { index, value: first_value(ring, term) });
+        }
+    };
+    show(0, first.get(control)?);
+    let mut at_own_ends = if R::LANES > 1 { Some(first.get(control)?.clone()) } else { None };
+    let callback = AtPoints {
+        next_point: |done| match is_observed::<R>(control) {
+            true => done + 1,
+            false => ends.iter().copied().filter(|&end| end > done).min().unwrap_or(u64::MAX),
+        },
+        visit: |point, [term]: &[R::Element; 1]| {
+            show(point, term);
+            at_own_ends.iter_mut().for_each(|kept| ring.copy_where(kept, term, |lane| ends[lane] == point));
+            ControlFlow::Continue(())
+        },
+    };
+
+    let plus = jobs[0].form.plus;
+    let name = if plus { "gerbicz-checked squares" } else { "jacobi-checked terms" };
+    let checkpoint = RingCheckpoint::new(ring, control, name, Vec::new, &[&first])?;
+    let chain = LongLoop::new(ring, control, checkpoint, 0..steps).saving_steps_done();
+    let make_steps = || Ok(Squares::new(ring, !plus));
+    let [last] = match plus {
+        true => chain.run([first], make_steps, &GerbiczLi::of_squares(ring, steps), callback)?,
+        false => chain.run([first], make_steps, &JacobiCheck { ring, number: &jobs[0].number, steps }, callback)?,
+    };
+    Ok(at_own_ends.map_or(last, |kept| Guarded::new(ring, control, kept)))
 }
 
 /// With `auto`, each number gets the test that suits it best.

@@ -1,16 +1,13 @@
-use super::recurrence::Recurrence;
-use super::{FormTest, best_method, error_checks};
+use super::{FormTest, best_method};
 use crate::arith::dispatch::LaneJob;
-use crate::arith::rings::faulty::{Faulty, counting_warnings};
+use crate::arith::rings::faulty::{self, Fault, Faulty, OFF_BY_ONE, Spoil, WIPED};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::factor::by_form;
 use crate::methods::{Plan, is_prime_word};
 use crate::runtime::control::Control;
-use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::verdict::{Evidence, Method, Stop, Verdict};
 use num_bigint::BigUint;
 use std::ops::Range;
-use std::sync::Arc;
 
 fn number(k: u64, n: u64, plus: bool) -> BigUint {
     if plus { (BigUint::from(k) << n) + 1u32 } else { (BigUint::from(k) << n) - 1u32 }
@@ -123,49 +120,32 @@ fn the_search_by_form_finds_the_least_factor() {
 }
 
 /// The evidence, and the number of warnings.
-fn with_faults(n: &BigUint, faults: Range<u64>, spoil: fn(&BigUint) -> BigUint) -> (Evidence, u32) {
+fn with_faults(n: &BigUint, faults: Range<u64>, spoil: Spoil) -> (Evidence, u32) {
     let form = form_of(n);
     let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
-    counting_warnings(|control| {
-        FormTest::run(&Faulty::new(n, faults, spoil), &[&job], &control)
-            .map_or(Evidence::Stopped(Stop::Unreliable), |mut it| it.swap_remove(0))
-    })
+    let run = faulty::run(Fault::Squarings(faults, spoil), |control| FormTest::run(&Faulty(n), &[&job], &control));
+    (run.outcome.map_or_else(Evidence::Stopped, |mut it| it.swap_remove(0)), run.warnings)
 }
 
 #[test]
 fn gerbicz_repairs_an_error_anywhere() {
     let prime = number(3, 534, true);
-    assert_eq!(with_faults(&prime, 0..0, |x| x + 1u32), (Evidence::Proof, 0));
+    assert_eq!(with_faults(&prime, 0..0, OFF_BY_ONE), (Evidence::Proof, 0));
     for at in 0..534 {
-        assert_eq!(with_faults(&prime, at..at + 1, |x| x + 1u32), (Evidence::Proof, 1), "{at}");
+        assert_eq!(with_faults(&prime, at..at + 1, OFF_BY_ONE), (Evidence::Proof, 1), "{at}");
     }
-    assert_eq!(with_faults(&prime, 99..100, |_| BigUint::ZERO), (Evidence::Proof, 1));
-    assert_eq!(with_faults(&prime, 99..u64::MAX, |x| x + 1u32), (Evidence::Stopped(Stop::Unreliable), 3));
+    assert_eq!(with_faults(&prime, 99..100, WIPED), (Evidence::Proof, 1));
+    assert_eq!(with_faults(&prime, 99..u64::MAX, OFF_BY_ONE), (Evidence::Stopped(Stop::Unreliable), 3));
 }
 
 #[test]
 fn jacobi_repairs_half_of_all_errors_and_every_wiped_term() {
     for prime in [number(1, 521, false), number(3, 470, false)] {
-        let repaired = |at: &u64| with_faults(&prime, *at..at + 1, |x| x + 1u32) == (Evidence::Proof, 1);
+        let repaired = |at: &u64| with_faults(&prime, *at..at + 1, OFF_BY_ONE) == (Evidence::Proof, 1);
         assert!((160..240).contains(&(50..450).filter(repaired).count()));
-        assert_eq!(with_faults(&prime, 99..100, |_| BigUint::ZERO), (Evidence::Proof, 1));
-        assert_eq!(with_faults(&prime, 99..u64::MAX, |_| BigUint::ZERO), (Evidence::Stopped(Stop::Unreliable), 3));
+        assert_eq!(with_faults(&prime, 99..100, WIPED), (Evidence::Proof, 1));
+        assert_eq!(with_faults(&prime, 99..u64::MAX, WIPED).0, Evidence::Stopped(Stop::Unreliable));
     }
-}
-
-#[test]
-fn a_first_term_from_a_wrong_checkpoint_is_repaired() {
-    let (n, folder) = (number(3, 534, true), tempfile::tempdir().unwrap());
-    let checkpoints = NumberCheckpoints::open(&folder.path().join("out"), false).unwrap();
-    let control = &Control::default().with_checkpoints(Some(Arc::new(checkpoints)));
-    let ring = &Faulty::new(&n, 0..0, BigUint::clone);
-    let first_term = |control: &Control| Ok(BigUint::from(if control.checkpoints().is_some() { 7u32 } else { 5 }));
-    let last = error_checks::last_term(
-        &Recurrence { ring, two: None, last: 2, control },
-        &Candidate::new(n.clone()),
-        first_term,
-    );
-    assert_eq!(last, Ok(Ok(625u32.into())));
 }
 
 /// The terms of these come to 2, as if they had been wiped.
@@ -175,7 +155,7 @@ fn a_lucas_pseudoprime_for_its_p_is_found_composite() {
     for n in (4..14).flat_map(|n| (1..1 << n).step_by(2).map(move |k| number(k, n, false))) {
         let form = form_of(&n);
         if FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).is_ok() {
-            let (evidence, warnings) = with_faults(&n, 0..0, BigUint::clone);
+            let (evidence, warnings) = with_faults(&n, 0..0, WIPED);
             fermat_witnesses += u32::from(evidence.witness().is_some());
             let is_prime = is_prime_word(n.clone().try_into().unwrap());
             let expected = if is_prime { Verdict::Prime } else { Verdict::Composite };

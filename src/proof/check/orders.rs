@@ -3,8 +3,7 @@
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, product};
-use crate::arith::modular::lucas_sequence;
-use crate::arith::modular::power::{power, power_of_values};
+use crate::arith::modular::group::Group;
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Side;
 use crate::proof::certificate::{Fault, Step};
@@ -31,22 +30,6 @@ struct Values {
     product: BigUint,
 }
 
-impl Powers<'_> {
-    #[inline(never)]
-    fn raise<R: Ring<Int = BigUint>>(
-        &self,
-        ring: &R,
-        x: &R::Element,
-        k: BigUint,
-        control: &Control,
-    ) -> Stoppable<R::Element> {
-        match self.side {
-            Side::NMinusOne => power(ring, x, &[k], control),
-            Side::NPlusOne => lucas_sequence::term(ring, x, &k, control),
-        }
-    }
-}
-
 impl LaneJob<BigUint> for Powers<'_> {
     type Output = Values;
     const RUNS_ALONE: bool = true;
@@ -57,14 +40,9 @@ impl LaneJob<BigUint> for Powers<'_> {
 
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Values>> {
         let [job] = *jobs else { panic!("these powers run alone") };
-        let identity = if job.side == Side::NMinusOne { ring.one() } else { ring.twice(ring.one()) };
-        let root = if const { R::RUNS_LONG } && job.side == Side::NMinusOne {
-            power_of_values(ring, |_| job.seed % job.n, std::slice::from_ref(&job.cofactor), control)?
-        } else {
-            job.raise(ring, &ring.element(|_| job.seed % job.n), job.cofactor.clone(), control)?
-        };
-        let whole = job.raise(ring, &root, product::of_numbers(job.divisors), control)?;
-        let vanishes = ring.equal(&whole, &identity) != 0;
+        let group = Group { ring, side: job.side };
+        let root = group.raise_seed(&(job.seed % job.n), &job.cofactor, control)?.into_term(control)?;
+        let vanishes = group.is_identity(&group.raise_in_tree(&root, &product::of_numbers(job.divisors), control)?);
 
         // Each entry is the seed to the power M over the product of its divisors.
         let mut pending = if vanishes { vec![(root, job.divisors)] } else { Vec::new() };
@@ -73,10 +51,10 @@ impl LaneJob<BigUint> for Powers<'_> {
         while let Some((element, divisors)) = pending.pop() {
             if divisors.len() > 1 {
                 let (first, second) = divisors.split_at(divisors.len() / 2);
-                pending.push((job.raise(ring, &element, product::of_numbers(first), control)?, second));
-                pending.push((job.raise(ring, &element, product::of_numbers(second), control)?, first));
-            } else if ring.equal(&element, &identity) == 0 {
-                ring.mul(&mut product, &ring.difference(element, &identity));
+                pending.push((group.raise_in_tree(&element, &product::of_numbers(first), control)?, second));
+                pending.push((group.raise_in_tree(&element, &product::of_numbers(second), control)?, first));
+            } else if !group.is_identity(&element) {
+                ring.mul(&mut product, &ring.difference(element, &group.identity()));
                 is_nonzero.push(true);
             } else {
                 is_nonzero.push(false);

@@ -22,6 +22,7 @@ use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use scheme::{Scheme, reduced};
 use std::cell::{OnceCell, RefCell};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// Making the element 1 takes a conversion, and keeping it takes memory.
 const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
@@ -77,7 +78,8 @@ impl<'a> TransformRing<'a> {
 
 impl Ring for TransformRing<'_> {
     const LANES: usize = 1;
-    const RUNS_LONG: bool = true;
+    const BATCHES_SQUARINGS: bool = true;
+    const HAS_SAFEGUARDS: bool = true;
     type Int = BigUint;
     type Element = Vec<i32>;
 
@@ -130,8 +132,8 @@ impl Ring for TransformRing<'_> {
         self.multiply(a, None, 1 + u8::from(chosen(0)), None);
     }
 
-    fn square_repeatedly(&self, a: &mut Vec<i32>, factors: &[u8], subtrahend: Option<&Vec<i32>>) {
-        let subtrahend = subtrahend.map(Vec::as_slice);
+    fn square_repeatedly(&self, a: &mut Vec<i32>, factors: &[u8], subtrahend: Option<&Subtrahend<Vec<i32>>>) {
+        let subtrahend = subtrahend.map(|subtrahend| subtrahend.0.as_slice());
         let squared = |spare: &mut Vec<i32>| {
             self.scheme.borrow_mut().square_repeatedly(&self.team, a, factors, Extras::subtracting(subtrahend), spare)
         };
@@ -141,9 +143,19 @@ impl Ring for TransformRing<'_> {
         factors.iter().for_each(|&factor| self.multiply(a, None, factor, subtrahend));
     }
 
+    fn fingerprint(&self, a: &Vec<i32>) -> u64 {
+        xxh3_64(bytemuck::cast_slice(a))
+    }
+
+    fn is_identical(&self, a: &Vec<i32>, b: &Vec<i32>) -> bool {
+        a == b
+    }
+
     fn equal(&self, a: &Vec<i32>, b: &Vec<i32>) -> LaneSet {
         if self.differ_at_top(a, b) {
             return 0;
+        } else if a == b {
+            return 1;
         }
         let mut difference = self.spare.borrow_mut();
         difference.iter_mut().zip(a.iter().zip(b)).for_each(|(difference, (a, b))| *difference = a - b);

@@ -48,6 +48,9 @@ impl Converter<'_> {
             return digits.iter().zip(radices).rfold(BigInt::ZERO, |value, (&digit, radix)| value * radix + digit);
         }
         let (lower, upper) = digits.split_at(digits.len() / 2);
+        if upper.iter().all(|&digit| digit == 0) {
+            return self.join(first, lower);
+        }
         let middle = first + lower.len();
         let (sign, high) = self.join(middle, upper).into_parts();
         BigInt::from_biguint(sign, product::multiply(&high, self.range_of(first..middle))) + self.join(first, lower)
