@@ -1,15 +1,8 @@
-//! Prints findings, and accounts for the input that they cover.
+//! What the pipeline writes.
 
 use super::checkpoint::SearchPosition;
-use super::double_check::disagreement;
-use super::feed::{candidates, digest};
-use super::job::Job;
 use super::tally::Tally;
-use super::wave::Row;
-use crate::input::{Chunk, Message, Note};
-use crate::output::Record;
-use crate::runtime::text::excerpt;
-use crate::verdict::{Finding, Verdict};
+use crate::input::Message;
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -25,87 +18,4 @@ pub struct Answers {
     pub share_done: Option<f64>,
     /// Where a search stands after it.
     pub search: Option<SearchPosition>,
-}
-
-pub struct AnswerWriter<'a> {
-    job: &'a Job,
-    chunk: &'a Chunk,
-    answers: Answers,
-    counts: [u64; 6],
-    /// The items of the chunk, and the candidates of the whole input, that earlier answers cover.
-    items_done: usize,
-    candidates_done: u64,
-}
-
-impl<'a> AnswerWriter<'a> {
-    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
-        Self { job, chunk, answers: Answers::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
-    }
-
-    /// For a row that is no number, the finding means nothing.
-    #[inline(always)]
-    pub fn record(&mut self, row: &Row, finding: &Finding) {
-        let verdict = row.number.is_ok().then(|| finding.verdict());
-        self.counts[Tally::place_of(verdict)] += 1;
-        if verdict.is_none() || self.job.printer.shows(verdict) {
-            self.print(row, finding);
-        }
-        if let (Some(note), Some(_)) = (self.chunk.note(&row.items[0]), verdict) {
-            self.heed(note, row, finding);
-        }
-    }
-
-    /// For composites that are not printed.
-    pub fn count_composites(&mut self, count: usize) {
-        self.counts[Tally::place_of(Some(Verdict::Composite))] += count as u64;
-    }
-
-    #[inline(never)]
-    fn heed(&mut self, note: Note, row: &Row, finding: &Finding) {
-        match note {
-            Note::Limit(limit) if self.job.limits.count(limit, finding.verdict()) => {
-                self.answers.counted_groups.push(limit.group)
-            }
-            Note::Claim(claim) => {
-                let Some(difference) = disagreement(claim, finding) else { return };
-                let item = &row.items[0];
-                let text =
-                    format!("{}: `{}`: {difference}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
-                self.answers.messages.push(Message { text, is_error: false });
-            }
-            _ => {}
-        }
-    }
-
-    #[inline(never)]
-    fn print(&mut self, row: &Row, finding: &Finding) {
-        let input = self.chunk.text(&row.items[0]);
-        if let Err(cause) = &row.number {
-            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
-            self.answers.messages.push(Message { text, is_error: true });
-        }
-        if row.number.is_ok() || self.job.printer.shows(None) {
-            let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
-            let is_secret = self.chunk.note(&row.items[0]) == Some(Note::Secret);
-            self.job.printer.print(&Record { input, outcome, is_secret }, &mut self.answers.output);
-        }
-    }
-
-    /// Those before item `end`. All rows before that must have been recorded.
-    pub fn take_answers(&mut self, end: usize) -> Answers {
-        let items = &self.chunk.items[self.items_done..end];
-        let mut answers = std::mem::take(&mut self.answers);
-        answers.tally = Tally::from_counts(std::mem::take(&mut self.counts));
-        answers.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
-        if self.job.digests {
-            for (candidate, index) in candidates(items).zip(self.candidates_done..) {
-                answers.digest = answers.digest.wrapping_add(digest(self.chunk, candidate, index));
-            }
-        }
-        let share = end as f64 / self.chunk.items.len().max(1) as f64;
-        answers.share_done = self.chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
-        self.items_done = end;
-        self.candidates_done += answers.candidates;
-        answers
-    }
 }

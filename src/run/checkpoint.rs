@@ -1,6 +1,5 @@
 //! The file beside the output that says how far a run has come.
 
-use super::limits::Counts;
 use super::tally::Tally;
 use crate::family::members::Place;
 use crate::input::Source;
@@ -55,6 +54,9 @@ impl Identity {
         option.or_else(|| (self.inputs != earlier.inputs).then(|| INPUT_CHANGED.into()))
     }
 }
+
+/// For each group of candidates, the verdicts that have counted toward its limit.
+pub type Counts = BTreeMap<u64, u64>;
 
 pub const INPUT_CHANGED: &str = "the input has changed";
 

@@ -5,11 +5,11 @@
 //! calling thread only keeps the display and the checkpoint fresh.
 
 use super::answers::Answers;
-use super::feed::Feed;
-use super::job::Job;
+use super::files::feed::Feed;
+use super::files::job::Job;
+use super::files::worker;
 use super::sink::Sink;
 use super::tally::Tally;
-use super::worker;
 use crate::input::Message;
 use crate::runtime::parallel;
 use crate::tuning::{MOST_HELD_ANSWERS, MOST_WORKERS};

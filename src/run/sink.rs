@@ -2,7 +2,7 @@
 
 use super::answers::Answers;
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position, SearchCheckpoint};
-use super::feed::Feed;
+use super::files::feed::Feed;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use crate::tuning::CHECKPOINT_INTERVAL;

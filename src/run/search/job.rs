@@ -4,7 +4,7 @@ use crate::family::members::Family;
 use crate::family::notation::Notation;
 use crate::methods::Plan;
 use crate::output::Printer;
-use crate::run::job::Shard;
+use crate::run::shard::Shard;
 use crate::run::slow_work::SlowWorkList;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use std::sync::Arc;

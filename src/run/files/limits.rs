@@ -1,12 +1,9 @@
 //! The counts behind an ABC file's `{number_primes,...}` and `{number_comps,...}`.
 
 use crate::input::{Chunk, Item, Limit, Note};
+use crate::run::checkpoint::Counts;
 use crate::verdict::Verdict;
-use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard};
-
-/// For each group, the verdicts that have counted toward its limit.
-pub type Counts = BTreeMap<u64, u64>;
 
 pub struct Limits(Mutex<Counts>);
 

@@ -1,12 +1,13 @@
 //! Tests the candidates of a chunk, and hands on each answer before any long work that follows it.
 
-use super::answers::{AnswerWriter, Answers};
+use super::answer_writer::AnswerWriter;
 use super::job::Job;
 use super::wave::{Row, Wave, Waves};
 use super::word_filter;
 use crate::candidate::Candidate;
 use crate::input::{Chunk, Condition, Item, Kind, Number};
 use crate::methods::Plan;
+use crate::run::answers::Answers;
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;

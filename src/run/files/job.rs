@@ -1,19 +1,13 @@
-//! The settings of one run.
+//! The settings of one run of `test`.
 
 use super::limits::Limits;
-use super::slow_work::SlowWorkList;
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::run::shard::Shard;
+use crate::run::slow_work::SlowWorkList;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// Every `count`-th candidate, from the one at `offset`, which counts from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Shard {
-    pub offset: u64,
-    pub count: u64,
-}
 
 /// What to do with each candidate.
 pub struct Job {
