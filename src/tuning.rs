@@ -229,8 +229,10 @@ pub const CHUNK_BYTES: usize = 512 << 10;
 /// More workers would only wait for the reader. Heavy work uses all threads regardless.
 pub const MOST_WORKERS: usize = 8;
 
-/// Workers that are ahead wait once this many pieces of output are held back, which bounds the memory.
-pub const MOST_HELD_ANSWERS: usize = 8;
+/// Workers that are ahead wait once so many results are held back: those of chunks in all, and those of a
+/// search for each thread.
+pub const MOST_HELD_CHUNK_RESULTS: usize = 8;
+pub const MOST_HELD_SEARCH_RESULTS: usize = 256;
 
 /// A wave of candidates ends after about this much work on each thread, so that output keeps up.
 pub const WAVE_SECONDS: f64 = 2.0;
@@ -339,6 +341,12 @@ pub const MOST_TASK_MEMBERS: usize = 1024;
 /// A piece takes about three bytes for each, and twelve for each survivor.
 pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
 pub const MOST_LINES_IN_PIECE: usize = 4096;
+
+/// With `--first`, a piece may be narrowed to at most so many values that have no find yet. Each is a line,
+/// whose set-up takes as long as masking so many members of a piece that is not narrowed.
+pub const MOST_CHOSEN_VALUES: usize = 1 << 16;
+pub const LINE_SECONDS: f64 = 1e-5;
+pub const MASKED_MEMBER_SECONDS: f64 = 1e-8;
 
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;

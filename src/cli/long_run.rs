@@ -1,10 +1,11 @@
 //! The flags that `test` and `search` share: where results go, and how a long run is split and resumed.
 
+use super::console::complain;
 use super::sources;
 use super::values::{self, Threads};
 use crate::input::Source;
 use crate::output::{Format, Printer};
-use crate::run::{Answers, Feed, Identity, Shard, Sink};
+use crate::run::{Answers, Identity, Shard, Sink, Skip, Tester};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result, bail};
@@ -79,19 +80,23 @@ impl LongRunFlags {
         others.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
     }
 
-    pub fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
+    pub fn tester(&self, sources: &[Source]) -> Result<Tester> {
+        Ok(Tester::new(self.timeout, self.checkpoints(sources)?, complain))
+    }
+
+    fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
         let Some(path) = self.regular_output() else { return Ok(None) };
         sources::check_apart(sources, Some(&NumberCheckpoints::path_for(path)))?;
         Ok(Some(NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval).into()))
     }
 
-    /// A search has no feed.
+    /// A search has no input to skip.
     pub fn sink(
         &self,
         sources: &[Source],
         settings: BTreeMap<String, String>,
         header: &Answers,
-        feed: Option<&mut Feed>,
+        skip: Option<Skip>,
     ) -> Result<Sink> {
         sources::check_apart(sources, self.output_path())?;
         let Some(path) = self.regular_output() else {
@@ -112,7 +117,7 @@ impl LongRunFlags {
         };
         sources::check_apart(sources, Some(&Sink::checkpoint_path(path)))?;
         let identity = Identity::new(settings, sources)?;
-        let resumed = if self.resume { Sink::resume(path, &identity, feed)? } else { None };
+        let resumed = if self.resume { Sink::resume(path, &identity, skip)? } else { None };
         resumed.map_or_else(|| Sink::create(path, identity, header, self.resume), Ok)
     }
 }

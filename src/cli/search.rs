@@ -12,11 +12,13 @@ use crate::family::members::{Family, MOST_VARIABLES};
 use crate::family::notation::{self, Notation};
 use crate::family::values::Values;
 use crate::input::Source;
-use crate::run::search::{self, SearchJob, Survival};
-use crate::run::{SlowWorkList, Tally};
+use crate::run::search::{Course, SearchJob, Survival};
+use crate::run::{self, Tally};
 use crate::runtime::text::{excerpt, plural};
 use anyhow::{Result, anyhow, bail};
 use num_traits::Signed;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
@@ -150,32 +152,35 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         Some((header, order)) => (header, Survival::Row(order)),
         None => (printer.header(), Survival::Test(plan)),
     };
-    let job = SearchJob {
+    let job = Arc::new(SearchJob {
         first: arguments.first_variable(&names)?,
         most_finds: arguments.most_finds(),
-        family,
+        family: family.into(),
         notations,
         names,
         survival,
         printer,
-        timeout: flags.timeout,
         shard: flags.shard,
-        slow_work: SlowWorkList::default(),
-        checkpoints: flags.checkpoints(&[])?,
-        warn: complain,
-    };
+        finished: Default::default(),
+        rows_ruled_out: Default::default(),
+    });
+    let tester = flags.tester(&[])?;
     let sources: Vec<Source> = arguments
         .forms
         .iter()
         .zip(1..)
         .map(|(text, position)| Source::Argument { text: text.clone(), position })
         .collect();
-    let sink = flags.sink(&sources, flags.settings(arguments.settings()), &search::start(&job, header), None)?;
-    let console = Console::new(job.slow_work.clone(), false, "", true);
-    let ending = search::run(&job, sink.with_interval(flags.checkpoint_interval), console)?;
+    let sink = flags.sink(&sources, flags.settings(arguments.settings()), &job.start(header), None)?;
+    let console = Console::new(tester.slow_work.clone(), false, "", true);
+    let course = Course::new(job.clone(), sink.position())?;
+    let ending = run::run(course, job.clone(), tester.clone(), sink.with_interval(flags.checkpoint_interval), console)?;
+    if ending.tally.total() == 0 && job.rows_ruled_out.load(Relaxed) == 0 && job.shard.is_none() && !ending.cut_short {
+        complain("no member needs a test: each has a small or an algebraic factor, or is no integer above 1");
+    }
 
     let is_decided = ending.tally.undecided == 0 || arguments.sieve_only;
-    job.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(is_decided))?;
+    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(is_decided))?;
     if !ending.cut_short {
         factors::warn_of_unused(&offered);
     }

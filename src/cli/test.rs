@@ -9,8 +9,8 @@ use super::status::Status;
 use super::values::{self, name_of};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{Only, Printer};
-use crate::run::Answers;
-use crate::run::{self, Ending, Feed, Job, Limits, SlowWorkList};
+use crate::run::files::{Feed, Job, Limits};
+use crate::run::{self, Answers, Ending};
 use crate::runtime::text::plural;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
@@ -19,6 +19,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
@@ -141,9 +142,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let offered = plan.factors.clone();
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output_path())?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options(plan.method)?));
-    let checkpoints = arguments.run.checkpoints(&sources)?;
+    let tester = arguments.run.tester(&sources)?;
     let header = Answers { output: printer.header().into(), ..Answers::default() };
-    let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut feed))?;
+    let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut |count| feed.skip(count)))?;
     let done_before = sink.position().tally.total();
 
     let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
@@ -154,23 +155,19 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         "; --method auto is quicker"
     };
     let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
-    let slow_work = SlowWorkList::default();
     let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
         is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
         plan,
         printer,
-        timeout: arguments.run.timeout,
         shard: arguments.run.shard,
         digests: arguments.run.output.is_some(),
         limits: Limits::new(sink.position().limit_counts.clone()),
-        slow_work: slow_work.clone(),
-        checkpoints: checkpoints.clone(),
-        warn: complain,
     };
-    let ending = run::run(feed, job, sink, Console::new(slow_work, arguments.quiet, advice, !typed_input))?;
+    let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !typed_input);
+    let ending = run::run(feed, Arc::new(job), tester.clone(), sink, console)?;
 
-    checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
+    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if !ending.cut_short && !arguments.quiet && done_before == 0 {
         factors::warn_of_unused(&offered);
     }

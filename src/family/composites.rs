@@ -4,9 +4,10 @@ use super::members::{Family, Place};
 use super::piece::Piece;
 use super::survivors;
 use crate::runtime::control::Control;
+use std::sync::Arc;
 
 pub struct Composites {
-    family: Family,
+    family: Arc<Family>,
     places: Vec<Place>,
     level: u32,
     /// For the rest of the piece.
@@ -17,7 +18,12 @@ impl Composites {
     /// For a family of one form. A quotient may be no integer, which is more than a sieve can tell.
     pub fn of(family: Family) -> Option<Self> {
         let places = vec![Place::default(); family.variables.len()];
-        (!family.forms[0].has_division()).then(|| Self { family, places, level: 0, ready: Vec::new().into_iter() })
+        (!family.forms[0].has_division()).then(|| Self {
+            family: family.into(),
+            places,
+            level: 0,
+            ready: Vec::new().into_iter(),
+        })
     }
 
     /// False also where it is not known.

@@ -1,11 +1,11 @@
 //! A family and the order of its members.
 
+pub use super::values::Place;
 use super::values::Values;
 use crate::candidate::Form;
 use crate::expression::{Cause, Expression};
 use crate::tuning;
 use num_bigint::BigInt;
-use serde::{Deserialize, Serialize};
 
 /// The size of the members is checked at every corner of the ranges.
 pub const MOST_VARIABLES: usize = 10;
@@ -15,14 +15,6 @@ pub struct Family {
     pub forms: Vec<Expression>,
     /// The last changes fastest. There is at least one.
     pub variables: Vec<Values>,
-}
-
-/// How far one variable has come.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Place {
-    pub position: u64,
-    /// The included values before it.
-    pub ordinal: u64,
 }
 
 impl Family {

@@ -11,6 +11,7 @@ use crate::arith::integer::{decimal, small_primes};
 use crate::expression::{Expression, Operation};
 use crate::runtime::text::excerpt;
 use num_integer::Integer;
+use std::sync::Arc;
 
 /// A covering is found if its period divides this and its primes are no larger than the next. The
 /// periods 24, 36, 48, 144 and 180 take in most that are known.
@@ -35,7 +36,7 @@ struct Cover {
 
 impl Obstruction {
     /// For the row that starts here.
-    pub fn of_row(family: &Family, start: &[Place]) -> Option<Self> {
+    pub fn of_row(family: &Arc<Family>, start: &[Place]) -> Option<Self> {
         let line = Piece::new(family, start, 1, false).lines(Direction::AlongRows);
         let values = line?.pop()?.values;
         let forms: Vec<Expression> = family.forms.iter().map(|form| form.with_values(&values)).collect();

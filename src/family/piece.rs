@@ -1,20 +1,23 @@
 //! A family is sieved and tested in pieces, which grow, so that the first finds come early.
 //!
-//! The last variable counts the columns of a piece, and the one before it the rows. A piece is part of
-//! one row, or several whole ones.
+//! The last variable counts the columns of a piece, and the one before it the rows. A piece of a search is
+//! part of one row, or several whole ones. One of the two variables may be narrowed to some chosen values.
 
 use super::members::{Family, Place};
 use super::values::Values;
 use crate::expression::{Bounds, Expression};
 use crate::tuning::{self, MOST_PIECE_MEMBERS};
 use std::ops::Range;
+use std::sync::Arc;
 
-pub struct Piece<'a> {
-    pub family: &'a Family,
-    /// Those of its first member.
+pub struct Piece {
+    pub family: Arc<Family>,
+    /// Where its rows and its columns start.
     pub start: Vec<Place>,
     pub rows: usize,
     pub columns: usize,
+    /// The variable that is narrowed, and its values, which are all included.
+    chosen: Option<(usize, Vec<Place>)>,
 }
 
 /// The members of a piece in which only one variable changes, by equal steps.
@@ -40,19 +43,40 @@ pub enum Direction {
     AlongColumns,
 }
 
-impl<'a> Piece<'a> {
+impl Piece {
     /// So many members from the start, or as many as make a piece.
-    pub fn new(family: &'a Family, start: &[Place], members: u64, may_have_rows: bool) -> Self {
+    pub fn new(family: &Arc<Family>, start: &[Place], members: u64, may_have_rows: bool) -> Self {
         let last = start.len() - 1;
         let left_in = |variable: usize| family.variables[variable].count() - start[variable].position;
         let columns = left_in(last).min(members);
         let has_rows = may_have_rows && last > 0 && start[last].position == 0 && columns == left_in(last);
         let rows = if has_rows { left_in(last - 1).min(members / columns) } else { 1 };
-        Self { family, start: start.into(), rows: rows as usize, columns: columns as usize }
+        let (rows, columns) = (rows as usize, columns as usize);
+        Self { family: family.clone(), start: start.into(), rows, columns, chosen: None }
+    }
+
+    /// So many rows from the start of one, with only these columns.
+    pub fn of_columns(family: &Arc<Family>, start: &[Place], rows: usize, columns: Vec<Place>) -> Self {
+        let (count, chosen) = (columns.len(), Some((start.len() - 1, columns)));
+        Self { family: family.clone(), start: start.into(), rows, columns: count, chosen }
+    }
+
+    /// So many columns from the start, of only these rows.
+    pub fn of_rows(family: &Arc<Family>, start: &[Place], rows: Vec<Place>, columns: usize) -> Self {
+        let (count, chosen) = (rows.len(), Some((start.len() - 2, rows)));
+        Self { family: family.clone(), start: start.into(), rows: count, columns, chosen }
+    }
+
+    fn chosen_of(&self, variable: usize) -> Option<&[Place]> {
+        self.chosen.as_ref().filter(|(narrowed, _)| *narrowed == variable).map(|(_, places)| &places[..])
+    }
+
+    pub fn is_within_one_row(&self) -> bool {
+        self.rows == 1 && self.chosen.is_none()
     }
 
     /// The piece that follows so many others. Its tests take so much longer than those of the first.
-    pub fn of_level(family: &'a Family, start: &[Place], level: u32, may_stop: bool, may_have_rows: bool) -> Self {
+    pub fn of_level(family: &Arc<Family>, start: &[Place], level: u32, may_stop: bool, may_have_rows: bool) -> Self {
         let level = level.min(20);
         let first_seconds =
             if may_stop { tuning::FIRST_PIECE_SECONDS_IF_STOPPING } else { tuning::FIRST_PIECE_SECONDS };
@@ -77,12 +101,31 @@ impl<'a> Piece<'a> {
         self.rows * self.columns
     }
 
+    /// The position of one variable at an index.
+    pub fn position(&self, variable: usize, index: usize) -> u64 {
+        let steps = match self.start.len() - 1 - variable {
+            0 => index % self.columns,
+            1 => index / self.columns,
+            _ => 0,
+        };
+        self.chosen_of(variable).map_or(self.start[variable].position + steps as u64, |places| places[steps].position)
+    }
+
     pub fn positions(&self, index: usize) -> Vec<u64> {
-        let mut positions: Vec<u64> = self.start.iter().map(|place| place.position).collect();
-        let last = positions.len() - 1;
-        positions[last] += (index % self.columns) as u64;
-        positions[last.saturating_sub(1)] += (index / self.columns) as u64;
-        positions
+        (0..self.start.len()).map(|variable| self.position(variable, index)).collect()
+    }
+
+    /// The positions of the family from the start of the piece to this index.
+    pub fn offset(&self, index: usize) -> u64 {
+        let last = self.start.len() - 1;
+        let rows = (index / self.columns) as u64;
+        rows * self.family.variables[last].count() + self.position(last, index) - self.start[last].position
+    }
+
+    /// Those from its start to its end.
+    pub fn span(&self) -> u64 {
+        let row = self.family.variables[self.start.len() - 1].count();
+        if self.is_within_one_row() { self.columns as u64 } else { self.rows as u64 * row }
     }
 
     /// Indices that are spread over both the rows and the columns.
@@ -101,9 +144,19 @@ impl<'a> Piece<'a> {
         let last = self.start.len() - 1;
         let of = |variable: usize, count: usize| {
             let first = self.start[variable].position;
-            self.family.variables[variable].included(first..first + count as u64)
+            let of_range = || self.family.variables[variable].included(first..first + count as u64);
+            self.chosen_of(variable).map_or_else(of_range, |_| vec![true; count])
         };
         [if self.rows > 1 { of(last - 1, self.rows) } else { vec![true] }, of(last, self.columns)]
+    }
+
+    /// The ordinal of each row or column that is included.
+    fn ordinals(&self, variable: usize, included: &[bool]) -> impl Iterator<Item = Option<u64>> {
+        let (chosen, mut next) = (self.chosen_of(variable), self.start[variable].ordinal);
+        included.iter().enumerate().map(move |(steps, &is_included)| {
+            next += u64::from(is_included);
+            is_included.then(|| chosen.map_or(next - 1, |places| places[steps].ordinal))
+        })
     }
 
     /// For each index, whether it is a member whose number in the family has this remainder. A range
@@ -117,15 +170,13 @@ impl<'a> Piece<'a> {
         let mut ordinals: Vec<u64> = self.start.iter().map(|place| place.ordinal).collect();
         let [rows, columns] = self.included();
         let mut members = Vec::with_capacity(self.count());
-        for is_row_included in rows {
-            let mut number = self.family.variables.iter().zip(ordinals.iter().copied()).fold(0, append);
-            members.extend(columns.iter().map(|&is_included| {
-                let is_member = is_row_included && is_included && number == remainder;
-                number += u64::from(is_included);
-                number = if number == modulus { 0 } else { number };
-                is_member
-            }));
-            ordinals[last.saturating_sub(1)] += u64::from(is_row_included);
+        for row in self.ordinals(last.saturating_sub(1), &rows) {
+            ordinals[last.saturating_sub(1)] = row.unwrap_or(0);
+            ordinals[last] = 0;
+            let first = self.family.variables.iter().zip(ordinals.iter().copied()).fold(0, append);
+            let wanted = if remainder >= first { remainder - first } else { modulus - (first - remainder) };
+            let is_member = |column: u64| row.is_some() && (modulus == 1 || column % modulus == wanted);
+            members.extend(self.ordinals(last, &columns).map(|column| column.is_some_and(is_member)));
         }
         members
     }
@@ -134,7 +185,7 @@ impl<'a> Piece<'a> {
     pub fn end(&self) -> Vec<Place> {
         let last = self.start.len() - 1;
         let [rows, columns] = self.included();
-        let (variable, included) = if self.rows > 1 { (last - 1, rows) } else { (last, columns) };
+        let (variable, included) = if self.is_within_one_row() { (last, columns) } else { (last - 1, rows) };
         let mut places = self.start.clone();
         places[variable].position += included.len() as u64;
         places[variable].ordinal += included.iter().filter(|&&is_included| is_included).count() as u64;
@@ -146,20 +197,24 @@ impl<'a> Piece<'a> {
         let (mut first, mut last) = (self.positions(indices.start), self.positions(indices.end - 1));
         if indices.start / self.columns != (indices.end - 1) / self.columns {
             let column = first.len() - 1;
-            (first[column], last[column]) = (0, self.columns as u64 - 1);
+            (first[column], last[column]) = (self.position(column, 0), self.position(column, self.columns - 1));
         }
         let ends = first.into_iter().zip(last);
         self.family.variables.iter().zip(ends).map(|(values, (first, last))| values.bounds(first..last + 1)).collect()
     }
 
-    /// `None` if the variable that would change is a list, or the lines would be too many to be worth it.
+    /// `None` if the variable that would change is a list or is narrowed, or the lines would be too many to be worth it.
     pub fn lines(&self, direction: Direction) -> Option<Vec<Line>> {
         let last = self.start.len() - 1;
         let (variable, count, length, gap, stride) = match direction {
             Direction::AlongRows => (last, self.rows, self.columns, self.columns, 1),
             Direction::AlongColumns => (last.checked_sub(1)?, self.columns, self.rows, 1, self.columns),
         };
-        let step = self.family.variables[variable].step().filter(|_| count <= tuning::MOST_LINES_IN_PIECE)?;
+        let most_lines = if self.chosen.is_some() { tuning::MOST_CHOSEN_VALUES } else { tuning::MOST_LINES_IN_PIECE };
+        if count > most_lines || self.chosen_of(variable).is_some() {
+            return None;
+        }
+        let step = self.family.variables[variable].step()?;
         let [rows, columns] = self.included();
         let included = if direction == Direction::AlongRows { rows } else { columns };
         let line = |number: usize| {

@@ -12,17 +12,17 @@ use crate::methods::verdict_of;
 use crate::runtime::control::Control;
 use num_bigint::BigInt;
 use std::collections::BTreeSet;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 /// Forms, then `;` and the ranges, each separated by blanks.
-fn family(text: &str) -> Family {
+fn family(text: &str) -> Arc<Family> {
     let (forms, ranges) = text.split_once("; ").unwrap();
     let (names, variables): (Vec<char>, _) =
         ranges.split(' ').map(|range| (range.as_bytes()[0] as char, Values::parse(&range[2..]).unwrap())).unzip();
-    Family { forms: forms.split(' ').map(|form| notation::parse(form, &names).unwrap().0).collect(), variables }
+    Family { forms: forms.split(' ').map(|form| notation::parse(form, &names).unwrap().0).collect(), variables }.into()
 }
 
-fn whole(family: &Family) -> Piece<'_> {
+fn whole(family: &Arc<Family>) -> Piece {
     Piece::new(family, &vec![Place::default(); family.variables.len()], 1 << 20, true)
 }
 

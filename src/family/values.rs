@@ -6,6 +6,7 @@ use crate::runtime::control::Control;
 use crate::sieve::Sieve;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 const SYNTAX: &str = "expected a range such as 1..100, 3..999:6 or primes:2..100, or a list such as 3,5,9";
@@ -21,6 +22,14 @@ pub enum Values {
     Primes { first: u64, count: u64 },
     /// Never empty.
     List(Vec<BigInt>),
+}
+
+/// How far one variable has come.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub position: u64,
+    /// The included values before it.
+    pub ordinal: u64,
 }
 
 fn value_of(text: &str) -> Result<BigInt, Cause> {
@@ -118,6 +127,15 @@ impl Values {
         };
         Sieve::new(to.isqrt()).find_map(from, to, &Control::default(), mark).expect("there is no deadline");
         included
+    }
+
+    /// Each included value from this place on, and before a position.
+    pub fn places(&self, from: Place, end: u64) -> impl Iterator<Item = Place> {
+        const AT_A_TIME: u64 = 1 << 16;
+        let stretches = (from.position..end).step_by(AT_A_TIME as usize);
+        let included = stretches.flat_map(move |start| (start..).zip(self.included(start..end.min(start + AT_A_TIME))));
+        let positions = included.filter_map(|(position, is_included)| is_included.then_some(position));
+        positions.zip(from.ordinal..).map(|(position, ordinal)| Place { position, ordinal })
     }
 
     /// The least and the greatest value at some positions.

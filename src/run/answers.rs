@@ -1,6 +1,6 @@
 //! What the pipeline writes.
 
-use super::checkpoint::SearchPosition;
+use super::checkpoint::SearchProgress;
 use super::tally::Tally;
 use crate::input::Message;
 
@@ -16,6 +16,7 @@ pub struct Answers {
     /// The group of each verdict that counted toward a limit.
     pub counted_groups: Vec<u64>,
     pub share_done: Option<f64>,
-    /// Where a search stands after it.
-    pub search: Option<SearchPosition>,
+    pub expected_finds: Option<f64>,
+    /// Where a search stands after them.
+    pub search: Option<SearchProgress>,
 }

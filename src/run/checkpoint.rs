@@ -75,17 +75,58 @@ pub struct Position {
     pub search: Option<SearchPosition>,
 }
 
-/// How far a search has come. A piece follows from its start and its level, so it is sieved again.
+/// A place in a family. A piece follows from its start and its level, so a resumed search sieves it again.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct SearchPosition {
+pub struct Cursor {
     pub piece_start: Vec<Place>,
     /// How often the pieces have grown.
     pub level: u32,
-    /// The positions of the piece that are done.
-    pub done: usize,
+    /// The positions from the start of the piece that are done, in the family's order.
+    pub done: u64,
+}
+
+/// How far a search has come.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct SearchPosition {
+    #[serde(flatten)]
+    pub cursor: Cursor,
     pub finds: u64,
     /// For `--first`, the positions of its variable that have their find.
     pub finished: BTreeSet<u64>,
+    /// Those of them that were still open when the piece was sieved. Version 1 has none.
+    #[serde(default)]
+    pub finished_in_piece: Vec<u64>,
+}
+
+/// What some answers add to a [`SearchPosition`].
+#[derive(Default)]
+pub struct SearchProgress {
+    pub cursor: Cursor,
+    pub finds: u64,
+    pub finished: Vec<u64>,
+    /// The search never comes back to a position of that variable below this.
+    pub first_needed: u64,
+}
+
+impl SearchPosition {
+    pub fn add(&mut self, progress: &SearchProgress) {
+        self.finds += progress.finds;
+        self.finished_in_piece.extend(&progress.finished);
+        if progress.cursor.done == 0 {
+            self.finished_in_piece.clear();
+        }
+        self.cursor.clone_from(&progress.cursor);
+        progress.update(&mut self.finished);
+    }
+}
+
+impl SearchProgress {
+    pub fn update(&self, finished: &mut BTreeSet<u64>) {
+        finished.extend(&self.finished);
+        while finished.first().is_some_and(|&position| position < self.first_needed) {
+            finished.pop_first();
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -105,5 +146,5 @@ pub struct SearchCheckpoint(pub Checkpoint);
 
 impl stored::Format for SearchCheckpoint {
     const NAME: &str = "primality search checkpoint";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }

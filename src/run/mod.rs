@@ -9,14 +9,13 @@ mod shard;
 mod sink;
 mod slow_work;
 mod tally;
+mod tester;
 
 pub use answers::Answers;
 pub use checkpoint::Identity;
-pub use files::feed::Feed;
-pub use files::job::Job;
-pub use files::limits::Limits;
 pub use pipeline::{Ending, Listener, run};
 pub use shard::Shard;
-pub use sink::Sink;
+pub use sink::{Sink, Skip};
 pub use slow_work::SlowWorkList;
 pub use tally::Tally;
+pub use tester::Tester;

@@ -1,29 +1,69 @@
-//! Workers take chunks in turn and write their pieces in the input's order.
+//! Workers take tasks from a source in turn, and the results are written in the source's order.
 //!
-//! A worker takes a slot in the queue before it lets go of the input, which fixes the order.
-//! Whoever delivers a answers also writes all that is ready, so no thread is woken for it. The
+//! A worker takes a slot in the queue before it lets go of the source, which fixes the order.
+//! Whoever delivers a result also writes all that is ready, so no thread is woken for it. The
 //! calling thread only keeps the display and the checkpoint fresh.
 
 use super::answers::Answers;
-use super::files::feed::Feed;
-use super::files::job::Job;
-use super::files::worker;
+use super::checkpoint::Position;
 use super::sink::Sink;
 use super::tally::Tally;
+use super::tester::Tester;
 use crate::input::Message;
-use crate::runtime::parallel;
-use crate::tuning::{MOST_HELD_ANSWERS, MOST_WORKERS};
 use anyhow::{Context, Result, anyhow};
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 const TICK: Duration = Duration::from_millis(100);
 
+/// Where the tasks come from. One worker at a time asks it.
+pub trait Source: Send + 'static {
+    type Task;
+
+    /// Whether all earlier results must be written before the next task is made.
+    fn needs_earlier_results(&self) -> bool;
+    fn next_task(&mut self, tester: &Tester) -> Option<Self::Task>;
+    /// It may say so late. That only starts a worker in vain.
+    fn is_finished(&self) -> bool;
+}
+
+/// What becomes of the tasks.
+pub trait Work: Send + Sync + 'static {
+    type Source: Source;
+    type Result: Send;
+
+    /// Whether the whole job is too short to be worth a thread.
+    fn is_brief(&self) -> bool {
+        false
+    }
+
+    fn most_workers(&self) -> usize;
+    /// Workers that are ahead wait once so many results are held back, which bounds the memory.
+    fn most_held_results(&self) -> usize;
+
+    /// Runs on any worker. It stops early, with `None`, if `emit` does.
+    fn run(
+        &self,
+        task: <Self::Source as Source>::Task,
+        tester: &Tester,
+        emit: &mut dyn FnMut(Self::Result) -> Option<()>,
+    ) -> Option<()>;
+
+    /// Gets each result in order, with the position after all those before it.
+    fn answers(&self, result: Self::Result, position: &Position) -> Answers;
+
+    /// Whether the tasks that are left are not wanted.
+    fn is_over(&self, _position: &Position) -> bool {
+        false
+    }
+}
+
 /// Whoever shows the run to the user.
 pub trait Listener: Send + 'static {
     fn messages(&mut self, messages: &[Message]);
-    /// Called after each answers, and ten times a second.
+    /// Called after each result, and ten times a second.
     fn progress(&mut self, tally: &Tally, share_done: Option<f64>);
     /// How many more finds a search expects.
     fn expect(&mut self, finds: f64);
@@ -40,88 +80,116 @@ pub struct Ending {
     pub cut_short: bool,
 }
 
-/// The unwritten pieces of one chunk.
-#[derive(Default)]
-struct Slot {
-    pieces: VecDeque<Answers>,
-    complete: bool,
+/// Why a run ends before its source does.
+enum EarlyEnd {
+    Over,
+    ReaderGone,
+    Failed(anyhow::Error),
 }
 
-struct Writer<L> {
+/// The unwritten results of one task.
+struct Slot<T> {
+    results: VecDeque<T>,
+    is_complete: bool,
+}
+
+struct Writer<T, L> {
     sink: Sink,
     listener: L,
-    slots: VecDeque<Slot>,
-    /// The number of the chunk in the first slot.
-    first_chunk: usize,
+    slots: VecDeque<Slot<T>>,
+    /// The number of the task in the first slot.
+    first_task: usize,
+    /// The results in all slots.
+    held: usize,
     share_done: Option<f64>,
     had_errors: bool,
     workers: usize,
-    /// Why the run ends early. `Ok` means that the reader of the output went away.
-    stop: Option<Result<()>>,
+    early_end: Option<EarlyEnd>,
 }
 
-impl<L: Listener> Writer<L> {
-    fn tick(&mut self) -> Result<()> {
+impl<T, L: Listener> Writer<T, L> {
+    fn tick(&mut self) -> Result<(), EarlyEnd> {
         self.listener.progress(&self.sink.position().tally, self.share_done);
-        self.sink.save_if_due()
+        self.sink.save_if_due().map_err(EarlyEnd::Failed)
     }
 
-    /// Returns false if the reader of the output has gone.
-    fn write_what_is_ready(&mut self) -> Result<bool> {
+    fn write_what_is_ready(&mut self, work: &impl Work<Result = T>) -> Result<(), EarlyEnd> {
         while let Some(slot) = self.slots.front_mut() {
-            let Some(answers) = slot.pieces.pop_front() else {
-                if !slot.complete {
-                    break;
+            if let Some(result) = slot.results.pop_front() {
+                self.held -= 1;
+                self.write(work.answers(result, self.sink.position()))?;
+                if work.is_over(self.sink.position()) {
+                    return Err(EarlyEnd::Over);
                 }
+            } else if slot.is_complete {
                 self.slots.pop_front();
-                self.first_chunk += 1;
-                continue;
-            };
-            self.had_errors |= answers.messages.iter().any(|message| message.is_error);
-            self.listener.messages(&answers.messages);
-            let mut write = || self.sink.write(&answers);
-            let is_still_read = if answers.output.is_empty() { write()? } else { self.listener.aside(write)? };
-            if !is_still_read {
-                return Ok(false);
+                self.first_task += 1;
+            } else {
+                break;
             }
-            self.share_done = answers.share_done.or(self.share_done);
-            self.tick()?;
         }
-        Ok(true)
+        Ok(())
+    }
+
+    fn write(&mut self, answers: Answers) -> Result<(), EarlyEnd> {
+        self.had_errors |= answers.messages.iter().any(|message| message.is_error);
+        self.listener.messages(&answers.messages);
+        let mut write = || self.sink.write(&answers);
+        let written = if answers.output.is_empty() { write() } else { self.listener.aside(write) };
+        if !written.map_err(EarlyEnd::Failed)? {
+            return Err(EarlyEnd::ReaderGone);
+        }
+        self.share_done = answers.share_done.or(self.share_done);
+        answers.expected_finds.into_iter().for_each(|finds| self.listener.expect(finds));
+        self.tick()
     }
 }
 
-struct Pipeline<L> {
-    job: Job,
-    feed: Mutex<Feed>,
-    /// `None` once the run has ended.
-    writer: Mutex<Option<Writer<L>>>,
+/// `None` once the run has ended.
+type SharedWriter<W, L> = Option<Writer<<W as Work>::Result, L>>;
+
+struct Pipeline<W: Work, L> {
+    work: Arc<W>,
+    tester: Tester,
+    source: Mutex<W::Source>,
+    writer: Mutex<SharedWriter<W, L>>,
     written: Condvar,
     ended: Condvar,
 }
 
 /// Counts a worker out, even if it panics.
-struct RunningWorker<'a, L: Listener>(&'a Pipeline<L>);
+struct RunningWorker<'a, W: Work, L: Listener>(&'a Pipeline<W, L>);
 
-impl<L: Listener> Drop for RunningWorker<'_, L> {
+impl<W: Work, L: Listener> Drop for RunningWorker<'_, W, L> {
     fn drop(&mut self) {
         if let Some(writer) = &mut *self.0.writer() {
             writer.workers -= 1;
             if std::thread::panicking() {
-                writer.stop = Some(Err(anyhow!("a worker stopped unexpectedly")));
+                writer.early_end = Some(EarlyEnd::Failed(anyhow!("a worker stopped unexpectedly")));
             }
         }
         self.0.ended.notify_one();
     }
 }
 
-impl<L: Listener> Pipeline<L> {
-    fn writer(&self) -> MutexGuard<'_, Option<Writer<L>>> {
+impl<W: Work, L: Listener> Pipeline<W, L> {
+    fn writer(&self) -> MutexGuard<'_, SharedWriter<W, L>> {
         self.writer.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Runs `then` once the writer no longer has to be waited for. `None` once the run is to stop.
+    fn with_writer<T>(
+        &self,
+        must_wait: impl Fn(&Writer<W::Result, L>) -> bool,
+        then: impl FnOnce(&mut Writer<W::Result, L>) -> T,
+    ) -> Option<T> {
+        let waits = |writer: &mut SharedWriter<W, L>| writer.as_ref().is_some_and(&must_wait);
+        let mut locked = self.written.wait_while(self.writer(), waits).ok()?;
+        locked.as_mut().filter(|writer| writer.early_end.is_none()).map(then)
+    }
+
     /// Workers are not joined: when the output closes, one may be waiting for input that never comes.
-    fn start_worker(self: &Arc<Self>, writer: &mut Writer<L>) -> std::io::Result<()> {
+    fn start_worker(self: &Arc<Self>, writer: &mut Writer<W::Result, L>) -> std::io::Result<()> {
         let pipeline = self.clone();
         crate::runtime::parallel::spawn(move || pipeline.work())?;
         writer.workers += 1;
@@ -130,51 +198,44 @@ impl<L: Listener> Pipeline<L> {
 
     fn work(self: &Arc<Self>) {
         let _running = RunningWorker(self);
-        while self.work_on_chunk().is_some() {}
+        while self.work_on_task().is_some() {}
     }
 
-    fn work_on_chunk(self: &Arc<Self>) -> Option<()> {
-        let mut feed = self.feed.lock().ok()?;
-        let (mut chunk, first_index) = feed.next_chunk()?;
-        let number = {
-            let mut locked = self.writer();
-            let writer = locked.as_mut()?;
-            if !feed.is_finished() && writer.workers < parallel::threads().min(MOST_WORKERS) {
+    fn work_on_task(self: &Arc<Self>) -> Option<()> {
+        let mut source = self.source.lock().ok()?;
+        if source.needs_earlier_results() {
+            self.with_writer(|writer| !writer.slots.is_empty(), |_| ())?;
+        }
+        let task = source.next_task(&self.tester)?;
+        let take_slot = |writer: &mut Writer<W::Result, L>| {
+            if !source.is_finished() && writer.workers < self.work.most_workers() {
                 // The workers that there are can do it all.
                 let _ = self.start_worker(writer);
             }
-            writer.slots.push_back(Slot::default());
-            writer.first_chunk + writer.slots.len() - 1
+            writer.slots.push_back(Slot { results: VecDeque::new(), is_complete: false });
+            writer.first_task + writer.slots.len() - 1
         };
-        // Holding the feed keeps the next chunk from starting before the counts of this one are known.
-        let _held_feed = chunk.has_limits().then_some(feed);
-
-        let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
-        let of_messages =
-            |messages: Vec<Message>| (!messages.is_empty()).then(|| Answers { messages, ..Answers::default() });
-        self.deliver(number, of_messages(notices), false)?;
-        worker::run(&self.job, &chunk, first_index, &mut |answers| self.deliver(number, Some(answers), false))?;
-        self.deliver(number, of_messages(errors), true)
+        let number = self.with_writer(|_| false, take_slot)?;
+        drop(source);
+        self.work.run(task, &self.tester, &mut |result| self.deliver(number, Some(result)))?;
+        self.deliver(number, None)
     }
 
-    /// `None` once the run is to stop.
-    fn deliver(&self, chunk: usize, answers: Option<Answers>, complete: bool) -> Option<()> {
-        let must_wait = |writer: &mut Option<Writer<L>>| {
-            let held = |writer: &Writer<L>| writer.slots.iter().map(|slot| slot.pieces.len()).sum::<usize>();
-            writer.as_ref().is_some_and(|writer| writer.first_chunk != chunk && held(writer) >= MOST_HELD_ANSWERS)
+    /// No result means that the task is done. `None` once the run is to stop.
+    fn deliver(&self, task: usize, result: Option<W::Result>) -> Option<()> {
+        let is_done = result.is_none();
+        let is_too_far_ahead = |writer: &Writer<W::Result, L>| {
+            !is_done && writer.first_task != task && writer.held >= self.work.most_held_results()
         };
-        let mut locked = self.written.wait_while(self.writer(), must_wait).ok()?;
-        let writer = locked.as_mut().filter(|writer| writer.stop.is_none())?;
-        let slot = &mut writer.slots[chunk - writer.first_chunk];
-        slot.pieces.extend(answers);
-        slot.complete = complete;
-        let outcome = writer.write_what_is_ready();
-        self.written.notify_all();
-        if !matches!(outcome, Ok(true)) {
-            writer.stop = Some(outcome.map(drop));
-            return None;
-        }
-        Some(())
+        self.with_writer(is_too_far_ahead, |writer| {
+            let slot = &mut writer.slots[task - writer.first_task];
+            slot.is_complete = is_done;
+            slot.results.extend(result);
+            writer.held += usize::from(!is_done);
+            writer.early_end = writer.write_what_is_ready(&*self.work).err();
+            self.written.notify_all();
+            writer.early_end.is_none().then_some(())
+        })?
     }
 }
 
@@ -184,31 +245,54 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
-pub fn run(feed: Feed, job: Job, sink: Sink, listener: impl Listener) -> Result<Ending> {
+pub fn run<W: Work>(
+    source: W::Source,
+    work: Arc<W>,
+    tester: Tester,
+    sink: Sink,
+    listener: impl Listener,
+) -> Result<Ending> {
     keep_freed_memory();
+    let early_end = work.is_over(sink.position()).then_some(EarlyEnd::Over);
+    let cancelled = Arc::new(AtomicBool::new(false));
+    let tester = tester.with_cancellation(cancelled.clone());
     let (written, ended) = Default::default();
-    let pipeline = Arc::new(Pipeline { job, feed: Mutex::new(feed), writer: Mutex::new(None), written, ended });
+    let pipeline = Arc::new(Pipeline { work, tester, source: source.into(), writer: None.into(), written, ended });
     let mut locked = pipeline.writer();
     let slots = VecDeque::new();
-    let writer =
-        Writer { sink, listener, slots, first_chunk: 0, share_done: None, had_errors: false, workers: 0, stop: None };
-    if pipeline.job.is_brief {
-        *locked = Some(Writer { workers: 1, ..writer });
+    let writer = locked.insert(Writer {
+        sink,
+        listener,
+        slots,
+        first_task: 0,
+        held: 0,
+        share_done: None,
+        had_errors: false,
+        workers: 0,
+        early_end,
+    });
+    if pipeline.work.is_brief() {
+        writer.workers = 1;
         drop(locked);
         pipeline.work();
         locked = pipeline.writer();
     } else {
-        pipeline.start_worker(locked.insert(writer)).context("cannot start a thread")?;
+        pipeline.start_worker(writer).context("cannot start a thread")?;
     }
-    while let Some(writer) = locked.as_mut().filter(|writer| writer.workers > 0 && writer.stop.is_none()) {
+    while let Some(writer) = locked.as_mut().filter(|writer| writer.workers > 0 && writer.early_end.is_none()) {
         match writer.tick() {
             Ok(()) => locked = pipeline.ended.wait_timeout(locked, TICK).unwrap_or_else(PoisonError::into_inner).0,
-            Err(error) => writer.stop = Some(Err(error)),
+            Err(early_end) => writer.early_end = Some(early_end),
         }
     }
 
     let writer = locked.take().expect("only this thread takes the writer");
-    let cut_short = writer.stop.transpose()?.is_some();
+    cancelled.store(true, Relaxed);
+    pipeline.written.notify_all();
+    let cut_short = match writer.early_end {
+        Some(EarlyEnd::Failed(error)) => return Err(error),
+        early_end => matches!(early_end, Some(EarlyEnd::ReaderGone)),
+    };
     let position = writer.sink.finish()?;
     Ok(Ending {
         tally: position.tally,

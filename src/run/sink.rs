@@ -2,7 +2,6 @@
 
 use super::answers::Answers;
 use super::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position, SearchCheckpoint};
-use super::files::feed::Feed;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use crate::tuning::CHECKPOINT_INTERVAL;
@@ -12,6 +11,9 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3Default;
+
+/// Skips so many candidates of the input and gives their digest, or `None` if there are fewer.
+pub type Skip<'a> = &'a mut dyn FnMut(u64) -> Option<u64>;
 
 pub struct Sink {
     name: String,
@@ -90,11 +92,11 @@ impl Sink {
         Ok(sink)
     }
 
-    /// Carries on from the checkpoint, if there is one, and moves the feed past what is done. A search
-    /// has no feed. Nothing is changed until every check has passed.
-    pub fn resume(path: &Path, identity: &Identity, feed: Option<&mut Feed>) -> Result<Option<Self>> {
+    /// Carries on from the checkpoint, if there is one, and skips the input that is done. A search has
+    /// none to skip. Nothing is changed until every check has passed.
+    pub fn resume(path: &Path, identity: &Identity, skip: Option<Skip>) -> Result<Option<Self>> {
         let checkpoint_path = Self::checkpoint_path(path);
-        let saved = match feed {
+        let saved = match skip {
             Some(_) => stored::load(&checkpoint_path)?,
             None => stored::load(&checkpoint_path)?.map(|SearchCheckpoint(checkpoint)| checkpoint),
         };
@@ -113,7 +115,7 @@ impl Sink {
         if length != position.output_bytes || hasher.digest() != position.output_digest.0 {
             return Err(refusal("the results so far have been changed"));
         }
-        if feed.is_some_and(|feed| feed.skip(position.candidates) != Some(position.candidates_digest.0)) {
+        if skip.is_some_and(|skip| skip(position.candidates) != Some(position.candidates_digest.0)) {
             return Err(refusal(INPUT_CHANGED));
         }
         Self::of_file(path, output, hasher, earlier, position).map(Some)
@@ -138,7 +140,9 @@ impl Sink {
         for &group in &answers.counted_groups {
             *self.position.limit_counts.entry(group).or_default() += 1;
         }
-        self.position.search.clone_from(&answers.search);
+        if let Some(progress) = &answers.search {
+            self.position.search.get_or_insert_default().add(progress);
+        }
         self.position.output_bytes += answers.output.len() as u64;
         if let Some(checkpointer) = &mut self.checkpointer {
             checkpointer.output_hasher.update(&answers.output);

@@ -2,6 +2,7 @@
 
 use super::event::Event;
 use super::number_checkpoint::NumberCheckpoints;
+use arrayvec::ArrayVec;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -45,7 +46,8 @@ impl Meter {
 #[derive(Clone, Default)]
 pub struct Control {
     deadline: Option<Instant>,
-    cancelled: Option<Arc<AtomicBool>>,
+    /// One for the whole run, and one for a part of it.
+    cancellations: ArrayVec<Arc<AtomicBool>, 2>,
     meter: Option<Arc<Meter>>,
     checkpoints: Option<Arc<NumberCheckpoints>>,
     warn: Option<fn(&str)>,
@@ -57,7 +59,12 @@ pub struct Control {
 impl Control {
     /// The time allowed counts from now.
     pub fn new(timeout: Option<Duration>, meter: Option<Arc<Meter>>) -> Self {
-        Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter, ..Self::default() }
+        Self::default().starting_now(timeout, meter)
+    }
+
+    /// The same settings, for other work with a deadline and a meter of its own.
+    pub fn starting_now(&self, timeout: Option<Duration>, meter: Option<Arc<Meter>>) -> Self {
+        Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter, ..self.clone() }
     }
 
     /// The same deadline, for inner work whose steps are neither counted nor observed.
@@ -94,8 +101,9 @@ impl Control {
     }
 
     /// Raising the flag stops the work.
-    pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
-        Self { cancelled: Some(cancelled), ..self }
+    pub fn with_cancellation(mut self, cancelled: Arc<AtomicBool>) -> Self {
+        self.cancellations.push(cancelled);
+        self
     }
 
     pub fn with_warnings(self, warn: fn(&str)) -> Self {
@@ -149,7 +157,7 @@ impl Control {
         if let Some(meter) = &self.meter {
             meter.done.fetch_add(steps, Relaxed);
         }
-        if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if self.cancellations.iter().any(|flag| flag.load(Relaxed)) {
             return Err(Stop::Cancelled);
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::TimedOut) } else { Ok(()) }

@@ -67,6 +67,8 @@ struct State {
     content: Content,
     next_write: Instant,
     has_failed: bool,
+    /// Work that was cancelled may still save a state after this.
+    is_closed: bool,
 }
 
 pub struct NumberCheckpoints {
@@ -84,7 +86,7 @@ impl NumberCheckpoints {
     pub fn open(output: &Path, resume: bool) -> Result<Self> {
         let path = Self::path_for(output);
         let content = if resume { stored::load(&path)?.unwrap_or_default() } else { Content::default() };
-        let state = Mutex::new(State { content, next_write: Instant::now(), has_failed: false });
+        let state = Mutex::new(State { content, next_write: Instant::now(), has_failed: false, is_closed: false });
         Ok(Self { path, fixed_interval: None, state })
     }
 
@@ -118,7 +120,7 @@ impl NumberCheckpoints {
             loops.remove(0);
         }
         let started = Instant::now();
-        if started < state.next_write {
+        if started < state.next_write || state.is_closed {
             return Ok(());
         }
         let outcome = stored::save(&self.path, &state.content);
@@ -130,7 +132,8 @@ impl NumberCheckpoints {
 
     /// The states outlive a run that left a number undecided, so that another can carry it on.
     pub fn close(&self, all_decided: bool) -> Result<()> {
-        let state = self.state();
+        let mut state = self.state();
+        state.is_closed = true;
         if all_decided || state.content.loops.is_empty() {
             return stored::remove(&self.path);
         }

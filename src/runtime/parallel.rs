@@ -117,13 +117,15 @@ pub fn try_map_if<T: Sync, U: Send, E: Send>(
 }
 
 /// Applies `work` to every item, on all threads. `consume` runs on the caller's thread, and gets
-/// each result in order as soon as that is ready. The caller must not be one of the pool's threads.
+/// each result in order as soon as that is ready.
 pub fn stream<T: Sync, U: Send, V>(
     items: &[T],
     work: impl Fn(&T) -> U + Sync,
     consume: impl FnOnce(&mut dyn Iterator<Item = U>) -> V,
 ) -> V {
-    let Some(pool) = (items.len() > 1).then(pool).flatten() else { return consume(&mut items.iter().map(work)) };
+    // One of the pool's own threads must not wait for the others.
+    let pool = (items.len() > 1).then(pool).flatten().filter(|pool| pool.current_thread_index().is_none());
+    let Some(pool) = pool else { return consume(&mut items.iter().map(work)) };
     let is_exact = exact::is_required();
     pool.in_place_scope_fifo(|scope| {
         let start = |item| {

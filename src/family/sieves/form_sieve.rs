@@ -32,7 +32,7 @@ enum Kind {
 }
 
 pub struct FormSieve<'a> {
-    piece: &'a Piece<'a>,
+    piece: &'a Piece,
     form: usize,
     kind: Kind,
     /// Those of the largest primorial, if one varies.
@@ -70,7 +70,7 @@ fn share_baby_steps(a: &LineForm, b: &LineForm) -> bool {
 
 impl<'a> FormSieve<'a> {
     /// `None` if the form has a call that varies, or the like.
-    pub fn new(piece: &'a Piece<'a>, form: usize) -> Option<Self> {
+    pub fn new(piece: &'a Piece, form: usize) -> Option<Self> {
         let along = |direction| {
             let on_line = |line: Line| {
                 let affine = Affine::of(&piece.family.forms[form].with_values(&line.values))?;

@@ -3,8 +3,8 @@
 use super::double_check::disagreement;
 use super::feed::{candidates, digest};
 use super::job::Job;
-use super::wave::Row;
-use crate::input::{Chunk, Message, Note};
+use crate::expression::Cause;
+use crate::input::{Chunk, Item, Message, Note, Number};
 use crate::output::Record;
 use crate::run::answers::Answers;
 use crate::run::tally::Tally;
@@ -26,16 +26,26 @@ impl<'a> AnswerWriter<'a> {
         Self { job, chunk, answers: Answers::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
     }
 
-    /// For a row that is no number, the finding means nothing.
     #[inline(always)]
-    pub fn record(&mut self, row: &Row, finding: &Finding) {
-        let verdict = row.number.is_ok().then(|| finding.verdict());
+    pub fn record(&mut self, item: usize, number: &Number, finding: &Finding) {
+        let (item, verdict) = (&self.chunk.items[item], Some(finding.verdict()));
         self.counts[Tally::place_of(verdict)] += 1;
-        if verdict.is_none() || self.job.printer.shows(verdict) {
-            self.print(row, finding);
+        if self.job.printer.shows(verdict) {
+            self.print(item, Ok((number, finding)));
         }
-        if let (Some(note), Some(_)) = (self.chunk.note(&row.items[0]), verdict) {
-            self.heed(note, row, finding);
+        if let Some(note) = self.chunk.note(item) {
+            self.heed(note, item, finding);
+        }
+    }
+
+    #[inline(never)]
+    pub fn refuse(&mut self, item: usize, cause: &Cause) {
+        let item = &self.chunk.items[item];
+        self.counts[Tally::place_of(None)] += 1;
+        let text = format!("{}: `{}`: {cause}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
+        self.answers.messages.push(Message { text, is_error: true });
+        if self.job.printer.shows(None) {
+            self.print(item, Err(&cause.to_string()));
         }
     }
 
@@ -45,14 +55,13 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(never)]
-    fn heed(&mut self, note: Note, row: &Row, finding: &Finding) {
+    fn heed(&mut self, note: Note, item: &Item, finding: &Finding) {
         match note {
             Note::Limit(limit) if self.job.limits.count(limit, finding.verdict()) => {
                 self.answers.counted_groups.push(limit.group)
             }
             Note::Claim(claim) => {
                 let Some(difference) = disagreement(claim, finding) else { return };
-                let item = &row.items[0];
                 let text =
                     format!("{}: `{}`: {difference}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
                 self.answers.messages.push(Message { text, is_error: false });
@@ -62,17 +71,9 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(never)]
-    fn print(&mut self, row: &Row, finding: &Finding) {
-        let input = self.chunk.text(&row.items[0]);
-        if let Err(cause) = &row.number {
-            let text = format!("{}: `{}`: {cause}", self.chunk.place(row.items[0].line), excerpt(input));
-            self.answers.messages.push(Message { text, is_error: true });
-        }
-        if row.number.is_ok() || self.job.printer.shows(None) {
-            let outcome = row.number.as_ref().map(|number| (number, finding)).map_err(|cause| cause.as_str());
-            let is_secret = self.chunk.note(&row.items[0]) == Some(Note::Secret);
-            self.job.printer.print(&Record { input, outcome, is_secret }, &mut self.answers.output);
-        }
+    fn print(&mut self, item: &Item, outcome: Result<(&Number, &Finding), &str>) {
+        let is_secret = self.chunk.note(item) == Some(Note::Secret);
+        self.job.printer.print(&Record { input: self.chunk.text(item), outcome, is_secret }, &mut self.answers.output);
     }
 
     /// Those before item `end`. All rows before that must have been recorded.

@@ -1,6 +1,8 @@
 //! Numbers the candidates as they are read, and skips those that an earlier run has done.
 
 use crate::input::{Chunk, Item, Reader};
+use crate::run::pipeline::Source;
+use crate::run::tester::Tester;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 pub struct Feed {
@@ -8,6 +10,8 @@ pub struct Feed {
     /// The rest of the chunk in which skipping stopped.
     held: Option<Chunk>,
     next_index: u64,
+    /// Whether the last chunk had limits, whose counts the next one needs.
+    had_limits: bool,
 }
 
 /// Each candidate of a run of items: an item with its followers.
@@ -22,19 +26,7 @@ pub fn digest(chunk: &Chunk, candidate: &[Item], index: u64) -> u64 {
 
 impl Feed {
     pub fn new(reader: Reader) -> Self {
-        Self { reader, held: None, next_index: 0 }
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.held.is_none() && self.reader.is_finished()
-    }
-
-    /// A chunk, with the index of its first candidate.
-    pub fn next_chunk(&mut self) -> Option<(Chunk, u64)> {
-        let chunk = self.held.take().or_else(|| self.reader.next_chunk())?;
-        let first_index = self.next_index;
-        self.next_index += chunk.items.iter().filter(|item| !item.is_follower()).count() as u64;
-        Some((chunk, first_index))
+        Self { reader, held: None, next_index: 0, had_limits: false }
     }
 
     /// Skips the first `count` candidates and returns their digest, or `None` if there are fewer.
@@ -56,5 +48,26 @@ impl Feed {
             self.held = Some(chunk);
         }
         Some(sum)
+    }
+}
+
+impl Source for Feed {
+    /// A chunk, with the index of its first candidate.
+    type Task = (Chunk, u64);
+
+    fn needs_earlier_results(&self) -> bool {
+        self.had_limits
+    }
+
+    fn next_task(&mut self, _: &Tester) -> Option<Self::Task> {
+        let chunk = self.held.take().or_else(|| self.reader.next_chunk())?;
+        let first_index = self.next_index;
+        self.next_index += chunk.items.iter().filter(|item| !item.is_follower()).count() as u64;
+        self.had_limits = chunk.has_limits();
+        Some((chunk, first_index))
+    }
+
+    fn is_finished(&self) -> bool {
+        self.held.is_none() && self.reader.is_finished()
     }
 }

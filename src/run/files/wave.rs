@@ -5,40 +5,51 @@ use super::job::Job;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
 use crate::input::{Chunk, Item, Kind, Number};
+use crate::methods::Plan;
+use crate::run::tester;
 use crate::runtime::parallel;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
 
 /// One candidate of this shard.
-pub struct Row<'a> {
-    /// The item, then its followers.
-    pub items: &'a [Item],
-    pub number: Result<Number, Box<String>>,
+pub struct Row {
+    /// The index of its item in the chunk. Its followers come after that.
+    pub item: usize,
+    pub content: Content,
 }
 
-impl<'a> Row<'a> {
+pub enum Content {
+    Number(Number),
+    /// A sieve has found that, and it is only counted.
+    Composite,
+    Invalid(Box<Cause>),
+}
+
+impl Row {
     /// The number is refused if the method cannot take it.
-    pub fn new(job: &Job, items: &'a [Item], number: Result<Number, Cause>) -> Self {
-        let refusal = match &number {
-            Ok(Number::Word(word)) => job.plan.refusal(word),
-            Ok(Number::Big(value)) => job.plan.refusal(value),
-            _ => None,
-        };
-        Self { items, number: refusal.map_or(number.map_err(String::from), Err).map_err(Box::new) }
+    pub fn new(plan: &Plan, item: usize, number: Result<Number, Cause>) -> Self {
+        let accepted = number.and_then(|number| tester::refusal(plan, &number).map_or(Ok(number), |it| Err(it.into())));
+        Self { item, content: accepted.map_or_else(|cause| Content::Invalid(cause.into()), Content::Number) }
+    }
+
+    #[inline(always)]
+    pub fn of_number(item: usize, number: Number) -> Self {
+        Self { item, content: Content::Number(number) }
+    }
+
+    #[inline(always)]
+    pub fn number(&self) -> Option<&Number> {
+        if let Content::Number(number) = &self.content { Some(number) } else { None }
     }
 
     /// The time that it takes if it is prime.
-    pub fn seconds(&self, job: &Job) -> f64 {
-        match &self.number {
-            Ok(Number::Word(word)) => job.plan.seconds_for(word),
-            Ok(Number::Big(value)) => job.plan.seconds_for(value),
-            _ => 0.0,
-        }
+    pub fn seconds(&self, plan: &Plan) -> f64 {
+        self.number().map_or(0.0, |number| tester::seconds(plan, number))
     }
 }
 
 #[derive(Default)]
-pub struct Wave<'a> {
-    pub rows: Vec<Row<'a>>,
+pub struct Wave {
+    pub rows: Vec<Row>,
     /// The items of the chunk that are done once this wave is, those of other shards included.
     pub end: usize,
     pub has_slow_row: bool,
@@ -46,7 +57,7 @@ pub struct Wave<'a> {
     bits: u64,
 }
 
-impl Wave<'_> {
+impl Wave {
     /// Whether answers that would soon be ready would have to wait for so much more work.
     /// Those behind a slow number wait for that anyway, and slow numbers share the threads.
     fn would_be_held_up(&self, seconds: f64) -> bool {
@@ -66,18 +77,19 @@ pub struct Waves<'a> {
     next_item: usize,
     /// The index of the next candidate in the whole input.
     next_index: u64,
+    has_timeout: bool,
 }
 
 impl<'a> Waves<'a> {
-    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
-        Self { job, chunk, next_item: 0, next_index: first_index }
+    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64, has_timeout: bool) -> Self {
+        Self { job, chunk, next_item: 0, next_index: first_index, has_timeout }
     }
 
     /// Past the end of the chunk, a wave is empty.
-    pub fn next_wave(&mut self) -> Wave<'a> {
+    pub fn next_wave(&mut self) -> Wave {
         let (job, chunk) = (self.job, self.chunk);
         let words_are_plain = job.plan.is_quick_on_words();
-        let takes_two_words = words_are_plain && job.plan.takes_two_words() && job.timeout.is_none();
+        let takes_two_words = words_are_plain && job.plan.takes_two_words() && !self.has_timeout;
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
         for items in candidates(rest) {
@@ -86,13 +98,12 @@ impl<'a> Waves<'a> {
             {
                 // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
-                wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(word))) });
+                wave.rows.push(Row::of_number(self.next_item, Number::Word(Candidate::new(word))));
             } else if let Some(value) = takes_two_words.then(|| chunk.two_words(&items[0])).flatten() {
-                wave.rows.push(Row { items, number: Ok(Number::two_words(value)) });
+                wave.rows.push(Row::of_number(self.next_item, Number::two_words(value)));
             } else if items[0].kind == Kind::Composite {
-                // It is never printed, so any composite can stand for it.
-                wave.rows.push(Row { items, number: Ok(Number::Word(Candidate::new(4))) });
-            } else if !self.admit(items, &mut wave) {
+                wave.rows.push(Row { item: self.next_item, content: Content::Composite });
+            } else if !self.admit(&items[0], &mut wave) {
                 break;
             }
             self.next_item += items.len();
@@ -104,22 +115,22 @@ impl<'a> Waves<'a> {
 
     /// Adds the candidate to the wave, unless it should start the next one.
     #[inline(never)]
-    fn admit(&self, items: &'a [Item], wave: &mut Wave<'a>) -> bool {
+    fn admit(&self, item: &Item, wave: &mut Wave) -> bool {
         if wave.is_full() {
             return false;
         }
-        let number = match self.chunk.small_number(&items[0]).transpose() {
+        let number = match self.chunk.small_number(item).transpose() {
             Some(number) => number,
             None if wave.would_be_held_up(f64::INFINITY) => return false,
-            None => self.chunk.number(&items[0]),
+            None => self.chunk.number(item),
         };
-        let row = Row::new(self.job, items, number);
-        let seconds = row.seconds(self.job);
+        let row = Row::new(&self.job.plan, self.next_item, number);
+        let seconds = row.seconds(&self.job.plan);
         if wave.would_be_held_up(seconds) {
             return false;
         }
         wave.seconds += seconds.min(WAVE_SECONDS);
-        wave.bits += row.number.as_ref().map_or(0, Number::bits);
+        wave.bits += row.number().map_or(0, Number::bits);
         wave.has_slow_row |= seconds > SLOW_SECONDS;
         wave.rows.push(row);
         true

@@ -9,17 +9,24 @@ use crate::input::{Chunk, Number};
 use crate::verdict::{Method, Verdict};
 
 /// Numbers of one type, and their places in the chunk.
-#[derive(Default)]
 struct Numbers<N> {
     values: Vec<N>,
     places: Vec<usize>,
 }
 
 impl<N> Numbers<N> {
+    fn with_capacity(room: usize) -> Self {
+        Self { values: Vec::with_capacity(room), places: Vec::with_capacity(room) }
+    }
+
+    /// An even number is taken off again, since the CPU could not guess a branch on that.
     #[inline(always)]
-    fn push(&mut self, value: N, place: usize) {
+    fn push_if(&mut self, is_odd: bool, value: N, place: usize) {
+        let length = self.values.len() + usize::from(is_odd);
         self.values.push(value);
         self.places.push(place);
+        self.values.truncate(length);
+        self.places.truncate(length);
     }
 
     fn survivors<const PARTS: usize>(mut self) -> impl Iterator<Item = (N, usize)>
@@ -32,35 +39,31 @@ impl<N> Numbers<N> {
 }
 
 /// A row for each number that has no small factor, or `None` if the chunk must go the usual way.
-pub fn survivors<'a>(job: &Job, chunk: &'a Chunk) -> Option<Vec<Row<'a>>> {
+pub fn survivors(job: &Job, chunk: &Chunk) -> Option<Vec<Row>> {
     let only_counts_composites = !job.printer.shows(Some(Verdict::Composite)) && !chunk.has_notes();
-    let takes_all_at_once = job.shard.is_none() && job.timeout.is_none();
     let divides_first = job.plan.method == Method::Auto && job.plan.is_quick_on_words();
-    if !divides_first || !only_counts_composites || !takes_all_at_once {
+    if !divides_first || !only_counts_composites || job.shard.is_some() {
         return None;
     }
-    let room = chunk.items.len();
-    let mut words = Numbers { values: Vec::with_capacity(room), places: Vec::with_capacity(room) };
-    let mut two_words = Numbers::default();
+    let mut words = Numbers::with_capacity(chunk.items.len());
+    let mut two_words = Numbers::with_capacity(0);
     for (place, item) in chunk.items.iter().enumerate() {
-        // Any odd composite can stand for an even number.
         match chunk.word(item) {
             // Division alone decides a smaller number, which may even be its own factor.
             Some(..DECIDED_BELOW) => return None,
-            Some(word) => words.push(if word % 2 == 1 { word } else { 9 }, place),
+            Some(word) => words.push_if(word % 2 == 1, word, place),
             None => {
                 let value = chunk.two_words(item).filter(|_| job.plan.takes_two_words())?;
-                two_words.push(if value % 2 == 1 { value } else { 9 }, place);
+                two_words.push_if(value % 2 == 1, value, place);
             }
         }
     }
     let is_mixed = !words.values.is_empty() && !two_words.values.is_empty();
-    let row = |number, place: usize| Row { items: &chunk.items[place..=place], number: Ok(number) };
     let mut rows: Vec<Row> =
-        words.survivors().map(|(word, place)| row(Number::Word(Candidate::new(word)), place)).collect();
-    rows.extend(two_words.survivors().map(|(value, place)| row(Number::two_words(value), place)));
+        words.survivors().map(|(word, place)| Row::of_number(place, Number::Word(Candidate::new(word)))).collect();
+    rows.extend(two_words.survivors().map(|(value, place)| Row::of_number(place, Number::two_words(value))));
     if is_mixed {
-        rows.sort_by_key(|row| row.items.as_ptr());
+        rows.sort_by_key(|row| row.item);
     }
     Some(rows)
 }

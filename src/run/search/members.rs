@@ -1,7 +1,6 @@
 //! Tests a group of members together, one form after another, so that they share the lanes.
 
 use super::job::{SearchJob, Survival};
-use crate::candidate::Candidate;
 use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
@@ -9,16 +8,20 @@ use crate::input::Number;
 use crate::methods::Plan;
 use crate::output::Record;
 use crate::run::tally::Tally;
-use crate::runtime::control::Control;
+use crate::run::tester::{self, Report, Tester};
 use crate::runtime::text::excerpt;
-use crate::tuning::{LEAST_BITS_TO_TRUST_SIEVE, SLOW_SECONDS};
+use crate::tuning::LEAST_BITS_TO_TRUST_SIEVE;
 use crate::verdict::{Finding, Verdict};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::collections::BTreeMap;
+
+/// With `--first`, so many members are tested at a time even if the first of them may be the last needed.
+const MEMBERS_TO_FILL_LANES: usize = 8;
 
 /// What became of one member.
 pub struct Outcome {
-    pub index: usize,
+    index: usize,
+    /// With `--first`, the position of its variable.
+    pub group: Option<u64>,
     pub tally: Tally,
     pub output: Vec<u8>,
     pub error: Option<String>,
@@ -39,17 +42,48 @@ struct Open {
 
 pub struct MemberTester<'a> {
     pub job: &'a SearchJob,
-    pub piece: &'a Piece<'a>,
+    pub tester: &'a Tester,
+    pub piece: &'a Piece,
     /// Of the sieve, for each form.
     pub depths: &'a [u64],
-    pub cancelled: Arc<AtomicBool>,
 }
 
 impl MemberTester<'_> {
+    /// The outcomes in order. With `--first`, most members that follow a find in their group have none.
+    pub fn test(&self, indices: &[u32]) -> Vec<Outcome> {
+        let indices = indices.iter().map(|&index| index as usize);
+        let Some(variable) = self.job.first else { return self.test_together(&indices.collect::<Vec<_>>()) };
+        // The earliest member of each group is at the end of its list.
+        let mut waiting: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
+        indices.rev().for_each(|index| waiting.entry(self.piece.position(variable, index)).or_default().push(index));
+        let mut outcomes = Vec::new();
+        loop {
+            let finished = self.job.finished();
+            waiting.retain(|group, members| !members.is_empty() && !finished.contains(group));
+            drop(finished);
+            if waiting.is_empty() {
+                break;
+            }
+            let each = MEMBERS_TO_FILL_LANES.div_ceil(waiting.len());
+            let round = waiting.values_mut().flat_map(|members| members.drain(members.len().saturating_sub(each)..));
+            for outcome in self.test_together(&round.collect::<Vec<_>>()) {
+                if outcome.is_find() {
+                    waiting.remove(&self.piece.position(variable, outcome.index));
+                }
+                outcomes.push(outcome);
+            }
+        }
+        outcomes.sort_unstable_by_key(|outcome| outcome.index);
+        outcomes
+    }
+
     /// One outcome for each index.
-    pub fn test(&self, indices: &[usize]) -> Vec<Outcome> {
+    fn test_together(&self, indices: &[usize]) -> Vec<Outcome> {
         let family = &self.job.family;
-        let blank = |&index: &usize| Outcome { index, tally: Tally::default(), output: Vec::new(), error: None };
+        let blank = |&index: &usize| {
+            let group = self.job.first.map(|variable| self.piece.position(variable, index));
+            Outcome { index, group, tally: Tally::default(), output: Vec::new(), error: None }
+        };
         let mut outcomes: Vec<Outcome> = indices.iter().map(blank).collect();
         let start = |(place, &index): (usize, &usize)| Open {
             place,
@@ -118,11 +152,8 @@ impl MemberTester<'_> {
             return None;
         }
         let number = Number::of(&expression, value);
-        let refusal = match (&self.job.survival, &number) {
-            (Survival::Test(plan), Number::Word(word)) => plan.refusal(word),
-            (Survival::Test(plan), Number::Big(value)) => plan.refusal(value),
-            _ => None,
-        };
+        let Survival::Test(plan) = &self.job.survival else { return Some(number) };
+        let refusal = tester::refusal(plan, &number);
         refusal.map(|cause| refuse(cause.into())).is_none().then_some(number)
     }
 
@@ -130,26 +161,15 @@ impl MemberTester<'_> {
         // The factors of 2^n +- 1 have a deeper search of their own.
         let is_sieved = |number: &Number| matches!(number, Number::Big(n) if n.bits() > LEAST_BITS_TO_TRUST_SIEVE && n.period_of_two().is_none());
         let plan = &Plan { is_sieved: self.depths[form] > 1 && numbers.iter().all(is_sieved), ..plan.clone() };
-        let control = |meter| {
-            Control::new(self.job.timeout, meter).with_warnings(self.job.warn).with_cancellation(self.cancelled.clone())
-        };
-        let seconds = |number: &Number| match number {
-            Number::Big(n) if plan.seconds(n.bits()) > SLOW_SECONDS => plan.seconds_for(n),
-            _ => plan.seconds(number.bits()),
-        };
-        if self.job.timeout.is_none() && numbers.iter().all(|number| seconds(number) <= SLOW_SECONDS) {
-            return together(plan, numbers, &control(None));
-        }
-        let alone = |(member, number): (&Open, &Number)| {
-            let test = |control: Control| together(plan, std::slice::from_ref(number), &control).swap_remove(0);
-            if seconds(number) <= SLOW_SECONDS {
-                return test(control(None));
+        let label = |place: usize| excerpt(&self.text(form, indices[open[place].place]));
+        let mut findings = Vec::with_capacity(numbers.len());
+        self.tester.each(plan, &numbers.iter().collect::<Vec<_>>(), label, |_, report| {
+            if let Report::Found(finding) = report {
+                findings.push(finding);
             }
-            self.job.slow_work.during(excerpt(&self.text(form, indices[member.place])), seconds(number), |meter| {
-                test(control(Some(meter)).with_checkpoints(self.job.checkpoints.clone()))
-            })
-        };
-        open.iter().zip(numbers).map(alone).collect()
+            Some(())
+        });
+        findings
     }
 
     fn print(&self, member: &Open, outcome: &mut Outcome) {
@@ -175,22 +195,4 @@ impl MemberTester<'_> {
             outcome.tally.prime = 1;
         }
     }
-}
-
-fn together(plan: &Plan, numbers: &[Number], control: &Control) -> Vec<Finding> {
-    let mut words = Vec::new();
-    let mut big: Vec<&Candidate> = Vec::new();
-    for number in numbers {
-        match number {
-            Number::Word(word) => words.push(word),
-            Number::Big(value) => big.push(value),
-            Number::Negative(_) | Number::TwoWords(_) => unreachable!("no member becomes one of these"),
-        }
-    }
-    let mut of_words = plan.decide_candidates(&words, control).into_iter();
-    let mut of_big = plan.decide_candidates(&big, control).into_iter();
-    numbers
-        .iter()
-        .filter_map(|number| if matches!(number, Number::Word(_)) { of_words.next() } else { of_big.next() })
-        .collect()
 }

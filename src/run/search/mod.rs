@@ -1,9 +1,13 @@
-//! `primality search`: sieves a family piece by piece, and tests the survivors in order on all threads.
+//! A family as a source of the pipeline, for `primality search`. It is sieved piece by piece, and the
+//! survivors are tested in order on all threads.
 
-mod display;
+mod course;
+mod easy_rows;
 mod job;
 mod members;
-mod run;
+mod open_columns;
+mod task;
+mod work;
 
+pub use course::Course;
 pub use job::{SearchJob, Survival};
-pub use run::{run, start};

@@ -1,0 +1,264 @@
+//! The course of a search. The pieces, their depths and so the output depend on the family alone.
+
+use super::easy_rows::EasyRows;
+use super::job::{LONG_ROW, SearchJob, Survival};
+use super::open_columns::{self, OpenColumns};
+use super::task::{self, SievedPiece, Task};
+use crate::family::forecast::Forecast;
+use crate::family::members::step_on;
+use crate::family::obstruction::Obstruction;
+use crate::family::piece::Piece;
+use crate::family::survivors;
+use crate::input::Message;
+use crate::run::checkpoint::{Cursor, Position};
+use crate::run::pipeline::Source;
+use crate::run::tester::Tester;
+use crate::runtime::control::Stoppable;
+use crate::runtime::parallel;
+use crate::runtime::text::{excerpt, rough_time};
+use crate::tuning::{LONG_SECONDS, MOST_PIECE_MEMBERS};
+use anyhow::{Result, bail};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// More rows than this are ruled out without a word.
+const MOST_REASONS_GIVEN: u32 = 5;
+/// With `--first`, rows that are no longer than this are still sieved together.
+const SHORT_ROW: u64 = 64;
+
+pub struct Course {
+    job: Arc<SearchJob>,
+    cursor: Cursor,
+    /// The piece at the cursor, and the place of its next survivor.
+    sieved: Option<(Arc<SievedPiece>, usize)>,
+    /// Notices that go with the next task.
+    messages: Vec<Message>,
+    /// After resuming, the finds that the piece at the cursor must be sieved without.
+    finished_in_piece: Vec<u64>,
+    open_columns: OpenColumns,
+    easy_rows: EasyRows,
+    forecast: Forecast,
+    has_forecast: bool,
+    is_finished: bool,
+}
+
+impl Source for Course {
+    type Task = Task;
+
+    /// With `--first`, the finds so far decide the next piece.
+    fn needs_earlier_results(&self) -> bool {
+        self.job.first.is_some() && self.sieved.is_none()
+    }
+
+    fn next_task(&mut self, tester: &Tester) -> Option<Task> {
+        while self.sieved.is_none() {
+            self.is_finished |= !self.job.family.settle(&mut self.cursor.piece_start);
+            if self.is_finished {
+                return None;
+            }
+            // Only the end of the run stops a sieve.
+            if let Some(task) = self.begin_piece(tester).ok()? {
+                return Some(task);
+            }
+        }
+        Some(self.next_in_piece())
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+}
+
+impl Course {
+    pub fn new(job: Arc<SearchJob>, position: &Position) -> Result<Self> {
+        let position = position.search.clone().filter(|it| it.cursor.piece_start.len() == job.family.variables.len());
+        let Some(position) = position else { bail!("cannot resume: the checkpoint belongs to another search") };
+        *job.finished() = position.finished;
+        Ok(Self {
+            forecast: Forecast::new(&job.family),
+            job,
+            cursor: position.cursor,
+            sieved: None,
+            messages: Vec::new(),
+            finished_in_piece: position.finished_in_piece,
+            open_columns: OpenColumns::default(),
+            easy_rows: EasyRows::default(),
+            has_forecast: false,
+            is_finished: false,
+        })
+    }
+
+    /// Sieves the piece at the cursor, or else moves the cursor on. That may give a task with nothing to test.
+    fn begin_piece(&mut self, tester: &Tester) -> Stoppable<Option<Task>> {
+        let job = &self.job.clone();
+        let (family, last) = (&job.family, job.last());
+        if let Some(variable) = self.finished_variable().filter(|_| self.cursor.done == 0) {
+            self.skip_value(variable);
+            return Ok(None);
+        } else if let Some(task) = self.take_easy_rows(tester)? {
+            return Ok(Some(task));
+        }
+        let Some((mut piece, mut members)) = self.next_piece() else {
+            self.is_finished = true;
+            return Ok(None);
+        };
+        if let Some(obstruction) = self.obstruction(&piece) {
+            if obstruction.holds_from(family, &piece.start) {
+                self.give_reason(&piece, &obstruction);
+                self.cursor.piece_start[last].position = family.variables[last].count();
+                self.cursor.done = 0;
+                return Ok(Some(self.task_at(&piece.positions(0))));
+            }
+            // Only the first few members can be too small for it.
+            let count = piece.start[last].position.clamp(4, piece.count().max(4) as u64);
+            piece = Piece::new(family, &piece.start, count, false);
+            members = job.members_of(&piece);
+        }
+        if self.cursor.done >= piece.span() {
+            // A checkpoint of version 1 may come from a larger piece.
+            self.cursor.done -= piece.span();
+            self.cursor.piece_start = piece.end();
+            return Ok(None);
+        }
+
+        let survivors = tester.untimed("the next members", |control| survivors::of(&piece, &members, control))?;
+        self.forecast.learn(&piece, &survivors);
+        if !survivors.indices.is_empty() {
+            self.warn_if_long(&piece);
+        }
+        let first = survivors.indices.partition_point(|&index| piece.offset(index as usize) < self.cursor.done);
+        // A notice does not wait for the first tests.
+        let notice = (!self.messages.is_empty()).then(|| self.task_at(&piece.positions(0)));
+        self.sieved = Some((Arc::new(SievedPiece { piece, survivors, cancelled: Arc::default() }), first));
+        Ok(notice)
+    }
+
+    /// The piece at the cursor, and which of its indices are to be sieved. `None` if no member needs a test.
+    fn next_piece(&mut self) -> Option<(Piece, Vec<bool>)> {
+        let job = &*self.job;
+        let (family, last, Cursor { piece_start, level, .. }) = (&job.family, job.last(), &self.cursor);
+        if job.first == Some(last) && last > 0 {
+            // No worker is testing, so none misses the finds that are taken out for a moment.
+            let mut finished = job.finished();
+            self.finished_in_piece.iter().for_each(|position| _ = finished.remove(position));
+            let piece = self.open_columns.next_piece(job, &self.cursor, &finished)?;
+            let mut members = job.members_of(&piece);
+            open_columns::mask(&piece, &finished, &mut members);
+            finished.extend(self.finished_in_piece.drain(..));
+            return Some((piece, members));
+        }
+        let piece = if matches!(job.survival, Survival::Row(_)) {
+            Piece::new(family, piece_start, MOST_PIECE_MEMBERS, true)
+        } else {
+            let may_have_rows = job.first.is_none_or(|it| it + 1 == last && self.has_short_rows());
+            Piece::of_level(family, piece_start, *level, job.first.is_some() || job.most_finds.is_some(), may_have_rows)
+        };
+        let members = job.members_of(&piece);
+        Some((piece, members))
+    }
+
+    fn has_short_rows(&self) -> bool {
+        self.job.family.variables[self.job.last()].count() <= SHORT_ROW
+    }
+
+    /// The next survivors, or else the step to the next piece.
+    fn next_in_piece(&mut self) -> Task {
+        let (sieved, first) = self.sieved.take().expect("there is a piece");
+        let SievedPiece { piece, survivors, .. } = &*sieved;
+        let has_find = piece.is_within_one_row() && self.finished_variable().is_some();
+        if first < survivors.indices.len() && !has_find {
+            let end = first + task::length(piece, &survivors.indices[first..]);
+            let last_index = survivors.indices[end - 1] as usize;
+            self.cursor.done = piece.offset(last_index) + 1;
+            self.sieved = Some((sieved.clone(), end));
+            let task = self.task_at(&piece.positions(last_index));
+            return Task { untested: Some((sieved, first..end)), ..task };
+        }
+        let (end, last) = (piece.end(), self.job.last());
+        let ends_row = piece.is_within_one_row() && end[last].position == self.job.family.variables[last].count();
+        let starts_afresh = ends_row && self.job.first.is_some_and(|it| it < last) && !self.has_short_rows();
+        self.cursor =
+            Cursor { piece_start: end, level: if starts_afresh { 0 } else { self.cursor.level + 1 }, done: 0 };
+        self.task_at(&piece.positions(piece.count() - 1))
+    }
+
+    /// The rows from the cursor on that were settled by their first few members.
+    fn take_easy_rows(&mut self, tester: &Tester) -> Stoppable<Option<Task>> {
+        let (job, start) = (&self.job.clone(), &self.cursor.piece_start);
+        let starts_row = start[job.last()].position == 0 && self.cursor.done == 0;
+        if job.first != Some(0) || job.last() != 1 || self.has_short_rows() || !starts_row {
+            return Ok(None);
+        }
+        let row = start[0];
+        let Some(mut outcomes) = self.easy_rows.take(job, tester, row)? else { return Ok(None) };
+        self.skip_value(0);
+        while job.family.settle(&mut self.cursor.piece_start)
+            && let Some(more) = self.easy_rows.take_if_ready(self.cursor.piece_start[0])
+        {
+            outcomes.extend(more);
+            self.skip_value(0);
+        }
+        Ok(Some(Task { outcomes, ..self.task_at(&[row.position, 0]) }))
+    }
+
+    fn skip_value(&mut self, variable: usize) {
+        step_on(&mut self.cursor.piece_start, variable);
+        self.cursor.level = 0;
+    }
+
+    /// The variable of `--first`, if it is not the last and its present value has its find.
+    fn finished_variable(&self) -> Option<usize> {
+        let has_find = |&it: &usize| self.job.finished().contains(&self.cursor.piece_start[it].position);
+        self.job.first.filter(|&it| it < self.job.last()).filter(has_find)
+    }
+
+    /// A task with nothing to test, which ends at the cursor.
+    fn task_at(&mut self, positions: &[u64]) -> Task {
+        let share = self.job.family.share_before(positions);
+        Task {
+            messages: std::mem::take(&mut self.messages),
+            cursor: self.cursor.clone(),
+            share_done: self.forecast.share_of_work(share),
+            expected_finds: self.forecast.finds_after(share),
+            ..Task::default()
+        }
+    }
+
+    fn obstruction(&self, piece: &Piece) -> Option<Obstruction> {
+        let is_worth_a_look = self.job.last() == 0 || self.job.family.variables[self.job.last()].count() > LONG_ROW;
+        (piece.is_within_one_row() && is_worth_a_look).then(|| Obstruction::of_row(&self.job.family, &piece.start))?
+    }
+
+    fn notice(&mut self, text: String) {
+        self.messages.push(Message { text, is_error: false });
+    }
+
+    fn give_reason(&mut self, piece: &Piece, obstruction: &Obstruction) {
+        let reasons_given = self.job.rows_ruled_out.fetch_add(1, Relaxed) + 1;
+        if reasons_given > MOST_REASONS_GIVEN {
+            return;
+        }
+        let values = self.job.family.values_at(&piece.positions(0));
+        let setting = |(name, value): (&char, num_bigint::BigInt)| format!("{name}={}", excerpt(&value.to_string()));
+        let mut settings: Vec<String> = self.job.names.iter().zip(values).map(setting).collect();
+        let from = settings.pop().expect("there is a variable");
+        let row = if settings.is_empty() { String::new() } else { format!("with {}, ", settings.join(" and ")) };
+        let subject = if self.job.family.forms.len() == 1 { "every member is" } else { "one of the forms is always" };
+        let ending =
+            if reasons_given == MOST_REASONS_GIVEN { "; further such rows are skipped in silence" } else { "" };
+        self.notice(format!("{row}there is nothing to find from {from} on: {subject} {}{ending}", obstruction.reason));
+    }
+
+    fn warn_if_long(&mut self, piece: &Piece) {
+        let SearchJob { family, first, most_finds, survival, .. } = &*self.job;
+        if std::mem::replace(&mut self.has_forecast, true) {
+            return;
+        }
+        let share = family.share_before(&piece.positions(0));
+        let seconds = self.forecast.seconds_after(share) / parallel::threads() as f64;
+        if seconds > LONG_SECONDS && first.is_none() && most_finds.is_none() && matches!(survival, Survival::Test(_)) {
+            let (time, finds) = (rough_time(seconds), self.forecast.finds_after(share));
+            self.notice(format!("this search may take {time}, and should make about {finds:.1} finds"));
+        }
+    }
+}
