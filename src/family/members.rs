@@ -52,23 +52,8 @@ impl Family {
         tuning::member_seconds(bits, bits > 1000 && matches!(number.form(), Some(Form::Power(_))))
     }
 
-    /// Carries a position that has reached its end into the one before, and moves every variable but
-    /// the last on to a value that is included. Returns false at the end of the family.
     pub fn settle(&self, places: &mut [Place]) -> bool {
-        loop {
-            for index in (1..places.len()).rev() {
-                if places[index].position >= self.variables[index].count() {
-                    step_on(places, index - 1);
-                }
-            }
-            if places[0].position >= self.variables[0].count() {
-                return false;
-            }
-            match (0..places.len() - 1).find(|&index| !self.variables[index].includes(places[index].position)) {
-                Some(index) => places[index].position += 1,
-                None => return true,
-            }
-        }
+        settle(&self.variables, places)
     }
 
     /// The number of combinations of positions.
@@ -78,8 +63,7 @@ impl Family {
 
     /// The share of those that come before this one.
     pub fn share_before(&self, positions: &[u64]) -> f64 {
-        let pairs = self.variables.iter().zip(positions).rev();
-        pairs.fold(0.0, |inner, (values, &position)| (position as f64 + inner) / values.count() as f64)
+        share_before(&self.variables, positions)
     }
 
     /// The inverse of [`Self::share_before`].
@@ -98,4 +82,66 @@ pub fn step_on(places: &mut [Place], variable: usize) {
     places[variable].position += 1;
     places[variable].ordinal += 1;
     places[variable + 1..].fill(Place::default());
+}
+
+/// Carries a position that has reached its end into the one before, and moves every variable but
+/// the last on to a value that is included. Returns false at the end of the family.
+fn settle(variables: &[Values], places: &mut [Place]) -> bool {
+    loop {
+        for index in (1..places.len()).rev() {
+            if places[index].position >= variables[index].count() {
+                step_on(places, index - 1);
+            }
+        }
+        if places[0].position >= variables[0].count() {
+            return false;
+        }
+        match (0..places.len() - 1).find(|&index| !variables[index].includes(places[index].position)) {
+            Some(index) => places[index].position += 1,
+            None => return true,
+        }
+    }
+}
+
+fn share_before(variables: &[Values], positions: &[u64]) -> f64 {
+    let pairs = variables.iter().zip(positions).rev();
+    pairs.fold(0.0, |inner, (values, &position)| (position as f64 + inner) / values.count() as f64)
+}
+
+/// The members one at a time, each as the positions of its values.
+pub struct Members {
+    variables: Vec<Values>,
+    /// Those of the next member, or of an earlier combination that is no member.
+    places: Vec<Place>,
+}
+
+impl Members {
+    pub fn new(variables: Vec<Values>) -> Self {
+        Self { places: vec![Place::default(); variables.len()], variables }
+    }
+
+    pub fn share_done(&self) -> f64 {
+        share_before(&self.variables, &self.positions())
+    }
+
+    fn positions(&self) -> Vec<u64> {
+        self.places.iter().map(|place| place.position).collect()
+    }
+}
+
+impl Iterator for Members {
+    type Item = Vec<u64>;
+
+    fn next(&mut self) -> Option<Vec<u64>> {
+        let last = self.places.len() - 1;
+        while settle(&self.variables, &mut self.places) {
+            if self.variables[last].includes(self.places[last].position) {
+                let positions = self.positions();
+                step_on(&mut self.places, last);
+                return Some(positions);
+            }
+            self.places[last].position += 1;
+        }
+        None
+    }
 }

@@ -16,10 +16,10 @@ const MOST_VALUE_BITS: u64 = 1 << 16;
 /// A value is known by its position, counted from 0.
 #[derive(Debug, Clone)]
 pub enum Values {
-    /// The step is positive.
+    /// The step is not 0.
     Range { first: BigInt, step: BigInt, count: u64 },
     /// Every number has a position, and only the primes are included.
-    Primes { first: u64, count: u64 },
+    Primes { first: u64, count: u64, is_downward: bool },
     /// Never empty.
     List(Vec<BigInt>),
 }
@@ -80,7 +80,7 @@ impl Values {
         let word = |end: &BigInt| end.max(&BigInt::ZERO).to_u64().ok_or("a range of primes must end below 2^64");
         let last = word(last)?;
         let first = (word(first)?..=last).find(|&n| is_prime_word(n)).ok_or("there is no prime in this range")?;
-        Ok(Self::Primes { first, count: last - first + 1 })
+        Ok(Self::Primes { first, count: last - first + 1, is_downward: false })
     }
 
     /// The number of positions, which is at least 1.
@@ -94,7 +94,8 @@ impl Values {
     pub fn at(&self, position: u64) -> BigInt {
         match self {
             Self::Range { first, step, .. } => first + step * position,
-            Self::Primes { first, .. } => (first + position).into(),
+            Self::Primes { first, is_downward: false, .. } => (first + position).into(),
+            Self::Primes { first, is_downward: true, .. } => (first - position).into(),
             Self::List(values) => values[position as usize].clone(),
         }
     }
@@ -103,21 +104,22 @@ impl Values {
     pub fn step(&self) -> Option<BigInt> {
         match self {
             Self::Range { step, .. } => Some(step.clone()),
-            Self::Primes { .. } => Some(1.into()),
+            Self::Primes { is_downward, .. } => Some(if *is_downward { -1 } else { 1 }.into()),
             Self::List(_) => None,
         }
     }
 
     pub fn includes(&self, position: u64) -> bool {
-        !matches!(self, Self::Primes { first, .. } if !is_prime_word(first + position))
+        let &Self::Primes { first, is_downward, .. } = self else { return true };
+        is_prime_word(if is_downward { first - position } else { first + position })
     }
 
     /// [`Self::includes`] for each of some positions.
     pub fn included(&self, positions: Range<u64>) -> Vec<bool> {
         let length = positions.end - positions.start;
-        let &Self::Primes { first, .. } = self else { return vec![true; length as usize] };
-        let (from, to) = (first + positions.start, first + (positions.end - 1));
-        if length < 1000 || to.isqrt() > 16 * length {
+        let &Self::Primes { first, is_downward, .. } = self else { return vec![true; length as usize] };
+        let [from, to] = [positions.start, positions.end - 1].map(|position| first.wrapping_add(position));
+        if is_downward || length < 1000 || to.isqrt() > 16 * length {
             return positions.map(|position| self.includes(position)).collect();
         }
         let mut included = vec![false; length as usize];
@@ -140,7 +142,11 @@ impl Values {
 
     /// The least and the greatest value at some positions.
     pub fn extremes(&self, positions: Range<u64>) -> [BigInt; 2] {
-        let Self::List(values) = self else { return [self.at(positions.start), self.at(positions.end - 1)] };
+        let Self::List(values) = self else {
+            let mut ends = [self.at(positions.start), self.at(positions.end - 1)];
+            ends.sort();
+            return ends;
+        };
         let values = &values[positions.start as usize..positions.end as usize];
         [values.iter().min(), values.iter().max()].map(|end| end.expect("there are some").clone())
     }

@@ -3,7 +3,9 @@
 use super::fields::{fields, is_digits, trimmed};
 use super::template::{Template, variable_index};
 use crate::expression::{self, Expression};
-use crate::family::{self, composites::Composites, members::Family};
+use crate::family::composites::Composites;
+use crate::family::members::{Family, Members};
+use crate::family::values::Values;
 use crate::input::chunk::{Item, Kind};
 use crate::methods::is_prime_word;
 use num_traits::ToPrimitive;
@@ -11,16 +13,15 @@ use num_traits::ToPrimitive;
 const SYNTAX: &str =
     "expected `a: from 1 to 9 step 2`, `a: from 9 downto 1`, `a: primes from 2 to 99` or `a: in { 1 5 }`";
 
-enum Values {
-    Range { first: i128, step: i128, primes_only: bool },
-    Listed(Vec<String>),
-}
+const NO_VALUES: &str = "this loop has no values";
 
 struct Loop {
     variable: usize,
     values: Values,
-    length: u128,
-    position: u128,
+    /// The values of a set are put in as they are written. Unless they are all plain numbers, `values` only counts them.
+    texts: Vec<String>,
+    /// Whether the values are natural numbers in plain digits, or in a rising range.
+    can_be_sieved: bool,
 }
 
 impl Loop {
@@ -29,11 +30,10 @@ impl Loop {
         let variable = variable_index(name).filter(|_| trimmed(name).len() == 1).ok_or(SYNTAX)?;
         let listed = trimmed(rule).strip_prefix("in").and_then(|set| trimmed(set).strip_prefix('{')?.strip_suffix('}'));
         if let Some(listed) = listed {
-            let values: Vec<String> = listed.split(',').flat_map(fields).take(1 << 20).map(String::from).collect();
-            if values.len() == 1 << 20 {
-                return Err("a set may have fewer than 2^20 values; use an ABC file".into());
-            }
-            return Ok(Self { variable, length: values.len() as u128, values: Values::Listed(values), position: 0 });
+            return Self::of_set(
+                variable,
+                listed.split(',').flat_map(fields).take(1 << 20).map(String::from).collect(),
+            );
         }
         let words: Vec<&str> = fields(rule).take(8).collect();
         let primes_only = words.first() == Some(&"primes");
@@ -55,66 +55,49 @@ impl Loop {
         if step == 0 || (last - first).signum() == -step.signum() {
             return Err("this loop never gets to its end".into());
         }
-        let length = ((last - first) / step + 1) as u128;
-        Ok(Self { variable, values: Values::Range { first, step, primes_only }, length, position: 0 })
-    }
-
-    /// Moves to the first value at `position` or after it, and returns it.
-    fn seek(&mut self, position: u128) -> Option<String> {
-        let (position, value) = (position..self.length).find_map(|position| match &self.values {
-            Values::Listed(values) => Some((position, values[position as usize].clone())),
-            &Values::Range { first, step, primes_only } => {
-                let value = first + step * position as i128;
-                (!primes_only || u64::try_from(value).is_ok_and(is_prime_word)).then(|| (position, value.to_string()))
+        let (values, can_be_sieved) = match primes_only {
+            true => (primes(first, last, step < 0).ok_or(NO_VALUES)?, step > 0),
+            false => {
+                // No run comes to the end of a longer range.
+                let count = ((last - first) / step + 1).try_into().unwrap_or(u64::MAX);
+                (Values::Range { first: first.into(), step: step.into(), count }, first >= 0 && step > 0)
             }
-        })?;
-        self.position = position;
-        Some(value)
+        };
+        Ok(Self { variable, values, texts: Vec::new(), can_be_sieved })
     }
 
-    /// `None` unless they are natural numbers in plain digits or in a rising range.
-    fn natural_values(&self) -> Option<family::values::Values> {
-        use family::values::Values::{List, Primes, Range};
-        let count = self.length.try_into().ok()?;
-        match self.values {
-            Values::Listed(ref texts) => texts
-                .iter()
-                .map(|text| text.parse::<u64>().ok().filter(|_| is_digits(text)).map(Into::into))
-                .collect::<Option<_>>()
-                .map(List),
-            Values::Range { first, step, .. } if first < 0 || step < 0 => None,
-            Values::Range { first, primes_only: true, .. } => Some(Primes { first: first as u64, count }),
-            Values::Range { first, step, .. } => Some(Range { first: first.into(), step: step.into(), count }),
+    fn of_set(variable: usize, texts: Vec<String>) -> Result<Self, String> {
+        if texts.is_empty() {
+            return Err(NO_VALUES.into());
+        } else if texts.len() == 1 << 20 {
+            return Err("a set may have fewer than 2^20 values; use an ABC file".into());
         }
+        let plain = |text: &String| text.parse::<u64>().ok().filter(|_| is_digits(text)).map(Into::into);
+        let list = texts.iter().map(plain).collect::<Option<_>>().map(Values::List);
+        let counter = Values::Range { first: 0.into(), step: 1.into(), count: texts.len() as u64 };
+        Ok(Self { variable, can_be_sieved: list.is_some(), values: list.unwrap_or(counter), texts })
     }
 
-    /// Keeps a search for primes from walking through values that cannot be prime.
-    fn skip_hopeless(&mut self) {
-        let Values::Range { first, step, primes_only: true } = &mut self.values else { return };
-        let below_two = ((2 - *first).max(0) as u128).div_ceil(step.unsigned_abs());
-        if *step > 0 {
-            (*first, self.length) = (*first + *step * below_two as i128, self.length.saturating_sub(below_two));
-        }
-        let at_least_two = if *step < 0 { ((*first - 2).div_euclid(-*step) + 1).max(0) as u128 } else { self.length };
-        self.length = self.length.min(at_least_two);
+    fn text_at(&self, position: u64) -> String {
+        if self.texts.is_empty() { self.values.at(position).to_string() } else { self.texts[position as usize].clone() }
     }
 }
 
-#[derive(Default, PartialEq)]
-enum State {
-    #[default]
-    Defining,
-    Ready,
-    Running,
-    Done,
+/// `None` if there is no prime between the ends.
+fn primes(first: i128, last: i128, is_downward: bool) -> Option<Values> {
+    let (least, most) = (first.min(last).max(2) as u64, u64::try_from(first.max(last)).ok()?);
+    (least..=most).find(|&value| is_prime_word(value))?;
+    Some(Values::Primes { first: if is_downward { most } else { least }, count: most - least + 1, is_downward })
 }
 
 #[derive(Default)]
 pub struct Loops {
+    /// The last line's comes first, since in a family the last variable changes fastest.
     loops: Vec<Loop>,
     /// The current value of each variable.
     values: Vec<String>,
-    state: State,
+    /// `None` until every variable has its loop.
+    members: Option<Members>,
     /// For each expression of the template, once the loops run.
     sieves: Option<Vec<Option<Composites>>>,
 }
@@ -127,29 +110,23 @@ impl Loops {
     }
 
     pub fn define(&mut self, text: &str, template: &Template) -> Result<(), String> {
-        let mut new = Loop::parse(text)?;
+        let new = Loop::parse(text)?;
         if !template.uses(new.variable) || self.loops.iter().any(|old| old.variable == new.variable) {
             return Err("this variable is not in the template, or already has its values".into());
         }
-        new.skip_hopeless();
         self.values.resize(template.width(), String::new());
-        self.values[new.variable] = new.seek(0).ok_or("this loop has no values")?;
-        self.loops.push(new);
+        self.loops.insert(0, new);
         if self.missing_variable(template).is_none() {
-            self.state = State::Ready;
+            self.members = Some(Members::new(self.loops.iter().map(|each| each.values.clone()).collect()));
         }
         Ok(())
     }
 
     fn sieve_for(&self, form: Expression) -> Option<Composites> {
-        // In a family, the last variable changes fastest.
         let mut renamed = vec![Expression::integer(0); self.values.len()];
-        self.loops
-            .iter()
-            .rev()
-            .enumerate()
-            .for_each(|(index, each)| renamed[each.variable] = Expression::Variable(index));
-        let variables = self.loops.iter().rev().map(Loop::natural_values).collect::<Option<_>>()?;
+        self.loops.iter().enumerate().for_each(|(index, each)| renamed[each.variable] = Expression::Variable(index));
+        let values_of = |each: &Loop| each.can_be_sieved.then(|| each.values.clone());
+        let variables = self.loops.iter().map(values_of).collect::<Option<_>>()?;
         Composites::of(Family { forms: vec![form.with_values(&renamed)], variables })
     }
 
@@ -166,26 +143,13 @@ impl Loops {
     }
 
     pub fn next_values(&mut self) -> Option<&[String]> {
-        match self.state {
-            State::Defining | State::Done => return None,
-            State::Ready => self.state = State::Running,
-            State::Running => self.state = if self.advance() { State::Running } else { State::Done },
+        for (each, position) in self.loops.iter().zip(self.members.as_mut()?.next()?) {
+            self.values[each.variable] = each.text_at(position);
         }
-        (self.state == State::Running).then_some(&self.values)
-    }
-
-    /// Moves to the next combination; false after the last.
-    fn advance(&mut self) -> bool {
-        self.loops.iter_mut().any(|each| {
-            let next = each.seek(each.position + 1);
-            let moved_on = next.is_some();
-            self.values[each.variable] = next.or_else(|| each.seek(0)).expect("a loop has a first value");
-            moved_on
-        })
+        Some(&self.values)
     }
 
     pub fn share_done(&self) -> Option<f64> {
-        let share = self.loops.iter().fold(0.0, |inner, each| (each.position as f64 + inner) / each.length as f64);
-        (self.state == State::Running).then_some(share)
+        self.members.as_ref().map(Members::share_done).filter(|&share| share < 1.0)
     }
 }
