@@ -1,6 +1,6 @@
-//! Every threshold that trades one way of working for another. None of them changes a verdict.
-//! Those marked as measured come from AMD Zen 3 to Zen 5 CPUs unless they name another; the others are estimates.
+//! Thresholds that only trade one way of working for another. No output depends on them.
 
+use super::results::convolution_seconds;
 use std::time::Duration;
 
 /// The least time between two checkpoints.
@@ -16,29 +16,6 @@ pub const TWO_WORD_LANES: usize = 4;
 pub const TWO_WORD_IFMA_VECTORS: usize = 2;
 #[cfg(any(target_arch = "x86_64", test))]
 pub const TWO_WORD_AVX2_VECTORS: usize = 3;
-
-/// Numbers of one word or two are divided by the odd primes with these indices, in stages of an
-/// even length. Measured on a file of random 64-bit numbers.
-pub const WORD_TRIAL_STAGES: [usize; 4] = [0, 16, 56, 256];
-
-/// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
-/// 1/p of a strong test, which gives about bits^2 / 64. It must not depend on the CPU, since it
-/// decides which evidence is printed.
-pub fn trial_depth_log2(bits: u64) -> u32 {
-    (bits * bits / 64).max(1).ilog2().clamp(8, 22)
-}
-
-/// From here, one power of 2 for each prime is quicker than dividing k * 2^n +- 1.
-pub const LEAST_BITS_FOR_FORM_SEARCH: u64 = 8192;
-
-/// From here, the same holds for any power, with the primes that dividing would try.
-pub const LEAST_BITS_FOR_DIVISION_BY_FORM: u64 = 6000;
-
-/// The primes up to this take about a hundredth of the time of the proof, and a few seconds at
-/// most. Like the depth above, it must not depend on the CPU.
-pub fn form_search_depth(bits: u64) -> u64 {
-    (bits * bits / 4096).clamp(1 << 10, 1 << 28)
-}
 
 /// The time of a full group of lanes over that of one number alone, rounded up, measured in `cargo bench`.
 /// `None` where a full group is no quicker.
@@ -111,17 +88,6 @@ pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
 /// From about this size of both factors, a transform beats `num-bigint`, its plan included.
 pub const TRANSFORM_PRODUCT_BITS: u64 = 20_000;
 
-/// With digits of one width this wide, the largest rounding error of a random product is about 0.17,
-/// and that of a long run below 0.33. Measured at lengths from 256 to a million.
-pub fn bits_per_digit(length: usize) -> f64 {
-    let threes = (1..4).filter(|&power| length.is_multiple_of(3usize.pow(power))).count();
-    25.15 - 0.285 * (length as f64).log2() - 0.09 * threes as f64
-}
-
-/// The time of a product by each scheme, for each digit of its transforms, over that of the weighted one.
-pub const PADDED_COST: f64 = 1.45;
-pub const GENERAL_COST: f64 = 3.6;
-
 /// The squarings that a ring of transforms does in one call. Each call costs a third of a squaring
 /// more, and nothing can interrupt it.
 pub fn squarings_per_call(bits: u64) -> u64 {
@@ -134,21 +100,6 @@ pub const STRIP_DIGITS: usize = 4096;
 
 /// With fewer digits for each, threads lose more in passing them between caches than they gain.
 pub const LEAST_DIGITS_PER_THREAD: usize = 16_384;
-
-/// A rough time for a squaring by one convolution, with its carries.
-pub fn convolution_seconds(bits: u64) -> f64 {
-    1.5e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 3.5e-13
-}
-
-/// A rough time for one modular squaring on one thread, for planning and for warnings.
-pub fn squaring_seconds(bits: u64) -> f64 {
-    let limbs = bits.div_ceil(64) as f64;
-    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(GENERAL_COST * convolution_seconds(bits))
-}
-
-pub fn powering_seconds(bits: u64) -> f64 {
-    bits as f64 * squaring_seconds(bits)
-}
 
 /// Above about this r, packing an AKS polynomial into one integer beats squaring it in lanes.
 pub const MOST_AKS_DEGREE_FOR_LANES: u64 = 1500;
@@ -213,13 +164,6 @@ pub const WORDS_PER_DENSE_LEAF: usize = 16;
 pub const EASY_LEAF_WINDOW_NUMBERS: u64 = 1 << 22;
 pub const TWO_PRIMES_WINDOW_NUMBERS: u64 = 30 << 20;
 
-/// How far to sieve numbers of this size ahead of about so many tests. At the best depth, the
-/// remainders cost 1/14 of the tests: what sieving e times deeper would save.
-pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
-    let remainder_seconds = (12.0 + 1.4 * bits.div_ceil(64) as f64) * 1e-9;
-    ((tests * powering_seconds(bits) / remainder_seconds) as u64).clamp(1 << 8, 1 << 25)
-}
-
 /// A chunk of input fills the lanes after each stage, and still stays in the cache.
 pub const CHUNK_ITEMS: usize = 4096;
 
@@ -246,107 +190,15 @@ pub const SLOW_SECONDS: f64 = 1.0;
 /// The bases that are tried at a time take at most this much memory.
 pub const ROUND_WAVE_BITS: u64 = 1 << 22;
 
-/// A test of a smaller number takes milliseconds, and a check would add over 2.5% to it.
-pub const LEAST_CHECKED_BITS: u64 = 16_384;
-/// In the tree of powers of a proof, a shorter power is not checked by itself.
-pub const LEAST_CHECKED_STEPS: u64 = 4096;
-
-/// The bits in a block of the Gerbicz-Li check. Each block costs a product, or about 2.5 squarings,
-/// and each check a block of squarings. The longest blocks cost 0.3% in all.
-pub fn gerbicz_li_block_bits(exponent_bits: u64) -> u64 {
-    (exponent_bits * 5 / 2).isqrt().min(1600)
-}
-
-/// An error loses at most so many blocks.
-pub const GERBICZ_LI_BLOCKS_PER_CHECK: u64 = 1024;
-
-/// A check of a Lucas ladder costs a few dozen steps.
-pub const STEPS_PER_LADDER_CHECK: u64 = 1 << 15;
-
-/// The strong tests look at each of their last so many squares. Modulo a prime, a random base passes
-/// before those one time in 2 to this power.
-pub const WATCHED_SQUARES: u64 = 32;
-
-/// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
-pub const JACOBI_CHECKS: u64 = 8;
-
-/// The fewest squarings between two Jacobi checks.
-pub const LEAST_JACOBI_GAP: u64 = 1 << 18;
-
 /// Longer decimal numbers are converted in halves, since the plain loop is quadratic.
 pub const PLAIN_DECIMAL_DIGITS: usize = 2048;
-
-/// A search above 2^64 sieves at most this many terms at a time.
-pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
 
 /// A search for the nearest primes below 2^64 sieves at most this many numbers at a time.
 pub const WIDEST_NEAREST_STRETCH: u64 = 1 << 22;
 
-/// Larger numbers are not searched for roots or by Pollard's rho.
-pub const MOST_RHO_BITS: u64 = 4096;
-
-/// How many remainders of a number are taken to see whether a neighbour has a high power of a small
-/// prime. They take about 1% of the time of Baillie-PSW.
-pub fn neighbour_look_remainders(bits: u64) -> usize {
-    (bits / 96 + (bits / 1024).pow(2)).max(1) as usize
-}
-
-/// A seed is a q^j-th power one time in q^j. The orders are followed to a depth j that has so many
-/// bits, so that a second seed is seldom needed.
-pub const ORDER_DEPTH_BITS: u64 = 16;
-
-/// A proof takes this much more than a third, since each seed may miss a few of the primes.
-pub const SPARE_FACTORED_BITS: f64 = 64.0;
-
-/// `--method n-1` and `n+1` divide a neighbour by the primes to this at least, and then give Pollard's rho
-/// so long on each part. These decide what is proved, so they must not depend on the CPU.
-pub const THOROUGH_TRIAL_LIMIT: u64 = 1 << 20;
-pub const BRIEF_SEARCH_SECONDS: f64 = 0.03;
-
-/// Those methods prove a factor by elliptic curves only if that takes less than this.
-pub const MOST_FACTOR_PROOF_SECONDS: f64 = 3600.0;
-
-/// From this size, `auto` looks for a proof from N - 1 or N + 1 before its first power. Below it, the
-/// strong test turns composites away in lanes, and the look is left to the few that pass.
-pub const LEAST_BITS_FOR_EARLY_LOOK: u64 = 3000;
-
-/// A rough time for one member of a family to be evaluated and found composite. This and the next few
-/// decide how far a family is sieved, so they must not depend on the CPU.
-pub fn member_seconds(bits: u64, has_power_form: bool) -> f64 {
-    let in_lanes = powering_seconds(bits) * if bits <= 5000 { 0.4 } else { 1.0 };
-    2e-6 + if has_power_form { in_lanes.min(bits as f64 * convolution_seconds(bits)) } else { in_lanes }
-}
-
-/// About this share of the numbers survives a sieve.
-pub const USUAL_SURVIVING_SHARE: f64 = 0.05;
-
-/// The tests of the first piece of a search take about so long, and those of each later piece so many
-/// times longer. A search that may stop at any find starts with less.
-pub const FIRST_PIECE_SECONDS: f64 = 0.5;
-pub const FIRST_PIECE_SECONDS_IF_STOPPING: f64 = 0.001;
-pub const PIECE_GROWTH: f64 = 8.0;
-
-/// For each prime of a family's sieve: finding it, one product modulo it, and one baby or giant step.
-pub const SIEVE_PRIME_SECONDS: f64 = 5e-9;
-pub const SIEVE_PRODUCT_SECONDS: f64 = 4e-10;
-pub const SIEVE_LOOKUP_SECONDS: f64 = 1.2e-9;
-
-/// A shorter survivor is still divided by small primes, and is not searched for an algebraic factor.
-pub const LEAST_BITS_TO_TRUST_SIEVE: u64 = 200;
-
 /// One thread takes about so much work of a search at a time, and at most so many members.
 pub const SEARCH_TASK_SECONDS: f64 = 0.01;
 pub const MOST_TASK_MEMBERS: usize = 1024;
-
-/// A piece takes about three bytes for each, and twelve for each survivor.
-pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
-pub const MOST_LINES_IN_PIECE: usize = 4096;
-
-/// With `--first`, a piece may be narrowed to at most so many values that have no find yet. Each is a line,
-/// whose set-up takes as long as masking so many members of a piece that is not narrowed.
-pub const MOST_CHOSEN_VALUES: usize = 1 << 16;
-pub const LINE_SECONDS: f64 = 1e-5;
-pub const MASKED_MEMBER_SECONDS: f64 = 1e-8;
 
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;

@@ -1,0 +1,117 @@
+//! Values that decide what is printed: which evidence, which proof, or which members survive a sieve.
+//! None makes a verdict wrong. They must not depend on the CPU or the threads, so the times among them
+//! are models, and not measurements of the machine at hand.
+
+/// Numbers of one word or two are divided by the odd primes with these indices, in stages of an
+/// even length. Measured on a file of random 64-bit numbers.
+pub const WORD_TRIAL_STAGES: [usize; 4] = [0, 16, 56, 256];
+
+/// Trial division goes to 2 to this power. A prime p is worth trying while that costs less than
+/// 1/p of a strong test, which gives about bits^2 / 64. It must not depend on the CPU, since it
+/// decides which evidence is printed.
+pub fn trial_depth_log2(bits: u64) -> u32 {
+    (bits * bits / 64).max(1).ilog2().clamp(8, 22)
+}
+
+/// From here, one power of 2 for each prime is quicker than dividing k * 2^n +- 1.
+pub const LEAST_BITS_FOR_FORM_SEARCH: u64 = 8192;
+
+/// From here, the same holds for any power, with the primes that dividing would try.
+pub const LEAST_BITS_FOR_DIVISION_BY_FORM: u64 = 6000;
+
+/// The primes up to this take about a hundredth of the time of the proof, and a few seconds at
+/// most. Like the depth above, it must not depend on the CPU.
+pub fn form_search_depth(bits: u64) -> u64 {
+    (bits * bits / 4096).clamp(1 << 10, 1 << 28)
+}
+
+/// The time of a product by each scheme, for each digit of its transforms, over that of the weighted one.
+pub const PADDED_COST: f64 = 1.45;
+pub const GENERAL_COST: f64 = 3.6;
+
+/// A rough time for a squaring by one convolution, with its carries.
+pub fn convolution_seconds(bits: u64) -> f64 {
+    1.5e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 3.5e-13
+}
+
+/// A rough time for one modular squaring on one thread, for planning and for warnings.
+pub fn squaring_seconds(bits: u64) -> f64 {
+    let limbs = bits.div_ceil(64) as f64;
+    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(GENERAL_COST * convolution_seconds(bits))
+}
+
+pub fn powering_seconds(bits: u64) -> f64 {
+    bits as f64 * squaring_seconds(bits)
+}
+
+/// How far to sieve numbers of this size ahead of about so many tests. At the best depth, the
+/// remainders cost 1/14 of the tests: what sieving e times deeper would save.
+pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
+    let remainder_seconds = (12.0 + 1.4 * bits.div_ceil(64) as f64) * 1e-9;
+    ((tests * powering_seconds(bits) / remainder_seconds) as u64).clamp(1 << 8, 1 << 25)
+}
+
+/// A search above 2^64 sieves at most this many terms at a time.
+pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
+
+/// Larger numbers are not searched for roots or by Pollard's rho.
+pub const MOST_RHO_BITS: u64 = 4096;
+
+/// How many remainders of a number are taken to see whether a neighbour has a high power of a small
+/// prime. They take about 1% of the time of Baillie-PSW.
+pub fn neighbour_look_remainders(bits: u64) -> usize {
+    (bits / 96 + (bits / 1024).pow(2)).max(1) as usize
+}
+
+/// A seed is a q^j-th power one time in q^j. The orders are followed to a depth j that has so many
+/// bits, so that a second seed is seldom needed.
+pub const ORDER_DEPTH_BITS: u64 = 16;
+
+/// A proof takes this much more than a third, since each seed may miss a few of the primes.
+pub const SPARE_FACTORED_BITS: f64 = 64.0;
+
+/// `--method n-1` and `n+1` divide a neighbour by the primes to this at least, and then give Pollard's rho
+/// so long on each part. These decide what is proved, so they must not depend on the CPU.
+pub const THOROUGH_TRIAL_LIMIT: u64 = 1 << 20;
+pub const BRIEF_SEARCH_SECONDS: f64 = 0.03;
+
+/// Those methods prove a factor by elliptic curves only if that takes less than this.
+pub const MOST_FACTOR_PROOF_SECONDS: f64 = 3600.0;
+
+/// From this size, `auto` looks for a proof from N - 1 or N + 1 before its first power. Below it, the
+/// strong test turns composites away in lanes, and the look is left to the few that pass.
+pub const LEAST_BITS_FOR_EARLY_LOOK: u64 = 3000;
+
+/// A rough time for one member of a family to be evaluated and found composite. This and the next few
+/// decide how far a family is sieved, so they must not depend on the CPU.
+pub fn member_seconds(bits: u64, has_power_form: bool) -> f64 {
+    let in_lanes = powering_seconds(bits) * if bits <= 5000 { 0.4 } else { 1.0 };
+    2e-6 + if has_power_form { in_lanes.min(bits as f64 * convolution_seconds(bits)) } else { in_lanes }
+}
+
+/// About this share of the numbers survives a sieve.
+pub const USUAL_SURVIVING_SHARE: f64 = 0.05;
+
+/// The tests of the first piece of a search take about so long, and those of each later piece so many
+/// times longer. A search that may stop at any find starts with less.
+pub const FIRST_PIECE_SECONDS: f64 = 0.5;
+pub const FIRST_PIECE_SECONDS_IF_STOPPING: f64 = 0.001;
+pub const PIECE_GROWTH: f64 = 8.0;
+
+/// For each prime of a family's sieve: finding it, one product modulo it, and one baby or giant step.
+pub const SIEVE_PRIME_SECONDS: f64 = 5e-9;
+pub const SIEVE_PRODUCT_SECONDS: f64 = 4e-10;
+pub const SIEVE_LOOKUP_SECONDS: f64 = 1.2e-9;
+
+/// A shorter survivor is still divided by small primes, and is not searched for an algebraic factor.
+pub const LEAST_BITS_TO_TRUST_SIEVE: u64 = 200;
+
+/// A piece takes about three bytes for each, and twelve for each survivor.
+pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
+pub const MOST_LINES_IN_PIECE: usize = 4096;
+
+/// With `--first`, a piece may be narrowed to at most so many values that have no find yet. Each is a line,
+/// whose set-up takes as long as masking so many members of a piece that is not narrowed.
+pub const MOST_CHOSEN_VALUES: usize = 1 << 16;
+pub const LINE_SECONDS: f64 = 1e-5;
+pub const MASKED_MEMBER_SECONDS: f64 = 1e-8;

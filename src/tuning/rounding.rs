@@ -1,0 +1,8 @@
+//! How much a floating-point transform may hold. A wider digit risks a product that must be redone.
+
+/// With digits of one width this wide, the largest rounding error of a random product is about 0.17,
+/// and that of a long run below 0.33. Measured at lengths from 256 to a million.
+pub fn bits_per_digit(length: usize) -> f64 {
+    let threes = (1..4).filter(|&power| length.is_multiple_of(3usize.pow(power))).count();
+    25.15 - 0.285 * (length as f64).log2() - 0.09 * threes as f64
+}
