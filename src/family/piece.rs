@@ -51,7 +51,11 @@ impl Piece {
         let columns = left_in(last).min(members);
         let has_rows = may_have_rows && last > 0 && start[last].position == 0 && columns == left_in(last);
         let rows = if has_rows { left_in(last - 1).min(members / columns) } else { 1 };
-        let (rows, columns) = (rows as usize, columns as usize);
+        Self::rectangle(family, start, rows as usize, columns as usize)
+    }
+
+    /// So many columns from the start, of so many rows.
+    pub fn rectangle(family: &Arc<Family>, start: &[Place], rows: usize, columns: usize) -> Self {
         Self { family: family.clone(), start: start.into(), rows, columns, chosen: None }
     }
 

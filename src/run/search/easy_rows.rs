@@ -17,7 +17,7 @@ const COLUMN_GROWTH: u64 = 4;
 const MOST_COLUMNS: u64 = 1024;
 /// The runs of rows grow from the first of these to the second, so that the first finds come early.
 const LEAST_ROWS: u64 = 32;
-const MOST_ROWS: u64 = 2048;
+const MOST_ROWS: u64 = 8192;
 /// Each thread takes so many rows at a time.
 const ROWS_PER_TASK: usize = 64;
 
@@ -56,11 +56,11 @@ fn try_rows(job: &SearchJob, tester: &Tester, mut rows: Vec<Place>) -> Stoppable
     let (count, mut column) = (job.family.variables[1].count(), Place::default());
     while !rows.is_empty() && column.position < count.min(MOST_COLUMNS) {
         let end = (COLUMN_GROWTH * column.position).max(FIRST_COLUMNS).min(count);
-        let piece = Piece::of_rows(&job.family, &[rows[0], column], rows.clone(), (end - column.position) as usize);
+        let (piece, members) = piece_of(job, &rows, column, (end - column.position) as usize);
         if !is_quick(job, &piece) {
             break;
         }
-        for outcome in test(job, tester, &piece)? {
+        for outcome in test(job, tester, &piece, &members)? {
             outcomes.entry(outcome.group.expect("the search has --first")).or_default().push(outcome);
         }
         rows.retain(|row| !has_find(&outcomes[&row.position]));
@@ -71,6 +71,26 @@ fn try_rows(job: &SearchJob, tester: &Tester, mut rows: Vec<Place>) -> Stoppable
         outcomes.retain(|_, outcomes| has_find(outcomes));
     }
     Ok(outcomes)
+}
+
+/// A sieve costs about the same for each line. Many open rows are sieved by columns, with the rows between
+/// them masked, and few are sieved each by itself.
+fn piece_of(job: &SearchJob, rows: &[Place], column: Place, columns: usize) -> (Piece, Vec<bool>) {
+    let start = &[rows[0], column];
+    if rows.len() <= columns {
+        let piece = Piece::of_rows(&job.family, start, rows.into(), columns);
+        let members = job.members_of(&piece);
+        return (piece, members);
+    }
+    let height = (rows[rows.len() - 1].position - rows[0].position + 1) as usize;
+    let piece = Piece::rectangle(&job.family, start, height, columns);
+    let mut members = job.members_of(&piece);
+    for (position, row) in (rows[0].position..).zip(members.chunks_mut(columns)) {
+        if rows.binary_search_by_key(&position, |open| open.position).is_err() {
+            row.fill(false);
+        }
+    }
+    (piece, members)
 }
 
 /// Whether the tests of each row take no longer than setting up its own sieve would.
@@ -85,9 +105,8 @@ fn is_quick(job: &SearchJob, piece: &Piece) -> bool {
     piece.samples().chain([0, piece.count() - 1]).all(is_quick_at)
 }
 
-fn test(job: &SearchJob, tester: &Tester, piece: &Piece) -> Stoppable<Vec<Outcome>> {
-    let survivors =
-        tester.untimed("the next members", |control| survivors::of(piece, &job.members_of(piece), control))?;
+fn test(job: &SearchJob, tester: &Tester, piece: &Piece, members: &[bool]) -> Stoppable<Vec<Outcome>> {
+    let survivors = tester.untimed("the next members", |control| survivors::of(piece, members, control))?;
     let task_of = |index: &u32| *index as usize / piece.columns / ROWS_PER_TASK;
     let tasks: Vec<&[u32]> = survivors.indices.chunk_by(|a, b| task_of(a) == task_of(b)).collect();
     let members = MemberTester { job, tester, piece, depths: &survivors.depths };

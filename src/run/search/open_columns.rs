@@ -57,8 +57,13 @@ fn is_quicker(narrowed: &Piece, all_columns: u64) -> bool {
 /// Takes the members of finished columns out.
 pub fn mask(piece: &Piece, finished: &BTreeSet<u64>, members: &mut [bool]) {
     let last = piece.start.len() - 1;
-    let is_open: Vec<bool> =
-        (0..piece.columns).map(|column| !finished.contains(&piece.position(last, column))).collect();
+    let mut finished = finished.range(piece.start[last].position..).copied().peekable();
+    let is_open = |column: usize| {
+        let position = piece.position(last, column);
+        while finished.next_if(|&other| other < position).is_some() {}
+        finished.peek() != Some(&position)
+    };
+    let is_open: Vec<bool> = (0..piece.columns).map(is_open).collect();
     for row in members.chunks_mut(piece.columns) {
         row.iter_mut().zip(&is_open).for_each(|(is_member, is_open)| *is_member &= is_open);
     }
