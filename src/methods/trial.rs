@@ -9,6 +9,8 @@ use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.
 const WHEEL: [u64; 8] = [7, 11, 13, 17, 19, 23, 29, 31];
+/// A division of words takes about as long as so many products.
+const PRODUCTS_PER_DIVISION: u64 = 8;
 
 pub fn test<N: Natural>(n: &N, control: &Control) -> Stoppable<Evidence> {
     let root = if n.bits() <= 126 { n.sqrt().to_word() } else { None };
@@ -31,7 +33,9 @@ fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Stoppable<Option<
         return Ok(Some(factor));
     }
     control.begin(Method::Trial.title(), limit / 30);
-    let mut pacer = control.pacer(8 * n.bits().isqrt() * 8, 1);
+    // A turn of the wheel divides each word of n by each spoke.
+    let divisions = WHEEL.len() as u64 * n.bits().div_ceil(64);
+    let mut pacer = control.pacer_for_steps_of(divisions * PRODUCTS_PER_DIVISION, 1);
     for cycle in (0..limit).step_by(30) {
         if let Some(factor) = WHEEL.into_iter().map(|spoke| cycle + spoke).find(divides) {
             return Ok(Some(factor));

@@ -165,8 +165,13 @@ impl Control {
 
     /// A counter for a loop of products of `bits` bits, in `lanes` lanes at once.
     pub fn pacer(&self, bits: u64, lanes: usize) -> Pacer<'_> {
-        // About a millisecond of quadratic products between two looks at the clock.
-        let block = ((1 << 19) / (bits / 64 + 1).saturating_pow(2)).clamp(1, 4096);
+        self.pacer_for_steps_of((bits / 64 + 1).saturating_pow(2), lanes)
+    }
+
+    /// A counter for a loop whose steps each take as long as so many products of two words.
+    pub fn pacer_for_steps_of(&self, word_products: u64, lanes: usize) -> Pacer<'_> {
+        // About a millisecond between two looks at the clock.
+        let block = ((1 << 19) / word_products.max(1)).clamp(1, 4096);
         Pacer { control: self, block, left: block, lanes: lanes as u64 }
     }
 }

@@ -28,6 +28,8 @@ pub struct Layout {
     places: u64,
 }
 
+const TOP_DIGITS_READ: usize = 16;
+
 /// The lengths that vectors of so many lanes transform quickly, in ascending order.
 pub fn lengths(lanes: usize) -> impl Iterator<Item = usize> {
     const FIRST: [usize; 17] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20, 21, 24];
@@ -138,10 +140,17 @@ impl Layout {
 
     /// The value of the digits as a share of k b^n, to within 2^-90 and the precision of a float.
     pub fn share_of_range(&self, digits: &[i32]) -> f64 {
-        let first = self.length - 16;
+        let first = self.length - TOP_DIGITS_READ;
         digits[first..]
             .iter()
             .zip(self.radices_from(first))
             .fold(0.0, |share, (&digit, radix)| (share + f64::from(digit)) / radix as f64)
+    }
+
+    /// A bound on what [`Self::share_of_range`] leaves out. Each lower digit is below 2^31 in size and has a
+    /// radix of at least 2, so together they are below 2^31 units of the last digit that is read.
+    pub fn unread_share(&self) -> f64 {
+        let radices = self.radices_from(self.length - TOP_DIGITS_READ).take(TOP_DIGITS_READ);
+        radices.fold(f64::from(1u32 << 31), |share, radix| share / radix as f64)
     }
 }

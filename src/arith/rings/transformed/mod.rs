@@ -27,10 +27,18 @@ use xxhash_rust::xxh3::xxh3_64;
 /// Making the element 1 takes a conversion, and keeping it takes memory.
 const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
 
+/// Reading the top digits rounds 32 times. The modulus's share comes from the logarithm of a cofactor, which
+/// is at most 1024 before the share vanishes, and so is off by up to that many roundings more.
+const RELATIVE_ROUNDING: f64 = (32.0 + 1024.0) * f64::EPSILON;
+/// A wrong "differs" would be a wrong verdict, and a wrong "may be equal" only costs a full comparison.
+/// This much more doubt than the bounds need brings two of those in a million.
+const MARGIN: f64 = 1e-6;
+
 pub struct TransformRing<'a> {
     modulus: &'a BigUint,
     /// The modulus as a share of the range of the digits.
     modulus_share: f64,
+    unread_share: f64,
     scheme: RefCell<Box<dyn Scheme + 'a>>,
     team: Team,
     one: OnceCell<Vec<i32>>,
@@ -45,6 +53,7 @@ impl<'a> TransformRing<'a> {
         Ok(Self {
             modulus,
             modulus_share: scheme.modulus_share() * (-log2(&choice.cofactor)).exp2(),
+            unread_share: scheme.layout().unread_share(),
             spare: vec![0; scheme.layout().length].into(),
             scheme: scheme.into(),
             team,
@@ -71,7 +80,7 @@ impl<'a> TransformRing<'a> {
     fn differ_at_top(&self, a: &[i32], b: &[i32]) -> bool {
         let scheme = self.scheme.borrow();
         let [a, b] = [a, b].map(|digits| scheme.layout().share_of_range(digits) / self.modulus_share);
-        let doubt = 1e-6 + 1e-13 * (a.abs() + b.abs()) + 1e-27 / self.modulus_share;
+        let doubt = MARGIN + RELATIVE_ROUNDING * (a.abs() + b.abs()) + 2.0 * self.unread_share / self.modulus_share;
         (a - b - (a - b).round()).abs() > doubt
     }
 }
