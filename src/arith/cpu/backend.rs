@@ -36,6 +36,8 @@ pub struct Backend {
     pub neon: Option<Neon>,
     /// Whether the CPU runs each AVX2 instruction as two halves, as AMD's did before Zen 2.
     pub has_narrow_vector_units: bool,
+    #[cfg(test)]
+    pub emulates_eight_floats: bool,
 }
 
 impl Backend {
@@ -180,5 +182,10 @@ impl Backend {
     pub fn all() -> [Self; 3] {
         let avx2 = Self { avx512: None, ifma: None, has_narrow_vector_units: false, ..Self::detect() };
         [Self::default(), avx2, Self::detect()]
+    }
+
+    /// Its transforms have the eight lanes of AVX-512, on any CPU.
+    pub fn emulated() -> Self {
+        Self { emulates_eight_floats: true, ..Self::default() }
     }
 }

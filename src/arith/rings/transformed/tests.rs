@@ -66,10 +66,15 @@ fn agrees(ring: &TransformRing, n: &BigUint, random: &mut Random) {
     }
 }
 
+/// Each with the size up to which its lengths are tried.
+fn backends() -> impl Iterator<Item = (Backend, u64)> {
+    Backend::all().into_iter().chain([Backend::emulated()]).zip([9000, 30_000, 110_000, 50_000])
+}
+
 /// For each k, base and c. A size that the scheme cannot take is left out, but most must be taken.
 fn every_length(forms: &[(u64, u64, i64)], kind: fn(Modulus, usize) -> Option<Kind>) {
     let mut random = Random::for_test(23);
-    for (backend, most_bits) in Backend::all().into_iter().zip([9000, 30_000, 110_000]) {
+    for (backend, most_bits) in backends() {
         for &(k, base, c) in forms {
             let kind_at = |n| kind(Modulus { k, base, n, c }, Carrier::lanes(backend));
             let length = |n| kind_at(n).map(|kind| Choice { kind, cofactor: BigUint::ONE }.cost() as usize);
@@ -119,7 +124,7 @@ fn padded_at_both_ends_of_every_length() {
 #[test]
 fn general_at_both_ends_of_every_length() {
     let mut random = Random::for_test(24);
-    for (backend, most_bits) in Backend::all().into_iter().zip([9000, 30_000, 110_000]) {
+    for (backend, most_bits) in backends() {
         let layout = |bits| general::layout_for(bits, Carrier::lanes(backend));
         for bits in edges(1000..most_bits, |bits| Some(layout(bits + 40).length)) {
             for n in [random.odd(bits), (BigUint::ONE << bits) - 3u32] {

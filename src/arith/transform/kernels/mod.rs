@@ -35,6 +35,10 @@ pub trait Kernels: Send + Sync {
 
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 pub fn for_backend(backend: Backend) -> Box<dyn Kernels> {
+    #[cfg(test)]
+    if backend.emulates_eight_floats {
+        return Box::new(Compiled::<float_vectors::emulated::Vector, 8>(()));
+    }
     #[cfg(target_arch = "x86_64")]
     if let Some(token) = backend.avx512 {
         return Box::new(Compiled::<float_vectors::avx512::Vector, 8>(token));
