@@ -83,24 +83,39 @@ fn families() -> Vec<(String, &'static str)> {
     families
 }
 
+fn kind_of(sieve: &FormSieve) -> &'static str {
+    match sieve.varying() {
+        Some(Varying::Steps) => "linear",
+        Some(Varying::Power { .. }) => "exponent",
+        Some(Varying::Product { .. }) => "product",
+        Some(Varying::FermatBase { .. }) => "base",
+        None => "plain",
+    }
+}
+
+/// On a short line, the plain sieve may be quicker.
+#[test]
+fn a_long_line_gets_the_sieve_of_its_kind() {
+    for (text, kind) in [
+        ("k*2^500+1; k=1..99999:2", "linear"),
+        ("5*3^n-2; n=1..9000", "exponent"),
+        ("k*2^n+1; n=1..9000 k=3,5,9", "exponent"),
+        ("n!+1; n=1..3000", "product"),
+        ("b^64+1; b=2..90000:2", "base"),
+        ("2^n+n^2; n=1..900", "plain"),
+    ] {
+        assert_eq!(kind_of(&FormSieve::new(&whole(&family(text)), 0).unwrap()), kind, "{text}");
+    }
+}
+
 #[test]
 fn each_sieve_claims_exactly_the_true_factors() {
     const DEPTH: u64 = 1300;
-    let mut kinds_tried = BTreeSet::new();
     for (text, kind) in families() {
         let family = family(&text);
         let piece = whole(&family);
-        let sieve = FormSieve::new(&piece, 0).unwrap();
-        let chosen = match sieve.varying() {
-            Some(Varying::Steps) => "linear",
-            Some(Varying::Power { .. }) => "exponent",
-            Some(Varying::Product { .. }) => "product",
-            Some(Varying::FermatBase { .. }) => "base",
-            None => "plain",
-        };
-        // On a short line, the plain sieve may be the quickest.
-        assert!(chosen == kind || chosen == "plain", "{text}");
-        kinds_tried.insert(chosen);
+        let sieves: Vec<FormSieve> = FormSieve::all(&piece, 0).collect();
+        let sieve = sieves.iter().find(|sieve| kind_of(sieve) == kind).unwrap_or_else(|| panic!("{text}"));
         let claims = Claims::default();
         for (from, to) in [(2, 100), (101, DEPTH)] {
             sieve.sift(from, to, &claims, &Control::default()).unwrap();
@@ -113,10 +128,9 @@ fn each_sieve_claims_exactly_the_true_factors() {
             assert!(claimed.iter().all(|prime| factors.contains(prime)), "{text}: {index} {claimed:?}");
             // A prime that divides a base or a divisor may be passed over. Those are below 100.
             let mut missed = factors.iter().filter(|prime| **prime > 100 && !claimed.contains(prime));
-            assert!(missed.next().is_none() || (chosen == "plain" && !claimed.is_empty()), "{text}: {index}");
+            assert!(missed.next().is_none() || (kind == "plain" && !claimed.is_empty()), "{text}: {index}");
         }
     }
-    assert_eq!(kinds_tried.len(), 5);
 }
 
 #[test]

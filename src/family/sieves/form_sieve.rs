@@ -71,7 +71,14 @@ fn share_baby_steps(a: &LineForm, b: &LineForm) -> bool {
 impl<'a> FormSieve<'a> {
     /// `None` if the form has a call that varies, or the like.
     pub fn new(piece: &'a Piece, form: usize) -> Option<Self> {
-        let along = |direction| {
+        let survivors = piece.count().div_ceil(8);
+        let cost = |sieve: &Self| sieve.seconds_per_prime(survivors) / sieve.roots_per_prime();
+        Self::all(piece, form).min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    }
+
+    /// Each sieve that can take the form.
+    pub fn all(piece: &'a Piece, form: usize) -> impl Iterator<Item = Self> {
+        let along = move |direction| {
             let on_line = |line: Line| {
                 let affine = Affine::of(&piece.family.forms[form].with_values(&line.values))?;
                 Some(LineForm { line, affine }).filter(|form| line_products(form).is_some())
@@ -84,22 +91,16 @@ impl<'a> FormSieve<'a> {
         let of_samples =
             piece.samples().filter_map(|index| plain::member(piece, form, index)).map(|(_, products)| products);
         let plain = of_samples.reduce(f64::max).map(|products_per_member| Kind::Plain { products_per_member });
-        let sieves = directions.filter_map(along).chain(plain).map(|kind| Self {
-            piece,
-            form,
-            kind,
-            primorial_factors: Vec::new(),
-        });
-        let survivors = piece.count().div_ceil(8);
-        let cost = |sieve: &Self| sieve.seconds_per_prime(survivors) / sieve.roots_per_prime();
-        let mut best = sieves.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        directions.filter_map(along).chain(plain).map(move |kind| Self::of_kind(piece, form, kind))
+    }
+
+    fn of_kind(piece: &'a Piece, form: usize, kind: Kind) -> Self {
         let last_index = |form: &LineForm| match form.affine.varying {
             Varying::Product { sequence: Sequence::Primorial, index } => index.at(form.line.length - 1),
             _ => 0,
         };
-        best.primorial_factors =
-            small_primes::between(2, best.lines().iter().map(last_index).max().unwrap_or(0)).collect();
-        Some(best)
+        let last = if let Kind::Lines(forms) = &kind { forms.iter().map(last_index).max() } else { None };
+        Self { piece, form, kind, primorial_factors: small_primes::between(2, last.unwrap_or(0)).collect() }
     }
 
     fn lines(&self) -> &[LineForm] {
