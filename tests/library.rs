@@ -63,7 +63,7 @@ fn a_changed_certificate_is_refused() {
 }
 
 #[test]
-fn every_long_call_can_be_cancelled() {
+fn a_call_after_the_cancellation_does_no_work() {
     let n = BigUint::from(10u32).pow(100) + 267u32;
     let certificate = Tester::new().prove(&n).unwrap();
     let cancellation = Cancellation::new();
@@ -75,4 +75,40 @@ fn every_long_call_can_be_cancelled() {
     assert_eq!(tester.generate(512, |bytes| bytes.fill(1)), Err(Error::Cancelled));
     assert_eq!(tester.prove(&n), Err(Error::Cancelled));
     assert_eq!(tester.verify(&certificate), Err(Error::Cancelled));
+}
+
+/// Each call would take minutes or more, so it returns only if the cancellation reaches it in its course.
+#[test]
+fn a_call_that_has_begun_can_be_cancelled() {
+    let huge = (BigUint::ONE << 6_972_593) - 1u32;
+    let large = BigUint::from(10u32).pow(20_000);
+    let prime = BigUint::from(10u32).pow(2999) + 1887u32;
+    let certificate = format!(
+        r#"{{"format": "primality certificate", "version": 1, "n": "{n}", "steps": [{{"factored": {{"n": "{n}",
+        "n_plus_1": {{"p": "4", "factors": [{{"prime": "2", "exponent": 1398269, "depth": 1}}]}}}}}}]}}"#,
+        n = (BigUint::ONE << 1_398_269) - 1u32
+    );
+    let calls: [&(dyn Fn(Tester) -> Option<Error> + Sync); 6] = [
+        &|tester| tester.method(Method::LucasLehmer).test(&huge).err(),
+        &|tester| tester.next_prime(&large).err(),
+        &|tester| tester.previous_prime(&large).err(),
+        &|tester| tester.generate(70_000, |bytes| bytes.fill(1)).err(),
+        &|tester| tester.prove(&prime).err(),
+        &|tester| tester.verify(&certificate).err(),
+    ];
+    for call in calls {
+        let cancellation = Cancellation::new();
+        let (begun, has_begun) = std::sync::mpsc::channel();
+        std::thread::scope(|scope| {
+            let running = scope.spawn(|| {
+                begun.send(()).unwrap();
+                call(Tester::new().cancellation(&cancellation))
+            });
+            has_begun.recv().unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            assert!(!running.is_finished());
+            cancellation.cancel();
+            assert_eq!(running.join().unwrap(), Some(Error::Cancelled));
+        });
+    }
 }
