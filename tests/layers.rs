@@ -1,4 +1,5 @@
-//! No file or folder of `src/` imports in a circle. Tests may import anything.
+//! Imports point down the layers of `docs/architecture.md`, and no file or folder of `src/` imports in a
+//! circle. Tests may import anything.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -86,4 +87,42 @@ fn imports_have_no_circle() {
     let limbs = modules.get_mut(&["arith", "integer", "limbs"].map(String::from)[..]).unwrap();
     limbs.push_str("use crate::methods::{Bases, Plan};");
     assert!(in_circles(&modules).contains(&("arith".into(), "methods".into())));
+}
+
+/// The first cell of each row of the table that has this heading, as the names that it holds.
+fn documented_layers(heading: &str) -> Vec<Vec<String>> {
+    let manual = fs::read_to_string("docs/architecture.md").unwrap();
+    let rows = manual.lines().skip_while(|line| !line.starts_with(heading)).skip(2);
+    let names = |row: &str| {
+        let cell = row.split('|').nth(1).unwrap();
+        cell.split('`').skip(1).step_by(2).map(|name| name.trim_end_matches(".rs").replace('/', "")).collect()
+    };
+    rows.take_while(|line| line.starts_with('|')).map(names).collect()
+}
+
+/// The imports between the entries of a folder that point up its table.
+fn upward_imports(modules: &BTreeMap<Module, String>, folder: &[&str], heading: &str) -> BTreeSet<(String, String)> {
+    let layers = documented_layers(heading);
+    let entry = |module: &Module| module.get(folder.len()).filter(|_| module[..folder.len()] == *folder).cloned();
+    let layer =
+        |name: &String| layers.iter().position(|layer| layer.contains(name)).unwrap_or_else(|| panic!("{name}"));
+    let mut upward = BTreeSet::new();
+    for (own, code) in modules {
+        let others = paths(code).into_iter().filter_map(|path| entry(&target(own, &path, modules)?));
+        let pairs = others.filter_map(|other| Some((entry(own)?, other)));
+        upward.extend(pairs.filter(|(from, to)| layer(to) < layer(from)));
+    }
+    upward
+}
+
+#[test]
+fn imports_point_down_the_documented_layers() {
+    let mut modules = BTreeMap::new();
+    read_modules(Path::new("src"), &Vec::new(), &mut modules);
+    assert_eq!(upward_imports(&modules, &[], "| In `src/`"), BTreeSet::new());
+    assert_eq!(upward_imports(&modules, &["arith"], "| In `arith/`"), BTreeSet::new());
+
+    // This import closes no circle.
+    modules.get_mut(&["study", "plot"].map(String::from)[..]).unwrap().push_str("use crate::family::values;");
+    assert_eq!(upward_imports(&modules, &[], "| In `src/`"), [("study".into(), "family".into())].into());
 }
