@@ -195,3 +195,44 @@ fn a_number_checkpoint_of_version_1_resumes() {
         assert!(meter.read().unwrap().share_skipped > 0.9, "{:?}", plan.method);
     }
 }
+
+/// One for each kind of loop. From this size, the loops are checked.
+fn checked_tests() -> [(Plan, BigUint); 9] {
+    let n = |k: u32, base: u32, n: u32, c: i32| (num_bigint::BigInt::from(base).pow(n) * k + c).into_parts().1;
+    let strong = |base: u32| with_bases(Method::MillerRabin, Bases::Given(vec![base.into()]));
+    [
+        (Plan::of(Method::LucasLehmer), n(1, 2, 19937, -1)),
+        (Plan::of(Method::Proth), n(3, 2, 42294, 1)),
+        (Plan::of(Method::Prp), n(1, 3, 10400, 2)),
+        (strong(1009), n(1, 3, 10400, 2)),
+        (strong(3), n(3, 2, 20909, 1)),
+        (Plan::of(Method::Lucas), n(1, 3, 10400, 2)),
+        (Plan::of(Method::Lucas), n(1, 2, 19937, -1)),
+        (Plan::of(Method::NPlusOne), n(2, 3, 12312, -1)),
+        (Plan::of(Method::NPlusOne), n(3, 2, 18123, -1)),
+    ]
+}
+
+fn assert_carries_on(sample: &str, tests: &[(Plan, BigUint)]) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(format!("tests/samples/{sample}.progress"), folder.path().join("out.progress")).unwrap();
+    let checkpoints = Arc::new(NumberCheckpoints::open(&folder.path().join("out"), true).unwrap());
+    for (plan, n) in tests {
+        let meter = Arc::<Meter>::default();
+        let control = Control::new(None, Some(meter.clone())).with_warnings(|warning| panic!("{warning}"));
+        let resumed = plan.decide(&[n], &control.with_checkpoints(Some(checkpoints.clone())));
+        assert_eq!(resumed, plan.decide(&[n], &Control::default()));
+        assert!(meter.read().unwrap().share_skipped > 0.3, "{:?} {}", plan.method, n.bits());
+    }
+}
+
+/// The last release that wrote version 1 was stopped about half way through each test.
+#[test]
+fn every_kind_of_loop_carries_on_from_its_middle_in_version_1() {
+    assert_carries_on("number-checkpoint-1-midway", &checked_tests());
+}
+
+#[test]
+fn a_number_checkpoint_of_version_2_resumes() {
+    assert_carries_on("number-checkpoint-2", &checked_tests()[2..3]);
+}

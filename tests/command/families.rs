@@ -195,3 +195,47 @@ fn the_sieve_changes_nothing_that_a_loop_prints() {
         assert_eq!(test(""), test("--shard 1/1"));
     }
 }
+
+#[test]
+fn either_order_of_many_rows_gives_the_first_prime_of_each() {
+    let first = |k: u128| (1..=100).find(|n| primality::test(&((k << n) + 1).into()).passed());
+    for (ks, values) in [("3..8001:2", (3..=8001).step_by(2).collect::<Vec<_>>()), ("primes:3..9000", primes(9000))] {
+        let mut finds: Vec<(u128, i32)> = values.into_iter().filter_map(|k| Some((k, first(k)?))).collect();
+        for ranges in [format!("--for k={ks} --for n=1..100"), format!("--for n=1..100 --for k={ks}")] {
+            let expected: Vec<String> = finds.iter().map(|(k, n)| format!("{k}*2^{n}+1")).collect();
+            assert!(inputs(&run(&format!("search k*2^n+1 {ranges} --first k -j3")).ok()) == expected, "{ranges}");
+            finds.sort_by_key(|&(k, n)| (n, k));
+        }
+    }
+}
+
+fn primes(last: u64) -> Vec<u128> {
+    primality::primes(3..=last).map(u128::from).collect()
+}
+
+/// A weak method shows the depth of each sieve, since it passes some composites that survive.
+#[test]
+fn a_killed_search_with_first_resumes_to_the_same_bytes_in_either_order() {
+    for ranges in ["--for n=1..600 --for k=3..30001:2", "--for k=3..9001:2 --for n=1..600"] {
+        assert_resumes_to_the_same_bytes(&format!(
+            "search k*2^n+1 {ranges} --first k -m fermat --bases 2 -o out --resume"
+        ));
+    }
+}
+
+/// Each sample was left in the middle of a piece, that of version 1 in a larger piece than today's.
+#[test]
+fn a_search_checkpoint_with_finished_columns_resumes() {
+    let search = "search k*2^n+1 --for n=1000..1400 --for k=3..201:2 --first k";
+    for sample in ["search-checkpoint-1-columns", "search-checkpoint-2"] {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["out", "out.checkpoint"] {
+            fs::copy(format!("tests/samples/{sample}/{name}"), folder.path().join(name)).unwrap();
+        }
+        let summary = |outcome: common::Outcome| outcome.err.split(',').nth(1).unwrap().to_owned();
+        let resumed = primality(&format!("{search} -o out --resume --summary")).within(&folder).run();
+        let whole = run(&format!("{search} --summary"));
+        assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), whole.out);
+        assert_eq!(summary(resumed), summary(whole));
+    }
+}
