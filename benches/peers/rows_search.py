@@ -69,4 +69,14 @@ def dhparam() -> Iterator[Row]:
     yield Row("`generate --bits 2048 --format dhparam`, 20 runs", in_sequence([primality(*flags)] * 20), peer, repeats=1)
 
 
-GROUPS = [ranges, counts, nearest_primes, generation, dhparam]
+def first_finds() -> Iterator[Row]:
+    def search(*ranges: str) -> Side:
+        return primality("search", "k*2^n+1", *(f"--for={each}" for each in ranges), "--first", "k")
+
+    swapped = {"the two `--for` swapped": search("n=1..4000", "k=3..41:2")}
+    yield Row("`--first k` on k*2^n+1, k=3..41:2, n=1..4000", search("k=3..41:2", "n=1..4000"), swapped, peer_is_ours=True)
+    fewer = {"a tenth as many k": search("n=1..1000", "k=3..20001:2")}
+    yield Row("`--first k` on k*2^n+1, n=1..1000, k=3..200001:2", search("n=1..1000", "k=3..200001:2"), fewer, repeats=3, peer_is_ours=True)
+
+
+GROUPS = [ranges, counts, first_finds, nearest_primes, generation, dhparam]
