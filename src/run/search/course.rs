@@ -45,9 +45,9 @@ pub struct Course {
 impl Source for Course {
     type Task = Task;
 
-    /// With `--first`, the finds so far decide the next piece.
+    /// The finds so far may decide the next piece, or that there is none.
     fn needs_earlier_results(&self) -> bool {
-        self.job.first.is_some() && self.sieved.is_none()
+        (self.job.first.is_some() || self.job.most_finds.is_some()) && self.sieved.is_none()
     }
 
     fn next_task(&mut self, tester: &Tester) -> Option<Task> {
@@ -114,10 +114,8 @@ impl Course {
             piece = Piece::new(family, &piece.start, count, false);
             members = job.members_of(&piece);
         }
-        if self.cursor.done >= piece.span() {
-            // A checkpoint of version 1 may come from a larger piece.
-            self.cursor.done -= piece.span();
-            self.cursor.piece_start = piece.end();
+        if self.cursor.done > piece.span() {
+            self.skip_piece(&piece);
             return Ok(None);
         }
 
@@ -199,6 +197,22 @@ impl Course {
             self.skip_value(0);
         }
         Ok(Some(Task { outcomes, ..self.task_at(&[row.position, 0]) }))
+    }
+
+    /// For a checkpoint of version 1, which may lie beyond this piece in a larger one.
+    fn skip_piece(&mut self, piece: &Piece) {
+        let (family, last) = (&self.job.family, self.job.last());
+        let mut start = piece.end();
+        let mut done = self.cursor.done - piece.span();
+        if last > 0 {
+            // The positions of the rows that are no members were counted too.
+            let columns = family.variables[last].count();
+            let next_row = start[last - 1].position + u64::from(start[last].position == columns);
+            family.settle(&mut start);
+            let skipped_rows = start[last - 1].position.checked_sub(next_row);
+            done = skipped_rows.map_or(0, |rows| done.saturating_sub(rows.saturating_mul(columns)));
+        }
+        self.cursor = Cursor { piece_start: start, level: self.cursor.level, done };
     }
 
     fn skip_value(&mut self, variable: usize) {
