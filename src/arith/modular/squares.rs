@@ -79,6 +79,13 @@ pub fn is_plus_or_minus_two<R: Ring>(ring: &R, term: &R::Element) -> bool {
     ring.equal(term, &ring.negative(&two)) | ring.equal(term, &two) != 0
 }
 
+/// A term near the end of a chain, and what the watch from there met, unless the target may lie before it.
+struct Skip<'a, R: Ring> {
+    index: u64,
+    later: Guarded<'a, R>,
+    met: Option<LaneSet>,
+}
+
 struct Search<'a, 'b, R: Ring, Show, const SUBTRACTS_TWO: bool> {
     ring: &'a R,
     counts: &'b [u64],
@@ -114,18 +121,22 @@ where
         let work = |control: &Control| {
             let (index, later) = self.skip(start.clone(), control)?;
             if later.read(control, |later| self.is_past_target(later))? {
-                return Ok((later, None));
+                return Ok(Skip { index, later, met: None });
             }
-            self.watch_surely(later.clone(), index, control).map(|met| (later, Some(met)))
+            self.watch_surely(later.clone(), index, control).map(|met| Skip { index, later, met: Some(met) })
         };
         if SUBTRACTS_TWO && is_checked(self.ring, control) {
             // The skipped terms had no check. Any error in them can hide the 0, but only a wipe of the last can be one.
-            let is_certain = |(later, met): &(Guarded<R>, Option<LaneSet>)| {
+            let is_certain = |Skip { later, met, .. }: &Skip<R>| {
                 Ok(*met != Some(0) && self.ring.equal(later.get(control)?, &self.ring.zero()) == 0)
             };
-            return Ok(confirmed(control, work, is_certain, |(a, _), (b, _)| a.agrees_with(b, control))?.1);
+            let agree = |a: &Skip<R>, b: &Skip<R>| match a.index == b.index {
+                true => a.later.agrees_with(&b.later, control),
+                false => Ok(a.met == b.met),
+            };
+            return Ok(confirmed(control, work, is_certain, agree)?.met);
         }
-        Ok(work(control)?.1)
+        Ok(work(control)?.met)
     }
 
     fn is_past_target(&self, term: &R::Element) -> bool {

@@ -99,6 +99,26 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
         Ok(Some(()))
     }
 
+    /// A Lucas term that was wiped to zero has the order 4, so the leaf of 2 comes to the identity even
+    /// after such an error. Its power is therefore taken from the root once more, and joins the product.
+    fn confirm_power_of_two(&mut self, root: &Guarded<R>, all: &BigUint, control: &Control) -> Stoppable<()> {
+        let (group, ring) = (self.group, self.group.ring);
+        let is_two = |factor: &OrderFactor| factor.prime == 2u32.into() && factor.depth > 1;
+        let Some(leaf) = self.factors.iter().position(is_two).filter(|&leaf| self.depths[leaf] > 0) else {
+            return Ok(());
+        };
+        let product = Guarded::computed(ring, control, || {
+            let power = group.raise_in_tree(root.get(control)?, &(all >> self.depths[leaf]), control)?;
+            Ok(ring.product(ring.difference(power, &group.identity()), self.product.get(control)?))
+        })?;
+        if product.read(control, |product| ring.equal(product, &ring.zero()))? == 0 {
+            self.product = product;
+        } else {
+            self.depths[leaf] = 0;
+        }
+        Ok(())
+    }
+
     /// The M-th power is known to be 1, so a leaf that does not come to 1 shows an error on its way.
     fn visit(&mut self, element: R::Element, factor: &OrderFactor, control: &Control) -> Stoppable<Option<()>> {
         let (group, ring) = (self.group, self.group.ring);
@@ -175,6 +195,9 @@ impl LaneJob<BigUint> for OrderSearch<'_> {
             until_checked(control, || {
                 tree.walk(root.get(control)?, 0..factors.len(), resuming.take().unwrap_or(&from_scratch))
             })?;
+        }
+        if const { R::HAS_SAFEGUARDS } && side == Side::NPlusOne && is_checked(ring, control) {
+            tree.confirm_power_of_two(&root, &all, &control.clone().with_checkpoints(None))?;
         }
         let product = tree.product.read(control, |product| first_value(ring, product))?;
         Ok([Orders::Depths { product, depths: tree.depths }].into_iter().collect())
