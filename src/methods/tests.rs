@@ -201,7 +201,7 @@ fn checked_tests() -> [(Plan, BigUint); 9] {
     let n = |k: u32, base: u32, n: u32, c: i32| (num_bigint::BigInt::from(base).pow(n) * k + c).into_parts().1;
     let strong = |base: u32| with_bases(Method::MillerRabin, Bases::Given(vec![base.into()]));
     [
-        (Plan::of(Method::LucasLehmer), n(1, 2, 19937, -1)),
+        (Plan::of(Method::LucasLehmer), n(1, 2, 44497, -1)),
         (Plan::of(Method::Proth), n(3, 2, 42294, 1)),
         (Plan::of(Method::Prp), n(1, 3, 10400, 2)),
         (strong(1009), n(1, 3, 10400, 2)),
