@@ -1,7 +1,7 @@
 //! `primality compare`.
 
 use super::console::{Task, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Typed, TypedParser};
 use crate::candidate::Candidate;
@@ -10,14 +10,13 @@ use crate::methods::{Bases, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
 use crate::runtime::control::Control;
-use crate::runtime::text::{excerpt, path_name, table};
+use crate::runtime::text::{excerpt, table};
 use crate::study::compare::{self, Outcome, Series, Subject, in_units};
 use crate::study::plot;
 use crate::verdict::Method;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::ValueEnum;
 use num_bigint::BigUint;
-use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -72,7 +71,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Output")]
-    output: OutputFlag,
+    output: OutputFlags,
 }
 
 impl Arguments {
@@ -108,20 +107,20 @@ fn prime_after_power_of_ten(exponent: u32) -> Subject {
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     let mut results = arguments.output.open()?;
-    let cannot_write = |path| format!("cannot write {}", path_name(path));
-    let create = |path| std::fs::File::create(path).map(|file| (file, path)).with_context(|| cannot_write(path));
-    let picture = arguments.plot.as_deref().map(create).transpose()?;
+    let picture =
+        arguments.plot.clone().map(|path| OutputFlags { output: Some(path), append: false }.open()).transpose()?;
     let subjects = arguments.subjects();
     let plans = arguments.plans(&subjects)?;
     let all_series: Vec<Series> = with_progress(Task::new("the comparison", 1.0), |control| {
         control.begin("timing", (plans.len() * subjects.len()) as u64);
         plans.iter().map(|plan| compare::series(plan, &subjects, arguments.timeout, control)).collect()
     });
-    if let Some((mut file, path)) = picture {
+    if let Some(mut picture) = picture {
         let given = subjects.iter().map(|subject| &*subject.label).collect::<Vec<_>>().join(", ");
         let title = if arguments.numbers.is_empty() { "the first primes after 10^6 to 10^400" } else { &given };
         let svg = plot::draw(&format!("Time to test {title}"), &subjects, &all_series)?;
-        file.write_all(svg.as_bytes()).with_context(|| cannot_write(path))?;
+        picture.write(svg)?;
+        picture.finish()?;
     }
     let mut lines = Vec::new();
     match arguments.format {
@@ -133,7 +132,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         }
     }
     results.write(lines)?;
-    Ok(Status::Answered)
+    results.finish()
 }
 
 fn status(outcome: Outcome) -> &'static str {

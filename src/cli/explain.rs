@@ -2,7 +2,7 @@
 
 use super::console::{Task, with_progress};
 use super::method_flags::MethodFlags;
-use super::results::OutputFlag;
+use super::results::{OutputFlags, finding_line};
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use super::{factors, sources};
@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(value_name = "N", value_parser = TypedParser)]
     number: Typed,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
     /// The time allowed, such as 30s; after it the number is undecided
@@ -53,7 +53,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     } else {
         results.write(format!("n = {}\n{}", short(&n), explanation.steps))?;
     }
-    results.write_finding(&label, &explanation.finding)?;
+    results.write(finding_line(&label, &explanation.finding, results.on_terminal))?;
     results.write(explanation.guarantee + "\n")?;
+    results.finish()?;
     Ok(if explanation.finding.verdict() == Verdict::Undecided { Status::Undecided } else { Status::Answered })
 }

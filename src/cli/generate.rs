@@ -1,7 +1,7 @@
 //! `primality generate`.
 
 use super::console::{Task, complain, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Threads};
 use crate::arith::integer::decimal;
@@ -41,7 +41,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -80,5 +80,5 @@ pub fn run(arguments: Arguments) -> Result<Status> {
             })
         },
     )?;
-    Ok(Status::Answered)
+    results.finish()
 }

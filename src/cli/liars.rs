@@ -1,7 +1,7 @@
 //! `primality liars`.
 
 use super::console::{Task, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::arith::integer::roots::log2;
@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -54,7 +54,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let mut results = arguments.output.open()?;
     let task = Task::new(&label, 8.0 * Plan::of(Method::Auto).seconds(n.bits()));
     results.write(with_progress(task, |control| report(&arguments, &n, &label, control))?)?;
-    Ok(Status::Answered)
+    results.finish()
 }
 
 fn report(arguments: &Arguments, n: &BigUint, label: &str, control: &Control) -> Result<String> {

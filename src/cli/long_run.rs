@@ -1,26 +1,24 @@
 //! The flags that `test` and `search` share: where results go, and how a long run is split and resumed.
 
 use super::console::complain;
+use super::results::{OutputFlags, say_finished};
 use super::sources;
 use super::values::{self, Threads};
 use crate::input::Source;
 use crate::output::{Format, Printer};
-use crate::run::{Answers, Identity, Shard, Sink, Skip, Tester};
+use crate::run::output_file::{Beside, OutputFile};
+use crate::run::{Answers, Identity, Input, Opening, Shard, Sink, Start, Tester};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::runtime::text::path_name;
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::ColorChoice;
 use std::collections::BTreeMap;
 use std::io::{IsTerminal, stdout};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct LongRunFlags {
-    /// Write the results to a file
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    pub output: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Output")]
+    pub output: OutputFlags,
     /// The form of the results
     #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
     format: Format,
@@ -48,17 +46,9 @@ pub struct LongRunFlags {
 }
 
 impl LongRunFlags {
-    pub fn output_path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
-    }
-
-    fn regular_output(&self) -> Option<&Path> {
-        self.output_path().filter(|path| path.is_file() || !path.exists())
-    }
-
     /// It prints every record.
     pub fn printer(&self) -> Printer {
-        let to_terminal = self.output_path().is_none() && stdout().is_terminal();
+        let to_terminal = self.output.path().is_none() && stdout().is_terminal();
         let colour = match self.color {
             ColorChoice::Auto => to_terminal && anstream::AutoStream::choice(&stdout()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
@@ -80,44 +70,35 @@ impl LongRunFlags {
         others.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
     }
 
-    pub fn tester(&self, sources: &[Source]) -> Result<Tester> {
-        Ok(Tester::new(self.timeout, self.checkpoints(sources)?, complain))
-    }
-
-    fn checkpoints(&self, sources: &[Source]) -> Result<Option<Arc<NumberCheckpoints>>> {
-        let Some(path) = self.regular_output() else { return Ok(None) };
-        sources::check_apart(sources, Some(&NumberCheckpoints::path_for(path)))?;
-        Ok(Some(NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval).into()))
-    }
-
-    /// A search has no input to skip.
-    pub fn sink(
+    /// Claims the output, and carries on from what it holds if that is asked for.
+    pub fn begin(
         &self,
         sources: &[Source],
         settings: BTreeMap<String, String>,
-        header: &Answers,
-        skip: Option<Skip>,
-    ) -> Result<Sink> {
-        sources::check_apart(sources, self.output_path())?;
-        let Some(path) = self.regular_output() else {
+        header: Answers,
+        input: Option<&mut dyn Input>,
+    ) -> Result<(Start, Tester)> {
+        sources::check_apart(sources, self.output.path())?;
+        let Some(path) = self.output.regular_path() else {
             if self.resume {
                 bail!("--resume needs a regular file as its output");
             }
-            return match self.output_path() {
-                Some(device) => {
-                    let file =
-                        std::fs::File::create(device).with_context(|| format!("cannot open {}", path_name(device)))?;
-                    Sink::stream(path_name(device), Box::new(file), header)
-                }
-                None if self.printer().colour => {
-                    Sink::stream("the output".into(), Box::new(anstream::AutoStream::always(stdout())), header)
-                }
-                None => Sink::stream("the output".into(), Box::new(stdout()), header),
-            };
+            let (name, writer) = self.output.stream(self.printer().colour)?;
+            let sink = Sink::stream(name, writer, &header)?;
+            return Ok((Start::Run(sink.into()), Tester::new(self.timeout, None, complain)));
         };
-        sources::check_apart(sources, Some(&Sink::checkpoint_path(path)))?;
+        for beside in [Beside(path).checkpoint(), Beside(path).progress()] {
+            sources::check_apart(sources, Some(&beside))?;
+        }
         let identity = Identity::new(settings, sources)?;
-        let resumed = if self.resume { Sink::resume(path, &identity, skip)? } else { None };
-        resumed.map_or_else(|| Sink::create(path, identity, header, self.resume), Ok)
+        let output = OutputFile::claim(path, false, complain)?;
+        // These states serve whichever job has the same numbers, even once their file is set aside.
+        let checkpoints = NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval);
+        let (resumes, appends, has_one_header) = (self.resume, self.output.append, self.format == Format::Csv);
+        let start = Opening { identity, header, has_one_header, resumes, appends, input }.start(output)?;
+        if matches!(start, Start::Finished(_)) {
+            say_finished(path);
+        }
+        Ok((start, Tester::new(self.timeout, Some(checkpoints.into()), complain)))
     }
 }

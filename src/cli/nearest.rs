@@ -1,7 +1,7 @@
 //! `primality next` and `primality prev`.
 
 use super::console::{Task, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use crate::primes::nearest;
@@ -27,7 +27,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "K", default_value = "1", value_parser = values::positive)]
     count: u64,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -39,13 +39,14 @@ pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
     if descending && n <= 2u32.into() {
         bail!("there is no prime below {label}");
     }
-    let mut results = arguments.output.open()?;
+    let mut results = arguments.output.open_for_lines()?;
     let task = Task::new("the search", nearest::goal(&n, arguments.count).seconds());
     let found = with_progress(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
         nearest::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
     })?;
+    let status = results.finish()?;
     if found < arguments.count {
         bail!("below {label} there {} only {}", if found == 1 { "is" } else { "are" }, plural(found, "prime"));
     }
-    Ok(Status::Answered)
+    Ok(status)
 }

@@ -1,7 +1,7 @@
 //! `primality nth`.
 
 use super::console::{Task, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Threads};
 use crate::primes::count::{self, WORD_PRIMES};
@@ -20,7 +20,7 @@ pub struct Arguments {
     #[arg(value_name = "K", value_parser = index)]
     index: u64,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -36,5 +36,5 @@ pub fn run(Arguments { index, output, threads }: Arguments) -> Result<Status> {
     let task = Task::new("the count", count::seconds_for_nth(index) / parallel::threads() as f64);
     let prime = with_progress(task, |control| count::nth_prime(index, control))?;
     results.write(format!("{prime}\n"))?;
-    Ok(Status::Answered)
+    results.finish()
 }

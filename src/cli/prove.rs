@@ -1,19 +1,23 @@
 //! `primality prove`.
 
-use super::console::{Task, with_progress};
-use super::results::{OutputFlag, Results};
+use super::console::{Task, complain, with_progress};
+use super::results::{OutputFlags, Results, finding_line, say_finished, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads, Typed, TypedParser};
 use super::{factors, sources};
+use crate::input::Source;
 use crate::proof::write;
 use crate::prove::{Certifier, Checkpoints, Outcome};
+use crate::run::output_file::{Beside, FileWriter, FinishedJob, OutputFile, Writing};
+use crate::run::{Identity, Position, Tally};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::runtime::stored;
+use crate::runtime::stored::{self, Digest};
 use crate::tuning::CHECKPOINT_INTERVAL;
-use crate::verdict::Verdict;
+use crate::verdict::{Finding, Verdict};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use xxhash_rust::xxh3::xxh3_64;
 
 const EXAMPLES: &str = "\
 Exit status: 0 proved; 1 not prime; 2 bad usage or an I/O error; 3 undecided.
@@ -29,8 +33,9 @@ pub struct Arguments {
     /// A number or an expression
     #[arg(value_name = "N", value_parser = TypedParser)]
     number: Typed,
-    #[command(flatten)]
-    output: OutputFlag,
+    /// Write the certificate to a file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// The format of the certificate
     #[arg(long, value_enum, default_value = "primo")]
     format: write::Format,
@@ -54,59 +59,117 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// The output, if it is a file that can be replaced.
-    fn regular_output(&self) -> Option<&Path> {
-        self.output.path().filter(|path| path.is_file() || !path.exists())
+    fn output(&self) -> OutputFlags {
+        OutputFlags { output: self.output.clone(), append: false }
     }
 
-    fn certifier(&self) -> Result<Certifier> {
-        if self.resume && self.regular_output().is_none() {
+    fn check(&self) -> Result<()> {
+        if self.resume && self.output().regular_path().is_none() {
             bail!("--resume needs a regular file as its output");
         } else if self.factors.is_some() && self.format == write::Format::Primo {
             bail!("--format primo cannot use --factors; take json, mpu or pari");
         }
-        sources::check_factors_apart(self.factors.as_deref(), self.output.path())?;
-        let checkpoints = self.regular_output().map(|output| self.checkpoints(output)).transpose()?;
-        let offered = factors::read(self.factors.as_deref())?;
-        Ok(Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints })
+        sources::check_factors_apart(self.factors.as_deref(), self.output().path())
+    }
+
+    /// What must be the same for a finished proof to be this job's.
+    fn identity(&self) -> Result<Identity> {
+        let options = [("format", Some(values::name_of(&self.format))), ("seed", self.seed.map(|it| it.to_string()))];
+        let options = options.into_iter().filter_map(|(flag, value)| Some((format!("prove {flag}"), value?))).collect();
+        Identity::new(options, &[Source::Argument { text: self.number.text.clone(), position: 1 }])
     }
 
     fn checkpoints(&self, output: &Path) -> Result<Checkpoints> {
         Ok(Checkpoints {
-            path: stored::with_suffix(output, ".checkpoint"),
+            path: Beside(output).checkpoint(),
             of_powers: NumberCheckpoints::open(output, self.resume)?.with_interval(self.checkpoint_interval).into(),
             interval: self.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
             resume: self.resume,
         })
     }
+
+    /// `starting` runs once the proof is known to be able to start.
+    fn prove(&self, starting: impl FnOnce() -> Result<()>) -> Result<Outcome> {
+        let checkpoints = self.output().regular_path().map(|output| self.checkpoints(output)).transpose()?;
+        let offered = factors::read(self.factors.as_deref())?;
+        let certifier = Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints };
+        let n = self.number.candidate();
+        let chain = certifier.starting_chain(n.value().clone())?;
+        starting()?;
+        let label = self.number.label();
+        let task = Task { timeout: self.timeout, ..Task::new(&label, certifier.seconds(&n)) };
+        let outcome = with_progress(task, |control| certifier.complete(&n, chain, control))?;
+        factors::warn_of_unused(&certifier.offered);
+        if let Some(checkpoints) = certifier.checkpoints.filter(|_| outcome.finding.verdict() == Verdict::Undecided) {
+            checkpoints.of_powers.close(false)?;
+        }
+        Ok(outcome)
+    }
+
+    fn verdict_line(&self, finding: &Finding) -> String {
+        finding_line(&self.number.text, finding, Results::standard_output().on_terminal)
+    }
+}
+
+fn status_of(verdict: Verdict) -> Status {
+    match verdict {
+        Verdict::Prime => Status::Answered,
+        Verdict::Undecided => Status::Undecided,
+        _ => Status::NotPrime,
+    }
+}
+
+/// The status stands even if nobody reads the line.
+fn conclude(line: &str, status: Status) -> Result<Status> {
+    Results::standard_output().write(line).map(|()| status).or_else(|error| unless_pipe_closed(error).map(|_| status))
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
-    let certifier = arguments.certifier()?;
-    let n = arguments.number.candidate();
-    let chain = certifier.starting_chain(n.value().clone())?;
-    let device = if arguments.regular_output().is_none() { Some(arguments.output.open()?) } else { None };
-    let label = arguments.number.label();
-    let task = Task { timeout: arguments.timeout, ..Task::new(&label, certifier.seconds(&n)) };
-    let Outcome { finding, certificate, saved_chains } =
-        with_progress(task, |control| certifier.complete(&n, chain, control))?;
-    factors::warn_of_unused(&certifier.offered);
-    match (certificate, device, arguments.regular_output()) {
-        (Some(certificate), Some(mut device), _) => return device.write(certificate).map(|()| Status::Answered),
-        (Some(certificate), _, Some(output)) => stored::replace(output, certificate.as_bytes())?,
-        _ => {}
+    arguments.check()?;
+    let flags = arguments.output();
+    if let Some(path) = flags.regular_path() {
+        return prove_to_file(&arguments, path);
     }
-    let is_decided = finding.verdict() != Verdict::Undecided;
-    if is_decided {
-        saved_chains.iter().try_for_each(|path| stored::remove(path))?;
+    let mut results = flags.open()?;
+    let Outcome { finding, certificate, .. } = arguments.prove(|| Ok(()))?;
+    match certificate {
+        Some(certificate) => results.write(certificate).and_then(|()| results.finish()),
+        None => conclude(&arguments.verdict_line(&finding), status_of(finding.verdict())),
     }
-    certifier.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.of_powers.close(is_decided))?;
-    let status = match finding.verdict() {
-        Verdict::Prime => Status::Answered,
-        Verdict::Undecided => Status::Undecided,
-        _ => Status::NotPrime,
+}
+
+fn prove_to_file(arguments: &Arguments, path: &Path) -> Result<Status> {
+    let (identity, mut output) = (arguments.identity()?, OutputFile::claim(path, false, complain)?);
+    if arguments.resume
+        && let Some(FinishedJob { position, verdict_line: Some(line), .. }) = output.finished_jobs(&identity)?.pop()
+    {
+        say_finished(path);
+        return conclude(&line, if position.tally.prime > 0 { Status::Answered } else { Status::NotPrime });
+    }
+    output.check_room_for_checkpoints()?;
+    let Outcome { finding, certificate, saved_chains } = arguments.prove(|| match arguments.resume {
+        true => output.set_aside_results(!output.beside().checkpoint().exists(), 0),
+        false => output.set_aside_unfinished_job(0),
+    })?;
+    let line = arguments.verdict_line(&finding);
+    if finding.verdict() == Verdict::Undecided {
+        return conclude(&line, Status::Undecided);
+    }
+
+    if let Some(certificate) = &certificate {
+        let mut writer = FileWriter::new(output, Writing::Whole);
+        writer.write(certificate.as_bytes())?;
+        output = writer.finish()?;
+    }
+    let bytes = certificate.as_deref().unwrap_or_default().as_bytes();
+    let position = Position {
+        output_bytes: bytes.len() as u64,
+        output_digest: Digest(xxh3_64(bytes)),
+        tally: Tally { prime: certificate.is_some().into(), ..Tally::default() },
+        ..Position::default()
     };
-    let written = Results::standard_output().write_finding(&arguments.number.text, &finding);
-    written.map(|()| status).or_else(|error| super::results::unless_pipe_closed(error).map(|_| status))
+    output.add_finished_job(FinishedJob { identity, position, had_errors: false, verdict_line: Some(line.clone()) })?;
+    saved_chains.iter().chain([&output.beside().progress()]).try_for_each(|path| stored::remove(path))?;
+    conclude(&line, status_of(finding.verdict()))
 }

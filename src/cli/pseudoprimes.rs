@@ -1,7 +1,7 @@
 //! `primality pseudoprimes`.
 
 use super::console::{Task, with_progress};
-use super::results::OutputFlag;
+use super::results::OutputFlags;
 use super::status::Status;
 use super::values::{self, Bounds, Threads};
 use crate::methods::{Bases, Plan};
@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long)]
     count: bool,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -58,7 +58,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (from, to) = arguments.bounds.naturals()?;
     let search = Search { plan: arguments.plan()?, carmichael: arguments.carmichael, from, to };
-    let (mut results, mut count) = (arguments.output.open()?, 0);
+    let mut results = if arguments.count { arguments.output.open()? } else { arguments.output.open_for_lines()? };
+    let mut count = 0;
     with_progress(Task::new("the search", search.seconds()), |control| {
         search.run(control, |found| {
             count += found.len();
@@ -72,5 +73,5 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if arguments.count {
         results.write(format!("{count}\n"))?;
     }
-    Ok(Status::Answered)
+    results.finish()
 }

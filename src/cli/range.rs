@@ -1,7 +1,7 @@
 //! `primality list` and `primality count`.
 
 use super::console::{Task, with_progress};
-use super::results::{OutputFlag, Results, word_lines};
+use super::results::{OutputFlags, Results, word_lines};
 use super::status::Status;
 use super::values::{Bounds, Threads};
 use crate::arith::integer::natural::Natural;
@@ -30,7 +30,7 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     #[command(flatten)]
-    output: OutputFlag,
+    output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
 }
@@ -87,7 +87,7 @@ impl Parts {
 }
 
 pub fn list(arguments: Arguments) -> Result<Status> {
-    let (parts, mut results): (_, Results) = (Parts::new(&arguments)?, arguments.output.open()?);
+    let (parts, mut results): (_, Results) = (Parts::new(&arguments)?, arguments.output.open_for_lines()?);
     with_progress(
         Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds(tuning::sieve_seconds)) },
         |control| {
@@ -97,7 +97,7 @@ pub fn list(arguments: Arguments) -> Result<Status> {
             parts.for_each_beyond(control, |found| results.write_found(found))
         },
     )?;
-    Ok(Status::Answered)
+    results.finish()
 }
 
 pub fn count(CountArguments { range, method }: CountArguments) -> Result<Status> {
@@ -117,5 +117,5 @@ pub fn count(CountArguments { range, method }: CountArguments) -> Result<Status>
         Ok(count)
     })?;
     results.write(format!("{count}\n"))?;
-    Ok(Status::Answered)
+    results.finish()
 }

@@ -5,82 +5,115 @@ use super::status::Status;
 use crate::arith::integer::decimal;
 use crate::output::Printer;
 use crate::primes::Found;
+use crate::run::output_file::{self, FileWriter, OutputFile, Writing};
 use crate::runtime::text::path_name;
 use crate::verdict::{Finding, Verdict};
 use anyhow::{Context, Result};
-use std::fs::{File, OpenOptions};
+use std::fs::OpenOptions;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-pub struct OutputFlag {
+pub struct OutputFlags {
     /// Write the results to a file
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
+    /// Add to that file
+    #[arg(long, requires = "output")]
+    pub append: bool,
 }
 
+#[must_use = "a whole result reaches its file in `finish`"]
 pub struct Results {
-    name: String,
-    writer: Box<dyn Write>,
+    destination: Destination,
     /// A progress bar would mix with results that go to the terminal.
     pub on_terminal: bool,
     said_probable: bool,
 }
 
-impl OutputFlag {
+enum Destination {
+    /// With its name.
+    Stream(String, Box<dyn Write + Send>),
+    File(FileWriter),
+}
+
+impl OutputFlags {
     pub fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
-    pub fn open(&self) -> Result<Results> {
-        self.open_with(|path| File::create(path))
+    pub fn regular_path(&self) -> Option<&Path> {
+        self.path().filter(|path| output_file::is_regular(path))
     }
 
-    /// The file is readable by its owner only, before anything is written to it.
-    pub fn open_private(&self) -> Result<Results> {
-        self.open_with(|path| {
-            let mut options = OpenOptions::new();
-            #[cfg(unix)]
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-            let file = options.write(true).create(true).truncate(false).open(path)?;
-            if file.metadata()?.is_file() {
-                #[cfg(unix)]
-                file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
-                file.set_len(0)?;
+    /// For an output that is no regular file: its name, and the way to it.
+    pub fn stream(&self, has_colour: bool) -> Result<(String, Box<dyn Write + Send>)> {
+        Ok(match self.path() {
+            Some(device) => {
+                let file = OpenOptions::new().append(true).open(device);
+                (path_name(device), Box::new(file.with_context(|| format!("cannot open {}", path_name(device)))?))
             }
-            Ok(file)
+            None if has_colour => (STANDARD_OUTPUT.into(), Box::new(anstream::AutoStream::always(io::stdout()))),
+            None => (STANDARD_OUTPUT.into(), Box::new(io::stdout())),
         })
     }
 
-    fn open_with(&self, open: impl FnOnce(&Path) -> io::Result<File>) -> Result<Results> {
-        let Some(path) = self.path() else { return Ok(Results::standard_output()) };
-        let name = path_name(path);
-        let file = open(path).with_context(|| format!("cannot open {name}"))?;
-        Ok(Results { name, writer: Box::new(file), on_terminal: false, said_probable: false })
+    /// For results that are of use as they come.
+    pub fn open_for_lines(&self) -> Result<Results> {
+        self.open_with(Writing::Lines, false)
     }
+
+    /// For a result that is of use only when it is complete.
+    pub fn open(&self) -> Result<Results> {
+        self.open_with(Writing::Whole, false)
+    }
+
+    /// As [`Self::open`], and the file is readable by its owner only.
+    pub fn open_private(&self) -> Result<Results> {
+        self.open_with(Writing::Whole, true)
+    }
+
+    fn open_with(&self, writing: Writing, is_private: bool) -> Result<Results> {
+        let destination = match self.regular_path() {
+            Some(path) => {
+                let mut output = OutputFile::claim(path, is_private, complain)?;
+                output.set_aside_unfinished_job(if self.append { output.length().unwrap_or(0) } else { 0 })?;
+                Destination::File(FileWriter::new(output, if self.append { Writing::Appended } else { writing }))
+            }
+            None if self.path().is_none() => return Ok(Results::standard_output()),
+            None => self.stream(false).map(|(name, writer)| Destination::Stream(name, writer))?,
+        };
+        Ok(Results { destination, on_terminal: false, said_probable: false })
+    }
+}
+
+const STANDARD_OUTPUT: &str = "the output";
+
+pub fn say_finished(path: &Path) {
+    complain(&format!("this job has already finished, and {} is left as it is", path_name(path)));
 }
 
 impl Results {
     pub fn standard_output() -> Self {
-        Self {
-            name: "the output".into(),
-            writer: Box::new(io::stdout()),
-            on_terminal: io::stdout().is_terminal(),
-            said_probable: false,
-        }
+        let destination = Destination::Stream(STANDARD_OUTPUT.into(), Box::new(io::stdout()));
+        Self { destination, on_terminal: io::stdout().is_terminal(), said_probable: false }
     }
 
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
-        let mut write = || self.writer.write_all(bytes.as_ref()).and_then(|()| self.writer.flush());
-        if self.on_terminal { aside(write) } else { write() }.with_context(|| format!("cannot write {}", self.name))
+        let (name, writer) = match &mut self.destination {
+            Destination::File(file) => return file.write(bytes.as_ref()),
+            Destination::Stream(name, writer) => (name, writer),
+        };
+        let mut write = || writer.write_all(bytes.as_ref()).and_then(|()| writer.flush());
+        if self.on_terminal { aside(write) } else { write() }.with_context(|| format!("cannot write {name}"))
     }
 
-    /// The line that `test` would print.
-    pub fn write_finding(&mut self, input: &str, finding: &Finding) -> Result<()> {
-        let mut line = Vec::new();
-        Printer { shorten: self.on_terminal, ..Printer::default() }.write_text(input, finding, &mut line);
-        line.push(b'\n');
-        self.write(line)
+    /// Ends a command that has given all its answers.
+    pub fn finish(self) -> Result<Status> {
+        if let Destination::File(file) = self.destination {
+            file.finish()?;
+        }
+        Ok(Status::Answered)
     }
 
     /// Says once if any of them is not proved.
@@ -95,6 +128,13 @@ impl Results {
         self.note_certainty(found);
         self.write(found.iter().map(|found| decimal::print(&found.value) + "\n").collect::<String>())
     }
+}
+
+/// The line that `test` would print.
+pub fn finding_line(input: &str, finding: &Finding, shorten: bool) -> String {
+    let mut line = Vec::new();
+    Printer { shorten, ..Printer::default() }.write_text(input, finding, &mut line);
+    String::from_utf8_lossy(&line).into_owned() + "\n"
 }
 
 /// One number a line.

@@ -13,7 +13,7 @@ use crate::family::notation::{self, Notation};
 use crate::family::values::Values;
 use crate::input::Source;
 use crate::run::search::{Course, SearchJob, Survival};
-use crate::run::{self, Tally};
+use crate::run::{self, Ending, Start, Tally};
 use crate::runtime::text::{excerpt, plural};
 use anyhow::{Result, anyhow, bail};
 use num_traits::Signed;
@@ -105,6 +105,16 @@ impl Arguments {
             .ok_or_else(|| anyhow!("--first {name}: there is no such variable"))
     }
 
+    fn status(&self, ending: &Ending) -> Status {
+        if ending.had_errors {
+            Status::Failed
+        } else if ending.tally.undecided > 0 && !self.sieve_only {
+            Status::Undecided
+        } else {
+            Status::Answered
+        }
+    }
+
     fn most_finds(&self) -> Option<u64> {
         if self.first == Some(None) { Some(1) } else { self.count }
     }
@@ -146,7 +156,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let (family, notations, names) = arguments.family()?;
     let plan = arguments.method.plan()?;
     let offered = plan.factors.clone();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), flags.output_path())?;
+    sources::check_factors_apart(arguments.method.factors.as_deref(), flags.output.path())?;
     let printer = flags.printer();
     let (header, survival) = match arguments.sieve_only.then(|| abc_header(&family, &notations)) {
         Some((header, order)) => (header, Survival::Row(order)),
@@ -164,14 +174,18 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         finished: Default::default(),
         rows_ruled_out: Default::default(),
     });
-    let tester = flags.tester(&[])?;
     let sources: Vec<Source> = arguments
         .forms
         .iter()
         .zip(1..)
         .map(|(text, position)| Source::Argument { text: text.clone(), position })
         .collect();
-    let sink = flags.sink(&sources, flags.settings(arguments.settings()), &job.start(header), None)?;
+    let (start, tester) = flags.begin(&sources, flags.settings(arguments.settings()), job.start(header), None)?;
+    let sink = match start {
+        Start::Run(sink) => *sink,
+        Start::Finished(ending) => return Ok(arguments.status(&ending)),
+        Start::Refused(_) => unreachable!("a search reads no input"),
+    };
     let console = Console::new(tester.slow_work.clone(), false, "", true);
     let course = Course::new(job.clone(), sink.position())?;
     let ending = run::run(course, job.clone(), tester.clone(), sink.with_interval(flags.checkpoint_interval), console)?;
@@ -187,11 +201,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if flags.summary && !ending.cut_short {
         complain(&summary(&ending.tally, arguments.sieve_only, started.elapsed()));
     }
-    Ok(match is_decided {
-        _ if ending.had_errors => Status::Failed,
-        true => Status::Answered,
-        false => Status::Undecided,
-    })
+    Ok(arguments.status(&ending))
 }
 
 fn summary(tally: &Tally, sieve_only: bool, elapsed: Duration) -> String {

@@ -10,7 +10,7 @@ use super::values::{self, name_of};
 use crate::input::{self, Column, PerLine, Reader, Source};
 use crate::output::{Only, Printer};
 use crate::run::files::{Feed, Job, Limits};
-use crate::run::{self, Answers, Ending};
+use crate::run::{self, Answers, Ending, Start};
 use crate::runtime::text::plural;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
@@ -97,7 +97,7 @@ impl Arguments {
     }
 
     fn printer(&self) -> Printer {
-        Printer { only: self.only, silent: self.quiet && self.run.output_path().is_none(), ..self.run.printer() }
+        Printer { only: self.only, silent: self.quiet && self.run.output.path().is_none(), ..self.run.printer() }
     }
 
     /// The flags that shape the output, where they are not at their defaults.
@@ -140,11 +140,18 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let printer = arguments.printer();
     let sources = arguments.sources(matches)?;
     let offered = plan.factors.clone();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output_path())?;
+    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output.path())?;
     let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options(plan.method)?));
-    let tester = arguments.run.tester(&sources)?;
     let header = Answers { output: printer.header().into(), ..Answers::default() };
-    let sink = arguments.run.sink(&sources, arguments.settings(), &header, Some(&mut |count| feed.skip(count)))?;
+    let (start, tester) = arguments.run.begin(&sources, arguments.settings(), header, Some(&mut feed))?;
+    let sink = match start {
+        Start::Run(sink) => *sink,
+        Start::Finished(ending) => return Ok(arguments.status(&ending)),
+        Start::Refused(messages) => {
+            messages.iter().filter(|it| it.is_error || !arguments.quiet).for_each(|it| complain(&it.text));
+            return Ok(Status::Failed);
+        }
+    };
     let done_before = sink.position().tally.total();
 
     let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
@@ -161,7 +168,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         plan,
         printer,
         shard: arguments.run.shard,
-        digests: arguments.run.output.is_some(),
+        digests: arguments.run.output.path().is_some(),
         limits: Limits::new(sink.position().limit_counts.clone()),
     };
     let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !typed_input);

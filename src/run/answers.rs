@@ -13,6 +13,8 @@ pub struct Answers {
     /// These include the candidates of other shards.
     pub candidates: u64,
     pub digest: u64,
+    /// If these start the input, the digest of its first candidate.
+    pub first_digest: Option<u64>,
     /// The group of each verdict that counted toward a limit.
     pub counted_groups: Vec<u64>,
     pub share_done: Option<f64>,

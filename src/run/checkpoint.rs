@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
+use std::path::Path;
 use xxhash_rust::xxh3::Xxh3Default;
 
 /// What must be the same for a run to carry on.
@@ -70,6 +71,12 @@ pub struct Position {
     /// Version 1 has none.
     #[serde(default)]
     pub limit_counts: Counts,
+    /// The digest of the first candidate alone, which tells most other streams from this one. From version 3.
+    #[serde(default)]
+    pub first_digest: Option<Digest>,
+    /// The bytes that the file held before this job appended to it. From version 3, and 2 of a search.
+    #[serde(default)]
+    pub appended_at: u64,
     /// Only a search has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchPosition>,
@@ -137,14 +144,32 @@ pub struct Checkpoint {
 
 impl stored::Format for Checkpoint {
     const NAME: &str = "primality test checkpoint";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct SearchCheckpoint(pub Checkpoint);
+struct SearchCheckpoint(Checkpoint);
 
 impl stored::Format for SearchCheckpoint {
     const NAME: &str = "primality search checkpoint";
     const VERSION: u32 = 2;
+}
+
+impl Checkpoint {
+    pub fn load(path: &Path, is_search: bool) -> Result<Option<Self>> {
+        if is_search {
+            Ok(stored::load(path)?.map(|SearchCheckpoint(checkpoint)| checkpoint))
+        } else {
+            stored::load(path)
+        }
+    }
+
+    pub fn save(self, path: &Path) -> Result<()> {
+        if self.position.search.is_some() {
+            stored::save(path, &SearchCheckpoint(self))
+        } else {
+            stored::save(path, &self)
+        }
+    }
 }

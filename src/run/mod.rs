@@ -3,19 +3,22 @@
 mod answers;
 mod checkpoint;
 pub mod files;
+pub mod output_file;
 mod pipeline;
 pub mod search;
 mod shard;
 mod sink;
 mod slow_work;
+mod start;
 mod tally;
 mod tester;
 
 pub use answers::Answers;
-pub use checkpoint::Identity;
-pub use pipeline::{Ending, Listener, run};
+pub use checkpoint::{Identity, Position};
+pub use pipeline::{Listener, run};
 pub use shard::Shard;
-pub use sink::{Sink, Skip};
+pub use sink::{Ending, Sink};
 pub use slow_work::SlowWorkList;
+pub use start::{Input, Opening, Start};
 pub use tally::Tally;
 pub use tester::Tester;

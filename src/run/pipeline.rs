@@ -6,7 +6,7 @@
 
 use super::answers::Answers;
 use super::checkpoint::Position;
-use super::sink::Sink;
+use super::sink::{Ending, Sink};
 use super::tally::Tally;
 use super::tester::Tester;
 use crate::input::Message;
@@ -69,15 +69,6 @@ pub trait Listener: Send + 'static {
     fn expect(&mut self, finds: f64);
     /// Runs `write` while nothing else is drawn on the terminal.
     fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T;
-}
-
-pub struct Ending {
-    pub tally: Tally,
-    /// The candidates of all shards.
-    pub candidates: u64,
-    pub had_errors: bool,
-    /// Whether the reader of the output went away.
-    pub cut_short: bool,
 }
 
 /// Why a run ends before its source does.
@@ -293,11 +284,5 @@ pub fn run<W: Work>(
         Some(EarlyEnd::Failed(error)) => return Err(error),
         early_end => matches!(early_end, Some(EarlyEnd::ReaderGone)),
     };
-    let position = writer.sink.finish()?;
-    Ok(Ending {
-        tally: position.tally,
-        candidates: position.candidates,
-        had_errors: writer.had_errors || position.tally.invalid > 0,
-        cut_short,
-    })
+    writer.sink.finish(writer.had_errors, cut_short)
 }

@@ -107,6 +107,14 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     write().inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {}", path_name(path)))
 }
 
+/// Fails if [`replace`] would for want of access. It changes nothing.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    let (_, draft) = target_and_draft(path);
+    File::create(&draft)
+        .and_then(|_| fs::remove_file(&draft))
+        .with_context(|| format!("cannot write {}", path_name(path)))
+}
+
 pub fn save<T: Format>(path: &Path, content: &T) -> Result<()> {
     let content = serde_json::to_string(content)?;
     let header = Header { format: T::NAME.into(), version: T::VERSION, digest: Digest(xxh3_64(content.as_bytes())) };

@@ -84,7 +84,9 @@ impl<'a> AnswerWriter<'a> {
         answers.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
         if self.job.digests {
             for (candidate, index) in candidates(items).zip(self.candidates_done..) {
-                answers.digest = answers.digest.wrapping_add(digest(self.chunk, candidate, index));
+                let digest = digest(self.chunk, candidate, index);
+                answers.digest = answers.digest.wrapping_add(digest);
+                answers.first_digest = if index == 0 { Some(digest) } else { answers.first_digest };
             }
         }
         let share = end as f64 / self.chunk.items.len().max(1) as f64;

@@ -1,14 +1,21 @@
 //! Numbers the candidates as they are read, and skips those that an earlier run has done.
 
-use crate::input::{Chunk, Item, Reader};
+use crate::input::{Chunk, Item, Message, Reader};
+use crate::run::checkpoint::Position;
 use crate::run::pipeline::Source;
+use crate::run::start::Input;
 use crate::run::tester::Tester;
+use anyhow::{Result, bail};
+use std::collections::VecDeque;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// While a stream is compared with that of a finished job, so many chunks of it are held: a gigabyte at most.
+const MOST_HELD_CHUNKS: usize = 1500;
 
 pub struct Feed {
     reader: Reader,
-    /// The rest of the chunk in which skipping stopped.
-    held: Option<Chunk>,
+    /// Chunks that were read ahead, or the rest of the one in which skipping stopped.
+    held: VecDeque<Chunk>,
     next_index: u64,
     /// Whether the last chunk had limits, whose counts the next one needs.
     had_limits: bool,
@@ -26,28 +33,80 @@ pub fn digest(chunk: &Chunk, candidate: &[Item], index: u64) -> u64 {
 
 impl Feed {
     pub fn new(reader: Reader) -> Self {
-        Self { reader, held: None, next_index: 0, had_limits: false }
+        Self { reader, held: VecDeque::new(), next_index: 0, had_limits: false }
     }
 
-    /// Skips the first `count` candidates and returns their digest, or `None` if there are fewer.
+    fn next_chunk(&mut self) -> Option<Chunk> {
+        self.held.pop_front().or_else(|| self.reader.next_chunk())
+    }
+}
+
+impl Input for Feed {
     /// The readers' messages are kept, since their errors count toward the exit status again.
-    pub fn skip(&mut self, count: u64) -> Option<u64> {
+    fn skip(&mut self, count: u64) -> Option<u64> {
         let mut sum = 0u64;
+        let mut messages = Vec::new();
         while self.next_index < count {
-            let mut chunk = self.reader.next_chunk()?;
+            let mut chunk = self.next_chunk()?;
             let mut items = 0;
             for candidate in candidates(&chunk.items).take((count - self.next_index).try_into().unwrap_or(usize::MAX)) {
                 sum = sum.wrapping_add(digest(&chunk, candidate, self.next_index));
                 (self.next_index, items) = (self.next_index + 1, items + candidate.len());
             }
-            if let Some(share) = &mut chunk.share {
-                share.start += (share.end - share.start) * items as f64 / chunk.items.len().max(1) as f64;
+            messages.append(&mut chunk.messages);
+            if self.next_index == count {
+                if let Some(share) = &mut chunk.share {
+                    share.start += (share.end - share.start) * items as f64 / chunk.items.len().max(1) as f64;
+                }
+                chunk.items.drain(..items);
+                chunk.messages = std::mem::take(&mut messages);
+                self.held.push_front(chunk);
             }
-            chunk.items.drain(..items);
-            chunk.messages.splice(..0, self.held.take().map(|held| held.messages).unwrap_or_default());
-            self.held = Some(chunk);
         }
         Some(sum)
+    }
+
+    fn ends_at(&mut self, positions: &[&Position]) -> Result<Option<usize>> {
+        let (mut count, mut sum, mut first) = (0, 0u64, None);
+        let may_match = |position: &Position, count: u64, first: Option<u64>| {
+            count <= position.candidates
+                && first.is_none_or(|first| position.first_digest.is_some_and(|it| it.0 == first))
+        };
+        let mut holds_all = true;
+        while positions.iter().any(|position| may_match(position, count, first)) {
+            let Some(chunk) = self.reader.next_chunk() else {
+                let is_here =
+                    |position: &&Position| position.candidates == count && position.candidates_digest.0 == sum;
+                match positions.iter().position(is_here) {
+                    // Its numbers may need another turn.
+                    Some(index) if holds_all || positions[index].tally.undecided == 0 => return Ok(Some(index)),
+                    _ => break,
+                }
+            };
+            for candidate in candidates(&chunk.items) {
+                sum = sum.wrapping_add(digest(&chunk, candidate, count));
+                (count, first) = (count + 1, first.or(Some(sum)));
+            }
+            holds_all &= self.held.len() < MOST_HELD_CHUNKS;
+            self.held.extend(holds_all.then_some(chunk));
+        }
+        if !holds_all {
+            bail!(
+                "the input starts as that of a finished job did, and is too long to be read again; write to another file"
+            );
+        }
+        Ok(None)
+    }
+
+    fn refusal(&mut self) -> Option<Vec<Message>> {
+        while self.held.iter().all(|chunk| chunk.items.is_empty()) {
+            let Some(chunk) = self.reader.next_chunk() else {
+                let messages: Vec<Message> = self.held.iter().flat_map(|chunk| chunk.messages.clone()).collect();
+                return messages.iter().any(|message| message.is_error).then_some(messages);
+            };
+            self.held.push_back(chunk);
+        }
+        None
     }
 }
 
@@ -60,7 +119,7 @@ impl Source for Feed {
     }
 
     fn next_task(&mut self, _: &Tester) -> Option<Self::Task> {
-        let chunk = self.held.take().or_else(|| self.reader.next_chunk())?;
+        let chunk = self.next_chunk()?;
         let first_index = self.next_index;
         self.next_index += chunk.items.iter().filter(|item| !item.is_follower()).count() as u64;
         self.had_limits = chunk.has_limits();
@@ -68,6 +127,6 @@ impl Source for Feed {
     }
 
     fn is_finished(&self) -> bool {
-        self.held.is_none() && self.reader.is_finished()
+        self.held.is_empty() && self.reader.is_finished()
     }
 }
