@@ -116,7 +116,7 @@ impl Arguments {
     }
 
     fn most_finds(&self) -> Option<u64> {
-        if self.first == Some(None) { Some(1) } else { self.count }
+        self.count.or((self.first == Some(None)).then_some(1))
     }
 
     fn settings(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {

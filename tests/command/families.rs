@@ -50,6 +50,7 @@ fn a_search_can_stop_early() {
     let search = |arguments: &str| inputs(&run(&format!("search {arguments}")).ok()).join(" ");
     assert_eq!(search("10^100+c --for c=1..10^18 --count 2"), "10^100+267 10^100+949");
     assert_eq!(search("10^100+c --for c=1..10^18 --first"), "10^100+267");
+    assert_eq!(search("10^100+c --for c=1..10^18 --first --count 2"), "10^100+267 10^100+949");
     assert_eq!(search("k*2^n+1 --for k=45..49:2 --for n=1..99999 --first k"), "45*2^2+1 47*2^583+1 49*2^2+1");
     assert_eq!(search("k*2^n+1 --for n=1..99999 --for k=45..49:2 --first k"), "45*2^2+1 49*2^2+1 47*2^583+1");
     assert_eq!(search("k*2^n+1 --for k=45..49:2 --for n=1..9 --first k"), "45*2^2+1 49*2^2+1");
