@@ -1,16 +1,20 @@
 //! The ways in which a number is, or divides, k b^n + c.
 
+use crate::arith::integer::elementary::{multiply_mod, power_mod};
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::{division, product, roots};
+use crate::arith::integer::{product, roots};
 use crate::arith::transform::Modulus;
-use crate::candidate::{Candidate, Form};
+use crate::candidate::{Candidate, Factor, Form};
 use num_bigint::{BigInt, BigUint};
 use num_integer::{Integer, Roots};
 
 /// A base is found from the value if it is below this, and has one of these factors.
 const BASES_BELOW: u64 = 4096;
 const SMALL_PRIMES: [u64; 6] = [2, 3, 5, 7, 11, 13];
-const MOST_BASES_TRIED: usize = 40;
+/// The largest prime of one word. Every k that is looked for is below it.
+const WORD_PRIME: u64 = u64::MAX - 58;
+/// From here, a factorial or a primorial leaves no k that fits a word.
+const LEAST_LONG_PRODUCT_INDEX: u64 = 1000;
 /// A remainder modulo nearly a word that is this small is no accident.
 const LARGEST_FOUND_C: u64 = 1 << 40;
 
@@ -25,12 +29,21 @@ pub fn of(candidate: &Candidate) -> Vec<(Modulus, BigUint)> {
     if let Some(Form::Power(form)) = candidate.form() {
         forms.push((Modulus { k: form.k, base: form.base, n: form.n, c: form.c }, form.divisor.clone()));
     }
-    if forms.is_empty() {
+    if forms.is_empty() && !has_long_product(candidate) {
         forms.extend(
             SMALL_PRIMES.into_iter().find_map(|prime| from_value(candidate, prime)).map(|form| (form, BigUint::ONE)),
         );
     }
     forms.into_iter().filter_map(|(form, divisor)| Some((simplest(form)?, divisor))).collect()
+}
+
+fn has_long_product(candidate: &Candidate) -> bool {
+    let is_long = |factor: &Factor| match *factor {
+        Factor::Factorial { n, step } => n / step >= LEAST_LONG_PRODUCT_INDEX,
+        Factor::Primorial { n } => n >= LEAST_LONG_PRODUCT_INDEX,
+        Factor::Power { .. } => false,
+    };
+    matches!(candidate.form(), Some(Form::Product { factors, .. }) if factors.iter().any(is_long))
 }
 
 /// With the least base, which gives the evenest digits, and the least k. The schemes divide by k and
@@ -64,12 +77,14 @@ fn from_value(value: &BigUint, prime: u64) -> Option<Modulus> {
         .into_iter()
         .find(|c| c.unsigned_abs() < LARGEST_FOUND_C.into())?;
     let (_, multiple) = (BigInt::from(value.clone()) - c).into_parts();
+    let (log2, residue) = (roots::log2(&multiple), multiple.rem_word(WORD_PRIME));
+    // One remainder gives the only k that each base could have. A wrong one all but never has the right size.
     let with_base = |base: u64| {
-        let n = ((roots::log2(&multiple) - 63.9) / (base as f64).log2()).ceil() as u64;
-        let (k, rest) = division::div_rem(&multiple, &product::pow(&base.into(), n));
-        Some(Modulus { k: k.to_word().filter(|_| rest.bits() == 0)?, base, n, c: c as i64 })
+        let n = ((log2 - 63.9) / (base as f64).log2()).ceil() as u64;
+        let k = multiply_mod(residue, power_mod(base, WORD_PRIME - 1 - n, WORD_PRIME), WORD_PRIME);
+        let misfit = ((k as f64).log2() + n as f64 * (base as f64).log2() - log2).abs();
+        let is_form = misfit < 16.0 * f64::EPSILON * log2 && product::pow(&base.into(), n) * k == multiple;
+        is_form.then_some(Modulus { k, base, n, c: c as i64 })
     };
-    // Only a base that divides many times over is worth a long division.
-    let bases = (prime..BASES_BELOW).step_by(prime as usize).filter(|&base| multiple.rem_word(word_power(base)) == 0);
-    bases.take(MOST_BASES_TRIED).find_map(with_base)
+    (prime..BASES_BELOW).step_by(prime as usize).find_map(with_base)
 }
