@@ -22,7 +22,7 @@ pub const STEPS_PER_LADDER_CHECK: u64 = 1 << 15;
 /// before those one time in 2 to this power.
 pub const WATCHED_SQUARES: u64 = 32;
 
-/// A Jacobi symbol takes quadratic time: that of a thousandth of the test, or less.
+/// A Jacobi symbol takes the time of about a thousand squarings.
 pub const JACOBI_CHECKS: u64 = 8;
 
 /// The fewest squarings between two Jacobi checks.

@@ -208,3 +208,10 @@ pub const LONG_SECONDS: f64 = 60.0;
 
 /// Answers that are ready do not wait for a number that may take longer than this.
 pub const NOTICEABLE_SECONDS: f64 = 0.05;
+
+/// From this size the half-gcd beats Lehmer's steps, and it uses them up to the second. Measured on random pairs.
+pub const LEAST_BITS_FOR_HALF_GCD: u64 = 40_000;
+pub const MOST_BITS_FOR_LEHMER_STEPS: u64 = 12_000;
+
+/// From about this size of all factors, the products of two matrices are quicker by shared transforms.
+pub const TRANSFORM_MATRIX_BITS: u64 = 5000;

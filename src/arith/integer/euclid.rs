@@ -1,120 +1,80 @@
-//! Euclid's algorithm with Lehmer's short cut: the leading words alone give a run of quotients,
-//! which are then applied to the whole numbers in one pass.
-//!
-//! Source: Lehmer (1938); Knuth, volume 2, section 4.5.2, algorithm L.
+//! Greatest common divisors and inverses. Long numbers are first shortened by the half-gcd.
 
-use super::{division, limbs, product};
+use super::half_gcd::{self, Matrix};
+use super::product::multiply;
+use super::{division, lehmer};
 use crate::runtime::control::{Control, Stoppable};
+use crate::tuning::LEAST_BITS_FOR_HALF_GCD;
 use num_bigint::BigUint;
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    without_deadline(a.max(b), a.min(b), &BigUint::ZERO).0
+    gcd_within(a, b, &Control::default()).expect("there is no deadline")
+}
+
+pub fn gcd_within(a: &BigUint, b: &BigUint, control: &Control) -> Stoppable<BigUint> {
+    gcd_by_steps(a.max(b), a.min(b), control, |_| {})
+}
+
+/// For `a` >= `b`. Each step takes a multiple of the second number from the first, which does not become
+/// negative, and then swaps them. `on_quotient` gets the low word of each multiplier, which may be 0.
+pub fn gcd_by_steps(
+    a: &BigUint,
+    b: &BigUint,
+    control: &Control,
+    mut on_quotient: impl FnMut(u64),
+) -> Stoppable<BigUint> {
+    let shortened = shorten(a, b, control, &mut on_quotient, drop)?;
+    let (a, b) = shortened.as_ref().map_or((a, b), |[a, b]| (a, b));
+    Ok(lehmer::remainders(a, b, &BigUint::ZERO, control, |quotient, _| on_quotient(quotient))?.0)
 }
 
 /// For `a` >= `b`. The sequence starts with `b`.
 pub fn first_remainder_at_most(a: &BigUint, b: &BigUint, limit: &BigUint) -> BigUint {
-    without_deadline(a, b, limit).1
+    lehmer::remainders(a, b, limit, &Control::default(), |_, _| {}).expect("there is no deadline").1
 }
 
-fn without_deadline(a: &BigUint, b: &BigUint, limit: &BigUint) -> (BigUint, BigUint) {
-    remainders(a, b, limit, &Control::default(), |_, _| {}).expect("there is no deadline")
+/// A later pair whose second number is short, unless `b` is. `on_stage` gets the steps that lead there.
+fn shorten(
+    a: &BigUint,
+    b: &BigUint,
+    control: &Control,
+    on_quotient: &mut dyn FnMut(u64),
+    mut on_stage: impl FnMut(Matrix),
+) -> Stoppable<Option<[BigUint; 2]>> {
+    if b.bits() < LEAST_BITS_FOR_HALF_GCD {
+        return Ok(None);
+    }
+    let mut pair = [a.clone(), b.clone()];
+    while pair[1].bits() >= LEAST_BITS_FOR_HALF_GCD {
+        on_stage(half_gcd::stage(&mut pair, control, on_quotient)?);
+    }
+    Ok(Some(pair))
 }
 
 /// 1/`value` modulo `modulus`, which is the larger, if they are coprime.
 pub fn inverse(value: &BigUint, modulus: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
-    const IDENTITY: [[u64; 2]; 2] = [[1, 0], [0, 1]];
-    // The sizes of the last two cofactors, whose signs alternate, and the short steps not yet applied.
-    let mut cofactors = [BigUint::ZERO, BigUint::ONE];
-    let mut steps = IDENTITY;
-    let mut is_negative = true;
-    let catch_up = |cofactors: &mut [BigUint; 2], steps: &mut [[u64; 2]; 2]| {
-        *cofactors = std::mem::replace(steps, IDENTITY).map(|row| &cofactors[0] * row[0] + &cofactors[1] * row[1]);
+    let mut stages = Vec::new();
+    let Some([a, b]) = shorten(modulus, value, control, &mut |_| {}, |stage| stages.push(stage))? else {
+        return lehmer::inverse(value, modulus, control);
     };
-    let (common, _) = remainders(modulus, value, &BigUint::ZERO, control, |quotient, long| {
-        is_negative = !is_negative;
-        let next = |column: usize| steps[1][column].checked_mul(quotient)?.checked_add(steps[0][column]);
-        match (long, next(0), next(1)) {
-            (None, Some(left), Some(right)) => steps = [steps[1], [left, right]],
-            _ => {
-                catch_up(&mut cofactors, &mut steps);
-                cofactors[0] +=
-                    long.map_or_else(|| &cofactors[1] * quotient, |long| product::multiply(&cofactors[1], long));
-                cofactors.swap(0, 1);
-            }
+    // The sizes of u and v in u a + v b = 1, whose signs differ.
+    let (mut cofactors, mut is_v_negative) = if b.bits() == 0 {
+        if a != BigUint::ONE {
+            return Ok(None);
         }
-    })?;
-    catch_up(&mut cofactors, &mut steps);
-    let [size, _] = cofactors;
-    Ok((common == BigUint::ONE).then(|| if is_negative { modulus - size } else { size }))
-}
-
-/// The 62 bits from `shift` up.
-fn leading(limbs: &[u64], shift: usize) -> i64 {
-    let limb = |index: usize| u128::from(limbs.get(index).copied().unwrap_or(0));
-    ((limb(shift / 64) | limb(shift / 64 + 1) << 64) >> (shift % 64)) as i64
-}
-
-/// For `a` >= `b`: the first remainder that is at most `limit`, after the one before it.
-/// `on_quotient` gets the low word of each quotient, and all of one that may be longer.
-pub fn remainders(
-    a: &BigUint,
-    b: &BigUint,
-    limit: &BigUint,
-    control: &Control,
-    mut on_quotient: impl FnMut(u64, Option<&BigUint>),
-) -> Stoppable<(BigUint, BigUint)> {
-    let mut a = a.clone();
-    let mut b = b.clone();
-    let floor = limit.to_u64_digits();
-    while b > *limit {
-        if a.bits() > 64 && a.bits() - b.bits() < 30 {
-            let (mut high, mut low) = (a.to_u64_digits(), b.to_u64_digits());
-            while skip_ahead(&mut high, &mut low, &floor, &mut on_quotient) {
-                control.advance(0)?;
-            }
-            (a, b) = (limbs::from_words(high), limbs::from_words(low));
-        }
-        let (quotient, rest) = division::div_rem(&a, &b);
-        on_quotient(limbs::low_word(&quotient), Some(&quotient));
-        (a, b) = (b, rest);
+        ([BigUint::ONE, BigUint::ZERO], true)
+    } else {
+        let Some(v) = lehmer::inverse(&b, &a, control)? else { return Ok(None) };
+        ([division::div_rem(&(multiply(&v, &b) - 1u32), &a).0, v], false)
+    };
+    // From the last stage back, so that the factors of each product are of like size.
+    for stage in stages.iter().rev() {
+        control.advance(0)?;
+        cofactors = stage.cofactors_before(&cofactors);
+        is_v_negative ^= stage.is_odd;
     }
-    Ok((a, b))
-}
-
-/// Takes as many steps as the leading bits make certain, keeping `b` above `floor`, which it is
-/// on entry. Returns whether it took any.
-fn skip_ahead(
-    a: &mut Vec<u64>,
-    b: &mut Vec<u64>,
-    floor: &[u64],
-    on_quotient: &mut impl FnMut(u64, Option<&BigUint>),
-) -> bool {
-    while a.pop_if(|top| *top == 0).is_some() {}
-    b.resize(a.len(), 0);
-    let shift = (64 * a.len() - a[a.len() - 1].leading_zeros() as usize).saturating_sub(62);
-    let mut x = leading(a, shift);
-    let mut y = leading(b, shift);
-    let floor = leading(floor, shift);
-    let (mut x_row, mut y_row) = ([1i64, 0], [0i64, 1]);
-    while y > 0 {
-        let (quotient, rest) = (x / y, x % y);
-        let row = [x_row[0] - quotient * y_row[0], x_row[1] - quotient * y_row[1]];
-        // The dropped bits move a remainder by less than its cofactor (Jebelean's condition).
-        if rest <= floor + row[1].abs() || y - rest < (row[1] - y_row[1]).abs() {
-            break;
-        }
-        on_quotient(quotient as u64, None);
-        (x, y, x_row, y_row) = (y, rest, y_row, row);
-    }
-    let mut carries = [0i128; 2];
-    for (a, b) in a.iter_mut().zip(b) {
-        let combine = |row: [i64; 2], carry: i128| {
-            i128::from(row[0]) * i128::from(*a) + i128::from(row[1]) * i128::from(*b) + carry
-        };
-        let sums = [combine(x_row, carries[0]), combine(y_row, carries[1])];
-        (*a, *b, carries) = (sums[0] as u64, sums[1] as u64, sums.map(|sum| sum >> 64));
-    }
-    x_row[1] != 0
+    let size = division::remainder(&cofactors[1], modulus);
+    Ok(Some(if is_v_negative { modulus - size } else { size }))
 }
 
 #[cfg(test)]
@@ -140,6 +100,60 @@ mod tests {
                 pair = (pair.1.clone(), pair.0 % pair.1);
             }
             assert_eq!(first_remainder_at_most(&a, &b, &limit), pair.1);
+        }
+    }
+
+    /// Pairs with random quotients, with huge ones among them, with the smallest ones, and with common factors.
+    fn long_pairs() -> Vec<[BigUint; 2]> {
+        let mut random = Random::for_test(18);
+        let edge = LEAST_BITS_FOR_HALF_GCD;
+        let mut pairs = Vec::new();
+        for bits in [edge - 1, edge, edge + 65, 2 * edge + 3, 7 * edge] {
+            let (a, common) = (random.odd(bits + 1), random.odd(bits / 3));
+            let b = random.odd(bits);
+            let ones = (BigUint::ONE << (bits + 1)) - 1u32;
+            pairs.extend([[&a * &common, &b * &common], [a.clone(), &a - 2u32], [&a * &b + 1u32, b.clone()]]);
+            pairs.extend([[ones.clone(), b.clone()], [ones, (BigUint::ONE << (bits - 7)) - 1u32], [a, b]]);
+            for quotient_bits in [1, 70, bits / 9, bits / 3] {
+                let mut pair = [BigUint::ONE, BigUint::ZERO];
+                while pair[1].bits() < bits {
+                    let quotient = if random.below(&900u64) == 0 { random.odd(quotient_bits) } else { BigUint::ONE };
+                    pair = [&pair[0] * quotient + &pair[1], pair[0].clone()];
+                }
+                pairs.push(pair);
+            }
+        }
+        pairs
+    }
+
+    #[test]
+    fn the_half_gcd_agrees_with_num_bigint() {
+        for [a, b] in long_pairs() {
+            let common = a.gcd(&b);
+            assert!(gcd(&a, &b) == common);
+            let inverse = inverse(&b, &a, &Control::default()).unwrap();
+            assert_eq!(inverse.is_some(), common == BigUint::ONE);
+            assert!(inverse.is_none_or(|inverse| inverse < a && inverse * &b % &a == BigUint::ONE));
+        }
+    }
+
+    #[test]
+    fn the_jacobi_symbol_of_long_numbers_agrees_with_the_binary_algorithm() {
+        let binary = |mut a: BigUint, mut n: BigUint| {
+            let mut symbol = 1;
+            while let Some(twos) = a.trailing_zeros() {
+                a >>= twos;
+                symbol *= if twos % 2 == 1 && n.bit(1) != n.bit(2) { -1 } else { 1 };
+                if a < n {
+                    symbol *= if a.bit(1) && n.bit(1) { -1 } else { 1 };
+                    std::mem::swap(&mut a, &mut n);
+                }
+                a -= &n;
+            }
+            if n == BigUint::ONE { symbol } else { 0 }
+        };
+        for [n, a] in long_pairs().into_iter().filter(|[n, _]| n.bit(0)) {
+            assert_eq!(crate::arith::integer::jacobi::jacobi(&a, &n), binary(a, n));
         }
     }
 }

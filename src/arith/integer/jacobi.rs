@@ -50,7 +50,7 @@ pub fn jacobi<N: Natural>(a: &N, n: &N) -> i32 {
     within(a, n, &Control::default()).expect("there is no deadline")
 }
 
-/// For numbers that may be huge, since the time is quadratic.
+/// For numbers that may be huge.
 pub fn within<N: Natural>(a: &N, n: &N, control: &Control) -> Stoppable<i32> {
     match (a.to_word(), n.to_word()) {
         (Some(a), Some(n)) => Ok(of_words(a, n)),
@@ -65,7 +65,7 @@ fn of_big(a: &BigUint, n: &BigUint, control: &Control) -> Stoppable<i32> {
     let mut smaller = low_word(&a);
     let mut larger_is_below = true;
     let mut flipped = false;
-    let (common, _) = euclid::remainders(n, &a, &BigUint::ZERO, control, |quotient, _| {
+    let common = euclid::gcd_by_steps(n, &a, control, |quotient| {
         let rest = larger.wrapping_sub(quotient.wrapping_mul(smaller));
         if larger_is_below && smaller % 2 == 1 {
             (flipped, larger_is_below) = (flipped ^ swap_flips(larger, smaller), false);

@@ -1,5 +1,6 @@
 //! Little-endian limb arrays: conversion, and the carry chains that the rings share.
 
+use super::elementary::CHECK_PRIME;
 use num_bigint::BigUint;
 
 pub fn from_words(words: impl IntoIterator<Item = u64>) -> BigUint {
@@ -65,6 +66,16 @@ pub fn low_word(value: &BigUint) -> u64 {
 pub fn remainder_by_word(value: &BigUint, divisor: u64) -> u64 {
     let step = |high: u64, low: u64| ((u128::from(high) << 64 | u128::from(low)) % u128::from(divisor)) as u64;
     value.iter_u64_digits().rev().fold(0, step)
+}
+
+/// The remainder by [`CHECK_PRIME`], with one division in all.
+pub fn check_residue(value: &BigUint) -> u64 {
+    const WORD_RANGE: u128 = CHECK_PRIME.wrapping_neg() as u128;
+    // The sum stays below 2^71.
+    let step = |sum: u128, word: u64| {
+        (sum >> 64) * WORD_RANGE * WORD_RANGE + u128::from(sum as u64) * WORD_RANGE + u128::from(word)
+    };
+    (value.iter_u64_digits().rev().fold(0, step) % u128::from(CHECK_PRIME)) as u64
 }
 
 /// `a * b + c + d` as (low, high). It cannot overflow two words.

@@ -223,14 +223,7 @@ impl Natural for BigUint {
     }
 
     fn common_factor(&self, other: &Self, control: &Control) -> Stoppable<Self> {
-        Ok(crate::arith::integer::euclid::remainders(
-            self.max(other),
-            self.min(other),
-            &Self::ZERO,
-            control,
-            |_, _| {},
-        )?
-        .0)
+        super::euclid::gcd_within(self, other, control)
     }
 
     fn reduce(&self, value: &BigUint) -> Self {

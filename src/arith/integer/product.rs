@@ -1,18 +1,20 @@
 //! Products of large integers.
 
-use super::elementary::{CHECK_PRIME, multiply_mod};
-use super::limbs::{low_bits, remainder_by_word};
+use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
+use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{self, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
+use crate::arith::transform::{self, Buffer, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
 use crate::runtime::exact;
-use crate::tuning::{self, TRANSFORM_PRODUCT_BITS};
+use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;
+use std::array::from_fn;
 use std::cell::RefCell;
+use std::rc::Rc;
 
 /// Larger products are made in parts, since a transform takes about 15 times their memory.
 const MOST_TRANSFORM_BITS: u64 = 1 << 26;
-const LONGEST_KEPT_PLAN: usize = 1 << 18;
-const KEPT_PLANS: usize = 4;
+/// The lengths of the plans that each thread keeps add up to this at most.
+const KEPT_DIGITS: usize = 1 << 20;
 
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
@@ -35,38 +37,109 @@ fn layout_for(backend: Backend, bits: u64, caution: u32) -> Layout {
     layouts.find(|layout| layout.modulus.n >= bits).expect("lengths have no end")
 }
 
+/// The product of a matrix with two columns and one with two rows. Each entry is transformed only once.
+pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
+    left: [[&BigUint; 2]; ROWS],
+    right: [[&BigUint; COLUMNS]; 2],
+) -> [[BigUint; COLUMNS]; ROWS] {
+    let longest = |entries: &[&BigUint]| entries.iter().map(|entry| entry.bits()).max().unwrap_or(0);
+    let sizes = [longest(left.as_flattened()), longest(right.as_flattened())];
+    let (short, bits) = (sizes[0].min(sizes[1]), sizes[0] + sizes[1]);
+    let by_transforms = || {
+        // A sum of two products has larger errors.
+        let transform = Transform::new(Backend::active(), bits + 1, 1)?;
+        let columns: [_; COLUMNS] = from_fn(|column| right.map(|row| transform.factor(row[column])));
+        let mut entries = Vec::new();
+        for [first, second] in left {
+            let (second, residue) = (transform.factor(second), check_residue(first));
+            let first = transform.digits_of(first);
+            for [top, bottom] in &columns {
+                let multiplier = Multiplier::SpectrumPlus(&top.spectrum, [&second.spectrum, &bottom.spectrum]);
+                let terms = [(residue, top.residue), (second.residue, bottom.residue)];
+                let [a, b] = terms.map(|(a, b)| multiply_mod(a, b, CHECK_PRIME));
+                entries.push(transform.product(&first, multiplier, add_mod(a, b, CHECK_PRIME))?);
+            }
+        }
+        Some(entries.into_iter())
+    };
+    let is_suited = short >= TRANSFORM_MATRIX_BITS && bits <= (7 * short).min(MOST_TRANSFORM_BITS / 4);
+    let mut entries = (is_suited && !exact::is_required()).then(by_transforms).flatten();
+    let entry_by_entry =
+        |[a, b]: [&BigUint; 2], column: usize| multiply(a, right[0][column]) + multiply(b, right[1][column]);
+    left.map(|row| {
+        from_fn(|column| entries.as_mut().and_then(Iterator::next).unwrap_or_else(|| entry_by_entry(row, column)))
+    })
+}
+
 /// `None` if the rounding is in doubt, or the product is wrong modulo a prime.
 fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Option<BigUint> {
-    thread_local! {
-        // Products of a few sizes come in runs, and a plan costs more than a product.
-        static PLANS: RefCell<Vec<(usize, Convolution)>> = const { RefCell::new(Vec::new()) };
+    let transform = Transform::new(backend, a.bits() + b.bits(), caution)?;
+    let (digits, residue) = (transform.digits_of(a), check_residue(a));
+    if a == b {
+        return transform.product(&digits, Multiplier::Itself, multiply_mod(residue, residue, CHECK_PRIME));
     }
-    let lanes = Carrier::lanes(backend);
-    let layout = Some(layout_for(backend, a.bits() + b.bits() + 64, caution)).filter(Layout::is_usable)?;
-    let kept = PLANS.with_borrow_mut(|plans| {
-        plans.extract_if(.., |(of_lanes, plan)| *of_lanes == lanes && plan.carrier.layout == layout).next()
-    });
-    let plan = kept.map_or_else(|| Convolution::new(backend, layout), |(_, plan)| plan);
-    let digits_of = |factor: &BigUint| {
-        let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
-        binary::split(&layout, factor, count.next_multiple_of(lanes))
-    };
-    let team = &Team::default();
-    let other = (a != b).then(|| plan.spectrum_of(team, &digits_of(b)));
-    let mut buffer = plan.buffer();
-    plan.load(team, &digits_of(a), &mut buffer);
-    plan.multiply(team, &mut buffer, other.as_ref().map_or(Multiplier::Itself, Multiplier::Spectrum));
-    let mut digits = vec![0; layout.length];
-    let error = plan.carry_out(team, &mut buffer, &Extras::NONE, &mut digits);
-    if layout.length <= LONGEST_KEPT_PLAN {
+    let b = transform.factor(b);
+    transform.product(&digits, Multiplier::Spectrum(&b.spectrum), multiply_mod(residue, b.residue, CHECK_PRIME))
+}
+
+thread_local! {
+    /// Products of a few sizes come in runs, and a plan costs more than a product. The newest is first.
+    static PLANS: RefCell<Vec<(usize, Rc<Convolution>)>> = const { RefCell::new(Vec::new()) };
+}
+
+/// For products of plain integers.
+struct Transform {
+    plan: Rc<Convolution>,
+    lanes: usize,
+}
+
+struct Factor {
+    spectrum: Buffer,
+    /// Modulo [`CHECK_PRIME`].
+    residue: u64,
+}
+
+impl Transform {
+    /// For a result of so many bits.
+    fn new(backend: Backend, bits: u64, caution: u32) -> Option<Self> {
+        let lanes = Carrier::lanes(backend);
+        let layout = Some(layout_for(backend, bits + 64, caution)).filter(Layout::is_usable)?;
         PLANS.with_borrow_mut(|plans| {
-            plans.insert(0, (lanes, plan));
-            plans.truncate(KEPT_PLANS);
-        });
+            let kept =
+                plans.extract_if(.., |(of_lanes, plan)| *of_lanes == lanes && plan.carrier.layout == layout).next();
+            let plan = kept.map_or_else(|| Convolution::new(backend, layout).into(), |(_, plan)| plan);
+            if layout.length <= KEPT_DIGITS / 2 {
+                plans.insert(0, (lanes, plan.clone()));
+                while plans.iter().map(|(_, plan)| plan.length()).sum::<usize>() > KEPT_DIGITS {
+                    plans.pop();
+                }
+            }
+            Some(Self { plan, lanes })
+        })
     }
-    let product = error.map(|_| binary::join(&layout, &digits).into_parts().1)?;
-    let [of_a, of_b, of_product] = [a, b, &product].map(|value| remainder_by_word(value, CHECK_PRIME));
-    (multiply_mod(of_a, of_b, CHECK_PRIME) == of_product).then_some(product)
+
+    fn digits_of(&self, factor: &BigUint) -> Vec<i32> {
+        let layout = &self.plan.carrier.layout;
+        let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
+        binary::split(layout, factor, count.next_multiple_of(self.lanes))
+    }
+
+    fn factor(&self, factor: &BigUint) -> Factor {
+        let spectrum = self.plan.spectrum_of(&Team::default(), &self.digits_of(factor));
+        Factor { spectrum, residue: check_residue(factor) }
+    }
+
+    /// `None` if the rounding is in doubt, or the result has not this residue.
+    fn product(&self, digits: &[i32], multiplier: Multiplier, residue: u64) -> Option<BigUint> {
+        let (plan, team) = (&self.plan, &Team::default());
+        let mut buffer = plan.buffer();
+        plan.load(team, digits, &mut buffer);
+        plan.multiply(team, &mut buffer, multiplier);
+        let mut digits = vec![0; plan.length()];
+        plan.carry_out(team, &mut buffer, &Extras::NONE, &mut digits)?;
+        let (_, product) = binary::join(&plan.carrier.layout, &digits).into_parts();
+        (check_residue(&product) == residue).then_some(product)
+    }
 }
 
 pub fn pow(base: &BigUint, exponent: u64) -> BigUint {
@@ -143,6 +216,17 @@ mod tests {
             crate::arith::integer::limbs::join(std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
         assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, 0).is_none());
         assert!(multiply(&largest_digits, &largest_digits) == &largest_digits * &largest_digits);
+    }
+
+    #[test]
+    fn matrix_products_agree_with_num_bigint() {
+        let mut random = Random::for_test(25);
+        for bits in [TRANSFORM_MATRIX_BITS - 1, TRANSFORM_MATRIX_BITS, 30_000] {
+            let [a, b, c, d, e] = [bits, bits, 2 * bits, 3, 2 * bits].map(|bits| random.odd(bits));
+            let (ones, zero) = ((BigUint::ONE << bits) - 1u32, BigUint::ZERO);
+            let expected = [[&a * &c + &b * &e, &a * &d], [&ones * &c + &ones * &e, &ones * &d]];
+            assert!(matrix_product([[&a, &b], [&ones, &ones]], [[&c, &d], [&e, &zero]]) == expected);
+        }
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The ways in which a number is, or divides, k b^n + c.
 
-use crate::arith::integer::elementary::{multiply_mod, power_mod};
+use crate::arith::integer::elementary::{CHECK_PRIME, multiply_mod, power_mod};
+use crate::arith::integer::limbs::check_residue;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{product, roots};
 use crate::arith::transform::Modulus;
@@ -11,8 +12,6 @@ use num_integer::{Integer, Roots};
 /// A base is found from the value if it is below this, and has one of these factors.
 const BASES_BELOW: u64 = 4096;
 const SMALL_PRIMES: [u64; 6] = [2, 3, 5, 7, 11, 13];
-/// The largest prime of one word. Every k that is looked for is below it.
-const WORD_PRIME: u64 = u64::MAX - 58;
 /// From here, a factorial or a primorial leaves no k that fits a word.
 const LEAST_LONG_PRODUCT_INDEX: u64 = 1000;
 /// A remainder modulo nearly a word that is this small is no accident.
@@ -77,11 +76,12 @@ fn from_value(value: &BigUint, prime: u64) -> Option<Modulus> {
         .into_iter()
         .find(|c| c.unsigned_abs() < LARGEST_FOUND_C.into())?;
     let (_, multiple) = (BigInt::from(value.clone()) - c).into_parts();
-    let (log2, residue) = (roots::log2(&multiple), multiple.rem_word(WORD_PRIME));
-    // One remainder gives the only k that each base could have. A wrong one all but never has the right size.
+    let (log2, residue) = (roots::log2(&multiple), check_residue(&multiple));
+    // Each k is below the prime, so one remainder gives the only k that a base could have.
+    // A wrong one all but never has the right size.
     let with_base = |base: u64| {
         let n = ((log2 - 63.9) / (base as f64).log2()).ceil() as u64;
-        let k = multiply_mod(residue, power_mod(base, WORD_PRIME - 1 - n, WORD_PRIME), WORD_PRIME);
+        let k = multiply_mod(residue, power_mod(base, CHECK_PRIME - 1 - n, CHECK_PRIME), CHECK_PRIME);
         let misfit = ((k as f64).log2() + n as f64 * (base as f64).log2() - log2).abs();
         let is_form = misfit < 16.0 * f64::EPSILON * log2 && product::pow(&base.into(), n) * k == multiple;
         is_form.then_some(Modulus { k, base, n, c: c as i64 })
