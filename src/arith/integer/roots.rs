@@ -1,6 +1,9 @@
 //! Perfect powers and logarithms.
 
+use super::division::div_rem;
+use super::elementary::power_mod;
 use super::natural::Natural;
+use super::product::multiply;
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -10,9 +13,34 @@ pub fn exact_square_root<N: Natural>(n: &N) -> Option<N> {
     const SQUARES_MOD_63: u64 = 0x0402_4830_1245_0293;
     if SQUARES_MOD_63 >> n.rem_word(63) & 1 == 0 {
         return None;
+    } else if n.bits() > MOST_BITS_FOR_PLAIN_ROOT {
+        return of_long_square(&n.to_big()).map(|root| n.reduce(&root));
     }
     let root = n.sqrt();
     (root.clone() * root.clone() == *n).then_some(root)
+}
+
+const MOST_BITS_FOR_PLAIN_ROOT: u64 = 20_000;
+
+fn of_long_square(n: &BigUint) -> Option<BigUint> {
+    // These turn away all but one in a thousand of the rest.
+    const PRIMES: [u64; 11] = [11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
+    let rest = n.rem_word(PRIMES.iter().product());
+    if PRIMES.iter().any(|&prime| power_mod(rest, prime / 2, prime) == prime - 1) {
+        return None;
+    }
+    let above = near_square_root(n);
+    [&above - 1u32, above].into_iter().find(|root| multiply(root, root) == *n)
+}
+
+/// The root rounded down, or one more. A step of Newton's method doubles the bits of the root of the top half.
+fn near_square_root(n: &BigUint) -> BigUint {
+    if n.bits() <= MOST_BITS_FOR_PLAIN_ROOT {
+        return n.sqrt();
+    }
+    let dropped = n.bits() / 4 - 2;
+    let guess = near_square_root(&(n >> (2 * dropped)));
+    ((div_rem(&(n >> dropped), &guess).0) + (guess << dropped)) >> 1
 }
 
 /// Some r < n of which n is a power.
@@ -31,4 +59,25 @@ pub fn perfect_power_root(n: &BigUint, control: &Control) -> Stoppable<Option<Bi
 pub fn log2<N: Natural>(n: &N) -> f64 {
     let dropped = n.bits().saturating_sub(64);
     n.shifted_right(dropped).to_word().and_then(|top| top.to_f64()).map_or(f64::NAN, f64::log2) + dropped as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::integer::random::Random;
+
+    #[test]
+    fn long_squares_are_told_from_their_neighbours() {
+        let mut random = Random::for_test(26);
+        let half = MOST_BITS_FOR_PLAIN_ROOT / 2;
+        for bits in [half, half + 1, half + 2, 2 * half + 5, 9 * half] {
+            for root in [random.odd(bits), BigUint::ONE << bits, (BigUint::ONE << bits) - 1u32] {
+                let square = &root * &root;
+                // This one is a square modulo all the small primes too.
+                let other = &square + 63 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37 * 41 * 43 * 47u64;
+                assert!(exact_square_root(&square) == Some(root));
+                assert!(exact_square_root(&(square - 1u32)).is_none() && exact_square_root(&other).is_none());
+            }
+        }
+    }
 }
