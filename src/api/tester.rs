@@ -140,7 +140,7 @@ impl Tester {
             Certifier { format: write::Format::Primo, key: self.key()?, offered: Arc::new([]), checkpoints: None };
         let chain = certifier.starting_chain(n.clone());
         let outcome = chain.and_then(|chain| certifier.complete(&Candidate::new(n.clone()), chain, &self.control()));
-        let outcome = outcome.expect("only a checkpoint can fail, and there is none");
+        let outcome = outcome.map_err(|error| Error::Unsupported(error.to_string()))?;
         outcome.certificate.ok_or_else(|| match outcome.finding.verdict() {
             Verdict::Composite | Verdict::NotPrime => Error::NotPrime,
             _ if outcome.finding.evidence == Stop::Cancelled.into() => Error::Cancelled,

@@ -13,7 +13,6 @@ use num_traits::{Signed, ToPrimitive};
 use std::f64::consts::LOG2_10;
 
 /// These bound the work that takes far longer than a product of its size.
-const MOST_GCD_BITS: u64 = 1 << 21;
 const MOST_NEAREST_PRIME_BITS: u64 = 1 << 14;
 const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
 
@@ -179,11 +178,7 @@ fn smarandache(n: u64, reversed: bool) -> Call<'static> {
 
 fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
     let (smaller, larger) = (a.min(b), a.max(b));
-    if smaller.bits() > MOST_GCD_BITS {
-        return Err(Cause::TooLarge("one argument of gcd must have at most 2^21 bits"));
-    }
-    let work = (smaller.bits().pow(2) >> 14).max(larger.bits());
-    Ok(Call::new(f64::NAN, work as f64, move || {
+    Ok(Call::new(f64::NAN, larger.bits() as f64, move || {
         let common = if smaller.bits() == 0 {
             larger.clone()
         } else {

@@ -250,3 +250,11 @@ fn functions_have_their_values() {
         assert!(evaluate(text).unwrap() == evaluate(value).unwrap(), "{text}");
     }
 }
+
+#[test]
+fn a_product_of_many_terms_is_within_the_limits() {
+    let terms: Vec<u64> = (1..=15_000).map(|index| (1 << 20) + index).collect();
+    let text = terms.iter().map(u64::to_string).collect::<Vec<_>>().join("*");
+    let expected: num_bigint::BigInt = terms.iter().map(|&term| num_bigint::BigInt::from(term)).product();
+    assert!(evaluate(&format!("{text}/1048577*3")) == Ok(expected / 1_048_577 * 3));
+}

@@ -14,6 +14,9 @@ use num_traits::{Signed, ToPrimitive, Zero};
 /// The sizes of all steps of one expression together. This bounds its time and its memory.
 const MAX_TOTAL_BITS: u64 = 8 * MAX_BITS;
 
+/// A logarithm is never off by this much through rounding.
+const ESTIMATE_ERROR: f64 = 0.001;
+
 const FIRST_PASS_BITS: u64 = 1 << 16;
 const TINY_BITS: u64 = 128;
 
@@ -69,6 +72,16 @@ impl Expression {
         if let Ok(Value::Exact(value)) = Calculator::new(TINY_BITS).evaluate(self) { Some(value) } else { None }
     }
 
+    /// Refuses what is too large. An estimate that is right at the limit, as that of 2^2^28 is, cannot tell.
+    pub fn check_size(&self) -> Result<(), Cause> {
+        let mut calculator = Calculator::new(TINY_BITS);
+        calculator.evaluate(self)?;
+        if calculator.largest > MAX_BITS as f64 - ESTIMATE_ERROR {
+            Calculator::new(u64::MAX).evaluate(self)?;
+        }
+        Ok(())
+    }
+
     /// About the length of the value. Where large terms may cancel, it is that of the largest.
     pub fn log2_of_value(&self) -> Result<f64, Cause> {
         let mut calculator = Calculator::new(TINY_BITS);
@@ -98,17 +111,7 @@ impl Calculator {
                 }
                 Ok(sum)
             }
-            Expression::Product(factors) => {
-                let mut product = self.evaluate(&factors[0].1)?;
-                for (operation, factor) in &factors[1..] {
-                    let factor = self.evaluate(factor)?;
-                    product = match operation {
-                        Operation::Multiply => self.multiply(product, factor)?,
-                        Operation::Divide => self.divide(product, factor)?,
-                    };
-                }
-                Ok(product)
-            }
+            Expression::Product(factors) => self.product(factors),
             Expression::Power { base, exponent } => {
                 let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
                 self.power(base, exponent)
@@ -121,9 +124,32 @@ impl Calculator {
         }
     }
 
+    /// Runs of factors are multiplied in a balanced tree, or their steps would add up to a square of the size.
+    fn product(&mut self, factors: &[(Operation, Expression)]) -> Result<Value, Cause> {
+        let mut pending = vec![self.evaluate(&factors[0].1)?];
+        for (operation, factor) in &factors[1..] {
+            let mut value = self.evaluate(factor)?;
+            if *operation == Operation::Divide {
+                let dividend = self.product_of(&mut pending)?;
+                value = self.divide(dividend, value)?;
+            }
+            while let Some(earlier) = pending.pop_if(|earlier| earlier.log2() <= 1.5 * value.log2() + 64.0) {
+                value = self.multiply(earlier, value)?;
+            }
+            pending.push(value);
+        }
+        self.product_of(&mut pending)
+    }
+
+    /// Takes all the values, of which there is at least one.
+    fn product_of(&mut self, values: &mut Vec<Value>) -> Result<Value, Cause> {
+        let last = values.pop().expect("there is one");
+        values.drain(..).try_rfold(last, |product, earlier| self.multiply(earlier, product))
+    }
+
     /// Accounts for a result of about 2^`log2`, without computing it.
     fn estimate(&mut self, log2: f64) -> Result<Value, Cause> {
-        if log2 > MAX_BITS as f64 + 0.001 {
+        if log2 > MAX_BITS as f64 + ESTIMATE_ERROR {
             return Err(too_large());
         }
         self.largest = self.largest.max(log2);

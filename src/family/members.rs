@@ -34,7 +34,7 @@ impl Family {
             let values: Vec<BigInt> =
                 extremes.iter().zip(0..).map(|(ends, bit)| ends[corner >> bit & 1].clone()).collect();
             let expressions: Vec<Expression> = values.iter().cloned().map(Expression::Integer).collect();
-            let refusal = |form: &Expression| form.with_values(&expressions).log2_of_value().err();
+            let refusal = |form: &Expression| form.with_values(&expressions).check_size().err();
             let mut refusals = self.forms.iter().enumerate().filter_map(|(index, form)| Some((index, refusal(form)?)));
             refusals.find(|(_, cause)| matches!(cause, Cause::TooLarge(_))).map(|(index, cause)| (values, index, cause))
         })

@@ -8,6 +8,7 @@ use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::random::Key;
 use crate::arith::integer::small_factors;
 use crate::candidate::Candidate;
+use crate::factor::neighbours::Promise;
 use crate::methods::Plan;
 use crate::methods::curve_prover::prover;
 use crate::methods::factored::{self, Factorisations, OfferedFactor};
@@ -23,7 +24,7 @@ use crate::runtime::parallel;
 use crate::runtime::stored;
 use crate::runtime::text::path_name;
 use crate::verdict::{Evidence, Finding, Method};
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use num_bigint::BigUint;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -56,7 +57,7 @@ pub struct Outcome {
 /// Why there is no certificate.
 enum NoCertificate {
     Finding(Finding),
-    CannotSave(anyhow::Error),
+    Failed(anyhow::Error),
 }
 
 impl From<Stop> for NoCertificate {
@@ -94,7 +95,7 @@ impl Certifier {
         Ok(chain)
     }
 
-    /// The only errors are those of the checkpoints.
+    /// The only errors are those of the checkpoints, and a number that is too large.
     pub fn complete(&self, n: &Candidate, chain: Chain, control: &Control) -> Result<Outcome> {
         let mut run = Run { certifier: self, control, saved_chains: Vec::new() };
         let outcome = run.certify(n, chain);
@@ -102,7 +103,7 @@ impl Certifier {
         match outcome {
             Ok((finding, certificate)) => Ok(Outcome { finding, certificate: Some(certificate), saved_chains }),
             Err(NoCertificate::Finding(finding)) => Ok(Outcome { finding, certificate: None, saved_chains }),
-            Err(NoCertificate::CannotSave(error)) => Err(error),
+            Err(NoCertificate::Failed(error)) => Err(error),
         }
     }
 }
@@ -125,6 +126,9 @@ impl Run<'_> {
                     return Ok(proved);
                 }
             }
+            if n.bits() > MAX_BITS {
+                return Err(self.too_large(n));
+            }
             self.suggest_format(n)?;
         }
         let finding = Plan::of(Method::Auto).decide_one(n, control);
@@ -134,6 +138,15 @@ impl Run<'_> {
         let links = self.by_curves(chain, path)?;
         let method = if links.is_empty() { Method::BailliePsw } else { Method::Ecpp };
         Ok((Evidence::Proof.by(method), self.accepted(n, &[], &links)?))
+    }
+
+    /// For a number that has no proof but by elliptic curves in this format.
+    fn too_large(&self, n: &Candidate) -> NoCertificate {
+        let may_help = self.certifier.format != Format::Json && Promise::of(n).is_any();
+        let advice = if may_help { "; try --format json" } else { "" };
+        NoCertificate::Failed(anyhow!(
+            "too large: a certificate takes up to 2^19 bits, or more only in json and from the factors of N-1 or N+1{advice}"
+        ))
     }
 
     fn suggest_format(&self, n: &Candidate) -> Result<(), NoCertificate> {
@@ -196,8 +209,7 @@ impl Run<'_> {
                 _ => {
                     let suffix = format!(".{:016x}", low_word(&prime));
                     let path = checkpoints.as_ref().map(|checkpoints| stored::with_suffix(&checkpoints.path, &suffix));
-                    let chain =
-                        self.certifier.saved_chain(prime, path.as_deref()).map_err(NoCertificate::CannotSave)?;
+                    let chain = self.certifier.saved_chain(prime, path.as_deref()).map_err(NoCertificate::Failed)?;
                     links.extend(self.by_curves(chain, path.as_deref())?);
                 }
             }
@@ -208,7 +220,7 @@ impl Run<'_> {
     /// This also finds a folder that cannot be written to, before the work is done.
     fn save_first(&mut self, chain: &Chain, path: Option<&Path>) -> Result<(), NoCertificate> {
         self.saved_chains.extend(path.map(PathBuf::from));
-        save(chain, path).map_err(NoCertificate::CannotSave)
+        save(chain, path).map_err(NoCertificate::Failed)
     }
 
     fn by_curves(&mut self, mut chain: Chain, path: Option<&Path>) -> Result<Vec<Link>, NoCertificate> {
@@ -233,7 +245,7 @@ impl Run<'_> {
         let saved = save(&chain, path);
         match outcome {
             Ok(()) => Ok(chain.links),
-            Err(failure) => Err(saved.map_or_else(NoCertificate::CannotSave, |()| self.stop(failure))),
+            Err(failure) => Err(saved.map_or_else(NoCertificate::Failed, |()| self.stop(failure))),
         }
     }
 

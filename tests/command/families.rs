@@ -93,6 +93,8 @@ fn bad_families_are_refused_before_any_work() {
         ("2^n+1 --for nn=1..9", "one letter"),
         ("n+1 --for n=1..2^70", "fewer than 2^64"),
         ("2^n+1 --for n=1..10^9", "`2^1000000000+1`: too large"),
+        ("2^n+1 --for n=2^28..2^28", "too large"),
+        ("2*2^n-1 --for n=2^28-1", "too large"),
         ("2^n+1 --for n=1..9 --first k", "no such variable"),
         ("2^n+1 --for n=1..9 --sieve-only --count 1", "cannot be used with"),
     ] {

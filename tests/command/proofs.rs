@@ -118,3 +118,9 @@ fn an_exact_check_agrees() {
         assert_eq!(exact, primality("verify").input(text).run());
     }
 }
+
+#[test]
+fn a_number_past_the_limit_is_refused_unless_it_has_a_small_factor() {
+    primality("prove 2^524288+21").run().refused("too large");
+    assert_eq!(primality("prove 2^524288+5").run().status, 1);
+}
