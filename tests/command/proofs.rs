@@ -124,3 +124,17 @@ fn a_number_past_the_limit_is_refused_unless_it_has_a_small_factor() {
     primality("prove 2^524288+21").run().refused("too large");
     assert_eq!(primality("prove 2^524288+5").run().status, 1);
 }
+
+#[test]
+fn a_proof_that_is_resumed_has_the_bytes_of_an_unbroken_one() {
+    for (n, links) in [("10^250+1227", 3), ("10^250+1227", 12), ("10^300+331", 7)] {
+        let folder = tempfile::tempdir().unwrap();
+        let arguments = format!("prove {n} --seed 1 -o out --resume");
+        let saved = || std::fs::read_to_string(folder.path().join("out.checkpoint")).unwrap_or_default();
+        let is_far_enough = || saved().matches("roots").count() >= links || folder.path().join("out").exists();
+        crate::common::kill_when(&arguments, folder.path(), is_far_enough);
+        primality(&arguments).within(&folder).run().ok();
+        let unbroken = primality(&format!("prove {n} --seed 1")).run().ok();
+        assert!(std::fs::read_to_string(folder.path().join("out")).unwrap() == unbroken, "{n} {links}");
+    }
+}

@@ -17,6 +17,7 @@ use std::collections::{HashMap, HashSet};
 
 /// With this reach the tables would fill the memory. No prime is expected to come near it.
 const MOST_REACH: u32 = 512;
+const MOST_REPEATED_REACH: u32 = 32;
 
 /// An order that is waiting for its cofactor to be tested.
 struct Candidate {
@@ -39,6 +40,8 @@ struct Level {
 struct Descent<'a> {
     prover: &'a Prover<'a>,
     control: Control,
+    /// Of the number at the top of the chain.
+    number_bits: u64,
     discriminants: Discriminants,
     small_primes: SmallPrimes,
     /// Numbers that were given up on.
@@ -55,8 +58,8 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
     prover.control.begin("descent", work_below(first_bits));
     let (discriminants, hard) = Default::default();
     let control = prover.control.inner();
-    let small_primes = SmallPrimes::for_bits(first_bits);
-    let mut descent = Descent { prover, control, discriminants, small_primes, hard };
+    let small_primes = SmallPrimes::for_step(chain.number.bits(), first_bits);
+    let mut descent = Descent { prover, control, number_bits: chain.number.bits(), discriminants, small_primes, hard };
     let mut level = Level::new(end_of(chain));
     let mut parents = Vec::new();
     let mut fewest_bits = first_bits;
@@ -72,8 +75,8 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
         }
         // Back up, unless this is the top. Either way the search widens, so it cannot go round.
         if let Some(link) = chain.links.pop() {
+            level = parents.pop().map_or_else(|| descent.level_that_found(&link, chain.links.is_empty()), Ok)?;
             descent.hard.insert(link.r);
-            level = parents.pop().unwrap_or_else(|| Level::new(link.n));
         }
         level.reach *= 2;
         if level.reach > MOST_REACH {
@@ -146,11 +149,28 @@ impl Level {
 }
 
 impl Descent<'_> {
+    /// Repeats the search that an earlier run made for this link, so that a resumed proof backs up as an
+    /// unbroken one does. A link that was found before it had been given up on.
+    fn level_that_found(&mut self, link: &Link, is_top: bool) -> Result<Level, Failure> {
+        let mut level = Level::new(link.n.clone());
+        while level.reach <= MOST_REPEATED_REACH {
+            match self.next_link(&mut level)? {
+                Some(found) if found.r == link.r => return Ok(level),
+                Some(found) => _ = self.hard.insert(found.r),
+                None if is_top => {}
+                None => break,
+            }
+            level.reach *= 2;
+        }
+        // Another release may have searched in another way.
+        Ok(Level::new(link.n.clone()))
+    }
+
     /// `None` when the level's reach is used up.
     fn next_link(&mut self, level: &mut Level) -> Result<Option<Link>, Failure> {
         let bits = level.n.bits();
-        if !self.small_primes.suit(bits) {
-            self.small_primes = SmallPrimes::for_bits(bits);
+        if !self.small_primes.are_for_step(self.number_bits, bits) {
+            self.small_primes = SmallPrimes::for_step(self.number_bits, bits);
         }
         let list = self.discriminants.list(bits, level.reach);
         let smooth_bits = f64::from(self.small_primes.bound.ilog2());

@@ -28,8 +28,13 @@ impl SmallPrimes {
         Self { bits, bound, block_bits: 32 * halves, blocks }
     }
 
-    pub fn suit(&self, bits: u64) -> bool {
-        bits > self.bits - self.bits / 8 && bits < self.bits + self.bits / 4
+    /// Those for a step of a proof. They depend on the two sizes alone, and not on where a run began.
+    pub fn for_step(number_bits: u64, step_bits: u64) -> Self {
+        Self::for_bits(size_class(number_bits, step_bits))
+    }
+
+    pub fn are_for_step(&self, number_bits: u64, step_bits: u64) -> bool {
+        self.bits == size_class(number_bits, step_bits)
     }
 
     /// What is left of each order.
@@ -40,6 +45,12 @@ impl SmallPrimes {
             orders.iter().map(|order| Strip { odd: odd_part(order).max(3u32.into()), primes: self }).collect();
         BigUint::run_jobs(&jobs, control)
     }
+}
+
+/// The sizes fall from that of the number by an eighth at a time. A step takes the last that is not below its own.
+fn size_class(number_bits: u64, step_bits: u64) -> u64 {
+    let sizes = successors(Some(number_bits), |size| Some(size - size.div_ceil(8)));
+    sizes.take_while(|&size| size >= step_bits).last().unwrap_or(step_bits)
 }
 
 struct Strip<'a> {
