@@ -146,3 +146,14 @@ fn a_checkpoint_of_version_2_resumes_with_its_limits() {
     primality("test -o out --resume").within(&folder).input(input).run().ok();
     assert_eq!(output(&folder), "4+1: prime\n6+2: composite (divisible by 2)\n6+1: prime\n");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_and_keeps_the_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = format!("ulimit -v 300000; exec {BINARY} test 31 2^136279841-1 -m lucas-lehmer -j1 -o out --resume");
+    let output = Command::new("sh").args(["-c", &script]).current_dir(&folder).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(2) && message.contains("out of memory: the work needs at least"), "{message}");
+    assert!(folder.path().join("out.checkpoint").exists());
+}
