@@ -1,9 +1,10 @@
 //! `primality compare`.
 
-use super::console::{Task, with_progress};
+use super::console::{Task, complain, with_progress};
 use super::results::OutputFlags;
 use super::status::Status;
-use super::values::{self, Typed, TypedParser};
+use super::typed::{Typed, TypedParser};
+use super::values;
 use crate::candidate::Candidate;
 use crate::methods::DEFAULT_ROUNDS;
 use crate::methods::{Bases, Plan};
@@ -20,6 +21,8 @@ use num_bigint::BigUint;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
+
+const DEFAULT_BUDGET: Duration = Duration::from_millis(200);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,9 +64,9 @@ pub struct Arguments {
     /// Make the random choices repeatable
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
-    /// The time allowed for each number; a method that needs more is skipped from there on
-    #[arg(long, value_name = "TIME", value_parser = values::duration, default_value = "200ms")]
-    timeout: Duration,
+    /// The time allowed for each number; a method that needs more is skipped from there on [default: 200ms]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    timeout: Option<Duration>,
     /// The form of the results
     #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
     format: Format,
@@ -75,11 +78,23 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn subjects(&self) -> Vec<Subject> {
-        let mut given = self.numbers.clone();
-        given.sort_by(|a, b| a.value.cmp(&b.value));
-        let subjects = given.into_iter().map(|typed| Subject { n: typed.candidate(), label: typed.text });
-        subjects.chain(DEFAULT_EXPONENTS.filter(|_| self.numbers.is_empty()).map(prime_after_power_of_ten)).collect()
+    fn budget(&self) -> Duration {
+        self.timeout.unwrap_or(DEFAULT_BUDGET)
+    }
+
+    /// `None` if a number took longer to evaluate than an explicit `--timeout`.
+    fn subjects(&self) -> Result<Option<Vec<Subject>>> {
+        let mut subjects = Vec::new();
+        for typed in &self.numbers {
+            let Ok(n) = typed.candidate_within(&Control::new(self.timeout, None))? else {
+                complain(&format!("`{}`: its evaluation timed out", typed.label()));
+                return Ok(None);
+            };
+            subjects.push(Subject { n, label: typed.text.clone() });
+        }
+        subjects.sort_by(|a, b| a.n.value().cmp(b.n.value()));
+        subjects.extend(DEFAULT_EXPONENTS.filter(|_| self.numbers.is_empty()).map(prime_after_power_of_ten));
+        Ok(Some(subjects))
     }
 
     fn plans(&self, subjects: &[Subject]) -> Result<Vec<Plan>> {
@@ -109,11 +124,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let mut results = arguments.output.open()?;
     let picture =
         arguments.plot.clone().map(|path| OutputFlags { output: Some(path), append: false }.open()).transpose()?;
-    let subjects = arguments.subjects();
+    let Some(subjects) = arguments.subjects()? else { return Ok(Status::Undecided) };
     let plans = arguments.plans(&subjects)?;
     let all_series: Vec<Series> = with_progress(Task::new("the comparison", 1.0), |control| {
         control.begin("timing", (plans.len() * subjects.len()) as u64);
-        plans.iter().map(|plan| compare::series(plan, &subjects, arguments.timeout, control)).collect()
+        plans.iter().map(|plan| compare::series(plan, &subjects, arguments.budget(), control)).collect()
     });
     if let Some(mut picture) = picture {
         let given = subjects.iter().map(|subject| &*subject.label).collect::<Vec<_>>().join(", ");
@@ -194,7 +209,7 @@ fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) ->
         rows.push(vec![series.method.name().into(), series.certainty.clone(), series.complexity.into(), from]);
     }
     let rounds = arguments.rounds;
-    let budget = humantime::format_duration(arguments.timeout);
+    let budget = humantime::format_duration(arguments.budget());
     text + &table(&rows, |_| false)
         + &format!(
             "\nn has b bits, a product modulo n costs M, and K is {rounds} rounds. The budget is {budget} a number.\n"

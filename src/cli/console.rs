@@ -1,7 +1,7 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
 use crate::input::Message;
-use crate::run::{Listener, SlowWorkList, Tally};
+use crate::run::{Listener, Phase, SlowWorkList, Tally};
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
 use crate::tuning::LONG_SECONDS;
@@ -19,6 +19,10 @@ const BAR_STEPS: f64 = 10_000.0;
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
     static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
     BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn clear_bar() {
+    bar().take().iter().for_each(ProgressBar::finish_and_clear);
 }
 
 /// Runs `write` while the bar is off the screen.
@@ -72,7 +76,8 @@ pub fn with_progress<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
                 console.progress(&Tally::default(), None);
             }
         });
-        slow_work.during(task.label.into(), task.expected_seconds, |meter| {
+        let seconds = task.timeout.map_or(f64::INFINITY, |timeout| timeout.as_secs_f64()).min(task.expected_seconds);
+        slow_work.during(Phase::Main, task.label.into(), seconds, |meter| {
             work(&Control::new(task.timeout, Some(meter)).with_warnings(complain))
         })
     })
@@ -81,8 +86,9 @@ pub fn with_progress<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
 pub struct Console {
     slow_work: SlowWorkList,
     quiet: bool,
-    /// What to suggest when work will take long. It is taken when that warning is given.
-    advice: Option<String>,
+    /// What to suggest when work will take long.
+    advice: String,
+    warned_phases: Vec<Phase>,
     may_draw: bool,
     expected_finds: Option<f64>,
     started: Instant,
@@ -96,7 +102,8 @@ impl Console {
         Self {
             slow_work,
             quiet,
-            advice: Some(advice.into()),
+            advice: advice.into(),
+            warned_phases: Vec::new(),
             may_draw,
             expected_finds: None,
             started: Instant::now(),
@@ -104,15 +111,23 @@ impl Console {
         }
     }
 
+    /// Work that is expected to be long says so at its start, and any other once it has turned out to be.
+    /// Each phase says so only once in a run.
     fn warn_of_long_work(&mut self) {
-        let mut running = self.slow_work.running().into_iter();
-        let Some(long) =
-            running.find(|work| work.expected_seconds > LONG_SECONDS && work.started.elapsed() >= PATIENCE / 2)
-        else {
-            return;
-        };
-        if let Some(advice) = self.advice.take().filter(|_| !self.quiet) {
-            complain(&format!("{} may take {}{advice}", long.label, rough_time(long.expected_seconds)));
+        for work in self.slow_work.running().into_iter().filter(|_| !self.quiet) {
+            let (elapsed, is_expected) = (work.started.elapsed(), work.expected_seconds > LONG_SECONDS);
+            let is_long = if is_expected { elapsed >= PATIENCE / 2 } else { elapsed.as_secs_f64() > LONG_SECONDS };
+            if !is_long || self.warned_phases.contains(&work.phase) {
+                continue;
+            }
+            self.warned_phases.push(work.phase);
+            let advice = if work.phase == Phase::Main { &self.advice } else { "" };
+            let time = if is_expected {
+                format!("may take {}", rough_time(work.expected_seconds))
+            } else {
+                "has taken a minute, and goes on".into()
+            };
+            complain(&format!("{} {time}{advice}", work.label));
         }
     }
 
@@ -182,6 +197,6 @@ impl Listener for Console {
 
 impl Drop for Console {
     fn drop(&mut self) {
-        bar().take().iter().for_each(ProgressBar::finish_and_clear);
+        clear_bar();
     }
 }

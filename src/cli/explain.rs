@@ -4,11 +4,16 @@ use super::console::{Task, with_progress};
 use super::method_flags::MethodFlags;
 use super::results::{OutputFlags, finding_line};
 use super::status::Status;
-use super::values::{self, Threads, Typed, TypedParser};
+use super::typed::{Typed, TypedParser};
+use super::values::{self, Threads};
 use super::{factors, sources};
+use crate::candidate::Candidate;
+use crate::methods::Plan;
+use crate::runtime::control::Control;
+use crate::runtime::deadline;
 use crate::study::abridged::short;
-use crate::study::explain::explain;
-use crate::verdict::Verdict;
+use crate::study::explain::{Explanation, explain};
+use crate::verdict::{Evidence, Verdict};
 use anyhow::{Result, bail};
 use std::time::Duration;
 
@@ -38,23 +43,34 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let plan = arguments.method.plan()?;
-    let n = arguments.number.candidate();
     let label = arguments.number.label();
-    if let Some(cause) = plan.refusal(&n) {
+    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output.path())?;
+    let clock = Control::new(arguments.timeout, None);
+    let n = arguments.number.candidate_within(&clock)?;
+    if let Some(cause) = n.as_ref().ok().and_then(|n| plan.refusal(n)) {
         bail!("`{label}`: {cause}");
     }
-    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output.path())?;
     let mut results = arguments.output.open()?;
-    let task = Task { timeout: arguments.timeout, ..Task::new(&label, plan.seconds_for(&n)) };
-    let explanation = with_progress(task, |control| explain(&plan, &n, control));
+    let (own_plan, own_label) = (plan.clone(), label.clone());
+    let explained = n.and_then(|n| deadline::keep(&clock, move |clock| with_heading(&own_plan, &n, &own_label, clock)));
+    let explanation = explained.unwrap_or_else(|stop| Explanation::of_nothing(Evidence::Stopped(stop).by(plan.method)));
     factors::warn_of_unused(&plan.factors);
-    if explanation.steps.is_empty() {
-        results.write("No test has to run.\n")?;
-    } else {
-        results.write(format!("n = {}\n{}", short(&n), explanation.steps))?;
-    }
+    results.write(explanation.steps)?;
     results.write(finding_line(&label, &explanation.finding, results.on_terminal))?;
     results.write(explanation.guarantee + "\n")?;
     results.finish()?;
     Ok(if explanation.finding.verdict() == Verdict::Undecided { Status::Undecided } else { Status::Answered })
+}
+
+fn with_heading(plan: &Plan, n: &Candidate, label: &str, clock: &Control) -> Explanation {
+    let seconds = plan.seconds_for(n);
+    let explanation = with_progress(Task { timeout: clock.time_left(), ..Task::new(label, seconds) }, |control| {
+        explain(plan, n, control)
+    });
+    let steps = match explanation.finding.evidence {
+        _ if !explanation.steps.is_empty() => format!("n = {}\n{}", short(n), explanation.steps),
+        Evidence::Stopped(_) => String::new(),
+        _ => "No test has to run.\n".into(),
+    };
+    Explanation { steps, ..explanation }
 }

@@ -3,7 +3,8 @@
 use super::console::{Task, with_progress};
 use super::results::OutputFlags;
 use super::status::Status;
-use super::values::{self, Threads, Typed, TypedParser};
+use super::typed::{Typed, TypedParser};
+use super::values::{self, Threads};
 use crate::arith::integer::roots::log2;
 use crate::methods::{Plan, verdict_of};
 use crate::runtime::control::Control;
@@ -49,7 +50,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if let Some(method) = arguments.method.filter(|method| TESTS.iter().all(|(test, _)| test != method)) {
         bail!("--method {} has no liars to list; use fermat, ss or mr", method.name());
     }
-    let n = arguments.number.at_least_zero();
+    let n = arguments.number.natural()?;
     let label = arguments.number.label();
     let mut results = arguments.output.open()?;
     let task = Task::new(&label, 8.0 * Plan::of(Method::Auto).seconds(n.bits()));

@@ -20,6 +20,7 @@ mod search;
 mod sources;
 mod status;
 mod test;
+mod typed;
 mod values;
 mod verify;
 
@@ -104,6 +105,7 @@ pub fn run() -> ExitCode {
         console::complain(&format!("{error:#}"));
         Status::Failed
     });
+    console::clear_bar();
     crate::runtime::parallel::work_alone();
     ExitCode::from(status as u8)
 }

@@ -3,7 +3,8 @@
 use super::console::{Task, with_progress};
 use super::results::OutputFlags;
 use super::status::Status;
-use super::values::{self, Threads, Typed, TypedParser};
+use super::typed::{Typed, TypedParser};
+use super::values::{self, Threads};
 use crate::primes::nearest;
 use crate::runtime::text::plural;
 use anyhow::{Result, bail};
@@ -34,7 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
     arguments.threads.apply();
-    let n = arguments.start.at_least_zero();
+    let n = arguments.start.natural()?;
     let label = arguments.start.label();
     if descending && n <= 2u32.into() {
         bail!("there is no prime below {label}");

@@ -3,19 +3,23 @@
 use super::console::{Task, complain, with_progress};
 use super::results::{OutputFlags, Results, finding_line, say_finished, unless_pipe_closed};
 use super::status::Status;
-use super::values::{self, Threads, Typed, TypedParser};
+use super::typed::{Typed, TypedParser};
+use super::values::{self, Threads};
 use super::{factors, sources};
 use crate::input::Source;
 use crate::proof::write;
 use crate::prove::{Certifier, Checkpoints, Outcome};
 use crate::run::output_file::{Beside, FileWriter, FinishedJob, OutputFile, Writing};
 use crate::run::{Identity, Position, Tally};
+use crate::runtime::control::Control;
+use crate::runtime::deadline;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::stored::{self, Digest};
 use crate::tuning::CHECKPOINT_INTERVAL;
 use crate::verdict::{Finding, Verdict};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -92,15 +96,25 @@ impl Arguments {
     fn prove(&self, starting: impl FnOnce() -> Result<()>) -> Result<Outcome> {
         let checkpoints = self.output().regular_path().map(|output| self.checkpoints(output)).transpose()?;
         let offered = factors::read(self.factors.as_deref())?;
-        let certifier = Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints };
-        let n = self.number.candidate();
+        let certifier = Arc::new(Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints });
+        let clock = Control::new(self.timeout, None);
+        let n = match self.number.candidate_within(&clock)? {
+            Ok(n) => n,
+            Err(stop) => return Ok(Outcome::stopped(stop)),
+        };
         let chain = certifier.starting_chain(n.value().clone())?;
         starting()?;
-        let label = self.number.label();
-        let task = Task { timeout: self.timeout, ..Task::new(&label, certifier.seconds(&n)) };
-        let outcome = with_progress(task, |control| certifier.complete(&n, chain, control))?;
+        let (own, label) = (certifier.clone(), self.number.label());
+        let outcome = deadline::keep(&clock, move |clock| {
+            let seconds = own.seconds(&n);
+            let task = Task { timeout: clock.time_left(), ..Task::new(&label, seconds) };
+            with_progress(task, |control| own.complete(&n, chain, control))
+        });
+        let outcome = outcome.unwrap_or_else(|stop| Ok(Outcome::stopped(stop)))?;
         factors::warn_of_unused(&certifier.offered);
-        if let Some(checkpoints) = certifier.checkpoints.filter(|_| outcome.finding.verdict() == Verdict::Undecided) {
+        if let Some(checkpoints) =
+            certifier.checkpoints.as_ref().filter(|_| outcome.finding.verdict() == Verdict::Undecided)
+        {
             checkpoints.of_powers.close(false)?;
         }
         Ok(outcome)

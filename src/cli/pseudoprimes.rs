@@ -3,7 +3,8 @@
 use super::console::{Task, with_progress};
 use super::results::OutputFlags;
 use super::status::Status;
-use super::values::{self, Bounds, Threads};
+use super::typed::Bounds;
+use super::values::{self, Threads};
 use crate::methods::{Bases, Plan};
 use crate::study::pseudoprimes::Search;
 use crate::verdict::Method;

@@ -3,7 +3,8 @@
 use super::console::{Task, with_progress};
 use super::results::{OutputFlags, Results, word_lines};
 use super::status::Status;
-use super::values::{Bounds, Threads};
+use super::typed::Bounds;
+use super::values::Threads;
 use crate::arith::integer::natural::Natural;
 use crate::primes::big::{Goal, Walk};
 use crate::primes::{Found, past_words};

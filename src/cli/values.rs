@@ -1,16 +1,11 @@
 //! Parsers for the values of flags, and the flags that several commands share.
 
 use crate::arith::integer::random::Key;
-use crate::candidate::Candidate;
 use crate::expression;
-use crate::expression::Expression;
 use crate::input::Column;
 use crate::run::Shard;
-use crate::runtime::text::excerpt;
-use anyhow::{anyhow, bail};
-use clap::builder::TypedValueParser;
-use num_bigint::{BigInt, BigUint};
-use std::ffi::OsStr;
+use anyhow::anyhow;
+use num_bigint::BigUint;
 use std::time::Duration;
 
 const MOST_THREADS: u64 = 4096;
@@ -74,69 +69,4 @@ pub fn key(seed: Option<u64>) -> anyhow::Result<Key> {
 /// The name of a value as it is typed.
 pub fn name_of(value: &impl clap::ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
-/// A number from the command line, with its text.
-#[derive(Clone)]
-pub struct Typed {
-    pub text: String,
-    pub value: BigInt,
-    tree: Expression,
-}
-
-/// Unlike clap's own, this parser shortens a long argument in its message.
-#[derive(Clone)]
-pub struct TypedParser;
-
-impl TypedValueParser for TypedParser {
-    type Value = Typed;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        _: Option<&clap::Arg>,
-        argument: &OsStr,
-    ) -> Result<Typed, clap::Error> {
-        let text = argument.to_string_lossy().trim().to_owned();
-        let refuse = |cause| {
-            clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("`{}`: {cause}\n", excerpt(&text)))
-                .with_cmd(command)
-        };
-        let tree = expression::parse(&text).map_err(refuse)?;
-        Ok(Typed { value: tree.value().map_err(refuse)?, tree, text })
-    }
-}
-
-impl Typed {
-    pub fn label(&self) -> String {
-        excerpt(&self.text)
-    }
-
-    pub fn candidate(&self) -> Candidate {
-        self.tree.candidate(self.at_least_zero())
-    }
-
-    /// Negative numbers have the same primes around them as 0.
-    pub fn at_least_zero(&self) -> BigUint {
-        self.value.to_biguint().unwrap_or_default()
-    }
-}
-
-#[derive(clap::Args)]
-pub struct Bounds {
-    /// The ends of the range, both included. With one, the range starts at 0
-    #[arg(value_names = ["FROM", "TO"], num_args = 1..=2, required = true, action = clap::ArgAction::Set, value_parser = TypedParser)]
-    ends: Vec<Typed>,
-}
-
-impl Bounds {
-    pub fn naturals(&self) -> anyhow::Result<(BigUint, BigUint)> {
-        match &self.ends[..] {
-            [from, to] if from.value > to.value => {
-                bail!("the range is reversed: {} is above {}", from.label(), to.label())
-            }
-            [from, to] => Ok((from.at_least_zero(), to.at_least_zero())),
-            ends => Ok((BigUint::ZERO, ends[0].at_least_zero())),
-        }
-    }
 }

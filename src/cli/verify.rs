@@ -8,8 +8,9 @@ use crate::arith::integer::decimal;
 use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES};
+use crate::runtime::control::Control;
 use crate::runtime::text::{path_name, plural, shortened};
-use crate::runtime::{exact, parallel};
+use crate::runtime::{deadline, exact, parallel};
 use crate::{input, tuning};
 use anyhow::Result;
 use std::fs::File;
@@ -56,15 +57,17 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate, Fault> {
-    let certificate = proof::read(&read_bytes(path).map_err(|error| Fault::Unreadable(error.to_string()))?)?;
+    let bytes = read_bytes(path).map_err(|error| Fault::Unreadable(error.to_string()))?;
+    let (name, draws) = (name.to_owned(), !arguments.quiet);
+    deadline::keep(&Control::new(arguments.timeout, None), move |clock| check(&bytes, &name, draws, clock))?
+}
+
+fn check(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> Result<Certificate, Fault> {
+    let certificate = proof::read(bytes)?;
     let powers = |step: &Step| if matches!(step.claim, Claim::Neighbours(_)) { 1.0 } else { 12.0 };
     let seconds: f64 =
         certificate.steps.iter().map(|step| powers(step) * tuning::powering_seconds(step.n.bits())).sum();
-    let task = Task {
-        timeout: arguments.timeout,
-        draws: !arguments.quiet,
-        ..Task::new(name, seconds / parallel::threads() as f64)
-    };
+    let task = Task { timeout: clock.time_left(), draws, ..Task::new(name, seconds / parallel::threads() as f64) };
     with_progress(task, |control| proof::check(&certificate, control)).map(|()| certificate)
 }
 

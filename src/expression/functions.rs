@@ -16,6 +16,10 @@ use std::f64::consts::LOG2_10;
 const MOST_NEAREST_PRIME_BITS: u64 = 1 << 14;
 const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
 
+/// Most calls take about as long as so many products of their largest step.
+const PRODUCTS_PER_CALL: f64 = 8.0;
+const PRODUCTS_PER_GCD: f64 = 50.0;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Function {
     Cyclotomic,
@@ -63,12 +67,21 @@ pub struct Call<'a> {
     pub log2_of_result: f64,
     /// The size of the largest step, or of a product that takes as long.
     pub log2_of_work: f64,
-    pub run: Box<dyn FnOnce() -> Result<BigInt, Cause> + 'a>,
+    /// A rough time on one thread.
+    pub seconds: f64,
+    pub run: Run<'a>,
 }
 
+type Run<'a> = Box<dyn FnOnce(&Control) -> Result<BigInt, Cause> + 'a>;
+
 impl<'a> Call<'a> {
-    fn new(log2_of_result: f64, log2_of_work: f64, run: impl FnOnce() -> Result<BigInt, Cause> + 'a) -> Self {
-        Self { log2_of_result, log2_of_work, run: Box::new(run) }
+    fn new(log2_of_result: f64, log2_of_work: f64, run: impl FnOnce(&Control) -> Result<BigInt, Cause> + 'a) -> Self {
+        let seconds = PRODUCTS_PER_CALL * tuning::huge_product_seconds(log2_of_work);
+        Self { log2_of_result, log2_of_work, seconds, run: Box::new(run) }
+    }
+
+    fn taking(self, seconds: f64) -> Self {
+        Self { seconds, ..self }
     }
 }
 
@@ -116,11 +129,12 @@ impl Function {
         let growth = log2_of_growth(&p, &q);
         if is_primitive {
             let n = if self == Self::PrimitiveV { 2 * n } else { n };
-            let run = move || primitive_part(n, |index| lucas_numbers::terms(&p, &q, index).0);
+            let run =
+                move |control: &Control| primitive_part(n, |index| Ok(lucas_numbers::terms(&p, &q, index, control)?.0));
             return Ok(Call::new(growth * (totient(n) - 1) as f64, growth * n as f64, run));
         }
-        Ok(Call::new(growth * n.saturating_sub(1) as f64, growth * n as f64, move || {
-            let (u, v) = lucas_numbers::terms(&p, &q, n);
+        Ok(Call::new(growth * n.saturating_sub(1) as f64, growth * n as f64, move |control| {
+            let (u, v) = lucas_numbers::terms(&p, &q, n, control)?;
             Ok(if matches!(self, Self::LucasU | Self::ShortU) { u } else { v })
         }))
     }
@@ -139,7 +153,9 @@ fn cyclotomic(n: u64, x: &BigInt) -> Result<Call<'_>, Cause> {
         return Err("Phi(n, x) needs an x other than -1, 0 and 1".into());
     }
     let size = roots::log2(x.magnitude());
-    Ok(Call::new(size * totient(n) as f64 - 2.0, size * n as f64, move || primitive_part(n, |d| power(x, d) - 1)))
+    Ok(Call::new(size * totient(n) as f64 - 2.0, size * n as f64, move |control| {
+        primitive_part(n, |d| Ok(power(x, d, control)? - 1))
+    }))
 }
 
 fn binomial(n: &BigInt, k: &BigInt) -> Result<Call<'static>, Cause> {
@@ -149,8 +165,9 @@ fn binomial(n: &BigInt, k: &BigInt) -> Result<Call<'static>, Cause> {
     let (n, k) = n.to_u64().zip(k.to_u64()).ok_or("C(n, k) needs n below 2^64")?;
     let k = k.min(n - k);
     let size = |factor: u64| k as f64 * (factor.max(1) as f64).log2();
-    Ok(Call::new(size(n / k.max(1)), size(n), move || {
-        Ok(division::div_rem(&product::of_all((0..k).map(|less| n - less)), &product::of_all(2..=k)).0.into())
+    Ok(Call::new(size(n / k.max(1)), size(n), move |control| {
+        let falling = product::of_all_within((0..k).map(|less| n - less), control)?;
+        Ok(division::div_rem(&falling, &product::of_all_within(2..=k, control)?).0.into())
     }))
 }
 
@@ -160,9 +177,9 @@ fn repeated(count: u64, pattern: &BigInt) -> Result<Call<'_>, Cause> {
     }
     let digits = (roots::log2(pattern.magnitude()) / LOG2_10 + 1e-9).floor() + 1.0;
     let size = count as f64 * digits * LOG2_10;
-    Ok(Call::new(size - LOG2_10, size, move || {
+    Ok(Call::new(size - LOG2_10, size, move |control| {
         let shift = product::pow(&10u32.into(), decimal::print(pattern.magnitude()).len() as u64);
-        let (ones, _) = division::div_rem(&(product::pow(&shift, count) - 1u32), &(shift - 1u32));
+        let (ones, _) = division::div_rem(&(product::pow_within(&shift, count, control)? - 1u32), &(shift - 1u32));
         Ok(multiply(&ones.into(), pattern))
     }))
 }
@@ -170,7 +187,7 @@ fn repeated(count: u64, pattern: &BigInt) -> Result<Call<'_>, Cause> {
 fn smarandache(n: u64, reversed: bool) -> Call<'static> {
     let digit_count: u64 = (0..=n.ilog10()).map(|place| n + 1 - 10u64.pow(place)).sum();
     let size = (digit_count - 1) as f64 * LOG2_10;
-    Call::new(size, size, move || {
+    Call::new(size, size, move |_| {
         let digits: String = (1..=n).map(|step| if reversed { n + 1 - step } else { step }.to_string()).collect();
         Ok(decimal::parse(digits.as_bytes()).into())
     })
@@ -178,14 +195,15 @@ fn smarandache(n: u64, reversed: bool) -> Call<'static> {
 
 fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
     let (smaller, larger) = (a.min(b), a.max(b));
-    Ok(Call::new(f64::NAN, larger.bits() as f64, move || {
+    Ok(Call::new(f64::NAN, larger.bits() as f64, move |control| {
         let common = if smaller.bits() == 0 {
             larger.clone()
         } else {
-            euclid::gcd(smaller, &division::remainder(larger, smaller))
+            euclid::gcd_within(smaller, &division::remainder(larger, smaller), control)?
         };
         Ok(common.into())
-    }))
+    })
+    .taking(PRODUCTS_PER_GCD * tuning::huge_product_seconds(smaller.bits() as f64)))
 }
 
 fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
@@ -193,11 +211,14 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
         return Err(Cause::TooLarge("nextprime and prevprime take at most 2^14 bits; use `primality next`"));
     }
     let n = n.to_biguint().unwrap_or_default();
-    Ok(Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move || {
-        nearest::nth(&n, descending, 1, &Control::default())
-            .map(BigInt::from)
-            .ok_or_else(|| "there is no prime below it".into())
-    }))
+    let seconds = nearest::goal(&n, 1).seconds();
+    let call = Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move |control| {
+        let prime = nearest::nth(&n, descending, 1, control);
+        // A search that was stopped gives none either.
+        control.advance(0)?;
+        prime.map(BigInt::from).ok_or_else(|| "there is no prime below it".into())
+    });
+    Ok(call.taking(seconds))
 }
 
 fn nth_prime(k: &BigInt) -> Result<Call<'static>, Cause> {
@@ -207,7 +228,8 @@ fn nth_prime(k: &BigInt) -> Result<Call<'static>, Cause> {
     let k = k.to_u64().filter(|&k| k > 0).ok_or("the index must be at least 1")?;
     let work = count::seconds_for_nth(k) / tuning::product_seconds(1 << 20) * f64::from(1 << 20);
     let log2 = (k as f64 * (k as f64).ln()).max(1.0).log2();
-    Ok(Call::new(log2, work.clamp(4096.0, MAX_BITS as f64 / 2.0), move || {
-        Ok(count::nth_prime(k, &Control::default()).expect("there is no deadline").into())
-    }))
+    let call = Call::new(log2, work.clamp(4096.0, MAX_BITS as f64 / 2.0), move |control| {
+        Ok(count::nth_prime(k, control)?.into())
+    });
+    Ok(call.taking(count::seconds_for_nth(k)))
 }

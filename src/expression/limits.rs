@@ -1,6 +1,7 @@
 //! The bounds on an expression, and how one is refused.
 
 pub use crate::candidate::MAX_BITS;
+use crate::verdict::Stop;
 use std::fmt;
 
 pub const MAX_DEPTH: usize = 256;
@@ -14,6 +15,8 @@ pub enum Cause {
     TooLarge(&'static str),
     /// It is well formed, but its value is no integer.
     NoInteger(String),
+    /// Its evaluation was stopped, so nothing is known to be wrong with it.
+    Stopped(Stop),
     Other(String),
 }
 
@@ -21,6 +24,7 @@ impl fmt::Display for Cause {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::TooLarge(limit) => write!(formatter, "too large: {limit}"),
+            Self::Stopped(stop) => stop.fmt(formatter),
             Self::NoInteger(words) | Self::Other(words) => formatter.write_str(words),
         }
     }
@@ -29,6 +33,12 @@ impl fmt::Display for Cause {
 impl From<String> for Cause {
     fn from(words: String) -> Self {
         Self::Other(words)
+    }
+}
+
+impl From<Stop> for Cause {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
     }
 }
 

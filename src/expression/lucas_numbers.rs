@@ -3,6 +3,7 @@
 use super::limits::Cause;
 use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::{division, product, roots};
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, Sign};
 use num_traits::Zero;
 
@@ -10,9 +11,9 @@ pub fn multiply(a: &BigInt, b: &BigInt) -> BigInt {
     BigInt::from_biguint(a.sign() * b.sign(), product::multiply(a.magnitude(), b.magnitude()))
 }
 
-pub fn power(base: &BigInt, exponent: u64) -> BigInt {
+pub fn power(base: &BigInt, exponent: u64, control: &Control) -> Stoppable<BigInt> {
     let sign = if base.sign() == Sign::Minus && exponent % 2 == 1 { Sign::Minus } else { Sign::Plus };
-    BigInt::from_biguint(sign, product::pow(base.magnitude(), exponent))
+    Ok(BigInt::from_biguint(sign, product::pow_within(base.magnitude(), exponent, control)?))
 }
 
 /// The bits that each term adds: the size of the larger root of x^2 - P x + Q.
@@ -28,11 +29,12 @@ pub fn log2_of_growth(p: &BigInt, q: &BigInt) -> f64 {
 }
 
 /// U(n) and V(n), by U(2k) = U(k) V(k) and V(2k) = V(k)^2 - 2 Q^k.
-pub fn terms(p: &BigInt, q: &BigInt, n: u64) -> (BigInt, BigInt) {
+pub fn terms(p: &BigInt, q: &BigInt, n: u64, control: &Control) -> Stoppable<(BigInt, BigInt)> {
     let discriminant = multiply(p, p) - 4 * q;
     let (mut u, mut v) = (BigInt::ZERO, BigInt::from(2));
     let mut q_power = BigInt::from(1);
     for bit in (0..64 - n.leading_zeros()).rev() {
+        product::look_at_clock(v.magnitude(), control)?;
         u = multiply(&u, &v);
         v = multiply(&v, &v) - 2 * &q_power;
         let is_odd = n >> bit & 1 == 1;
@@ -46,11 +48,11 @@ pub fn terms(p: &BigInt, q: &BigInt, n: u64) -> (BigInt, BigInt) {
             }
         }
     }
-    (u, v)
+    Ok((u, v))
 }
 
 /// The product of term(n/d)^mu(d) over the divisors d of n, which must be positive.
-pub fn primitive_part(n: u64, term: impl Fn(u64) -> BigInt) -> Result<BigInt, Cause> {
+pub fn primitive_part(n: u64, term: impl Fn(u64) -> Stoppable<BigInt>) -> Result<BigInt, Cause> {
     let primes: Vec<u64> = prime_factors(n).collect();
     let mut numerator = BigInt::from(1);
     let mut denominator = BigInt::from(1);
@@ -58,7 +60,7 @@ pub fn primitive_part(n: u64, term: impl Fn(u64) -> BigInt) -> Result<BigInt, Ca
         let divisor: u64 =
             (0..primes.len()).filter(|index| subset >> index & 1 == 1).map(|index| primes[index]).product();
         let side = if subset.count_ones() % 2 == 0 { &mut numerator } else { &mut denominator };
-        *side = multiply(side, &term(n / divisor));
+        *side = multiply(side, &term(n / divisor)?);
     }
     if denominator.is_zero() {
         return Err("the sequence has zeros, so it has no primitive part".into());

@@ -30,6 +30,7 @@ pub use tree::{Expression, Operation};
 
 use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::natural::word_residue;
+use crate::runtime::control::Control;
 use num_bigint::BigInt;
 use value::{Calculator, Value};
 
@@ -52,12 +53,15 @@ pub fn is_number(text: &str) -> bool {
 }
 
 impl Expression {
-    /// A large value is checked modulo a prime, since a verdict on a miscalculated number is wrong.
     pub fn value(&self) -> Result<BigInt, Cause> {
-        if let Some(value) = self.value_if_small()? {
-            return Ok(value);
-        }
-        let Value::Exact(value) = Calculator::new(u64::MAX).evaluate(self)? else {
+        self.value_if_small()?.map_or_else(|| self.large_value(&Control::default()), Ok)
+    }
+
+    /// For an expression that has no [`Self::value_if_small`]. The value is checked modulo a prime, since
+    /// a verdict on a miscalculated number is wrong.
+    pub fn large_value(&self, control: &Control) -> Result<BigInt, Cause> {
+        control.begin("evaluation", 1);
+        let Value::Exact(value) = Calculator::exact(&control.inner()).evaluate(self)? else {
             unreachable!("the second pass estimates nothing")
         };
         if self.residue(CHECK_PRIME).is_some_and(|residue| residue != word_residue(&value, CHECK_PRIME)) {

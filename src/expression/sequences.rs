@@ -3,6 +3,7 @@
 use crate::arith::integer::elementary::{add_mod, divide_mod, multiply_mod, power_mod, subtract_mod};
 use crate::arith::integer::product::{self, multiply};
 use crate::arith::integer::small_primes;
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::f64::consts::{LOG2_10, LOG2_E};
 
@@ -55,18 +56,27 @@ impl Sequence {
         }
     }
 
-    pub fn term(self, n: u64) -> BigUint {
-        match self {
-            Self::Factorial { step } => product::of_all(factorial_factors(n, step)),
-            Self::Primorial => product::of_all(small_primes::between(2, n)),
-            Self::Fibonacci => fibonacci_pair(n).0,
+    pub fn term(self, n: u64, control: &Control) -> Stoppable<BigUint> {
+        Ok(match self {
+            Self::Factorial { step } => product::of_all_within(factorial_factors(n, step), control)?,
+            Self::Primorial => product::of_all_within(small_primes::between(2, n), control)?,
+            Self::Fibonacci => fibonacci_pair(n, control)?.0,
             Self::Lucas => {
-                let (this, next) = fibonacci_pair(n);
+                let (this, next) = fibonacci_pair(n, control)?;
                 (next << 1) - this
             }
             Self::Fermat => (BigUint::ONE << (1u64 << n)) + 1u32,
             Self::Mersenne => (BigUint::ONE << n) - 1u32,
-            Self::Repunit => product::pow(&10u32.into(), n) / 9u32,
+            Self::Repunit => product::pow_within(&10u32.into(), n, control)? / 9u32,
+        })
+    }
+
+    /// About the products of the term's own size that it takes.
+    pub fn products(self) -> f64 {
+        match self {
+            Self::Factorial { .. } | Self::Primorial | Self::Fibonacci | Self::Lucas => 4.0,
+            Self::Repunit => 1.0,
+            Self::Fermat | Self::Mersenne => 0.0,
         }
     }
 
@@ -100,12 +110,13 @@ fn fibonacci_residues(n: u64, prime: u64) -> (u64, u64) {
 }
 
 /// F(n) and F(n+1), by F(2k) = F(k) (2 F(k+1) - F(k)) and F(2k+1) = F(k)^2 + F(k+1)^2.
-fn fibonacci_pair(n: u64) -> (BigUint, BigUint) {
+fn fibonacci_pair(n: u64, control: &Control) -> Stoppable<(BigUint, BigUint)> {
     if n == 0 {
-        return (BigUint::ZERO, BigUint::ONE);
+        return Ok((BigUint::ZERO, BigUint::ONE));
     }
-    let (this, next) = fibonacci_pair(n / 2);
+    let (this, next) = fibonacci_pair(n / 2, control)?;
+    product::look_at_clock(&this, control)?;
     let even = multiply(&this, &((&next << 1) - &this));
     let odd = multiply(&this, &this) + multiply(&next, &next);
-    if n.is_multiple_of(2) { (even, odd) } else { (odd.clone(), even + odd) }
+    Ok(if n.is_multiple_of(2) { (even, odd) } else { (odd.clone(), even + odd) })
 }

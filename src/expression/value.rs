@@ -7,6 +7,8 @@ use super::lucas_numbers::multiply;
 use super::sequences::Sequence;
 use super::tree::{Expression, Operation};
 use crate::arith::integer::{division, product, roots};
+use crate::runtime::control::{Control, Stoppable};
+use crate::tuning;
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -50,12 +52,16 @@ impl Value {
     }
 }
 
-pub struct Calculator {
+pub struct Calculator<'a> {
     /// Larger results are only estimated.
     exact_bits: u64,
     spent_bits: u64,
     /// The size of the largest step so far.
     largest: f64,
+    /// A rough time for all steps so far, were they exact.
+    seconds: f64,
+    /// `None` where the steps are too short for a look at the clock.
+    control: Option<&'a Control>,
 }
 
 impl Expression {
@@ -70,6 +76,12 @@ impl Expression {
     /// The value, if every step is short enough to cost next to nothing.
     pub fn value_if_tiny(&self) -> Option<BigInt> {
         if let Ok(Value::Exact(value)) = Calculator::new(TINY_BITS).evaluate(self) { Some(value) } else { None }
+    }
+
+    /// A rough time for finding the value.
+    pub fn seconds(&self) -> f64 {
+        let mut calculator = Calculator::new(FIRST_PASS_BITS);
+        calculator.evaluate(self).map_or(0.0, |_| calculator.seconds)
     }
 
     /// Refuses what is too large. An estimate that is right at the limit, as that of 2^2^28 is, cannot tell.
@@ -90,16 +102,37 @@ impl Expression {
     }
 }
 
-impl Calculator {
-    pub fn new(exact_bits: u64) -> Self {
-        Self { exact_bits, spent_bits: 0, largest: 0.0 }
+impl<'a> Calculator<'a> {
+    fn new(exact_bits: u64) -> Self {
+        Self { exact_bits, spent_bits: 0, largest: 0.0, seconds: 0.0, control: None }
+    }
+
+    /// It estimates nothing.
+    pub fn exact(control: &'a Control) -> Self {
+        Self { control: Some(control), ..Self::new(u64::MAX) }
+    }
+
+    /// Counts the time of a step that is as slow as so many products of this size.
+    fn spend(&mut self, products: f64, log2: f64) {
+        if log2 > FIRST_PASS_BITS as f64 {
+            self.seconds += products * tuning::huge_product_seconds(log2);
+        }
+    }
+
+    fn with_control<T>(&self, work: impl FnOnce(&Control) -> T) -> T {
+        match self.control {
+            Some(control) => work(control),
+            None => work(&Control::default()),
+        }
     }
 
     pub fn evaluate(&mut self, expression: &Expression) -> Result<Value, Cause> {
+        self.control.map_or(Ok(()), |control| control.advance(0))?;
         match expression {
             Expression::Integer(value) => Ok(Value::Exact(value.clone())),
             Expression::Digits { digits, radix } => {
-                self.compute(log2_of_digits(digits.len(), *radix), || value_of_digits(digits, *radix))
+                let log2 = log2_of_digits(digits.len(), *radix);
+                self.compute(log2, if *radix == 10 { 6.0 } else { 0.0 }, |_| Ok(value_of_digits(digits, *radix)))
             }
             Expression::Variable(_) => Err("a variable has no value".into()),
             Expression::Negative(inner) => Ok(self.evaluate(inner)?.negated()),
@@ -161,12 +194,18 @@ impl Calculator {
     }
 
     /// `log2` may fall a little short of the result's size, but must not exceed it.
-    fn compute(&mut self, log2: f64, exact: impl FnOnce() -> BigInt) -> Result<Value, Cause> {
+    fn compute(
+        &mut self,
+        log2: f64,
+        products: f64,
+        exact: impl FnOnce(&Control) -> Stoppable<BigInt>,
+    ) -> Result<Value, Cause> {
+        self.spend(products, log2);
         let estimate = self.estimate(log2)?;
         if log2 > self.exact_bits as f64 {
             return Ok(estimate);
         }
-        Some(exact()).filter(|value| value.bits() <= MAX_BITS).map(Value::Exact).ok_or_else(too_large)
+        Some(self.with_control(exact)?).filter(|value| value.bits() <= MAX_BITS).map(Value::Exact).ok_or_else(too_large)
     }
 
     fn add(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
@@ -175,7 +214,7 @@ impl Calculator {
         match (a, b) {
             (Value::Exact(a), Value::Exact(b)) => {
                 self.estimate(larger)?;
-                self.compute(0.0, || a + b)
+                self.compute(0.0, 0.0, |_| Ok(a + b))
             }
             _ => self.estimate(if gap > 64.0 { larger } else { f64::NAN }),
         }
@@ -183,12 +222,14 @@ impl Calculator {
 
     fn multiply(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() + b.log2();
+        self.spend(1.0, 2.0 * a.log2().min(b.log2()));
         let (Value::Exact(a), Value::Exact(b)) = (a, b) else { return self.estimate(log2) };
-        self.compute(log2, || multiply(&a, &b))
+        self.compute(log2, 0.0, |_| Ok(multiply(&a, &b)))
     }
 
     fn divide(&mut self, a: Value, b: Value) -> Result<Value, Cause> {
         let log2 = a.log2() - b.log2();
+        self.spend(10.0, 2.0 * log2.min(b.log2()));
         match (a, b) {
             (_, Value::Exact(b)) if b.is_zero() => Err(Cause::NoInteger("division by zero".into())),
             (Value::Exact(a), Value::Exact(b)) => {
@@ -211,7 +252,9 @@ impl Calculator {
         let sign = if base.is_negative() && exponent.is_odd() { Sign::Minus } else { Sign::Plus };
         // Only 0, 1 and -1 get past the size check with an exponent beyond a word.
         let exponent = exponent.to_u64().unwrap_or(1);
-        self.compute(log2, || BigInt::from_biguint(sign, product::pow(base.magnitude(), exponent)))
+        let products = if base.magnitude().count_ones() == 1 { 0.0 } else { 1.5 };
+        let exact = |control: &Control| product::pow_within(base.magnitude(), exponent, control);
+        self.compute(log2, products, |control| Ok(BigInt::from_biguint(sign, exact(control)?)))
     }
 
     fn call(&mut self, function: Function, arguments: &[Expression]) -> Result<Value, Cause> {
@@ -226,17 +269,18 @@ impl Calculator {
         }
         let call = function.prepare(&values)?;
         self.estimate(call.log2_of_work)?;
+        self.seconds += call.seconds;
         if call.log2_of_work > self.exact_bits as f64 {
             return Ok(Value::Estimate(call.log2_of_result));
         }
-        let value = (call.run)()?;
-        self.compute(0.0, || value)
+        let value = self.with_control(call.run)?;
+        self.compute(0.0, 0.0, |_| Ok(value))
     }
 
     fn term(&mut self, sequence: Sequence, index: Value) -> Result<Value, Cause> {
         let log2 = sequence.log2_of_term(index.count("argument")?);
         let Value::Exact(index) = index else { return self.estimate(log2) };
         let index = index.to_u64().ok_or_else(too_large)?;
-        self.compute(log2, || sequence.term(index).into())
+        self.compute(log2, sequence.products(), |control| Ok(sequence.term(index, control)?.into()))
     }
 }

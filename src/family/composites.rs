@@ -39,7 +39,8 @@ impl Composites {
             let mut are_composite = vec![false; members.len()];
             if has_only_natural_numbers(&piece) {
                 are_composite.fill(true);
-                let survivors = survivors::of(&piece, &members, &Control::default()).expect("there is no deadline");
+                let survivors =
+                    survivors::of(&piece, &members, None, &Control::default()).expect("there is no deadline");
                 survivors.indices.iter().for_each(|&index| are_composite[index as usize] = false);
             }
             let mut members = members.into_iter();

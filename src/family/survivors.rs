@@ -11,6 +11,7 @@ use crate::runtime::text::rough_time;
 use crate::tuning::{LONG_SECONDS, SECONDS_WORTH_SHARING};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 /// The depth is chosen afresh from the survivors each time that it has grown so many times.
 const FIRST_DEPTH: u64 = 256;
@@ -40,8 +41,9 @@ impl Strikes for Flags {
     }
 }
 
-/// Each of the members that is left out has a form that is no prime.
-pub fn of(piece: &Piece, members: &[bool], control: &Control) -> Stoppable<Survivors> {
+/// Each of the members that is left out has a form that is no prime. A test that is cut short by the
+/// timeout costs no more than that, and so repays less sieving.
+pub fn of(piece: &Piece, members: &[bool], timeout: Option<Duration>, control: &Control) -> Stoppable<Survivors> {
     let mut flags = Flags(members.iter().map(|&is_member| is_member.into()).collect());
     let sieves: Vec<Option<FormSieve>> =
         (0..piece.family.forms.len()).map(|form| FormSieve::new(piece, form)).collect();
@@ -52,7 +54,7 @@ pub fn of(piece: &Piece, members: &[bool], control: &Control) -> Stoppable<Survi
         ((bits / 2.0).exp2() as u64).min(LARGEST_MODULUS)
     };
     let useful_depths: Vec<u64> = (0..sieves.len()).map(useful_depth).collect();
-    let test_seconds = piece.mean_seconds();
+    let test_seconds = timeout.map_or(f64::INFINITY, |timeout| timeout.as_secs_f64()).min(piece.mean_seconds());
     let mut depths = vec![1; sieves.len()];
     let mut goes_on = true;
     while std::mem::take(&mut goes_on) {

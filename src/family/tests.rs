@@ -142,7 +142,7 @@ fn every_prime_survives_and_few_composites_do() {
         let family = family(&text);
         let piece = whole(&family);
         let members = piece.members(0, 1);
-        let survivors = survivors::of(&piece, &members, &Control::default()).unwrap().indices;
+        let survivors = survivors::of(&piece, &members, None, &Control::default()).unwrap().indices;
         for index in
             (0..piece.count()).filter(|&index| members[index] && survivors.binary_search(&(index as u32)).is_err())
         {

@@ -19,6 +19,6 @@ mod tests;
 
 pub use chunk::{Chunk, Claim, Condition, Item, Kind, Limit, Message, Note};
 pub use decode::as_text;
-pub use number::Number;
+pub use number::{Number, Subject};
 pub use options::{Column, Format, Options, PerLine};
 pub use reader::{Reader, Source};

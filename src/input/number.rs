@@ -7,6 +7,7 @@ use crate::candidate::Candidate;
 use crate::expression::{self, Cause, Expression};
 use num_bigint::{BigInt, BigUint, Sign};
 use std::borrow::Cow;
+use std::sync::Arc;
 
 const MOST_QUICK_DIGITS: usize = 20_000;
 
@@ -57,6 +58,27 @@ impl Number {
     }
 }
 
+/// What is to be tested.
+pub enum Subject {
+    Number(Number),
+    /// It is long enough for its evaluation to take time.
+    Unevaluated(Arc<Expression>),
+}
+
+impl Subject {
+    #[inline(always)]
+    pub fn number(&self) -> Option<&Number> {
+        if let Self::Number(number) = self { Some(number) } else { None }
+    }
+
+    pub fn of(expression: Cow<Expression>) -> Result<Self, Cause> {
+        Ok(match expression.value_if_small()? {
+            Some(value) => Self::Number(Number::of(&expression, value)),
+            None => Self::Unevaluated(expression.into_owned().into()),
+        })
+    }
+}
+
 impl Chunk {
     /// The value of plain digits that fit a word, which is the tuned path.
     #[inline(always)]
@@ -70,18 +92,17 @@ impl Chunk {
         if item.kind == Kind::Digits { decimal::parse_two_words(self.bytes(item)) } else { None }
     }
 
+    pub fn subject(&self, item: &Item) -> Result<Subject, Cause> {
+        if item.kind == Kind::Digits && self.bytes(item).len() <= MOST_QUICK_DIGITS {
+            return Ok(Subject::Number(Number::natural(decimal::parse(self.bytes(item)))));
+        }
+        Subject::of(self.expression(item)?)
+    }
+
+    /// Without a deadline or progress.
     pub fn number(&self, item: &Item) -> Result<Number, Cause> {
         let expression = self.expression(item)?;
         Ok(Number::of(&expression, expression.value()?))
-    }
-
-    /// `None` for a number that is long enough for its evaluation to take time.
-    pub fn small_number(&self, item: &Item) -> Result<Option<Number>, Cause> {
-        if item.kind == Kind::Digits && self.bytes(item).len() <= MOST_QUICK_DIGITS {
-            return Ok(Some(Number::natural(decimal::parse(self.bytes(item)))));
-        }
-        let expression = self.expression(item)?;
-        Ok(expression.value_if_small()?.map(|value| Number::of(&expression, value)))
     }
 
     fn expression(&self, item: &Item) -> Result<Cow<'_, Expression>, Cause> {

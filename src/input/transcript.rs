@@ -42,7 +42,7 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
                 Kind::Follower(_) => format!("&{}", chunk.text(item)),
                 _ => chunk.text(item).into(),
             };
-            transcript.values.push(chunk.small_number(item).ok().flatten());
+            transcript.values.push(chunk.subject(item).map(|subject| subject.number().cloned()).ok().flatten());
             transcript.candidates.push((text, item.line));
         }
         for message in chunk.messages {

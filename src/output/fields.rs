@@ -17,8 +17,8 @@ const MOST_BITS: u64 = 33_220;
 /// What became of one candidate.
 pub struct Record<'a> {
     pub input: &'a str,
-    /// The cause, for a candidate that is no number.
-    pub outcome: Result<(&'a Number, &'a Finding), &'a str>,
+    /// The cause, for a candidate that is no number. The value is missing if its evaluation ran out of time.
+    pub outcome: Result<(Option<&'a Number>, &'a Finding), &'a str>,
     /// Whether the value must be left out.
     pub is_secret: bool,
 }
@@ -57,8 +57,8 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
             return values;
         }
     };
-    *n = if record.is_secret { Absent } else { decimal(number, record.input) };
-    *bits = Count(number.bits().into());
+    *n = number.filter(|_| !record.is_secret).map_or(Absent, |number| decimal(number, record.input));
+    *bits = number.map_or(Absent, |number| Count(number.bits().into()));
     *verdict = Text(verdict_field(finding.verdict()).into());
     *method = Text(finding.method.name().into());
     *error_log2 = finding.error_log2().map_or(Absent, Count);

@@ -54,6 +54,12 @@ pub struct Outcome {
     pub saved_chains: Vec<PathBuf>,
 }
 
+impl Outcome {
+    pub fn stopped(stop: Stop) -> Self {
+        Self { finding: Evidence::Stopped(stop).by(Method::Ecpp), certificate: None, saved_chains: Vec::new() }
+    }
+}
+
 /// Why there is no certificate.
 enum NoCertificate {
     Finding(Finding),

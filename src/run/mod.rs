@@ -18,7 +18,7 @@ pub use checkpoint::{Identity, Position};
 pub use pipeline::{Listener, run};
 pub use shard::Shard;
 pub use sink::{Ending, Sink};
-pub use slow_work::SlowWorkList;
+pub use slow_work::{Phase, SlowWorkList};
 pub use start::{Input, Opening, Start};
 pub use tally::Tally;
 pub use tester::Tester;

@@ -1,13 +1,14 @@
 //! Tests the numbers of any source. Quick ones go together, so that they share the lanes. A slow one
 //! goes alone, with its own clock, progress and checkpoints.
 
-use super::slow_work::SlowWorkList;
+use super::slow_work::{Phase, SlowWorkList};
 use crate::candidate::Candidate;
-use crate::input::Number;
+use crate::expression::{Cause, Expression};
+use crate::input::{Number, Subject};
 use crate::methods::Plan;
-use crate::runtime::control::{Control, Meter, Stop};
+use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
-use crate::runtime::parallel;
+use crate::runtime::{deadline, parallel};
 use crate::tuning::SLOW_SECONDS;
 use crate::verdict::{Evidence, Finding, Method};
 use std::sync::Arc;
@@ -30,7 +31,14 @@ pub struct Tester {
 pub enum Report {
     /// Its finding is not ready yet.
     Waiting,
-    Found(Finding),
+    /// The cause is that of an expression which proved to have no value, or none that the method can take.
+    Done(Result<Tested, Cause>),
+}
+
+pub struct Tested {
+    /// The value of a subject that had none, unless its time ran out first.
+    pub evaluated: Option<Number>,
+    pub finding: Finding,
 }
 
 impl Tester {
@@ -47,13 +55,15 @@ impl Tester {
         Self { control: self.control.with_cancellation(cancelled), ..self }
     }
 
-    fn control(&self, meter: Option<Arc<Meter>>) -> Control {
-        self.control.starting_now(self.timeout, meter)
+    fn control(&self) -> Control {
+        self.control.starting_now(self.timeout, None)
     }
 
-    /// For work that is shown as slow, and is no part of any one number's time.
-    pub fn untimed<T>(&self, label: &str, work: impl FnOnce(&Control) -> T) -> T {
-        self.slow_work.during(label.into(), 0.0, |meter| work(&self.control.starting_now(None, Some(meter))))
+    /// A sieve is no part of any one number's time.
+    pub fn sieving<T>(&self, work: impl FnOnce(&Control) -> T) -> T {
+        self.slow_work.during(Phase::Sieve, "the next members".into(), 0.0, |meter| {
+            work(&self.control.starting_now(None, Some(meter)))
+        })
     }
 
     /// The numbers share one allowance of time.
@@ -70,57 +80,135 @@ impl Tester {
                 Number::Negative(_) => {}
             }
         }
-        let of_words = plan.decide_candidates(&words, &self.control(None));
-        let of_big = plan.decide_candidates(&big, &self.control(None));
-        let of_two_words = plan.decide_two_words(&two_words.iter().collect::<Vec<_>>(), &self.control(None));
+        let of_words = plan.decide_candidates(&words, &self.control());
+        let of_big = plan.decide_candidates(&big, &self.control());
+        let of_two_words = plan.decide_two_words(&two_words.iter().collect::<Vec<_>>(), &self.control());
         Findings { of_words, of_two_words, of_big, words_taken: 0, two_words_taken: 0, big_taken: 0 }
     }
 
-    pub fn alone(&self, plan: &Plan, number: &Number, label: impl FnOnce() -> String) -> Finding {
-        let test = |control: Control| match number {
-            Number::Word(word) => plan.decide_candidates(&[word], &control).swap_remove(0),
-            Number::TwoWords(words) => plan.decide_one(&Candidate::new(Number::join(*words).into()), &control),
-            Number::Big(value) => plan.decide_candidates(&[&**value], &control).swap_remove(0),
-            Number::Negative(_) => BELOW_TWO.clone(),
-        };
-        if !is_slow(plan, number) {
-            return test(self.control(None));
+    /// With no timeout, a subject is evaluated at once, so that it can be tested together with others. With
+    /// one, that waits for its own clock.
+    pub fn prepare(&self, subject: Subject, label: impl FnOnce() -> String) -> Result<Subject, Cause> {
+        match subject {
+            Subject::Unevaluated(expression) if self.timeout.is_none() => {
+                self.evaluate(&expression, label(), &self.control()).map(Subject::Number)
+            }
+            _ => Ok(subject),
         }
-        self.slow_work.during(label(), seconds(plan, number), |meter| {
-            test(self.control(Some(meter)).with_checkpoints(self.checkpoints.clone()))
+    }
+
+    fn evaluate(&self, expression: &Arc<Expression>, label: String, control: &Control) -> Result<Number, Cause> {
+        self.slow_work.during(
+            Phase::Evaluation,
+            format!("evaluating {label}"),
+            self.expected(expression.seconds()),
+            |meter| {
+                let expression = expression.clone();
+                deadline::keep(&control.clone().with_meter(meter), move |control| {
+                    Ok(Number::of(&expression, expression.large_value(control)?))
+                })?
+            },
+        )
+    }
+
+    fn expected(&self, seconds: f64) -> f64 {
+        self.timeout.map_or(seconds, |timeout| seconds.min(timeout.as_secs_f64()))
+    }
+
+    /// Its evaluation and its test share one clock.
+    pub fn alone(&self, plan: &Plan, subject: &Subject, label: impl Fn() -> String) -> Result<Tested, Cause> {
+        let control = self.control();
+        let test =
+            |number: &Number| self.test(plan, number, &label, &control).unwrap_or_else(|stop| stopped(plan, stop));
+        match subject {
+            Subject::Number(number) => Ok(Tested { evaluated: None, finding: test(number) }),
+            Subject::Unevaluated(expression) => match self.evaluate(expression, label(), &control) {
+                Err(Cause::Stopped(stop)) => Ok(Tested { evaluated: None, finding: stopped(plan, stop) }),
+                number => {
+                    let number = accepted(plan, number?)?;
+                    Ok(Tested { finding: test(&number), evaluated: Some(number) })
+                }
+            },
+        }
+    }
+
+    fn test(&self, plan: &Plan, number: &Number, label: impl Fn() -> String, control: &Control) -> Stoppable<Finding> {
+        if plan.seconds(number.bits()) <= SLOW_SECONDS {
+            return Ok(decide(plan, number, control));
+        }
+        let seconds = by_deadline(plan, number, control, |plan, number, _| seconds(plan, number))?;
+        if seconds <= SLOW_SECONDS {
+            return Ok(decide(plan, number, control));
+        }
+        self.slow_work.during(Phase::Main, label(), self.expected(seconds), |meter| {
+            by_deadline(
+                plan,
+                number,
+                &control.clone().with_meter(meter).with_checkpoints(self.checkpoints.clone()),
+                decide,
+            )
         })
     }
 
-    /// Reports on each number in order, by its index, and stops early if `report` gives `None`. The quick
+    /// Reports on each subject in order, by its index, and stops early if `report` gives `None`. The quick
     /// numbers share one allowance of time. Slow ones, and any that it did not cover, get their own.
     pub fn each(
         &self,
         plan: &Plan,
-        numbers: &[&Number],
+        subjects: &[&Subject],
         label: impl Fn(usize) -> String + Sync,
         mut report: impl FnMut(usize, Report) -> Option<()>,
     ) -> Option<()> {
-        let quick: Vec<usize> = (0..numbers.len()).filter(|&index| !is_slow(plan, numbers[index])).collect();
-        let mut of_quick = self.together(plan, quick.iter().map(|&index| numbers[index]));
-        let mut so_far: Vec<Option<Finding>> = vec![None; numbers.len()];
-        for &index in &quick {
-            let finding = of_quick.next_for(numbers[index]);
+        let quick = |index: usize| Some((index, subjects[index].number().filter(|number| !is_slow(plan, number))?));
+        let quick: Vec<(usize, &Number)> = (0..subjects.len()).filter_map(quick).collect();
+        let mut of_quick = self.together(plan, quick.iter().map(|&(_, number)| number));
+        let mut so_far: Vec<Option<Finding>> = vec![None; subjects.len()];
+        for &(index, number) in &quick {
+            let finding = of_quick.next_for(number);
             if quick.len() == 1 || finding.evidence != Stop::TimedOut.into() {
                 so_far[index] = Some(finding.clone());
             }
         }
-        let open: Vec<usize> = (0..numbers.len()).filter(|&index| so_far[index].is_none()).collect();
-        let test = |&index: &usize| self.alone(plan, numbers[index], || label(index));
+        let open: Vec<usize> = (0..subjects.len()).filter(|&index| so_far[index].is_none()).collect();
+        let test = |&index: &usize| self.alone(plan, subjects[index], || label(index));
         parallel::stream(&open, test, |of_open| {
             for (index, finding) in so_far.into_iter().enumerate() {
-                if finding.is_none() {
-                    report(index, Report::Waiting)?;
-                }
-                report(index, Report::Found(finding.or_else(|| of_open.next())?))?;
+                let outcome = match finding {
+                    Some(finding) => Ok(Tested { evaluated: None, finding }),
+                    None => report(index, Report::Waiting).and_then(|()| of_open.next())?,
+                };
+                report(index, Report::Done(outcome))?;
             }
             Some(())
         })
     }
+}
+
+fn stopped(plan: &Plan, stop: Stop) -> Finding {
+    Evidence::Stopped(stop).by(plan.method)
+}
+
+fn decide(plan: &Plan, number: &Number, control: &Control) -> Finding {
+    match number {
+        Number::Word(word) => plan.decide_candidates(&[word], control).swap_remove(0),
+        Number::TwoWords(words) => plan.decide_one(&Candidate::new(Number::join(*words).into()), control),
+        Number::Big(value) => plan.decide_candidates(&[&**value], control).swap_remove(0),
+        Number::Negative(_) => BELOW_TWO.clone(),
+    }
+}
+
+/// The number is copied only if there is a deadline to keep.
+fn by_deadline<T: Send + 'static>(
+    plan: &Plan,
+    number: &Number,
+    control: &Control,
+    work: fn(&Plan, &Number, &Control) -> T,
+) -> Stoppable<T> {
+    if control.time_left().is_none() {
+        return Ok(work(plan, number, control));
+    }
+    let (plan, number) = (plan.clone(), number.clone());
+    deadline::keep(control, move |control| work(&plan, &number, control))
 }
 
 /// The time that the number takes if it is prime.
@@ -137,13 +225,14 @@ fn is_slow(plan: &Plan, number: &Number) -> bool {
     plan.seconds(number.bits()) > SLOW_SECONDS && seconds(plan, number) > SLOW_SECONDS
 }
 
-/// Why the method cannot be used on this number, if it cannot.
-pub fn refusal(plan: &Plan, number: &Number) -> Option<String> {
-    match number {
+/// The number, unless the method cannot be used on it.
+pub fn accepted(plan: &Plan, number: Number) -> Result<Number, Cause> {
+    let refusal = match &number {
         Number::Word(word) => plan.refusal(word),
         Number::Big(value) => plan.refusal(value),
         Number::TwoWords(_) | Number::Negative(_) => None,
-    }
+    };
+    refusal.map_or(Ok(number), |cause| Err(cause.into()))
 }
 
 /// The findings for some numbers, handed out in the numbers' order.

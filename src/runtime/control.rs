@@ -67,6 +67,15 @@ impl Control {
         Self { deadline: timeout.and_then(|allowed| Instant::now().checked_add(allowed)), meter, ..self.clone() }
     }
 
+    /// `None` if there is no deadline.
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn with_meter(self, meter: Arc<Meter>) -> Self {
+        Self { meter: Some(meter), ..self }
+    }
+
     /// The same deadline, for inner work whose steps are neither counted nor observed.
     pub fn inner(&self) -> Self {
         Self { meter: None, ..self.unobserved() }

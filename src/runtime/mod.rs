@@ -1,6 +1,7 @@
 //! What long work needs around it: cancellation, progress, checkpoints, threads and messages.
 
 pub mod control;
+pub mod deadline;
 pub mod event;
 pub mod exact;
 pub mod loop_checkpoint;

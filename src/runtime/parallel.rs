@@ -39,10 +39,10 @@ pub fn work_alone() {
 
 /// Starts a thread that shares the caller's pool.
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<std::thread::JoinHandle<()>> {
-    let pool = CURRENT.get();
+    let (pool, is_exact) = (CURRENT.get(), exact::is_required());
     std::thread::Builder::new().spawn(move || {
         CURRENT.set(pool);
-        work();
+        exact::required_if(is_exact, work);
     })
 }
 

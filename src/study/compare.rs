@@ -4,6 +4,7 @@ use super::guarantee;
 use crate::candidate::Candidate;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::Control;
+use crate::runtime::deadline;
 use crate::verdict::{Evidence, Method, Stop, Verdict};
 use std::time::{Duration, Instant};
 
@@ -52,6 +53,13 @@ pub fn series(plan: &Plan, subjects: &[Subject], budget: Duration, control: &Con
 }
 
 fn time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
+    // Only quick runs are repeated, and the grace after the deadline covers those.
+    let clock = Control::new(Some(budget), None);
+    let (plan, n) = (plan.clone(), n.clone());
+    deadline::keep(&clock, move |_| best_time(&plan, &n, budget)).unwrap_or(Outcome::OverBudget)
+}
+
+fn best_time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
     let first_start = Instant::now();
     let mut best = Duration::MAX;
     let mut runs = 0;

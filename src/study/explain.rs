@@ -25,6 +25,13 @@ pub struct Explanation {
     pub guarantee: String,
 }
 
+impl Explanation {
+    /// For a test that could show no step.
+    pub fn of_nothing(finding: Finding) -> Self {
+        Self { steps: String::new(), guarantee: guarantee::of_finding(&finding), finding }
+    }
+}
+
 pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     let log = Arc::new(Mutex::new(Log::default()));
     let observer = log.clone();

@@ -215,3 +215,8 @@ pub const MOST_BITS_FOR_LEHMER_STEPS: u64 = 12_000;
 
 /// From about this size of all factors, the products of two matrices are quicker by shared transforms.
 pub const TRANSFORM_MATRIX_BITS: u64 = 5000;
+
+/// A rough time for a product with a result of this size. Past 2^26 bits it is made in parts, and so is quadratic.
+pub fn huge_product_seconds(bits: f64) -> f64 {
+    2e-9 * bits * (bits / f64::from(1 << 26)).max(1.0)
+}

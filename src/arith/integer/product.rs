@@ -4,6 +4,7 @@ use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
 use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::transform::{self, Buffer, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
+use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::exact;
 use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;
@@ -143,16 +144,26 @@ impl Transform {
 }
 
 pub fn pow(base: &BigUint, exponent: u64) -> BigUint {
+    pow_within(base, exponent, &Control::default()).expect("there is no deadline")
+}
+
+pub fn pow_within(base: &BigUint, exponent: u64, control: &Control) -> Stoppable<BigUint> {
     let twos = base.trailing_zeros().unwrap_or(0);
     let odd = base >> twos;
     let mut result = BigUint::ONE;
     for index in (0..64 - exponent.leading_zeros()).rev() {
+        look_at_clock(&result, control)?;
         result = multiply(&result, &result);
         if exponent >> index & 1 == 1 {
             result = multiply(&result, &odd);
         }
     }
-    result << (twos * exponent)
+    Ok(result << (twos * exponent))
+}
+
+/// Before a product with this factor, if that takes far longer than the look.
+pub fn look_at_clock(factor: &BigUint, control: &Control) -> Stoppable<()> {
+    if factor.bits() < TRANSFORM_PRODUCT_BITS { Ok(()) } else { control.advance(0) }
 }
 
 /// The product of numbers of any size, in a balanced tree.
@@ -169,18 +180,26 @@ pub fn of_numbers(factors: &[BigUint]) -> BigUint {
 
 /// The product of many words, in a balanced tree that is built as they arrive.
 pub fn of_all(factors: impl IntoIterator<Item = u64>) -> BigUint {
+    of_all_within(factors, &Control::default()).expect("there is no deadline")
+}
+
+pub fn of_all_within(factors: impl IntoIterator<Item = u64>, control: &Control) -> Stoppable<BigUint> {
     let mut pending: Vec<BigUint> = Vec::new();
     let mut leaf = BigUint::ONE;
     for factor in factors {
         leaf *= factor;
         if leaf.bits() > 1024 {
             while let Some(smaller) = pending.pop_if(|top| top.bits() < leaf.bits() * 3 / 2) {
+                look_at_clock(&leaf, control)?;
                 leaf = multiply(&leaf, &smaller);
             }
             pending.push(std::mem::replace(&mut leaf, BigUint::ONE));
         }
     }
-    pending.iter().rev().fold(leaf, |product, factor| multiply(&product, factor))
+    pending
+        .iter()
+        .rev()
+        .try_fold(leaf, |product, factor| look_at_clock(factor, control).map(|()| multiply(&product, factor)))
 }
 
 #[cfg(test)]

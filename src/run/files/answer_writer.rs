@@ -11,6 +11,22 @@ use crate::run::tally::Tally;
 use crate::runtime::text::excerpt;
 use crate::verdict::{Finding, Verdict};
 
+/// What became of one candidate.
+#[derive(Clone, Copy)]
+pub enum Outcome<'a> {
+    /// The number is missing if its evaluation ran out of time.
+    Found(Option<&'a Number>, &'a Finding),
+    /// By a sieve.
+    Composite,
+    Invalid(&'a Cause),
+}
+
+impl Outcome<'_> {
+    pub fn passed(self) -> bool {
+        matches!(self, Self::Found(_, finding) if finding.verdict().passed())
+    }
+}
+
 pub struct AnswerWriter<'a> {
     job: &'a Job,
     chunk: &'a Chunk,
@@ -27,7 +43,16 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(always)]
-    pub fn record(&mut self, item: usize, number: &Number, finding: &Finding) {
+    pub fn record(&mut self, item: usize, outcome: Outcome) {
+        match outcome {
+            Outcome::Found(number, finding) => self.record_finding(item, number, finding),
+            Outcome::Composite => self.count_composites(1),
+            Outcome::Invalid(cause) => self.refuse(item, cause),
+        }
+    }
+
+    #[inline(always)]
+    fn record_finding(&mut self, item: usize, number: Option<&Number>, finding: &Finding) {
         let (item, verdict) = (&self.chunk.items[item], Some(finding.verdict()));
         self.counts[Tally::place_of(verdict)] += 1;
         if self.job.printer.shows(verdict) {
@@ -39,7 +64,7 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(never)]
-    pub fn refuse(&mut self, item: usize, cause: &Cause) {
+    fn refuse(&mut self, item: usize, cause: &Cause) {
         let item = &self.chunk.items[item];
         self.counts[Tally::place_of(None)] += 1;
         let text = format!("{}: `{}`: {cause}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
@@ -71,7 +96,7 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(never)]
-    fn print(&mut self, item: &Item, outcome: Result<(&Number, &Finding), &str>) {
+    fn print(&mut self, item: &Item, outcome: Result<(Option<&Number>, &Finding), &str>) {
         let is_secret = self.chunk.note(item) == Some(Note::Secret);
         self.job.printer.print(&Record { input: self.chunk.text(item), outcome, is_secret }, &mut self.answers.output);
     }

@@ -4,10 +4,11 @@ use super::feed::candidates;
 use super::job::Job;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Kind, Number};
+use crate::input::{Chunk, Item, Kind, Number, Subject};
 use crate::methods::Plan;
-use crate::run::tester;
+use crate::run::tester::{self, Tester};
 use crate::runtime::parallel;
+use crate::runtime::text::excerpt;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
 
 /// One candidate of this shard.
@@ -18,32 +19,45 @@ pub struct Row {
 }
 
 pub enum Content {
-    Number(Number),
+    Subject(Subject),
     /// A sieve has found that, and it is only counted.
     Composite,
     Invalid(Box<Cause>),
 }
 
 impl Row {
-    /// The number is refused if the method cannot take it.
-    pub fn new(plan: &Plan, item: usize, number: Result<Number, Cause>) -> Self {
-        let accepted = number.and_then(|number| tester::refusal(plan, &number).map_or(Ok(number), |it| Err(it.into())));
-        Self { item, content: accepted.map_or_else(|cause| Content::Invalid(cause.into()), Content::Number) }
+    /// A number is refused if the method cannot take it.
+    pub fn new(plan: &Plan, tester: &Tester, chunk: &Chunk, item: usize, subject: Result<Subject, Cause>) -> Self {
+        let label = || excerpt(chunk.text(&chunk.items[item]));
+        let subject = subject.and_then(|subject| match tester.prepare(subject, label)? {
+            Subject::Number(number) => tester::accepted(plan, number).map(Subject::Number),
+            unevaluated => Ok(unevaluated),
+        });
+        Self { item, content: subject.map_or_else(|cause| Content::Invalid(cause.into()), Content::Subject) }
     }
 
     #[inline(always)]
     pub fn of_number(item: usize, number: Number) -> Self {
-        Self { item, content: Content::Number(number) }
+        Self { item, content: Content::Subject(Subject::Number(number)) }
+    }
+
+    #[inline(always)]
+    pub fn subject(&self) -> Option<&Subject> {
+        if let Content::Subject(subject) = &self.content { Some(subject) } else { None }
     }
 
     #[inline(always)]
     pub fn number(&self) -> Option<&Number> {
-        if let Content::Number(number) = &self.content { Some(number) } else { None }
+        self.subject()?.number()
     }
 
-    /// The time that it takes if it is prime.
+    /// The time that it may take.
     pub fn seconds(&self, plan: &Plan) -> f64 {
-        self.number().map_or(0.0, |number| tester::seconds(plan, number))
+        match self.subject() {
+            Some(Subject::Number(number)) => tester::seconds(plan, number),
+            Some(Subject::Unevaluated(_)) => f64::INFINITY,
+            None => 0.0,
+        }
     }
 }
 
@@ -77,19 +91,19 @@ pub struct Waves<'a> {
     next_item: usize,
     /// The index of the next candidate in the whole input.
     next_index: u64,
-    has_timeout: bool,
+    tester: &'a Tester,
 }
 
 impl<'a> Waves<'a> {
-    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64, has_timeout: bool) -> Self {
-        Self { job, chunk, next_item: 0, next_index: first_index, has_timeout }
+    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64, tester: &'a Tester) -> Self {
+        Self { job, chunk, next_item: 0, next_index: first_index, tester }
     }
 
     /// Past the end of the chunk, a wave is empty.
     pub fn next_wave(&mut self) -> Wave {
         let (job, chunk) = (self.job, self.chunk);
         let words_are_plain = job.plan.is_quick_on_words();
-        let takes_two_words = words_are_plain && job.plan.takes_two_words() && !self.has_timeout;
+        let takes_two_words = words_are_plain && job.plan.takes_two_words() && self.tester.timeout.is_none();
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
         for items in candidates(rest) {
@@ -119,12 +133,11 @@ impl<'a> Waves<'a> {
         if wave.is_full() {
             return false;
         }
-        let number = match self.chunk.small_number(item).transpose() {
-            Some(number) => number,
-            None if wave.would_be_held_up(f64::INFINITY) => return false,
-            None => self.chunk.number(item),
-        };
-        let row = Row::new(&self.job.plan, self.next_item, number);
+        let subject = self.chunk.subject(item);
+        if matches!(subject, Ok(Subject::Unevaluated(_))) && wave.would_be_held_up(f64::INFINITY) {
+            return false;
+        }
+        let row = Row::new(&self.job.plan, self.tester, self.chunk, self.next_item, subject);
         let seconds = row.seconds(&self.job.plan);
         if wave.would_be_held_up(seconds) {
             return false;

@@ -1,16 +1,16 @@
 //! Tests the candidates of a chunk, and hands on each answer before any long work that follows it.
 
-use super::answer_writer::AnswerWriter;
+use super::answer_writer::{AnswerWriter, Outcome};
 use super::job::Job;
 use super::wave::{Content, Row, Waves};
 use super::word_filter;
+use crate::expression::Cause;
 use crate::input::{Chunk, Condition, Item, Kind};
 use crate::methods::Plan;
 use crate::run::answers::Answers;
-use crate::run::tester::{Report, Tester};
+use crate::run::tester::{Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::NOTICEABLE_SECONDS;
-use crate::verdict::Finding;
 
 /// Stops early, with `None`, if `emit` does.
 pub fn run(
@@ -27,7 +27,7 @@ pub fn run(
         worker.test_together(&Plan { is_sieved: true, ..job.plan.clone() }, &survivors)?;
         return worker.emit_before(chunk.items.len());
     }
-    let mut waves = Waves::new(job, chunk, first_index, has_timeout);
+    let mut waves = Waves::new(job, chunk, first_index, tester);
     loop {
         let wave = waves.next_wave();
         if wave.has_slow_row || has_timeout {
@@ -54,82 +54,87 @@ impl Worker<'_> {
     fn test_together(&mut self, plan: &Plan, rows: &[Row]) -> Option<()> {
         let mut findings = self.tester.together(plan, rows.iter().filter_map(Row::number));
         for row in rows {
-            self.record(row, row.number().map(|number| findings.next_for(number)))?;
+            let outcome = match row.number() {
+                Some(number) => Outcome::Found(Some(number), findings.next_for(number)),
+                None => outcome(row, None),
+            };
+            self.record(row.item, outcome)?;
         }
         Some(())
     }
 
     fn test_with_own_clocks(&mut self, rows: &[Row]) -> Option<()> {
         let &mut Self { job, tester, chunk, .. } = self;
-        let (places, numbers): (Vec<usize>, Vec<_>) =
-            rows.iter().enumerate().filter_map(|(place, row)| Some((place, row.number()?))).unzip();
+        let (places, subjects): (Vec<usize>, Vec<_>) =
+            rows.iter().enumerate().filter_map(|(place, row)| Some((place, row.subject()?))).unzip();
         let mut recorded = 0;
         let label = |index: usize| excerpt(chunk.text(&chunk.items[rows[places[index]].item]));
-        tester.each(&job.plan, &numbers, label, |index, report| {
-            let place = places[index];
-            rows[recorded..place].iter().try_for_each(|row| self.record(row, None))?;
+        tester.each(&job.plan, &subjects, label, |index, report| {
+            let (place, row) = (places[index], &rows[places[index]]);
+            rows[recorded..place].iter().try_for_each(|row| self.record(row.item, outcome(row, None)))?;
             recorded = place;
-            let Report::Found(finding) = report else { return self.emit_before(rows[place].item) };
+            let Report::Done(tested) = report else { return self.emit_before(row.item) };
             recorded += 1;
-            self.record(&rows[place], Some(&finding))
+            self.record(row.item, outcome(row, Some(&tested)))
         })?;
-        rows[recorded..].iter().try_for_each(|row| self.record(row, None))
+        rows[recorded..].iter().try_for_each(|row| self.record(row.item, outcome(row, None)))
     }
 
     fn emit_before(&mut self, item: usize) -> Option<()> {
         (self.emit)(self.writer.take_answers(item))
     }
 
-    /// A row has a finding exactly if it holds a number.
     #[inline(always)]
-    fn record(&mut self, row: &Row, finding: Option<&Finding>) -> Option<()> {
+    fn record(&mut self, item: usize, outcome: Outcome) -> Option<()> {
         // Its group may have reached its limit since the wave was made.
-        if self.job.limits.exclude(self.chunk, &self.chunk.items[row.item]) {
+        if self.job.limits.exclude(self.chunk, &self.chunk.items[item]) {
             return Some(());
         }
-        if self.chunk.items.get(row.item + 1).is_some_and(Item::is_follower) {
-            return self.record_with_followers(row, finding);
+        if self.chunk.items.get(item + 1).is_some_and(Item::is_follower) {
+            return self.record_with_followers(item, outcome);
         }
-        self.write(row, finding);
+        self.writer.record(item, outcome);
         Some(())
-    }
-
-    #[inline(always)]
-    fn write(&mut self, row: &Row, finding: Option<&Finding>) {
-        match &row.content {
-            Content::Number(number) => self.writer.record(row.item, number, finding.expect("it was tested")),
-            Content::Composite => self.writer.count_composites(1),
-            Content::Invalid(cause) => self.writer.refuse(row.item, cause),
-        }
     }
 
     /// Few candidates pass, so their followers can go one at a time. They are recorded together,
     /// since a checkpoint cannot fall between them.
     #[inline(never)]
-    fn record_with_followers(&mut self, leader: &Row, finding: Option<&Finding>) -> Option<()> {
-        let (plan, chunk) = (&self.job.plan, self.chunk);
-        let passed = |finding: Option<&Finding>| finding.is_some_and(|finding| finding.verdict().passed());
+    fn record_with_followers(&mut self, leader: usize, of_leader: Outcome) -> Option<()> {
+        let (plan, tester, chunk) = (&self.job.plan, self.tester, self.chunk);
         let mut followers = Vec::new();
-        let mut last_passed = passed(finding);
+        let mut last_passed = of_leader.passed();
         let mut any_passed = last_passed;
-        for (index, item) in chunk.items.iter().enumerate().skip(leader.item + 1) {
+        for (index, item) in chunk.items.iter().enumerate().skip(leader + 1) {
             match item.kind {
                 Kind::Follower(Condition::LastPassed) if last_passed => {}
                 Kind::Follower(Condition::AnyPassed) if any_passed => {}
                 Kind::Follower(Condition::Always) => {}
                 _ => break,
             }
-            let row = Row::new(plan, index, chunk.number(item));
+            let row = Row::new(plan, tester, chunk, index, chunk.subject(item));
             if row.seconds(plan) > NOTICEABLE_SECONDS {
-                self.emit_before(leader.item)?;
+                self.emit_before(leader)?;
             }
-            let finding = row.number().map(|number| self.tester.alone(plan, number, || excerpt(chunk.text(item))));
-            last_passed = passed(finding.as_ref());
+            let tested = row.subject().map(|subject| tester.alone(plan, subject, || excerpt(chunk.text(item))));
+            last_passed = outcome(&row, tested.as_ref()).passed();
             any_passed |= last_passed;
-            followers.push((row, finding));
+            followers.push((row, tested));
         }
-        self.write(leader, finding);
-        followers.iter().for_each(|(row, finding)| self.write(row, finding.as_ref()));
+        self.writer.record(leader, of_leader);
+        followers.iter().for_each(|(row, tested)| self.writer.record(row.item, outcome(row, tested.as_ref())));
         Some(())
+    }
+}
+
+/// A row has been tested exactly if it has a subject.
+fn outcome<'a>(row: &'a Row, tested: Option<&'a Result<Tested, Cause>>) -> Outcome<'a> {
+    match &row.content {
+        Content::Composite => Outcome::Composite,
+        Content::Invalid(cause) => Outcome::Invalid(cause),
+        Content::Subject(subject) => match tested.expect("it has a subject") {
+            Ok(Tested { evaluated, finding }) => Outcome::Found(subject.number().or(evaluated.as_ref()), finding),
+            Err(cause) => Outcome::Invalid(cause),
+        },
     }
 }

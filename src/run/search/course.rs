@@ -119,7 +119,7 @@ impl Course {
             return Ok(None);
         }
 
-        let survivors = tester.untimed("the next members", |control| survivors::of(&piece, &members, control))?;
+        let survivors = tester.sieving(|control| survivors::of(&piece, &members, tester.timeout, control))?;
         self.forecast.learn(&piece, &survivors);
         if !survivors.indices.is_empty() {
             self.warn_if_long(&piece);

@@ -106,7 +106,7 @@ fn is_quick(job: &SearchJob, piece: &Piece) -> bool {
 }
 
 fn test(job: &SearchJob, tester: &Tester, piece: &Piece, members: &[bool]) -> Stoppable<Vec<Outcome>> {
-    let survivors = tester.untimed("the next members", |control| survivors::of(piece, members, control))?;
+    let survivors = tester.sieving(|control| survivors::of(piece, members, tester.timeout, control))?;
     let task_of = |index: &u32| *index as usize / piece.columns / ROWS_PER_TASK;
     let tasks: Vec<&[u32]> = survivors.indices.chunk_by(|a, b| task_of(a) == task_of(b)).collect();
     let members = MemberTester { job, tester, piece, depths: &survivors.depths };

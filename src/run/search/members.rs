@@ -4,14 +4,15 @@ use super::job::{SearchJob, Survival};
 use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
-use crate::input::Number;
+use crate::input::{Number, Subject};
 use crate::methods::Plan;
 use crate::output::Record;
 use crate::run::tally::Tally;
-use crate::run::tester::{self, Report, Tester};
+use crate::run::tester::{self, Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::LEAST_BITS_TO_TRUST_SIEVE;
 use crate::verdict::{Finding, Verdict};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// With `--first`, so many members are tested at a time even if the first of them may be the last needed.
@@ -37,7 +38,7 @@ impl Outcome {
 struct Open {
     place: usize,
     values: Vec<Expression>,
-    results: Vec<(Number, Finding)>,
+    results: Vec<(Option<Number>, Finding)>,
 }
 
 pub struct MemberTester<'a> {
@@ -99,19 +100,25 @@ impl MemberTester<'_> {
                 });
                 continue;
             }
-            let mut numbers = Vec::new();
+            let mut subjects = Vec::new();
             open.retain(|member| {
-                let number = self.number(form, member, &mut outcomes[member.place]);
-                number.map(|number| numbers.push(number)).is_some()
+                let subject = self.subject(form, member, indices[member.place]);
+                let subject = subject.unwrap_or_else(|cause| self.refuse(form, &cause, &mut outcomes[member.place]));
+                subject.map(|subject| subjects.push(subject)).is_some()
             });
             let Survival::Test(plan) = &self.job.survival else { continue };
-            let mut results = self.findings(plan, form, &open, &numbers, indices).into_iter().zip(numbers);
+            let mut results = self.findings(plan, form, &open, &subjects, indices).into_iter().zip(subjects);
             open.retain_mut(|member| {
-                let (finding, number) = results.next().expect("each has a result");
-                let is_composite = finding.verdict() == Verdict::Composite;
-                outcomes[member.place].tally.composite += u64::from(is_composite);
-                member.results.push((number, finding));
-                !is_composite
+                let (tested, subject) = results.next().expect("each has a result");
+                let outcome = &mut outcomes[member.place];
+                let tested = tested.map_or_else(|cause| self.refuse(form, &cause, outcome), Some);
+                let Some(Tested { evaluated, finding }) = tested else { return false };
+                let verdict = finding.verdict();
+                outcome.tally.composite += u64::from(verdict == Verdict::Composite);
+                member
+                    .results
+                    .push((if let Subject::Number(number) = subject { Some(number) } else { evaluated }, finding));
+                verdict.passed() || verdict == Verdict::Undecided
             });
         }
         for member in open {
@@ -131,41 +138,50 @@ impl MemberTester<'_> {
         self.job.notations[form].text(&self.job.family.values_at(&self.piece.positions(index)))
     }
 
-    /// `None` if the form needs no test, or cannot have one.
-    fn number(&self, form: usize, member: &Open, outcome: &mut Outcome) -> Option<Number> {
-        let expression = self.job.family.forms[form].with_values(&member.values);
-        let mut refuse = |cause: Cause| {
+    /// A member that is no integer is passed over in silence. Either way there is nothing to go on with.
+    fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut Outcome) -> Option<T> {
+        if !matches!(cause, Cause::NoInteger(_)) {
             outcome.error = Some(format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index))));
             outcome.tally.invalid = 1;
-        };
-        let value = match expression.value() {
-            Ok(value) => value,
-            Err(Cause::NoInteger(_)) => return None,
-            Err(cause) => {
-                refuse(cause);
-                return None;
-            }
-        };
-        if value < 2.into()
-            || (value.bits() > LEAST_BITS_TO_TRUST_SIEVE && has_algebraic_factor(&expression, value.bits()))
-        {
-            return None;
         }
-        let number = Number::of(&expression, value);
-        let Survival::Test(plan) = &self.job.survival else { return Some(number) };
-        let refusal = tester::refusal(plan, &number);
-        refusal.map(|cause| refuse(cause.into())).is_none().then_some(number)
+        None
     }
 
-    fn findings(&self, plan: &Plan, form: usize, open: &[Open], numbers: &[Number], indices: &[usize]) -> Vec<Finding> {
-        // The factors of 2^n +- 1 have a deeper search of their own.
-        let is_sieved = |number: &Number| matches!(number, Number::Big(n) if n.bits() > LEAST_BITS_TO_TRUST_SIEVE && n.period_of_two().is_none());
-        let plan = &Plan { is_sieved: self.depths[form] > 1 && numbers.iter().all(is_sieved), ..plan.clone() };
+    /// `None` if the form needs no test.
+    fn subject(&self, form: usize, member: &Open, index: usize) -> Result<Option<Subject>, Cause> {
+        let expression = self.job.family.forms[form].with_values(&member.values);
+        let has_factor = |bits: u64| bits > LEAST_BITS_TO_TRUST_SIEVE && has_algebraic_factor(&expression, bits);
+        let subject = Subject::of(Cow::Borrowed(&expression))?;
+        let number = match self.tester.prepare(subject, || excerpt(&self.text(form, index)))? {
+            Subject::Number(number) => number,
+            unevaluated => return Ok((!has_factor(expression.log2_of_value()? as u64)).then_some(unevaluated)),
+        };
+        if matches!(number, Number::Negative(_)) || number.bits() < 2 || has_factor(number.bits()) {
+            return Ok(None);
+        }
+        let Survival::Test(plan) = &self.job.survival else { return Ok(Some(Subject::Number(number))) };
+        Ok(Some(Subject::Number(tester::accepted(plan, number)?)))
+    }
+
+    fn findings(
+        &self,
+        plan: &Plan,
+        form: usize,
+        open: &[Open],
+        subjects: &[Subject],
+        indices: &[usize],
+    ) -> Vec<Result<Tested, Cause>> {
+        let is_sieved = |subject: &Subject| match subject {
+            // The factors of 2^n +- 1 have a deeper search of their own.
+            Subject::Number(Number::Big(n)) => n.bits() > LEAST_BITS_TO_TRUST_SIEVE && n.period_of_two().is_none(),
+            _ => false,
+        };
+        let plan = &Plan { is_sieved: self.depths[form] > 1 && subjects.iter().all(is_sieved), ..plan.clone() };
         let label = |place: usize| excerpt(&self.text(form, indices[open[place].place]));
-        let mut findings = Vec::with_capacity(numbers.len());
-        self.tester.each(plan, &numbers.iter().collect::<Vec<_>>(), label, |_, report| {
-            if let Report::Found(finding) = report {
-                findings.push(finding);
+        let mut findings = Vec::with_capacity(subjects.len());
+        self.tester.each(plan, &subjects.iter().collect::<Vec<_>>(), label, |_, report| {
+            if let Report::Done(tested) = report {
+                findings.push(tested);
             }
             Some(())
         });
@@ -182,9 +198,10 @@ impl MemberTester<'_> {
         }
         for (form, (number, finding)) in member.results.iter().enumerate() {
             let input = &self.text(form, outcome.index);
-            self.job
-                .printer
-                .print(&Record { input, outcome: Ok((number, finding)), is_secret: false }, &mut outcome.output);
+            self.job.printer.print(
+                &Record { input, outcome: Ok((number.as_ref(), finding)), is_secret: false },
+                &mut outcome.output,
+            );
         }
         let has = |verdict: Verdict| member.results.iter().any(|(_, finding)| finding.verdict() == verdict);
         if has(Verdict::Undecided) {

@@ -1,0 +1,103 @@
+//! Numbers on the command line. A long one is evaluated only once the command has its threads and its clock.
+
+use super::console::{Task, with_progress};
+use crate::candidate::Candidate;
+use crate::expression::{self, Cause, Expression};
+use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::deadline;
+use crate::runtime::text::excerpt;
+use anyhow::{Result, bail};
+use clap::builder::TypedValueParser;
+use num_bigint::{BigInt, BigUint};
+use std::ffi::OsStr;
+use std::sync::Arc;
+
+/// A number from the command line, with its text.
+#[derive(Clone)]
+pub struct Typed {
+    pub text: String,
+    tree: Arc<Expression>,
+    /// The value, unless it takes time to find.
+    small_value: Option<BigInt>,
+}
+
+/// Unlike clap's own, this parser shortens a long argument in its message.
+#[derive(Clone)]
+pub struct TypedParser;
+
+impl TypedValueParser for TypedParser {
+    type Value = Typed;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        _: Option<&clap::Arg>,
+        argument: &OsStr,
+    ) -> Result<Typed, clap::Error> {
+        let text = argument.to_string_lossy().trim().to_owned();
+        let refuse = |cause| {
+            clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("`{}`: {cause}\n", excerpt(&text)))
+                .with_cmd(command)
+        };
+        let tree = expression::parse(&text).map_err(refuse)?;
+        Ok(Typed { small_value: tree.value_if_small().map_err(refuse)?, tree: tree.into(), text })
+    }
+}
+
+impl Typed {
+    pub fn label(&self) -> String {
+        excerpt(&self.text)
+    }
+
+    /// `clock` has the deadline, if there is one.
+    pub fn value_within(&self, clock: &Control) -> Result<Stoppable<BigInt>> {
+        if let Some(value) = &self.small_value {
+            return Ok(Ok(value.clone()));
+        }
+        let (tree, label) = (self.tree.clone(), format!("evaluating {}", self.label()));
+        let outcome = deadline::keep(clock, move |clock| {
+            let task = Task { timeout: clock.time_left(), ..Task::new(&label, tree.seconds()) };
+            with_progress(task, |control| tree.large_value(control))
+        });
+        match outcome {
+            Ok(Ok(value)) => Ok(Ok(value)),
+            Err(stop) | Ok(Err(Cause::Stopped(stop))) => Ok(Err(stop)),
+            Ok(Err(cause)) => bail!("`{}`: {cause}", self.label()),
+        }
+    }
+
+    pub fn value(&self) -> Result<BigInt> {
+        Ok(self.value_within(&Control::default())??)
+    }
+
+    pub fn candidate_within(&self, clock: &Control) -> Result<Stoppable<Candidate>> {
+        Ok(self.value_within(clock)?.map(|value| self.tree.candidate(at_least_zero(value))))
+    }
+
+    pub fn natural(&self) -> Result<BigUint> {
+        self.value().map(at_least_zero)
+    }
+}
+
+/// Negative numbers have the same primes around them as 0.
+fn at_least_zero(value: BigInt) -> BigUint {
+    value.try_into().unwrap_or_default()
+}
+
+#[derive(clap::Args)]
+pub struct Bounds {
+    /// The ends of the range, both included. With one, the range starts at 0
+    #[arg(value_names = ["FROM", "TO"], num_args = 1..=2, required = true, action = clap::ArgAction::Set, value_parser = TypedParser)]
+    ends: Vec<Typed>,
+}
+
+impl Bounds {
+    pub fn naturals(&self) -> Result<(BigUint, BigUint)> {
+        let [from, to] = &self.ends[..] else { return Ok((BigUint::ZERO, self.ends[0].natural()?)) };
+        let ends = [from.value()?, to.value()?];
+        if ends[0] > ends[1] {
+            bail!("the range is reversed: {} is above {}", from.label(), to.label());
+        }
+        Ok(ends.map(at_least_zero).into())
+    }
+}
