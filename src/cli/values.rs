@@ -4,6 +4,7 @@ use crate::arith::integer::random::Key;
 use crate::expression;
 use crate::input::Column;
 use crate::run::Shard;
+use crate::runtime::parallel;
 use anyhow::anyhow;
 use num_bigint::BigUint;
 use std::time::Duration;
@@ -51,14 +52,15 @@ fn thread_count(text: &str) -> Result<usize, String> {
 
 #[derive(clap::Args)]
 pub struct Threads {
-    /// Threads to use [default: all cores]
+    /// The most threads to use [default: all cores]
     #[arg(id = "threads", short = 'j', long = "threads", value_name = "N", value_parser = thread_count)]
     count: Option<usize>,
 }
 
 impl Threads {
     pub fn apply(&self) {
-        crate::runtime::parallel::set_threads(self.count);
+        // More threads than cores would only take turns, each with its own memory and its own speculative work.
+        parallel::set_threads(self.count.map(|count| if count > 1 { count.min(parallel::cores()) } else { count }));
     }
 }
 

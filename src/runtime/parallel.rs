@@ -46,8 +46,11 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<std::threa
     })
 }
 
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 pub fn threads() -> usize {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     CURRENT.get().map_or(1, |pool| *pool.count.get_or_init(|| pool.requested.unwrap_or_else(cores)))
 }
 
