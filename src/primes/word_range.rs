@@ -19,6 +19,8 @@ pub struct WordRange {
     /// Whether the sieve stops short, since testing its survivors is quicker than finishing it.
     tests_survivors: bool,
     window_numbers: u64,
+    windows_at_once: u64,
+    threads_per_window: usize,
 }
 
 impl WordRange {
@@ -26,8 +28,16 @@ impl WordRange {
     pub fn new(from: u64, to: u64) -> Self {
         let (root, width) = (to.isqrt(), to - from);
         let depth = tuning::word_sieve_depth(root, width);
-        let window_numbers = 30 * tuning::sieve_window_bytes(depth, width / 30 + 1, parallel::threads() as u64);
-        Self { from, to, sieve: Sieve::new(depth), tests_survivors: depth < root, window_numbers }
+        let sharing = tuning::sieve_sharing(depth, width / 30 + 1, parallel::threads() as u64);
+        Self {
+            from,
+            to,
+            sieve: Sieve::new(depth),
+            tests_survivors: depth < root,
+            window_numbers: 30 * sharing.window_bytes,
+            windows_at_once: sharing.windows_at_once,
+            threads_per_window: sharing.threads_per_window as usize,
+        }
     }
 
     pub fn windows(&self) -> u64 {
@@ -37,7 +47,7 @@ impl WordRange {
     fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Stoppable<()> {
         let from = self.from + index * self.window_numbers;
         let to = self.to.min(from.saturating_add(self.window_numbers - 1));
-        self.sieve.sift(from, to, window, control)?;
+        self.sieve.sift_together(from, to, window, self.threads_per_window, control)?;
         let mut survivors = Vec::new();
         for part in window.parts(PART_WORDS).filter(|_| self.tests_survivors) {
             window.read(part, &mut survivors);
@@ -53,7 +63,7 @@ impl WordRange {
     }
 
     fn workers(&self) -> usize {
-        parallel::threads().min(self.windows().try_into().unwrap_or(usize::MAX))
+        self.windows_at_once.min(self.windows()) as usize
     }
 
     pub fn count(&self, control: &Control) -> Stoppable<u64> {
@@ -87,7 +97,7 @@ impl WordRange {
             .expect("there is no deadline");
             for (_, window) in wave {
                 let window = &*window.lock().expect("no holder panics");
-                for parts in window.parts(PART_WORDS).collect::<Vec<_>>().chunks(8 * windows.len().min(8)) {
+                for parts in window.parts(PART_WORDS).collect::<Vec<_>>().chunks(8 * parallel::threads().min(8)) {
                     let prepared = parallel::map(parts, |part| {
                         let mut primes = Vec::new();
                         window.read(part.clone(), &mut primes);

@@ -8,8 +8,10 @@ use super::pages::Pages;
 use super::window::Window;
 use crate::arith::cpu::backend::{self, Backend};
 use crate::runtime::control::Stoppable;
+use crate::runtime::parallel;
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
-use std::sync::OnceLock;
+use std::iter::successors;
+use std::sync::{Mutex, OnceLock};
 
 /// Only multiples by numbers coprime to 2 * 3 * 5 * 7 * 11 are visited; patterns have the rest.
 const PERIOD: u64 = 2310;
@@ -105,19 +107,59 @@ impl ActivePrimes {
     }
 }
 
-/// The multiples that are still to be crossed off, by region.
-struct Buckets<'a> {
-    bytes: &'a mut [u8],
+/// The bytes of a window by region, each of which one thread at a time crosses off in.
+struct Regions<'a>(Vec<Mutex<&'a mut [u8]>>);
+
+impl<'a> Regions<'a> {
+    /// A byte that two regions share goes with the later one.
+    fn new(mut bytes: &'a mut [u8]) -> Self {
+        let count = (30 * bytes.len() as u64).div_ceil(SIEVE_REGION_NUMBERS);
+        let first_byte = |region: u64| (region * SIEVE_REGION_NUMBERS / 30) as usize;
+        let split_off = |region| {
+            let length = bytes.len().min(first_byte(region + 1) - first_byte(region));
+            Mutex::new(bytes.split_off_mut(..length).expect("it is no longer than the rest"))
+        };
+        Self((0..count).map(split_off).collect())
+    }
+
+    #[inline(never)]
+    fn cross_off(&self, region: usize, distances: &[[u8; 4]]) {
+        let lead = (region as u64 * SIEVE_REGION_NUMBERS % 30) as u32;
+        let mut locked = self.0[region].lock().expect("no holder panics");
+        let bytes = &mut **locked;
+        // Reading the region in order fetches it far sooner than missing each line in turn.
+        std::hint::black_box(bytes.iter().step_by(CACHE_LINE_BYTES).fold(0, |all, byte| all | byte));
+        let mut of_shared_byte = u8::MAX;
+        // The residue r of the wheel has bit 8r/30, rounded down.
+        for bit in distances.iter().map(|&distance| (u32::from_ne_bytes(distance) + lead) * 8 / 30) {
+            match bytes.get_mut(bit as usize / 8) {
+                Some(byte) => *byte &= (!1u8).rotate_left(bit % 8),
+                None => {
+                    std::hint::cold_path();
+                    of_shared_byte &= (!1u8).rotate_left(bit % 8);
+                }
+            }
+        }
+        drop(locked);
+        if of_shared_byte != u8::MAX {
+            self.0[region + 1].lock().expect("no holder panics")[0] &= of_shared_byte;
+        }
+    }
+}
+
+/// The multiples that one thread has still to cross off, by region.
+struct Buckets<'a, 'b> {
+    regions: &'a Regions<'b>,
     /// A bucket for each region, of distances from its start.
     waiting: &'a mut [[[u8; 4]; SIEVE_BUCKET_MULTIPLES]],
     lengths: Vec<usize>,
 }
 
-impl<'a> Buckets<'a> {
-    fn new(bytes: &'a mut [u8], memory: &'a mut Pages) -> Self {
-        let regions = (30 * bytes.len() as u64).div_ceil(SIEVE_REGION_NUMBERS) as usize;
-        *memory = Pages::new(regions * SIEVE_BUCKET_MULTIPLES * 4);
-        Self { bytes, waiting: memory.as_chunks_mut().0.as_chunks_mut().0, lengths: vec![0; regions] }
+impl<'a, 'b> Buckets<'a, 'b> {
+    fn new(regions: &'a Regions<'b>, memory: &'a mut Pages) -> Self {
+        let count = regions.0.len();
+        *memory = Pages::new(count * SIEVE_BUCKET_MULTIPLES * 4);
+        Self { regions, waiting: memory.as_chunks_mut().0.as_chunks_mut().0, lengths: vec![0; count] }
     }
 
     #[inline(always)]
@@ -128,7 +170,7 @@ impl<'a> Buckets<'a> {
             let bucket = &mut self.waiting[region];
             let mut length = lengths[region];
             if length >= SIEVE_BUCKET_MULTIPLES {
-                cross_off_in_region(self.bytes, region, bucket);
+                self.regions.cross_off(region, bucket);
                 length = 0;
             }
             // There are more buckets than the CPU can follow by itself.
@@ -140,39 +182,43 @@ impl<'a> Buckets<'a> {
 
     fn empty(self) {
         for (region, (bucket, length)) in self.waiting.iter().zip(self.lengths).enumerate() {
-            cross_off_in_region(self.bytes, region, &bucket[..length]);
+            self.regions.cross_off(region, &bucket[..length]);
         }
-    }
-}
-
-#[inline(never)]
-fn cross_off_in_region(bytes: &mut [u8], region: usize, distances: &[[u8; 4]]) {
-    let start = region as u64 * SIEVE_REGION_NUMBERS;
-    let bytes = &mut bytes[(start / 30) as usize..];
-    let lead = (start % 30) as u32;
-    // Reading the region in order fetches it far sooner than missing each line in turn.
-    let lines = bytes.iter().take((SIEVE_REGION_NUMBERS / 30) as usize).step_by(CACHE_LINE_BYTES);
-    std::hint::black_box(lines.fold(0, |all, byte| all | byte));
-    // The residue r of the wheel has bit 8r/30, rounded down.
-    for bit in distances.iter().map(|&distance| (u32::from_ne_bytes(distance) + lead) * 8 / 30) {
-        bytes[bit as usize / 8] &= (!1u8).rotate_left(bit % 8);
     }
 }
 
 /// For the primes above the medium ones, up to `limit`. `sift` fills a window with those of a range.
 pub fn cross_off(
-    sift: &dyn Fn(u64, u64, &mut Window) -> Stoppable<()>,
+    sift: &(dyn Fn(u64, u64, &mut Window) -> Stoppable<()> + Sync),
     limit: u64,
     first_byte: u64,
     bytes: &mut [u8],
+    threads: usize,
+) -> Stoppable<()> {
+    let (span, regions) = (30 * bytes.len() as u64, Regions::new(bytes));
+    // The least primes have the most multiples, so the stretches that threads share start short.
+    let width = |from: u64| if threads == 1 { SOURCE_WINDOW_NUMBERS } else { SOURCE_WINDOW_NUMBERS.min(from / 2) };
+    let starts =
+        successors(Some(SIEVE_MEDIUM_LIMIT + 1), |&from| Some(from + width(from)).filter(|&next| next <= limit));
+    let stretches = Mutex::new(starts.map(|from| (from, limit.min(from + width(from) - 1))));
+    let next_stretch = || stretches.lock().expect("no holder panics").next();
+    parallel::try_map(&vec![(); threads], |()| cross_off_stretches(sift, &next_stretch, first_byte, span, &regions))
+        .map(drop)
+}
+
+fn cross_off_stretches(
+    sift: &dyn Fn(u64, u64, &mut Window) -> Stoppable<()>,
+    next_stretch: &dyn Fn() -> Option<(u64, u64)>,
+    first_byte: u64,
+    span: u64,
+    regions: &Regions,
 ) -> Stoppable<()> {
     let mut source = Window::default();
     let mut batch = ActivePrimes::default();
     let mut memory = Pages::default();
-    let span = 30 * bytes.len() as u64;
-    let mut buckets = Buckets::new(bytes, &mut memory);
-    for from in (SIEVE_MEDIUM_LIMIT + 1..=limit).step_by(SOURCE_WINDOW_NUMBERS as usize) {
-        sift(from, limit.min(from + SOURCE_WINDOW_NUMBERS - 1), &mut source)?;
+    let mut buckets = Buckets::new(regions, &mut memory);
+    while let Some((from, to)) = next_stretch() {
+        sift(from, to, &mut source)?;
         for part in source.parts(BATCH_WORDS) {
             source.read(part, &mut batch.primes);
             Backend::active().vectorised(

@@ -1,7 +1,7 @@
 //! The segmented sieve of Eratosthenes, up to 2^64 - 1.
 //!
 //! A byte stands for 30 numbers, of which 8 can be prime. The range is cut into windows that share
-//! nothing, so threads need no coordination and no state is kept for large primes. In a window,
+//! nothing, so no state is kept for large primes. Threads take a window each, or share one. In a window,
 //! tiny primes come as ready patterns, small ones are crossed off in blocks that fit the first
 //! cache, medium ones in segments that fit the second, and large ones in batches.
 //!
@@ -23,8 +23,12 @@ pub use window::Window;
 
 use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::parallel;
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
+use std::sync::Mutex;
 use wheel_cycles::WheelCycles;
+
+const SHARED_PART_BYTES: usize = 8 * SIEVE_SEGMENT_BYTES;
 
 /// Crosses off the multiples of the primes up to a limit.
 pub struct Sieve {
@@ -44,13 +48,59 @@ impl Sieve {
 
     /// Fills the window with the survivors from `from` to `to`, both included.
     pub fn sift(&self, from: u64, to: u64, window: &mut Window, control: &Control) -> Stoppable<()> {
+        self.sift_together(from, to, window, 1, control)
+    }
+
+    /// As [`Self::sift`], by so many threads. They share the window, and each large prime is found only once.
+    pub fn sift_together(
+        &self,
+        from: u64,
+        to: u64,
+        window: &mut Window,
+        threads: usize,
+        control: &Control,
+    ) -> Stoppable<()> {
         let limit = self.limit.min(to.isqrt());
-        // A cycle may end this far beyond the byte where it starts.
-        let small_reach = limit.min(SIEVE_SMALL_LIMIT) as usize;
         let reach = limit.min(SIEVE_MEDIUM_LIMIT) as usize;
         let (first_byte, length) = (from / 30, (to / 30 - from / 30 + 1) as usize);
         let bytes = window.reset(from, to, length + reach);
+        if threads == 1 {
+            self.cross_off_lesser(limit, first_byte, length, bytes, control)?;
+        } else {
+            // A cycle reaches past its part, so each part is sieved elsewhere and then copied in.
+            let parts = Mutex::new(
+                bytes[..length].chunks_mut(SHARED_PART_BYTES).zip((first_byte..).step_by(SHARED_PART_BYTES)),
+            );
+            let next_part = || parts.lock().expect("no holder panics").next();
+            parallel::try_map(&vec![(); threads], |()| {
+                let mut own = vec![0; SHARED_PART_BYTES + reach];
+                while let Some((part, first_byte)) = next_part() {
+                    self.cross_off_lesser(limit, first_byte, part.len(), &mut own, control)?;
+                    part.copy_from_slice(&own[..part.len()]);
+                }
+                Stoppable::Ok(())
+            })?;
+        }
+        if limit > SIEVE_MEDIUM_LIMIT {
+            let sift = |from, to, source: &mut Window| self.sift(from, to, source, control);
+            large::cross_off(&sift, limit, first_byte, &mut bytes[..length], threads)?;
+        }
+        window.mend_ends();
+        Ok(())
+    }
 
+    /// Fills the first `length` bytes for all but the large primes. There must be room for a cycle after them.
+    fn cross_off_lesser(
+        &self,
+        limit: u64,
+        first_byte: u64,
+        length: usize,
+        bytes: &mut [u8],
+        control: &Control,
+    ) -> Stoppable<()> {
+        // A cycle may end this far beyond the byte where it starts.
+        let small_reach = limit.min(SIEVE_SMALL_LIMIT) as usize;
+        let reach = limit.min(SIEVE_MEDIUM_LIMIT) as usize;
         let mut filled = length.min(reach);
         patterns::fill(first_byte, &mut bytes[..filled]);
         let mut small = WheelCycles::start(&self.small, limit, first_byte, bytes);
@@ -62,16 +112,11 @@ impl Sieve {
             filled = needed;
             small.cross_off_before(block_end, bytes);
             // The medium primes stay behind, since filling would undo what they cross off.
-            if block_end == length || block_end % SIEVE_SEGMENT_BYTES == 0 {
+            if block_end == length || block_end.is_multiple_of(SIEVE_SEGMENT_BYTES) {
                 medium.cross_off_before(if filled == length { block_end } else { filled - reach }, bytes);
                 control.advance(0)?;
             }
         }
-        if limit > SIEVE_MEDIUM_LIMIT {
-            let sift = |from, to, source: &mut Window| self.sift(from, to, source, control);
-            large::cross_off(&sift, limit, first_byte, &mut bytes[..length])?;
-        }
-        window.mend_ends();
         Ok(())
     }
 

@@ -81,3 +81,34 @@ fn sieving_a_long_progression_can_be_stopped() {
     let stopped = Control::new(Some(std::time::Duration::ZERO), None);
     assert!(SievingPrimes::up_to(1000).survivors(&progression, &stopped).is_err());
 }
+
+/// The window has several parts and regions, and the end of each region falls within a byte.
+#[test]
+fn threads_that_share_a_window_leave_the_same_survivors() {
+    crate::runtime::parallel::set_threads(Some(3));
+    let (from, to) = (10u64.pow(14) + 7, 10u64.pow(14) + 130_000_000);
+    let sieve = Sieve::new(to.isqrt());
+    let [alone, together] = [1, 3].map(|threads| {
+        let mut window = Window::default();
+        sieve.sift_together(from, to, &mut window, threads, &Control::default()).unwrap();
+        window
+    });
+    assert!(alone.words() == together.words());
+    let ends = (1..15).map(|region| from / 30 * 30 + region * crate::tuning::SIEVE_REGION_NUMBERS);
+    for n in ends.flat_map(|end| end - 60..end + 60) {
+        assert_eq!(together.contains(n), crate::methods::is_prime_word(n), "{n}");
+    }
+}
+
+#[test]
+fn many_threads_neither_multiply_the_windows_nor_the_memory() {
+    use crate::tuning::sieve_sharing;
+    for (depth, range_bytes) in [(1_000_000_000, 33_000_000), (1_000_000_000, 1 << 40), (1 << 32, 1 << 40)] {
+        let alone = sieve_sharing(depth, range_bytes, 1);
+        for many in [2, 64, 4096].map(|threads| sieve_sharing(depth, range_bytes, threads)) {
+            assert!(2 * many.window_bytes >= alone.window_bytes && many.windows_at_once * many.threads_per_window > 1);
+            // The buckets of each thread take about a third of its window.
+            assert!(many.windows_at_once * many.window_bytes * (3 + many.threads_per_window) / 3 <= 640 << 20);
+        }
+    }
+}

@@ -126,12 +126,34 @@ pub const SIEVE_MEDIUM_LIMIT: u64 = 1 << 20;
 pub const SIEVE_REGION_NUMBERS: u64 = 1 << 23;
 pub const SIEVE_BUCKET_MULTIPLES: usize = 24_000;
 
-/// A window must be long enough to repay setting up its sieving primes, all threads must have
-/// one, and below 10^12 all of them together must stay well under 64 MiB.
-pub fn sieve_window_bytes(depth: u64, range_bytes: u64, threads: u64) -> u64 {
-    let wanted = ((32 << 20) / threads).clamp(256 << 10, 8 << 20).max(if depth > 1 << 20 { depth / 8 } else { 0 });
-    let windows = range_bytes.div_ceil(wanted.min(256 << 20)).next_multiple_of(threads);
-    range_bytes.div_ceil(windows).max(64 << 10)
+/// How the threads of a sieve divide a range.
+pub struct SieveSharing {
+    pub window_bytes: u64,
+    pub windows_at_once: u64,
+    pub threads_per_window: u64,
+}
+
+/// A window must be long enough to repay finding its sieving primes. Below 10^12 each thread has one, and
+/// together they stay well under 64 MiB. Where that would cut the windows too short, threads share them.
+pub fn sieve_sharing(depth: u64, range_bytes: u64, threads: u64) -> SieveSharing {
+    /// Of all windows, with the buckets of their threads.
+    const MOST_BYTES: u64 = 640 << 20;
+    let usual = ((32 << 20) / threads).clamp(256 << 10, 8 << 20);
+    let for_depth = if depth > SIEVE_MEDIUM_LIMIT { (depth / 8).min(256 << 20) } else { 0 };
+    let fewest_windows = range_bytes.div_ceil(usual.max(for_depth));
+    let (mut windows_at_once, mut threads_per_window) = (threads, 1);
+    if for_depth > usual {
+        let window = range_bytes.div_ceil(fewest_windows);
+        let buckets = (30 * window).div_ceil(SIEVE_REGION_NUMBERS) * 4 * SIEVE_BUCKET_MULTIPLES as u64;
+        let most_threads = threads.min((MOST_BYTES - window) / buckets);
+        let affordable = (MOST_BYTES - most_threads * buckets) / window;
+        // Every window has as many threads as every other.
+        let most = affordable.min(fewest_windows).min(most_threads);
+        windows_at_once = (1..=most).max_by_key(|&windows| most_threads / windows * windows).unwrap_or(1);
+        threads_per_window = most_threads / windows_at_once;
+    }
+    let window_bytes = range_bytes.div_ceil(fewest_windows.next_multiple_of(windows_at_once)).max(64 << 10);
+    SieveSharing { window_bytes, windows_at_once, threads_per_window }
 }
 
 /// Sieving to the square root costs about as much as testing a range of a fiftieth of its size.
