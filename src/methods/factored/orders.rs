@@ -196,8 +196,14 @@ impl LaneJob<BigUint> for OrderSearch<'_> {
                 tree.walk(root.get(control)?, 0..factors.len(), resuming.take().unwrap_or(&from_scratch))
             })?;
         }
-        if const { R::HAS_SAFEGUARDS } && side == Side::NPlusOne && is_checked(ring, control) {
+        // A saved list with one entry too many says that the confirmation is done too.
+        let is_confirmed = tree.depths.len() > factors.len();
+        tree.depths.truncate(factors.len());
+        if const { R::HAS_SAFEGUARDS } && side == Side::NPlusOne && is_checked(ring, control) && !is_confirmed {
             tree.confirm_power_of_two(&root, &all, &control.clone().with_checkpoints(None))?;
+            if tree.checkpoint.is_due() {
+                tree.checkpoint.save(&[&tree.depths[..], &[0]].concat(), &[&tree.product], &[])?;
+            }
         }
         let product = tree.product.read(control, |product| first_value(ring, product))?;
         Ok([Orders::Depths { product, depths: tree.depths }].into_iter().collect())
