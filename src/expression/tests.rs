@@ -120,6 +120,7 @@ fn refusals_name_their_cause() {
 fn limits_hold_exactly() {
     assert_eq!(evaluate("2^(2^28-1)").unwrap().bits(), 1 << 28);
     assert_eq!(evaluate("mersenne(2^28)").unwrap().bits(), 1 << 28);
+    assert_eq!(evaluate("gcd(3*(2^2^22+1),3*(2^2^23+1))"), Ok(3.into()));
     let oversized = [
         "2^2^28",
         "9^9^9^9",
@@ -145,7 +146,6 @@ fn limits_hold_exactly() {
         "(10^9)!3",
         "nextprime(2^70000)",
         "prime(10^13)",
-        "gcd(2^2^22+1,2^2^23+1)",
     ];
     for text in oversized.into_iter().chain([&*["3^160000000"; 20].join("-")]) {
         assert!(refusal(text).contains("too large"), "{text}");
