@@ -183,7 +183,14 @@ fn prove_to_file(arguments: &Arguments, path: &Path) -> Result<Status> {
         tally: Tally { prime: certificate.is_some().into(), ..Tally::default() },
         ..Position::default()
     };
-    output.add_finished_job(FinishedJob { identity, position, had_errors: false, verdict_line: Some(line.clone()) })?;
+    if certificate.is_some() || arguments.resume {
+        output.add_finished_job(FinishedJob {
+            identity,
+            position,
+            had_errors: false,
+            verdict_line: Some(line.clone()),
+        })?;
+    }
     saved_chains.iter().chain([&output.beside().progress()]).try_for_each(|path| stored::remove(path))?;
     conclude(&line, status_of(finding.verdict()))
 }

@@ -36,7 +36,7 @@ fn open_locked(path: &Path, create: bool, output: &OutputFile) -> Result<Option<
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, if output.is_private { 0o600 } else { 0o666 });
     let file = match options.read(true).write(true).create(create).truncate(false).open(path) {
         Err(error) if error.kind() == ErrorKind::NotFound && !create => return Ok(None),
-        outcome => outcome.with_context(|| format!("cannot open {}", output.name()))?,
+        outcome => outcome.with_context(|| output.cannot_write())?,
     };
     // Some network file systems have no locks, which is no reason to stop.
     if let Err(TryLockError::WouldBlock) = file.try_lock() {
