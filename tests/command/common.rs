@@ -115,3 +115,9 @@ pub fn kill_when(arguments: &str, folder: &Path, ready: impl FnMut() -> bool) {
     child.kill().unwrap();
     child.wait().unwrap();
 }
+
+/// The names in a folder, but for the hidden record of finished jobs.
+pub fn visible_files(folder: impl AsRef<Path>) -> Vec<String> {
+    let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    names.filter(|name| !(name.starts_with('.') && name.ends_with(".finished"))).collect()
+}

@@ -153,7 +153,7 @@ fn assert_resumes_to_the_same_bytes(arguments: &str) {
     primality(arguments).within(&folder).run().ok();
     let whole = run(arguments.trim_end_matches(" -o out --resume")).ok();
     assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), whole);
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(crate::common::visible_files(&folder), ["out"]);
 }
 
 #[test]

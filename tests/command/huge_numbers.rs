@@ -63,7 +63,7 @@ fn survives_a_kill(arguments: &str, verdict: &str) {
 
     primality(&arguments).within(&folder).run().ok();
     assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap().split_once(": ").unwrap().1.trim(), verdict);
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(crate::common::visible_files(&folder), ["out"]);
 }
 
 /// These residues were computed with GMP.

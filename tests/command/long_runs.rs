@@ -49,7 +49,7 @@ fn survives_kills(flags: &str) {
     assert!(output(&folder) == unbroken.out);
     assert_eq!(resumed.status, unbroken.status);
     assert!(!resumed.err.contains("stdin:1000:"), "finished work was done again");
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(crate::common::visible_files(&folder), ["out"]);
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn any_change_is_refused_and_nothing_is_touched() {
         ("later", "5", "7", "input has changed"),
         ("out", "composite", "Composite", "results so far"),
         ("out.checkpoint", ":100", ":101", "damaged"),
-        ("out.checkpoint", "\"version\":2", "\"version\":3", "later release"),
+        ("out.checkpoint", "\"version\":3", "\"version\":4", "later release"),
     ] {
         let original = fs::read_to_string(path(name)).unwrap();
         fs::write(path(name), original.replacen(from, to, 1)).unwrap();

@@ -83,7 +83,7 @@ fn a_killed_proof_goes_on_from_its_checkpoint() {
     assert!(cut_short.status == 3 && cut_short.out.contains("undecided") && saved_links(&folder).unwrap().len() > 1);
     assert_eq!(primality(arguments).within(&folder).run().ok(), "10^500+961: prime (ECPP)\n");
     assert!(fs::read_to_string(folder.path().join("proof")).unwrap().contains(&format!("[1]\nS=${first_cofactor}\n")));
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(crate::common::visible_files(&folder), ["proof"]);
 }
 
 /// The sample was left by an interrupted run of the release that introduced version 1.

@@ -142,7 +142,7 @@ fn numbers_and_files_keep_their_order_and_inputs_are_never_overwritten() {
     assert_eq!(within("test --only prime 3 -f in 7 - in").ok(), "3\n5\n7\n11\n5\n");
     within("test in -o ./in").refused("also an input");
     assert_eq!(within("test in -o out").ok(), "");
-    let names = std::fs::read_dir(&folder).unwrap().count();
+    let names = crate::common::visible_files(&folder).len();
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
     assert_eq!((&*read("in"), &*read("out"), names), ("5\n", "5: prime\n", 2));
 }
