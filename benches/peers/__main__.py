@@ -13,6 +13,7 @@ import rows_proof
 import rows_search
 import rows_test
 import rows_transform
+import timeouts
 from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backend
 
 
@@ -20,6 +21,7 @@ def main() -> None:
     groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
+        "timeouts": timeouts.print_table,
         "transforms": lambda: rows_transform.print_table("gwnum", rows_transform.TRANSFORMS),
         "forms": lambda: rows_transform.print_table("The quicker of PRST and PFGW", rows_transform.PROOFS),
         "families": lambda: rows_transform.print_table("srsieve2, then PFGW", rows_transform.SEARCHES),

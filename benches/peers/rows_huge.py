@@ -53,4 +53,10 @@ def pseudoprimes() -> Iterator[Row]:
         yield Row(f"`{' '.join(arguments)}`", primality(*arguments), {"our `count -m sieve 1e11`": primality("count", "-m", "sieve", "1e11")}, repeats=1)
 
 
-GROUPS = [special_forms, strong_tests, aks, pseudoprimes]
+def long_gcd() -> Iterator[Row]:
+    """The inverse and the Jacobi symbol take the same steps."""
+    text = "gcd(3^6309298+2,7^3562072+4)"
+    yield Row(f"`{text}`, ten million bits", primality("test", text), {"gmpy2": call(lambda: gmpy2.gcd(gmpy2.mpz(3) ** 6309298 + 2, gmpy2.mpz(7) ** 3562072 + 4))}, repeats=3)
+
+
+GROUPS = [special_forms, long_gcd, strong_tests, aks, pseudoprimes]
