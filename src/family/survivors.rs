@@ -41,6 +41,9 @@ impl Strikes for Flags {
     }
 }
 
+/// A first round may take this long, however short the timeout.
+const ALWAYS_AFFORDABLE_SECONDS: f64 = 0.1;
+
 /// Each of the members that is left out has a form that is no prime. A test that is cut short by the
 /// timeout costs no more than that, and so repays less sieving.
 pub fn of(piece: &Piece, members: &[bool], timeout: Option<Duration>, control: &Control) -> Stoppable<Survivors> {
@@ -63,7 +66,10 @@ pub fn of(piece: &Piece, members: &[bool], timeout: Option<Duration>, control: &
             let Some(sieve) = sieve.as_ref().filter(|_| survivors > 0) else { continue };
             let seconds = sieve.seconds_per_prime(survivors);
             let best = (survivors as f64 * test_seconds * sieve.roots_per_prime() / seconds) as u64;
-            let first = FIRST_DEPTH * sieve.roots_per_prime() as u64;
+            let mut first = FIRST_DEPTH * sieve.roots_per_prime() as u64;
+            if timeout.is_some() {
+                first = first.min(best.max((ALWAYS_AFFORDABLE_SECONDS / seconds) as u64));
+            }
             let next = if depths[form] == 1 { first } else { best.min(DEPTH_GROWTH * depths[form]) };
             let next = next.min(useful_depths[form]);
             if next > depths[form] + depths[form] / 4 {
