@@ -169,15 +169,15 @@ fn check_groups(whole: &str) -> Result<(), Cause> {
 }
 
 /// The marks between the digits are dropped.
-fn digits_value(grouped: &str, radix: u32) -> Result<Expression, Cause> {
+pub fn digits_value(grouped: &str, radix: u32) -> Result<Expression, Cause> {
     let is_digit = |character: &char| character.is_digit(radix);
     let significant = grouped.trim_start_matches(|character| character == '0' || !is_digit(&character));
-    let count = significant.chars().filter(is_digit).count();
+    let count = significant.bytes().filter(|&byte| is_digit(&byte.into())).count();
     if log2_of_digits(count, radix) > MAX_BITS as f64 {
         return Err(too_large());
     }
-    let mut digits = String::with_capacity(count);
-    digits.extend(significant.chars().filter(is_digit));
+    let digits =
+        if count == significant.len() { significant.into() } else { significant.replace(|it| !is_digit(&it), "") };
     Ok(match count {
         ..=MOST_EAGER_DIGITS => Expression::Integer(value_of_digits(&digits, radix)),
         _ => Expression::Digits { digits, radix },

@@ -35,6 +35,10 @@ use num_bigint::BigInt;
 use value::{Calculator, Value};
 
 pub fn parse(text: &str) -> Result<Expression, Cause> {
+    // Each further pass over the longest numbers takes a tenth of a second.
+    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return literal::digits_value(text, 10);
+    }
     parser::parse(&pasted::respelled(text)?, false)
 }
 
