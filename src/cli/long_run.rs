@@ -53,7 +53,7 @@ impl LongRunFlags {
             ColorChoice::Auto => to_terminal && anstream::AutoStream::choice(&stdout()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         };
-        Printer { format: self.format, only: None, colour, shorten: to_terminal, silent: false }
+        Printer { format: self.format, colour, shorten: to_terminal, ..Printer::default() }
     }
 
     /// These and the other flags that shape the output, where they are not at their defaults.

@@ -2,6 +2,7 @@
 
 mod compare;
 mod console;
+mod dry_run;
 mod explain;
 mod factors;
 mod generate;

@@ -160,7 +160,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let printer = flags.printer();
     let (header, survival) = match arguments.sieve_only.then(|| abc_header(&family, &notations)) {
         Some((header, order)) => (header, Survival::Row(order)),
-        None => (printer.header(), Survival::Test(plan)),
+        None => (printer.header(&[]), Survival::Test(plan)),
     };
     let job = Arc::new(SearchJob {
         first: arguments.first_variable(&names)?,

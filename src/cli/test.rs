@@ -1,14 +1,14 @@
 //! `primality test`.
 
 use super::console::{Console, complain};
-use super::factors;
 use super::long_run::LongRunFlags;
 use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
 use super::values::{self, name_of};
+use super::{dry_run, factors};
 use crate::input::{self, Column, PerLine, Reader, Source};
-use crate::output::{Only, Printer};
+use crate::output::{Format, Only, Printer};
 use crate::run::files::{Feed, Job, Limits};
 use crate::run::{self, Answers, Ending, Start};
 use crate::runtime::text::plural;
@@ -56,6 +56,15 @@ pub struct Arguments {
     /// Read each paragraph as one number
     #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input")]
     join: bool,
+    /// The sheet of a workbook, by name or counted from 1
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Input")]
+    sheet: Option<String>,
+    /// Make every notice or warning about the input an error, and any disagreement with a log
+    #[arg(long, help_heading = "Input")]
+    strict: bool,
+    /// Test nothing, and leave any output file alone; print what becomes of each line
+    #[arg(long, help_heading = "Input")]
+    dry_run: bool,
 
     /// Print only these; `prime` includes probable primes
     #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
@@ -66,6 +75,12 @@ pub struct Arguments {
     /// As --check, and print no results
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
+    /// Print the file and line of each result
+    #[arg(short = 'H', long, help_heading = "Output")]
+    with_filename: bool,
+    /// In csv, print each row's own cells first. With --only in text, print the whole line or row
+    #[arg(long, help_heading = "Output")]
+    keep_columns: bool,
     #[command(flatten)]
     run: LongRunFlags,
 }
@@ -93,11 +108,33 @@ impl Arguments {
         }
         // Another method may pass a composite, and each shard would repeat the whole sieve.
         let may_sieve = self.only == Some(Only::Prime) && method == Method::Auto && self.run.shard.is_none();
-        Ok(input::Options { may_sieve, format, column: self.column.clone(), per_line: self.per_line, join: self.join })
+        let keeps_rows = self.keep_columns && !self.dry_run;
+        Ok(input::Options {
+            may_sieve: may_sieve && !self.dry_run,
+            format,
+            column: self.column.clone(),
+            per_line: self.per_line,
+            join: self.join,
+            sheet: self.sheet.clone(),
+            is_strict: self.strict,
+            needs_numbers: self.check || self.quiet,
+            keeps_rows,
+            keeps_table: keeps_rows && self.run.printer().format == Format::Csv,
+            keeps_entries: self.dry_run,
+        })
     }
 
-    fn printer(&self) -> Printer {
-        Printer { only: self.only, silent: self.quiet && self.run.output.path().is_none(), ..self.run.printer() }
+    fn printer(&self) -> Result<Printer> {
+        let silent = self.quiet && self.run.output.path().is_none();
+        let printer = Printer { only: self.only, silent, has_places: self.with_filename, ..self.run.printer() };
+        if self.with_filename && printer.format == Format::Bit {
+            bail!("--format bit cannot use --with-filename");
+        }
+        let prints_rows = printer.format == Format::Csv || printer.format == Format::Text && self.only.is_some();
+        if self.keep_columns && !prints_rows {
+            bail!("--keep-columns needs --format csv, or --only in text");
+        }
+        Ok(printer)
     }
 
     /// The flags that shape the output, where they are not at their defaults.
@@ -111,6 +148,10 @@ impl Arguments {
             ("column", column),
             ("per-line", self.per_line.as_ref().map(name_of)),
             ("join", self.join.then(|| "on".into())),
+            ("sheet", self.sheet.clone()),
+            ("strict", self.strict.then(|| "on".into())),
+            ("with-filename", self.with_filename.then(|| "on".into())),
+            ("keep-columns", self.keep_columns.then(|| "on".into())),
             ("only", self.only.as_ref().map(name_of)),
         ];
         self.run.settings(self.method.settings().into_iter().chain(own))
@@ -137,12 +178,20 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let started = Instant::now();
     arguments.run.threads.apply();
     let plan = arguments.method.plan()?;
-    let printer = arguments.printer();
+    let printer = arguments.printer()?;
     let sources = arguments.sources(matches)?;
     let offered = plan.factors.clone();
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output.path())?;
-    let mut feed = Feed::new(Reader::new(sources.clone(), arguments.input_options(plan.method)?));
-    let header = Answers { output: printer.header().into(), ..Answers::default() };
+    let options = arguments.input_options(plan.method)?;
+    let keeps_table = options.keeps_table;
+    let reader = Reader::new(sources.clone(), options);
+    if arguments.dry_run {
+        sources::check_apart(&sources, None)?;
+        return dry_run::run(reader, printer.format);
+    }
+    let mut feed = Feed::new(reader);
+    let own_columns = if keeps_table { feed.columns() } else { Vec::new() };
+    let header = Answers { output: printer.header(&own_columns).into(), ..Answers::default() };
     let (start, tester) = arguments.run.begin(&sources, arguments.settings(), header, Some(&mut feed))?;
     let sink = match start {
         Start::Run(sink) => *sink,

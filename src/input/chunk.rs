@@ -1,10 +1,15 @@
 //! A run of candidates from one source, still as text.
 
 use super::non_digits::NonDigits;
-use crate::expression::Expression;
+use super::options::Options;
+use super::skip::Skip;
+use crate::expression::{Expression, is_blank};
+use crate::runtime::text::{excerpt, place_name};
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
 use crate::verdict::Method;
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -19,6 +24,8 @@ pub enum Kind {
     Follower(Condition),
     /// Refused by the reader, for the cause with this index.
     Invalid(u16),
+    /// No candidate, but it is printed with the other rows.
+    EmptyRow,
 }
 
 /// When a chain goes on to a follower. A follower that is not tested ends its chain.
@@ -53,8 +60,8 @@ pub enum Note {
 pub struct Claim {
     /// Whether it was found prime or probably so.
     pub passed: bool,
-    /// With the test that gave it. That of [`Method::Prp`] is to base 3.
-    pub residue: Option<(Method, u64)>,
+    /// With the tests that may have given it. That of [`Method::Prp`] is to base 3.
+    pub residue: Option<(&'static [Method], u64)>,
 }
 
 /// A candidate is skipped once so many of its group have been prime, or have been composite.
@@ -79,6 +86,23 @@ pub struct Message {
     pub is_error: bool,
 }
 
+/// What became of a line, other than an item.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Entry {
+    /// With an excerpt, if it needs a notice.
+    Skipped(Skip, String),
+    PartOf(u64),
+    /// It has a message.
+    Error,
+}
+
+/// The line or row that a candidate comes from.
+pub struct Row {
+    pub text: String,
+    /// One for each column, if this is a table.
+    pub cells: Vec<String>,
+}
+
 #[derive(Default)]
 pub struct Chunk {
     /// The name of the file; `None` for arguments.
@@ -87,25 +111,29 @@ pub struct Chunk {
     causes: Vec<String>,
     trees: Vec<Expression>,
     notes: Vec<Note>,
-    /// As in the options.
-    pub may_sieve: bool,
+    pub options: Arc<Options>,
     pub items: Vec<Item>,
+    /// With their lines. These and the rows are kept only if the options say so.
+    pub entries: Vec<(u64, Entry)>,
+    pub rows: BTreeMap<u64, Row>,
+    /// The names of the cells of its rows.
+    pub columns: Vec<String>,
     pub messages: Vec<Message>,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
     pub share: Option<Range<f64>>,
 }
 
 impl Chunk {
-    pub fn new(origin: Option<String>) -> Self {
-        Self { origin, ..Self::default() }
+    pub fn new(origin: Option<String>, options: &Arc<Options>) -> Self {
+        Self { origin, options: options.clone(), ..Self::default() }
     }
 
     pub fn is_full(&self) -> bool {
-        self.items.len() >= CHUNK_ITEMS || self.text.len() >= CHUNK_BYTES
+        self.items.len() + self.entries.len() >= CHUNK_ITEMS || self.text.len() >= CHUNK_BYTES
     }
 
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty() && self.messages.is_empty()
+        self.items.is_empty() && self.messages.is_empty() && self.entries.is_empty()
     }
 
     #[inline]
@@ -122,11 +150,21 @@ impl Chunk {
         &self.causes[usize::from(index)]
     }
 
+    /// `None` for arguments.
+    pub fn file_name(&self) -> Option<&str> {
+        self.origin.as_deref()
+    }
+
     /// Where a line is, for messages.
     pub fn place(&self, line: u64) -> String {
-        match &self.origin {
-            Some(name) => format!("{name}:{line}"),
-            None => format!("argument {line}"),
+        place_name(self.file_name(), line)
+    }
+
+    /// A message about one item.
+    pub fn about(&self, item: &Item, words: impl std::fmt::Display) -> String {
+        match excerpt(self.text(item)) {
+            text if text.is_empty() => format!("{}: {words}", self.place(item.line)),
+            text => format!("{}: `{text}`: {words}", self.place(item.line)),
         }
     }
 
@@ -213,13 +251,31 @@ impl Chunk {
         (start, (self.items.len() - items_before) as u64)
     }
 
-    pub fn notice(&mut self, line: u64, text: &str) {
-        self.messages.push(Message { text: format!("{}: {text}", self.place(line)), is_error: false });
+    /// The only way to leave out input. `text` is quoted if the reason needs a notice, so it must be no secret.
+    pub fn pass_over(&mut self, line: u64, reason: Skip, text: &str) {
+        let text = if reason.needs_notice() { text.trim_matches(is_blank) } else { "" };
+        if reason.needs_notice() && self.options.is_strict {
+            return self.push_invalid(text, line, &format!("{}, which --strict refuses", reason.name()));
+        }
+        if reason == Skip::EmptyRow && self.options.keeps_table {
+            self.push_as(Kind::EmptyRow, "", line);
+        }
+        self.entries.push((line, Entry::Skipped(reason, excerpt(text))));
     }
 
-    /// An error that ends the reading of a source.
+    fn say(&mut self, line: Option<u64>, text: &str, is_error: bool) {
+        let place = line.map_or_else(|| self.file_name().unwrap_or("arguments").into(), |line| self.place(line));
+        self.messages.push(Message { text: format!("{place}: {text}"), is_error });
+    }
+
+    /// Without a line, it is about the whole file.
+    pub fn notice(&mut self, line: impl Into<Option<u64>>, text: &str) {
+        self.say(line.into(), text, self.options.is_strict);
+    }
+
+    /// An error that has no record.
     pub fn refuse(&mut self, line: Option<u64>, cause: &str) {
-        let place = line.map_or_else(|| self.origin.clone().unwrap_or_default(), |line| self.place(line));
-        self.messages.push(Message { text: format!("{place}: {cause}"), is_error: true });
+        self.entries.extend(line.map(|line| (line, Entry::Error)));
+        self.say(line, cause, true);
     }
 }

@@ -7,12 +7,13 @@ use std::io::{self, Cursor, Read};
 
 pub type Stream = Box<dyn Read + Send>;
 
-const SIGNATURES: [(&[u8], &str); 6] = [
+const SIGNATURES: [(&[u8], &str); 7] = [
     (b"PK\x03\x04", "this is a workbook or a zip archive; save it as CSV, or unpack it"),
     (b"\xD0\xCF\x11\xE0", "this is a workbook; save it as CSV"),
     (b"\xFD7zXZ", "this is compressed with xz; pipe it through xzcat"),
     (b"\x28\xB5\x2F\xFD", "this is compressed with zstd; pipe it through zstdcat"),
     (b"BZh9", "this is compressed with bzip2; pipe it through bzcat"),
+    (b"\x30\x80\x02\x01\x03", keys::PKCS12),
     (b"%PDF-", "this is a PDF document, not text"),
 ];
 
@@ -50,23 +51,26 @@ pub fn as_text(stream: Stream) -> io::Result<Stream> {
 }
 
 /// As [`as_text`], and the binary files that hold candidates come as the same thing in text.
-pub fn candidates_as_text(stream: Stream) -> io::Result<Stream> {
+/// A workbook may come with a notice about its other sheets.
+pub fn candidates_as_text(stream: Stream, sheet: Option<&str>) -> io::Result<(Stream, Option<String>)> {
     let (mut head, mut stream) = unzipped(stream)?;
     if head.starts_with(b"PK") || matches!(head[..], [b'0', second, ..] if !b"\r\n".contains(&second)) {
         (head, stream) = peek(stream, 3)?;
     }
+    if head.starts_with(b"PK\x03") {
+        let bytes = read_at_most(stream, workbook::MAX_BYTES, workbook::TOO_LARGE)?;
+        let (text, notice) = workbook::as_table(&bytes, sheet).map_err(io::Error::other)?;
+        return Ok((Box::new(Cursor::new(text)), notice));
+    } else if sheet.is_some() {
+        return Err(io::Error::other("this is no workbook, so --sheet cannot be used"));
+    }
     // A SEQUENCE with a long length, or a short one that starts with an INTEGER.
-    let text = if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] = head[..] {
+    if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] = head[..] {
         let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
-        pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes)
-            .map_err(|error| io::Error::other(error.to_string()))?
-    } else if head.starts_with(b"PK\x03") {
-        workbook::as_table(&read_at_most(stream, workbook::MAX_BYTES, workbook::TOO_LARGE)?)
-            .map_err(io::Error::other)?
-    } else {
-        return decoded(head, stream);
-    };
-    Ok(Box::new(Cursor::new(text)))
+        let text = pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes);
+        return Ok((Box::new(Cursor::new(text.map_err(|error| io::Error::other(error.to_string()))?)), None));
+    }
+    Ok((decoded(head, stream)?, None))
 }
 
 fn read_at_most(stream: Stream, most: usize, cause: &str) -> io::Result<Vec<u8>> {
@@ -92,6 +96,10 @@ fn decoded(mut head: Vec<u8>, mut stream: Stream) -> io::Result<Stream> {
     }
     if let Some((_, cause)) = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
         return Err(io::Error::other(*cause));
+    }
+    // The packet of a secret or public key: its tag, its length and its version.
+    if let [0x94 | 0x98 | 0xC5 | 0xC6, _, 4..=6, ..] | [0x95 | 0x99 | 0xC5 | 0xC6, _, _, 4..=6, ..] = head[..] {
+        return Err(io::Error::other(keys::OPENPGP));
     }
     let controls = head.iter().filter(|&&byte| byte < b' ' && !b"\t\n\x0B\x0C\r\x1A\x1B".contains(&byte)).count();
     if controls >= 4 && controls * 32 > head.len() {

@@ -16,6 +16,18 @@ pub struct Line<'a> {
     pub number: u64,
     /// Whether the line goes on in a further piece.
     pub continues: bool,
+    /// Whether it is the only piece.
+    pub is_whole: bool,
+}
+
+impl<'a> Line<'a> {
+    pub fn whole(text: impl Into<Cow<'a, str>>, number: u64) -> Self {
+        Self { text: text.into(), number, continues: false, is_whole: true }
+    }
+
+    pub fn copied(&self) -> Line<'static> {
+        Line { text: self.text.to_string().into(), ..*self }
+    }
 }
 
 pub enum Next<'a> {
@@ -141,19 +153,24 @@ impl Lines {
                         (self.dropping, self.mid_line) = (true, true);
                         self.advance(self.cut_at);
                         let text = decoded(&self.buffer[start..start + 20]);
-                        return Next::TooLong(Line { text, number, continues: false });
+                        return Next::TooLong(Line::whole(text, number));
                     }
                 },
             };
             self.after_carriage_return = line_end.is_some() && self.buffer[start + length] == b'\r';
             self.advance(length + usize::from(line_end.is_some()));
             self.number += u64::from(!continues);
-            self.mid_line = continues;
+            let is_whole = !std::mem::replace(&mut self.mid_line, continues) && !continues;
             if self.dropping {
                 self.dropping = continues;
                 continue;
             }
-            return Next::Line(Line { text: decoded(&self.buffer[start..start + length]), number, continues });
+            return Next::Line(Line {
+                text: decoded(&self.buffer[start..start + length]),
+                number,
+                continues,
+                is_whole,
+            });
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Bytes to candidates.
 
+mod account;
 mod chunk;
 mod decode;
 mod keys;
@@ -10,6 +11,7 @@ mod number;
 mod options;
 mod reader;
 mod shapes;
+mod skip;
 #[cfg(any(test, fuzzing))]
 pub mod transcript;
 mod workbook;
@@ -17,7 +19,7 @@ mod workbook;
 #[cfg(test)]
 mod tests;
 
-pub use chunk::{Chunk, Claim, Condition, Item, Kind, Limit, Message, Note};
+pub use chunk::{Chunk, Claim, Condition, Entry, Item, Kind, Limit, Message, Note, Row};
 pub use decode::as_text;
 pub use number::{Number, Subject};
 pub use options::{Column, Format, Options, PerLine};

@@ -49,4 +49,16 @@ pub struct Options {
     pub join: bool,
     /// Whether a candidate that a sieve finds composite needs no evidence.
     pub may_sieve: bool,
+    /// The sheet of a workbook, by name or counted from 1.
+    pub sheet: Option<String>,
+    /// Whether all that would get a notice is an error.
+    pub is_strict: bool,
+    /// Whether a file with no number is an error.
+    pub needs_numbers: bool,
+    /// Whether chunks hold the lines or rows that their candidates come from.
+    pub keeps_rows: bool,
+    /// Whether rows are printed under one header, so that empty ones count and all files need the same columns.
+    pub keeps_table: bool,
+    /// Whether chunks say what became of the lines that have no candidate.
+    pub keeps_entries: bool,
 }

@@ -1,10 +1,11 @@
 //! Reads arguments, files and standard input in order, a chunk at a time.
 
+use super::account::{Account, Mark};
 use super::chunk::Chunk;
 use super::decode::{self, Stream};
-use super::lines::{Lines, Next};
+use super::lines::{Line, Lines, Next};
 use super::options::Options;
-use super::shapes::{self, Refusal, Shape};
+use super::shapes::{self, Fate, Refusal, Shape};
 use crate::runtime::text::path_name;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -49,64 +50,104 @@ impl Read for Counted {
     }
 }
 
+/// A file's shape so far, and the account that it must satisfy.
+struct Reading {
+    shape: Box<dyn Shape>,
+    account: Account,
+}
+
+impl Reading {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<(), Refusal> {
+        if shapes::sign_of_key(&line.text).is_some_and(|text| !self.shape.reads_keys(text)) {
+            return Err(Refusal::at(line.number, "this is a key; give it by itself, with no flag for its shape"));
+        }
+        let mark = Mark::of(chunk);
+        match self.shape.read_line(line, chunk)? {
+            Fate::HandedOver { shape, held_lines } => {
+                self.account.settle(mark, chunk);
+                self.shape = shape;
+                held_lines.iter().chain([line]).try_for_each(|line| self.read_line(line, chunk))?;
+            }
+            fate => self.account.enter(line, fate, mark, chunk),
+        }
+        Ok(())
+    }
+
+    /// For the calls of a shape that concern no one line.
+    fn with_shape<T>(&mut self, chunk: &mut Chunk, call: impl FnOnce(&mut Box<dyn Shape>, &mut Chunk) -> T) -> T {
+        let mark = Mark::of(chunk);
+        let outcome = call(&mut self.shape, chunk);
+        self.account.settle(mark, chunk);
+        outcome
+    }
+}
+
 /// One file or stream that is being read.
 pub(super) struct Open {
     name: String,
     lines: Lines,
-    shape: Box<dyn Shape>,
+    reading: Reading,
+    /// About the sheets of a workbook.
+    notice: Option<String>,
     /// Whether a read may wait for a person or another program.
     may_pause: bool,
-    may_sieve: bool,
+    options: Arc<Options>,
 }
 
 impl Open {
-    pub fn new(name: String, stream: Stream, may_pause: bool, options: &Options) -> io::Result<Self> {
-        let shape = shapes::for_file(&name, options);
-        Ok(Self {
-            name,
-            lines: Lines::new(decode::candidates_as_text(stream)?),
-            shape,
-            may_pause,
-            may_sieve: options.may_sieve,
-        })
+    pub fn new(name: String, stream: Stream, may_pause: bool, options: Arc<Options>) -> io::Result<Self> {
+        let reading = Reading { shape: shapes::for_file(&name, &options), account: Account::default() };
+        let (text, notice) = decode::candidates_as_text(stream, options.sheet.as_deref())?;
+        Ok(Self { name, lines: Lines::new(text), reading, notice, may_pause, options })
     }
 
     /// The next chunk, and whether more may follow.
     pub fn read(&mut self) -> (Chunk, bool) {
-        let mut chunk = Chunk::new(Some(self.name.clone()));
-        chunk.may_sieve = self.may_sieve;
-        let more = self.read_into(&mut chunk).unwrap_or_else(|refusal| {
+        let mut chunk = Chunk::new(Some(self.name.clone()), &self.options);
+        if let Some(notice) = self.notice.take() {
+            chunk.notice(None, &notice);
+        }
+        let outcome = self.read_into(&mut chunk);
+        if let Err(refusal) = &outcome {
             chunk.refuse(refusal.line, &refusal.cause);
-            false
-        });
+        }
+        let more = matches!(outcome, Ok(true));
+        if !more {
+            self.reading.account.close(outcome.is_err(), &mut chunk);
+        }
+        if self.options.keeps_table {
+            chunk.columns = self.reading.shape.columns();
+        }
         (chunk, more)
     }
 
     fn read_into(&mut self, chunk: &mut Chunk) -> Result<bool, Refusal> {
+        let Self { lines, reading, .. } = self;
         loop {
-            while !chunk.is_full() && self.shape.generate(chunk) {}
-            self.lines.offer(|bytes, line| self.shape.read_plain_lines(bytes, line, chunk));
+            reading.with_shape(chunk, |shape, chunk| {
+                while !chunk.is_full() && shape.generate(chunk) {}
+                lines.offer(|bytes, line| shape.read_plain_lines(bytes, line, chunk));
+            });
             if chunk.is_full() {
                 return Ok(true);
             }
-            let successor = match self.lines.next(|bytes| self.shape.cut(bytes)) {
-                Next::Line(line) => self.shape.read_line(&line, chunk)?,
-                Next::TooLong(line) => self.shape.skip_long_line(&line, chunk)?,
+            match lines.next(|bytes| reading.shape.cut(bytes)) {
+                Next::Line(line) => reading.read_line(&line, chunk)?,
+                Next::TooLong(line) => reading.with_shape(chunk, |shape, chunk| {
+                    shape.skip_long_line(&line, chunk).map(|next| next.into_iter().for_each(|next| *shape = next))
+                })?,
                 Next::Starved if self.may_pause && !chunk.is_empty() => return Ok(true),
-                Next::Starved => {
-                    self.lines.fill().map(|()| None).map_err(|error| Refusal::of_file(error.to_string()))?
-                }
-                Next::End => return self.shape.finish(chunk).map(|()| false),
-            };
-            if let Some(successor) = successor {
-                self.shape = successor;
+                Next::Starved => lines.fill().map_err(|error| Refusal::of_file(error.to_string()))?,
+                Next::End => return reading.with_shape(chunk, |shape, chunk| shape.finish(chunk)).map(|()| false),
             }
         }
     }
 }
 
 pub struct Reader {
-    options: Options,
+    options: Arc<Options>,
+    /// Those of the first rows, where all must have the same.
+    columns: Option<Vec<String>>,
     sources: VecDeque<Source>,
     open: Option<Open>,
     total_bytes: Option<u64>,
@@ -117,7 +158,15 @@ pub struct Reader {
 impl Reader {
     pub fn new(sources: Vec<Source>, options: Options) -> Self {
         let total_bytes = sources.iter().map(Source::size).sum();
-        Self { options, sources: sources.into(), open: None, total_bytes, bytes_read: Arc::default(), share_done: 0.0 }
+        Self {
+            options: options.into(),
+            columns: None,
+            sources: sources.into(),
+            open: None,
+            total_bytes,
+            bytes_read: Arc::default(),
+            share_done: 0.0,
+        }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -126,7 +175,7 @@ impl Reader {
 
     /// Waits for input only while it has nothing to return. The chunk may be empty.
     pub fn next_chunk(&mut self) -> Option<Chunk> {
-        let mut chunk = Chunk::new(None);
+        let mut chunk = Chunk::new(None, &self.options);
         match self.open.take() {
             Some(open) => chunk = self.read_from(open),
             None => match self.sources.pop_front()? {
@@ -134,7 +183,12 @@ impl Reader {
                 source => chunk = self.start(&source),
             },
         }
-        let generated = self.open.as_ref().and_then(|open| open.shape.share_generated());
+        if !chunk.items.is_empty() && *self.columns.get_or_insert_with(|| chunk.columns.clone()) != chunk.columns {
+            self.open = None;
+            chunk.items.clear();
+            chunk.refuse(None, "with --keep-columns, all input must have the same columns");
+        }
+        let generated = self.open.as_ref().and_then(|open| open.reading.shape.share_generated());
         chunk.share = self.total_bytes.map(|total| {
             let read = (self.bytes_read.load(Relaxed) as f64 / total.max(1) as f64).min(1.0);
             let share = read * generated.unwrap_or(1.0);
@@ -159,10 +213,10 @@ impl Reader {
         };
         let open = stream.and_then(|stream| {
             let counted = Counted { stream, bytes: self.bytes_read.clone() };
-            Open::new(name.clone(), Box::new(counted), source.size().is_none(), &self.options)
+            Open::new(name.clone(), Box::new(counted), source.size().is_none(), self.options.clone())
         });
         open.map(|open| self.read_from(open)).unwrap_or_else(|error| {
-            let mut chunk = Chunk::new(Some(name));
+            let mut chunk = Chunk::new(Some(name), &self.options);
             chunk.refuse(None, &error.to_string());
             chunk
         })

@@ -1,9 +1,10 @@
 //! What the readers make of some bytes, as text that tests and the fuzzer can compare.
 
-use super::chunk::Kind;
+use super::chunk::{Entry, Kind};
 use super::number::Number;
 use super::options::Options;
 use super::reader::Open;
+use super::skip::Skip;
 use std::io::{self, Read};
 
 /// Hands over at most `step` bytes at a time.
@@ -27,12 +28,15 @@ pub struct Transcript {
     pub values: Vec<Option<Number>>,
     pub notices: Vec<String>,
     pub errors: Vec<String>,
+    /// With their lines.
+    pub skipped: Vec<(u64, Skip)>,
 }
 
 /// Stops after `most` candidates. Input that is not text is the `Err`.
 pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> io::Result<Transcript> {
     let stream = Trickle { bytes: io::Cursor::new(bytes.to_vec()), step };
-    let mut open = Open::new("in".into(), Box::new(stream), true, options)?;
+    let mut open =
+        Open::new("in".into(), Box::new(stream), true, Options { keeps_entries: true, ..options.clone() }.into())?;
     let mut transcript = Transcript::default();
     while transcript.candidates.len() < most {
         let (chunk, more) = open.read();
@@ -44,6 +48,11 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
             };
             transcript.values.push(chunk.subject(item).map(|subject| subject.number().cloned()).ok().flatten());
             transcript.candidates.push((text, item.line));
+        }
+        for (line, entry) in &chunk.entries {
+            if let Entry::Skipped(reason, _) = entry {
+                transcript.skipped.push((*line, *reason));
+            }
         }
         for message in chunk.messages {
             (if message.is_error { &mut transcript.errors } else { &mut transcript.notices }).push(message.text);

@@ -1,7 +1,7 @@
 //! The fields of `jsonl` and `csv`.
 
 use super::records::Value;
-use crate::input::Number;
+use crate::input::{Number, Row};
 use crate::remark::remark;
 use crate::verdict::{Evidence, Finding, Verdict};
 use num_bigint::BigUint;
@@ -21,6 +21,23 @@ pub struct Record<'a> {
     pub outcome: Result<(Option<&'a Number>, &'a Finding), &'a str>,
     /// Whether the value must be left out.
     pub is_secret: bool,
+    /// The file and the line, if they are printed. An argument has no file, and its position as its line.
+    pub place: Option<(Option<&'a str>, u64)>,
+    /// Where the input was found, if that is printed.
+    pub row: Option<&'a Row>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(input: &'a str, outcome: Result<(Option<&'a Number>, &'a Finding), &'a str>) -> Self {
+        Self { input, outcome, is_secret: false, place: None, row: None }
+    }
+}
+
+pub const PLACE_NAMES: [&str; 2] = ["file", "line"];
+
+/// In the order of [`PLACE_NAMES`].
+pub fn place_values((file, line): (Option<&str>, u64)) -> [Value<'_>; 2] {
+    file.map_or([Value::Absent, Value::Absent], |file| [Value::Text(file.into()), Value::Count(line.into())])
 }
 
 fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {

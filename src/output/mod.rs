@@ -7,9 +7,10 @@ pub mod records;
 pub use fields::{Record, verdict_field};
 
 use crate::remark;
-use crate::runtime::text::{escaped, is_plain, shortened};
+use crate::runtime::text::{escaped, escaped_except, is_plain, place_name, shortened};
 use crate::verdict::{Finding, Verdict};
 use clap::builder::styling::{AnsiColor, Style};
+use records::Value;
 use std::io::Write;
 
 /// On a terminal, longer inputs are shortened.
@@ -37,6 +38,8 @@ pub struct Printer {
     pub colour: bool,
     pub shorten: bool,
     pub silent: bool,
+    /// Whether records have their file and line.
+    pub has_places: bool,
 }
 
 fn style(verdict: Verdict) -> Style {
@@ -49,9 +52,46 @@ fn style(verdict: Verdict) -> Style {
 }
 
 impl Printer {
-    /// What comes before the first record.
-    pub fn header(&self) -> String {
-        if self.format == Format::Csv && !self.silent { records::csv_header(&fields::NAMES) } else { String::new() }
+    fn field_names(&self) -> Vec<&'static str> {
+        fields::NAMES.into_iter().chain(fields::PLACE_NAMES.into_iter().filter(|_| self.has_places)).collect()
+    }
+
+    /// What comes before the first record. The input's own columns are first.
+    pub fn header(&self, own_columns: &[String]) -> String {
+        let names: Vec<&str> = own_columns.iter().map(String::as_str).chain(self.field_names()).collect();
+        if self.format == Format::Csv && !self.silent { records::csv_header(&names) } else { String::new() }
+    }
+
+    /// For a table that is printed with its own columns.
+    pub fn print_empty_row(&self, own_columns: usize, out: &mut Vec<u8>) {
+        if self.only.is_none() && !self.silent {
+            out.extend(std::iter::repeat_n(b',', own_columns + self.field_names().len() - 1).chain([b'\n']));
+        }
+    }
+
+    fn write_fields(&self, record: &Record, out: &mut Vec<u8>) {
+        let write = |names: &[&str], values: &[Value], out: &mut Vec<u8>| match self.format {
+            Format::Jsonl => records::write_json(names, values, out),
+            _ => records::write_csv(values, out),
+        };
+        if let Some(row) = record.row {
+            records::write_leading_cells(&row.cells, out);
+        }
+        let values = fields::values(record);
+        let Some(place) = record.place else { return write(&fields::NAMES, &values, out) };
+        write(&self.field_names(), &values.into_iter().chain(fields::place_values(place)).collect::<Vec<_>>(), out);
+    }
+
+    fn write_line(&self, record: &Record, finding: &Finding, out: &mut Vec<u8>) {
+        if let Some((file, line)) = record.place {
+            out.extend(format!("{}: ", place_name(file, line)).as_bytes());
+        }
+        match record.row {
+            Some(row) => out.extend(
+                row.text.split('\n').map(|line| escaped_except('\t', line)).collect::<Vec<_>>().join("\n").as_bytes(),
+            ),
+            None => self.write_text(record.input, finding, out),
+        }
     }
 
     /// Whether a record with this verdict is printed. `None` stands for an invalid candidate.
@@ -67,14 +107,13 @@ impl Printer {
 
     pub fn print(&self, record: &Record, out: &mut Vec<u8>) {
         match (self.format, record.outcome) {
-            (Format::Jsonl, _) => return records::write_json(&fields::NAMES, &fields::values(record), out),
-            (Format::Csv, _) => return records::write_csv(&fields::values(record), out),
+            (Format::Jsonl | Format::Csv, _) => return self.write_fields(record, out),
             (Format::Bit, outcome) => out.push(match outcome.map(|(_, finding)| finding.verdict()) {
                 Ok(Verdict::Prime | Verdict::ProbablePrime) => b'1',
                 Ok(Verdict::Composite | Verdict::NotPrime) => b'0',
                 _ => b'?',
             }),
-            (Format::Text, Ok((_, finding))) => self.write_text(record.input, finding, out),
+            (Format::Text, Ok((_, finding))) => self.write_line(record, finding, out),
             (Format::Text, Err(_)) => return,
         }
         out.push(b'\n');

@@ -1,6 +1,6 @@
 //! Named values as a line of JSON or of CSV.
 
-use crate::runtime::text::{escaped, is_plain, is_unprintable};
+use crate::runtime::text::{escaped, escaped_except, is_plain, is_unprintable};
 use std::borrow::Cow;
 
 pub enum Value<'a> {
@@ -52,7 +52,7 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
         match value {
             Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
-            Value::Text(text) => write_csv_cell(text, out),
+            Value::Text(text) => write_csv_cell(text, false, out),
             Value::Absent => {}
         }
     }
@@ -60,19 +60,29 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
 }
 
 pub fn csv_header(names: &[&str]) -> String {
-    names.join(",") + "\n"
+    let mut line = Vec::new();
+    write_csv(&names.iter().map(|&name| Value::Text(name.into())).collect::<Vec<_>>(), &mut line);
+    String::from_utf8(line).expect("the names are text")
 }
 
-/// A cell that a spreadsheet would run as a formula gets a `'` before it. A negative integer is
+/// The cells of an input row, which come before other values. A line end in one stays, in quotes.
+pub fn write_leading_cells(cells: &[String], out: &mut Vec<u8>) {
+    for cell in cells {
+        write_csv_cell(cell, true, out);
+        out.push(b',');
+    }
+}
+
+/// A cell that a spreadsheet would run as a formula gets a `'` before it. A negative number is
 /// no formula, and stays as it is.
-fn write_csv_cell(text: &str, out: &mut Vec<u8>) {
+fn write_csv_cell(text: &str, is_own_cell: bool, out: &mut Vec<u8>) {
     let is_integer = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    if is_integer(text.strip_prefix('-').unwrap_or(text)) {
+    let magnitude = text.strip_prefix('-').unwrap_or(text);
+    if is_integer(magnitude) || is_own_cell && magnitude.splitn(2, '.').all(is_integer) {
         return out.extend(text.as_bytes());
     }
     let text_prefix = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let quote = if text.contains([',', ';', '"']) { "\"" } else { "" };
-    [quote, text_prefix, &escaped(text).replace('"', "\"\""), quote]
-        .iter()
-        .for_each(|part| out.extend(part.as_bytes()));
+    let quote = if text.contains([',', ';', '"']) || is_own_cell && text.contains('\n') { "\"" } else { "" };
+    let text = if is_own_cell { escaped_except('\n', text).into() } else { escaped(text) };
+    [quote, text_prefix, &text.replace('"', "\"\""), quote].iter().for_each(|part| out.extend(part.as_bytes()));
 }

@@ -17,6 +17,8 @@ pub struct Answers {
     pub first_digest: Option<u64>,
     /// The group of each verdict that counted toward a limit.
     pub counted_groups: Vec<u64>,
+    /// Whether a log disagrees with one of them, in a strict reading.
+    pub has_failed_check: bool,
     pub share_done: Option<f64>,
     pub expected_finds: Option<f64>,
     /// Where a search stands after them.

@@ -77,6 +77,9 @@ pub struct Position {
     /// The bytes that the file held before this job appended to it. From version 3, and 2 of a search.
     #[serde(default)]
     pub appended_at: u64,
+    /// Whether a strict double-check has failed so far. From version 3.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_failed_check: bool,
     /// Only a search has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchPosition>,

@@ -25,7 +25,7 @@ pub struct Ending {
 
 impl Ending {
     pub fn at(position: &Position, had_errors: bool, cut_short: bool) -> Self {
-        let had_errors = had_errors || position.tally.invalid > 0;
+        let had_errors = had_errors || position.tally.invalid > 0 || position.has_failed_check;
         Self { tally: position.tally, candidates: position.candidates, had_errors, cut_short, _output: None }
     }
 }
@@ -93,6 +93,7 @@ impl Sink {
         self.position.candidates += answers.candidates;
         self.position.candidates_digest.0 = self.position.candidates_digest.0.wrapping_add(answers.digest);
         self.position.first_digest = self.position.first_digest.or(answers.first_digest.map(Digest));
+        self.position.has_failed_check |= answers.has_failed_check;
         for &group in &answers.counted_groups {
             *self.position.limit_counts.entry(group).or_default() += 1;
         }

@@ -29,6 +29,10 @@ pub fn escaped(text: &str) -> Cow<'_, str> {
     safe.into()
 }
 
+pub fn escaped_except(kept: char, text: &str) -> String {
+    text.split(kept).map(escaped).collect::<Vec<_>>().join(kept.encode_utf8(&mut [0; 4]))
+}
+
 /// The two ends of a text of more than `most` characters, or else all of it.
 pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
     if text.chars().nth(most).is_none() {
@@ -46,6 +50,11 @@ pub fn excerpt(text: &str) -> String {
 
 pub fn path_name(path: &std::path::Path) -> String {
     escaped(&shortened(&path.to_string_lossy(), 300)).into_owned()
+}
+
+/// A line of a file, or else the position of an argument.
+pub fn place_name(file: Option<&str>, line: u64) -> String {
+    file.map_or_else(|| format!("argument {line}"), |name| format!("{name}:{line}"))
 }
 
 pub fn plural(count: u64, noun: &str) -> String {

@@ -91,8 +91,8 @@ fn files_by_name_and_on_standard_input() {
         let [name, flags, status, message, candidates] = &case[..] else { panic!("{case:?}") };
         let (path, command) = (format!("data/cases/files/{name}"), format!("test --format jsonl {flags}"));
         let mut outcomes = vec![primality(&command).arg(&path).run()];
-        // A b-file is known by its name.
-        if name != "b000668.txt" {
+        // These two are known by their names.
+        if name != "b000668.txt" && name != "pfgw.log" {
             outcomes.push(primality(&command).input(std::fs::read(&path).unwrap()).run());
         }
         for outcome in outcomes {
@@ -104,7 +104,7 @@ fn files_by_name_and_on_standard_input() {
             // A file that is refused whole has no record.
             let read = if read.is_empty() && candidates == "invalid" { candidates.clone() } else { read.join(" ") };
             assert_eq!((&read, &outcome.status.to_string()), (candidates, status), "{name}");
-            assert!(outcome.err.contains(message), "{name}: {}", outcome.err);
+            assert!(outcome.err.replace("stdin", name).contains(message), "{name}: {}", outcome.err);
         }
     }
 }

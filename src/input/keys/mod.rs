@@ -2,39 +2,31 @@
 //!
 //! Sources: PKCS #3, RFC 3279 (X9.42, DSA and curves), RFC 8017 (RSA), RFC 5958 and RFC 5915 (private keys).
 
+mod openssh;
+mod prime;
+
+pub use prime::{Absence, OTHER_ALGORITHM, Prime};
+
 use der::asn1::{AnyRef, ObjectIdentifier, UintRef};
 use der::{Decode, Reader, SliceReader, Tag, Tagged};
 use num_bigint::BigUint;
 use num_traits::Zero;
+use prime::Primes;
 
 /// The label under which a bare DER file is passed on as PEM.
 pub const UNLABELLED: &str = "DER";
 pub const MAX_BYTES: usize = 1 << 20;
 
-pub struct Prime {
-    pub name: String,
-    pub value: BigUint,
-    pub is_secret: bool,
-}
-
-/// Why there is nothing to test.
-#[derive(Clone, Copy)]
-pub enum Absence {
-    /// The object is whole, and holds no prime.
-    NoPrime(&'static str),
-    /// It may hold primes that we cannot get at.
-    Unreadable(&'static str),
-}
-
 const DAMAGED: Absence = Absence::Unreadable("this PEM or DER object is damaged, or of no known kind");
 pub const ENCRYPTED: Absence = Absence::Unreadable("this key is encrypted; decrypt it first, as with `openssl pkey`");
-const PUBLIC_RSA: Absence =
+pub const PUBLIC_RSA: Absence =
     Absence::NoPrime("a public RSA key holds only the product of its primes, so there is nothing to test");
+pub const PKCS12: &str = "this is a PKCS #12 file; convert it with `openssl pkcs12 -in FILE -noenc -nocerts`";
+pub const OPENPGP: &str =
+    "this is OpenPGP data, which is not read; convert a secret key with `openpgp2ssh`, from Monkeysphere";
 const CERTIFICATE: Absence =
     Absence::NoPrime("a certificate or request holds only a public key, so there is nothing to test");
 const NAMED_CURVE: Absence = Absence::NoPrime("this is a named group or curve, whose digits are not in the file");
-
-type Primes = Result<Vec<Prime>, Absence>;
 
 fn members(value: AnyRef<'_>) -> Result<Vec<AnyRef<'_>>, Absence> {
     let mut reader = SliceReader::new(value.value()).ok().filter(|_| value.tag() == Tag::Sequence).ok_or(DAMAGED)?;
@@ -68,6 +60,9 @@ fn secret(primes: Primes) -> Primes {
 
 /// `label` is that of the PEM block.
 pub fn primes(label: &str, bytes: &[u8]) -> Primes {
+    if label == "OPENSSH PRIVATE KEY" {
+        return secret(openssh::primes(bytes));
+    }
     let object = whole(bytes)?;
     let label = if label == UNLABELLED { label_by_structure(object)? } else { label };
     match label {
@@ -91,7 +86,9 @@ pub fn primes(label: &str, bytes: &[u8]) -> Primes {
         "ENCRYPTED PRIVATE KEY" => Err(ENCRYPTED),
         "RSA PUBLIC KEY" => Err(PUBLIC_RSA),
         _ if label.contains("CERTIFICATE") => Err(CERTIFICATE),
-        _ => Err(DAMAGED),
+        "X509 CRL" | "PKCS7" | "CMS" => Err(Absence::NoPrime("this block holds no key, so there is nothing to test")),
+        "PKCS12" => Err(Absence::Unreadable(PKCS12)),
+        _ => Err(Absence::Unreadable("this kind of PEM block is not supported")),
     }
 }
 
@@ -104,6 +101,7 @@ fn label_by_structure(object: AnyRef) -> Result<&'static str, Absence> {
     let is_versioned = at(0).is_ok_and(|version| version.bits() <= 1);
     Ok(match members.iter().map(Tagged::tag).collect::<Vec<_>>()[..] {
         [Sequence, Sequence, BitString] => "CERTIFICATE",
+        [Integer, Sequence] | [Integer, Sequence, Sequence] if at(0)? == 3u32.into() => "PKCS12",
         [Sequence, BitString] => "PUBLIC KEY",
         [Sequence, OctetString] => "ENCRYPTED PRIVATE KEY",
         [Integer, Sequence, OctetString, ..] if is_versioned => "PRIVATE KEY",
@@ -162,6 +160,6 @@ fn of_algorithm(algorithm: AnyRef, private_key: Option<&[u8]>) -> Primes {
         "1.2.840.10046.2.1" => named(&members(parameters()?)?, &[("p", 0), ("q", 2)]),
         "1.2.840.10040.4.1" => named(&members(parameters()?)?, &[("p", 0), ("q", 1)]),
         "1.2.840.10045.2.1" => curve(parameters()?),
-        _ => Err(Absence::NoPrime("a key of this algorithm holds no prime, so there is nothing to test")),
+        _ => Err(OTHER_ALGORITHM),
     }
 }

@@ -2,11 +2,12 @@
 
 use super::fields::{content, fields, is_signed_integer, trimmed};
 use super::loops::Loops;
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use super::template::Template;
 use crate::expression::{self, is_blank, is_sign};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 use crate::runtime::text::plural;
 use num_bigint::BigInt;
 
@@ -15,7 +16,6 @@ pub struct Abc {
     template: Template,
     body: Body,
     header_line: u64,
-    has_spare_columns: bool,
 }
 
 #[derive(Default)]
@@ -60,6 +60,7 @@ impl Abc {
             self.template = Template::parse(rest)?;
             self.template.read_directive(&whole.text)?;
             self.body = if keyword == "ABC" { Body::Rows } else { Body::Loops(Loops::default()) };
+            chunk.pass_over(line, Skip::Header, "");
             return Ok(());
         }
         let (template, first) = rest
@@ -80,11 +81,10 @@ impl Abc {
         match &mut self.body {
             Body::BeforeHeader => return Err("an ABC file starts with `ABC`, `ABCD` or `ABC2` and a template".into()),
             Body::Rows if row.len() >= self.template.width() => {
-                if row.len() > self.template.width() && !self.has_spare_columns {
-                    self.has_spare_columns = true;
-                    chunk.notice(line, &format!("{}; the others are ignored", wrong_width()));
-                }
                 self.template.fill(&row, line, chunk);
+                if row.len() > self.template.width() {
+                    chunk.pass_over(line, Skip::SpareValues, text);
+                }
             }
             Body::Rows => chunk.push_invalid(text, line, &wrong_width()),
             // Every later candidate depends on this row, so a bad one ends the file.
@@ -99,7 +99,10 @@ impl Abc {
                     |(value, signed): &(BigInt, bool)| if *signed { format!("{value:+}") } else { value.to_string() };
                 self.template.fill(&values.iter().map(write).collect::<Vec<_>>(), line, chunk);
             }
-            Body::Loops(loops) => loops.define(text, &self.template)?,
+            Body::Loops(loops) => {
+                loops.define(text, &self.template)?;
+                chunk.pass_over(line, Skip::Header, "");
+            }
         }
         Ok(())
     }
@@ -117,17 +120,17 @@ impl Abc {
 }
 
 impl Shape for Abc {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         let outcome = match header(text) {
             Some((keyword, rest)) => {
                 self.check_complete()?;
                 self.read_header(keyword, rest, line, chunk)
             }
-            None if text.is_empty() => Ok(()),
+            None if text.is_empty() => return Ok(Fate::COMMENT),
             None => self.read_row(text, line.number, chunk),
         };
-        outcome.map(|()| None).map_err(|cause| Refusal::at(line.number, cause))
+        outcome.map(|()| Fate::Read).map_err(|cause| Refusal::at(line.number, cause))
     }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
@@ -139,7 +142,7 @@ impl Shape for Abc {
         let Some(values) = loops.next_values() else { return false };
         let first = chunk.items.len();
         self.template.fill(values, self.header_line, chunk);
-        if chunk.may_sieve {
+        if chunk.options.may_sieve {
             loops.mark_composites(&self.template, &mut chunk.items[first..]);
         }
         true

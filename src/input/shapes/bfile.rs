@@ -1,7 +1,7 @@
 //! OEIS b-files: an index and a value on each line.
 
 use super::fields::{content, fields, is_digits, is_signed_integer};
-use super::shape::{NextShape, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 
@@ -15,10 +15,10 @@ pub fn is_named(path: &str) -> bool {
 }
 
 impl Shape for BFile {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         match fields(text).take(3).collect::<Vec<_>>()[..] {
-            [] => {}
+            [] => return Ok(Fate::COMMENT),
             [index, value] if is_signed_integer(index) => chunk.push(value, line.number),
             _ => chunk.push_invalid(
                 text,
@@ -26,6 +26,6 @@ impl Shape for BFile {
                 "a b-file has `index value` lines; for a list, use --input-format list",
             ),
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 }

@@ -1,8 +1,10 @@
 //! The cells of a table's row, and what a spreadsheet may have done to them.
 
-use super::fields::{is_digits, trimmed};
+use super::fields::{is_digits, is_error_cell, trimmed};
+use super::markup::without_emphasis;
 use crate::expression;
 use crate::input::chunk::Chunk;
+use crate::input::workbook::{LINE_BREAK, UNSTORED_FORMULA};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
 #[derive(Clone, Default, PartialEq)]
@@ -16,16 +18,24 @@ impl Cells {
         self.ends.len()
     }
 
+    pub fn as_written(&self, index: usize) -> &str {
+        let Some(&end) = self.ends.get(index) else { return "" };
+        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end]
+    }
+
     /// Without blanks, and without the marks that make a spreadsheet keep digits as text.
     pub fn get(&self, index: usize) -> &str {
-        let Some(&end) = self.ends.get(index) else { return "" };
-        let cell = trimmed(&self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end]);
+        let cell = without_emphasis(trimmed(self.as_written(index)));
         let formula = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
         trimmed(super::tokens::unquoted(formula.unwrap_or(cell)).trim_start_matches('\''))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub fn filled(&self) -> usize {
+        self.iter().filter(|cell| !cell.is_empty()).count()
     }
 
     pub fn has_number(&self) -> bool {
@@ -37,13 +47,30 @@ impl Cells {
     }
 
     pub fn can_be_header(&self) -> bool {
-        !self.has_number()
+        !self.has_number() && !self.iter().any(is_error_cell)
     }
 
     /// An exact match wins over one that differs in case.
     pub fn position(&self, name: &str) -> Option<usize> {
         let lower = name.to_lowercase();
-        self.iter().position(|cell| cell == name).or_else(|| self.iter().position(|cell| cell.to_lowercase() == lower))
+        self.iter()
+            .position(|cell| cell == name)
+            .or_else(|| self.iter().position(|cell| cell.to_lowercase().replace('\n', " ") == lower))
+    }
+}
+
+/// Why a cell can be no candidate, though its text might be read as one.
+pub fn fault(cell: &str) -> Option<&'static str> {
+    if cell == UNSTORED_FORMULA {
+        Some("the formula has no stored value; open the workbook in a spreadsheet, and save it again")
+    } else if is_error_cell(cell) {
+        Some("the spreadsheet has an error in this cell")
+    } else if cell.contains(['\n', LINE_BREAK]) {
+        Some("the cell has two lines")
+    } else if let [b'1' | b'2', _, _, _, b'-', b'0' | b'1', _, b'-', b'0'..=b'3', _] = cell.as_bytes() {
+        Some("this looks like a date")
+    } else {
+        None
     }
 }
 
@@ -81,6 +108,10 @@ impl Splitter {
         Self { delimiter, reader: None, bytes: Vec::new(), ends: Vec::new() }
     }
 
+    pub fn delimiter(&self) -> char {
+        self.delimiter.into()
+    }
+
     /// The size of the unfinished row, which is 0 unless a quote is open.
     pub fn held_bytes(&self) -> usize {
         self.bytes.len() + 8 * self.ends.len()
@@ -88,7 +119,11 @@ impl Splitter {
 
     /// The row that this line completes, if it does.
     pub fn feed(&mut self, line: &str) -> Option<Cells> {
-        let line = line.trim_start_matches('\u{FEFF}');
+        let mut line = line.trim_start_matches('\u{FEFF}');
+        // Markdown and databases may frame each row.
+        if let Some(inside) = trimmed(line).strip_prefix('|').filter(|_| self.delimiter == b'|') {
+            line = inside.strip_suffix('|').unwrap_or(inside);
+        }
         if self.held_bytes() == 0 && !line.contains([char::from(self.delimiter), '"']) {
             return Some(Cells { text: line.into(), ends: vec![line.len()] });
         }

@@ -1,23 +1,38 @@
 //! One column of a CSV or TSV table.
 
-use super::cells::{Cells, RoundingWarning, Splitter, is_meant_as_number};
-use super::fields::{is_digits, trimmed};
-use super::shape::{NextShape, Refusal, Shape};
-use crate::input::chunk::Chunk;
+use super::cells::{self, Cells, RoundingWarning, Splitter, is_meant_as_number};
+use super::fields::{is_digits, is_error_cell, trimmed};
+use super::markup;
+use super::shape::{Fate, Refusal, Shape};
+use crate::input::chunk::{Chunk, Row};
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::input::options::{Column, Options};
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
 pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";
 
+/// So many blank lines at the end of a file are no rows.
+const MOST_HELD_BLANK_LINES: usize = 100;
+
+pub struct Header {
+    pub cells: Cells,
+    pub line: u64,
+}
+
 pub struct Csv {
     splitter: Splitter,
-    header: Option<Cells>,
+    header: Option<Header>,
+    /// That of the header, or else of the first row.
+    width: usize,
     column: usize,
     /// While the column is only a guess, numbers in other columns get a warning.
     guessed: bool,
     row_line: u64,
+    /// The lines of the row so far.
+    row_text: String,
+    blank_lines: Vec<u64>,
     rounding: RoundingWarning,
 }
 
@@ -30,28 +45,34 @@ fn listed(names: impl Iterator<Item = String>) -> String {
 }
 
 impl Csv {
-    pub fn with_column(splitter: Splitter, header: Option<Cells>, column: usize) -> Self {
-        Self { splitter, header, column, guessed: false, row_line: 0, rounding: RoundingWarning::default() }
+    pub fn with_column(splitter: Splitter, header: Option<Header>, width: usize, column: usize) -> Self {
+        let (row_text, blank_lines, rounding) = Default::default();
+        Self { splitter, header, width, column, guessed: false, row_line: 0, row_text, blank_lines, rounding }
     }
 
     /// Chooses the column, given the first row. A column asked for by name is not in this header.
     pub fn new(
         splitter: Splitter,
-        header: Option<Cells>,
+        header: Option<Header>,
         row: &Cells,
         options: &Options,
         line: u64,
     ) -> Result<Self, Refusal> {
-        let name = |index: usize| match header.as_ref().map(|header| header.get(index)).filter(|name| !name.is_empty())
+        let name = |index: usize| match header
+            .as_ref()
+            .map(|header| header.cells.get(index))
+            .filter(|name| !name.is_empty())
         {
             Some(name) => format!("{} (`{}`)", index + 1, excerpt(name)),
             None => (index + 1).to_string(),
         };
-        let width = row.len().max(header.as_ref().map_or(0, Cells::len));
+        let width = header.as_ref().map_or(row.len(), |header| header.cells.len());
         let numeric: Vec<usize> = (0..row.len()).filter(|&index| is_meant_as_number(row.get(index))).collect();
         let cause = match (&options.column, &numeric[..]) {
-            (&Some(Column::Index(index)), _) if index < width => return Ok(Self::with_column(splitter, header, index)),
-            (None, &[only]) => return Ok(Self { guessed: true, ..Self::with_column(splitter, header, only) }),
+            (&Some(Column::Index(index)), _) if index < width => {
+                return Ok(Self::with_column(splitter, header, width, index));
+            }
+            (None, &[only]) => return Ok(Self { guessed: true, ..Self::with_column(splitter, header, width, only) }),
             (Some(_), _) => {
                 format!("--column names no column of this table, which has {}", listed((0..width).map(name)))
             }
@@ -65,13 +86,39 @@ impl Csv {
         Err(Refusal::at(line, cause))
     }
 
+    /// Cells past the last column join it, so that none is lost and the verdicts stay in line.
+    fn kept_cells(&self, row: &Cells) -> Vec<String> {
+        let is_framed = self.splitter.delimiter() == '|';
+        let cell = |index: usize| if is_framed { row.get(index) } else { row.as_written(index) };
+        let last = (self.width - 1..row.len()).map(cell).filter(|cell| !cell.is_empty()).collect::<Vec<_>>();
+        (0..self.width - 1)
+            .map(|index| cell(index).into())
+            .chain([last.join(&self.splitter.delimiter().to_string())])
+            .collect()
+    }
+
+    /// A line that starts with `#` is a row if it has as many cells as the table.
+    fn is_comment(&mut self, text: &str) -> bool {
+        let Some(rest) = text.strip_prefix('#').filter(|_| !is_error_cell(text)) else { return text.starts_with("//") };
+        let width = self.splitter.split(text).len();
+        let is_spaced = rest.is_empty() || rest.starts_with([' ', '#']);
+        if width == self.width { width == 1 && is_spaced } else { width == 1 || is_spaced }
+    }
+
     fn read_row(&mut self, row: &Cells, text: &str, chunk: &mut Chunk) {
         let (cell, line) = (row.get(self.column), self.row_line);
         // Files that were joined end to end repeat their header.
-        if row.iter().all(str::is_empty) || self.header.as_ref() == Some(row) {
-            return;
+        if self.header.as_ref().is_some_and(|header| header.cells == *row) {
+            return chunk.pass_over(line, Skip::Header, "");
         }
-        let width = self.header.as_ref().map_or(usize::MAX, Cells::len);
+        if chunk.options.keeps_rows {
+            chunk.rows.insert(line, Row { text: text.into(), cells: self.kept_cells(row) });
+        }
+        if row.filled() == 0 {
+            return chunk.pass_over(line, Skip::EmptyRow, "");
+        }
+        let text = trimmed(text);
+        let width = if self.header.is_some() { self.width } else { usize::MAX };
         if row.iter().skip(width).any(|extra| !extra.is_empty()) {
             return chunk.push_invalid(
                 text,
@@ -81,6 +128,9 @@ impl Csv {
         }
         if cell.is_empty() {
             return chunk.push_invalid(text, line, &format!("column {} is empty", self.column + 1));
+        }
+        if let Some(fault) = cells::fault(cell) {
+            return chunk.push_invalid(cell, line, fault);
         }
         let other = (0..row.len()).find(|&index| self.guessed && index != self.column && is_digits(row.get(index)));
         if let Some(other) = other {
@@ -103,22 +153,43 @@ impl Csv {
 }
 
 impl Shape for Csv {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = trimmed(&line.text);
-        let is_comment = text.starts_with("//") || text == "#" || text.starts_with("# ");
         match self.splitter.held_bytes() {
-            0 if text.is_empty() || is_comment || text.eq_ignore_ascii_case("end.") => return Ok(None),
-            0 => self.row_line = line.number,
+            0 if self.header.as_ref().is_some_and(|header| header.line == line.number) => {
+                return Ok(Fate::Skipped(Skip::Header));
+            }
+            0 if self.is_comment(text) => return Ok(Fate::COMMENT),
+            0 if markup::of_whole_line(text) == Some(Skip::Markup) => return Ok(Fate::Skipped(Skip::Markup)),
+            0 if text.eq_ignore_ascii_case("end.") => return Ok(Fate::Skipped(Skip::Words)),
+            0 if text.is_empty() && !line.text.contains('\t') && self.blank_lines.len() < MOST_HELD_BLANK_LINES => {
+                self.blank_lines.push(line.number);
+                return Ok(Fate::PartOf(line.number));
+            }
+            0 => {
+                self.blank_lines.drain(..).for_each(|blank| chunk.pass_over(blank, Skip::EmptyRow, ""));
+                self.row_line = line.number;
+            }
             held if held > MAX_TEXT_BYTES / 8 => return Err(Refusal::at(self.row_line, OPEN_QUOTE)),
-            _ => {}
+            _ => self.row_text.push('\n'),
         }
+        self.row_text.push_str(line.text.trim_start_matches('\u{FEFF}'));
         if let Some(row) = self.splitter.feed(&line.text) {
-            self.read_row(&row, text, chunk);
+            let text = std::mem::take(&mut self.row_text);
+            self.read_row(&row, &text, chunk);
         }
-        Ok(None)
+        Ok(Fate::PartOf(self.row_line))
     }
 
-    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
+    fn columns(&self) -> Vec<String> {
+        match &self.header {
+            Some(header) => self.kept_cells(&header.cells),
+            None => (1..=self.width).map(|number| format!("column {number}")).collect(),
+        }
+    }
+
+    fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        self.blank_lines.drain(..).for_each(|blank| chunk.pass_over(blank, Skip::Blank, ""));
         if self.splitter.held_bytes() > 0 { Err(Refusal::at(self.row_line, OPEN_QUOTE)) } else { Ok(()) }
     }
 }

@@ -19,11 +19,22 @@ pub fn is_signed_integer(text: &str) -> bool {
     is_digits(text.strip_prefix(expression::is_sign).unwrap_or(text))
 }
 
+/// A spreadsheet's `#N/A`, `#NUM!` or `#NAME?`, in any language.
+pub fn is_error_cell(cell: &str) -> bool {
+    let is_name = |name: &str| name.len() >= 3 && name.chars().all(|it| it.is_uppercase() || "/0_¡¿".contains(it));
+    cell.strip_prefix('#').is_some_and(|name| {
+        name.strip_suffix(['!', '?']).is_some_and(is_name) || matches!(name, "N/A" | "NV" | "N/D" | "N/B" | "Н/Д")
+    })
+}
+
 /// Where a comment starts: at `//`, or at a `#` that begins a word, since `13#` is a primorial.
 pub fn comment_start(text: &str) -> Option<usize> {
     let begins_word =
         |at: usize| text[..at].chars().next_back().is_none_or(|before| is_blank(before) || ",;[]\"".contains(before));
-    let starts = |&at: &usize| text[at..].starts_with("//") || (text[at..].starts_with('#') && begins_word(at));
+    let word = |at: usize| text[at..].split(|it| is_blank(it) || ",;\"".contains(it)).next().unwrap_or("");
+    let starts = |&at: &usize| {
+        text[at..].starts_with("//") || text[at..].starts_with('#') && begins_word(at) && !is_error_cell(word(at))
+    };
     memchr::memchr2_iter(b'#', b'/', text.as_bytes()).find(starts)
 }
 

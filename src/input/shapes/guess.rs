@@ -1,41 +1,37 @@
 //! Reads the lines above the first number, and hands over to the shape that they show. It decides
 //! line by line, so that it never waits for more input before the first answer.
 
-use super::cells::Splitter;
-use super::csv::{Csv, OPEN_QUOTE};
-use super::fields::{comment_start, content, trimmed};
-use super::labels::{self, without_list_label};
+use super::cells::{self, Splitter};
+use super::csv::{Csv, Header, OPEN_QUOTE};
+use super::fields::{comment_start, content, is_digits, trimmed};
 use super::list::List;
+use super::markup::{self, Markup};
+use super::preamble::{Otherwise, Preamble, is_spaced};
 use super::prose::{could_be_header, is_prose, is_template};
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, KeyText, NextShape, Refusal, Shape};
 use super::wrapped::Paragraphs;
-use super::{hex, json, leading_digits, openssl, signature, tokens};
+use super::{hex, json, labels, leading_digits, openssl, signature, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::{Column, Format, Options};
-use crate::runtime::text::{excerpt, plural};
+use crate::input::skip::Skip;
+use crate::runtime::text::excerpt;
 
 /// Longer lines are neither headers nor labels.
 const LONGEST_HEADER: usize = 1 << 20;
+const DELIMITERS: [char; 4] = ['\t', ';', ',', '|'];
 
 pub struct Guess {
     options: Options,
     /// The delimiters that the file may have, likeliest first.
     splitters: Vec<Splitter>,
+    preamble: Preamble,
     first_title: Option<(u64, String)>,
-    titles: u64,
-    /// The last line of words, which may turn out to be a header or a label.
-    last_title: String,
-    last_title_line: u64,
-    /// Whether it is no prose, and so is an error unless it is the header of a table.
-    last_title_must_be_header: bool,
-    /// The one before that.
-    earlier_title: String,
     in_comment: bool,
     /// The brackets so far, while the file has nothing else and so could be JSON.
     opening: Option<String>,
-    /// The start of a row whose quoted cell runs over a line end, and its first line.
-    open_row: Option<(String, u64)>,
+    /// The lines so far of a row whose quoted cell runs over a line end, and their length.
+    open_row: (Vec<Line<'static>>, usize),
 }
 
 impl Guess {
@@ -47,178 +43,206 @@ impl Guess {
             (Format::Auto, _, _) if options.join => options.format = Format::List,
             _ => {}
         }
-        let splitters = [b'\t', b';', b','].map(Splitter::new).into();
-        Self {
-            options,
-            splitters,
-            first_title: None,
-            titles: 0,
-            last_title: String::new(),
-            last_title_line: 0,
-            last_title_must_be_header: false,
-            earlier_title: String::new(),
-            in_comment: false,
-            opening,
-            open_row: None,
-        }
+        let splitters = DELIMITERS.map(|delimiter| Splitter::new(delimiter as u8)).into();
+        let (preamble, open_row) = Default::default();
+        Self { options, splitters, preamble, first_title: None, in_comment: false, opening, open_row }
     }
 
-    fn by_signature(&self, line: &Line, text: &str) -> NextShape {
-        match self.options.format {
-            Format::Auto if openssl::is_byte_row(text) => {
-                Ok(Some(Box::new(openssl::OpenSsl::after_label(&self.last_title, line.number - 1))))
-            }
-            Format::Auto => signature::announced_by(line, text),
-            _ => Ok(None),
-        }
+    /// The shape reads the held lines from this one on.
+    fn hand_over(&mut self, shape: Box<dyn Shape>, first_line: u64, chunk: &mut Chunk) -> Fate {
+        Fate::HandedOver { shape, held_lines: self.preamble.release_before(first_line, chunk) }
     }
 
-    /// The table of which this line is the first row, and whether the title above is its header.
-    fn table_from_row(&mut self, row: &Line, chunk: &mut Chunk) -> Result<Option<(Csv, bool)>, Refusal> {
+    fn by_signature(&mut self, line: &Line, text: &str, chunk: &mut Chunk) -> Result<Option<Fate>, Refusal> {
+        if self.options.format != Format::Auto {
+            return Ok(None);
+        } else if openssl::is_byte_row(text) {
+            let label_line = self.preamble.last().map_or(line.number, |(label, _)| label.number);
+            return Ok(Some(self.hand_over(Box::<openssl::OpenSsl>::default(), label_line, chunk)));
+        }
+        Ok(signature::announced_by(line, text)?.map(|shape| self.hand_over(shape, line.number, chunk)))
+    }
+
+    /// The table of which this line is the first row that has a number, and the line on which it starts.
+    fn table_from_row(&mut self, row: &Line) -> Result<Option<(Csv, u64)>, Refusal> {
         let forced = self.options.format == Format::Csv;
+        if self.options.format == Format::List || !row.is_whole || !forced && self.preamble.is_empty() {
+            return Ok(None);
+        }
+        let (is_framed, has_hash) = (trimmed(&row.text).starts_with('|'), content(&row.text).is_empty());
+        let is_under_comment = |(line, otherwise): &(Line, Otherwise)| {
+            *otherwise == Otherwise::Comment && !trimmed(&line.text)[1..].starts_with(DELIMITERS)
+        };
+        if has_hash && self.preamble.last().is_some_and(is_under_comment) {
+            return Ok(None);
+        }
         let mut headless = None;
         for (index, splitter) in self.splitters.iter_mut().enumerate() {
-            let mut header = splitter.split(&self.last_title);
-            if header.len() < 2 && !forced {
+            let (cells, least_width) = (splitter.split(&row.text), if is_framed { 1 } else { 2 });
+            if is_framed && splitter.delimiter() != '|' || cells.len() < least_width || !cells.has_number() {
                 continue;
             }
-            let cells = splitter.split(&row.text);
-            if cells.len() < 2 || !cells.has_number() {
-                continue;
+            let header = self.preamble.header(splitter, &cells, least_width);
+            if let Some(header) = header.filter(|header| !has_hash || header.cells.len() == cells.len()) {
+                let (splitter, first_line) = (self.splitters.swap_remove(index), header.line);
+                return Ok(Some((Csv::new(splitter, Some(header), &cells, &self.options, row.number)?, first_line)));
             }
-            let filled =
-                cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(at, _)| at + 1);
-            if header.len() >= filled.max(2) && header.can_be_header() {
-                // Under a line of as many cells, one with a date or the like is a row whose number is bad.
-                let earlier = splitter.split(&self.earlier_title);
-                let is_row =
-                    self.last_title_must_be_header || header.iter().any(|cell| cell.starts_with(char::is_numeric));
-                if earlier.len() == header.len() && is_row {
-                    chunk.push_invalid(&self.last_title, self.last_title_line, "the row has no number");
-                    (header, self.titles) = (earlier, self.titles - 1);
-                }
-                return Csv::new(self.splitters.swap_remove(index), Some(header), &cells, &self.options, row.number)
-                    .map(|csv| Some((csv, true)));
-            }
-            headless = headless.or(Some((index, cells)));
+            headless = headless.or(Some((index, cells, None)));
         }
-        let single = || (0, Splitter::new(b'\t').split(&row.text));
-        match headless.or_else(|| Some(single()).filter(|(_, cells)| cells.has_number())).filter(|_| forced) {
-            Some((index, cells)) => {
-                Csv::new(self.splitters.swap_remove(index), None, &cells, &self.options, row.number)
-                    .map(|csv| Some((csv, false)))
-            }
-            None => Ok(None),
-        }
+        let one_column = || {
+            let cells = self.splitters[0].split(&row.text);
+            let header = self.preamble.header(&mut self.splitters[0], &cells, 1);
+            (cells.has_number() && !has_hash).then_some((0, cells, header))
+        };
+        let Some((index, cells, header)) = (if forced { headless.or_else(one_column) } else { None }) else {
+            return Ok(None);
+        };
+        let first_line = header.as_ref().map_or(row.number, |header| header.line);
+        Ok(Some((Csv::new(self.splitters.swap_remove(index), header, &cells, &self.options, row.number)?, first_line)))
     }
 
     /// The table of which this line is the header, known by the name in `--column`.
-    fn table_from_header(&mut self, text: &str) -> Option<Csv> {
+    fn table_from_header(&mut self, line: &Line) -> Option<Csv> {
         let Some(Column::Name(name)) = &self.options.column else { return None };
+        let text = line.text.trim_start_matches(['\u{FEFF}', ' ']).trim_start_matches("# ");
         let splits: Vec<_> = self.splitters.iter_mut().map(|splitter| splitter.split(text)).collect();
         let named =
             splits.into_iter().enumerate().filter_map(|(index, header)| Some((index, header.position(name)?, header)));
-        let (index, column, header) = named.rev().max_by_key(|(_, _, header)| header.len())?;
-        Some(Csv::with_column(self.splitters.swap_remove(index), Some(header), column))
+        let (index, column, cells) = named.rev().max_by_key(|(_, _, header)| header.len())?;
+        let width = cells.len();
+        Some(Csv::with_column(
+            self.splitters.swap_remove(index),
+            Some(Header { cells, line: line.number }),
+            width,
+            column,
+        ))
     }
 
-    fn refuse_false_header(&mut self, chunk: &mut Chunk) {
-        if self.last_title_must_be_header {
-            self.last_title_must_be_header = false;
-            self.titles -= 1;
-            chunk.push_invalid(&self.last_title, self.last_title_line, "the row has no number");
-        }
-    }
-
-    /// `p1,value(2024)` could be, though it is no prose.
+    /// `p1,value(2024)` could be, though it is no prose. So could a row with no number.
     fn could_be_table_header(&mut self, text: &str) -> bool {
         let mut splits = self.splitters.iter_mut().map(|splitter| splitter.split(text));
         let is_one_call =
-            text.ends_with(')') && text.matches('(').count() == 1 && text.find('(') < text.find([',', ';', '\t']);
+            text.ends_with(')') && text.matches('(').count() == 1 && text.find('(') < text.find(DELIMITERS);
         !is_one_call
             && !is_template(text)
             && !text.contains('=')
-            && splits.any(|cells| cells.len() >= 2 && cells.can_be_header() && cells.has_word())
+            && splits.any(|cells| cells.len() >= 2 && !cells.has_number() && cells.has_word())
     }
 
-    fn report_titles(&mut self, kept: bool, chunk: &mut Chunk) {
-        if !kept {
-            self.refuse_false_header(chunk);
-        }
-        if let (Some((line, title)), skipped @ 1..) = (&self.first_title, self.titles.saturating_sub(kept.into())) {
-            chunk.notice(
-                *line,
-                &format!("skipped {} of words above the first number: `{title}`", plural(skipped, "line")),
-            );
-        }
-    }
-
-    fn hand_over(&mut self, mut shape: Box<dyn Shape>, title_kept: bool, line: &Line, chunk: &mut Chunk) -> NextShape {
-        self.report_titles(title_kept, chunk);
-        Ok(shape.read_line(line, chunk)?.or(Some(shape)))
+    /// For a line that could be a comment. A sentence after `#` is one, whatever its commas.
+    fn may_be_row(&self, text: &str) -> bool {
+        let Some(rest) = text.strip_prefix('#').filter(|rest| rest.contains(DELIMITERS)) else { return false };
+        let is_under_words = self.preamble.last().is_some_and(|(_, otherwise)| *otherwise != Otherwise::Comment);
+        !is_spaced(rest) || rest.starts_with(DELIMITERS) || is_under_words && !rest.starts_with(' ')
     }
 
     fn list(&self) -> Box<dyn Shape> {
         match self.options.join {
             true => Box::<Paragraphs>::default(),
-            false => Box::new(List::new(self.options.per_line, self.titles > 0)),
+            false => Box::new(List::new(self.options.per_line, self.first_title.is_some())),
         }
     }
 
-    fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    /// Holds a line that is no candidate, unless a strict reading can answer it at once.
+    fn hold(&mut self, line: &Line, otherwise: Otherwise, chunk: &mut Chunk) -> Fate {
+        let may_head = match self.options.format {
+            Format::Auto => line.text.contains(DELIMITERS) || trimmed(&line.text).ends_with(':'),
+            format => format == Format::Csv,
+        };
+        let is_title = matches!(otherwise, Otherwise::Words | Otherwise::Error);
+        let is_answered = is_title && self.options.is_strict && !may_head;
+        if is_title && !is_answered {
+            self.first_title.get_or_insert_with(|| (line.number, excerpt(content(&line.text))));
+        }
+        self.preamble.hold(line, otherwise, chunk);
+        if is_answered || line.text.len() > LONGEST_HEADER {
+            self.preamble.release_before(u64::MAX, chunk);
+        }
+        Fate::PartOf(line.number)
+    }
+
+    fn read_row(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let was_in_comment = self.in_comment;
         self.in_comment = line.continues && (was_in_comment || comment_start(&line.text).is_some());
-        let (text, format) = (content(&line.text), self.options.format);
-        let short = !line.continues && line.text.len() <= LONGEST_HEADER;
-        if let Some(csv) = short.then(|| self.table_from_header(trimmed(&line.text).trim_start_matches("# "))).flatten()
-        {
-            self.report_titles(false, chunk);
-            return Ok(Some(Box::new(csv)));
+        let (text, whole) = (content(&line.text), trimmed(&line.text));
+        let is_short = line.is_whole && line.text.len() <= LONGEST_HEADER;
+        if let Some(csv) = is_short.then(|| self.table_from_header(line)).flatten() {
+            return Ok(self.hand_over(Box::new(csv), line.number, chunk));
         }
-        if was_in_comment
-            || without_list_label(text).chars().all(|character| tokens::is_separator(character) || character == '"')
-        {
-            return Ok(None);
+        if was_in_comment || text.is_empty() && !whole.is_empty() && !(is_short && self.may_be_row(whole)) {
+            return Ok(Fate::COMMENT);
         }
         if let Some(&[delimiter]) =
             tokens::unquoted(line.text.trim_start_matches('\u{FEFF}')).strip_prefix("sep=").map(str::as_bytes)
         {
             self.splitters = vec![Splitter::new(delimiter)];
-            return Ok(None);
+            return Ok(Fate::Skipped(Skip::Header));
         }
-        if let Some(shape) = self.by_signature(line, text)? {
-            return self.hand_over(shape, openssl::is_byte_row(text), line, chunk);
+        if let Some(fate) = self.by_signature(line, text, chunk)? {
+            return Ok(fate);
+        } else if let Some((csv, first_line)) = self.table_from_row(line)? {
+            return Ok(self.hand_over(Box::new(csv), first_line, chunk));
         }
-        if let Some((csv, has_header)) =
-            if format != Format::List && !line.continues { self.table_from_row(line, chunk)? } else { None }
-        {
-            return self.hand_over(Box::new(csv), has_header, line, chunk);
+        let is_empty = text.chars().all(|it| tokens::is_separator(it) || it == '"' || it == '|');
+        match markup::of_whole_line(text).filter(|_| line.is_whole) {
+            _ if is_empty && whole.contains(char::is_alphanumeric) => Ok(self.hold(line, Otherwise::Comment, chunk)),
+            Some(Skip::Words) => Ok(self.hold(line, Otherwise::Words, chunk)),
+            markup if markup.is_some() || is_empty => Ok(self.hold(line, Otherwise::Empty, chunk)),
+            _ => self.read_words_or_numbers(line, is_short, chunk),
         }
-        let text = without_list_label(text);
+    }
+
+    fn read_words_or_numbers(&mut self, line: &Line, is_short: bool, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        let (text, format) = (Markup::default().strip(content(&line.text)).text, self.options.format);
+        if text.chars().all(tokens::is_separator) && !content(&line.text).ends_with('(') {
+            return Ok(Fate::Skipped(Skip::Header));
+        }
         let is_labelled = labels::candidate(text).is_some();
-        let is_title = !line.continues && !is_labelled && is_prose(text);
-        let must_be_header =
-            !is_title && (format == Format::Csv || short && format == Format::Auto && self.could_be_table_header(text));
-        if !is_title && !must_be_header {
-            if !is_labelled && could_be_header(text) {
-                return Err(Refusal::unknown_header(line.number, text));
+        let is_faulty_cell = cells::fault(tokens::unquoted(text)).is_some_and(|_| !text.starts_with(char::is_numeric));
+        if !line.continues && !is_labelled && !is_faulty_cell && !text.is_empty() && is_prose(text) {
+            return Ok(self.hold(line, Otherwise::Words, chunk));
+        } else if format == Format::Csv || is_short && format == Format::Auto && self.could_be_table_header(text) {
+            return Ok(self.hold(line, Otherwise::Error, chunk));
+        } else if !is_labelled && could_be_header(text) {
+            // In a strict reading it is an error either way, and each line is to have its record.
+            if self.options.is_strict && !is_template(text) && !text.contains(['=', ':']) {
+                return Ok(self.hold(line, Otherwise::Error, chunk));
             }
-            if hex::may_be_block(&line.text) && format == Format::Auto {
-                let advice = "if this is one number, use --input-format hex, or --join if it is decimal";
-                chunk.notice(line.number, &format!("read as decimal numbers; {advice}"));
-                let mut list = List::new(None, self.titles > 0);
-                list.join_warning.is_settled = true;
-                return self.hand_over(Box::new(list), false, line, chunk);
-            }
-            return self.hand_over(self.list(), false, line, chunk);
+            return Err(Refusal::unknown_header(line.number, text));
         }
-        self.refuse_false_header(chunk);
-        self.last_title_must_be_header = must_be_header;
-        self.titles += 1;
-        self.first_title.get_or_insert_with(|| (line.number, excerpt(text)));
-        let title = if short { line.text.to_string() } else { String::new() };
-        (self.earlier_title, self.last_title_line) = (std::mem::replace(&mut self.last_title, title), line.number);
-        Ok(None)
+        if hex::may_be_block(&line.text) && format == Format::Auto {
+            let advice = "if this is one number, use --input-format hex, or --join if it is decimal";
+            chunk.notice(line.number, &format!("read as decimal numbers; {advice}"));
+            let mut list = List::new(None, self.first_title.is_some());
+            list.join_warning.is_settled = true;
+            return Ok(self.hand_over(Box::new(list), line.number, chunk));
+        }
+        Ok(self.hand_over(self.list(), line.number, chunk))
+    }
+
+    fn read_open_row(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        let (mut lines, length) = std::mem::take(&mut self.open_row);
+        let first_line = lines.first().map_or(line.number, |first| first.number);
+        if line.continues || length + line.text.len() > LONGEST_HEADER {
+            return Err(Refusal::at(first_line, OPEN_QUOTE));
+        }
+        if lines.is_empty() || line.text.matches('"').count().is_multiple_of(2) {
+            lines.push(line.copied());
+            self.open_row = (lines, length + line.text.len() + 1);
+            return Ok(Fate::PartOf(first_line));
+        }
+        let texts: Vec<&str> = lines.iter().chain([line]).map(|line| &*line.text).collect();
+        Ok(match self.read_row(&Line::whole(texts.join("\n"), first_line), chunk)? {
+            Fate::HandedOver { shape, mut held_lines } => {
+                held_lines.append(&mut lines);
+                Fate::HandedOver { shape, held_lines }
+            }
+            Fate::Skipped(reason) => {
+                chunk.pass_over(first_line, reason, &texts.join(" "));
+                Fate::PartOf(first_line)
+            }
+            fate => fate,
+        })
     }
 }
 
@@ -230,48 +254,50 @@ fn leaves_quote_open(text: &str) -> bool {
 }
 
 impl Shape for Guess {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         if let Some(opening) = self.opening.take() {
-            if json::starts_object(&opening, line.text.as_bytes()) {
+            let is_result = self.options.column.is_none() && super::log::is_json_result(&line.text);
+            if json::starts_object(&opening, line.text.as_bytes()) && !is_result {
+                self.preamble.release_before(u64::MAX, chunk);
                 let mut json = json::Json::new(self.options.column.clone());
-                json.read_line(&Line { text: opening.into(), ..*line }, chunk)?;
-                return self.hand_over(Box::new(json), false, line, chunk);
+                json.read_line(&Line::whole(opening, line.number), chunk)?;
+                return Ok(Fate::handed_to(Box::new(json)));
             }
             let text = content(&line.text);
             self.opening = (text.chars().all(|it| "[{ \t".contains(it)) && opening.len() < 100).then(|| opening + text);
         }
-        let Some((mut row, number)) = self.open_row.take() else {
-            if line.continues
-                || self.in_comment
-                || self.options.format == Format::List
-                || !leaves_quote_open(content(&line.text))
-            {
-                return self.read_row(line, chunk);
-            }
-            self.open_row = Some((line.text.to_string(), line.number));
-            return Ok(None);
-        };
-        row.extend([" ", &line.text]);
-        if line.continues || row.len() > LONGEST_HEADER {
-            return Err(Refusal::at(number, OPEN_QUOTE));
+        let is_first = self.preamble.is_empty() && self.open_row.0.is_empty() && !self.in_comment;
+        if is_first && self.options.format != Format::Csv && is_digits(&line.text) {
+            return Ok(Fate::handed_to(self.list()));
         }
-        if line.text.matches('"').count() % 2 == 1 {
-            return self.read_row(&Line { text: row.into(), number, continues: false }, chunk);
+        let opens_row = !line.continues
+            && !self.in_comment
+            && self.options.format != Format::List
+            && leaves_quote_open(content(&line.text));
+        if opens_row || !self.open_row.0.is_empty() {
+            self.read_open_row(line, chunk)
+        } else {
+            self.read_row(line, chunk)
         }
-        self.open_row = Some((row, number));
-        Ok(None)
     }
 
-    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        if let Some((_, line)) = self.open_row {
-            return Err(Refusal::at(line, OPEN_QUOTE));
+    fn reads_keys(&self, text: KeyText) -> bool {
+        match text {
+            KeyText::Lines => self.options.format == Format::Auto && self.open_row.0.is_empty(),
+            KeyText::Json => self.opening.is_some(),
         }
-        let Some((line, title)) = &self.first_title else { return Ok(()) };
-        let advice = if self.last_title.contains([',', ';', '\t']) {
-            "; for a table without a header, use --column"
-        } else {
-            ""
+    }
+
+    fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        if let Some(first) = self.open_row.0.first() {
+            return Err(Refusal::at(first.number, OPEN_QUOTE));
+        }
+        let Some((line, title)) = self.first_title.as_ref().filter(|_| !self.options.is_strict) else {
+            self.preamble.release_before(u64::MAX, chunk);
+            return Ok(());
         };
+        let may_be_table = self.preamble.last().is_some_and(|(last, _)| last.text.contains(DELIMITERS));
+        let advice = if may_be_table { "; for a table without a header, use --column" } else { "" };
         Err(Refusal::at(*line, format!("there are words but no number: `{title}`{advice}")))
     }
 
@@ -280,7 +306,8 @@ impl Shape for Guess {
             return json::cut(bytes);
         }
         // A wide table has a header with a delimiter in it, and its rows must stay whole.
-        let in_table = self.options.format == Format::Csv || self.last_title.contains([',', ';', '\t']);
+        let is_header = |(last, _): &(Line, Otherwise)| last.text.contains(DELIMITERS);
+        let in_table = self.options.format == Format::Csv || self.preamble.last().is_some_and(is_header);
         match self.in_comment {
             true => Some(bytes.len()),
             false if bytes.starts_with(leading_digits::KEYWORD.as_bytes()) => None,
@@ -290,6 +317,7 @@ impl Shape for Guess {
     }
 
     fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> NextShape {
+        self.preamble.release_before(u64::MAX, chunk);
         let mut list = self.list();
         list.skip_long_line(start, chunk)?;
         Ok(Some(list))

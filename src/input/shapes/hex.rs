@@ -1,13 +1,13 @@
 //! Numbers as RFCs print them: blocks of lines of 8-digit hex groups, perhaps under a label.
 
 use super::fields::{content, fields, is_digits, trimmed, with_plain_blanks};
-use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
+use super::shape::{Fate, Refusal, Shape, TOO_LONG};
 use super::{labels, prose};
 use crate::expression::is_blank;
 use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
-use crate::runtime::text::excerpt;
+use crate::input::skip::Skip;
 
 const GROUP: usize = 8;
 /// Generators, curves, keys and shared secrets, as RFC 5114 and RFC 5639 name them.
@@ -44,7 +44,8 @@ enum Gap {
 struct Block {
     text: String,
     line: u64,
-    is_candidate: bool,
+    /// Its label, if that names no prime.
+    other_label: Option<String>,
     /// The most groups on one line.
     widest: usize,
     /// Only the first and the last group or line may be short.
@@ -117,7 +118,10 @@ impl HexBlocks {
     }
 
     fn end_block(&mut self, chunk: &mut Chunk) {
-        let Some(block) = self.block.take().filter(|block| block.is_candidate) else { return };
+        let Some(block) = self.block.take() else { return };
+        if let Some(label) = block.other_label {
+            return chunk.pass_over(block.line, Skip::OtherValue, &label);
+        }
         self.found = true;
         match block.damaged {
             true => chunk.push_invalid(
@@ -157,15 +161,15 @@ impl HexBlocks {
                 line,
                 "this is neither prose nor part of a hexadecimal block; start a comment with #",
             );
-        } else if !self.skipped_words {
+        } else {
             self.skipped_words = true;
-            chunk.notice(line, "lines of words are skipped, and each ends the number above it");
+            chunk.pass_over(line, Skip::Words, text);
         }
     }
 }
 
 impl Shape for HexBlocks {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let (label, text) = parts(&line.text);
         if is_page_break(&line.text) || content(&line.text).is_empty() {
             self.gap = self.gap.map(|gap| if is_page_break(&line.text) { Gap::PageBreak } else { gap });
@@ -177,7 +181,7 @@ impl Shape for HexBlocks {
                 Some(block) if block.gap == Gap::None => block.gap = Gap::BlankLines,
                 _ => {}
             }
-            return Ok(None);
+            return Ok(if is_page_break(&line.text) { Fate::Skipped(Skip::Field) } else { Fate::COMMENT });
         }
         let are_groups = self.are_groups(text, label.is_some());
         if !are_groups || label.is_some() || self.block.as_ref().is_some_and(|block| block.gap == Gap::BlankLines) {
@@ -192,19 +196,19 @@ impl Shape for HexBlocks {
         self.gap = are_groups.then_some(Gap::None);
         if !are_groups {
             self.skip_words(content(&line.text), line.number, chunk);
-            return Ok(None);
+            return Ok(Fate::Read);
+        }
+        if let Some(label) = label.filter(|label| fields(label).any(is_digits)) {
+            chunk.pass_over(line.number, Skip::Words, label);
         }
         let not_prime = label.filter(|label| NOT_PRIMES.split(' ').any(|name| name.eq_ignore_ascii_case(label)));
-        if let Some(name) = not_prime {
-            chunk.notice(line.number, &format!("`{}` is not meant to be prime, and is skipped", excerpt(name)));
-        }
         // A bare number at the margin stands by itself, so that a list of them is no block.
         let stands_alone =
             fields(text).count() == 1 && self.block.is_none() && label.is_none() && !line.text.starts_with([' ', '\t']);
         let block = self.block.get_or_insert_with(|| Block {
             text: "0x".into(),
             line: line.number,
-            is_candidate: not_prime.is_none(),
+            other_label: not_prime.map(String::from),
             widest: 0,
             ended: false,
             damaged: false,
@@ -214,10 +218,11 @@ impl Shape for HexBlocks {
         if block.text.len() > MAX_TEXT_BYTES {
             return Err(Refusal::at(block.line, TOO_LONG));
         }
+        let first_line = block.line;
         if stands_alone {
             self.end_block(chunk);
         }
-        Ok(None)
+        Ok(Fate::PartOf(first_line))
     }
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {

@@ -1,6 +1,6 @@
 //! Labelled values, such as `p = 97`, `N: 0x61` and `const P: u64 = 97;`.
 
-use super::fields::{fields, is_digits, trimmed};
+use super::fields::{fields, trimmed};
 use crate::expression::is_blank;
 
 /// Under any other name, a number may be a setting that changes what the rest of the file means.
@@ -31,13 +31,4 @@ pub fn names_candidate(name: &str) -> bool {
 pub fn candidate(text: &str) -> Option<&str> {
     let (name, value) = split(text)?;
     (names_candidate(name) && (value.is_empty() || !super::prose::is_prose(value))).then_some(value)
-}
-
-/// The list in `primes = [2, 3]`, or in R's `[1] 2 3`.
-pub fn without_list_label(text: &str) -> &str {
-    let is_name = |name: &str| name.chars().all(|character| character.is_alphanumeric() || "_% ".contains(character));
-    let assigned = text.split_once('=').filter(|(name, list)| is_name(name) && trimmed(list).starts_with(['[', '{']));
-    let printed = text.strip_prefix('[').and_then(|rest| rest.split_once("] "));
-    let printed = printed.filter(|(index, list)| is_digits(index) && !list.contains('['));
-    assigned.or(printed).map_or(text, |(_, list)| trimmed(list))
 }

@@ -1,9 +1,10 @@
 //! PFGW's `DECIMAL digits`, then lengths. Each candidate is that many leading digits.
 
 use super::fields::{content, is_digits, trimmed};
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 
 pub const KEYWORD: &str = "DECIMAL ";
 
@@ -13,18 +14,21 @@ pub struct LeadingDigits {
 }
 
 impl Shape for LeadingDigits {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         let leading = text.parse().ok().filter(|&length| length > 0).and_then(|length| self.digits.get(..length));
         match (text.strip_prefix(KEYWORD).map(trimmed), leading) {
-            _ if text.is_empty() => {}
-            (Some(digits), _) if is_digits(digits) => self.digits = digits.into(),
+            _ if text.is_empty() => return Ok(Fate::COMMENT),
+            (Some(digits), _) if is_digits(digits) => {
+                self.digits = digits.into();
+                return Ok(Fate::Skipped(Skip::Header));
+            }
             (_, Some(leading)) => chunk.push(leading, line.number),
             _ if is_digits(text) && !self.digits.is_empty() => {
                 chunk.push_invalid(text, line.number, "the header does not have that many digits")
             }
             _ => return Err(Refusal::at(line.number, "expected `DECIMAL` and its digits, and then lengths")),
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 }

@@ -1,9 +1,10 @@
 //! Numbers separated by line ends, blanks, commas or semicolons.
 
-use super::cells::RoundingWarning;
+use super::cells::{self, RoundingWarning};
 use super::fields::{comment_start, is_digits, trimmed};
+use super::markup::{self, Markup};
 use super::prose::is_prose;
-use super::shape::{NextShape, Refusal, Shape, TOO_LONG, WORDS_AMONG_NUMBERS};
+use super::shape::{Fate, KeyText, NextShape, Refusal, Shape, TOO_LONG, WORDS_AMONG_NUMBERS};
 use super::tokens::{self, Run, Token};
 use super::wrapped::{Block, JoinWarning};
 use super::{labels, prose, signature};
@@ -11,6 +12,7 @@ use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::input::options::PerLine;
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
 /// This many lines numbered in sequence look like an index column.
@@ -24,7 +26,11 @@ pub struct List {
     /// The start of a number that `bc` has wrapped, and its first line.
     wrapped: Option<(String, u64)>,
     in_comment: bool,
-    mid_line: bool,
+    markup: Markup,
+    /// The last line that had a number and no bullet.
+    last_bare_line: u64,
+    last_marked_line: u64,
+    warned_of_twins: bool,
     warned_of_groups: bool,
     warned_of_spaces: bool,
     index_column: IndexColumn,
@@ -64,9 +70,15 @@ impl List {
         if let Some(rounding) = &mut self.rounding {
             rounding.see(text, line, chunk);
         }
-        if !text.is_empty() {
+        if let Some(fault) = cells::fault(text) {
+            chunk.push_invalid(text, line, fault);
+        } else if !text.is_empty() {
             self.join_warning.see(text, line, chunk);
             self.warn_of_joined_columns(text, line, chunk);
+            if !self.warned_of_twins && text.contains("+-") {
+                self.warned_of_twins = true;
+                chunk.notice(line, "`+-` is read as a minus; if it means twins, give each its own line");
+            }
             chunk.push(text, line);
         }
     }
@@ -78,6 +90,61 @@ impl List {
             let advice = "if it is one, give --per-line one; if not, replace the no-break or thin spaces by plain ones";
             chunk.notice(line, &format!("`{}` is read as one number; {advice}", excerpt(text)));
         }
+    }
+
+    /// `text` is the line without its comment.
+    fn read_content(&mut self, text: &str, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        if line.is_whole && (text == "\"\"" || text.len() > 1 && text.chars().all(|it| it == ',' || it == ';')) {
+            chunk.pass_over(line.number, Skip::EmptyRow, "");
+            return Ok(Fate::Read);
+        }
+        let mut text = self.without_markup(text, line, chunk);
+        if let Some(value) = labels::candidate(text) {
+            self.join_warning.end_paragraph(chunk);
+            self.labelled = Block::under_label(value, line.number).filter(|_| line.is_whole);
+            self.follows_label = self.labelled.is_none();
+            if self.labelled.is_some() {
+                return Ok(Fate::PartOf(line.number));
+            }
+            text = value;
+        } else if line.is_whole && prose::is_template(text) && !is_prose(text) {
+            return Err(Refusal::unknown_header(line.number, text));
+        } else if line.is_whole && labels::split(text).is_some() {
+            chunk.push_invalid(text, line.number, "this label does not name a candidate, as `n` or `p` would");
+            return Ok(Fate::Read);
+        }
+        if text.chars().all(tokens::is_separator) {
+            // A label or a comment may be all that is left.
+            let reason = if line.text.contains(char::is_numeric) { Skip::Header } else { Skip::Markup };
+            return Ok(Fate::Skipped(reason));
+        } else if text.trim_end_matches('.').eq_ignore_ascii_case("end") {
+            return Ok(Fate::Skipped(Skip::Words));
+        } else if line.is_whole && text.starts_with(char::is_alphabetic) && text.contains(' ') && is_prose(text) {
+            chunk.push_invalid(text, line.number, WORDS_AMONG_NUMBERS);
+        } else {
+            self.read_numbers(text, line.number, line.is_whole, chunk);
+        }
+        Ok(Fate::Read)
+    }
+
+    fn without_markup<'a>(&mut self, text: &'a str, line: &Line, chunk: &mut Chunk) -> &'a str {
+        // A later piece of a long line starts between two numbers.
+        if std::mem::replace(&mut self.last_marked_line, line.number) == line.number {
+            return text;
+        }
+        let unmarked = self.markup.strip(text);
+        if let Some(number) = unmarked.stray_number {
+            chunk.pass_over(line.number, Skip::ListNumber, number);
+        }
+        if !unmarked.has_sign_as_bullet {
+            self.last_bare_line = line.number;
+        } else if self.last_bare_line > 0 && self.last_bare_line + 1 == line.number {
+            self.join_warning.warn("a line starts with a bullet that could be an operator", line.number, chunk);
+        }
+        if unmarked.text.starts_with("c(") && crate::expression::is_number(unmarked.text) {
+            chunk.notice(line.number, "`c(n, k)` is read as a binomial coefficient; write C(n, k), or a list in [ ]");
+        }
+        unmarked.text
     }
 
     fn read_numbers(&mut self, text: &str, line: u64, whole_line: bool, chunk: &mut Chunk) {
@@ -127,8 +194,14 @@ impl List {
 }
 
 impl Shape for List {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let whole_line = !std::mem::replace(&mut self.mid_line, line.continues) && !line.continues;
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        let whole_line = line.is_whole;
+        // A line of millions of digits comes here, and is worth no more passes.
+        if whole_line && self.wrapped.is_none() && self.labelled.is_none() && is_digits(&line.text) {
+            (self.follows_label, self.index_column.done, self.last_bare_line) = (false, true, line.number);
+            self.push(&line.text, line.number, chunk);
+            return Ok(Fate::Read);
+        }
         let comment = if self.in_comment { Some(0) } else { comment_start(&line.text) };
         self.in_comment = comment.is_some() && line.continues;
         let text = trimmed(&line.text[..comment.unwrap_or(line.text.len())]);
@@ -147,9 +220,10 @@ impl Shape for List {
             match broken {
                 Some(_) => self.wrapped = Some((joined, first_line)),
                 None if text.is_empty() => chunk.push_invalid(&joined, first_line, UNFINISHED),
+                None if joined.chars().all(tokens::is_separator) => chunk.push_invalid(&joined, first_line, UNFINISHED),
                 None => self.read_numbers(&joined, first_line, false, chunk),
             }
-            return Ok(None);
+            return Ok(Fate::PartOf(first_line));
         }
 
         if std::mem::take(&mut self.follows_label) && line.text.starts_with([' ', '\t']) && is_digits(text) {
@@ -157,8 +231,7 @@ impl Shape for List {
         }
         if let Some(mut block) = self.labelled.take() {
             if block.take(line, text)? {
-                self.labelled = Some(block);
-                return Ok(None);
+                return Ok(Fate::PartOf(self.labelled.insert(block).line));
             }
             block.end(text, chunk)?;
         }
@@ -168,32 +241,21 @@ impl Shape for List {
         // Files that were joined end to end may change their format.
         if whole_line
             && text.contains(|it: char| it.is_ascii_alphabetic())
-            && let Some(mut shape) = signature::announced_by(line, text)?
+            && let Some(shape) = signature::announced_by(line, text)?
         {
             self.finish(chunk)?;
-            return Ok(shape.read_line(line, chunk)?.or(Some(shape)));
+            return Ok(Fate::handed_to(shape));
         }
-        let mut text = labels::without_list_label(text);
-        if let Some(value) = labels::candidate(text) {
-            self.join_warning.end_paragraph(chunk);
-            self.labelled = Block::under_label(value, line.number).filter(|_| whole_line);
-            self.follows_label = self.labelled.is_none();
-            text = if self.labelled.is_some() { "" } else { value };
-        } else if whole_line && prose::is_template(text) && !is_prose(text) {
-            return Err(Refusal::unknown_header(line.number, text));
-        } else if whole_line && labels::split(text).is_some() {
-            chunk.push_invalid(text, line.number, "this label does not name a candidate, as `n` or `p` would");
-            return Ok(None);
+        if text.is_empty() {
+            return Ok(Fate::COMMENT);
+        } else if let Some(reason) = markup::of_whole_line(text).filter(|_| whole_line) {
+            return Ok(Fate::Skipped(reason));
         }
-        if text.chars().all(tokens::is_separator) || text.trim_end_matches('.').eq_ignore_ascii_case("end") {
-            return Ok(None);
-        }
-        if whole_line && text.starts_with(char::is_alphabetic) && text.contains(' ') && is_prose(text) {
-            chunk.push_invalid(text, line.number, WORDS_AMONG_NUMBERS);
-        } else {
-            self.read_numbers(text, line.number, whole_line, chunk);
-        }
-        Ok(None)
+        self.read_content(text, line, chunk)
+    }
+
+    fn reads_keys(&self, text: KeyText) -> bool {
+        text == KeyText::Lines
     }
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
@@ -213,7 +275,9 @@ impl Shape for List {
             None => chunk.push_plain_lines(bytes, first_line, |digits| self.join_warning.is_plain(digits)),
         };
         self.join_warning.see_plain(taken.1);
-        self.index_column.done |= taken.1 > 0;
+        if taken.1 > 0 {
+            (self.index_column.done, self.last_bare_line) = (true, first_line + taken.1 - 1);
+        }
         taken
     }
 
@@ -221,12 +285,13 @@ impl Shape for List {
         match self.per_line {
             _ if self.in_comment => Some(bytes.len()),
             Some(PerLine::One) => None,
+            _ if bytes.iter().all(u8::is_ascii_digit) => None,
             _ => tokens::cut(bytes),
         }
     }
 
     fn skip_long_line(&mut self, start: &Line, chunk: &mut Chunk) -> NextShape {
-        (self.wrapped, self.mid_line) = (None, false);
+        self.wrapped = None;
         chunk.push_invalid(
             &format!("{}...", start.text),
             start.number,

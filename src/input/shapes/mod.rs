@@ -13,12 +13,14 @@ mod leading_digits;
 mod list;
 mod log;
 mod loops;
+mod markup;
 mod moduli;
 mod newpgen;
 mod nist;
 mod openssl;
 mod pem;
 mod pfgw;
+mod preamble;
 mod primo;
 mod prose;
 mod shape;
@@ -29,7 +31,8 @@ mod tokens;
 mod worktodo;
 mod wrapped;
 
-pub use shape::{Refusal, Shape};
+pub use shape::{Fate, Refusal, Shape};
+pub use signature::sign_of_key;
 
 use super::options::{Format, Options};
 
@@ -39,6 +42,7 @@ pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
     match options.format {
         Format::Auto if has_no_flag && bfile::is_named(name) => Box::new(bfile::BFile),
         Format::Auto if has_no_flag && name.ends_with(".rsp") => Box::<nist::Responses>::default(),
+        Format::Auto if has_no_flag && log::is_named(name) => Box::<log::Log>::default(),
         Format::Auto | Format::List | Format::Csv => Box::new(guess::Guess::new(options.clone())),
         Format::Bfile => Box::new(bfile::BFile),
         Format::Abc => Box::<abc::Abc>::default(),

@@ -1,7 +1,7 @@
 //! OpenSSH's `moduli`: time, type, tests, tries, bits - 1, generator and the modulus in bare hex.
 
 use super::fields::{content, fields, is_digits};
-use super::shape::{NextShape, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use num_bigint::BigUint;
@@ -28,17 +28,18 @@ pub fn is_entry(text: &str) -> bool {
 }
 
 impl Shape for Moduli {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
+        if text.is_empty() {
+            return Ok(Fate::COMMENT);
+        }
         let Some([kind, size, digits]) = entry(text) else {
-            if !text.is_empty() {
-                chunk.push_invalid(
-                    text,
-                    line.number,
-                    "a moduli file has seven fields on each line, the last in hexadecimal",
-                );
-            }
-            return Ok(None);
+            chunk.push_invalid(
+                text,
+                line.number,
+                "a moduli file has seven fields on each line, the last in hexadecimal",
+            );
+            return Ok(Fate::Read);
         };
         let modulus = BigUint::parse_bytes(digits.as_bytes(), 16).expect("the digits were checked");
         if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
@@ -47,12 +48,12 @@ impl Shape for Moduli {
                 line.number,
                 "the modulus does not have the size that the line gives; is it cut short?",
             );
-            return Ok(None);
+            return Ok(Fate::Read);
         }
         chunk.push(&format!("0x{digits}"), line.number);
         if kind == SAFE_PRIME {
             chunk.push(&format!("0x{:X}", modulus >> 1), line.number);
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 }

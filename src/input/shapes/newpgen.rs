@@ -1,10 +1,11 @@
 //! NewPGen's sieve files: `limit:letter:chain:base:mask`, then rows of `k n`.
 
 use super::fields::{content, fields, is_digits};
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::expression::{self, Expression};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
 /// It says that k is fixed and n varies, which changes the numbers only beside [`PRIMORIAL`].
@@ -96,14 +97,14 @@ impl NewPGen {
 }
 
 impl Shape for NewPGen {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         if is_header(text) {
             *self = Self::from_header(text).map_err(|cause| Refusal::at(line.number, cause))?;
-            return Ok(None);
+            return Ok(Fate::Skipped(Skip::Header));
         }
         let row = match fields(text).take(3).collect::<Vec<_>>()[..] {
-            [] => return Ok(None),
+            [] => return Ok(Fate::COMMENT),
             _ if self.forms.is_empty() => {
                 return Err(Refusal::at(line.number, "a NewPGen file starts with `limit:letter:chain:base:mask`"));
             }
@@ -112,7 +113,7 @@ impl Shape for NewPGen {
         };
         let Some((k, n)) = row else {
             chunk.push_invalid(text, line.number, "a NewPGen row is `k n`, with n below 2^32");
-            return Ok(None);
+            return Ok(Fate::Read);
         };
         for ((step, last_term), template) in self.forms.iter().zip(&self.templates) {
             let text = written(k, self.family, &(n + step).to_string(), last_term);
@@ -123,6 +124,6 @@ impl Shape for NewPGen {
                 Err(cause) => chunk.push_invalid(&text, line.number, &cause.to_string()),
             }
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 }

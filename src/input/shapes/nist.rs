@@ -1,10 +1,10 @@
 //! The response files of NIST's validation programme: `P = hex` under `[mod = ...]`.
 
 use super::fields::{content, trimmed};
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
-use crate::runtime::text::excerpt;
+use crate::input::skip::Skip;
 
 const PRIMES: [&str; 8] = ["p", "q", "prandom", "qrandom", "p1", "p2", "q1", "q2"];
 const OTHERS: &str = "g h c e d n x y k r s msg seed result counter index count shaalg saltval domain_parameter_seed \
@@ -13,7 +13,6 @@ const OTHERS: &str = "g h c e d n x y k r s msg seed result counter index count 
 #[derive(Default)]
 pub struct Responses {
     has_primes: bool,
-    has_unknown_field: bool,
 }
 
 pub fn is_section(text: &str) -> bool {
@@ -21,26 +20,26 @@ pub fn is_section(text: &str) -> bool {
 }
 
 impl Shape for Responses {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
-        if text.is_empty() || text.starts_with('[') && text.ends_with(']') {
-            return Ok(None);
+        if text.is_empty() {
+            return Ok(Fate::COMMENT);
+        } else if text.starts_with('[') && text.ends_with(']') && text.contains(char::is_alphabetic) {
+            return Ok(Fate::Skipped(Skip::Header));
         }
         let Some((name, value)) = text.split_once('=').map(|(name, value)| (trimmed(name), trimmed(value))) else {
             chunk.push_invalid(text, line.number, "expected a section in [ ], or `name = value`");
-            return Ok(None);
+            return Ok(Fate::Read);
         };
         if PRIMES.iter().any(|prime| prime.eq_ignore_ascii_case(name)) {
             self.has_primes = true;
             chunk.push(&format!("0x{value}"), line.number);
-        } else if !self.has_unknown_field && !OTHERS.split(' ').any(|other| other.eq_ignore_ascii_case(name)) {
-            self.has_unknown_field = true;
-            chunk.notice(
-                line.number,
-                &format!("`{}` is skipped, as is every field that is not known to be a prime", excerpt(name)),
-            );
+        } else if OTHERS.split(' ').any(|other| other.eq_ignore_ascii_case(name)) {
+            return Ok(Fate::Skipped(Skip::Field));
+        } else {
+            chunk.pass_over(line.number, Skip::OtherValue, name);
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {

@@ -2,13 +2,15 @@
 //! between them. It often writes both, and a prime that is in both is read once, from the text.
 
 use super::fields::{fields, is_digits, trimmed};
+use super::labels;
 use super::pem::{self, PemBlock};
-use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
-use crate::expression::{self, Expression};
-use crate::input::chunk::{Chunk, Note};
+use super::shape::{Fate, KeyText, Refusal, Shape, TOO_LONG};
+use crate::expression;
+use crate::input::chunk::Chunk;
 use crate::input::keys::{self, Absence};
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 use num_bigint::BigUint;
 use std::collections::VecDeque;
@@ -47,7 +49,10 @@ pub struct OpenSsl {
     named_group: Option<Refusal>,
     /// The label above the next row of bytes, if it names no prime.
     other_label: Option<String>,
-    has_unknown_label: bool,
+    /// Whether the value under that label has been counted as unknown.
+    is_value_counted: bool,
+    /// Whether the lines since the last PEM block are a dump, whose fields OpenSSL defines.
+    in_dump: bool,
     pem: Option<PemBlock>,
     /// The primes of PEM blocks with their lines, until it is known that no text repeats them.
     of_pem: VecDeque<(keys::Prime, u64)>,
@@ -59,6 +64,7 @@ pub struct OpenSsl {
 
 /// The bytes so far under a label that names a prime.
 struct Prime {
+    label: String,
     text: String,
     line: u64,
     /// Whether the last row ended in a colon, or none has come yet.
@@ -74,14 +80,26 @@ impl Prime {
         let numbered = label.strip_prefix("prime").is_some_and(is_digits);
         let is_prime = numbered
             || matches!(&*label, "p" | "q" | "prime" | "order" | "prime p" | "subgroup order" | "subgroup order q");
-        is_prime.then(|| Self { text: "0x".into(), line, unfinished: true, row_length: None, has_short_row: false })
+        is_prime.then(|| Self {
+            label,
+            text: "0x".into(),
+            line,
+            unfinished: true,
+            row_length: None,
+            has_short_row: false,
+        })
     }
 }
 
-/// Such as `DH Parameters: (2048 bit)` or `Private-Key: (2048 bit, 2 primes)`.
+/// Such as `DH Parameters: (2048 bit)`, `Private-Key: (2048 bit, 2 primes)` or `Bag Attributes`.
 pub fn is_heading(text: &str) -> bool {
-    text.split_once(": (")
-        .is_some_and(|(name, rest)| (name.ends_with("Parameters") || name.ends_with("Key")) && rest.contains(" bit"))
+    const STARTS: [&str; 6] =
+        ["Bag Attributes", "Key Attributes", "subject=", "issuer=", "CONNECTED(", "Certificate Request:"];
+    STARTS.iter().any(|start| text.starts_with(start))
+        || text == "Certificate:"
+        || text.split_once(": (").is_some_and(|(name, rest)| {
+            (name.ends_with("Parameters") || name.ends_with("Key")) && rest.contains(" bit")
+        })
 }
 
 pub fn starts_pem(text: &str) -> bool {
@@ -103,10 +121,6 @@ fn digest(value: &BigUint) -> u64 {
 }
 
 impl OpenSsl {
-    pub fn after_label(label: &str, line: u64) -> Self {
-        Self { prime: Prime::under(label, line), other_label: Some(trimmed(label).into()), ..Self::default() }
-    }
-
     fn read_pem(&mut self, outcome: Result<Vec<keys::Prime>, Absence>, line: u64, chunk: &mut Chunk) {
         match outcome {
             Ok(primes) => {
@@ -114,12 +128,18 @@ impl OpenSsl {
                 self.found += primes.len();
                 for prime in primes {
                     match self.of_text.iter().position(|&known| known == digest(&prime.value)) {
-                        Some(place) => drop(self.of_text.remove(place)),
+                        Some(place) => {
+                            self.of_text.remove(place);
+                            chunk.pass_over(line, Skip::Field, "");
+                        }
                         None => self.of_pem.push_back((prime, line)),
                     }
                 }
             }
-            Err(Absence::NoPrime(cause)) => drop(self.empty_pem.get_or_insert(Refusal::at(line, cause))),
+            Err(Absence::NoPrime(cause)) => {
+                self.empty_pem.get_or_insert(Refusal::at(line, cause));
+                chunk.pass_over(line, Skip::Field, "");
+            }
             Err(Absence::Unreadable(cause)) => {
                 self.found += 1;
                 chunk.refuse(Some(line), cause);
@@ -128,36 +148,79 @@ impl OpenSsl {
     }
 
     fn release_oldest(&mut self, chunk: &mut Chunk) {
-        let Some((prime, line)) = self.of_pem.pop_front() else { return };
-        if prime.is_secret {
-            chunk.push_parsed(Expression::integer(prime.value), &prime.name, line);
-            chunk.annotate_from(chunk.items.len() - 1, Note::Secret);
-        } else {
-            chunk.push(&format!("0x{:X}", prime.value), line);
+        if let Some((prime, line)) = self.of_pem.pop_front() {
+            prime.push(line, chunk);
         }
     }
 
     /// Bytes under a label that is neither a prime's nor known could be a prime under a damaged one.
-    fn skip_value(&mut self, line: u64, chunk: &mut Chunk) {
-        let label = self.other_label.as_deref().unwrap_or("").trim_end_matches(':').to_ascii_lowercase();
+    fn skip_value(&mut self, line: u64, chunk: &mut Chunk) -> Fate {
+        let label = self.other_label.as_deref().unwrap_or("").to_ascii_lowercase();
         let is_known = OTHER_LABELS.iter().any(|known| {
             if known.len() == 1 { label == *known } else { label.starts_with(known) || label.ends_with(known) }
         });
-        if !is_known && !self.has_unknown_label {
-            self.has_unknown_label = true;
-            chunk.notice(
-                line,
-                &format!("skipped digits under `{}`, which is not the label of a prime", excerpt(&label)),
-            );
+        if is_known || self.is_value_counted {
+            return Fate::Skipped(Skip::Field);
         }
+        self.is_value_counted = true;
+        // A label with digits may be a piece of a secret.
+        chunk.pass_over(line, Skip::OtherValue, if label.contains(char::is_numeric) { "" } else { &label });
+        Fate::Read
+    }
+
+    fn read_bytes(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        let Some(prime) = &mut self.prime else { return Ok(self.skip_value(line, chunk)) };
+        prime.text.extend(text.split(':'));
+        prime.unfinished = text.ends_with(':');
+        let above = prime.row_length.replace(text.len()).unwrap_or(text.len());
+        prime.has_short_row |= text.len() > above || (prime.unfinished && text.len() < above);
+        if prime.text.len() > MAX_TEXT_BYTES {
+            return Err(Refusal::at(prime.line, TOO_LONG));
+        }
+        Ok(Fate::PartOf(prime.line))
+    }
+
+    /// Any line outside a PEM block but a row of bytes. It may be a piece of a damaged key, so it is never quoted.
+    fn read_text(&mut self, whole: &Line, chunk: &mut Chunk) -> Fate {
+        let (text, line, is_indented) = (trimmed(&whole.text), whole.number, whole.text.starts_with("    "));
+        let (label, value) = text.split_once(':').unwrap_or((text, ""));
+        if matches!(label, "GROUP" | "ASN1 OID") {
+            let cause = format!("`{}` is a named group, for which OpenSSL prints no digits", excerpt(trimmed(value)));
+            self.named_group.get_or_insert(Refusal::at(line, cause));
+        }
+        self.prime = Prime::under(label, line).filter(|_| text.contains(':'));
+        self.other_label = self.prime.is_none().then(|| trimmed(label).into());
+        self.is_value_counted = false;
+        self.in_dump |= is_heading(text) || self.prime.is_some();
+        if let Some(prime) = &mut self.prime {
+            // A small value stands beside its label, as in `P: 23 (0x17)`.
+            if let Some(small) = fields(value).next() {
+                (prime.text, prime.unfinished) = (small.into(), false);
+            }
+            return Fate::PartOf(line);
+        }
+        let is_number = expression::is_number(text) || labels::candidate(text).is_some_and(expression::is_number);
+        if is_number || text.contains("-----") && text.contains(char::is_alphabetic) {
+            chunk.push_invalid("", line, "this belongs to no PEM block and to no label");
+        } else if text.contains(" (0x") && !label.starts_with("Version") {
+            return self.skip_value(line, chunk);
+        } else if text.starts_with('#') {
+            return Fate::COMMENT;
+        } else if self.in_dump && (is_indented || text.contains([':', '='])) || !text.contains(char::is_numeric) {
+            return Fate::Skipped(Skip::Field);
+        } else {
+            chunk.pass_over(line, Skip::Words, "");
+        }
+        Fate::Read
     }
 
     fn end_number(&mut self, chunk: &mut Chunk) {
         let Some(prime) = self.prime.take() else { return };
         self.found += 1;
         match prime.unfinished || prime.has_short_row {
+            // The digits may be a secret.
             true => chunk.push_invalid(
-                &prime.text,
+                &prime.label,
                 prime.line,
                 "the rows of hex bytes under this label are cut short or damaged",
             ),
@@ -165,7 +228,9 @@ impl OpenSsl {
         }
         let Ok(Ok(value)) = expression::evaluate(&prime.text).map(BigUint::try_from) else { return };
         match self.of_pem.iter().position(|(known, _)| known.value == value) {
-            Some(place) => drop(self.of_pem.remove(place)),
+            Some(place) => {
+                self.of_pem.remove(place).into_iter().for_each(|(_, line)| chunk.pass_over(line, Skip::Field, ""))
+            }
             None if self.of_text.len() < MOST_WAITING => self.of_text.push(digest(&value)),
             None => {}
         }
@@ -173,60 +238,40 @@ impl OpenSsl {
 }
 
 impl Shape for OpenSsl {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = trimmed(&line.text);
         if text.is_empty() {
-            return Ok(None);
+            return Ok(Fate::Skipped(Skip::Blank));
         }
         if let Some(mut block) = self.pem.take() {
+            let first_line = block.line;
             match block.read(text) {
-                Some(outcome) => self.read_pem(outcome, block.line, chunk),
+                Some(outcome) => self.read_pem(outcome, first_line, chunk),
                 None => self.pem = Some(block),
             }
             if !starts_pem(text) {
-                return Ok(None);
+                return Ok(Fate::PartOf(first_line));
             }
         }
-        self.pem = pem::label_of_start(text).map(|label| PemBlock::new(label, line.number));
-        if text.contains("-----") && self.pem.is_none() && text.contains(char::is_alphabetic)
-            || expression::is_number(text) && !has_only_bytes(text)
-        {
-            chunk.push_invalid(text, line.number, "this belongs to no PEM block and to no label");
-        }
-        if has_only_bytes(text) {
-            if let Some(prime) = &mut self.prime {
-                prime.text.extend(text.split(':'));
-                prime.unfinished = text.ends_with(':');
-                let above = prime.row_length.replace(text.len()).unwrap_or(text.len());
-                prime.has_short_row |= text.len() > above || (prime.unfinished && text.len() < above);
-                if prime.text.len() > MAX_TEXT_BYTES {
-                    return Err(Refusal::at(prime.line, TOO_LONG));
-                }
-            } else {
-                self.skip_value(line.number, chunk);
-            }
+        let fate = if has_only_bytes(text) {
+            self.read_bytes(text, line.number, chunk)?
+        } else if let Some(label) = pem::label_of_start(text) {
+            self.end_number(chunk);
+            (self.pem, self.other_label) = (Some(PemBlock::new(label, line.number)), None);
+            (self.in_dump, self.is_value_counted) = (false, false);
+            Fate::PartOf(line.number)
         } else {
             self.end_number(chunk);
-            let (label, value) = text.split_once(':').unwrap_or((text, ""));
-            if matches!(label, "GROUP" | "ASN1 OID") {
-                let cause =
-                    format!("`{}` is a named group, for which OpenSSL prints no digits", excerpt(trimmed(value)));
-                self.named_group.get_or_insert(Refusal::at(line.number, cause));
-            }
-            self.prime = Prime::under(label, line.number).filter(|_| text.contains(':'));
-            self.other_label = self.prime.is_none().then(|| trimmed(label).into());
-            if self.prime.is_none() && text.contains(" (0x") && !label.starts_with("Version") {
-                self.skip_value(line.number, chunk);
-            }
-            // A small value stands beside its label, as in `P: 23 (0x17)`.
-            if let (Some(prime), Some(small)) = (&mut self.prime, fields(value).next()) {
-                (prime.text, prime.unfinished) = (small.into(), false);
-            }
-        }
+            self.read_text(line, chunk)
+        };
         if self.prime.as_ref().is_some_and(|prime| !prime.unfinished) {
             self.end_number(chunk);
         }
-        Ok(None)
+        Ok(fate)
+    }
+
+    fn reads_keys(&self, text: KeyText) -> bool {
+        text == KeyText::Lines
     }
 
     fn generate(&mut self, chunk: &mut Chunk) -> bool {

@@ -31,7 +31,9 @@ impl PemBlock {
     }
 
     fn primes(&self, last_line: &str) -> Result<Vec<Prime>, Absence> {
-        if self.is_encrypted {
+        if self.label.starts_with("PGP ") {
+            return Err(Absence::Unreadable(keys::OPENPGP));
+        } else if self.is_encrypted {
             return Err(keys::ENCRYPTED);
         }
         if self.base64.len() > keys::MAX_BYTES {

@@ -2,6 +2,7 @@
 
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
 pub const TOO_LONG: &str = "too long: one candidate's text may take 128 MiB";
@@ -39,11 +40,52 @@ impl Refusal {
     }
 }
 
-/// The shape that reads the following lines, if it is another one.
+/// What a shape has made of a line. The reader holds it to this.
+pub enum Fate {
+    /// The chunk has its candidates, its error, or the reason to pass over it.
+    Read,
+    /// It belongs to what starts on this line, which gets its entry in the chunk now or later.
+    PartOf(u64),
+    Skipped(Skip),
+    /// Another shape is to read these earlier lines, this one, and all that follow.
+    HandedOver {
+        shape: Box<dyn Shape>,
+        held_lines: Vec<Line<'static>>,
+    },
+}
+
+impl Fate {
+    /// For a line that is empty once its comment is gone.
+    pub const COMMENT: Self = Self::Skipped(Skip::Comment);
+
+    pub fn handed_to(shape: Box<dyn Shape>) -> Self {
+        Self::HandedOver { shape, held_lines: Vec::new() }
+    }
+}
+
+/// How a key is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum KeyText {
+    /// Its first line announces it.
+    Lines,
+    Json,
+}
+
+/// The shape that reads on, if it is another one.
 pub type NextShape = Result<Option<Box<dyn Shape>>, Refusal>;
 
 pub trait Shape: Send {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape;
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal>;
+
+    /// Whether it can take a private key without quoting it.
+    fn reads_keys(&self, _: KeyText) -> bool {
+        false
+    }
+
+    /// The names of the columns of a table.
+    fn columns(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
         Ok(())

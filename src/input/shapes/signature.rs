@@ -1,14 +1,32 @@
 //! The lines by which a file announces its format.
 
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{KeyText, NextShape, Refusal, Shape};
 use super::{abc, hex, leading_digits, log, moduli, newpgen, nist, openssl, primo, srsieve, worktodo};
 use crate::input::lines::Line;
 
-const NOT_CANDIDATES: [(&str, &str); 3] = [
+const PUBLIC_SSH_KEY: &str = "this is a public SSH key, so there is nothing to test";
+const NOT_CANDIDATES: [(&str, &str); 9] = [
     ("[PRIMO - ", "this is a certificate or a report; check a certificate with `primality verify`"),
     ("[MPU - ", "this is a certificate; check it with `primality verify`"),
+    ("PuTTY-User-Key-File-", "this is a PuTTY key; convert it with `puttygen FILE -O private-openssh -o NEW`"),
+    ("---- BEGIN SSH2 ENCRYPTED", "this is an SSH2 private key; convert it with `ssh-keygen -i -f FILE`"),
+    ("---- BEGIN SSH2 PUBLIC", PUBLIC_SSH_KEY),
+    ("ssh-rsa ", PUBLIC_SSH_KEY),
+    ("ssh-ed25519 ", PUBLIC_SSH_KEY),
+    ("ecdsa-sha2-", PUBLIC_SSH_KEY),
     ("SCRIPT", "PFGW's scripts are not supported"),
 ];
+
+/// Whether the line shows that its file has a private key.
+pub fn sign_of_key(line: &str) -> Option<KeyText> {
+    let text = super::fields::trimmed(line);
+    let is_pem = super::pem::label_of_start(text).is_some_and(|label| label.contains("PRIVATE KEY"));
+    if is_pem || ["Private-Key: (", "RSA Private-Key: (", "PuTTY-User-Key-File-"].iter().any(|it| text.starts_with(it))
+    {
+        return Some(KeyText::Lines);
+    }
+    (text.starts_with(['{', '[', '"']) && text.contains("\"kty\":")).then_some(KeyText::Json)
+}
 
 /// `text` is the line without its comment.
 pub fn announced_by(line: &Line, text: &str) -> NextShape {
@@ -37,7 +55,7 @@ pub fn announced_by(line: &Line, text: &str) -> NextShape {
         Box::new(hex::HexBlocks::new(hex::Setting::Guessed))
     } else if hex::starts_rfc(text) {
         Box::new(hex::HexBlocks::new(hex::Setting::Rfc))
-    } else if log::starts(text) {
+    } else if log::starts(&line.text) {
         Box::<log::Log>::default()
     } else {
         return Ok(None);

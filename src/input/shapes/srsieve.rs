@@ -1,10 +1,11 @@
 //! The classic format of srsieve: `pmin=...`, then each sequence such as `4*5^n+1` above its exponents.
 
 use super::fields::{content, is_digits};
-use super::shape::{NextShape, Refusal, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::expression;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 
 #[derive(Default)]
 pub struct Srsieve {
@@ -17,19 +18,23 @@ pub fn is_header(text: &str) -> bool {
 }
 
 impl Shape for Srsieve {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         let sequence = text.split_once('n').filter(|(before, after)| {
             let has_constant = after.starts_with(['+', '-']) && text.len() < 1000;
             before.ends_with('^') && has_constant && expression::parse(&format!("{before}1{after}")).is_ok()
         });
         match (sequence, &self.sequence) {
-            _ if text.is_empty() || is_header(text) => {}
-            (Some((before, after)), _) => self.sequence = Some((before.into(), after.into())),
+            _ if text.is_empty() => return Ok(Fate::COMMENT),
+            _ if is_header(text) => return Ok(Fate::Skipped(Skip::Header)),
+            (Some((before, after)), _) => {
+                self.sequence = Some((before.into(), after.into()));
+                return Ok(Fate::Skipped(Skip::Header));
+            }
             (_, Some((before, after))) if is_digits(text) => chunk.push(&format!("{before}{text}{after}"), line.number),
             // It may be a damaged sequence, whose exponents must not go to the one above it.
             _ => return Err(Refusal::at(line.number, "expected a sequence such as 4*5^n+1, and then its exponents")),
         }
-        Ok(None)
+        Ok(Fate::Read)
     }
 }

@@ -18,6 +18,8 @@ pub struct Template {
     variables: u32,
     /// The variable whose values make the groups, and the limit with the digest of the template.
     limit: Option<(usize, Limit)>,
+    /// The variables that stand directly before `^`, until one has had its warning.
+    bases: Vec<usize>,
 }
 
 /// The position of a variable's letter in the alphabet.
@@ -64,6 +66,8 @@ impl Template {
         for after_dollar in text.split('$').skip(1) {
             template.variables |= 1 << variable_index(after_dollar).ok_or("a `$` must be followed by a letter")?;
         }
+        let is_base = |piece: &&str| trimmed(&piece[1..]).starts_with('^');
+        template.bases = text.split('$').skip(1).filter(is_base).filter_map(variable_index).collect();
         if template.variables == 0 {
             return Err("the template has no variable such as `$a`".into());
         }
@@ -107,7 +111,12 @@ impl Template {
     }
 
     /// Substitution is textual. There must be [`Self::width`] values.
-    pub fn fill(&self, values: &[impl AsRef<str>], line: u64, chunk: &mut Chunk) {
+    pub fn fill(&mut self, values: &[impl AsRef<str>], line: u64, chunk: &mut Chunk) {
+        if self.bases.iter().any(|&base| values[base].as_ref().starts_with('-')) {
+            self.bases.clear();
+            let advice = "to raise the negative value, put its variable in brackets";
+            chunk.notice(line, &format!("a negative value stands before `^`, and -3^2 is -9; {advice}"));
+        }
         let mut budget = MAX_TEXT_BYTES;
         let texts =
             self.parts.iter().map(|(part, _)| substituted(part, values, &mut budget).map_err(|cause| (part, cause)));

@@ -1,9 +1,10 @@
 //! Prime95's `worktodo.txt`, as its `readme.txt` gives it.
 
 use super::fields::{content, is_digits, is_signed_integer, trimmed};
-use super::shape::{NextShape, Shape};
+use super::shape::{Fate, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 
 const MERSENNE_TESTS: [&str; 3] = ["test", "doublecheck", "advancedtest"];
 const PROBABLE_PRIME_TESTS: [&str; 2] = ["prp", "prpdc"];
@@ -17,13 +18,27 @@ fn is_worker(line: &str) -> bool {
 
 pub fn starts(line: &str) -> bool {
     let mut keywords = MERSENNE_TESTS.iter().chain(&PROBABLE_PRIME_TESTS).chain(&OTHER_WORK);
-    let is_work =
-        |(keyword, values): (&str, &str)| values.contains(',') && keywords.any(|it| it.eq_ignore_ascii_case(keyword));
+    let is_work = |(keyword, values): (&str, &str)| {
+        let is_bare_exponent = is_digits(values) && MERSENNE_TESTS.iter().any(|it| it.eq_ignore_ascii_case(keyword));
+        is_bare_exponent || values.contains(',') && keywords.any(|it| it.eq_ignore_ascii_case(keyword))
+    };
     is_worker(line) || trimmed(line).split_once('=').is_some_and(is_work)
 }
 
 fn is_assignment_id(field: &str) -> bool {
     field.eq_ignore_ascii_case("N/A") || field.len() == 32 && field.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// A transform length or the extension of a save file, as in `FFT2=1K` and `EXT=a`.
+fn is_setting(field: &str) -> bool {
+    field.split_once('=').is_some_and(|(name, _)| ["fft", "fft2", "ext"].iter().any(|it| it.eq_ignore_ascii_case(name)))
+}
+
+/// With the known factors divided out.
+pub fn number_of_form([k, b, n, c]: [&str; 4], factors: &[&str]) -> String {
+    let multiplier = if k == "1" { String::new() } else { format!("{k}*") };
+    let number = format!("{multiplier}{b}^{n}{}{c}", if is_digits(c) { "+" } else { "" });
+    if factors.is_empty() { number } else { format!("({number})/{}", factors.join("/")) }
 }
 
 fn candidate(text: &str) -> Result<String, &'static str> {
@@ -39,37 +54,48 @@ fn candidate(text: &str) -> Result<String, &'static str> {
         }
         None => (rest, None),
     };
-    let fields: Vec<&str> = rest.split(',').map(trimmed).take(12).skip_while(|field| is_assignment_id(field)).collect();
+    let fields: Vec<&str> = rest
+        .split(',')
+        .map(trimmed)
+        .take(16)
+        .skip_while(|field| is_assignment_id(field) || is_setting(field))
+        .collect();
     if !fields.iter().all(|field| field.split('.').all(is_signed_integer)) {
         return Err(SYNTAX);
     }
-    let number = match fields[..] {
-        [p, ..] if MERSENNE_TESTS.contains(&keyword) && fields.len() <= 3 && is_digits(p) && factors.is_none() => {
-            format!("2^{p}-1")
+    // A short id would move every field along, so the first must be sound and the last come in pairs.
+    let is_above = |least: u64, field: &str| is_digits(field) && field.parse().ok().is_none_or(|it: u64| it > least);
+    let factors: Vec<&str> = factors.iter().flat_map(|list| list.split(',')).collect();
+    match fields[..] {
+        [p, ..] if MERSENNE_TESTS.contains(&keyword) && fields.len() <= 3 && is_above(1, p) && factors.is_empty() => {
+            Ok(format!("2^{p}-1"))
         }
         [k, b, n, c, ..]
             if PROBABLE_PRIME_TESTS.contains(&keyword)
-                && fields.len() <= 8
-                && [k, b, n].into_iter().all(is_digits)
+                && matches!(fields.len(), 4 | 6 | 8)
+                && is_above(0, k)
+                && is_above(1, b)
+                && is_digits(n)
                 && is_signed_integer(c) =>
         {
-            let multiplier = if k == "1" { String::new() } else { format!("{k}*") };
-            format!("{multiplier}{b}^{n}{}{c}", if is_digits(c) { "+" } else { "" })
+            Ok(number_of_form([k, b, n, c], &factors))
         }
-        _ => return Err(SYNTAX),
-    };
-    Ok(factors.map_or(number.clone(), |factors| format!("({number})/{}", factors.replace(',', "/"))))
+        _ => Err(SYNTAX),
+    }
 }
 
 impl Shape for Worktodo {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
-        if !text.is_empty() && !text.starts_with(';') && !is_worker(&line.text) {
-            match candidate(text) {
-                Ok(number) => chunk.push(&number, line.number),
-                Err(cause) => chunk.push_invalid(text, line.number, cause),
-            }
+        if is_worker(&line.text) {
+            return Ok(Fate::Skipped(Skip::Header));
+        } else if text.is_empty() || text.starts_with(';') {
+            return Ok(Fate::COMMENT);
         }
-        Ok(None)
+        match candidate(text) {
+            Ok(number) => chunk.push(&number, line.number),
+            Err(cause) => chunk.push_invalid(text, line.number, cause),
+        }
+        Ok(Fate::Read)
     }
 }

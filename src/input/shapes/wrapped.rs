@@ -1,11 +1,12 @@
 //! Numbers that are wrapped over lines or printed in groups, and so look like lists.
 
 use super::fields::{content, fields, is_digits};
-use super::shape::{NextShape, Refusal, Shape, TOO_LONG};
+use super::shape::{Fate, Refusal, Shape, TOO_LONG};
 use super::{labels, prose};
 use crate::input::chunk::Chunk;
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
+use crate::input::skip::Skip;
 
 /// The lengths of the numbers in the current paragraph.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -93,7 +94,7 @@ const END_SHORTER: &str = "numbers of one length end in a shorter one";
 /// A long value under a label, which may go on in the lines below.
 pub struct Block {
     text: String,
-    line: u64,
+    pub line: u64,
     /// Whether the last line was long enough to have been wrapped.
     may_go_on: bool,
     starts_below: bool,
@@ -145,6 +146,8 @@ impl Block {
             chunk.push(&self.text, self.line);
         } else if next.is_empty() {
             chunk.push_invalid("", self.line, "this label has no value");
+        } else {
+            chunk.pass_over(self.line, Skip::Header, "");
         }
         Ok(())
     }
@@ -158,7 +161,7 @@ pub struct Paragraphs {
 }
 
 impl Shape for Paragraphs {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         let value = labels::candidate(text);
         let is_prose =
@@ -168,14 +171,17 @@ impl Shape for Paragraphs {
         }
         if is_prose {
             chunk.push_invalid(text, line.number, super::shape::WORDS_AMONG_NUMBERS);
-        } else if !text.is_empty() {
+            Ok(Fate::Read)
+        } else if text.is_empty() {
+            Ok(Fate::COMMENT)
+        } else {
             let (joined, first_line) = self.open.get_or_insert((String::new(), line.number));
             if joined.len() + text.len() > MAX_TEXT_BYTES {
                 return Err(Refusal::at(*first_line, TOO_LONG));
             }
             joined.extend(fields(value.unwrap_or(text).trim_end_matches('\\')));
+            Ok(Fate::PartOf(*first_line))
         }
-        Ok(None)
     }
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {

@@ -6,7 +6,7 @@ use crate::input::options::Options;
 use crate::input::transcript::{Transcript, transcribe};
 
 /// The samples of every shape that are text, and are read without an error or a flag.
-fn valid_files() -> Vec<String> {
+pub fn valid_files() -> Vec<String> {
     let folders =
         ["data/cases/files", "tests/samples/input"].into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let mut files: Vec<String> =
@@ -20,16 +20,23 @@ fn valid_files() -> Vec<String> {
     files
 }
 
-fn read(text: &str) -> Transcript {
+pub fn read(text: &str) -> Transcript {
     transcribe(text.as_bytes(), usize::MAX, &Options::default(), usize::MAX).unwrap()
 }
 
-fn places(text: &str, suits: impl Fn(&str, &str) -> bool) -> Vec<usize> {
+pub fn places(text: &str, suits: impl Fn(&str, &str) -> bool) -> Vec<usize> {
     (0..=text.len()).filter(|&at| text.is_char_boundary(at) && suits(&text[..at], &text[at..])).collect()
 }
 
 fn is_silent(damaged: &Transcript) -> bool {
     damaged.errors.is_empty() && damaged.values.iter().all(Option::is_some) && damaged.notices.is_empty()
+}
+
+/// A line of a log in an unknown wording is a candidate too, so a damaged log may gain some. It may lose
+/// only that of the line which is left out here.
+fn is_log_without_loss(text: &str, whole: &Transcript, damaged: &Transcript, left_out: u64) -> bool {
+    let mut values = whole.values.iter().zip(&whole.candidates).filter(|(_, (_, line))| *line != left_out);
+    (text.contains(" is ") || text.contains(" has ")) && values.all(|(value, _)| damaged.values.contains(value))
 }
 
 #[test]
@@ -54,7 +61,8 @@ fn a_stray_word_or_an_unknown_function_is_reported_or_changes_nothing() {
             }
             for damaged in damaged {
                 let transcript = read(&damaged);
-                assert!(!is_silent(&transcript) || transcript.values == whole.values, "{damaged}");
+                let is_whole = transcript.values == whole.values || is_log_without_loss(&text, &whole, &transcript, 0);
+                assert!(!is_silent(&transcript) || is_whole, "{damaged}");
             }
         }
     }
@@ -101,7 +109,11 @@ fn a_cut_line_is_reported_or_harms_no_other_line() {
             let is_now_a_list =
                 before.parse::<u64>().is_ok() || after.lines().next().is_some_and(|lost| lost.ends_with('\\'));
             let is_shorter_header = before.starts_with("ABC") && after.lines().next().unwrap().contains(['&', '|']);
-            let is_valid = is_now_a_list || is_shorter_header;
+            let is_now_wrapped = before.ends_with('\\');
+            let is_valid = is_now_a_list
+                || is_shorter_header
+                || is_now_wrapped
+                || is_log_without_loss(&text, &whole, &transcript, cut_line);
             assert!(
                 !is_silent(&transcript) || is_valid || other_lines(&transcript) == other_lines(&whole),
                 "{damaged}"

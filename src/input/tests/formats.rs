@@ -47,7 +47,7 @@ fn only_prose_is_skipped() {
             ("7\nABC $a+1\n10", "7|10+1", ""),
             ("7\n4*5^n+1\n2", "7", "!neither"),
             ("7\nbase = 5", "7|?", ""),
-            ("name,n\nx,foo(3)\ny,7", "?|7", ""),
+            ("name,n\nx,foo(3)\ny,7", "foo(3)|7", ""),
             ("R1,value(2024)\nx,7", "7", ""),
             ("SCRIPT\nDIM n, 5", "", "!scripts"),
         ],
@@ -94,7 +94,7 @@ fn files_of_prime_hunters() {
             ),
             (
                 "PFGW Version 4.0\nF(7) is prime! (0.1s)\n3.5+2 has factors: 3\nPRP: 2^7-1 5/7\n2^9-1 is pr",
-                "fib(7)|3*5+2|2^9-1 is pr",
+                "fib(7)|3*5+2|2^9-1",
                 "",
             ),
             ("[Mon Jan 1] M7 is prime!\nM11 50% done\n91: composite (divisible by 7)", "M7|91", ""),
@@ -120,7 +120,7 @@ fn json() {
             ("{\"input\":\"M7\",\"n\":\"127\",\"verdict\":\"prime\"}", "M7", ""),
             ("{\"id\":1,\"n\":7}", "", "!`id`, `n`"),
             ("{\"n\":7}\n{\"n\":11,\"m\":5}", "7|11", "--column"),
-            ("[{\"n\":7},{\"n\":1", "7|1", "!cut short"),
+            ("[{\"n\":7},{\"n\":1", "7", "!cut short"),
             ("{\"n\":7 11}", "", "!not valid"),
         ],
     );

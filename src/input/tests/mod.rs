@@ -76,7 +76,7 @@ fn lists() {
             ("1 2\n2 3\n3 5\n4 7", "1|2|2|3|3|5|4|7", "--input-format bfile"),
             ("-----BEGIN DH PARAMETERS-----\nMIIB", "", "!PEM"),
             ("-----BEGIN PRIVATE KEY-----\nMIIB\n-----END PRIVATE KEY-----\nprime1:\n    00:fb", "0x00fb", "!damaged"),
-            ("name,n,added\nfirst,NaN,2024-01-05\nsecond,7,2024-01-06", "?|7", ""),
+            ("name,n,added\nfirst,NaN,2024-01-05\nsecond,7,2024-01-06", "NaN|7", ""),
             ("name,n\nfirst,7\nTotal,7", "7|7", "total"),
             ("  10000019 10000079", "10000019|10000079", ""),
             ("  10000019 00000079", "10000019|00000079", "--input-format hex"),
@@ -94,7 +94,7 @@ fn tables() {
     check(
         &Options::default(),
         &[
-            ("name\tn\nx\t7\n\t\ny\t1,009", "7|1,009", ""),
+            ("name\tn\nx\t7\n\t\ny\t1,009", "7|1,009", "1 empty row"),
             ("Title,\n,\nname,n\nx,7", "7", "1 line"),
             ("day;n;share\n2026-01-02;7;0,5", "7", ""),
             ("name,n\n\"two\nlines\",7\n5\" disk,11", "7|11", ""),
@@ -107,7 +107,7 @@ fn tables() {
             ("x,7\ny,11", "", "!--column"),
         ],
     );
-    assert!(read_with("n\n7\n2305843009213690000\n", &Options::default()).notices[1].contains("15th"));
+    assert!(read_with("n\n7\n2305843009213690000\n", &Options::default()).notices[0].contains("15th"));
     let column = |column| Options { column: Some(column), ..Options::default() };
     check(&column(Column::Index(1)), &[("x,7\ny,11", "7|11", ""), ("a;b\n1;7", "7", ""), ("7\n11", "", "!no column")]);
     check(
@@ -123,7 +123,7 @@ fn sieve_files() {
         &[
             ("ABC $a+1 | $a-1 & F($b)\n4 5\n6\nABC $a!2-1\n7 // note", "4+1|&4-1|&fib(5)|?|7!!-1", ""),
             ("ABC $a!3 | $a.3 | r($a,$a)+u($a)+P(2)\n7", "7!3|7*3|R(7, 7)+primU(1, -1, 7)+prime(2)", ""),
-            ("ABC2*3^$a+1\n7 8", "2*3^7+1", "ignored"),
+            ("ABC2*3^$a+1\n7 8", "2*3^7+1", "spare values"),
             ("ABC4^$a+1\n7", "", "!Gaussian"),
             ("ABC 4^$a+1\n7", "4^7+1", "Gaussian"),
             ("ABC 3*2^n+1\n7", "", "!no variable"),

@@ -4,12 +4,15 @@ use super::double_check::disagreement;
 use super::feed::{candidates, digest};
 use super::job::Job;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Message, Note, Number};
+use crate::input::{Chunk, Item, Message, Note, Number, Row, Subject};
+use crate::methods::Plan;
 use crate::output::Record;
 use crate::run::answers::Answers;
 use crate::run::tally::Tally;
+use crate::run::tester::{self, Tester};
 use crate::runtime::text::excerpt;
-use crate::verdict::{Finding, Verdict};
+use crate::verdict::{Finding, Method, Verdict};
+use std::mem::replace;
 
 /// What became of one candidate.
 #[derive(Clone, Copy)]
@@ -19,6 +22,7 @@ pub enum Outcome<'a> {
     /// By a sieve.
     Composite,
     Invalid(&'a Cause),
+    EmptyRow,
 }
 
 impl Outcome<'_> {
@@ -29,7 +33,10 @@ impl Outcome<'_> {
 
 pub struct AnswerWriter<'a> {
     job: &'a Job,
+    tester: &'a Tester,
     chunk: &'a Chunk,
+    /// The last line that was printed whole.
+    printed_line: u64,
     answers: Answers,
     counts: [u64; 6],
     /// The items of the chunk, and the candidates of the whole input, that earlier answers cover.
@@ -38,8 +45,17 @@ pub struct AnswerWriter<'a> {
 }
 
 impl<'a> AnswerWriter<'a> {
-    pub fn new(job: &'a Job, chunk: &'a Chunk, first_index: u64) -> Self {
-        Self { job, chunk, answers: Answers::default(), counts: [0; 6], items_done: 0, candidates_done: first_index }
+    pub fn new(job: &'a Job, tester: &'a Tester, chunk: &'a Chunk, first_index: u64) -> Self {
+        Self {
+            job,
+            tester,
+            chunk,
+            printed_line: 0,
+            answers: Answers::default(),
+            counts: [0; 6],
+            items_done: 0,
+            candidates_done: first_index,
+        }
     }
 
     #[inline(always)]
@@ -48,6 +64,7 @@ impl<'a> AnswerWriter<'a> {
             Outcome::Found(number, finding) => self.record_finding(item, number, finding),
             Outcome::Composite => self.count_composites(1),
             Outcome::Invalid(cause) => self.refuse(item, cause),
+            Outcome::EmptyRow => self.job.printer.print_empty_row(self.chunk.columns.len(), &mut self.answers.output),
         }
     }
 
@@ -59,7 +76,7 @@ impl<'a> AnswerWriter<'a> {
             self.print(item, Ok((number, finding)));
         }
         if let Some(note) = self.chunk.note(item) {
-            self.heed(note, item, finding);
+            self.heed(note, item, number, finding);
         }
     }
 
@@ -67,7 +84,7 @@ impl<'a> AnswerWriter<'a> {
     fn refuse(&mut self, item: usize, cause: &Cause) {
         let item = &self.chunk.items[item];
         self.counts[Tally::place_of(None)] += 1;
-        let text = format!("{}: `{}`: {cause}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
+        let text = self.chunk.about(item, cause);
         self.answers.messages.push(Message { text, is_error: true });
         if self.job.printer.shows(None) {
             self.print(item, Err(&cause.to_string()));
@@ -80,16 +97,22 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(never)]
-    fn heed(&mut self, note: Note, item: &Item, finding: &Finding) {
+    fn heed(&mut self, note: Note, item: &Item, number: Option<&Number>, finding: &Finding) {
         match note {
             Note::Limit(limit) if self.job.limits.count(limit, finding.verdict()) => {
                 self.answers.counted_groups.push(limit.group)
             }
             Note::Claim(claim) => {
-                let Some(difference) = disagreement(claim, finding) else { return };
-                let text =
-                    format!("{}: `{}`: {difference}", self.chunk.place(item.line), excerpt(self.chunk.text(item)));
-                self.answers.messages.push(Message { text, is_error: false });
+                let run = |method: Method| {
+                    let plan = Plan::of(method);
+                    let subject = Subject::Number(tester::accepted(&plan, number?.clone()).ok()?);
+                    Some(self.tester.alone(&plan, &subject, || excerpt(self.chunk.text(item))).ok()?.finding)
+                };
+                let Some(difference) = disagreement(claim, finding, run) else { return };
+                let text = self.chunk.about(item, difference);
+                let is_error = self.chunk.options.is_strict;
+                self.answers.has_failed_check |= is_error;
+                self.answers.messages.push(Message { text, is_error });
             }
             _ => {}
         }
@@ -98,7 +121,19 @@ impl<'a> AnswerWriter<'a> {
     #[inline(never)]
     fn print(&mut self, item: &Item, outcome: Result<(Option<&Number>, &Finding), &str>) {
         let is_secret = self.chunk.note(item) == Some(Note::Secret);
-        self.job.printer.print(&Record { input: self.chunk.text(item), outcome, is_secret }, &mut self.answers.output);
+        let (chunk, printer) = (self.chunk, &self.job.printer);
+        let place = printer.has_places.then(|| (chunk.file_name(), item.line));
+        let mut row = chunk.rows.get(&item.line).filter(|_| !is_secret);
+        // In a strict reading a blank line of a table has a record, and no row.
+        let empty_row;
+        if chunk.options.keeps_table && row.is_none_or(|row| row.cells.len() != chunk.columns.len()) {
+            empty_row = Row { text: String::new(), cells: vec![String::new(); chunk.columns.len()] };
+            row = Some(&empty_row);
+        } else if !chunk.options.keeps_table && row.is_some() && replace(&mut self.printed_line, item.line) == item.line
+        {
+            return;
+        }
+        printer.print(&Record { input: chunk.text(item), outcome, is_secret, place, row }, &mut self.answers.output);
     }
 
     /// Those before item `end`. All rows before that must have been recorded.

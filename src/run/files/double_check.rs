@@ -3,18 +3,29 @@
 use crate::input::Claim;
 use crate::verdict::{Finding, Method, Verdict};
 
-/// In words, if there is any.
-pub fn disagreement(claim: Claim, finding: &Finding) -> Option<String> {
+/// The residue of a finding, if it comes from this test.
+fn residue_by(method: Method, finding: &Finding) -> Option<u64> {
+    let is_same_test = match finding.evidence.witness() {
+        Some(base) => method == Method::Prp && *base == 3u32.into(),
+        None => method == finding.method,
+    };
+    finding.evidence.residue().filter(|_| is_same_test)
+}
+
+/// In words, if there is any. Where the line's residue could be that of another test, `run` runs it.
+/// It gives `None` if that test cannot take the number.
+pub fn disagreement(claim: Claim, finding: &Finding, run: impl Fn(Method) -> Option<Finding>) -> Option<String> {
     let verdict = finding.verdict();
     if claim.passed != verdict.passed() && verdict != Verdict::Undecided {
         let theirs = if claim.passed { "prime or probably so" } else { "composite" };
         return Some(format!("the line says {theirs}, and our verdict differs: {}", verdict.words()));
     }
-    let (method, theirs) = claim.residue?;
-    let is_same_test = match finding.evidence.witness() {
-        Some(base) => method == Method::Prp && *base == 3u32.into(),
-        None => method == finding.method,
+    let (methods, theirs) = claim.residue?;
+    let ours = methods.iter().find_map(|&method| residue_by(method, finding)).filter(|&ours| ours != theirs)?;
+    let mut others = methods.iter().filter(|&&method| residue_by(method, finding).is_none());
+    let may_match = |&method: &Method| {
+        run(method)
+            .is_some_and(|other| other.verdict() == Verdict::Undecided || residue_by(method, &other) == Some(theirs))
     };
-    let ours = finding.evidence.residue().filter(|&ours| is_same_test && ours != theirs)?;
-    Some(format!("the line has the residue {theirs:016X}, and ours differs: {ours:016X}"))
+    (!others.any(may_match)).then(|| format!("the line has the residue {theirs:016X}, and ours differs: {ours:016X}"))
 }

@@ -36,6 +36,19 @@ impl Feed {
         Self { reader, held: VecDeque::new(), next_index: 0, had_limits: false }
     }
 
+    /// The first chunk that has an item. It and those before it are held.
+    fn first_with_items(&mut self) -> Option<&Chunk> {
+        while self.held.iter().all(|chunk| chunk.items.is_empty()) {
+            self.held.push_back(self.reader.next_chunk()?);
+        }
+        self.held.iter().find(|chunk| !chunk.items.is_empty())
+    }
+
+    /// The names of the input's own columns, which may mean waiting for its first row.
+    pub fn columns(&mut self) -> Vec<String> {
+        self.first_with_items().map_or(Vec::new(), |chunk| chunk.columns.clone())
+    }
+
     fn next_chunk(&mut self) -> Option<Chunk> {
         self.held.pop_front().or_else(|| self.reader.next_chunk())
     }
@@ -73,8 +86,9 @@ impl Input for Feed {
                 && first.is_none_or(|first| position.first_digest.is_some_and(|it| it.0 == first))
         };
         let mut holds_all = true;
+        let mut read_ahead = std::mem::take(&mut self.held);
         while positions.iter().any(|position| may_match(position, count, first)) {
-            let Some(chunk) = self.reader.next_chunk() else {
+            let Some(chunk) = read_ahead.pop_front().or_else(|| self.reader.next_chunk()) else {
                 let is_here =
                     |position: &&Position| position.candidates == count && position.candidates_digest.0 == sum;
                 match positions.iter().position(is_here) {
@@ -90,6 +104,7 @@ impl Input for Feed {
             holds_all &= self.held.len() < MOST_HELD_CHUNKS;
             self.held.extend(holds_all.then_some(chunk));
         }
+        self.held.append(&mut read_ahead);
         if !holds_all {
             bail!(
                 "the input starts as that of a finished job did, and is too long to be read again; write to another file"
@@ -99,14 +114,11 @@ impl Input for Feed {
     }
 
     fn refusal(&mut self) -> Option<Vec<Message>> {
-        while self.held.iter().all(|chunk| chunk.items.is_empty()) {
-            let Some(chunk) = self.reader.next_chunk() else {
-                let messages: Vec<Message> = self.held.iter().flat_map(|chunk| chunk.messages.clone()).collect();
-                return messages.iter().any(|message| message.is_error).then_some(messages);
-            };
-            self.held.push_back(chunk);
+        if self.first_with_items().is_some() {
+            return None;
         }
-        None
+        let messages: Vec<Message> = self.held.iter().flat_map(|chunk| chunk.messages.clone()).collect();
+        messages.iter().any(|message| message.is_error).then_some(messages)
     }
 }
 

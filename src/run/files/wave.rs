@@ -23,6 +23,7 @@ pub enum Content {
     /// A sieve has found that, and it is only counted.
     Composite,
     Invalid(Box<Cause>),
+    EmptyRow,
 }
 
 impl Row {
@@ -117,6 +118,8 @@ impl<'a> Waves<'a> {
                 wave.rows.push(Row::of_number(self.next_item, Number::two_words(value)));
             } else if items[0].kind == Kind::Composite {
                 wave.rows.push(Row { item: self.next_item, content: Content::Composite });
+            } else if items[0].kind == Kind::EmptyRow {
+                wave.rows.push(Row { item: self.next_item, content: Content::EmptyRow });
             } else if !self.admit(&items[0], &mut wave) {
                 break;
             }

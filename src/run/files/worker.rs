@@ -20,7 +20,7 @@ pub fn run(
     first_index: u64,
     emit: &mut dyn FnMut(Answers) -> Option<()>,
 ) -> Option<()> {
-    let mut worker = Worker { job, tester, chunk, writer: AnswerWriter::new(job, chunk, first_index), emit };
+    let mut worker = Worker { job, tester, chunk, writer: AnswerWriter::new(job, tester, chunk, first_index), emit };
     let has_timeout = tester.timeout.is_some();
     if !has_timeout && let Some(survivors) = word_filter::survivors(job, chunk) {
         worker.writer.count_composites(chunk.items.len() - survivors.len());
@@ -131,6 +131,7 @@ impl Worker<'_> {
 fn outcome<'a>(row: &'a Row, tested: Option<&'a Result<Tested, Cause>>) -> Outcome<'a> {
     match &row.content {
         Content::Composite => Outcome::Composite,
+        Content::EmptyRow => Outcome::EmptyRow,
         Content::Invalid(cause) => Outcome::Invalid(cause),
         Content::Subject(subject) => match tested.expect("it has a subject") {
             Ok(Tested { evaluated, finding }) => Outcome::Found(subject.number().or(evaluated.as_ref()), finding),

@@ -198,10 +198,7 @@ impl MemberTester<'_> {
         }
         for (form, (number, finding)) in member.results.iter().enumerate() {
             let input = &self.text(form, outcome.index);
-            self.job.printer.print(
-                &Record { input, outcome: Ok((number.as_ref(), finding)), is_secret: false },
-                &mut outcome.output,
-            );
+            self.job.printer.print(&Record::new(input, Ok((number.as_ref(), finding))), &mut outcome.output);
         }
         let has = |verdict: Verdict| member.results.iter().any(|(_, finding)| finding.verdict() == verdict);
         if has(Verdict::Undecided) {

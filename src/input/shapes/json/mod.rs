@@ -1,39 +1,39 @@
-//! One field of a JSON or JSON Lines file.
+//! One field of a JSON or JSON Lines file, or the primes of the keys in it.
 
+mod field;
+mod jwk;
+mod record;
 mod syntax;
 
-use super::cells::{RoundingWarning, is_meant_as_number};
-use super::fields::trimmed;
-use super::shape::{NextShape, Refusal, Shape};
+pub use record::Record;
+
+use super::shape::{Fate, KeyText, Refusal, Shape};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::Column;
+use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
+use field::{Field, MOST_HELD_BYTES, MOST_HELD_EVENTS, parent};
 use syntax::{Event, EventKind, Parser, string_length};
 
-/// The field is chosen after the first record, or after this many of its events or bytes.
-const MOST_HELD_EVENTS: usize = 1000;
-const MOST_HELD_BYTES: usize = 1 << 20;
 const PIECE_BYTES: usize = 8 << 10;
 
 #[derive(Default)]
 pub struct Json {
     parser: Parser,
-    field: Field,
+    records: Records,
     last_line: u64,
 }
 
+/// Holds each record back until it is known to be no key, whose fields must never be quoted.
 #[derive(Default)]
-struct Field {
-    asked_for: Option<Column>,
-    path: Option<String>,
-    /// While the field is only a guess, numbers in other fields get a warning.
-    is_guessed: bool,
-    /// The events before the choice.
+struct Records {
+    field: Field,
     held: Vec<Event>,
     held_bytes: usize,
-    is_in_this_object: bool,
-    rounding: RoundingWarning,
+    /// The path of the last key in this record, of which only the keys are then read.
+    key_path: Option<String>,
+    keys: jwk::Keys,
 }
 
 /// Whether a file whose text so far is brackets and blanks goes on with `{"key":`. A bare array is a list.
@@ -59,128 +59,73 @@ pub fn cut(bytes: &[u8]) -> Option<usize> {
     piece
 }
 
-fn parent(path: &str) -> &str {
-    path.rsplit_once('.').map_or("", |(parent, _)| parent)
-}
-
-impl Field {
+impl Records {
     fn take(&mut self, event: Event, chunk: &mut Chunk) -> Result<(), Refusal> {
-        if self.path.is_some() {
-            self.read(event, chunk);
-            return Ok(());
+        if let EventKind::Value(text) = &event.kind {
+            self.held_bytes += text.len();
+            if jwk::is_key_field(&event.path, text) {
+                self.key_path = Some(parent(&event.path).into());
+            }
         }
-        let is_due = match (&self.asked_for, &event.kind) {
-            (Some(Column::Index(_)), _) => {
-                return Err(Refusal::at(event.line, "in JSON, --column needs the name of a field"));
-            }
-            (Some(_), EventKind::ObjectEnd { .. }) if self.held.len() < MOST_HELD_EVENTS => false,
-            (Some(Column::Name(name)), kind) => {
-                if matches!(kind, EventKind::ObjectEnd { .. })
-                    || event.path != *name && !event.path.ends_with(&format!(".{name}"))
-                {
-                    return Ok(());
-                }
-                self.path = Some(event.path.clone());
-                true
-            }
-            (None, EventKind::Value(text)) => {
-                self.held_bytes += text.len();
-                event.path.is_empty() || self.held_bytes > MOST_HELD_BYTES || self.held.len() >= MOST_HELD_EVENTS
-            }
-            (None, EventKind::ObjectEnd { is_outermost: true }) => true,
-            (None, _) => self.held.len() >= MOST_HELD_EVENTS,
+        let ends_key = matches!(event.kind, EventKind::ObjectEnd { .. }) && self.key_path.as_ref() == Some(&event.path);
+        let ends_record = match event.kind {
+            EventKind::ObjectEnd { is_outermost } => is_outermost,
+            _ => event.path.is_empty() && self.key_path.is_none(),
         };
         let line = event.line;
         self.held.push(event);
-        if is_due {
-            if self.path.is_none() {
-                self.guess(line)?;
+        let is_full = self.held.len() > MOST_HELD_EVENTS || self.held_bytes > MOST_HELD_BYTES;
+        match &self.key_path {
+            Some(path) if ends_key => {
+                self.held_bytes = 0;
+                let of_key = self.held.drain(..).filter(|event| event.path.starts_with(path));
+                self.keys.read(&Record::new(path, of_key), self.field.asked_for.as_ref(), chunk);
             }
-            std::mem::take(&mut self.held).into_iter().for_each(|event| self.read(event, chunk));
+            Some(_) if is_full => return Err(Refusal::at(line, "too large: a key may have 1,000 values and 1 MiB")),
+            None if ends_record || is_full => self.release(chunk)?,
+            _ => {}
+        }
+        if ends_record {
+            (self.key_path, self.held_bytes) = (None, 0);
+            self.held.clear();
         }
         Ok(())
     }
 
-    fn guess(&mut self, line: u64) -> Result<(), Refusal> {
-        let has = |path: &str| self.held.iter().any(|event| event.path == path);
-        if has("input") && has("verdict") {
-            self.path = Some("input".into());
-            return Ok(());
-        }
-        let is_numeric = |event: &&Event| matches!(&event.kind, EventKind::Value(text) if event.path.is_empty() || is_meant_as_number(text));
-        let mut paths: Vec<&str> = self.held.iter().filter(is_numeric).map(|event| &*event.path).collect();
-        paths.sort_unstable();
-        paths.dedup();
-        let cause = match paths[..] {
-            [only] => {
-                self.path = Some(only.into());
-                self.is_guessed = true;
-                return Ok(());
-            }
-            [] => "the first record has no number".into(),
-            _ => format!(
-                "there are numbers in the fields {}",
-                paths.iter().take(10).map(|path| format!("`{}`", excerpt(path))).collect::<Vec<_>>().join(", ")
-            ),
-        };
-        Err(Refusal::at(line, format!("{cause}; choose a field with --column")))
-    }
-
-    fn read(&mut self, Event { path, line, kind }: Event, chunk: &mut Chunk) {
-        let chosen = self.path.as_deref().expect("the field has been chosen");
-        match kind {
-            EventKind::Value(text) if path == chosen => {
-                self.is_in_this_object = !path.is_empty();
-                self.rounding.see(&text, line, chunk);
-                chunk.push(trimmed(&text), line);
-            }
-            EventKind::Value(text) if self.is_guessed && is_meant_as_number(&text) => {
-                self.is_guessed = false;
-                chunk.notice(
-                    line,
-                    &format!(
-                        "`{}` has a number too, but only `{}` is read; choose with --column",
-                        excerpt(&path),
-                        excerpt(chosen)
-                    ),
-                );
-            }
-            EventKind::Value(text) if path.is_empty() => chunk.push_invalid(&text, line, "this value is in no record"),
-            EventKind::ArrayStart if path == chosen => self.is_in_this_object = !path.is_empty(),
-            EventKind::ObjectEnd { .. } if path == chosen && !path.is_empty() => {
-                chunk.push_invalid("{...}", line, "the field holds an object")
-            }
-            EventKind::ObjectEnd { .. } if path == parent(chosen) => {
-                if !self.is_in_this_object {
-                    chunk.push_invalid("{...}", line, &format!("the record has no field `{}`", excerpt(chosen)));
-                }
-                self.is_in_this_object = false;
-            }
-            _ => {}
-        }
+    fn release(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        self.held_bytes = 0;
+        self.held.drain(..).try_for_each(|event| self.field.take(event, chunk))
     }
 }
 
 impl Json {
     pub fn new(column: Option<Column>) -> Self {
-        Self { field: Field { asked_for: column, ..Field::default() }, ..Self::default() }
+        Self { records: Records { field: Field::new(column), ..Records::default() }, ..Self::default() }
     }
 }
 
 impl Shape for Json {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
+    /// As with the columns of a table, all but the chosen field is passed over.
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         self.last_line = line.number;
-        self.parser.feed(&line.text, line.number, &mut |event| self.field.take(event, chunk)).map(|()| None)
+        self.parser.feed(&line.text, line.number, &mut |event| self.records.take(event, chunk))?;
+        Ok(Fate::Skipped(Skip::Field))
     }
 
-    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        match &self.field.asked_for {
+    fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        let Records { field, keys, .. } = &self.records;
+        keys.finish(chunk);
+        match &field.asked_for {
             _ if !self.parser.is_complete() => Err(Refusal::at(self.last_line, "the JSON is cut short")),
-            Some(Column::Name(name)) if self.field.path.is_none() => {
+            Some(Column::Name(name)) if field.path.is_none() && keys.is_empty() => {
                 Err(Refusal::of_file(format!("--column names no field: there is no value of `{}`", excerpt(name))))
             }
             _ => Ok(()),
         }
+    }
+
+    fn reads_keys(&self, _: KeyText) -> bool {
+        true
     }
 
     fn cut(&self, bytes: &[u8]) -> Option<usize> {

@@ -2,7 +2,7 @@
 //! passes through a float.
 
 use crate::input::shapes::shape::Refusal;
-use crate::runtime::text::{excerpt, shortened};
+use crate::runtime::text::shortened;
 
 const MOST_DEPTH: usize = 32;
 const LONGEST_KEY: usize = 200;
@@ -65,6 +65,7 @@ impl Parser {
         line: u64,
         take: &mut dyn FnMut(Event) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
+        let whole = text;
         loop {
             text = text.trim_start_matches(crate::expression::is_blank);
             let length = match text.as_bytes() {
@@ -73,7 +74,11 @@ impl Parser {
                 [b'[' | b']' | b'{' | b'}' | b',' | b':', ..] => 1,
                 _ => text.find([' ', '\t', '[', ']', '{', '}', ',', ':', '"']).unwrap_or(text.len()),
             };
-            let refusal = || Refusal::at(line, format!("this is not valid JSON: unexpected `{}`", excerpt(text)));
+            // It may be a key, so nothing is quoted.
+            let refusal = || {
+                let place = whole[..whole.len() - text.len()].chars().count() + 1;
+                Refusal::at(line, format!("this is not valid JSON, from character {place} on"))
+            };
             if let Some(kind) = self.step(&text[..length]).ok_or_else(refusal)? {
                 let keys: Vec<&str> = self.open.iter().flatten().map(String::as_str).collect();
                 take(Event { path: keys.join("."), line, kind })?;

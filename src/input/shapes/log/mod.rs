@@ -1,139 +1,202 @@
-//! The logs of PFGW, LLR, PRST and Prime95, and our own text output: results among lines of chatter.
+//! The logs of prime hunters' programs, and our own text output: results among lines of chatter.
 
-use super::fields::{content, fields, trimmed, with_plain_blanks};
-use super::shape::{NextShape, Refusal, Shape};
+mod json_result;
+mod report;
+mod wordings;
+
+pub use json_result::is_json_result;
+
+use super::fields::{content, fields, is_digits, trimmed, with_plain_blanks};
+use super::shape::{Fate, Refusal, Shape};
 use super::{pfgw, tokens};
 use crate::expression;
 use crate::input::chunk::{Chunk, Claim, Note};
 use crate::input::lines::Line;
-use crate::verdict::Method;
-
-const BANNERS: [&str; 11] = [
-    "PFGW Version",
-    "Recognized ABC",
-    "Recognized NewPGen",
-    "Primality testing ",
-    "PRST version",
-    "LLR Program",
-    "Starting Proth prime test",
-    "Starting Lucas Lehmer",
-    "Starting probable prime test",
-    "Starting N",
-    "Fermat probabilistic test",
-];
-/// What follows a number in a report of progress.
-const PROGRESS: [&str; 12] = [
-    "% done",
-    "bit:",
-    "iteration",
-    "gerbicz",
-    "restarting",
-    "saving",
-    "compressed",
-    "certificate",
-    "is correct",
-    "interim",
-    "is a factor of",
-    "divides",
-];
-/// Words of a result, with whether they mean a pass. The first that a line has counts.
-const RESULTS: [(&str, bool); 9] = [
-    ("not prime", false),
-    ("composite", false),
-    ("trivially factors prime", true),
-    ("factor", false),
-    ("is zero", false),
-    ("is unity", false),
-    ("prime", true),
-    ("prp", true),
-    ("psp", true),
-];
-/// What comes before a residue. The first that a line has counts, and letter case matters.
-const RESIDUES: [(&str, Method); 6] = [
-    ("Proth RES64:", Method::Proth),
-    ("RES64:", Method::Prp),
-    ("Res64:", Method::LucasLehmer),
-    ("Fermat witness 3, residue", Method::Prp),
-    ("Proth residue", Method::Proth),
-    ("Lucas-Lehmer residue", Method::LucasLehmer),
-];
-/// Signs of a residue that depends on a base, a power or a starting term other than ours.
-const OTHER_RESIDUES: [&str; 5] = ["base-", "type-", "llr res64", "lucas res64", "frobenius"];
+use crate::input::skip::Skip;
+use report::Report;
+use wordings::Says;
 
 #[derive(Default)]
 pub struct Log {
+    /// It waits, with its first line, for further lines on the same number.
+    open: Option<(Report, u64)>,
+    /// Whether PRST has announced a test whose residue no test of ours gives.
+    has_other_residue: bool,
+    has_chatter: bool,
     has_results: bool,
 }
 
-/// Without a time in brackets or a user's name before it.
-fn without_prefix(text: &str) -> &str {
-    let after_time = text.strip_prefix('[').and_then(|rest| Some(rest.split_once(']')?.1));
-    let after_user = text.strip_prefix("UID: ").and_then(|rest| Some(rest.split_once(", ")?.1));
-    trimmed(after_time.or(after_user).unwrap_or(text))
+/// PFGW's lists of finds have bare expressions in its own notation.
+pub fn is_named(path: &str) -> bool {
+    matches!(
+        path.rsplit(['/', '\\']).next().map(|name| name.trim_end_matches(".gz")),
+        Some("pfgw.log" | "pfgw-prime.log")
+    )
 }
 
-fn has_any(text: &str, phrases: &[&str]) -> bool {
-    let lower = text.to_ascii_lowercase();
-    phrases.iter().any(|phrase| lower.contains(phrase))
+/// The text after a time or a worker in brackets.
+fn after_stamp(text: &str) -> Option<&str> {
+    let (stamp, rest) = text.strip_prefix('[')?.split_once(']')?;
+    let is_day = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "].iter().any(|day| stamp.starts_with(day));
+    let has_time =
+        stamp.as_bytes().array_windows().any(|it| matches!(it, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9']));
+    (is_day || has_time && !stamp.contains(',') || stamp.starts_with("Work") || stamp.ends_with(" thread"))
+        .then_some(rest)
 }
 
-/// The number of a result, and whether it passed.
-fn result(text: &str) -> Option<(&str, bool)> {
-    let verbs =
-        [" is ", " has ", " trivially ", " may be ", ": prime", ": probable prime", ": composite", ": not prime"];
-    let (number, outcome) = text.split_at(verbs.iter().filter_map(|verb| text.find(verb)).min()?);
-    let &(_, passed) = RESULTS.iter().find(|(words, _)| has_any(outcome, &[words]))?;
-    let is_result = number.contains(|it: char| it.is_ascii_digit()) && !has_any(outcome, &["is a factor of"]);
-    is_result.then_some((tokens::unquoted(trimmed(number)), passed))
+/// A terminal may wrap `[Worker #1 ...]` before its `#`.
+fn is_rest_of_stamp(text: &str) -> bool {
+    trimmed(text).strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric) && rest.contains(']'))
 }
 
-/// The residue in a result, if it is one that a test of ours gives too.
-fn residue(result: &str) -> Option<(Method, u64)> {
-    if has_any(result, &OTHER_RESIDUES) {
-        return None;
-    }
-    let (method, rest) = RESIDUES.iter().find_map(|&(label, method)| Some((method, result.split_once(label)?.1)))?;
-    let digits = rest.trim_start_matches([' ', '[']).split(|it: char| !it.is_ascii_alphanumeric()).next()?;
-    u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 16).map(|residue| (method, residue))
+/// Without a stamp, a user's name or a comment.
+fn message(text: &str) -> &str {
+    let text = trimmed(after_stamp(trimmed(text)).unwrap_or(text));
+    content(text.strip_prefix("UID: ").and_then(|rest| rest.split_once(", ")).map_or(text, |(_, rest)| rest))
 }
 
 fn looks_like_number(word: &str) -> bool {
     let is_formula = word.contains(['^', '!', '#', '(']) && word.contains(|it: char| it.is_ascii_digit());
-    word.starts_with(|it: char| it.is_ascii_digit())
-        || is_formula && !word.starts_with('(')
-        || expression::is_number(word)
+    word.starts_with(|it: char| it.is_ascii_digit()) || is_formula || expression::is_number(word)
 }
 
-pub fn starts(text: &str) -> bool {
-    let text = with_plain_blanks(text);
-    let text = without_prefix(&text);
-    let is_number = |number: &str| pfgw::respelled(number).is_ok_and(|ours| expression::parse(&ours).is_ok());
-    BANNERS.iter().any(|banner| text.starts_with(banner)) || result(text).is_some_and(|(number, _)| is_number(number))
+/// The number at the start of a message, and the words after it. A number may have blanks beside its operators.
+fn number_and_words(text: &str) -> Option<(&str, &str)> {
+    let mut depth = 0u32;
+    let ends_number = |&(at, character): &(usize, char)| {
+        depth = depth.saturating_add_signed(i32::from(character == '(') - i32::from(character == ')'));
+        let Some(rest) = text[at..].strip_prefix([' ', ':', ',']).filter(|_| depth == 0) else { return false };
+        let next = fields(rest).next().unwrap_or("");
+        let is_word =
+            next.starts_with(char::is_alphabetic) && !text[..at].trim_end().ends_with(expression::is_operator);
+        is_word && (character == ' ' || rest.starts_with(' ')) || character == ' ' && next.ends_with('%')
+    };
+    let (number, words) = text.split_at(text.char_indices().find(ends_number).map_or(text.len(), |(at, _)| at));
+    let number = tokens::unquoted(trimmed(number));
+    fields(number).next().is_some_and(looks_like_number).then_some((number, trimmed(words)))
+}
+
+/// As we spell it. PRST writes `n!!!` for PFGW's `n!3`, and genefer `b^{2^n}`. `openssl prime` gives
+/// the number in hexadecimal, and then as it was typed.
+fn respelled(number: &str) -> Result<String, String> {
+    let is_hex = |digits: &str| !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_hexdigit());
+    if let Some((hex, typed)) = number.strip_suffix(')').and_then(|rest| rest.split_once(" ("))
+        && is_hex(hex)
+        && is_hex(typed)
+    {
+        return Ok(if is_digits(typed) && !hex.eq_ignore_ascii_case(typed) {
+            typed.into()
+        } else {
+            format!("0x{hex}")
+        });
+    }
+    let (mut text, mut rest) = (String::new(), number);
+    while let Some((before, _)) = rest.split_once("!!") {
+        let after = rest[before.len()..].trim_start_matches('!');
+        if after.starts_with(|it: char| it.is_ascii_digit()) {
+            break;
+        }
+        text += &format!("{before}!{}", rest.len() - before.len() - after.len());
+        rest = after;
+    }
+    text += rest;
+    pfgw::respelled(&text).or_else(|_| pfgw::respelled(&text.replace('{', "(").replace('}', ")")))
+}
+
+/// Whether a line with its comment can only be from a log.
+pub fn starts(line: &str) -> bool {
+    let line = with_plain_blanks(line);
+    let is_result = |(number, words): (&str, &str)| {
+        wordings::is_of_log(words) && respelled(number).is_ok_and(|ours| expression::parse(&ours).is_ok())
+    };
+    let text = message(&line);
+    after_stamp(trimmed(&line)).is_some()
+        || is_json_result(&line)
+        || text.contains(' ') && (wordings::is_banner(text) || number_and_words(text).is_some_and(is_result))
+}
+
+impl Log {
+    fn close_report(&mut self, chunk: &mut Chunk) {
+        let Some((Report { number, says, residue }, line)) = self.open.take() else { return };
+        chunk.push(&number, line);
+        if says != Says::Nothing {
+            chunk.annotate_from(chunk.items.len() - 1, Note::Claim(Claim { passed: says != Says::Composite, residue }));
+        }
+    }
+
+    /// A report that stands alone is answered at once.
+    fn add(&mut self, report: Report, stands_alone: bool, line: u64, chunk: &mut Chunk) -> Fate {
+        self.has_results = true;
+        if let Some((open, first_line)) = self.open.as_mut().filter(|_| !stands_alone)
+            && open.take_in(&report)
+        {
+            return Fate::PartOf(*first_line);
+        }
+        self.close_report(chunk);
+        self.open = Some((report, line));
+        if stands_alone {
+            self.close_report(chunk);
+        }
+        Fate::PartOf(line)
+    }
+
+    fn refuse(&mut self, text: &str, line: u64, cause: &str, chunk: &mut Chunk) -> Fate {
+        self.has_results = true;
+        self.close_report(chunk);
+        chunk.push_invalid(text, line, cause);
+        Fate::Read
+    }
+
+    fn chatter(&mut self, text: &str) -> Fate {
+        self.has_chatter = true;
+        if let Some((test, details)) = text.split_once(" test of ").filter(|_| !text.starts_with("Starting")) {
+            let base = details.split_once(", a = ").and_then(|(_, rest)| rest.split([',', '.']).next());
+            self.has_other_residue = test != "Proth" && base != Some("3");
+        }
+        Fate::Skipped(Skip::Field)
+    }
 }
 
 impl Shape for Log {
-    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> NextShape {
-        let text = with_plain_blanks(content(&line.text));
-        let text = without_prefix(&text);
-        let (number, claim) = match result(text) {
-            Some((number, passed)) => (number, Some(Note::Claim(Claim { passed, residue: residue(text) }))),
-            None if fields(text).next().is_some_and(looks_like_number) && !has_any(text, &PROGRESS) => (text, None),
-            None => return Ok(None),
+    fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
+        let whole = with_plain_blanks(&line.text);
+        let text = message(&whole);
+        if let Some(json) = whole.find('{').filter(|_| text.starts_with("{\"") || text.starts_with("{ ")) {
+            return Ok(match json_result::read(&whole[json..]) {
+                Ok(Some(report)) => self.add(report, false, line.number, chunk),
+                Ok(None) => self.chatter(""),
+                Err(cause) => self.refuse(text, line.number, cause, chunk),
+            });
+        } else if content(&whole).is_empty() && !is_rest_of_stamp(&whole) {
+            return Ok(Fate::COMMENT);
+        } else if wordings::is_chatter(text) {
+            return Ok(self.chatter(text));
+        }
+        let Some((number, words)) = number_and_words(text) else {
+            // A `#` among words begins no comment.
+            let has_digit = after_stamp(trimmed(&whole)).unwrap_or(&whole).contains(char::is_numeric);
+            return Ok(if has_digit { Fate::Skipped(Skip::Words) } else { self.chatter(text) });
         };
-        self.has_results = true;
-        // Our own results are spelled as they were typed.
-        let is_ours = text.strip_prefix(number).is_some_and(|rest| rest.starts_with(':'));
-        match if is_ours { Ok(number.into()) } else { pfgw::respelled(number) } {
-            Ok(number) => chunk.push(&number, line.number),
-            Err(cause) => chunk.push_invalid(number, line.number, &cause),
+        let known = wordings::says(words);
+        let before_verb = [" is ", " has "].iter().find_map(|verb| words.split_once(verb)).map_or("", |it| it.0);
+        if known.is_none() && before_verb.contains(char::is_numeric) {
+            return Ok(self.refuse(text, line.number, "there is a word within the number", chunk));
         }
-        if let Some(claim) = claim {
-            chunk.annotate_from(chunk.items.len() - 1, claim);
+        let (says, after) = known.unwrap_or((Says::Nothing, ""));
+        if says == Says::Chatter {
+            return Ok(self.chatter(words));
         }
-        Ok(None)
+        let residue = wordings::residue(after).filter(|(methods, _)| methods.len() == 1 || !self.has_other_residue);
+        // Our own results are spelled as they were typed, and have one line each.
+        let is_ours = words.starts_with(':') && says != Says::Nothing;
+        Ok(match if is_ours { Ok(number.into()) } else { respelled(number) } {
+            Ok(number) => self.add(Report { number, says, residue }, is_ours || words.is_empty(), line.number, chunk),
+            Err(cause) => self.refuse(number, line.number, &cause, chunk),
+        })
     }
 
-    fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        if self.has_results { Ok(()) } else { Err(Refusal::of_file("this log has no result")) }
+    fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
+        self.close_report(chunk);
+        if self.has_chatter && !self.has_results { Err(Refusal::of_file("this log has no result")) } else { Ok(()) }
     }
 }

@@ -1,0 +1,132 @@
+//! Chooses the field of the records that holds the candidates, and reads it.
+
+use super::syntax::{Event, EventKind};
+use crate::input::chunk::Chunk;
+use crate::input::options::Column;
+use crate::input::shapes::cells::{RoundingWarning, is_meant_as_number};
+use crate::input::shapes::fields::trimmed;
+use crate::input::shapes::shape::Refusal;
+use crate::runtime::text::excerpt;
+
+/// The field is chosen after the first record, or after this many of its events or bytes.
+pub const MOST_HELD_EVENTS: usize = 1000;
+pub const MOST_HELD_BYTES: usize = 1 << 20;
+
+#[derive(Default)]
+pub struct Field {
+    pub asked_for: Option<Column>,
+    pub path: Option<String>,
+    /// While the field is only a guess, numbers in other fields get a warning.
+    is_guessed: bool,
+    /// The events before the choice.
+    held: Vec<Event>,
+    held_bytes: usize,
+    is_in_this_object: bool,
+    rounding: RoundingWarning,
+}
+
+pub fn parent(path: &str) -> &str {
+    path.rsplit_once('.').map_or("", |(parent, _)| parent)
+}
+
+impl Field {
+    pub fn new(asked_for: Option<Column>) -> Self {
+        Self { asked_for, ..Self::default() }
+    }
+
+    pub fn take(&mut self, event: Event, chunk: &mut Chunk) -> Result<(), Refusal> {
+        if self.path.is_some() {
+            self.read(event, chunk);
+            return Ok(());
+        }
+        let is_due = match (&self.asked_for, &event.kind) {
+            (Some(Column::Index(_)), _) => {
+                return Err(Refusal::at(event.line, "in JSON, --column needs the name of a field"));
+            }
+            (Some(_), EventKind::ObjectEnd { .. }) if self.held.len() < MOST_HELD_EVENTS => false,
+            (Some(Column::Name(name)), kind) => {
+                if matches!(kind, EventKind::ObjectEnd { .. })
+                    || event.path != *name && !event.path.ends_with(&format!(".{name}"))
+                {
+                    return Ok(());
+                }
+                self.path = Some(event.path.clone());
+                true
+            }
+            (None, EventKind::Value(text)) => {
+                self.held_bytes += text.len();
+                event.path.is_empty() || self.held_bytes > MOST_HELD_BYTES || self.held.len() >= MOST_HELD_EVENTS
+            }
+            (None, EventKind::ObjectEnd { is_outermost: true }) => true,
+            (None, _) => self.held.len() >= MOST_HELD_EVENTS,
+        };
+        let line = event.line;
+        self.held.push(event);
+        if is_due {
+            if self.path.is_none() {
+                self.guess(line)?;
+            }
+            std::mem::take(&mut self.held).into_iter().for_each(|event| self.read(event, chunk));
+        }
+        Ok(())
+    }
+
+    fn guess(&mut self, line: u64) -> Result<(), Refusal> {
+        let has = |path: &str| self.held.iter().any(|event| event.path == path);
+        if has("input") && has("verdict") {
+            self.path = Some("input".into());
+            return Ok(());
+        }
+        let is_numeric = |event: &&Event| matches!(&event.kind, EventKind::Value(text) if event.path.is_empty() || is_meant_as_number(text));
+        let mut paths: Vec<&str> = self.held.iter().filter(is_numeric).map(|event| &*event.path).collect();
+        paths.sort_unstable();
+        paths.dedup();
+        let cause = match paths[..] {
+            [only] => {
+                self.path = Some(only.into());
+                self.is_guessed = true;
+                return Ok(());
+            }
+            [] => "the first record has no number".into(),
+            _ => format!(
+                "there are numbers in the fields {}",
+                paths.iter().take(10).map(|path| format!("`{}`", excerpt(path))).collect::<Vec<_>>().join(", ")
+            ),
+        };
+        Err(Refusal::at(line, format!("{cause}; choose a field with --column")))
+    }
+
+    fn read(&mut self, Event { path, line, kind }: Event, chunk: &mut Chunk) {
+        let chosen = self.path.as_deref().expect("the field has been chosen");
+        match kind {
+            EventKind::Value(text) if path == chosen => {
+                self.is_in_this_object = !path.is_empty();
+                self.rounding.see(&text, line, chunk);
+                chunk.push(trimmed(&text), line);
+            }
+            EventKind::Value(text) if self.is_guessed && is_meant_as_number(&text) => {
+                self.is_guessed = false;
+                chunk.notice(
+                    line,
+                    &format!(
+                        "`{}` has a number too, but only `{}` is read; choose with --column",
+                        excerpt(&path),
+                        excerpt(chosen)
+                    ),
+                );
+            }
+            EventKind::Value(text) if path.is_empty() => chunk.push_invalid(&text, line, "this value is in no record"),
+            EventKind::ArrayStart if path == chosen => self.is_in_this_object = !path.is_empty(),
+            EventKind::ObjectEnd { .. } if path == chosen && !path.is_empty() => {
+                chunk.push_invalid("{...}", line, "the field holds an object")
+            }
+            EventKind::ObjectEnd { .. } if path == parent(chosen) => {
+                if !self.is_in_this_object {
+                    chunk.push_invalid("{...}", line, &format!("the record has no field `{}`", excerpt(chosen)));
+                }
+                self.is_in_this_object = false;
+            }
+            _ => {}
+        }
+    }
+}

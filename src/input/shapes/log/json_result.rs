@@ -1,0 +1,49 @@
+//! One line of the `results.json.txt` of Prime95, Mlucas or gpuowl.
+
+use super::report::Report;
+use super::wordings::{Says, low_bits};
+use crate::input::shapes::fields::{is_digits, is_signed_integer, trimmed};
+use crate::input::shapes::json::Record;
+use crate::input::shapes::worktodo::number_of_form;
+use crate::verdict::Method;
+
+pub fn is_json_result(text: &str) -> bool {
+    trimmed(text).starts_with('{') && text.contains("\"worktype\"") && text.contains("\"status\"")
+}
+
+fn number(record: &Record, factors: &[&str]) -> Option<String> {
+    let form = match record.value("exponent") {
+        Some(exponent) => ["1", "2", exponent, "-1"],
+        None => [record.value("k")?, record.value("b")?, record.value("n")?, record.value("c")?],
+    };
+    let is_sound = form[..3].iter().chain(factors).all(|field| is_digits(field)) && is_signed_integer(form[3]);
+    is_sound.then(|| number_of_form(form, factors))
+}
+
+/// `None` for factoring and certifying work.
+pub fn read(text: &str) -> Result<Option<Report>, &'static str> {
+    let record = Record::parse(text).ok_or("this is not valid JSON")?;
+    let work = record.value("worktype").ok_or("a JSON result needs the field `worktype`")?;
+    if ["TF", "P-1", "PM1", "P+1", "ECM", "Cert"].iter().any(|other| other.eq_ignore_ascii_case(work)) {
+        return Ok(None);
+    }
+    let factors: Vec<&str> = record.values("known-factors").flat_map(|list| list.split(',')).map(trimmed).collect();
+    let number = number(&record, &factors).ok_or(
+        "a JSON result needs whole numbers in `exponent`, or in `k`, `b`, `n` and `c`, and in `known-factors`",
+    )?;
+    let says = match record.value("status") {
+        Some("P") if work == "LL" => Says::Prime,
+        Some("P") => Says::ProbablePrime,
+        Some("C") => Says::Composite,
+        _ => Says::Nothing,
+    };
+    // Type 5 is taken modulo the whole number, and so differs from type 1 only for a cofactor.
+    let methods: Option<&[Method]> = match (work, record.value("residue-type")) {
+        ("LL", _) => Some(&[Method::LucasLehmer]),
+        ("PRP-3", Some("1")) => Some(&[Method::Prp]),
+        ("PRP-3", Some("5")) if factors.is_empty() => Some(&[Method::Prp]),
+        _ => None,
+    };
+    let residue = methods.zip(record.value("res64").and_then(low_bits)).filter(|_| says == Says::Composite);
+    Ok(Some(Report { number, says, residue }))
+}

@@ -1,0 +1,27 @@
+//! What one line of a log, or a run of lines, says of a number.
+
+use super::wordings::Says;
+use crate::verdict::Method;
+
+pub struct Report {
+    pub number: String,
+    pub says: Says,
+    pub residue: Option<(&'static [Method], u64)>,
+}
+
+impl Report {
+    /// Whether one candidate can stand for both, with no claim lost that a double-check would test.
+    pub fn take_in(&mut self, later: &Self) -> bool {
+        let agrees = matches!(self.says, Says::Nothing | Says::ProbablePrime)
+            || [Says::Nothing, self.says].contains(&later.says);
+        let has_two_residues = self.residue.is_some() && later.residue.is_some() && self.residue != later.residue;
+        if self.number != later.number || !agrees || has_two_residues {
+            return false;
+        }
+        if later.says != Says::Nothing {
+            self.says = later.says;
+        }
+        self.residue = self.residue.or(later.residue);
+        true
+    }
+}

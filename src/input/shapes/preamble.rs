@@ -1,0 +1,106 @@
+//! The lines above the first number, which are held while they could be the top of a table.
+
+use super::cells::{Cells, Splitter};
+use super::csv::Header;
+use crate::input::chunk::Chunk;
+use crate::input::lines::Line;
+use crate::input::skip::Skip;
+use std::collections::VecDeque;
+
+const MOST_LINES: usize = 1000;
+const MOST_BYTES: usize = 4 << 20;
+
+/// What a line is if no table follows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Otherwise {
+    Words,
+    Comment,
+    /// It has no letter and no digit.
+    Empty,
+    /// It is no prose.
+    Error,
+}
+
+#[derive(Default)]
+pub struct Preamble {
+    lines: VecDeque<(Line<'static>, Otherwise)>,
+    bytes: usize,
+}
+
+/// In a sentence a blank follows each comma, and in a table it seldom does.
+pub fn is_spaced(text: &str) -> bool {
+    text.contains(", ") || text.contains("; ")
+}
+
+impl Preamble {
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    pub fn hold(&mut self, line: &Line, otherwise: Otherwise, chunk: &mut Chunk) {
+        while self.lines.len() >= MOST_LINES || self.bytes > MOST_BYTES {
+            self.release_first(chunk);
+        }
+        self.bytes += line.text.len();
+        self.lines.push_back((line.copied(), otherwise));
+    }
+
+    /// The last line that is not empty.
+    pub fn last(&self) -> Option<&(Line<'static>, Otherwise)> {
+        self.lines.iter().rev().find(|(_, otherwise)| *otherwise != Otherwise::Empty)
+    }
+
+    fn release_first(&mut self, chunk: &mut Chunk) {
+        let Some((line, otherwise)) = self.lines.pop_front() else { return };
+        self.bytes -= line.text.len();
+        match otherwise {
+            Otherwise::Words => chunk.pass_over(line.number, Skip::Words, &line.text),
+            Otherwise::Comment => chunk.pass_over(line.number, Skip::Comment, ""),
+            Otherwise::Empty => chunk.pass_over(line.number, Skip::Blank, ""),
+            Otherwise::Error => {
+                chunk.push_invalid(&line.text, line.number, "this is neither a number nor a row that has one")
+            }
+        }
+    }
+
+    /// Gives each line before this one its fate, and returns the others.
+    pub fn release_before(&mut self, number: u64, chunk: &mut Chunk) -> Vec<Line<'static>> {
+        while self.lines.front().is_some_and(|(line, _)| line.number < number) {
+            self.release_first(chunk);
+        }
+        self.bytes = 0;
+        self.lines.drain(..).map(|(line, _)| line).collect()
+    }
+
+    /// The header of a table that has this row. Lines of as many cells below it are rows with no number.
+    pub fn header(&self, splitter: &mut Splitter, row: &Cells, least_width: usize) -> Option<Header> {
+        let mut lines = self.lines.iter().rev().skip_while(|(_, otherwise)| *otherwise == Otherwise::Empty);
+        let (last, otherwise) = lines.next()?;
+        let cells = splitter.split(&last.text);
+        let used = (0..row.len()).rfind(|&index| !row.get(index).is_empty()).map_or(0, |index| index + 1);
+        let fits = match otherwise {
+            Otherwise::Comment => cells.len() == row.len(),
+            Otherwise::Error if cells.len() == 1 => false,
+            _ => cells.len() >= used,
+        };
+        if !fits || cells.len() < least_width || cells.has_number() {
+            return None;
+        }
+        let width = cells.len();
+        let mut header = cells.can_be_header().then_some(Header { cells, line: last.number });
+        // Markdown has a rule under its header.
+        let is_rule = |line: &Line| line.text.contains("--");
+        for (line, otherwise) in lines.filter(|(line, otherwise)| *otherwise != Otherwise::Empty || !is_rule(line)) {
+            let cells = splitter.split(&line.text);
+            let is_sentence = is_spaced(&line.text) && !is_spaced(&last.text) && !line.text.contains('"');
+            let is_comment = *otherwise == Otherwise::Comment && cells.get(0) != "#" && header.is_some();
+            if *otherwise == Otherwise::Empty || cells.len() != width || is_sentence || is_comment || cells.has_number()
+            {
+                break;
+            } else if cells.filled() >= 2 && cells.can_be_header() {
+                header = Some(Header { cells, line: line.number });
+            }
+        }
+        header
+    }
+}
