@@ -10,6 +10,8 @@ mod non_digits;
 mod number;
 mod options;
 mod reader;
+#[cfg(any(test, fuzzing))]
+pub mod samples;
 mod shapes;
 mod skip;
 #[cfg(any(test, fuzzing))]

@@ -1,5 +1,6 @@
 //! The readers, each input also arriving a byte at a time.
 
+mod account;
 mod damage;
 mod formats;
 
