@@ -11,6 +11,7 @@ mod manual;
 mod neighbours;
 mod output_files;
 mod proofs;
+mod reading;
 mod search;
 mod study;
 mod test_command;
