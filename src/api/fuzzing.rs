@@ -1,6 +1,7 @@
 //! The properties that the targets in `.ci/fuzz/` check. Built only by `cargo fuzz`.
 
 use crate::expression;
+use crate::input::samples;
 use crate::input::transcript::transcribe;
 use crate::input::{Column, Format, Options, PerLine};
 use crate::proof::{self, certificate::Fault};
@@ -31,8 +32,11 @@ pub fn readers(bytes: &[u8]) {
         19 => options.column = Some(Column::Name("n".into())),
         20 => options.per_line = Some(PerLine::One),
         21 => options.per_line = Some(PerLine::Many),
+        22 => options.sheet = Some("2".into()),
         _ => {}
     }
+    options.is_strict = choice & 64 != 0;
+    options.keeps_rows = choice & 128 != 0;
     let Ok(trickled) = transcribe(bytes, 1, &options, MOST) else { return };
     trickled.notices.iter().chain(&trickled.errors).for_each(|message| assert_fit_to_show(message));
     // Binary data is known by the first block at hand, and a broken archive fails where it is read.
@@ -41,6 +45,14 @@ pub fn readers(bytes: &[u8]) {
     if let (Ok(whole), true) = (transcribe(bytes, usize::MAX, &options, MOST), comparable) {
         assert_eq!(whole, trickled);
     }
+}
+
+/// The bytes are the sheet of an xlsx workbook, or the content of an ods one, as the last byte says.
+pub fn workbooks(bytes: &[u8]) {
+    let Some((&choice, xml)) = bytes.split_last() else { return };
+    let mut archive = if choice % 2 == 0 { samples::xlsx(&[("S", "visible", xml)]) } else { samples::ods(xml) };
+    archive.push(choice & 0xC0);
+    readers(&archive);
 }
 
 /// Whatever the checker accepts is prime. The last byte puts one format's header before the rest.
