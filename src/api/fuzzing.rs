@@ -16,7 +16,7 @@ pub fn expressions(bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };
     match expression::evaluate(text) {
         Ok(value) => assert_eq!(expression::evaluate(&value.to_string()), Ok(value)),
-        Err(cause) => assert_fit_to_show(&cause),
+        Err(cause) => assert_fit_to_show(&cause.to_string()),
     }
 }
 
