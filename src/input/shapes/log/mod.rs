@@ -14,6 +14,7 @@ use crate::input::chunk::{Chunk, Claim, Note};
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
 use report::Report;
+use std::borrow::Cow;
 use wordings::Says;
 
 #[derive(Default)]
@@ -32,6 +33,15 @@ pub fn is_named(path: &str) -> bool {
         path.rsplit(['/', '\\']).next().map(|name| name.trim_end_matches(".gz")),
         Some("pfgw.log" | "pfgw-prime.log")
     )
+}
+
+/// With plain blanks, and without the colours of a terminal.
+fn plain(line: &str) -> Cow<'_, str> {
+    let Some((start, coloured)) = line.split_once("\x1B[") else { return with_plain_blanks(line) };
+    let pieces = coloured.split("\x1B[").map(|piece| {
+        piece.trim_start_matches(|it: char| it.is_ascii_digit() || it == ';').strip_prefix('m').unwrap_or(piece)
+    });
+    with_plain_blanks(&[start].into_iter().chain(pieces).collect::<String>()).into_owned().into()
 }
 
 /// The text after a time or a worker in brackets.
@@ -105,7 +115,7 @@ fn respelled(number: &str) -> Result<String, String> {
 
 /// Whether a line with its comment can only be from a log.
 pub fn starts(line: &str) -> bool {
-    let line = with_plain_blanks(line);
+    let line = plain(line);
     let is_result = |(number, words): (&str, &str)| {
         wordings::is_of_log(words) && respelled(number).is_ok_and(|ours| expression::parse(&ours).is_ok())
     };
@@ -159,7 +169,7 @@ impl Log {
 
 impl Shape for Log {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
-        let whole = with_plain_blanks(&line.text);
+        let whole = plain(&line.text);
         let text = message(&whole);
         if let Some(json) = whole.find('{').filter(|_| text.starts_with("{\"") || text.starts_with("{ ")) {
             return Ok(match json_result::read(&whole[json..]) {
