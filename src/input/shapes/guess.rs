@@ -70,12 +70,6 @@ impl Guess {
             return Ok(None);
         }
         let (is_framed, has_hash) = (trimmed(&row.text).starts_with('|'), content(&row.text).is_empty());
-        let is_under_comment = |(line, otherwise): &(Line, Otherwise)| {
-            *otherwise == Otherwise::Comment && !trimmed(&line.text)[1..].starts_with(DELIMITERS)
-        };
-        if has_hash && self.preamble.last().is_some_and(is_under_comment) {
-            return Ok(None);
-        }
         let mut headless = None;
         for (index, splitter) in self.splitters.iter_mut().enumerate() {
             let (cells, least_width) = (splitter.split(&row.text), if is_framed { 1 } else { 2 });
@@ -83,7 +77,12 @@ impl Guess {
                 continue;
             }
             let header = self.preamble.header(splitter, &cells, least_width);
-            if let Some(header) = header.filter(|header| !has_hash || header.cells.len() == cells.len()) {
+            // Two lines that could both be comments are no table.
+            let takes_hash = |header: &Header| {
+                let first = header.cells.get(0);
+                header.cells.len() == cells.len() && (first == "#" || !first.starts_with('#'))
+            };
+            if let Some(header) = header.filter(|header| !has_hash || takes_hash(header)) {
                 let (splitter, first_line) = (self.splitters.swap_remove(index), header.line);
                 return Ok(Some((Csv::new(splitter, Some(header), &cells, &self.options, row.number)?, first_line)));
             }

@@ -94,10 +94,9 @@ impl Preamble {
             let cells = splitter.split(&line.text);
             let is_sentence = is_spaced(&line.text) && !is_spaced(&last.text) && !line.text.contains('"');
             let is_comment = *otherwise == Otherwise::Comment && cells.get(0) != "#" && header.is_some();
-            if *otherwise == Otherwise::Empty || cells.len() != width || is_sentence || is_comment || cells.has_number()
-            {
+            if *otherwise == Otherwise::Empty || cells.len() != width || is_sentence || cells.has_number() {
                 break;
-            } else if cells.filled() >= 2 && cells.can_be_header() {
+            } else if cells.filled() >= 2 && cells.can_be_header() && !is_comment {
                 header = Some(Header { cells, line: line.number });
             }
         }

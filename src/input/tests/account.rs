@@ -61,6 +61,9 @@ fn a_table_has_rows() {
         &[
             ("a,n\n#1,91\n# a note\n#note\n# 2,7", "91|7", ""),
             ("a, n\n#1, 91\n#2, 7", "91|7", ""),
+            ("a,n\n#1,NaN\n#2,7", "NaN|7", ""),
+            ("#a,b\n#1,2\n7", "7", ""),
+            ("#a,b\nname,n\nx,7", "7", ""),
             ("# name,n\nx,7", "7", ""),
             ("# small, odd\n3,5", "3|5", ""),
             ("#N/A\n7\n#DIV/0!\n#ZAHL!\n#note", "?|7|?|?", ""),
@@ -93,6 +96,7 @@ fn documents_and_consoles() {
             ("array([2, 3,\n  5], dtype=int64)\nx <- c(\n7\n)", "2|3|5|7", ""),
             ("c(5,2)", "c(5,2)", "binomial"),
             ("? nextprime(90)\n%1 = 97\nOut[2]: 7\nPRP2 = 11\nC2 = 91", "97|7|11|91", "nextprime(90)"),
+            ("\x1B[1;32m7 is prime!\x1B[0m", "7", ""),
             ("61 (97) is prime\n5B (5b) is not prime", "97|0x5B", ""),
             ("ABC2 $a^2\na: from -2 to -1", "-2^2|-1^2", "negative"),
             ("ABC2 ($a)^2\na: from -2 to -2", "(-2)^2", ""),
