@@ -114,7 +114,7 @@ impl Csv {
         if chunk.options.keeps_rows {
             chunk.rows.insert(line, Row { text: text.into(), cells: self.kept_cells(row) });
         }
-        if row.filled() == 0 {
+        if row.iter().all(str::is_empty) {
             return chunk.pass_over(line, Skip::EmptyRow, "");
         }
         let text = trimmed(text);
@@ -177,6 +177,11 @@ impl Shape for Csv {
         if let Some(row) = self.splitter.feed(&line.text) {
             let text = std::mem::take(&mut self.row_text);
             self.read_row(&row, &text, chunk);
+            self.row_text = text;
+            self.row_text.clear();
+            if self.row_line == line.number {
+                return Ok(Fate::Read);
+            }
         }
         Ok(Fate::PartOf(self.row_line))
     }

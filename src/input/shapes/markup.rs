@@ -10,6 +10,9 @@ const VECTORS: [&str; 4] = ["c(", "array(", "np.array(", "numpy.array("];
 
 /// The reason to pass over a line that is all markup, or a prompt.
 pub fn of_whole_line(text: &str) -> Option<Skip> {
+    if text.starts_with(|first: char| first.is_ascii_digit()) {
+        return None;
+    }
     let is_rule = text.len() >= 3 && text.contains(['-', '=']) && text.chars().all(|it| "-=+|: ".contains(it));
     let language = text.strip_prefix("```").or(text.strip_prefix("~~~"));
     let is_fence = language.is_some_and(|name| name.chars().all(char::is_alphabetic));
@@ -20,6 +23,9 @@ pub fn of_whole_line(text: &str) -> Option<Skip> {
 
 /// Without the marks of Markdown's code and bold type around it.
 pub fn without_emphasis(text: &str) -> &str {
+    if !text.starts_with(['*', '`']) {
+        return text;
+    }
     ["**", "`"]
         .iter()
         .fold(text, |text, mark| text.strip_prefix(mark).and_then(|it| it.strip_suffix(mark)).unwrap_or(text))
@@ -33,11 +39,14 @@ fn is_result_name(name: &str) -> bool {
 
 /// The value in `%3 = 97`, or the list in `primes = [2, 3]`, `x <- c(2, 3)` and R's `[1] 2 3`.
 fn without_label(text: &str) -> &str {
+    if text.starts_with(char::is_numeric) {
+        return text;
+    }
     let is_name = |name: &str| name.chars().all(|character| character.is_alphanumeric() || "_% ".contains(character));
     let assigned = ["=", "<-", ":"].into_iter().find_map(|sign| {
         let (name, value) = text.split_once(sign).map(|(name, value)| (trimmed(name), trimmed(value)))?;
         let is_list = value.starts_with(['[', '{']) || VECTORS.iter().any(|start| value.starts_with(start));
-        let is_named_list = is_list && is_name(name) && !name.starts_with(char::is_numeric);
+        let is_named_list = is_list && is_name(name);
         (is_result_name(name) || is_named_list).then_some(value)
     });
     let printed = text.strip_prefix('[').and_then(|rest| rest.split_once("] "));

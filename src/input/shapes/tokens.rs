@@ -24,6 +24,9 @@ pub fn is_separator(character: char) -> bool {
 
 /// The text inside a pair of quotes that encloses all of it, or else the text itself.
 pub fn unquoted(text: &str) -> &str {
+    if text.bytes().next().is_none_or(|first| first.is_ascii_alphanumeric()) {
+        return text;
+    }
     QUOTES.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
 }
 
