@@ -59,7 +59,7 @@ struct Reading {
 impl Reading {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<(), Refusal> {
         if shapes::sign_of_key(&line.text).is_some_and(|text| !self.shape.reads_keys(text)) {
-            return Err(Refusal::at(line.number, "this is a key; give it by itself, with no flag for its shape"));
+            return Err(Refusal::of_key(line.number));
         }
         let mark = Mark::of(chunk);
         match self.shape.read_line(line, chunk)? {

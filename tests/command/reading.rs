@@ -94,7 +94,12 @@ fn a_log_claims_only_what_it_says() {
     for (number, wording) in ["97", "91"].into_iter().flat_map(|number| no_claims.map(|wording| (number, wording))) {
         assert_eq!(check("auto", &format!("{number} {wording}")), (1, 0));
     }
-    let passes = ["is prime!", "is 3-PRP! (0.1s)", "is Fermat and Lucas PRP!", "is a probable prime, time = 00:00:01."];
+    let passes = [
+        "is prime!",
+        "is 3-PRP! (0.1s)",
+        "is Fermat and Lucas PRP, Starting Frobenius test sequence",
+        "is a probable prime, time = 00:00:01.",
+    ];
     let failures = ["is not prime.", "has factors: 7", "is Fermat PSP, but composite!!", "is composite, res64 = 1"];
     for (wordings, right, wrong) in [(passes, "97", "91"), (failures, "91", "97")] {
         for wording in wordings {

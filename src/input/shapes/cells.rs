@@ -91,7 +91,11 @@ pub fn is_meant_as_number(cell: &str) -> bool {
         // This is more likely the name of a column than a repunit.
         return false;
     }
-    is_mistyped || is_rounded || may_be_grouped || (!is_date('-') && !is_date('/') && expression::is_number(cell))
+    cell == UNSTORED_FORMULA
+        || is_mistyped
+        || is_rounded
+        || may_be_grouped
+        || (!is_date('-') && !is_date('/') && expression::is_number(cell))
 }
 
 /// Splits rows at one delimiter. A quoted cell may run over several lines.

@@ -10,6 +10,7 @@ use crate::input::lines::Line;
 use crate::input::options::{Column, Options};
 use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
+use std::mem::replace;
 
 pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";
 
@@ -34,6 +35,8 @@ pub struct Csv {
     row_text: String,
     blank_lines: Vec<u64>,
     rounding: RoundingWarning,
+    warned_of_groups: bool,
+    warned_of_hash: bool,
 }
 
 fn listed(names: impl Iterator<Item = String>) -> String {
@@ -46,8 +49,20 @@ fn listed(names: impl Iterator<Item = String>) -> String {
 
 impl Csv {
     pub fn with_column(splitter: Splitter, header: Option<Header>, width: usize, column: usize) -> Self {
-        let (row_text, blank_lines, rounding) = Default::default();
-        Self { splitter, header, width, column, guessed: false, row_line: 0, row_text, blank_lines, rounding }
+        let (row_text, blank_lines, rounding, warned_of_groups, warned_of_hash) = Default::default();
+        Self {
+            splitter,
+            header,
+            width,
+            column,
+            guessed: false,
+            row_line: 0,
+            row_text,
+            blank_lines,
+            rounding,
+            warned_of_groups,
+            warned_of_hash,
+        }
     }
 
     /// Chooses the column, given the first row. A column asked for by name is not in this header.
@@ -99,10 +114,36 @@ impl Csv {
 
     /// A line that starts with `#` is a row if it has as many cells as the table.
     fn is_comment(&mut self, text: &str) -> bool {
-        let Some(rest) = text.strip_prefix('#').filter(|_| !is_error_cell(text)) else { return text.starts_with("//") };
-        let width = self.splitter.split(text).len();
-        let is_spaced = rest.is_empty() || rest.starts_with([' ', '#']);
-        if width == self.width { width == 1 && is_spaced } else { width == 1 || is_spaced }
+        let Some(rest) = text.strip_prefix('#').filter(|_| !is_error_cell(text)).or(text.strip_prefix("//")) else {
+            return false;
+        };
+        let (width, has_slashes) = (self.splitter.split(text).len(), text.starts_with('/'));
+        let is_spaced = rest.is_empty() || rest.starts_with([' ', '#', '/']);
+        if width == self.width && width > 1 {
+            return has_slashes && is_spaced;
+        }
+        has_slashes || is_spaced || width == 1 && self.width > 1 && !rest.starts_with(char::is_numeric)
+    }
+
+    /// Whether the header could be a first row whose number is missing or mistyped.
+    fn may_be_headless(&self) -> bool {
+        let name = self.header.as_ref().map_or("", |header| header.cells.get(self.column)).to_lowercase();
+        name.starts_with(char::is_numeric) || ["", "-", "?", "na", "n/a", "nan", "null", "none"].contains(&&*name)
+    }
+
+    /// Each of these comes once.
+    fn warn(&mut self, cell: &str, text: &str, chunk: &mut Chunk) {
+        let groups = || cell.split(' ');
+        let may_be_list = cell.contains(' ') && groups().all(|group| is_digits(group) && !group.starts_with('0'));
+        if may_be_list && !text.contains(&format!("\"{cell}\"")) && !replace(&mut self.warned_of_groups, true) {
+            chunk.notice(self.row_line, &format!("`{}` is read as one number; if it is one, quote it", excerpt(cell)));
+        }
+        if text.starts_with("# ") && !replace(&mut self.warned_of_hash, true) {
+            chunk.notice(
+                self.row_line,
+                "this has as many cells as a row, and is read as one; start a comment with `// `",
+            );
+        }
     }
 
     fn read_row(&mut self, row: &Cells, text: &str, chunk: &mut Chunk) {
@@ -147,6 +188,7 @@ impl Csv {
         {
             chunk.notice(line, "this row looks like a total, and is tested too");
         }
+        self.warn(cell, text, chunk);
         self.rounding.see(cell, line, chunk);
         chunk.push(cell, line);
     }
@@ -157,7 +199,7 @@ impl Shape for Csv {
         let text = trimmed(&line.text);
         match self.splitter.held_bytes() {
             0 if self.header.as_ref().is_some_and(|header| header.line == line.number) => {
-                return Ok(Fate::Skipped(Skip::Header));
+                return Ok(Fate::Skipped(if self.may_be_headless() { Skip::Words } else { Skip::Header }));
             }
             0 if self.is_comment(text) => return Ok(Fate::COMMENT),
             0 if markup::of_whole_line(text) == Some(Skip::Markup) => return Ok(Fate::Skipped(Skip::Markup)),

@@ -80,7 +80,7 @@ impl Guess {
             // Two lines that could both be comments are no table.
             let takes_hash = |header: &Header| {
                 let first = header.cells.get(0);
-                header.cells.len() == cells.len() && (first == "#" || !first.starts_with('#'))
+                header.cells.len() == cells.len() && (first == "#" || !content(first).is_empty() || first.is_empty())
             };
             if let Some(header) = header.filter(|header| !has_hash || takes_hash(header)) {
                 let (splitter, first_line) = (self.splitters.swap_remove(index), header.line);
@@ -130,7 +130,8 @@ impl Guess {
 
     /// For a line that could be a comment. A sentence after `#` is one, whatever its commas.
     fn may_be_row(&self, text: &str) -> bool {
-        let Some(rest) = text.strip_prefix('#').filter(|rest| rest.contains(DELIMITERS)) else { return false };
+        let rest = text.strip_prefix('#').or(text.strip_prefix("//").filter(|rest| !rest.starts_with([' ', '/'])));
+        let Some(rest) = rest.filter(|rest| rest.contains(DELIMITERS)) else { return false };
         let is_under_words = self.preamble.last().is_some_and(|(_, otherwise)| *otherwise != Otherwise::Comment);
         !is_spaced(rest) || rest.starts_with(DELIMITERS) || is_under_words && !rest.starts_with(' ')
     }
@@ -262,6 +263,9 @@ impl Shape for Guess {
                 json.read_line(&Line::whole(opening, line.number), chunk)?;
                 return Ok(Fate::handed_to(Box::new(json)));
             }
+            if signature::sign_of_key(&line.text) == Some(KeyText::Embedded) {
+                return Err(Refusal::of_key(line.number));
+            }
             let text = content(&line.text);
             self.opening = (text.chars().all(|it| "[{ \t".contains(it)) && opening.len() < 100).then(|| opening + text);
         }
@@ -283,7 +287,7 @@ impl Shape for Guess {
     fn reads_keys(&self, text: KeyText) -> bool {
         match text {
             KeyText::Lines => self.options.format == Format::Auto && self.open_row.0.is_empty(),
-            KeyText::Json => self.opening.is_some(),
+            KeyText::Embedded => self.opening.is_some(),
         }
     }
 

@@ -57,6 +57,7 @@ fn without_label(text: &str) -> &str {
 #[derive(Default)]
 pub struct Markup {
     last_list_number: u64,
+    has_indices: bool,
     /// Whether a `c(` or `array(` has yet to close.
     in_vector: bool,
 }
@@ -84,6 +85,14 @@ impl Markup {
             if number.is_some() || unmarked.has_sign_as_bullet || matches!(marker, "•" | ">") {
                 unmarked.text = trimmed(rest);
             }
+        }
+        // R starts its indices at 1.
+        let index = unmarked.text.strip_prefix('[').and_then(|rest| rest.split_once("] ")).map(|(index, _)| index);
+        if let Some(index) = index.filter(|index| is_digits(index) && without_label(unmarked.text) != unmarked.text)
+            && !std::mem::replace(&mut self.has_indices, true)
+            && index != "1"
+        {
+            unmarked.stray_number = Some(index);
         }
         unmarked.text = self.without_vector(without_label(without_emphasis(unmarked.text)));
         unmarked

@@ -74,15 +74,15 @@ impl Preamble {
 
     /// The header of a table that has this row. Lines of as many cells below it are rows with no number.
     pub fn header(&self, splitter: &mut Splitter, row: &Cells, least_width: usize) -> Option<Header> {
-        let mut lines = self.lines.iter().rev().skip_while(|(_, otherwise)| *otherwise == Otherwise::Empty);
+        let is_row_or_words = |(line, otherwise): &&(Line, Otherwise)| {
+            *otherwise != Otherwise::Comment || splitter.split(&line.text).len() == row.len()
+        };
+        let lines: Vec<_> = self.lines.iter().rev().filter(is_row_or_words).collect();
+        let mut lines = lines.into_iter().skip_while(|(_, otherwise)| *otherwise == Otherwise::Empty);
         let (last, otherwise) = lines.next()?;
         let cells = splitter.split(&last.text);
         let used = (0..row.len()).rfind(|&index| !row.get(index).is_empty()).map_or(0, |index| index + 1);
-        let fits = match otherwise {
-            Otherwise::Comment => cells.len() == row.len(),
-            Otherwise::Error if cells.len() == 1 => false,
-            _ => cells.len() >= used,
-        };
+        let fits = cells.len() >= used && (cells.len() > 1 || *otherwise != Otherwise::Error);
         if !fits || cells.len() < least_width || cells.has_number() {
             return None;
         }

@@ -35,6 +35,10 @@ impl Refusal {
         )
     }
 
+    pub fn of_key(line: u64) -> Self {
+        Self::at(line, "this is a key; give it by itself, as PEM or JWK, with no flag for its shape")
+    }
+
     pub fn of_file(cause: impl Into<String>) -> Self {
         Self { line: None, cause: cause.into() }
     }
@@ -68,7 +72,8 @@ impl Fate {
 pub enum KeyText {
     /// Its first line announces it.
     Lines,
-    Json,
+    /// In JSON, or within some other text.
+    Embedded,
 }
 
 /// The shape that reads on, if it is another one.

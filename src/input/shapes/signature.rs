@@ -25,7 +25,10 @@ pub fn sign_of_key(line: &str) -> Option<KeyText> {
     {
         return Some(KeyText::Lines);
     }
-    (text.starts_with(['{', '[', '"']) && text.contains("\"kty\":")).then_some(KeyText::Json)
+    let has_pem = || text.split_once("-----BEGIN ").is_some_and(|(_, rest)| rest.contains("PRIVATE KEY"));
+    let has_jwk = || ["\"kty\":", "'kty':", "kty: "].iter().any(|field| text.contains(field));
+    // Most lines have neither letter.
+    (memchr::memchr2(b'k', b'K', text.as_bytes()).is_some() && (has_pem() || has_jwk())).then_some(KeyText::Embedded)
 }
 
 /// `text` is the line without its comment.

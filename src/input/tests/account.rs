@@ -59,7 +59,11 @@ fn a_table_has_rows() {
     check(
         &Options::default(),
         &[
-            ("a,n\n#1,91\n# a note\n#note\n# 2,7", "91|7", ""),
+            ("a,n\n#1,91\n# a note\n#note\n# 2,7", "91|7", "read as one"),
+            ("a,n\n//a,91\n// b,5\n#7\n//c,11", "91|?|11", ""),
+            ("a,n\n# a,91,x\nb,7", "7", ""),
+            ("2^7-l,x\n97,y", "97", "`2^7-l,x`"),
+            ("a,n\nx,\"1 234\"\ny,1 009\nz,97 101", "1 234|1 009|97 101", "`97 101`"),
             ("a, n\n#1, 91\n#2, 7", "91|7", ""),
             ("a,n\n#1,NaN\n#2,7", "NaN|7", ""),
             ("#a,b\n#1,2\n7", "7", ""),
@@ -78,7 +82,10 @@ fn a_table_has_rows() {
         ],
     );
     let column = |column| Options { column: Some(column), ..Options::default() };
-    check(&column(Column::Index(1)), &[("#1,91\n#2,7", "91|7", ""), ("| 1 | 7 |", "7", "")]);
+    check(
+        &column(Column::Index(1)),
+        &[("#1,91\n#2,7", "91|7", ""), ("| 1 | 7 |", "7", ""), ("a,N/A\nb,7", "7", "`a,N/A`")],
+    );
     check(&column(Column::Index(0)), &[("n\n7\n\n5", "7|5", "1 empty row")]);
 }
 
@@ -91,6 +98,9 @@ fn documents_and_consoles() {
             ("---\nprimes: [2, 3]\n\n- -7", "2|3|-7", ""),
             ("1) 7\n2) 11\n1. 13", "7|11|13", ""),
             ("168. 997\n169. 1009", "997|1009", "1 list number"),
+            ("[91] 97", "97", "1 list number"),
+            ("7 is prime!\nPRP: 91 1/6 91 is 3-PRP!", "7", "1 line of words"),
+            ("The Mersenne number 2^15-1 is not prime because 15 is not prime.", "2^15-1", ""),
             ("7. 11. 13.", "7.|11.|13.", ""),
             ("2^61\n- 1", "2^61|1", "--join"),
             ("array([2, 3,\n  5], dtype=int64)\nx <- c(\n7\n)", "2|3|5|7", ""),
@@ -131,6 +141,10 @@ fn no_message_quotes_a_secret() {
         r#"{"d":"SECRET","p":"SECRET!","q":"SECRET","kty":"RSA"}"#.into(),
         r#"{"keys":[{"kty":"RSA","d":"SECRET","p":"SECRETAA","q":"SECRETAA"}]}"#.into(),
         r#"{"kty":"RSA","p":SECRET}"#.into(),
+        "a,\"-----BEGIN RSA PRIVATE KEY-----\nSECRET1\n".into(),
+        "> -----BEGIN PRIVATE KEY-----\n> SECRET1".into(),
+        "kty: RSA\np: SECRET1".into(),
+        "{'kty': 'RSA', 'p': 'SECRET1'}".into(),
         "PuTTY-User-Key-File-3: ssh-rsa\nSECRET1".into(),
     ];
     let by_format = <Format as clap::ValueEnum>::value_variants().iter().map(|&format| super::of_format(format));

@@ -62,12 +62,15 @@ fn is_rest_of_stamp(text: &str) -> bool {
 /// Without a stamp, a user's name or a comment.
 fn message(text: &str) -> &str {
     let text = trimmed(after_stamp(trimmed(text)).unwrap_or(text));
+    let text = text.strip_prefix("The Mersenne number ").unwrap_or(text);
     content(text.strip_prefix("UID: ").and_then(|rest| rest.split_once(", ")).map_or(text, |(_, rest)| rest))
 }
 
 fn looks_like_number(word: &str) -> bool {
     let is_formula = word.contains(['^', '!', '#', '(']) && word.contains(|it: char| it.is_ascii_digit());
-    word.starts_with(|it: char| it.is_ascii_digit()) || is_formula || expression::is_number(word)
+    word.trim_start_matches('M').starts_with(|it: char| it.is_ascii_digit())
+        || is_formula
+        || expression::is_number(word)
 }
 
 /// The number at the start of a message, and the words after it. A number may have blanks beside its operators.

@@ -65,6 +65,7 @@ const WORDINGS: [(Says, &[&str]); 5] = [
             "has a factor",
             "has a small factor",
             "trivially factors as",
+            ", trial division found factor",
             "is zero",
             "is unity",
             ": composite",
@@ -76,7 +77,7 @@ const WORDINGS: [(Says, &[&str]); 5] = [
         Says::ProbablePrime,
         &[
             "is *prp!",
-            "is *prp, starting *",
+            "is *prp, starting frobenius test sequence",
             "is a probable prime",
             "is a fermat probable prime",
             "is a strong probable prime",
@@ -112,14 +113,19 @@ const CHATTER: &str = "Using |Starting |Resuming |Restarting |Stopping |Running 
     Setting affinity|Affinity|Worker |Waiting |Sleeping |Optimal |Assuming no|Chance of|Available memory|Stage |\
     Preallocating|Round off|Possible roundoff|Root hash|Generating |P-1 |P+1 |ECM |Sigma|Test |Torture|Timing|\
     Mersenne number primality|Optimizing for|New Mersenne|New Probable|FATAL ERROR|ERROR|Error|Warning|WARNING|\
-    Command line|Copyright|ABC|NewPGen|Switching to";
+    Command line|Copyright|ABC|NewPGen|Switching to|CPU |AMD |Intel|L1 |L2 |L3 |Prefetcher|TLBS|Sending |Getting |Got assignment|Updating |PrimeNet|URL|RESPONSE";
 
 pub fn is_banner(text: &str) -> bool {
     BANNERS.split('|').any(|start| text.starts_with(start)) || text.starts_with("Using ") && text.contains(" FFT")
 }
 
+/// A result may have run on from a line of progress. Prime95 repeats results when it announces or sends them.
 pub fn is_chatter(text: &str) -> bool {
-    is_banner(text) || CHATTER.split('|').any(|start| text.starts_with(start))
+    let has_verdict =
+        |(at, _): (usize, &str)| says(&text[at + 1..]).is_some_and(|it| !matches!(it.0, Says::Chatter | Says::Nothing));
+    let is_repeat = text.starts_with("New ") || text.starts_with("Sending ");
+    (is_banner(text) || CHATTER.split('|').any(|start| text.starts_with(start)))
+        && (is_repeat || !text.match_indices(" is ").take(8).any(has_verdict))
 }
 
 /// Where a wording ends, if the text starts with it.
