@@ -36,8 +36,12 @@ impl LoopState {
         Self { digest: Some(state.digest_of_content()), ..state }
     }
 
-    pub fn residues(&self) -> impl Iterator<Item = &BigUint> {
-        self.values.iter().map(|value| &value.0)
+    pub fn residue_count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn residue(&self, index: usize) -> &BigUint {
+        &self.values[index].0
     }
 
     pub fn is_intact(&self) -> bool {
@@ -47,7 +51,7 @@ impl LoopState {
     fn digest_of_content(&self) -> Digest {
         let mut hasher = Xxh3Default::new();
         self.steps.iter().for_each(|steps| hasher.update(&steps.to_le_bytes()));
-        self.residues().for_each(|residue| stored::hash_number(residue, &mut hasher));
+        self.values.iter().for_each(|value| stored::hash_number(&value.0, &mut hasher));
         Digest(hasher.digest())
     }
 }
@@ -109,11 +113,13 @@ impl NumberCheckpoints {
     }
 
     /// Of failed writes in a row, only the first is reported.
-    pub fn put(&self, saved: LoopState) -> Result<()> {
+    pub fn put(&self, of_lanes: Vec<LoopState>) -> Result<()> {
         let mut state = self.state();
         let loops = &mut state.content.loops;
-        loops.retain(|other| other.work != saved.work);
-        loops.push(saved);
+        for saved in of_lanes {
+            loops.retain(|other| other.work != saved.work);
+            loops.push(saved);
+        }
         let bits =
             |loops: &[LoopState]| loops.iter().flat_map(|saved| &saved.values).map(|it| it.0.bits()).sum::<u64>();
         while loops.len() > 2 * parallel::threads() && (loops.len() > MOST_LOOPS || bits(loops) > MOST_BITS) {

@@ -22,7 +22,8 @@ pub const STEPS_PER_LADDER_CHECK: u64 = 1 << 15;
 /// before those one time in 2 to this power.
 pub const WATCHED_SQUARES: u64 = 32;
 
-/// A Jacobi symbol takes the time of about a thousand squarings.
+/// A Jacobi symbol takes the time of about so many squarings.
+pub const JACOBI_SQUARINGS: u64 = 1000;
 pub const JACOBI_CHECKS: u64 = 8;
 
 /// The fewest squarings between two Jacobi checks.

@@ -189,6 +189,9 @@ pub const TWO_PRIMES_WINDOW_NUMBERS: u64 = 30 << 20;
 /// A chunk of input fills the lanes after each stage, and still stays in the cache.
 pub const CHUNK_ITEMS: usize = 4096;
 
+/// A window's table of powers is kept transformed if it has at most so many bits.
+pub const MOST_TRANSFORMED_TABLE_BITS: u64 = 1 << 25;
+
 /// A chunk of long candidates ends at this size.
 pub const CHUNK_BYTES: usize = 512 << 10;
 

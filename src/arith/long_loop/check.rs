@@ -31,6 +31,8 @@ pub trait Check<R: Ring, const TERMS: usize> {
     const IS_A_CHECK: bool = true;
     /// Whether [`Self::cannot_wait`] must see the terms after every step.
     const SEES_EVERY_STEP: bool = false;
+    /// Whether it finds any wrong product, so that a ring need not measure the rounding of each.
+    const FINDS_WRONG_ROUNDING: bool = false;
 
     /// How many of the steps that are left come before the next check.
     fn stretch_length(&self, left: u64) -> u64;

@@ -3,11 +3,13 @@
 use super::guarded::Guarded;
 use super::retries::twice;
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::{Ring, first_modulus, first_value};
+use crate::arith::rings::ring::{PerLane, Ring, moduli};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::loop_checkpoint::LoopCheckpoint;
+use crate::runtime::number_checkpoint::LoopState;
 use num_bigint::BigUint;
 
+/// Each lane has a state of its own, which is the one that its job would have alone.
 pub struct RingCheckpoint<'a, 'c, R> {
     ring: &'a R,
     control: &'c Control,
@@ -15,23 +17,31 @@ pub struct RingCheckpoint<'a, 'c, R> {
     checkpoint: Option<LoopCheckpoint<'c>>,
 }
 
+/// For each lane, its value in each of the terms.
+fn by_lanes<R: Ring>(terms: Vec<PerLane<R::Int>>) -> Vec<Vec<BigUint>> {
+    let mut of_lanes = vec![Vec::new(); R::LANES];
+    for values in terms {
+        of_lanes.iter_mut().zip(values).for_each(|(of_lane, value)| of_lane.push(value.into()));
+    }
+    of_lanes
+}
+
 impl<'a, 'c, R: Ring> RingCheckpoint<'a, 'c, R> {
-    /// A saved state is found by the name, the modulus, the numbers and the terms. They must determine the loop.
+    /// A lane's state is found by the name, its modulus, its numbers and its terms. They must determine the loop.
     #[inline(always)]
     pub fn new(
         ring: &'a R,
         control: &'c Control,
         name: &str,
-        numbers: impl FnOnce() -> Vec<BigUint>,
+        numbers: impl Fn(usize) -> Vec<BigUint>,
         terms: &[&Guarded<R>],
     ) -> Stoppable<Self> {
         let mut checkpoint = None;
         if const { R::HAS_SAFEGUARDS } && control.checkpoints().is_some() {
-            assert_eq!(R::LANES, 1, "a saved state belongs to one number");
-            let mut inputs = vec![first_modulus(ring).into()];
-            inputs.extend(numbers());
-            for term in terms {
-                inputs.push(first_value(ring, term.get(control)?));
+            let mut inputs = by_lanes::<R>(vec![moduli(ring)]);
+            let values = terms.iter().map(|term| Ok(ring.values(term.get(control)?))).collect::<Stoppable<_>>()?;
+            for (lane, (inputs, values)) in inputs.iter_mut().zip(by_lanes::<R>(values)).enumerate() {
+                inputs.extend(numbers(lane).into_iter().chain(values));
             }
             checkpoint = LoopCheckpoint::new(control, name, &inputs);
         }
@@ -42,19 +52,22 @@ impl<'a, 'c, R: Ring> RingCheckpoint<'a, 'c, R> {
     #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
     pub fn restore(&self) -> Stoppable<Option<(Vec<u64>, Vec<Guarded<'a, R>>)>> {
         let &Self { ring, control, .. } = self;
-        let Some(state) = self.checkpoint.as_ref().and_then(LoopCheckpoint::restore) else { return Ok(None) };
-        let modulus = twice(ring, control, || Ok(first_modulus(ring)))?;
-        let to_term = |residue| Guarded::computed(ring, control, || Ok(ring.element(|_| modulus.reduce(residue))));
-        let terms = state.residues().map(to_term).collect::<Stoppable<_>>()?;
-        if !state.is_intact() {
+        let Some(states) = self.checkpoint.as_ref().and_then(LoopCheckpoint::restore) else { return Ok(None) };
+        let moduli = twice(ring, control, || Ok(moduli(ring)))?;
+        let to_term = |index: usize| {
+            let value = |lane: usize| moduli[lane].reduce(states[lane].residue(index));
+            Guarded::computed(ring, control, || Ok(ring.element(value)))
+        };
+        let terms = (0..states[0].residue_count()).map(to_term).collect::<Stoppable<_>>()?;
+        if !states.iter().all(LoopState::is_intact) {
             control.warn("a saved state has changed in memory, so its work is redone; the hardware may be faulty");
             return Ok(None);
         }
-        Ok(Some((state.steps, terms)))
+        Ok(Some((states[0].steps.clone(), terms)))
     }
 
     pub fn last_saved_count(&self) -> Option<u64> {
-        self.checkpoint.as_ref()?.restore()?.steps.last().copied()
+        self.checkpoint.as_ref()?.restore()?[0].steps.last().copied()
     }
 
     pub fn is_due(&self) -> bool {
@@ -66,8 +79,9 @@ impl<'a, 'c, R: Ring> RingCheckpoint<'a, 'c, R> {
         let &mut Self { ring, control, .. } = self;
         let Some(checkpoint) = &mut self.checkpoint else { return Ok(()) };
         checkpoint.save(steps, || {
-            let of_guarded = guarded.iter().map(|term| term.read(control, |term| first_value(ring, term)));
-            of_guarded.chain(unchecked.iter().map(|term| Ok(first_value(ring, term)))).collect()
+            let of_guarded = guarded.iter().map(|term| term.read(control, |term| ring.values(term)));
+            let values = of_guarded.chain(unchecked.iter().map(|term| Ok(ring.values(term))));
+            Ok(by_lanes::<R>(values.collect::<Stoppable<_>>()?))
         })
     }
 }

@@ -114,7 +114,9 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
         let check = (C::IS_A_CHECK && is_checked(self.ring, control)).then_some(check);
         let (mut checked, mut resumed) = self.restore(start, check.is_some())?;
         while checked.left > self.indices.start {
-            let attempt = || self.attempt(&checked, resumed.take(), make_steps, check, callback);
+            let mut is_first = true;
+            let attempt =
+                || self.attempt(&checked, resumed.take(), std::mem::take(&mut is_first), make_steps, check, callback);
             checked = match until_checked(control, attempt)? {
                 ControlFlow::Continue(reached) => reached,
                 ControlFlow::Break(terms) => return Ok(terms),
@@ -132,6 +134,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
         &mut self,
         checked: &Checked<'a, R, TERMS>,
         resumed: Option<Unchecked<R::Element, TERMS>>,
+        is_first: bool,
         make_steps: &impl Fn() -> Stoppable<S>,
         check: Option<&C>,
         callback: &mut impl Callback<[R::Element; TERMS]>,
@@ -142,7 +145,11 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
             None => Unchecked { position: self.copy_of(checked)?, product: None },
         };
         let steps = make_steps()?;
-        let flow = self.take_stretch(checked, &mut work, &steps, check, callback)?;
+        // A wrong rounding would come again, so neither the check itself nor a second attempt may miss one.
+        ring.set_guarded(is_first && C::FINDS_WRONG_ROUNDING && check.is_some());
+        let flow = self.take_stretch(checked, &mut work, &steps, check, callback);
+        ring.set_guarded(false);
+        let flow = flow?;
         if check.is_some() && !steps.has_intact_constants() {
             return Ok(None);
         }
@@ -198,7 +205,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
             if !cannot_wait && self.checkpoint.is_due() {
                 self.save(check.and(Some(checked)), work)?;
             }
-            self.control.advance(count * self.squarings_per_step)?;
+            self.control.advance(count * self.squarings_per_step * R::LANES as u64)?;
             if cannot_wait {
                 break;
             }
@@ -275,7 +282,8 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
             return Ok((Position { left: self.indices.end, terms: start }, None));
         };
         let later = steps.get(1).and_then(position_at).filter(|later| later.left <= checked.left);
-        self.control.skip((self.indices.end - later.as_ref().unwrap_or(&checked).left) * self.squarings_per_step);
+        let done = self.indices.end - later.as_ref().unwrap_or(&checked).left;
+        self.control.skip(done * self.squarings_per_step * R::LANES as u64);
         match later {
             Some(later) if is_checked => {
                 let product = terms.next().map(|product| product.into_term(self.control)).transpose()?;

@@ -12,21 +12,22 @@
 //! Source: Li (2022), arXiv:2209.15623, after Gerbicz (2017).
 
 use super::power_steps::{Base, PowerSteps};
+use super::windows::longest;
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::{Check, Judgement, Stretch};
-use crate::arith::rings::ring::{Ring, first_modulus, first_value};
+use crate::arith::rings::ring::{MAX_LANES, Ring, contains, moduli, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{self, GERBICZ_LI_BLOCKS_PER_CHECK};
 use num_bigint::BigUint;
 use std::ops::Range;
 
-static NO_DIGITS: BigUint = BigUint::ZERO;
+static NO_DIGITS: [BigUint; MAX_LANES] = [BigUint::ZERO; _];
 
 pub struct GerbiczLi<'a, R: Ring> {
     ring: &'a R,
     base: Base<'a, R>,
-    exponent: &'a BigUint,
+    exponents: &'a [BigUint],
     /// The bits that each step reads.
     width: u64,
     /// The steps in a whole block.
@@ -34,22 +35,24 @@ pub struct GerbiczLi<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> GerbiczLi<'a, R> {
-    pub(super) fn new(ring: &'a R, base: Base<'a, R>, exponent: &'a BigUint, width: u64, steps: u64) -> Self {
-        Self { ring, base, exponent, width, block: tuning::gerbicz_li_block_bits(steps * width).div_ceil(width) }
+    pub(super) fn new(ring: &'a R, base: Base<'a, R>, exponents: &'a [BigUint], width: u64, steps: u64) -> Self {
+        Self { ring, base, exponents, width, block: tuning::gerbicz_li_block_bits(steps * width).div_ceil(width) }
     }
 
     /// For a chain of so many squarings.
     pub fn of_squares(ring: &'a R, steps: u64) -> Self {
-        Self::new(ring, Base::Small(2), &NO_DIGITS, 1, steps)
+        Self::new(ring, Base::Small([2; _]), &NO_DIGITS[..R::LANES], 1, steps)
     }
 
     pub(super) fn in_whole_blocks(&self, steps: u64) -> u64 {
         steps.next_multiple_of(self.block)
     }
 
-    fn sum_of_blocks(&self, indices: Range<u64>, block_bits: u64) -> BigUint {
-        let mut rest =
-            low_bits(&(self.exponent >> (indices.start * self.width)), (indices.end - indices.start) * self.width);
+    fn sum_of_blocks(&self, lane: usize, indices: &Range<u64>, block_bits: u64) -> BigUint {
+        let mut rest = low_bits(
+            &(&self.exponents[lane] >> (indices.start * self.width)),
+            (indices.end - indices.start) * self.width,
+        );
         let mut sum = BigUint::ZERO;
         while rest.bits() > 0 {
             sum += low_bits(&rest, block_bits);
@@ -58,13 +61,19 @@ impl<'a, R: Ring> GerbiczLi<'a, R> {
         sum
     }
 
-    /// `product`^(2^`block_bits`) times the base to the sum.
-    fn raised(&self, product: &R::Element, block_bits: u64, sum: &BigUint, control: &Control) -> Stoppable<R::Element> {
+    /// `product`^(2^`block_bits`) times the base to each lane's sum.
+    fn raised(
+        &self,
+        product: &R::Element,
+        block_bits: u64,
+        sums: &[BigUint],
+        control: &Control,
+    ) -> Stoppable<R::Element> {
         // Bit by bit, because a wrong entry in the power's own table could spoil both sides alike.
-        let steps = PowerSteps::new(self.ring, self.base, sum, 1, control)?;
+        let steps = PowerSteps::new(self.ring, self.base, sums, 1, control)?;
         let mut value = self.ring.one();
         // What the sum carries out of its block goes in before the squarings.
-        steps.multiply_in(&mut value, block_bits..sum.bits().max(block_bits));
+        steps.multiply_in(&mut value, block_bits..longest(sums).max(block_bits));
         self.ring.mul(&mut value, product);
         let per_call = tuning::squarings_per_call(self.ring.bits());
         for call in (0..block_bits.div_ceil(per_call)).rev() {
@@ -76,6 +85,8 @@ impl<'a, R: Ring> GerbiczLi<'a, R> {
 }
 
 impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
+    const FINDS_WRONG_ROUNDING: bool = true;
+
     /// Whole blocks, and at the end the rest as a block of its own.
     fn stretch_length(&self, left: u64) -> u64 {
         if left < self.block { left } else { (left / self.block).min(GERBICZ_LI_BLOCKS_PER_CHECK) * self.block }
@@ -91,14 +102,19 @@ impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
             return Ok(Judgement::Unknown);
         };
         let block_bits = self.block.min(indices.end - indices.start) * self.width;
-        let sum = self.sum_of_blocks(indices, block_bits);
-        let expected = ring.product(self.raised(&product, block_bits, &sum, control)?, from);
+        let sums = per_lane::<R, _>(|lane| self.sum_of_blocks(lane, &indices, block_bits));
+        let expected = ring.product(self.raised(&product, block_bits, &sums, control)?, from);
         let found = ring.product(product, to);
-        if ring.equal(&found, &ring.zero()) != 0 {
+        let zeros = ring.equal(&found, &ring.zero());
+        if zeros != 0 {
             // A wiped value would pass. Only a power of a number that is no unit may be zero.
-            let inputs = first_value(ring, &self.base.to_element(ring, control)?) * first_value(ring, from);
-            if inputs.common_factor(&first_modulus(ring).into(), control)? == BigUint::ONE {
-                return Ok(Judgement::Fails);
+            let (bases, starts, moduli) =
+                (ring.values(&self.base.to_element(ring, control)?), ring.values(from), moduli(ring));
+            for lane in (0..R::LANES).filter(|&lane| contains(zeros, lane)) {
+                let inputs = bases[lane].to_big() * starts[lane].to_big();
+                if inputs.common_factor(&moduli[lane].to_big(), control)? == BigUint::ONE {
+                    return Ok(Judgement::Fails);
+                }
             }
         }
         Ok(Judgement::holds_if(ring.equal_in_all_lanes(&found, &expected)))

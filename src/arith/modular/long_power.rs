@@ -1,42 +1,49 @@
-//! A power of one number in a ring that batches its squarings, under the Gerbicz-Li check.
+//! A power in a ring that batches its squarings, under the Gerbicz-Li check.
 
 use super::gerbicz_li::GerbiczLi;
 use super::power_steps::{Base, PowerSteps};
-use super::windows::window_bits;
+use super::windows::{longest, window_bits};
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::{Guarded, LongLoop, NoCallback, RingCheckpoint, is_checked};
-use crate::arith::rings::ring::{Ring, first_value};
+use crate::arith::rings::ring::{Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
+use std::cell::OnceCell;
 
 pub fn long_power<'a, R: Ring>(
     ring: &'a R,
     base: Base<R>,
-    exponent: &R::Int,
+    exponents: &[R::Int],
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
-    let exponent = &exponent.to_big();
+    let exponents = &per_lane::<R, _>(|lane| exponents[lane].to_big());
+    let bits = longest(exponents);
     let (name, width) = match base {
-        Base::Small(2) => ("power of two", 1),
-        _ => ("power", window_bits(exponent.bits(), ring.bits())),
+        Base::Small(small) if small[..R::LANES].iter().all(|&base| base == 2) => ("power of two", 1),
+        _ => ("power", window_bits(bits, ring.bits())),
     };
-    let digits = exponent.bits().div_ceil(width).max(1);
-    let numbers = || {
+    let digits = bits.div_ceil(width).max(1);
+    let bases = OnceCell::new();
+    let numbers = |lane: usize| {
         let base = match base {
-            Base::Small(2) => BigUint::ONE,
-            Base::Small(small) => small.into(),
-            Base::Element(element) => element.get(control).map(|it| first_value(ring, it)).unwrap_or_default(),
+            Base::Small(small) if small[lane] == 2 => BigUint::ONE,
+            Base::Small(small) => small[lane].into(),
+            Base::Element(element) => {
+                let bases = bases.get_or_init(|| element.get(control).map(|it| ring.values(it)));
+                bases.as_ref().map_or(BigUint::ZERO, |bases| bases[lane].to_big())
+            }
         };
-        vec![digits.into(), width.into(), exponent.clone(), base]
+        vec![digits.into(), width.into(), exponents[lane].clone(), base]
     };
     let checkpoint = RingCheckpoint::new(ring, control, name, numbers, &[])?;
-    let check = GerbiczLi::new(ring, base, exponent, width, digits);
+    drop(bases);
+    let check = GerbiczLi::new(ring, base, exponents, width, digits);
     // Leading zeros cost nothing, and a short last block would be computed twice.
     let steps = if is_checked(ring, control) { check.in_whole_blocks(digits) } else { digits };
     let one = Guarded::computed(ring, control, || Ok(ring.one()))?;
     let [power] = LongLoop::new(ring, control, checkpoint, 0..steps).with_squarings_per_step(width).run(
         [one],
-        || PowerSteps::new(ring, base, exponent, width, &control.inner()),
+        || PowerSteps::new(ring, base, exponents, width, &control.inner()),
         &check,
         NoCallback,
     )?;

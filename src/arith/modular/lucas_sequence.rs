@@ -29,7 +29,7 @@ pub fn ladder<'a, R: Ring>(
     let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
     let swaps = per_lane::<R, _>(|lane| k[lane].gray_code());
     let two = Guarded::computed(ring, control, || Ok(ring.two()))?;
-    let numbers = || vec![steps.into(), 1u32.into(), k[0].to_big()];
+    let numbers = |lane: usize| vec![steps.into(), 1u32.into(), k[lane].to_big()];
     let checkpoint = RingCheckpoint::new(ring, control, "lucas ladder", numbers, &[&two, p])?;
     let make_steps = {
         #[inline(always)]
@@ -38,7 +38,8 @@ pub fn ladder<'a, R: Ring>(
             Ok(Ladder { ring, two, p, swaps: &swaps[..R::LANES] })
         }
     };
-    let check = LadderCheck { ring, p, steps, minus_two: OnceCell::new() };
+    let leading_zeros = steps - k.iter().map(Natural::bits).min().unwrap_or(0);
+    let check = LadderCheck { ring, p, steps, leading_zeros, minus_two: OnceCell::new() };
     LongLoop::new(ring, control, checkpoint, 0..steps).run([two, p.clone()], make_steps, &check, NoCallback)
 }
 
@@ -54,6 +55,7 @@ impl<R: Ring> Steps<R, 2> for Ladder<'_, R> {
     #[inline(always)]
     fn step(&self, [even, odd]: &mut [R::Element; 2], index: u64) {
         self.ring.swap_where(even, odd, |lane| self.swaps[lane].bit(index));
+        self.ring.keep_transformed(even);
         self.ring.mul_and_subtract(odd, even, &self.p);
         self.ring.square_and_subtract(even, &self.two);
     }
@@ -65,6 +67,8 @@ struct LadderCheck<'a, R: Ring> {
     ring: &'a R,
     p: &'a Guarded<'a, R>,
     steps: u64,
+    /// Those of the shortest k.
+    leading_zeros: u64,
     minus_two: OnceCell<R::Element>,
 }
 
@@ -80,7 +84,7 @@ impl<R: Ring> LadderCheck<'_, R> {
             let [term] = term;
             term
         };
-        self.ring.is_identical(even, self.minus_two.get_or_init(step_from_zero))
+        self.ring.identical(even, self.minus_two.get_or_init(step_from_zero)) != 0
     }
 }
 
@@ -88,7 +92,7 @@ impl<R: Ring> Check<R, 2> for LadderCheck<'_, R> {
     const SEES_EVERY_STEP: bool = true;
 
     fn stretch_length(&self, left: u64) -> u64 {
-        left.min(if left == self.steps { STEPS_WITH_SHORT_TERMS } else { STEPS_PER_LADDER_CHECK })
+        left.min(if left == self.steps { self.leading_zeros + STEPS_WITH_SHORT_TERMS } else { STEPS_PER_LADDER_CHECK })
     }
 
     fn cannot_wait(&self, [even, _]: &[R::Element; 2]) -> bool {
@@ -122,6 +126,7 @@ impl<R: Ring> Steps<R, 1> for Triplings<'_, R> {
     fn take(&self, [term]: &mut [R::Element; 1], indices: std::ops::Range<u64>) {
         let mut factor = self.ring.zero();
         for _ in indices {
+            self.ring.keep_transformed(term);
             factor.clone_from(term);
             self.ring.square_and_subtract(&mut factor, &self.three);
             self.ring.mul(term, &factor);
@@ -142,7 +147,7 @@ pub fn term<'a, R: Ring<Int = BigUint>>(
     let twos = k.trailing_zeros().expect("k is positive");
     let (threes, rest) = division::remove_factor(&(k >> twos), &3u32.into());
     let long_loop = |name, steps: u64, squarings: u64, start: &Guarded<R>| {
-        let checkpoint = RingCheckpoint::new(ring, control, name, || vec![steps.into(), squarings.into()], &[start])?;
+        let checkpoint = RingCheckpoint::new(ring, control, name, |_| vec![steps.into(), squarings.into()], &[start])?;
         Stoppable::Ok(LongLoop::new(ring, control, checkpoint, 0..steps).with_squarings_per_step(squarings))
     };
     let mut term = p.clone();

@@ -2,23 +2,13 @@
 
 use super::long_power::long_power;
 use super::power_steps::Base;
-use super::windows::{window_bits, window_digit, window_table};
+use super::windows::{lanes_by_exponent, longest, window_bits, window_digit, window_table};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::Guarded;
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
-
-fn longest<N: Natural>(exponents: &[N]) -> u64 {
-    exponents.iter().map(N::bits).max().unwrap_or(0)
-}
-
-/// Whether the ring's powers go through the driver of long loops, which reads one exponent.
-const fn has_long_powers<R: Ring>() -> bool {
-    assert!(!R::HAS_SAFEGUARDS || R::LANES == 1, "the powers of several lanes have no safeguards");
-    R::LANES == 1 && (R::BATCHES_SQUARINGS || R::HAS_SAFEGUARDS)
-}
 
 /// Raises each lane's base, which must be below its modulus, to that lane's exponent.
 #[inline(always)]
@@ -28,9 +18,9 @@ pub fn power_of_values<'a, R: Ring>(
     exponents: &[R::Int],
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
-    if const { has_long_powers::<R>() } {
-        if let Some(small) = Base::if_small(&base(0)) {
-            return long_power(ring, small, &exponents[0], control);
+    if const { R::BATCHES_SQUARINGS } {
+        if let Some(small) = Base::if_small(&base) {
+            return long_power(ring, small, exponents, control);
         }
     } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
         return Ok(Guarded::new(ring, control, power_of_two(ring, exponents, control)?));
@@ -45,8 +35,8 @@ pub fn power<'a, R: Ring>(
     exponents: &[R::Int],
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
-    if const { has_long_powers::<R>() } {
-        return long_power(ring, Base::Element(base), &exponents[0], control);
+    if const { R::BATCHES_SQUARINGS } {
+        return long_power(ring, Base::Element(base), exponents, control);
     }
     Ok(Guarded::new(ring, control, power_by_windows(ring, base.get(control)?, exponents, control)?))
 }
@@ -65,18 +55,6 @@ fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> S
         pacer.step()?;
     }
     Ok(result)
-}
-
-/// Each run of equal exponents, and its lanes. Lanes often hold many bases of one number or two.
-fn lanes_by_exponent<N: Natural>(exponents: &[N]) -> PerLane<(&N, LaneSet)> {
-    let mut sharers: PerLane<(&N, LaneSet)> = PerLane::new();
-    for (lane, exponent) in exponents.iter().enumerate() {
-        match sharers.last_mut() {
-            Some((last, lanes)) if *last == exponent => *lanes |= 1 << lane,
-            _ => sharers.push((exponent, 1 << lane)),
-        }
-    }
-    sharers
 }
 
 /// Fixed windows, so that all lanes multiply at the same steps.

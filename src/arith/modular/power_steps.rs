@@ -1,17 +1,18 @@
 //! The steps of a left-to-right power, in a ring that batches its squarings.
 
-use super::windows::{MOST_WINDOW_BITS, window_digit, window_table};
+use super::windows::{MOST_WINDOW_BITS, lanes_by_exponent, window_digit, window_table};
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::{Guarded, Steps};
-use crate::arith::rings::ring::Ring;
+use crate::arith::rings::ring::{Factors, LaneSet, NO_FACTORS, PerLane, Ring};
 use crate::arith::transform::MOST_FACTOR;
 use crate::runtime::control::{Control, Stoppable};
+use crate::tuning::MOST_TRANSFORMED_TABLE_BITS;
 use num_bigint::BigUint;
 use std::ops::Range;
 
 pub enum Base<'a, R: Ring> {
     /// It is taken in while the squares are carried, and so costs nothing.
-    Small(u8),
+    Small(Factors),
     Element(&'a Guarded<'a, R>),
 }
 
@@ -24,23 +25,28 @@ impl<R: Ring> Clone for Base<'_, R> {
 impl<R: Ring> Copy for Base<'_, R> {}
 
 impl<R: Ring> Base<'_, R> {
-    pub fn if_small(value: &R::Int) -> Option<Self> {
-        value.to_word().filter(|word| (2..=MOST_FACTOR.into()).contains(word)).map(|small| Self::Small(small as u8))
+    pub fn if_small(value: impl Fn(usize) -> R::Int) -> Option<Self> {
+        let mut factors = NO_FACTORS;
+        for (lane, factor) in factors[..R::LANES].iter_mut().enumerate() {
+            *factor = value(lane).to_word().filter(|word| (2..=MOST_FACTOR.into()).contains(word))? as u8;
+        }
+        Some(Self::Small(factors))
     }
 
     pub fn to_element(self, ring: &R, control: &Control) -> Stoppable<R::Element> {
         match self {
-            Self::Small(small) => Ok(ring.element(|_| u64::from(small).into())),
+            Self::Small(small) => Ok(ring.element(|lane| u64::from(small[lane]).into())),
             Self::Element(element) => element.get(control).cloned(),
         }
     }
 }
 
-/// Each step reads one digit of `width` bits.
+/// Each step reads one digit of `width` bits from the exponent of each lane.
 pub struct PowerSteps<'a, R: Ring> {
     ring: &'a R,
     base: Base<'a, R>,
-    exponent: &'a BigUint,
+    /// Each run of equal exponents, and its lanes.
+    exponents: PerLane<(&'a BigUint, LaneSet)>,
     width: u64,
     /// Empty for a small base.
     table: Vec<R::Element>,
@@ -50,42 +56,72 @@ impl<'a, R: Ring> PowerSteps<'a, R> {
     pub fn new(
         ring: &'a R,
         base: Base<'a, R>,
-        exponent: &'a BigUint,
+        exponents: &'a [BigUint],
         width: u64,
         control: &Control,
     ) -> Stoppable<Self> {
-        let table = match base {
+        let exponents = lanes_by_exponent(exponents);
+        let mut table = match base {
             Base::Small(_) => Vec::new(),
             Base::Element(element) => window_table(ring, element.get(control)?, width, control)?,
         };
-        Ok(Self { ring, base, exponent, width, table })
+        if let [(exponent, _)] = exponents[..]
+            && exponent.bits() > 2 * (width << width)
+            && (ring.bits() * R::LANES as u64) << width <= MOST_TRANSFORMED_TABLE_BITS
+        {
+            table.iter_mut().skip(1).for_each(|power| ring.keep_transformed(power));
+        }
+        Ok(Self { ring, base, exponents, width, table })
+    }
+
+    fn factors_for(&self, bases: Factors, bit: u64) -> Factors {
+        let with_bit =
+            self.exponents.iter().fold(0, |set, (exponent, lanes)| set | (lanes * LaneSet::from(exponent.bit(bit))));
+        std::array::from_fn(|lane| if with_bit >> lane & 1 == 1 { bases[lane] } else { 1 })
+    }
+
+    /// Gives `work` the base to the digit at this position.
+    fn with_power(&self, position: u64, work: impl FnOnce(&R::Element)) {
+        let entry = |exponent: &BigUint| &self.table[window_digit(exponent, position, self.width)];
+        let first = entry(self.exponents[0].0);
+        if R::LANES == 1 || self.exponents.len() == 1 {
+            return work(first);
+        }
+        let mut power = first.clone();
+        for &(exponent, lanes) in &self.exponents[1..] {
+            self.ring.copy_lanes(&mut power, entry(exponent), lanes);
+        }
+        work(&power);
     }
 
     /// For the digits at these positions, from the highest down, `value` becomes its power
     /// 2^`width` times the base to that digit.
     pub fn multiply_in(&self, value: &mut R::Element, positions: Range<u64>) {
-        let &Self { ring, exponent, width, .. } = self;
-        if let Base::Small(base) = self.base {
+        let &Self { ring, width, .. } = self;
+        if let Base::Small(bases) = self.base {
             let bits = (positions.start * width..positions.end * width).rev();
-            let factors: Vec<u8> = bits.map(|bit| if exponent.bit(bit) { base } else { 1 }).collect();
-            return ring.square_repeatedly(value, &factors, None);
+            return ring.square_repeatedly(
+                value,
+                &bits.map(|bit| self.factors_for(bases, bit)).collect::<Vec<_>>(),
+                None,
+            );
         }
         // The squarings up to the next digit that is not zero make one batch.
         let mut squarings = 0;
         for position in positions.clone().rev() {
             squarings += width as usize;
-            let digit = window_digit(exponent, position, width);
-            if digit != 0 || position == positions.start || squarings + width as usize > ONES.len() {
-                ring.square_repeatedly(value, &ONES[..std::mem::take(&mut squarings)], None);
+            let has_digit = self.exponents.iter().any(|&(exponent, _)| window_digit(exponent, position, width) != 0);
+            if has_digit || position == positions.start || squarings + width as usize > PLAIN.len() {
+                ring.square_repeatedly(value, &PLAIN[..std::mem::take(&mut squarings)], None);
             }
-            if digit != 0 {
-                ring.mul(value, &self.table[digit]);
+            if has_digit {
+                self.with_power(position, |power| ring.mul(value, power));
             }
         }
     }
 }
 
-const ONES: [u8; 32 * MOST_WINDOW_BITS as usize] = [1; _];
+static PLAIN: [Factors; 32 * MOST_WINDOW_BITS as usize] = [NO_FACTORS; _];
 
 /// The steps of the whole power, from 1.
 impl<R: Ring> Steps<R, 1> for PowerSteps<'_, R> {
@@ -95,14 +131,14 @@ impl<R: Ring> Steps<R, 1> for PowerSteps<'_, R> {
 
     /// Leading zeros leave 1 as it is, and the first digit is in the table.
     fn take(&self, [value]: &mut [R::Element; 1], indices: Range<u64>) {
-        let digits = self.exponent.bits().div_ceil(self.width);
+        let digits = self.exponents.iter().map(|(exponent, _)| exponent.bits()).max().unwrap_or(0).div_ceil(self.width);
         let mut positions = indices.start..indices.end.min(digits);
         if positions.is_empty() {
             return;
         }
         if positions.end == digits && !self.table.is_empty() {
             positions.end -= 1;
-            value.clone_from(&self.table[window_digit(self.exponent, positions.end, self.width)]);
+            self.with_power(positions.end, |power| value.clone_from(power));
         }
         self.multiply_in(value, positions);
     }

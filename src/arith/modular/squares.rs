@@ -8,7 +8,7 @@ use super::gerbicz_li::GerbiczLi;
 use crate::arith::long_loop::{
     AtPoints, Guarded, LongLoop, NoCallback, NoCheck, RingCheckpoint, Steps, confirmed, is_checked,
 };
-use crate::arith::rings::ring::{LaneSet, Ring, Subtrahend, lanes_where};
+use crate::arith::rings::ring::{LaneSet, NO_FACTORS, Ring, Subtrahend, lanes_where};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::WATCHED_SQUARES;
 use std::ops::{ControlFlow, Range};
@@ -36,7 +36,7 @@ impl<R: Ring> Steps<R, 1> for Squares<'_, R> {
     }
 
     fn take(&self, [term]: &mut [R::Element; 1], indices: Range<u64>) {
-        self.ring.square_repeatedly(term, &vec![1; indices.count()], self.two.as_ref());
+        self.ring.square_repeatedly(term, &vec![NO_FACTORS; indices.count()], self.two.as_ref());
     }
 
     fn has_intact_constants(&self) -> bool {
@@ -74,9 +74,9 @@ pub fn meet_zero<'a, R: Ring>(
 }
 
 /// Among squares less 2, these follow a 0, and so also a term that was wiped.
-pub fn is_plus_or_minus_two<R: Ring>(ring: &R, term: &R::Element) -> bool {
+pub fn lanes_of_plus_or_minus_two<R: Ring>(ring: &R, term: &R::Element) -> LaneSet {
     let two = ring.two();
-    ring.equal(term, &ring.negative(&two)) | ring.equal(term, &two) != 0
+    ring.equal(term, &ring.negative(&two)) | ring.equal(term, &two)
 }
 
 /// A term near the end of a chain, and what the watch from there met, unless the target may lie before it.
@@ -98,8 +98,8 @@ where
 {
     #[inline(always)]
     fn run(&self, start: Guarded<'a, R>, control: &Control) -> Stoppable<LaneSet> {
-        if const { R::BATCHES_SQUARINGS && R::LANES == 1 }
-            && self.counts[0] > 3 * WATCHED_SQUARES
+        if const { R::BATCHES_SQUARINGS }
+            && self.least_count() > 3 * WATCHED_SQUARES
             && !control.is_observed()
             && let Some(met) = self.skip_and_watch(&start, control)?
         {
@@ -128,7 +128,8 @@ where
         if SUBTRACTS_TWO && is_checked(self.ring, control) {
             // The skipped terms had no check. Any error in them can hide the 0, but only a wipe of the last can be one.
             let is_certain = |Skip { later, met, .. }: &Skip<R>| {
-                Ok(*met != Some(0) && self.ring.equal(later.get(control)?, &self.ring.zero()) == 0)
+                let zeros = self.ring.equal(later.get(control)?, &self.ring.zero());
+                Ok(met.is_none_or(|met| met == self.lanes_with_terms()) && zeros & self.lanes_with_terms() == 0)
             };
             let agree = |a: &Skip<R>, b: &Skip<R>| match a.index == b.index {
                 true => a.later.agrees_with(&b.later, control),
@@ -139,15 +140,27 @@ where
         Ok(work(control)?.met)
     }
 
-    fn is_past_target(&self, term: &R::Element) -> bool {
-        if SUBTRACTS_TWO { is_plus_or_minus_two(self.ring, term) } else { self.ring.equal(term, &self.ring.one()) != 0 }
+    fn lanes_with_terms(&self) -> LaneSet {
+        lanes_where::<R>(|lane| self.counts[lane] > 0)
     }
 
-    /// A term near the end, and its index.
+    /// Of the lanes that have any terms.
+    fn least_count(&self) -> u64 {
+        self.counts.iter().copied().filter(|&count| count > 0).min().unwrap_or(0)
+    }
+
+    /// In any lane.
+    fn is_past_target(&self, term: &R::Element) -> bool {
+        let ring = self.ring;
+        let past = if SUBTRACTS_TWO { lanes_of_plus_or_minus_two(ring, term) } else { ring.equal(term, &ring.one()) };
+        past & self.lanes_with_terms() != 0
+    }
+
+    /// A term near the end of the shortest chain, and its index.
     fn skip(&self, start: Guarded<'a, R>, control: &Control) -> Stoppable<(u64, Guarded<'a, R>)> {
-        let (ring, count) = (self.ring, self.counts[0]);
+        let (ring, count) = (self.ring, self.least_count());
         let (name, steps) = if SUBTRACTS_TWO { ("lucas doublings", count) } else { ("strong squares", count - 1) };
-        let checkpoint = RingCheckpoint::new(ring, control, name, || vec![steps.into(), 1u32.into()], &[&start])?;
+        let checkpoint = RingCheckpoint::new(ring, control, name, |_| vec![steps.into(), 1u32.into()], &[&start])?;
         // A state of version 1 may lie among the last terms.
         let watched = checkpoint.last_saved_count().map_or(WATCHED_SQUARES, |left| left.min(WATCHED_SQUARES));
         let chain = LongLoop::new(ring, control, checkpoint, watched..steps);
@@ -202,7 +215,7 @@ where
         }
         let steps = end - 1 - first_index;
         let name = if SUBTRACTS_TWO { "watched doublings" } else { "watched squares" };
-        let checkpoint = RingCheckpoint::new(ring, control, name, || vec![steps.into()], &[&start])?;
+        let checkpoint = RingCheckpoint::new(ring, control, name, |_| vec![steps.into()], &[&start])?;
         // The state at a break is not saved, so a resumed run meets the target again.
         let every_step = AtPoints {
             next_point: |done| done + 1,

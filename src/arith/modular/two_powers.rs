@@ -7,7 +7,7 @@
 //! Source: Yao (1976), On the evaluation of powers.
 
 use super::windows::{MOST_WINDOW_BITS, window_bits};
-use crate::arith::rings::ring::Ring;
+use crate::arith::rings::ring::{NO_FACTORS, Ring};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 
@@ -30,7 +30,11 @@ pub fn two_powers<R: Ring>(
             if position >= unread[index] && exponent.bit(position) {
                 while squarings < position {
                     let count = (position - squarings).min(MOST_WINDOW_BITS);
-                    ring.square_repeatedly(&mut square, &[1; MOST_WINDOW_BITS as usize][..count as usize], None);
+                    ring.square_repeatedly(
+                        &mut square,
+                        &[NO_FACTORS; MOST_WINDOW_BITS as usize][..count as usize],
+                        None,
+                    );
                     squarings += count;
                     pacer.steps(2 * count)?;
                 }

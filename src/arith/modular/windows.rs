@@ -1,7 +1,7 @@
 //! Exponents that are read several bits at a time.
 
 use crate::arith::integer::natural::Natural;
-use crate::arith::rings::ring::Ring;
+use crate::arith::rings::ring::{LaneSet, PerLane, Ring};
 use crate::runtime::control::{Control, Stoppable};
 
 pub const MOST_WINDOW_BITS: u64 = 7;
@@ -19,6 +19,23 @@ pub fn window_digit<N: Natural>(number: &N, position: u64, width: u64) -> usize 
         return number.shifted_right(position * width).words().next().unwrap_or(0) as usize % (1 << width);
     }
     (0..width).map(|bit| usize::from(number.bit(position * width + bit)) << bit).sum()
+}
+
+/// The bits of the longest.
+pub fn longest<N: Natural>(exponents: &[N]) -> u64 {
+    exponents.iter().map(N::bits).max().unwrap_or(0)
+}
+
+/// Each run of equal exponents, and its lanes. Lanes often hold many bases of one number or two.
+pub fn lanes_by_exponent<N: Natural>(exponents: &[N]) -> PerLane<(&N, LaneSet)> {
+    let mut sharers: PerLane<(&N, LaneSet)> = PerLane::new();
+    for (lane, exponent) in exponents.iter().enumerate() {
+        match sharers.last_mut() {
+            Some((last, lanes)) if *last == exponent => *lanes |= 1 << lane,
+            _ => sharers.push((exponent, 1 << lane)),
+        }
+    }
+    sharers
 }
 
 /// The base to the power of each digit.

@@ -1,7 +1,7 @@
 //! A ring that makes errors on purpose, to test the checks that must find them. Within [`run`], it
 //! takes the place of every ring for one number above a word.
 
-use super::ring::{LaneSet, PerLane, Ring, Subtrahend};
+use super::ring::{Factors, LaneSet, PerLane, Ring, Subtrahend};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use std::cell::RefCell;
@@ -169,11 +169,11 @@ impl Ring for Faulty<'_> {
     }
 
     fn square_and_double_where(&self, a: &mut Term, chosen: impl Fn(usize) -> bool) {
-        self.square_repeatedly(a, &[1 + u8::from(chosen(0))], None);
+        self.square_repeatedly(a, &[[1 + u8::from(chosen(0)); _]], None);
     }
 
-    fn square_repeatedly(&self, a: &mut Term, factors: &[u8], subtrahend: Option<&Subtrahend<Term>>) {
-        for &factor in factors {
+    fn square_repeatedly(&self, a: &mut Term, factors: &[Factors], subtrahend: Option<&Subtrahend<Term>>) {
+        for &[factor, ..] in factors {
             self.square(a);
             a.0.replace_with(|value| &*value * factor % self.0);
             subtrahend.into_iter().for_each(|subtrahend| self.sub(a, &subtrahend.0));

@@ -1,5 +1,6 @@
 //! The modular ring that every test is written against.
 
+use crate::arith::cpu::float_vectors;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
 use arrayvec::ArrayVec;
@@ -14,6 +15,10 @@ pub type PerLane<T> = ArrayVec<T, MAX_LANES>;
 
 /// A set of lanes: bit `i` stands for lane `i`.
 pub type LaneSet = u32;
+
+/// For a ring that batches its squarings: what the square in each lane is multiplied by, from 1 to 7.
+pub type Factors = [u8; float_vectors::MOST_LANES];
+pub const NO_FACTORS: Factors = [1; _];
 
 /// An element that a loop subtracts from its products, in the form that its ring does this with.
 pub struct Subtrahend<E>(pub(super) E);
@@ -100,17 +105,32 @@ pub trait Ring: Sized {
         self.sub(a, &c.0);
     }
 
-    /// For each factor, from 1 to 7, `a` becomes its square times that, less the subtrahend.
-    fn square_repeatedly(&self, a: &mut Self::Element, factors: &[u8], subtrahend: Option<&Subtrahend<Self::Element>>) {
-        for &factor in factors {
-            let square = (factor > 1).then(|| self.squared(a.clone()));
+    /// For each of the factors, `a` becomes its square times those, less the subtrahend. A ring that does
+    /// not batch its squarings takes only [`NO_FACTORS`].
+    fn square_repeatedly(
+        &self,
+        a: &mut Self::Element,
+        factors: &[Factors],
+        subtrahend: Option<&Subtrahend<Self::Element>>,
+    ) {
+        for &factors in factors {
+            assert_eq!(factors, NO_FACTORS);
             match subtrahend {
                 Some(subtrahend) => self.square_and_subtract(a, subtrahend),
                 None => self.square(a),
             }
-            square.iter().for_each(|square| (1..factor).for_each(|_| self.add(a, square)));
         }
     }
+
+    /// Says that `a` and its copies take part in several products before they change. A ring of transforms
+    /// then transforms it only once, in two to four times its memory.
+    #[inline(always)]
+    fn keep_transformed(&self, _a: &mut Self::Element) {}
+
+    /// Says whether a check will find any wrong product from here on. While one will, a ring of transforms
+    /// may measure the rounding of only some.
+    #[inline(always)]
+    fn set_guarded(&self, _is_guarded: bool) {}
 
     /// A digest of the element as it lies in memory.
     fn fingerprint(&self, a: &Self::Element) -> u64 {
@@ -118,10 +138,10 @@ pub trait Ring: Sized {
         xxh3_64(bytemuck::cast_slice(&words))
     }
 
-    /// Whether two elements that the same operation has made are alike. It may miss other equal ones,
-    /// and so is quick in every ring.
-    fn is_identical(&self, a: &Self::Element, b: &Self::Element) -> bool {
-        self.equal_in_all_lanes(a, b)
+    /// The lanes in which two elements that the same operation has made are alike. It may miss other equal
+    /// ones, and so is quick in every ring.
+    fn identical(&self, a: &Self::Element, b: &Self::Element) -> LaneSet {
+        self.equal(a, b)
     }
 
     fn equal_in_all_lanes(&self, a: &Self::Element, b: &Self::Element) -> bool {
@@ -225,6 +245,6 @@ pub fn first_value<R: Ring>(ring: &R, element: &R::Element) -> BigUint {
     ring.values(element).swap_remove(0).into()
 }
 
-pub fn first_modulus<R: Ring>(ring: &R) -> R::Int {
-    ring.values(&ring.negative(&ring.one())).swap_remove(0) + R::Int::one()
+pub fn moduli<R: Ring>(ring: &R) -> PerLane<R::Int> {
+    ring.values(&ring.negative(&ring.one())).into_iter().map(|below| below + R::Int::one()).collect()
 }

@@ -7,7 +7,7 @@ use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{division, product};
 use crate::arith::long_loop::{Guarded, RingCheckpoint, confirmed, is_checked, until_checked};
 use crate::arith::modular::group::Group;
-use crate::arith::modular::squares::is_plus_or_minus_two;
+use crate::arith::modular::squares::lanes_of_plus_or_minus_two;
 use crate::arith::modular::two_powers::two_powers;
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::{Candidate, Side};
@@ -49,7 +49,7 @@ fn raise_twice<'a, R: Ring<Int = BigUint>>(
         // The tree finds one that came after the root.
         let is_certain = |[root, whole]: &[Guarded<R>; 2]| {
             let (ring, root) = (group.ring, root.get(control)?);
-            let may_be_wiped = ring.equal(root, &ring.zero()) != 0 || is_plus_or_minus_two(ring, root);
+            let may_be_wiped = ring.equal(root, &ring.zero()) | lanes_of_plus_or_minus_two(ring, root) != 0;
             Ok(group.is_identity(whole.get(control)?) && !may_be_wiped)
         };
         let agree = |a: &[Guarded<R>; 2], b: &[Guarded<R>; 2]| {
@@ -180,7 +180,7 @@ impl LaneJob<BigUint> for OrderSearch<'_> {
         }
 
         let name = if side == Side::NMinusOne { "orders in N-1" } else { "orders in N+1" };
-        let inputs = || divisors.iter().cloned().chain([seed.into()]).collect();
+        let inputs = |_| divisors.iter().cloned().chain([seed.into()]).collect();
         let checkpoint = RingCheckpoint::new(ring, control, name, inputs, &[])?;
         let (depths, product) = match checkpoint.restore()?.and_then(|(depths, mut terms)| Some((depths, terms.pop()?)))
         {

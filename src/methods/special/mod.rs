@@ -23,9 +23,9 @@ use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{elementary, roots};
 use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
 use crate::arith::modular::gerbicz_li::GerbiczLi;
-use crate::arith::modular::squares::{Squares, is_plus_or_minus_two};
+use crate::arith::modular::squares::{Squares, lanes_of_plus_or_minus_two};
 use crate::arith::modular::{lucas_sequence, power};
-use crate::arith::rings::ring::{PerLane, Ring, first_value, is_observed, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
@@ -135,14 +135,15 @@ impl LaneJob<BigUint> for FormTest {
         assert!(jobs.iter().all(|job| job.form.plus == plus), "the lanes share one recurrence");
         let first = first_terms(ring, jobs, control)?;
         let last = last_terms(ring, jobs, first, control)?;
-        if const { R::HAS_SAFEGUARDS }
-            && !plus
-            && is_checked(ring, control)
-            && last.read(control, |last| is_plus_or_minus_two(ring, last))?
-        {
-            return Ok([jacobi_check::fermat_witness(ring, &jobs[0].number, control)?].into_iter().collect());
+        let conclude = |last: &_| jobs.iter().zip(ring.values(last)).map(|(job, last)| job.conclude(last)).collect();
+        let mut evidence: PerLane<Evidence> = last.read(control, conclude)?;
+        if const { R::HAS_SAFEGUARDS } && !plus && is_checked(ring, control) {
+            let doubtful = last.read(control, |last| lanes_of_plus_or_minus_two(ring, last))?;
+            for lane in (0..R::LANES).filter(|&lane| contains(doubtful, lane)) {
+                evidence[lane] = jacobi_check::fermat_witness(&jobs[lane].number, control)?;
+            }
         }
-        last.read(control, |last| jobs.iter().zip(ring.values(last)).map(|(job, last)| job.conclude(last)).collect())
+        Ok(evidence)
     }
 }
 
@@ -158,11 +159,15 @@ fn first_terms<'a, R: Ring<Int = BigUint>>(
         return power::power_of_values(ring, seed, &k, control);
     }
     let p = Guarded::computed(ring, control, || Ok(ring.element(seed)))?;
+    // The ladder would take several times the memory that the rest of a Lucas-Lehmer test does.
+    if k.iter().all(|k| *k == BigUint::ONE) {
+        return Ok(p);
+    }
     let [_, odd] = lucas_sequence::ladder(ring, &p, &k, control)?;
     Ok(odd)
 }
 
-/// All lanes run as long as the longest, and each keeps the term at its own end.
+/// All lanes run as long as the longest. The chain stops at each lane's end, and keeps that lane's term.
 fn last_terms<'a, R: Ring<Int = BigUint>>(
     ring: &'a R,
     jobs: &[&FormTest],
@@ -170,36 +175,57 @@ fn last_terms<'a, R: Ring<Int = BigUint>>(
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
     let ends = per_lane::<R, _>(|lane| jobs[lane].squarings());
-    let steps = ends.iter().copied().max().unwrap_or(0);
+    let mut done = *ends.iter().min().expect("there is a lane");
+    let mut term = later_term(ring, jobs, first, done, control)?;
+    if const { R::LANES == 1 } {
+        return Ok(term);
+    }
+    let mut kept = term.clone();
+    while let Some(end) = ends.iter().copied().filter(|&end| end > done).min() {
+        term = later_term(ring, jobs, term, end - done, control)?;
+        kept = Guarded::computed(ring, control, || {
+            let mut kept = kept.get(control)?.clone();
+            ring.copy_where(&mut kept, term.get(control)?, |lane| ends[lane] == end);
+            Ok(kept)
+        })?;
+        done = end;
+    }
+    Ok(kept)
+}
+
+#[inline(never)]
+fn later_term<'a, R: Ring<Int = BigUint>>(
+    ring: &'a R,
+    jobs: &[&FormTest],
+    first: Guarded<'a, R>,
+    steps: u64,
+    control: &Control,
+) -> Stoppable<Guarded<'a, R>> {
     let show = |index: u64, term: &R::Element| {
         if is_observed::<R>(control) && is_shown(index, steps + 1) {
             control.observe(|| Event::Term { index, value: first_value(ring, term) });
         }
     };
     show(0, first.get(control)?);
-    let mut at_own_ends = if R::LANES > 1 { Some(first.get(control)?.clone()) } else { None };
     let callback = AtPoints {
-        next_point: |done| match is_observed::<R>(control) {
-            true => done + 1,
-            false => ends.iter().copied().filter(|&end| end > done).min().unwrap_or(u64::MAX),
-        },
+        next_point: |done| if is_observed::<R>(control) { done + 1 } else { u64::MAX },
         visit: |point, [term]: &[R::Element; 1]| {
             show(point, term);
-            at_own_ends.iter_mut().for_each(|kept| ring.copy_where(kept, term, |lane| ends[lane] == point));
             ControlFlow::Continue(())
         },
     };
 
     let plus = jobs[0].form.plus;
     let name = if plus { "gerbicz-checked squares" } else { "jacobi-checked terms" };
-    let checkpoint = RingCheckpoint::new(ring, control, name, Vec::new, &[&first])?;
+    let checkpoint = RingCheckpoint::new(ring, control, name, |_| Vec::new(), &[&first])?;
     let chain = LongLoop::new(ring, control, checkpoint, 0..steps).saving_steps_done();
     let make_steps = || Ok(Squares::new(ring, !plus));
+    let numbers = per_lane::<R, _>(|lane| jobs[lane].number.value());
     let [last] = match plus {
         true => chain.run([first], make_steps, &GerbiczLi::of_squares(ring, steps), callback)?,
-        false => chain.run([first], make_steps, &JacobiCheck { ring, number: &jobs[0].number, steps }, callback)?,
+        false => chain.run([first], make_steps, &JacobiCheck { ring, numbers: &numbers, steps }, callback)?,
     };
-    Ok(at_own_ends.map_or(last, |kept| Guarded::new(ring, control, kept)))
+    Ok(last)
 }
 
 /// With `auto`, each number gets the test that suits it best.

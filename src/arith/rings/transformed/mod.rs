@@ -13,7 +13,7 @@ mod tests;
 
 pub use choice::Choice;
 
-use super::ring::{LaneSet, PerLane, Ring, Subtrahend, per_lane};
+use super::ring::{Factors, LaneSet, PerLane, Ring, Subtrahend, per_lane};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::roots::log2;
@@ -141,7 +141,8 @@ impl Ring for TransformRing<'_> {
         self.multiply(a, None, 1 + u8::from(chosen(0)), None);
     }
 
-    fn square_repeatedly(&self, a: &mut Vec<i32>, factors: &[u8], subtrahend: Option<&Subtrahend<Vec<i32>>>) {
+    fn square_repeatedly(&self, a: &mut Vec<i32>, factors: &[Factors], subtrahend: Option<&Subtrahend<Vec<i32>>>) {
+        let factors: &[u8] = &factors.iter().map(|factors| factors[0]).collect::<Vec<_>>();
         let subtrahend = subtrahend.map(|subtrahend| subtrahend.0.as_slice());
         let squared = |spare: &mut Vec<i32>| {
             self.scheme.borrow_mut().square_repeatedly(&self.team, a, factors, Extras::subtracting(subtrahend), spare)
@@ -156,8 +157,8 @@ impl Ring for TransformRing<'_> {
         xxh3_64(bytemuck::cast_slice(a))
     }
 
-    fn is_identical(&self, a: &Vec<i32>, b: &Vec<i32>) -> bool {
-        a == b
+    fn identical(&self, a: &Vec<i32>, b: &Vec<i32>) -> LaneSet {
+        (a == b).into()
     }
 
     fn equal(&self, a: &Vec<i32>, b: &Vec<i32>) -> LaneSet {

@@ -189,7 +189,7 @@ fn regular_digits_give_the_right_squares() {
             .map(|value| ring.element(|_| value.clone()));
         for mut x in regular.into_iter().chain([largest_digits]) {
             let start = ring.values(&x).remove(0);
-            ring.square_repeatedly(&mut x, &[2, 1, 3], None);
+            ring.square_repeatedly(&mut x, &[[2; _], [1; _], [3; _]], None);
             assert!(
                 ring.values(&x)[0] == [2u32, 1, 3].into_iter().fold(start, |term, factor| &term * &term * factor % &n)
             );
@@ -209,7 +209,7 @@ fn the_digits_do_not_depend_on_the_threads() {
             let ring =
                 ring(Backend::detect(), &modulus, Choice::of(Backend::detect(), &Candidate::new(modulus.clone())).kind);
             let mut x = ring.element(|_| start.clone());
-            ring.square_repeatedly(&mut x, &[3; 20], None);
+            ring.square_repeatedly(&mut x, &[[3; _]; 20], None);
             x
         });
         assert!(alone == shared);
