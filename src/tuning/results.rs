@@ -25,8 +25,7 @@ pub fn form_search_depth(bits: u64) -> u64 {
     (bits * bits / 4096).clamp(1 << 10, 1 << 28)
 }
 
-/// The time of a product by each scheme, for each digit of its transforms, over that of the weighted one.
-pub const PADDED_COST: f64 = 1.45;
+/// The time of a product modulo a number with no form, over that of one convolution of the same length.
 pub const GENERAL_COST: f64 = 3.6;
 
 /// A rough time for a squaring by one convolution, with its carries.

@@ -64,26 +64,39 @@ pub const LEAST_SHARE_OF_LANE: f64 = 0.75;
 /// Less work than this is not worth waking other threads for.
 pub const SECONDS_WORTH_SHARING: f64 = 0.002;
 
-/// Whether a transform that costs as much as so many digits beats a quadratic ring, which gains
-/// by having numbers enough for its lanes. Measured on strong tests of 1,000 to 17,000 bits.
-pub fn transform_is_quicker(bits: u64, digits: f64, has_ifma: bool, in_lanes: bool) -> bool {
-    let digits_per_limb_product = match (has_ifma, in_lanes) {
-        (true, false) => 0.115,
-        (true, true) => 0.095,
-        (false, false) => 0.33,
-        (false, true) => 0.13,
-    };
-    digits + 80.0 < digits_per_limb_product * (bits as f64 / 64.0).powi(2)
+/// The time of a squaring by one convolution, for each number. The unit is that of a digit in a long transform
+/// with AVX2. This and the next few were measured on Fermat and Lucas tests of 600 to 10,000 bits.
+pub fn transform_cost(length: usize, lanes: usize, numbers: usize) -> f64 {
+    let (per_digit, fixed) = if lanes == 8 { (0.55, 110.0) } else { (4.0 / lanes as f64, 80.0) };
+    if numbers == 1 { per_digit * length as f64 + fixed } else { 0.8 * per_digit * length as f64 + 18.0 }
 }
 
-/// A general modulus takes four short convolutions, each with its own fixed costs, so the rule above
-/// would choose it too early. Measured on Baillie-PSW with AVX2. With IFMA the rule is stricter.
-pub const LEAST_BITS_FOR_GENERAL_TRANSFORM: u64 = 3900;
+/// A rough time for so many of those units.
+pub fn seconds_of(cost: f64) -> f64 {
+    cost * 1.7e-9
+}
+
+/// The time of a padded product over that of a weighted one of the same length.
+pub const PADDED_COST: f64 = 1.17;
+
+/// The time of a squaring by a quadratic ring, in the same units, for each number. With no vectors, the 2 lanes
+/// of the transforms are the only ones.
+pub fn quadratic_cost(bits: u64, float_lanes: usize, has_ifma: bool, in_lanes: bool) -> f64 {
+    let per_limb_product = match (has_ifma, in_lanes) {
+        _ if float_lanes == 2 => 0.6,
+        (true, false) => 0.08,
+        (true, true) => 0.07,
+        (false, false) => 0.4,
+        (false, true) => 0.18,
+    };
+    per_limb_product * (bits as f64 / 64.0).powi(2)
+}
+
+/// Beyond this length, the numbers of all lanes leave the second cache.
+pub const MOST_DIGITS_IN_LANES: usize = 4096;
 
 /// Below this size no transform is quicker.
-pub fn least_bits_for_transform(has_ifma: bool) -> u64 {
-    if has_ifma { 3000 } else { 1000 }
-}
+pub const LEAST_BITS_FOR_TRANSFORM: u64 = 1000;
 
 /// From about this size of both factors, a transform beats `num-bigint`, its plan included.
 pub const TRANSFORM_PRODUCT_BITS: u64 = 20_000;
@@ -94,9 +107,29 @@ pub fn squarings_per_call(bits: u64) -> u64 {
     ((1 << 25) / bits.max(1)).clamp(32, 256)
 }
 
-/// A longer transform leaves the first cache, so it carries a strip of columns at a time.
-pub const MOST_DIGITS_WITHOUT_STRIPS: usize = 4096;
-pub const STRIP_DIGITS: usize = 4096;
+/// A transform that threads can share is cut into stripes that fit the second cache. A power
+/// of 4 of them spares a pass of radix 2. This and the next few were measured at 2^16 to 2^23 digits.
+pub fn transform_stripes(length: usize, lanes: usize) -> Option<usize> {
+    let for_threads = if length > 8 * LEAST_DIGITS_PER_THREAD { 16 } else { lanes };
+    let least = length.div_ceil(3 << 15).max(for_threads).next_power_of_two();
+    (length >= 2 * LEAST_DIGITS_PER_THREAD).then_some(least << (least.ilog2() % 2))
+}
+
+pub const POINTS_BETWEEN_STRIPES: usize = 3;
+
+/// The columns of each stripe that are carried at a time.
+pub const STRIP_COLUMNS: usize = 32;
+
+/// The tasks into which a carry cuts so many columns of a stripe. The first few columns of each cost twice.
+pub fn carried_parts(columns: usize) -> usize {
+    1 << columns.trailing_zeros().min((columns / 128).clamp(2, 16).ilog2())
+}
+
+/// A shorter transform stays near enough to the core for the CPU to fetch it in time.
+pub const LEAST_PREFETCHED_DIGITS: usize = 1 << 19;
+
+/// The blocks that are split level by level take at most this much, to fit the first cache with their roots.
+pub const FLOATS_BY_LEVELS: usize = 2048;
 
 /// With fewer digits for each, threads lose more in passing them between caches than they gain.
 pub const LEAST_DIGITS_PER_THREAD: usize = 16_384;
@@ -224,6 +257,8 @@ pub const WIDEST_NEAREST_STRETCH: u64 = 1 << 22;
 /// One thread takes about so much work of a search at a time, and at most so many members.
 pub const SEARCH_TASK_SECONDS: f64 = 0.01;
 pub const MOST_TASK_MEMBERS: usize = 1024;
+/// Members that take up to so long still go eight at a time, to fill the lanes.
+pub const MOST_SECONDS_IN_LANES: f64 = 0.25;
 
 /// Steps of a certificate that are checked at a time on each thread: enough to fill the lanes.
 pub const CHECKED_STEPS_PER_THREAD: usize = 16;

@@ -67,7 +67,7 @@ impl Backend {
     pub fn from_environment() -> Result<Self, String> {
         match std::env::var_os(VARIABLE).unwrap_or_default().to_str() {
             Some("" | "auto") => Ok(Self::detect()),
-            Some("avx2") => Ok(Self { avx512: None, ifma: None, ..Self::detect() }),
+            Some("avx2") => Ok(Self::detect().without_avx512()),
             Some("portable") => Ok(Self::default()),
             _ => Err(format!("{VARIABLE} must be auto, avx2 or portable")),
         }
@@ -75,6 +75,23 @@ impl Backend {
 
     pub fn active() -> Self {
         *ACTIVE.get_or_init(|| Self::from_environment().unwrap_or_default())
+    }
+
+    pub fn without_avx512(self) -> Self {
+        Self { avx512: None, ifma: None, ..self }
+    }
+
+    /// The floats in the vectors that transforms use.
+    pub fn float_lanes(self) -> usize {
+        #[cfg(test)]
+        if self.emulates_eight_floats {
+            return 8;
+        }
+        match (self.avx512, self.avx2) {
+            (Some(_), _) => 8,
+            (_, Some(_)) => 4,
+            _ => 2,
+        }
     }
 
     pub fn describe(self) -> String {
@@ -113,9 +130,8 @@ fn reports_128_bit_units() -> bool {
 
 /// The compiler spills vectors to a stack that is aligned to 16 bytes, unless a variable asks for more.
 /// A spill that straddles two cache lines or two pages can double the time of a kernel.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn align_stack() {
+pub fn align_stack() {
     #[repr(align(64))]
     struct CacheLine {
         _bytes: [u8; 64],
@@ -128,20 +144,6 @@ impl Avx2 {
     #[inline(always)]
     pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2,popcnt")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            align_stack();
-            work()
-        }
-        // SAFETY: the token exists only if `Backend::detect` saw these features.
-        unsafe { enabled(work) }
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-impl Avx512 {
-    #[inline(always)]
-    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi2,popcnt,avx512f,avx512dq,avx512bw,avx512vl")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             align_stack();
             work()
@@ -176,11 +178,22 @@ pub fn prefetch<T>(address: *const T) {
     }
 }
 
+/// As [`prefetch`], for memory that is needed later, and should only come as far as the second cache.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn prefetch_for_later<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: as above.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+}
+
 #[cfg(test)]
 impl Backend {
     /// Each level that this CPU can run, portable first. The second takes every AVX2 kernel, quick here or not.
     pub fn all() -> [Self; 3] {
-        let avx2 = Self { avx512: None, ifma: None, has_narrow_vector_units: false, ..Self::detect() };
+        let avx2 = Self { has_narrow_vector_units: false, ..Self::detect().without_avx512() };
         [Self::default(), avx2, Self::detect()]
     }
 

@@ -42,17 +42,19 @@ pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: 
     plan.unwrap_or(LanePlan { lanes: 1, fewest_jobs: 1 })
 }
 
-/// The scheme for this modulus, if transforms are the quickest way to multiply modulo it.
+fn with_forms<'a>(n: &BigUint, candidate: Option<&'a Candidate>) -> Option<Cow<'a, Candidate>> {
+    let may_take_transforms = n.bits() >= tuning::LEAST_BITS_FOR_TRANSFORM && !exact::is_required();
+    may_take_transforms.then(|| candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed))
+}
+
+fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
+    tuning::quadratic_cost(n.bits(), backend.float_lanes(), backend.ifma.is_some(), in_lanes)
+}
+
+/// The scheme for this modulus alone, if that is quicker than a quadratic ring.
 fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
-    let has_ifma = backend.ifma.is_some();
-    if n.bits() < tuning::least_bits_for_transform(has_ifma) || exact::is_required() {
-        return None;
-    }
-    let choice = Choice::of(backend, &candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed));
-    if choice.is_general() && n.bits() < tuning::LEAST_BITS_FOR_GENERAL_TRANSFORM {
-        return None;
-    }
-    tuning::transform_is_quicker(n.bits(), choice.cost(), has_ifma, in_lanes).then_some(choice)
+    let choice = Choice::alone(backend, &*with_forms(n, candidate)?)?;
+    (choice.cost() < quadratic_cost(backend, n, in_lanes)).then_some(choice)
 }
 
 /// How many jobs with this modulus run at once.
@@ -63,7 +65,7 @@ pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
 pub fn squaring_seconds(n: &Candidate) -> f64 {
     let by_transforms = transforms_for(Backend::active(), n, Some(n), false)
-        .map(|choice| tuning::convolution_seconds(20 * choice.cost() as u64));
+        .map(|choice| choice.convolutions() * tuning::convolution_seconds(20 * choice.length() as u64));
     by_transforms.unwrap_or_else(|| tuning::squaring_seconds(n.bits()))
 }
 
@@ -114,7 +116,7 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
     }
     if_it_fits!(2 3 4 5 6 7 8);
     if let Some(choice) = transforms_for(backend, n, job.candidate(), false) {
-        return J::run(&TransformRing::new(backend, n, &choice, control)?, jobs, control);
+        return J::run(&TransformRing::<1>::new(&[(n, &choice)], control)?, jobs, control);
     }
     J::run(&WideRing::new(n, &*wide_kernel(backend, n)), jobs, control)
 }

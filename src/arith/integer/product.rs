@@ -3,7 +3,7 @@
 use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
 use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{self, Buffer, Carrier, Convolution, Extras, Layout, Multiplier, Team, binary};
+use crate::arith::transform::{Buffer, Convolution, Extras, Layout, Packing, Product, Team, binary};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::exact;
 use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
@@ -34,8 +34,9 @@ pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
 /// Digits of one width that hold so many bits. Each bit of `caution` makes the errors four times smaller.
 fn layout_for(backend: Backend, bits: u64, caution: u32) -> Layout {
     let layout = |length| Layout::uniform(2, tuning::bits_per_digit(length) as u64 - u64::from(caution), length);
-    let mut layouts = transform::lengths(Carrier::lanes(backend)).map(layout);
-    layouts.find(|layout| layout.modulus.n >= bits).expect("lengths have no end")
+    let packing = Packing::one_number(backend);
+    let mut layouts = packing.lengths().map(layout);
+    layouts.find(|layout| layout.modulus.n >= bits && layout.is_usable(packing)).expect("lengths have no end")
 }
 
 /// The product of a matrix with two columns and one with two rows. Each entry is transformed only once.
@@ -48,17 +49,17 @@ pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
     let (short, bits) = (sizes[0].min(sizes[1]), sizes[0] + sizes[1]);
     let by_transforms = || {
         // A sum of two products has larger errors.
-        let transform = Transform::new(Backend::active(), bits + 1, 1)?;
+        let transform = Transform::new(Backend::active(), bits + 1, 1);
         let columns: [_; COLUMNS] = from_fn(|column| right.map(|row| transform.factor(row[column])));
         let mut entries = Vec::new();
         for [first, second] in left {
             let (second, residue) = (transform.factor(second), check_residue(first));
             let first = transform.digits_of(first);
             for [top, bottom] in &columns {
-                let multiplier = Multiplier::SpectrumPlus(&top.spectrum, [&second.spectrum, &bottom.spectrum]);
+                let product = Product::TimesPlus(&top.spectrum, [&second.spectrum, &bottom.spectrum]);
                 let terms = [(residue, top.residue), (second.residue, bottom.residue)];
                 let [a, b] = terms.map(|(a, b)| multiply_mod(a, b, CHECK_PRIME));
-                entries.push(transform.product(&first, multiplier, add_mod(a, b, CHECK_PRIME))?);
+                entries.push(transform.product(&first, product, add_mod(a, b, CHECK_PRIME))?);
             }
         }
         Some(entries.into_iter())
@@ -74,24 +75,23 @@ pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
 
 /// `None` if the rounding is in doubt, or the product is wrong modulo a prime.
 fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Option<BigUint> {
-    let transform = Transform::new(backend, a.bits() + b.bits(), caution)?;
+    let transform = Transform::new(backend, a.bits() + b.bits(), caution);
     let (digits, residue) = (transform.digits_of(a), check_residue(a));
     if a == b {
-        return transform.product(&digits, Multiplier::Itself, multiply_mod(residue, residue, CHECK_PRIME));
+        return transform.product(&digits, Product::Square, multiply_mod(residue, residue, CHECK_PRIME));
     }
     let b = transform.factor(b);
-    transform.product(&digits, Multiplier::Spectrum(&b.spectrum), multiply_mod(residue, b.residue, CHECK_PRIME))
+    transform.product(&digits, Product::Times(&b.spectrum), multiply_mod(residue, b.residue, CHECK_PRIME))
 }
 
 thread_local! {
     /// Products of a few sizes come in runs, and a plan costs more than a product. The newest is first.
-    static PLANS: RefCell<Vec<(usize, Rc<Convolution>)>> = const { RefCell::new(Vec::new()) };
+    static PLANS: RefCell<Vec<Rc<Convolution>>> = const { RefCell::new(Vec::new()) };
 }
 
 /// For products of plain integers.
 struct Transform {
     plan: Rc<Convolution>,
-    lanes: usize,
 }
 
 struct Factor {
@@ -102,27 +102,27 @@ struct Factor {
 
 impl Transform {
     /// For a result of so many bits.
-    fn new(backend: Backend, bits: u64, caution: u32) -> Option<Self> {
-        let lanes = Carrier::lanes(backend);
-        let layout = Some(layout_for(backend, bits + 64, caution)).filter(Layout::is_usable)?;
+    fn new(backend: Backend, bits: u64, caution: u32) -> Self {
+        let (packing, layout) = (Packing::one_number(backend), layout_for(backend, bits + 64, caution));
         PLANS.with_borrow_mut(|plans| {
-            let kept =
-                plans.extract_if(.., |(of_lanes, plan)| *of_lanes == lanes && plan.carrier.layout == layout).next();
-            let plan = kept.map_or_else(|| Convolution::new(backend, layout).into(), |(_, plan)| plan);
+            let is_wanted =
+                |plan: &Convolution| plan.carrier.packing.lanes == packing.lanes && plan.carrier.layouts == [layout];
+            let kept = plans.extract_if(.., |plan| is_wanted(plan)).next();
+            let plan = kept.unwrap_or_else(|| Convolution::new(packing, vec![layout]).into());
             if layout.length <= KEPT_DIGITS / 2 {
-                plans.insert(0, (lanes, plan.clone()));
-                while plans.iter().map(|(_, plan)| plan.length()).sum::<usize>() > KEPT_DIGITS {
+                plans.insert(0, plan.clone());
+                while plans.iter().map(|plan| plan.length()).sum::<usize>() > KEPT_DIGITS {
                     plans.pop();
                 }
             }
-            Some(Self { plan, lanes })
+            Self { plan }
         })
     }
 
     fn digits_of(&self, factor: &BigUint) -> Vec<i32> {
-        let layout = &self.plan.carrier.layout;
+        let layout = &self.plan.carrier.layouts[0];
         let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
-        binary::split(layout, factor, count.next_multiple_of(self.lanes))
+        self.plan.carrier.grid.arrange(|_| binary::split(layout, factor, count + 1))
     }
 
     fn factor(&self, factor: &BigUint) -> Factor {
@@ -131,14 +131,15 @@ impl Transform {
     }
 
     /// `None` if the rounding is in doubt, or the result has not this residue.
-    fn product(&self, digits: &[i32], multiplier: Multiplier, residue: u64) -> Option<BigUint> {
+    fn product(&self, digits: &[i32], product: Product, residue: u64) -> Option<BigUint> {
         let (plan, team) = (&self.plan, &Team::default());
         let mut buffer = plan.buffer();
         plan.load(team, digits, &mut buffer);
-        plan.multiply(team, &mut buffer, multiplier);
+        plan.multiply(team, &mut buffer, product);
         let mut digits = vec![0; plan.length()];
         plan.carry_out(team, &mut buffer, &Extras::NONE, &mut digits)?;
-        let (_, product) = binary::join(&plan.carrier.layout, &digits).into_parts();
+        drop(buffer);
+        let (_, product) = binary::join(&plan.carrier.layouts[0], &plan.carrier.grid.extract(&digits, 0)).into_parts();
         (check_residue(&product) == residue).then_some(product)
     }
 }

@@ -37,6 +37,12 @@ impl Buffer {
         Self { memory: Memory::Ordinary(floats), range: start..start + length }
     }
 
+    pub(super) fn of(floats: &[f64]) -> Self {
+        let mut buffer = Self::new(floats.len());
+        buffer.floats_mut().copy_from_slice(floats);
+        buffer
+    }
+
     #[inline]
     pub(super) fn floats(&self) -> &[f64] {
         match &self.memory {
@@ -46,7 +52,7 @@ impl Buffer {
     }
 
     #[inline]
-    pub fn floats_mut(&mut self) -> &mut [f64] {
+    pub(super) fn floats_mut(&mut self) -> &mut [f64] {
         match &mut self.memory {
             Memory::Ordinary(floats) => &mut floats[self.range.clone()],
             Memory::Mapped(bytes) => &mut bytemuck::cast_slice_mut(bytes)[self.range.clone()],

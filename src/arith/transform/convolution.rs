@@ -1,62 +1,41 @@
 //! The sweeps that make up a product.
 //!
-//! Between calls, a buffer rests one pass into its transform. [`Convolution::multiply`] takes each
-//! block of that pass all the way down and up again while it is in the cache. A carry then goes over
-//! strips of columns: it undoes the outer pass, carries, and does the next product's outer pass.
+//! Between calls, a buffer rests with its outer and upper passes done. [`Convolution::multiply`] takes each
+//! stripe all the way down and up again while it is in the cache. A carry then goes over strips of columns:
+//! it undoes those passes, carries, and does them for the next product.
 //!
-//! SAFETY, for all of this file: each public function checks the lengths of its arrays. The plan
-//! and the weights were made for that length and for the kernels' lanes. Tasks that run at once have
-//! different blocks or different columns.
+//! The columns are cut into runs, each of which starts with no carries. The first columns of a run wait as
+//! digits until the carries out of the run before are known. The runs depend on the length alone, so the
+//! digits do not depend on the threads.
+//!
+//! SAFETY, for all of this file: each public function checks the lengths of its arrays. The plan and the
+//! tables were made for that length and packing. Tasks that run at once have different stripes or runs.
 
 use super::buffer::Buffer;
-use super::kernels::{self, Carries, Carrying, Extremes, Kernels, Pointwise, Target};
-use super::layout::{LARGEST_COLUMN_LOG2, Layout, MOST_CARRY_ROUNDS, MOST_FACTOR};
-use super::plan::{Block, Pass, Plan};
+use super::carrier::{Carrier, Extras};
+use super::grid::Packing;
+use super::kernels::{Carries, Carrying, Outer, Pointwise};
+use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
+use super::plan::{Plan, Step};
 use super::team::Team;
-use super::weights::Weights;
-use crate::arith::cpu::backend::Backend;
 use crate::tuning;
+use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Mutex;
+use std::slice;
 
-/// The errors of a transform fall on all its columns like noise. For one of them to round
+/// The errors of a transform fall on all its coefficients like noise. For one of them to round
 /// wrongly and look no worse than this, it must pass 0.6 while no other passes 0.4.
 const MOST_ERROR: f64 = 0.4;
-const MOST_ROWS: usize = 16;
 
-/// What each point is multiplied by. The buffers hold spectra.
+/// What becomes of the number in a buffer. The other buffers hold spectra.
 #[derive(Clone, Copy)]
-pub enum Multiplier<'a> {
-    Itself,
-    Spectrum(&'a Buffer),
+pub enum Product<'a> {
+    Square,
+    Times(&'a Buffer),
     /// The product of the last two is added as well.
-    SpectrumPlus(&'a Buffer, [&'a Buffer; 2]),
-}
-
-/// What a carry does to the columns first.
-#[derive(Clone)]
-pub struct Extras<'a> {
-    pub factor: u8,
-    /// With the longest range of zeros that starts near its low end.
-    subtrahend: Option<(&'a [i32], Range<usize>)>,
-}
-
-impl<'a> Extras<'a> {
-    pub const NONE: Self = Self { factor: 1, subtrahend: None };
-
-    pub fn subtrahend(&self) -> Option<&'a [i32]> {
-        self.subtrahend.as_ref().map(|(digits, _)| *digits)
-    }
-
-    pub fn subtracting(subtrahend: Option<&'a [i32]>) -> Self {
-        const ENDS: usize = 8;
-        let with_zeros = |digits: &'a [i32]| {
-            let blocks =
-                digits[ENDS..].chunks(ENDS).take_while(|block| block.iter().fold(0, |any, digit| any | digit) == 0);
-            (digits, ENDS..ENDS * (1 + blocks.count()))
-        };
-        Self { factor: 1, subtrahend: subtrahend.map(with_zeros) }
-    }
+    TimesPlus(&'a Buffer, [&'a Buffer; 2]),
+    /// It is replaced by the product of these.
+    Of([&'a Buffer; 2]),
 }
 
 /// Lets the tasks of a sweep share pointers.
@@ -70,109 +49,83 @@ impl<T> Shared<T> {
     }
 }
 
-/// Turns columns into the digits of a layout.
-pub struct Carrier {
-    pub layout: Layout,
-    kernels: Box<dyn Kernels>,
-    weights: Weights,
-    /// For each factor.
-    rounds: [usize; MOST_FACTOR as usize + 1],
-}
-
-impl Carrier {
-    pub fn lanes(backend: Backend) -> usize {
-        kernels::for_backend(backend).lanes()
-    }
-
-    pub fn new(backend: Backend, layout: Layout) -> Self {
-        let kernels = kernels::for_backend(backend);
-        assert!(layout.length.is_multiple_of(kernels.lanes()) && layout.length >= 16);
-        let rounds = std::array::from_fn(|factor| layout.carry_rounds(factor as u8));
-        Self { weights: Weights::new(&layout, kernels.lanes()), layout, kernels, rounds }
-    }
-
-    fn job(&self, is_exact: bool, target: Target, extras: &Extras) -> Carrying<'_> {
-        assert!(extras.subtrahend.as_ref().is_none_or(|(digits, _)| digits.len() == self.layout.length));
-        Carrying {
-            weights: &self.weights,
-            rounds: self.rounds[usize::from(extras.factor)],
-            is_exact,
-            target,
-            factor: extras.factor.into(),
-            look_ahead: 0,
-            subtrahend: extras.subtrahend.clone().map(|(digits, zeros)| (digits.as_ptr(), zeros)),
-        }
-    }
-
-    /// The columns on which the carries out of a stretch depend.
-    fn reach(&self) -> usize {
-        self.kernels.lanes().max(MOST_CARRY_ROUNDS)
-    }
-
-    /// The carries into a digit. Those out of the top come in at the bottom, times -c.
-    unsafe fn carries_into(&self, job: &Carrying, digit: usize, column_of: impl Fn(usize) -> *mut f64) -> Carries {
-        let end = if digit == 0 { self.layout.length } else { digit };
-        let mut carries = Carries::default();
-        let job = Carrying { target: Target::Nowhere, ..job.clone() };
-        unsafe {
-            self.kernels.carry(
-                &job,
-                column_of(end - self.reach()),
-                end - self.reach()..end,
-                &mut carries,
-                &mut Extremes::default(),
-            )
-        };
-        if digit == 0 {
-            let last_lane = self.kernels.lanes() - 1;
-            carries.0.iter_mut().for_each(|of_round| of_round[last_lane] *= -self.layout.modulus.c as f64);
-        }
-        carries
-    }
-
-    unsafe fn carry_all(&self, job: &Carrying, columns: *mut f64) -> Extremes {
-        let mut extremes = Extremes::default();
-        let mut carries = unsafe { self.carries_into(job, 0, |digit| columns.add(digit)) };
-        // A sparse subtrahend leaves the long stretch between its ends to the plain loop.
-        let zeros =
-            job.subtrahend.as_ref().map(|(_, zeros)| zeros.clone()).filter(|zeros| zeros.len() > 64).unwrap_or(0..0);
-        for digits in [0..zeros.start, zeros.clone(), zeros.end..self.layout.length]
-            .into_iter()
-            .filter(|digits| !digits.is_empty())
-        {
-            unsafe { self.kernels.carry(job, columns.add(digits.start), digits, &mut carries, &mut extremes) };
-        }
-        extremes
-    }
-
-    /// The columns must be integers of at most 2^50.
-    pub fn carry_integers(&self, columns: &[f64], extras: &Extras, digits: &mut [i32]) {
-        assert!(columns.len() >= self.layout.length && digits.len() == self.layout.length);
-        unsafe {
-            self.carry_all(&self.job(true, Target::Digits(digits.as_mut_ptr()), extras), columns.as_ptr().cast_mut())
-        };
-    }
-}
-
 pub struct Convolution {
     pub carrier: Carrier,
     plan: Plan,
+    /// Each segment of the plan has so many runs. A task takes the same part of every segment.
+    parts: usize,
+    run_columns: usize,
+    strip_columns: usize,
+    /// For each run.
+    carries: RefCell<Vec<Carries>>,
+    /// The first columns of each run, and then the overhanging columns.
+    waiting_digits: RefCell<Vec<i32>>,
+}
+
+/// One carry of a buffer.
+struct Sweep<'a> {
+    job: Carrying<'a>,
+    data: *mut f64,
+    carries: *mut Carries,
+    /// Where the columns go that do not stay in the buffer.
+    digits: *mut i32,
+    /// Whether all of them do.
+    is_to_digits: bool,
 }
 
 impl Convolution {
-    pub fn new(backend: Backend, layout: Layout) -> Self {
-        let carrier = Carrier::new(backend, layout);
-        let lanes = carrier.kernels.lanes();
-        assert!(super::layout::lengths(lanes).find(|&length| length >= layout.length) == Some(layout.length));
-        Self { plan: Plan::new(layout.length, lanes, layout.modulus.c < 0), carrier }
+    /// There must be a usable layout for each number, all for one transform of the packing.
+    pub fn new(packing: Packing, layouts: Vec<Layout>) -> Self {
+        let (length, is_cyclic) = (layouts[0].transform_length(), layouts[0].is_cyclic());
+        assert_eq!(packing.lengths().find(|&quick| quick >= length), Some(length));
+        let (carrier, plan) = (Carrier::new(packing, layouts), Plan::new(packing, length, is_cyclic));
+        let (grid, waiting) = (carrier.grid, carrier.carried_columns);
+        let segment_columns = grid.columns / plan.segments;
+        let (parts, strip_columns) = match plan.upper_passes.is_empty() {
+            true => (1, grid.columns),
+            false => (tuning::carried_parts(segment_columns), tuning::STRIP_COLUMNS),
+        };
+        let (runs, run_columns) = (plan.segments * parts, segment_columns / parts);
+        assert!(runs * run_columns == grid.columns && waiting.max(carrier.overhanging_columns) <= run_columns);
+        let overhanging = carrier.overhanging_columns.min(run_columns - waiting);
+        Self {
+            carries: vec![Carries::ZERO; runs].into(),
+            waiting_digits: vec![0; (runs * waiting + overhanging) * grid.height()].into(),
+            carrier,
+            plan,
+            parts,
+            run_columns,
+            strip_columns,
+        }
     }
 
     pub fn length(&self) -> usize {
-        self.carrier.layout.length
+        self.carrier.layouts[0].transform_length()
+    }
+
+    /// The floats in a point.
+    fn point(&self) -> usize {
+        2 * self.carrier.packing.lanes
+    }
+
+    /// So many points in floats, or 0 if the transform is too short to gain by prefetching.
+    fn look_ahead(&self, points: usize) -> usize {
+        if self.length() >= tuning::LEAST_PREFETCHED_DIGITS { points * self.point() } else { 0 }
+    }
+
+    fn outer(&self) -> Outer<'_> {
+        Outer {
+            weights: &self.carrier.weights,
+            roots: self.plan.outer_roots.as_ptr().cast(),
+            is_cyclic: self.carrier.layouts[0].is_cyclic(),
+            pitch: self.plan.segments * self.plan.segment_pitch * self.point(),
+            next_strip: self.look_ahead(self.strip_columns),
+            folding: self.carrier.folding.as_ref(),
+        }
     }
 
     fn buffer_length(&self) -> usize {
-        self.plan.past_rows.end
+        self.carrier.packing.outer_radix() * self.outer().pitch
     }
 
     pub fn buffer(&self) -> Buffer {
@@ -190,224 +143,244 @@ impl Convolution {
     }
 
     fn threads(&self, team: &Team) -> usize {
-        match self.length() / tuning::LEAST_DIGITS_PER_THREAD {
+        match (self.length() / tuning::LEAST_DIGITS_PER_THREAD).min(self.parts) {
             0 | 1 => 1,
             most => team.size().min(most),
         }
     }
 
-    unsafe fn outer_pass(&self, data: *mut f64, columns: Range<usize>, is_inverse: bool) {
-        unsafe {
-            self.carrier.kernels.pass(data, &self.plan.outer, self.plan.roots.floats().as_ptr(), columns, is_inverse)
-        };
+    /// The columns that a task has in each segment.
+    fn part(&self, part: usize) -> Range<usize> {
+        part * self.run_columns..(part + 1) * self.run_columns
     }
 
-    /// For each row of the outer pass, its first digit and where that lies in a buffer.
-    fn rows(&self) -> impl Iterator<Item = (usize, usize)> {
-        let Pass { radix, columns, pitch, im, .. } = self.plan.outer;
-        (0..if im.is_some() { 2 * radix } else { radix }).map(move |row| (row * columns, row * pitch))
+    fn strips(&self, part: usize) -> impl Iterator<Item = Range<usize>> {
+        let (Range { start, end }, width) = (self.part(part), self.strip_columns);
+        let strip = move |start: usize| (start < end).then(|| start..end.min(start + width));
+        std::iter::successors(strip(start), move |last| strip(last.end))
     }
 
-    /// The columns of one of `count` tasks.
-    fn segment(&self, index: usize, count: usize) -> Range<usize> {
-        let reach = self.carrier.reach();
-        let boundary = |index: usize| self.plan.outer.columns / reach * index / count * reach;
-        boundary(index)..boundary(index + 1)
+    /// For some columns of a segment, their first point and their place in the grid.
+    fn locate(&self, data: *mut f64, segment: usize, columns: &Range<usize>) -> (*mut f64, Range<usize>) {
+        let first = segment * self.parts * self.run_columns;
+        let points = data.wrapping_add((segment * self.plan.segment_pitch + columns.start) * self.point());
+        (points, first + columns.start..first + columns.end)
     }
 
-    /// Columns that fit the first cache in all rows together.
-    fn strip_width(&self) -> usize {
-        (tuning::STRIP_DIGITS * self.plan.outer.columns / self.length()).next_power_of_two()
+    unsafe fn split_upper(&self, data: *mut f64, columns: Range<usize>) {
+        for pass in &self.plan.upper_passes {
+            unsafe { self.carrier.kernels.split(data, pass, self.plan.roots.floats().as_ptr(), columns.clone()) };
+        }
     }
 
-    fn strips(&self, segment: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let width = self.strip_width();
-        let end = segment.end;
-        segment.step_by(width).map(move |start| start..end.min(start + width))
+    unsafe fn join_upper(&self, data: *mut f64, columns: Range<usize>) {
+        for pass in self.plan.upper_passes.iter().rev() {
+            unsafe { self.carrier.kernels.join(data, pass, self.plan.roots.floats().as_ptr(), columns.clone()) };
+        }
     }
 
-    /// Starts the transform of these digits, and of zeros above them. They must be whole vectors.
+    /// Starts the transform of these digits.
     pub fn load(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
-        let Carrier { kernels, weights, .. } = &self.carrier;
-        assert!(digits.len() <= self.length() && digits.len().is_multiple_of(kernels.lanes()));
-        let data = self.pointer_mut(buffer);
-        if self.length() > tuning::MOST_DIGITS_WITHOUT_STRIPS {
-            return self.load_by_strips(team, digits, Shared(data));
-        }
-        // The rows of a short transform have no gaps between them.
-        unsafe {
-            kernels.weight(weights, digits.as_ptr(), data, 0..digits.len());
-            data.add(digits.len()).write_bytes(0, self.length() - digits.len());
-            self.outer_pass(data, 0..self.plan.outer.columns, false);
-        }
-    }
-
-    fn load_by_strips(&self, team: &Team, digits: &[i32], data: Shared<*mut f64>) {
-        let Carrier { kernels, weights, .. } = &self.carrier;
-        let threads = self.threads(team);
-        team.for_each(threads, threads, &|task| {
-            for strip in self.strips(self.segment(task, threads)) {
-                for (first, place) in self.rows() {
-                    let start = first + strip.start;
-                    let given = digits.len().saturating_sub(start).min(strip.len());
-                    unsafe {
-                        let to = data.get().add(place + strip.start);
-                        kernels.weight(weights, digits.as_ptr(), to, start..start + given);
-                        to.add(given).write_bytes(0, strip.len() - given);
-                    }
+        assert_eq!(digits.len(), self.carrier.grid.size());
+        let shared = Shared((self, self.pointer_mut(buffer)));
+        team.for_each(self.threads(team), self.parts, |part| {
+            let &(this, data) = shared.get();
+            for strip in this.strips(part) {
+                for segment in 0..this.plan.segments {
+                    let (points, columns) = this.locate(data, segment, &strip);
+                    let digits = digits[columns.start * this.carrier.grid.height()..].as_ptr();
+                    unsafe { this.carrier.kernels.load(&this.outer(), digits, points, columns) };
                 }
-                unsafe { self.outer_pass(*data.get(), strip, false) };
+                unsafe { this.split_upper(data, strip) };
             }
         });
     }
 
-    /// Finishes the transform in a buffer, so that it can serve as a multiplier.
-    pub fn make_spectrum(&self, team: &Team, buffer: &mut Buffer) {
-        self.sweep_blocks(team, buffer, Pointwise::Keep);
+    /// The whole transform of these digits, which can serve as a factor.
+    pub fn load_spectrum(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
+        self.load(team, digits, buffer);
+        self.sweep_stripes(team, buffer, Pointwise::Keep);
     }
 
     pub fn spectrum_of(&self, team: &Team, digits: &[i32]) -> Buffer {
         let mut buffer = self.buffer();
-        self.load(team, digits, &mut buffer);
-        self.make_spectrum(team, &mut buffer);
+        self.load_spectrum(team, digits, &mut buffer);
         buffer
     }
 
     /// One of the two carries must come next.
-    pub fn multiply(&self, team: &Team, buffer: &mut Buffer, multiplier: Multiplier) {
-        let pointwise = match multiplier {
-            Multiplier::Itself => Pointwise::Square,
-            Multiplier::Spectrum(other) => Pointwise::Times(self.pointer(other)),
-            Multiplier::SpectrumPlus(other, pair) => {
-                Pointwise::TimesPlus(self.pointer(other), pair.map(|it| self.pointer(it)))
-            }
+    pub fn multiply(&self, team: &Team, buffer: &mut Buffer, product: Product) {
+        let pointers = |pair: [&Buffer; 2]| pair.map(|spectrum| self.pointer(spectrum));
+        let pointwise = match product {
+            Product::Square => Pointwise::Square,
+            Product::Times(other) => Pointwise::Times(self.pointer(other)),
+            Product::TimesPlus(other, pair) => Pointwise::TimesPlus(self.pointer(other), pointers(pair)),
+            Product::Of(pair) => Pointwise::ProductOf(pointers(pair)),
         };
-        self.sweep_blocks(team, buffer, pointwise);
+        self.sweep_stripes(team, buffer, pointwise);
     }
 
-    fn sweep_blocks(&self, team: &Team, buffer: &mut Buffer, pointwise: Pointwise) {
-        let (data, roots) = (self.pointer_mut(buffer), self.plan.roots.floats().as_ptr());
-        let threads = self.threads(team);
-        if threads == 1 {
-            return self.plan.blocks.iter().for_each(|block| unsafe { self.visit(block, data, roots, pointwise) });
-        }
-        let shared = Shared((data, roots, pointwise));
-        team.for_each(threads, self.plan.blocks.len(), &|task| {
-            let (data, roots, pointwise) = *shared.get();
-            unsafe { self.visit(&self.plan.blocks[task], data, roots, pointwise) };
+    fn sweep_stripes(&self, team: &Team, buffer: &mut Buffer, pointwise: Pointwise) {
+        let shared = Shared((self.pointer_mut(buffer), self.plan.roots.floats().as_ptr(), pointwise));
+        let (kernels, stripes) = (&*self.carrier.kernels, &self.plan.stripes);
+        let next_stripe = self.look_ahead(self.plan.segment_pitch);
+        team.for_each(self.threads(team), stripes.len(), |stripe| {
+            let &(data, roots, pointwise) = shared.get();
+            for step in &stripes[stripe] {
+                match (step, pointwise) {
+                    (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
+                    (Step::Split(pass), _) => unsafe { kernels.split(data, pass, roots, 0..pass.pitch) },
+                    (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, pointwise, next_stripe) },
+                    (Step::Join(pass), _) => unsafe { kernels.join(data, pass, roots, 0..pass.pitch) },
+                }
+            }
         });
     }
 
-    unsafe fn visit(&self, block: &Block, data: *mut f64, roots: *const f64, pointwise: Pointwise) {
-        let kernels = &*self.carrier.kernels;
-        let comes_back = !matches!(pointwise, Pointwise::Keep);
-        match block {
-            Block::Leaves(leaves) => unsafe { kernels.leaves(data, leaves, roots, pointwise) },
-            Block::Split(pass, blocks) => unsafe {
-                kernels.pass(data, pass, roots, 0..pass.columns, false);
-                for block in blocks {
-                    self.visit(block, data, roots, pointwise);
-                }
-                if comes_back {
-                    kernels.pass(data, pass, roots, 0..pass.columns, true);
-                }
-            },
-            Block::Rest(block) => unsafe {
-                data.add(self.plan.past_rows.start).write_bytes(0, self.plan.past_rows.len());
-                self.visit(block, data, roots, pointwise);
-                if comes_back {
-                    std::slice::from_raw_parts_mut(data, self.plan.past_rows.len())
-                        .iter_mut()
-                        .for_each(|value| *value *= 0.5);
-                }
-            },
-        }
-    }
-
-    /// Carries a product, and starts its transform for the next. `None` if the rounding is in doubt.
+    /// Carries a product, and starts its transform for the next. It returns the largest rounding error that it
+    /// has measured, or `None` if the rounding is in doubt.
     #[must_use]
     pub fn carry_on(&self, team: &Team, buffer: &mut Buffer, extras: &Extras) -> Option<f64> {
-        self.carry(team, buffer, extras, Target::InPlace)
+        self.carry(team, buffer, extras, &mut self.waiting_digits.borrow_mut(), false)
     }
 
-    /// Carries a product into digits. Like the last, it returns the largest rounding error.
+    /// As [`Self::carry_on`], but the product goes into digits.
     #[must_use]
     pub fn carry_out(&self, team: &Team, buffer: &mut Buffer, extras: &Extras, digits: &mut [i32]) -> Option<f64> {
-        assert_eq!(digits.len(), self.length());
-        self.carry(team, buffer, extras, Target::Digits(digits.as_mut_ptr()))
+        assert_eq!(digits.len(), self.carrier.grid.size());
+        self.carry(team, buffer, extras, digits, true)
     }
 
-    fn carry(&self, team: &Team, buffer: &mut Buffer, extras: &Extras, target: Target) -> Option<f64> {
-        let data = self.pointer_mut(buffer);
-        let job = self.carrier.job(false, target, extras);
-        if self.length() > tuning::MOST_DIGITS_WITHOUT_STRIPS {
-            return self.carry_by_strips(team, Shared((data, Carrying { look_ahead: self.strip_width(), ..job })));
-        }
-        unsafe {
-            self.outer_pass(data, 0..self.plan.outer.columns, true);
-            let extremes = self.carrier.carry_all(&job, data);
-            if matches!(target, Target::InPlace) {
-                self.outer_pass(data, 0..self.plan.outer.columns, false);
-            }
-            accepted_error(&extremes)
-        }
-    }
-
-    fn carry_by_strips(&self, team: &Team, shared: Shared<(*mut f64, Carrying)>) -> Option<f64> {
-        let (data, job) = shared.get();
-        let threads = self.threads(team);
-        let count = if threads == 1 { 1 } else { 4 * threads };
-        // The last columns of each segment come first, since they give the carries into the next.
-        let reach = self.carrier.reach();
-        for Range { end, .. } in (0..count).map(|task| self.segment(task, count)) {
-            unsafe { self.outer_pass(*data, end - reach..end, true) };
-        }
-        let Pass { columns, pitch, .. } = self.plan.outer;
-        let column_of = |digit: usize| data.wrapping_add(digit / columns * pitch + digit % columns);
-        let carries_into = |task: usize| {
-            let mut carries = [Carries::default(); MOST_ROWS];
-            for (carries, (first, _)) in carries.iter_mut().zip(self.rows()) {
-                *carries =
-                    unsafe { self.carrier.carries_into(job, first + self.segment(task, count).start, column_of) };
-            }
-            carries
+    fn carry(
+        &self,
+        team: &Team,
+        buffer: &mut Buffer,
+        extras: &Extras,
+        digits: &mut [i32],
+        is_to_digits: bool,
+    ) -> Option<f64> {
+        assert!(extras.subtrahend.is_none_or(|subtrahend| subtrahend.len() == self.carrier.grid.size()));
+        let carries = &mut self.carries.borrow_mut()[..];
+        let job = Carrying {
+            outer: self.outer(),
+            factors: self.carrier.in_lanes(|number| extras.factors[number].into()),
+            subtrahend: extras.subtrahend.unwrap_or_default().as_ptr(),
+            zero_columns: extras.zero_columns.clone(),
+            measures_rounding: extras.measures_rounding,
         };
-        let first_carries: Vec<_> = (0..count).map(carries_into).collect();
+        let (digit_count, runs, threads) = (digits.len(), carries.len(), self.threads(team));
+        let (data, digits) = (self.pointer_mut(buffer), digits.as_mut_ptr());
+        let shared = Shared((self, Sweep { job, data, carries: carries.as_mut_ptr(), digits, is_to_digits }));
+        team.for_each(threads, self.parts, |part| {
+            let (this, sweep) = shared.get();
+            unsafe { this.carry_part(sweep, part) };
+        });
+        unsafe {
+            let of_last_run = &mut *shared.get().1.carries.add(runs - 1);
+            self.carrier.to_next_rows(of_last_run, slice::from_raw_parts_mut(digits, digit_count));
+        }
+        team.for_each(threads, self.parts, |part| {
+            let (this, sweep) = shared.get();
+            unsafe { this.finish_part(sweep, part) };
+        });
+        if extras.measures_rounding { accepted_error(carries) } else { Some(0.0) }
+    }
 
-        let error = Mutex::new(Some(0.0));
-        team.for_each(threads, count, &|task| {
-            let (data, job) = shared.get();
-            let segment = self.segment(task, count);
-            let mut carries = first_carries[task];
-            let mut extremes = Extremes::default();
-            for strip in self.strips(segment.clone()) {
-                unsafe { self.outer_pass(*data, strip.start..strip.end.min(segment.end - reach), true) };
-                for (carries, (first, place)) in carries.iter_mut().zip(self.rows()) {
-                    unsafe {
-                        self.carrier.kernels.carry(
-                            job,
-                            data.add(place + strip.start),
-                            first + strip.start..first + strip.end,
-                            carries,
-                            &mut extremes,
-                        )
-                    };
+    /// The columns of a part that need not wait for the carries of other runs.
+    fn middle_of(&self, part: usize) -> Range<usize> {
+        let Range { start, end } = self.part(part);
+        let overhanging = if part + 1 == self.parts { self.carrier.overhanging_columns } else { 0 };
+        let start = start + self.carrier.carried_columns;
+        start..start.max(end - overhanging)
+    }
+
+    /// Where the digits of a column go. Unless all go to digits, it must be at the start of its run, or overhang.
+    fn digits_of(&self, sweep: &Sweep, segment: usize, part: usize, column: usize) -> *mut i32 {
+        let (run, middle) = (segment * self.parts + part, self.middle_of(part));
+        let in_run = column - self.part(part).start;
+        let index = match sweep.is_to_digits {
+            true => run * self.run_columns + in_run,
+            false => run * self.carrier.carried_columns + in_run - if column < middle.start { 0 } else { middle.len() },
+        };
+        sweep.digits.wrapping_add(index * self.carrier.grid.height())
+    }
+
+    unsafe fn carry_part(&self, sweep: &Sweep, part: usize) {
+        let middle = self.middle_of(part);
+        let used = self.carrier.packing.outer_radix() * self.point();
+        for strip in self.strips(part) {
+            let within_strip = |column: usize| column.clamp(strip.start, strip.end);
+            let in_middle = within_strip(middle.start)..within_strip(middle.end);
+            unsafe { self.join_upper(sweep.data, strip.clone()) };
+            for segment in 0..self.plan.segments {
+                let carries = unsafe { &mut *sweep.carries.add(segment * self.parts + part) };
+                if strip.start == self.part(part).start {
+                    carries.clear(used, self.carrier.folding.is_some());
                 }
-                if matches!(job.target, Target::InPlace) {
-                    unsafe { self.outer_pass(*data, strip, false) };
+                let mut carry = |columns: Range<usize>, is_to_digits: bool| {
+                    if !columns.is_empty() {
+                        let digits = is_to_digits.then(|| self.digits_of(sweep, segment, part, columns.start));
+                        let (points, columns) = self.locate(sweep.data, segment, &columns);
+                        unsafe { self.carrier.kernels.carry(&sweep.job, points, digits, columns, carries) };
+                    }
+                };
+                if sweep.is_to_digits {
+                    carry(strip.clone(), true);
+                } else {
+                    let end = if segment + 1 == self.plan.segments { in_middle.end } else { strip.end };
+                    carry(strip.start..in_middle.start, true);
+                    carry(in_middle.start..end, false);
+                    carry(end..strip.end, true);
                 }
             }
-            let mut error = error.lock().expect("no holder panics");
-            *error = error.zip(accepted_error(&extremes)).map(|(a, b)| f64::max(a, b));
-        });
-        error.into_inner().expect("no holder panics")
+            if !sweep.is_to_digits {
+                unsafe { self.split_upper(sweep.data, in_middle) };
+            }
+        }
+    }
+
+    /// Gives each run of a part the carries out of the run before, and starts the transform of what has waited.
+    unsafe fn finish_part(&self, sweep: &Sweep, part: usize) {
+        let (whole, middle, segments) = (self.part(part), self.middle_of(part), self.plan.segments);
+        let (first, last) = (whole.start..middle.start, middle.end..whole.end);
+        let load = |segment: usize, columns: &Range<usize>| {
+            let digits = self.digits_of(sweep, segment, part, columns.start);
+            let (points, columns) = self.locate(sweep.data, segment, columns);
+            unsafe { self.carrier.kernels.load(&sweep.job.outer, digits, points, columns) };
+        };
+        for segment in 0..segments {
+            let run = segment * self.parts + part;
+            let before = run.checked_sub(1).unwrap_or(segments * self.parts - 1);
+            unsafe {
+                let digits = self.digits_of(sweep, segment, part, first.start);
+                let digits = slice::from_raw_parts_mut(digits, first.len() * self.carrier.grid.height());
+                self.carrier.finish(run * self.run_columns, digits, &mut *sweep.carries.add(before));
+            }
+            if !sweep.is_to_digits {
+                load(segment, &first);
+            }
+        }
+        if sweep.is_to_digits {
+            return;
+        }
+        unsafe { self.split_upper(sweep.data, first) };
+        if !last.is_empty() {
+            load(segments - 1, &last);
+            unsafe { self.split_upper(sweep.data, last) };
+        }
     }
 }
 
-/// Larger columns are too coarse to show their error.
-fn accepted_error(Extremes { error, column }: &Extremes) -> Option<f64> {
-    let largest_column = (1u64 << LARGEST_COLUMN_LOG2 as u32) as f64;
-    let is_accepted =
-        error.iter().all(|&error| error <= MOST_ERROR) && column.iter().all(|&column| column <= largest_column);
-    is_accepted.then(|| error.iter().copied().fold(0.0, f64::max))
+/// Larger coefficients are too coarse to show their error.
+fn accepted_error(of_runs: &[Carries]) -> Option<f64> {
+    let largest_coefficient = (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64;
+    let mut largest_error = 0.0;
+    let mut is_accepted = true;
+    for Carries { error, coefficient, .. } in of_runs {
+        for (&error, &coefficient) in error.iter().zip(coefficient) {
+            is_accepted &= (error <= MOST_ERROR) & (coefficient <= largest_coefficient);
+            largest_error = if error > largest_error { error } else { largest_error };
+        }
+    }
+    is_accepted.then_some(largest_error)
 }

@@ -21,9 +21,19 @@ impl DoubleDouble {
         Self::new(estimate, estimate * error)
     }
 
-    /// The natural logarithm of a value near 1.
-    pub fn ln(self) -> f64 {
-        (self.high - 1.0 + self.low).ln_1p()
+    pub fn pow(self, exponent: u64) -> Self {
+        let bits = (0..u64::BITS - exponent.leading_zeros()).rev();
+        bits.fold(Self::from(1.0), |power, bit| match exponent >> bit & 1 {
+            1 => power * power * self,
+            _ => power * power,
+        })
+    }
+
+    /// By one step of Newton's method from a float's estimate.
+    pub fn root(self, degree: u64) -> Self {
+        let estimate = Self::from(self.high.powf(1.0 / degree as f64));
+        let ratio = estimate.pow(degree) * self.reciprocal();
+        estimate * Self::new(1.0, -(ratio.high - 1.0 + ratio.low).ln_1p() / degree as f64)
     }
 }
 

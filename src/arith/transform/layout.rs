@@ -1,11 +1,17 @@
 //! How the places of k b^n + c are shared among the digits, and how many digits that takes.
 
+use super::grid::Packing;
 use crate::tuning;
 
-/// The largest factor that a carry can take in: its product with any accepted column is exact.
+/// The largest factor that a carry can take in: its product with any accepted coefficient is exact.
 pub const MOST_FACTOR: u8 = 7;
-pub const LARGEST_COLUMN_LOG2: f64 = 50.0;
-pub const MOST_CARRY_ROUNDS: usize = 4;
+pub const LARGEST_COEFFICIENT_LOG2: f64 = 50.0;
+/// Of a coefficient times a factor, with a carry added.
+const LARGEST_SUM_LOG2: f64 = 53.0;
+/// The product of two balanced digits must be an accepted coefficient.
+const LARGEST_RADIX_LOG2: f64 = 25.5;
+/// Narrower digits would make carries run through too many columns.
+const LEAST_BITS_PER_DIGIT: f64 = 8.0;
 /// The binary places to which log(k) is taken.
 const FRACTION_BITS: u32 = 32;
 
@@ -18,25 +24,20 @@ pub struct Modulus {
     pub c: i64,
 }
 
-/// Digit j starts at place ceil(j (n + log k)/`length`), in the modulus's base. The top digit runs
-/// up to k b^n, so it has a factor k in its own base.
+/// Digit j starts at place ceil(j P/`length`), in the modulus's base.
+///
+/// In a weighted layout P is n + log k, and the convolution itself reduces. In a padded layout P is the
+/// least whole number above that. Its transform is twice as long, and gives the whole product.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
     pub modulus: Modulus,
     pub length: usize,
-    /// n + log k, in fixed point.
+    pub is_padded: bool,
+    /// P, in fixed point.
     places: u64,
-}
-
-const TOP_DIGITS_READ: usize = 16;
-
-/// The lengths that vectors of so many lanes transform quickly, in ascending order.
-pub fn lengths(lanes: usize) -> impl Iterator<Item = usize> {
-    const FIRST: [usize; 17] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20, 21, 24];
-    const OCTAVE: [usize; 10] = [50, 56, 60, 64, 70, 72, 80, 84, 90, 96];
-    let first = FIRST.into_iter().chain([25, 28, 30, 32, 35, 36, 40, 42, 45, 48]);
-    let later = (0..).flat_map(|twos| OCTAVE.map(|count| count << twos));
-    first.chain(later).map(move |leaves| 2 * lanes * lanes * leaves).filter(|&length| length >= 32)
+    /// The places by which the top digit ends above n. With none, it ends at k b^n, and so has a factor k
+    /// in its radix. That takes a k that fits one digit.
+    pub overhang: u32,
 }
 
 /// The mean square of `range`^f, for f spread evenly over `steps` values from 0 to 1, in bits.
@@ -46,111 +47,190 @@ fn log2_of_mean_square(range: f64, steps: f64) -> f64 {
 }
 
 impl Layout {
-    pub fn new(modulus: Modulus, length: usize) -> Self {
+    pub fn weighted(modulus: Modulus, length: usize) -> Self {
         let log_k = (modulus.k as f64).log(modulus.base as f64) * f64::from(FRACTION_BITS).exp2();
-        Self { modulus, length, places: (modulus.n << FRACTION_BITS) + log_k as u64 }
+        let places = (modulus.n << FRACTION_BITS) + log_k as u64;
+        let mut layout = Self { modulus, length, is_padded: false, places, overhang: 0 };
+        if layout.place(length - 1) > modulus.n {
+            layout.overhang = (places.div_ceil(1 << FRACTION_BITS) - modulus.n) as u32;
+        }
+        layout
+    }
+
+    pub fn padded(modulus: Modulus, length: usize) -> Self {
+        let overhang = (modulus.k - 1).checked_ilog(modulus.base).map_or(0, |log| log + 1);
+        let places = (modulus.n + u64::from(overhang)) << FRACTION_BITS;
+        Self { modulus, length, is_padded: true, places, overhang }
     }
 
     /// Digits of `width` places each, modulo their whole range plus 1.
     pub fn uniform(base: u64, width: u64, length: usize) -> Self {
-        Self::new(Modulus { k: 1, base, n: width * length as u64, c: 1 }, length)
+        Self::weighted(Modulus { k: 1, base, n: width * length as u64, c: 1 }, length)
     }
 
-    /// The shortest whose products round safely, with `margin` bits to spare in each digit.
-    pub fn shortest(modulus: Modulus, lanes: usize, margin: f64) -> Option<Self> {
-        let bits = modulus.n as f64 * (modulus.base as f64).log2();
-        let lengths = lengths(lanes).skip_while(|&length| bits > 24.0 * length as f64);
-        let layouts =
-            lengths.take_while(|&length| length as u64 <= modulus.n && 10.0 * length as f64 <= bits.max(3000.0));
-        layouts
-            .map(|length| Self::new(modulus, length))
-            .find(|layout| layout.spare_bits() >= margin && layout.is_usable())
+    /// With a transform of this length, if its products round safely with `margin` bits to spare in each digit.
+    pub fn fitting(modulus: Modulus, is_padded: bool, packing: Packing, length: usize, margin: f64) -> Option<Self> {
+        let layout = if is_padded { Self::padded(modulus, length / 2) } else { Self::weighted(modulus, length) };
+        (layout.spare_bits() >= margin && layout.is_usable(packing)).then_some(layout)
     }
 
-    pub fn is_usable(&self) -> bool {
-        self.unbounded_place(self.length - 1) <= self.modulus.n && self.carry_rounds(MOST_FACTOR) <= MOST_CARRY_ROUNDS
+    /// The shortest that is [`Self::fitting`].
+    pub fn shortest(modulus: Modulus, is_padded: bool, packing: Packing, margin: f64) -> Option<Self> {
+        let bits = modulus.n as f64 * (modulus.base as f64).log2() + (modulus.k as f64).log2();
+        let bits_per_digit = |length: usize| bits / length as f64 * if is_padded { 2.0 } else { 1.0 };
+        let lengths = packing.lengths().skip_while(|&length| bits_per_digit(length) > LARGEST_RADIX_LOG2);
+        let mut lengths = lengths.take_while(|&length| bits_per_digit(length) >= LEAST_BITS_PER_DIGIT);
+        lengths.find_map(|length| Self::fitting(modulus, is_padded, packing, length, margin))
     }
 
-    fn unbounded_place(&self, digit: usize) -> u64 {
-        (digit as u128 * u128::from(self.places)).div_ceil((self.length as u128) << FRACTION_BITS) as u64
+    pub fn transform_length(&self) -> usize {
+        if self.is_padded { 2 * self.length } else { self.length }
     }
 
-    /// Where a digit starts. Past the top digit comes n.
+    /// Whether the transform is modulo x^L - 1, and not x^L + 1.
+    pub fn is_cyclic(&self) -> bool {
+        !self.is_padded && self.modulus.c < 0
+    }
+
+    /// Whether every step of carrying is exact, whatever the accepted coefficients.
+    pub fn is_usable(&self, packing: Packing) -> bool {
+        let columns = packing.columns(self.transform_length());
+        self.short_width() > 0
+            && self.places_per_digit() * self.place_bits() >= LEAST_BITS_PER_DIGIT
+            && f64::from(self.long_width()) * self.place_bits() <= LARGEST_RADIX_LOG2
+            && self.largest_wrapped_carry_log2() <= LARGEST_COEFFICIENT_LOG2
+            && self.carried_digits().max(self.overhanging_digits()) <= columns
+    }
+
+    /// Where a digit starts. Past the top digit comes n, or the end of the overhang.
     pub fn place(&self, digit: usize) -> u64 {
-        if digit == self.length { self.modulus.n } else { self.unbounded_place(digit) }
+        if digit == self.length {
+            return self.modulus.n + u64::from(self.overhang);
+        }
+        (digit as u128 * u128::from(self.places)).div_ceil(self.whole().into()) as u64
     }
 
-    /// The places of a short digit. A long one has one more.
+    /// One place, in the units of [`Self::lead`].
+    pub fn whole(&self) -> u64 {
+        (self.length as u64) << FRACTION_BITS
+    }
+
+    /// How far the start of digit j lies above j P/`length`. Leads add up as the digits do, modulo a whole place.
+    pub fn lead(&self, digit: usize) -> u64 {
+        let whole = u128::from(self.whole());
+        ((whole - digit as u128 * u128::from(self.places) % whole) % whole) as u64
+    }
+
+    /// A digit with a lesser lead than this is long.
+    pub fn least_short_lead(&self) -> u64 {
+        self.places % self.whole()
+    }
+
+    /// The places of a short digit.
     pub fn short_width(&self) -> u32 {
-        ((self.places >> FRACTION_BITS) / self.length as u64) as u32
+        (self.places / self.whole()) as u32
     }
 
-    /// The places of each digit from `first` on, found with no division.
+    /// One more, unless all digits are alike.
+    pub fn long_width(&self) -> u32 {
+        self.places.div_ceil(self.whole()) as u32
+    }
+
+    /// The lead of each digit from `first` on, found with no division.
+    pub fn leads_from(&self, first: usize) -> impl Iterator<Item = u64> + use<> {
+        let (whole, step) = (self.whole(), self.least_short_lead());
+        let mut lead = self.lead(first);
+        std::iter::repeat_with(move || {
+            let next = lead + if lead < step { whole } else { 0 } - step;
+            std::mem::replace(&mut lead, next)
+        })
+    }
+
+    /// The places of each digit from `first` on.
     pub fn widths_from(&self, first: usize) -> impl Iterator<Item = u32> + use<> {
-        let whole = (self.length as u64) << FRACTION_BITS;
-        let excess = self.places % whole;
-        let mut ahead = (u128::from(self.unbounded_place(first)) * u128::from(whole)
-            - first as u128 * u128::from(self.places)) as u64;
-        let short = self.short_width();
-        let top = (self.modulus.n - self.place(self.length - 1)) as u32;
-        let below_top = (first..self.length - 1).map(move |_| {
-            let is_long = ahead < excess;
-            ahead = ahead + if is_long { whole } else { 0 } - excess;
-            short + u32::from(is_long)
-        });
-        below_top.chain([top])
+        let (short, least_short_lead) = (self.short_width(), self.least_short_lead());
+        let top = (self.place(self.length) - self.place(self.length - 1)) as u32;
+        let below_top = self.leads_from(first).take(self.length - 1 - first);
+        below_top.map(move |lead| short + u32::from(lead < least_short_lead)).chain([top])
     }
 
     /// The radix of each digit from `first` on.
     pub fn radices_from(&self, first: usize) -> impl Iterator<Item = u64> + use<> {
         let Modulus { k, base, .. } = self.modulus;
-        let top = self.length - 1;
+        let (top, top_factor) = (self.length - 1, if self.overhang == 0 { k } else { 1 });
         (first..)
             .zip(self.widths_from(first))
-            .map(move |(digit, width)| base.pow(width) * if digit == top { k } else { 1 })
+            .map(move |(digit, width)| base.pow(width) * if digit == top { top_factor } else { 1 })
     }
 
     fn places_per_digit(&self) -> f64 {
-        self.places as f64 / f64::from(FRACTION_BITS).exp2() / self.length as f64
+        self.places as f64 / self.whole() as f64
+    }
+
+    fn place_bits(&self) -> f64 {
+        (self.modulus.base as f64).log2()
+    }
+
+    /// k b^n as a share of the range of the digits.
+    pub fn modulus_share(&self) -> f64 {
+        let Modulus { k, base, .. } = self.modulus;
+        if self.overhang == 0 { 1.0 } else { k as f64 / (base as f64).powi(self.overhang as i32) }
     }
 
     /// How much wider the digits could be. The noise of a transform goes with the mean square of the
-    /// weighted digits, and the column with the least weight gets it whole, and then k times.
+    /// weighted digits, and the coefficient with the least weight gets it whole, and then k times. Padding
+    /// halves the noise, and has no weights for k and c.
     pub fn spare_bits(&self) -> f64 {
-        let Modulus { k, base, n, c } = self.modulus;
+        let Modulus { k, base, c, .. } = self.modulus;
         let length = self.length as u64;
-        let distinct_weights = if k == 1 { length / num_integer::gcd(n, length) } else { length };
-        let noise = log2_of_mean_square(base as f64, distinct_weights as f64)
-            + log2_of_mean_square(c.unsigned_abs() as f64, length as f64)
-            + (k as f64).log2();
-        tuning::bits_per_digit(self.length) - self.places_per_digit() * (base as f64).log2() - noise / 2.0
-    }
-
-    /// Each round of carrying divides what is left to carry by a radix. After this many, that is
-    /// at most a quarter of an average radix, whatever the columns were.
-    pub fn carry_rounds(&self, factor: u8) -> usize {
-        let place_bits = (self.modulus.base as f64).log2();
-        let carried = LARGEST_COLUMN_LOG2 + (f64::from(factor) * self.modulus.c.unsigned_abs() as f64).log2();
-        let is_enough = |&rounds: &usize| {
-            let places = (rounds as f64 * self.places_per_digit()).floor() + self.places_per_digit();
-            carried + 2.0 <= places * place_bits
+        let is_whole = self.places.is_multiple_of(1 << FRACTION_BITS);
+        let period = if is_whole { length / num_integer::gcd(self.places >> FRACTION_BITS, length) } else { length };
+        let of_k_and_c = match self.is_padded {
+            true => -1.0,
+            false => log2_of_mean_square(c.unsigned_abs() as f64, length as f64) + (k as f64).log2(),
         };
-        (2..100).find(is_enough).unwrap_or(100)
+        let noise = log2_of_mean_square(base as f64, period as f64) + of_k_and_c;
+        tuning::bits_per_digit(self.transform_length()) - self.places_per_digit() * self.place_bits() - noise / 2.0
     }
 
-    /// The value of the digits as a share of k b^n, to within 2^-90 and the precision of a float.
-    pub fn share_of_range(&self, digits: &[i32]) -> f64 {
-        let first = self.length - TOP_DIGITS_READ;
-        digits[first..]
-            .iter()
-            .zip(self.radices_from(first))
-            .fold(0.0, |share, (&digit, radix)| (share + f64::from(digit)) / radix as f64)
+    /// A padded product low + high b^P, times k, is congruent to k low + this times high.
+    pub fn factor_of_high_half(&self) -> f64 {
+        -(self.modulus.c as f64) * (self.modulus.base as f64).powi(self.overhang as i32)
     }
 
-    /// A bound on what [`Self::share_of_range`] leaves out. Each lower digit is below 2^31 in size and has a
-    /// radix of at least 2, so together they are below 2^31 units of the last digit that is read.
-    pub fn unread_share(&self) -> f64 {
-        let radices = self.radices_from(self.length - TOP_DIGITS_READ).take(TOP_DIGITS_READ);
-        radices.fold(f64::from(1u32 << 31), |share, radix| share / radix as f64)
+    /// A bound on what the two halves of a padded product are multiplied by, together.
+    fn folding_factor(&self) -> f64 {
+        if self.is_padded { self.modulus.k as f64 + self.factor_of_high_half().abs() } else { 1.0 }
+    }
+
+    /// A bound on what comes in at the bottom for a carry out of the top. A residue is at most 1.5 times the
+    /// range of its digits, so the high half of a product with a factor is at most 16 times that range.
+    fn largest_wrapped_carry_log2(&self) -> f64 {
+        let out_of_top = match self.is_padded {
+            true => (self.modulus.k as f64 + 16.0 * self.factor_of_high_half().abs()).log2(),
+            false => LARGEST_SUM_LOG2 - f64::from(self.short_width()) * self.place_bits(),
+        };
+        out_of_top + (self.modulus.c.unsigned_abs() as f64 / self.modulus_share()).log2()
+    }
+
+    /// The digits that a carry into a row passes through. Each but the last divides it by a radix, and what
+    /// is left for the last is at most a quarter of an average radix.
+    pub fn carried_digits(&self) -> usize {
+        let (per_digit, place_bits) = (self.places_per_digit(), self.place_bits());
+        let within_number = LARGEST_SUM_LOG2 + self.folding_factor().log2();
+        let wrapped = self.largest_wrapped_carry_log2();
+        let is_enough = |&count: &usize| {
+            let divides_by = |digits: usize| ((digits as f64 * per_digit).floor() + per_digit) * place_bits - 2.0;
+            within_number <= divides_by(count) && wrapped <= divides_by(count - 1)
+        };
+        // Both halves of a padded product must run out before the last digit.
+        let for_halves = (LARGEST_SUM_LOG2 + 2.0) / (f64::from(self.short_width()) * place_bits);
+        let least = if self.is_padded { for_halves.ceil() as usize } else { 2 };
+        (least..).find(is_enough).expect("each digit divides by a radix")
+    }
+
+    /// The top digits that have places from n up, if there is an overhang.
+    pub fn overhanging_digits(&self) -> usize {
+        (0..self.length).take_while(|below_top| self.place(self.length - below_top) > self.modulus.n).count()
     }
 }

@@ -1,21 +1,27 @@
 //! Products by floating-point Fourier transforms.
 //!
 //! A number is a row of small digits of either sign. Weights make the wrapping of a convolution
-//! reduce modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). The convolution gives columns
-//! that are integers but for rounding, and carrying turns them back into digits. The rounding is not
-//! bounded in advance, which would take far longer transforms. It is measured on every product.
+//! reduce modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). The convolution gives
+//! coefficients that are integers but for rounding, and carrying turns them back into digits. The
+//! rounding is not bounded in advance, which would take far longer transforms. It is measured.
 
+mod angle;
 pub mod binary;
 mod buffer;
+mod carrier;
 mod convolution;
 mod double_double;
+mod grid;
 mod kernels;
 mod layout;
 mod plan;
 mod team;
 mod weights;
+mod wrap;
 
 pub use buffer::Buffer;
-pub use convolution::{Carrier, Convolution, Extras, Multiplier};
-pub use layout::{Layout, MOST_FACTOR, Modulus, lengths};
+pub use carrier::{Carrier, Extras};
+pub use convolution::{Convolution, Product};
+pub use grid::{Grid, Packing};
+pub use layout::{Layout, MOST_FACTOR, Modulus};
 pub use team::Team;

@@ -1,236 +1,172 @@
-//! The tree of splits by which a transform goes, with its roots of unity.
+//! The tree of splits by which a transform goes, as lists of passes with their roots of unity.
 //!
-//! The digits are a polynomial modulo x^L + 1 or x^L - 1. Modulo x^L + 1, digit j plus i times digit
-//! j + L/2 is the same polynomial modulo x^(L/2) - i. A complex block modulo x^m - r splits into R
-//! blocks modulo x^(m/R) - s, one for each R-th root s of r. So all butterflies of a block share
-//! their roots, and nothing is reordered. x^L - 1 splits into complex blocks too, and a short real rest.
+//! A point is a vector of real parts and one of imaginary parts. Every butterfly works on whole points, all
+//! butterflies of a block share their roots, and nothing is reordered. With a number to each lane, all
+//! lanes have the same roots. With one number, each lane is one of the blocks that the outer butterfly makes.
+//!
+//! A long transform is cut into stripes that fit a cache. The passes above those go by strips of columns,
+//! together with the carries. So a product goes through memory twice.
 
-use super::buffer::{Buffer, LINE};
-use super::double_double::root_of_unity;
+use super::angle::{Block, Butterfly};
+use super::buffer::Buffer;
+use super::grid::{LEAF_POINTS, Packing};
+use crate::arith::cpu::float_vectors::MOST_LANES;
 use crate::tuning;
-use std::ops::Range;
 
-/// The butterflies that split one block, which is `radix` rows of `columns` floats.
+/// The butterflies that split some consecutive blocks. All its measures are in points.
 #[derive(Clone, Copy)]
 pub struct Pass {
-    pub radix: usize,
-    pub columns: usize,
-    /// From one row to the next.
+    pub butterfly: Butterfly,
+    pub start: usize,
+    pub blocks: usize,
+    /// From one input of a butterfly to the next.
     pub pitch: usize,
-    /// Where the real parts start.
-    pub re: usize,
-    /// Where the imaginary parts start, unless the block is real.
-    pub im: Option<usize>,
+    /// Where its roots start in the table, in floats.
     pub roots: usize,
 }
 
-/// Consecutive blocks of lanes^2 points, each of which is finished in registers.
-#[derive(Clone, Copy)]
-pub struct Leaves {
-    pub re: usize,
-    pub im: usize,
-    pub count: usize,
-    pub roots: usize,
-}
-
-pub enum Block {
-    Split(Pass, Vec<Block>),
-    Leaves(Leaves),
-    /// The real rest at the start, too short to split. It is worked as a complex block whose
-    /// imaginary parts lie past the digits, and so gains twice as much as the others.
-    Rest(Box<Block>),
+pub enum Step {
+    Split(Pass),
+    /// The last split, the products of the points, and the first join.
+    Leaves(Pass),
+    Join(Pass),
 }
 
 pub struct Plan {
-    pub outer: Pass,
-    pub blocks: Vec<Block>,
+    /// The cosine and sine of each root of the outer butterfly.
+    pub outer_roots: [[f64; 2]; MOST_LANES],
+    /// The columns of the grid lie in this many segments, each in stripes of its own.
+    pub segments: usize,
+    /// From one segment to the next. The points of a column are `segments` times as far apart.
+    pub segment_pitch: usize,
+    /// The passes above the stripes, from the top down. Each has one block, and takes any columns of a segment.
+    pub upper_passes: Vec<Pass>,
+    /// The steps of each stripe. A short transform has one list.
+    pub stripes: Vec<Vec<Step>>,
     pub roots: Buffer,
-    /// Where the imaginary parts of the real rest lie. A buffer ends with them.
-    pub past_rows: Range<usize>,
 }
 
-/// The roots that a split by this radix needs.
-pub const fn root_count(radix: usize) -> usize {
-    if radix == 8 { 4 } else { radix - 1 }
-}
-
-/// A share of a turn.
-#[derive(Clone, Copy)]
-struct Angle {
-    numerator: usize,
-    denominator: usize,
-}
-
-impl Angle {
-    const ZERO: Self = Self { numerator: 0, denominator: 1 };
-    const QUARTER: Self = Self { numerator: 1, denominator: 4 };
-
-    /// That of the `index`-th `radix`-th root.
-    fn root(self, radix: usize, index: usize) -> Self {
-        Self { numerator: self.numerator + index * self.denominator, denominator: self.denominator * radix }
-    }
-
-    /// The `index`-th root that a split of a block with this angle needs: that power of its first
-    /// `radix`-th root. A split by 8 has its second root in place of the third power.
-    fn for_split(self, radix: usize, index: usize) -> [f64; 2] {
-        let (root, exponent) =
-            if (radix, index) == (8, 3) { (self.root(8, 1), 1) } else { (self.root(radix, 0), index) };
-        root_of_unity(root.numerator * exponent, root.denominator)
-    }
-}
+/// The block in each lane. Only the first counts where all lanes have the same roots.
+type Blocks = [Block; MOST_LANES];
 
 struct Builder {
-    length: usize,
-    /// The end of the last row, which is 0 until the outer pass is planned.
-    end: usize,
-    lanes: usize,
-    /// The points of a leaf.
-    leaf: usize,
-    roots: Buffer,
-    used: usize,
+    packing: Packing,
+    /// The lanes of a root in the table.
+    root_lanes: usize,
+    stripe_points: usize,
+    roots_used: usize,
+    plan: Plan,
 }
 
 impl Plan {
-    /// The length must be one of `lengths(lanes)`.
-    pub fn new(length: usize, lanes: usize, is_cyclic: bool) -> Self {
-        let leaf = lanes * lanes;
-        // The leaves take as many floats as the digits, and the passes at most as many again.
-        let mut builder = Builder { length, end: 0, lanes, leaf, roots: Buffer::new(2 * length + 8 * leaf), used: 0 };
-        let whole = if is_cyclic { builder.cyclic(length) } else { builder.negacyclic(0, length) };
-        let Block::Split(outer, blocks) = whole else { panic!("the least length has two leaves") };
-        Self { outer, blocks, roots: builder.roots, past_rows: builder.end..builder.end + 2 * leaf }
+    /// The length must be one of the packing's.
+    pub fn new(packing: Packing, length: usize, is_cyclic: bool) -> Self {
+        let outer = Butterfly { radix: packing.outer_radix(), is_real: is_cyclic };
+        let whole = if is_cyclic { Block::Real } else { Block::NEGACYCLIC };
+        let columns = packing.columns(length);
+        let in_stripes = tuning::transform_stripes(length, packing.lanes).filter(|_| packing.is_one_number());
+        let segments = in_stripes.map_or(1, |stripes| stripes / outer.radix);
+        let root_lanes = packing.lanes / packing.numbers;
+        let plan = Self {
+            outer_roots: std::array::from_fn(|index| whole.root(outer, index + 1)),
+            segments,
+            // Gaps keep the stripes out of each other's sets in the cache.
+            segment_pitch: columns / segments + in_stripes.map_or(0, |_| tuning::POINTS_BETWEEN_STRIPES),
+            upper_passes: Vec::new(),
+            stripes: Vec::new(),
+            // A tree has fewer roots than points.
+            roots: Buffer::new(2 * root_lanes * outer.radix * columns),
+        };
+        let mut builder = Builder { packing, root_lanes, stripe_points: columns / segments, roots_used: 0, plan };
+        let in_lanes = std::array::from_fn(|lane| whole.part(outer, lane % outer.radix));
+        if in_stripes.is_some() {
+            builder.upper(0, outer.radix * segments, in_lanes);
+        } else if packing.is_one_number() {
+            builder.stripe(0, outer.radix * columns, &[in_lanes]);
+        } else {
+            let in_rows: Vec<Blocks> = in_lanes[..outer.radix].iter().map(|&block| [block; MOST_LANES]).collect();
+            builder.stripe(0, columns, &in_rows);
+        }
+        builder.plan
     }
 }
 
-fn odd_radix(count: usize) -> Option<usize> {
-    [7, 5, 3].into_iter().find(|&radix| count.is_multiple_of(radix))
+fn is_real(blocks: &Blocks) -> bool {
+    matches!(blocks[0], Block::Real)
+}
+
+fn parts(blocks: &Blocks, butterfly: Butterfly) -> impl Iterator<Item = Blocks> {
+    (0..butterfly.radix).map(move |row| blocks.map(|block| block.part(butterfly, row)))
 }
 
 impl Builder {
-    /// A large outer pass takes the most rows, so that its blocks fit a cache and can be shared out.
-    fn has_twos_to_spare(&self, size: usize, radix: usize) -> bool {
-        size.is_multiple_of(radix * 512)
+    /// For the first split of a block into so many pieces. An odd radix costs a real block twice, so that
+    /// takes it last, when it is small.
+    fn butterfly(&self, pieces: usize, is_real: bool) -> Butterfly {
+        let twos = pieces.trailing_zeros();
+        let radix = match [7, 5, 3].into_iter().find(|&radix| pieces.is_multiple_of(radix)) {
+            Some(radix) if twos == 0 || !is_real => radix,
+            _ if twos == 1 => 2,
+            _ if twos == 3 && !is_real => 8,
+            _ => 4,
+        };
+        Butterfly { radix, is_real }
     }
 
-    /// Gaps between the rows of a long outer pass keep them out of each other's sets in the cache.
-    fn pitch(&mut self, columns: usize, rows: usize) -> usize {
-        if self.end > 0 {
-            return columns;
-        }
-        let has_gaps = self.length > tuning::MOST_DIGITS_WITHOUT_STRIPS;
-        let pitch = if has_gaps { columns.next_multiple_of(8 * LINE) + 4 * LINE } else { columns };
-        self.end = rows * pitch;
-        pitch
-    }
-
-    fn complex_radix(&self, points: usize) -> usize {
-        let leaves = points / self.leaf;
-        let twos = leaves.trailing_zeros();
-        match odd_radix(leaves) {
-            _ if self.end == 0 && self.has_twos_to_spare(points, 8) => 8,
-            Some(radix) => radix,
-            None if twos == 1 => 2,
-            None if self.lanes == 8 && twos.is_multiple_of(3) => 8,
-            None if self.lanes < 8 && twos == 3 => 8,
-            None => 4,
-        }
-    }
-
-    fn real_radix(&self, size: usize) -> usize {
-        let rests = size / (2 * self.leaf);
-        match odd_radix(rests) {
-            _ if self.end == 0 && self.has_twos_to_spare(size, 16) => 16,
-            Some(radix) => radix,
-            None => rests.min(16),
-        }
-    }
-
-    fn push(&mut self, values: impl IntoIterator<Item = f64>) {
-        for value in values {
-            self.roots.floats_mut()[self.used] = value;
-            self.used += 1;
-        }
-    }
-
-    fn push_roots(&mut self, angle: Angle, radix: usize) {
-        self.push((1..=root_count(radix)).flat_map(|index| angle.for_split(radix, index)));
-    }
-
-    /// The real block at the start, modulo x^`size` - 1.
-    fn cyclic(&mut self, size: usize) -> Block {
-        if size == 2 * self.leaf {
-            return Block::Rest(self.complex(0, self.end, size, Angle::ZERO).into());
-        }
-        let radix = self.real_radix(size);
-        let stride = size / radix;
-        let pitch = self.pitch(stride, radix);
-        let pass = Pass { radix, columns: stride, pitch, re: 0, im: None, roots: self.used };
-        let mut blocks = Vec::new();
-        if radix % 2 == 1 {
-            for index in 1..=radix / 2 {
-                blocks.push(self.complex(
-                    index * pitch,
-                    (radix - index) * pitch,
-                    stride,
-                    Angle::ZERO.root(radix, index),
-                ));
-            }
-        } else {
-            // Each halving leaves a negacyclic upper half, which is split at once into single rows.
-            let quarters = [4, 2, 1].into_iter().filter(|quarter| 4 * quarter <= radix);
-            quarters.clone().for_each(|quarter| self.push_roots(Angle::QUARTER, quarter));
-            for (quarter, index) in quarters.flat_map(|quarter| (0..quarter).map(move |index| (quarter, index))) {
-                let [re, im] = [2, 3].map(|part| (part * quarter + index) * pitch);
-                blocks.push(self.complex(re, im, stride, Angle::QUARTER.root(quarter, index)));
-            }
-            blocks.push(self.negacyclic(pitch, stride));
-        }
-        blocks.push(self.cyclic(stride));
-        Block::Split(pass, blocks)
-    }
-
-    fn negacyclic(&mut self, start: usize, size: usize) -> Block {
-        self.complex(start, start + size / 2, size / 2, Angle::QUARTER)
-    }
-
-    /// A block modulo x^`points` - r, where r has this angle.
-    fn complex(&mut self, re: usize, im: usize, points: usize, angle: Angle) -> Block {
-        if points == self.leaf {
-            return self.leaves(re, im, &[angle]);
-        }
-        let radix = self.complex_radix(points);
-        let stride = points / radix;
-        let is_outer = self.end == 0;
-        let pitch = self.pitch(stride, 2 * radix);
-        let im = if is_outer { radix * pitch } else { im };
-        let pass = Pass { radix, columns: stride, pitch, re, im: Some(im), roots: self.used };
-        self.push_roots(angle, radix);
-        let angles: Vec<Angle> = (0..radix).map(|index| angle.root(radix, index)).collect();
-        if pitch == self.leaf {
-            return Block::Split(pass, vec![self.leaves(re, im, &angles)]);
-        }
-        let block = |(row, angle): (usize, Angle)| self.complex(re + row * pitch, im + row * pitch, stride, angle);
-        Block::Split(pass, angles.into_iter().enumerate().map(block).collect())
-    }
-
-    /// A leaf splits twice by the number of lanes. The second time each lane is a block of its own,
-    /// so its roots are vectors.
-    fn leaves(&mut self, re: usize, im: usize, angles: &[Angle]) -> Block {
-        let lanes = self.lanes;
-        self.used = self.used.next_multiple_of(lanes);
-        let roots = self.used;
-        for &angle in angles {
-            self.push_roots(angle, lanes);
-            self.used += 2 * (lanes - root_count(lanes));
-            for index in 1..=root_count(lanes) {
-                for lane in 0..lanes {
-                    let [cosine, sine] = angle.root(lanes, lane).for_split(lanes, index);
-                    self.roots.floats_mut()[self.used + lane] = cosine;
-                    self.roots.floats_mut()[self.used + lanes + lane] = sine;
+    fn pass(&mut self, butterfly: Butterfly, start: usize, pitch: usize, blocks: &[Blocks]) -> Pass {
+        let pass = Pass { butterfly, start, blocks: blocks.len(), pitch, roots: self.roots_used };
+        let table = self.plan.roots.floats_mut();
+        for in_lanes in blocks {
+            for index in 1..=butterfly.root_count() {
+                for (lane, block) in in_lanes[..self.root_lanes].iter().enumerate() {
+                    let [cosine, sine] = block.root(butterfly, index);
+                    table[self.roots_used + lane] = cosine;
+                    table[self.roots_used + self.root_lanes + lane] = sine;
                 }
-                self.used += 2 * lanes;
+                self.roots_used += 2 * self.root_lanes;
             }
         }
-        Block::Leaves(Leaves { re, im, count: angles.len(), roots })
+        pass
+    }
+
+    /// Splits a block of `count` stripes.
+    fn upper(&mut self, first: usize, count: usize, blocks: Blocks) {
+        let pitch = self.plan.segment_pitch;
+        if count == 1 {
+            return self.stripe(first * pitch, self.stripe_points, &[blocks]);
+        }
+        let butterfly = self.butterfly(count, is_real(&blocks));
+        let each = count / butterfly.radix;
+        let pass = self.pass(butterfly, first * pitch, each * pitch, &[blocks]);
+        self.plan.upper_passes.extend((0..each).map(|stripe| Pass { start: pass.start + stripe * pitch, ..pass }));
+        for (row, part) in parts(&blocks, butterfly).enumerate() {
+            self.upper(first + row * each, each, part);
+        }
+    }
+
+    fn stripe(&mut self, start: usize, points: usize, blocks: &[Blocks]) {
+        let mut steps = Vec::new();
+        self.add_steps(&mut steps, start, points, blocks);
+        self.plan.stripes.push(steps);
+    }
+
+    /// For consecutive blocks of so many points each. Those that fit the first cache together go down level
+    /// by level, so that each loop is long and its turns do not wait for each other.
+    fn add_steps(&mut self, steps: &mut Vec<Step>, start: usize, points: usize, blocks: &[Blocks]) {
+        let is_real = is_real(&blocks[0]);
+        let together = if is_real { 1 } else { (tuning::FLOATS_BY_LEVELS / (2 * self.packing.lanes * points)).max(1) };
+        if blocks.len() > together {
+            self.add_steps(steps, start, points, &blocks[..together]);
+            self.add_steps(steps, start + together * points, points, &blocks[together..]);
+        } else if points == LEAF_POINTS {
+            steps.push(Step::Leaves(self.pass(Butterfly { radix: LEAF_POINTS, is_real }, start, 1, blocks)));
+        } else {
+            let butterfly = self.butterfly(points / LEAF_POINTS, is_real);
+            let pass = self.pass(butterfly, start, points / butterfly.radix, blocks);
+            let parts: Vec<Blocks> = blocks.iter().flat_map(|blocks| parts(blocks, butterfly)).collect();
+            steps.push(Step::Split(pass));
+            self.add_steps(steps, start, pass.pitch, &parts);
+            steps.push(Step::Join(pass));
+        }
     }
 }

@@ -84,10 +84,12 @@ impl Team {
     }
 
     /// Runs the tasks from 0 to `count` - 1 on at most `threads` threads. They must not panic.
-    pub(super) fn for_each(&self, threads: usize, count: usize, task: Task) {
-        if threads == 1 {
-            return (0..count).for_each(task);
-        }
+    #[inline]
+    pub(super) fn for_each(&self, threads: usize, count: usize, task: impl Fn(usize) + Sync) {
+        if threads == 1 { (0..count).for_each(task) } else { self.share(threads, count, &task) }
+    }
+
+    fn share(&self, threads: usize, count: usize, task: Task) {
         let mut helpers = self.helpers.borrow_mut();
         while helpers.len() + 1 < threads {
             let shared = self.shared.clone();

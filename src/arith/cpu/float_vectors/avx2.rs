@@ -16,11 +16,6 @@ impl Floats for Vector {
     type Token = Avx2;
 
     #[inline(always)]
-    fn enable<T>(token: Avx2, work: impl FnOnce() -> T) -> T {
-        token.enable(work)
-    }
-
-    #[inline(always)]
     fn splat(_: Avx2, value: f64) -> Self {
         Self(unsafe { _mm256_set1_pd(value) })
     }
@@ -66,8 +61,8 @@ impl Floats for Vector {
     }
 
     #[inline(always)]
-    fn shifted_after(self, before: Self) -> Self {
-        Self(unsafe { _mm256_shuffle_pd::<0b0101>(_mm256_permute2f128_pd::<0x21>(before.0, self.0), self.0) })
+    fn with_first_lane_of(self, other: Self) -> Self {
+        Self(unsafe { _mm256_blend_pd::<1>(self.0, other.0) })
     }
 
     #[inline(always)]

@@ -16,11 +16,6 @@ impl Floats for Vector {
     type Token = Avx512;
 
     #[inline(always)]
-    fn enable<T>(token: Avx512, work: impl FnOnce() -> T) -> T {
-        token.enable(work)
-    }
-
-    #[inline(always)]
     fn splat(_: Avx512, value: f64) -> Self {
         Self(unsafe { _mm512_set1_pd(value) })
     }
@@ -67,10 +62,8 @@ impl Floats for Vector {
     }
 
     #[inline(always)]
-    fn shifted_after(self, before: Self) -> Self {
-        Self(unsafe {
-            _mm512_castsi512_pd(_mm512_alignr_epi64::<7>(_mm512_castpd_si512(self.0), _mm512_castpd_si512(before.0)))
-        })
+    fn with_first_lane_of(self, other: Self) -> Self {
+        Self(unsafe { _mm512_mask_blend_pd(1, self.0, other.0) })
     }
 
     #[inline(always)]

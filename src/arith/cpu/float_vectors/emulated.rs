@@ -41,10 +41,6 @@ impl Floats for Vector {
     const LANES: usize = LANES;
     type Token = ();
 
-    fn enable<T>((): (), work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
     fn splat((): (), value: f64) -> Self {
         Self([value; LANES])
     }
@@ -71,8 +67,8 @@ impl Floats for Vector {
     lane_by_lane!(neg_mul_add(b, c): |a| (-a).mul_add(b, c));
     lane_by_lane!(max_size(b): |a| a.max(b.abs()));
 
-    fn shifted_after(self, before: Self) -> Self {
-        Self(from_fn(|lane| if lane == 0 { before.0[LANES - 1] } else { self.0[lane - 1] }))
+    fn with_first_lane_of(self, other: Self) -> Self {
+        Self(from_fn(|lane| if lane == 0 { other.0[0] } else { self.0[lane] }))
     }
 
     #[inline(never)]

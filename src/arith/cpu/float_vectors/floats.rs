@@ -9,8 +9,6 @@ pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     const LANES: usize;
     type Token: Copy + Send + Sync + 'static;
 
-    /// Runs a closure, which must be marked `#[inline(always)]`, with the instructions turned on.
-    fn enable<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
     fn splat(token: Self::Token, value: f64) -> Self;
 
     /// # Safety
@@ -29,8 +27,7 @@ pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self;
     /// The larger of `self`, which must not be negative, and the size of `other`.
     fn max_size(self, other: Self) -> Self;
-    /// Each lane moves up by one, and the last lane of `before` comes in.
-    fn shifted_after(self, before: Self) -> Self;
+    fn with_first_lane_of(self, other: Self) -> Self;
     /// There must be `LANES` rows.
     fn transpose(rows: &mut [Self]);
 }

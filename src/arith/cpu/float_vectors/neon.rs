@@ -16,11 +16,6 @@ impl Floats for Vector {
     type Token = Neon;
 
     #[inline(always)]
-    fn enable<T>(_: Neon, work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
-    #[inline(always)]
     fn splat(_: Neon, value: f64) -> Self {
         Self(unsafe { vdupq_n_f64(value) })
     }
@@ -66,8 +61,8 @@ impl Floats for Vector {
     }
 
     #[inline(always)]
-    fn shifted_after(self, before: Self) -> Self {
-        Self(unsafe { vextq_f64::<1>(before.0, self.0) })
+    fn with_first_lane_of(self, other: Self) -> Self {
+        Self(unsafe { vcopyq_laneq_f64::<0, 0>(self.0, other.0) })
     }
 
     #[inline(always)]

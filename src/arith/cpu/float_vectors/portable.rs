@@ -44,11 +44,6 @@ impl Floats for Vector {
     type Token = ();
 
     #[inline(always)]
-    fn enable<T>((): (), work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
-    #[inline(always)]
     fn splat((): (), value: f64) -> Self {
         Self([value; 2])
     }
@@ -96,8 +91,8 @@ impl Floats for Vector {
     }
 
     #[inline(always)]
-    fn shifted_after(self, before: Self) -> Self {
-        Self([before.0[1], self.0[0]])
+    fn with_first_lane_of(self, other: Self) -> Self {
+        Self([other.0[0], self.0[1]])
     }
 
     #[inline(always)]

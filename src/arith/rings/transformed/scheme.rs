@@ -1,88 +1,57 @@
 //! What a transform ring needs of each kind of modulus.
 
-use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::division::remainder;
-use crate::arith::integer::natural::residue;
-use crate::arith::transform::{Extras, Layout, Team};
+use crate::arith::rings::ring::Factors;
+use crate::arith::transform::{Buffer, Carrier, Extras, Team};
 use num_bigint::{BigInt, BigUint, Sign};
 
+/// The transforms of one element: one for each convolution of its scheme.
+pub type Spectra = Vec<Buffer>;
+
+#[derive(Clone, Copy)]
+pub enum Operands<'a> {
+    Square(&'a [i32]),
+    OneTransformed(&'a [i32], &'a Spectra),
+    BothTransformed([&'a Spectra; 2]),
+}
+
 /// A way to hold residues as digits of either sign, and to multiply them. It may work modulo a
-/// multiple of the ring's modulus.
+/// multiple of each number.
 pub trait Scheme {
     /// That of an element.
-    fn layout(&self) -> &Layout;
+    fn carrier(&self) -> &Carrier;
     /// The modulus that it works with, as a share of the range of the digits.
-    fn modulus_share(&self) -> f64;
-    /// For a value below the modulus.
-    fn encode(&self, value: &BigUint) -> Vec<i32>;
-    /// Some integer that the element is congruent to.
-    fn decode(&self, digits: &[i32]) -> BigInt;
+    fn modulus_share(&self, number: usize) -> f64;
+    /// For a value below the modulus. These digits are in plain order.
+    fn encode(&self, number: usize, value: &BigUint) -> Vec<i32>;
+    /// Some integer that the digits, in plain order, are congruent to.
+    fn decode(&self, number: usize, digits: &[i32]) -> BigInt;
     /// `a` + `sign` `b`.
-    fn add(&mut self, a: &mut [i32], b: &[i32], sign: f64);
-    /// The product of `a` with `b`, or its square, with the extras. `None` if the rounding is in doubt.
-    fn multiply(
-        &mut self,
-        team: &Team,
-        a: &[i32],
-        b: Option<&[i32]>,
-        extras: &Extras,
-        result: &mut [i32],
-    ) -> Option<()>;
+    fn add(&self, a: &mut [i32], b: &[i32], sign: f64);
+    fn new_spectra(&self) -> Spectra;
+    fn transform(&self, team: &Team, digits: &[i32], spectra: &mut Spectra);
+    /// Returns the largest rounding error that it has measured, or `None` if the rounding is in doubt.
+    fn multiply(&mut self, team: &Team, operands: Operands, extras: &Extras, result: &mut [i32]) -> Option<f64>;
 
-    /// A square for each factor, which takes the place of the one in `extras`.
+    /// A square for each of the factors, which take the place of those in `extras`. The rounding is measured
+    /// on the last, and on every `measuring_gap`-th before it.
     fn square_repeatedly(
         &mut self,
         team: &Team,
         a: &[i32],
-        factors: &[u8],
+        (factors, measuring_gap): (&[Factors], usize),
         mut extras: Extras,
         result: &mut Vec<i32>,
-    ) -> Option<()> {
-        let mut last = a.to_vec();
-        for &factor in factors {
-            extras.factor = factor;
-            self.multiply(team, &last, None, &extras, result)?;
+    ) -> Option<f64> {
+        let (mut last, mut error) = (a.to_vec(), 0.0f64);
+        for (left, &factors) in (0..factors.len()).rev().zip(factors) {
+            (extras.factors, extras.measures_rounding) = (factors, left % measuring_gap == 0);
+            error = error.max(self.multiply(team, Operands::Square(&last), &extras, result)?);
             std::mem::swap(&mut last, result);
         }
         *result = last;
-        Some(())
+        Some(error)
     }
-}
-
-/// `columns += factor * digits`, as far as both reach.
-pub fn add_multiple(backend: Backend, columns: &mut [f64], digits: &[i32], factor: f64) {
-    backend.vectorised(
-        #[inline(always)]
-        || {
-            for (column, &digit) in columns.iter_mut().zip(digits) {
-                *column += factor * f64::from(digit);
-            }
-        },
-    );
-}
-
-/// `columns` becomes the sum of two rows of digits, each times its factor.
-pub fn sum_into(backend: Backend, columns: &mut [f64], (a, a_factor): (&[i32], f64), (b, b_factor): (&[i32], f64)) {
-    let length = a.len().min(b.len());
-    let (both, rest) = columns.split_at_mut(length);
-    backend.vectorised(
-        #[inline(always)]
-        || {
-            for ((column, &a), &b) in both.iter_mut().zip(a).zip(b) {
-                *column = a_factor * f64::from(a) + b_factor * f64::from(b);
-            }
-        },
-    );
-    rest.fill(0.0);
-    add_multiple(backend, rest, &a[length..], a_factor);
-    add_multiple(backend, rest, &b[length..], b_factor);
-}
-
-/// `value`/`k` modulo `modulus`, which must be coprime to `k`.
-pub fn over_k(value: &BigUint, k: &BigUint, modulus: &BigUint) -> BigUint {
-    let inverse = (modulus % k).modinv(k).expect("the form was checked");
-    let multiple = residue(&-BigInt::from(value % k * inverse), k);
-    (modulus * multiple + value) / k
 }
 
 pub fn reduced(value: BigInt, modulus: &BigUint) -> BigUint {

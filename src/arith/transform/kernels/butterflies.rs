@@ -1,4 +1,6 @@
 //! Short Fourier transforms in registers, with the root exp(2 pi i/R) and no reordering.
+//!
+//! SAFETY, for loading and storing: the address must be valid for two vectors.
 
 use crate::arith::cpu::float_vectors::Floats;
 use std::ops::{Add, Mul, Sub};
@@ -43,6 +45,29 @@ impl<V: Floats> Complex<V> {
     #[inline(always)]
     pub fn zero(token: V::Token) -> Self {
         Self { re: V::splat(token, 0.0), im: V::splat(token, 0.0) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn load(token: V::Token, point: *const f64) -> Self {
+        unsafe { Self { re: V::load(token, point), im: V::load(token, point.add(V::LANES)) } }
+    }
+
+    #[inline(always)]
+    pub unsafe fn store(self, point: *mut f64) {
+        unsafe {
+            self.re.store(point);
+            self.im.store(point.add(V::LANES));
+        }
+    }
+
+    #[inline(always)]
+    pub fn squared(self) -> Self {
+        Self { re: self.im.neg_mul_add(self.im, self.re * self.re), im: (self.re + self.re) * self.im }
+    }
+
+    #[inline(always)]
+    pub fn times_conjugate(self, other: Self) -> Self {
+        (self.exchanged() * other).exchanged()
     }
 
     /// A transform between two such exchanges is the inverse transform, and a product the conjugate one.
@@ -213,35 +238,5 @@ pub fn split<V: Floats, const R: usize, const INVERSE: bool>(
 fn exchange_all<V: Floats, const R: usize>(x: &mut [Complex<V>; R]) {
     for value in x {
         *value = value.exchanged();
-    }
-}
-
-/// Splits the first 4 Q reals, modulo x^(4Q) - 1, into 2 Q reals and Q complex values.
-#[inline(always)]
-pub fn halve_real<V: Floats, const Q: usize, const INVERSE: bool>(
-    token: V::Token,
-    x: &mut [V],
-    roots: &[Complex<V>; Q],
-) {
-    if !INVERSE {
-        sums_and_differences(x, 2 * Q);
-    }
-    let mut upper = [Complex::zero(token); Q];
-    for j in 0..Q {
-        upper[j] = Complex { re: x[2 * Q + j], im: x[3 * Q + j] };
-    }
-    split::<V, Q, INVERSE>(token, &mut upper, roots);
-    for j in 0..Q {
-        (x[2 * Q + j], x[3 * Q + j]) = (upper[j].re, upper[j].im);
-    }
-    if INVERSE {
-        sums_and_differences(x, 2 * Q);
-    }
-}
-
-#[inline(always)]
-pub fn sums_and_differences<V: Floats>(x: &mut [V], half: usize) {
-    for j in 0..half {
-        (x[j], x[half + j]) = (x[j] + x[half + j], x[j] - x[half + j]);
     }
 }

@@ -1,12 +1,16 @@
-//! The last splits, the products of the points, and the first joins, all in registers.
+//! The last split, the products of the points, and the first join, all in registers.
 //!
-//! SAFETY, for all of this file: as [`Kernels::leaves`](super::Kernels::leaves) demands, the leaves
-//! lie in `data` and in each spectrum, and their roots in `roots`.
+//! SAFETY, for all of this file: as [`Kernels`](super::Kernels) demands, the leaves lie in `data` and in
+//! each spectrum, and their roots in `roots`.
 
-use super::butterflies::{Complex, split};
-use super::passes::shared_roots;
+use super::butterflies::Complex;
+use super::passes::{butterfly, load_points, load_roots, prefetch_floats, root_floats, store_points};
+use super::real_butterflies::in_real_lanes;
 use crate::arith::cpu::float_vectors::Floats;
-use crate::arith::transform::plan::{Leaves, root_count};
+use crate::arith::transform::grid::LEAF_POINTS;
+use crate::arith::transform::plan::Pass;
+
+const ROOT_FLOATS_AHEAD: usize = 2048;
 
 /// What becomes of each point. The pointers lead to spectra of the same plan.
 #[derive(Clone, Copy)]
@@ -17,93 +21,97 @@ pub enum Pointwise {
     Times(*const f64),
     /// Times the first, plus the product of the other two.
     TimesPlus(*const f64, [*const f64; 2]),
+    /// It is replaced by the product of two others, so the transform starts there.
+    ProductOf([*const f64; 2]),
 }
 
+/// The first point of a real leaf is two reals modulo x^2 - 1, where a complex one is modulo x^2 + 1.
 #[inline(always)]
-unsafe fn load<V: Floats>(token: V::Token, data: *const f64, [re, im]: [usize; 2], row: usize) -> Complex<V> {
-    unsafe {
-        Complex { re: V::load(token, data.add(re + row * V::LANES)), im: V::load(token, data.add(im + row * V::LANES)) }
+fn product<V: Floats, const REAL: bool, const ONE: bool>(row: usize, a: Complex<V>, b: Complex<V>) -> Complex<V> {
+    let mut product = a * b;
+    if REAL && row == 0 {
+        product.re = in_real_lanes::<V, ONE>(a.im.mul_add(b.im, a.re * b.re), product.re);
     }
+    product
 }
 
+/// Each kind of product has a loop of its own, but for the one real leaf.
 #[inline(always)]
-fn transpose<V: Floats, const N: usize>(x: &mut [Complex<V>; N]) {
-    let mut re = [x[0].re; N];
-    let mut im = [x[0].im; N];
-    for row in 1..N {
-        (re[row], im[row]) = (x[row].re, x[row].im);
-    }
-    V::transpose(&mut re);
-    V::transpose(&mut im);
-    for row in 0..N {
-        x[row] = Complex { re: re[row], im: im[row] };
-    }
-}
-
-#[inline(always)]
-unsafe fn lane_roots<V: Floats, const N: usize>(token: V::Token, roots: *const f64) -> [Complex<V>; N] {
-    let mut powers = [Complex::zero(token); N];
-    for (exponent, power) in powers.iter_mut().enumerate().take(root_count(N) + 1).skip(1) {
-        *power = unsafe { load(token, roots, [0, N], 2 * exponent) };
-    }
-    powers
-}
-
-/// `N` is the number of lanes.
-#[inline(always)]
-pub unsafe fn run<V: Floats, const N: usize>(
+pub unsafe fn run<V: Floats, const ONE: bool>(
     token: V::Token,
     data: *mut f64,
-    leaves: &Leaves,
+    pass: &Pass,
     roots: *const f64,
     pointwise: Pointwise,
+    next_stripe: usize,
 ) {
-    for leaf in 0..leaves.count {
-        let starts = [leaves.re + leaf * N * N, leaves.im + leaf * N * N];
-        let roots = unsafe { roots.add(leaf * 2 * N * (root_count(N) + 1)) };
-        let mut x = [Complex::<V>::zero(token); N];
-        for (row, value) in x.iter_mut().enumerate() {
-            *value = unsafe { load(token, data, starts, row) };
-        }
-        split::<V, N, false>(token, &mut x, &unsafe { shared_roots(token, roots) });
-        transpose(&mut x);
-        split::<V, N, false>(token, &mut x, &unsafe { lane_roots(token, roots) });
+    use Pointwise::*;
+    unsafe {
         match pointwise {
-            Pointwise::Keep => {}
-            Pointwise::Square => {
-                for value in &mut x {
-                    *value = Complex {
-                        re: value.im.neg_mul_add(value.im, value.re * value.re),
-                        im: (value.re + value.re) * value.im,
-                    };
-                }
+            _ if pass.butterfly.is_real => each_leaf::<V, true, ONE>(token, data, pass, roots, pointwise, next_stripe),
+            Keep => each_leaf::<V, false, ONE>(token, data, pass, roots, Keep, next_stripe),
+            Square => each_leaf::<V, false, ONE>(token, data, pass, roots, Square, next_stripe),
+            Times(other) => each_leaf::<V, false, ONE>(token, data, pass, roots, Times(other), next_stripe),
+            TimesPlus(other, pair) => {
+                each_leaf::<V, false, ONE>(token, data, pass, roots, TimesPlus(other, pair), next_stripe)
             }
-            Pointwise::Times(other) => {
-                for (row, value) in x.iter_mut().enumerate() {
-                    *value = *value * unsafe { load(token, other, starts, row) };
-                }
+            ProductOf(pair) => each_leaf::<V, false, ONE>(token, data, pass, roots, ProductOf(pair), next_stripe),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn each_leaf<V: Floats, const REAL: bool, const ONE: bool>(
+    token: V::Token,
+    data: *mut f64,
+    pass: &Pass,
+    roots: *const f64,
+    pointwise: Pointwise,
+    next_stripe: usize,
+) {
+    let point = 2 * V::LANES;
+    let mut start = pass.start * point;
+    let mut table = roots.wrapping_add(pass.roots);
+    // Loading the roots again is quicker than spilling them, which the compiler would do.
+    let mut same_table = std::hint::black_box(table);
+    for _ in 0..pass.blocks {
+        if ONE {
+            // A long transform waits for memory in the passes that touch it first, and leaves it idle here.
+            prefetch_floats(table.wrapping_add(ROOT_FLOATS_AHEAD), root_floats::<V, LEAF_POINTS, REAL, ONE>());
+            if next_stripe != 0 {
+                prefetch_floats(data.wrapping_add(start + next_stripe), LEAF_POINTS * point);
             }
-            Pointwise::TimesPlus(other, [a, b]) => {
-                for (row, value) in x.iter_mut().enumerate() {
-                    *value = unsafe {
-                        *value * load(token, other, starts, row)
-                            + load(token, a, starts, row) * load(token, b, starts, row)
-                    };
-                }
+        }
+        let mut points = [Complex::<V>::zero(token); LEAF_POINTS];
+        if !matches!(pointwise, Pointwise::ProductOf(_)) {
+            points = unsafe { load_points(token, data.add(start), point) };
+            let roots = unsafe { load_roots::<V, LEAF_POINTS, REAL, ONE>(token, table) };
+            butterfly::<V, LEAF_POINTS, false, REAL, ONE>(token, &mut points, &roots);
+        }
+        for (row, value) in points.iter_mut().enumerate() {
+            macro_rules! of {
+                ($spectrum:expr) => {
+                    unsafe { Complex::load(token, $spectrum.add(start + row * point)) }
+                };
             }
+            *value = match pointwise {
+                Pointwise::Keep => *value,
+                Pointwise::Square if REAL => product::<V, REAL, ONE>(row, *value, *value),
+                Pointwise::Square => value.squared(),
+                Pointwise::Times(other) => product::<V, REAL, ONE>(row, *value, of!(other)),
+                Pointwise::TimesPlus(other, [a, b]) => {
+                    product::<V, REAL, ONE>(row, *value, of!(other)) + product::<V, REAL, ONE>(row, of!(a), of!(b))
+                }
+                Pointwise::ProductOf([a, b]) => product::<V, REAL, ONE>(row, of!(a), of!(b)),
+            };
         }
         if !matches!(pointwise, Pointwise::Keep) {
-            // Loading the roots again is quicker than spilling them, which the compiler would do.
-            let roots = std::hint::black_box(roots);
-            split::<V, N, true>(token, &mut x, &unsafe { lane_roots(token, roots) });
-            transpose(&mut x);
-            split::<V, N, true>(token, &mut x, &unsafe { shared_roots(token, roots) });
+            let roots = unsafe { load_roots::<V, LEAF_POINTS, REAL, ONE>(token, same_table) };
+            butterfly::<V, LEAF_POINTS, true, REAL, ONE>(token, &mut points, &roots);
         }
-        for (row, value) in x.iter().enumerate() {
-            unsafe {
-                value.re.store(data.add(starts[0] + row * N));
-                value.im.store(data.add(starts[1] + row * N));
-            }
-        }
+        unsafe { store_points(&points, data.add(start), point) };
+        start += LEAF_POINTS * point;
+        table = table.wrapping_add(root_floats::<V, LEAF_POINTS, REAL, ONE>());
+        same_table = same_table.wrapping_add(root_floats::<V, LEAF_POINTS, REAL, ONE>());
     }
 }

@@ -1,135 +1,204 @@
 //! The inner loops, written once for every vector and compiled for each CPU.
 
 mod butterflies;
-mod carries;
+mod digits;
 mod leaves;
+mod outer;
 mod passes;
+mod real_butterflies;
 
-pub use carries::{Carries, Carrying, Extremes, Target};
+pub use digits::{Addend, Carries, Folding, PerLane, Propagation};
 pub use leaves::Pointwise;
+pub use outer::{Carrying, Outer};
 
-use super::plan::{Leaves, Pass};
-use super::weights::Weights;
-use crate::arith::cpu::backend::Backend;
+use super::grid::{OUTER_RADIX_OF_LANES, Packing};
+use super::plan::Pass;
+use crate::arith::cpu::backend::align_stack;
 use crate::arith::cpu::float_vectors::{self, Floats};
 use std::ops::Range;
 
 /// # Safety
-/// Each pointer must lead to a buffer of the plan, to all its digits, or to the columns of the range. The
-/// tables must have been made for that length and these lanes. Ranges must be whole vectors, and
-/// no other thread may use the floats or digits in them.
+/// Each pointer must lead to a buffer of the plan, or to the columns of the range. The plan and the tables
+/// must have been made for that length and this packing, and no other thread may use those columns or blocks.
 pub trait Kernels: Send + Sync {
-    fn lanes(&self) -> usize;
-    unsafe fn pass(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>, is_inverse: bool);
-    unsafe fn leaves(&self, data: *mut f64, leaves: &Leaves, roots: *const f64, pointwise: Pointwise);
+    unsafe fn split(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
+    unsafe fn join(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
+    /// It prefetches the data that lie `next_stripe` floats further on, unless that is 0.
+    unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize);
+    unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>);
     unsafe fn carry(
         &self,
         job: &Carrying,
-        columns: *mut f64,
-        digits: Range<usize>,
-        carries: &mut Carries,
-        extremes: &mut Extremes,
+        points: *mut f64,
+        digits: Option<*mut i32>,
+        columns: Range<usize>,
+        state: &mut Carries,
     );
-    unsafe fn weight(&self, weights: &Weights, from: *const i32, to: *mut f64, digits: Range<usize>);
+    unsafe fn propagate(&self, job: &Propagation, digits: *mut i32, columns: Range<usize>, state: &mut Carries);
 }
 
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-pub fn for_backend(backend: Backend) -> Box<dyn Kernels> {
+pub fn for_packing(packing: Packing) -> Box<dyn Kernels> {
     #[cfg(test)]
-    if backend.emulates_eight_floats {
-        return Box::new(Compiled::<float_vectors::emulated::Vector, 8>(()));
+    if packing.backend.emulates_eight_floats {
+        return emulated::kernels((), packing);
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(token) = backend.avx512 {
-        return Box::new(Compiled::<float_vectors::avx512::Vector, 8>(token));
-    } else if let Some(token) = backend.avx2 {
-        return Box::new(Compiled::<float_vectors::avx2::Vector, 4>(token));
+    if let Some(token) = packing.backend.avx512 {
+        return avx512::kernels(token, packing);
+    } else if let Some(token) = packing.backend.avx2 {
+        return avx2::kernels(token, packing);
     }
     #[cfg(target_arch = "aarch64")]
-    if let Some(token) = backend.neon {
-        return Box::new(Compiled::<float_vectors::neon::Vector, 2>(token));
+    if let Some(token) = packing.backend.neon {
+        return neon::kernels(token, packing);
     }
-    Box::new(Compiled::<float_vectors::portable::Vector, 2>(()))
+    portable::kernels((), packing)
 }
 
-struct Compiled<V: Floats, const LANES: usize>(V::Token);
-
-/// Compiles a call as a function of its own, with the vector's instructions.
-macro_rules! enabled {
-    ($token:expr, $call:expr) => {
-        V::enable(
-            $token,
-            #[inline(always)]
-            move || {
-                // SAFETY: the caller of the trait's method has promised what the kernel needs.
-                unsafe { $call }
-            },
-        )
+/// Calls the copy of a pass's kernel for its butterfly.
+macro_rules! by_butterfly {
+    ($kernel:ident, $pass:ident, $arguments:tt) => {
+        match ($pass.butterfly.radix, $pass.butterfly.is_real) {
+            (4, false) => $kernel::<4, false, ONE> $arguments,
+            (8, false) => $kernel::<8, false, ONE> $arguments,
+            (2, false) => $kernel::<2, false, ONE> $arguments,
+            (3, false) => $kernel::<3, false, ONE> $arguments,
+            (5, false) => $kernel::<5, false, ONE> $arguments,
+            (7, false) => $kernel::<7, false, ONE> $arguments,
+            (4, true) => $kernel::<4, true, ONE> $arguments,
+            (2, true) => $kernel::<2, true, ONE> $arguments,
+            (3, true) => $kernel::<3, true, ONE> $arguments,
+            (5, true) => $kernel::<5, true, ONE> $arguments,
+            (7, true) => $kernel::<7, true, ONE> $arguments,
+            _ => unreachable!("a plan has no other butterfly"),
+        }
     };
 }
 
-impl<V: Floats, const LANES: usize> Kernels for Compiled<V, LANES> {
-    fn lanes(&self) -> usize {
-        const { assert!(LANES == V::LANES) };
-        LANES
-    }
+/// Makes a module of functions for one vector. A profile shows each by its name.
+///
+/// SAFETY, for every call in it: the token proves the instructions, and the caller of the trait's method has
+/// promised what the kernel needs.
+macro_rules! compile {
+    ($vector:ident $(, $features:literal)?) => {
+        mod $vector {
+            use super::*;
 
-    unsafe fn pass(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>, is_inverse: bool) {
-        let token = self.0;
-        let roots = roots.wrapping_add(pass.roots);
-        macro_rules! by_radix {
-            ($kernel:ident: $($radix:literal)*) => {
-                match (pass.radix, is_inverse) {
-                    $(
-                        ($radix, false) => enabled!(token, passes::$kernel::<V, $radix, false>(token, data, pass, roots, columns)),
-                        ($radix, true) => enabled!(token, passes::$kernel::<V, $radix, true>(token, data, pass, roots, columns)),
-                    )*
-                    _ => unreachable!("a plan has no other radix"),
-                }
-            };
-        }
-        if pass.im.is_some() { by_radix!(complex: 2 3 4 5 7 8) } else { by_radix!(real: 2 3 4 5 7 8 16) }
-    }
+            type V = float_vectors::$vector::Vector;
+            type Token = <V as Floats>::Token;
 
-    unsafe fn leaves(&self, data: *mut f64, leaves: &Leaves, roots: *const f64, pointwise: Pointwise) {
-        let token = self.0;
-        let roots = roots.wrapping_add(leaves.roots);
-        match pointwise {
-            Pointwise::Square => {
-                enabled!(token, leaves::run::<V, LANES>(token, data, leaves, roots, Pointwise::Square))
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn split<const R: usize, const REAL: bool, const ONE: bool>(
+                token: Token, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>,
+            ) {
+                align_stack();
+                unsafe { passes::run::<V, R, false, REAL, ONE>(token, data, pass, roots, columns) }
             }
-            _ => enabled!(token, leaves::run::<V, LANES>(token, data, leaves, roots, pointwise)),
-        }
-    }
 
-    unsafe fn carry(
-        &self,
-        job: &Carrying,
-        columns: *mut f64,
-        digits: Range<usize>,
-        carries: &mut Carries,
-        extremes: &mut Extremes,
-    ) {
-        let token = self.0;
-        let subtracts =
-            job.subtrahend.as_ref().is_some_and(|(_, zeros)| digits.start < zeros.start || digits.end > zeros.end);
-        let is_plain = !job.is_exact && matches!(job.target, Target::InPlace) && job.factor == 1.0 && !subtracts;
-        macro_rules! by_rounds {
-            ($($rounds:literal)*) => {
-                match (job.rounds, is_plain) {
-                    $(
-                        ($rounds, true) => enabled!(token, carries::carry::<V, $rounds, true>(token, job, columns, digits, carries, extremes)),
-                        ($rounds, false) => enabled!(token, carries::carry::<V, $rounds, false>(token, job, columns, digits, carries, extremes)),
-                    )*
-                    _ => unreachable!("a layout that needs more rounds is not used"),
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn join<const R: usize, const REAL: bool, const ONE: bool>(
+                token: Token, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>,
+            ) {
+                align_stack();
+                unsafe { passes::run::<V, R, true, REAL, ONE>(token, data, pass, roots, columns) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn leaves<const ONE: bool>(
+                token: Token, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize,
+            ) {
+                align_stack();
+                unsafe { leaves::run::<V, ONE>(token, data, pass, roots, pointwise, next_stripe) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn load<const R: usize, const ONE: bool, const PADDED: bool>(
+                token: Token, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>,
+            ) {
+                align_stack();
+                unsafe { outer::load::<V, R, ONE, PADDED>(token, outer, digits, points, columns) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn carry<const R: usize, const ONE: bool, const PADDED: bool, const MEASURES: bool>(
+                token: Token, job: &Carrying, points: *mut f64, digits: Option<*mut i32>, columns: Range<usize>,
+                state: &mut Carries,
+            ) {
+                align_stack();
+                unsafe { outer::carry::<V, R, ONE, PADDED, MEASURES>(token, job, points, digits, columns, state) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn propagate(
+                token: Token, job: &Propagation, digits: *mut i32, columns: Range<usize>, state: &mut Carries,
+            ) {
+                unsafe { digits::propagate::<V>(token, job, digits, columns, state) }
+            }
+
+            /// R is the outer radix.
+            struct Compiled<const R: usize, const ONE: bool>(Token);
+
+            pub fn kernels(token: Token, packing: Packing) -> Box<dyn Kernels> {
+                assert_eq!(packing.lanes, V::LANES);
+                match packing.is_one_number() {
+                    true => Box::new(Compiled::<{ V::LANES }, true>(token)),
+                    false => Box::new(Compiled::<OUTER_RADIX_OF_LANES, false>(token)),
                 }
-            };
-        }
-        by_rounds!(2 3 4)
-    }
+            }
 
-    unsafe fn weight(&self, weights: &Weights, from: *const i32, to: *mut f64, digits: Range<usize>) {
-        let token = self.0;
-        enabled!(token, carries::weight::<V>(token, weights, from, to, digits))
-    }
+            impl<const R: usize, const ONE: bool> Kernels for Compiled<R, ONE> {
+                unsafe fn split(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>) {
+                    unsafe { by_butterfly!(split, pass, (self.0, data, pass, roots, columns)) }
+                }
+
+                unsafe fn join(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>) {
+                    unsafe { by_butterfly!(join, pass, (self.0, data, pass, roots, columns)) }
+                }
+
+                unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize) {
+                    unsafe { leaves::<ONE>(self.0, data, pass, roots, pointwise, next_stripe) }
+                }
+
+                unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>) {
+                    let kernel = if outer.folding.is_some() { load::<R, ONE, true> } else { load::<R, ONE, false> };
+                    unsafe { kernel(self.0, outer, digits, points, columns) }
+                }
+
+                unsafe fn carry(
+                    &self, job: &Carrying, points: *mut f64, digits: Option<*mut i32>, columns: Range<usize>,
+                    state: &mut Carries,
+                ) {
+                    let kernel = match (job.outer.folding.is_some(), job.measures_rounding) {
+                        (false, false) => carry::<R, ONE, false, false>,
+                        (false, true) => carry::<R, ONE, false, true>,
+                        (true, false) => carry::<R, ONE, true, false>,
+                        (true, true) => carry::<R, ONE, true, true>,
+                    };
+                    unsafe { kernel(self.0, job, points, digits, columns, state) }
+                }
+
+                unsafe fn propagate(
+                    &self, job: &Propagation, digits: *mut i32, columns: Range<usize>, state: &mut Carries,
+                ) {
+                    unsafe { propagate(self.0, job, digits, columns, state) }
+                }
+            }
+        }
+    };
 }
+
+compile!(portable);
+#[cfg(target_arch = "x86_64")]
+compile!(avx2, "avx2,fma");
+#[cfg(target_arch = "x86_64")]
+compile!(avx512, "avx512f,avx512dq,avx512vl");
+#[cfg(target_arch = "aarch64")]
+compile!(neon);
+#[cfg(test)]
+compile!(emulated);

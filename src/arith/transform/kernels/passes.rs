@@ -1,103 +1,106 @@
-//! The loops of butterflies over the columns of a block.
+//! The loops of butterflies over the columns of some blocks.
 //!
-//! SAFETY, for all of this file: as [`Kernels::pass`](super::Kernels::pass) demands, the block lies
-//! in `data` and its roots in `roots`.
+//! With `ONE` the transform is of one number, so roots are vectors and only a first lane can be real.
+//!
+//! SAFETY, for all of this file: as [`Kernels`](super::Kernels) demands, the blocks lie in `data` and their
+//! roots in `roots`.
 
-use super::butterflies::{Complex, halve_real, odd_real, split, sums_and_differences};
+use super::butterflies::{Complex, split};
+use super::real_butterflies::split_real;
+use crate::arith::cpu::backend::prefetch_for_later;
 use crate::arith::cpu::float_vectors::Floats;
-use crate::arith::transform::plan::{Pass, root_count};
+use crate::arith::transform::angle::Butterfly;
+use crate::arith::transform::buffer::LINE;
+use crate::arith::transform::plan::Pass;
 use std::ops::Range;
 
 #[inline(always)]
-pub unsafe fn shared_roots<V: Floats, const R: usize>(token: V::Token, roots: *const f64) -> [Complex<V>; R] {
-    let mut powers = [Complex::zero(token); R];
-    for (index, power) in powers[1..=root_count(R)].iter_mut().enumerate() {
-        let [cosine, sine] = unsafe { *roots.add(2 * index).cast::<[f64; 2]>() };
-        *power = Complex { re: V::splat(token, cosine), im: V::splat(token, sine) };
-    }
-    powers
-}
-
-#[inline(always)]
-pub unsafe fn complex<V: Floats, const R: usize, const INVERSE: bool>(
-    token: V::Token,
-    data: *mut f64,
-    pass: &Pass,
-    roots: *const f64,
-    columns: Range<usize>,
-) {
-    let roots = unsafe { shared_roots::<V, R>(token, roots) };
-    let pitch = pass.pitch;
-    let mut re = data.wrapping_add(pass.re + columns.start);
-    let mut im = data.wrapping_add(pass.im.unwrap_or(0) + columns.start);
-    for _ in 0..columns.len() / V::LANES {
-        let mut x = [Complex::zero(token); R];
-        for (row, value) in x.iter_mut().enumerate() {
-            *value =
-                unsafe { Complex { re: V::load(token, re.add(row * pitch)), im: V::load(token, im.add(row * pitch)) } };
-        }
-        split::<V, R, INVERSE>(token, &mut x, &roots);
-        for (row, value) in x.iter().enumerate() {
-            unsafe {
-                value.re.store(re.add(row * pitch));
-                value.im.store(im.add(row * pitch));
-            }
-        }
-        re = re.wrapping_add(V::LANES);
-        im = im.wrapping_add(V::LANES);
+pub fn prefetch_floats(first: *const f64, count: usize) {
+    for line in 0..count.div_ceil(LINE) {
+        prefetch_for_later(first.wrapping_add(line * LINE));
     }
 }
 
+/// The floats that the roots of one block take.
 #[inline(always)]
-pub unsafe fn real<V: Floats, const R: usize, const INVERSE: bool>(
+pub const fn root_floats<V: Floats, const R: usize, const REAL: bool, const ONE: bool>() -> usize {
+    Butterfly { radix: R, is_real: REAL }.root_count() * if ONE { 2 * V::LANES } else { 2 }
+}
+
+/// The roots of one block, from index 1.
+#[inline(always)]
+pub unsafe fn load_roots<V: Floats, const R: usize, const REAL: bool, const ONE: bool>(
     token: V::Token,
-    data: *mut f64,
-    pass: &Pass,
-    roots: *const f64,
-    columns: Range<usize>,
-) {
-    let zero = Complex::zero(token);
-    let of_four = if const { R == 16 } { unsafe { shared_roots::<V, 4>(token, roots) } } else { [zero; 4] };
-    let of_two = if const { R >= 8 } {
-        unsafe { shared_roots::<V, 2>(token, roots.add(if R == 16 { 6 } else { 0 })) }
-    } else {
-        [zero; 2]
-    };
-    let pitch = pass.pitch;
-    let mut column = data.wrapping_add(pass.re + columns.start);
-    for _ in 0..columns.len() / V::LANES {
-        let mut x = [zero.re; R];
-        for (row, value) in x.iter_mut().enumerate() {
-            *value = unsafe { V::load(token, column.add(row * pitch)) };
-        }
-        if const { R % 2 == 1 } {
-            odd_real::<V, R, INVERSE>(token, &mut x);
-        } else if INVERSE {
-            sums_and_differences(&mut x, 1);
-            if const { R >= 4 } {
-                halve_real::<V, 1, true>(token, &mut x, &[zero]);
-            }
-            if const { R >= 8 } {
-                halve_real::<V, 2, true>(token, &mut x, &of_two);
-            }
-            if const { R == 16 } {
-                halve_real::<V, 4, true>(token, &mut x, &of_four);
-            }
+    table: *const f64,
+) -> [Complex<V>; R] {
+    let mut roots = [Complex::zero(token); R];
+    for index in 0..(Butterfly { radix: R, is_real: REAL }).root_count() {
+        roots[index + 1] = if ONE {
+            unsafe { Complex::load(token, table.add(2 * V::LANES * index)) }
         } else {
-            if const { R == 16 } {
-                halve_real::<V, 4, false>(token, &mut x, &of_four);
-            }
-            if const { R >= 8 } {
-                halve_real::<V, 2, false>(token, &mut x, &of_two);
-            }
-            if const { R >= 4 } {
-                halve_real::<V, 1, false>(token, &mut x, &[zero]);
-            }
-            sums_and_differences(&mut x, 1);
+            let [cosine, sine] = unsafe { *table.add(2 * index).cast::<[f64; 2]>() };
+            Complex { re: V::splat(token, cosine), im: V::splat(token, sine) }
+        };
+    }
+    roots
+}
+
+/// The points that lie `pitch` floats apart.
+#[inline(always)]
+pub unsafe fn load_points<V: Floats, const R: usize>(
+    token: V::Token,
+    first: *const f64,
+    pitch: usize,
+) -> [Complex<V>; R] {
+    let mut points = [Complex::zero(token); R];
+    for (row, point) in points.iter_mut().enumerate() {
+        *point = unsafe { Complex::load(token, first.add(row * pitch)) };
+    }
+    points
+}
+
+#[inline(always)]
+pub unsafe fn store_points<V: Floats, const R: usize>(points: &[Complex<V>; R], first: *mut f64, pitch: usize) {
+    for (row, point) in points.iter().enumerate() {
+        unsafe { point.store(first.add(row * pitch)) };
+    }
+}
+
+#[inline(always)]
+pub fn butterfly<V: Floats, const R: usize, const INVERSE: bool, const REAL: bool, const ONE: bool>(
+    token: V::Token,
+    points: &mut [Complex<V>; R],
+    roots: &[Complex<V>; R],
+) {
+    if const { REAL } {
+        split_real::<V, R, INVERSE, ONE>(token, points, roots);
+    } else {
+        split::<V, R, INVERSE>(token, points, roots);
+    }
+}
+
+#[inline(always)]
+pub unsafe fn run<V: Floats, const R: usize, const INVERSE: bool, const REAL: bool, const ONE: bool>(
+    token: V::Token,
+    data: *mut f64,
+    pass: &Pass,
+    roots: *const f64,
+    columns: Range<usize>,
+) {
+    let point = 2 * V::LANES;
+    let pitch = pass.pitch * point;
+    let mut first = data.wrapping_add((pass.start + columns.start) * point);
+    let mut table = roots.wrapping_add(pass.roots);
+    for _ in 0..pass.blocks {
+        let roots = unsafe { load_roots::<V, R, REAL, ONE>(token, table) };
+        let mut column = first;
+        for _ in 0..columns.len() {
+            let mut points = unsafe { load_points(token, column, pitch) };
+            butterfly::<V, R, INVERSE, REAL, ONE>(token, &mut points, &roots);
+            unsafe { store_points(&points, column, pitch) };
+            column = column.wrapping_add(point);
         }
-        for (row, value) in x.iter().enumerate() {
-            unsafe { value.store(column.add(row * pitch)) };
-        }
-        column = column.wrapping_add(V::LANES);
+        first = first.wrapping_add(R * pitch);
+        table = table.wrapping_add(root_floats::<V, R, REAL, ONE>());
     }
 }
