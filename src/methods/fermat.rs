@@ -22,6 +22,7 @@ struct FermatRound<'a, N: Dispatch> {
 
 impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
+    const IS_ONE_TEST: bool = true;
 
     fn modulus(&self) -> &N {
         self.round.n

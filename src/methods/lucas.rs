@@ -74,6 +74,7 @@ struct StrongLucas<'a, N: Dispatch> {
 
 impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     type Output = bool;
+    const IS_ONE_TEST: bool = true;
     const AT_EVERY_LENGTH: bool = true;
     const HAS_TWO_CHAINS: bool = true;
 

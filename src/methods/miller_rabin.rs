@@ -18,6 +18,7 @@ struct StrongRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
 impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
+    const IS_ONE_TEST: bool = true;
     const AT_EVERY_LENGTH: bool = true;
 
     fn modulus(&self) -> &N {

@@ -19,6 +19,7 @@ struct EulerRound<'a, N: Dispatch>(&'a Round<'a, N>);
 
 impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     type Output = Option<Evidence>;
+    const IS_ONE_TEST: bool = true;
 
     fn modulus(&self) -> &N {
         self.0.n

@@ -55,6 +55,11 @@ impl Tester {
         Self { control: self.control.with_cancellation(cancelled), ..self }
     }
 
+    /// For one of many workers that each have numbers of their own.
+    pub fn with_busy_threads(self) -> Self {
+        Self { control: self.control.with_busy_threads(), ..self }
+    }
+
     fn control(&self) -> Control {
         self.control.starting_now(self.timeout, None)
     }

@@ -53,6 +53,7 @@ pub struct Control {
     warn: Option<fn(&str)>,
     skips_checks: bool,
     is_rerun: bool,
+    has_busy_threads: bool,
     observer: Option<Arc<dyn Fn(Event) + Send + Sync>>,
 }
 
@@ -107,6 +108,15 @@ impl Control {
 
     pub fn is_rerun(&self) -> bool {
         self.is_rerun
+    }
+
+    /// For work whose caller has other work for every thread, so that its jobs may all share one.
+    pub fn with_busy_threads(self) -> Self {
+        Self { has_busy_threads: true, ..self }
+    }
+
+    pub fn has_busy_threads(&self) -> bool {
+        self.has_busy_threads
     }
 
     /// Raising the flag stops the work.

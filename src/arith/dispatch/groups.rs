@@ -1,7 +1,8 @@
 //! Puts jobs of like size together, so that they share the lanes of a ring.
 
 use super::job::LaneJob;
-use super::ring_choice::{LanePlan, lane_plan, run_group};
+use super::ring_choice::{LanePlan, lane_plan, run_group, run_transform_group, transform_member};
+use super::transform_groups::{self, Member};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::word::Word;
@@ -124,18 +125,34 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(
         [job] => return Ok(vec![run_group(backend, &[job], control)?.swap_remove(0)]),
         _ => {}
     }
+    let mut groups = Vec::new();
+    let mut is_grouped = vec![false; jobs.len()];
+    if const { J::IS_ONE_TEST } {
+        let members = jobs.iter().enumerate().filter_map(|(index, job)| transform_member(backend, index, job));
+        let mut of_transforms = transform_groups::group(members.collect());
+        if !control.has_busy_threads() {
+            transform_groups::keep_threads_busy(&mut of_transforms, parallel::threads());
+        }
+        for members in of_transforms {
+            members.iter().for_each(|member| is_grouped[member.index] = true);
+            groups.push((members.iter().map(|member| member.index).collect(), Some(members)));
+        }
+    }
     let bits: Vec<u64> = jobs.iter().map(|job| job.modulus().bits()).collect();
-    let groups = group_by_size(&bits, &|index| lane_plan::<J>(backend, jobs[index].modulus(), jobs[index].candidate()));
-    let seconds: f64 = groups.iter().map(|group| tuning::powering_seconds(bits[group[0]])).sum();
-    let run = |group: &PerLane<usize>| {
-        let members: Vec<&J> = group.iter().map(|&index| &jobs[index]).collect();
-        run_group(backend, &members, control)
+    let plan_for = |index: usize| lane_plan::<J>(backend, jobs[index].modulus(), jobs[index].candidate());
+    let others = (0..jobs.len()).filter(|&index| !is_grouped[index]).collect();
+    groups.extend(group_by_size(others, &bits, &plan_for).into_iter().map(|indices| (indices, None)));
+
+    let seconds: f64 = groups.iter().map(|(indices, _)| tuning::powering_seconds(bits[indices[0]])).sum();
+    let run = |(indices, members): &(PerLane<usize>, Option<Vec<Member>>)| match members {
+        Some(members) if const { J::IS_ONE_TEST } => run_transform_group(jobs, members, control),
+        _ => run_group(backend, &indices.iter().map(|&index| &jobs[index]).collect::<Vec<_>>(), control),
     };
     let of_groups = parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &groups, run)?;
 
     let mut outputs: Vec<Option<J::Output>> = jobs.iter().map(|_| None).collect();
-    for (group, of_group) in groups.iter().zip(of_groups) {
-        for (&index, output) in group.iter().zip(of_group) {
+    for ((indices, _), of_group) in groups.iter().zip(of_groups) {
+        for (&index, output) in indices.iter().zip(of_group) {
             outputs[index] = Some(output);
         }
     }
@@ -144,8 +161,7 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(
 
 /// The indices of each group, largest modulus first. Every lane costs as much as the largest, so
 /// a group takes only moduli of like size.
-fn group_by_size(bits: &[u64], plan_for: &dyn Fn(usize) -> LanePlan) -> Vec<PerLane<usize>> {
-    let mut order: Vec<usize> = (0..bits.len()).collect();
+fn group_by_size(mut order: Vec<usize>, bits: &[u64], plan_for: &dyn Fn(usize) -> LanePlan) -> Vec<PerLane<usize>> {
     order.sort_by_key(|&index| Reverse(bits[index]));
     let mut groups = Vec::new();
     let mut rest = &order[..];

@@ -16,6 +16,8 @@ pub trait LaneJob<N: Natural>: Sync {
     const HAS_TWO_CHAINS: bool = false;
     /// Whether it is only ever run by itself, so that no copy need be compiled for lanes.
     const RUNS_ALONE: bool = false;
+    /// Whether it is one long power or sequence, which repays a copy for the lanes of a transform.
+    const IS_ONE_TEST: bool = false;
 
     fn modulus(&self) -> &N;
 

@@ -3,6 +3,7 @@
 mod groups;
 mod job;
 mod ring_choice;
+mod transform_groups;
 
 pub use groups::Dispatch;
 #[cfg(test)]

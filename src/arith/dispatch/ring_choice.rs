@@ -1,7 +1,9 @@
 //! The quickest ring for a modulus, or for a group of them.
 
 use super::job::LaneJob;
+use super::transform_groups::Member;
 use crate::arith::cpu::backend::Backend;
+use crate::arith::cpu::float_vectors::MOST_LANES;
 #[cfg(target_arch = "x86_64")]
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::rings::fixed::FixedRing;
@@ -55,6 +57,33 @@ fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
 fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
     let choice = Choice::alone(backend, &*with_forms(n, candidate)?)?;
     (choice.cost() < quadratic_cost(backend, n, in_lanes)).then_some(choice)
+}
+
+/// The job as a member of a group, if a full group of transforms is the quickest way to run it.
+pub fn transform_member<J: LaneJob<BigUint>>(backend: Backend, index: usize, job: &J) -> Option<Member> {
+    let n = job.modulus();
+    let candidate = &*with_forms(n, job.candidate())?;
+    let choice = Choice::in_lanes(backend, candidate).filter(|it| it.length() <= tuning::MOST_DIGITS_IN_LANES)?;
+    if choice.cost() >= quadratic_cost(backend, n, true) {
+        return None;
+    }
+    let by_transforms = Choice::alone(backend, candidate).map_or(f64::INFINITY, |alone| alone.cost());
+    Some(Member { index, bits: n.bits(), choice, cost_alone: by_transforms.min(quadratic_cost(backend, n, false)) })
+}
+
+pub fn run_transform_group<J: LaneJob<BigUint>>(
+    jobs: &[J],
+    group: &[Member],
+    control: &Control,
+) -> Stoppable<PerLane<J::Output>> {
+    control.advance(0)?;
+    let padded = |lanes: usize| (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]);
+    let numbers: Vec<_> =
+        padded(group[0].choice.packing.numbers).map(|it| (jobs[it.index].modulus(), &it.choice)).collect();
+    let ring = TransformRing::<MOST_LANES>::new(&numbers, control)?;
+    let mut outputs = J::run(&ring, &padded(MOST_LANES).map(|it| &jobs[it.index]).collect::<Vec<_>>(), control)?;
+    outputs.truncate(group.len());
+    Ok(outputs)
 }
 
 /// How many jobs with this modulus run at once.

@@ -101,6 +101,7 @@ pub struct Power<'a> {
 
 impl LaneJob<BigUint> for Power<'_> {
     type Output = BigUint;
+    const IS_ONE_TEST: bool = true;
 
     fn modulus(&self) -> &BigUint {
         self.modulus

@@ -121,6 +121,7 @@ impl FormTest {
 
 impl LaneJob<BigUint> for FormTest {
     type Output = Evidence;
+    const IS_ONE_TEST: bool = true;
 
     fn modulus(&self) -> &BigUint {
         &self.number

@@ -5,7 +5,7 @@ use crate::family::piece::Piece;
 use crate::family::survivors::Survivors;
 use crate::input::Message;
 use crate::run::checkpoint::Cursor;
-use crate::tuning::{MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
+use crate::tuning::{MOST_SECONDS_IN_LANES, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -33,7 +33,7 @@ pub struct Task {
 pub fn length(piece: &Piece, survivors: &[u32]) -> usize {
     let seconds = |place: usize| piece.family.seconds_at(&piece.positions(survivors[place] as usize));
     let wanted = (SEARCH_TASK_SECONDS / seconds(0)) as usize;
-    let mut length = if wanted >= 3 { wanted.next_multiple_of(8) } else { 1 };
+    let mut length = if seconds(0) <= MOST_SECONDS_IN_LANES { wanted.max(1).next_multiple_of(8) } else { 1 };
     length = length.min(MOST_TASK_MEMBERS).min(survivors.len());
     // The later members may be far larger than the first.
     while length > 8 && seconds(length / 2).max(seconds(length - 1)) * length as f64 > 4.0 * SEARCH_TASK_SECONDS {

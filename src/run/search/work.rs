@@ -28,7 +28,7 @@ impl Work for SearchJob {
 
     fn run(&self, mut task: Task, tester: &Tester, emit: &mut dyn FnMut(Task) -> Option<()>) -> Option<()> {
         if let Some((sieved, places)) = &task.untested {
-            let tester = &tester.clone().with_cancellation(sieved.cancelled.clone());
+            let tester = &tester.clone().with_cancellation(sieved.cancelled.clone()).with_busy_threads();
             let members = MemberTester { job: self, tester, piece: &sieved.piece, depths: &sieved.survivors.depths };
             task.outcomes = members.test(&sieved.survivors.indices[places.clone()]);
         }
