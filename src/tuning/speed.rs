@@ -51,6 +51,10 @@ pub const FOLDED_LANE_LIMBS: std::ops::Range<usize> = 11..30;
 #[cfg(any(target_arch = "x86_64", test))]
 pub const LEAST_LIMBS_FOR_KARATSUBA_LANES: usize = 34;
 
+/// Shorter lanes are unrolled, and have no code for sparse moduli.
+#[cfg(any(target_arch = "x86_64", test))]
+pub const LEAST_LIMBS_FOR_SPARSE_LANES: usize = 11;
+
 /// The folding kernel gives each quad its own entry of the table while that fits the first cache. A
 /// longer product is first folded with a few quads to an entry. Measured at 5 to 39 quads.
 #[cfg(any(target_arch = "x86_64", test))]
@@ -91,6 +95,9 @@ pub fn quadratic_cost(bits: u64, float_lanes: usize, has_ifma: bool, in_lanes: b
     };
     per_limb_product * (bits as f64 / 64.0).powi(2)
 }
+
+/// What is left of that in lanes, for a modulus whose reduction is linear.
+pub const SPARSE_LANE_COST: f64 = 0.45;
 
 /// Beyond this length, the numbers of all lanes leave the second cache.
 pub const MOST_DIGITS_IN_LANES: usize = 4096;

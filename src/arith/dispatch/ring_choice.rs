@@ -6,6 +6,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::float_vectors::MOST_LANES;
 #[cfg(target_arch = "x86_64")]
 use crate::arith::cpu::integer_vectors::simd::Simd;
+use crate::arith::integer::natural::Natural;
 use crate::arith::rings::fixed::FixedRing;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::transformed::{Choice, TransformRing};
@@ -50,7 +51,10 @@ fn with_forms<'a>(n: &BigUint, candidate: Option<&'a Candidate>) -> Option<Cow<'
 }
 
 fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
-    tuning::quadratic_cost(n.bits(), backend.float_lanes(), backend.ifma.is_some(), in_lanes)
+    let cost = tuning::quadratic_cost(n.bits(), backend.float_lanes(), backend.ifma.is_some(), in_lanes);
+    // It stays sparse enough beside any number that may share its lanes.
+    let is_sparse = 4 * n.twos_in_neighbour() >= 3 * n.bits();
+    if in_lanes && is_sparse && backend.avx2.is_some() { cost * tuning::SPARSE_LANE_COST } else { cost }
 }
 
 /// The scheme for this modulus alone, if that is quicker than a quadratic ring.

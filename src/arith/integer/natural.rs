@@ -33,6 +33,11 @@ pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint
     /// For each odd number above 1, its least prime factor if that is small for its size.
     fn small_factors(numbers: &[&Candidate<Self>], control: &Control) -> Stoppable<Vec<Option<NonZeroU32>>>;
 
+    /// For an odd number above 1: the largest j for which it is 1 or -1 modulo 2^j.
+    fn twos_in_neighbour(&self) -> u64 {
+        self.twos_in_predecessor().max(self.trailing_ones())
+    }
+
     fn to_big(&self) -> BigUint {
         self.clone().into()
     }

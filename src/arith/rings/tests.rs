@@ -235,6 +235,17 @@ fn lane_ring<S: Simd>(simd: S) {
         if bits < 600 {
             check_sums_of_products(&ring, &all[..S::LANES], &mut random);
         }
+        // Both signs, with the shortest and the longest k that the linear reduction takes, or just past that.
+        for twos in [bits - 1, bits * 3 / 4, bits / 2 + 40].into_iter().filter(|_| bits > 250) {
+            let (largest_k, drawn_k) = ((BigUint::ONE << (bits - twos)) - 1u32, random.odd(bits - twos));
+            let (plus, minus) = ((largest_k << twos) + 1u32, (drawn_k << twos) - 1u32);
+            let all: Vec<&BigUint> = [&plus, &minus, &all_ones, &sparse].into_iter().cycle().take(S::LANES).collect();
+            let ring = LaneRing::new(simd, all.iter().copied().collect()).unwrap();
+            check(&ring, &all, ring.bits(), &mut random);
+            if bits < 600 {
+                check_sums_of_products(&ring, &all, &mut random);
+            }
+        }
     }
 }
 

@@ -83,8 +83,8 @@ impl<S: Simd> Karatsuba<S> {
         }
     }
 
-    /// `a = a * b / R + addend`.
-    pub fn mul(&self, a: &mut [S::Vector], b: &[S::Vector], addend: Addend<S>) {
+    /// This and the next leave their product for [`Self::reduce`] or [`Self::write_product`].
+    pub fn mul(&self, a: &[S::Vector], b: &[S::Vector]) {
         self.simd.with_instructions(
             #[inline(always)]
             || {
@@ -95,11 +95,9 @@ impl<S: Simd> Karatsuba<S> {
                 rows::overwrite_with_product(self.simd, &mut self.columns.borrow_mut(), of_a, of_b);
             },
         );
-        self.reduce(a, addend);
     }
 
-    /// `a = a^2 / R + addend`.
-    pub fn square(&self, a: &mut [S::Vector], addend: Addend<S>) {
+    pub fn square(&self, a: &[S::Vector]) {
         self.simd.with_instructions(
             #[inline(always)]
             || {
@@ -109,11 +107,20 @@ impl<S: Simd> Karatsuba<S> {
                 rows::overwrite_with_square(limbs, &mut self.columns.borrow_mut(), of_a);
             },
         );
-        self.reduce(a, addend);
     }
 
+    /// Writes the product as columns of limbs, for another reduction.
+    #[inline(always)]
+    pub fn write_product(&self, columns: &mut [S::Vector]) {
+        let mut from_below = [self.simd.splat(0); DIGIT_LIMBS];
+        for (digit, products) in columns.as_chunks_mut().0.iter_mut().zip(&*self.columns.borrow()) {
+            [*digit, from_below] = interpolate(self.simd, products, from_below);
+        }
+    }
+
+    /// `result` = the product / R + addend.
     #[inline(never)]
-    fn reduce(&self, result: &mut [S::Vector], addend: Addend<S>) {
+    pub fn reduce(&self, result: &mut [S::Vector], addend: Addend<S>) {
         let (simd, length) = (self.simd, self.modulus.len());
         simd.with_instructions(
             #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::limbs::Limbs;
 use super::rows::{self, Mode, in_blocks, load, sweep};
+use super::sparse::Sparse;
 use crate::arith::cpu::integer_vectors::simd::Simd;
 
 pub type Addend<'a, S> = Option<&'a [<S as Simd>::Vector]>;
@@ -13,6 +14,7 @@ pub struct Kernel<'a, S: Simd> {
     pub negative_inverse: S::Vector,
     /// Empty, or from [`folding_table`].
     pub folding_table: &'a [[S::Vector; 4]],
+    pub sparse: Option<&'a Sparse<S>>,
 }
 
 /// A row of Montgomery's reduction waits for the row before it. In its place, low limb i of h can be
@@ -90,10 +92,15 @@ impl<S: Simd> Kernel<'_, S> {
 
     /// Returns the carry out of the result, which is zero for a product of two elements.
     #[inline(always)]
-    fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector], addend: Addend<S>) -> S::Vector {
+    pub fn reduce(&self, columns: &mut [S::Vector], result: &mut [S::Vector], addend: Addend<S>) -> S::Vector {
         let simd = self.limbs.simd;
-        let folded = if self.folding_table.is_empty() { 0 } else { self.fold(columns) };
-        in_blocks!(self.modulus.len() - folded, |first, N| self.reduction_rows::<N>(&mut columns[folded + first..]));
+        if let Some(sparse) = self.sparse {
+            sparse.clear_lower_half(self.limbs, columns, result);
+        } else {
+            let folded = if self.folding_table.is_empty() { 0 } else { self.fold(columns) };
+            in_blocks!(self.modulus.len() - folded, |first, N| self
+                .reduction_rows::<N>(&mut columns[folded + first..]));
+        }
         let zero = simd.splat(0);
         let mut carry = zero;
         let high = &mut columns[self.modulus.len()..];

@@ -5,17 +5,20 @@ mod kernel;
 pub mod layout;
 mod limbs;
 mod rows;
+mod sparse;
 pub mod two_words;
 
 use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;
 use crate::arith::integer::limbs::{join, low_word, split, word_inverse};
+use crate::arith::integer::natural::Natural;
 use crate::tuning;
 use karatsuba::Karatsuba;
 use kernel::{Addend, Kernel};
 use layout::Layout;
 use limbs::{Limbs, copy_where, lanes_of_zero, one_where, swap_where};
 use num_bigint::BigUint;
+use sparse::Sparse;
 use std::cell::{OnceCell, RefCell};
 
 /// Elements are below 4n, and are x * R modulo n, with R = 2^(width * length) and every limb below
@@ -30,6 +33,7 @@ pub struct LaneRing<'a, S: Simd> {
     four_times_modulus: Vec<S::Vector>,
     negative_inverse: S::Vector,
     folding_table: Vec<[S::Vector; 4]>,
+    sparse: Option<Sparse<S>>,
     /// For long moduli.
     karatsuba: Option<Karatsuba<S>>,
     /// All zero between operations.
@@ -77,6 +81,21 @@ fn transpose<S: Simd>(simd: S, layout: Layout, value: &dyn Fn(usize) -> BigUint)
     limbs
 }
 
+fn sparse_form<S: Simd>(simd: S, layout: Layout, moduli: &[&BigUint]) -> Option<Sparse<S>> {
+    let width = u64::from(layout.width);
+    let low_limbs = (moduli.iter().map(|n| n.twos_in_neighbour()).min()? / width) as usize;
+    if layout.length < tuning::LEAST_LIMBS_FOR_SPARSE_LANES || 2 * low_limbs < layout.length {
+        return None;
+    }
+    let top = |lane: usize| (moduli[lane] + 1u32) >> (width * low_limbs as u64);
+    let top_limbs = (0..S::LANES).map(|lane| top(lane).bits().div_ceil(width)).max()? as usize;
+    Some(Sparse {
+        low_limbs,
+        top: transpose(simd, Layout { length: top_limbs, ..layout }, &top),
+        bias: simd.gather(|lane| if moduli[lane].bit(1) { 0 } else { (1 << width) - 1 }),
+    })
+}
+
 impl<'a, S: Simd> LaneRing<'a, S> {
     /// `None` if the largest modulus is too large for the lanes.
     pub fn new(simd: S, moduli: PerLane<&'a BigUint>) -> Option<Self> {
@@ -95,8 +114,9 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         let modulus = transpose(simd, layout, &|lane| moduli[lane].clone());
         let twice_modulus = double(&modulus);
         let negative_inverse = simd.gather(|lane| inverse(lane).wrapping_neg() % (1 << layout.width));
+        let sparse = sparse_form(simd, layout, &moduli);
         let mut folding_table = Vec::new();
-        if const { !S::SPLITS_PRODUCTS } && tuning::FOLDED_LANE_LIMBS.contains(&layout.length) {
+        if const { !S::SPLITS_PRODUCTS } && sparse.is_none() && tuning::FOLDED_LANE_LIMBS.contains(&layout.length) {
             folding_table = simd.with_instructions(
                 #[inline(always)]
                 || kernel::folding_table(Limbs::new(simd, layout.width), &modulus, negative_inverse),
@@ -114,6 +134,7 @@ impl<'a, S: Simd> LaneRing<'a, S> {
             twice_modulus,
             negative_inverse,
             folding_table,
+            sparse,
             karatsuba,
             columns: RefCell::new(vec![simd.splat(0); 2 * layout.length]),
             one: OnceCell::new(),
@@ -131,6 +152,7 @@ impl<'a, S: Simd> LaneRing<'a, S> {
             modulus: &self.modulus[..length],
             negative_inverse: self.negative_inverse,
             folding_table: if may_fold { &self.folding_table } else { &[] },
+            sparse: self.sparse.as_ref().filter(|_| length >= tuning::LEAST_LIMBS_FOR_SPARSE_LANES),
         }
     }
 
@@ -139,11 +161,26 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         Limbs::new(self.simd, self.layout.width)
     }
 
+    fn reduce_after(&self, karatsuba: &Karatsuba<S>, result: &mut [S::Vector], addend: Addend<S>) {
+        if self.sparse.is_none() {
+            return karatsuba.reduce(result, addend);
+        }
+        self.simd.with_instructions(
+            #[inline(always)]
+            || {
+                let columns = &mut self.columns.borrow_mut()[..];
+                karatsuba.write_product(columns);
+                self.kernel(self.layout.length).reduce(columns, result, addend);
+            },
+        );
+    }
+
     fn square_and_double(&self, a: &mut [S::Vector], doubled: LaneSet, addend: Addend<S>) {
         if const { !S::SPLITS_PRODUCTS }
             && let Some(karatsuba) = &self.karatsuba
         {
-            karatsuba.square(a, addend);
+            karatsuba.square(a);
+            self.reduce_after(karatsuba, a, addend);
             if doubled != 0 {
                 self.simd.with_instructions(
                     #[inline(always)]
@@ -161,7 +198,8 @@ impl<'a, S: Simd> LaneRing<'a, S> {
         if const { !S::SPLITS_PRODUCTS }
             && let Some(karatsuba) = &self.karatsuba
         {
-            return karatsuba.mul(a, b, addend);
+            karatsuba.mul(a, b);
+            return self.reduce_after(karatsuba, a, addend);
         }
         with_kernel!(self, |kernel, columns, length| kernel.mul(columns, &mut a[..length], &b[..length], addend));
     }
