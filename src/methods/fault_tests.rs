@@ -159,3 +159,34 @@ fn a_fault_while_saving_does_not_reach_the_next_run() {
     case(Method::MillerRabin, Some(3), proth_prime(), Verdict::ProbablePrime).assert_repairs_after_resuming();
     case(Method::Lucas, None, riesel_prime(), Verdict::ProbablePrime).assert_repairs_after_resuming();
 }
+
+/// The two numbers share the lanes of one ring. Their lengths differ, and so do their verdicts.
+#[test]
+fn a_fault_in_either_lane_changes_nothing() {
+    let (prime, composite) = (number(1, 10, 20, 39), number(1, 10, 19, 37));
+    let cases = [
+        (Method::Prp, None, [prime.clone(), composite.clone()], 3),
+        (Method::Fermat, Some(1009), [composite, prime.clone()], 7),
+        (Method::MillerRabin, Some(3), [proth_prime(), number(5, 2, 101, 1)], 7),
+        (Method::Proth, None, [number(3, 2, 66, 1), number(9, 2, 74, 1)], 3),
+        (Method::Lucas, None, [prime, number(1, 10, 25, 51)], 7),
+        (Method::Lucas, None, [riesel_prime(), number(1, 2, 101, -1)], 11),
+    ];
+    for (method, base, pair, stride) in cases {
+        let cases = pair.map(|n| case(method, base, n, Verdict::Undecided));
+        let alone = cases.each_ref().map(|case| case.decide(&Control::default()));
+        assert!(alone[0].verdict() != alone[1].verdict());
+        let run = |fault| {
+            faulty::run(fault, |control| cases[0].plan.decide_candidates(&[&cases[0].n, &cases[1].n], &control))
+        };
+        let sound = run(Fault::None);
+        assert_eq!((&sound.outcome[..], sound.warnings), (&alone[..], 0));
+        let squarings_alone: u64 = cases.iter().map(|case| case.run(Fault::None).squarings).sum();
+        assert_ne!(sound.squarings, squarings_alone, "they share the lanes");
+        for fault in
+            [OFF_BY_ONE, WIPED].into_iter().flat_map(|spoil| faulty::every_fault(&sound, spoil).step_by(stride))
+        {
+            assert_eq!(run(fault.clone()).outcome, alone, "{} {fault:?}", method.name());
+        }
+    }
+}

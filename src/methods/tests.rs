@@ -6,6 +6,7 @@ use super::plan::Plan;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::{Key, Random};
 use crate::arith::integer::small_primes;
+use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Meter};
 use crate::runtime::event::Event;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -235,4 +236,28 @@ fn every_kind_of_loop_carries_on_from_its_middle_in_version_1() {
 #[test]
 fn a_number_checkpoint_of_version_2_resumes() {
     assert_carries_on("number-checkpoint-2", &checked_tests()[2..3]);
+}
+
+/// Together they share the lanes of transforms. The second list is large enough for the error checks.
+#[test]
+fn findings_do_not_depend_on_the_other_numbers() {
+    let of_form = |(k, n, c): (u32, u32, i32)| Candidate::new(((num_bigint::BigInt::from(k) << n) + c).into_parts().1);
+    let near = |k: u32, n: u32, c: i32| (0..8).map(move |step| (k + step / 4 * 2, n + step % 4 * 3, c));
+    // The first of each run is prime.
+    let short: Vec<Candidate> = near(3, 7559, -1).chain(near(5, 5947, 1)).map(of_form).collect();
+    let checked: Vec<Candidate> = near(3, 18_123, -1).chain(near(3, 20_909, 1)).map(of_form).collect();
+    let with_base = |method| Plan { bases: Bases::Given(vec![11u32.into()]), ..Plan::of(method) };
+    let plans = [
+        Plan { is_sieved: true, ..Plan::of(Method::Auto) },
+        Plan::of(Method::Prp),
+        with_base(Method::MillerRabin),
+        Plan::of(Method::Lucas),
+    ];
+    for (plan, numbers) in plans.iter().map(|plan| (plan, &short)).chain([(&plans[0], &checked)]) {
+        let decide =
+            |numbers: &[Candidate]| plan.decide_candidates(&numbers.iter().collect::<Vec<_>>(), &Control::default());
+        let together = decide(numbers);
+        assert_eq!(together, numbers.chunks(1).flat_map(decide).collect::<Vec<_>>());
+        assert!(together.iter().enumerate().all(|(index, finding)| finding.verdict().passed() == (index % 8 == 0)));
+    }
 }

@@ -6,6 +6,8 @@ use super::transform_groups::{self, Member};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::word::Word;
+#[cfg(test)]
+use crate::arith::rings::faulty;
 use crate::arith::rings::ring::PerLane;
 use crate::arith::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
@@ -121,6 +123,11 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(
     control: &Control,
 ) -> Stoppable<Vec<J::Output>> {
     match jobs {
+        #[cfg(test)]
+        [a, b] if const { J::IS_ONE_TEST } && faulty::is_in_use() => {
+            let ring = faulty::FaultyLanes([a, b].map(|job| faulty::Faulty(job.modulus())));
+            return Ok(J::run(&ring, &[a, b], control)?.into_iter().collect());
+        }
         [] => return Ok(Vec::new()),
         [job] => return Ok(vec![run_group(backend, &[job], control)?.swap_remove(0)]),
         _ => {}

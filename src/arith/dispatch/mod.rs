@@ -5,6 +5,9 @@ mod job;
 mod ring_choice;
 mod transform_groups;
 
+#[cfg(test)]
+mod tests;
+
 pub use groups::Dispatch;
 #[cfg(test)]
 pub use groups::run_with_backend;

@@ -1,9 +1,10 @@
 //! A ring that makes errors on purpose, to test the checks that must find them. Within [`run`], it
-//! takes the place of every ring for one number above a word.
+//! takes the place of every ring for one number above a word, or for two numbers in lanes.
 
-use super::ring::{Factors, LaneSet, PerLane, Ring, Subtrahend};
+use super::ring::{Factors, LaneSet, PerLane, Ring, Subtrahend, contains, lanes_where};
 use crate::runtime::control::Control;
 use num_bigint::BigUint;
+use std::array::from_fn;
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::{Rc, Weak};
@@ -176,6 +177,69 @@ impl Ring for Faulty<'_> {
         for &[factor, ..] in factors {
             self.square(a);
             a.0.replace_with(|value| &*value * factor % self.0);
+            subtrahend.into_iter().for_each(|subtrahend| self.sub(a, &subtrahend.0));
+        }
+    }
+}
+
+/// Each lane counts its own operations, so a fault strikes one of them.
+pub struct FaultyLanes<'a>(pub [Faulty<'a>; 2]);
+
+impl Ring for FaultyLanes<'_> {
+    const LANES: usize = 2;
+    const BATCHES_SQUARINGS: bool = true;
+    const HAS_SAFEGUARDS: bool = true;
+    type Int = BigUint;
+    type Element = [Term; 2];
+
+    fn bits(&self) -> u64 {
+        self.0[0].bits().max(self.0[1].bits())
+    }
+    fn zero(&self) -> [Term; 2] {
+        self.0.each_ref().map(Ring::zero)
+    }
+    fn one(&self) -> [Term; 2] {
+        self.0.each_ref().map(Ring::one)
+    }
+    fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> [Term; 2] {
+        from_fn(|lane| self.0[lane].element(|_| value(lane)))
+    }
+    fn values(&self, a: &[Term; 2]) -> PerLane<BigUint> {
+        (0..2).flat_map(|lane| self.0[lane].values(&a[lane])).collect()
+    }
+    fn mul(&self, a: &mut [Term; 2], b: &[Term; 2]) {
+        (0..2).for_each(|lane| self.0[lane].mul(&mut a[lane], &b[lane]));
+    }
+    fn add(&self, a: &mut [Term; 2], b: &[Term; 2]) {
+        (0..2).for_each(|lane| self.0[lane].add(&mut a[lane], &b[lane]));
+    }
+    fn sub(&self, a: &mut [Term; 2], b: &[Term; 2]) {
+        (0..2).for_each(|lane| self.0[lane].sub(&mut a[lane], &b[lane]));
+    }
+    fn square(&self, a: &mut [Term; 2]) {
+        (0..2).for_each(|lane| self.0[lane].square(&mut a[lane]));
+    }
+    fn equal(&self, a: &[Term; 2], b: &[Term; 2]) -> LaneSet {
+        lanes_where::<Self>(|lane| self.0[lane].equal(&a[lane], &b[lane]) != 0)
+    }
+
+    fn copy_lanes(&self, a: &mut [Term; 2], b: &[Term; 2], chosen: LaneSet) {
+        for lane in (0..2).filter(|&lane| contains(chosen, lane)) {
+            self.0[lane].update(&a[lane], |_| b[lane].0.borrow().clone());
+        }
+    }
+
+    fn swap_where(&self, a: &mut [Term; 2], b: &mut [Term; 2], chosen: impl Fn(usize) -> bool) {
+        (0..2).filter(|&lane| chosen(lane)).for_each(|lane| std::mem::swap(&mut a[lane], &mut b[lane]));
+    }
+
+    fn square_and_double_where(&self, a: &mut [Term; 2], chosen: impl Fn(usize) -> bool) {
+        (0..2).for_each(|lane| self.0[lane].square_and_double_where(&mut a[lane], |_| chosen(lane)));
+    }
+
+    fn square_repeatedly(&self, a: &mut [Term; 2], factors: &[Factors], subtrahend: Option<&Subtrahend<[Term; 2]>>) {
+        for factors in factors {
+            (0..2).for_each(|lane| self.0[lane].square_repeatedly(&mut a[lane], &[[factors[lane]; _]], None));
             subtrahend.into_iter().for_each(|subtrahend| self.sub(a, &subtrahend.0));
         }
     }

@@ -67,6 +67,9 @@ fn the_first_known_primes() {
 #[ignore = "takes minutes"]
 fn all_known_primes() {
     known_primes_below(25_000, 5000);
+    for exponent in [44_497, 86_243, 110_503, 132_049, 216_091] {
+        assert_eq!(evidence(Method::LucasLehmer, &number(1, exponent, false)), Evidence::Proof);
+    }
 }
 
 #[test]
