@@ -9,7 +9,7 @@ use crate::runtime::loop_checkpoint::LoopCheckpoint;
 use crate::runtime::number_checkpoint::LoopState;
 use num_bigint::BigUint;
 
-/// Each lane has a state of its own, which is the one that its job would have alone.
+/// Each lane has a state of its own. For the rounds of one number, it is the one that the round has alone.
 pub struct RingCheckpoint<'a, 'c, R> {
     ring: &'a R,
     control: &'c Control,

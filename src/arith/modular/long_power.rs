@@ -26,7 +26,7 @@ pub fn long_power<'a, R: Ring>(
     let bases = OnceCell::new();
     let numbers = |lane: usize| {
         let base = match base {
-            Base::Small(small) if small[lane] == 2 => BigUint::ONE,
+            Base::Small(_) if name == "power of two" => BigUint::ONE,
             Base::Small(small) => small[lane].into(),
             Base::Element(element) => {
                 let bases = bases.get_or_init(|| element.get(control).map(|it| ring.values(it)));

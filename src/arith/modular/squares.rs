@@ -215,8 +215,11 @@ where
         }
         let steps = end - 1 - first_index;
         let name = if SUBTRACTS_TWO { "watched doublings" } else { "watched squares" };
-        let checkpoint = RingCheckpoint::new(ring, control, name, |_| vec![steps.into()], &[&start])?;
-        // The state at a break is not saved, so a resumed run meets the target again.
+        // The state at a break is not saved, so a resumed run meets the target again. Several lanes go on
+        // past one's target, and a state would not say that it was met.
+        let unsaved = const { R::HAS_SAFEGUARDS && R::LANES > 1 }.then(|| control.clone().with_checkpoints(None));
+        let saving = unsaved.as_ref().unwrap_or(control);
+        let checkpoint = RingCheckpoint::new(ring, saving, name, |_| vec![steps.into()], &[&start])?;
         let every_step = AtPoints {
             next_point: |done| done + 1,
             visit: {

@@ -122,3 +122,21 @@ fn two_powers_agree_with_num_bigint() {
         assert_eq!(run.outcome, [&a, &b].map(|exponent| base.modpow(exponent, &modulus)));
     }
 }
+
+/// Modulo 97 the first lane is at -1 after one squaring, and the second after four.
+#[test]
+fn a_lane_that_has_met_its_target_is_not_forgotten_by_a_resumed_run() {
+    let (folder, modulus) = (tempfile::tempdir().unwrap(), BigUint::from(97u32));
+    let checkpoints = NumberCheckpoints::open(&folder.path().join("out"), false).unwrap();
+    let checkpoints = Some(Arc::new(checkpoints.with_interval(Some(Duration::ZERO))));
+    let search = |timeout| {
+        let control = &Control::new(timeout, None).with_checkpoints(checkpoints.clone()).checked_if(false);
+        let ring = &faulty::FaultyLanes([Faulty(&modulus), Faulty(&modulus)]);
+        let start = Guarded::new(ring, control, ring.element(|lane| [22u32, 28][lane].into()));
+        super::squares::meet_minus_one(ring, start, &[5, 5], |_, _, _, _| {}, control)
+    };
+    for _ in 0..2 {
+        assert_eq!(faulty::run(Fault::None, |_| search(Some(Duration::ZERO))).outcome, Err(Stop::TimedOut));
+    }
+    assert_eq!(faulty::run(Fault::None, |_| search(None)).outcome, Ok(0b11));
+}
