@@ -10,6 +10,8 @@ pub const LARGEST_COEFFICIENT_LOG2: f64 = 50.0;
 const LARGEST_SUM_LOG2: f64 = 53.0;
 /// The product of two balanced digits must be an accepted coefficient.
 const LARGEST_RADIX_LOG2: f64 = 25.5;
+/// A sum over a smaller radix would be too large to round.
+const LEAST_RADIX: u64 = 8;
 /// Narrower digits would make carries run through too many columns.
 const LEAST_BITS_PER_DIGIT: f64 = 8.0;
 /// The binary places to which log(k) is taken.
@@ -99,7 +101,9 @@ impl Layout {
             && self.places_per_digit() * self.place_bits() >= LEAST_BITS_PER_DIGIT
             && f64::from(self.long_width()) * self.place_bits() <= LARGEST_RADIX_LOG2
             && self.largest_wrapped_carry_log2() <= LARGEST_COEFFICIENT_LOG2
-            && self.carried_digits().max(self.overhanging_digits()) <= columns
+            && self.least_radix() >= LEAST_RADIX
+            // The bound on a padded residue needs a top digit that has been carried.
+            && (self.carried_digits() + usize::from(self.is_padded)).max(self.overhanging_digits()) <= columns
     }
 
     /// Where a digit starts. Past the top digit comes n, or the end of the overhang.
@@ -163,6 +167,11 @@ impl Layout {
             .map(move |(digit, width)| base.pow(width) * if digit == top { top_factor } else { 1 })
     }
 
+    /// In a large base, the radix of the top digit may be little more than k.
+    fn least_radix(&self) -> u64 {
+        self.radices_from(self.length - 1).fold(self.modulus.base.pow(self.short_width()), u64::min)
+    }
+
     fn places_per_digit(&self) -> f64 {
         self.places as f64 / self.whole() as f64
     }
@@ -208,7 +217,7 @@ impl Layout {
     fn largest_wrapped_carry_log2(&self) -> f64 {
         let out_of_top = match self.is_padded {
             true => (self.modulus.k as f64 + 16.0 * self.factor_of_high_half().abs()).log2(),
-            false => LARGEST_SUM_LOG2 - f64::from(self.short_width()) * self.place_bits(),
+            false => LARGEST_SUM_LOG2 - (self.least_radix() as f64).log2(),
         };
         out_of_top + (self.modulus.c.unsigned_abs() as f64 / self.modulus_share()).log2()
     }

@@ -17,8 +17,8 @@ use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use std::array::from_fn;
 
-/// With R at least 2^12 N, and |q| at most 0.8 R, elements of up to 14 N have a product of at most
-/// 1.7 N. Times 7, or less an element of 12 N, that stays within 14 N and far below Q/2.
+/// With R at least 2^12 N, and |q| at most 0.94 R, elements of up to 14 N have a product of at most
+/// 2 N. Times 7, or less an element of 12 N, that stays within 14 N and far below Q/2.
 const SPARE_BITS: u64 = 13;
 /// The last transform adds two products, which costs a quarter of a bit.
 pub const MARGIN: f64 = 0.25;

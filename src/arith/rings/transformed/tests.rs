@@ -171,6 +171,13 @@ fn the_largest_bases_fit_with_a_place_to_each_digit() {
     }
 }
 
+/// With 1024 digits, the top one of this number would have the radix 2.
+#[test]
+fn a_tiny_top_radix_is_not_used() {
+    let form = Modulus { k: 2, base: 1001, n: 1024, c: -15 };
+    assert!(packings().all(|(packing, _)| !Layout::weighted(form, 1024).is_usable(packing)));
+}
+
 #[test]
 fn forms_beyond_the_limits_take_the_general_scheme() {
     let forms = [
