@@ -1,6 +1,7 @@
 """Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
 
 The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp libmath-prime-util-perl libmath-prime-util-gmp-perl
+The rows of pfgw64, prst and srsieve2 run if those are on the path.
 """
 
 import subprocess
@@ -9,22 +10,19 @@ from collections.abc import Callable
 
 import growth
 import rows_huge
+import rows_hunters
 import rows_proof
 import rows_search
 import rows_test
-import rows_transform
 import timeouts
 from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backend
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
         "timeouts": timeouts.print_table,
-        "transforms": lambda: rows_transform.print_table("gwnum", rows_transform.TRANSFORMS),
-        "forms": lambda: rows_transform.print_table("The quicker of PRST and PFGW", rows_transform.PROOFS),
-        "families": lambda: rows_transform.print_table("srsieve2, then PFGW", rows_transform.SEARCHES),
     }
     chosen = sys.argv[1:] or [*groups, *tables]
     if not set(chosen) <= {*groups, *tables}:

@@ -16,7 +16,8 @@ def seconds_per_squaring(exponent: int, threads: int = 1) -> float:
     """From the checkpoints of a real run, or from the whole run if it is short."""
     SCRATCH.mkdir(parents=True, exist_ok=True)
     output, progress = SCRATCH / "growth", SCRATCH / "growth.progress"
-    progress.unlink(missing_ok=True)
+    for left_over in SCRATCH.glob("*growth*"):
+        left_over.unlink()
     seen: dict[int, float] = {}
     started = time.perf_counter()
     with subprocess.Popen([BINARY, "test", f"2^{exponent}-1", "-m", "lucas-lehmer", "-q", "-j", str(threads), "-o", output]) as run:

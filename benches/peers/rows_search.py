@@ -38,7 +38,7 @@ def counts() -> Iterator[Row]:
     for bound, repeats in [("1e13", 7), ("1e15", 3), ("1e17", 1)]:
         yield Row(f"`count {bound}`", primality("count", bound), {"primecount": process("primecount", bound, "-t1")}, repeats=repeats)
     yield Row("`nth 1e13`", primality("nth", "1e13"), {"`primecount --nth-prime`": process("primecount", "--nth-prime", "1e13", "-t1")}, repeats=3)
-    yield Row("`count 1e16`, two threads", primality("count", "1e16", threads=2), {"our one thread": primality("count", "1e16")}, repeats=3, cores=2, peer_is_ours=True)
+    yield Row("`count 1e16`, two threads", primality("count", "1e16", threads=2), {"our one thread": primality("count", "1e16")}, repeats=3, cores=2, peers_follow_backend=True)
 
 
 def next_primes(starts: list[int]) -> list[int]:
@@ -74,9 +74,9 @@ def first_finds() -> Iterator[Row]:
         return primality("search", "k*2^n+1", *(f"--for={each}" for each in ranges), "--first", "k")
 
     swapped = {"the two `--for` swapped": search("n=1..4000", "k=3..41:2")}
-    yield Row("`--first k` on k*2^n+1, k=3..41:2, n=1..4000", search("k=3..41:2", "n=1..4000"), swapped, peer_is_ours=True)
+    yield Row("`--first k` on k*2^n+1, k=3..41:2, n=1..4000", search("k=3..41:2", "n=1..4000"), swapped, peers_follow_backend=True)
     fewer = {"a tenth as many k": search("n=1..1000", "k=3..20001:2")}
-    yield Row("`--first k` on k*2^n+1, n=1..1000, k=3..200001:2", search("n=1..1000", "k=3..200001:2"), fewer, repeats=3, peer_is_ours=True)
+    yield Row("`--first k` on k*2^n+1, n=1..1000, k=3..200001:2", search("n=1..1000", "k=3..200001:2"), fewer, repeats=3, peers_follow_backend=True)
 
 
 GROUPS = [ranges, counts, first_finds, nearest_primes, generation, dhparam]

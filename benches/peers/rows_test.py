@@ -65,7 +65,7 @@ def two_words() -> Iterator[Row]:
 
     peer = {"our file of 64 bits": on_file(64)}
     for bits in (65, 81, 128):
-        yield Row(f"file of a million odd numbers, {bits} bits", on_file(bits), peer, peer_is_ours=True)
+        yield Row(f"file of a million odd numbers, {bits} bits", on_file(bits), peer, peers_follow_backend=True)
 
 
 def files() -> Iterator[Row]:
@@ -95,7 +95,7 @@ def singles() -> Iterator[Row]:
 
 def threads() -> Iterator[Row]:
     path = write_numbers("file.txt", primes(2048, 128) * 4)
-    yield Row("two threads on 512 primes, 2048 bits", primality("test", path, threads=2), {"our one thread": primality("test", path)}, cores=2, peer_is_ours=True)
+    yield Row("two threads on 512 primes, 2048 bits", primality("test", path, threads=2), {"our one thread": primality("test", path)}, cores=2, peers_follow_backend=True)
 
 
 def start_up() -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Times us and a peer in turn, and prints the ratio with AVX-512 and without."""
 
+import math
 import os
 import subprocess
 import time
@@ -28,8 +29,8 @@ class Row:
     peers: dict[str, Side]
     repeats: int = 7
     cores: int = 1
-    # A peer that is our own program runs on the same back end as we do.
-    peer_is_ours: bool = False
+    # Whether the peers are limited to the same instructions as we are.
+    peers_follow_backend: bool = False
 
 
 def call(work: Callable[[], object]) -> Side:
@@ -93,11 +94,12 @@ def measure(row: Row) -> str:
     """Pins all sides to the same cores, runs them in turn, and keeps each one's best."""
     sides = {("ours", backend): row.ours for backend in BACKENDS}
     for name, peer in row.peers.items():
-        sides |= {(name, backend): peer for backend in (BACKENDS if row.peer_is_ours else BACKENDS[:1])}
+        sides |= {(name, backend): peer for backend in (BACKENDS if row.peers_follow_backend else BACKENDS[:1])}
     os.sched_setaffinity(0, ALL_CORES[-row.cores :])
     rounds = [[on_backend(backend, side) for (_, backend), side in sides.items()] for _ in range(row.repeats)]
     os.sched_setaffinity(0, ALL_CORES)
     best = dict(zip(sides, map(min, zip(*rounds))))
     seconds, name = min((best[name, "auto"], name) for name in row.peers)
-    ratios = " | ".join(f"{best['ours', backend] / best.get((name, backend), seconds):.2f}" for backend in BACKENDS)
+    of_peers = {backend: min(best.get((peer, backend), seconds) for peer in row.peers) for backend in BACKENDS}
+    ratios = " | ".join(f"{best['ours', backend] / of_peers[backend]:.2f}" if of_peers[backend] < math.inf else "" for backend in BACKENDS)
     return f"| {row.work} | {in_units(best['ours', 'auto'])} | {name} | {in_units(seconds)} | {ratios} |"
