@@ -6,3 +6,6 @@ pub fn bits_per_digit(length: usize) -> f64 {
     let threes = (1..4).filter(|&power| length.is_multiple_of(3usize.pow(power))).count();
     25.15 - 0.285 * (length as f64).log2() - 0.09 * threes as f64
 }
+
+/// Padding halves the mean noise of a transform, but its largest errors fall by less. Measured at the limit of each length.
+pub const PADDED_NOISE_LOG2: f64 = -0.8;

@@ -188,14 +188,14 @@ impl Layout {
 
     /// How much wider the digits could be. The noise of a transform goes with the mean square of the
     /// weighted digits, and the coefficient with the least weight gets it whole, and then k times. Padding
-    /// halves the noise, and has no weights for k and c.
+    /// lessens the noise, and has no weights for k and c.
     pub fn spare_bits(&self) -> f64 {
         let Modulus { k, base, c, .. } = self.modulus;
         let length = self.length as u64;
         let is_whole = self.places.is_multiple_of(1 << FRACTION_BITS);
         let period = if is_whole { length / num_integer::gcd(self.places >> FRACTION_BITS, length) } else { length };
         let of_k_and_c = match self.is_padded {
-            true => -1.0,
+            true => tuning::PADDED_NOISE_LOG2,
             false => log2_of_mean_square(c.unsigned_abs() as f64, length as f64) + (k as f64).log2(),
         };
         let noise = log2_of_mean_square(base as f64, period as f64) + of_k_and_c;

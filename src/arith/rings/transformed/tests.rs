@@ -430,6 +430,7 @@ for line in sys.stdin:
 fn rounding_stays_safe_at_the_limit_of_every_length() {
     const DIGITS: usize = 30_000_000;
     let mut random = Random::for_test(33);
+    let mut largest = 0.0;
     at_every_limit(40_000_000, |residues, layout| {
         let starts: Vec<BigUint> = residues.moduli.iter().map(|n| random.below(*n)).collect();
         let x = residues.encode(&|number| starts[number].clone()).digits;
@@ -442,6 +443,7 @@ fn rounding_stays_safe_at_the_limit_of_every_length() {
             &mut x.clone(),
         );
         println!("{error:.3?} {} {} {:?}", starts.len(), layout.transform_length(), layout.modulus);
-        assert!(error.is_some_and(|error| error <= 0.36));
+        largest = error.unwrap_or(0.5).max(largest);
     });
+    assert!(largest <= 0.36, "{largest}");
 }
