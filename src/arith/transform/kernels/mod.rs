@@ -82,7 +82,7 @@ macro_rules! by_butterfly {
 macro_rules! compile {
     ($vector:ident $(, $features:literal)?) => {
         mod $vector {
-            use super::*;
+            use crate::arith::transform::kernels::*;
 
             type V = float_vectors::$vector::Vector;
             type Token = <V as Floats>::Token;
