@@ -1,7 +1,8 @@
 //! The integer sequences that expressions can name.
 
 use crate::arith::integer::elementary::{add_mod, divide_mod, multiply_mod, power_mod, subtract_mod};
-use crate::arith::integer::product::{self, multiply};
+use crate::arith::integer::fibonacci::fibonacci_pair;
+use crate::arith::integer::product;
 use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
@@ -107,16 +108,4 @@ fn fibonacci_residues(n: u64, prime: u64) -> (u64, u64) {
     let even = multiply_mod(this, subtract_mod(add_mod(next, next, prime), this, prime), prime);
     let odd = add_mod(multiply_mod(this, this, prime), multiply_mod(next, next, prime), prime);
     if n.is_multiple_of(2) { (even, odd) } else { (odd, add_mod(even, odd, prime)) }
-}
-
-/// F(n) and F(n+1), by F(2k) = F(k) (2 F(k+1) - F(k)) and F(2k+1) = F(k)^2 + F(k+1)^2.
-fn fibonacci_pair(n: u64, control: &Control) -> Stoppable<(BigUint, BigUint)> {
-    if n == 0 {
-        return Ok((BigUint::ZERO, BigUint::ONE));
-    }
-    let (this, next) = fibonacci_pair(n / 2, control)?;
-    product::look_at_clock(&this, control)?;
-    let even = multiply(&this, &((&next << 1) - &this));
-    let odd = multiply(&this, &this) + multiply(&next, &next);
-    Ok(if n.is_multiple_of(2) { (even, odd) } else { (odd.clone(), even + odd) })
 }

@@ -4,6 +4,7 @@ pub mod decimal;
 pub mod division;
 pub mod elementary;
 pub mod euclid;
+pub mod fibonacci;
 mod half_gcd;
 pub mod jacobi;
 mod lehmer;
