@@ -43,6 +43,18 @@ pub fn prime_factors(mut n: u64) -> impl Iterator<Item = u64> {
     })
 }
 
+/// As [`prime_factors`], but each comes as often as it divides.
+pub fn prime_factors_with_repeats(n: u64) -> impl Iterator<Item = u64> {
+    let repeats = move |prime: u64| (1..=n.ilog(prime)).take_while(move |&power| n.is_multiple_of(prime.pow(power)));
+    prime_factors(n).flat_map(move |prime| repeats(prime).map(move |_| prime))
+}
+
+/// The least r of which n is a power, and that exponent. `None` below 2.
+pub fn least_root(n: u64) -> Option<(u64, u32)> {
+    let root = |degree: u32| (num_integer::Roots::nth_root(&n, degree), degree);
+    (1..=n.checked_ilog2()?).rev().map(root).find(|&(root, degree)| root.pow(degree) == n)
+}
+
 pub fn largest_prime_factor(n: u64) -> u64 {
     prime_factors(n).last().unwrap_or(1)
 }

@@ -1,9 +1,10 @@
 //! Perfect powers and logarithms.
 
 use super::division::div_rem;
-use super::elementary::power_mod;
+use super::elementary::{power_mod, prime_factors};
 use super::natural::Natural;
 use super::product::multiply;
+use super::{product, small_primes};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -45,10 +46,16 @@ fn near_square_root(n: &BigUint) -> BigUint {
 
 /// Some r < n of which n is a power.
 pub fn perfect_power_root(n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
-    for exponent in 2..n.bits() as u32 {
+    const TRIED_PRIMES: usize = 6;
+    for exponent in small_primes::between(2, n.bits().saturating_sub(1)) {
         control.advance(0)?;
-        let root = n.nth_root(exponent);
-        if root.pow(exponent) == *n {
+        // Modulo a prime that is 1 modulo the exponent, few numbers are such powers.
+        let primes = (1..).map(|multiple| 2 * multiple * exponent + 1).filter(|&q| prime_factors(q).next() == Some(q));
+        if primes.take(TRIED_PRIMES).any(|q| power_mod(n.rem_word(q), q / exponent, q) > 1) {
+            continue;
+        }
+        let root = if exponent == 2 { exact_square_root(n).unwrap_or_default() } else { n.nth_root(exponent as u32) };
+        if product::pow(&root, exponent) == *n {
             return Ok(Some(root));
         }
     }

@@ -1,13 +1,13 @@
 //! The ways in which a number is, or divides, k b^n + c.
 
-use crate::arith::integer::elementary::{CHECK_PRIME, multiply_mod, power_mod};
+use crate::arith::integer::elementary::{CHECK_PRIME, least_root, multiply_mod, power_mod};
 use crate::arith::integer::limbs::check_residue;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{product, roots};
 use crate::arith::transform::Modulus;
 use crate::candidate::{Candidate, Factor, Form};
 use num_bigint::{BigInt, BigUint};
-use num_integer::{Integer, Roots};
+use num_integer::Integer;
 
 /// A base is found from the value if it is below this, and has one of these factors.
 const BASES_BELOW: u64 = 4096;
@@ -52,9 +52,8 @@ fn simplest(mut form: Modulus) -> Option<Modulus> {
     if form.base < 2 || form.k == 0 || c.gcd(&form.k) != 1 || c.gcd(&form.base) != 1 {
         return None;
     }
-    let is_exact = |&power: &u32| form.base.nth_root(power).pow(power) == form.base;
-    let power = (1..=form.base.ilog2()).rev().find(is_exact)?;
-    form.base = form.base.nth_root(power);
+    let (root, power) = least_root(form.base)?;
+    form.base = root;
     form.n *= u64::from(power);
     while form.k.is_multiple_of(form.base) {
         form.k /= form.base;
