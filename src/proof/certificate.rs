@@ -101,7 +101,12 @@ pub struct Neighbours {
     pub minus: Vec<Witness>,
     /// Two sequences would have to share their discriminant, so there is only ever one.
     pub plus: Option<Witness>,
+    /// Whether it rests on the theorem of Konyagin and Pomerance, for less than a third of N - 1.
+    pub has_three_tenths: bool,
 }
+
+/// The continued fraction of that theorem takes quadratic time.
+pub const MOST_THREE_TENTHS_BITS: u64 = 1 << 22;
 
 /// Each number with its proof from its neighbours.
 pub type FactoredSteps = [(BigUint, Neighbours)];

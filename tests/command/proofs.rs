@@ -27,8 +27,8 @@ fn every_format_is_verified_on_every_backend() {
 fn stored_certificates_still_verify() {
     let verdicts = primality("verify 1.primo 1.pari 1.mpu").within("tests/samples/certificates").run().ok();
     assert_eq!(verdicts.matches(&format!("{N}: prime")).count(), 3);
-    let verdicts = primality("verify 1.json 1-with-curves.json").within("tests/samples/certificates").run().ok();
-    assert_eq!(verdicts.matches(": prime (").count(), 2);
+    let verdicts = primality("verify 1.json 1-with-curves.json 2.json").within("tests/samples/certificates").run().ok();
+    assert_eq!(verdicts.matches(": prime (").count(), 3);
 }
 
 #[test]

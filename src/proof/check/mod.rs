@@ -22,7 +22,7 @@ use std::collections::{HashMap, HashSet};
 /// Cheap conditions come first, and small steps before large ones, so that a refusal is quick.
 pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> {
     for step in &certificate.steps {
-        check_sizes(step)?;
+        check_sizes(step, control)?;
         control.advance(0)?;
     }
     check_dependencies(certificate)?;
@@ -46,7 +46,7 @@ pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> 
     Ok(())
 }
 
-fn check_sizes(step: &Step) -> Result<(), Fault> {
+fn check_sizes(step: &Step, control: &Control) -> Result<(), Fault> {
     if !matches!(step.claim, Claim::Small) {
         step.require(step.n.bit(0) && step.n.bits() > 1, "N is odd and above 1")?;
     }
@@ -56,7 +56,7 @@ fn check_sizes(step: &Step) -> Result<(), Fault> {
         Claim::Pocklington { s, r, base } => minus_one::pocklington_sizes(step, s, r, base),
         Claim::Bls3 { s, r, .. } => minus_one::bls3_sizes(step, s, r),
         Claim::Bls15 { s, r, p, q } => plus_one::check_sizes(step, s, r, p, q),
-        Claim::Neighbours(parts) => neighbours::check_sizes(step, parts),
+        Claim::Neighbours(parts) => neighbours::check_sizes(step, parts, control),
         Claim::Factored { theorem, factors } => minus_one::factored_sizes(step, *theorem, factors),
     }
 }

@@ -9,23 +9,25 @@
 use super::orders;
 use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::product::{multiply, of_numbers, pow};
-use crate::arith::integer::{jacobi, roots};
+use crate::arith::integer::{cubic, jacobi, roots};
 use crate::candidate::Side;
-use crate::proof::certificate::{Fault, Neighbours, OrderFactor, Step, Witness};
+use crate::proof::certificate::{Fault, MOST_THREE_TENTHS_BITS, Neighbours, OrderFactor, Step, Witness};
 use crate::runtime::control::Control;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{CheckedSub, Zero};
 use std::collections::HashSet;
 
-pub fn check_sizes(step: &Step, neighbours: &Neighbours) -> Result<(), Fault> {
+pub fn check_sizes(step: &Step, neighbours: &Neighbours, control: &Control) -> Result<(), Fault> {
     let n = &step.n;
     let f1 = factored_part(step, Side::NMinusOne, &neighbours.minus)?;
     let f2 = factored_part(step, Side::NPlusOne, neighbours.plus.as_slice())?;
     let lcm = if f1.is_even() && f2.is_even() { multiply(&f1, &f2) >> 1 } else { multiply(&f1, &f2) };
     let is_factor = |value: &BigUint| value.bits() > 1 && value < n && remainder(n, value).is_zero();
     step.require(!is_factor(&remainder(n, &lcm)), "the remainder of N by L is no factor of N")?;
-    if *n <= multiply(&lcm, &lcm) {
+    if neighbours.has_three_tenths {
+        return check_three_tenths(step, &f1, control);
+    } else if *n <= multiply(&lcm, &lcm) {
         return Ok(());
     }
 
@@ -43,6 +45,32 @@ pub fn check_sizes(step: &Step, neighbours: &Neighbours) -> Result<(), Fault> {
     };
     step.require(!has_root(&r0, &r1), "x^2 + r0 x - r1 has no positive integer root")?;
     step.require(!has_root(&(&f2 - &r0), &(r1 + 1u32)), "x^2 + (r0 - F) x - r1 - 1 has no positive integer root")
+}
+
+/// Konyagin and Pomerance (1997); Crandall and Pomerance (2005), theorem 4.1.6.
+fn check_three_tenths(step: &Step, f: &BigUint, control: &Control) -> Result<(), Fault> {
+    let n = &step.n;
+    step.require(
+        *n >= 214u32.into() && n.bits() <= MOST_THREE_TENTHS_BITS,
+        "N is at least 214, and has at most 2^22 bits",
+    )?;
+    step.require(pow(f, 3) < *n && pow(f, 10) >= pow(n, 3), "N^(3/10) <= F < N^(1/3)")?;
+    let (c4, c1) = div_rem(&div_rem(&(n - 1u32), f).0, f);
+    for t in 0..=5u32 {
+        let discriminant = (pow(&(&c1 + f * t), 2) + 4 * t).checked_sub(&(&c4 << 2));
+        step.require(!discriminant.is_some_and(is_square), "(c1 + t F)^2 + 4 t - 4 c4 is no square for t from 0 to 5")?;
+    }
+    // v < F^2/sqrt(N).
+    let most_v = div_rem(&(pow(f, 4) - 1u32), n).0.sqrt();
+    let [u, v] = cubic::last_convergent(&c1, f, &most_v, control)?;
+    let (d, _) = div_rem(&((multiply(&c4, &v) << 1) + f), &(f << 1));
+    let [u, v, d, c1, c4, signed_f] = [u, v, d, c1, c4, f.clone()].map(BigInt::from);
+    let coefficients = [-&d, c4 * &v - d * &signed_f + &u, u * signed_f - c1 * &v, v];
+    // With t above 5, the lesser factor has a < N/F^3.
+    let mut factors =
+        cubic::positive_roots(&coefficients, &(n / pow(f, 3)), control)?.into_iter().map(|a| a * f + 1u32);
+    let has_factor = factors.any(|factor| factor < *n && remainder(n, &factor).is_zero());
+    step.require(!has_factor, "no root a of the cubic makes a F + 1 a factor of N")
 }
 
 fn is_square(value: BigUint) -> bool {

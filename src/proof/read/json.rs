@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use serde::Deserialize;
 
 const NAME: &str = "primality certificate";
-const LATEST_VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 
 #[derive(Deserialize)]
 #[serde(try_from = "String")]
@@ -57,6 +57,8 @@ enum AnyStep {
         #[serde(default)]
         n_minus_1: Vec<Base>,
         n_plus_1: Option<Sequence>,
+        #[serde(default)]
+        three_tenths: bool,
     },
 }
 
@@ -95,6 +97,8 @@ pub fn read(text: &str) -> Result<Certificate, Fault> {
     let Body { n, steps } = serde_json::from_str(text).map_err(malformed)?;
     if steps.len() > MAX_STEPS {
         return Err(unreadable("too many steps"));
+    } else if version == 1 && steps.iter().any(|step| matches!(step, AnyStep::Factored { three_tenths: true, .. })) {
+        return Err(unreadable("`three_tenths` needs version 2"));
     }
     let steps = (1..).zip(steps).map(|(number, step)| read_step(format!("step {number}"), step));
     Ok(Certificate { format: "JSON", number: n.0, steps: steps.collect::<Result<_, _>>()? })
@@ -110,10 +114,14 @@ fn read_step(label: String, step: AnyStep) -> Result<Step, Fault> {
             let claim = Claim::Elliptic(Elliptic { a: a.0, b: b.0, x: x.0, y: y.0, s: s.0, r: r.0 });
             Ok(Step { label, n: n.0, claim })
         }
-        AnyStep::Factored { n, n_minus_1, n_plus_1 } => {
+        AnyStep::Factored { n, n_minus_1, n_plus_1, three_tenths } => {
             let minus = n_minus_1.into_iter().map(|Base { base, factors }| witness(base, factors)).collect();
             let plus = n_plus_1.map(|Sequence { p, factors }| witness(p, factors));
-            Ok(Step { label, n: n.0, claim: Claim::Neighbours(Neighbours { minus, plus }) })
+            Ok(Step {
+                label,
+                n: n.0,
+                claim: Claim::Neighbours(Neighbours { minus, plus, has_three_tenths: three_tenths }),
+            })
         }
     }
 }

@@ -51,6 +51,36 @@ fn conditions_on_n_minus_1() {
     }
 }
 
+fn with_three_tenths(text: &str) -> String {
+    text.replace(r#""n_minus_1""#, r#""three_tenths":true,"n_minus_1""#)
+}
+
+/// F is 2^19. The composites are (a F + 1)(b F + 1), with a + b above t F for t = 0 to 6, and meet every
+/// other condition. The last four are primes on each side of each bound.
+#[test]
+fn conditions_from_three_tenths() {
+    let of_version_2 = |text: &str| with_three_tenths(text).replace(r#""version":1"#, r#""version":2"#);
+    for (n, base, words) in [
+        (528553473068236801, 482637262800387301, "no square for t"),
+        (2113687775850528769, 398065950579393471, "no square for t"),
+        (3699039781972869121, 113385177778845669, "no square for t"),
+        (5284367598835204097, 3248719410633377338, "no square for t"),
+        (6869616800602521601, 3859311316210646947, "no square for t"),
+        (8454890191629844481, 6480273313558220351, "no square for t"),
+        (10040030541727137793, 1937025332131188007, "no root a of the cubic"),
+        (144115188092108801, 3, ""),
+        (11620720578171240449, 3, ""),
+        (11620720580278878209, 3, "N^(3/10) <= F"),
+        (144115186003345409, 3, "F < N^(1/3)"),
+    ] {
+        let text = factored(n, &[(base, &[[2, 19, 1]])], None);
+        assert_breaks(verify(&of_version_2(&text)), words);
+        assert_unreadable(&with_three_tenths(&text), "needs version 2");
+        assert_breaks(verify(&text), if words == "F < N^(1/3)" { "" } else { "large enough" });
+    }
+    assert_breaks(verify(&of_version_2(&factored(211, &[(2, &[[5, 1, 1]])], None))), "at least 214");
+}
+
 #[test]
 fn conditions_on_n_plus_1() {
     let cases: [(u64, Witness, &str); 9] = [
@@ -92,7 +122,7 @@ fn malformed_files_are_unreadable() {
     assert_breaks(verify(&valid), "");
     assert_breaks(verify(&elliptic("1010")), "below N");
     assert_unreadable(&elliptic("-1"), "not a number");
-    assert_unreadable(&valid.replace(":1}", ":2}").replace(":1,", ":2,"), "version 2 is unknown");
+    assert_unreadable(&valid.replace(":1}", ":3}").replace(":1,", ":3,"), "version 3 is unknown");
     assert_unreadable(&valid.replace("primality certificate", "other"), "the format is `other`");
     assert_unreadable(&valid.replace("\"s\"", "\"t\""), "unknown field");
     assert_unreadable(&valid.replace("elliptic", "magic"), "unknown variant");

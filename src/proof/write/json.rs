@@ -9,7 +9,13 @@ use num_bigint::BigUint;
 pub fn write(n: &BigUint, factored: &FactoredSteps, links: &[Link]) -> String {
     let steps = factored.iter().map(|(n, proof)| factored_step(n, proof)).chain(links.iter().map(elliptic_step));
     let steps = steps.map(|step| format!("\n  {step}")).collect::<Vec<_>>().join(",");
-    format!(r#"{{"format": "primality certificate", "version": 1, "n": "{}", "steps": [{steps}{}"#, print(n), "\n]}\n")
+    // Every release reads version 1.
+    let version = if factored.iter().any(|(_, proof)| proof.has_three_tenths) { 2 } else { 1 };
+    format!(
+        r#"{{"format": "primality certificate", "version": {version}, "n": "{}", "steps": [{steps}{}"#,
+        print(n),
+        "\n]}\n"
+    )
 }
 
 fn elliptic_step(link: &Link) -> String {
@@ -25,6 +31,7 @@ fn factored_step(n: &BigUint, proof: &Neighbours) -> String {
         fields.push(format!(r#""n_minus_1": [{}]"#, bases.join(", ")));
     }
     fields.extend(proof.plus.iter().map(|sequence| format!(r#""n_plus_1": {}"#, witness("p", sequence))));
+    fields.extend(proof.has_three_tenths.then(|| r#""three_tenths": true"#.into()));
     format!(r#"{{"factored": {{{}}}}}"#, fields.join(", "))
 }
 
