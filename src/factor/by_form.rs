@@ -1,11 +1,14 @@
 //! Small factors of k * b^n + c, found from the form without touching the long number.
 
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::elementary::{largest_prime_factor, power_mod};
+use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::integer::elementary::{divide_mod, largest_prime_factor, subtract_mod};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::residues::{self, Moduli};
 use crate::arith::integer::small_factors;
 use crate::arith::integer::small_primes;
+use crate::arith::modular::power::power_of_values;
+use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::candidate::BaseTwoForm;
 use crate::candidate::PowerForm;
 use crate::runtime::control::{Control, Stoppable};
@@ -13,9 +16,10 @@ use crate::runtime::event::Event;
 use crate::sieve::Sieve;
 use crate::tuning;
 use num_bigint::{BigInt, BigUint};
+use std::ops::Range;
 
 /// The factors of 2^p - 1 are 1 modulo 2p, and those of 2^2^m + 1 are 1 modulo 2^(m+2).
-fn step_between_factors(form: &BaseTwoForm) -> Option<u64> {
+pub(super) fn step_between_factors(form: &BaseTwoForm) -> Option<u64> {
     if form.is_fermat() {
         Some(4 * form.n)
     } else {
@@ -31,7 +35,13 @@ pub fn suits(form: &BaseTwoForm) -> bool {
 pub fn search(form: &BaseTwoForm, control: &Control) -> Stoppable<Option<u64>> {
     let depth = tuning::form_search_depth(form.n);
     let (limit, factor) = match step_between_factors(form) {
-        Some(step) => (depth / 16 * step + 1, among_multiples(form, step, depth / 16, control)?),
+        Some(step) => {
+            control.begin("small factors", 1);
+            (
+                depth / 16 * step + 1,
+                among_multiples(form, step, 1..depth / 16 + 1, control)?.map(|factor| factor as u64),
+            )
+        }
         None => {
             let c = if form.plus { 1 } else { -1 };
             (depth, among_primes(&form.k.clone().into(), 2, form.n, c, depth, &|_| true, control)?)
@@ -41,18 +51,67 @@ pub fn search(form: &BaseTwoForm, control: &Control) -> Stoppable<Option<u64>> {
     Ok(factor)
 }
 
-/// The least factor among the first numbers that are 1 modulo `step`. It is prime.
-fn among_multiples(form: &BaseTwoForm, step: u64, count: u64, control: &Control) -> Stoppable<Option<u64>> {
-    // 2 is a square modulo such a factor.
-    let is_possible = |q: &u64| matches!(q % 8, 1 | 7) && [3, 5, 7, 11].iter().all(|&prime| !q.is_multiple_of(prime));
-    control.begin("small factors", count * step);
-    let mut reported = 0;
-    for (index, q) in (1..=count).map(|j| j * step + 1).filter(is_possible).enumerate() {
-        if power_mod(2, form.n, q) == if form.plus { q - 1 } else { 1 } {
-            return Ok(Some(q));
-        } else if index % 4096 == 0 {
-            control.advance(q - std::mem::replace(&mut reported, q))?;
+/// Whether 2^`exponent` is 1 modulo n, or -1 with `plus`.
+struct Divides<N> {
+    n: N,
+    exponent: u64,
+    plus: bool,
+}
+
+impl<N: Natural> LaneJob<N> for Divides<N> {
+    type Output = bool;
+    const AT_EVERY_LENGTH: bool = true;
+
+    fn modulus(&self) -> &N {
+        &self.n
+    }
+
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
+        let power = power_of_values(ring, |_| 2.into(), &per_lane::<R, _>(|lane| jobs[lane].exponent.into()), control)?;
+        let target = if jobs[0].plus { ring.negative(&ring.one()) } else { ring.one() };
+        let divides = ring.equal(power.get(control)?, &target);
+        Ok(per_lane::<R, _>(|lane| contains(divides, lane)))
+    }
+}
+
+fn first_divisor<N: Dispatch>(
+    form: &BaseTwoForm,
+    numbers: impl Iterator<Item = N>,
+    control: &Control,
+) -> Stoppable<Option<N>> {
+    let jobs: Vec<_> = numbers.map(|n| Divides { n, exponent: form.n, plus: form.plus }).collect();
+    let divide = N::run_jobs(&jobs, control)?;
+    Ok(jobs.into_iter().zip(divide).find(|&(_, divides)| divides).map(|(job, _)| job.n))
+}
+
+/// The least factor j `step` + 1 for a j in the range. If no lesser j gives one, it is prime.
+pub(super) fn among_multiples(
+    form: &BaseTwoForm,
+    step: u64,
+    range: Range<u64>,
+    control: &Control,
+) -> Stoppable<Option<u128>> {
+    const BLOCK: u64 = 1 << 18;
+    let control = &control.inner();
+    let candidate = |j: u64| u128::from(j) * u128::from(step) + 1;
+    for start in range.clone().step_by(BLOCK as usize) {
+        let count = BLOCK.min(range.end - start);
+        let mut is_crossed = vec![false; count as usize];
+        // These primes are below every candidate. Each divides those with j = -1/step modulo it.
+        for prime in small_primes::between(3, (count / 32).min(step)) {
+            let Some(j) = divide_mod(prime - 1, step % prime, prime) else { continue };
+            let first = subtract_mod(j, start % prime, prime) as usize;
+            is_crossed.iter_mut().skip(first).step_by(prime as usize).for_each(|flag| *flag = true);
         }
+        // 2 is a square modulo such a factor.
+        let survivors = (start..).zip(is_crossed).filter(|&(_, is_crossed)| !is_crossed).map(|(j, _)| candidate(j));
+        let survivors = survivors.filter(|q| matches!(q % 8, 1 | 7));
+        let (words, longer): (Vec<u128>, Vec<u128>) = survivors.partition(|&q| q <= u64::MAX.into());
+        let of_words = first_divisor(form, words.into_iter().map(|q| q as u64), control)?.map(u128::from);
+        if let Some(factor) = of_words.or(first_divisor(form, longer.into_iter(), control)?) {
+            return Ok(Some(factor));
+        }
+        control.advance(0)?;
     }
     Ok(None)
 }
@@ -77,14 +136,7 @@ fn among_primes(
     is_confirmed: &dyn Fn(u64) -> bool,
     control: &Control,
 ) -> Stoppable<Option<u64>> {
-    let c = &BigInt::from(c);
-    let in_block = |primes: &[u64]| {
-        let moduli = Moduli::new(Backend::active(), primes);
-        let multiple = moduli.product(&moduli.power(&moduli.of_word(base), n), &moduli.of_integer(k));
-        let zeros = moduli.zeros(&moduli.sum(&multiple, &moduli.of_integer(c)));
-        residues::each(zeros).map(|lane| primes[lane]).find(|&prime| is_confirmed(prime))
-    };
-    let in_run = |primes: &[u64]| primes.chunks(residues::WIDTH).find_map(in_block);
+    let in_run = |primes: &[u64]| first_divisor_among(primes, k, base, n, c, is_confirmed);
     // Most numbers have a factor among the first few primes, so the stretches start short.
     let mut to = limit.min(1 << 10);
     let mut found = in_run(&small_primes::between(3, to).collect::<Vec<_>>());
@@ -96,4 +148,22 @@ fn among_primes(
         control.advance(to - from)?;
     }
     Ok(found)
+}
+
+/// The first of these odd primes that divides k * `base`^n + c, and is confirmed.
+pub(super) fn first_divisor_among(
+    primes: &[u64],
+    k: &BigInt,
+    base: u64,
+    n: u64,
+    c: i64,
+    is_confirmed: &dyn Fn(u64) -> bool,
+) -> Option<u64> {
+    let c = &BigInt::from(c);
+    primes.chunks(residues::WIDTH).find_map(|primes| {
+        let moduli = Moduli::new(Backend::active(), primes);
+        let multiple = moduli.product(&moduli.power(&moduli.of_word(base), n), &moduli.of_integer(k));
+        let zeros = moduli.zeros(&moduli.sum(&multiple, &moduli.of_integer(c)));
+        residues::each(zeros).map(|lane| primes[lane]).find(|&prime| is_confirmed(prime))
+    })
 }
