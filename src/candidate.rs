@@ -17,6 +17,11 @@ pub enum Form {
         factors: Vec<Factor>,
         plus: bool,
     },
+    /// The Fibonacci number with this index, or the Lucas number.
+    Fibonacci {
+        index: u64,
+        is_lucas: bool,
+    },
 }
 
 /// (k * `base`^n + c) / `divisor`.
@@ -56,7 +61,7 @@ impl Form {
                 let power = |base: u64, exponent| Factor::Power { base: base.into(), exponent };
                 Some((side(c == 1), vec![power(base, n), power(k, 1)].into()))
             }
-            Self::Power(_) => None,
+            Self::Power(_) | Self::Fibonacci { .. } => None,
         }
     }
 

@@ -35,7 +35,8 @@ pub fn remark(finding: &Finding) -> Option<String> {
             let other = if method == Method::NMinusOne { Method::NPlusOne } else { Method::NMinusOne };
             let advice =
                 if *other_side_has_enough { format!("; try --method {}", other.name()) } else { String::new() };
-            format!("only {percent}% of {title} is factored, and a proof needs a third{advice}")
+            let needed = if method == Method::NMinusOne { "30%" } else { "a third" };
+            format!("only {percent}% of {title} is factored, and a proof needs {needed}{advice}")
         }
         Evidence::EveryBase => {
             format!("{}, every base", if method == Method::BailliePsw { Method::MillerRabin.title() } else { title })
@@ -79,7 +80,7 @@ fn passed(finding: &Finding, rounds: u64, random: bool) -> String {
     }
 }
 
-fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
+pub fn write_number(value: &num_bigint::BigUint, out: &mut Vec<u8>) {
     match u64::try_from(value) {
         Ok(word) => out.extend(itoa::Buffer::new().format(word).as_bytes()),
         Err(_) => out.extend(crate::arith::integer::decimal::print(value).as_bytes()),

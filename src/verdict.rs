@@ -85,7 +85,7 @@ pub enum Method {
     Ecpp,
     /// Fermat to base 3, with the residue that PFGW and LLR print; no error bound
     Prp,
-    /// The factors of n - 1; proves, if a third of it can be factored
+    /// The factors of n - 1; proves, if 30% of it can be factored
     NMinusOne,
     /// The factors of n + 1; proves, if a third of it can be factored
     NPlusOne,

@@ -94,11 +94,12 @@ fn report(arguments: &Arguments, n: &BigUint, label: &str, control: &Control) ->
 fn summary(n: &BigUint, label: &str, liars: &Liars) -> String {
     let (opening, cells): (String, [[String; 2]; 3]) = match &liars.census {
         Census::Exact { factors, counts, sharing_a_factor } => {
-            let power = |(p, &exponent): (&BigUint, &u32)| {
+            let power = |(p, &exponent): (&BigUint, &u64)| {
                 short(p) + &if exponent > 1 { format!("^{exponent}") } else { String::new() }
             };
             let product = factors.powers.iter().map(power).collect::<Vec<_>>().join(" * ");
-            let caveat = if factors.probable { ", where the large factors are probable primes" } else { "" };
+            let caveat =
+                if !factors.probable.is_empty() { ", where the large factors are probable primes" } else { "" };
             let (bases, shared) = (short(&(n - 1u32)), short(sharing_a_factor));
             let cells = counts.each_ref().map(|count| [short(count), percent_of_log2(log2(count) - log2(&(n - 1u32)))]);
             (format!("{label} = {product}{caveat}\nOf the bases 1 to {bases}, {shared} share a factor with it."), cells)

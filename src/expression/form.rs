@@ -1,5 +1,6 @@
 //! Reads the form of a number off its expression.
 
+use super::functions::Function;
 use super::sequences::Sequence;
 use super::tree::{Expression, Operation};
 use crate::arith::integer::roots::log2;
@@ -25,6 +26,14 @@ impl Expression {
             Self::Term { sequence: Sequence::Mersenne, index } => power_form(2, index.to_word()?, -1, 1),
             Self::Term { sequence: Sequence::Fermat, index } => power_form(2, 1 << index.to_word()?, 1, 1),
             Self::Term { sequence: Sequence::Repunit, index } => power_form(10, index.to_word()?, -1, 9),
+            Self::Call { function: Function::Repeated, arguments }
+                if arguments.get(1).is_none_or(|it| it.to_word() == Some(1)) =>
+            {
+                power_form(10, arguments[0].to_word()?, -1, 9)
+            }
+            Self::Term { sequence: sequence @ (Sequence::Fibonacci | Sequence::Lucas), index } => {
+                Some(Form::Fibonacci { index: index.to_word()?, is_lucas: *sequence == Sequence::Lucas })
+            }
             _ => None,
         }
     }
@@ -122,6 +131,7 @@ mod tests {
             ("M113/3391/23279", 1, 2, 113, -1, 3391 * 23279),
             ("fermat(7)", 1, 2, 128, 1, 1),
             ("repunit(317)", 1, 10, 317, -1, 9),
+            ("R(317)", 1, 10, 317, -1, 9),
         ] {
             assert_eq!(form(text), Some(Form::Power(PowerForm { k, base, n, c, divisor: divisor.into() })), "{text}");
         }
@@ -143,7 +153,7 @@ mod tests {
 
     #[test]
     fn other_expressions_have_no_form() {
-        for text in ["2^61-1", "2^100+3^100", "30!+2", "fib(200)", "(2^100+1)*3", "(-2)^100+1", "2^100"] {
+        for text in ["2^61-1", "2^100+3^100", "30!+2", "R(30,12)", "(2^100+1)*3", "(-2)^100+1", "2^100"] {
             assert_eq!(form(text), None, "{text}");
         }
     }

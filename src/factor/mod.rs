@@ -1,7 +1,23 @@
 //! Finding factors, for whoever needs them.
 
+pub mod algebraic;
 pub mod by_form;
-pub mod complete;
+mod carmichael;
+mod ecm;
+mod engine;
+mod factorisation;
 pub mod neighbours;
-pub mod partial;
+mod p_minus_one;
 mod rho;
+mod schedule;
+mod stage_two;
+mod trial;
+pub mod words;
+
+#[cfg(test)]
+mod tests;
+
+pub use engine::{Engine, Judge};
+pub use factorisation::{Factorisation, PrimePowers, bits_of, product_of};
+pub use schedule::Schedule;
+pub use stage_two::Bounds;

@@ -4,7 +4,7 @@
 //! Source: Baillie and Wagstaff (1980), section 6; Pomerance, Selfridge and Wagstaff (1980), section 10.
 
 use super::rounds::{self, Bases, Round};
-use super::worklist::Worklist;
+use super::worklist::{self, Worklist};
 use super::{lucas, miller_rabin};
 use crate::arith::dispatch::Dispatch;
 use crate::candidate::Candidate;
@@ -57,6 +57,14 @@ pub fn after_base_two<N: Dispatch>(
         Err(evidence) => Some(evidence.by(Method::MillerRabin)),
     });
     Ok(())
+}
+
+/// The exact answers for many words, which share the lanes.
+pub fn are_prime(words: &[u64]) -> Vec<bool> {
+    let numbers: Vec<Candidate<u64>> = words.iter().copied().map(Candidate::new).collect();
+    let test = |worklist: &mut Worklist<u64>| test(worklist, &Bases::None, &Control::default());
+    let findings = worklist::decide(&numbers.iter().collect::<Vec<_>>(), Method::BailliePsw, test);
+    findings.iter().map(|finding| finding.verdict().passed()).collect()
 }
 
 /// The exact answer for one word, with no allocation.

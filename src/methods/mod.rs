@@ -8,6 +8,7 @@ mod cost;
 pub mod curve_prover;
 mod ecpp;
 pub mod factored;
+pub mod factoring;
 pub mod fermat;
 mod gcd;
 mod lucas;

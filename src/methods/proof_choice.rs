@@ -1,11 +1,11 @@
 //! How hard each caller looks for a proof from N - 1 or N + 1, and which large factors it may rest on.
 
 use super::curve_prover;
-use super::factored::{self, Factorisations, OfferedFactor, Search};
+use super::factored::{self, Exponents, Factorisations, OfferedFactor, Search};
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, Side};
 use crate::factor::neighbours::Promise;
-use crate::factor::partial::Partial;
+use crate::factor::{Factorisation, algebraic};
 use crate::proof::{MAX_BITS, ecpp};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::text::rough_time;
@@ -22,7 +22,7 @@ pub enum Purpose {
     /// `--method n-1` or `n+1`.
     NamedMethod,
     /// The factors need only be probable primes, since each gets a step of its own.
-    Certificate,
+    Certificate(Exponents),
 }
 
 pub struct ProofChoice<'a> {
@@ -49,7 +49,8 @@ impl<'a> ProofChoice<'a> {
 
     /// The neighbours that are worth factoring.
     pub fn sides(&self) -> Vec<Side> {
-        if self.is_thorough() { Side::BOTH.into() } else { Promise::of(self.n).sides().collect() }
+        let promising: Vec<Side> = Promise::of(self.n).sides().collect();
+        if self.is_thorough() || (promising.is_empty() && self.has_pieces()) { Side::BOTH.into() } else { promising }
     }
 
     /// Enough factors for a proof, if these sides have them.
@@ -57,7 +58,7 @@ impl<'a> ProofChoice<'a> {
         self.search(|search| search.on_sides(self.n, sides))
     }
 
-    pub fn factors_of(&self, side: Side) -> Stoppable<Partial> {
+    pub fn factors_of(&self, side: Side) -> Stoppable<Factorisation> {
         self.search(|search| search.on_side(self.n, side))
     }
 
@@ -80,9 +81,28 @@ impl<'a> ProofChoice<'a> {
         self.purpose == Purpose::NamedMethod || !self.offered.is_empty()
     }
 
+    fn has_pieces(&self) -> bool {
+        Side::BOTH.into_iter().any(|side| algebraic::neighbour_has_pieces(self.n, side))
+    }
+
     fn search<T>(&self, work: impl FnOnce(&Search) -> T) -> T {
-        let judge = &|factor: &BigUint| self.judge(factor);
-        work(&Search { offered: self.offered.clone(), is_thorough: self.is_thorough(), judge, control: self.control })
+        let (is_patient, exponents) = match self.purpose {
+            Purpose::AutoAtFirst | Purpose::AutoAfterPass => (false, Exponents::Any),
+            Purpose::NamedMethod => (true, Exponents::Any),
+            Purpose::Certificate(exponents) => (true, exponents),
+        };
+        work(&Search {
+            offered: self.offered.clone(),
+            is_thorough: self.is_thorough(),
+            splits_by_form: is_patient,
+            seconds: if is_patient { tuning::neighbour_search_seconds(ecpp::seconds(self.n.bits())) } else { 0.0 },
+            exponents,
+            // A probable prime is of no use, and cannot be split either.
+            judge: &|factor| {
+                self.judge(factor).map(|it| (if it == Verdict::ProbablePrime { Verdict::Undecided } else { it }, None))
+            },
+            control: self.control,
+        })
     }
 
     /// The proof rests on a factor only if this calls it prime.
@@ -93,7 +113,7 @@ impl<'a> ProofChoice<'a> {
             Purpose::AutoAtFirst => 0.01 * tuning::powering_seconds(self.n.bits()),
             Purpose::AutoAfterPass => 4.0 * tuning::powering_seconds(self.n.bits()),
             Purpose::NamedMethod => MOST_FACTOR_PROOF_SECONDS,
-            Purpose::Certificate => return screened().map(|it| if it.passed() { Verdict::Prime } else { it }),
+            Purpose::Certificate(_) => return screened().map(|it| if it.passed() { Verdict::Prime } else { it }),
         };
         if self.purpose != Purpose::NamedMethod && tuning::powering_seconds(factor.bits()) > most_seconds {
             return Ok(Verdict::Undecided);

@@ -23,7 +23,7 @@ pub fn for_format(
     if format == Format::Primo || n.bits() <= 64 || (format != Format::Json && n.bits() > MAX_BITS) {
         return Ok(None);
     }
-    let choice = ProofChoice::new(n, Purpose::Certificate, offered, auto::finding_for, control);
+    let choice = ProofChoice::new(n, Purpose::Certificate(exponents(format)), offered, auto::finding_for, control);
     let sides = choice.sides();
     if format == Format::Json {
         return choice.factorisations(sides);

@@ -112,6 +112,7 @@ pub enum Event {
         minus: BigUint,
         plus: BigUint,
         cube_root: Option<Side>,
+        has_three_tenths: bool,
         factor: Option<BigUint>,
     },
     /// The last curve tried, y^2 = f(x), has the point (0, `y`), and its Jacobian has a prime order.

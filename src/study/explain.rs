@@ -178,8 +178,8 @@ impl Narrator<'_> {
             Event::OrderFactor { side, prime, exponent, depth } => {
                 explain_factored::order_factor(side, &prime, exponent, depth)
             }
-            Event::FactoredParts { minus, plus, cube_root, factor } => {
-                explain_factored::conclusion(&minus, &plus, cube_root, factor.as_ref())
+            Event::FactoredParts { minus, plus, cube_root, has_three_tenths, factor } => {
+                explain_factored::conclusion(&minus, &plus, cube_root, has_three_tenths, factor.as_ref())
             }
             Event::Jacobian { tried, f, y, order } => jacobian(tried, &f, y, order),
             Event::Curve { n, discriminant, s, r } => {

@@ -47,13 +47,22 @@ pub fn order_factor(side: Side, prime: &BigUint, exponent: u64, depth: u64) -> S
     }
 }
 
-pub fn conclusion(minus: &BigUint, plus: &BigUint, cube_root: Option<Side>, factor: Option<&BigUint>) -> String {
+pub fn conclusion(
+    minus: &BigUint,
+    plus: &BigUint,
+    cube_root: Option<Side>,
+    has_three_tenths: bool,
+    factor: Option<&BigUint>,
+) -> String {
     let residues = match (minus.bits() > 1, plus.bits() > 1) {
         (true, true) => format!("1 modulo F1 = {}, and 1 or -1 modulo F2 = {}", short(minus), short(plus)),
         (false, true) => format!("1 or -1 modulo F = {}", short(plus)),
         (_, false) => format!("1 modulo F = {}", short(minus)),
     };
     let reason = match cube_root {
+        None if has_three_tenths => {
+            "F has 30% of the length of n. If n is a product of two such numbers, they solve one of six quadratics or a cubic, and".into()
+        }
         None => "At most one number below sqrt(n) fits, and".into(),
         Some(side) => {
             format!(

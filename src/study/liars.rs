@@ -6,7 +6,8 @@ use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::arith::modular::power::modular_power;
-use crate::factor::complete::{self, Factors};
+use crate::factor::Factorisation;
+use crate::methods::factoring;
 use crate::methods::passes;
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
@@ -28,7 +29,7 @@ pub struct Liars {
 }
 
 pub enum Census {
-    Exact { factors: Factors, counts: [BigUint; 3], sharing_a_factor: BigUint },
+    Exact { factors: Box<Factorisation>, counts: [BigUint; 3], sharing_a_factor: BigUint },
     Sampled { bases: u64, counts: [u64; 3] },
 }
 
@@ -37,17 +38,18 @@ pub fn survey(n: &BigUint, key: Key, control: &Control) -> Stoppable<Liars> {
     for (least, (method, _)) in least_witnesses.iter_mut().zip(TESTS) {
         *least = least_witness(method, n, control)?;
     }
-    let Some(factors) = complete::of(n, crate::methods::verdict_of, control)? else {
+    let Some(factors) = factoring::complete_if_quick(n, control)? else {
         // A Carmichael number has no Fermat witness that is coprime to it.
         let is_carmichael = least_witnesses[0].as_ref().filter(|base| gcd(base, n) == BigUint::ONE).map(|_| false);
         return Ok(Liars { census: sample(n, key, control)?, least_witnesses, is_carmichael });
     };
-    let is_carmichael = factors.make_carmichael(n);
+    let is_carmichael = factors.makes_carmichael(n);
     if is_carmichael {
         least_witnesses[0] = factors.powers.keys().next().cloned();
     }
     let units = factors.powers.keys().fold(n.clone(), |units, p| units / p * (p - 1u32));
-    let census = Census::Exact { counts: monier(n, &factors), sharing_a_factor: n - 1u32 - units, factors };
+    let census =
+        Census::Exact { counts: monier(n, &factors), sharing_a_factor: n - 1u32 - units, factors: factors.into() };
     Ok(Liars { census, least_witnesses, is_carmichael: Some(is_carmichael) })
 }
 
@@ -63,7 +65,7 @@ fn least_witness(method: Method, n: &BigUint, control: &Control) -> Stoppable<Op
 
 /// Monier's formulas. Modulo each prime power the units are cyclic, so x^e = 1 has gcd(e, p - 1)
 /// solutions there, for e coprime to p.
-fn monier(n: &BigUint, factors: &Factors) -> [BigUint; 3] {
+fn monier(n: &BigUint, factors: &Factorisation) -> [BigUint; 3] {
     let (twos, primes) = (n.twos_in_predecessor(), || factors.powers.keys());
     let solutions = |exponent: BigUint| primes().map(|p| gcd(&exponent, &(p - 1u32))).product::<BigUint>();
     let fewest_twos = primes().map(Natural::twos_in_predecessor).min().unwrap_or(0);
@@ -105,10 +107,10 @@ pub fn passing(method: Method, n: &BigUint, mut bases: Vec<BigUint>, control: &C
 }
 
 /// In ascending order. They form a group, which is built up from one prime power at a time.
-pub fn fermat_liars(n: &BigUint, factors: &Factors, control: &Control) -> Stoppable<Vec<BigUint>> {
+pub fn fermat_liars(n: &BigUint, factors: &Factorisation, control: &Control) -> Stoppable<Vec<BigUint>> {
     let mut group = BTreeSet::from([BigUint::ONE]);
     for (p, &exponent) in &factors.powers {
-        let (modulus, order) = (p.pow(exponent), gcd(&(n - 1u32), &(p - 1u32)));
+        let (modulus, order) = (p.pow(exponent as u32), gcd(&(n - 1u32), &(p - 1u32)));
         let others = n / &modulus;
         let lift = others.modinv(&modulus).expect("the prime powers are coprime") * others;
         let wanted = &order * group.len();

@@ -10,7 +10,7 @@ use super::low_orders::{self, IsOne};
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
-use crate::factor::complete;
+use crate::methods::factoring;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
@@ -119,11 +119,11 @@ impl Search {
 }
 
 fn is_carmichael(n: &BigUint, control: &Control) -> Stoppable<bool> {
-    let factors = complete::of(n, crate::methods::verdict_of, control)?;
+    let factors = factoring::complete_if_quick(n, control)?;
     if factors.is_none() {
         control.warn(&format!("the pseudoprime {n} is left out, as it could not be factored"));
     }
-    Ok(factors.is_some_and(|factors| factors.make_carmichael(n)))
+    Ok(factors.is_some_and(|factors| factors.makes_carmichael(n)))
 }
 
 /// A divisor of n, with an even number that must then divide n - 1.

@@ -53,8 +53,45 @@ pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
 /// A search above 2^64 sieves at most this many terms at a time.
 pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
 
-/// Larger numbers are not searched for roots or by Pollard's rho.
-pub const MOST_RHO_BITS: u64 = 4096;
+/// A number that is to be factored is first divided by the primes to this.
+pub fn factor_trial_limit(bits: u64) -> u64 {
+    (bits * bits / 4).clamp(1 << 12, 1 << 22)
+}
+
+/// Pollard's rho only parts the small factors, which curves would find all at once.
+pub const RHO_STEPS: u64 = 1024;
+pub const FIRST_CURVE_B1: u64 = 250;
+/// A longer part is not tried as a Carmichael number, which costs as much as its test.
+pub const MOST_CARMICHAEL_BITS: u64 = 1 << 16;
+
+/// The search for a root takes quadratic time. That is less than a test, but a named method may run none.
+pub const MOST_UNTESTED_ROOT_BITS: u64 = 1 << 18;
+
+/// The time of each method, in squarings, for B1 and the number of primes in the second stage.
+pub fn p_minus_one_squarings(b1: u64, later_primes: f64) -> f64 {
+    1.44 * b1 as f64 + 2.0 * later_primes
+}
+
+pub fn curve_squarings(b1: u64, later_primes: f64, bits: u64) -> f64 {
+    let in_lanes = if bits <= 5000 { 0.5 } else { 1.0 };
+    (16.0 * b1 as f64 + 1.2 * later_primes + 500.0) * in_lanes
+}
+
+pub const GCD_SQUARINGS: f64 = 1000.0;
+
+/// `liars` and `pseudoprimes` give the factoring of a number so long.
+pub const STUDY_FACTORING_SECONDS: f64 = 1.0;
+
+/// Before a longer test, `auto` searches for a factor as far as that should repay.
+pub const LONG_TEST_SECONDS: f64 = 60.0;
+
+/// The time of trial factoring for each prime: by the form, and by a remainder. For a Mersenne or Fermat
+/// number it is that for each multiple of the step, times the logarithm of the factor.
+pub const FORM_TRIAL_SECONDS: f64 = 3e-8;
+pub const MULTIPLE_TRIAL_SECONDS: f64 = 3e-7;
+pub fn remainder_trial_seconds(bits: u64) -> f64 {
+    bits as f64 * 1e-11
+}
 
 /// How many remainders of a number are taken to see whether a neighbour has a high power of a small
 /// prime. They take about 1% of the time of Baillie-PSW.
@@ -69,10 +106,14 @@ pub const ORDER_DEPTH_BITS: u64 = 16;
 /// A proof takes this much more than a third, since each seed may miss a few of the primes.
 pub const SPARE_FACTORED_BITS: f64 = 64.0;
 
-/// `--method n-1` and `n+1` divide a neighbour by the primes to this at least, and then give Pollard's rho
-/// so long on each part. These decide what is proved, so they must not depend on the CPU.
+/// `--method n-1` and `n+1` divide a neighbour by the primes to this at least. This and the next decide what
+/// is proved, so they must not depend on the CPU.
 pub const THOROUGH_TRIAL_LIMIT: u64 = 1 << 20;
-pub const BRIEF_SEARCH_SECONDS: f64 = 0.03;
+
+/// How long each neighbour is searched for factors, where a proof by elliptic curves would take so long.
+pub fn neighbour_search_seconds(by_curves: f64) -> f64 {
+    (by_curves / 4.0).clamp(0.002, 600.0)
+}
 
 /// Those methods prove a factor by elliptic curves only if that takes less than this.
 pub const MOST_FACTOR_PROOF_SECONDS: f64 = 3600.0;

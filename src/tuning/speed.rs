@@ -10,6 +10,12 @@ pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 pub const WORD_LANES: usize = 8;
 pub const TWO_WORD_LANES: usize = 4;
 
+/// A word is divided by the primes to this, and then gets a curve with each of these bounds, the last of them
+/// again and again. The first is only for small factors that the others find all at once. Measured on random 64-bit numbers.
+pub const WORD_FACTOR_TRIAL_LIMIT: u64 = 2000;
+pub const WORD_CURVE_BOUNDS: [[u64; 2]; 7] =
+    [[16, 16], [16, 300], [30, 750], [47, 1400], [70, 2400], [85, 3500], [125, 5500]];
+
 /// Interleaved vectors of two-word moduli. Three of AVX2 hold the twelve exact bases that follow base 2,
 /// and those share one exponent. Measured on files of 65 to 128 bits.
 #[cfg(any(target_arch = "x86_64", test))]

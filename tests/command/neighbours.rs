@@ -23,9 +23,10 @@ fn with_factors(arguments: &str, factors: &str) -> common::Outcome {
 }
 
 #[test]
-fn too_few_factors_leave_any_number_undecided() {
-    let outcome = run(&format!("test -m pocklington {HARD} 469!-1 (10^100+267)*(10^200+357)"));
-    assert_eq!((outcome.status, outcome.out.matches("undecided (only ").count()), (3, 3), "{outcome:?}");
+fn too_few_factors_leave_a_probable_prime_undecided() {
+    let outcome = run(&format!("test -m pocklington {HARD} 469!-1"));
+    assert_eq!((outcome.status, outcome.out.matches("undecided (only ").count()), (3, 2), "{outcome:?}");
+    assert!(run("test -m n-1 (10^100+267)*(10^200+357)").out.contains(": composite (Fermat witness 3"));
     assert_eq!(outcome.out.matches("try --method n+1").count(), 1);
     assert_eq!(run("test -m morrison 469!-1").ok(), "469!-1: prime (N+1)\n");
 }
@@ -36,6 +37,11 @@ fn two_sides_together_prove_what_neither_can() {
     for method in ["auto", "n-1", "n+1"] {
         assert!(run(&format!("test -m {method} {n}")).ok().ends_with("prime (N-1 and N+1 combined)\n"));
     }
+}
+
+#[test]
+fn a_neighbour_is_split_by_its_form() {
+    assert_eq!(run("test -m n-1 R(317) fib(571)").ok(), "R(317): prime (N-1)\nfib(571): prime (N-1)\n");
 }
 
 #[test]

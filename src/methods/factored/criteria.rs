@@ -14,13 +14,20 @@
 //!
 //! With one side alone, G is 1, and the last two cases need F^3 >= N.
 //!
-//! Source: Brillhart, Lehmer and Selfridge (1975); Crandall and Pomerance (2005), theorems 4.1.5, 4.2.8
-//! and 4.2.10. The cases with G > 1 extend those theorems, by the argument above.
+//! Konyagin and Pomerance reach down to F^10 >= N^3, with F = F1. Write N = c4 F^2 + c1 F + 1. Then
+//! a + b = c1 + t F and a b = c4 - t for some t >= 0. Each t up to 5 gives a quadratic. For a larger t, the
+//! lesser of a and b is below N/F^3, and solves a cubic, made from a convergent u/v of c1/F.
+//!
+//! Source: Brillhart, Lehmer and Selfridge (1975); Crandall and Pomerance (2005), theorems 4.1.5, 4.1.6,
+//! 4.2.8 and 4.2.10. The cases with G > 1 extend those theorems, by the argument above.
 
+use crate::arith::integer::cubic;
 use crate::arith::integer::division::{div_rem, remainder};
-use crate::arith::integer::product::multiply;
+use crate::arith::integer::product::{multiply, pow};
 use crate::arith::integer::roots::exact_square_root;
 use crate::candidate::Side;
+use crate::proof::certificate::MOST_THREE_TENTHS_BITS;
+use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
@@ -28,6 +35,7 @@ use num_integer::Integer;
 pub enum Criterion {
     SquareRoot,
     CubeRoot(Side),
+    ThreeTenths,
 }
 
 /// F1 and F2. Either may be 1.
@@ -45,7 +53,7 @@ impl Parts {
     /// `None` if the parts are too small to decide.
     pub fn criterion(&self, n: &BigUint) -> Option<Criterion> {
         let Self { minus, plus } = self;
-        if 3 * (minus.bits() + plus.bits()) < n.bits() {
+        if 10 * (minus.bits() + plus.bits()) < 3 * (n.bits() - 1) {
             return None;
         }
         let lcm = self.lcm();
@@ -56,12 +64,15 @@ impl Parts {
         if g < *minus && *n <= multiply(&multiply(minus, minus), &(multiply(&g, &(minus - &g)) + 1u32)) {
             return Some(Criterion::CubeRoot(Side::NMinusOne));
         }
-        (*plus > 2u32.into() && *n <= multiply(&lcm, &multiply(plus, plus)))
-            .then_some(Criterion::CubeRoot(Side::NPlusOne))
+        if *plus > 2u32.into() && *n <= multiply(&lcm, &multiply(plus, plus)) {
+            return Some(Criterion::CubeRoot(Side::NPlusOne));
+        }
+        let is_in_range = *n >= 214u32.into() && n.bits() <= MOST_THREE_TENTHS_BITS;
+        (is_in_range && pow(minus, 3) < *n && pow(minus, 10) >= pow(n, 3)).then_some(Criterion::ThreeTenths)
     }
 
     /// A proper factor of N. If there is none here, N is prime.
-    pub fn factor(&self, n: &BigUint, criterion: Criterion) -> Option<BigUint> {
+    pub fn factor(&self, n: &BigUint, criterion: Criterion, control: &Control) -> Stoppable<Option<BigUint>> {
         let mut possible = vec![remainder(n, &self.lcm())];
         match criterion {
             Criterion::SquareRoot => {}
@@ -76,8 +87,20 @@ impl Parts {
                     possible.extend(larger_root(difference, -product).map(|c| c * &self.plus + 1u32));
                 }
             }
+            Criterion::ThreeTenths => {
+                let (f, (c4, c1)) = (BigInt::from(self.minus.clone()), digits(&(n - 1u32), &self.minus));
+                let mut roots: Vec<BigUint> =
+                    (0..=5u32).filter_map(|t| larger_root(-(&c1 + t * &f), &c4 - t)).collect();
+                // v^2 N < F^4.
+                let most_v = div_rem(&(pow(&self.minus, 4) - 1u32), n).0.sqrt();
+                let [u, v] = cubic::last_convergent(c1.magnitude(), &self.minus, &most_v, control)?.map(BigInt::from);
+                let d = (2u32 * &c4 * &v + &f) / (2u32 * &f);
+                let coefficients = [-&d, &c4 * &v - &d * &f + &u, &u * &f - &c1 * &v, v];
+                roots.extend(cubic::positive_roots(&coefficients, &(n / pow(&self.minus, 3)), control)?);
+                possible.extend(roots.into_iter().map(|a| a * &self.minus + 1u32));
+            }
         }
-        possible.into_iter().find(|factor| factor.bits() > 1 && factor < n && remainder(n, factor).bits() == 0)
+        Ok(possible.into_iter().find(|factor| factor.bits() > 1 && factor < n && remainder(n, factor).bits() == 0))
     }
 }
 

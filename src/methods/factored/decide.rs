@@ -1,9 +1,9 @@
 //! From the search for factors to a finding.
 
 use super::proof::{Exponents, Factorisations, prove};
-use super::search::{self, Search};
+use super::search::Search;
 use crate::candidate::{Candidate, Side};
-use crate::factor::partial::bits_of;
+use crate::factor::{Factorisation, bits_of};
 use crate::methods::fermat;
 use crate::proof::certificate::Neighbours;
 use crate::runtime::control::{Control, Stoppable};
@@ -38,20 +38,37 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
 
 /// The other side may help, but where it is enough by itself, that is the other method's proof.
 pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence> {
-    let own = search.on_side(n, side)?;
-    search.show(side, &own);
-    if let Some(known) = search::alone(n, side, &own) {
-        return by_factors(n, &known, false, search.control);
+    let control = search.control;
+    let mut own = search.on_side(n, side)?;
+    if let Some(known) = search.alone(n, side, &own) {
+        search.show(side, &own);
+        return by_factors(n, &known, false, control);
     }
+    let mut other = search.on_side(n, side.other())?;
+    let together = |own: &Factorisation, other: &Factorisation| {
+        search.combined(n, if side == Side::NMinusOne { [own, other] } else { [other, own] })
+    };
+    let is_lacking = together(&own, &other).is_none();
+    if is_lacking {
+        // The proof would start with this power, and no search is worth a composite.
+        if let Some(evidence) = fermat::prp(&[n], &control.unobserved())?.swap_remove(0) {
+            return Ok(evidence);
+        }
+        search.deepen(n, side, &mut own)?;
+        if together(&own, &other).is_none() {
+            search.deepen(n, side.other(), &mut other)?;
+        }
+    }
+    search.show(side, &own);
     let percent = (100.0 * own.share()) as u8;
-    let other = search.on_side(n, side.other())?;
-    if search::alone(n, side.other(), &other).is_some() {
+    if let Some(known) = search.alone(n, side, &own) {
+        return by_factors(n, &known, is_lacking, control);
+    } else if search.alone(n, side.other(), &other).is_some() {
         return Ok(Evidence::TooFewFactors { percent, other_side_has_enough: true });
     }
     search.show(side.other(), &other);
-    let [minus, plus] = if side == Side::NMinusOne { [own, other] } else { [other, own] };
-    match search::combined(n, minus, plus) {
-        Some(known) => by_factors(n, &known, false, search.control),
+    match together(&own, &other) {
+        Some(known) => by_factors(n, &known, is_lacking, control),
         None => Ok(Evidence::TooFewFactors { percent, other_side_has_enough: false }),
     }
 }

@@ -6,7 +6,7 @@ use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, roots};
 use crate::candidate::{Candidate, Side};
-use crate::factor::partial::{PrimePowers, bits_of, product_of};
+use crate::factor::{PrimePowers, bits_of, product_of};
 use crate::methods::fermat::PRP_BASE;
 use crate::methods::symbol::symbol;
 use crate::proof::certificate::{Neighbours, OrderFactor, Witness};
@@ -39,8 +39,13 @@ impl Factorisations {
         self.minus.keys().chain(self.plus.keys()).map(BigUint::bits).max().unwrap_or(0)
     }
 
-    pub fn are_enough(&self, n: &BigUint) -> bool {
-        Parts { minus: product_of(&self.minus), plus: product_of(&self.plus) }.criterion(n).is_some()
+    fn criterion(&self, n: &BigUint) -> Option<Criterion> {
+        Parts { minus: product_of(&self.minus), plus: product_of(&self.plus) }.criterion(n)
+    }
+
+    /// The certificates of other programs have no step for less than a third.
+    pub fn are_enough(&self, n: &BigUint, exponents: Exponents) -> bool {
+        self.criterion(n).is_some_and(|it| it != Criterion::ThreeTenths || exponents == Exponents::Any)
     }
 }
 
@@ -61,7 +66,9 @@ pub fn prove(
     exponents: Exponents,
     control: &Control,
 ) -> Result<Neighbours, Evidence> {
-    let prover = Prover { n, exponents, is_combined: !known.minus.is_empty() && !known.plus.is_empty(), control };
+    let is_combined = !known.minus.is_empty() && !known.plus.is_empty();
+    let has_third = known.criterion(n) != Some(Criterion::ThreeTenths);
+    let prover = Prover { n, exponents, is_combined, has_third, control };
     let mut parts = Parts { minus: BigUint::ONE, plus: product_of(&known.plus) };
     let mut proof = Neighbours::default();
     if !known.minus.is_empty() {
@@ -71,11 +78,13 @@ pub fn prove(
         proof.plus = Some(prover.prove_plus(&known.plus, &mut parts)?).filter(|witness| !witness.factors.is_empty());
     }
     let criterion = parts.criterion(n).expect("each side went on until there was one");
-    let factor = parts.factor(n, criterion);
+    proof.has_three_tenths = criterion == Criterion::ThreeTenths;
+    let factor = parts.factor(n, criterion, control)?;
     control.observe(|| Event::FactoredParts {
         minus: parts.minus.clone(),
         plus: parts.plus.clone(),
         cube_root: if let Criterion::CubeRoot(side) = criterion { Some(side) } else { None },
+        has_three_tenths: proof.has_three_tenths,
         factor: factor.clone(),
     });
     factor.map_or(Ok(proof), |factor| Err(Evidence::Factor(factor)))
@@ -89,10 +98,16 @@ struct Prover<'a> {
     n: &'a Candidate,
     exponents: Exponents,
     is_combined: bool,
+    /// If so, the proof does not settle for less, which older releases cannot check.
+    has_third: bool,
     control: &'a Control,
 }
 
 impl Prover<'_> {
+    fn are_enough(&self, parts: &Parts) -> bool {
+        parts.criterion(self.n).is_some_and(|it| it != Criterion::ThreeTenths || !self.has_third)
+    }
+
     /// Each base adds to what the earlier ones have shown.
     fn prove_minus(&self, known: &PrimePowers, parts: &mut Parts) -> Result<Vec<Witness>, Evidence> {
         let first = (self.exponents == Exponents::Any).then_some(Ok(PRP_BASE));
@@ -109,7 +124,7 @@ impl Prover<'_> {
                 }
             }
             parts.minus = product_of(&shown_powers(shown.values().map(|(_, factor)| factor)));
-            if parts.criterion(self.n).is_some() {
+            if self.are_enough(parts) {
                 let mut by_base: BTreeMap<u64, Vec<OrderFactor>> = BTreeMap::new();
                 shown.into_values().for_each(|(base, factor)| by_base.entry(base).or_default().push(factor));
                 return Ok(by_base.into_iter().map(|(base, factors)| self.witness(base, factors)).collect());
@@ -124,7 +139,7 @@ impl Prover<'_> {
             let p = p?;
             let factors = self.try_seed(Side::NPlusOne, p, self.choose(known.clone(), 0.0))?;
             parts.plus = product_of(&shown_powers(&factors));
-            if parts.criterion(self.n).is_some() {
+            if self.are_enough(parts) {
                 return Ok(self.witness(p, factors));
             }
         }

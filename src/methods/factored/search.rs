@@ -1,76 +1,102 @@
 //! Gathers the prime factors of a neighbour: from the form, by trial division, from those that are
-//! offered, and by a brief search.
+//! offered, and by the factoring engine.
 
-use super::proof::Factorisations;
-use crate::arith::integer::natural::Natural;
-use crate::arith::integer::{division, euclid, roots, small_factors};
+use super::proof::{Exponents, Factorisations};
+use crate::arith::integer::{roots, small_factors};
 use crate::candidate::{Candidate, Factor, Side};
-use crate::factor::complete;
-use crate::factor::partial::{Partial, brief_split};
-use crate::methods::baillie_psw::is_prime_word;
+use crate::factor::{Engine, Factorisation, Judge, Schedule, algebraic, bits_of};
+use crate::methods::baillie_psw::are_prime;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
-use crate::tuning::{BRIEF_SEARCH_SECONDS, THOROUGH_TRIAL_LIMIT};
-use crate::verdict::Verdict;
+use crate::tuning::THOROUGH_TRIAL_LIMIT;
 use num_bigint::BigUint;
 
 pub struct Search<'a> {
     /// Divisors of a neighbour.
     pub offered: Vec<&'a BigUint>,
-    /// Otherwise nothing is tried that takes more than a small share of a power.
+    /// Otherwise the first look tries nothing that takes more than a small share of a power.
     pub is_thorough: bool,
+    /// Whether a neighbour is split by its form.
+    pub splits_by_form: bool,
+    /// What the engine may then take for each side, by the model.
+    pub seconds: f64,
+    pub exponents: Exponents,
     /// A factor above 2^64 is used only if this calls it prime.
-    pub judge: &'a dyn Fn(&BigUint) -> Stoppable<Verdict>,
+    pub judge: Judge<'a>,
     pub control: &'a Control,
 }
 
-fn word_verdict(word: &BigUint, _: &Control) -> Verdict {
-    if word.to_word().is_some_and(is_prime_word) { Verdict::Prime } else { Verdict::Composite }
+/// A few bits over the share let a seed miss a small prime.
+fn has_share(found: &Factorisation, n: &BigUint, share: f64) -> bool {
+    found.is_complete() || bits_of(&found.powers) >= n.bits() as f64 * share + 8.0
 }
 
-/// A few bits over a third let a seed miss a small prime.
-fn has_third(partial: &Partial, n: &BigUint) -> bool {
-    partial.rest.bits() == 1 || partial.factored_bits() >= n.bits() as f64 / 3.0 + 8.0
-}
-
-/// Whether one side is enough by itself.
-pub fn alone(n: &BigUint, side: Side, partial: &Partial) -> Option<Factorisations> {
-    Some(Factorisations::of_side(side, partial.powers.clone())).filter(|known| known.are_enough(n))
-}
-
-pub fn combined(n: &BigUint, minus: Partial, plus: Partial) -> Option<Factorisations> {
-    Some(Factorisations { minus: minus.powers, plus: plus.powers }).filter(|known| known.are_enough(n))
-}
+const THIRD: f64 = 1.0 / 3.0;
 
 impl Search<'_> {
-    /// Enough factors for a proof, from the first side that has them, or else from both.
+    /// Whether one side is enough by itself.
+    pub fn alone(&self, n: &BigUint, side: Side, found: &Factorisation) -> Option<Factorisations> {
+        Some(Factorisations::of_side(side, found.powers.clone())).filter(|known| known.are_enough(n, self.exponents))
+    }
+
+    pub fn combined(&self, n: &BigUint, [minus, plus]: [&Factorisation; 2]) -> Option<Factorisations> {
+        let known = Factorisations { minus: minus.powers.clone(), plus: plus.powers.clone() };
+        known.are_enough(n, self.exponents).then_some(known)
+    }
+
+    /// Enough factors for a proof, from the first side that has them, or else from both. The engine runs only if
+    /// the first look at every side has found too few.
     pub fn on_sides(&self, n: &Candidate, sides: impl IntoIterator<Item = Side>) -> Stoppable<Option<Factorisations>> {
-        let mut partials = Vec::new();
+        let mut looks: Vec<(Side, Factorisation)> = Vec::new();
         for side in sides {
-            let partial = self.on_side(n, side)?;
-            if let Some(known) = alone(n, side, &partial) {
-                self.show(side, &partial);
+            looks.push((side, self.on_side(n, side)?));
+            if let Some(known) = self.enough_in(n, &looks) {
                 return Ok(Some(known));
             }
-            partials.push(partial);
         }
-        let Ok([minus, plus]) = <[Partial; 2]>::try_from(partials) else { return Ok(None) };
-        let known = combined(n, minus.clone(), plus.clone());
-        if known.is_some() {
-            self.show(Side::NMinusOne, &minus);
-            self.show(Side::NPlusOne, &plus);
+        for index in (0..looks.len()).filter(|_| self.seconds > 0.0) {
+            let (side, found) = &mut looks[index];
+            self.deepen(n, *side, found)?;
+            if let Some(known) = self.enough_in(n, &looks) {
+                return Ok(Some(known));
+            }
         }
-        Ok(known)
+        Ok(None)
     }
 
-    pub fn show(&self, side: Side, partial: &Partial) {
-        let powers = || partial.powers.clone().into_iter().collect();
-        self.control.observe(|| Event::Neighbour { side, powers: powers(), share: partial.share() });
+    fn enough_in(&self, n: &BigUint, looks: &[(Side, Factorisation)]) -> Option<Factorisations> {
+        for (side, found) in looks {
+            if let Some(known) = self.alone(n, *side, found) {
+                self.show(*side, found);
+                return Some(known);
+            }
+        }
+        let [(_, minus), (_, plus)] = looks else { return None };
+        self.combined(n, [minus, plus]).inspect(|_| looks.iter().for_each(|(side, found)| self.show(*side, found)))
     }
 
-    /// Stops once the side is enough by itself.
-    pub fn on_side(&self, n: &Candidate, side: Side) -> Stoppable<Partial> {
-        let mut partial = Partial::new(side.of(n));
+    pub fn show(&self, side: Side, found: &Factorisation) {
+        let powers = || found.powers.clone().into_iter().collect();
+        self.control.observe(|| Event::Neighbour { side, powers: powers(), share: found.share() });
+    }
+
+    fn run_engine(
+        &self,
+        n: &Candidate,
+        side: Side,
+        found: &mut Factorisation,
+        seconds: f64,
+        share: f64,
+    ) -> Stoppable<()> {
+        let (whole, control) = (&Candidate::new(side.of(n)), &self.control.unobserved());
+        let engine = Engine { whole, schedule: Schedule::Auto, seconds, judge: self.judge, are_prime, control };
+        engine.work_until(found, &|found| has_share(found, n, share))
+    }
+
+    /// The first look, which tests parts and splits none but words and powers. It stops once the side is enough.
+    pub fn on_side(&self, n: &Candidate, side: Side) -> Stoppable<Factorisation> {
+        let control = self.control;
+        let mut found = Factorisation::new(&side.of(n));
         let mut limit = small_factors::depth(n.bits()).max(if self.is_thorough { THOROUGH_TRIAL_LIMIT } else { 0 });
         let written = n.form().and_then(|form| form.factored_neighbour()).filter(|(of_form, _)| *of_form == side);
         let mut bases = Vec::new();
@@ -80,47 +106,38 @@ impl Search<'_> {
                 Factor::Factorial { n, .. } | Factor::Primorial { n } => limit = limit.max(*n),
             }
         }
-        // The last is taken first.
         bases.sort();
-        let (words, large): (Vec<BigUint>, _) =
-            bases.into_iter().map(|(_, base)| base.clone()).partition(|base| base.bits() <= 64);
-        self.take_parts(n, words, &mut partial)?;
-        if !has_third(&partial, n) {
-            partial.divide_by_primes_to(limit, self.control)?;
+        let (words, large): (Vec<BigUint>, Vec<BigUint>) =
+            bases.into_iter().rev().map(|(_, base)| base.clone()).partition(|base| base.bits() <= 64);
+        let is_enough = |found: &Factorisation| has_share(found, n, THIRD);
+        let take = |found: &mut Factorisation, numbers: &[BigUint]| {
+            found.add_parts(numbers, false, control)?;
+            self.run_engine(n, side, found, 0.0, THIRD)
+        };
+        take(&mut found, &words)?;
+        if !is_enough(&found) {
+            found.divide_by_primes_to(limit, (n.bits() / 2).saturating_sub(64), &control.inner())?;
+            take(&mut found, &large.into_iter().chain(self.offered.iter().copied().cloned()).collect::<Vec<_>>())?;
         }
-        self.take_parts(n, large, &mut partial)?;
-        self.take_parts(n, self.offered.iter().rev().map(|&factor| factor.clone()).collect(), &mut partial)?;
-        if !has_third(&partial, n) {
-            // The rest of a generalized Fermat number is a square of a square, and so on.
-            let roots = std::iter::successors(Some(partial.rest.clone()), roots::exact_square_root);
-            let root = roots.last().filter(|root| self.is_thorough || *root != partial.rest);
-            self.take_parts(n, root.into_iter().collect(), &mut partial)?;
+        if is_enough(&found) {
+            return Ok(found);
         }
-        Ok(partial)
+        let mut rest = found.cofactor.clone();
+        if self.splits_by_form {
+            rest = found.add_parts(&algebraic::pieces_of_neighbour(n, side, control)?, true, control)?;
+        }
+        // The rest of a generalized Fermat number is a square of a square, and so on.
+        let roots =
+            std::iter::successors(Some(rest.clone()), |it| roots::exact_square_root(it).filter(|root| root != it));
+        let takes_rest = self.is_thorough || rest != found.cofactor;
+        roots.last().into_iter().filter(|root| takes_rest || *root != rest).for_each(|root| found.add_part(root));
+        self.run_engine(n, side, &mut found, 0.0, THIRD)?;
+        Ok(found)
     }
 
-    fn take_parts(&self, n: &BigUint, mut parts: Vec<BigUint>, partial: &mut Partial) -> Stoppable<()> {
-        while let Some(part) = parts.pop().filter(|_| !has_third(partial, n)) {
-            if part.bits() < 2 {
-                continue;
-            }
-            let part = euclid::gcd(&division::remainder(&partial.rest, &part), &part);
-            if part.bits() <= 64 {
-                let factors = complete::of(&part, word_verdict, self.control)?.expect("every word is factored");
-                factors.powers.keys().for_each(|prime| partial.take(prime));
-                continue;
-            }
-            let seconds = if self.is_thorough { BRIEF_SEARCH_SECONDS } else { 0.0 };
-            match (self.judge)(&part)? {
-                Verdict::Prime => partial.take(&part),
-                Verdict::Composite => {
-                    if let Some(divisor) = brief_split(&part, seconds, self.control)? {
-                        parts.extend([part / &divisor, divisor]);
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(())
+    /// Splits the parts that the first look has left, until the side is enough or its time is spent.
+    pub fn deepen(&self, n: &Candidate, side: Side, found: &mut Factorisation) -> Stoppable<()> {
+        let share = if side == Side::NMinusOne && self.exponents == Exponents::Any { 0.3 } else { THIRD };
+        self.run_engine(n, side, found, self.seconds, share)
     }
 }

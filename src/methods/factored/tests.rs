@@ -6,8 +6,8 @@ use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::random::Random;
 use crate::arith::rings::faulty::{self, Fault, Faulty, OFF_BY_ONE};
 use crate::candidate::{Candidate, Side};
-use crate::factor::partial::PrimePowers;
-use crate::methods::{Plan, is_prime_word};
+use crate::factor::PrimePowers;
+use crate::methods::{Plan, factoring, is_prime_word};
 use crate::proof::certificate::{Certificate, Claim, OrderFactor, Step};
 use crate::runtime::control::Control;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -46,12 +46,51 @@ fn the_criteria_decide_every_small_number_that_they_apply_to() {
             let criterion = parts.criterion(&n.into());
             assert!(criterion.is_some() || f1.max(f2).pow(3) < n || f1.max(f2) == 2, "{n} {f1} {f2}");
             if let Some(criterion) = criterion {
-                assert_eq!(parts.factor(&n.into(), criterion).is_none(), is_prime, "{n} {f1} {f2}");
+                assert_eq!(
+                    parts.factor(&n.into(), criterion, &Control::default()).unwrap().is_none(),
+                    is_prime,
+                    "{n} {f1} {f2}"
+                );
                 used.extend((!is_prime).then(|| format!("{criterion:?} {}", f1.min(f2) > 2)));
             }
         }
     }
-    assert_eq!(used.len(), 6, "{used:?}");
+    assert_eq!(used.len(), 8, "{used:?}");
+}
+
+#[test]
+fn three_tenths_decide_the_reference_cases() {
+    let lines: Vec<&str> = include_str!("../../../data/cases/thirty-percent.tsv").lines().skip(1).collect();
+    assert_eq!(lines.len(), 12);
+    for line in lines {
+        let [n, f, kind] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let [n, f] = [n, f].map(|text| text.parse::<BigUint>().unwrap());
+        let parts = Parts { minus: f.clone(), plus: BigUint::ONE };
+        assert!(parts.criterion(&n) == Some(Criterion::ThreeTenths));
+        let factor = parts.factor(&n, Criterion::ThreeTenths, &Control::default()).unwrap();
+        assert_eq!(factor.is_none(), kind == "prime", "{line}");
+        let minus = factoring::complete_if_quick(&f, &Control::default()).unwrap().unwrap().powers;
+        let verdict = verdict_from(&n, &Factorisations::of_side(Side::NMinusOne, minus), Exponents::Any);
+        assert_eq!(verdict, if kind == "prime" { Verdict::Prime } else { Verdict::Composite }, "{line}");
+    }
+}
+
+/// The theorem needs only that both factors are 1 modulo F. An unequal pair is the cubic's to find.
+#[test]
+fn three_tenths_split_every_product_of_two_such_numbers() {
+    let mut random = Random::for_test(30);
+    let mut tried = 0;
+    for index in 0..6000 {
+        let bits = 12 + index % 150;
+        let (f, a) = (random.odd(bits) + index % 2, random.odd(2 + index / 7 % (bits / 2)) - 1u32);
+        let b = random.odd(bits + bits / 3 - 1 - a.bits()) + index / 2 % 2;
+        let (n, parts) = ((a * &f + 1u32) * (b * &f + 1u32), Parts { minus: f, plus: BigUint::ONE });
+        if parts.criterion(&n) == Some(Criterion::ThreeTenths) {
+            assert!(parts.factor(&n, Criterion::ThreeTenths, &Control::default()).unwrap().is_some(), "{n}");
+            tried += 1;
+        }
+    }
+    assert!(tried > 3000);
 }
 
 /// With no Fermat test first. The checker must accept each proof.
@@ -88,7 +127,7 @@ fn each_theorem_agrees_with_a_sieve_for_every_choice_of_factors() {
             subsets(n - 1).iter().flat_map(|minus| subsets(n + 1).into_iter().map(move |plus| (minus, plus)))
         {
             let known = Factorisations { minus: minus.clone(), plus };
-            if known.are_enough(&n.into()) {
+            if known.are_enough(&n.into(), Exponents::Any) {
                 let verdict = verdict_from(&n.into(), &known, Exponents::Any);
                 assert_eq!(verdict, truth(n), "{n} {:?} {:?}", known.minus, known.plus);
             }
@@ -132,7 +171,9 @@ fn products_of_two_primes_at_the_cube_root_edge_are_split() {
         let [minus, plus] = Side::BOTH.map(|it| if it == side { part.clone() } else { BigUint::ONE });
         let parts = Parts { minus, plus };
         assert_eq!(parts.criterion(&n), Some(Criterion::CubeRoot(side)));
-        assert!([Some(p), Some(q)].contains(&parts.factor(&n, Criterion::CubeRoot(side))));
+        assert!(
+            [Some(p), Some(q)].contains(&parts.factor(&n, Criterion::CubeRoot(side), &Control::default()).unwrap())
+        );
         let known = Factorisations::of_side(side, [(2u32.into(), 1), (3u32.into(), 80)].into());
         assert_eq!(verdict_from(&n, &known, Exponents::Any), Verdict::Composite);
     }
