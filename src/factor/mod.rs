@@ -1,6 +1,7 @@
 //! Finding factors, for whoever needs them.
 
 pub mod algebraic;
+pub mod before_test;
 pub mod by_form;
 mod carmichael;
 mod ecm;
@@ -10,6 +11,7 @@ pub mod neighbours;
 mod p_minus_one;
 mod rho;
 mod schedule;
+mod smoothness;
 mod stage_two;
 mod trial;
 pub mod words;

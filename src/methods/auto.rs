@@ -13,6 +13,7 @@ use crate::arith::integer::word_factors::DECIDED_BELOW;
 use crate::candidate::BaseTwoForm;
 use crate::candidate::Candidate;
 use crate::candidate::{Form, PowerForm};
+use crate::factor::before_test::Depth;
 use crate::factor::by_form;
 use crate::factor::neighbours::Promise;
 use crate::runtime::control::Stop;
@@ -28,6 +29,8 @@ use std::borrow::Cow;
 /// The least composite that passes the strong test to all of [`EXACT_BASES`] (Sorenson and Webster).
 const EXACT_BELOW: u128 = 3_317_044_064_679_887_385_961_981;
 pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
+/// No shorter number has a long test, whatever its form.
+const LEAST_BITS_OF_LONG_TEST: u64 = 1 << 17;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
@@ -37,7 +40,26 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, contro
     } else {
         settle_by_small_factors(worklist, control)?;
     }
-    after_small_factors(worklist, extra_bases, control)
+    before_long_tests(worklist, false, control)?;
+    by_tests(worklist, extra_bases, control)
+}
+
+/// For a number whose test is long, searches for a factor as far as that should repay.
+#[inline(always)]
+fn before_long_tests<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
+    if const { N::FITS_REGISTERS } || worklist.open().iter().all(|n| n.bits() < LEAST_BITS_OF_LONG_TEST) {
+        return Ok(());
+    }
+    let search = |n: &&Candidate<N>| {
+        let n = &n.to_big_candidate();
+        Depth::of(n).map_or(Ok(None), |depth| depth.search(n, is_sieved, control))
+    };
+    let mut factors = parallel::try_map(worklist.open(), search)?.into_iter();
+    worklist.settle_with(|_| {
+        let (factor, is_by_p_minus_one) = factors.next()??;
+        Some(Evidence::Factor(factor).by(if is_by_p_minus_one { Method::Auto } else { Method::Trial }))
+    });
+    Ok(())
 }
 
 /// Its verdicts are right for any number, but come slowly for one that has a small factor.
@@ -46,6 +68,11 @@ pub fn after_small_factors<N: Dispatch>(
     extra_bases: &Bases,
     control: &Control,
 ) -> Stoppable<()> {
+    before_long_tests(worklist, true, control)?;
+    by_tests(worklist, extra_bases, control)
+}
+
+fn by_tests<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     if worklist.open().iter().any(|n| has_quick_proof(n)) {
         worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
     }

@@ -51,6 +51,7 @@ pub struct Control {
     meter: Option<Arc<Meter>>,
     checkpoints: Option<Arc<NumberCheckpoints>>,
     warn: Option<fn(&str)>,
+    notify: Option<fn(&str)>,
     skips_checks: bool,
     is_rerun: bool,
     has_busy_threads: bool,
@@ -127,6 +128,15 @@ impl Control {
 
     pub fn with_warnings(self, warn: fn(&str)) -> Self {
         Self { warn: Some(warn), ..self }
+    }
+
+    /// A notice says what the work is doing, where a warning says that something is wrong.
+    pub fn with_notices(self, notify: fn(&str)) -> Self {
+        Self { notify: Some(notify), ..self }
+    }
+
+    pub fn notify(&self, text: &str) {
+        self.notify.into_iter().for_each(|notify| notify(text));
     }
 
     pub fn with_observer(self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {

@@ -122,8 +122,11 @@ impl NumberCheckpoints {
         }
         let bits =
             |loops: &[LoopState]| loops.iter().flat_map(|saved| &saved.values).map(|it| it.0.bits()).sum::<u64>();
-        while loops.len() > 2 * parallel::threads() && (loops.len() > MOST_LOOPS || bits(loops) > MOST_BITS) {
-            loops.remove(0);
+        loops.drain(..loops.len().saturating_sub(MOST_LOOPS.max(2 * parallel::threads())));
+        // A state with no values takes no room.
+        let has_values = |saved: &LoopState| !saved.values.is_empty();
+        while loops.iter().filter(|it| has_values(it)).count() > 2 * parallel::threads() && bits(loops) > MOST_BITS {
+            loops.remove(loops.iter().position(has_values).expect("there are several"));
         }
         let started = Instant::now();
         if started < state.next_write || state.is_closed {
