@@ -4,8 +4,10 @@ mod compare;
 mod console;
 mod dry_run;
 mod explain;
+mod factor;
 mod factors;
 mod generate;
+mod input_flags;
 mod liars;
 mod long_run;
 mod manual;
@@ -59,6 +61,8 @@ struct Cli {
 enum Command {
     /// Say whether numbers are prime
     Test(test::Arguments),
+    /// Print the prime factors of numbers
+    Factor(factor::Arguments),
     /// Write a certificate that a number is prime
     Prove(prove::Arguments),
     /// Check certificates: ours, and those of Primo, PARI/GP and Math::Prime::Util
@@ -129,6 +133,7 @@ fn dispatch() -> Result<Status> {
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
+        Command::Factor(arguments) => factor::run(arguments, own_matches),
         Command::Prove(arguments) => prove::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
         Command::List(arguments) => range::list(arguments),

@@ -181,6 +181,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         .map(|(text, position)| Source::Argument { text: text.clone(), position })
         .collect();
     let (start, tester) = flags.begin(&sources, flags.settings(arguments.settings()), job.start(header), None)?;
+    let tester = tester.with_notices(complain);
     let sink = match start {
         Start::Run(sink) => *sink,
         Start::Finished(ending) => return Ok(arguments.status(&ending)),

@@ -1,13 +1,14 @@
 //! `primality test`.
 
 use super::console::{Console, complain};
+use super::input_flags::InputFlags;
 use super::long_run::LongRunFlags;
 use super::method_flags::MethodFlags;
 use super::sources;
 use super::status::Status;
-use super::values::{self, name_of};
+use super::values::name_of;
 use super::{dry_run, factors};
-use crate::input::{self, Column, PerLine, Reader, Source};
+use crate::input::{self, Reader, Source};
 use crate::output::{Format, Only, Printer};
 use crate::run::files::{Feed, Job, Limits};
 use crate::run::{self, Answers, Ending, Start};
@@ -16,9 +17,7 @@ use crate::verdict::Method;
 use anyhow::{Result, bail};
 use clap::ArgMatches;
 use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -35,36 +34,11 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Numbers, expressions or files. With none, or `-`, standard input is read
-    #[arg(value_name = "N|FILE")]
-    inputs: Vec<OsString>,
     #[command(flatten)]
     method: MethodFlags,
 
-    /// Read candidates from a file; may be repeated
-    #[arg(short, long, value_name = "FILE", help_heading = "Input")]
-    file: Vec<PathBuf>,
-    /// The shape of the files
-    #[arg(long, value_enum, value_name = "SHAPE", default_value = "auto", help_heading = "Input")]
-    input_format: input::Format,
-    /// The column of a table, by name or counted from 1
-    #[arg(long, value_name = "NAME|INDEX", value_parser = values::column, conflicts_with = "per_line", help_heading = "Input")]
-    column: Option<Column>,
-    /// Whether `1,234,567` is one number or three
-    #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input")]
-    per_line: Option<PerLine>,
-    /// Read each paragraph as one number
-    #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input")]
-    join: bool,
-    /// The sheet of a workbook, by name or counted from 1
-    #[arg(long, value_name = "NAME|INDEX", help_heading = "Input")]
-    sheet: Option<String>,
-    /// Make every notice or warning about the input an error, and any disagreement with a log
-    #[arg(long, help_heading = "Input")]
-    strict: bool,
-    /// Test nothing, and leave any output file alone; print what becomes of each line
-    #[arg(long, help_heading = "Input")]
-    dry_run: bool,
+    #[command(flatten)]
+    input: InputFlags,
 
     /// Print only these; `prime` includes probable primes
     #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
@@ -86,41 +60,16 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn sources(&self, matches: &ArgMatches) -> Result<Vec<Source>> {
-        let places = |name: &str| matches.indices_of(name).into_iter().flatten();
-        sources::in_order(
-            places("inputs").zip(self.inputs.clone()).collect(),
-            places("file").zip(self.file.clone()).collect(),
-        )
-    }
-
     fn input_options(&self, method: Method) -> Result<input::Options> {
-        use input::Format::{Auto, Csv, Json, List};
-        let format = self.input_format;
-        if self.column.is_some() && !matches!(format, Auto | Csv | Json) {
-            bail!("--input-format {} cannot use --column", name_of(&format));
-        }
-        if self.per_line.is_some() && !matches!(format, Auto | List) {
-            bail!("--input-format {} cannot use --per-line", name_of(&format));
-        }
-        if self.join && !matches!(format, Auto | List) {
-            bail!("--input-format {} cannot use --join", name_of(&format));
-        }
         // Another method may pass a composite, and each shard would repeat the whole sieve.
         let may_sieve = self.only == Some(Only::Prime) && method == Method::Auto && self.run.shard.is_none();
-        let keeps_rows = self.keep_columns && !self.dry_run;
+        let keeps_rows = self.keep_columns && !self.input.dry_run;
         Ok(input::Options {
-            may_sieve: may_sieve && !self.dry_run,
-            format,
-            column: self.column.clone(),
-            per_line: self.per_line,
-            join: self.join,
-            sheet: self.sheet.clone(),
-            is_strict: self.strict,
+            may_sieve: may_sieve && !self.input.dry_run,
             needs_numbers: self.check || self.quiet,
             keeps_rows,
             keeps_table: keeps_rows && self.run.printer().format == Format::Csv,
-            keeps_entries: self.dry_run,
+            ..self.input.options()?
         })
     }
 
@@ -139,22 +88,12 @@ impl Arguments {
 
     /// The flags that shape the output, where they are not at their defaults.
     fn settings(&self) -> BTreeMap<String, String> {
-        let column = self.column.as_ref().map(|column| match column {
-            Column::Name(name) => name.clone(),
-            Column::Index(index) => (index + 1).to_string(),
-        });
         let own = [
-            ("input-format", (self.input_format != input::Format::Auto).then(|| name_of(&self.input_format))),
-            ("column", column),
-            ("per-line", self.per_line.as_ref().map(name_of)),
-            ("join", self.join.then(|| "on".into())),
-            ("sheet", self.sheet.clone()),
-            ("strict", self.strict.then(|| "on".into())),
             ("with-filename", self.with_filename.then(|| "on".into())),
             ("keep-columns", self.keep_columns.then(|| "on".into())),
             ("only", self.only.as_ref().map(name_of)),
         ];
-        self.run.settings(self.method.settings().into_iter().chain(own))
+        self.run.settings(self.method.settings().into_iter().chain(self.input.settings()).chain(own))
     }
 
     fn status(&self, ending: &Ending) -> Status {
@@ -179,13 +118,13 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.run.threads.apply();
     let plan = arguments.method.plan()?;
     let printer = arguments.printer()?;
-    let sources = arguments.sources(matches)?;
+    let sources = arguments.input.sources(matches)?;
     let offered = plan.factors.clone();
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output.path())?;
     let options = arguments.input_options(plan.method)?;
     let keeps_table = options.keeps_table;
     let reader = Reader::new(sources.clone(), options);
-    if arguments.dry_run {
+    if arguments.input.dry_run {
         sources::check_apart(&sources, None)?;
         return dry_run::run(reader, printer.format);
     }
@@ -201,6 +140,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
             return Ok(Status::Failed);
         }
     };
+    let tester = if arguments.quiet { tester } else { tester.with_notices(complain) };
     let done_before = sink.position().tally.total();
 
     let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
@@ -233,7 +173,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     Ok(arguments.status(&ending))
 }
 
-fn summary(ending: &Ending, done_before: u64, elapsed: Duration) -> String {
+pub fn summary(ending: &Ending, done_before: u64, elapsed: Duration) -> String {
     let (total, seconds) = (ending.tally.total(), elapsed.as_secs_f64());
     let counts = ending
         .tally

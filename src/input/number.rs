@@ -48,6 +48,16 @@ impl Number {
         }
     }
 
+    /// `None` if it is negative.
+    pub fn to_candidate(&self) -> Option<Cow<'_, Candidate>> {
+        match self {
+            Self::Word(word) => Some(word.to_big_candidate()),
+            Self::TwoWords(words) => Some(Cow::Owned(Candidate::new(Self::join(*words).into()))),
+            Self::Big(value) => Some(Cow::Borrowed(value)),
+            Self::Negative(_) => None,
+        }
+    }
+
     pub fn bits(&self) -> u64 {
         match self {
             Self::Word(word) => word.bits(),

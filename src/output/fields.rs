@@ -10,9 +10,9 @@ use std::borrow::Cow;
 pub const NAMES: [&str; 11] =
     ["input", "n", "bits", "verdict", "method", "factor", "witness", "rounds", "error_log2", "residue", "reason"];
 
-const MOST_DIGITS: usize = 10_000;
+pub const MOST_DIGITS: usize = 10_000;
 /// Any number with more bits has more digits than that.
-const MOST_BITS: u64 = 33_220;
+pub const MOST_BITS: u64 = 33_220;
 
 /// What became of one candidate.
 pub struct Record<'a> {

@@ -9,9 +9,16 @@ pub enum Value<'a> {
     Real(f64),
     /// A string in JSON.
     Text(Cow<'a, str>),
+    /// An array of objects in JSON, whose fields have these names. CSV has no room for it.
+    Objects(&'a [&'a str], Vec<Vec<Value<'a>>>),
 }
 
 pub fn write_json(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
+    write_object(names, values, out);
+    out.push(b'\n');
+}
+
+fn write_object(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
     let mut opening = b'{';
     for (name, value) in names.iter().zip(values).filter(|(_, value)| !matches!(value, Value::Absent)) {
         out.extend([std::mem::replace(&mut opening, b','), b'"']);
@@ -21,10 +28,18 @@ pub fn write_json(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
             Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_json_string(text, out),
+            Value::Objects(names, objects) => {
+                out.push(b'[');
+                for (index, object) in objects.iter().enumerate() {
+                    out.extend((index > 0).then_some(b','));
+                    write_object(names, object, out);
+                }
+                out.push(b']');
+            }
             Value::Absent => {}
         }
     }
-    out.extend(b"}\n");
+    out.push(b'}');
 }
 
 /// Escapes more than JSON requires, so that nothing in it can act on a terminal.
@@ -53,7 +68,7 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
             Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_csv_cell(text, false, out),
-            Value::Absent => {}
+            Value::Absent | Value::Objects(..) => {}
         }
     }
     out.push(b'\n');

@@ -60,6 +60,10 @@ impl Tester {
         Self { control: self.control.with_busy_threads(), ..self }
     }
 
+    pub fn with_notices(self, notify: fn(&str)) -> Self {
+        Self { control: self.control.with_notices(notify), ..self }
+    }
+
     fn control(&self) -> Control {
         self.control.starting_now(self.timeout, None)
     }
@@ -135,6 +139,27 @@ impl Tester {
                 }
             },
         }
+    }
+
+    /// Other work on a number, which gets the clock, the progress and the checkpoints that a slow test has.
+    pub fn with_own_clock<T>(
+        &self,
+        subject: &Subject,
+        label: String,
+        work: impl FnOnce(&Number, &Control) -> T,
+    ) -> Result<T, Cause> {
+        let control = self.control();
+        let evaluated;
+        let number = match subject {
+            Subject::Number(number) => number,
+            Subject::Unevaluated(expression) => {
+                evaluated = self.evaluate(expression, label.clone(), &control)?;
+                &evaluated
+            }
+        };
+        Ok(self.slow_work.during(Phase::Main, label, 0.0, |meter| {
+            work(number, &control.with_meter(meter).with_checkpoints(self.checkpoints.clone()))
+        }))
     }
 
     fn test(&self, plan: &Plan, number: &Number, label: impl Fn() -> String, control: &Control) -> Stoppable<Finding> {

@@ -4,6 +4,7 @@
 
 mod cases;
 mod common;
+mod factor;
 mod families;
 mod huge_numbers;
 mod long_runs;

@@ -26,7 +26,7 @@ const fn job(quick: &'static str, other: &'static str, slow: &'static str, refus
     Job { quick, other, slow: some(slow), refused: some(refused), resumes: false }
 }
 
-const JOBS: [Job; 13] = [
+const JOBS: [Job; 14] = [
     Job { resumes: true, ..job("test 97 91", "test 101", "test 2^82589933-1", "test -f binary") },
     Job {
         resumes: true,
@@ -36,6 +36,7 @@ const JOBS: [Job; 13] = [
         resumes: true,
         ..job("prove 10^30+57 --seed 1", "prove 10^40+121", "prove 10^2999+1887", "prove 2^524288+21")
     },
+    Job { resumes: true, ..job("factor 91", "factor 93", "factor 2^1277-1", "factor -f binary") },
     job("generate --bits 64 --seed 1", "generate --bits 65", "generate --bits 90000", "generate --bits 1"),
     job("list 30", "list 40", "list 10^20000 10^20000+10^6", "list 9 1"),
     job("count 30", "count 40", "count -m sieve 1e16", "count 9 1"),

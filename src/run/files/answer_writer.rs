@@ -1,7 +1,7 @@
-//! Prints findings, and accounts for the input that they cover.
+//! Prints findings, and counts them.
 
+use super::coverage::Coverage;
 use super::double_check::disagreement;
-use super::feed::{candidates, digest};
 use super::job::Job;
 use crate::expression::Cause;
 use crate::input::{Chunk, Item, Message, Note, Number, Row, Subject};
@@ -39,9 +39,7 @@ pub struct AnswerWriter<'a> {
     printed_line: u64,
     answers: Answers,
     counts: [u64; 6],
-    /// The items of the chunk, and the candidates of the whole input, that earlier answers cover.
-    items_done: usize,
-    candidates_done: u64,
+    coverage: Coverage<'a>,
 }
 
 impl<'a> AnswerWriter<'a> {
@@ -53,8 +51,7 @@ impl<'a> AnswerWriter<'a> {
             printed_line: 0,
             answers: Answers::default(),
             counts: [0; 6],
-            items_done: 0,
-            candidates_done: first_index,
+            coverage: Coverage::new(chunk, first_index, job.digests),
         }
     }
 
@@ -138,21 +135,10 @@ impl<'a> AnswerWriter<'a> {
 
     /// Those before item `end`. All rows before that must have been recorded.
     pub fn take_answers(&mut self, end: usize) -> Answers {
-        let items = &self.chunk.items[self.items_done..end];
-        let mut answers = std::mem::take(&mut self.answers);
-        answers.tally = Tally::from_counts(std::mem::take(&mut self.counts));
-        answers.candidates = items.iter().filter(|item| !item.is_follower()).count() as u64;
-        if self.job.digests {
-            for (candidate, index) in candidates(items).zip(self.candidates_done..) {
-                let digest = digest(self.chunk, candidate, index);
-                answers.digest = answers.digest.wrapping_add(digest);
-                answers.first_digest = if index == 0 { Some(digest) } else { answers.first_digest };
-            }
-        }
-        let share = end as f64 / self.chunk.items.len().max(1) as f64;
-        answers.share_done = self.chunk.share.as_ref().map(|range| range.start + share * (range.end - range.start));
-        self.items_done = end;
-        self.candidates_done += answers.candidates;
-        answers
+        let answers = Answers {
+            tally: Tally::from_counts(std::mem::take(&mut self.counts)),
+            ..std::mem::take(&mut self.answers)
+        };
+        self.coverage.up_to(end, answers)
     }
 }

@@ -1,7 +1,9 @@
-//! Files and arguments as a source of the pipeline, for `primality test`.
+//! Files and arguments as a source of the pipeline, for `primality test` and `factor`.
 
 mod answer_writer;
+mod coverage;
 mod double_check;
+mod factor_job;
 mod feed;
 mod job;
 mod limits;
@@ -9,6 +11,7 @@ mod wave;
 mod word_filter;
 mod worker;
 
+pub use factor_job::FactorJob;
 pub use feed::Feed;
 pub use job::Job;
 pub use limits::Limits;
@@ -17,7 +20,7 @@ use super::answers::Answers;
 use super::checkpoint::Position;
 use super::pipeline::Work;
 use super::tester::Tester;
-use crate::input::{Chunk, Message};
+use crate::input::Chunk;
 use crate::runtime::parallel;
 use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
 
@@ -37,19 +40,13 @@ impl Work for Job {
         MOST_HELD_CHUNK_RESULTS
     }
 
-    /// The reader's notices come before the chunk's answers, and its errors after them.
     fn run(
         &self,
-        (mut chunk, first_index): (Chunk, u64),
+        (chunk, first_index): (Chunk, u64),
         tester: &Tester,
         emit: &mut dyn FnMut(Answers) -> Option<()>,
     ) -> Option<()> {
-        let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
-        let of_messages =
-            |messages: Vec<Message>| (!messages.is_empty()).then(|| Answers { messages, ..Answers::default() });
-        of_messages(notices).map_or(Some(()), &mut *emit)?;
-        worker::run(self, tester, &chunk, first_index, emit)?;
-        of_messages(errors).map_or(Some(()), emit)
+        coverage::between_messages(chunk, emit, |chunk, emit| worker::run(self, tester, chunk, first_index, emit))
     }
 
     fn answers(&self, answers: Answers, _: &Position) -> Answers {

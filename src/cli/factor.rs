@@ -1,0 +1,162 @@
+//! `primality factor`.
+
+use super::console::{Console, complain};
+use super::input_flags::InputFlags;
+use super::long_run::LongRunFlags;
+use super::status::Status;
+use super::values::{self, name_of};
+use super::{dry_run, sources, test};
+use crate::factor::{Bounds, Schedule};
+use crate::input::{Reader, Source};
+use crate::output::Format;
+use crate::output::factors::FactorPrinter;
+use crate::run::files::{FactorJob, Feed};
+use crate::run::{self, Answers, Ending, Start};
+use anyhow::{Result, bail};
+use clap::ArgMatches;
+use std::io::{IsTerminal, stdin};
+use std::sync::Arc;
+use std::time::Instant;
+
+const EXAMPLES: &str = "\
+A part that is not fully factored is printed last, in square brackets.
+
+Exit status: 0 every number is factored; 2 bad usage, bad input or an I/O error; 3 a part is left.
+
+Examples:
+  primality factor 360 2^67-1
+  primality factor --exponents 10^72-1
+  primality factor --timeout 10m -f composites.txt --format jsonl
+  primality factor -m p-1 --b1 1200 --b2 1400 2^86275669-1";
+
+const USUAL_B1: u64 = 50_000;
+const USUAL_CURVES: u64 = 300;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Method {
+    /// The form, trial division, and then every method with growing bounds
+    Auto,
+    /// Pollard's P-1 alone
+    #[value(name = "p-1")]
+    PMinusOne,
+    /// Elliptic curves alone
+    Ecm,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The method
+    #[arg(short, long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Method")]
+    method: Method,
+    /// The bound of the first stage, for p-1 and ecm [default: 50000]
+    #[arg(long, value_name = "B", value_parser = values::word, help_heading = "Method")]
+    b1: Option<u64>,
+    /// The bound of the second stage [default: one that suits B1]
+    #[arg(long, value_name = "B", value_parser = values::word, help_heading = "Method")]
+    b2: Option<u64>,
+    /// The most curves for each part, for ecm [default: 300]
+    #[arg(long, value_name = "K", value_parser = values::positive, help_heading = "Method")]
+    curves: Option<u64>,
+    #[command(flatten)]
+    input: InputFlags,
+    /// Write a repeated factor once, as p^e
+    #[arg(long, help_heading = "Output")]
+    exponents: bool,
+    #[command(flatten)]
+    run: LongRunFlags,
+}
+
+impl Arguments {
+    fn schedule(&self) -> Result<Schedule> {
+        let is_auto = self.method == Method::Auto;
+        let unusable = [
+            ("--b1", self.b1.is_some() && is_auto),
+            ("--b2", self.b2.is_some() && is_auto),
+            ("--curves", self.curves.is_some() && self.method != Method::Ecm),
+        ];
+        if let Some((flag, _)) = unusable.into_iter().find(|&(_, is_unusable)| is_unusable) {
+            bail!("--method {} cannot use {flag}", name_of(&self.method));
+        }
+        let (b1, curves) = (self.b1.unwrap_or(USUAL_B1), self.curves.unwrap_or(USUAL_CURVES));
+        if !(Bounds::LEAST_B1..=Bounds::MOST_B1).contains(&b1) {
+            bail!("--b1 must be from 3 to 10^8");
+        } else if self.b2.is_some_and(|b2| !(b1..=Bounds::MOST_B2).contains(&b2)) {
+            bail!("--b2 must be from B1, which is {b1}, to 10^10");
+        } else if curves > u32::MAX.into() {
+            bail!("--curves must be below 2^32");
+        }
+        let bounds = |usual: Bounds| Bounds { b1, b2: self.b2.unwrap_or(usual.b2) };
+        Ok(match self.method {
+            Method::Auto => Schedule::Auto,
+            Method::PMinusOne => Schedule::PMinusOne(bounds(Bounds::for_p_minus_one(b1))),
+            Method::Ecm => Schedule::Ecm { bounds: bounds(Bounds::for_ecm(b1)), curves },
+        })
+    }
+
+    fn printer(&self) -> Result<FactorPrinter> {
+        let format = self.run.printer().format;
+        if format == Format::Bit {
+            bail!("--format bit has no room for factors; use text, jsonl or csv");
+        }
+        Ok(FactorPrinter { format, has_exponents: self.exponents })
+    }
+
+    /// The flags that shape the output, where they are not at their defaults.
+    fn settings(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
+        let own = [
+            ("command", Some("factor".into())),
+            ("method", (self.method != Method::Auto).then(|| name_of(&self.method))),
+            ("b1", self.b1.map(|bound| bound.to_string())),
+            ("b2", self.b2.map(|bound| bound.to_string())),
+            ("curves", self.curves.map(|count| count.to_string())),
+            ("exponents", self.exponents.then(|| "on".into())),
+        ];
+        own.into_iter().chain(self.input.settings())
+    }
+}
+
+fn status(ending: &Ending) -> Status {
+    if ending.had_errors {
+        Status::Failed
+    } else if ending.tally.undecided > 0 {
+        Status::Undecided
+    } else {
+        Status::Answered
+    }
+}
+
+pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
+    let started = Instant::now();
+    arguments.run.threads.apply();
+    let (schedule, printer) = (arguments.schedule()?, arguments.printer()?);
+    let sources = arguments.input.sources(matches)?;
+    let reader = Reader::new(sources.clone(), arguments.input.options()?);
+    if arguments.input.dry_run {
+        sources::check_apart(&sources, None)?;
+        return dry_run::run(reader, printer.format);
+    }
+    let mut feed = Feed::new(reader);
+    let header = Answers { output: printer.header().into(), ..Answers::default() };
+    let settings = arguments.run.settings(arguments.settings());
+    let (start, tester) = arguments.run.begin(&sources, settings, header, Some(&mut feed))?;
+    let sink = match start {
+        Start::Run(sink) => *sink,
+        Start::Finished(ending) => return Ok(status(&ending)),
+        Start::Refused(messages) => {
+            messages.iter().for_each(|message| complain(&message.text));
+            return Ok(Status::Failed);
+        }
+    };
+    let done_before = sink.position().tally.total();
+    let is_typed = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
+    let job = FactorJob::new(schedule, printer, arguments.run.shard, arguments.run.output.path().is_some());
+    let advice = if arguments.run.timeout.is_none() { "; with --timeout it prints what it has found" } else { "" };
+    let console = Console::new(tester.slow_work.clone(), false, advice, !is_typed);
+    let ending = run::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
+    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
+    if arguments.run.summary && !ending.cut_short {
+        complain(&test::summary(&ending, done_before, started.elapsed()));
+    }
+    Ok(status(&ending))
+}

@@ -1,0 +1,144 @@
+//! Factors the candidates of a chunk. Words go together, and each longer number has its own clock.
+
+use super::coverage::{self, Coverage, Emit};
+use super::feed::{Feed, candidates};
+use crate::arith::integer::natural::Natural;
+use crate::expression::Cause;
+use crate::factor::{Factorisation, Schedule};
+use crate::input::{Chunk, Item, Kind, Message, Note, Number};
+use crate::methods::factoring;
+use crate::output::factors::{FactorPrinter, Factored};
+use crate::run::answers::Answers;
+use crate::run::checkpoint::Position;
+use crate::run::pipeline::Work;
+use crate::run::shard::Shard;
+use crate::run::tally::Tally;
+use crate::run::tester::Tester;
+use crate::runtime::control::Control;
+use crate::runtime::parallel;
+use crate::runtime::text::excerpt;
+use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+const PROBABLE_NOTICE: &str = "a factor above 3.3 * 10^24 is a probable prime (Baillie-PSW); --format jsonl says which, and `primality prove` can prove it";
+
+pub struct FactorJob {
+    schedule: Schedule,
+    printer: FactorPrinter,
+    shard: Option<Shard>,
+    needs_digests: bool,
+    has_said_probable: AtomicBool,
+}
+
+impl Work for FactorJob {
+    type Source = Feed;
+    type Result = Answers;
+
+    fn most_workers(&self) -> usize {
+        parallel::threads().min(MOST_WORKERS)
+    }
+
+    fn most_held_results(&self) -> usize {
+        MOST_HELD_CHUNK_RESULTS
+    }
+
+    fn run(&self, (chunk, first_index): (Chunk, u64), tester: &Tester, emit: Emit) -> Option<()> {
+        coverage::between_messages(chunk, emit, |chunk, emit| self.factor_chunk(chunk, first_index, tester, emit))
+    }
+
+    fn answers(&self, mut answers: Answers, _: &Position) -> Answers {
+        answers
+            .messages
+            .retain(|message| message.text != PROBABLE_NOTICE || !self.has_said_probable.swap(true, Relaxed));
+        answers
+    }
+}
+
+impl FactorJob {
+    pub fn new(schedule: Schedule, printer: FactorPrinter, shard: Option<Shard>, needs_digests: bool) -> Self {
+        Self { schedule, printer, shard, needs_digests, has_said_probable: false.into() }
+    }
+
+    fn factor_chunk(&self, chunk: &Chunk, first_index: u64, tester: &Tester, emit: Emit) -> Option<()> {
+        // Each item of this shard, with the index at which its candidate starts.
+        let mut items: Vec<(usize, &Item)> = Vec::new();
+        let mut start = 0;
+        for (candidate, index) in candidates(&chunk.items).zip(first_index..) {
+            if self.shard.is_none_or(|shard| index % shard.count == shard.offset) {
+                items.extend(candidate.iter().filter(|item| item.kind != Kind::EmptyRow).map(|item| (start, item)));
+            }
+            start += candidate.len();
+        }
+        let word_of = |item: &Item| {
+            chunk.word(item).filter(|&word| word > 0 && self.schedule == Schedule::Auto && chunk.note(item).is_none())
+        };
+        let words: Vec<u64> = items.iter().filter_map(|(_, item)| word_of(item)).collect();
+        let others: Vec<&Item> = items.iter().map(|&(_, item)| item).filter(|item| word_of(item).is_none()).collect();
+        let mut of_words = factoring::of_words(&words).into_iter().zip(words);
+
+        let mut coverage = Coverage::new(chunk, first_index, self.needs_digests);
+        let mut answers = Answers::default();
+        parallel::stream(
+            &others,
+            |item| self.factor_item(chunk, item, tester),
+            |of_others| {
+                for &(start, item) in &items {
+                    let outcome = if word_of(item).is_some() {
+                        of_words.next().map(|(found, word)| {
+                            Ok(Factored { bits: Some(word.bits()), found: Some(found), stop: None })
+                        })
+                    } else {
+                        // What is ready does not wait for it. A checkpoint cannot fall within a candidate.
+                        if !item.is_follower() {
+                            emit(coverage.up_to(start, std::mem::take(&mut answers)))?;
+                        }
+                        of_others.next()
+                    };
+                    self.record(chunk, item, outcome?, &mut answers);
+                }
+                Some(())
+            },
+        )?;
+        emit(coverage.up_to(chunk.items.len(), answers))
+    }
+
+    fn factor_item(&self, chunk: &Chunk, item: &Item, tester: &Tester) -> Result<Factored, Cause> {
+        if chunk.note(item) == Some(Note::Secret) {
+            return Err("it is part of a private key, and its factors would show it".into());
+        }
+        let subject = chunk.subject(item)?;
+        match tester
+            .with_own_clock(&subject, excerpt(chunk.text(item)), |number, control| self.factor_number(number, control))
+        {
+            Err(Cause::Stopped(stop)) => Ok(Factored { bits: None, found: None, stop: Some(stop) }),
+            outcome => outcome?,
+        }
+    }
+
+    fn factor_number(&self, number: &Number, control: &Control) -> Result<Factored, Cause> {
+        let n = number.to_candidate().ok_or("a negative number has no prime factorisation")?;
+        if n.bits() == 0 {
+            return Ok(Factored { bits: Some(0), found: Some(Factorisation::new(&1u32.into())), stop: None });
+        }
+        let (found, outcome) = factoring::of(&n, self.schedule, f64::INFINITY, control);
+        Ok(Factored { bits: Some(n.bits()), found: Some(found), stop: outcome.err() })
+    }
+
+    fn record(&self, chunk: &Chunk, item: &Item, outcome: Result<Factored, Cause>, answers: &mut Answers) {
+        let mut counts = [0; 6];
+        counts[Tally::place_of(outcome.as_ref().ok().map(Factored::verdict))] = 1;
+        answers.tally.add(&Tally::from_counts(counts));
+        match outcome {
+            Ok(factored) => {
+                self.printer.print(chunk.text(item), &factored, &mut answers.output);
+                if factored.found.is_some_and(|found| !found.probable.is_empty()) && self.printer.hides_verdicts() {
+                    answers.messages.push(Message { text: PROBABLE_NOTICE.into(), is_error: false });
+                }
+            }
+            Err(cause) => {
+                self.printer.print_invalid(chunk.text(item), &cause.to_string(), &mut answers.output);
+                answers.messages.push(Message { text: chunk.about(item, cause), is_error: true });
+            }
+        }
+    }
+}
