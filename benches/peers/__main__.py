@@ -1,6 +1,6 @@
 """Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
 
-The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp libmath-prime-util-perl libmath-prime-util-gmp-perl
+The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp gmp-ecm libmath-prime-util-perl libmath-prime-util-gmp-perl
 The rows of pfgw64, prst and srsieve2 run if those are on the path.
 """
 
@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 
 import growth
+import rows_factor
 import rows_huge
 import rows_hunters
 import rows_proof
@@ -19,7 +20,7 @@ from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backe
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
         "timeouts": timeouts.print_table,

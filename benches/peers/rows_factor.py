@@ -1,0 +1,49 @@
+"""The rows of `factor`."""
+
+import random
+import subprocess
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import flint
+import gmpy2
+from timing import BINARY, Row, call, output_of, primality, require, write_numbers
+
+
+def factor_in_perl(path: Path) -> float:
+    """Without Perl's start-up or its reading, where ours are counted."""
+    script = "my @n = map { $_ + 0 } <>; my $started = time; my @f; @f = factor($_) for @n; print time - $started"
+    return float(output_of("perl", "-MMath::Prime::Util=factor", "-MTime::HiRes=time", "-e", script, path))
+
+
+def factor_words() -> Iterator[Row]:
+    generator = random.Random(64)
+    numbers = [generator.getrandbits(63) | 1 << 63 for _ in range(50_000)]
+    path = write_numbers("words-to-factor", numbers)
+    require(output_of(BINARY, "factor", path) == output_of("factor", stdin=path.read_text()), "GNU factor agrees")
+    peers = {
+        "python-flint": call(lambda: [flint.fmpz(n).factor() for n in numbers]),
+        "Math::Prime::Util": partial(factor_in_perl, path),
+    }
+    yield Row("`factor` 50,000 numbers, 64 bits", primality("factor", path), peers, repeats=5)
+
+
+def gmp_ecm(path: Path, b1: int) -> None:
+    """It goes on to the next number once it has a factor. Its status tells what it found, and not an error."""
+    run = subprocess.run(["ecm", "-one", "-c", "100000", "-inp", path, str(b1)], capture_output=True, text=True, check=False)
+    require(run.stdout.count("Factor found") == len(path.read_text().split()), "GMP-ECM splits every number")
+
+
+def factor_by_curves() -> Iterator[Row]:
+    generator = random.Random(72)
+
+    def prime(bits: int) -> int:
+        return int(gmpy2.next_prime(generator.getrandbits(bits - 2) | 3 << bits - 2))
+
+    path = write_numbers("products-to-factor", [prime(72) * prime(260) for _ in range(30)])
+    peers = {f"GMP-ECM, B1 = {b1}": call(partial(gmp_ecm, path, b1)) for b1 in [11_000, 25_000, 50_000]}
+    yield Row("a 72-bit factor of 30 numbers, 332 bits", primality("factor", path), peers, repeats=1)
+
+
+GROUPS = [factor_words, factor_by_curves]
