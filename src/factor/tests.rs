@@ -154,7 +154,9 @@ fn the_form_splits_what_a_short_search_cannot() {
     ] {
         assert!(within(&n, Schedule::Auto, 0.2).is_complete(), "{}", n.value());
     }
-    assert!(!within(&Candidate::new(fibonacci(840, false).value().clone()), Schedule::Auto, 0.2).is_complete());
+    let [with_form, plain] = [fibonacci(840, false), Candidate::new(fibonacci(840, false).value().clone())];
+    let seconds = |n: &Candidate| within(n, Schedule::Auto, 0.2).effort.seconds;
+    assert!(2.0 * seconds(&with_form) < seconds(&plain));
 }
 
 #[test]

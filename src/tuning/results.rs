@@ -110,9 +110,12 @@ pub const SPARE_FACTORED_BITS: f64 = 64.0;
 /// is proved, so they must not depend on the CPU.
 pub const THOROUGH_TRIAL_LIMIT: u64 = 1 << 20;
 
+/// A side that is named is searched so long even where the other side has a proof at hand.
+pub const BRIEF_SEARCH_SECONDS: f64 = 0.05;
+
 /// How long each neighbour is searched for factors, where a proof by elliptic curves would take so long.
 pub fn neighbour_search_seconds(by_curves: f64) -> f64 {
-    (by_curves / 4.0).clamp(0.002, 600.0)
+    (by_curves / 4.0).clamp(BRIEF_SEARCH_SECONDS, 600.0)
 }
 
 /// Those methods prove a factor by elliptic curves only if that takes less than this.

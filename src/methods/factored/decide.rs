@@ -7,6 +7,7 @@ use crate::factor::{Factorisation, bits_of};
 use crate::methods::fermat;
 use crate::proof::certificate::Neighbours;
 use crate::runtime::control::{Control, Stoppable};
+use crate::tuning::BRIEF_SEARCH_SECONDS;
 use crate::verdict::{Evidence, Method};
 
 impl Factorisations {
@@ -40,6 +41,9 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
 pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence> {
     let control = search.control;
     let mut own = search.on_side(n, side)?;
+    if search.alone(n, side, &own).is_none() {
+        search.deepen(n, side, &mut own, BRIEF_SEARCH_SECONDS)?;
+    }
     if let Some(known) = search.alone(n, side, &own) {
         search.show(side, &own);
         return by_factors(n, &known, false, control);
@@ -54,9 +58,9 @@ pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence
         if let Some(evidence) = fermat::prp(&[n], &control.unobserved())?.swap_remove(0) {
             return Ok(evidence);
         }
-        search.deepen(n, side, &mut own)?;
+        search.deepen(n, side, &mut own, search.seconds)?;
         if together(&own, &other).is_none() {
-            search.deepen(n, side.other(), &mut other)?;
+            search.deepen(n, side.other(), &mut other, search.seconds)?;
         }
     }
     search.show(side, &own);

@@ -56,7 +56,7 @@ impl Search<'_> {
         }
         for index in (0..looks.len()).filter(|_| self.seconds > 0.0) {
             let (side, found) = &mut looks[index];
-            self.deepen(n, *side, found)?;
+            self.deepen(n, *side, found, self.seconds)?;
             if let Some(known) = self.enough_in(n, &looks) {
                 return Ok(Some(known));
             }
@@ -135,9 +135,9 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// Splits the parts that the first look has left, until the side is enough or its time is spent.
-    pub fn deepen(&self, n: &Candidate, side: Side, found: &mut Factorisation) -> Stoppable<()> {
+    /// Splits the parts that the first look has left, until the side is enough or has had so long in all.
+    pub fn deepen(&self, n: &Candidate, side: Side, found: &mut Factorisation, seconds: f64) -> Stoppable<()> {
         let share = if side == Side::NMinusOne && self.exponents == Exponents::Any { 0.3 } else { THIRD };
-        self.run_engine(n, side, found, self.seconds, share)
+        self.run_engine(n, side, found, seconds, share)
     }
 }
