@@ -8,7 +8,7 @@ from pathlib import Path
 
 import flint
 import gmpy2
-from timing import BINARY, Row, call, output_of, primality, require, write_numbers
+from timing import BINARY, Row, Side, call, output_of, primality, require, write_numbers
 
 
 def factor_in_perl(path: Path) -> float:
@@ -22,7 +22,7 @@ def factor_words() -> Iterator[Row]:
     numbers = [generator.getrandbits(63) | 1 << 63 for _ in range(50_000)]
     path = write_numbers("words-to-factor", numbers)
     require(output_of(BINARY, "factor", path) == output_of("factor", stdin=path.read_text()), "GNU factor agrees")
-    peers = {
+    peers: dict[str, Side] = {
         "python-flint": call(lambda: [flint.fmpz(n).factor() for n in numbers]),
         "Math::Prime::Util": partial(factor_in_perl, path),
     }
@@ -42,7 +42,7 @@ def factor_by_curves() -> Iterator[Row]:
         return int(gmpy2.next_prime(generator.getrandbits(bits - 2) | 3 << bits - 2))
 
     path = write_numbers("products-to-factor", [prime(72) * prime(260) for _ in range(30)])
-    peers = {f"GMP-ECM, B1 = {b1}": call(partial(gmp_ecm, path, b1)) for b1 in [11_000, 25_000, 50_000]}
+    peers = {f"GMP-ECM, B1 = {b1}": call(partial(gmp_ecm, path, b1)) for b1 in [11_000, 25_000]}
     yield Row("a 72-bit factor of 30 numbers, 332 bits", primality("factor", path), peers, repeats=1)
 
 
