@@ -24,7 +24,7 @@ fn with_factors(arguments: &str, factors: &str) -> common::Outcome {
 
 #[test]
 fn too_few_factors_leave_a_probable_prime_undecided() {
-    let outcome = run(&format!("test -m pocklington {HARD} 469!-1"));
+    let outcome = run("test -m pocklington 10^200+357 469!-1");
     assert_eq!((outcome.status, outcome.out.matches("undecided (only ").count()), (3, 2), "{outcome:?}");
     assert!(run("test -m n-1 (10^100+267)*(10^200+357)").out.contains(": composite (Fermat witness 3"));
     assert_eq!(outcome.out.matches("try --method n+1").count(), 1);
