@@ -7,8 +7,8 @@ use super::values::{self, Threads};
 use crate::arith::integer::decimal;
 use crate::expression::MAX_BITS;
 use crate::output::groups::{GroupFormat, LEAST_BITS};
-use crate::primes::big::Goal;
 use crate::primes::generate::{Generator, rounds_for};
+use crate::primes::walk::Goal;
 use anyhow::{Result, bail};
 
 const EXAMPLES: &str = "\

@@ -6,7 +6,7 @@ use super::status::Status;
 use super::typed::Bounds;
 use super::values::Threads;
 use crate::arith::integer::natural::Natural;
-use crate::primes::big::{Goal, Walk};
+use crate::primes::walk::{Goal, Walk};
 use crate::primes::{Found, past_words};
 use crate::primes::{count, word_range};
 use crate::runtime::control::Control;

@@ -1,7 +1,7 @@
 //! Random primes of a given size.
 
-use super::big::{Goal, Walk};
 use super::found::Found;
+use super::walk::{Goal, Walk};
 use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
 use crate::runtime::control::{Control, Stoppable};

@@ -1,7 +1,7 @@
 //! The primes next to a number, on either side.
 
-use super::big::{Goal, Walk};
 use super::found::{Found, past_words};
+use super::walk::{Goal, Walk};
 use super::word_range::WordRange;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
