@@ -1,0 +1,105 @@
+//! The primes of any range that meet some conditions. Each part of it goes to the quickest way that can take it.
+
+use super::class_range::ClassRange;
+use super::conditions::Conditions;
+use super::found::Found;
+use super::walk::{Goal, Walker};
+use super::word_range;
+use crate::arith::integer::natural::Natural;
+use crate::runtime::control::{Control, Stop, Stoppable};
+use crate::runtime::parallel;
+use num_bigint::BigUint;
+
+enum Part<'a> {
+    /// Every prime between these two words.
+    Words(u64, u64),
+    Classes(ClassRange<'a>),
+    Walked(BigUint, BigUint, Goal<'a>),
+}
+
+/// Some primes that follow one another: what was made of words, or numbers of any size.
+pub enum Run<'a, T> {
+    Words(T),
+    Found(&'a [Found]),
+}
+
+pub struct Range<'a>(Vec<Part<'a>>);
+
+fn walk<E>(
+    (from, to, goal): (&BigUint, &BigUint, &Goal),
+    control: &Control,
+    mut take: impl FnMut(&[Found]) -> Result<(), E>,
+) -> Result<(), E> {
+    control.begin("tests", goal.tests() as u64);
+    Walker::new(*goal).walk(from, Some(to.clone()), false, control).try_for_each(|found| take(&found))
+}
+
+impl<'a> Range<'a> {
+    /// Both ends are included, and `from` must not exceed `to`.
+    pub fn new(from: BigUint, to: BigUint, conditions: &'a Conditions) -> Self {
+        let in_words = from.to_word().and_then(|from| {
+            let to = to.to_word().unwrap_or(u64::MAX);
+            if conditions.are_none() {
+                return Some((from..=to, Part::Words(from, to)));
+            }
+            ClassRange::within(from, to, conditions).map(|range| (range.bounds(), Part::Classes(range)))
+        });
+        let walked = |from: BigUint, to: BigUint| {
+            let goal = Goal::of_range(&from, &to, conditions);
+            Part::Walked(from, to, goal)
+        };
+        let Some((bounds, part)) = in_words else { return Self(vec![walked(from, to)]) };
+        let (first, last) = (BigUint::from(*bounds.start()), BigUint::from(*bounds.end()));
+        let before = (from < first).then(|| walked(from, first - 1u32));
+        let after = (last < to).then(|| walked(last + 1u32, to));
+        Self(before.into_iter().chain([part]).chain(after).collect())
+    }
+
+    /// Given the time that all primes of a range of words take on one thread.
+    pub fn seconds(&self, of_words: fn(u64, u64) -> f64) -> f64 {
+        let seconds = |part: &Part| match part {
+            &Part::Words(from, to) => of_words(from, to) / parallel::threads() as f64,
+            Part::Classes(range) => range.seconds() / parallel::threads() as f64,
+            Part::Walked(.., goal) => goal.seconds(),
+        };
+        self.0.iter().map(seconds).sum()
+    }
+
+    /// Gives `take` the primes in ascending order. Words first go through `prepare`, on all threads.
+    pub fn for_each<T: Send, E>(
+        &self,
+        control: &Control,
+        prepare: impl Fn(&[u64]) -> T + Sync,
+        mut take: impl FnMut(Run<T>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.0.iter().try_for_each(|part| match part {
+            &Part::Words(from, to) => {
+                word_range::for_each_at_once(from, to, control, &prepare, |words| take(Run::Words(words)))
+            }
+            Part::Classes(range) => range.for_each(control, &prepare, |words| take(Run::Words(words))),
+            Part::Walked(from, to, goal) => walk((from, to, goal), control, |found| take(Run::Found(found))),
+        })
+    }
+
+    /// `of_words` counts all primes of a range of words. `note` sees each prime that may be only probable.
+    pub fn count(
+        &self,
+        of_words: fn(u64, u64, &Control) -> Stoppable<u64>,
+        control: &Control,
+        mut note: impl FnMut(&[Found]),
+    ) -> Stoppable<u64> {
+        let mut count = 0;
+        for part in &self.0 {
+            match part {
+                &Part::Words(from, to) => count += of_words(from, to, control)?,
+                Part::Classes(range) => count += range.count(control)?,
+                Part::Walked(from, to, goal) => walk((from, to, goal), control, |found| {
+                    note(found);
+                    count += found.len() as u64;
+                    Ok::<_, Stop>(())
+                })?,
+            }
+        }
+        control.advance(0).map(|()| count)
+    }
+}
