@@ -6,7 +6,8 @@ use super::finding::Finding;
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, MAX_BITS};
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
-use crate::primes::generate::Generator;
+use crate::primes::conditions::{Conditions, Request};
+use crate::primes::generate::{Generator, Length};
 use crate::primes::nearest;
 use crate::proof::{self, write};
 use crate::prove::Certifier;
@@ -201,7 +202,8 @@ impl Tester {
         if bits > MAX_BITS {
             return Err(Error::Unsupported("too large: a number may have 2^28 bits".into()));
         }
-        let found = Generator::new(bits, safe, key).draw(&self.control()).map_err(Error::of_stop)?;
-        Ok(found.value)
+        let conditions = Conditions::new(Request { safe, ..Request::default() });
+        let found = Generator::new(Length::Bits(bits), &conditions, key).draw(&self.control());
+        found.map_err(Error::of_stop)?.map(|found| found.value).ok_or(Error::NoSuchPrime)
     }
 }

@@ -1,6 +1,7 @@
 //! The command line: arguments become validated options once, and each command has a file.
 
 mod compare;
+mod condition_flags;
 mod console;
 mod dry_run;
 mod explain;
@@ -15,6 +16,7 @@ mod method_flags;
 mod method_names;
 mod nearest;
 mod nth;
+mod prime_lines;
 mod prove;
 mod pseudoprimes;
 mod range;
@@ -69,7 +71,7 @@ enum Command {
     Verify(verify::Arguments),
     /// Print the primes in a range, one a line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
-    List(range::Arguments),
+    List(range::ListArguments),
     /// Count the primes in a range
     #[command(after_help = range::COUNT_EXAMPLES, override_usage = "primality count [OPTIONS] [FROM] TO")]
     Count(range::CountArguments),

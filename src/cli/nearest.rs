@@ -1,6 +1,8 @@
 //! `primality next` and `primality prev`.
 
+use super::condition_flags::{ConditionFlags, scarcity};
 use super::console::{Task, with_progress};
+use super::prime_lines::{LineFlags, PrimeLines};
 use super::results::OutputFlags;
 use super::status::Status;
 use super::typed::{Typed, TypedParser};
@@ -12,12 +14,14 @@ use anyhow::{Result, bail};
 pub const NEXT_EXAMPLES: &str = "\
 Examples:
   primality next 10^100
-  primality next 2^64 --count 5";
+  primality next 2^64 --count 5
+  primality next 2^255 --safe --hex";
 
 pub const PREV_EXAMPLES: &str = "\
 Examples:
   primality prev 2^256
-  primality prev 1000 --count 5";
+  primality prev 1000 --count 5
+  primality prev 2^62 --mod 2^32 --primitive-root";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,9 +32,13 @@ pub struct Arguments {
     #[arg(short, long, value_name = "K", default_value = "1", value_parser = values::positive)]
     count: u64,
     #[command(flatten)]
+    lines: LineFlags,
+    #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    conditions: ConditionFlags,
 }
 
 pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
@@ -40,14 +48,20 @@ pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
     if descending && n <= 2u32.into() {
         bail!("there is no prime below {label}");
     }
-    let mut results = arguments.output.open_for_lines()?;
-    let task = Task::new("the search", nearest::goal(&n, arguments.count).seconds());
-    let found = with_progress(Task { draws: !results.on_terminal || arguments.count == 1, ..task }, |control| {
-        nearest::visit(&n, descending, arguments.count, control, |found| results.write_found(found))
+    let (conditions, count) = (arguments.conditions.conditions()?, arguments.count);
+    let mut lines = PrimeLines::new(arguments.lines, &conditions, arguments.output.open_for_lines()?);
+    let task = Task::new("the search", nearest::goal(&n, count, &conditions).seconds());
+    let found = with_progress(Task { draws: !lines.results.on_terminal || count == 1, ..task }, |control| {
+        nearest::visit(&n, descending, count, &conditions, control, |found| lines.write(found, control))
     })?;
-    let status = results.finish()?;
-    if found < arguments.count {
-        bail!("below {label} there {} only {}", if found == 1 { "is" } else { "are" }, plural(found, "prime"));
+    let (side, cause) = (if descending { "below" } else { "above" }, scarcity(&conditions));
+    if found == 0 {
+        bail!("no prime {side} {label} meets these conditions{cause}");
+    }
+    let status = lines.finish()?;
+    if found < count {
+        let primes = plural(found, if conditions.are_none() { "prime" } else { "such prime" });
+        bail!("{side} {label} there {} only {primes}{cause}", if found == 1 { "is" } else { "are" });
     }
     Ok(status)
 }

@@ -1,39 +1,50 @@
 //! `primality list` and `primality count`.
 
-use super::console::{Task, with_progress};
-use super::results::{OutputFlags, Results, word_lines};
+use super::condition_flags::{ConditionFlags, scarcity};
+use super::console::{Task, complain, with_progress};
+use super::prime_lines::{LineFlags, PrimeLines};
+use super::results::OutputFlags;
 use super::status::Status;
 use super::typed::Bounds;
 use super::values::Threads;
-use crate::arith::integer::natural::Natural;
-use crate::primes::walk::{Goal, Walk};
-use crate::primes::{Found, past_words};
-use crate::primes::{count, word_range};
+use crate::primes::conditions::Conditions;
+use crate::primes::count;
+use crate::primes::range::{Range, Run};
 use crate::runtime::control::Control;
-use crate::runtime::parallel;
 use crate::tuning;
 use anyhow::Result;
-use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
 pub const LIST_EXAMPLES: &str = "\
 Examples:
   primality list 100
-  primality list 10^40 10^40+10^4";
+  primality list 10^40 10^40+10^4
+  primality list 1e9 --tuple 0,2,6,8
+  primality list 1e6 --mod 1024 --primitive-root";
 
 pub const COUNT_EXAMPLES: &str = "\
 Examples:
   primality count 1e15
-  primality count 1e18 1e18+1e9";
+  primality count 1e18 1e18+1e9
+  primality count 1e10 --tuple 0,2";
 
 #[derive(clap::Args)]
-pub struct Arguments {
+struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    conditions: ConditionFlags,
+}
+
+#[derive(clap::Args)]
+pub struct ListArguments {
+    #[command(flatten)]
+    range: Arguments,
+    #[command(flatten)]
+    lines: LineFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -49,73 +60,51 @@ enum CountMethod {
 pub struct CountArguments {
     #[command(flatten)]
     range: Arguments,
-    /// How to count below 2^64
+    /// How to count below 2^64. With conditions it is always a sieve
     #[arg(short, long, value_enum, default_value = "auto")]
     method: CountMethod,
 }
 
-/// A range, split at 2^64.
-struct Parts {
-    words: Option<(u64, u64)>,
-    beyond: Option<(BigUint, BigUint, Goal)>,
-}
-
-impl Parts {
-    fn new(arguments: &Arguments) -> Result<Self> {
-        arguments.threads.apply();
-        let (from, to) = arguments.bounds.naturals()?;
-        let word_bounds = from.to_word().map(|from| (from, to.to_word().unwrap_or(u64::MAX)));
-        let beyond = (to.bits() > 64).then(|| {
-            let (from, bits) = (from.max(past_words()), to.bits());
-            let wanted = ((&to - &from).to_f64().unwrap_or(f64::MAX) + 1.0) / (bits as f64 * std::f64::consts::LN_2);
-            (from, to, Goal { bits, wanted, safe: false, modulo_8: None })
-        });
-        Ok(Self { words: word_bounds, beyond })
+impl Arguments {
+    fn conditions(&self) -> Result<Conditions> {
+        self.threads.apply();
+        let conditions = self.conditions.conditions()?;
+        if conditions.class_to_sieve().is_none() {
+            complain(&format!("next to no prime meets these conditions{}", scarcity(&conditions)));
+        }
+        Ok(conditions)
     }
 
-    /// Given the time that a range of words takes on one thread.
-    fn seconds(&self, of_words: fn(u64, u64) -> f64) -> f64 {
-        let below = self.words.map_or(0.0, |(from, to)| of_words(from, to) / parallel::threads() as f64);
-        below + self.beyond.as_ref().map_or(0.0, |(.., goal)| goal.seconds())
-    }
-
-    fn for_each_beyond(&self, control: &Control, mut take: impl FnMut(&[Found]) -> Result<()>) -> Result<()> {
-        let Some((from, to, goal)) = &self.beyond else { return Ok(()) };
-        control.begin("tests", goal.tests() as u64);
-        Walk::new(*goal, &goal.sieving_primes(), from, Some(to.clone()), false, control)
-            .try_for_each(|found| take(&found))
+    fn range<'a>(&self, conditions: &'a Conditions) -> Result<Range<'a>> {
+        self.bounds.naturals().map(|(from, to)| Range::new(from, to, conditions))
     }
 }
 
-pub fn list(arguments: Arguments) -> Result<Status> {
-    let (parts, mut results): (_, Results) = (Parts::new(&arguments)?, arguments.output.open_for_lines()?);
-    with_progress(
-        Task { draws: !results.on_terminal, ..Task::new("the list", parts.seconds(tuning::sieve_seconds)) },
-        |control| {
-            if let Some((from, to)) = parts.words {
-                word_range::for_each_at_once(from, to, control, word_lines, |lines| results.write(lines))?;
-            }
-            parts.for_each_beyond(control, |found| results.write_found(found))
-        },
-    )?;
-    results.finish()
+pub fn list(ListArguments { range: arguments, lines: flags }: ListArguments) -> Result<Status> {
+    let conditions = arguments.conditions()?;
+    let range = arguments.range(&conditions)?;
+    let mut lines = PrimeLines::new(flags, &conditions, arguments.output.open_for_lines()?);
+    let task = Task::new("the list", range.seconds(tuning::sieve_seconds));
+    with_progress(Task { draws: !lines.results.on_terminal, ..task }, |control| {
+        let write = |run: Run<Vec<u8>>| match run {
+            Run::Words(text) => lines.results.write(text),
+            Run::Found(found) => lines.write(found, control),
+        };
+        range.for_each(control, |primes| flags.word_lines(primes), write)
+    })?;
+    lines.finish()
 }
 
-pub fn count(CountArguments { range, method }: CountArguments) -> Result<Status> {
+pub fn count(CountArguments { range: arguments, method }: CountArguments) -> Result<Status> {
     let (count_words, seconds): (fn(_, _, &Control) -> _, fn(_, _) -> _) = match method {
         CountMethod::Auto => (count::between, count::seconds_between),
         CountMethod::Sieve => (count::by_sieve, tuning::sieve_seconds),
     };
-    let parts = Parts::new(&range)?;
-    let mut results = range.output.open()?;
-    let count = with_progress(Task::new("the count", parts.seconds(seconds)), |control| -> Result<u64> {
-        let mut count = parts.words.map_or(Ok(0), |(from, to)| count_words(from, to, control))?;
-        parts.for_each_beyond(control, |found| {
-            results.note_certainty(found);
-            count += found.len() as u64;
-            Ok(())
-        })?;
-        Ok(count)
+    let conditions = arguments.conditions()?;
+    let range = arguments.range(&conditions)?;
+    let mut results = arguments.output.open()?;
+    let count = with_progress(Task::new("the count", range.seconds(seconds)), |control| {
+        range.count(count_words, control, |found| results.note_certainty(found))
     })?;
     results.write(format!("{count}\n"))?;
     results.finish()

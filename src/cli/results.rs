@@ -2,7 +2,6 @@
 
 use super::console::{aside, complain};
 use super::status::Status;
-use crate::arith::integer::decimal;
 use crate::output::Printer;
 use crate::primes::Found;
 use crate::run::output_file::{self, FileWriter, OutputFile, Writing};
@@ -122,11 +121,6 @@ impl Results {
             self.said_probable = true;
             complain("results above 3.3 * 10^24 are probable primes (Baillie-PSW); `primality prove` can prove one");
         }
-    }
-
-    pub fn write_found(&mut self, found: &[Found]) -> Result<()> {
-        self.note_certainty(found);
-        self.write(found.iter().map(|found| decimal::print(&found.value) + "\n").collect::<String>())
     }
 }
 

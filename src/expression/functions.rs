@@ -5,6 +5,7 @@ use super::lucas_numbers::{self, log2_of_growth, multiply, power, primitive_part
 use crate::arith::integer::elementary::totient;
 use crate::arith::integer::{decimal, division, euclid, product, roots};
 use crate::methods::is_prime_word;
+use crate::primes::conditions::Conditions;
 use crate::primes::{count, nearest};
 use crate::runtime::control::Control;
 use crate::tuning;
@@ -211,7 +212,7 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
         return Err(Cause::TooLarge("nextprime and prevprime take at most 2^14 bits; use `primality next`"));
     }
     let n = n.to_biguint().unwrap_or_default();
-    let seconds = nearest::goal(&n, 1).seconds();
+    let seconds = nearest::goal(&n, 1, Conditions::none()).seconds();
     let call = Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move |control| {
         let prime = nearest::nth(&n, descending, 1, control);
         // A search that was stopped gives none either.

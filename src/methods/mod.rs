@@ -29,6 +29,6 @@ mod fault_tests;
 #[cfg(test)]
 mod tests;
 
-pub use baillie_psw::is_prime_word;
+pub use baillie_psw::{are_prime, is_prime_word};
 pub use plan::{Plan, passes, verdict_of};
 pub use rounds::{Bases, DEFAULT_ROUNDS};

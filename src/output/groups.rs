@@ -3,11 +3,14 @@
 use der::Encode;
 use der::asn1::UintRef;
 use num_bigint::BigUint;
+use std::ops::RangeInclusive;
 use std::time::SystemTime;
 
 const GENERATOR: u8 = 2;
 /// Neither program takes a smaller group.
 pub const LEAST_BITS: u64 = 512;
+/// From `DH_GRP_MIN` to `DH_GRP_MAX` in OpenSSH's `dh.h`.
+pub const SSHD_BITS: RangeInclusive<u64> = 2048..=8192;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum GroupFormat {

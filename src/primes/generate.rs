@@ -1,19 +1,27 @@
 //! Random primes of a given size.
 
+use super::conditions::Conditions;
 use super::found::Found;
-use super::walk::{Goal, Walk};
+use super::walk::{Goal, Walker};
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::product;
 use crate::arith::integer::random::{Key, Random};
 use crate::methods::{Bases, Plan, is_prime_word};
 use crate::runtime::control::{Control, Stoppable};
-use crate::sieve::progression::SievingPrimes;
-use crate::verdict::{Method, Verdict};
+use crate::verdict::Method;
 use num_bigint::BigUint;
+use std::ops::Range;
 
 /// Enough for an error of 2^-128 whatever the number is.
 const WORST_CASE_ROUNDS: u64 = 64;
 /// Sixteen bits beyond 2^-128 allow for searching onward from a random start, and in the top
 /// part of the range, where the bound is for independent draws from all of it.
 const WANTED_ERROR_LOG2: f64 = -144.0;
+
+/// A class with a modulus of up to so many bits uses few of those sixteen.
+const MOST_BITS_OF_ORDINARY_MODULUS: u64 = 4;
+/// If so many draws find no word that meets the conditions, there is next to none, and the least is taken.
+const MOST_WORD_DRAWS: u64 = 200_000;
 
 /// The Miller-Rabin rounds for a random number of k bits. Damgård, Landrock and Pomerance show
 /// that one which passes t rounds is composite with probability below
@@ -25,60 +33,97 @@ pub fn rounds_for(bits: u64) -> u64 {
     enough.unwrap_or(WORST_CASE_ROUNDS)
 }
 
-pub struct Generator {
-    goal: Goal,
-    sieving_primes: Option<SievingPrimes>,
+/// The length of a prime, which is at least 1.
+#[derive(Clone, Copy)]
+pub enum Length {
+    Bits(u64),
+    Digits(u64),
+}
+
+impl Length {
+    pub fn most_bits(self) -> u64 {
+        match self {
+            Self::Bits(bits) => bits,
+            Self::Digits(digits) => (digits as f64 * std::f64::consts::LOG2_10).ceil() as u64,
+        }
+    }
+
+    fn numbers(self) -> Range<BigUint> {
+        let (base, length) = match self {
+            Self::Bits(bits) => (2u32, bits),
+            Self::Digits(digits) => (10, digits),
+        };
+        let least = product::pow(&base.into(), length - 1);
+        least.clone()..least * base
+    }
+}
+
+pub struct Generator<'a> {
+    walker: Walker<'a>,
+    /// Those that are left to draw from. The end comes down when no prime is found after a start.
+    numbers: Range<BigUint>,
+    /// Starts are drawn from here up, for as long as there can be a prime there.
+    preferred_start: BigUint,
     starts: Random,
     key: Key,
 }
 
-impl Generator {
-    /// Some prime of that size and kind must exist: from 2 bits, and from 3 for a safe prime.
-    pub fn new(bits: u64, safe: bool, key: Key) -> Self {
-        let goal = Goal { bits, wanted: 1.0, safe, modulo_8: None };
-        Self { goal, sieving_primes: (bits > 64).then(|| goal.sieving_primes()), starts: key.stream(0), key }
-    }
-
-    /// For primes of more than 64 bits.
-    pub fn with_residue_modulo_8(mut self, residue: Option<u32>) -> Self {
-        self.goal.modulo_8 = residue;
-        self
-    }
-
-    /// The result depends on the key alone: it is the first prime from a random start.
-    pub fn draw(&mut self, control: &Control) -> Stoppable<Found> {
-        let Goal { bits, safe, .. } = self.goal;
-        let Some(sieving_primes) = &self.sieving_primes else { return Ok(self.draw_word()) };
+impl<'a> Generator<'a> {
+    pub fn new(length: Length, conditions: &'a Conditions, key: Key) -> Self {
+        let numbers = length.numbers();
         // Two top bits make the product of two such primes twice as long, as RSA needs.
-        let free_bits = if safe { bits - 1 } else { bits - 2 };
-        let end = BigUint::ONE << bits;
-        loop {
-            let start = &end - 1u32 - self.starts.below(&(BigUint::ONE << free_bits));
-            let mut walk = Walk::new(self.goal, sieving_primes, &start, Some(end.clone()), false, control).flatten();
-            if let Some(found) = walk.find(|found| self.passes_more_rounds(&found.value, control)) {
-                return Ok(found);
+        let has_two_top_bits = matches!(length, Length::Bits(_)) && !conditions.request.safe;
+        let preferred_start = if has_two_top_bits { (&numbers.start * 3u32) >> 1 } else { numbers.start.clone() };
+        let walker = Walker::new(Goal { bits: length.most_bits().max(64), wanted: 1.0, conditions });
+        Self { walker, numbers, preferred_start, starts: key.stream(0), key }
+    }
+
+    /// `None` if no prime of that length meets the conditions. The result depends on the key alone.
+    pub fn draw(&mut self, control: &Control) -> Stoppable<Option<Found>> {
+        if (&self.numbers.end - 1u32).bits() <= 64 {
+            return self.draw_word(control);
+        }
+        while self.numbers.start < self.numbers.end {
+            let (end, last) = (&self.numbers.end, &self.numbers.end - 1u32);
+            let low = if self.preferred_start < *end { &self.preferred_start } else { &self.numbers.start };
+            let start = &last - self.starts.below(&(end - low));
+            let mut primes = self.walker.walk(&start, Some(last), false, control).flatten();
+            if let Some(found) = primes.find(|found| self.passes_more_rounds(&found.value, control)) {
+                return Ok(Some(found));
             }
             control.advance(0)?;
+            self.numbers.end = start;
         }
+        Ok(None)
     }
 
     fn passes_more_rounds(&self, prime: &BigUint, control: &Control) -> bool {
-        let bases = Bases::Random { count: rounds_for(prime.bits() - u64::from(self.goal.safe)), key: self.key };
-        let plan = Plan { bases, ..Plan::of(Method::MillerRabin) };
+        let request = &self.walker.goal.conditions.request;
+        // The bound for random numbers says nothing of a thin class that someone chose.
+        let is_thin = request.class.modulus.bits() > MOST_BITS_OF_ORDINARY_MODULUS;
+        let count = if is_thin { WORST_CASE_ROUNDS } else { rounds_for(prime.bits() - u64::from(request.safe)) };
+        let plan = Plan { bases: Bases::Random { count, key: self.key }, ..Plan::of(Method::MillerRabin) };
         let half = prime >> 1;
-        let findings = plan.decide(&[prime, &half][..1 + usize::from(self.goal.safe)], &control.inner());
+        let findings = plan.decide(&[prime, &half][..1 + usize::from(request.safe)], &control.inner());
         findings.iter().all(|finding| finding.verdict().passed())
     }
 
     /// Within a word, independent draws are quick, uniform over the primes, and decided exactly.
-    fn draw_word(&mut self) -> Found {
-        let top = 1 << (self.goal.bits - 1);
-        loop {
-            let n = top + self.starts.below(&top);
-            if is_prime_word(n) && (!self.goal.safe || is_prime_word((n - 1) / 2)) {
-                return Found { value: n.into(), verdict: Verdict::Prime };
+    fn draw_word(&mut self, control: &Control) -> Stoppable<Option<Found>> {
+        let conditions = self.walker.goal.conditions;
+        let (class, last) = (&conditions.request.class, &self.numbers.end - 1u32);
+        let first = class.first_from(&self.numbers.start);
+        let terms = class.count(&first, &last).to_word().expect("they are words");
+        for _ in 0..if terms == 0 { 0 } else { MOST_WORD_DRAWS } {
+            let term = &first + &class.modulus * self.starts.below(&terms);
+            if term.to_word().is_some_and(is_prime_word)
+                && let Some(found) = conditions.meeting(vec![term], &Control::default()).pop()
+            {
+                return Ok(Some(found));
             }
         }
+        let found = self.walker.walk(&first, Some(last), false, control).flatten().next();
+        control.advance(0).map(|()| found)
     }
 }
 

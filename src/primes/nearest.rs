@@ -1,7 +1,8 @@
 //! The primes next to a number, on either side.
 
+use super::conditions::Conditions;
 use super::found::{Found, past_words};
-use super::walk::{Goal, Walk};
+use super::walk::{Goal, Runs, Walker};
 use super::word_range::WordRange;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
@@ -9,31 +10,30 @@ use crate::tuning::WIDEST_NEAREST_STRETCH;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 
-/// Gives `take` the `count` nearest primes beyond `n`, nearest first, in runs. Returns how many
-/// there were, which is fewer only when the primes below `n` run out.
+/// Gives `take` the `count` nearest primes beyond `n` that meet the conditions, nearest first, in runs. Returns how
+/// many there were, which is fewer only when they run out.
 pub fn visit<E>(
     n: &BigUint,
     descending: bool,
     count: u64,
+    conditions: &Conditions,
     control: &Control,
     mut take: impl FnMut(&[Found]) -> Result<(), E>,
 ) -> Result<u64, E> {
-    let goal = goal(n, count);
-    control.begin("search", goal.tests() as u64);
-    let sieving_primes = std::cell::LazyCell::new(|| goal.sieving_primes());
-    let beyond_words = std::iter::once(()).flat_map(|()| match descending {
-        true => (n.bits() > 64).then(|| Walk::new(goal, &sieving_primes, &past_words(), Some(n - 1u32), true, control)),
-        false => Some(Walk::new(goal, &sieving_primes, &(n + 1u32), None, false, control)),
-    });
+    let walker = Walker::new(goal(n, count, conditions));
+    control.begin("search", walker.goal.tests() as u64);
+    // With no conditions, the words have a quicker sieve.
+    let least_walked = if conditions.are_none() { past_words() } else { BigUint::ZERO };
+    let walked = match descending {
+        true => (*n > least_walked).then(|| walker.walk(&least_walked, Some(n - 1u32), true, control)),
+        false => Some(walker.walk(&least_walked.max(n + 1u32), None, false, control)),
+    };
+    let walked = walked.into_iter().flatten();
     let width = (count.saturating_add(8).saturating_mul(n.bits().clamp(24, 64))).min(WIDEST_NEAREST_STRETCH);
     let nearest_word = n.to_word().map_or(descending.then_some(u64::MAX), |n| step(n, descending));
-    let in_words = word_runs(nearest_word, descending, width);
+    let in_words = word_runs(nearest_word.filter(|_| conditions.are_none()), descending, width);
 
-    let runs: Box<dyn Iterator<Item = Vec<Found>>> = if descending {
-        Box::new(beyond_words.flatten().chain(in_words))
-    } else {
-        Box::new(in_words.chain(beyond_words.flatten()))
-    };
+    let runs: Runs = if descending { Box::new(walked.chain(in_words)) } else { Box::new(in_words.chain(walked)) };
     let mut given = 0;
     for mut run in runs {
         run.truncate((count - given).try_into().unwrap_or(usize::MAX));
@@ -49,15 +49,15 @@ pub fn visit<E>(
 /// The `count`-th prime beyond `n`. The result means nothing if `control` has stopped the search.
 pub fn nth(n: &BigUint, descending: bool, count: u64, control: &Control) -> Option<BigUint> {
     let mut last = None;
-    let given = visit(n, descending, count, control, |found| {
+    let given = visit(n, descending, count, Conditions::none(), control, |found| {
         last = found.last().map(|found| found.value.clone());
         control.advance(0)
     });
     last.filter(|_| given == Ok(count))
 }
 
-pub fn goal(n: &BigUint, count: u64) -> Goal {
-    Goal { bits: n.bits().max(64), wanted: count as f64, safe: false, modulo_8: None }
+pub fn goal<'a>(n: &BigUint, count: u64, conditions: &'a Conditions) -> Goal<'a> {
+    Goal { bits: n.bits().max(conditions.request.class.modulus.bits()).max(64), wanted: count as f64, conditions }
 }
 
 fn step(n: u64, descending: bool) -> Option<u64> {

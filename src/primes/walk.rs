@@ -1,78 +1,114 @@
-//! The primes from 2^64 up: sieve a stretch by small primes, then test the survivors in lanes.
+//! The primes of any size that meet some conditions: sieve a stretch of their class by small primes, then test the
+//! survivors in lanes.
 
-use super::found::{Found, past_words};
+use super::conditions::{Conditions, LEAST_SIEVED};
+use super::found::Found;
 use crate::arith::dispatch;
-use crate::arith::integer::natural::Natural;
 use crate::arith::modular::power::Power;
-use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
-use crate::sieve::progression::{Progression, SievingPrimes};
+use crate::sieve::progression::ProgressionSieve;
 use crate::tuning;
 use crate::tuning::MOST_SIEVED_TERMS;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use std::collections::VecDeque;
+use std::iter::once;
+use std::sync::OnceLock;
 
 /// What a walk looks for.
 #[derive(Clone, Copy)]
-pub struct Goal {
+pub struct Goal<'a> {
     pub bits: u64,
     /// About how many primes will be taken, which decides how much is done ahead.
     pub wanted: f64,
-    /// Whether (p - 1)/2 must be prime too.
-    pub safe: bool,
-    /// What p must be modulo 8, if that matters.
-    pub modulo_8: Option<u32>,
+    pub conditions: &'a Conditions,
 }
 
-impl Goal {
-    /// A safe prime is 3 modulo 4.
-    fn step_log2(self) -> u32 {
-        if self.modulo_8.is_some() { 3 } else { 1 + u32::from(self.safe) }
+impl<'a> Goal<'a> {
+    /// For all such primes of a range, both ends included.
+    pub fn of_range(from: &BigUint, to: &BigUint, conditions: &'a Conditions) -> Self {
+        let terms = conditions.class_to_sieve().map(|class| class.count(from, to)).unwrap_or_default();
+        let wanted = terms.to_f64().unwrap_or(f64::MAX).min(f64::MAX) * conditions.share_of_primes(to.bits());
+        Self { bits: to.bits().max(64), wanted, conditions }
     }
 
-    /// The least term from `low` up.
-    fn first_term(self, low: BigUint) -> BigUint {
-        let step = 1u32 << self.step_log2();
-        let ahead = self.modulo_8.unwrap_or(step - 1) + step - low.rem_word(step.into()) as u32;
-        low + ahead % step
-    }
-
-    /// The terms from one hit to the next on average, by the prime number theorem, and for safe
-    /// primes by Hardy and Littlewood's constant 1.32.
-    fn terms_per_prime(self) -> f64 {
-        let log = self.bits as f64 * std::f64::consts::LN_2;
-        if self.safe { log * log / 2.64 } else { log / 2.0 }
+    fn terms(self, primes: f64) -> f64 {
+        self.conditions.class_to_sieve().map_or(0.0, |_| primes / self.conditions.share_of_primes(self.bits))
     }
 
     fn stretch_terms(self) -> f64 {
-        ((self.wanted + 3.0) * self.terms_per_prime()).min(MOST_SIEVED_TERMS)
+        self.terms(self.wanted + 3.0).clamp(1.0, MOST_SIEVED_TERMS)
     }
 
-    /// The share of terms that survive a sieve to 2^20, which is typical.
+    /// At a typical depth. A long tuple leaves so few terms that no deep sieve repays.
     fn surviving_share(self) -> f64 {
-        if self.safe { 0.0087 } else { 0.081 }
+        self.conditions.surviving_share(if self.conditions.numbers() <= 2 { 1 << 20 } else { 1 << 13 })
     }
 
     pub fn tests(self) -> f64 {
-        self.wanted * self.terms_per_prime() * self.surviving_share()
+        self.terms(self.wanted) * self.surviving_share()
     }
 
     pub fn seconds(self) -> f64 {
-        (self.tests() + 2.0 * self.wanted) * tuning::powering_seconds(self.bits) / parallel::threads() as f64
-    }
-
-    pub fn sieving_primes(self) -> SievingPrimes {
-        let tests_per_stretch = self.tests().min(MOST_SIEVED_TERMS * self.surviving_share());
-        SievingPrimes::up_to(tuning::progression_sieve_depth(self.bits, tests_per_stretch))
+        let testing = (self.tests() + 2.0 * self.wanted) * tuning::powering_seconds(self.bits);
+        testing / parallel::threads() as f64 + self.terms(self.wanted) * tuning::PROGRESSION_TERM_SECONDS
     }
 }
 
-/// Yields the primes between two bounds, which are included, from either end.
-pub struct Walk<'a> {
-    goal: Goal,
-    primes: &'a SievingPrimes,
+/// A goal with its sieve, which is made when it is first needed and serves every walk.
+pub struct Walker<'a> {
+    pub goal: Goal<'a>,
+    sieve: OnceLock<ProgressionSieve>,
+}
+
+/// Each item is the primes among the next few survivors, so that the caller keeps control.
+pub type Runs<'a> = Box<dyn Iterator<Item = Vec<Found>> + 'a>;
+
+impl<'a> Walker<'a> {
+    pub fn new(goal: Goal<'a>) -> Self {
+        Self { goal, sieve: OnceLock::new() }
+    }
+
+    fn sieve(&self, step: &BigUint) -> &ProgressionSieve {
+        self.sieve.get_or_init(|| {
+            let Goal { bits, conditions, .. } = self.goal;
+            let terms = self.goal.stretch_terms() as usize;
+            let tests_per_stretch = self.goal.tests().min(MOST_SIEVED_TERMS * self.goal.surviving_share());
+            let by_patterns = tuning::progression_pattern_limit(conditions.numbers(), terms);
+            let depth = tuning::progression_sieve_depth(bits, tests_per_stretch).max(by_patterns);
+            ProgressionSieve::new(step, conditions.shifts(), depth, terms)
+        })
+    }
+
+    /// The primes between two bounds, which are included, from either end. A descending walk needs an upper bound.
+    /// It ends early if `control` stops it.
+    pub fn walk(&'a self, low: &BigUint, high: Option<BigUint>, descending: bool, control: &'a Control) -> Runs<'a> {
+        let conditions = self.goal.conditions;
+        let has_exceptions = *low < LEAST_SIEVED.into() || conditions.class_to_sieve().is_none();
+        let mut exceptions = if has_exceptions { conditions.exceptions() } else { Vec::new() };
+        exceptions.retain(|p| p >= low && high.as_ref().is_none_or(|high| p <= high));
+        if descending {
+            exceptions.reverse();
+        }
+        let exceptional = once(exceptions).filter(|terms| !terms.is_empty()).map(|it| conditions.meeting(it, control));
+        let sieved = conditions.class_to_sieve().map(|class| Walk {
+            walker: self,
+            control,
+            descending,
+            low: class.first_from(&low.clone().max(LEAST_SIEVED.into())),
+            high,
+            start: BigUint::ZERO,
+            untested: VecDeque::new(),
+            yielded: 0.0,
+        });
+        let sieved = sieved.into_iter().flatten();
+        if descending { Box::new(sieved.chain(exceptional)) } else { Box::new(exceptional.chain(sieved)) }
+    }
+}
+
+struct Walk<'a> {
+    walker: &'a Walker<'a>,
     control: &'a Control,
     descending: bool,
     /// The terms that are still to be sieved.
@@ -84,62 +120,40 @@ pub struct Walk<'a> {
     yielded: f64,
 }
 
-impl<'a> Walk<'a> {
-    /// Nothing below 2^64 is visited. A descending walk needs an upper bound.
-    pub fn new(
-        goal: Goal,
-        primes: &'a SievingPrimes,
-        low: &BigUint,
-        high: Option<BigUint>,
-        descending: bool,
-        control: &'a Control,
-    ) -> Self {
-        let low = goal.first_term(low.clone().max(past_words()));
-        Self {
-            goal,
-            primes,
-            control,
-            descending,
-            low,
-            high,
-            start: BigUint::ZERO,
-            untested: VecDeque::new(),
-            yielded: 0.0,
-        }
-    }
-
+impl Walk<'_> {
     fn sieve_next_stretch(&mut self) -> Option<()> {
-        let step_log2 = self.goal.step_log2();
-        let mut count = self.goal.stretch_terms() as usize;
+        self.control.advance(0).ok()?;
+        let class = self.walker.goal.conditions.class_to_sieve()?;
+        let mut count = self.walker.goal.stretch_terms() as usize;
         self.start = self.low.clone();
         if let Some(high) = &self.high {
-            let terms_left = (high >= &self.low).then(|| ((high - &self.low) >> step_log2) + 1u32)?;
+            let terms_left = Some(class.count(&self.low, high)).filter(|terms| terms.bits() > 0)?;
             count = count.min(terms_left.to_usize().unwrap_or(usize::MAX));
             if self.descending {
-                self.start += (terms_left - count) << step_log2;
+                self.start += (terms_left - count) * &class.modulus;
             }
         }
-        let progression = Progression { start: &self.start, step_log2, count, safe: self.goal.safe };
-        let survivors = self.primes.survivors(&progression, self.control).ok()?;
+        let sieve = self.walker.sieve(&class.modulus);
+        self.untested = sieve.sift(&self.start, count, parallel::threads(), self.control).ok()?.indices().collect();
         if self.descending {
-            (self.high, self.untested) = (Some(&self.start - 1u32), survivors.into_iter().rev().collect());
+            self.untested.make_contiguous().reverse();
+            self.high = Some(&self.start - 1u32);
         } else {
-            (self.low, self.untested) = (&self.start + (count << step_log2), survivors.into());
+            self.low = &self.start + &class.modulus * count;
         }
         Some(())
     }
 
     /// Enough to fill the lanes and threads, but not many more than the last wanted prime needs.
     fn wave_size(&self) -> usize {
-        let tests_left = Goal { wanted: (self.goal.wanted - self.yielded).max(1.0), ..self.goal }.tests();
-        let affordable = 0.5 / tuning::powering_seconds(self.goal.bits);
+        let goal = self.walker.goal;
+        let tests_left = Goal { wanted: (goal.wanted - self.yielded).max(1.0), ..goal }.tests();
+        let affordable = 0.5 / tuning::powering_seconds(goal.bits);
         let unit = dispatch::lanes_for::<Power>(&self.start) * parallel::threads();
         ((tests_left / 8.0).min(affordable).min(8192.0) as usize).max(1).next_multiple_of(unit)
     }
 }
 
-/// Each item is the primes among the next few survivors, so that the caller keeps control.
-/// The walk ends early if its [`Control`] stops it.
 impl Iterator for Walk<'_> {
     type Item = Vec<Found>;
 
@@ -147,23 +161,13 @@ impl Iterator for Walk<'_> {
         while self.untested.is_empty() {
             self.sieve_next_stretch()?;
         }
+        let conditions = self.walker.goal.conditions;
+        let step = &conditions.class_to_sieve()?.modulus;
         let size = self.wave_size().min(self.untested.len());
-        let step_log2 = self.goal.step_log2();
-        let wave: Vec<BigUint> = self.untested.drain(..size).map(|index| &self.start + (index << step_log2)).collect();
-        let mut found = passing(wave, self.control);
-        if self.goal.safe {
-            let halves = passing(found.iter().map(|prime| &prime.value >> 1).collect(), self.control);
-            found.retain(|prime| halves.iter().any(|half| half.value == &prime.value >> 1));
-        }
+        let wave = self.untested.drain(..size).map(|index| &self.start + step * index).collect();
+        let found = conditions.meeting(wave, self.control);
         self.control.advance(size as u64).ok()?;
         self.yielded += found.len() as f64;
         Some(found)
     }
-}
-
-fn passing(numbers: Vec<BigUint>, control: &Control) -> Vec<Found> {
-    let fewest_bits = numbers.iter().map(BigUint::bits).min().unwrap_or(0);
-    let findings = Plan::after_sieving(fewest_bits).decide_any(&numbers.iter().collect::<Vec<_>>(), &control.inner());
-    let found = numbers.into_iter().zip(findings).map(|(value, finding)| Found { value, verdict: finding.verdict() });
-    found.filter(|found| found.verdict.passed()).collect()
 }

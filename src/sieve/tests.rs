@@ -1,4 +1,4 @@
-use super::progression::{Progression, SievingPrimes};
+use super::progression::ProgressionSieve;
 use super::{Sieve, Window};
 use crate::arith::integer::random::Random;
 use crate::arith::integer::small_primes;
@@ -6,7 +6,6 @@ use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES};
 use crate::verdict::Method;
-use num_bigint::BigUint;
 
 fn sifted(from: u64, to: u64, window: &mut Window) -> Vec<u64> {
     Sieve::new(to.isqrt()).sift(from, to, window, &Control::default()).unwrap();
@@ -63,23 +62,38 @@ fn ranges_with_large_sieving_primes() {
 
 #[test]
 fn progressions_lose_exactly_the_terms_with_a_small_factor() {
-    let start = Random::for_test(16).odd(200) | BigUint::from(3u32);
-    let is_rough = |n: &BigUint| small_primes::between(3, 1000).all(|prime| n % prime != BigUint::ZERO);
-    for (step_log2, safe) in [(1, false), (2, true)] {
-        let progression = Progression { start: &start, step_log2, count: 3000, safe };
-        let survivors = SievingPrimes::up_to(1000).survivors(&progression, &Control::default()).unwrap();
-        let term = |index: usize| &start + (index << step_log2);
-        assert!(
-            (0..3000).filter(|&index| is_rough(&term(index)) && (!safe || is_rough(&(term(index) >> 1)))).eq(survivors)
-        );
+    let start = Random::for_test(16).odd(200);
+    let cases = [(2u64, vec![0], 3000), (4, vec![0, -1], 70_001), (3 << 40, vec![0, 2, (1 << 32) - 1], 9000)];
+    for (step, shifts, count) in cases {
+        let primes: Vec<u64> = small_primes::between(3, 1000).filter(|prime| step % prime != 0).collect();
+        let rests: Vec<i128> = primes.iter().map(|&prime| (&start % prime).try_into().unwrap()).collect();
+        let is_left = |index: &usize| {
+            let sums = || shifts.iter().map(|&shift| *index as i128 * i128::from(step) + i128::from(shift));
+            primes.iter().zip(&rests).all(|(&prime, rest)| sums().all(|sum| (sum + rest) % i128::from(prime) != 0))
+        };
+        // With no patterns, with some, and with as many as there can be.
+        for terms in [0, 20_000, 1 << 22] {
+            let sieve = ProgressionSieve::new(&step.into(), shifts.clone(), 1000, terms);
+            let survivors = sieve.sift(&start, count, 1, &Control::default()).unwrap();
+            assert!((0..count).filter(is_left).eq(survivors.indices()), "{step} {terms}");
+            assert_eq!(survivors.count(), survivors.indices().count() as u64);
+        }
     }
 }
 
 #[test]
+fn threads_that_share_a_progression_leave_the_same_terms() {
+    let (start, control) = (Random::for_test(18).odd(100), Control::default());
+    let sieve = ProgressionSieve::new(&2u32.into(), vec![0, 2], 1 << 19, 50_000);
+    let [alone, shared] = [1, 4].map(|threads| sieve.sift(&start, 50_000, threads, &control).unwrap());
+    assert!(alone.count() > 0 && alone.indices().eq(shared.indices()));
+}
+
+#[test]
 fn sieving_a_long_progression_can_be_stopped() {
-    let progression = Progression { start: &Random::for_test(17).odd(5000), step_log2: 1, count: 10, safe: false };
+    let sieve = ProgressionSieve::new(&2u32.into(), vec![0], 1000, 10);
     let stopped = Control::new(Some(std::time::Duration::ZERO), None);
-    assert!(SievingPrimes::up_to(1000).survivors(&progression, &stopped).is_err());
+    assert!(sieve.sift(&Random::for_test(17).odd(5000), 10, 1, &stopped).is_err());
 }
 
 /// The window has several parts and regions, and the end of each region falls within a byte.

@@ -53,6 +53,9 @@ pub fn progression_sieve_depth(bits: u64, tests: f64) -> u64 {
 /// A search above 2^64 sieves at most this many terms at a time.
 pub const MOST_SIEVED_TERMS: f64 = (1 << 22) as f64;
 
+/// For a primitive root, each part of p - 1 is given up after this time by the model.
+pub const PRIMITIVE_ROOT_FACTORING_SECONDS: f64 = 20.0;
+
 /// A number that is to be factored is first divided by the primes to this.
 pub fn factor_trial_limit(bits: u64) -> u64 {
     (bits * bits / 4).clamp(1 << 12, 1 << 22)

@@ -208,6 +208,33 @@ pub fn word_sieve_depth(root: u64, width: u64) -> u64 {
     if width >= root / 50 { root } else { root.min(width.clamp(256, 1 << 20)) }
 }
 
+/// The primes up to here sieve a progression by patterns, which must repay their making.
+pub fn progression_pattern_limit(shifts: usize, terms: usize) -> u64 {
+    (400 * shifts).min(2000).min(terms / 256) as u64
+}
+
+/// A rough time for sieving one term of a progression.
+pub const PROGRESSION_TERM_SECONDS: f64 = 5e-10;
+
+/// The terms of a residue class that are sieved at a time below 2^64. Their bits fit the second cache.
+pub const CLASS_SEGMENT_TERMS: u64 = 1 << 22;
+/// A class is split by one more prime while each part keeps so many terms.
+pub const LEAST_CLASS_TERMS: u64 = 1 << 20;
+/// The most parts of a class. A list sorts what a segment of each has left, so it takes fewer.
+pub const MOST_LISTED_CLASSES: usize = 8;
+pub const MOST_COUNTED_CLASSES: usize = 256;
+
+/// A rough time for a segment of so many terms, each with so many numbers that must be prime. `share` gives
+/// what a depth leaves. Short of the square root, the survivors are tested.
+pub fn class_segment_seconds(depth: u64, root: u64, terms: f64, numbers: usize, share: &dyn Fn(u64) -> f64) -> f64 {
+    let log_log = |value: u64| (value.max(3) as f64).ln().ln();
+    let pattern_limit = progression_pattern_limit(numbers, terms as usize).min(depth);
+    let crossing = terms * (0.02 + log_log(depth) - log_log(pattern_limit)) * 0.8e-9;
+    let locating = depth as f64 / (depth.max(3) as f64).ln() * 12e-9;
+    let tests = if depth >= root { 0.0 } else { terms * (share(depth) + 3.0 * numbers as f64 * share(root)) };
+    numbers as f64 * (crossing + locating) + tests * 60e-9
+}
+
 /// The numbers that a list sieves before it prints its first primes.
 pub const FIRST_LISTED_WIDTH: u64 = 1 << 16;
 

@@ -17,6 +17,17 @@ pub fn divide_mod(a: u64, b: u64, prime: u64) -> Option<u64> {
     (!b.is_multiple_of(prime)).then(|| multiply_mod(a, power_mod(b, prime - 2, prime), prime))
 }
 
+/// By Euclid's algorithm, which takes few steps for a small value. `None` if the two share a factor.
+pub fn small_inverse(value: u32, modulus: u32) -> Option<u32> {
+    let (mut rests, mut cofactors) = ([modulus, value], [0i64, 1]);
+    while rests[1] > 1 {
+        cofactors = [cofactors[1], cofactors[0] - i64::from(rests[0] / rests[1]) * cofactors[1]];
+        rests = [rests[1], rests[0] % rests[1]];
+    }
+    let inverse = if cofactors[1] < 0 { cofactors[1] + i64::from(modulus) } else { cofactors[1] };
+    (rests[1] == 1).then_some(inverse as u32)
+}
+
 pub fn multiply_mod(a: u64, b: u64, modulus: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64
 }
