@@ -1,0 +1,55 @@
+//! What an object is, and what an audit of it leaves unchecked.
+
+use super::object::{Domain, Object, Rsa, Scheme};
+use super::standards;
+
+const UNKNOWN_CURVE: &str = "this named curve is not known here; write it out with `openssl ec -param_enc explicit`";
+const PUBLIC_RSA: &str = "a public key shows only gross faults, and not how its primes were chosen";
+
+pub struct Summary {
+    /// For scripts.
+    pub kind: &'static str,
+    /// For people.
+    pub title: &'static str,
+    /// Of the modulus, or of a curve's order.
+    pub bits: u64,
+    pub name: Option<&'static str>,
+    /// What a sound verdict does not say.
+    pub caveats: Vec<&'static str>,
+}
+
+impl Summary {
+    /// Or why the object cannot be audited.
+    pub fn of(object: &Object) -> Result<Self, &'static str> {
+        Ok(match object {
+            Object::Group(group) => {
+                let is_dsa = group.scheme == Scheme::Dsa;
+                let (kind, title) = if is_dsa { ("dsa", "DSA") } else { ("dh", "Diffie-Hellman") };
+                let name = standards::group_of(group).map(|(name, _)| name);
+                let caveats = name.is_none().then_some("how p was chosen is not checked").into_iter().collect();
+                Self { kind, title, bits: group.p.bits(), name, caveats }
+            }
+            Object::Rsa(Rsa { modulus, exponent, private }) => {
+                let is_approved = (17..=256).contains(&exponent.bits());
+                let of_exponent = (!is_approved).then_some("NIST asks for an exponent between 2^16 and 2^256");
+                let caveats = private.is_none().then_some(PUBLIC_RSA).into_iter().chain(of_exponent).collect();
+                Self { kind: "rsa", title: "RSA", bits: modulus.bits(), name: None, caveats }
+            }
+            Object::Curve(key) => {
+                let curve = standards::numbers_of(&key.domain).ok_or(match key.domain {
+                    Domain::Binary { .. } => "a curve over a binary field cannot be audited",
+                    _ => UNKNOWN_CURVE,
+                })?;
+                let name = standards::name_of(curve);
+                let caveat = name.is_none().then_some("how it was chosen, and its twist, are not checked");
+                Self::of_curve(curve.order.bits(), name, caveat)
+            }
+            &Object::FixedCurve { name, bits } => Self::of_curve(bits, Some(name), Some("only its size is checked")),
+            Object::Other => return Err("a key of this algorithm cannot be audited"),
+        })
+    }
+
+    fn of_curve(bits: u64, name: Option<&'static str>, caveat: Option<&'static str>) -> Self {
+        Self { kind: "curve", title: "elliptic curve", bits, name, caveats: caveat.into_iter().collect() }
+    }
+}
