@@ -1,0 +1,35 @@
+//! Whether a whole key or group is sound.
+//!
+//! Sources: NIST SP 800-56A revision 3, SP 800-56B revision 2, SP 800-89 and FIPS 186-5. Each file names its sections.
+
+mod curve;
+mod fault;
+mod group;
+pub mod object;
+mod policy;
+mod rsa;
+pub mod shared_primes;
+pub mod standards;
+mod summary;
+
+#[cfg(test)]
+mod tests;
+
+pub use fault::Fault;
+pub use policy::Policy;
+pub use summary::Summary;
+
+use crate::runtime::control::{Control, Stoppable};
+use object::Object;
+
+/// All that is wrong with an object by itself. It must have a [`Summary`]. A condition that rests on a broken one is
+/// not checked.
+pub fn faults(object: &Object, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
+    match object {
+        Object::Group(group) => group::faults(group, policy, control),
+        Object::Rsa(key) => rsa::faults(key, policy, control),
+        Object::Curve(key) => curve::faults(key, policy, control),
+        Object::FixedCurve { bits, .. } => Ok(Fault::TooSmall.unless(*bits >= policy.least_curve_bits()).collect()),
+        Object::Other => unreachable!("it has no summary"),
+    }
+}

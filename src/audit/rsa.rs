@@ -1,0 +1,119 @@
+//! RSA keys.
+//!
+//! Sources: NIST SP 800-89, section 5.3.3, for a public key; SP 800-56B, section 6.4.1, and FIPS 186-5, appendix
+//! A.1.1, for a private one. Unlike those, we take a short public exponent and more than two primes, as OpenSSL does.
+
+use super::fault::Fault;
+use super::object::{Rsa, RsaSecrets};
+use super::policy::{Policy, passes};
+use crate::arith::integer::division::remainder;
+use crate::arith::integer::natural::Natural;
+use crate::arith::integer::product::{self, multiply};
+use crate::arith::integer::{roots, small_factors};
+use crate::methods::Plan;
+use crate::runtime::control::{Control, Stoppable};
+use crate::verdict::Method;
+use num_bigint::BigUint;
+use num_traits::One;
+
+/// A modulus is divided by the primes up to 2 to this power. The standard asks for those to 751.
+const TRIAL_DEPTH_LOG2: u32 = 20;
+/// Fermat's method then finds primes that differ by up to 90 times the fourth root of the modulus.
+const FERMAT_STEPS: u64 = 1024;
+/// The primes of a private key must differ within so many leading bits.
+const DISTINCT_LEADING_BITS: u64 = 100;
+
+pub fn faults(key: &Rsa, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
+    let Rsa { modulus, exponent, private } = key;
+    let mut faults: Vec<Fault> = Fault::TooSmall.unless(modulus.bits() >= policy.least_bits).collect();
+    faults.extend(Fault::BadPublicExponent.unless(exponent.bit(0) && exponent.bits() > 1 && exponent < modulus));
+    match private {
+        _ if !modulus.bit(0) => faults.push(Fault::EvenModulus),
+        Some(secrets) => faults.extend(faults_of_secrets(key, secrets, policy, control)?),
+        None => faults.extend(fault_of_modulus(modulus, control)?),
+    }
+    Ok(faults)
+}
+
+/// For an odd modulus.
+fn fault_of_modulus(modulus: &BigUint, control: &Control) -> Stoppable<Option<Fault>> {
+    let factor = small_factors::least_in_octaves(modulus, 0..=TRIAL_DEPTH_LOG2, control)?;
+    Ok(if factor.is_some_and(|factor| *modulus != factor.get().into()) {
+        Some(Fault::SmallFactor)
+    } else if passes(&Plan::of(Method::BailliePsw), modulus, control)? {
+        Some(Fault::PrimeModulus)
+    } else if modulus.is_one() || roots::perfect_power_root(modulus, control)?.is_some() {
+        Some(Fault::PerfectPower)
+    } else {
+        yields_to_fermat(modulus).then_some(Fault::ClosePrimes)
+    })
+}
+
+/// Whether a^2 - n is a square for one of the first few a above the root of n.
+fn yields_to_fermat(n: &BigUint) -> bool {
+    /// About one number in a thousand is a square modulo all of these.
+    const MODULI: [u64; 7] = [64, 63, 55, 13, 17, 19, 23];
+    let first = n.sqrt() + 1u32;
+    let mut steps: Vec<u64> = (0..FERMAT_STEPS).collect();
+    for modulus in MODULI {
+        let squares = (0..modulus).fold(0u64, |squares, root| squares | 1 << (root * root % modulus));
+        let (first, n) = (first.rem_word(modulus), n.rem_word(modulus));
+        steps.retain(|step| squares >> (((first + step).pow(2) + modulus - n) % modulus) & 1 == 1);
+    }
+    let excess = |step: u64| product::pow(&(&first + step), 2) - n;
+    steps.into_iter().any(|step| roots::exact_square_root(&excess(step)).is_some())
+}
+
+/// As many as OpenSSL allows, which leaves each beyond the reach of elliptic curves.
+fn most_primes(modulus_bits: u64) -> u64 {
+    match modulus_bits {
+        ..1024 => 2,
+        1024..4096 => 3,
+        4096..8192 => 4,
+        _ => 5,
+    }
+}
+
+fn faults_of_secrets(key: &Rsa, secrets: &RsaSecrets, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
+    let (primes, bits) = (&secrets.primes, key.modulus.bits());
+    let mut faults: Vec<Fault> = Fault::WrongProduct.unless(product::of_numbers(primes) == key.modulus).collect();
+    for prime in primes {
+        if !policy.is_prime(prime, control)? {
+            faults.push(Fault::FactorNotPrime);
+            return Ok(faults);
+        }
+    }
+    let mut ascending = primes.clone();
+    ascending.sort();
+    let least_gap = ascending.windows(2).map(|pair| &pair[1] - &pair[0]).min().unwrap_or_default();
+    if least_gap.bits() == 0 {
+        faults.push(Fault::EqualPrimes);
+        return Ok(faults);
+    }
+    let close_bits = (bits / primes.len() as u64).saturating_sub(DISTINCT_LEADING_BITS);
+    faults.extend(Fault::ClosePrimes.unless(least_gap > BigUint::ONE << close_bits));
+    let is_balanced = primes.len() as u64 <= most_primes(bits) && ascending[0].bits() + 8 >= bits / most_primes(bits);
+    faults.extend(Fault::UnbalancedPrimes.unless(is_balanced));
+
+    let undoing = multiply(&key.exponent, &secrets.exponent);
+    if !primes.iter().all(|prime| remainder(&undoing, &(prime - 1u32)).is_one()) {
+        faults.push(Fault::WrongPrivateExponent);
+        return Ok(faults);
+    }
+    faults.extend(Fault::SmallPrivateExponent.unless(secrets.exponent > BigUint::ONE << (bits / 2)));
+    faults.extend(Fault::WrongCrtValue.unless(crt_values_agree(secrets)));
+    Ok(faults)
+}
+
+fn crt_values_agree(RsaSecrets { exponent, primes, prime_exponents, coefficients }: &RsaSecrets) -> bool {
+    let is_reduced = |(given, prime): (&BigUint, &BigUint)| *given == remainder(exponent, &(prime - 1u32));
+    let is_inverse = |(index, given): (usize, &BigUint)| {
+        let (value, prime) = match index {
+            0 => (primes[1].clone(), &primes[0]),
+            _ => (product::of_numbers(&primes[..=index]), &primes[index + 1]),
+        };
+        given < prime && remainder(&multiply(given, &value), prime).is_one()
+    };
+    prime_exponents.iter().zip(primes).all(is_reduced)
+        && coefficients.iter().take(primes.len() - 1).enumerate().all(is_inverse)
+}
