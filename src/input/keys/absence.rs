@@ -1,0 +1,19 @@
+//! Why a block or a line yields nothing.
+
+#[derive(Clone, Copy)]
+pub enum Absence {
+    /// It is whole, and holds nothing of what is wanted.
+    NoPrime(&'static str),
+    /// It may hold what we cannot get at.
+    Unreadable(&'static str),
+}
+
+pub const ENCRYPTED: Absence = Absence::Unreadable("this key is encrypted; decrypt it first, as with `openssl pkey`");
+pub const PKCS12: &str = "this is a PKCS #12 file; convert it with `openssl pkcs12 -in FILE -noenc -nocerts`";
+pub const OPENPGP: &str =
+    "this is OpenPGP data, which is not read; convert a secret key with `openpgp2ssh`, from Monkeysphere";
+pub const PUBLIC_RSA: Absence = Absence::NoPrime(
+    "a public RSA key holds only the product of its primes, so there is nothing to test; see `primality audit`",
+);
+pub const OTHER_ALGORITHM: Absence =
+    Absence::NoPrime("a key of this algorithm holds no prime, so there is nothing to test");
