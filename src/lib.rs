@@ -19,6 +19,8 @@
 mod api;
 #[allow(unsafe_code)]
 mod arith;
+#[cfg(feature = "cli")]
+mod audit;
 mod candidate;
 #[cfg(feature = "cli")]
 mod cli;

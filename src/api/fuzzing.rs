@@ -1,11 +1,15 @@
 //! The properties that the targets in `.ci/fuzz/` check. Built only by `cargo fuzz`.
 
+use crate::arith::integer::random::Key;
+use crate::audit::{self, Policy, Summary};
 use crate::expression;
 use crate::input::samples;
 use crate::input::transcript::transcribe;
-use crate::input::{Column, Format, Options, PerLine};
+use crate::input::{Column, Format, Options, PerLine, objects};
 use crate::proof::{self, certificate::Fault};
+use crate::runtime::control::Control;
 use clap::ValueEnum;
+use std::time::Duration;
 
 fn assert_fit_to_show(message: &str) {
     assert!(message.len() < 6000 && !message.contains(char::is_control), "{message:?}");
@@ -44,6 +48,15 @@ pub fn readers(bytes: &[u8]) {
         trickled.candidates.len() < MOST && !(bytes.starts_with(b"\x1F\x8B") && !trickled.errors.is_empty());
     if let (Ok(whole), true) = (transcribe(bytes, usize::MAX, &options, MOST), comparable) {
         assert_eq!(whole, trickled);
+    }
+}
+
+/// Whatever is read as a key can be audited.
+pub fn keys(bytes: &[u8]) {
+    let Ok(entries) = objects::read(Box::new(std::io::Cursor::new(bytes.to_vec()))) else { return };
+    let policy = Policy { least_bits: 0, key: Key::from_seed(0) };
+    for object in entries.into_iter().filter_map(|entry| entry.object.ok()).filter(|it| Summary::of(it).is_ok()) {
+        let _ = audit::faults(&object, &policy, &Control::new(Some(Duration::from_millis(20)), None));
     }
 }
 

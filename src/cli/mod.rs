@@ -1,5 +1,6 @@
 //! The command line: arguments become validated options once, and each command has a file.
 
+mod audit;
 mod compare;
 mod condition_flags;
 mod console;
@@ -9,6 +10,7 @@ mod factor;
 mod factors;
 mod generate;
 mod input_flags;
+mod key_files;
 mod liars;
 mod long_run;
 mod manual;
@@ -65,6 +67,8 @@ enum Command {
     Test(test::Arguments),
     /// Print the prime factors of numbers
     Factor(factor::Arguments),
+    /// Say whether keys and group parameters are sound
+    Audit(audit::Arguments),
     /// Write a certificate that a number is prime
     Prove(prove::Arguments),
     /// Check certificates: ours, and those of Primo, PARI/GP and Math::Prime::Util
@@ -136,6 +140,7 @@ fn dispatch() -> Result<Status> {
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
         Command::Factor(arguments) => factor::run(arguments, own_matches),
+        Command::Audit(arguments) => audit::run(arguments),
         Command::Prove(arguments) => prove::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
         Command::List(arguments) => range::list(arguments),

@@ -8,3 +8,11 @@ pub enum Status {
     Failed = 2,
     Undecided = 3,
 }
+
+impl Status {
+    /// That of a run whose parts ended so.
+    pub fn worst_of(statuses: &[Self]) -> Self {
+        let by_precedence = [Self::Failed, Self::NotPrime, Self::Undecided];
+        by_precedence.into_iter().find(|status| statuses.contains(status)).unwrap_or(Self::Answered)
+    }
+}

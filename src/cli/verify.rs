@@ -99,8 +99,5 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         complain(&format!("{name}: {cause}"));
         statuses.push(status);
     }
-    Ok([Status::Failed, Status::NotPrime, Status::Undecided]
-        .into_iter()
-        .find(|status| statuses.contains(status))
-        .unwrap_or(Status::Answered))
+    Ok(Status::worst_of(&statuses))
 }

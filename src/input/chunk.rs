@@ -119,6 +119,8 @@ pub struct Chunk {
     /// The names of the cells of its rows.
     pub columns: Vec<String>,
     pub messages: Vec<Message>,
+    /// Whether a candidate is one of the numbers of a key or group.
+    pub has_part_of_key: bool,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
     pub share: Option<Range<f64>>,
 }

@@ -54,7 +54,7 @@ pub fn as_text(stream: Stream) -> io::Result<Stream> {
 /// A workbook may come with a notice about its other sheets.
 pub fn candidates_as_text(stream: Stream, sheet: Option<&str>) -> io::Result<(Stream, Option<String>)> {
     let (mut head, mut stream) = unzipped(stream)?;
-    if head.starts_with(b"PK") || matches!(head[..], [b'0', second, ..] if !b"\r\n".contains(&second)) {
+    if head.starts_with(b"PK") {
         (head, stream) = peek(stream, 3)?;
     }
     if head.starts_with(b"PK\x03") {
@@ -64,13 +64,28 @@ pub fn candidates_as_text(stream: Stream, sheet: Option<&str>) -> io::Result<(St
     } else if sheet.is_some() {
         return Err(io::Error::other("this is no workbook, so --sheet cannot be used"));
     }
-    // A SEQUENCE with a long length, or a short one that starts with an INTEGER.
-    if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] = head[..] {
+    Ok((with_der_as_pem(head, stream)?, None))
+}
+
+/// As [`as_text`], and a DER file comes as PEM.
+pub fn keys_as_text(stream: Stream) -> io::Result<Stream> {
+    let (head, stream) = unzipped(stream)?;
+    with_der_as_pem(head, stream)
+}
+
+fn with_der_as_pem(mut head: Vec<u8>, mut stream: Stream) -> io::Result<Stream> {
+    if matches!(head[..], [b'0', second, ..] if !b"\r\n".contains(&second)) {
+        (head, stream) = peek(stream, 3)?;
+    }
+    // A SEQUENCE with a long length, or a short one that starts with an INTEGER or with the name of an algorithm.
+    if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] | [b'0', _, b'0', _, 0x06, ..] =
+        head[..]
+    {
         let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
         let text = pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes);
-        return Ok((Box::new(Cursor::new(text.map_err(|error| io::Error::other(error.to_string()))?)), None));
+        return Ok(Box::new(Cursor::new(text.map_err(|error| io::Error::other(error.to_string()))?)));
     }
-    Ok((decoded(head, stream)?, None))
+    decoded(head, stream)
 }
 
 fn read_at_most(stream: Stream, most: usize, cause: &str) -> io::Result<Vec<u8>> {

@@ -8,6 +8,7 @@ mod limits;
 mod lines;
 mod non_digits;
 mod number;
+pub mod objects;
 mod options;
 mod reader;
 #[cfg(any(test, fuzzing))]

@@ -1,7 +1,7 @@
 //! Reads arguments, files and standard input in order, a chunk at a time.
 
 use super::account::{Account, Mark};
-use super::chunk::Chunk;
+use super::chunk::{Chunk, Message};
 use super::decode::{self, Stream};
 use super::lines::{Line, Lines, Next};
 use super::options::Options;
@@ -153,6 +153,7 @@ pub struct Reader {
     total_bytes: Option<u64>,
     bytes_read: Arc<AtomicU64>,
     share_done: f64,
+    has_pointed_to_audit: bool,
 }
 
 impl Reader {
@@ -166,6 +167,7 @@ impl Reader {
             total_bytes,
             bytes_read: Arc::default(),
             share_done: 0.0,
+            has_pointed_to_audit: false,
         }
     }
 
@@ -187,6 +189,11 @@ impl Reader {
             self.open = None;
             chunk.items.clear();
             chunk.refuse(None, "with --keep-columns, all input must have the same columns");
+        }
+        if chunk.has_part_of_key && !std::mem::replace(&mut self.has_pointed_to_audit, true) {
+            // It finds no fault with the input, so `--strict` does not make it an error.
+            let text = "this reads only the primes of a key or group; `primality audit` says whether it is sound";
+            chunk.messages.push(Message { text: text.into(), is_error: false });
         }
         let generated = self.open.as_ref().and_then(|open| open.reading.shape.share_generated());
         chunk.share = self.total_bytes.map(|total| {

@@ -1,5 +1,6 @@
 //! Findings to bytes.
 
+pub mod audits;
 pub mod factors;
 mod fields;
 pub mod groups;

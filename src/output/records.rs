@@ -11,6 +11,8 @@ pub enum Value<'a> {
     Text(Cow<'a, str>),
     /// An array of objects in JSON, whose fields have these names. CSV has no room for it.
     Objects(&'a [&'a str], Vec<Vec<Value<'a>>>),
+    /// An array of strings in JSON. In CSV, blanks part them.
+    Words(Vec<&'a str>),
 }
 
 pub fn write_json(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
@@ -36,6 +38,7 @@ fn write_object(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
                 }
                 out.push(b']');
             }
+            Value::Words(words) => out.extend(serde_json::Value::from(&words[..]).to_string().as_bytes()),
             Value::Absent => {}
         }
     }
@@ -68,6 +71,7 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
             Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_csv_cell(text, false, out),
+            Value::Words(words) => write_csv_cell(&words.join(" "), false, out),
             Value::Absent | Value::Objects(..) => {}
         }
     }

@@ -8,7 +8,7 @@ use super::class::Class;
 use super::found::Found;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{euclid, small_primes};
-use crate::methods::{Plan, are_prime};
+use crate::methods::{Plan, are_prime, is_prime_word};
 use crate::runtime::control::Control;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
@@ -178,13 +178,20 @@ impl Conditions {
         (self.singular_series / log.powi(self.members.len() as i32)).clamp(f64::MIN_POSITIVE, 1.0)
     }
 
+    fn has_coprime_predecessor(&self, p: &BigUint) -> bool {
+        let is_coprime_to = |other: &BigUint| p.bits() > 0 && euclid::gcd(&(p - 1u32), other).bits() == 1;
+        self.request.coprime_to.as_ref().is_none_or(is_coprime_to)
+    }
+
+    /// For a term whose members fit a word.
+    pub fn hold_for_word(&self, p: u64) -> bool {
+        self.members.iter().all(|member| is_prime_word(member.of(&p))) && self.has_coprime_predecessor(&p.into())
+    }
+
     /// Those of these terms that meet the conditions. The result means nothing if `control` has stopped.
     pub fn meeting(&self, terms: Vec<BigUint>, control: &Control) -> Vec<Found> {
-        let is_coprime = |p: &BigUint| {
-            let is_coprime_to = |other: &BigUint| p.bits() > 0 && euclid::gcd(&(p - 1u32), other).bits() == 1;
-            self.request.coprime_to.as_ref().is_none_or(is_coprime_to)
-        };
-        let found = terms.into_iter().filter(is_coprime).map(|value| Found { value, verdict: Verdict::Prime });
+        let coprime = terms.into_iter().filter(|term| self.has_coprime_predecessor(term));
+        let found = coprime.map(|value| Found { value, verdict: Verdict::Prime });
         let mut found: Vec<Found> = found.collect();
         for member in &self.members {
             let numbers: Vec<BigUint> = found.iter().map(|found| member.of(&found.value)).collect();

@@ -6,9 +6,9 @@ use super::walk::{Goal, Walker};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;
 use crate::arith::integer::random::{Key, Random};
-use crate::methods::{Bases, Plan, is_prime_word};
+use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Stoppable};
-use crate::verdict::Method;
+use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -114,13 +114,12 @@ impl<'a> Generator<'a> {
         let (class, last) = (&conditions.request.class, &self.numbers.end - 1u32);
         let first = class.first_from(&self.numbers.start);
         let terms = class.count(&first, &last).to_word().expect("they are words");
-        for _ in 0..if terms == 0 { 0 } else { MOST_WORD_DRAWS } {
-            let term = &first + &class.modulus * self.starts.below(&terms);
-            if term.to_word().is_some_and(is_prime_word)
-                && let Some(found) = conditions.meeting(vec![term], &Control::default()).pop()
-            {
-                return Ok(Some(found));
-            }
+        // A modulus that is no word leaves one term at most.
+        let [start, step] = [&first, &class.modulus].map(|number| number.to_word().unwrap_or(0));
+        let mut draws =
+            (0..MOST_WORD_DRAWS).take_while(|_| terms > 0).map(|_| start + step * self.starts.below(&terms));
+        if let Some(prime) = draws.find(|&term| conditions.hold_for_word(term)) {
+            return Ok(Some(Found { value: prime.into(), verdict: Verdict::Prime }));
         }
         let found = self.walker.walk(&first, Some(last), false, control).flatten().next();
         control.advance(0).map(|()| found)

@@ -33,7 +33,7 @@ fn every_command_has_short_help_with_examples_and_is_in_the_manual() {
     let listed = overview.lines().skip_while(|&line| line != "Commands:").skip(1);
     let commands: Vec<&str> =
         listed.map_while(|line| line.split_whitespace().next()).filter(|&it| it != "help").collect();
-    assert_eq!(commands.len(), 17);
+    assert_eq!(commands.len(), 18);
     for command in commands {
         let help = run(&format!("{command} --help")).ok();
         assert!(help.lines().count() <= 70, "{help}");

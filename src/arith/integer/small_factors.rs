@@ -7,6 +7,7 @@ use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use num_bigint::BigUint;
 use std::num::NonZeroU32;
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 /// An odd prime p. Multiplying by 1/p modulo 2^64 maps the multiples of p, and nothing else, onto
@@ -86,17 +87,22 @@ pub fn depth(bits: u64) -> u64 {
 }
 
 pub fn of_big(n: &Candidate, control: &Control) -> Stoppable<Option<NonZeroU32>> {
-    const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
     if let Ok(word) = u64::try_from(n.value()) {
         return Ok(word_factors::least_factors(vec![word], DEEPEST)[0]);
     }
-    let deepest = tuning::trial_depth_log2(n.bits());
+    let first = n.form().map_or(1, Form::free_of_primes_to).max(1).ilog2() + 1;
+    least_in_octaves(n, first..=tuning::trial_depth_log2(n.bits()), control)
+}
+
+/// The least odd prime factor that has one of these sizes in bits.
+pub fn least_in_octaves(n: &BigUint, sizes: RangeInclusive<u32>, control: &Control) -> Stoppable<Option<NonZeroU32>> {
+    const PRIMES_IN_DEEP_PASS: u64 = 2 * INTERLEAVED as u64;
+    let (first, deepest) = sizes.into_inner();
     let is_slow = n.bits() > 1 << 16;
     if is_slow {
         control.begin("small factors", (1 << deepest) / (u64::from(deepest) * 2 / 3) / PRIMES_IN_DEEP_PASS);
     }
-    let first = (n.form().map_or(1, Form::free_of_primes_to).max(1).ilog2() + 1).max(FIRST_OCTAVE);
-    for pass in (first..=deepest).flat_map(passes) {
+    for pass in (first.max(FIRST_OCTAVE)..=deepest).flat_map(passes) {
         if let Some(factor) = pass.least_factor(n) {
             return Ok(Some(factor));
         } else if is_slow {

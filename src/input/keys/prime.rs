@@ -1,8 +1,12 @@
-//! What a key or a set of parameters yields.
+//! The numbers of a key or group that should be prime.
 
+use super::absence::{Absence, OTHER_ALGORITHM, PUBLIC_RSA};
+use crate::audit::object::{CurveKey, Domain, Group, Object};
 use crate::expression::Expression;
 use crate::input::chunk::{Chunk, Note};
 use num_bigint::BigUint;
+
+const NAMED_CURVE: Absence = Absence::NoPrime("this is a named group or curve, whose digits are not in the file");
 
 pub struct Prime {
     pub name: String,
@@ -13,6 +17,7 @@ pub struct Prime {
 impl Prime {
     /// A secret one goes by its name.
     pub fn push(self, line: u64, chunk: &mut Chunk) {
+        chunk.has_part_of_key = true;
         if self.is_secret {
             chunk.push_parsed(Expression::integer(self.value), &self.name, line);
             chunk.annotate_from(chunk.items.len() - 1, Note::Secret);
@@ -22,16 +27,19 @@ impl Prime {
     }
 }
 
-/// Why there is nothing to test.
-#[derive(Clone, Copy)]
-pub enum Absence {
-    /// The object is whole, and holds no prime.
-    NoPrime(&'static str),
-    /// It may hold primes that we cannot get at.
-    Unreadable(&'static str),
+pub fn all_of(object: Object, is_secret: bool) -> Result<Vec<Prime>, Absence> {
+    let named = |name: &str, value: BigUint| Prime { name: name.into(), value, is_secret };
+    match object {
+        Object::Group(Group { p, q, .. }) => Ok([named("p", p)].into_iter().chain(q.map(|q| named("q", q))).collect()),
+        Object::Rsa(key) => {
+            let primes = key.private.ok_or(PUBLIC_RSA)?.primes.into_iter().zip(1..);
+            Ok(primes.map(|(prime, number)| named(&format!("prime{number}"), prime)).collect())
+        }
+        Object::Curve(CurveKey { domain, .. }) => match domain {
+            Domain::Explicit(curve) => Ok(vec![named("prime", curve.p), named("order", curve.order)]),
+            Domain::Binary { order } => Ok(vec![named("order", order)]),
+            Domain::Named(_) => Err(NAMED_CURVE),
+        },
+        Object::FixedCurve { .. } | Object::Other => Err(OTHER_ALGORITHM),
+    }
 }
-
-pub const OTHER_ALGORITHM: Absence =
-    Absence::NoPrime("a key of this algorithm holds no prime, so there is nothing to test");
-
-pub type Primes = Result<Vec<Prime>, Absence>;

@@ -2,23 +2,24 @@
 
 mod abc;
 mod bfile;
+pub mod byte_rows;
 mod cells;
 mod csv;
-mod fields;
+pub mod fields;
 mod guess;
 mod hex;
-mod json;
+pub mod json;
 mod labels;
 mod leading_digits;
 mod list;
 mod log;
 mod loops;
 mod markup;
-mod moduli;
+pub mod moduli;
 mod newpgen;
 mod nist;
-mod openssl;
-mod pem;
+pub mod openssl;
+pub mod pem;
 mod pfgw;
 mod preamble;
 mod primo;
@@ -32,7 +33,7 @@ mod worktodo;
 mod wrapped;
 
 pub use shape::{Fate, Refusal, Shape};
-pub use signature::sign_of_key;
+pub use signature::{conversion_of_key, sign_of_key};
 
 use super::options::{Format, Options};
 

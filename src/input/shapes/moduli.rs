@@ -10,8 +10,15 @@ const SAFE_PRIME: &str = "2";
 
 pub struct Moduli;
 
-/// The type, size and modulus.
-fn entry(text: &str) -> Option<[&str; 3]> {
+pub struct Entry<'a> {
+    pub is_safe_prime: bool,
+    pub generator: BigUint,
+    pub modulus: BigUint,
+    digits: &'a str,
+}
+
+/// The type, size, generator and modulus.
+fn parts(text: &str) -> Option<[&str; 4]> {
     let [time, kind, tests, tries, size, generator, modulus] = fields(text).take(8).collect::<Vec<_>>()[..] else {
         return None;
     };
@@ -20,11 +27,22 @@ fn entry(text: &str) -> Option<[&str; 3]> {
         && [time, kind, tests, tries, size].into_iter().all(is_digits)
         && is_hex(generator)
         && is_hex(modulus);
-    well_formed.then_some([kind, size, modulus])
+    well_formed.then_some([kind, size, generator, modulus])
 }
 
 pub fn is_entry(text: &str) -> bool {
-    entry(text).is_some_and(|[kind, ..]| kind.len() == 1)
+    parts(text).is_some_and(|[kind, ..]| kind.len() == 1)
+}
+
+pub fn entry(text: &str) -> Result<Entry<'_>, &'static str> {
+    let [kind, size, generator, digits] =
+        parts(text).ok_or("a moduli file has seven fields on each line, the last in hexadecimal")?;
+    let [generator, modulus] =
+        [generator, digits].map(|hex| BigUint::parse_bytes(hex.as_bytes(), 16).expect("the digits were checked"));
+    if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
+        return Err("the modulus does not have the size that the line gives; is it cut short?");
+    }
+    Ok(Entry { is_safe_prime: kind == SAFE_PRIME, generator, modulus, digits })
 }
 
 impl Shape for Moduli {
@@ -33,26 +51,15 @@ impl Shape for Moduli {
         if text.is_empty() {
             return Ok(Fate::COMMENT);
         }
-        let Some([kind, size, digits]) = entry(text) else {
-            chunk.push_invalid(
-                text,
-                line.number,
-                "a moduli file has seven fields on each line, the last in hexadecimal",
-            );
-            return Ok(Fate::Read);
-        };
-        let modulus = BigUint::parse_bytes(digits.as_bytes(), 16).expect("the digits were checked");
-        if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
-            chunk.push_invalid(
-                text,
-                line.number,
-                "the modulus does not have the size that the line gives; is it cut short?",
-            );
-            return Ok(Fate::Read);
-        }
-        chunk.push(&format!("0x{digits}"), line.number);
-        if kind == SAFE_PRIME {
-            chunk.push(&format!("0x{:X}", modulus >> 1), line.number);
+        match entry(text) {
+            Ok(Entry { is_safe_prime, modulus, digits, .. }) => {
+                chunk.has_part_of_key = true;
+                chunk.push(&format!("0x{digits}"), line.number);
+                if is_safe_prime {
+                    chunk.push(&format!("0x{:X}", modulus >> 1), line.number);
+                }
+            }
+            Err(cause) => chunk.push_invalid(text, line.number, cause),
         }
         Ok(Fate::Read)
     }

@@ -1,7 +1,8 @@
 //! What OpenSSL writes: PEM blocks, and with `-text` a label above rows of hex bytes with colons
 //! between them. It often writes both, and a prime that is in both is read once, from the text.
 
-use super::fields::{fields, is_digits, trimmed};
+use super::byte_rows::{self, ByteRows, has_only_bytes};
+use super::fields::{is_digits, trimmed};
 use super::labels;
 use super::pem::{self, PemBlock};
 use super::shape::{Fate, KeyText, Refusal, Shape, TOO_LONG};
@@ -65,29 +66,17 @@ pub struct OpenSsl {
 /// The bytes so far under a label that names a prime.
 struct Prime {
     label: String,
-    text: String,
     line: u64,
-    /// Whether the last row ended in a colon, or none has come yet.
-    unfinished: bool,
-    /// The length of the row above. Only the last row may be shorter than that, and none longer.
-    row_length: Option<usize>,
-    has_short_row: bool,
+    rows: ByteRows,
 }
 
 impl Prime {
-    fn under(label: &str, line: u64) -> Option<Self> {
+    fn under(label: &str, beside: &str, line: u64) -> Option<Self> {
         let label = trimmed(label).trim_end_matches(':').to_ascii_lowercase();
         let numbered = label.strip_prefix("prime").is_some_and(is_digits);
         let is_prime = numbered
             || matches!(&*label, "p" | "q" | "prime" | "order" | "prime p" | "subgroup order" | "subgroup order q");
-        is_prime.then(|| Self {
-            label,
-            text: "0x".into(),
-            line,
-            unfinished: true,
-            row_length: None,
-            has_short_row: false,
-        })
+        is_prime.then(|| Self { label, line, rows: ByteRows::new(beside) })
     }
 }
 
@@ -95,20 +84,18 @@ impl Prime {
 pub fn is_heading(text: &str) -> bool {
     const STARTS: [&str; 6] =
         ["Bag Attributes", "Key Attributes", "subject=", "issuer=", "CONNECTED(", "Certificate Request:"];
-    STARTS.iter().any(|start| text.starts_with(start))
-        || text == "Certificate:"
-        || text.split_once(": (").is_some_and(|(name, rest)| {
-            (name.ends_with("Parameters") || name.ends_with("Key")) && rest.contains(" bit")
-        })
+    STARTS.iter().any(|start| text.starts_with(start)) || text == "Certificate:" || sized_heading(text).is_some()
+}
+
+/// Of a heading such as `DH Parameters: (2048 bit)`, the name and the size.
+pub fn sized_heading(text: &str) -> Option<(&str, &str)> {
+    let (name, rest) =
+        text.split_once(": (").filter(|(name, _)| name.ends_with("Parameters") || name.ends_with("Key"))?;
+    Some((name, rest.split_once(" bit")?.0))
 }
 
 pub fn starts_pem(text: &str) -> bool {
     pem::label_of_start(text).is_some()
-}
-
-fn has_only_bytes(text: &str) -> bool {
-    let is_byte = |byte: &str| byte.len() == 2 && byte.bytes().all(|digit| digit.is_ascii_hexdigit());
-    text.strip_suffix(':').unwrap_or(text).split(':').all(is_byte)
 }
 
 /// Long enough not to be a time of day.
@@ -170,11 +157,8 @@ impl OpenSsl {
 
     fn read_bytes(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let Some(prime) = &mut self.prime else { return Ok(self.skip_value(line, chunk)) };
-        prime.text.extend(text.split(':'));
-        prime.unfinished = text.ends_with(':');
-        let above = prime.row_length.replace(text.len()).unwrap_or(text.len());
-        prime.has_short_row |= text.len() > above || (prime.unfinished && text.len() < above);
-        if prime.text.len() > MAX_TEXT_BYTES {
+        prime.rows.add(text);
+        if prime.rows.text.len() > MAX_TEXT_BYTES {
             return Err(Refusal::at(prime.line, TOO_LONG));
         }
         Ok(Fate::PartOf(prime.line))
@@ -188,15 +172,11 @@ impl OpenSsl {
             let cause = format!("`{}` is a named group, for which OpenSSL prints no digits", excerpt(trimmed(value)));
             self.named_group.get_or_insert(Refusal::at(line, cause));
         }
-        self.prime = Prime::under(label, line).filter(|_| text.contains(':'));
+        self.prime = Prime::under(label, value, line).filter(|_| text.contains(':'));
         self.other_label = self.prime.is_none().then(|| trimmed(label).into());
         self.is_value_counted = false;
         self.in_dump |= is_heading(text) || self.prime.is_some();
-        if let Some(prime) = &mut self.prime {
-            // A small value stands beside its label, as in `P: 23 (0x17)`.
-            if let Some(small) = fields(value).next() {
-                (prime.text, prime.unfinished) = (small.into(), false);
-            }
+        if self.prime.is_some() {
             return Fate::PartOf(line);
         }
         let is_number = expression::is_number(text) || labels::candidate(text).is_some_and(expression::is_number);
@@ -217,16 +197,13 @@ impl OpenSsl {
     fn end_number(&mut self, chunk: &mut Chunk) {
         let Some(prime) = self.prime.take() else { return };
         self.found += 1;
-        match prime.unfinished || prime.has_short_row {
+        chunk.has_part_of_key = true;
+        match prime.rows.is_damaged() {
             // The digits may be a secret.
-            true => chunk.push_invalid(
-                &prime.label,
-                prime.line,
-                "the rows of hex bytes under this label are cut short or damaged",
-            ),
-            false => chunk.push(&prime.text, prime.line),
+            true => chunk.push_invalid(&prime.label, prime.line, byte_rows::DAMAGED),
+            false => chunk.push(&prime.rows.text, prime.line),
         }
-        let Ok(Ok(value)) = expression::evaluate(&prime.text).map(BigUint::try_from) else { return };
+        let Ok(Ok(value)) = expression::evaluate(&prime.rows.text).map(BigUint::try_from) else { return };
         match self.of_pem.iter().position(|(known, _)| known.value == value) {
             Some(place) => {
                 self.of_pem.remove(place).into_iter().for_each(|(_, line)| chunk.pass_over(line, Skip::Field, ""))
@@ -246,7 +223,7 @@ impl Shape for OpenSsl {
         if let Some(mut block) = self.pem.take() {
             let first_line = block.line;
             match block.read(text) {
-                Some(outcome) => self.read_pem(outcome, first_line, chunk),
+                Some(outcome) => self.read_pem(outcome.and_then(|it| it.primes()), first_line, chunk),
                 None => self.pem = Some(block),
             }
             if !starts_pem(text) {
@@ -264,7 +241,7 @@ impl Shape for OpenSsl {
             self.end_number(chunk);
             self.read_text(line, chunk)
         };
-        if self.prime.as_ref().is_some_and(|prime| !prime.unfinished) {
+        if self.prime.as_ref().is_some_and(|prime| !prime.rows.unfinished) {
             self.end_number(chunk);
         }
         Ok(fate)
@@ -291,7 +268,7 @@ impl Shape for OpenSsl {
             self.release_oldest(chunk);
         }
         if let Some(block) = &self.pem {
-            return Err(Refusal::at(block.line, "this PEM block is cut short"));
+            return Err(Refusal::at(block.line, pem::CUT_SHORT));
         }
         match (self.named_group.take(), self.empty_pem.take()) {
             (Some(refusal), _) => Err(refusal),

@@ -1,9 +1,11 @@
 //! One PEM block, from its first line to its last.
 
-use crate::input::keys::{self, Absence, Prime};
+use crate::input::keys::{self, Absence, Encoded};
+
+pub const CUT_SHORT: &str = "this PEM block is cut short";
 
 pub struct PemBlock {
-    label: String,
+    pub label: String,
     pub line: u64,
     base64: String,
     is_encrypted: bool,
@@ -18,10 +20,10 @@ impl PemBlock {
         Self { label: label.into(), line, base64: String::new(), is_encrypted: false }
     }
 
-    /// The primes, if this line ends the block.
-    pub fn read(&mut self, text: &str) -> Option<Result<Vec<Prime>, Absence>> {
+    /// Its content, if this line ends the block.
+    pub fn read(&mut self, text: &str) -> Option<Result<Encoded, Absence>> {
         if text.starts_with("-----") {
-            return Some(self.primes(text));
+            return Some(self.decode(text));
         }
         self.is_encrypted |= text.starts_with("Proc-Type:");
         if self.base64.len() <= keys::MAX_BYTES {
@@ -30,7 +32,7 @@ impl PemBlock {
         None
     }
 
-    fn primes(&self, last_line: &str) -> Result<Vec<Prime>, Absence> {
+    fn decode(&self, last_line: &str) -> Result<Encoded, Absence> {
         if self.label.starts_with("PGP ") {
             return Err(Absence::Unreadable(keys::OPENPGP));
         } else if self.is_encrypted {
@@ -45,6 +47,6 @@ impl PemBlock {
         let block = [&[first_line.as_bytes()], &lines[..], &[last_line.as_bytes()]].concat().join(&b'\n');
         let (_, bytes) =
             pem_rfc7468::decode_vec(&block).map_err(|_| Absence::Unreadable("this PEM block is damaged"))?;
-        keys::primes(&self.label, &bytes)
+        Encoded::new(&self.label, bytes)
     }
 }

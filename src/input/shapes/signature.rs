@@ -4,18 +4,25 @@ use super::shape::{KeyText, NextShape, Refusal, Shape};
 use super::{abc, hex, leading_digits, log, moduli, newpgen, nist, openssl, primo, srsieve, worktodo};
 use crate::input::lines::Line;
 
-const PUBLIC_SSH_KEY: &str = "this is a public SSH key, so there is nothing to test";
-const NOT_CANDIDATES: [(&str, &str); 9] = [
-    ("[PRIMO - ", "this is a certificate or a report; check a certificate with `primality verify`"),
-    ("[MPU - ", "this is a certificate; check it with `primality verify`"),
+const PUBLIC_SSH_KEY: &str = "this is a public SSH key, so there is nothing to test; see `primality audit`";
+const KEYS_TO_CONVERT: [(&str, &str); 2] = [
     ("PuTTY-User-Key-File-", "this is a PuTTY key; convert it with `puttygen FILE -O private-openssh -o NEW`"),
     ("---- BEGIN SSH2 ENCRYPTED", "this is an SSH2 private key; convert it with `ssh-keygen -i -f FILE`"),
+];
+const NOT_CANDIDATES: [(&str, &str); 7] = [
+    ("[PRIMO - ", "this is a certificate or a report; check a certificate with `primality verify`"),
+    ("[MPU - ", "this is a certificate; check it with `primality verify`"),
     ("---- BEGIN SSH2 PUBLIC", PUBLIC_SSH_KEY),
     ("ssh-rsa ", PUBLIC_SSH_KEY),
     ("ssh-ed25519 ", PUBLIC_SSH_KEY),
     ("ecdsa-sha2-", PUBLIC_SSH_KEY),
     ("SCRIPT", "PFGW's scripts are not supported"),
 ];
+
+/// What to do about the key that starts here, if it is of a kind that is not read.
+pub fn conversion_of_key(text: &str) -> Option<&'static str> {
+    KEYS_TO_CONVERT.iter().find(|(start, _)| text.starts_with(start)).map(|&(_, advice)| advice)
+}
 
 /// Whether the line shows that its file has a private key.
 pub fn sign_of_key(line: &str) -> Option<KeyText> {
@@ -33,7 +40,7 @@ pub fn sign_of_key(line: &str) -> Option<KeyText> {
 
 /// `text` is the line without its comment.
 pub fn announced_by(line: &Line, text: &str) -> NextShape {
-    if let Some((_, cause)) = NOT_CANDIDATES.iter().find(|(start, _)| text.starts_with(start)) {
+    if let Some((_, cause)) = NOT_CANDIDATES.iter().chain(&KEYS_TO_CONVERT).find(|(start, _)| text.starts_with(start)) {
         return Err(Refusal::at(line.number, *cause));
     }
     let shape: Box<dyn Shape> = if abc::is_header(text) {

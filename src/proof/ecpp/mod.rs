@@ -17,7 +17,7 @@ mod orders;
 mod polynomial_roots;
 mod prover;
 mod smooth;
-mod square_roots;
+pub mod square_roots;
 
 pub use failure::Failure;
 pub use prover::Prover;

@@ -1,22 +1,80 @@
-//! The primes of JSON Web Keys, by RFC 7517 and RFC 7518. No message quotes a value.
+//! JSON Web Keys, by RFC 7517, RFC 7518 and RFC 8037. No message quotes a value.
 
 use super::record::Record;
+use crate::audit::object::{CurveKey, Domain, Object, Rsa, RsaSecrets};
 use crate::input::chunk::Chunk;
 use crate::input::keys::{self, Absence, Prime};
 use crate::input::options::Column;
 use base64ct::{Base64UrlUnpadded, Encoding};
 use num_bigint::BigUint;
 
+const LACKS_PRIMES: Absence = Absence::Unreadable("this private key lacks `p` or `q`");
+
 /// Whether only a key has such a field.
 pub fn is_key_field(path: &str, value: &str) -> bool {
     matches!(path.rsplit('.').next(), Some("kty" | "qi")) && value.contains(char::is_alphabetic)
 }
 
-fn prime(name: &str, text: &str) -> Result<Prime, Absence> {
+fn decoded(text: &str) -> Result<Vec<u8>, Absence> {
     let text = text.trim_end_matches('=').replace('+', "-").replace('/', "_");
     let bytes = Base64UrlUnpadded::decode_vec(&text).ok().filter(|bytes| !bytes.is_empty());
-    let bytes = bytes.ok_or(Absence::Unreadable("a prime of this key is not in base64url"))?;
-    Ok(Prime { name: name.into(), value: BigUint::from_bytes_be(&bytes), is_secret: true })
+    bytes.ok_or(Absence::Unreadable("a number of this key is not in base64url"))
+}
+
+fn prime(name: &str, text: &str) -> Result<Prime, Absence> {
+    Ok(Prime { name: name.into(), value: BigUint::from_bytes_be(&decoded(text)?), is_secret: true })
+}
+
+/// The values of all these fields, in order.
+fn numbers(key: &Record, names: &[&str]) -> Result<Vec<BigUint>, Absence> {
+    names.iter().flat_map(|name| key.values(name)).map(|text| Ok(BigUint::from_bytes_be(&decoded(text)?))).collect()
+}
+
+fn required(key: &Record, name: &str) -> Result<Vec<u8>, Absence> {
+    decoded(key.value(name).ok_or(Absence::Unreadable("this key lacks a field that its type needs"))?)
+}
+
+fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
+    let number = |name: &str| required(key, name).map(|bytes| BigUint::from_bytes_be(&bytes));
+    let has = |name: &&str| key.value(name).is_some();
+    let public = Rsa { modulus: number("n")?, exponent: number("e")?, private: None };
+    if !["d", "p", "q"].iter().any(has) {
+        return Ok(public);
+    } else if !["p", "q"].iter().all(has) {
+        return Err(LACKS_PRIMES);
+    }
+    let secrets = RsaSecrets {
+        exponent: number("d")?,
+        primes: numbers(key, &["p", "q", "oth.r"])?,
+        prime_exponents: numbers(key, &["dp", "dq", "oth.d"])?,
+        coefficients: numbers(key, &["qi", "oth.t"])?,
+    };
+    let (count, given) = (secrets.primes.len(), (secrets.prime_exponents.len(), secrets.coefficients.len()));
+    if ![0, count].contains(&given.0) || ![0, count - 1].contains(&given.1) {
+        return Err(Absence::Unreadable("this key has only some of its values for the Chinese remainder theorem"));
+    }
+    Ok(Rsa { private: Some(secrets.into()), ..public })
+}
+
+pub fn object(key: &Record) -> Result<Object, Absence> {
+    // Programs differ in which of the two they take.
+    if ["kty", "crv", "n", "e", "d", "p", "q", "x", "y"].iter().any(|name| key.values(name).count() > 1) {
+        return Err(Absence::Unreadable("this key has a field twice"));
+    }
+    let curve = key.value("crv").unwrap_or_default();
+    Ok(match key.value("kty") {
+        None | Some("RSA") => Object::Rsa(rsa_key(key)?),
+        Some("EC") => {
+            let public = Some([vec![4], required(key, "x")?, required(key, "y")?].concat());
+            Object::Curve(CurveKey {
+                domain: Domain::Named(curve.into()),
+                public,
+                private: numbers(key, &["d"])?.pop(),
+            })
+        }
+        Some("OKP") => required(key, "x").map(|_| Object::on_fixed_curve(curve).unwrap_or(Object::Other))?,
+        Some(_) => Object::Other,
+    })
 }
 
 fn primes(key: &Record, column: Option<&Column>) -> Result<Vec<Prime>, Absence> {
@@ -25,11 +83,7 @@ fn primes(key: &Record, column: Option<&Column>) -> Result<Vec<Prime>, Absence> 
     }
     let (Some(_), Some(_)) = (key.value("p"), key.value("q")) else {
         let is_private = ["d", "p", "q"].iter().any(|name| key.value(name).is_some());
-        return Err(if is_private {
-            Absence::Unreadable("this private key lacks `p` or `q`")
-        } else {
-            keys::PUBLIC_RSA
-        });
+        return Err(if is_private { LACKS_PRIMES } else { keys::PUBLIC_RSA });
     };
     let is_wanted = |name: &&str| column.is_none_or(|column| *column == Column::Name((*name).into()));
     let names: Vec<&str> = ["p", "q", "oth.r"].into_iter().filter(is_wanted).collect();

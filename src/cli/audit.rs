@@ -1,0 +1,191 @@
+//! `primality audit`.
+
+use super::console::{Task, complain, with_progress};
+use super::key_files::{Item, KeyFiles};
+use super::results::{OutputFlags, unless_pipe_closed};
+use super::sources;
+use super::status::Status;
+use super::values::{self, Threads};
+use crate::audit::shared_primes::{self, Partner};
+use crate::audit::{self, Fault, Policy, Summary};
+use crate::output::Format;
+use crate::output::audits::{self, Audit, Outcome};
+use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::text::plural;
+use crate::runtime::{deadline, parallel};
+use crate::tuning;
+use anyhow::{Result, bail};
+use num_bigint::BigUint;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+It checks the numbers, and not signatures, dates or passphrases. No output holds a digit of a secret.
+
+Exit status: 0 all are sound; 1 one is not; 2 one cannot be read, or there is none; 3 one ran out of
+time.
+
+Examples:
+  primality audit dh.pem /etc/ssh/moduli
+  primality audit /etc/ssl/private ~/.ssh --format jsonl
+  openssl dhparam 2048 | primality audit -q";
+
+/// Each thread is given so many keys at a time.
+const KEYS_PER_THREAD: usize = 64;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Keys, certificates, parameters, or folders of them. With none, or `-`, standard input is read
+    #[arg(value_name = "FILE|FOLDER", default_value = "-", hide_default_value = true)]
+    paths: Vec<PathBuf>,
+    /// The least size of a modulus. A subgroup or curve must be as strong, so 2048 asks for 224 bits
+    #[arg(long, value_name = "B", default_value = "2048", value_parser = values::word)]
+    min_bits: u64,
+    /// Make the random bases repeatable
+    #[arg(long, value_name = "S", value_parser = values::word)]
+    seed: Option<u64>,
+    /// The time allowed for each key or group, such as 30s
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    timeout: Option<Duration>,
+    /// The form of the results
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Print no results; the exit status tells
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+/// The search has the time of all its keys together.
+fn shared_primes(items: &[Item], arguments: &Arguments) -> Stoppable<HashMap<usize, Partner>> {
+    let objects = items.iter().enumerate().filter_map(|(index, item)| Some((index, item.object.clone().ok()?)));
+    let keys: Vec<_> = objects.filter(|(_, object)| object.rsa_modulus().is_some()).collect();
+    let timeout = arguments.timeout.map(|each| each.saturating_mul(keys.len().try_into().unwrap_or(u32::MAX)));
+    let draws = !arguments.quiet;
+    deadline::keep(&Control::new(timeout.filter(|_| keys.len() > 1), None), move |clock| {
+        let moduli: Vec<(usize, &BigUint)> =
+            keys.iter().filter_map(|(index, key)| Some((*index, key.rsa_modulus()?))).collect();
+        let seconds = shared_primes::seconds(moduli.iter().map(|(_, modulus)| modulus.bits()).sum());
+        let task = Task { timeout: clock.time_left(), draws, ..Task::new("comparing the moduli", seconds) };
+        with_progress(task, |control| shared_primes::among(&moduli, control))
+    })?
+}
+
+struct Auditor<'a> {
+    items: &'a [Item],
+    policy: Policy,
+    timeout: Option<Duration>,
+    shared: Stoppable<HashMap<usize, Partner>>,
+}
+
+impl Auditor<'_> {
+    fn outcome(&self, index: usize, control: &Control) -> Result<Outcome, String> {
+        let (object, policy) = (self.items[index].object.clone()?, self.policy);
+        let mut summary = Summary::of(&object)?;
+        if self.items[index].is_in_certificate {
+            summary.caveats.push("the signature and the dates are not checked");
+        }
+        let shares_prime = match &self.shared {
+            Err(stop) if object.rsa_modulus().is_some() => Err(*stop),
+            shared => Ok(shared.as_ref().is_ok_and(|shared| shared.contains_key(&index))),
+        };
+        let clock = control.inner().starting_now(self.timeout, None);
+        let own_faults = deadline::keep(&clock, move |clock| audit::faults(&object, &policy, clock)).flatten();
+        let mut faults = own_faults.clone().unwrap_or_default();
+        faults.extend(Fault::SharedPrime.unless(shares_prime != Ok(true)));
+        // One fault decides, even if the search for others was stopped.
+        Ok(match own_faults.err().or(shares_prime.err()) {
+            Some(stop) if faults.is_empty() => Outcome::Stopped(summary, stop),
+            _ => Outcome::Judged(summary, faults),
+        })
+    }
+
+    fn audit(&self, index: usize, control: &Control) -> Audit<'_> {
+        let item = &self.items[index];
+        let outcome = self.outcome(index, control).unwrap_or_else(Outcome::Invalid);
+        let partner = self.shared.as_ref().ok().and_then(|shared| *shared.get(&index)?);
+        let partner = partner.map(|other| self.items[other].place());
+        Audit { file: &item.file, line: item.line, place: item.place(), outcome, partner }
+    }
+}
+
+/// A rough time. A public RSA key takes about three powers, and anything else the random rounds.
+fn seconds(item: &Item) -> f64 {
+    use audit::object::Object::{Group, Rsa};
+    let (powers, bits) = match item.object.as_deref() {
+        Ok(Rsa(key)) => (if key.private.is_some() { 20.0 } else { 3.0 }, key.modulus.bits()),
+        Ok(Group(group)) => (70.0, group.p.bits()),
+        _ => (10.0, 2048),
+    };
+    powers * tuning::powering_seconds(bits)
+}
+
+fn complain_of(place: &str, cause: &str) {
+    complain(&format!("{place}: {cause}"));
+}
+
+pub fn run(arguments: Arguments) -> Result<Status> {
+    arguments.threads.apply();
+    let policy = Policy { least_bits: arguments.min_bits, key: values::key(arguments.seed)? };
+    let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&arguments.paths);
+    if keyless > 0 && !arguments.quiet {
+        complain(&format!("skipped {} with no key or group", plural(keyless, "file")));
+    }
+    if items.is_empty() {
+        bail!("there is no key or group to audit");
+    }
+    sources::check_apart(&sources, arguments.output.path())?;
+    // A run that can audit nothing leaves an earlier report as it is.
+    if arguments.output.regular_path().is_some() && items.iter().all(|item| item.object.is_err()) {
+        for item in &items {
+            item.object.as_ref().err().into_iter().for_each(|cause| complain_of(&item.place(), cause));
+        }
+        return Ok(Status::Failed);
+    }
+    let mut results = arguments.output.open_for_lines()?;
+    let is_silent = arguments.quiet && arguments.output.path().is_none();
+    let draws = !arguments.quiet;
+    // The status must speak for all the keys, even if nobody reads on.
+    let mut write = |bytes: Vec<u8>| match is_silent || bytes.is_empty() {
+        true => Ok(()),
+        false => results.write(bytes).or_else(|error| unless_pipe_closed(error).map(drop)),
+    };
+    write(audits::header(arguments.format).into())?;
+
+    let auditor =
+        Auditor { items: &items, policy, timeout: arguments.timeout, shared: shared_primes(&items, &arguments) };
+    let seconds = items.iter().map(seconds).sum::<f64>() / parallel::threads() as f64;
+    let mut statuses = Vec::new();
+    let mut report = |audit: Audit| {
+        match &audit.outcome {
+            Outcome::Judged(_, faults) => statuses.extend((!faults.is_empty()).then_some(Status::NotPrime)),
+            Outcome::Stopped(..) => statuses.push(Status::Undecided),
+            Outcome::Invalid(cause) => {
+                complain_of(&audit.place, cause);
+                statuses.push(Status::Failed);
+            }
+        }
+        write(audit.print(arguments.format))
+    };
+    with_progress(Task { draws, ..Task::new("the audit", seconds) }, |control| {
+        control.begin("keys", items.len() as u64);
+        for indices in (0..items.len()).collect::<Vec<_>>().chunks(KEYS_PER_THREAD * parallel::threads()) {
+            let report_all = |audits: &mut dyn Iterator<Item = Audit>| {
+                for audit in audits {
+                    report(audit)?;
+                    control.advance(1)?;
+                }
+                anyhow::Ok(())
+            };
+            parallel::stream(indices, |&index| auditor.audit(index, control), report_all)?;
+        }
+        anyhow::Ok(())
+    })?;
+    results.finish()?;
+    Ok(Status::worst_of(&statuses))
+}

@@ -1,0 +1,105 @@
+//! The results of `audit`. They hold sizes and names, and no number of a key.
+
+use super::Format;
+use super::records::{self, Value};
+use crate::audit::{Fault, Summary};
+use crate::runtime::control::Stop;
+
+const NAMES: [&str; 8] = ["file", "line", "kind", "bits", "name", "verdict", "faults", "reason"];
+
+pub enum Outcome {
+    /// It is sound if there is no fault.
+    Judged(Summary, Vec<Fault>),
+    Stopped(Summary, Stop),
+    Invalid(String),
+}
+
+pub struct Audit<'a> {
+    pub file: &'a str,
+    pub line: Option<u64>,
+    /// The file, and the line too if the file has more than this.
+    pub place: String,
+    pub outcome: Outcome,
+    /// The place of a key with which it shares a prime.
+    pub partner: Option<String>,
+}
+
+pub fn header(format: Format) -> String {
+    if format == Format::Csv { records::csv_header(&NAMES) } else { String::new() }
+}
+
+impl Audit<'_> {
+    fn verdict(&self) -> &'static str {
+        match &self.outcome {
+            Outcome::Judged(_, faults) if faults.is_empty() => "sound",
+            Outcome::Judged(..) => "unsound",
+            Outcome::Stopped(..) => "undecided",
+            Outcome::Invalid(_) => "invalid",
+        }
+    }
+
+    /// What is wrong, or else what is not checked.
+    fn reason(&self) -> String {
+        let words = |fault: &Fault| match &self.partner {
+            Some(partner) if *fault == Fault::SharedPrime => format!("{}, {partner}", fault.names().1),
+            _ => fault.names().1.into(),
+        };
+        match &self.outcome {
+            Outcome::Judged(summary, faults) if faults.is_empty() => summary.caveats.join("; "),
+            Outcome::Judged(_, faults) => faults.iter().map(words).collect::<Vec<_>>().join("; "),
+            Outcome::Stopped(_, stop) => stop.to_string(),
+            Outcome::Invalid(cause) => cause.clone(),
+        }
+    }
+
+    fn summary(&self) -> Option<&Summary> {
+        match &self.outcome {
+            Outcome::Judged(summary, _) | Outcome::Stopped(summary, _) => Some(summary),
+            Outcome::Invalid(_) => None,
+        }
+    }
+
+    /// What cannot be read has only its message.
+    fn text(&self) -> String {
+        let Some(Summary { title, bits, name, .. }) = self.summary() else { return String::new() };
+        let (verdict, reason) = (self.verdict(), self.reason());
+        let name = name.map(|name| format!(", {name}")).unwrap_or_default();
+        let joint = match verdict {
+            _ if reason.is_empty() => "",
+            "sound" => "; ",
+            _ => ": ",
+        };
+        format!("{}: {verdict} ({title}, {bits} bits{name}{joint}{reason})\n", self.place)
+    }
+
+    /// In the order of [`NAMES`].
+    fn values(&self) -> [Value<'_>; 8] {
+        let text = |text: Option<&'static str>| text.map_or(Value::Absent, |text| Value::Text(text.into()));
+        let count = |count: Option<u64>| count.map_or(Value::Absent, |count| Value::Count(count.into()));
+        let faults = if let Outcome::Judged(_, faults) = &self.outcome { &faults[..] } else { &[] };
+        let (summary, reason) = (self.summary(), self.reason());
+        [
+            Value::Text(self.file.into()),
+            count(self.line),
+            text(summary.map(|summary| summary.kind)),
+            count(summary.map(|summary| summary.bits)),
+            text(summary.and_then(|summary| summary.name)),
+            text(Some(self.verdict())),
+            Value::Words(faults.iter().map(|fault| fault.names().0).collect()),
+            if reason.is_empty() { Value::Absent } else { Value::Text(reason.into()) },
+        ]
+    }
+
+    pub fn print(&self, format: Format) -> Vec<u8> {
+        let mut out = Vec::new();
+        match (format, self.verdict()) {
+            (Format::Text, _) => out.extend(self.text().as_bytes()),
+            (Format::Jsonl, _) => records::write_json(&NAMES, &self.values(), &mut out),
+            (Format::Csv, _) => records::write_csv(&self.values(), &mut out),
+            (Format::Bit, "sound") => out.extend(b"1\n"),
+            (Format::Bit, "unsound") => out.extend(b"0\n"),
+            (Format::Bit, _) => out.extend(b"?\n"),
+        }
+        out
+    }
+}
