@@ -2,8 +2,10 @@
 
 #![cfg(feature = "cli")]
 
+mod audit;
 mod cases;
 mod common;
+mod conditions;
 mod factor;
 mod families;
 mod huge_numbers;

@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use tempfile::TempDir;
 
+/// What `audit` reads.
+const GROUP: &str = "DH Parameters: (2048 bit)\nGROUP: dh_2048_224\n";
 const OLD: &str = "results that took a month\n";
 
 struct Job {
@@ -26,7 +28,7 @@ const fn job(quick: &'static str, other: &'static str, slow: &'static str, refus
     Job { quick, other, slow: some(slow), refused: some(refused), resumes: false }
 }
 
-const JOBS: [Job; 14] = [
+const JOBS: [Job; 15] = [
     Job { resumes: true, ..job("test 97 91", "test 101", "test 2^82589933-1", "test -f binary") },
     Job {
         resumes: true,
@@ -38,6 +40,7 @@ const JOBS: [Job; 14] = [
     },
     Job { resumes: true, ..job("factor 91", "factor 93", "factor 2^1277-1", "factor -f binary") },
     job("generate --bits 64 --seed 1", "generate --bits 65", "generate --bits 90000", "generate --bits 1"),
+    job("audit", "audit --format jsonl", "", "audit binary"),
     job("list 30", "list 40", "list 10^20000 10^20000+10^6", "list 9 1"),
     job("count 30", "count 40", "count -m sieve 1e16", "count 9 1"),
     job("nth 5", "nth 6", "nth 4e17", ""),
@@ -57,7 +60,7 @@ fn folder_with_results() -> TempDir {
 }
 
 fn to_out(arguments: &str, folder: &TempDir) -> Outcome {
-    primality(&format!("{arguments} -o out")).within(folder).run()
+    primality(&format!("{arguments} -o out")).input(GROUP).within(folder).run()
 }
 
 fn read(folder: &TempDir, name: &str) -> String {
@@ -184,7 +187,7 @@ fn a_plain_run_overwrites_finished_results_and_another_appends(job: &Job) {
     to_out(job.quick, &folder).ok();
     let first = read(&folder, "out");
     assert!(!folder.path().join("out.~1~").exists() && !folder.path().join("out.primality-draft").exists());
-    assert!(job.quick.starts_with("compare") || first == run(job.quick).out);
+    assert!(job.quick.starts_with("compare") || first == primality(job.quick).input(GROUP).run().out);
     if !job.quick.starts_with("prove") {
         to_out(&format!("{} --append", job.other), &folder).ok();
         assert!(read(&folder, "out").strip_prefix(&first).is_some_and(|more| !more.is_empty()));
