@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 
 import growth
+import rows_audit
 import rows_factor
 import rows_huge
 import rows_hunters
@@ -20,7 +21,7 @@ from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backe
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor, rows_audit] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
         "timeouts": timeouts.print_table,
