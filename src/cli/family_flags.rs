@@ -1,0 +1,160 @@
+//! What `search` goes through: forms with ranges, or a sieve file.
+
+use super::console::complain;
+use crate::expression::Expression;
+use crate::family::abc_layout::AbcLayout;
+use crate::family::members::{Family, MOST_VARIABLES};
+use crate::family::notation::{self, Notation};
+use crate::family::table::Table;
+use crate::family::values::Values;
+use crate::input::sieve_file::SieveFile;
+use crate::input::{Source, value_list};
+use crate::runtime::text::excerpt;
+use anyhow::{Result, anyhow, bail};
+use std::path::{Path, PathBuf};
+use xxhash_rust::xxh3::Xxh3Default;
+
+#[derive(clap::Args)]
+pub struct FamilyFlags {
+    /// Expressions with one-letter variables. A find needs all of them to be prime
+    #[arg(value_name = "FORM", required_unless_present = "file")]
+    forms: Vec<String>,
+    /// A variable's values: A..B[:STEP], A.., primes:A..B, a list or @FILE. The last changes fastest
+    #[arg(long = "for", value_name = "V=RANGE", required_unless_present = "file")]
+    ranges: Vec<String>,
+    /// Take the members from a sieve file, in place of forms and ranges
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["forms", "ranges"])]
+    file: Option<PathBuf>,
+}
+
+pub struct Members {
+    pub family: Family,
+    pub notations: Vec<Notation>,
+    pub names: Vec<char>,
+    /// Further names, each with its variable.
+    other_names: Vec<(char, usize)>,
+    pub layout: AbcLayout,
+    /// The variables whose ranges have no end.
+    pub endless: Vec<usize>,
+    /// The rows of a sieve file, its depth, and the variable that it stops at a first prime.
+    pub table: Option<Table>,
+    pub depth: u64,
+    pub first: Option<usize>,
+}
+
+fn source_of(path: &Path) -> Source {
+    if path == Path::new("-") { Source::StandardInput } else { Source::File(path.into()) }
+}
+
+fn file_in(range: &str) -> Option<Source> {
+    range.trim_start().strip_prefix('@').map(|path| source_of(path.as_ref()))
+}
+
+/// The name and the text of the values.
+fn variable(text: &str) -> Result<(char, &str)> {
+    let refusal = |cause: &str| anyhow!("--for {}: {cause}", excerpt(text));
+    let (name, range) =
+        text.split_once('=').ok_or_else(|| refusal("expected a variable and its range, as in n=1..100"))?;
+    let name = name.trim().parse().ok().filter(char::is_ascii_alphabetic);
+    Ok((name.ok_or_else(|| refusal("a variable is one letter"))?, range))
+}
+
+impl FamilyFlags {
+    /// The forms, and then the files.
+    pub fn sources(&self) -> Vec<Source> {
+        let forms =
+            self.forms.iter().zip(1..).map(|(text, position)| Source::Argument { text: text.clone(), position });
+        let of_ranges = self.ranges.iter().filter_map(|text| file_in(text.split_once('=')?.1));
+        forms.chain(of_ranges).chain(self.file.as_deref().map(source_of)).collect()
+    }
+
+    /// For the checkpoint. A stream has no digest of its own, so this has that of all the members.
+    pub fn settings(&self, members: &Members) -> [(&'static str, Option<String>); 2] {
+        let has_stream = self.sources().iter().any(|source| source.size().is_none());
+        let digest = has_stream.then(|| format!("{:016x}", members.digest()));
+        [("for", self.file.is_none().then(|| self.ranges.join(" "))), ("file", digest)]
+    }
+
+    pub fn members(&self) -> Result<Members> {
+        let members = self.file.as_deref().map_or_else(|| self.of_ranges(), of_file)?;
+        if let Some((values, form, cause)) = members.family.oversized_corner() {
+            bail!("`{}`: {cause}", excerpt(&members.notations[form].text(&values)));
+        }
+        Ok(members)
+    }
+
+    fn of_ranges(&self) -> Result<Members> {
+        if self.ranges.len() > MOST_VARIABLES {
+            bail!("a search may have {MOST_VARIABLES} variables");
+        }
+        let (names, ranges): (Vec<char>, Vec<&str>) =
+            self.ranges.iter().map(|it| variable(it)).collect::<Result<_>>()?;
+        let parse = |text: &String| {
+            notation::parse(text, &names).map_err(|cause| anyhow!("`{}`: {cause}", excerpt(text.trim())))
+        };
+        let (forms, notations): (Vec<Expression>, Vec<Notation>) =
+            self.forms.iter().map(parse).collect::<Result<_>>()?;
+        for (index, name) in names.iter().enumerate() {
+            if names[..index].contains(name) {
+                bail!("`{name}` has two ranges");
+            } else if !notations.iter().flat_map(Notation::variables).any(|variable| variable == index) {
+                bail!("`{name}` has a range, but is in no form");
+            }
+        }
+        if let Some((text, _)) = self.forms.iter().zip(&forms).find(|(_, form)| !form.has_variable()) {
+            bail!("`{}` has no variable; if it is part of a form, put the whole form in quotes", excerpt(text.trim()));
+        }
+        let values = |(index, range): (usize, &&str)| match file_in(range) {
+            Some(source) => value_list::read_values(source, index, &forms, &names, complain).map(Values::List),
+            None => Values::parse(range).map_err(|cause| format!("--for {}: {cause}", excerpt(&self.ranges[index]))),
+        };
+        let variables =
+            ranges.iter().enumerate().map(values).collect::<Result<_, _>>().map_err(|cause| anyhow!(cause))?;
+        let is_endless = |&index: &usize| file_in(ranges[index]).is_none() && Values::has_no_end(ranges[index]);
+        let (mut family, endless) =
+            (Family { forms, variables }, (0..ranges.len()).filter(is_endless).collect::<Vec<_>>());
+        if !endless.is_empty() {
+            family.end_within_limits(&endless);
+        }
+        let layout = AbcLayout::of_family(&family, &notations);
+        Ok(Members {
+            family,
+            notations,
+            names,
+            other_names: Vec::new(),
+            layout,
+            endless,
+            table: None,
+            depth: 1,
+            first: None,
+        })
+    }
+}
+
+fn of_file(path: &Path) -> Result<Members> {
+    let file = SieveFile::read(source_of(path), complain).map_err(|cause| anyhow!(cause))?;
+    let other_names = file.usual_names();
+    let SieveFile { family, notations, names, layout, table, depth, first, .. } = file;
+    Ok(Members { family, notations, names, other_names, layout, endless: Vec::new(), table: Some(table), depth, first })
+}
+
+impl Members {
+    pub fn variable_named(&self, name: char) -> Option<usize> {
+        let other = || self.other_names.iter().find(|(other, _)| *other == name).map(|&(_, variable)| variable);
+        self.names.iter().position(|&known| known == name).or_else(other)
+    }
+
+    fn digest(&self) -> u64 {
+        let mut hasher = Xxh3Default::new();
+        hasher.update(self.layout.header(self.first, self.depth).as_bytes());
+        for (variable, values) in self.family.variables.iter().enumerate() {
+            if let Values::List(values) = values {
+                values.iter().for_each(|value| hasher.update(format!("{value} ").as_bytes()));
+            }
+            if let Some(table) = &self.table {
+                (0..table.rows()).for_each(|row| hasher.update(&table.position(variable, row).to_le_bytes()));
+            }
+        }
+        hasher.digest()
+    }
+}

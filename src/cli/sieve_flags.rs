@@ -1,0 +1,86 @@
+//! The flags that make the sieve of a search a job of its own.
+
+use super::values;
+use crate::arith::integer::residues::LARGEST_MODULUS;
+use crate::family::known_factors::KnownFactors;
+use crate::family::table::Table;
+use crate::input::{Source, value_list};
+use crate::run::search::Sieving;
+use anyhow::{Result, anyhow};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy)]
+struct Depth {
+    from: Option<u64>,
+    to: u64,
+}
+
+fn bound(text: &str) -> Result<u64, String> {
+    Some(values::word(text)?)
+        .filter(|&bound| bound <= LARGEST_MODULUS)
+        .ok_or_else(|| "sieving primes go to 2^62".into())
+}
+
+fn depth(text: &str) -> Result<Depth, String> {
+    let Some((from, to)) = text.split_once("..") else { return Ok(Depth { from: None, to: bound(text)? }) };
+    let (from, to) = (bound(from)?, bound(to)?);
+    if from > to { Err("the range ends before it starts".into()) } else { Ok(Depth { from: Some(from), to }) }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sieve")]
+pub struct SieveFlags {
+    /// Write the survivors as an ABC file, and test none
+    #[arg(long, conflicts_with_all = [
+        "count", "format", "timeout", "method", "rounds", "bases", "seed", "factors", "print", "remaining", "composites",
+    ])]
+    pub sieve_only: bool,
+    /// The sieving primes, both ends included [default: as far as repays]
+    #[arg(long, value_name = "[FROM..]TO", value_parser = depth)]
+    depth: Option<Depth>,
+    /// Write a line such as `5 | 3*2^3+1` for each member that is struck
+    #[arg(long, value_name = "FILE")]
+    pub write_factors: Option<PathBuf>,
+    /// Check such lines, and strike their members; may be repeated
+    #[arg(long, value_name = "FILE")]
+    read_factors: Vec<PathBuf>,
+    /// Take the members, with those factors, as sieved to this depth
+    #[arg(long, value_name = "P", value_parser = bound)]
+    sieved_to: Option<u64>,
+}
+
+impl SieveFlags {
+    pub fn are_given(&self) -> bool {
+        let has_factors = self.write_factors.is_some() || !self.read_factors.is_empty();
+        self.sieve_only || self.depth.is_some() || self.sieved_to.is_some() || has_factors
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = Source> {
+        self.read_factors.iter().cloned().map(Source::File)
+    }
+
+    pub fn settings(&self) -> [(&'static str, Option<String>); 4] {
+        let depth = |Depth { from, to }| from.map_or(to.to_string(), |from| format!("{from}..{to}"));
+        [
+            ("sieve-only", self.sieve_only.then(|| "on".into())),
+            ("depth", self.depth.map(depth)),
+            ("write-factors", self.write_factors.as_ref().map(|_| "on".into())),
+            ("sieved-to", self.sieved_to.map(|depth| depth.to_string())),
+        ]
+    }
+
+    /// For members that have been sieved to this depth, and may be the rows of a file.
+    pub fn sieving(&self, file: Option<Table>, depth: u64, first_in_header: Option<usize>) -> Result<Sieving> {
+        let mut known_factors = KnownFactors::default();
+        for path in &self.read_factors {
+            value_list::read_factors(path, &mut known_factors).map_err(|cause| anyhow!(cause))?;
+        }
+        let known_depth = depth.max(self.sieved_to.unwrap_or(1)).min(LARGEST_MODULUS);
+        let first_prime = self.depth.and_then(|depth| depth.from).unwrap_or(known_depth + 1).max(2);
+        // Merging the factors of other runs into a file is no reason to sieve it further.
+        let only_merges = file.is_some() && !self.read_factors.is_empty();
+        let last_prime = self.depth.map(|depth| depth.to).or(only_merges.then_some(0));
+        let writes_factors = self.write_factors.is_some();
+        Ok(Sieving { file, known_depth, first_prime, last_prime, known_factors, writes_factors, first_in_header })
+    }
+}
