@@ -26,12 +26,7 @@ pub fn read(path: Option<&Path>) -> Result<Arc<[OfferedFactor]>> {
     let mut entries = Vec::new();
     let mut bits = 0;
     while let Some(chunk) = reader.next_chunk() {
-        for message in &chunk.messages {
-            if message.is_error {
-                bail!("{}", message.text);
-            }
-            complain(&message.text);
-        }
+        chunk.pass_on_messages(complain).map_err(|cause| anyhow!(cause))?;
         for item in &chunk.items {
             let label = format!("{}: `{}`", chunk.place(item.line), excerpt(chunk.text(item)));
             let value = match chunk.number(item).map_err(|cause| anyhow!("{label}: {cause}"))? {

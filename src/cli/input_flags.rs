@@ -34,7 +34,7 @@ pub struct InputFlags {
     /// Make every notice or warning about the input an error, and any disagreement with a log
     #[arg(long, help_heading = "Input")]
     strict: bool,
-    /// Only read, and leave any output file alone; print what becomes of each line
+    /// Print what becomes of each line, and test and write nothing
     #[arg(long, help_heading = "Input")]
     pub dry_run: bool,
 }

@@ -31,12 +31,12 @@ pub struct LongRunFlags {
 
     #[command(flatten, next_help_heading = "Long runs")]
     pub threads: Threads,
-    /// The time allowed for each number, such as 30s; after it the number is undecided
+    /// The time after which a number is left undecided, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = "Long runs")]
     pub timeout: Option<Duration>,
     /// Carry on an interrupted run to the same output file
     #[arg(long, requires = "output", help_heading = "Long runs")]
-    resume: bool,
+    pub resume: bool,
     /// Lets a test interrupt a run without having to make it slow
     #[arg(long, hide = true, value_parser = values::duration)]
     pub checkpoint_interval: Option<Duration>,

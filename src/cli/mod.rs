@@ -8,6 +8,7 @@ mod dry_run;
 mod explain;
 mod factor;
 mod factors;
+mod family_flags;
 mod generate;
 mod input_flags;
 mod key_files;
@@ -24,6 +25,8 @@ mod pseudoprimes;
 mod range;
 mod results;
 mod search;
+mod side_files;
+mod sieve_flags;
 mod sources;
 mod status;
 mod test;
@@ -47,6 +50,9 @@ Examples:
   primality test 97 2^127-1 10^200+357
   primality list 100
   primality test --help";
+
+const FILE_FLAGS: [&str; 8] =
+    ["-f", "--file", "-o", "--output", "--remaining", "--composites", "--write-factors", "--read-factors"];
 
 #[derive(Parser)]
 #[command(
@@ -169,8 +175,7 @@ fn looks_like_number(argument: &str) -> bool {
 fn shield_negative_numbers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut shielded: Vec<OsString> = Vec::new();
     for argument in arguments {
-        let names_file =
-            shielded.last().is_some_and(|flag| ["-f", "--file", "-o", "--output"].iter().any(|name| flag == name));
+        let names_file = shielded.last().is_some_and(|flag| FILE_FLAGS.iter().any(|name| flag == name));
         let is_negative = |text: &&str| {
             text.starts_with('-')
                 && text.trim_start_matches('-').starts_with(|next: char| next.is_ascii_digit() || next == '(')

@@ -1,22 +1,19 @@
 //! `primality search`.
 
 use super::console::{Console, complain};
-use super::factors;
+use super::family_flags::{FamilyFlags, Members};
 use super::long_run::LongRunFlags;
 use super::method_flags::MethodFlags;
-use super::sources;
+use super::side_files::{self, SideFiles};
+use super::sieve_flags::SieveFlags;
 use super::status::Status;
-use super::values;
-use crate::expression::Expression;
-use crate::family::members::{Family, MOST_VARIABLES};
-use crate::family::notation::{self, Notation};
-use crate::family::values::Values;
+use super::{factors, sources, values};
 use crate::input::Source;
-use crate::run::search::{Course, SearchJob, Survival};
-use crate::run::{self, Ending, Start, Tally};
+use crate::run::search::{self, Column, SearchJob, Survival};
+use crate::run::{self, Ending, Side, Start, Tally};
 use crate::runtime::text::{excerpt, plural};
-use anyhow::{Result, anyhow, bail};
-use num_traits::Signed;
+use anyhow::{Context, Result, bail};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -25,90 +22,90 @@ const EXAMPLES: &str = "\
 Exit status: 0 the search is done; 2 bad usage or an I/O error; 3 a member is undecided.
 
 Examples:
-  primality search '3*2^n+1' --for n=1..10000
+  primality search '3*2^n+1' --for n=1.. --count 20 --print index,n
   primality search 'k*2^2000+1' 'k*2^2000-1' --for k=3..600003:6
-  primality search 'k*5^n+1' --for k=2..100:2 --for n=1..5000 --first k
+  primality search 'k*5^n+1' --for k=2..100:2 --for n=1..5000 --first k --remaining left.txt
   primality search 'n!+1' --for n=1..3000 --sieve-only -o left.abc";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Expressions with one-letter variables. A find needs all of them to be prime
-    #[arg(value_name = "FORM", required = true)]
-    forms: Vec<String>,
-    /// The values of a variable: A..B, A..B:STEP, primes:A..B or a list. The last changes fastest
-    #[arg(long = "for", value_name = "V=RANGE", required = true)]
-    ranges: Vec<String>,
+    #[command(flatten)]
+    family: FamilyFlags,
     /// Stop each value of this variable at its first find; with no variable, stop at the first of all
     #[arg(long, value_name = "V")]
     first: Option<Option<char>>,
     /// Stop after this many finds
     #[arg(long, value_name = "K", value_parser = values::positive)]
     count: Option<u64>,
-    /// Write the survivors of the sieve as an ABC file, and test none
-    #[arg(long, conflicts_with_all = ["first", "count", "format", "timeout", "method", "rounds", "bases", "seed", "factors"])]
-    sieve_only: bool,
+    /// Print only these of each find: variables, value, index and verdict
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "format")]
+    print: Vec<String>,
+    /// With --first V, write the values of V that have no find
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "shard"])]
+    remaining: Option<PathBuf>,
+    /// Write a jsonl record, with its residue, of each member that fails its test
+    #[arg(long, value_name = "FILE")]
+    composites: Option<PathBuf>,
+    #[command(flatten)]
+    sieve: SieveFlags,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
     run: LongRunFlags,
 }
 
-fn variable(text: &str) -> Result<(char, Values)> {
-    let refusal = |cause: &str| anyhow!("--for {}: {cause}", excerpt(text));
-    let (name, range) =
-        text.split_once('=').ok_or_else(|| refusal("expected a variable and its range, as in n=1..100"))?;
-    let name = name
-        .trim()
-        .parse()
-        .ok()
-        .filter(char::is_ascii_alphabetic)
-        .ok_or_else(|| refusal("a variable is one letter"))?;
-    Ok((name, Values::parse(range).map_err(|cause| refusal(&cause.to_string()))?))
-}
-
 impl Arguments {
-    fn family(&self) -> Result<(Family, Vec<Notation>, Vec<char>)> {
-        if self.ranges.len() > MOST_VARIABLES {
-            bail!("a search may have {MOST_VARIABLES} variables");
-        }
-        let (names, variables): (Vec<char>, Vec<Values>) =
-            self.ranges.iter().map(|text| variable(text)).collect::<Result<_>>()?;
-        let parse = |text: &String| {
-            notation::parse(text, &names).map_err(|cause| anyhow!("`{}`: {cause}", excerpt(text.trim())))
+    fn first_variable(&self, members: &Members) -> Result<Option<usize>> {
+        let first = match self.first {
+            Some(Some(name)) => Some(
+                members.variable_named(name).with_context(|| format!("--first {name}: there is no such variable"))?,
+            ),
+            Some(None) if self.sieve.sieve_only => bail!("with --sieve-only, --first needs a variable"),
+            _ => members.first,
         };
-        let (forms, notations): (Vec<Expression>, Vec<Notation>) =
-            self.forms.iter().map(parse).collect::<Result<_>>()?;
-        for (index, name) in names.iter().enumerate() {
-            if names[..index].contains(name) {
-                bail!("`{name}` has two ranges");
-            } else if !notations.iter().flat_map(Notation::variables).any(|variable| variable == index) {
-                bail!("`{name}` has a range, but is in no form");
-            }
+        if self.remaining.is_some() && (first.is_none() || self.most_finds().is_some()) {
+            bail!("--remaining needs --first with a variable, as in --first k");
+        } else if first.is_some() && self.sieve.sieve_only && members.family.forms.len() > 1 && members.first != first {
+            bail!("a sieve file stops at the first prime of any form, so give --first to the search that tests it");
         }
-        if let Some((text, _)) = self.forms.iter().zip(&forms).find(|(_, form)| !form.has_variable()) {
-            bail!("`{}` has no variable; if it is part of a form, put the whole form in quotes", excerpt(text.trim()));
-        }
-        let family = Family { forms, variables };
-        if let Some((values, form, cause)) = family.oversized_corner() {
-            bail!("`{}`: {cause}", excerpt(&notations[form].text(&values)));
-        }
-        Ok((family, notations, names))
+        Ok(first)
     }
 
-    fn first_variable(&self, names: &[char]) -> Result<Option<usize>> {
-        let Some(Some(name)) = self.first else { return Ok(None) };
-        names
-            .iter()
-            .position(|&known| known == name)
-            .map(Some)
-            .ok_or_else(|| anyhow!("--first {name}: there is no such variable"))
+    /// A range with no end must be the first, or follow one whose values stop at their first find.
+    fn check_endless_ranges(&self, members: &Members, first: Option<usize>) -> Result<()> {
+        for &variable in &members.endless {
+            let name = members.names[variable];
+            if self.sieve.are_given() {
+                bail!("the flags for the sieve need a range of {name} that has an end");
+            } else if variable > 0 && first != Some(variable - 1) {
+                bail!(
+                    "{name} has no end, so {0} would never move on; put it first, or give --first {0}",
+                    members.names[variable - 1]
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn columns(&self, members: &Members) -> Result<Vec<Column>> {
+        let column = |name: &String| match name.trim() {
+            "value" => Ok(Column::Value),
+            "index" => Ok(Column::Index),
+            "verdict" => Ok(Column::Verdict),
+            name => {
+                let variable = name.parse().ok().and_then(|letter| members.variable_named(letter));
+                let cause = || format!("--print {}: expected a variable, `value`, `index` or `verdict`", excerpt(name));
+                variable.map(Column::Variable).with_context(cause)
+            }
+        };
+        self.print.iter().map(column).collect()
     }
 
     fn status(&self, ending: &Ending) -> Status {
         if ending.had_errors {
             Status::Failed
-        } else if ending.tally.undecided > 0 && !self.sieve_only {
+        } else if ending.tally.undecided > 0 && !self.sieve.sieve_only {
             Status::Undecided
         } else {
             Status::Answered
@@ -119,88 +116,85 @@ impl Arguments {
         self.count.or((self.first == Some(None)).then_some(1))
     }
 
-    fn settings(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
+    fn settings(&self, members: &Members) -> Vec<(&'static str, Option<String>)> {
         let own = [
-            ("for", Some(self.ranges.join(" "))),
             ("first", self.first.flatten().map(String::from)),
             ("count", self.most_finds().map(|count| count.to_string())),
-            ("sieve-only", self.sieve_only.then(|| "on".into())),
+            ("print", (!self.print.is_empty()).then(|| self.print.join(","))),
+            ("remaining", self.remaining.as_ref().map(|_| "on".into())),
+            ("composites", self.composites.as_ref().map(|_| "on".into())),
         ];
-        self.method.settings().into_iter().chain(own)
+        let of_others = self.method.settings().into_iter().chain(self.family.settings(members));
+        of_others.chain(self.sieve.settings()).chain(own).collect()
     }
-}
-
-/// The header of an ABC file, and the order of its columns. LLR wants them as they first appear.
-fn abc_header(family: &Family, notations: &[Notation]) -> (String, Vec<usize>) {
-    let mut order: Vec<usize> = Vec::new();
-    for variable in notations.iter().flat_map(Notation::variables) {
-        if !order.contains(&variable) {
-            order.push(variable);
-        }
-    }
-    let mut names = vec![String::new(); order.len()];
-    for (&variable, letter) in order.iter().zip('a'..) {
-        let values = &family.variables[variable];
-        // The values are put in as text.
-        let has_negative = values.extremes(0..values.count())[0].is_negative();
-        names[variable] = if has_negative { format!("(${letter})") } else { format!("${letter}") };
-    }
-    let forms: Vec<String> = family.forms.iter().map(|form| form.to_pfgw(&names)).collect();
-    (format!("ABC {}\n", forms.join(" & ")), order)
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let started = Instant::now();
-    let flags = &arguments.run;
+    let (started, flags, sieve_only) = (Instant::now(), &arguments.run, arguments.sieve.sieve_only);
     flags.threads.apply();
-    let (family, notations, names) = arguments.family()?;
+    let members = arguments.family.members()?;
+    let (first, columns) = (arguments.first_variable(&members)?, arguments.columns(&members)?);
+    arguments.check_endless_ranges(&members, first)?;
+    let settings = flags.settings(arguments.settings(&members));
     let plan = arguments.method.plan()?;
     let offered = plan.factors.clone();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), flags.output.path())?;
-    let printer = flags.printer();
-    let (header, survival) = match arguments.sieve_only.then(|| abc_header(&family, &notations)) {
-        Some((header, order)) => (header, Survival::Row(order)),
-        None => (printer.header(&[]), Survival::Test(plan)),
-    };
+    let Members { family, notations, names, layout, endless, table, depth, .. } = members;
+    let sieves_tables = arguments.sieve.are_given() || table.is_some();
+    let sieving = arguments.sieve.sieving(table, depth, first)?;
+
+    let sources: Vec<Source> = arguments.family.sources().into_iter().chain(arguments.sieve.sources()).collect();
+    let inputs: Vec<Source> =
+        sources.iter().cloned().chain(arguments.method.factors.clone().map(Source::File)).collect();
+    sources::check_apart(&inputs, flags.output.path())?;
+    let paths = [(Side::Composites, &arguments.composites), (Side::Factors, &arguments.sieve.write_factors)];
+    let side_files = SideFiles::claim(paths.map(|(side, path)| (side, path.as_deref())), &inputs, flags)?;
     let job = Arc::new(SearchJob {
-        first: arguments.first_variable(&names)?,
+        first: first.filter(|_| !sieve_only),
         most_finds: arguments.most_finds(),
         family: family.into(),
         notations,
         names,
-        survival,
-        printer,
+        survival: if sieve_only { Survival::Row(layout) } else { Survival::Test(plan) },
+        printer: flags.printer(),
+        columns,
+        keeps_composites: arguments.composites.is_some(),
+        remaining: arguments
+            .remaining
+            .as_deref()
+            .map(|path| side_files::remaining(path, &inputs, flags))
+            .transpose()?,
+        is_endless: !endless.is_empty(),
         shard: flags.shard,
         finished: Default::default(),
         rows_ruled_out: Default::default(),
     });
-    let sources: Vec<Source> = arguments
-        .forms
-        .iter()
-        .zip(1..)
-        .map(|(text, position)| Source::Argument { text: text.clone(), position })
-        .collect();
-    let (start, tester) = flags.begin(&sources, flags.settings(arguments.settings()), job.start(header), None)?;
+    let (start, tester) = flags.begin(&sources, settings, job.start(job.printer.header(&[]), sieves_tables), None)?;
     let tester = tester.with_notices(complain);
     let sink = match start {
-        Start::Run(sink) => *sink,
+        Start::Run(sink) => side_files.attach_to(sink.with_interval(flags.checkpoint_interval))?,
         Start::Finished(ending) => return Ok(arguments.status(&ending)),
-        Start::Refused(_) => unreachable!("a search reads no input"),
+        Start::Refused(_) => unreachable!("a search has read its input by now"),
     };
     let console = Console::new(tester.slow_work.clone(), false, "", true);
-    let course = Course::new(job.clone(), sink.position())?;
-    let ending = run::run(course, job.clone(), tester.clone(), sink.with_interval(flags.checkpoint_interval), console)?;
-    if ending.tally.total() == 0 && job.rows_ruled_out.load(Relaxed) == 0 && job.shard.is_none() && !ending.cut_short {
+    let course = search::course(&job, sieving, sink.position())?;
+    let ending = run::run(course, job.clone(), tester.clone(), sink, console)?;
+    if job.family.is_empty() {
+        complain("the file has no values, so there is nothing to search");
+    } else if ending.tally.total() == 0
+        && job.rows_ruled_out.load(Relaxed) == 0
+        && job.shard.is_none()
+        && !ending.cut_short
+    {
         complain("no member needs a test: each has a small or an algebraic factor, or is no integer above 1");
     }
 
-    let is_decided = ending.tally.undecided == 0 || arguments.sieve_only;
+    let is_decided = ending.tally.undecided == 0 || sieve_only;
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(is_decided))?;
     if !ending.cut_short {
         factors::warn_of_unused(&offered);
     }
     if flags.summary && !ending.cut_short {
-        complain(&summary(&ending.tally, arguments.sieve_only, started.elapsed()));
+        complain(&summary(&ending.tally, sieve_only, started.elapsed()));
     }
     Ok(arguments.status(&ending))
 }

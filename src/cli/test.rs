@@ -40,6 +40,10 @@ pub struct Arguments {
     #[command(flatten)]
     input: InputFlags,
 
+    /// Stop each value of this variable of a file at its first prime
+    #[arg(long, value_name = "V", help_heading = "Input")]
+    first: Option<char>,
+
     /// Print only these; `prime` includes probable primes
     #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
     only: Option<Only>,
@@ -68,6 +72,7 @@ impl Arguments {
             may_sieve: may_sieve && !self.input.dry_run,
             needs_numbers: self.check || self.quiet,
             keeps_rows,
+            first: self.first,
             keeps_table: keeps_rows && self.run.printer().format == Format::Csv,
             ..self.input.options()?
         })
@@ -91,6 +96,7 @@ impl Arguments {
         let own = [
             ("with-filename", self.with_filename.then(|| "on".into())),
             ("keep-columns", self.keep_columns.then(|| "on".into())),
+            ("first", self.first.map(String::from)),
             ("only", self.only.as_ref().map(name_of)),
         ];
         self.run.settings(self.method.settings().into_iter().chain(self.input.settings()).chain(own))

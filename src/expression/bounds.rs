@@ -63,7 +63,7 @@ impl Expression {
                 let least = sequence.log2_of_term(natural(index)?.least).exp2();
                 Bounds::around(&[(least / 2.0 - 1.0).max(0.0), f64::INFINITY])
             }
-            Self::Call { .. } => None,
+            Self::Call { .. } | Self::Index(_) => None,
         }
     }
 }

@@ -1,20 +1,21 @@
-//! The functions of PFGW and the prime lists. Each says how large its work is before it starts.
+//! The functions of PFGW, the prime lists and integer sequences. Each says how large its work is before it starts.
 
 use super::limits::{Cause, MAX_BITS, too_large};
 use super::lucas_numbers::{self, log2_of_growth, multiply, power, primitive_part};
 use crate::arith::integer::elementary::totient;
-use crate::arith::integer::{decimal, division, euclid, product, roots};
+use crate::arith::integer::{decimal, division, euclid, partitions, product, roots};
 use crate::methods::is_prime_word;
 use crate::primes::conditions::Conditions;
 use crate::primes::{count, nearest};
 use crate::runtime::control::Control;
 use crate::tuning;
 use num_bigint::{BigInt, BigUint};
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive, Zero};
 use std::f64::consts::LOG2_10;
 
 /// These bound the work that takes far longer than a product of its size.
 const MOST_NEAREST_PRIME_BITS: u64 = 1 << 14;
+const LAST_PARTITION_INDEX: usize = 1_000_000;
 const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
 
 /// Most calls take about as long as so many products of their largest step.
@@ -41,10 +42,22 @@ pub enum Function {
     NextPrime,
     PreviousPrime,
     NthPrime,
+    /// These two round down.
+    Quotient,
+    Remainder,
+    SquareRoot,
+    /// These three work on decimal digits.
+    Length,
+    Reverse,
+    Concatenation,
+    Partitions,
+    /// The arguments of these two are an index, its first and last values, and the term.
+    Sum,
+    Product,
 }
 
-/// Each name, with the numbers of arguments that it takes.
-const NAMES: [(&str, Function, &[usize]); 15] = [
+/// Each name, with the numbers of arguments that it takes. With none listed, it takes any number.
+const NAMES: [(&str, Function, &[usize]); 24] = [
     ("Phi", Function::Cyclotomic, &[2]),
     ("C", Function::Binomial, &[2]),
     ("R", Function::Repeated, &[1, 2]),
@@ -60,6 +73,15 @@ const NAMES: [(&str, Function, &[usize]); 15] = [
     ("nextprime", Function::NextPrime, &[1]),
     ("prevprime", Function::PreviousPrime, &[1]),
     ("prime", Function::NthPrime, &[1]),
+    ("div", Function::Quotient, &[2]),
+    ("mod", Function::Remainder, &[2]),
+    ("isqrt", Function::SquareRoot, &[1]),
+    ("len", Function::Length, &[1]),
+    ("reverse", Function::Reverse, &[1]),
+    ("concat", Function::Concatenation, &[]),
+    ("partitions", Function::Partitions, &[1]),
+    ("sum", Function::Sum, &[4]),
+    ("product", Function::Product, &[4]),
 ];
 
 /// A call whose arguments have been checked.
@@ -92,6 +114,10 @@ impl Function {
         row.map(|&(_, function, counts)| (function, counts))
     }
 
+    pub fn has_index(self) -> bool {
+        matches!(self, Self::Sum | Self::Product)
+    }
+
     pub fn name(self) -> &'static str {
         NAMES.iter().find(|&&(_, function, _)| function == self).expect("each has a name").0
     }
@@ -108,6 +134,13 @@ impl Function {
             Self::NextPrime => nearest_prime(first, false),
             Self::PreviousPrime => nearest_prime(first, true),
             Self::NthPrime => nth_prime(first),
+            Self::Quotient | Self::Remainder => rounded_division(first, &arguments[1], self == Self::Quotient),
+            Self::SquareRoot => Ok(square_root(natural(first)?)),
+            Self::Length => Ok(length(first.magnitude())),
+            Self::Reverse => Ok(joined_digits(vec![natural(first)?], true)),
+            Self::Concatenation => Ok(joined_digits(arguments.iter().map(natural).collect::<Result<_, _>>()?, false)),
+            Self::Partitions => partition_number(natural(first)?),
+            Self::Sum | Self::Product => unreachable!("the calculator runs their loops"),
             Self::LucasU | Self::LucasV | Self::PrimitiveU | Self::PrimitiveV | Self::ShortU | Self::ShortV => {
                 self.lucas(arguments)
             }
@@ -233,4 +266,62 @@ fn nth_prime(k: &BigInt) -> Result<Call<'static>, Cause> {
         Ok(count::nth_prime(k, control)?.into())
     });
     Ok(call.taking(count::seconds_for_nth(k)))
+}
+
+fn natural(value: &BigInt) -> Result<&BigUint, Cause> {
+    if value.is_negative() { Err(Cause::NoInteger("the argument is negative".into())) } else { Ok(value.magnitude()) }
+}
+
+fn rounded_division<'a>(a: &'a BigInt, b: &'a BigInt, wants_quotient: bool) -> Result<Call<'a>, Cause> {
+    if b.is_zero() {
+        return Err(Cause::NoInteger("division by zero".into()));
+    }
+    let size = if wants_quotient { a.bits().saturating_sub(b.bits()) as f64 } else { f64::NAN };
+    Ok(Call::new(size, a.bits() as f64, move |_| {
+        let (quotient, rest) = division::div_rem(a.magnitude(), b.magnitude());
+        let mut quotient = BigInt::from_biguint(a.sign() * b.sign(), quotient);
+        let mut rest = BigInt::from_biguint(a.sign(), rest);
+        if !rest.is_zero() && a.sign() != b.sign() {
+            quotient -= 1;
+            rest += b;
+        }
+        Ok(if wants_quotient { quotient } else { rest })
+    }))
+}
+
+fn square_root(n: &BigUint) -> Call<'_> {
+    Call::new((n.bits() / 2) as f64, n.bits() as f64, move |_| Ok(roots::square_root(n).into()))
+}
+
+fn length(n: &BigUint) -> Call<'_> {
+    Call::new(0.0, n.bits() as f64, move |control| {
+        // The logarithm gives the nearest power of 10.
+        let exponent = (roots::log2(n).max(0.0) / LOG2_10).round() as u64;
+        let reaches_it = exponent == 0 || *n >= product::pow_within(&10u32.into(), exponent, control)?;
+        Ok((exponent + u64::from(reaches_it)).into())
+    })
+}
+
+fn joined_digits(numbers: Vec<&BigUint>, is_reversed: bool) -> Call<'_> {
+    let size = numbers.iter().map(|number| number.bits()).sum::<u64>() as f64;
+    Call::new(if is_reversed { f64::NAN } else { size }, size, move |control| {
+        let mut digits = Vec::new();
+        for number in numbers {
+            digits.extend(decimal::print(number).into_bytes());
+            control.advance(0)?;
+        }
+        if is_reversed {
+            digits.reverse();
+        }
+        Ok(decimal::parse(&digits).into())
+    })
+}
+
+fn partition_number(n: &BigUint) -> Result<Call<'static>, Cause> {
+    let n = n.to_usize().filter(|&n| n <= LAST_PARTITION_INDEX);
+    let n = n.ok_or(Cause::TooLarge("partitions(n) takes n up to 10^6"))?;
+    // By the first term of Hardy and Ramanujan's formula.
+    let size = (3.7 * (n as f64).sqrt() - (7.0 * n as f64 + 1.0).log2()).max(0.0);
+    let call = Call::new(size, 16.0 * n as f64, move |control| Ok(partitions::count(n, control)?.into()));
+    Ok(call.taking(4e-11 * (n as f64).powi(2)))
 }

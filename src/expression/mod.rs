@@ -75,6 +75,11 @@ impl Expression {
     }
 }
 
+/// Whether the first argument of this function names an index.
+pub fn has_index(name: &str) -> bool {
+    functions::Function::named(name).is_some_and(|(function, _)| function.has_index())
+}
+
 pub fn is_function(name: &str) -> bool {
     sequences::Sequence::named(name).is_some() || functions::Function::named(name).is_some() || name == "F"
 }

@@ -6,7 +6,7 @@
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | postfix [("^" | "**") signed]
 //! postfix = atom {"!" [digits] | "!!" | "#"}
-//! atom    = literal | "(" whole ")" | name "(" whole {"," whole} ")" | ("M" | "R") digits | "$" letter
+//! atom    = literal | "(" whole ")" | name "(" whole {"," whole} ")" | ("M" | "R") digits | ["$"] letter
 //! ```
 
 use super::characters::{is_blank, plain};
@@ -30,6 +30,8 @@ struct Parser<'a> {
     commas_separate: bool,
     /// Whether the literals so far end in `n`, as JavaScript's big integers do.
     literals_end_in_n: Option<bool>,
+    /// Those of the sums and products whose term is being read.
+    indices: Vec<char>,
 }
 
 pub fn parse(text: &str, allows_variables: bool) -> Result<Expression, Cause> {
@@ -41,6 +43,7 @@ pub fn parse(text: &str, allows_variables: bool) -> Result<Expression, Cause> {
         allows_variables,
         commas_separate: false,
         literals_end_in_n: None,
+        indices: Vec::new(),
     };
     if parser.peek().is_none() {
         return Err("there is no number".into());
@@ -210,14 +213,20 @@ impl Parser<'_> {
         Ok(self.list_in_brackets(false)?.swap_remove(0))
     }
 
+    /// Between two arguments.
+    fn take_comma(&mut self) -> Result<bool, Cause> {
+        let is_taken = self.take(',');
+        if is_taken && matches!(self.rest.as_bytes(), [b'0', b'0'..=b'9', ..]) {
+            return Err("a comma separates arguments here, so it cannot group digits".into());
+        }
+        Ok(is_taken)
+    }
+
     fn list_in_brackets(&mut self, commas_separate: bool) -> Result<Vec<Expression>, Cause> {
         self.take('(');
         let outer = std::mem::replace(&mut self.commas_separate, commas_separate);
         let mut values = vec![self.nested(Self::whole)?];
-        while commas_separate && self.take(',') {
-            if let [b'0', b'0'..=b'9', ..] = self.rest.as_bytes() {
-                return Err("a comma separates arguments here, so it cannot group digits".into());
-            }
+        while commas_separate && self.take_comma()? {
             values.push(self.nested(Self::whole)?);
         }
         self.commas_separate = outer;
@@ -236,7 +245,9 @@ impl Parser<'_> {
         let indexed = stem.len() < word.len();
         let called = !indexed && self.peek() == Some('(');
         if let Some((function, counts)) = Function::named(name).filter(|_| called) {
-            return self.call(name, function, counts);
+            return if function.has_index() { self.series(function) } else { self.call(name, function, counts) };
+        } else if let Some(letter) = word.parse().ok().filter(|letter| !called && self.indices.contains(letter)) {
+            return Ok(Expression::Index(letter));
         }
         let (sequence, index) = match (name, Sequence::named(name)) {
             ("M", _) if indexed => (Sequence::Mersenne, self.literal()?),
@@ -245,7 +256,9 @@ impl Parser<'_> {
             ("F", _) if indexed => return Err(FERMAT_OR_FIBONACCI.into()),
             ("F" | "f", _) if called => return Err(FERMAT_OR_FIBONACCI.into()),
             ("P" | "p", _) if called => {
-                return Err("`p` may mean the n-th prime or the partition number; write prime(n) for the first, and the digits of the second".into());
+                return Err(
+                    "`p` may mean the n-th prime or the partition number; write prime(n) or partitions(n)".into()
+                );
             }
             (_, Some(sequence)) if called => (sequence, self.bracketed()?),
             (_, None) if called => return Err(format!("there is no function `{}`", excerpt(name)).into()),
@@ -254,10 +267,29 @@ impl Parser<'_> {
         Ok(Expression::Term { sequence, index: index.into() })
     }
 
+    fn series(&mut self, function: Function) -> Result<Expression, Cause> {
+        let syntax = || format!("expected {}(i, from, to, term), with one letter for the index", function.name());
+        self.take('(');
+        let letter = self.peek().filter(char::is_ascii_alphabetic).ok_or_else(syntax)?;
+        self.take(letter);
+        let (outer, mut arguments) =
+            (std::mem::replace(&mut self.commas_separate, true), vec![Expression::Index(letter)]);
+        for is_term in [false, false, true] {
+            if !self.take_comma()? {
+                return Err(syntax().into());
+            }
+            self.indices.extend(is_term.then_some(letter));
+            arguments.push(self.nested(Self::whole)?);
+        }
+        self.indices.pop();
+        self.commas_separate = outer;
+        if self.take(')') { Ok(Expression::Call { function, arguments }) } else { Err(syntax().into()) }
+    }
+
     fn call(&mut self, name: &str, function: Function, counts: &[usize]) -> Result<Expression, Cause> {
         let before = self.rest;
         let mut arguments = self.list_in_brackets(counts != [1])?;
-        if !counts.contains(&arguments.len()) {
+        if !counts.is_empty() && !counts.contains(&arguments.len()) {
             let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
             return Err(format!("the number of arguments of `{name}` must be {}", counts.join(" or ")).into());
         }

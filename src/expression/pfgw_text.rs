@@ -34,6 +34,7 @@ impl Expression {
             Self::Integer(value) => (value.to_string(), if value.is_negative() { Binding::Sum } else { Binding::Atom }),
             Self::Digits { .. } => (self.value().expect("its size has been checked").to_string(), Binding::Atom),
             Self::Variable(index) => (variables[*index].clone(), Binding::Atom),
+            Self::Index(letter) => (letter.to_string(), Binding::Atom),
             Self::Negative(inner) => (format!("0-{}", part(inner, Binding::Product)), Binding::Sum),
             Self::Sum(terms) => {
                 let rest = terms[1..].iter().map(|term| match term {

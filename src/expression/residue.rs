@@ -17,7 +17,7 @@ impl Expression {
                     Some(add_mod(shifted, u64::from_str_radix(str::from_utf8(block).ok()?, *radix).ok()?, prime))
                 })?
             }
-            Self::Variable(_) | Self::Call { .. } => return None,
+            Self::Variable(_) | Self::Index(_) | Self::Call { .. } => return None,
             Self::Negative(inner) => subtract_mod(0, inner.residue(prime)?, prime),
             Self::Sum(terms) => {
                 terms.iter().try_fold(0, |sum, term| Some(add_mod(sum, term.residue(prime)?, prime)))?

@@ -258,3 +258,41 @@ fn a_product_of_many_terms_is_within_the_limits() {
     let expected: num_bigint::BigInt = terms.iter().map(|&term| num_bigint::BigInt::from(term)).product();
     assert!(evaluate(&format!("{text}/1048577*3")) == Ok(expected / 1_048_577 * 3));
 }
+
+#[test]
+fn the_functions_for_sequences_have_their_values() {
+    let cases = [
+        ("div(-7,2)", "-4"),
+        ("div(7,-2)", "-4"),
+        ("div(-6,-2)", "3"),
+        ("mod(7,-5)", "-3"),
+        ("mod(-10,5)", "0"),
+        ("isqrt(0)+isqrt(24)", "4"),
+        ("isqrt(9^40000-1)", "3^40000-1"),
+        ("isqrt(9^40000)", "3^40000"),
+        ("concat(len(0),len(-9),len(10),len(1,000))", "1124"),
+        ("concat(len(10^30000-1),len(10^30000))", "3000030001"),
+        ("reverse(10^30000*21)", "12"),
+        ("concat(0,0,7,0)", "70"),
+        ("concat(partitions(0),partitions(1),partitions(7))", "1115"),
+        ("partitions(1000)", "24061467864032622473692149727991"),
+        ("mod(partitions(5004),5)", "0"),
+        ("sum(i,5,4,i)+product(i,9,4,i)", "1"),
+        ("sum(i,-3,3,i^2)", "28"),
+        ("sum(i,1,100000,i)", "5000050000"),
+        ("product(i,1,30000,i)", "30000!"),
+        ("product(i,-5000,5000,i)", "0"),
+        ("sum(i,1,60,sum(j,1,i,j))", "C(62,3)"),
+        ("sum(i,1,3,sum(i,1,i,i))", "10"),
+        ("2^sum(i,1,2000,(-1)^i*i)", "2^1000"),
+    ];
+    for (text, expected) in cases {
+        assert!(super::evaluate(text).unwrap() == super::evaluate(expected).unwrap(), "{text}");
+    }
+    let nested = format!("{}1{}", "sum(i,1,2^30,".repeat(100), ")".repeat(100));
+    let refused = ["mod(1,0)", "isqrt(-1)", "reverse(-1)", "concat(1,-1)", "concat(1,034)", "partitions(10^6+1)"];
+    let series = ["sum(i,1,i,1)", "sum(i,1,3,j)", "sum(1,1,3,1)", "sum(i,1,3)", "sum(i,1,3,2i)", "sum(i,1,3,1)+i"];
+    for text in refused.into_iter().chain(series).chain(["product(i,1,10^7,i^9)", &nested]) {
+        assert!(!super::is_number(text), "{text}");
+    }
+}

@@ -14,6 +14,8 @@ pub enum Expression {
     },
     /// `$a` has the index 0.
     Variable(usize),
+    /// The letter that a `sum` or `product` around it counts with.
+    Index(char),
     Negative(Box<Self>),
     Sum(Vec<Self>),
     /// Worked from the left. The first operation is `Multiply`.
@@ -60,12 +62,23 @@ impl Expression {
         let within = |part: &Self| part.contains(is_wanted);
         is_wanted(self)
             || match self {
-                Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) => false,
+                Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) | Self::Index(_) => false,
                 Self::Negative(inner) | Self::Term { index: inner, .. } => within(inner),
                 Self::Sum(parts) | Self::Call { arguments: parts, .. } => parts.iter().any(within),
                 Self::Product(factors) => factors.iter().any(|(_, factor)| within(factor)),
                 Self::Power { base, exponent } => within(base) || within(exponent),
             }
+    }
+
+    /// What its own operation works on.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) | Self::Index(_) => Vec::new(),
+            Self::Negative(inner) | Self::Term { index: inner, .. } => vec![inner],
+            Self::Sum(parts) | Self::Call { arguments: parts, .. } => parts.iter().collect(),
+            Self::Product(factors) => factors.iter().map(|(_, factor)| factor).collect(),
+            Self::Power { base, exponent } => vec![base, exponent],
+        }
     }
 
     pub fn has_variable(&self) -> bool {
@@ -89,7 +102,7 @@ impl Expression {
     pub fn with_parts(&self, fill: impl Fn(&Self) -> Self) -> Self {
         let fill = &fill;
         match self {
-            Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) => self.clone(),
+            Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) | Self::Index(_) => self.clone(),
             Self::Negative(inner) => fill(inner).negated(),
             Self::Sum(terms) => Self::Sum(terms.iter().map(fill).collect()),
             Self::Product(factors) => {

@@ -22,6 +22,12 @@ const ESTIMATE_ERROR: f64 = 0.001;
 const FIRST_PASS_BITS: u64 = 1 << 16;
 const TINY_BITS: u64 = 128;
 
+/// The terms of all sums and products of one expression together.
+const MAX_TERMS: u64 = 1 << 24;
+/// A pass that may estimate takes a term for every so many of its exact bits, and beyond that only samples.
+const EXACT_BITS_PER_TERM: u64 = 64;
+const SAMPLED_TERMS: u64 = 5;
+
 pub enum Value {
     Exact(BigInt),
     /// About 2 to this power in size, or NaN where terms may have cancelled.
@@ -62,6 +68,9 @@ pub struct Calculator<'a> {
     seconds: f64,
     /// `None` where the steps are too short for a look at the clock.
     control: Option<&'a Control>,
+    /// The values of the indices of the sums and products around this step, the innermost last.
+    indices: Vec<(char, BigInt)>,
+    spent_terms: u64,
 }
 
 impl Expression {
@@ -104,7 +113,15 @@ impl Expression {
 
 impl<'a> Calculator<'a> {
     fn new(exact_bits: u64) -> Self {
-        Self { exact_bits, spent_bits: 0, largest: 0.0, seconds: 0.0, control: None }
+        Self {
+            exact_bits,
+            spent_bits: 0,
+            largest: 0.0,
+            seconds: 0.0,
+            control: None,
+            indices: Vec::new(),
+            spent_terms: 0,
+        }
     }
 
     /// It estimates nothing.
@@ -135,6 +152,11 @@ impl<'a> Calculator<'a> {
                 self.compute(log2, if *radix == 10 { 6.0 } else { 0.0 }, |_| Ok(value_of_digits(digits, *radix)))
             }
             Expression::Variable(_) => Err("a variable has no value".into()),
+            Expression::Index(letter) => {
+                let (_, value) =
+                    self.indices.iter().rfind(|(name, _)| name == letter).ok_or("an index has no value")?;
+                Ok(Value::Exact(value.clone()))
+            }
             Expression::Negative(inner) => Ok(self.evaluate(inner)?.negated()),
             Expression::Sum(terms) => {
                 let mut sum = self.evaluate(&terms[0])?;
@@ -149,6 +171,7 @@ impl<'a> Calculator<'a> {
                 let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
                 self.power(base, exponent)
             }
+            Expression::Call { function, arguments } if function.has_index() => self.series(*function, arguments),
             Expression::Call { function, arguments } => self.call(*function, arguments),
             Expression::Term { sequence, index } => {
                 let index = self.evaluate(index)?;
@@ -166,12 +189,71 @@ impl<'a> Calculator<'a> {
                 let dividend = self.product_of(&mut pending)?;
                 value = self.divide(dividend, value)?;
             }
-            while let Some(earlier) = pending.pop_if(|earlier| earlier.log2() <= 1.5 * value.log2() + 64.0) {
-                value = self.multiply(earlier, value)?;
-            }
-            pending.push(value);
+            self.add_factor(&mut pending, value)?;
         }
         self.product_of(&mut pending)
+    }
+
+    fn add_factor(&mut self, pending: &mut Vec<Value>, mut value: Value) -> Result<(), Cause> {
+        while let Some(earlier) = pending.pop_if(|earlier| earlier.log2() <= 1.5 * value.log2() + 64.0) {
+            value = self.multiply(earlier, value)?;
+        }
+        pending.push(value);
+        Ok(())
+    }
+
+    /// A `sum` or a `product`. With no terms it is 0 or 1.
+    fn series(&mut self, function: Function, arguments: &[Expression]) -> Result<Value, Cause> {
+        let [Expression::Index(letter), from, to, term] = arguments else { unreachable!("the parser made it so") };
+        let (Value::Exact(from), Value::Exact(to)) = (self.evaluate(from)?, self.evaluate(to)?) else {
+            return Ok(Value::Estimate(f64::NAN));
+        };
+        let count = (to - &from + 1u32).max(BigInt::ZERO).to_u64().unwrap_or(u64::MAX);
+        let needed = self.spent_terms.saturating_add(count);
+        if needed > MAX_TERMS {
+            return Err(Cause::TooLarge("the sums and products of an expression may have 2^24 terms in all"));
+        }
+        let term_at = |calculator: &mut Self, steps: u64| {
+            calculator.spent_terms += 1;
+            calculator.indices.push((*letter, &from + steps));
+            let value = calculator.evaluate(term);
+            calculator.indices.pop();
+            value
+        };
+        if count > 0 && needed > self.exact_bits / EXACT_BITS_PER_TERM {
+            return self.estimate_series(function, count, term_at);
+        }
+        let mut pending = vec![Value::Exact(u32::from(function == Function::Product).into())];
+        for steps in 0..count {
+            let value = term_at(self, steps)?;
+            match pending.pop_if(|_| function == Function::Sum) {
+                Some(sum) => pending.push(self.add(sum, value)?),
+                None => self.add_factor(&mut pending, value)?,
+            }
+        }
+        self.product_of(&mut pending)
+    }
+
+    /// From a few terms. Between two of them, a product's factors are taken to be as large as the smaller.
+    fn estimate_series(
+        &mut self,
+        function: Function,
+        count: u64,
+        term_at: impl Fn(&mut Self, u64) -> Result<Value, Cause>,
+    ) -> Result<Value, Cause> {
+        // Nested series would multiply their samples.
+        if self.spent_terms > self.exact_bits / EXACT_BITS_PER_TERM + SAMPLED_TERMS.pow(3) {
+            return Ok(Value::Estimate(f64::NAN));
+        }
+        let (before, mut sizes) = (self.seconds, Vec::new());
+        for sample in 0..SAMPLED_TERMS {
+            sizes.push(term_at(self, (count - 1) * sample / (SAMPLED_TERMS - 1))?.log2());
+        }
+        let mean_size = sizes.windows(2).map(|pair| pair[0].min(pair[1])).sum::<f64>() / (SAMPLED_TERMS - 1) as f64;
+        let each =
+            (self.seconds - before) / SAMPLED_TERMS as f64 + 1e-7 + tuning::huge_product_seconds(mean_size.max(0.0));
+        self.seconds = before + each * count as f64;
+        self.estimate(if function == Function::Product { mean_size * (count - 1) as f64 } else { f64::NAN })
     }
 
     /// Takes all the values, of which there is at least one.

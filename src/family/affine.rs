@@ -18,8 +18,8 @@ impl Counter {
         Some(Self { first: first?, step: step.filter(|&step| step > 0)? })
     }
 
-    pub fn at(self, steps: usize) -> u64 {
-        self.first + self.step * steps as u64
+    pub fn at(self, steps: u64) -> u64 {
+        self.first.saturating_add(self.step.saturating_mul(steps))
     }
 }
 
@@ -100,7 +100,7 @@ impl Affine {
                 Some(Self::alone(Varying::Product { sequence: *sequence, index: Counter::of(index)? }))
             }
             Expression::Term { .. } => Self::unfolded(&as_power(expression)?),
-            Expression::Integer(_) | Expression::Digits { .. } | Expression::Call { .. } => None,
+            Expression::Integer(_) | Expression::Digits { .. } | Expression::Index(_) | Expression::Call { .. } => None,
         }
     }
 

@@ -60,7 +60,7 @@ impl Term {
     fn is_power(&self, multiplier: u32, degree: u64, steps: usize) -> bool {
         let mut rest = BigUint::from(multiplier);
         for Power { base, exponent } in &self.powers {
-            match (base, exponent.at(steps) % degree) {
+            match (base, exponent.at(steps as u64) % degree) {
                 (_, 0) => {}
                 (Some(base), _) if *base == BigUint::ONE => {}
                 (Some(base), spare @ ..8) => rest *= base.pow(spare as u32),

@@ -31,7 +31,8 @@ impl Forecast {
     pub fn new(family: &Family) -> Self {
         // Offsets that do not repeat keep the samples from falling in one column.
         let share = |index: usize| (index as f64 + (index as f64 * 0.618_034).fract()) / SAMPLES as f64;
-        let samples: Vec<Vec<u64>> = (0..SAMPLES).map(|index| family.positions_after(share(index))).collect();
+        let samples: Vec<Vec<u64>> =
+            (0..SAMPLES).filter(|_| !family.is_empty()).map(|index| family.positions_after(share(index))).collect();
         let chance = |positions: &Vec<u64>| {
             (0..family.forms.len()).map(|form| 1.0 / (LN_2 * family.bits_at(form, positions)).max(2.0)).product()
         };

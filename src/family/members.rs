@@ -26,18 +26,46 @@ impl Family {
         self.values_at(positions).into_iter().map(Expression::Integer).collect()
     }
 
-    /// The values at a corner, and the form that is too large there.
-    pub fn oversized_corner(&self) -> Option<(Vec<BigInt>, usize, Cause)> {
-        let extremes: Vec<[BigInt; 2]> =
-            self.variables.iter().map(|values| values.extremes(0..values.count())).collect();
-        (0..1usize << extremes.len()).find_map(|corner| {
-            let values: Vec<BigInt> =
-                extremes.iter().zip(0..).map(|(ends, bit)| ends[corner >> bit & 1].clone()).collect();
+    pub fn is_empty(&self) -> bool {
+        self.variables.iter().any(|values| values.count() == 0)
+    }
+
+    /// Each combination of the least and the greatest values.
+    fn corners(&self) -> impl Iterator<Item = Vec<BigInt>> {
+        let variables = self.variables.iter().filter(|_| !self.is_empty());
+        let extremes: Vec<[BigInt; 2]> = variables.map(|values| values.extremes(0..values.count())).collect();
+        let count = if self.is_empty() { 0 } else { 1usize << extremes.len() };
+        (0..count)
+            .map(move |corner| extremes.iter().zip(0..).map(|(ends, bit)| ends[corner >> bit & 1].clone()).collect())
+    }
+
+    /// The values at a corner, and the form for which `check` finds them too large.
+    fn failing_corner(&self, check: impl Fn(&Expression) -> Result<(), Cause>) -> Option<(Vec<BigInt>, usize, Cause)> {
+        self.corners().find_map(|values| {
             let expressions: Vec<Expression> = values.iter().cloned().map(Expression::Integer).collect();
-            let refusal = |form: &Expression| form.with_values(&expressions).check_size().err();
+            let refusal = |form: &Expression| check(&form.with_values(&expressions)).err();
             let mut refusals = self.forms.iter().enumerate().filter_map(|(index, form)| Some((index, refusal(form)?)));
             refusals.find(|(_, cause)| matches!(cause, Cause::TooLarge(_))).map(|(index, cause)| (values, index, cause))
         })
+    }
+
+    pub fn oversized_corner(&self) -> Option<(Vec<BigInt>, usize, Cause)> {
+        self.failing_corner(Expression::check_size)
+    }
+
+    /// Ends these ranges a little before their members grow too large.
+    pub fn end_within_limits(&mut self, endless: &[usize]) {
+        let counts: Vec<u64> = endless.iter().map(|&variable| self.variables[variable].count()).collect();
+        let mut fits = |most: u64| {
+            endless
+                .iter()
+                .zip(&counts)
+                .for_each(|(&variable, &count)| self.variables[variable].shorten(most.min(count)));
+            self.failing_corner(|member| member.clone().times(Expression::integer(u64::MAX)).log2_of_value().map(drop))
+                .is_none()
+        };
+        let most = (0..63).rev().fold(0, |most: u64, bit| if fits(most | 1 << bit) { most | 1 << bit } else { most });
+        fits(most.max(1));
     }
 
     /// About the length of one form of a member.
@@ -87,6 +115,9 @@ pub fn step_on(places: &mut [Place], variable: usize) {
 /// Carries a position that has reached its end into the one before, and moves every variable but
 /// the last on to a value that is included. Returns false at the end of the family.
 fn settle(variables: &[Values], places: &mut [Place]) -> bool {
+    if variables.iter().any(|values| values.count() == 0) {
+        return false;
+    }
     loop {
         for index in (1..places.len()).rev() {
             if places[index].position >= variables[index].count() {

@@ -1,16 +1,21 @@
 //! Families of numbers: forms with variables that run through ranges, and the sieves for them.
 
+pub mod abc_layout;
 mod affine;
 pub mod algebraic;
 pub mod composites;
 pub mod forecast;
+pub mod known_factors;
+pub mod ledger;
+mod line;
 pub mod members;
-mod modular;
+pub mod modular;
 pub mod notation;
 pub mod obstruction;
 pub mod piece;
 mod sieves;
 pub mod survivors;
+pub mod table;
 pub mod values;
 
 #[cfg(test)]

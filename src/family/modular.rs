@@ -30,7 +30,9 @@ pub fn products(expression: &Expression) -> Option<f64> {
     let of_power = |exponent: u64| 1.5 * f64::from(exponent.max(1).ilog2());
     let own = match expression {
         Expression::Integer(value) => value.bits() as f64 / 16.0,
-        Expression::Digits { .. } | Expression::Variable(_) | Expression::Call { .. } => return None,
+        Expression::Digits { .. } | Expression::Variable(_) | Expression::Index(_) | Expression::Call { .. } => {
+            return None;
+        }
         Expression::Negative(inner) => products(inner)?,
         Expression::Sum(terms) => terms.iter().map(products).sum::<Option<f64>>()?,
         Expression::Product(factors) => {
@@ -84,7 +86,7 @@ impl<'a> Evaluator<'a> {
             }
             Expression::Power { base, exponent } => moduli.power(&self.value(base), word(exponent)),
             Expression::Term { sequence, index } => self.term(*sequence, word(index)),
-            Expression::Digits { .. } | Expression::Variable(_) | Expression::Call { .. } => {
+            Expression::Digits { .. } | Expression::Variable(_) | Expression::Index(_) | Expression::Call { .. } => {
                 unreachable!("its products were counted")
             }
         }

@@ -4,14 +4,13 @@ use super::affine::{Affine, Varying, linear};
 use super::algebraic::{Binomial, Split};
 use super::members::{Family, Place};
 use super::modular::{Evaluator, products};
-use super::piece::{Direction, Piece};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::residues::{self, Moduli, WIDTH};
 use crate::arith::integer::{decimal, small_primes};
 use crate::expression::{Expression, Operation};
 use crate::runtime::text::excerpt;
 use num_integer::Integer;
-use std::sync::Arc;
+use num_traits::Signed;
 
 /// A covering is found if its period divides this and its primes are no larger than the next. The
 /// periods 24, 36, 48, 144 and 180 take in most that are known.
@@ -35,12 +34,23 @@ struct Cover {
 }
 
 impl Obstruction {
-    /// For the row that starts here.
-    pub fn of_row(family: &Arc<Family>, start: &[Place]) -> Option<Self> {
-        let line = Piece::new(family, start, 1, false).lines(Direction::AlongRows);
-        let values = line?.pop()?.values;
+    /// For the row that starts here. It is followed upwards from its least value, since a period may not reach back.
+    pub fn of_row(family: &Family, start: &[Place]) -> Option<Self> {
+        let mut positions: Vec<u64> = start.iter().map(|place| place.position).collect();
+        let (last, row) = (start.len() - 1, &family.variables[start.len() - 1]);
+        if row.is_falling() {
+            positions[last] = row.count() - 1;
+        }
+        let mut values = family.expressions_at(&positions);
+        let travelled = Expression::Integer(row.step()?.abs()).times(Expression::Variable(0));
+        values[last] = Expression::Sum(vec![values[last].clone(), travelled]);
         let forms: Vec<Expression> = family.forms.iter().map(|form| form.with_values(&values)).collect();
         fixed_divisor(&forms).or_else(|| covering(&forms))
+    }
+
+    /// What a reason is said of.
+    pub fn subject(family: &Family) -> &'static str {
+        if family.forms.len() == 1 { "every member is" } else { "one of the forms is always" }
     }
 
     /// Whether it holds from these places to the end of their row.
@@ -129,19 +139,29 @@ fn covers_by_algebra(binomial: &Binomial) -> Vec<Cover> {
 fn covers_by_primes(Affine { scale, varying, offset }: &Affine) -> Option<Vec<Cover>> {
     let Varying::Power { base, exponent } = varying else { return None };
     [scale, offset, base].into_iter().map(products).sum::<Option<f64>>()?;
-    let mut covers = Vec::new();
-    let mut rows = vec![[0; WIDTH]; PERIOD];
+    let at_start = |evaluator: &mut Evaluator| {
+        let [scale, offset, base] = [scale, offset, base].map(|part| evaluator.value(part));
+        let moduli = evaluator.moduli;
+        [moduli.product(&scale, &moduli.power(&base, exponent.first)), moduli.power(&base, exponent.step), offset]
+    };
+    let mut repeating = Vec::new();
     for primes in small_primes::between(2, LAST_COVERING_PRIME).collect::<Vec<_>>().chunks(WIDTH) {
         let moduli = &Moduli::new(Backend::active(), primes);
         let mut evaluator = Evaluator::new(moduli);
-        let [scale, offset, base] = [scale, offset, base].map(|part| evaluator.value(part));
-        let first = moduli.product(&scale, &moduli.power(&base, exponent.first));
-        let after_period = moduli.geometric(&first, &moduli.power(&base, exponent.step), &mut rows);
+        let [first, ratio, _] = at_start(&mut evaluator);
+        let after_period = moduli.product(&first, &moduli.power(&ratio, PERIOD as u64));
         let repeats = moduli.zeros(&moduli.sum(&after_period, &moduli.negative(&first)));
+        repeating.extend(residues::each(repeats & evaluator.valid).map(|lane| primes[lane]));
+    }
+    let mut covers = Vec::new();
+    let mut rows = vec![[0; WIDTH]; PERIOD];
+    for primes in repeating.chunks(WIDTH) {
+        let moduli = &Moduli::new(Backend::active(), primes);
+        let [first, ratio, offset] = at_start(&mut Evaluator::new(moduli));
+        moduli.geometric(&first, &ratio, &mut rows);
         let wanted = moduli.least(&moduli.negative(&offset));
-        for lane in residues::each(repeats & evaluator.valid) {
+        for (lane, &prime) in primes.iter().enumerate() {
             let steps: Vec<bool> = rows.iter().map(|row| row[lane] == wanted[lane]).collect();
-            let prime = primes[lane];
             covers.extend(steps.contains(&true).then_some(Cover {
                 steps,
                 prime: Some(prime),

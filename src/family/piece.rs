@@ -2,8 +2,11 @@
 //!
 //! The last variable counts the columns of a piece, and the one before it the rows. A piece of a search is
 //! part of one row, or several whole ones. One of the two variables may be narrowed to some chosen values.
+//! A piece may also list its members in a table, and then counts as one row.
 
+use super::line::{Line, ListedSteps, Progression};
 use super::members::{Family, Place};
+use super::table::Table;
 use super::values::Values;
 use crate::expression::{Bounds, Expression};
 use crate::tuning::{self, MOST_PIECE_MEMBERS};
@@ -18,27 +21,11 @@ pub struct Piece {
     pub columns: usize,
     /// The variable that is narrowed, and its values, which are all included.
     chosen: Option<(usize, Vec<Place>)>,
-}
-
-/// The members of a piece in which only one variable changes, by equal steps.
-pub struct Line {
-    first: usize,
-    stride: usize,
-    pub length: usize,
-    /// For the variables. `Variable(0)` stands for the count of steps along the line.
-    pub values: Vec<Expression>,
-}
-
-impl Line {
-    /// The index in the piece of the member after so many steps.
-    #[inline(always)]
-    pub fn member(&self, steps: usize) -> usize {
-        self.first + steps * self.stride
-    }
+    table: Option<Table>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Direction {
+enum Direction {
     AlongRows,
     AlongColumns,
 }
@@ -56,19 +43,25 @@ impl Piece {
 
     /// So many columns from the start, of so many rows.
     pub fn rectangle(family: &Arc<Family>, start: &[Place], rows: usize, columns: usize) -> Self {
-        Self { family: family.clone(), start: start.into(), rows, columns, chosen: None }
+        Self { family: family.clone(), start: start.into(), rows, columns, chosen: None, table: None }
+    }
+
+    /// It has no offsets, ordinals or end.
+    pub fn of_table(family: &Arc<Family>, table: Table) -> Self {
+        let start = vec![Place::default(); family.variables.len()];
+        Self { columns: table.rows(), table: Some(table), ..Self::rectangle(family, &start, 1, 0) }
     }
 
     /// So many rows from the start of one, with only these columns.
     pub fn of_columns(family: &Arc<Family>, start: &[Place], rows: usize, columns: Vec<Place>) -> Self {
         let (count, chosen) = (columns.len(), Some((start.len() - 1, columns)));
-        Self { family: family.clone(), start: start.into(), rows, columns: count, chosen }
+        Self { family: family.clone(), start: start.into(), rows, columns: count, chosen, table: None }
     }
 
     /// So many columns from the start, of only these rows.
     pub fn of_rows(family: &Arc<Family>, start: &[Place], rows: Vec<Place>, columns: usize) -> Self {
         let (count, chosen) = (rows.len(), Some((start.len() - 2, rows)));
-        Self { family: family.clone(), start: start.into(), rows: count, columns, chosen }
+        Self { family: family.clone(), start: start.into(), rows: count, columns, chosen, table: None }
     }
 
     fn chosen_of(&self, variable: usize) -> Option<&[Place]> {
@@ -76,7 +69,7 @@ impl Piece {
     }
 
     pub fn is_within_one_row(&self) -> bool {
-        self.rows == 1 && self.chosen.is_none()
+        self.rows == 1 && self.chosen.is_none() && self.table.is_none()
     }
 
     /// The piece that follows so many others. Its tests take so much longer than those of the first.
@@ -100,6 +93,10 @@ impl Piece {
         }
     }
 
+    pub fn is_table(&self) -> bool {
+        self.table.is_some()
+    }
+
     /// Some of its positions may be no members.
     pub fn count(&self) -> usize {
         self.rows * self.columns
@@ -107,6 +104,9 @@ impl Piece {
 
     /// The position of one variable at an index.
     pub fn position(&self, variable: usize, index: usize) -> u64 {
+        if let Some(table) = &self.table {
+            return table.position(variable, index);
+        }
         let steps = match self.start.len() - 1 - variable {
             0 => index % self.columns,
             1 => index / self.columns,
@@ -198,6 +198,10 @@ impl Piece {
 
     /// Bounds on each variable over some indices.
     pub fn bounds(&self, indices: Range<usize>) -> Vec<Bounds> {
+        if let Some(table) = &self.table {
+            let bounds = |(variable, values): (usize, &Values)| values.bounds(table.extent(variable, indices.clone()));
+            return self.family.variables.iter().enumerate().map(bounds).collect();
+        }
         let (mut first, mut last) = (self.positions(indices.start), self.positions(indices.end - 1));
         if indices.start / self.columns != (indices.end - 1) / self.columns {
             let column = first.len() - 1;
@@ -207,8 +211,17 @@ impl Piece {
         self.family.variables.iter().zip(ends).map(|(values, (first, last))| values.bounds(first..last + 1)).collect()
     }
 
-    /// `None` if the variable that would change is a list or is narrowed, or the lines would be too many to be worth it.
-    pub fn lines(&self, direction: Direction) -> Option<Vec<Line>> {
+    /// Each way to cut it into lines that is worth a try.
+    pub fn line_sets(&self) -> Vec<Vec<Line>> {
+        if let Some(table) = &self.table {
+            return table.line_sets(&self.family);
+        }
+        let directions = [Direction::AlongRows, Direction::AlongColumns].into_iter();
+        directions.take(1 + usize::from(self.rows > 1)).filter_map(|direction| self.lines(direction)).collect()
+    }
+
+    /// `None` if the variable that would change is narrowed, or the lines would be too many to be worth it.
+    fn lines(&self, direction: Direction) -> Option<Vec<Line>> {
         let last = self.start.len() - 1;
         let (variable, count, length, gap, stride) = match direction {
             Direction::AlongRows => (last, self.rows, self.columns, self.columns, 1),
@@ -218,15 +231,30 @@ impl Piece {
         if count > most_lines || self.chosen_of(variable).is_some() {
             return None;
         }
-        let step = self.family.variables[variable].step()?;
+        let (values, first) = (&self.family.variables[variable], self.start[variable].position);
+        let (positions, is_list) = (first..first + length as u64, values.step().is_none());
+        // Of a range, the ends and one step show the whole progression.
+        let telling = positions.clone().take(if is_list { length } else { 2 }).chain([positions.end - 1]);
+        let progression = Progression::through(values, telling)?;
+        let listed = is_list.then(|| {
+            let steps = positions.map(|position| progression.steps_to(values, position)).collect();
+            Arc::new(ListedSteps::new(steps, (0..length as u32).collect(), progression.length))
+        });
+        // A line rises, so it takes a falling range from its end.
+        let (offset, stride) =
+            if values.is_falling() { ((length - 1) * stride, -(stride as isize)) } else { (0, stride as isize) };
         let [rows, columns] = self.included();
         let included = if direction == Direction::AlongRows { rows } else { columns };
         let line = |number: usize| {
-            let mut values = self.family.expressions_at(&self.positions(number * gap));
-            let travelled = Expression::Integer(step.clone()).times(Expression::Variable(0));
-            values[variable] = Expression::Sum(vec![values[variable].clone(), travelled]);
-            Line { first: number * gap, stride, length, values }
+            let mut expressions = self.family.expressions_at(&self.positions(number * gap));
+            expressions[variable] = progression.term();
+            Line::new(number * gap + offset, stride, progression.length, listed.clone(), expressions)
         };
         Some((0..count).filter(|&number| included[number]).map(line).collect())
+    }
+
+    /// One form of the member at an index.
+    pub fn member(&self, form: usize, index: usize) -> Expression {
+        self.family.forms[form].with_values(&self.family.expressions_at(&self.positions(index)))
     }
 }

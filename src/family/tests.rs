@@ -1,8 +1,10 @@
 use super::affine::Varying;
 use super::algebraic::has_algebraic_factor;
+use super::ledger::Ledger;
 use super::members::{Family, Place};
 use super::piece::Piece;
 use super::sieves::{FormSieve, Strikes};
+use super::table::Table;
 use super::values::Values;
 use super::{notation, survivors};
 use crate::arith::integer::natural::word_residue;
@@ -118,7 +120,7 @@ fn each_sieve_claims_exactly_the_true_factors() {
         let sieve = sieves.iter().find(|sieve| kind_of(sieve) == kind).unwrap_or_else(|| panic!("{text}"));
         let claims = Claims::default();
         for (from, to) in [(2, 100), (101, DEPTH)] {
-            sieve.sift(from, to, &claims, &Control::default()).unwrap();
+            sieve.sift(&piece, from, to, &claims, &Control::default()).unwrap();
         }
         let claims = claims.0.into_inner().unwrap();
         let primes: Vec<u64> = small_primes::between(2, DEPTH).collect();
@@ -207,5 +209,44 @@ fn no_prime_has_an_algebraic_factor() {
     for text in ["4*5^400+1", "9*2^400-1", "8*10^303+1", "R(1001)", "2^121-1", "(3^143+1)/4"] {
         let member = crate::expression::parse(text).unwrap();
         assert!(has_algebraic_factor(&member, member.value().unwrap().bits()), "{text}");
+    }
+}
+
+/// Whatever the sieve passes over or takes together, it must strike the same members as dividing each would.
+#[test]
+fn a_ledger_gives_the_least_factor_of_each_member() {
+    const DEPTH: u64 = 40_000;
+    let texts = [
+        "k*2^n+1; k=3,1281,21181 n=1..2500",
+        "k*10^n-7; n=1500..3:-3 k=9,3,5",
+        "2^p-1; p=primes:2..3000",
+        "k*3^90+2; k=1,5,7,7,4000000001,11,999999999999",
+        "k*2^n-1 k*2^n+1; k=3..300:3 n=5,90,40",
+    ];
+    let primes: Vec<u64> = small_primes::between(2, DEPTH).collect();
+    for (text, is_table) in texts.into_iter().flat_map(|text| [(text, false), (text, true)]) {
+        let family = family(text);
+        let (mut piece, control) = (whole(&family), &Control::default());
+        let mut members = piece.members(0, 1);
+        if is_table {
+            let mut table = Table::starting_at(&family, &piece.positions(0));
+            let indices = (0..piece.count()).rev().filter(|&index| members[index] && index % 7 != 3);
+            indices.for_each(|index| table.push(|variable| piece.position(variable, index)));
+            (members, piece) = (vec![true; table.rows()], Piece::of_table(&family, table));
+        }
+        let least_factor = |index: usize| {
+            let values: Vec<BigInt> = (0..family.forms.len()).map(|form| value(&piece, form, index).unwrap()).collect();
+            let divides = |&&prime: &&u64| values.iter().any(|it| word_residue(it, prime) == 0 && *it != prime.into());
+            Some((*primes.iter().find(divides)?, index as u32))
+        };
+        let mut expected: Vec<(u64, u32)> =
+            (0..piece.count()).filter(|&it| members[it]).filter_map(least_factor).collect();
+        expected.sort_unstable();
+        let mut ledger = Ledger::new(piece, members);
+        ledger.prepare_for(DEPTH);
+        let mut found = ledger.sift(2..100, true, control).unwrap();
+        ledger.narrow();
+        found.extend(ledger.sift(100..DEPTH + 1, true, control).unwrap());
+        assert!(found.iter().map(|factor| (factor.prime, factor.index)).eq(expected), "{text} {is_table}");
     }
 }

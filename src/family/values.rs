@@ -1,6 +1,6 @@
 //! The values that one variable runs through.
 
-use crate::expression::{self, Bounds, Cause};
+use crate::expression::{self, Bounds, Cause, Expression};
 use crate::methods::is_prime_word;
 use crate::runtime::control::Control;
 use crate::sieve::Sieve;
@@ -9,9 +9,12 @@ use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-const SYNTAX: &str = "expected a range such as 1..100, 3..999:6 or primes:2..100, or a list such as 3,5,9";
+const SYNTAX: &str =
+    "expected a range such as 1..100, 3..999:6, 9..1:-2, 100.. or primes:2..100, a list such as 3,5,9, or @FILE";
 /// Every member is evaluated with its values, so these should be short beside it.
 const MOST_VALUE_BITS: u64 = 1 << 16;
+/// No search comes to the end of so many values.
+const ENDLESS_COUNT: u64 = 1 << 62;
 
 /// A value is known by its position, counted from 0.
 #[derive(Debug, Clone)]
@@ -20,7 +23,7 @@ pub enum Values {
     Range { first: BigInt, step: BigInt, count: u64 },
     /// Every number has a position, and only the primes are included.
     Primes { first: u64, count: u64, is_downward: bool },
-    /// Never empty.
+    /// Only one from a file can be empty.
     List(Vec<BigInt>),
 }
 
@@ -32,12 +35,24 @@ pub struct Place {
     pub ordinal: u64,
 }
 
-fn value_of(text: &str) -> Result<BigInt, Cause> {
+pub fn value_of(text: &str) -> Result<BigInt, Cause> {
     if text.trim().is_empty() {
         return Err(SYNTAX.into());
     }
-    let value = expression::parse(text)?.value_if_small()?.filter(|value| value.bits() <= MOST_VALUE_BITS);
+    small_value(&expression::parse(text)?)
+}
+
+pub fn small_value(expression: &Expression) -> Result<BigInt, Cause> {
+    let value = expression.value_if_small()?.filter(|value| value.bits() <= MOST_VALUE_BITS);
     value.ok_or(Cause::TooLarge("a value may have 2^16 bits"))
+}
+
+fn check_direction(first: &BigInt, last: &BigInt, is_downward: bool) -> Result<(), Cause> {
+    match is_downward {
+        false if first > last => Err("the range ends before it starts; to go down, give a step such as :-1".into()),
+        true if first < last => Err("the step goes down, and the range goes up".into()),
+        _ => Ok(()),
+    }
 }
 
 impl Values {
@@ -46,13 +61,26 @@ impl Values {
         let Some((first, rest)) = of_primes.unwrap_or(text).split_once("..") else {
             return if of_primes.is_some() { Err(SYNTAX.into()) } else { Self::parse_list(text) };
         };
-        let (last, step) = match rest.split_once(':') {
-            Some(_) if of_primes.is_some() => return Err("a range of primes has no step".into()),
-            Some((last, step)) => (value_of(last)?, value_of(step)?),
-            None => (value_of(rest)?, 1.into()),
-        };
-        let first = value_of(first)?;
-        if of_primes.is_some() { Self::primes(&first, &last) } else { Self::range(first, &last, step) }
+        let (last, step) = rest.split_once(':').map_or((rest, None), |(last, step)| (last, Some(step)));
+        let (first, step) = (value_of(first)?, step.map_or(Ok(1.into()), value_of)?);
+        let last = if Self::has_no_end(text) { &first + &step * (ENDLESS_COUNT - 1) } else { value_of(last)? };
+        match of_primes {
+            Some(_) if step.magnitude().bits() != 1 => Err("a range of primes has no step, but for -1".into()),
+            Some(_) => Self::primes(&first, &last, step.is_negative()),
+            None => Self::range(first, &last, step),
+        }
+    }
+
+    /// Whether the text is a range such as `100..` or `1..:2`.
+    pub fn has_no_end(text: &str) -> bool {
+        text.split_once("..").is_some_and(|(_, rest)| rest.split(':').next().is_some_and(|last| last.trim().is_empty()))
+    }
+
+    /// Keeps only the first so many positions of a range.
+    pub fn shorten(&mut self, kept: u64) {
+        if let Self::Range { count, .. } | Self::Primes { count, .. } = self {
+            *count = kept;
+        }
     }
 
     fn parse_list(text: &str) -> Result<Self, Cause> {
@@ -63,27 +91,24 @@ impl Values {
         items.into_iter().map(value_of).collect::<Result<_, _>>().map(Self::List)
     }
 
-    pub fn range(first: BigInt, last: &BigInt, step: BigInt) -> Result<Self, Cause> {
-        if !step.is_positive() {
-            return Err("the step must be at least 1".into());
-        } else if first > *last {
-            return Err("the range ends before it starts".into());
+    fn range(first: BigInt, last: &BigInt, step: BigInt) -> Result<Self, Cause> {
+        if step.bits() == 0 {
+            return Err("the step must not be 0".into());
         }
+        check_direction(&first, last, step.is_negative())?;
         let count = ((last - &first) / &step + 1u32).to_u64().ok_or("a range may have fewer than 2^64 values")?;
         Ok(Self::Range { first, step, count })
     }
 
-    pub fn primes(first: &BigInt, last: &BigInt) -> Result<Self, Cause> {
-        if first > last {
-            return Err("the range ends before it starts".into());
-        }
+    fn primes(first: &BigInt, last: &BigInt, is_downward: bool) -> Result<Self, Cause> {
+        check_direction(first, last, is_downward)?;
         let word = |end: &BigInt| end.max(&BigInt::ZERO).to_u64().ok_or("a range of primes must end below 2^64");
-        let last = word(last)?;
-        let first = (word(first)?..=last).find(|&n| is_prime_word(n)).ok_or("there is no prime in this range")?;
-        Ok(Self::Primes { first, count: last - first + 1, is_downward: false })
+        let (least, most) = (word(first.min(last))?, word(first.max(last))?);
+        let least = (least..=most).find(|&n| is_prime_word(n)).ok_or("there is no prime in this range")?;
+        Ok(Self::Primes { first: if is_downward { most } else { least }, count: most - least + 1, is_downward })
     }
 
-    /// The number of positions, which is at least 1.
+    /// The number of positions.
     pub fn count(&self) -> u64 {
         match self {
             Self::Range { count, .. } | Self::Primes { count, .. } => *count,
@@ -107,6 +132,10 @@ impl Values {
             Self::Primes { is_downward, .. } => Some(if *is_downward { -1 } else { 1 }.into()),
             Self::List(_) => None,
         }
+    }
+
+    pub fn is_falling(&self) -> bool {
+        self.step().is_some_and(|step| step.is_negative())
     }
 
     pub fn includes(&self, position: u64) -> bool {

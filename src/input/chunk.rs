@@ -2,6 +2,7 @@
 
 use super::non_digits::NonDigits;
 use super::options::Options;
+use super::sieve_rows::{Heading, SieveLine};
 use super::skip::Skip;
 use crate::expression::{Expression, is_blank};
 use crate::runtime::text::{excerpt, place_name};
@@ -10,6 +11,7 @@ use crate::verdict::Method;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -26,6 +28,8 @@ pub enum Kind {
     Invalid(u16),
     /// No candidate, but it is printed with the other rows.
     EmptyRow,
+    /// It stands for one of the chunk's sieve lines.
+    SieveRow,
 }
 
 /// When a chain goes on to a follower. A follower that is not tested ends its chain.
@@ -62,6 +66,8 @@ pub struct Claim {
     pub passed: bool,
     /// With the tests that may have given it. That of [`Method::Prp`] is to base 3.
     pub residue: Option<(&'static [Method], u64)>,
+    /// Whether that test is run for the comparison, even where our own gives no residue of its kind.
+    pub insists_on_residue: bool,
 }
 
 /// A candidate is skipped once so many of its group have been prime, or have been composite.
@@ -70,6 +76,18 @@ pub struct Limit {
     pub group: u64,
     pub most: u64,
     pub counts_primes: bool,
+}
+
+impl Limit {
+    /// For the rows of one template in which a variable has this value.
+    pub fn for_value(self, value: &str) -> Self {
+        Self { group: xxh3_64_with_seed(value.trim_start_matches(['+', '0']).as_bytes(), self.group), ..self }
+    }
+
+    /// One prime is enough for all that this text stands for.
+    pub fn first_prime_of(text: &str) -> Self {
+        Self { group: xxh3_64_with_seed(text.as_bytes(), 0), most: 1, counts_primes: true }
+    }
 }
 
 impl Item {
@@ -119,6 +137,8 @@ pub struct Chunk {
     /// The names of the cells of its rows.
     pub columns: Vec<String>,
     pub messages: Vec<Message>,
+    /// With their lines, if the options say so.
+    pub sieve_lines: Vec<(u64, SieveLine)>,
     /// Whether a candidate is one of the numbers of a key or group.
     pub has_part_of_key: bool,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
@@ -135,7 +155,7 @@ impl Chunk {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty() && self.messages.is_empty() && self.entries.is_empty()
+        self.items.is_empty() && self.messages.is_empty() && self.entries.is_empty() && self.sieve_lines.is_empty()
     }
 
     #[inline]
@@ -185,6 +205,19 @@ impl Chunk {
         let index = self.trees.len().try_into().expect("a chunk is full long before");
         self.trees.push(tree);
         self.push_as(Kind::Parsed(index), text, line);
+    }
+
+    pub fn keep_heading(&mut self, line: u64, heading: impl FnOnce() -> Heading) {
+        self.sieve_lines.extend(self.options.keeps_values.then(|| (line, SieveLine::Heading(heading()))));
+    }
+
+    /// Says whether it has kept the values of a row, which then needs no candidates.
+    pub fn keep_values(&mut self, line: u64, values: &[impl AsRef<str>]) -> bool {
+        if self.options.keeps_values {
+            self.sieve_lines.push((line, SieveLine::Row(values.iter().map(|value| value.as_ref().into()).collect())));
+            self.push_as(Kind::SieveRow, "", line);
+        }
+        self.options.keeps_values
     }
 
     pub fn tree(&self, index: u16) -> &Expression {
@@ -275,6 +308,17 @@ impl Chunk {
     /// Without a line, it is about the whole file.
     pub fn notice(&mut self, line: impl Into<Option<u64>>, text: &str) {
         self.say(line.into(), text, self.options.is_strict);
+    }
+
+    /// For input that is read whole before any work starts: gives the first error, and hands on the notices before it.
+    pub fn pass_on_messages(&self, notify: fn(&str)) -> Result<(), String> {
+        for Message { text, is_error } in &self.messages {
+            if *is_error {
+                return Err(text.clone());
+            }
+            notify(text);
+        }
+        Ok(())
     }
 
     /// An error that has no record.

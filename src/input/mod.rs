@@ -14,9 +14,12 @@ mod reader;
 #[cfg(any(test, fuzzing))]
 pub mod samples;
 mod shapes;
+pub mod sieve_file;
+mod sieve_rows;
 mod skip;
 #[cfg(any(test, fuzzing))]
 pub mod transcript;
+pub mod value_list;
 mod workbook;
 
 #[cfg(test)]

@@ -115,7 +115,7 @@ impl Chunk {
         Ok(Number::of(&expression, expression.value()?))
     }
 
-    fn expression(&self, item: &Item) -> Result<Cow<'_, Expression>, Cause> {
+    pub(super) fn expression(&self, item: &Item) -> Result<Cow<'_, Expression>, Cause> {
         match item.kind {
             Kind::Invalid(cause) => Err(self.cause(cause).into()),
             Kind::Parsed(index) => Ok(Cow::Borrowed(self.tree(index))),

@@ -61,4 +61,8 @@ pub struct Options {
     pub keeps_table: bool,
     /// Whether chunks say what became of the lines that have no candidate.
     pub keeps_entries: bool,
+    /// Whether a sieve file gives its headers and the values of its rows, in place of the text of its candidates.
+    pub keeps_values: bool,
+    /// The variable each of whose values stops at its first prime.
+    pub first: Option<char>,
 }

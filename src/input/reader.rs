@@ -1,7 +1,7 @@
 //! Reads arguments, files and standard input in order, a chunk at a time.
 
 use super::account::{Account, Mark};
-use super::chunk::{Chunk, Message};
+use super::chunk::{Chunk, Item, Kind, Message, Note};
 use super::decode::{self, Stream};
 use super::lines::{Line, Lines, Next};
 use super::options::Options;
@@ -189,6 +189,13 @@ impl Reader {
             self.open = None;
             chunk.items.clear();
             chunk.refuse(None, "with --keep-columns, all input must have the same columns");
+        }
+        let has_no_variable =
+            |item: &Item| !matches!(item.kind, Kind::Invalid(_)) && !matches!(chunk.note(item), Some(Note::Limit(_)));
+        if self.options.first.is_some() && chunk.items.iter().any(has_no_variable) {
+            self.open = None;
+            chunk.items.clear();
+            chunk.refuse(None, "--first needs a file with variables: ABC, ABCD, ABC2, NewPGen or srsieve");
         }
         if chunk.has_part_of_key && !std::mem::replace(&mut self.has_pointed_to_audit, true) {
             // It finds no fault with the input, so `--strict` does not make it an error.

@@ -84,6 +84,22 @@ impl Printer {
         write(&self.field_names(), &values.into_iter().chain(fields::place_values(place)).collect::<Vec<_>>(), out);
     }
 
+    /// As [`Self::print`], for a member of a family. `jsonl` has the values of its variables.
+    pub fn print_member(
+        &self,
+        record: &Record,
+        names: &[char],
+        values: impl FnOnce() -> Vec<String>,
+        out: &mut Vec<u8>,
+    ) {
+        if self.format != Format::Jsonl {
+            return self.print(record, out);
+        }
+        let (values, field_names) = (values(), [&fields::NAMES[..], &["variables"]].concat());
+        let fields: Vec<Value> = fields::values(record).into_iter().chain([Value::Variables(names, &values)]).collect();
+        records::write_json(&field_names, &fields, out);
+    }
+
     fn write_line(&self, record: &Record, finding: &Finding, out: &mut Vec<u8>) {
         if let Some((file, line)) = record.place {
             out.extend(format!("{}: ", place_name(file, line)).as_bytes());

@@ -11,6 +11,8 @@ pub enum Value<'a> {
     Text(Cow<'a, str>),
     /// An array of objects in JSON, whose fields have these names. CSV has no room for it.
     Objects(&'a [&'a str], Vec<Vec<Value<'a>>>),
+    /// An object in JSON, with a letter for each name. CSV has no room for it.
+    Variables(&'a [char], &'a [String]),
     /// An array of strings in JSON. In CSV, blanks part them.
     Words(Vec<&'a str>),
 }
@@ -37,6 +39,11 @@ fn write_object(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
                     write_object(names, object, out);
                 }
                 out.push(b']');
+            }
+            Value::Variables(names, values) => {
+                let names: Vec<String> = names.iter().map(char::to_string).collect();
+                let values: Vec<Value> = values.iter().map(|value| Value::Text(value.into())).collect();
+                write_object(&names.iter().map(String::as_str).collect::<Vec<_>>(), &values, out);
             }
             Value::Words(words) => out.extend(serde_json::Value::from(&words[..]).to_string().as_bytes()),
             Value::Absent => {}
@@ -72,7 +79,7 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_csv_cell(text, false, out),
             Value::Words(words) => write_csv_cell(&words.join(" "), false, out),
-            Value::Absent | Value::Objects(..) => {}
+            Value::Absent | Value::Objects(..) | Value::Variables(..) => {}
         }
     }
     out.push(b'\n');

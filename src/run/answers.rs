@@ -1,6 +1,6 @@
 //! What the pipeline writes.
 
-use super::checkpoint::SearchProgress;
+use super::checkpoint::{SearchProgress, Side};
 use super::tally::Tally;
 use crate::input::Message;
 
@@ -8,6 +8,8 @@ use crate::input::Message;
 #[derive(Default)]
 pub struct Answers {
     pub output: Vec<u8>,
+    /// For the further files of a search.
+    pub side_outputs: Vec<(Side, Vec<u8>)>,
     pub messages: Vec<Message>,
     pub tally: Tally,
     /// These include the candidates of other shards.

@@ -6,9 +6,11 @@ use crate::input::Source;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result};
+use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -83,6 +85,39 @@ pub struct Position {
     /// Only a search has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchPosition>,
+    /// The further files that a search writes as it goes. From its version 3.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub side_files: BTreeMap<Side, Extent>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Composites,
+    Factors,
+}
+
+/// What a file holds so far.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Extent {
+    pub bytes: u64,
+    pub digest: Digest,
+}
+
+/// How far the sieve of a table has come. The table follows from the cursor, so a resumed search gathers it again.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct SievePosition {
+    /// The pieces of the table whose small factors have been written.
+    pub pieces: u64,
+    /// The primes up to here have been tried on the whole table. It is 0 until the table is complete.
+    pub reached: u64,
+    /// Where the sieve chooses again whether to go on.
+    pub goal: u64,
+    /// A bit for each row that is left, from the lowest up.
+    #[serde(with = "stored::hex")]
+    pub open_rows: BigUint,
+    /// Where the sieve of the first table ended. Later tables go as far.
+    pub last_prime: Option<u64>,
 }
 
 /// A place in a family. A piece follows from its start and its level, so a resumed search sieves it again.
@@ -106,6 +141,14 @@ pub struct SearchPosition {
     /// Those of them that were still open when the piece was sieved. Version 1 has none.
     #[serde(default)]
     pub finished_in_piece: Vec<u64>,
+    /// For `--remaining`: where `finished` starts, and the positions before that with no find. From version 3.
+    #[serde(default)]
+    pub first_needed: u64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub without_find: Vec<Range<u64>>,
+    /// Only a search that sieves tables has one. From version 3.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sieve: Option<SievePosition>,
 }
 
 /// What some answers add to a [`SearchPosition`].
@@ -116,6 +159,9 @@ pub struct SearchProgress {
     pub finished: Vec<u64>,
     /// The search never comes back to a position of that variable below this.
     pub first_needed: u64,
+    pub keeps_remaining: bool,
+    /// If it has changed.
+    pub sieve: Option<SievePosition>,
 }
 
 impl SearchPosition {
@@ -126,7 +172,28 @@ impl SearchPosition {
             self.finished_in_piece.clear();
         }
         self.cursor.clone_from(&progress.cursor);
+        if progress.keeps_remaining && progress.first_needed > self.first_needed {
+            self.finished.extend(&progress.finished);
+            let passed: Vec<Range<u64>> = self.gaps_before(progress.first_needed).collect();
+            self.without_find.extend(passed);
+            self.first_needed = progress.first_needed;
+        }
         progress.update(&mut self.finished);
+        if progress.sieve.is_some() {
+            self.sieve.clone_from(&progress.sieve);
+        }
+    }
+
+    /// The runs of positions with no find, from the first that is needed to this one.
+    fn gaps_before(&self, end: u64) -> impl Iterator<Item = Range<u64>> {
+        let mut start = self.first_needed;
+        let ends = self.finished.range(start..end).copied().chain([end]);
+        ends.map(move |end| std::mem::replace(&mut start, end.saturating_add(1))..end).filter(|gap| !gap.is_empty())
+    }
+
+    /// All the positions with no find, of a variable that has so many.
+    pub fn remaining(&self, count: u64) -> impl Iterator<Item = Range<u64>> {
+        self.without_find.iter().cloned().chain(self.gaps_before(count))
     }
 }
 
@@ -156,7 +223,7 @@ struct SearchCheckpoint(Checkpoint);
 
 impl stored::Format for SearchCheckpoint {
     const NAME: &str = "primality search checkpoint";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 }
 
 impl Checkpoint {

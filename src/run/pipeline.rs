@@ -58,6 +58,27 @@ pub trait Work: Send + Sync + 'static {
     fn is_over(&self, _position: &Position) -> bool {
         false
     }
+
+    /// The last step of a run that has done all its work, before it counts as finished.
+    fn conclude(&self, _position: &Position) -> Result<Vec<Message>> {
+        Ok(Vec::new())
+    }
+}
+
+impl<T: 'static> Source for Box<dyn Source<Task = T>> {
+    type Task = T;
+
+    fn needs_earlier_results(&self) -> bool {
+        (**self).needs_earlier_results()
+    }
+
+    fn next_task(&mut self, tester: &Tester) -> Option<T> {
+        (**self).next_task(tester)
+    }
+
+    fn is_finished(&self) -> bool {
+        (**self).is_finished()
+    }
 }
 
 /// Whoever shows the run to the user.
@@ -277,12 +298,15 @@ pub fn run<W: Work>(
         }
     }
 
-    let writer = locked.take().expect("only this thread takes the writer");
+    let mut writer = locked.take().expect("only this thread takes the writer");
     cancelled.store(true, Relaxed);
     pipeline.written.notify_all();
     let cut_short = match writer.early_end {
         Some(EarlyEnd::Failed(error)) => return Err(error),
         early_end => matches!(early_end, Some(EarlyEnd::ReaderGone)),
     };
+    if !cut_short {
+        writer.listener.messages(&pipeline.work.conclude(writer.sink.position())?);
+    }
     writer.sink.finish(writer.had_errors, cut_short)
 }

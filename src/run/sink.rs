@@ -1,12 +1,14 @@
 //! Where results go. A file gets a checkpoint, which never claims more than the disk holds.
 
 use super::answers::Answers;
-use super::checkpoint::{Checkpoint, Identity, Position};
+use super::checkpoint::{Checkpoint, Identity, Position, Side};
 use super::output_file::{FinishedJob, OutputFile};
+use super::side_file::SideFile;
 use super::tally::Tally;
 use crate::runtime::stored::{self, Digest};
 use crate::tuning::CHECKPOINT_INTERVAL;
 use anyhow::{Context, Result};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::time::{Duration, Instant};
@@ -37,6 +39,7 @@ pub struct Sink {
     /// `None` for a stream.
     output: Option<OutputFile>,
     checkpointer: Option<Checkpointer>,
+    side_files: BTreeMap<Side, SideFile>,
 }
 
 /// What checkpoints need.
@@ -51,7 +54,14 @@ struct Checkpointer {
 
 impl Sink {
     pub fn stream(name: String, writer: Box<dyn Write + Send>, header: &Answers) -> Result<Self> {
-        let mut sink = Self { name, writer, position: Position::default(), output: None, checkpointer: None };
+        let mut sink = Self {
+            name,
+            writer,
+            position: Position::default(),
+            output: None,
+            checkpointer: None,
+            side_files: BTreeMap::new(),
+        };
         sink.write(header)?;
         Ok(sink)
     }
@@ -73,7 +83,14 @@ impl Sink {
             saved_candidates: position.candidates,
             interval: CHECKPOINT_INTERVAL,
         });
-        Ok(Self { name: output.name(), writer, position, output: Some(output), checkpointer })
+        Ok(Self {
+            name: output.name(),
+            writer,
+            position,
+            output: Some(output),
+            checkpointer,
+            side_files: BTreeMap::new(),
+        })
     }
 
     pub fn with_interval(mut self, interval: Option<Duration>) -> Self {
@@ -81,6 +98,15 @@ impl Sink {
             checkpointer.interval = interval;
         }
         self
+    }
+
+    /// For the files that the checkpoint is to answer for too.
+    pub fn with_side_files(mut self, side_files: BTreeMap<Side, SideFile>) -> Result<Self> {
+        self.side_files = side_files;
+        if !self.side_files.is_empty() {
+            self.save()?;
+        }
+        Ok(self)
     }
 
     pub fn position(&self) -> &Position {
@@ -99,6 +125,9 @@ impl Sink {
         }
         if let Some(progress) = &answers.search {
             self.position.search.get_or_insert_default().add(progress);
+        }
+        for (side, bytes) in answers.side_outputs.iter().filter(|(_, bytes)| !bytes.is_empty()) {
+            self.side_files.get_mut(side).map_or(Ok(()), |file| file.write(bytes))?;
         }
         self.position.output_bytes += answers.output.len() as u64;
         if let Some(checkpointer) = &mut self.checkpointer {
@@ -122,6 +151,9 @@ impl Sink {
     fn sync(&mut self) -> Result<Option<(&OutputFile, Identity, Position)>> {
         let (Some(checkpointer), Some(output)) = (&mut self.checkpointer, &self.output) else { return Ok(None) };
         checkpointer.file.sync_data().with_context(|| format!("cannot write {}", self.name))?;
+        for (&side, file) in &self.side_files {
+            self.position.side_files.insert(side, file.sync()?);
+        }
         self.position.output_digest = Digest(checkpointer.output_hasher.digest());
         Ok(Some((output, checkpointer.identity.clone(), self.position.clone())))
     }
@@ -138,7 +170,8 @@ impl Sink {
 
     pub fn finish(mut self, had_errors: bool, cut_short: bool) -> Result<Ending> {
         if let Some((output, identity, position)) = self.sync()? {
-            let position = Position { search: None, limit_counts: Default::default(), ..position };
+            let position =
+                Position { search: None, limit_counts: BTreeMap::new(), side_files: BTreeMap::new(), ..position };
             output.add_finished_job(FinishedJob { identity, position, had_errors, verdict_line: None })?;
             stored::remove(&output.beside().checkpoint())?;
         }

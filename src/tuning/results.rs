@@ -156,6 +156,12 @@ pub const LEAST_BITS_TO_TRUST_SIEVE: u64 = 200;
 pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
 pub const MOST_LINES_IN_PIECE: usize = 4096;
 
+/// A sieve that saves its place gathers what the primes up to here leave, until it has so many members, and then takes
+/// those together to its depth. Each takes about 25 bytes.
+pub const GATHERING_DEPTH: u64 = 1 << 12;
+pub const MOST_GATHERED_MEMBERS: usize = 1 << 23;
+pub const MOST_LINES_IN_TABLE: usize = 1 << 18;
+
 /// With `--first`, a piece may be narrowed to at most so many values that have no find yet. Each is a line,
 /// whose set-up takes as long as masking so many members of a piece that is not narrowed.
 pub const MOST_CHOSEN_VALUES: usize = 1 << 16;

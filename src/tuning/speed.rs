@@ -294,6 +294,9 @@ pub const PLAIN_DECIMAL_DIGITS: usize = 2048;
 /// A search for the nearest primes below 2^64 sieves at most this many numbers at a time.
 pub const WIDEST_NEAREST_STRETCH: u64 = 1 << 22;
 
+/// A long sieve writes its factors and saves its place after about so much work on each thread.
+pub const SIEVE_STEP_SECONDS: f64 = 5.0;
+
 /// One thread takes about so much work of a search at a time, and at most so many members.
 pub const SEARCH_TASK_SECONDS: f64 = 0.01;
 pub const MOST_TASK_MEMBERS: usize = 1024;

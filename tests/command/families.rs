@@ -31,7 +31,9 @@ fn a_search_prints_what_test_would_on_any_threads_and_back_end() {
         let tested = primality("test --format jsonl --only prime").input(members).run().out;
         for (&backend, threads) in backends().iter().zip(1..) {
             let arguments = format!("search {form} --for n={first}..{last} --format jsonl -j{threads}");
-            assert_eq!(primality(&arguments).backend(backend).run().ok(), tested);
+            let found = primality(&arguments).backend(backend).run().ok();
+            let without_variables = |line: &str| format!("{}}}", line.split_once(",\"variables\":").unwrap().0);
+            assert_eq!(common::lines(found.lines().map(without_variables)), tested);
         }
     }
 }
@@ -85,7 +87,14 @@ fn bad_families_are_refused_before_any_work() {
         ("2^n+1 7 --for n=1..9", "has no variable"),
         ("2^n+1 --for n=9..1", "ends before it starts"),
         ("2^n+1 --for n=1..9:0", "step"),
-        ("2^n+1 --for n=1..", "expected a range"),
+        ("2^n+1 --for n=..9", "expected a range"),
+        ("2^n+1 --for n=1..9:-1", "goes up"),
+        ("k*2^n+1 --for k=1..9 --for n=1..", "k would never move on"),
+        ("2^n+1 --for n=1.. --sieve-only", "has an end"),
+        ("2^n+1 --for n=1..9 --print k", "expected a variable"),
+        ("2^n+1 --for n=1..9 --remaining -", "needs --first"),
+        ("2^n+1 --for n=1..9 --depth 2^62+1", "2^62"),
+        ("sum(n,1,n,n) --for n=1..9", "another letter"),
         ("2^n+1 --for n=1...9", "--for n=1...9"),
         ("2^n+1 --for n=1.5..9", "--for n=1.5..9"),
         ("2^n+1 --for n=1,000", "commas"),
@@ -139,7 +148,7 @@ fn the_file_of_a_sieve_reads_back() {
     assert!(
         run("search k*2^n+1 k*2^n-1 --for n=9 --for k=1..99 --sieve-only")
             .ok()
-            .starts_with("ABC $a*2^$b+1 & $a*2^$b-1\n")
+            .starts_with("ABC $a*2^$b+1 & $a*2^$b-1 // Sieved to 4096\n")
     );
 }
 

@@ -11,6 +11,7 @@ pub mod jacobi;
 mod lehmer;
 pub mod limbs;
 pub mod natural;
+pub mod partitions;
 pub mod product;
 pub mod random;
 pub mod residues;

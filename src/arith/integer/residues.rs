@@ -3,13 +3,17 @@
 //! A residue is an integer below its modulus p in size, of either sign. For a product a b, the
 //! nearest integer q to a b/p comes from a rounded reciprocal. With |a b/p| <= 2^48 it is off by
 //! less than 0.6, so a b - q p is a residue again, and it is computed exactly.
+//!
+//! Larger moduli take Barrett's reduction, one lane at a time. Their residues are never negative, and the bits of
+//! each float hold one as an integer.
 
 use crate::arith::cpu::backend::Backend;
 use num_bigint::{BigInt, Sign};
 use std::array::from_fn;
 
 pub const WIDTH: usize = 32;
-pub const LARGEST_MODULUS: u64 = 1 << 48;
+pub const LARGEST_MODULUS: u64 = 1 << 62;
+const LARGEST_FLOAT_MODULUS: u64 = 1 << 48;
 
 /// Adding this to a float below 2^51 in size rounds it to an integer.
 const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -28,6 +32,34 @@ pub struct Moduli {
     sizes: Residues,
     reciprocals: Residues,
     backend: Backend,
+    /// Where some modulus is too large for floats: for each one of k bits, 2^(63 + k) over it, a little too small.
+    word_reciprocals: Option<Box<[u64; WIDTH]>>,
+}
+
+/// How a product is reduced.
+#[derive(Clone, Copy, PartialEq)]
+enum Reduction {
+    Fused,
+    Unfused,
+    Barrett,
+}
+
+impl Residues {
+    #[inline(always)]
+    fn of_bits(word: impl Fn(usize) -> u64) -> Self {
+        Self(from_fn(|lane| f64::from_bits(word(lane))))
+    }
+
+    #[inline(always)]
+    fn bits(&self, lane: usize) -> u64 {
+        self.0[lane].to_bits()
+    }
+}
+
+/// For a value below twice the modulus.
+#[inline(always)]
+fn below(value: u64, modulus: u64) -> u64 {
+    value.min(value.wrapping_sub(modulus))
 }
 
 /// The lanes of a set, in order.
@@ -39,19 +71,22 @@ pub fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Compiles `$work` with the fused multiply-add and without, as `$is_fused` tells it.
+/// Compiles `$work` for each reduction, as `$reduction` tells it.
 macro_rules! vectorised {
-    ($moduli:expr, |$is_fused:ident| $work:expr) => {
-        if cfg!(target_arch = "aarch64") || $moduli.backend.avx2.is_some() {
+    ($moduli:expr, |$reduction:ident| $work:expr) => {
+        if $moduli.is_wide() {
+            let $reduction = Reduction::Barrett;
+            $work
+        } else if cfg!(target_arch = "aarch64") || $moduli.backend.avx2.is_some() {
             $moduli.backend.vectorised(
                 #[inline(always)]
                 || {
-                    let $is_fused = true;
+                    let $reduction = Reduction::Fused;
                     $work
                 },
             )
         } else {
-            let $is_fused = false;
+            let $reduction = Reduction::Unfused;
             $work
         }
     };
@@ -72,15 +107,47 @@ impl Moduli {
                 }
             },
         );
-        Self { values, used: Lanes::MAX >> (WIDTH - moduli.len()), sizes, reciprocals, backend }
+        let word_reciprocal = |modulus: u64| ((u128::MAX >> (64 - modulus.ilog2())) / u128::from(modulus)) as u64;
+        let is_wide = moduli.iter().any(|&modulus| modulus > LARGEST_FLOAT_MODULUS);
+        let word_reciprocals = is_wide.then(|| values.map(word_reciprocal).into());
+        Self { values, used: Lanes::MAX >> (WIDTH - moduli.len()), sizes, reciprocals, backend, word_reciprocals }
     }
 
     #[inline(always)]
-    fn multiply_in_place(&self, is_fused: bool, a: &mut Residues, b: &Residues) {
+    fn is_wide(&self) -> bool {
+        self.word_reciprocals.is_some()
+    }
+
+    /// The quotient is at most 2 too small, so the rest is below 3 * 2^62.
+    fn multiply_words(&self, a: &mut Residues, b: &Residues) {
+        let reciprocals = self.word_reciprocals.as_deref().expect("the moduli are wide");
+        for (lane, (&modulus, &reciprocal)) in self.values.iter().zip(reciprocals).enumerate() {
+            let product = u128::from(a.bits(lane)) * u128::from(b.bits(lane));
+            let top = (product >> (modulus.ilog2() % 64)) as u64;
+            let quotient = ((u128::from(top) * u128::from(reciprocal)) >> 64) as u64;
+            let rest = (product as u64).wrapping_sub(quotient.wrapping_mul(modulus));
+            a.0[lane] = f64::from_bits(below(below(rest, 2 * modulus), modulus));
+        }
+    }
+
+    /// A factor of up to 2^48 in every lane.
+    #[inline(always)]
+    fn factor(&self, reduction: Reduction, value: u64) -> Residues {
+        match reduction {
+            Reduction::Barrett => Residues::of_bits(|lane| value % self.values[lane]),
+            _ => Residues([value as f64; WIDTH]),
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_in_place(&self, reduction: Reduction, a: &mut Residues, b: &Residues) {
+        if reduction == Reduction::Barrett {
+            return self.multiply_words(a, b);
+        }
         for lane in 0..WIDTH {
             let (x, y, size, reciprocal) = (a.0[lane], b.0[lane], self.sizes.0[lane], self.reciprocals.0[lane]);
             let rounded = x * y;
-            a.0[lane] = if is_fused {
+            a.0[lane] = if reduction == Reduction::Fused {
                 let quotient = rounded.mul_add(reciprocal, ROUNDER) - ROUNDER;
                 (-quotient).mul_add(size, rounded) + x.mul_add(y, -rounded)
             } else {
@@ -103,7 +170,7 @@ impl Moduli {
     }
 
     pub fn one(&self) -> Residues {
-        Residues([1.0; WIDTH])
+        Residues([if self.is_wide() { f64::from_bits(1) } else { 1.0 }; WIDTH])
     }
 
     pub fn of_word(&self, value: u64) -> Residues {
@@ -117,52 +184,60 @@ impl Moduli {
 
     /// The highest digit comes first.
     fn of_digits(&self, digits: impl Iterator<Item = u32>) -> Residues {
-        vectorised!(self, |is_fused| {
+        vectorised!(self, |reduction| {
             let mut result = Residues([0.0; WIDTH]);
             for digit in digits {
-                self.multiply_in_place(is_fused, &mut result, &Residues([(1u64 << 32) as f64; WIDTH]));
-                result = self.reduced(|lane| result.0[lane] + f64::from(digit));
+                self.multiply_in_place(reduction, &mut result, &self.factor(reduction, 1 << 32));
+                result = self.add(reduction, &result, &self.factor(reduction, digit.into()));
             }
             result
         })
     }
 
     pub fn negative(&self, a: &Residues) -> Residues {
+        if self.is_wide() {
+            return Residues::of_bits(|lane| below(self.values[lane] - a.bits(lane), self.values[lane]));
+        }
         Residues(a.0.map(|value| -value))
     }
 
+    #[inline(always)]
+    fn add(&self, reduction: Reduction, a: &Residues, b: &Residues) -> Residues {
+        match reduction {
+            Reduction::Barrett => Residues::of_bits(|lane| below(a.bits(lane) + b.bits(lane), self.values[lane])),
+            _ => self.reduced(|lane| a.0[lane] + b.0[lane]),
+        }
+    }
+
     pub fn sum(&self, a: &Residues, b: &Residues) -> Residues {
-        self.backend.vectorised(
-            #[inline(always)]
-            || self.reduced(|lane| a.0[lane] + b.0[lane]),
-        )
+        vectorised!(self, |reduction| self.add(reduction, a, b))
     }
 
     pub fn product(&self, a: &Residues, b: &Residues) -> Residues {
         let mut product = *a;
-        vectorised!(self, |is_fused| self.multiply_in_place(is_fused, &mut product, b));
+        vectorised!(self, |reduction| self.multiply_in_place(reduction, &mut product, b));
         product
     }
 
     /// `a` times each of the factors, which may be up to 2^48.
     pub fn times_all(&self, a: &Residues, factors: impl Iterator<Item = u64>) -> Residues {
-        vectorised!(self, |is_fused| {
+        vectorised!(self, |reduction| {
             let mut product = *a;
             for factor in factors {
-                self.multiply_in_place(is_fused, &mut product, &Residues([factor as f64; WIDTH]));
+                self.multiply_in_place(reduction, &mut product, &self.factor(reduction, factor));
             }
             product
         })
     }
 
     pub fn power(&self, base: &Residues, exponent: u64) -> Residues {
-        vectorised!(self, |is_fused| {
+        vectorised!(self, |reduction| {
             let mut power = if exponent == 0 { self.one() } else { *base };
             for bit in (0..exponent.max(1).ilog2()).rev() {
                 let factor = power;
-                self.multiply_in_place(is_fused, &mut power, &factor);
+                self.multiply_in_place(reduction, &mut power, &factor);
                 if exponent >> bit & 1 == 1 {
-                    self.multiply_in_place(is_fused, &mut power, base);
+                    self.multiply_in_place(reduction, &mut power, base);
                 }
             }
             power
@@ -172,16 +247,17 @@ impl Moduli {
     /// With an exponent for each lane.
     pub fn powers(&self, base: &Residues, exponents: &[u64; WIDTH]) -> Residues {
         let bits = u64::BITS - exponents.iter().fold(0, |all, exponent| all | exponent).leading_zeros();
-        vectorised!(self, |is_fused| {
-            let (mut power, mut square) = (self.one(), *base);
+        vectorised!(self, |reduction| {
+            let (one, mut square) = (self.one(), *base);
+            let mut power = one;
             for bit in 0..bits {
                 let mut factor = square;
                 for (value, exponent) in factor.0.iter_mut().zip(exponents) {
-                    *value = if exponent >> bit & 1 == 1 { *value } else { 1.0 };
+                    *value = if exponent >> bit & 1 == 1 { *value } else { one.0[0] };
                 }
-                self.multiply_in_place(is_fused, &mut power, &factor);
+                self.multiply_in_place(reduction, &mut power, &factor);
                 factor = square;
-                self.multiply_in_place(is_fused, &mut square, &factor);
+                self.multiply_in_place(reduction, &mut square, &factor);
             }
             power
         })
@@ -190,6 +266,34 @@ impl Moduli {
     /// For prime moduli. It means nothing in a lane that is zero.
     pub fn inverse(&self, a: &Residues) -> Residues {
         self.powers(a, &self.values.map(|prime| prime - 2))
+    }
+
+    /// As [`Self::inverse`] for each, with one inverse in all, by Montgomery's trick.
+    pub fn invert_all(&self, values: &mut [Residues]) {
+        let mut products = Vec::with_capacity(values.len());
+        let mut product = self.one();
+        for value in &mut *values {
+            let zeros = self.zeros(value);
+            if zeros != 0 {
+                *value = self.select(zeros, &self.one(), value);
+            }
+            products.push(product);
+            product = self.product(&product, value);
+        }
+        let mut inverse = self.inverse(&product);
+        for (value, before) in values.iter_mut().zip(&products).rev() {
+            (*value, inverse) = (self.product(&inverse, before), self.product(&inverse, value));
+        }
+    }
+
+    /// The lanes in which the product is 1.
+    pub fn are_inverses(&self, a: &Residues, b: &Residues) -> Lanes {
+        vectorised!(self, |reduction| {
+            let (mut product, mut least) = (*a, [0; WIDTH]);
+            self.multiply_in_place(reduction, &mut product, b);
+            self.store_least(reduction, &product, &mut least);
+            (0..WIDTH).fold(0, |lanes, lane| lanes | Lanes::from(least[lane] == 1) << lane) & self.used
+        })
     }
 
     /// `a` in the chosen lanes, and `b` in the others.
@@ -205,7 +309,10 @@ impl Moduli {
     }
 
     #[inline(always)]
-    fn store_least(&self, a: &Residues, least: &mut [u64; WIDTH]) {
+    fn store_least(&self, reduction: Reduction, a: &Residues, least: &mut [u64; WIDTH]) {
+        if reduction == Reduction::Barrett {
+            return *least = a.0.map(f64::to_bits);
+        }
         for (lane, least) in least.iter_mut().enumerate() {
             let value = a.0[lane] + if a.0[lane] < 0.0 { self.sizes.0[lane] } else { 0.0 };
             *least = (value + ROUNDER).to_bits() - ROUNDER.to_bits();
@@ -215,20 +322,17 @@ impl Moduli {
     /// The least values that are not negative.
     pub fn least(&self, a: &Residues) -> [u64; WIDTH] {
         let mut least = [0; WIDTH];
-        self.backend.vectorised(
-            #[inline(always)]
-            || self.store_least(a, &mut least),
-        );
+        vectorised!(self, |reduction| self.store_least(reduction, a, &mut least));
         least
     }
 
     /// Fills the rows with the least values of `first`, `first` times `ratio`, and so on. Returns the next term.
     pub fn geometric(&self, first: &Residues, ratio: &Residues, rows: &mut [[u64; WIDTH]]) -> Residues {
-        vectorised!(self, |is_fused| {
+        vectorised!(self, |reduction| {
             let mut term = *first;
             for row in rows {
-                self.store_least(&term, row);
-                self.multiply_in_place(is_fused, &mut term, ratio);
+                self.store_least(reduction, &term, row);
+                self.multiply_in_place(reduction, &mut term, ratio);
             }
             term
         })
@@ -245,10 +349,13 @@ mod tests {
     #[test]
     fn agrees_with_words_from_the_least_modulus_to_the_largest() {
         let mut random = Random::for_test(150);
-        for (backend, bits) in Backend::all().into_iter().flat_map(|backend| (1..=48).map(move |bits| (backend, bits)))
+        for (backend, bits) in Backend::all().into_iter().flat_map(|backend| (1..=62).map(move |bits| (backend, bits)))
         {
             let values: [u64; WIDTH] =
                 from_fn(|lane| ((1u64 << bits) - random.below(&(1 + lane as u64).min(1 << bits))).max(2));
+            // Half of the lanes are just above a power of two, or far smaller than the others.
+            let values: [u64; WIDTH] =
+                from_fn(|lane| [values[lane], (1 << bits >> 1) + lane as u64, values[lane], 3][lane % 4]);
             let moduli = Moduli::new(backend, &values);
             for _ in 0..50 {
                 let (x, y) = (-BigInt::from(random.odd(200)), random.below(&u64::MAX));
@@ -261,7 +368,7 @@ mod tests {
                     moduli.product(&a, &b),
                     moduli.power(&a, y),
                     moduli.powers(&a, &exponents),
-                    moduli.times_all(&a, [LARGEST_MODULUS, 7].into_iter()),
+                    moduli.times_all(&a, [LARGEST_FLOAT_MODULUS, 7].into_iter()),
                 ];
                 for (lane, p) in values.into_iter().enumerate() {
                     let x = word_residue(&x, p);
@@ -270,11 +377,12 @@ mod tests {
                         multiply_mod(x, y, p),
                         power_mod(x, y, p),
                         power_mod(x, y >> lane, p),
-                        multiply_mod(x, 7 * LARGEST_MODULUS, p),
+                        multiply_mod(x, 7 * LARGEST_FLOAT_MODULUS, p),
                     ];
                     assert_eq!(results.map(|result| moduli.least(&result)[lane]), expected, "{p}");
                     assert_eq!(rows[2][lane], multiply_mod(expected[1], y, p));
                     assert_eq!(moduli.zeros(&a) >> lane & 1 == 1, x == 0);
+                    assert_eq!(moduli.are_inverses(&a, &b) >> lane & 1 == 1, expected[1] == 1);
                 }
             }
         }

@@ -34,6 +34,12 @@ fn of_long_square(n: &BigUint) -> Option<BigUint> {
     [&above - 1u32, above].into_iter().find(|root| multiply(root, root) == *n)
 }
 
+/// Rounded down.
+pub fn square_root(n: &BigUint) -> BigUint {
+    let near = near_square_root(n);
+    if multiply(&near, &near) > *n { near - 1u32 } else { near }
+}
+
 /// The root rounded down, or one more. A step of Newton's method doubles the bits of the root of the top half.
 fn near_square_root(n: &BigUint) -> BigUint {
     if n.bits() <= MOST_BITS_FOR_PLAIN_ROOT {

@@ -1,37 +1,33 @@
-//! An exponent varies. With g for the ratio of one power to the last, each line needs the i with
-//! g^i = T. Write i = t m + j. The baby steps g^j go in a table, which the giant steps T/g^(t m) of
-//! every line look up.
+//! An exponent varies. With g for the ratio of one power to the last, each line needs the i with g^i = T.
+//!
+//! A class of its steps has i = Q t - s, and needs G^t = T g^s with G = g^Q. Write t = u m + j. The baby steps G^j
+//! go in a table, which the giant steps T g^s/G^(u m) of every class of every line look up. Each power of G has
+//! G^e = 1 for e = (p - 1)/gcd(p - 1, Q), so a class with (T g^s)^e other than 1 needs no giant step.
 //!
 //! Source: Shanks (1971).
 
-use super::line_form::{LineForm, Strikes};
+use super::line_form::{LineForm, Root, Strikes};
+use super::subsequences::Subsequences;
 use crate::arith::integer::residues::{self, Lanes, Moduli, Residues, WIDTH};
 use crate::expression::Expression;
 use crate::family::affine::Varying;
 use crate::family::modular::Evaluator;
+use num_integer::Integer;
+use std::iter::successors;
 
-/// So that a slot fits 16 bits, and the table the second cache.
-const MOST_BABY_STEPS: usize = 1 << 13;
 /// A fuller table has more collisions, each of which is a branch that the CPU guesses wrongly.
 const SLOTS_PER_BABY_STEP: usize = 32;
-/// On a longer line, ruling out a quarter of the primes by Euler's criterion repays its two powers.
-const LEAST_LENGTH_FOR_SYMBOLS: usize = 1024;
+/// Steps are made so many at a time, and then sorted by their lanes while they are in the first cache.
+const ROWS_AT_A_TIME: usize = 16;
 
 /// The base, and the step of the exponent. Lines that share these share their baby steps.
 pub fn ratio(form: &LineForm) -> Option<(&Expression, u64)> {
     if let Varying::Power { base, exponent } = &form.affine.varying { Some((base, exponent.step)) } else { None }
 }
 
-/// The baby steps, and the giant steps of each line.
-pub fn step_counts(lines: usize, length: usize) -> (usize, usize) {
-    let babies = (lines * length).isqrt().min(length).min(MOST_BABY_STEPS);
-    (babies, length.div_ceil(babies))
-}
-
 /// The baby steps of one prime, by their low bits. It is never cleared: an entry that is left from
 /// another prime leads to a value with other low bits, or to a later step, and so is seen to be stale.
 struct Table {
-    values: Vec<u64>,
     /// The last step with these low bits.
     slots: Vec<u16>,
     /// For each step, the one before it in its slot.
@@ -41,32 +37,55 @@ struct Table {
 impl Table {
     fn new(steps: usize) -> Self {
         let slots = (SLOTS_PER_BABY_STEP * steps).next_power_of_two().min(1 << 17);
-        Self { values: vec![0; steps], slots: vec![0; slots], earlier: vec![0; steps] }
+        Self { slots: vec![0; slots], earlier: vec![0; steps] }
     }
 
-    fn fill(&mut self, rows: &[[u64; WIDTH]], lane: usize) {
-        let mask = self.slots.len() - 1;
-        for (step, (row, (value, earlier))) in
-            rows.iter().zip(self.values.iter_mut().zip(&mut self.earlier)).enumerate()
-        {
-            *value = row[lane % WIDTH];
-            *earlier = std::mem::replace(&mut self.slots[*value as usize & mask], step as u16);
+    /// Gives the places of each giant and baby step that are equal. A giant has several if the order of G is small.
+    fn find_pairs(&mut self, babies: &[u64], giants: &[u64], mut found: impl FnMut(usize, usize)) {
+        let (slots, earlier) = (&mut self.slots[..], &mut self.earlier[..]);
+        let mask = slots.len().checked_sub(1).expect("there are slots");
+        for (step, (&value, earlier)) in babies.iter().zip(&mut *earlier).enumerate() {
+            *earlier = std::mem::replace(&mut slots[value as usize & mask], step as u16);
+        }
+        for (giant, &value) in giants.iter().enumerate() {
+            let mut step = usize::from(slots[value as usize & mask]);
+            while (babies[step] ^ value) as usize & mask == 0 {
+                std::hint::cold_path();
+                if babies[step] == value {
+                    found(giant, step);
+                }
+                if usize::from(earlier[step]) >= step {
+                    break;
+                }
+                step = earlier[step].into();
+            }
         }
     }
+}
 
-    /// Every step with this value. There are several if the order of g is small.
-    #[inline(always)]
-    fn find(&self, value: u64, mut found: impl FnMut(usize)) {
-        let mask = self.slots.len() - 1;
-        let mut step = usize::from(self.slots[value as usize & mask]);
-        while (self.values[step] ^ value) as usize & mask == 0 {
-            if self.values[step] == value {
-                found(step);
+/// The terms of geometric progressions, for each lane apart.
+struct Terms {
+    of_lanes: [Vec<u64>; WIDTH],
+    rows: [[u64; WIDTH]; ROWS_AT_A_TIME],
+}
+
+impl Terms {
+    fn new() -> Self {
+        Self { of_lanes: Default::default(), rows: [[0; WIDTH]; ROWS_AT_A_TIME] }
+    }
+
+    fn clear(&mut self) {
+        self.of_lanes.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Adds so many terms to each of these lanes.
+    fn add(&mut self, moduli: &Moduli, mut term: Residues, ratio: &Residues, count: usize, lanes: Lanes) {
+        for done in (0..count).step_by(ROWS_AT_A_TIME) {
+            let rows = &mut self.rows[..ROWS_AT_A_TIME.min(count - done)];
+            term = moduli.geometric(&term, ratio, rows);
+            for lane in residues::each(lanes) {
+                self.of_lanes[lane % WIDTH].extend(rows.iter().map(|row| row[lane % WIDTH]));
             }
-            if usize::from(self.earlier[step]) >= step {
-                break;
-            }
-            step = self.earlier[step].into();
         }
     }
 }
@@ -74,63 +93,100 @@ impl Table {
 pub struct ExponentSieve<'a> {
     /// They share their [`ratio`] and their length.
     forms: &'a [LineForm],
-    babies: Vec<[u64; WIDTH]>,
-    /// Those of each line in turn.
-    giants: Vec<[u64; WIDTH]>,
+    cut: &'a Subsequences,
+    babies: Terms,
+    giants: Terms,
+    /// For each lane, the line and the shift of each class whose giant steps it has.
+    classes: [Vec<(u32, u16)>; WIDTH],
     table: Table,
+    /// For each shift s, g^s and its power e.
+    shifts: Vec<[Residues; 2]>,
 }
 
 impl<'a> ExponentSieve<'a> {
-    pub fn new(forms: &'a [LineForm]) -> Self {
-        let (babies, giants) = step_counts(forms.len(), forms[0].line.length);
-        Self {
-            forms,
-            babies: vec![[0; WIDTH]; babies],
-            giants: vec![[0; WIDTH]; giants * forms.len()],
-            table: Table::new(babies),
-        }
+    pub fn new(forms: &'a [LineForm], cut: &'a Subsequences) -> Self {
+        let (babies, giants, table) = (Terms::new(), Terms::new(), Table::new(cut.babies));
+        Self { forms, cut, babies, giants, classes: Default::default(), table, shifts: Vec::new() }
     }
 
     pub fn sift(&mut self, moduli: &Moduli, strikes: &impl Strikes) {
-        let Self { forms, babies, giants, table } = self;
-        let (base, exponent_step) = ratio(&forms[0]).expect("an exponent varies");
-        let length = forms[0].line.length;
+        let (base, exponent_step) = ratio(&self.forms[0]).expect("an exponent varies");
         let mut evaluator = Evaluator::new(moduli);
         let base = evaluator.value(base);
         let ratio = moduli.power(&base, exponent_step);
-        let giant_step = moduli.inverse(&moduli.geometric(&moduli.one(), &ratio, babies));
-        let of_square_ratio = if length >= LEAST_LENGTH_FOR_SYMBOLS { squares(moduli, &ratio) } else { 0 };
+        let baby_step = moduli.power(&ratio, self.cut.period as u64);
+        let (roots, giant_step) =
+            self.roots(evaluator, &base, &moduli.power(&baby_step, self.cut.babies as u64), strikes);
+        let lanes = self.take_giant_steps(moduli, &ratio, &roots, &giant_step);
+        self.babies.clear();
+        self.babies.add(moduli, moduli.one(), &baby_step, self.cut.babies, lanes);
 
-        let per_line = giants.len() / forms.len();
-        let mut lanes_of_lines = Vec::with_capacity(forms.len());
-        for (form, rows) in forms.iter().zip(giants.chunks_mut(per_line)) {
-            let Varying::Power { exponent, .. } = form.affine.varying else { unreachable!("an exponent varies") };
-            let root = form.root(Evaluator { ..evaluator }, &moduli.power(&base, exponent.first), strikes);
-            moduli.geometric(&root.value, &giant_step, rows);
-            // No power of a square is a non-square.
-            let hopeless = if of_square_ratio == 0 { 0 } else { of_square_ratio & !squares(moduli, &root.value) };
-            lanes_of_lines.push(root.lanes & !hopeless & !moduli.zeros(&ratio));
-        }
-
-        for lane in residues::each(lanes_of_lines.iter().fold(0, |all, lanes| all | lanes)) {
-            table.fill(babies, lane);
-            let lines = forms.iter().zip(giants.chunks(per_line)).zip(&lanes_of_lines);
-            for ((form, rows), _) in lines.filter(|(_, lanes)| *lanes >> lane & 1 == 1) {
-                for (giant, row) in rows.iter().enumerate() {
-                    table.find(row[lane % WIDTH], |baby| {
-                        let steps = giant * babies.len() + baby;
-                        if steps < length {
-                            strikes.strike(form.line.member(steps), moduli.values[lane]);
-                        }
-                    });
+        let Self { forms, cut, babies, giants, classes, table, .. } = self;
+        for lane in residues::each(lanes) {
+            table.find_pairs(&babies.of_lanes[lane], &giants.of_lanes[lane], |giant, baby| {
+                let (line, shift) = classes[lane][giant / cut.giants];
+                let multiple = (giant % cut.giants) as u64 * cut.babies as u64 + baby as u64;
+                let (form, steps) = (&forms[line as usize], (multiple * cut.period as u64).wrapping_sub(shift.into()));
+                if steps < form.line.length {
+                    form.strike(steps, moduli.values[lane], strikes);
                 }
-            }
+            });
         }
     }
-}
 
-/// The lanes in which the value is a square other than 0. Modulo 2, every value counts as one.
-fn squares(moduli: &Moduli, value: &Residues) -> Lanes {
-    let power = moduli.powers(value, &moduli.values.map(|prime| (prime - 1) / 2));
-    moduli.zeros(&moduli.sum(&power, &moduli.negative(&moduli.one())))
+    /// The T of each line, and the inverse of `stride`.
+    fn roots(
+        &self,
+        evaluator: Evaluator,
+        base: &Residues,
+        stride: &Residues,
+        strikes: &impl Strikes,
+    ) -> (Vec<Root>, Residues) {
+        let moduli = evaluator.moduli;
+        let (mut scales, mut roots) = (vec![*stride], Vec::with_capacity(self.forms.len()));
+        let mut first_power = (0, moduli.one());
+        for form in self.forms {
+            let Varying::Power { exponent, .. } = form.affine.varying else { unreachable!("an exponent varies") };
+            if first_power.0 != exponent.first {
+                first_power = (exponent.first, moduli.power(base, exponent.first));
+            }
+            let (scale, root) = form.equation(Evaluator { ..evaluator }, &first_power.1, strikes);
+            scales.push(scale);
+            roots.push(root);
+        }
+        moduli.invert_all(&mut scales);
+        for (root, inverse) in roots.iter_mut().zip(&scales[1..]) {
+            root.value = moduli.product(&root.value, inverse);
+        }
+        (roots, scales[0])
+    }
+
+    /// Returns the lanes that have any.
+    fn take_giant_steps(&mut self, moduli: &Moduli, ratio: &Residues, roots: &[Root], giant_step: &Residues) -> Lanes {
+        let (period, of_units) = (self.cut.period as u64, !moduli.zeros(ratio));
+        let exponents =
+            (period > 1).then(|| moduli.values.map(|prime| (prime - 1) / ((prime - 1) % period).gcd(&period)));
+        let power = |value: &Residues| exponents.map_or_else(|| moduli.one(), |it| moduli.powers(value, &it));
+        let of_ratio = power(ratio);
+        let next =
+            |[shift, power]: &[Residues; 2]| Some([moduli.product(shift, ratio), moduli.product(power, &of_ratio)]);
+        self.shifts.clear();
+        self.shifts.extend(successors(Some([moduli.one(); 2]), next).take(self.cut.period));
+
+        self.giants.clear();
+        self.classes.iter_mut().for_each(Vec::clear);
+        let mut used = 0;
+        for ((root, shifts), line) in roots.iter().zip(&self.cut.shifts).zip(0..).filter(|((_, it), _)| !it.is_empty())
+        {
+            let of_root = power(&root.value);
+            for &shift in shifts {
+                let [factor, of_factor] = &self.shifts[usize::from(shift)];
+                let lanes = root.lanes & of_units & moduli.are_inverses(&of_root, of_factor);
+                self.giants.add(moduli, moduli.product(&root.value, factor), giant_step, self.cut.giants, lanes);
+                residues::each(lanes).for_each(|lane| self.classes[lane % WIDTH].push((line, shift)));
+                used |= lanes;
+            }
+        }
+        used
+    }
 }

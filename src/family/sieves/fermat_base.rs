@@ -44,9 +44,7 @@ pub fn sift(forms: &[LineForm], squarings: u32, moduli: &Moduli, strikes: &impl 
         // Where the prime divides the step, all members are alike.
         let are_all_zero =
             moduli.zeros(&step) & moduli.zeros(&moduli.sum(&moduli.power(&first, 1 << squarings), &moduli.one()));
-        for lane in residues::each(lanes & are_all_zero) {
-            (0..form.line.length).for_each(|steps| strikes.strike(form.line.member(steps), moduli.values[lane]));
-        }
+        form.strike_all(lanes & are_all_zero, moduli, strikes);
 
         let lanes = lanes & !moduli.zeros(&step);
         let over_step = moduli.inverse(&step);

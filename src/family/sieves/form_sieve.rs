@@ -3,15 +3,18 @@
 use super::exponent::{self, ExponentSieve};
 use super::line_form::{LineForm, Strikes};
 use super::running_product::{self, LARGEST_FACTORIAL_STEP};
+use super::subsequences::{self, Subsequences};
 use super::{fermat_base, linear, plain};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::residues::{Moduli, WIDTH};
 use crate::arith::integer::small_primes;
 use crate::expression::Sequence;
 use crate::family::affine::{Affine, Varying};
+use crate::family::line::Line;
 use crate::family::modular::products;
-use crate::family::piece::{Direction, Line, Piece};
+use crate::family::piece::Piece;
 use crate::methods::is_prime_word;
+use crate::primes::word_range::WordRange;
 use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::Sieve;
 use crate::tuning::{SIEVE_LOOKUP_SECONDS, SIEVE_PRIME_SECONDS, SIEVE_PRODUCT_SECONDS};
@@ -31,12 +34,13 @@ enum Kind {
     },
 }
 
-pub struct FormSieve<'a> {
-    piece: &'a Piece,
+pub struct FormSieve {
     form: usize,
     kind: Kind,
     /// Those of the largest primorial, if one varies.
     primorial_factors: Vec<u64>,
+    /// For each run of lines that share their baby steps, if an exponent varies.
+    cuts: Vec<Subsequences>,
 }
 
 /// The products for each prime, or `None` if no sieve takes this line.
@@ -68,39 +72,49 @@ fn share_baby_steps(a: &LineForm, b: &LineForm) -> bool {
     exponent::ratio(a) == exponent::ratio(b)
 }
 
-impl<'a> FormSieve<'a> {
+impl FormSieve {
     /// `None` if the form has a call that varies, or the like.
-    pub fn new(piece: &'a Piece, form: usize) -> Option<Self> {
-        let survivors = piece.count().div_ceil(8);
+    pub fn new(piece: &Piece, form: usize) -> Option<Self> {
+        let survivors = if piece.is_table() { piece.count() } else { piece.count().div_ceil(8) };
         let cost = |sieve: &Self| sieve.seconds_per_prime(survivors) / sieve.roots_per_prime();
         Self::all(piece, form).min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
     /// Each sieve that can take the form.
-    pub fn all(piece: &'a Piece, form: usize) -> impl Iterator<Item = Self> {
-        let along = move |direction| {
+    pub fn all(piece: &Piece, form: usize) -> impl Iterator<Item = Self> {
+        let along = move |lines: Vec<Line>| {
             let on_line = |line: Line| {
                 let affine = Affine::of(&piece.family.forms[form].with_values(&line.values))?;
                 Some(LineForm { line, affine }).filter(|form| line_products(form).is_some())
             };
-            let forms: Vec<LineForm> = piece.lines(direction)?.into_iter().map(on_line).collect::<Option<_>>()?;
+            let forms: Vec<LineForm> = lines.into_iter().map(on_line).collect::<Option<_>>()?;
             (!forms.is_empty() && forms.iter().all(|form| is_alike(form, &forms[0]))).then_some(Kind::Lines(forms))
         };
-        let directions =
-            [Direction::AlongRows, Direction::AlongColumns].into_iter().take(1 + usize::from(piece.rows > 1));
         let of_samples =
             piece.samples().filter_map(|index| plain::member(piece, form, index)).map(|(_, products)| products);
         let plain = of_samples.reduce(f64::max).map(|products_per_member| Kind::Plain { products_per_member });
-        directions.filter_map(along).chain(plain).map(move |kind| Self::of_kind(piece, form, kind))
+        piece.line_sets().into_iter().filter_map(along).chain(plain).map(move |kind| Self::of_kind(form, kind))
     }
 
-    fn of_kind(piece: &'a Piece, form: usize, kind: Kind) -> Self {
+    fn of_kind(form: usize, kind: Kind) -> Self {
         let last_index = |form: &LineForm| match form.affine.varying {
             Varying::Product { sequence: Sequence::Primorial, index } => index.at(form.line.length - 1),
             _ => 0,
         };
         let last = if let Kind::Lines(forms) = &kind { forms.iter().map(last_index).max() } else { None };
-        Self { piece, form, kind, primorial_factors: small_primes::between(2, last.unwrap_or(0)).collect() }
+        let primorial_factors = small_primes::between(2, last.unwrap_or(0)).collect();
+        let mut sieve = Self { form, kind, primorial_factors, cuts: Vec::new() };
+        sieve.cuts = sieve.exponent_groups().map(Subsequences::whole).collect();
+        sieve
+    }
+
+    fn exponent_groups(&self) -> impl Iterator<Item = &[LineForm]> {
+        self.lines().chunk_by(share_baby_steps).filter(|group| exponent::ratio(&group[0]).is_some())
+    }
+
+    /// From now on it may pass over the members that have been struck. This looks at each of them once.
+    pub fn narrow_to_open(&mut self, strikes: &impl Strikes) {
+        self.cuts = self.exponent_groups().map(|forms| Subsequences::of_open(forms, strikes)).collect();
     }
 
     fn lines(&self) -> &[LineForm] {
@@ -128,10 +142,10 @@ impl<'a> FormSieve<'a> {
             Kind::Plain { products_per_member } => (2.0 * products_per_member * survivors as f64, 0),
             Kind::Lines(forms) => {
                 let lookups_of = |group: &[LineForm]| {
-                    let (babies, giants) = exponent::step_counts(group.len(), group[0].line.length);
-                    exponent::ratio(&group[0]).map_or(0, |_| babies + giants * group.len())
+                    let (babies, giants) = subsequences::step_counts(group.len(), group[0].line.length, 1.0);
+                    babies + giants * group.len()
                 };
-                (forms.iter().filter_map(line_products).sum(), forms.chunk_by(share_baby_steps).map(lookups_of).sum())
+                (forms.iter().filter_map(line_products).sum(), self.exponent_groups().map(lookups_of).sum())
             }
         };
         let finding = SIEVE_PRIME_SECONDS * self.gap().clamp(2, LEAST_GAP_TO_TEST) as f64 / 2.0;
@@ -139,9 +153,9 @@ impl<'a> FormSieve<'a> {
     }
 
     /// Tries the primes from `from` to `to`, both included.
-    pub fn sift(&self, from: u64, to: u64, strikes: &impl Strikes, control: &Control) -> Stoppable<()> {
-        let groups = self.lines().chunk_by(share_baby_steps).filter(|group| exponent::ratio(&group[0]).is_some());
-        let mut of_exponents: Vec<ExponentSieve> = groups.map(ExponentSieve::new).collect();
+    pub fn sift(&self, piece: &Piece, from: u64, to: u64, strikes: &impl Strikes, control: &Control) -> Stoppable<()> {
+        let groups = self.exponent_groups().zip(&self.cuts);
+        let mut of_exponents: Vec<ExponentSieve> = groups.map(|(forms, cut)| ExponentSieve::new(forms, cut)).collect();
         let mut run = Vec::with_capacity(PRIMES_IN_RUN);
         let mut take = |prime: Option<u64>| {
             run.extend(prime);
@@ -150,7 +164,7 @@ impl<'a> FormSieve<'a> {
             }
             let blocks: Vec<Moduli> = run.chunks(WIDTH).map(|primes| Moduli::new(Backend::active(), primes)).collect();
             run.clear();
-            self.sift_blocks(&blocks, &mut of_exponents, strikes, control)
+            self.sift_blocks(piece, &blocks, &mut of_exponents, strikes, control)
         };
         let gap = self.gap();
         if gap >= LEAST_GAP_TO_TEST {
@@ -158,23 +172,30 @@ impl<'a> FormSieve<'a> {
             let odd = odd.map(|multiple| multiple * gap + 1).filter(|&factor| is_prime_word(factor));
             (from <= 2).then_some(2).into_iter().chain(odd).try_for_each(|prime| take(Some(prime)))?;
         } else {
-            Sieve::new(to.isqrt()).find_map(from, to, control, |primes| {
+            let mut take_possible = |primes: &[u64]| {
                 let mut possible = primes.iter().filter(|&&prime| (prime - 1) & (gap - 1) == 0 || prime == 2);
                 possible.try_for_each(|&prime| take(Some(prime))).map(|()| None::<()>)
-            })?;
+            };
+            // A stretch that is short beside its square root may be quicker to test than to sieve.
+            if to - from < to.isqrt() {
+                take_possible(&WordRange::new(from, to).primes())?;
+            } else {
+                Sieve::new(to.isqrt()).find_map(from, to, control, take_possible)?;
+            }
         }
         take(None)
     }
 
     fn sift_blocks(
         &self,
+        piece: &Piece,
         blocks: &[Moduli],
         of_exponents: &mut [ExponentSieve],
         strikes: &impl Strikes,
         control: &Control,
     ) -> Stoppable<()> {
         let Kind::Lines(forms) = &self.kind else {
-            plain::sift(self.piece, self.form, blocks, strikes);
+            plain::sift(piece, self.form, blocks, strikes);
             return control.advance(0);
         };
         for moduli in blocks {

@@ -2,8 +2,8 @@
 
 use crate::arith::integer::residues::{self, Lanes, Moduli, Residues};
 use crate::family::affine::Affine;
+use crate::family::line::Line;
 use crate::family::modular::Evaluator;
-use crate::family::piece::Line;
 
 /// Where a sieve reports.
 pub trait Strikes: Sync {
@@ -24,29 +24,43 @@ pub struct Root {
 }
 
 impl LineForm {
-    /// Solves A `factor` X + C = 0. Where every X does that, the whole line is struck.
-    pub fn root(&self, mut evaluator: Evaluator, factor: &Residues, strikes: &impl Strikes) -> Root {
+    /// For A `factor` X + C = 0, gives the scale A `factor`, and -C as the value of a root. Where every X solves
+    /// it, the whole line is struck.
+    pub fn equation(&self, mut evaluator: Evaluator, factor: &Residues, strikes: &impl Strikes) -> (Residues, Root) {
         let moduli = evaluator.moduli;
         let scale = moduli.product(&evaluator.value(&self.affine.scale), factor);
         let offset = evaluator.value(&self.affine.offset);
         let is_constant = moduli.zeros(&scale);
-        for lane in residues::each(evaluator.valid & is_constant & moduli.zeros(&offset)) {
-            (0..self.line.length).for_each(|steps| strikes.strike(self.line.member(steps), moduli.values[lane]));
+        if is_constant != 0 {
+            self.strike_all(evaluator.valid & is_constant & moduli.zeros(&offset), moduli, strikes);
         }
-        let value = moduli.product(&moduli.negative(&offset), &moduli.inverse(&scale));
-        Root { value, lanes: evaluator.valid & !is_constant }
+        (scale, Root { value: moduli.negative(&offset), lanes: evaluator.valid & !is_constant })
+    }
+
+    /// Solves A X + C = 0.
+    pub fn root(&self, moduli: &Moduli, strikes: &impl Strikes) -> Root {
+        let (scale, root) = self.equation(Evaluator::new(moduli), &moduli.one(), strikes);
+        Root { value: moduli.product(&root.value, &moduli.inverse(&scale)), ..root }
+    }
+
+    #[inline(always)]
+    pub fn strike(&self, steps: u64, prime: u64, strikes: &impl Strikes) {
+        self.line.visit(steps, |member| strikes.strike(member, prime));
     }
 
     /// Strikes the member after so many steps, and every `prime`-th from there.
     #[inline(always)]
-    pub fn strike_from(&self, mut steps: u64, prime: u64, strikes: &impl Strikes) {
-        while steps < self.line.length as u64 {
-            strikes.strike(self.line.member(steps as usize), prime);
-            steps += prime;
-        }
+    pub fn strike_from(&self, steps: u64, prime: u64, strikes: &impl Strikes) {
+        self.line.visit_every(steps, prime, |member| strikes.strike(member, prime));
     }
 
-    pub fn strike_lanes(&self, steps: usize, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
-        residues::each(lanes).for_each(|lane| strikes.strike(self.line.member(steps), moduli.values[lane]));
+    pub fn strike_lanes(&self, steps: u64, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+        residues::each(lanes).for_each(|lane| self.strike(steps, moduli.values[lane], strikes));
+    }
+
+    pub fn strike_all(&self, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+        for lane in residues::each(lanes) {
+            self.line.members().for_each(|(_, member)| strikes.strike(member, moduli.values[lane]));
+        }
     }
 }

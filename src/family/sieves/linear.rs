@@ -2,10 +2,9 @@
 
 use super::line_form::{LineForm, Strikes};
 use crate::arith::integer::residues::{self, Moduli};
-use crate::family::modular::Evaluator;
 
 pub fn sift(form: &LineForm, moduli: &Moduli, strikes: &impl Strikes) {
-    let root = form.root(Evaluator::new(moduli), &moduli.one(), strikes);
+    let root = form.root(moduli, strikes);
     let steps = moduli.least(&root.value);
     residues::each(root.lanes).for_each(|lane| form.strike_from(steps[lane], moduli.values[lane], strikes));
 }

@@ -7,6 +7,7 @@ mod line_form;
 mod linear;
 mod plain;
 mod running_product;
+mod subsequences;
 
 pub use form_sieve::FormSieve;
 pub use line_form::Strikes;

@@ -8,7 +8,7 @@ use crate::family::piece::Piece;
 
 /// `None` for a member that cannot be evaluated so.
 pub fn member(piece: &Piece, form: usize, index: usize) -> Option<(Expression, f64)> {
-    let member = folded(&piece.family.forms[form].with_values(&piece.family.expressions_at(&piece.positions(index))));
+    let member = folded(&piece.member(form, index));
     products(&member).map(|products| (member, products))
 }
 

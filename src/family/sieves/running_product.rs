@@ -3,13 +3,12 @@
 use super::line_form::{LineForm, Strikes};
 use crate::arith::integer::residues::Moduli;
 use crate::family::affine::Counter;
-use crate::family::modular::Evaluator;
 
 /// A multifactorial has a product for each remainder by its step.
 pub const LARGEST_FACTORIAL_STEP: u64 = 1024;
 
 pub fn sift_factorial(form: &LineForm, index: Counter, step: u64, moduli: &Moduli, strikes: &impl Strikes) {
-    let root = form.root(Evaluator::new(moduli), &moduli.one(), strikes);
+    let root = form.root(moduli, strikes);
     let negative_root = moduli.negative(&root.value);
     // Each product with its next factor.
     let mut products: Vec<_> = (1..=step).map(|first| (moduli.one(), first)).collect();
@@ -24,7 +23,7 @@ pub fn sift_factorial(form: &LineForm, index: Counter, step: u64, moduli: &Modul
 
 /// `factors` are the primes up to the last index at least.
 pub fn sift_primorial(form: &LineForm, index: Counter, mut factors: &[u64], moduli: &Moduli, strikes: &impl Strikes) {
-    let root = form.root(Evaluator::new(moduli), &moduli.one(), strikes);
+    let root = form.root(moduli, strikes);
     let negative_root = moduli.negative(&root.value);
     let mut product = moduli.one();
     let mut zeros = 0;

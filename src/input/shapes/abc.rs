@@ -57,8 +57,7 @@ impl Abc {
         }
         let rest = trimmed(rest);
         if keyword != "ABCD" {
-            self.template = Template::parse(rest)?;
-            self.template.read_directive(&whole.text)?;
+            self.read_template(rest, whole, chunk)?;
             self.body = if keyword == "ABC" { Body::Rows } else { Body::Loops(Loops::default()) };
             chunk.pass_over(line, Skip::Header, "");
             return Ok(());
@@ -67,11 +66,21 @@ impl Abc {
             .strip_suffix(']')
             .and_then(|rest| rest.rsplit_once('['))
             .ok_or("an ABCD header ends with its first values in [ ]")?;
-        self.template = Template::parse(template)?;
-        self.template.read_directive(&whole.text)?;
+        self.read_template(template, whole, chunk)?;
         self.body =
             Body::Differences(fields(first).take(27).map(|value| (BigInt::ZERO, value.starts_with(is_sign))).collect());
         self.read_row(first, line, chunk)
+    }
+
+    fn read_template(&mut self, text: &str, whole: &Line, chunk: &mut Chunk) -> Result<(), String> {
+        self.template = Template::parse(text)?;
+        self.template.read_directive(&whole.text)?;
+        chunk.options.first.map_or(Ok(()), |name| self.template.stop_at_first_prime(name))?;
+        if chunk.options.keeps_values {
+            let heading = self.template.heading(&whole.text)?;
+            chunk.keep_heading(whole.number, || heading);
+        }
+        Ok(())
     }
 
     fn read_row(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {

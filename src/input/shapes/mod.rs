@@ -20,7 +20,7 @@ mod newpgen;
 mod nist;
 pub mod openssl;
 pub mod pem;
-mod pfgw;
+pub mod pfgw;
 mod preamble;
 mod primo;
 mod prose;

@@ -3,8 +3,9 @@
 use super::fields::{content, fields, is_digits};
 use super::shape::{Fate, Refusal, Shape};
 use crate::expression::{self, Expression};
-use crate::input::chunk::Chunk;
+use crate::input::chunk::{Chunk, Limit, Note};
 use crate::input::lines::Line;
+use crate::input::sieve_rows::Heading;
 use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
@@ -94,6 +95,15 @@ impl NewPGen {
         let templates = forms.iter().map(|form| expression::parse_template(&written("$a", family, "$b", form.1)));
         Ok(Self { forms, templates: templates.collect::<Result<_, _>>()?, family })
     }
+
+    fn heading(&self, header: &str) -> Heading {
+        let form = |&(step, last_term): &Form| {
+            written("$k", self.family, &if step == 0 { "$n".into() } else { format!("($n+{step})") }, last_term)
+        };
+        let template = self.forms.iter().map(form).collect::<Vec<_>>().join(" & ");
+        let depth = header.split(':').next().and_then(|limit| limit.parse().ok());
+        Heading { template, letters: vec!['k', 'n'], depth, first: None }
+    }
 }
 
 impl Shape for NewPGen {
@@ -101,6 +111,10 @@ impl Shape for NewPGen {
         let text = content(&line.text);
         if is_header(text) {
             *self = Self::from_header(text).map_err(|cause| Refusal::at(line.number, cause))?;
+            if let Some(name) = chunk.options.first.filter(|name| !"kn".contains(*name)) {
+                return Err(Refusal::at(line.number, format!("--first {name}: the variables here are k and n")));
+            }
+            chunk.keep_heading(line.number, || self.heading(text));
             return Ok(Fate::Skipped(Skip::Header));
         }
         let row = match fields(text).take(3).collect::<Vec<_>>()[..] {
@@ -115,6 +129,10 @@ impl Shape for NewPGen {
             chunk.push_invalid(text, line.number, "a NewPGen row is `k n`, with n below 2^32");
             return Ok(Fate::Read);
         };
+        if chunk.keep_values(line.number, &[k, &n.to_string()]) {
+            return Ok(Fate::Read);
+        }
+        let first_item = chunk.items.len();
         for ((step, last_term), template) in self.forms.iter().zip(&self.templates) {
             let text = written(k, self.family, &(n + step).to_string(), last_term);
             match expression::parse(k) {
@@ -123,6 +141,13 @@ impl Shape for NewPGen {
                 }
                 Err(cause) => chunk.push_invalid(&text, line.number, &cause.to_string()),
             }
+        }
+        if let Some(name) = chunk.options.first {
+            let value = if name == 'k' { k.into() } else { n.to_string() };
+            chunk.annotate_from(
+                first_item,
+                Note::Limit(Limit::first_prime_of(&self.heading("").template).for_value(&value)),
+            );
         }
         Ok(Fate::Read)
     }

@@ -6,6 +6,7 @@ use super::shape::TOO_LONG;
 use crate::expression::{self, Expression};
 use crate::input::chunk::{Chunk, Condition, Kind, Limit, Note};
 use crate::input::limits::MAX_TEXT_BYTES;
+use crate::input::sieve_rows::{self, Heading};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const LONGEST_TEMPLATE: usize = 1 << 16;
@@ -16,8 +17,8 @@ pub struct Template {
     parts: Vec<(String, Kind)>,
     /// Bit 0 stands for `$a`.
     variables: u32,
-    /// The variable whose values make the groups, and the limit with the digest of the template.
-    limit: Option<(usize, Limit)>,
+    /// The variable whose values make the groups, unless all rows are one, and the limit with the digest of the template.
+    limit: Option<(Option<usize>, Limit)>,
     /// The variables that stand directly before `^`, until one has had its warning.
     bases: Vec<usize>,
 }
@@ -83,13 +84,47 @@ impl Template {
         let variable = name.strip_prefix('$').filter(|letter| letter.len() == 1).and_then(variable_index);
         let variable = variable.filter(|&variable| self.uses(variable)).ok_or(syntax)?;
         let most = most.parse().ok().filter(|&most| most > 0).ok_or(syntax)?;
+        self.set_limit(Some(variable), most, counted == "primes");
+        Ok(())
+    }
+
+    /// For `--first`, which takes the place of a directive.
+    pub fn stop_at_first_prime(&mut self, name: char) -> Result<(), String> {
+        let letter = sieve_rows::letter_named(&self.parts[0].0, name).or(self.letters().find(|&letter| letter == name));
+        if letter.is_none() && !(name == 'k' && sieve_rows::is_one_sequence(&self.parts[0].0)) {
+            return Err(format!("--first {name}: this header has no such variable"));
+        }
+        self.set_limit(letter.and_then(|letter| variable_index(&letter.to_string())), 1, true);
+        Ok(())
+    }
+
+    fn letters(&self) -> impl Iterator<Item = char> {
+        ('a'..='z').enumerate().filter(|&(variable, _)| self.uses(variable)).map(|(_, letter)| letter)
+    }
+
+    /// For `search`, whose finds need every form to be prime.
+    pub fn heading(&self, header: &str) -> Result<Heading, String> {
+        if self.parts[1..].iter().any(|(_, kind)| *kind != Kind::Follower(Condition::LastPassed)) {
+            return Err(
+                "a search needs all its forms to be prime, so it takes `&` and not `|`; use `primality test`".into()
+            );
+        } else if self.limit.is_some_and(|(_, limit)| limit.most > 1 || !limit.counts_primes) {
+            return Err("a search can stop only at the first prime; use `primality test`".into());
+        }
+        let letters: Vec<char> = ('a'..='z').take(self.width()).collect();
+        let first = self.limit.and_then(|(variable, _)| Some(letters[variable?]));
+        let template = self.parts.iter().map(|(part, _)| &**part).collect::<Vec<_>>().join(" & ");
+        Ok(Heading { template, letters, depth: sieve_rows::depth_in(header), first })
+    }
+
+    fn set_limit(&mut self, variable: Option<usize>, most: u64, counts_primes: bool) {
         if self.parts.len() > 1 && self.parts[1].1 == Kind::Expression {
             // The limit applies to whole rows, so a row must be one candidate.
             self.parts[1..].iter_mut().for_each(|(_, kind)| *kind = Kind::Follower(Condition::Always));
         }
-        let group = self.parts.iter().fold(variable as u64, |seed, (part, _)| xxh3_64_with_seed(part.as_bytes(), seed));
-        self.limit = Some((variable, Limit { group, most, counts_primes: counted == "primes" }));
-        Ok(())
+        let seed = variable.map_or(u64::MAX, |variable| variable as u64);
+        let group = self.parts.iter().fold(seed, |seed, (part, _)| xxh3_64_with_seed(part.as_bytes(), seed));
+        self.limit = Some((variable, Limit { group, most, counts_primes }));
     }
 
     /// A tree for each expression that is always tested, if a tree says the same as its text with values
@@ -112,6 +147,9 @@ impl Template {
 
     /// Substitution is textual. There must be [`Self::width`] values.
     pub fn fill(&mut self, values: &[impl AsRef<str>], line: u64, chunk: &mut Chunk) {
+        if chunk.keep_values(line, &values[..self.width()]) {
+            return;
+        }
         if self.bases.iter().any(|&base| values[base].as_ref().starts_with('-')) {
             self.bases.clear();
             let advice = "to raise the negative value, put its variable in brackets";
@@ -126,11 +164,8 @@ impl Template {
             Err((part, cause)) => chunk.push_invalid(part, line, &cause),
         }
         if let Some((variable, limit)) = self.limit {
-            let value = values[variable].as_ref().trim_start_matches(['+', '0']);
-            chunk.annotate_from(
-                first,
-                Note::Limit(Limit { group: xxh3_64_with_seed(value.as_bytes(), limit.group), ..limit }),
-            );
+            let limit = variable.map_or(limit, |variable| limit.for_value(values[variable].as_ref()));
+            chunk.annotate_from(first, Note::Limit(limit));
         }
     }
 }

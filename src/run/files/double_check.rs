@@ -21,11 +21,15 @@ pub fn disagreement(claim: Claim, finding: &Finding, run: impl Fn(Method) -> Opt
         return Some(format!("the line says {theirs}, and our verdict differs: {}", verdict.words()));
     }
     let (methods, theirs) = claim.residue?;
-    let ours = methods.iter().find_map(|&method| residue_by(method, finding)).filter(|&ours| ours != theirs)?;
+    let is_composite = verdict == Verdict::Composite;
+    let by_rerun = || residue_by(methods[0], &(claim.insists_on_residue && is_composite).then(|| run(methods[0]))??);
+    let ours = methods.iter().find_map(|&method| residue_by(method, finding)).or_else(by_rerun);
+    let ours = ours.filter(|&ours| ours != theirs)?;
     let mut others = methods.iter().filter(|&&method| residue_by(method, finding).is_none());
     let may_match = |&method: &Method| {
         run(method)
             .is_some_and(|other| other.verdict() == Verdict::Undecided || residue_by(method, &other) == Some(theirs))
     };
-    (!others.any(may_match)).then(|| format!("the line has the residue {theirs:016X}, and ours differs: {ours:016X}"))
+    (claim.insists_on_residue || !others.any(may_match))
+        .then(|| format!("the line has the residue {theirs:016X}, and ours differs: {ours:016X}"))
 }

@@ -1,7 +1,7 @@
 //! The record by which `--resume` knows that a job has finished, and how it ended.
 
 use super::claim::OutputFile;
-use crate::run::checkpoint::{Identity, Position};
+use crate::run::checkpoint::{Extent, Identity, Position};
 use crate::runtime::stored::{self, Digest};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -34,9 +34,13 @@ impl stored::Format for Record {
 impl OutputFile {
     /// A hasher that has read the output up to this position, unless the file no longer starts so.
     pub fn hasher_at(&self, position: &Position) -> Result<Option<Xxh3Default>> {
+        self.hasher_after(Extent { bytes: position.output_bytes, digest: position.output_digest })
+    }
+
+    pub fn hasher_after(&self, extent: Extent) -> Result<Option<Xxh3Default>> {
         let mut hasher = Xxh3Default::new();
-        let length = stored::hash_all(self.read(position.output_bytes)?, &mut hasher)?;
-        Ok((length == position.output_bytes && Digest(hasher.digest()) == position.output_digest).then_some(hasher))
+        let length = stored::hash_all(self.read(extent.bytes)?, &mut hasher)?;
+        Ok((length == extent.bytes && Digest(hasher.digest()) == extent.digest).then_some(hasher))
     }
 
     /// A record that cannot be read only means that the results are set aside and the job is done again.

@@ -10,14 +10,13 @@ use crate::family::obstruction::Obstruction;
 use crate::family::piece::Piece;
 use crate::family::survivors;
 use crate::input::Message;
-use crate::run::checkpoint::{Cursor, Position};
+use crate::run::checkpoint::{Cursor, SearchPosition};
 use crate::run::pipeline::Source;
 use crate::run::tester::Tester;
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
 use crate::runtime::text::{excerpt, rough_time};
 use crate::tuning::{LONG_SECONDS, MOST_PIECE_MEMBERS};
-use anyhow::{Result, bail};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -70,11 +69,8 @@ impl Source for Course {
 }
 
 impl Course {
-    pub fn new(job: Arc<SearchJob>, position: &Position) -> Result<Self> {
-        let position = position.search.clone().filter(|it| it.cursor.piece_start.len() == job.family.variables.len());
-        let Some(position) = position else { bail!("cannot resume: the checkpoint belongs to another search") };
-        *job.finished() = position.finished;
-        Ok(Self {
+    pub fn new(job: Arc<SearchJob>, position: SearchPosition) -> Self {
+        Self {
             forecast: Forecast::new(&job.family),
             job,
             cursor: position.cursor,
@@ -85,7 +81,7 @@ impl Course {
             easy_rows: EasyRows::default(),
             has_forecast: false,
             is_finished: false,
-        })
+        }
     }
 
     /// Sieves the piece at the cursor, or else moves the cursor on. That may give a task with nothing to test.
@@ -145,6 +141,7 @@ impl Course {
             finished.extend(self.finished_in_piece.drain(..));
             return Some((piece, members));
         }
+        // A sieve file comes this way only from a checkpoint of version 1 or 2.
         let piece = if matches!(job.survival, Survival::Row(_)) {
             Piece::new(family, piece_start, MOST_PIECE_MEMBERS, true)
         } else {
@@ -232,8 +229,8 @@ impl Course {
         Task {
             messages: std::mem::take(&mut self.messages),
             cursor: self.cursor.clone(),
-            share_done: self.forecast.share_of_work(share),
-            expected_finds: self.forecast.finds_after(share),
+            share_done: (!self.job.is_endless).then(|| self.forecast.share_of_work(share)),
+            expected_finds: (!self.job.is_endless).then(|| self.forecast.finds_after(share)),
             ..Task::default()
         }
     }
@@ -249,7 +246,7 @@ impl Course {
 
     fn give_reason(&mut self, piece: &Piece, obstruction: &Obstruction) {
         let reasons_given = self.job.rows_ruled_out.fetch_add(1, Relaxed) + 1;
-        if reasons_given > MOST_REASONS_GIVEN {
+        if reasons_given > MOST_REASONS_GIVEN || self.job.remaining.is_some() {
             return;
         }
         let values = self.job.family.values_at(&piece.positions(0));
@@ -257,7 +254,7 @@ impl Course {
         let mut settings: Vec<String> = self.job.names.iter().zip(values).map(setting).collect();
         let from = settings.pop().expect("there is a variable");
         let row = if settings.is_empty() { String::new() } else { format!("with {}, ", settings.join(" and ")) };
-        let subject = if self.job.family.forms.len() == 1 { "every member is" } else { "one of the forms is always" };
+        let subject = Obstruction::subject(&self.job.family);
         let ending =
             if reasons_given == MOST_REASONS_GIVEN { "; further such rows are skipped in silence" } else { "" };
         self.notice(format!("{row}there is nothing to find from {from} on: {subject} {}{ending}", obstruction.reason));
@@ -265,7 +262,7 @@ impl Course {
 
     fn warn_if_long(&mut self, piece: &Piece) {
         let SearchJob { family, first, most_finds, survival, .. } = &*self.job;
-        if std::mem::replace(&mut self.has_forecast, true) {
+        if std::mem::replace(&mut self.has_forecast, true) || self.job.is_endless {
             return;
         }
         let share = family.share_before(&piece.positions(0));

@@ -1,13 +1,17 @@
 //! The settings of one search, and what its threads share.
 
+use super::columns::Column;
+use super::remaining::RemainingFile;
+use crate::family::abc_layout::AbcLayout;
 use crate::family::members::{Family, Place};
 use crate::family::notation::Notation;
 use crate::family::piece::Piece;
 use crate::methods::Plan;
 use crate::output::Printer;
 use crate::run::answers::Answers;
-use crate::run::checkpoint::{Cursor, SearchProgress};
+use crate::run::checkpoint::{Cursor, Position, SearchPosition, SearchProgress, SievePosition};
 use crate::run::shard::Shard;
+use anyhow::{Context, Result};
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -18,8 +22,8 @@ pub const LONG_ROW: u64 = 1000;
 /// What becomes of a member that survives the sieve.
 pub enum Survival {
     Test(Plan),
-    /// It is a row of an ABC file, with the values of the variables in this order.
-    Row(Vec<usize>),
+    /// It is a row of an ABC file.
+    Row(AbcLayout),
 }
 
 pub struct SearchJob {
@@ -29,6 +33,12 @@ pub struct SearchJob {
     pub names: Vec<char>,
     pub survival: Survival,
     pub printer: Printer,
+    /// With any, a find is printed as only these.
+    pub columns: Vec<Column>,
+    pub keeps_composites: bool,
+    pub remaining: Option<RemainingFile>,
+    /// Whether some range has no end, so that nothing can be said of the work that is left.
+    pub is_endless: bool,
     pub shard: Option<Shard>,
     /// The search ends after so many finds.
     pub most_finds: Option<u64>,
@@ -42,10 +52,22 @@ pub struct SearchJob {
 
 impl SearchJob {
     /// What the output starts with.
-    pub fn start(&self, header: String) -> Answers {
+    pub fn start(&self, header: String, sieves_tables: bool) -> Answers {
         let cursor = Cursor { piece_start: vec![Place::default(); self.family.variables.len()], ..Cursor::default() };
-        let search = Some(SearchProgress { cursor, ..SearchProgress::default() });
+        let search = Some(SearchProgress {
+            cursor,
+            sieve: sieves_tables.then(SievePosition::default),
+            ..SearchProgress::default()
+        });
         Answers { output: header.into(), search, ..Answers::default() }
+    }
+
+    /// Takes up the finds of an earlier run, and gives its place.
+    pub fn resume(&self, position: &Position) -> Result<SearchPosition> {
+        let position = position.search.clone().filter(|it| it.cursor.piece_start.len() == self.family.variables.len());
+        let mut position = position.context("cannot resume: the checkpoint belongs to another search")?;
+        *self.finished() = std::mem::take(&mut position.finished);
+        Ok(position)
     }
 
     pub fn finished(&self) -> MutexGuard<'_, BTreeSet<u64>> {

@@ -1,17 +1,18 @@
 //! Tests a group of members together, one form after another, so that they share the lanes.
 
+use super::columns::{Cells, Column};
 use super::job::{SearchJob, Survival};
 use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
-use crate::input::{Number, Subject};
-use crate::methods::Plan;
-use crate::output::Record;
+use crate::input::{Message, Number, Subject};
+use crate::methods::{Plan, auto};
+use crate::output::{Format, Printer, Record};
 use crate::run::tally::Tally;
 use crate::run::tester::{self, Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::LEAST_BITS_TO_TRUST_SIEVE;
-use crate::verdict::{Finding, Verdict};
+use crate::verdict::{Evidence, Finding, Method, Verdict};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
@@ -19,13 +20,18 @@ use std::collections::BTreeMap;
 const MEMBERS_TO_FILL_LANES: usize = 8;
 
 /// What became of one member.
+#[derive(Default)]
 pub struct Outcome {
     index: usize,
     /// With `--first`, the position of its variable.
     pub group: Option<u64>,
     pub tally: Tally,
     pub output: Vec<u8>,
-    pub error: Option<String>,
+    /// In place of the output, with `--print`.
+    pub cells: Option<Cells>,
+    /// The record of the form that failed, if those are kept.
+    pub composite: Vec<u8>,
+    pub message: Option<Message>,
 }
 
 impl Outcome {
@@ -83,7 +89,7 @@ impl MemberTester<'_> {
         let family = &self.job.family;
         let blank = |&index: &usize| {
             let group = self.job.first.map(|variable| self.piece.position(variable, index));
-            Outcome { index, group, tally: Tally::default(), output: Vec::new(), error: None }
+            Outcome { index, group, ..Outcome::default() }
         };
         let mut outcomes: Vec<Outcome> = indices.iter().map(blank).collect();
         let start = |(place, &index): (usize, &usize)| Open {
@@ -93,7 +99,7 @@ impl MemberTester<'_> {
         };
         let mut open: Vec<Open> = indices.iter().enumerate().map(start).collect();
         for form in 0..family.forms.len() {
-            if matches!(self.job.survival, Survival::Row(_)) && self.needs_no_value(form) {
+            if matches!(self.job.survival, Survival::Row(_)) && self.needs_no_value(form, indices) {
                 open.retain(|member| {
                     let number = family.forms[form].with_values(&member.values);
                     !has_algebraic_factor(&number, number.log2_of_value().unwrap_or(0.0) as u64)
@@ -114,10 +120,13 @@ impl MemberTester<'_> {
                 let tested = tested.map_or_else(|cause| self.refuse(form, &cause, outcome), Some);
                 let Some(Tested { evaluated, finding }) = tested else { return false };
                 let verdict = finding.verdict();
+                let number = if let Subject::Number(number) = subject { Some(number) } else { evaluated };
                 outcome.tally.composite += u64::from(verdict == Verdict::Composite);
-                member
-                    .results
-                    .push((if let Subject::Number(number) = subject { Some(number) } else { evaluated }, finding));
+                if verdict == Verdict::Composite && self.job.keeps_composites {
+                    let printer = &Printer { format: Format::Jsonl, ..Printer::default() };
+                    self.print_form(printer, form, outcome.index, (number.as_ref(), &finding), &mut outcome.composite);
+                }
+                member.results.push((number, finding));
                 verdict.passed() || verdict == Verdict::Undecided
             });
         }
@@ -127,10 +136,10 @@ impl MemberTester<'_> {
         outcomes
     }
 
-    /// Whether this form is sure to be an integer above 1 in the whole piece.
-    fn needs_no_value(&self, form: usize) -> bool {
+    /// Whether this form is sure to be an integer above 1 at these indices, which ascend.
+    fn needs_no_value(&self, form: usize, indices: &[usize]) -> bool {
         let form = &self.job.family.forms[form];
-        let bounds = form.bounds(&self.piece.bounds(0..self.piece.count()));
+        let bounds = form.bounds(&self.piece.bounds(indices[0]..indices[indices.len() - 1] + 1));
         !form.has_division() && bounds.is_some_and(|bounds| bounds.least > 1.0)
     }
 
@@ -141,7 +150,8 @@ impl MemberTester<'_> {
     /// A member that is no integer is passed over in silence. Either way there is nothing to go on with.
     fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut Outcome) -> Option<T> {
         if !matches!(cause, Cause::NoInteger(_)) {
-            outcome.error = Some(format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index))));
+            let text = format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index)));
+            outcome.message = Some(Message { text, is_error: true });
             outcome.tally.invalid = 1;
         }
         None
@@ -177,36 +187,86 @@ impl MemberTester<'_> {
             _ => false,
         };
         let plan = &Plan { is_sieved: self.depths[form] > 1 && subjects.iter().all(is_sieved), ..plan.clone() };
-        let label = |place: usize| excerpt(&self.text(form, indices[open[place].place]));
-        let mut findings = Vec::with_capacity(subjects.len());
-        self.tester.each(plan, &subjects.iter().collect::<Vec<_>>(), label, |_, report| {
-            if let Report::Done(tested) = report {
-                findings.push(tested);
-            }
-            Some(())
-        });
-        findings
+        let test = |plan: &Plan, places: &[usize]| {
+            let label = |number: usize| excerpt(&self.text(form, indices[open[places[number]].place]));
+            let mut findings = Vec::with_capacity(places.len());
+            self.tester.each(
+                plan,
+                &places.iter().map(|&place| &subjects[place]).collect::<Vec<_>>(),
+                label,
+                |_, report| {
+                    if let Report::Done(tested) = report {
+                        findings.push(tested);
+                    }
+                    Some(())
+                },
+            );
+            findings
+        };
+        let all: Vec<usize> = (0..subjects.len()).collect();
+        if !self.job.keeps_composites || plan.method != Method::Auto {
+            return test(plan, &all);
+        }
+        // `auto` leaves a residue only with a quick proof. Any other number first gets a test that does.
+        let lacks_residue =
+            |&place: &usize| !matches!(&subjects[place], Subject::Number(Number::Big(n)) if auto::has_quick_proof(n));
+        let first: Vec<usize> = all.iter().copied().filter(lacks_residue).collect();
+        let has_passed = |tested: &Result<Tested, Cause>| {
+            tested
+                .as_ref()
+                .is_ok_and(|it| it.finding.verdict().passed() || it.finding.evidence == Evidence::NoUsableBase)
+        };
+        let failed = first.iter().copied().zip(test(&Plan::of(Method::Prp), &first)).filter(|(_, it)| !has_passed(it));
+        let mut findings: BTreeMap<usize, Result<Tested, Cause>> = failed.collect();
+        let rest: Vec<usize> = all.into_iter().filter(|place| !findings.contains_key(place)).collect();
+        findings.extend(rest.iter().copied().zip(test(plan, &rest)));
+        findings.into_values().collect()
+    }
+
+    fn print_form(
+        &self,
+        printer: &Printer,
+        form: usize,
+        index: usize,
+        result: (Option<&Number>, &Finding),
+        out: &mut Vec<u8>,
+    ) {
+        let values = self.job.family.values_at(&self.piece.positions(index));
+        let input = &self.job.notations[form].text(&values);
+        let texts = || values.iter().map(ToString::to_string).collect();
+        printer.print_member(&Record::new(input, Ok(result)), &self.job.names, texts, out);
     }
 
     fn print(&self, member: &Open, outcome: &mut Outcome) {
-        if let Survival::Row(order) = &self.job.survival {
-            let values = self.job.family.values_at(&self.piece.positions(outcome.index));
-            let row: Vec<String> = order.iter().map(|&variable| values[variable].to_string()).collect();
-            outcome.output.extend((row.join(" ") + "\n").bytes());
+        let (job, index) = (self.job, outcome.index);
+        let values = || job.family.values_at(&self.piece.positions(index));
+        if let Survival::Row(layout) = &job.survival {
+            outcome.output = layout.row(&values()).into();
             outcome.tally.undecided = 1;
             return;
         }
-        for (form, (number, finding)) in member.results.iter().enumerate() {
-            let input = &self.text(form, outcome.index);
-            self.job.printer.print(&Record::new(input, Ok((number.as_ref(), finding))), &mut outcome.output);
+        let has = |verdict: &Verdict| member.results.iter().any(|(_, finding)| finding.verdict() == *verdict);
+        let verdict = [Verdict::Undecided, Verdict::ProbablePrime].into_iter().find(has).unwrap_or(Verdict::Prime);
+        match verdict {
+            Verdict::Undecided => outcome.tally.undecided = 1,
+            Verdict::ProbablePrime => outcome.tally.probable_prime = 1,
+            _ => outcome.tally.prime = 1,
         }
-        let has = |verdict: Verdict| member.results.iter().any(|(_, finding)| finding.verdict() == verdict);
-        if has(Verdict::Undecided) {
-            outcome.tally.undecided = 1;
-        } else if has(Verdict::ProbablePrime) {
-            outcome.tally.probable_prime = 1;
-        } else {
-            outcome.tally.prime = 1;
+        if job.columns.is_empty() {
+            for (form, (number, finding)) in member.results.iter().enumerate() {
+                self.print_form(&job.printer, form, index, (number.as_ref(), finding), &mut outcome.output);
+            }
+            return;
         }
+        let numbers = member.results.iter().filter_map(|(number, _)| number.as_ref());
+        outcome.cells = verdict.passed().then(|| Cells::new(&job.columns, &values(), numbers, verdict));
+        let doubt = match verdict {
+            Verdict::Undecided => "is undecided, and is left out",
+            Verdict::ProbablePrime if !job.columns.contains(&Column::Verdict) => "is only a probable prime",
+            _ => return,
+        };
+        let form = member.results.iter().position(|(_, finding)| finding.verdict() == verdict).unwrap_or(0);
+        outcome.message =
+            Some(Message { text: format!("{} {doubt}", excerpt(&self.text(form, index))), is_error: false });
     }
 }

@@ -1,13 +1,19 @@
-//! A family as a source of the pipeline, for `primality search`. It is sieved piece by piece, and the
-//! survivors are tested in order on all threads.
+//! A family as a source of the pipeline, for `primality search`. It is sieved piece by piece or table by table, and
+//! the survivors are tested in order on all threads.
 
+mod columns;
 mod course;
 mod easy_rows;
 mod job;
 mod members;
 mod open_columns;
+mod remaining;
+mod table_course;
 mod task;
 mod work;
 
-pub use course::Course;
+pub use columns::Column;
 pub use job::{SearchJob, Survival};
+pub use remaining::RemainingFile;
+pub use table_course::Sieving;
+pub use work::course;

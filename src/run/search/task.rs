@@ -4,7 +4,7 @@ use super::members::Outcome;
 use crate::family::piece::Piece;
 use crate::family::survivors::Survivors;
 use crate::input::Message;
-use crate::run::checkpoint::Cursor;
+use crate::run::checkpoint::{Cursor, SievePosition};
 use crate::tuning::{MOST_SECONDS_IN_LANES, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,8 +25,13 @@ pub struct Task {
     pub messages: Vec<Message>,
     /// Where the search stands after it.
     pub cursor: Cursor,
-    pub share_done: f64,
-    pub expected_finds: f64,
+    pub share_done: Option<f64>,
+    pub expected_finds: Option<f64>,
+    /// The header of a sieve file, which waits for its depth.
+    pub header: String,
+    /// The lines of a factor file.
+    pub factors: Vec<u8>,
+    pub sieve: Option<SievePosition>,
 }
 
 /// The length of a run of survivors that fills the lanes, and is a short while of work.

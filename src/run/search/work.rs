@@ -3,19 +3,22 @@
 use super::course::Course;
 use super::job::SearchJob;
 use super::members::MemberTester;
+use super::table_course::{Sieving, TableCourse};
 use super::task::Task;
 use crate::input::Message;
 use crate::run::answers::Answers;
-use crate::run::checkpoint::{Position, SearchProgress};
-use crate::run::pipeline::Work;
+use crate::run::checkpoint::{Position, SearchProgress, Side};
+use crate::run::pipeline::{Source, Work};
 use crate::run::tester::Tester;
 use crate::runtime::parallel;
 use crate::tuning::MOST_HELD_SEARCH_RESULTS;
+use anyhow::Result;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 impl Work for SearchJob {
-    type Source = Course;
+    type Source = Box<dyn Source<Task = Task>>;
     type Result = Task;
 
     fn most_workers(&self) -> usize {
@@ -40,11 +43,12 @@ impl Work for SearchJob {
         let mut answers = Answers {
             messages: task.messages,
             candidates: 1,
-            share_done: Some(task.share_done),
-            expected_finds: Some(task.expected_finds),
+            output: task.header.into(),
+            share_done: task.share_done,
+            expected_finds: task.expected_finds,
             ..Answers::default()
         };
-        let (mut finds, mut finished) = (0, BTreeSet::new());
+        let (mut finds, mut finished, mut composites) = (0, BTreeSet::new(), Vec::new());
         for outcome in task.outcomes {
             if self.most_finds.is_some_and(|most| before.finds + finds >= most) {
                 break;
@@ -56,7 +60,11 @@ impl Work for SearchJob {
             }
             answers.tally.add(&outcome.tally);
             answers.output.extend(outcome.output);
-            answers.messages.extend(outcome.error.map(|text| Message { text, is_error: true }));
+            answers
+                .output
+                .extend(outcome.cells.into_iter().flat_map(|cells| cells.line(before.finds + finds).into_bytes()));
+            answers.messages.extend(outcome.message);
+            composites.extend(outcome.composite);
         }
         if let Some((sieved, _)) = &task.untested
             && !finished.is_empty()
@@ -66,9 +74,17 @@ impl Work for SearchJob {
             sieved.cancelled.store(true, Relaxed);
         }
         let first_needed = if self.first == Some(0) { task.cursor.piece_start[0].position } else { 0 };
-        let progress = SearchProgress { cursor: task.cursor, finds, finished: Vec::from_iter(finished), first_needed };
+        let progress = SearchProgress {
+            cursor: task.cursor,
+            finds,
+            finished: Vec::from_iter(finished),
+            first_needed,
+            keeps_remaining: self.remaining.is_some(),
+            sieve: task.sieve,
+        };
         progress.update(&mut self.finished());
-        Answers { search: Some(progress), ..answers }
+        let side_outputs = vec![(Side::Composites, composites), (Side::Factors, task.factors)];
+        Answers { search: Some(progress), side_outputs, ..answers }
     }
 
     fn is_over(&self, position: &Position) -> bool {
@@ -76,4 +92,19 @@ impl Work for SearchJob {
         self.first.is_some_and(|it| search.finished.len() as u64 == self.family.variables[it].count())
             || self.most_finds.is_some_and(|most| search.finds >= most)
     }
+
+    fn conclude(&self, position: &Position) -> Result<Vec<Message>> {
+        let search = position.search.as_ref().expect("a search starts with a position");
+        let Some((file, variable)) = self.remaining.as_ref().zip(self.first) else { return Ok(Vec::new()) };
+        file.write(&self.family, variable, self.names[variable], search)
+    }
+}
+
+/// A run goes on as it began, so the position decides. It has a sieve of its own if [`SearchJob::start`] was told so.
+pub fn course(job: &Arc<SearchJob>, sieving: Sieving, position: &Position) -> Result<Box<dyn Source<Task = Task>>> {
+    let position = job.resume(position)?;
+    Ok(match position.sieve {
+        Some(_) => Box::new(TableCourse::new(job.clone(), sieving, position)),
+        None => Box::new(Course::new(job.clone(), position)),
+    })
 }

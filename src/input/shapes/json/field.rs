@@ -1,7 +1,8 @@
 //! Chooses the field of the records that holds the candidates, and reads it.
 
+use super::own_record::OwnRecord;
 use super::syntax::{Event, EventKind};
-use crate::input::chunk::Chunk;
+use crate::input::chunk::{Chunk, Note};
 use crate::input::options::Column;
 use crate::input::shapes::cells::{RoundingWarning, is_meant_as_number};
 use crate::input::shapes::fields::trimmed;
@@ -23,6 +24,8 @@ pub struct Field {
     held_bytes: usize,
     is_in_this_object: bool,
     rounding: RoundingWarning,
+    /// Where the records are our own.
+    own_record: Option<OwnRecord>,
 }
 
 pub fn parent(path: &str) -> &str {
@@ -74,7 +77,7 @@ impl Field {
     fn guess(&mut self, line: u64) -> Result<(), Refusal> {
         let has = |path: &str| self.held.iter().any(|event| event.path == path);
         if has("input") && has("verdict") {
-            self.path = Some("input".into());
+            (self.path, self.own_record) = (Some("input".into()), Some(OwnRecord::default()));
             return Ok(());
         }
         let is_numeric = |event: &&Event| matches!(&event.kind, EventKind::Value(text) if event.path.is_empty() || is_meant_as_number(text));
@@ -98,6 +101,17 @@ impl Field {
 
     fn read(&mut self, Event { path, line, kind }: Event, chunk: &mut Chunk) {
         let chosen = self.path.as_deref().expect("the field has been chosen");
+        match (&mut self.own_record, &kind) {
+            (Some(record), EventKind::Value(text)) => record.see(&path, text),
+            (Some(record), EventKind::ObjectEnd { is_outermost: true }) => match std::mem::take(record).claim() {
+                Some(Ok(claim)) if self.is_in_this_object && !chunk.items.is_empty() => {
+                    chunk.annotate_from(chunk.items.len() - 1, Note::Claim(claim))
+                }
+                Some(Err(cause)) => chunk.notice(line, cause),
+                _ => {}
+            },
+            _ => {}
+        }
         match kind {
             EventKind::Value(text) if path == chosen => {
                 self.is_in_this_object = !path.is_empty();

@@ -2,6 +2,7 @@
 
 mod field;
 pub mod jwk;
+mod own_record;
 mod record;
 pub mod separator;
 pub mod syntax;

@@ -133,7 +133,8 @@ impl Log {
         let Some((Report { number, says, residue }, line)) = self.open.take() else { return };
         chunk.push(&number, line);
         if says != Says::Nothing {
-            chunk.annotate_from(chunk.items.len() - 1, Note::Claim(Claim { passed: says != Says::Composite, residue }));
+            let claim = Claim { passed: says != Says::Composite, residue, insists_on_residue: false };
+            chunk.annotate_from(chunk.items.len() - 1, Note::Claim(claim));
         }
     }
 
