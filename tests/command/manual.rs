@@ -47,3 +47,11 @@ fn a_bare_number_points_to_test() {
     run("97").refused("primality test 97");
     run("-7").refused("primality test -7");
 }
+
+#[test]
+fn the_manual_shows_the_cluster_scripts_as_they_are() {
+    let read = |path: &str| fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    for script in ["docs/cluster/sieve.sh", "docs/cluster/test.sh"] {
+        assert!(read("docs/clusters.md").contains(&read(script)), "{script}");
+    }
+}
