@@ -36,7 +36,7 @@ def public_keys(count: int) -> Path:
 
 def audit_many_keys() -> Iterator[Row]:
     few, many = public_keys(10_000), public_keys(100_000)
-    yield Row("`audit` 100,000 public keys", primality("audit", many), {"ours, on 10,000": primality("audit", few)}, repeats=1)
+    yield Row("`audit` 100,000 public keys", primality("audit", many), {"ours, on 10,000": primality("audit", few)}, repeats=1, peers_follow_backend=True)
 
 
 def tuples() -> Iterator[Row]:
