@@ -244,6 +244,17 @@ impl Moduli {
         })
     }
 
+    /// Fills the slice with 1, `base`, its square and so on.
+    pub fn first_powers(&self, base: &Residues, powers: &mut [Residues]) {
+        vectorised!(self, |reduction| {
+            let mut next = self.one();
+            for power in powers {
+                *power = next;
+                self.multiply_in_place(reduction, &mut next, base);
+            }
+        })
+    }
+
     /// With an exponent for each lane.
     pub fn powers(&self, base: &Residues, exponents: &[u64; WIDTH]) -> Residues {
         let bits = u64::BITS - exponents.iter().fold(0, |all, exponent| all | exponent).leading_zeros();
@@ -268,9 +279,9 @@ impl Moduli {
         self.powers(a, &self.values.map(|prime| prime - 2))
     }
 
-    /// As [`Self::inverse`] for each, with one inverse in all, by Montgomery's trick.
-    pub fn invert_all(&self, values: &mut [Residues]) {
-        let mut products = Vec::with_capacity(values.len());
+    /// As [`Self::inverse`] for each, with one inverse in all, by Montgomery's trick. `products` is scratch space.
+    pub fn invert_all(&self, values: &mut [Residues], products: &mut Vec<Residues>) {
+        products.clear();
         let mut product = self.one();
         for value in &mut *values {
             let zeros = self.zeros(value);
@@ -281,7 +292,7 @@ impl Moduli {
             product = self.product(&product, value);
         }
         let mut inverse = self.inverse(&product);
-        for (value, before) in values.iter_mut().zip(&products).rev() {
+        for (value, before) in values.iter_mut().zip(&*products).rev() {
             (*value, inverse) = (self.product(&inverse, before), self.product(&inverse, value));
         }
     }
@@ -363,6 +374,9 @@ mod tests {
                 let exponents = from_fn(|lane| y >> lane);
                 let mut rows = [[0; WIDTH]; 3];
                 moduli.geometric(&a, &b, &mut rows);
+                let mut first_powers = [a; 4];
+                moduli.first_powers(&b, &mut first_powers);
+                assert_eq!(moduli.least(&first_powers[3]), moduli.least(&moduli.power(&b, 3)));
                 let results = [
                     moduli.sum(&a, &b),
                     moduli.product(&a, &b),

@@ -13,7 +13,6 @@ use crate::expression::Expression;
 use crate::family::affine::Varying;
 use crate::family::modular::Evaluator;
 use num_integer::Integer;
-use std::iter::successors;
 
 /// A fuller table has more collisions, each of which is a branch that the CPU guesses wrongly.
 const SLOTS_PER_BABY_STEP: usize = 32;
@@ -100,13 +99,20 @@ pub struct ExponentSieve<'a> {
     classes: [Vec<(u32, u16)>; WIDTH],
     table: Table,
     /// For each shift s, g^s and its power e.
-    shifts: Vec<[Residues; 2]>,
+    shifts: [Vec<Residues>; 2],
+    /// For each p - 1 modulo the period, its gcd with that.
+    common_factors: Vec<u64>,
+    /// The T of each line. This and the scratch space are kept, since an aligned allocation is slow.
+    roots: Vec<Root>,
+    scratch: [Vec<Residues>; 2],
 }
 
 impl<'a> ExponentSieve<'a> {
     pub fn new(forms: &'a [LineForm], cut: &'a Subsequences) -> Self {
         let (babies, giants, table) = (Terms::new(), Terms::new(), Table::new(cut.babies));
-        Self { forms, cut, babies, giants, classes: Default::default(), table, shifts: Vec::new() }
+        let common_factors = (0..cut.period).map(|rest| rest.gcd(&cut.period) as u64).collect();
+        let (classes, shifts, roots, scratch) = Default::default();
+        Self { forms, cut, babies, giants, classes, table, shifts, common_factors, roots, scratch }
     }
 
     pub fn sift(&mut self, moduli: &Moduli, strikes: &impl Strikes) {
@@ -115,9 +121,8 @@ impl<'a> ExponentSieve<'a> {
         let base = evaluator.value(base);
         let ratio = moduli.power(&base, exponent_step);
         let baby_step = moduli.power(&ratio, self.cut.period as u64);
-        let (roots, giant_step) =
-            self.roots(evaluator, &base, &moduli.power(&baby_step, self.cut.babies as u64), strikes);
-        let lanes = self.take_giant_steps(moduli, &ratio, &roots, &giant_step);
+        let giant_step = self.find_roots(evaluator, &base, &moduli.power(&baby_step, self.cut.babies as u64), strikes);
+        let lanes = self.take_giant_steps(moduli, &ratio, &giant_step);
         self.babies.clear();
         self.babies.add(moduli, moduli.one(), &baby_step, self.cut.babies, lanes);
 
@@ -134,16 +139,19 @@ impl<'a> ExponentSieve<'a> {
         }
     }
 
-    /// The T of each line, and the inverse of `stride`.
-    fn roots(
-        &self,
+    /// Returns the inverse of `stride`.
+    fn find_roots(
+        &mut self,
         evaluator: Evaluator,
         base: &Residues,
         stride: &Residues,
         strikes: &impl Strikes,
-    ) -> (Vec<Root>, Residues) {
+    ) -> Residues {
         let moduli = evaluator.moduli;
-        let (mut scales, mut roots) = (vec![*stride], Vec::with_capacity(self.forms.len()));
+        let Self { roots, scratch: [scales, products], .. } = self;
+        roots.clear();
+        scales.clear();
+        scales.push(*stride);
         let mut first_power = (0, moduli.one());
         for form in self.forms {
             let Varying::Power { exponent, .. } = form.affine.varying else { unreachable!("an exponent varies") };
@@ -154,33 +162,33 @@ impl<'a> ExponentSieve<'a> {
             scales.push(scale);
             roots.push(root);
         }
-        moduli.invert_all(&mut scales);
+        moduli.invert_all(scales, products);
         for (root, inverse) in roots.iter_mut().zip(&scales[1..]) {
             root.value = moduli.product(&root.value, inverse);
         }
-        (roots, scales[0])
+        scales[0]
     }
 
     /// Returns the lanes that have any.
-    fn take_giant_steps(&mut self, moduli: &Moduli, ratio: &Residues, roots: &[Root], giant_step: &Residues) -> Lanes {
+    fn take_giant_steps(&mut self, moduli: &Moduli, ratio: &Residues, giant_step: &Residues) -> Lanes {
         let (period, of_units) = (self.cut.period as u64, !moduli.zeros(ratio));
-        let exponents =
-            (period > 1).then(|| moduli.values.map(|prime| (prime - 1) / ((prime - 1) % period).gcd(&period)));
-        let power = |value: &Residues| exponents.map_or_else(|| moduli.one(), |it| moduli.powers(value, &it));
-        let of_ratio = power(ratio);
-        let next =
-            |[shift, power]: &[Residues; 2]| Some([moduli.product(shift, ratio), moduli.product(power, &of_ratio)]);
-        self.shifts.clear();
-        self.shifts.extend(successors(Some([moduli.one(); 2]), next).take(self.cut.period));
+        let exponent = |prime: u64| (prime - 1) / self.common_factors[((prime - 1) % period) as usize];
+        let exponents = (period > 1).then(|| moduli.values.map(exponent));
+        let power = |value: &Residues| exponents.as_ref().map_or_else(|| moduli.one(), |it| moduli.powers(value, it));
+        for (powers, base) in self.shifts.iter_mut().zip([ratio, &power(ratio)]) {
+            powers.resize(self.cut.period, *base);
+            moduli.first_powers(base, powers);
+        }
 
         self.giants.clear();
         self.classes.iter_mut().for_each(Vec::clear);
         let mut used = 0;
-        for ((root, shifts), line) in roots.iter().zip(&self.cut.shifts).zip(0..).filter(|((_, it), _)| !it.is_empty())
+        for ((root, shifts), line) in
+            self.roots.iter().zip(&self.cut.shifts).zip(0..).filter(|((_, it), _)| !it.is_empty())
         {
             let of_root = power(&root.value);
             for &shift in shifts {
-                let [factor, of_factor] = &self.shifts[usize::from(shift)];
+                let [factor, of_factor] = self.shifts.each_ref().map(|powers| &powers[usize::from(shift)]);
                 let lanes = root.lanes & of_units & moduli.are_inverses(&of_root, of_factor);
                 self.giants.add(moduli, moduli.product(&root.value, factor), giant_step, self.cut.giants, lanes);
                 residues::each(lanes).for_each(|lane| self.classes[lane % WIDTH].push((line, shift)));
