@@ -1,0 +1,120 @@
+//! Checks a proof, and draws the test's conclusion from its result.
+
+use super::file;
+use super::low_order::multiple_of_low_orders;
+use super::statement::{Challenges, Proof, Scheme};
+use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::integer::limbs::low_bits;
+use crate::arith::integer::{euclid, jacobi};
+use crate::arith::modular::power_steps::Base;
+use crate::arith::modular::power_with_points::power_modulo;
+use crate::arith::modular::shifted_power::shifted_power;
+use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
+use crate::candidate::Candidate;
+use crate::proof::certificate::Fault;
+use crate::runtime::control::{Control, Stoppable};
+use crate::verdict::{Evidence, Finding};
+use num_bigint::BigUint;
+
+/// `first`^`challenge` * `second`. It needs no table, so that a tree of these takes little memory.
+pub fn merged<R: Ring>(ring: &R, mut first: R::Element, challenge: u64, second: &R::Element) -> R::Element {
+    let Some(top) = challenge.checked_ilog2() else { return second.clone() };
+    let mut power = first.clone();
+    ring.keep_transformed(&mut first);
+    for bit in (0..top).rev() {
+        ring.square(&mut power);
+        if challenge >> bit & 1 == 1 {
+            ring.mul(&mut power, &first);
+        }
+    }
+    ring.product(power, second)
+}
+
+/// The blocks of an exponent of `length` bits, each times its weight.
+fn merged_exponent(exponent: BigUint, length: u64, challenges: &[u64]) -> BigUint {
+    let Some((&challenge, later)) = challenges.split_first().filter(|_| exponent.bits() > 0) else { return exponent };
+    let half = length / 2;
+    merged_exponent(&exponent >> half, half, later) * challenge
+        + merged_exponent(low_bits(&exponent, half), half, later)
+}
+
+struct Equation<'a>(&'a Proof);
+
+impl LaneJob<BigUint> for Equation<'_> {
+    /// The value of both sides, if they agree.
+    type Output = Option<BigUint>;
+    const RUNS_ALONE: bool = true;
+
+    fn modulus(&self) -> &BigUint {
+        &self.0.statement.modulus
+    }
+
+    fn candidate(&self) -> Option<&Candidate> {
+        Some(&self.0.statement.modulus)
+    }
+
+    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
+        let Proof { statement, result, middles } = jobs[0].0;
+        let mut hashes = Challenges::new(statement, &file::header(statement), result);
+        let challenges: Vec<u64> = middles.iter().map(|middle| hashes.after(middle)).collect();
+        let (mut from, mut to) = (ring.element(|_| statement.start()), ring.element(|_| result.clone()));
+        for (level, (middle, &challenge)) in (0..).zip(middles.iter().zip(&challenges)) {
+            let middle = ring.element(|_| middle.clone());
+            if statement.length(level) % 2 == 1 {
+                ring.square(&mut to);
+            }
+            from = merged(ring, from, challenge, &middle);
+            to = merged(ring, middle, challenge, &to);
+            control.advance(0)?;
+        }
+        let (whole, squarings) = (statement.length(0), statement.length(statement.depth));
+        let exponent = [merged_exponent(low_bits(&statement.exponent, whole), whole, &challenges)];
+        let expected = Base::with_value(ring, &statement.test.base, control, |base| {
+            shifted_power(ring, &from, squarings, base, &exponent, control)
+        })?;
+        Ok(per_lane::<R, _>(|_| ring.equal_in_all_lanes(&expected, &to).then(|| first_value(ring, &to))))
+    }
+}
+
+fn require(holds: bool, condition: &str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::Unproved { step: "the power".into(), condition: condition.into() }) }
+}
+
+/// All that an honest prover can get wrong.
+pub fn check_equation(proof: &Proof, control: &Control) -> Result<(), Fault> {
+    let statement = &proof.statement;
+    let is_in_range = |residue: &BigUint| residue.bits() > 0 && residue < &statement.modulus;
+    require(is_in_range(&proof.result) && proof.middles.iter().all(is_in_range), "each residue is reduced and not 0")?;
+    control.begin("checking the proof", statement.length(statement.depth));
+    let value = BigUint::run_job(&Equation(proof), control)?;
+    require(value.is_some(), "the middles lead from the base to the result")?;
+    // Modulo a factor of the result or of a middle, both sides are 0 whatever the truth.
+    let common = euclid::gcd_within(&statement.modulus, &value.unwrap_or_default(), control)?;
+    // A known factor may divide the base, as 3 does for a Wagstaff number.
+    let is_of_base = common.bits() <= 64 && statement.test.base.modpow(&64u32.into(), &common) == BigUint::ZERO;
+    require(is_of_base && statement.test.is_base_a_unit(), "each residue is coprime to the number")
+}
+
+/// A pass of any test counts only as that of a probable prime.
+pub fn check(proof: &Proof, control: &Control) -> Result<Finding, Fault> {
+    // An error in this work can only make a proof fail.
+    let control = &control.checked_if(false);
+    check_equation(proof, control)?;
+    let (statement, test) = (&proof.statement, &proof.statement.test);
+    if statement.scheme != Scheme::Li {
+        // The first step squares the result, and so would lose its sign.
+        let symbol = jacobi::within(&proof.result, statement.modulus.value(), control)?;
+        require(symbol != -1, "the result is a square; it is off by a root of unity")?;
+    }
+    let power = statement.power_of_test(proof.result.clone(), control)?;
+    let Some(evidence) = test.conclude(&power, control)? else { return Ok(Evidence::PASSED.by(test.method())) };
+    let multiple = multiple_of_low_orders(&test.number, statement.depth, control)?;
+    control.begin("roots of unity", multiple.bits());
+    let raise = |side: &BigUint| match *side == BigUint::ONE {
+        true => Ok(BigUint::ONE),
+        false => power_modulo(&test.number, side, &multiple, control),
+    };
+    let [found, wanted] = test.sides(&power, control)?;
+    require(raise(&found)? != raise(&wanted)?, "the result differs from a prime's by more than a root of unity")?;
+    Ok(evidence.by(test.method()))
+}
