@@ -48,7 +48,10 @@ pub fn remark(finding: &Finding) -> Option<String> {
             Method::SolovayStrassen => format!("Euler witness {base}"),
             _ => format!("strong witness {base}"),
         },
-        Evidence::FermatResidue(fermat) => format!("Fermat witness {}, residue {:016X}", fermat.base, fermat.residue),
+        Evidence::FermatResidue(fermat) => match finding.evidence.special_residue_type() {
+            Some(kind) => format!("witness {}, type {} residue {:016X}", fermat.base, kind.number(), fermat.residue),
+            None => format!("Fermat witness {}, residue {:016X}", fermat.base, fermat.residue),
+        },
         Evidence::LucasWitness { discriminant } => {
             format!("fails the strong Lucas test with D = {discriminant}, P = 1, Q = {}", (1 - discriminant) / 4)
         }

@@ -224,11 +224,38 @@ impl From<Stop> for Evidence {
     }
 }
 
-/// `base`^(n-1) is not 1, and has these low 64 bits.
+/// Which power of the base a probable-prime test reports, as Prime95 numbers them. W = k b^n + c is a multiple of N.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ResidueType {
+    /// N - 1.
+    Fermat = 1,
+    /// (N - 1)/2.
+    Euler,
+    /// k 2^n, for N = k 2^n + c.
+    FermatVariant,
+    /// k 2^(n-1), likewise.
+    EulerVariant,
+    /// W - 1, modulo W.
+    Cofactor,
+}
+
+impl ResidueType {
+    pub fn numbered(text: &str) -> Option<Self> {
+        let all = [Self::Fermat, Self::Euler, Self::FermatVariant, Self::EulerVariant, Self::Cofactor];
+        all.into_iter().find(|it| it.number().to_string() == text)
+    }
+
+    pub fn number(self) -> u8 {
+        self as u8
+    }
+}
+
+/// The power of `base` is not what it would be modulo a prime, and has these low 64 bits.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FermatResidue {
     pub base: BigUint,
     pub residue: u64,
+    pub residue_type: ResidueType,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -242,7 +269,7 @@ impl Evidence {
     pub const PASSED: Self = Self::Passed { rounds: 0, random: false };
 
     pub fn fermat_residue(base: BigUint, residue: u64) -> Self {
-        Self::FermatResidue(FermatResidue { base, residue }.into())
+        Self::FermatResidue(FermatResidue { base, residue, residue_type: ResidueType::Fermat }.into())
     }
 
     pub fn witness(&self) -> Option<&BigUint> {
@@ -259,6 +286,12 @@ impl Evidence {
             Self::FermatResidue(fermat) => Some(fermat.residue),
             _ => None,
         }
+    }
+
+    /// `None` unless it has a residue of `prp` that is not the usual one.
+    pub fn special_residue_type(&self) -> Option<ResidueType> {
+        let Self::FermatResidue(fermat) = self else { return None };
+        Some(fermat.residue_type).filter(|&it| it != ResidueType::Fermat)
     }
 
     pub fn by(self, method: Method) -> Finding {

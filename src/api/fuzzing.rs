@@ -6,7 +6,7 @@ use crate::expression;
 use crate::input::samples;
 use crate::input::transcript::transcribe;
 use crate::input::{Column, Format, Options, PerLine, objects};
-use crate::proof::{self, certificate::Fault};
+use crate::proof::{self, certificate::Fault, power};
 use crate::runtime::control::Control;
 use clap::ValueEnum;
 use std::time::Duration;
@@ -66,6 +66,22 @@ pub fn workbooks(bytes: &[u8]) {
     let mut archive = if choice % 2 == 0 { samples::xlsx(&[("S", "visible", xml)]) } else { samples::ods(xml) };
     archive.push(choice & 0xC0);
     readers(&archive);
+}
+
+/// No prime is shown to be composite. The last byte puts the start of one format before the rest.
+pub fn power_proofs(bytes: &[u8]) {
+    let Some((&choice, bytes)) = bytes.split_last() else { return };
+    let starts = ["", "PRP PROOF\nVERSION=2\nHASHSIZE=64\nPOWER=", "PRIMALITY POWER PROOF\nVERSION=1\nDEPTH="];
+    let file = [starts[usize::from(choice % 3)].as_bytes(), bytes].concat();
+    let control = &Control::new(Some(Duration::from_millis(100)), None);
+    let evaluate = |text: &str, bits| expression::candidate_of_size(text, bits, control).map_err(|it| it.to_string());
+    match power::read(&mut &file[..], &evaluate).and_then(|proof| Ok((power::check(&proof, control)?, proof))) {
+        Ok((finding, proof)) => {
+            assert!(finding.verdict().passed() || !super::quick::test(&proof.statement.test.number).passed())
+        }
+        Err(Fault::Unreadable(words) | Fault::Unproved { condition: words, .. }) => assert_fit_to_show(&words),
+        Err(Fault::Stopped(_)) => {}
+    }
 }
 
 /// Whatever the checker accepts is prime. The last byte puts one format's header before the rest.

@@ -14,6 +14,8 @@ use std::time::{Duration, Instant};
 /// Shorter work gets neither a bar nor a warning.
 const PATIENCE: Duration = Duration::from_millis(500);
 const BAR_STEPS: f64 = 10_000.0;
+const LUCAS_LEHMER_ADVICE: &str =
+    "; Lucas-Lehmer catches only half of all hardware errors, so -m prp or --proofs is safer";
 
 /// The one progress bar, so that any message can step around it.
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
@@ -121,7 +123,11 @@ impl Console {
                 continue;
             }
             self.warned_phases.push(work.phase);
-            let advice = if work.phase == Phase::Main { &self.advice } else { "" };
+            let advice = match work.phase {
+                Phase::Main => &self.advice,
+                Phase::LucasLehmer => LUCAS_LEHMER_ADVICE,
+                Phase::Sieve | Phase::Evaluation => "",
+            };
             let time = if is_expected {
                 format!("may take {}", rough_time(work.expected_seconds))
             } else {

@@ -31,7 +31,7 @@ pub struct InputFlags {
     /// The sheet of a workbook, by name or counted from 1
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Input")]
     sheet: Option<String>,
-    /// Make every notice or warning about the input an error, and any disagreement with a log
+    /// Make an error of each notice about the input or difference from a log
     #[arg(long, help_heading = "Input")]
     strict: bool,
     /// Print what becomes of each line, and test and write nothing

@@ -4,9 +4,10 @@ use super::factors;
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::runtime::stored;
 use crate::runtime::text::path_name;
-use crate::verdict::Method;
-use anyhow::{Result, bail};
+use crate::verdict::{Method, ResidueType};
+use anyhow::{Context, Result, bail};
 use num_bigint::BigUint;
 use std::path::PathBuf;
 
@@ -18,6 +19,10 @@ enum Rounds {
 
 fn rounds(text: &str) -> Result<Rounds, String> {
     if text == "all" { Ok(Rounds::All) } else { values::positive(text).map(Rounds::Count) }
+}
+
+fn residue_type(text: &str) -> Result<ResidueType, &'static str> {
+    ResidueType::numbered(text).ok_or("expected 1, 2, 3, 4 or 5")
 }
 
 #[derive(clap::Args)]
@@ -39,6 +44,12 @@ pub struct MethodFlags {
     /// Factors of N-1 or N+1, for n-1 and n+1. Each is checked
     #[arg(long, value_name = "FILE")]
     pub factors: Option<PathBuf>,
+    /// The power that prp reports, as in Prime95 [default: 1]
+    #[arg(long, value_name = "1..5", value_parser = residue_type)]
+    residue_type: Option<ResidueType>,
+    /// Write a proof of each long power there, for `verify --power`
+    #[arg(long, value_name = "FOLDER")]
+    proofs: Option<PathBuf>,
     /// The parameters of AKS [default: bernstein]
     #[arg(long, value_enum, value_name = "VARIANT")]
     aks_variant: Option<Variant>,
@@ -49,7 +60,10 @@ impl MethodFlags {
         let method = self.method;
         let needs_bases = method.needs_bases();
         let takes_bases = method.takes_bases();
+        let is_power = matches!(method, Method::Auto | Method::Prp | Method::Fermat | Method::Proth | Method::Pepin);
         let unusable = [
+            ("--residue-type", self.residue_type.is_some() && method != Method::Prp),
+            ("--proofs", self.proofs.is_some() && !is_power),
             ("--rounds", self.rounds.is_some() && !takes_bases),
             ("--bases", !self.bases.is_empty() && !takes_bases && method != Method::Prp),
             ("--seed", self.seed.is_some() && !takes_bases && !method.draws_curves()),
@@ -68,11 +82,20 @@ impl MethodFlags {
         let plan = Plan::of(method);
         let curve_key = if method.draws_curves() { values::key(self.seed)? } else { plan.curve_key };
         let factors = factors::read(self.factors.as_deref())?;
-        Ok(Plan { bases, curve_key, factors, aks_variant: self.aks_variant.unwrap_or(plan.aks_variant), ..plan })
+        let aks_variant = self.aks_variant.unwrap_or(plan.aks_variant);
+        let (residue_type, proofs) = (self.residue_type, self.proofs.as_deref().map(Into::into));
+        Ok(Plan { bases, curve_key, factors, aks_variant, residue_type, proofs, ..plan })
+    }
+
+    /// A folder that cannot be written to must show before a month's test.
+    pub fn make_folder_for_proofs(&self) -> Result<()> {
+        let Some(folder) = &self.proofs else { return Ok(()) };
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", path_name(folder)))?;
+        stored::check_replaceable(&folder.join(format!("{}.proof", std::process::id())))
     }
 
     /// Each flag with its value, unless it is at its default. Checkpoints store these.
-    pub fn settings(&self) -> [(&'static str, Option<String>); 6] {
+    pub fn settings(&self) -> [(&'static str, Option<String>); 8] {
         let bases: Vec<String> = self.bases.iter().map(BigUint::to_string).collect();
         let rounds =
             self.rounds.map(|rounds| if let Rounds::Count(count) = rounds { count.to_string() } else { "all".into() });
@@ -83,6 +106,8 @@ impl MethodFlags {
             ("seed", self.seed.map(|seed| seed.to_string())),
             ("factors", self.factors.as_deref().map(path_name)),
             ("aks-variant", self.aks_variant.as_ref().map(name_of)),
+            ("residue-type", self.residue_type.map(|it| it.number().to_string())),
+            ("proofs", self.proofs.as_ref().map(|_| "on".into())),
         ]
     }
 }

@@ -19,6 +19,7 @@ mod method_flags;
 mod method_names;
 mod nearest;
 mod nth;
+mod power_proofs;
 mod prime_lines;
 mod prove;
 mod pseudoprimes;

@@ -168,6 +168,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         finished: Default::default(),
         rows_ruled_out: Default::default(),
     });
+    arguments.method.make_folder_for_proofs()?;
     let (start, tester) = flags.begin(&sources, settings, job.start(job.printer.header(&[]), sieves_tables), None)?;
     let tester = tester.with_notices(complain);
     let sink = match start {

@@ -56,7 +56,7 @@ pub struct Arguments {
     /// Print the file and line of each result
     #[arg(short = 'H', long, help_heading = "Output")]
     with_filename: bool,
-    /// In csv, print each row's own cells first. With --only in text, print the whole line or row
+    /// Print each row's own cells first in csv, or its whole line with --only
     #[arg(long, help_heading = "Output")]
     keep_columns: bool,
     #[command(flatten)]
@@ -134,6 +134,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         sources::check_apart(&sources, None)?;
         return dry_run::run(reader, printer.format);
     }
+    arguments.method.make_folder_for_proofs()?;
     let mut feed = Feed::new(reader);
     let own_columns = if keeps_table { feed.columns() } else { Vec::new() };
     let header = Answers { output: printer.header(&own_columns).into(), ..Answers::default() };

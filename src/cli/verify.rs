@@ -1,20 +1,21 @@
 //! `primality verify`.
 
 use super::console::{Task, complain, with_progress};
+use super::power_proofs;
 use super::results::{Results, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads};
 use crate::arith::integer::decimal;
 use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
-use crate::proof::{self, MAX_FILE_BYTES};
+use crate::proof::{self, MAX_FILE_BYTES, power};
 use crate::runtime::control::Control;
 use crate::runtime::text::{path_name, plural, shortened};
 use crate::runtime::{deadline, exact, parallel};
 use crate::{input, tuning};
 use anyhow::Result;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -23,7 +24,8 @@ Exit status: 0 all are proofs; 1 one proves nothing; 2 one cannot be read; 3 one
 
 Examples:
   primality verify proof.out
-  primality prove 10^100+267 | primality verify -";
+  primality prove 10^100+267 | primality verify -
+  primality verify --power proofs/M11239.proof";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -31,6 +33,9 @@ pub struct Arguments {
     /// Certificates. With none, or `-`, standard input is read
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
+    /// Check proofs of powers, from --proofs or GIMPS. Status 0 then says nothing of the verdict
+    #[arg(long)]
+    power: bool,
     /// Print no results; the exit status tells
     #[arg(short, long)]
     quiet: bool,
@@ -44,22 +49,49 @@ pub struct Arguments {
     timeout: Option<Duration>,
 }
 
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+fn unreadable(error: io::Error) -> Fault {
+    Fault::Unreadable(error.to_string())
+}
+
+type Stream = Box<dyn Read + Send>;
+
+/// With its length, if that is known.
+fn open(path: &Path) -> io::Result<(Stream, u64)> {
+    if path == Path::new("-") {
+        return Ok((Box::new(io::stdin()), 0));
+    }
+    Ok((Box::new(File::open(path)?), path.metadata()?.len()))
+}
+
+fn read_certificate(mut stream: Stream, length: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other("too large: a certificate may take 1 GiB");
-    let stream: Box<dyn Read + Send> = match path == Path::new("-") {
-        true => Box::new(io::stdin()),
-        false if path.metadata()?.len() > MAX_FILE_BYTES => return Err(too_large()),
-        false => Box::new(File::open(path)?),
-    };
-    let mut bytes = Vec::new();
-    input::as_text(stream)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    let (mut start, mut bytes) = (Vec::new(), Vec::new());
+    stream.by_ref().take(power::FIRST_LINE_BYTES).read_to_end(&mut start)?;
+    if power::is_proof(&start) {
+        return Err(io::Error::other("this proves a power, and no number prime; check it with --power"));
+    } else if length > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    input::as_text(Box::new(Cursor::new(start).chain(stream)))?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn verify(path: &Path, name: &str, arguments: &Arguments) -> Result<Certificate, Fault> {
-    let bytes = read_bytes(path).map_err(|error| Fault::Unreadable(error.to_string()))?;
+/// What the file shows, with a number of at most so many characters.
+fn verify(path: &Path, name: &str, most_length: usize, arguments: &Arguments) -> Result<String, Fault> {
+    let (stream, length) = open(path).map_err(unreadable)?;
     let (name, draws) = (name.to_owned(), !arguments.quiet);
-    deadline::keep(&Control::new(arguments.timeout, None), move |clock| check(&bytes, &name, draws, clock))?
+    if arguments.power {
+        return deadline::keep(&Control::new(arguments.timeout, None), move |clock| {
+            power_proofs::check(stream, Task { draws, ..Task::new(&name, 0.0) }, most_length, clock)
+        })?;
+    }
+    let bytes = read_certificate(stream, length).map_err(unreadable)?;
+    let Certificate { format, number, steps } =
+        deadline::keep(&Control::new(arguments.timeout, None), move |clock| check(&bytes, &name, draws, clock))??;
+    let digits = decimal::print(&number);
+    let count = steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count();
+    let details = format!("{}, {format}, {}", plural(digits.len() as u64, "digit"), plural(count as u64, "step"));
+    Ok(format!("{}: prime ({details})", shortened(&digits, most_length)))
 }
 
 fn check(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> Result<Certificate, Fault> {
@@ -74,20 +106,15 @@ fn check(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> Result<Certi
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
+    let most_length = if results.on_terminal { 60 } else { usize::MAX };
     for path in &arguments.files {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
-        let (status, cause) = match exact::required_if(arguments.exact, || verify(path, &name, &arguments)) {
+        let (status, cause) = match exact::required_if(arguments.exact, || verify(path, &name, most_length, &arguments))
+        {
             Ok(_) if arguments.quiet => continue,
-            Ok(Certificate { format, number, steps }) => {
-                let digits = decimal::print(&number);
-                let count = steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count();
-                let shown = shortened(&digits, if results.on_terminal { 60 } else { usize::MAX });
-                let details =
-                    format!("{}, {format}, {}", plural(digits.len() as u64, "digit"), plural(count as u64, "step"));
+            Ok(shown) => {
                 // The status must speak for all the files, even if nobody reads on.
-                results
-                    .write(format!("{name}: {shown}: prime ({details})\n"))
-                    .or_else(|error| unless_pipe_closed(error).map(drop))?;
+                results.write(format!("{name}: {shown}\n")).or_else(|error| unless_pipe_closed(error).map(drop))?;
                 continue;
             }
             Err(Fault::Unreadable(cause)) => (Status::Failed, cause),

@@ -30,6 +30,7 @@ pub use tree::{Expression, Operation};
 
 use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::arith::integer::natural::word_residue;
+use crate::candidate::Candidate;
 use crate::runtime::control::Control;
 use num_bigint::BigInt;
 use value::{Calculator, Value};
@@ -49,6 +50,18 @@ pub fn parse_template(text: &str) -> Result<Expression, Cause> {
 
 pub fn evaluate(text: &str) -> Result<BigInt, Cause> {
     parse(text)?.value()
+}
+
+/// For a text that someone else says has at most so many bits. Anything that is longer, or far slower to
+/// evaluate than such a number should be, is refused before the work.
+pub fn candidate_of_size(text: &str, bits: u64, control: &Control) -> Result<Candidate, Cause> {
+    const SECONDS_PER_BIT: f64 = 1e-5;
+    let expression = parse(text)?;
+    if expression.log2_of_value()? > 2.0 * bits as f64 || expression.seconds() > SECONDS_PER_BIT * bits as f64 {
+        return Err("it is larger than the file says".into());
+    }
+    let value = expression.value_if_small()?.map_or_else(|| expression.large_value(control), Ok)?;
+    Ok(expression.candidate(value.try_into().map_err(|_| "it is negative")?))
 }
 
 /// Whether the text reads as a number, judged without heavy arithmetic.

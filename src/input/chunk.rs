@@ -7,7 +7,7 @@ use super::skip::Skip;
 use crate::expression::{Expression, is_blank};
 use crate::runtime::text::{excerpt, place_name};
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
-use crate::verdict::Method;
+use crate::verdict::{Method, ResidueType};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -57,6 +57,26 @@ pub enum Note {
     Secret,
     Claim(Claim),
     Limit(Limit),
+    /// A `PRP=` line of Prime95's work.
+    Assignment(PrpSettings),
+}
+
+/// What a line says of its probable-prime test.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct PrpSettings {
+    pub base: Option<u64>,
+    pub residue_type: Option<ResidueType>,
+}
+
+impl PrpSettings {
+    /// For a result, which leaves out base 3 and type 1. `None` if either cannot be read.
+    pub fn of_result(base: &str, residue_type: &str) -> Option<Self> {
+        let (base, residue_type) = (base.parse().ok().filter(|&base| base > 1)?, ResidueType::numbered(residue_type)?);
+        Some(Self {
+            base: (base != 3).then_some(base),
+            residue_type: (residue_type != ResidueType::Fermat).then_some(residue_type),
+        })
+    }
 }
 
 /// What a log says of a candidate.
@@ -64,10 +84,18 @@ pub enum Note {
 pub struct Claim {
     /// Whether it was found prime or probably so.
     pub passed: bool,
-    /// With the tests that may have given it. That of [`Method::Prp`] is to base 3.
-    pub residue: Option<(&'static [Method], u64)>,
+    pub residue: Option<Residue>,
     /// Whether that test is run for the comparison, even where our own gives no residue of its kind.
     pub insists_on_residue: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Residue {
+    pub low_bits: u64,
+    /// The tests that may have given it.
+    pub methods: &'static [Method],
+    /// For [`Method::Prp`].
+    pub settings: PrpSettings,
 }
 
 /// A candidate is skipped once so many of its group have been prime, or have been composite.

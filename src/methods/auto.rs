@@ -34,14 +34,21 @@ const LEAST_BITS_OF_LONG_TEST: u64 = 1 << 17;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
-    if worklist.open().iter().any(|n| has_search_by_form(n)) {
+    by_factors(worklist, false, control)?;
+    by_tests(worklist, extra_bases, control)
+}
+
+/// Settles the numbers that have a factor which is worth a search. A sieve has already found the small ones.
+pub fn by_factors<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
+    if is_sieved {
+        return before_long_tests(worklist, true, control);
+    } else if worklist.open().iter().any(|n| has_search_by_form(n)) {
         worklist.with_only(|n| !has_search_by_form(n), |worklist| settle_by_small_factors(worklist, control))?;
         worklist.with_only(has_search_by_form, |worklist| settle_by_form(worklist, control))?;
     } else {
         settle_by_small_factors(worklist, control)?;
     }
-    before_long_tests(worklist, false, control)?;
-    by_tests(worklist, extra_bases, control)
+    before_long_tests(worklist, false, control)
 }
 
 /// For a number whose test is long, searches for a factor as far as that should repay.
@@ -63,16 +70,7 @@ fn before_long_tests<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, c
 }
 
 /// Its verdicts are right for any number, but come slowly for one that has a small factor.
-pub fn after_small_factors<N: Dispatch>(
-    worklist: &mut Worklist<N>,
-    extra_bases: &Bases,
-    control: &Control,
-) -> Stoppable<()> {
-    before_long_tests(worklist, true, control)?;
-    by_tests(worklist, extra_bases, control)
-}
-
-fn by_tests<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
+pub fn by_tests<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     if worklist.open().iter().any(|n| has_quick_proof(n)) {
         worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
     }

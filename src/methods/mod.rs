@@ -18,6 +18,7 @@ mod plan;
 pub mod proof_choice;
 mod rounds;
 mod sieve;
+mod single_power;
 mod solovay_strassen;
 mod special;
 mod symbol;

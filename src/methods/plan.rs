@@ -6,7 +6,8 @@ use super::proof_choice::{ProofChoice, Purpose};
 use super::rounds::{self, Bases, Judge, Round};
 use super::worklist::{self, Worklist, settle_tiny_or_even};
 use super::{
-    aks, auto, baillie_psw, ecpp, fermat, gcd, lucas, miller, miller_rabin, sieve, solovay_strassen, special, trial,
+    aks, auto, baillie_psw, ecpp, fermat, gcd, lucas, miller, miller_rabin, sieve, single_power, solovay_strassen,
+    special, trial,
 };
 use crate::arith::dispatch::Dispatch;
 use crate::arith::integer::natural::Natural;
@@ -15,8 +16,9 @@ use crate::candidate::Candidate;
 use crate::candidate::Side;
 use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::Evidence;
-use crate::verdict::{Finding, Method, Verdict};
+use crate::verdict::{Finding, Method, ResidueType, Verdict};
 use num_bigint::BigUint;
+use std::path::Path;
 use std::sync::Arc;
 
 /// A method with its settings.
@@ -32,6 +34,10 @@ pub struct Plan {
     pub is_sieved: bool,
     /// For `n-1` and `n+1`.
     pub factors: Arc<[OfferedFactor]>,
+    /// For `prp`. `None` leaves it to the input, and is otherwise type 1.
+    pub residue_type: Option<ResidueType>,
+    /// The folder for the proofs of long powers.
+    pub proofs: Option<Arc<Path>>,
 }
 
 impl Plan {
@@ -43,6 +49,8 @@ impl Plan {
             curve_key: Key::from_seed(0),
             is_sieved: false,
             factors: Arc::new([]),
+            residue_type: None,
+            proofs: None,
         }
     }
 
@@ -78,8 +86,8 @@ impl Plan {
     /// are not compiled for this type.
     pub fn decide_two_words(&self, numbers: &[&Candidate<u128>], control: &Control) -> Vec<Finding> {
         worklist::decide(numbers, Method::Auto, |worklist| {
-            let test = if self.is_sieved { auto::after_small_factors } else { auto::test };
-            test(worklist, &Bases::None, control)
+            auto::by_factors(worklist, self.is_sieved, control)?;
+            auto::by_tests(worklist, &Bases::None, control)
         })
     }
 
@@ -106,21 +114,27 @@ impl Plan {
     }
 
     fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
-        let (method, bases) = (self.method, &self.bases);
+        let (method, bases, proofs) = (self.method, &self.bases, self.proofs.as_deref());
         match method {
-            Method::Auto if self.is_sieved => auto::after_small_factors(worklist, bases, control),
-            Method::Auto => auto::test(worklist, bases, control),
+            Method::Auto => {
+                auto::by_factors(worklist, self.is_sieved, control)?;
+                single_power::start_with_proofs(worklist, method, proofs, control)?;
+                auto::by_tests(worklist, bases, control)
+            }
             Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),
             Method::Sieve => sieve::test(worklist, control),
-            Method::Gcd | Method::Fermat | Method::SolovayStrassen | Method::MillerRabin => {
+            Method::Gcd | Method::SolovayStrassen | Method::MillerRabin => {
                 rounds::test(worklist, method, judge_of(method), bases, control)
             }
-            Method::Prp => {
+            Method::Fermat | Method::Prp => {
                 let usual = Bases::Given(vec![fermat::PRP_BASE.into()]);
-                let bases = if matches!(bases, Bases::None) { &usual } else { bases };
+                let bases = if method == Method::Prp && matches!(bases, Bases::None) { &usual } else { bases };
+                let residue_type = self.residue_type.unwrap_or(ResidueType::Fermat);
+                single_power::rounds(worklist, method, bases, residue_type, proofs, control)?;
                 rounds::test(worklist, method, judge_of(method), bases, control)
             }
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
+                single_power::start_with_proofs(worklist, method, proofs, control)?;
                 special::test(worklist, method, control)
             }
             Method::NMinusOne => worklist.settle_in_parallel(method, |n| self.by_side(n, Side::NMinusOne, control)),

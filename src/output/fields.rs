@@ -33,6 +33,14 @@ impl<'a> Record<'a> {
     }
 }
 
+/// Only `jsonl` has this field, since the columns of `csv` are fixed.
+pub const RESIDUE_TYPE: &str = "residue_type";
+
+/// `None` for type 1.
+pub fn residue_type<'a>(record: &Record) -> Option<Value<'a>> {
+    Some(Value::Count(record.outcome.ok()?.1.evidence.special_residue_type()?.number().into()))
+}
+
 pub const PLACE_NAMES: [&str; 2] = ["file", "line"];
 
 /// In the order of [`PLACE_NAMES`].

@@ -6,6 +6,7 @@ pub mod certificate;
 pub mod chain;
 mod check;
 pub mod ecpp;
+pub mod power;
 mod read;
 pub mod write;
 

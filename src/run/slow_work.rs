@@ -10,6 +10,8 @@ pub enum Phase {
     Evaluation,
     /// A test, or whatever else the command is for.
     Main,
+    /// A test whose own check misses half of all hardware errors.
+    LucasLehmer,
 }
 
 #[derive(Clone)]

@@ -170,7 +170,7 @@ impl Tester {
         if seconds <= SLOW_SECONDS {
             return Ok(decide(plan, number, control));
         }
-        self.slow_work.during(Phase::Main, label(), self.expected(seconds), |meter| {
+        self.slow_work.during(phase_of_test(plan, number), label(), self.expected(seconds), |meter| {
             by_deadline(
                 plan,
                 number,
@@ -212,6 +212,12 @@ impl Tester {
             Some(())
         })
     }
+}
+
+fn phase_of_test(plan: &Plan, number: &Number) -> Phase {
+    let is_mersenne = matches!(number, Number::Big(n) if n.base_two_form().is_some_and(|form| form.is_mersenne()));
+    let starts_with_form = matches!(plan.method, Method::Auto | Method::LucasLehmer) && plan.proofs.is_none();
+    if is_mersenne && starts_with_form { Phase::LucasLehmer } else { Phase::Main }
 }
 
 fn stopped(plan: &Plan, stop: Stop) -> Finding {

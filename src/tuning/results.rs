@@ -167,3 +167,17 @@ pub const MOST_LINES_IN_TABLE: usize = 1 << 18;
 pub const MOST_CHOSEN_VALUES: usize = 1 << 16;
 pub const LINE_SECONDS: f64 = 1e-5;
 pub const MASKED_MEMBER_SECONDS: f64 = 1e-8;
+
+/// A shorter number gets no proof of its power. Its test takes about a millisecond.
+pub const LEAST_BITS_FOR_POWER_PROOF: u64 = 2048;
+
+/// Making a proof takes about 150 * 2^depth squarings, and checking it bits/2^depth. This is Prime95's
+/// balance of the two: 5 from 105,000 bits, and one more for each factor of 4.
+pub fn power_proof_depth(bits: u64) -> u32 {
+    (bits * 1024 / 105_000).max(4).ilog(4)
+}
+
+/// The checker of a power looks for the prime factors of N - 1 up to this. It covers the n of b^n +- 1.
+pub fn low_order_prime_limit(bits: u64) -> u64 {
+    (4 * bits).max(1 << 20)
+}

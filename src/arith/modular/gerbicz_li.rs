@@ -11,8 +11,8 @@
 //!
 //! Source: Li (2022), arXiv:2209.15623, after Gerbicz (2017).
 
-use super::power_steps::{Base, PowerSteps};
-use super::windows::longest;
+use super::power_steps::Base;
+use super::shifted_power::shifted_power;
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::{Check, Judgement, Stretch};
@@ -60,28 +60,6 @@ impl<'a, R: Ring> GerbiczLi<'a, R> {
         }
         sum
     }
-
-    /// `product`^(2^`block_bits`) times the base to each lane's sum.
-    fn raised(
-        &self,
-        product: &R::Element,
-        block_bits: u64,
-        sums: &[BigUint],
-        control: &Control,
-    ) -> Stoppable<R::Element> {
-        // Bit by bit, because a wrong entry in the power's own table could spoil both sides alike.
-        let steps = PowerSteps::new(self.ring, self.base, sums, 1, control)?;
-        let mut value = self.ring.one();
-        // What the sum carries out of its block goes in before the squarings.
-        steps.multiply_in(&mut value, block_bits..longest(sums).max(block_bits));
-        self.ring.mul(&mut value, product);
-        let per_call = tuning::squarings_per_call(self.ring.bits());
-        for call in (0..block_bits.div_ceil(per_call)).rev() {
-            steps.multiply_in(&mut value, call * per_call..block_bits.min((call + 1) * per_call));
-            control.advance(0)?;
-        }
-        Ok(value)
-    }
 }
 
 impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
@@ -103,7 +81,8 @@ impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
         };
         let block_bits = self.block.min(indices.end - indices.start) * self.width;
         let sums = per_lane::<R, _>(|lane| self.sum_of_blocks(lane, &indices, block_bits));
-        let expected = ring.product(self.raised(&product, block_bits, &sums, control)?, from);
+        let raised = shifted_power(ring, &product, block_bits, self.base, &sums, &control.inner())?;
+        let expected = ring.product(raised, from);
         let found = ring.product(product, to);
         let zeros = ring.equal(&found, &ring.zero());
         if zeros != 0 {

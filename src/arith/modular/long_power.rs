@@ -1,26 +1,37 @@
-//! A power in a ring that batches its squarings, under the Gerbicz-Li check.
+//! A power under the Gerbicz-Li check.
 
 use super::gerbicz_li::GerbiczLi;
 use super::power_steps::{Base, PowerSteps};
 use super::windows::{longest, window_bits};
 use crate::arith::integer::natural::Natural;
-use crate::arith::long_loop::{Guarded, LongLoop, NoCallback, RingCheckpoint, is_checked};
+use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
 use crate::arith::rings::ring::{Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::cell::OnceCell;
+use std::ops::ControlFlow;
 
+/// A point is a count of the exponent's bits that are still to be read, and the points fall. `visit` gets the
+/// index of each, and the power of the bits before it.
 pub fn long_power<'a, R: Ring>(
     ring: &'a R,
     base: Base<R>,
     exponents: &[R::Int],
+    points: &[u64],
+    visit: &dyn Fn(usize, &R::Element),
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
     let exponents = &per_lane::<R, _>(|lane| exponents[lane].to_big());
     let bits = longest(exponents);
+    // A sparse exponent, such as Proth's, needs no large table. Saved states fix the width of a plain power.
+    let ones = exponents.iter().map(BigUint::count_ones).max().unwrap_or(0);
+    let widest = window_bits(if points.is_empty() { bits } else { 2 * ones }, ring.bits());
+    let meets_points = |width: &u64| points.iter().all(|point| point.is_multiple_of(*width));
+    let width = (1..=widest).rfind(meets_points).expect("1 divides them");
     let (name, width) = match base {
+        _ if !points.is_empty() => ("power with points", width),
         Base::Small(small) if small[..R::LANES].iter().all(|&base| base == 2) => ("power of two", 1),
-        _ => ("power", window_bits(bits, ring.bits())),
+        _ => ("power", width),
     };
     let digits = bits.div_ceil(width).max(1);
     let bases = OnceCell::new();
@@ -41,11 +52,19 @@ pub fn long_power<'a, R: Ring>(
     // Leading zeros cost nothing, and a short last block would be computed twice.
     let steps = if is_checked(ring, control) { check.in_whole_blocks(digits) } else { digits };
     let one = Guarded::computed(ring, control, || Ok(ring.one()))?;
+    let next_index = |done: u64| points.partition_point(|&point| point >= (steps - done) * width);
+    let callback = AtPoints {
+        next_point: |done| points.get(next_index(done)).map_or(u64::MAX, |point| steps - point / width),
+        visit: |done, [value]: &[R::Element; 1]| {
+            visit(next_index(done) - 1, value);
+            ControlFlow::Continue(())
+        },
+    };
     let [power] = LongLoop::new(ring, control, checkpoint, 0..steps).with_squarings_per_step(width).run(
         [one],
         || PowerSteps::new(ring, base, exponents, width, &control.inner()),
         &check,
-        NoCallback,
+        callback,
     )?;
     Ok(power)
 }

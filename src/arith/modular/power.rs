@@ -20,7 +20,7 @@ pub fn power_of_values<'a, R: Ring>(
 ) -> Stoppable<Guarded<'a, R>> {
     if const { R::BATCHES_SQUARINGS } {
         if let Some(small) = Base::if_small(&base) {
-            return long_power(ring, small, exponents, control);
+            return long_power(ring, small, exponents, &[], &|_, _| (), control);
         }
     } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
         return Ok(Guarded::new(ring, control, power_of_two(ring, exponents, control)?));
@@ -36,7 +36,7 @@ pub fn power<'a, R: Ring>(
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
     if const { R::BATCHES_SQUARINGS } {
-        return long_power(ring, Base::Element(base), exponents, control);
+        return long_power(ring, Base::Element(base), exponents, &[], &|_, _| (), control);
     }
     Ok(Guarded::new(ring, control, power_by_windows(ring, base.get(control)?, exponents, control)?))
 }

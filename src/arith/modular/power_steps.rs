@@ -1,4 +1,4 @@
-//! The steps of a left-to-right power, in a ring that batches its squarings.
+//! The steps of a left-to-right power.
 
 use super::windows::{MOST_WINDOW_BITS, lanes_by_exponent, window_digit, window_table};
 use crate::arith::integer::natural::Natural;
@@ -11,7 +11,7 @@ use num_bigint::BigUint;
 use std::ops::Range;
 
 pub enum Base<'a, R: Ring> {
-    /// It is taken in while the squares are carried, and so costs nothing.
+    /// A ring that batches its squarings takes it in while they are carried, so it costs nothing.
     Small(Factors),
     Element(&'a Guarded<'a, R>),
 }
@@ -31,6 +31,19 @@ impl<R: Ring> Base<'_, R> {
             *factor = value(lane).to_word().filter(|word| (2..=MOST_FACTOR.into()).contains(word))? as u8;
         }
         Some(Self::Small(factors))
+    }
+
+    /// Runs `work` with this number as the base of every lane, in the form that is quickest in the ring.
+    pub fn with_value<T>(
+        ring: &R,
+        value: &R::Int,
+        control: &Control,
+        work: impl FnOnce(Base<R>) -> Stoppable<T>,
+    ) -> Stoppable<T> {
+        match Base::if_small(|_| value.clone()).filter(|_| R::BATCHES_SQUARINGS) {
+            Some(small) => work(small),
+            None => work(Base::Element(&Guarded::computed(ring, control, || Ok(ring.element(|_| value.clone())))?)),
+        }
     }
 
     pub fn to_element(self, ring: &R, control: &Control) -> Stoppable<R::Element> {

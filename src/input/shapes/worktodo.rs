@@ -2,9 +2,10 @@
 
 use super::fields::{content, is_digits, is_signed_integer, trimmed};
 use super::shape::{Fate, Refusal, Shape};
-use crate::input::chunk::Chunk;
+use crate::input::chunk::{Chunk, Note, PrpSettings};
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
+use crate::verdict::ResidueType;
 
 const MERSENNE_TESTS: [&str; 3] = ["test", "doublecheck", "advancedtest"];
 const PROBABLE_PRIME_TESTS: [&str; 2] = ["prp", "prpdc"];
@@ -41,7 +42,15 @@ pub fn number_of_form([k, b, n, c]: [&str; 4], factors: &[&str]) -> String {
     if factors.is_empty() { number } else { format!("({number})/{}", factors.join("/")) }
 }
 
-fn candidate(text: &str) -> Result<String, &'static str> {
+/// 0 leaves either one to the program. `None` if Prime95 has no such base or type.
+fn settings(base: &str, residue_type: &str) -> Option<PrpSettings> {
+    let base: u64 = base.parse().ok().filter(|&base| base != 1)?;
+    let residue_type = if residue_type == "0" { None } else { Some(ResidueType::numbered(residue_type)?) };
+    Some(PrpSettings { base: (base > 0).then_some(base), residue_type })
+}
+
+/// With the settings of a `PRP=` line.
+fn candidate(text: &str) -> Result<(String, Option<PrpSettings>), &'static str> {
     const SYNTAX: &str = "expected Test=[id,]p,... or PRP=[id,]k,b,n,c[,...][,\"factors\"]";
     let (keyword, rest) = text.split_once('=').ok_or(SYNTAX)?;
     let keyword = &*trimmed(keyword).to_ascii_lowercase();
@@ -68,7 +77,7 @@ fn candidate(text: &str) -> Result<String, &'static str> {
     let factors: Vec<&str> = factors.iter().flat_map(|list| list.split(',')).collect();
     match fields[..] {
         [p, ..] if MERSENNE_TESTS.contains(&keyword) && fields.len() <= 3 && is_above(1, p) && factors.is_empty() => {
-            Ok(format!("2^{p}-1"))
+            Ok((format!("2^{p}-1"), None))
         }
         [k, b, n, c, ..]
             if PROBABLE_PRIME_TESTS.contains(&keyword)
@@ -78,7 +87,10 @@ fn candidate(text: &str) -> Result<String, &'static str> {
                 && is_digits(n)
                 && is_signed_integer(c) =>
         {
-            Ok(number_of_form([k, b, n, c], &factors))
+            let settings =
+                if let [_, _, _, _, _, _, base, kind] = fields[..] { settings(base, kind) } else { settings("0", "0") };
+            let settings = settings.ok_or("the base must be above 1, and the residue type from 1 to 5")?;
+            Ok((number_of_form([k, b, n, c], &factors), Some(settings)))
         }
         _ => Err(SYNTAX),
     }
@@ -93,7 +105,12 @@ impl Shape for Worktodo {
             return Ok(Fate::COMMENT);
         }
         match candidate(text) {
-            Ok(number) => chunk.push(&number, line.number),
+            Ok((number, settings)) => {
+                chunk.push(&number, line.number);
+                if let Some(settings) = settings {
+                    chunk.annotate_from(chunk.items.len() - 1, Note::Assignment(settings));
+                }
+            }
             Err(cause) => chunk.push_invalid(text, line.number, cause),
         }
         Ok(Fate::Read)

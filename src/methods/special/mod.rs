@@ -46,7 +46,7 @@ pub fn form_for<N: Dispatch>(method: Method, n: &Candidate<N>) -> Option<BaseTwo
     })
 }
 
-fn best_method(form: &BaseTwoForm) -> Method {
+pub(super) fn best_method(form: &BaseTwoForm) -> Method {
     match (form.plus, form.is_fermat() || form.is_mersenne()) {
         (true, true) => Method::Pepin,
         (true, false) => Method::Proth,
@@ -56,7 +56,7 @@ fn best_method(form: &BaseTwoForm) -> Method {
 }
 
 /// The least odd non-residue, which is what other programs take.
-fn proth_base(number: &BigUint) -> Result<u64, Evidence> {
+pub(super) fn proth_base(number: &BigUint) -> Result<u64, Evidence> {
     // A square has none. Few other numbers get this far.
     const LOOK_FOR_SQUARE_AT: u64 = 101;
     for base in (3..).step_by(2) {

@@ -3,8 +3,9 @@
 use super::coverage::Coverage;
 use super::double_check::disagreement;
 use super::job::Job;
+use super::line_plan::with_settings;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Message, Note, Number, Row, Subject};
+use crate::input::{Chunk, Item, Message, Note, Number, PrpSettings, Row, Subject};
 use crate::methods::Plan;
 use crate::output::Record;
 use crate::run::answers::Answers;
@@ -101,7 +102,7 @@ impl<'a> AnswerWriter<'a> {
             }
             Note::Claim(claim) => {
                 let run = |method: Method| {
-                    let plan = Plan::of(method);
+                    let plan = with_settings(&Plan::of(method), claim.residue?.settings);
                     let subject = Subject::Number(tester::accepted(&plan, number?.clone()).ok()?);
                     Some(self.tester.alone(&plan, &subject, || excerpt(self.chunk.text(item))).ok()?.finding)
                 };
@@ -110,6 +111,10 @@ impl<'a> AnswerWriter<'a> {
                 let is_error = self.chunk.options.is_strict;
                 self.answers.has_failed_check |= is_error;
                 self.answers.messages.push(Message { text, is_error });
+            }
+            Note::Assignment(settings) if settings != PrpSettings::default() && self.job.plan.method != Method::Prp => {
+                let text = self.chunk.about(item, "only --method prp takes the line's base and residue type");
+                self.answers.messages.push(Message { text, is_error: false });
             }
             _ => {}
         }

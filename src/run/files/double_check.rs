@@ -1,12 +1,14 @@
 //! Compares what a log says of a number with what we find.
 
-use crate::input::Claim;
+use crate::input::{Claim, PrpSettings, Residue};
+use crate::methods::fermat::PRP_BASE;
 use crate::verdict::{Finding, Method, Verdict};
 
 /// The residue of a finding, if it comes from this test.
-fn residue_by(method: Method, finding: &Finding) -> Option<u64> {
+fn residue_of_test(method: Method, settings: PrpSettings, finding: &Finding) -> Option<u64> {
+    let is_same_type = finding.evidence.special_residue_type() == settings.residue_type;
     let is_same_test = match finding.evidence.witness() {
-        Some(base) => method == Method::Prp && *base == 3u32.into(),
+        Some(base) => method == Method::Prp && is_same_type && *base == settings.base.unwrap_or(PRP_BASE).into(),
         None => method == finding.method,
     };
     finding.evidence.residue().filter(|_| is_same_test)
@@ -20,7 +22,8 @@ pub fn disagreement(claim: Claim, finding: &Finding, run: impl Fn(Method) -> Opt
         let theirs = if claim.passed { "prime or probably so" } else { "composite" };
         return Some(format!("the line says {theirs}, and our verdict differs: {}", verdict.words()));
     }
-    let (methods, theirs) = claim.residue?;
+    let Residue { low_bits: theirs, methods, settings } = claim.residue?;
+    let residue_by = |method: Method, finding: &Finding| residue_of_test(method, settings, finding);
     let is_composite = verdict == Verdict::Composite;
     let by_rerun = || residue_by(methods[0], &(claim.insists_on_residue && is_composite).then(|| run(methods[0]))??);
     let ours = methods.iter().find_map(|&method| residue_by(method, finding)).or_else(by_rerun);

@@ -7,6 +7,7 @@ mod factor_job;
 mod feed;
 mod job;
 mod limits;
+mod line_plan;
 mod wave;
 mod word_filter;
 mod worker;

@@ -2,14 +2,16 @@
 
 use super::feed::candidates;
 use super::job::Job;
+use super::line_plan::settings_of_line;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Kind, Number, Subject};
+use crate::input::{Chunk, Item, Kind, Number, PrpSettings, Subject};
 use crate::methods::Plan;
 use crate::run::tester::{self, Tester};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};
+use crate::verdict::Method;
 
 /// One candidate of this shard.
 pub struct Row {
@@ -68,6 +70,8 @@ pub struct Wave {
     /// The items of the chunk that are done once this wave is, those of other shards included.
     pub end: usize,
     pub has_slow_row: bool,
+    /// Those of all its rows.
+    pub settings: PrpSettings,
     seconds: f64,
     bits: u64,
 }
@@ -103,7 +107,8 @@ impl<'a> Waves<'a> {
     /// Past the end of the chunk, a wave is empty.
     pub fn next_wave(&mut self) -> Wave {
         let (job, chunk) = (self.job, self.chunk);
-        let words_are_plain = job.plan.is_quick_on_words();
+        // Only `admit` heeds the settings of a line.
+        let words_are_plain = job.plan.is_quick_on_words() && !(job.plan.method == Method::Prp && chunk.has_notes());
         let takes_two_words = words_are_plain && job.plan.takes_two_words() && self.tester.timeout.is_none();
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
@@ -133,9 +138,11 @@ impl<'a> Waves<'a> {
     /// Adds the candidate to the wave, unless it should start the next one.
     #[inline(never)]
     fn admit(&self, item: &Item, wave: &mut Wave) -> bool {
-        if wave.is_full() {
+        let settings = settings_of_line(&self.job.plan, self.chunk.note(item));
+        if wave.is_full() || settings != wave.settings && !wave.rows.is_empty() {
             return false;
         }
+        wave.settings = settings;
         let subject = self.chunk.subject(item);
         if matches!(subject, Ok(Subject::Unevaluated(_))) && wave.would_be_held_up(f64::INFINITY) {
             return false;

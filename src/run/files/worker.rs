@@ -2,6 +2,7 @@
 
 use super::answer_writer::{AnswerWriter, Outcome};
 use super::job::Job;
+use super::line_plan::with_settings;
 use super::wave::{Content, Row, Waves};
 use super::word_filter;
 use crate::expression::Cause;
@@ -30,10 +31,11 @@ pub fn run(
     let mut waves = Waves::new(job, chunk, first_index, tester);
     loop {
         let wave = waves.next_wave();
+        let plan = &with_settings(&job.plan, wave.settings);
         if wave.has_slow_row || has_timeout {
-            worker.test_with_own_clocks(&wave.rows)?;
+            worker.test_with_own_clocks(plan, &wave.rows)?;
         } else {
-            worker.test_together(&job.plan, &wave.rows)?;
+            worker.test_together(plan, &wave.rows)?;
         }
         worker.emit_before(wave.end)?;
         if wave.end == chunk.items.len() {
@@ -63,13 +65,13 @@ impl Worker<'_> {
         Some(())
     }
 
-    fn test_with_own_clocks(&mut self, rows: &[Row]) -> Option<()> {
-        let &mut Self { job, tester, chunk, .. } = self;
+    fn test_with_own_clocks(&mut self, plan: &Plan, rows: &[Row]) -> Option<()> {
+        let &mut Self { tester, chunk, .. } = self;
         let (places, subjects): (Vec<usize>, Vec<_>) =
             rows.iter().enumerate().filter_map(|(place, row)| Some((place, row.subject()?))).unzip();
         let mut recorded = 0;
         let label = |index: usize| excerpt(chunk.text(&chunk.items[rows[places[index]].item]));
-        tester.each(&job.plan, &subjects, label, |index, report| {
+        tester.each(plan, &subjects, label, |index, report| {
             let (place, row) = (places[index], &rows[places[index]]);
             rows[recorded..place].iter().try_for_each(|row| self.record(row.item, outcome(row, None)))?;
             recorded = place;

@@ -216,7 +216,8 @@ impl MemberTester<'_> {
                 .as_ref()
                 .is_ok_and(|it| it.finding.verdict().passed() || it.finding.evidence == Evidence::NoUsableBase)
         };
-        let failed = first.iter().copied().zip(test(&Plan::of(Method::Prp), &first)).filter(|(_, it)| !has_passed(it));
+        let prp = Plan { proofs: plan.proofs.clone(), ..Plan::of(Method::Prp) };
+        let failed = first.iter().copied().zip(test(&prp, &first)).filter(|(_, it)| !has_passed(it));
         let mut findings: BTreeMap<usize, Result<Tested, Cause>> = failed.collect();
         let rest: Vec<usize> = all.into_iter().filter(|place| !findings.contains_key(place)).collect();
         findings.extend(rest.iter().copied().zip(test(plan, &rest)));

@@ -1,6 +1,6 @@
 //! What one of our own records says of a composite, so that testing it again is a double-check.
 
-use crate::input::chunk::Claim;
+use crate::input::chunk::{Claim, PrpSettings, Residue};
 use crate::verdict::Method;
 
 const WITH_OWN_RESIDUE: [&[Method]; 4] = [&[Method::Proth], &[Method::Llr], &[Method::LucasLehmer], &[Method::Pepin]];
@@ -10,6 +10,7 @@ pub struct OwnRecord {
     method: String,
     witness: Option<String>,
     residue: Option<String>,
+    residue_type: Option<String>,
 }
 
 impl OwnRecord {
@@ -18,6 +19,7 @@ impl OwnRecord {
             "method" => self.method = value.into(),
             "witness" => self.witness = Some(value.into()),
             "residue" => self.residue = Some(value.into()),
+            "residue_type" => self.residue_type = Some(value.into()),
             _ => {}
         }
     }
@@ -25,12 +27,13 @@ impl OwnRecord {
     /// `None` if it has no residue of a test that can be run again.
     pub fn claim(self) -> Option<Result<Claim, &'static str>> {
         let digits = self.residue?;
-        let methods: &[Method] = match self.witness.as_deref() {
-            Some(base) => (base == "3").then_some(&[Method::Prp])?,
-            None => WITH_OWN_RESIDUE.into_iter().find(|methods| methods[0].name() == self.method)?,
+        let (methods, settings): (&[Method], _) = match self.witness.as_deref() {
+            Some(base) => (&[Method::Prp], PrpSettings::of_result(base, self.residue_type.as_deref().unwrap_or("1"))?),
+            None => (WITH_OWN_RESIDUE.into_iter().find(|it| it[0].name() == self.method)?, PrpSettings::default()),
         };
         let residue = u64::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 16);
-        let claim = |residue| Claim { passed: false, residue: Some((methods, residue)), insists_on_residue: true };
+        let residue = residue.map(|low_bits| Residue { low_bits, methods, settings });
+        let claim = |residue| Claim { passed: false, residue: Some(residue), insists_on_residue: true };
         Some(residue.map(claim).ok_or("this residue is not 16 hexadecimal digits, so it is not compared"))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::report::Report;
 use super::wordings::{Says, low_bits};
+use crate::input::chunk::{PrpSettings, Residue};
 use crate::input::shapes::fields::{is_digits, is_signed_integer, trimmed};
 use crate::input::shapes::json::Record;
 use crate::input::shapes::worktodo::number_of_form;
@@ -18,6 +19,17 @@ fn number(record: &Record, factors: &[&str]) -> Option<String> {
     };
     let is_sound = form[..3].iter().chain(factors).all(|field| is_digits(field)) && is_signed_integer(form[3]);
     is_sound.then(|| number_of_form(form, factors))
+}
+
+fn residue(record: &Record, work: &str, factors: &[&str]) -> Option<Residue> {
+    let low_bits = low_bits(record.value("res64")?)?;
+    if work == "LL" {
+        return Some(Residue { low_bits, methods: &[Method::LucasLehmer], settings: PrpSettings::default() });
+    }
+    // Type 5 is taken modulo the whole number, and so differs from type 1 only for a cofactor.
+    let residue_type = record.value("residue-type").map(|it| if it == "5" && factors.is_empty() { "1" } else { it })?;
+    let settings = PrpSettings::of_result(work.strip_prefix("PRP-")?, residue_type)?;
+    Some(Residue { low_bits, methods: &[Method::Prp], settings })
 }
 
 /// `None` for factoring and certifying work.
@@ -37,13 +49,6 @@ pub fn read(text: &str) -> Result<Option<Report>, &'static str> {
         Some("C") => Says::Composite,
         _ => Says::Nothing,
     };
-    // Type 5 is taken modulo the whole number, and so differs from type 1 only for a cofactor.
-    let methods: Option<&[Method]> = match (work, record.value("residue-type")) {
-        ("LL", _) => Some(&[Method::LucasLehmer]),
-        ("PRP-3", Some("1")) => Some(&[Method::Prp]),
-        ("PRP-3", Some("5")) if factors.is_empty() => Some(&[Method::Prp]),
-        _ => None,
-    };
-    let residue = methods.zip(record.value("res64").and_then(low_bits)).filter(|_| says == Says::Composite);
+    let residue = residue(&record, work, &factors).filter(|_| says == Says::Composite);
     Ok(Some(Report { number, says, residue }))
 }

@@ -200,7 +200,7 @@ impl Shape for Log {
         if says == Says::Chatter {
             return Ok(self.chatter(words));
         }
-        let residue = wordings::residue(after).filter(|(methods, _)| methods.len() == 1 || !self.has_other_residue);
+        let residue = wordings::residue(after).filter(|residue| residue.methods.len() == 1 || !self.has_other_residue);
         // Our own results are spelled as they were typed, and have one line each.
         let is_ours = words.starts_with(':') && says != Says::Nothing;
         Ok(match if is_ours { Ok(number.into()) } else { respelled(number) } {

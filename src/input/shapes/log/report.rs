@@ -1,12 +1,12 @@
 //! What one line of a log, or a run of lines, says of a number.
 
 use super::wordings::Says;
-use crate::verdict::Method;
+use crate::input::chunk::Residue;
 
 pub struct Report {
     pub number: String,
     pub says: Says,
-    pub residue: Option<(&'static [Method], u64)>,
+    pub residue: Option<Residue>,
 }
 
 impl Report {

@@ -1,5 +1,6 @@
 //! What the lines of a log claim. The wordings are from the sources of PFGW, LLR, PRST, Prime95 and genefer.
 
+use crate::input::chunk::{PrpSettings, Residue};
 use crate::verdict::Method;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,12 +90,12 @@ const WORDINGS: [(Says, &[&str]); 5] = [
 ];
 
 /// What comes directly after a verdict and before its residue. Letter case matters. Any other label
-/// belongs to a base, a power or a starting term that is not ours.
+/// belongs to a power or a starting term that is not ours.
 const RESIDUES: [(&str, &[Method]); 6] = [
     ("Proth RES64:", &[Method::Proth]),
     ("RES64:", &[Method::Prp]),
     ("Res64:", &[Method::LucasLehmer]),
-    ("Fermat witness 3, residue", &[Method::Prp]),
+    ("residue", &[Method::Prp]),
     ("Proth residue", &[Method::Proth]),
     ("Lucas-Lehmer residue", &[Method::LucasLehmer]),
 ];
@@ -162,12 +163,21 @@ pub fn low_bits(digits: &str) -> Option<u64> {
     u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 16)
 }
 
-/// The residue in the text after a verdict, with the tests of ours that may have given it.
-pub fn residue(after_verdict: &str) -> Option<(&'static [Method], u64)> {
+/// The word after one of the labels, and the rest of the text.
+fn after_label<'a>(text: &'a str, labels: &[&str]) -> Option<(&'a str, &'a str)> {
+    let (word, rest) = labels.iter().find_map(|label| text.strip_prefix(label))?.split_once(' ')?;
+    Some((word.trim_end_matches(','), rest))
+}
+
+/// The residue in the text after a verdict.
+pub fn residue(after_verdict: &str) -> Option<Residue> {
     let text = after_verdict.trim_start_matches(['.', ':', ' ', '(']);
+    let (base, text) = after_label(text, &["Base-", "Fermat witness ", "witness "]).unwrap_or(("3", text));
+    let (residue_type, text) = after_label(text, &["Type-", "type "]).unwrap_or(("1", text));
     let (methods, rest) = RESIDUES.iter().find_map(|&(label, methods)| Some((methods, text.strip_prefix(label)?)))?;
     let rest = rest.trim_start_matches([' ', '[']);
     let digits = rest.split(|it: char| !it.is_ascii_alphanumeric()).next()?;
     let is_of_prst = rest[digits.len()..].starts_with(", time:");
-    Some((if is_of_prst { &[Method::Prp, Method::Proth] } else { methods }, low_bits(digits)?))
+    let methods: &[Method] = if is_of_prst { &[Method::Prp, Method::Proth] } else { methods };
+    Some(Residue { low_bits: low_bits(digits)?, methods, settings: PrpSettings::of_result(base, residue_type)? })
 }
