@@ -13,6 +13,7 @@ mod long_runs;
 mod manual;
 mod neighbours;
 mod output_files;
+mod power_proofs;
 mod projects;
 mod proofs;
 mod reading;
