@@ -13,6 +13,7 @@ import rows_audit
 import rows_factor
 import rows_huge
 import rows_hunters
+import rows_projects
 import rows_proof
 import rows_search
 import rows_test
@@ -21,7 +22,7 @@ from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backe
 
 
 def main() -> None:
-    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor, rows_audit] for group in module.GROUPS}
+    groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor, rows_audit, rows_projects] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
         "growth": growth.print_table,
         "timeouts": timeouts.print_table,
