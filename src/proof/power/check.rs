@@ -2,7 +2,7 @@
 
 use super::file;
 use super::low_order::multiple_of_low_orders;
-use super::statement::{Challenges, Proof, Scheme};
+use super::statement::{Challenges, Proof, Scheme, Statement};
 use crate::arith::dispatch::{Dispatch, LaneJob};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::{euclid, jacobi};
@@ -80,16 +80,20 @@ fn require(holds: bool, condition: &str) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(Fault::Unproved { step: "the power".into(), condition: condition.into() }) }
 }
 
-/// All that an honest prover can get wrong.
-pub fn check_equation(proof: &Proof, control: &Control) -> Result<(), Fault> {
+/// All that an honest prover can get wrong. Gives the value of both sides.
+pub fn check_equation(proof: &Proof, control: &Control) -> Result<BigUint, Fault> {
     let statement = &proof.statement;
     let is_in_range = |residue: &BigUint| residue.bits() > 0 && residue < &statement.modulus;
     require(is_in_range(&proof.result) && proof.middles.iter().all(is_in_range), "each residue is reduced and not 0")?;
     control.begin("checking the proof", statement.length(statement.depth));
     let value = BigUint::run_job(&Equation(proof), control)?;
     require(value.is_some(), "the middles lead from the base to the result")?;
+    Ok(value.unwrap_or_default())
+}
+
+fn check_units(statement: &Statement, value: &BigUint, control: &Control) -> Result<(), Fault> {
     // Modulo a factor of the result or of a middle, both sides are 0 whatever the truth.
-    let common = euclid::gcd_within(&statement.modulus, &value.unwrap_or_default(), control)?;
+    let common = euclid::gcd_within(&statement.modulus, value, control)?;
     // A known factor may divide the base, as 3 does for a Wagstaff number.
     let is_of_base = common.bits() <= 64 && statement.test.base.modpow(&64u32.into(), &common) == BigUint::ZERO;
     require(is_of_base && statement.test.is_base_a_unit(), "each residue is coprime to the number")
@@ -99,8 +103,8 @@ pub fn check_equation(proof: &Proof, control: &Control) -> Result<(), Fault> {
 pub fn check(proof: &Proof, control: &Control) -> Result<Finding, Fault> {
     // An error in this work can only make a proof fail.
     let control = &control.checked_if(false);
-    check_equation(proof, control)?;
     let (statement, test) = (&proof.statement, &proof.statement.test);
+    check_units(statement, &check_equation(proof, control)?, control)?;
     if statement.scheme != Scheme::Li {
         // The first step squares the result, and so would lose its sign.
         let symbol = jacobi::within(&proof.result, statement.modulus.value(), control)?;

@@ -126,7 +126,7 @@ impl<'a> Prover<'a> {
             let middles = middles(statement, result, points, control)?;
             let proof = Proof { statement: statement.clone(), result: result.clone(), middles };
             match check_equation(&proof, control) {
-                Ok(()) => return Ok(proof),
+                Ok(_) => return Ok(proof),
                 Err(Fault::Stopped(stop)) => return Err(stop.into()),
                 Err(_) => {}
             }

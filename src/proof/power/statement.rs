@@ -13,10 +13,7 @@
 //! Source: Pietrzak (2019), Simple Verifiable Delay Functions; Li (2022), arXiv:2209.15623.
 
 use super::test::{Kind, PowerTest};
-use crate::arith::integer::division::remainder;
-use crate::arith::integer::euclid;
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::product::multiply;
 use crate::arith::long_loop::until_checked;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
@@ -106,11 +103,13 @@ impl Statement {
         if self.scheme == Scheme::Li || self.test.kind == Kind::Prp(ResidueType::FermatVariant) {
             return Ok(result);
         }
-        let (modulus, square) = (&self.modulus, self.test.base.pow(2));
+        // Some small multiple of the modulus makes the division exact, so no long product is needed.
+        let (modulus, square) = (self.modulus.value(), self.test.base.pow(2));
         until_checked(control, || {
-            let inverse = euclid::inverse(&square, modulus, control)?;
-            let quotient = inverse.map(|inverse| remainder(&multiply(&result, &inverse), modulus));
-            Ok(quotient.filter(|quotient| remainder(&(quotient * &square), modulus) == result))
+            let Some(inverse) = (modulus % &square).modinv(&square) else { return Ok(None) };
+            let multiple = (&square - &result % &square) * inverse % &square;
+            let quotient = (modulus * multiple + &result) / &square;
+            Ok((&quotient < modulus && &quotient * &square % modulus == result).then_some(quotient))
         })
     }
 }
