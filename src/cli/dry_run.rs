@@ -1,8 +1,9 @@
 //! `test --dry-run`: what becomes of each line of the input.
 
 use super::console::complain;
+use super::sources::check_apart;
 use super::status::Status;
-use crate::input::{Chunk, Entry, Item, Reader};
+use crate::input::{Chunk, Entry, Item, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};
 use crate::runtime::text::escaped;
@@ -68,7 +69,9 @@ fn write(reading: &Reading, chunk: &Chunk, format: Format, out: &mut Vec<u8>) {
     }
 }
 
-pub fn run(mut reader: Reader, format: Format) -> Result<Status> {
+pub fn run(sources: Vec<Source>, options: Options, format: Format) -> Result<Status> {
+    check_apart(&sources, None)?;
+    let mut reader = Reader::new(sources, options);
     let mut out = if format == Format::Csv { records::csv_header(&NAMES).into_bytes() } else { Vec::new() };
     let mut has_errors = false;
     while let Some(chunk) = reader.next_chunk() {

@@ -7,14 +7,13 @@ use super::status::Status;
 use super::values::{self, name_of};
 use super::{dry_run, sources, test};
 use crate::factor::{Bounds, Schedule};
-use crate::input::{Reader, Source};
+use crate::input::Reader;
 use crate::output::Format;
 use crate::output::factors::FactorPrinter;
 use crate::run::files::{FactorJob, Feed};
 use crate::run::{self, Answers, Ending, Start};
 use anyhow::{Result, bail};
 use clap::ArgMatches;
-use std::io::{IsTerminal, stdin};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -131,12 +130,11 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.run.threads.apply();
     let (schedule, printer) = (arguments.schedule()?, arguments.printer()?);
     let sources = arguments.input.sources(matches)?;
-    let reader = Reader::new(sources.clone(), arguments.input.options()?);
+    let options = arguments.input.options()?;
     if arguments.input.dry_run {
-        sources::check_apart(&sources, None)?;
-        return dry_run::run(reader, printer.format);
+        return dry_run::run(sources, options, printer.format);
     }
-    let mut feed = Feed::new(reader);
+    let mut feed = Feed::new(Reader::new(sources.clone(), options));
     let header = Answers { output: printer.header().into(), ..Answers::default() };
     let settings = arguments.run.settings(arguments.settings());
     let (start, tester) = arguments.run.begin(&sources, settings, header, Some(&mut feed))?;
@@ -149,10 +147,9 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         }
     };
     let done_before = sink.position().tally.total();
-    let is_typed = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
     let job = FactorJob::new(schedule, printer, arguments.run.shard, arguments.run.output.path().is_some());
     let advice = if arguments.run.timeout.is_none() { "; with --timeout it prints what it has found" } else { "" };
-    let console = Console::new(tester.slow_work.clone(), false, advice, !is_typed);
+    let console = Console::new(tester.slow_work.clone(), false, advice, !sources::are_typed(&sources));
     let ending = run::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if arguments.run.summary && !ending.cut_short {

@@ -6,6 +6,7 @@ use crate::runtime::text::{excerpt, path_name};
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
 use std::ffi::OsString;
+use std::io::{IsTerminal, stdin};
 use std::path::{Path, PathBuf};
 
 /// Both lists come with the places of their members on the command line.
@@ -23,6 +24,11 @@ pub fn in_order(arguments: Vec<(usize, OsString)>, files: Vec<(usize, PathBuf)>)
     let sources: Vec<Source> = sources.into_iter().map(|(_, source)| source).collect();
     sources.iter().try_for_each(check_readable)?;
     Ok(if sources.is_empty() { vec![Source::StandardInput] } else { sources })
+}
+
+/// Whether someone types the input, whom a progress bar would disturb.
+pub fn are_typed(sources: &[Source]) -> bool {
+    sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal()
 }
 
 /// A missing `primes.txt` is better reported as a missing file than as a bad number.

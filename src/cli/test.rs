@@ -17,7 +17,6 @@ use crate::verdict::Method;
 use anyhow::{Result, bail};
 use clap::ArgMatches;
 use std::collections::BTreeMap;
-use std::io::{IsTerminal, stdin};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -129,13 +128,11 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output.path())?;
     let options = arguments.input_options(plan.method)?;
     let keeps_table = options.keeps_table;
-    let reader = Reader::new(sources.clone(), options);
     if arguments.input.dry_run {
-        sources::check_apart(&sources, None)?;
-        return dry_run::run(reader, printer.format);
+        return dry_run::run(sources, options, printer.format);
     }
     arguments.method.make_folder_for_proofs()?;
-    let mut feed = Feed::new(reader);
+    let mut feed = Feed::new(Reader::new(sources.clone(), options));
     let own_columns = if keeps_table { feed.columns() } else { Vec::new() };
     let header = Answers { output: printer.header(&own_columns).into(), ..Answers::default() };
     let (start, tester) = arguments.run.begin(&sources, arguments.settings(), header, Some(&mut feed))?;
@@ -157,7 +154,6 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     } else {
         "; --method auto is quicker"
     };
-    let typed_input = sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal();
     let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
         is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
@@ -167,7 +163,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         digests: arguments.run.output.path().is_some(),
         limits: Limits::new(sink.position().limit_counts.clone()),
     };
-    let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !typed_input);
+    let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !sources::are_typed(&sources));
     let ending = run::run(feed, Arc::new(job), tester.clone(), sink, console)?;
 
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
