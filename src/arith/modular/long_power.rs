@@ -11,6 +11,13 @@ use num_bigint::BigUint;
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
+/// A window must end at each point. A sparse exponent, such as Proth's, needs no large table.
+fn width_for_points(exponents: &[BigUint], points: &[u64], ring_bits: u64) -> u64 {
+    let ones = exponents.iter().map(BigUint::count_ones).max().unwrap_or(0);
+    let meets_points = |width: &u64| points.iter().all(|point| point.is_multiple_of(*width));
+    (1..=window_bits(2 * ones, ring_bits)).rfind(meets_points).expect("1 divides them")
+}
+
 /// A point is a count of the exponent's bits that are still to be read, and the points fall. `visit` gets the
 /// index of each, and the power of the bits before it.
 pub fn long_power<'a, R: Ring>(
@@ -23,15 +30,10 @@ pub fn long_power<'a, R: Ring>(
 ) -> Stoppable<Guarded<'a, R>> {
     let exponents = &per_lane::<R, _>(|lane| exponents[lane].to_big());
     let bits = longest(exponents);
-    // A sparse exponent, such as Proth's, needs no large table. Saved states fix the width of a plain power.
-    let ones = exponents.iter().map(BigUint::count_ones).max().unwrap_or(0);
-    let widest = window_bits(if points.is_empty() { bits } else { 2 * ones }, ring.bits());
-    let meets_points = |width: &u64| points.iter().all(|point| point.is_multiple_of(*width));
-    let width = (1..=widest).rfind(meets_points).expect("1 divides them");
     let (name, width) = match base {
-        _ if !points.is_empty() => ("power with points", width),
+        _ if !points.is_empty() => ("power with points", width_for_points(exponents, points, ring.bits())),
         Base::Small(small) if small[..R::LANES].iter().all(|&base| base == 2) => ("power of two", 1),
-        _ => ("power", width),
+        _ => ("power", window_bits(bits, ring.bits())),
     };
     let digits = bits.div_ceil(width).max(1);
     let bases = OnceCell::new();
