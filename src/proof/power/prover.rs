@@ -35,9 +35,9 @@ pub fn depth_for(bits: u64, free_bytes: u64) -> Option<u32> {
     (1..=tuning::power_proof_depth(bits)).rfind(|&depth| bytes(depth) <= free_bytes / 2)
 }
 
-/// It tells the test from any other, whatever the depth.
-pub fn digest_of(test: &PowerTest) -> u64 {
-    xxh3_64(file::header(&Statement::new(test.clone(), Scheme::for_test(test), 0)).as_bytes())
+/// For a statement whose depth is still 0, this tells its test from any other.
+pub fn digest_of(statement: &Statement) -> u64 {
+    xxh3_64(file::header(statement).as_bytes())
 }
 
 /// No shell or file system takes any of its characters amiss.
@@ -60,7 +60,7 @@ impl<'a> Prover<'a> {
             bail!("its base is 1 or -1");
         }
         let mut statement = Statement::new(test.clone(), Scheme::for_test(test), 0);
-        let digest = digest_of(test);
+        let digest = digest_of(&statement);
         let name = name_of(&statement, digest);
         let path = folder.join(format!("{name}.points"));
         let failure = || format!("cannot write {}", path_name(&path));

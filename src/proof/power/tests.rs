@@ -175,7 +175,7 @@ fn the_points_of_version_1_are_read_and_a_damaged_one_is_not() {
     let mut bytes = fs::read("tests/samples/power-proofs/points-1").unwrap();
     bytes[400] ^= 1;
     fs::write(&path, bytes).unwrap();
-    let mut points = PointFile::open(&path, digest_of(&statement.test)).unwrap();
+    let mut points = PointFile::open(&path, digest_of(&Statement { depth: 0, ..statement.clone() })).unwrap();
     let power =
         |point| statement.test.base.modpow(&(&statement.exponent >> statement.bits_left(point)), &statement.modulus);
     assert_eq!(points.depth(), Some(2));
