@@ -36,8 +36,7 @@ mod values;
 mod verify;
 
 use crate::arith::cpu::backend::Backend;
-use crate::runtime::text::excerpt;
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use status::Status;
 use std::ffi::OsString;
@@ -138,9 +137,9 @@ fn command() -> clap::Command {
 
 fn dispatch() -> Result<Status> {
     Backend::from_environment().map_err(|cause| anyhow!(cause))?;
-    let arguments = shield_negative_numbers(std::env::args_os());
-    if let Some(number) = arguments.get(1).and_then(|first| first.to_str()).filter(|first| looks_like_number(first)) {
-        bail!("a command comes first; to test this number, run `primality test {}`", excerpt(number.trim()));
+    let mut arguments = shield_negative_numbers(std::env::args_os());
+    if arguments.get(1).and_then(|first| first.to_str()).is_some_and(looks_like_number) {
+        arguments.insert(1, "test".into());
     }
     let matches = command().get_matches_from(arguments);
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");

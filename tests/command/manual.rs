@@ -43,9 +43,11 @@ fn every_command_has_short_help_with_examples_and_is_in_the_manual() {
 }
 
 #[test]
-fn a_bare_number_points_to_test() {
-    run("97").refused("primality test 97");
-    run("-7").refused("primality test -7");
+fn a_number_in_the_place_of_a_command_is_tested() {
+    for arguments in ["97 91", "-7", "M127 --format jsonl", "91 --check", "13A"] {
+        assert_eq!(run(arguments), run(&format!("test {arguments}")));
+    }
+    run("tset 97").refused("unrecognized subcommand");
 }
 
 #[test]
