@@ -32,7 +32,8 @@ fn depth(text: &str) -> Result<Depth, String> {
 pub struct SieveFlags {
     /// Write the survivors as an ABC file, and test none
     #[arg(long, conflicts_with_all = [
-        "count", "format", "timeout", "method", "rounds", "bases", "seed", "factors", "print", "remaining", "composites",
+        "count", "format", "timeout", "method", "rounds", "bases", "seed", "factors", "residue_type", "proofs",
+        "aks_variant", "print", "remaining", "composites",
     ])]
     pub sieve_only: bool,
     /// The sieving primes, both ends included [default: as far as repays]

@@ -182,3 +182,12 @@ fn the_checkpoints_of_a_sieve_resume() {
     fs::write(changed.path().join("f"), "5 | 25\n").unwrap();
     within(&changed, search).refused("f has been changed");
 }
+
+#[test]
+fn a_sieve_alone_refuses_the_flags_of_a_test() {
+    let folder = tempfile::tempdir().unwrap();
+    for flag in ["--proofs folder", "--residue-type 2", "--aks-variant 2004"] {
+        let arguments = format!("search 3*2^n+1 --for n=1..9 --sieve-only {flag}");
+        primality(&arguments).within(&folder).run().refused("cannot be used with");
+    }
+}
