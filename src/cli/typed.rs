@@ -84,16 +84,21 @@ fn at_least_zero(value: BigInt) -> BigUint {
     value.try_into().unwrap_or_default()
 }
 
+// A lone number lands in the first field. Clap's own way to leave that one out would refuse `-- -5 10`.
 #[derive(clap::Args)]
 pub struct Bounds {
-    /// The ends of the range, both included. With one, the range starts at 0
-    #[arg(value_names = ["FROM", "TO"], num_args = 1..=2, required = true, action = clap::ArgAction::Set, value_parser = TypedParser)]
-    ends: Vec<Typed>,
+    /// The start of the range, which is included [default: 0]
+    #[arg(value_name = "FROM", value_parser = TypedParser)]
+    first: Option<Typed>,
+    /// Its end, which is included. A lone number is the end
+    #[arg(value_name = "TO", value_parser = TypedParser)]
+    second: Option<Typed>,
 }
 
 impl Bounds {
     pub fn naturals(&self) -> Result<(BigUint, BigUint)> {
-        let [from, to] = &self.ends[..] else { return Ok((BigUint::ZERO, self.ends[0].natural()?)) };
+        let Some(from) = &self.first else { bail!("the range is missing; give TO, or FROM and TO") };
+        let Some(to) = &self.second else { return Ok((BigUint::ZERO, from.natural()?)) };
         let ends = [from.value()?, to.value()?];
         if ends[0] > ends[1] {
             bail!("the range is reversed: {} is above {}", from.label(), to.label());

@@ -57,3 +57,13 @@ fn the_manual_shows_the_cluster_scripts_as_they_are() {
         assert!(read("docs/clusters.md").contains(&read(script)), "{script}");
     }
 }
+
+#[test]
+fn the_start_of_a_range_is_the_end_that_may_be_left_out() {
+    for command in ["list", "count", "pseudoprimes"] {
+        let help = run(&format!("{command} --help")).ok();
+        assert!(help.contains("[FROM] TO") && !help.contains("<FROM>"), "{help}");
+        assert_eq!(run(&format!("{command} 400")).ok(), run(&format!("{command} -- -5 400")).ok());
+        run(command).refused("give TO");
+    }
+}
