@@ -112,7 +112,7 @@ impl Narrator<'_> {
         modular_power(base, exponent, self.n, &Control::default()).expect("there is no deadline")
     }
 
-    /// Content any gap in a chain, and returns the link just before this one.
+    /// Marks any gap in a chain, and returns the link just before this one.
     fn link(&mut self, index: u64, value: &BigUint) -> Option<BigUint> {
         let (last, before) = self.previous.replace((index, value.clone())).filter(|&(last, _)| last < index)?;
         if last + 1 < index {
@@ -145,12 +145,17 @@ impl Narrator<'_> {
             }
             Event::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
             Event::Fermat { base, power } => {
-                format!("  base {}: a^(n-1) = {}: {}", short(&base), short(&power), outcome(power == BigUint::ONE))
+                format!(
+                    "  base a = {}: a^(n-1) mod n = {}: {}",
+                    short(&base),
+                    short(&power),
+                    outcome(power == BigUint::ONE)
+                )
             }
             Event::Euler { base, power, symbol } => {
                 let passes = symbol != 0 && power == residue(&symbol.into(), self.n);
                 format!(
-                    "  base {}: a^((n-1)/2) = {}, Jacobi symbol {symbol}: {}",
+                    "  base a = {}: a^((n-1)/2) mod n = {}, Jacobi symbol {symbol}: {}",
                     short(&base),
                     self.value(&power),
                     outcome(passes)
@@ -171,7 +176,7 @@ impl Narrator<'_> {
             Event::Form { method, k, twos, seed } => form(method, &short(&k), twos, seed),
             Event::Term { index, value } => {
                 self.link(index, &value);
-                format!("    u({index}) = {}", self.value(&value))
+                format!("    u({index}) mod n = {}", self.value(&value))
             }
             Event::Neighbour { side, powers, share } => explain_factored::neighbour(side, &powers, share),
             Event::Seed { side, seed, holds } => explain_factored::seed(side, seed, holds),
@@ -194,12 +199,12 @@ impl Narrator<'_> {
         if !self.has_split {
             self.has_split = true;
             self.say(format!(
-                "n - 1 = 2^{s} * {}. A prime has a^d = 1, or -1 among a^d and its squares",
+                "n - 1 = 2^{s} * d, with d = {}\nFor a prime n, a^d mod n is 1, or else -1 is among it and its repeated squares",
                 short(&(self.n >> s))
             ));
         }
         if r == 0 {
-            self.say(format!("  base {}:", short(base)));
+            self.say(format!("  base a = {}:", short(base)));
         }
         let (before, is_one) = (self.link(r, power), *power == BigUint::ONE);
         let remark = match before.filter(|before| is_one && *before != BigUint::ONE) {
@@ -214,7 +219,7 @@ impl Narrator<'_> {
             None if r + 1 == s => ": a witness".into(),
             None => String::new(),
         };
-        self.say(format!("    a^{} = {}{remark}", times_power_of_two(r), self.value(power)));
+        self.say(format!("    a^{} mod n = {}{remark}", times_power_of_two(r), self.value(power)));
     }
 
     /// The test keeps only W; U and V follow by the identities in `methods::lucas`.
@@ -227,12 +232,12 @@ impl Narrator<'_> {
         let over_discriminant = residue(&discriminant.into(), n).modinv(n).expect("its Jacobi symbol is not 0");
         let u = (n + &next_w - &w) * &scale % n * over_discriminant % n;
         let v = (next_w + w) * scale % n;
-        self.say(format!("D = {discriminant}, P = 1, Q = {q}"));
+        self.say(format!("D = {discriminant}, P = 1, Q = {q}. U and V are the Lucas sequences of P and Q"));
         self.say(format!(
-            "n + 1 = 2^{s} * {}. A prime has U(d) = 0, or 0 among V(d), V(2d), V(4d) and so on",
+            "n + 1 = 2^{s} * d, with d = {}\nFor a prime n, one of U(d), V(d), V(2d), V(4d) and so on is 0 mod n",
             short(&d)
         ));
-        self.say(format!("    U(d) = {}{}", short(&u), if u == BigUint::ZERO { ": passes" } else { "" }));
+        self.say(format!("    U(d) mod n = {}{}", short(&u), if u == BigUint::ZERO { ": passes" } else { "" }));
         (self.previous, self.q_power) = (None, Some((1, self.power(&q_residue, &d))));
         if u != BigUint::ZERO {
             self.lucas_v(0, &v);
@@ -253,7 +258,7 @@ impl Narrator<'_> {
             true => ": fails",
             false => "",
         };
-        self.say(format!("    V({}) = {}{remark}", times_power_of_two(r).trim_matches(['(', ')']), short(v)));
+        self.say(format!("    V({}) mod n = {}{remark}", times_power_of_two(r).trim_matches(['(', ')']), short(v)));
     }
 }
 
@@ -271,12 +276,13 @@ fn form(method: Method, k: &str, twos: u64, seed: u64) -> String {
     match method {
         Method::Pepin | Method::Proth => format!(
             "{title}: n = {multiple}2^{twos} + 1, and the Jacobi symbol ({seed}|n) is -1\n  \
-             u(0) = {seed}^{k}, u(i+1) = u(i)^2, and n is prime exactly if u({}) = -1",
+             u(0) = {seed}^{k}, u(i+1) = u(i)^2, and n is prime exactly if u({}) is -1 mod n",
             twos - 1
         ),
         _ => format!(
             "{title}: n = {multiple}2^{twos} - 1, and P = {seed} has (P-2|n) = 1 and (P+2|n) = -1\n  \
-             u(0) = V({k}), u(i+1) = u(i)^2 - 2, and n is prime exactly if u({}) = 0",
+             u(0) is term {k} of the Lucas sequence V of P and Q = 1\n  \
+             u(i+1) = u(i)^2 - 2, and n is prime exactly if u({}) is 0 mod n",
             twos - 2
         ),
     }

@@ -26,10 +26,14 @@ pub fn neighbour(side: Side, powers: &[(BigUint, u64)], share: f64) -> String {
 
 pub fn seed(side: Side, seed: u64, holds: bool) -> String {
     match (side, holds) {
-        (Side::NMinusOne, true) => format!("  base a = {seed}: a^(n-1) = 1"),
-        (Side::NMinusOne, false) => format!("  base a = {seed}: a^(n-1) is not 1: a witness"),
-        (Side::NPlusOne, true) => format!("  P = {seed} and Q = 1 have (P^2-4|n) = -1, and V(n+1) = 2"),
-        (Side::NPlusOne, false) => format!("  P = {seed} and Q = 1 have (P^2-4|n) = -1, but V(n+1) is not 2: fails"),
+        (Side::NMinusOne, true) => format!("  base a = {seed}: a^(n-1) mod n = 1"),
+        (Side::NMinusOne, false) => format!("  base a = {seed}: a^(n-1) mod n is not 1: a witness"),
+        (Side::NPlusOne, true) => {
+            format!("  P = {seed} and Q = 1 have (P^2-4|n) = -1, and the Lucas term V(n+1) mod n = 2")
+        }
+        (Side::NPlusOne, false) => {
+            format!("  P = {seed} and Q = 1 have (P^2-4|n) = -1, but the Lucas term V(n+1) mod n is not 2: fails")
+        }
     }
 }
 

@@ -13,14 +13,33 @@ fn assert_in_order(text: &str, parts: &[&str]) {
 #[test]
 fn the_worked_examples() {
     let examples: [(&str, &[&str]); 9] = [
-        ("55 -m fermat --bases 21,15", &["21: a^(n-1) = 1: passes", "15: a^(n-1) = 25: a witness", "55: composite"]),
+        (
+            "55 -m fermat --bases 21,15",
+            &["21: a^(n-1) mod n = 1: passes", "15: a^(n-1) mod n = 25: a witness", "55: composite"],
+        ),
         ("221 -m ss --bases 47,2", &["= 220 = -1, Jacobi symbol -1: passes", "= 30, Jacobi symbol -1: a witness"]),
         ("3557 -m ss --bases 1000", &["= 1, Jacobi symbol 1: passes", "3557: probable prime", "no proof"]),
-        ("21 -m mr --bases 10", &["2^2 * 5.", "a^d = 19\n", "a^(2d) = 4: a witness"]),
-        ("341 -m mr --bases 2", &["2^2 * 85.", "= 32\n", "= 1: a witness, and gcd(32 - 1, n) = 31 is a factor"]),
-        ("3473 -m mr --bases 2", &["2^4 * 217.", "= 279\n", "= 1435\n", "= 3209\n", "= 236: a witness"]),
-        ("3557 -m mr --bases 2,6", &["2^2 * 889.", "= 2614\n", "= 3556 = -1: passes", "6:", "= 3556 = -1: passes"]),
-        ("23 -m lucas", &["D = 5, P = 1, Q = -1", "2^3 * 3.", "U(d) = 2\n", "= 4\n", "= 18\n", "V(4d) = 0: passes"]),
+        ("21 -m mr --bases 10", &["2^2 * d, with d = 5\n", "a^d mod n = 19\n", "a^(2d) mod n = 4: a witness"]),
+        (
+            "341 -m mr --bases 2",
+            &["2^2 * d, with d = 85\n", "= 32\n", "= 1: a witness, and gcd(32 - 1, n) = 31 is a factor"],
+        ),
+        ("3473 -m mr --bases 2", &["2^4 * d, with d = 217\n", "= 279\n", "= 1435\n", "= 3209\n", "= 236: a witness"]),
+        (
+            "3557 -m mr --bases 2,6",
+            &["2^2 * d, with d = 889\n", "= 2614\n", "= 3556 = -1: passes", "6:", "= 3556 = -1: passes"],
+        ),
+        (
+            "23 -m lucas",
+            &[
+                "D = 5, P = 1, Q = -1",
+                "2^3 * d, with d = 3\n",
+                "U(d) mod n = 2\n",
+                "= 4\n",
+                "= 18\n",
+                "V(4d) mod n = 0: passes",
+            ],
+        ),
         ("10^9+7 -m aks", &["r = 13", "b = 2 to 72", "64 more", "b = 72: yes", "prime (AKS)"]),
     ];
     for (arguments, parts) in examples {
@@ -55,7 +74,7 @@ fn explain_ends_with_the_verdict_of_test_and_stays_short() {
 fn lucas_values_are_right_after_a_gap() {
     assert_in_order(
         &run("explain 8191 -m lucas").ok(),
-        &["Q = 3", "V(2d) = 8186\n", "more", "V(2^10 d) = 1262\n", "= 0: passes"],
+        &["Q = 3", "V(2d) mod n = 8186\n", "more", "V(2^10 d) mod n = 1262\n", "= 0: passes"],
     );
 }
 
