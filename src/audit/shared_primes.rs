@@ -52,7 +52,7 @@ pub(super) fn common_factors(numbers: Vec<BigUint>, control: &Control) -> Stoppa
         return Ok(vec![BigUint::ONE; numbers.len()]);
     }
     let depth = u64::from(numbers.len().next_power_of_two().ilog2());
-    control.begin("shared primes", 2 * depth * numbers.iter().map(BigUint::bits).sum::<u64>());
+    control.begin("", 2 * depth * numbers.iter().map(BigUint::bits).sum::<u64>());
     let (mut levels, sum) = product_tree(numbers, control)?;
     let root = levels.pop().and_then(|mut top| top.pop()).expect("the top level has the product");
     let mut fractions = vec![low_bits(&div_rem(&(sum << precision(&root)), &root).0, precision(&root))];

@@ -173,7 +173,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         write(audit.print(arguments.format))
     };
     with_progress(Task { draws, ..Task::new("the audit", seconds) }, |control| {
-        control.begin("keys", items.len() as u64);
+        control.begin("checking keys", items.len() as u64);
         for indices in (0..items.len()).collect::<Vec<_>>().chunks(KEYS_PER_THREAD * parallel::threads()) {
             let report_all = |audits: &mut dyn Iterator<Item = Audit>| {
                 for audit in audits {

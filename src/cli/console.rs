@@ -1,11 +1,12 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
+use super::progress_text::{self, Batch};
 use crate::input::Message;
 use crate::run::{Listener, Phase, SlowWorkList, Tally};
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
 use crate::tuning::LONG_SECONDS;
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -40,13 +41,14 @@ pub fn complain(text: &str) {
     let _ = aside(|| std::io::stderr().write_all(format!("primality: {text}\n").as_bytes()));
 }
 
-fn draw(share: Option<f64>, words: String) {
+/// The first line goes beside the bar.
+fn draw(share: Option<f64>, lines: &[String]) {
     let mut bar = bar();
     let bar = bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64));
-    let template = if share.is_some() { "[{bar:20}] {wide_msg}" } else { "{spinner} {wide_msg}" };
+    let template = if share.is_some() { "[{bar:30}] {msg}" } else { "{spinner} {msg}" };
     bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
     bar.update(|state| state.set_pos((share.unwrap_or(0.0) * BAR_STEPS) as u64));
-    bar.set_message(words);
+    bar.set_message(lines.join("\n"));
 }
 
 /// One piece of work outside a batch.
@@ -137,23 +139,24 @@ impl Console {
         }
     }
 
-    /// The stage of the oldest slow number: its share done, and the words beside the bar.
-    fn slow_work_status(&self) -> Option<(f64, String)> {
+    /// The stage of the oldest slow number: its share done, and its lines.
+    fn slow_work_status(&self) -> Option<(f64, [String; 2])> {
         let work = self.slow_work.running().into_iter().next()?;
         let reading = work.meter.read()?;
-        let left = time_left(reading.elapsed, reading.share_skipped, reading.share_done);
-        Some((
-            reading.share_done,
-            format!("{}: {} {:.1}%{left}", work.label, reading.stage, 100.0 * reading.share_done),
-        ))
+        Some((reading.share_done, progress_text::of_stage(&work.label, &reading)))
     }
-}
 
-fn time_left(elapsed: Duration, first_share: f64, share: f64) -> String {
-    if share <= first_share {
-        return String::new();
+    fn batch_lines(&self, tally: &Tally, share_done: Option<f64>) -> Vec<String> {
+        let (first_count, first_share, since) = self.origin.unwrap_or((0, 0.0, self.started));
+        let batch = Batch {
+            tested: tally.total(),
+            per_second: (tally.total() - first_count) as f64 / since.elapsed().as_secs_f64().max(1e-3),
+            finds: self.expected_finds.map(|more| (tally.prime + tally.probable_prime, more)),
+        };
+        let share = share_done.map(|share| progress_text::share_and_time(share, first_share, since.elapsed()));
+        let slow_number = self.slow_work_status().map(|(_, [share, name])| format!("{name}, {share}"));
+        share.into_iter().chain(progress_text::of_batch(&batch)).chain(slow_number).collect()
     }
-    format!(", {} left", rough_time(elapsed.as_secs_f64() * (1.0 - share) / (share - first_share)))
 }
 
 impl Listener for Console {
@@ -176,19 +179,10 @@ impl Listener for Console {
         if !self.may_draw || self.started.elapsed() < PATIENCE {
             return;
         }
-        let (first_count, first_share, since) = self.origin.unwrap_or((0, 0.0, self.started));
-        let rate = (tally.total() - first_count) as f64 / since.elapsed().as_secs_f64().max(1e-3);
-        let rate = if rate < 100.0 { format!("{rate:.2}") } else { HumanCount(rate as u64).to_string() };
-        let left = share_done.map(|share| time_left(since.elapsed(), first_share, share)).unwrap_or_default();
-        let found = tally.prime + tally.probable_prime;
-        let finds =
-            self.expected_finds.map(|more| format!("; {found} found, {more:.1} more expected")).unwrap_or_default();
-        let batch = format!("{} tested, {rate} a second{left}{finds}", HumanCount(tally.total()));
-        match self.slow_work_status() {
-            Some((share, words)) if tally.total() == 0 => draw(Some(share), words),
-            Some((_, words)) => draw(share_done, format!("{batch}; {words}")),
-            None if tally.total() == 0 => {}
-            None => draw(share_done, batch),
+        if tally.total() > 0 {
+            draw(share_done, &self.batch_lines(tally, share_done));
+        } else if let Some((share, lines)) = self.slow_work_status() {
+            draw(Some(share), &lines);
         }
     }
 

@@ -102,7 +102,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let goal = Goal { bits, wanted: *count as f64, conditions: &conditions };
     let task = Task { draws: !lines.results.on_terminal || *count == 1, ..Task::new("the search", goal.seconds()) };
     with_progress(task, |control| {
-        control.begin("search", goal.tests() as u64);
+        control.begin("testing candidates", goal.tests() as u64);
         (0..*count).try_for_each(|_| {
             let Some(found) = generator.draw(control)? else {
                 bail!("no prime of this length meets these conditions{}", scarcity(&conditions));

@@ -21,6 +21,7 @@ mod nearest;
 mod nth;
 mod power_proofs;
 mod prime_lines;
+mod progress_text;
 mod prove;
 mod pseudoprimes;
 mod range;

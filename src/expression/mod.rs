@@ -77,7 +77,7 @@ impl Expression {
     /// For an expression that has no [`Self::value_if_small`]. The value is checked modulo a prime, since
     /// a verdict on a miscalculated number is wrong.
     pub fn large_value(&self, control: &Control) -> Result<BigInt, Cause> {
-        control.begin("evaluation", 1);
+        control.begin("", 1);
         let Value::Exact(value) = Calculator::exact(&control.inner()).evaluate(self)? else {
             unreachable!("the second pass estimates nothing")
         };

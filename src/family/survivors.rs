@@ -73,7 +73,7 @@ pub fn of(piece: &Piece, members: &[bool], timeout: Option<Duration>, control: &
                 if depths[form] > 1 && seconds > narrowing_seconds(piece) {
                     sieve.narrow_to_open(&flags);
                 }
-                control.begin("sieve", next - depths[form]);
+                control.begin("sieving", next - depths[form]);
                 sift_on_all_threads(sieve, piece, primes, seconds, &flags, control)?;
                 depths[form] = next;
                 goes_on = true;

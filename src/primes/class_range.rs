@@ -97,7 +97,7 @@ impl<'a> ClassRange<'a> {
         work: impl Fn(&mut dyn Iterator<Item = Segment>) -> T + Sync,
         mut take: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
-        control.begin("sieve", self.to - self.from);
+        control.begin("sieving", self.to - self.from);
         for part in self.parts() {
             let layout = &part.layout(most_classes);
             let (shifts, terms) = (self.conditions.shifts(), layout.segment_terms as usize);

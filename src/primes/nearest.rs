@@ -21,7 +21,7 @@ pub fn visit<E>(
     mut take: impl FnMut(&[Found]) -> Result<(), E>,
 ) -> Result<u64, E> {
     let walker = Walker::new(goal(n, count, conditions));
-    control.begin("search", walker.goal.tests() as u64);
+    control.begin("testing candidates", walker.goal.tests() as u64);
     // With no conditions, the words have a quicker sieve.
     let least_walked = if conditions.are_none() { past_words() } else { BigUint::ZERO };
     let walked = match descending {

@@ -67,7 +67,7 @@ impl WordRange {
     }
 
     pub fn count(&self, control: &Control) -> Stoppable<u64> {
-        control.begin("sieve", self.to - self.from);
+        control.begin("sieving", self.to - self.from);
         let next_window = AtomicU64::new(0);
         let counts = parallel::try_map(&vec![(); self.workers()], |()| {
             let (mut window, mut count) = (Window::default(), 0);
@@ -129,7 +129,7 @@ pub fn for_each_at_once<T: Send, E>(
     prepare: impl Fn(&[u64]) -> T + Sync,
     mut take: impl FnMut(T) -> Result<(), E>,
 ) -> Result<(), E> {
-    control.begin("sieve", to - from);
+    control.begin("sieving", to - from);
     let mut width = tuning::FIRST_LISTED_WIDTH;
     loop {
         let end = to.min(from.saturating_add(width));

@@ -172,7 +172,8 @@ impl Control {
         }
     }
 
-    /// Starts a stage that will call [`Self::advance`] for `total_steps` in all.
+    /// Starts a stage that will call [`Self::advance`] for `total_steps` in all. Users read its name, which
+    /// may be empty if the work has no other stage.
     pub fn begin(&self, stage: &'static str, total_steps: u64) {
         if let Some(meter) = &self.meter {
             meter.done.store(0, Relaxed);

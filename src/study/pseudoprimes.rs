@@ -75,7 +75,7 @@ impl Search {
         mut take: impl FnMut(&[BigUint]) -> Result<()>,
     ) -> Result<()> {
         let mut next = &self.from | BigUint::ONE;
-        control.begin("tests", (&self.to - &self.from).to_u64().unwrap_or(u64::MAX));
+        control.begin("testing each number", (&self.to - &self.from).to_u64().unwrap_or(u64::MAX));
         let size = (0.01 / crate::tuning::powering_seconds(last.bits().max(1))).clamp(8.0, WAVE as f64) as u64;
         while next <= *last {
             let starts: Vec<BigUint> =
@@ -155,13 +155,13 @@ impl Orders {
     /// Fermat pseudoprimes, among them all that are sought, in any order and with repeats.
     fn candidates(&self, control: &Control) -> Stoppable<Vec<u64>> {
         let inner = &control.inner();
-        let mut found = in_waves("small primes", self.primes.len() as u64, control, |index, jobs| {
+        let mut found = in_waves("stage 1 of 2", self.primes.len() as u64, control, |index, jobs| {
             self.extend(self.primes[index as usize], index as usize + 1, jobs, inner)
         })?;
         // A larger prime p leaves a cofactor that is 1 modulo its order, so the order is below
         // `to`/p. No Carmichael number has such a factor.
         let orders = if self.carmichael { 0 } else { self.to.isqrt() };
-        found.extend(in_waves("large primes", orders, control, |index, jobs| {
+        found.extend(in_waves("stage 2 of 2", orders, control, |index, jobs| {
             let period = (index + 1).lcm(&2);
             let divisors = low_orders::divisors(self.base, index + 1, self.to / (period + 1), inner)?;
             let mut large = divisors.into_iter().filter(|&divisor| divisor > self.to.isqrt());

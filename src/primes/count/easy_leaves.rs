@@ -65,10 +65,7 @@ pub fn sum(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let last = all.iter().map(largest).max().unwrap_or(0);
     let windows = quotients::growing_ranges(0, last, 512 * WORD_NUMBERS, EASY_LEAF_WINDOW_NUMBERS);
     let sieve = Sieve::new(last.isqrt());
-    control.begin(
-        "easy leaves, stage 2 of 3",
-        all.iter().map(|terms| terms.indices.len() as u64 * u64::from(terms.weight)).sum(),
-    );
+    control.begin("stage 2 of 3", all.iter().map(|terms| terms.indices.len() as u64 * u64::from(terms.weight)).sum());
     let in_window = |range: &Range<u64>| {
         let mut window = Window::default();
         sieve.sift(range.start, range.end - 1, &mut window, control)?;

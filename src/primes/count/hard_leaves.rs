@@ -227,7 +227,7 @@ fn sum_in_range(tables: &Tables, range: &Range<u64>, control: &Control) -> Stopp
 pub fn sum(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let last = tables.x / tables.z;
     let ranges = quotients::growing_ranges(0, last, SEGMENT_NUMBERS, last / (16 * parallel::threads() as u64));
-    control.begin("hard leaves, stage 1 of 3", last / SEGMENT_NUMBERS + 1);
+    control.begin("stage 1 of 3", last / SEGMENT_NUMBERS + 1);
     let in_range = |range: &Range<u64>| {
         Backend::active().vectorised(
             #[inline(always)]

@@ -31,7 +31,7 @@ pub fn count(tables: &Tables, control: &Control) -> Stoppable<i128> {
     let sieve = Sieve::new(last.isqrt());
     let windows = last / WINDOW_NUMBERS + 1;
     let each = windows.div_ceil(16 * parallel::threads() as u64);
-    control.begin("products of two primes, stage 3 of 3", windows);
+    control.begin("stage 3 of 3", windows);
     let in_windows = |&first: &u64| {
         let (mut window, mut ranks, mut partial) = (Window::default(), Ranks::default(), Partial::default());
         for start in (first..windows.min(first + each)).map(|index| index * WINDOW_NUMBERS) {

@@ -55,7 +55,7 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
         return Ok(());
     }
     let work_below = |bits: u64| (1e6 * (bits as f64 / first_bits as f64).powi(4)) as u64;
-    prover.control.begin("descent", work_below(first_bits));
+    prover.control.begin("choosing the steps", work_below(first_bits));
     let (discriminants, hard) = Default::default();
     let control = prover.control.inner();
     let small_primes = SmallPrimes::for_step(chain.number.bits(), first_bits);

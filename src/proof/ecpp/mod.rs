@@ -69,7 +69,7 @@ impl Prover<'_> {
     fn find_curves(&self, chain: &mut Chain, on_progress: &mut dyn FnMut(&Chain)) -> Result<(), Failure> {
         let work = |links: &[Link]| links.iter().map(|link| (link.n.bits() / 64).pow(3)).sum::<u64>();
         let mut first = chain.links.iter().take_while(|link| link.curve.is_some()).count();
-        self.control.begin("curves", work(&chain.links[first..]));
+        self.control.begin("finding the curves", work(&chain.links[first..]));
         while let Some(link) = chain.links.get(first) {
             // Many links at a time fill the lanes, and few keep the checkpoints close together.
             let affordable = (0.1 / tuning::powering_seconds(link.n.bits())).clamp(2.0, 128.0) as usize;

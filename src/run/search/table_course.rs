@@ -219,7 +219,7 @@ impl TableCourse {
             width = ((width as f64 * allowed / seconds) as u64).max(1);
         }
         ledger.prepare_for(goal);
-        control.begin("sieve", (goal + 1).saturating_sub(first));
+        control.begin("sieving", (goal + 1).saturating_sub(first));
         control.skip((reached + 1).saturating_sub(first));
         let found = ledger.sift(reached + 1..reached + width + 1, self.sieving.writes_factors, control)?;
         let mut factors = Vec::new();

@@ -1,0 +1,75 @@
+//! The words beside and under the progress bar. Each line fits a terminal of 80 columns.
+
+use crate::runtime::control::Reading;
+use crate::runtime::text::{rough_time, shortened};
+use indicatif::HumanCount;
+use std::time::Duration;
+
+/// The ends of a longer label are enough to tell which number it is.
+const MOST_LABEL_LENGTH: usize = 26;
+
+/// How far a run of many candidates has come.
+pub struct Batch {
+    pub tested: u64,
+    pub per_second: f64,
+    /// The finds so far, and how many more are expected.
+    pub finds: Option<(u64, f64)>,
+}
+
+/// Such as "12.5%, 3 minutes left". The time that has elapsed took the work from `first_share` to `share`.
+pub fn share_and_time(share: f64, first_share: f64, elapsed: Duration) -> String {
+    let percent = format!("{:.1}%", 100.0 * share);
+    // A search at random may go on after its expected work is done.
+    if share <= first_share || share >= 1.0 {
+        return percent;
+    }
+    format!("{percent}, {} left", rough_time(elapsed.as_secs_f64() * (1.0 - share) / (share - first_share)))
+}
+
+/// The two lines of one slow piece of work: how far its stage is, and what that stage is.
+pub fn of_stage(label: &str, reading: &Reading) -> [String; 2] {
+    let label = shortened(label, MOST_LABEL_LENGTH);
+    let name = if reading.stage.is_empty() { label.into() } else { format!("{label}: {}", reading.stage) };
+    [share_and_time(reading.share_done, reading.share_skipped, reading.elapsed), name]
+}
+
+/// The counts, and then the finds if there are to be any.
+pub fn of_batch(batch: &Batch) -> Vec<String> {
+    let rate = match batch.per_second {
+        rate @ ..100.0 => format!("{rate:.2}"),
+        rate => HumanCount(rate as u64).to_string(),
+    };
+    let counts = format!("{} tested, {rate} a second", HumanCount(batch.tested));
+    let finds = batch.finds.map(|(found, more)| format!("{} found, {more:.1} more expected", HumanCount(found)));
+    [counts].into_iter().chain(finds).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reading(stage: &'static str, share_done: f64) -> Reading {
+        Reading { stage, share_done, share_skipped: 0.0, elapsed: Duration::from_secs(60) }
+    }
+
+    #[test]
+    fn a_stage_has_its_share_apart_from_its_name() {
+        let lines = of_stage("the count", &reading("stage 1 of 3", 0.25));
+        assert_eq!(lines, ["25.0%, 3 minutes left", "the count: stage 1 of 3"]);
+        assert_eq!(of_stage("evaluating 9!", &reading("", 0.0)), ["0.0%", "evaluating 9!"]);
+    }
+
+    #[test]
+    fn a_resumed_run_goes_by_its_own_pace() {
+        assert_eq!(share_and_time(0.75, 0.5, Duration::from_secs(40)), "75.0%, 40 seconds left");
+    }
+
+    #[test]
+    fn the_longest_lines_fit_80_columns() {
+        let stage = of_stage(&"7".repeat(48), &reading("strong test to base 2", 1e-13)).join(", ");
+        let batch = Batch { tested: u64::MAX, per_second: 1e9, finds: Some((1 << 40, 1e15)) };
+        for line in of_batch(&batch).iter().chain([&stage]) {
+            assert!(line.len() <= 80, "{line}");
+        }
+    }
+}
