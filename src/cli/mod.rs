@@ -19,6 +19,7 @@ mod method_flags;
 mod method_names;
 mod nearest;
 mod nth;
+mod overview;
 mod power_proofs;
 mod prime_lines;
 mod progress_text;
@@ -44,11 +45,12 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
-Wherever a number is taken, an expression is too. PRIMALITY_BACKEND=portable turns off every
-CPU-specific path.
+Wherever a number is taken, an expression is too.
+PRIMALITY_BACKEND=portable turns off every CPU-specific path.
 
 Examples:
-  primality test 97 2^127-1 10^200+357
+  primality 97
+  primality test 2^127-1 10^200+357
   primality list 100
   primality test --help";
 
@@ -61,6 +63,7 @@ const FILE_FLAGS: [&str; 8] =
     about = "Tests, finds and proves primes, and says what is proved and what is only probable"
 )]
 #[command(max_term_width = 100, arg_required_else_help = true, after_help = EXAMPLES)]
+#[command(override_usage = "primality COMMAND [ARGUMENTS]\n       primality N...   (short for `primality test N...`)")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -76,10 +79,6 @@ enum Command {
     Factor(factor::Arguments),
     /// Say whether keys and group parameters are sound
     Audit(audit::Arguments),
-    /// Write a certificate that a number is prime
-    Prove(prove::Arguments),
-    /// Check certificates: ours, and those of Primo, PARI/GP and Math::Prime::Util
-    Verify(verify::Arguments),
     /// Print the primes in a range, one a line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
     List(range::ListArguments),
@@ -98,6 +97,10 @@ enum Command {
     Search(search::Arguments),
     /// Make random primes, for RSA or Diffie-Hellman
     Generate(generate::Arguments),
+    /// Write a certificate that a number is prime
+    Prove(prove::Arguments),
+    /// Check certificates, ours or others', and proofs of long powers
+    Verify(verify::Arguments),
     /// Show one test step by step
     Explain(explain::Arguments),
     /// Count the bases that a composite fools
@@ -133,7 +136,9 @@ fn command() -> clap::Command {
         format!("{} ({})", env!("CARGO_PKG_VERSION"), Backend::from_environment().unwrap_or_default().describe());
     // The long form of the help would not fit two screens. It is left to the manual page.
     let help = Arg::new("help").short('h').long("help").help("Print help").action(ArgAction::HelpShort).global(true);
-    Cli::command().version(&*version.leak()).disable_help_flag(true).arg(help)
+    let command = Cli::command().version(&*version.leak()).disable_help_flag(true).arg(help);
+    let template = overview::template(&command);
+    command.help_template(template)
 }
 
 fn dispatch() -> Result<Status> {

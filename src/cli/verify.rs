@@ -20,6 +20,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
+It reads our own certificates, and those of Primo, PARI/GP and Math::Prime::Util.
+
 Exit status: 0 all are proofs; 1 one proves nothing; 2 one cannot be read; 3 one ran out of time.
 
 Examples:

@@ -121,3 +121,10 @@ pub fn visible_files(folder: impl AsRef<Path>) -> Vec<String> {
     let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     names.filter(|name| !(name.starts_with('.') && name.ends_with(".finished"))).collect()
 }
+
+/// The names that the top-level help lists.
+pub fn commands() -> Vec<String> {
+    let help = run("--help").ok();
+    let rows = help.lines().take_while(|&line| line != "Options:").filter_map(|line| line.strip_prefix("  "));
+    rows.filter_map(|row| row.split(' ').next()).filter(|name| !name.is_empty()).map(String::from).collect()
+}

@@ -1,6 +1,6 @@
 //! The examples in the docs, the help, the manual page and the completions.
 
-use crate::common::{primality, run};
+use crate::common::{commands, primality, run};
 use std::fs;
 
 /// Runs each `$` line in a `console` block. What follows it is its messages, then its results.
@@ -29,16 +29,13 @@ fn the_examples_in_the_docs_are_true() {
 
 #[test]
 fn every_command_has_short_help_with_examples_and_is_in_the_manual() {
-    let (overview, page, script) = (run("--help").ok(), run("man").ok(), run("completions fish").ok());
-    let listed = overview.lines().skip_while(|&line| line != "Commands:").skip(1);
-    let commands: Vec<&str> =
-        listed.map_while(|line| line.split_whitespace().next()).filter(|&it| it != "help").collect();
+    let (commands, page, script) = (commands(), run("man").ok(), run("completions fish").ok());
     assert_eq!(commands.len(), 18);
     for command in commands {
         let help = run(&format!("{command} --help")).ok();
         assert!(help.lines().count() <= 70, "{help}");
         assert!(help.split_once("\nExamples:\n").unwrap().1.lines().all(|line| line.contains("primality ")), "{help}");
-        assert!(page.contains(&format!(".SH {}\n", command.to_uppercase())) && script.contains(command));
+        assert!(page.contains(&format!(".SH {}\n", command.to_uppercase())) && script.contains(&command));
     }
 }
 

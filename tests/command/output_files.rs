@@ -1,6 +1,6 @@
 //! The rules for output files, for every command that has `-o`.
 
-use crate::common::{BINARY, Outcome, kill_when, lines, primality, run, wait_until};
+use crate::common::{BINARY, Outcome, commands, kill_when, lines, primality, run, wait_until};
 use std::fs;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -216,11 +216,8 @@ fn no_command_destroys_results_in_any_situation() {
 
 #[test]
 fn the_table_has_every_command_with_an_output_file() {
-    let help = run("--help").ok();
-    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let names = commands.filter(|line| !line.starts_with("   ")).map(|line| line.split_whitespace().next().unwrap());
-    let mut with_output: Vec<&str> =
-        names.filter(|name| run(&format!("{name} --help")).out.contains("--output")).collect();
+    let mut with_output = commands();
+    with_output.retain(|name| run(&format!("{name} --help")).out.contains("--output"));
     let mut in_table: Vec<&str> = JOBS.iter().map(|job| job.quick.split(' ').next().unwrap()).collect();
     with_output.sort();
     in_table.sort();
