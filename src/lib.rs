@@ -24,7 +24,6 @@ mod audit;
 mod candidate;
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "cli")]
 mod expression;
 mod factor;
 #[cfg(feature = "cli")]
@@ -50,7 +49,7 @@ mod verdict;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use api::fuzzing;
-pub use api::{Cancellation, Error, Finding, Tester, is_prime, primes, test, test_all};
+pub use api::{Cancellation, Error, Finding, Number, Tester, is_prime, primes, test, test_all};
 #[cfg(feature = "cli")]
 pub use cli::run;
 pub use num_bigint::BigUint;

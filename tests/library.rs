@@ -1,6 +1,6 @@
 //! The public API, which must work without the feature `cli`.
 
-use primality::{BigUint, Cancellation, Error, Method, Tester, Verdict, is_prime, primes};
+use primality::{BigUint, Cancellation, Error, Method, Number, Tester, Verdict, is_prime, primes};
 
 #[test]
 fn the_word_test_agrees_with_the_sieve() {
@@ -110,5 +110,16 @@ fn a_call_that_has_begun_can_be_cancelled() {
             cancellation.cancel();
             assert_eq!(running.join().unwrap(), Some(Error::Cancelled));
         });
+    }
+}
+
+#[test]
+fn a_parsed_number_keeps_its_form() {
+    // The value alone does not show the power in N-1.
+    let proved = (2..4000).step_by(2).map(|k| format!("{k}*100003^20+1").parse::<Number>().unwrap());
+    let mut proved = proved.filter(|n| Tester::new().test_number(n).unwrap().verdict() == Verdict::Prime);
+    assert!(proved.any(|n| primality::test(n.value()) == Verdict::ProbablePrime));
+    for text in ["", "-7", "7/2", "13A", "2^2^40", "2^n-1"] {
+        assert!(matches!(text.parse::<Number>(), Err(Error::InvalidNumber(_))), "{text}");
     }
 }

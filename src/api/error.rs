@@ -28,6 +28,8 @@ pub enum Error {
     InvalidCertificate(String),
     /// The operating system gave no random bytes.
     NoRandomness(String),
+    /// The text is no expression, or its value is negative, too large or no integer.
+    InvalidNumber(String),
 }
 
 impl Error {
@@ -58,7 +60,8 @@ impl fmt::Display for Error {
             Self::Unsupported(cause)
             | Self::UnreadableCertificate(cause)
             | Self::InvalidCertificate(cause)
-            | Self::NoRandomness(cause) => cause,
+            | Self::NoRandomness(cause)
+            | Self::InvalidNumber(cause) => cause,
         })
     }
 }

@@ -3,12 +3,14 @@
 mod cancellation;
 mod error;
 mod finding;
+mod number;
 mod quick;
 mod tester;
 
 pub use cancellation::Cancellation;
 pub use error::Error;
 pub use finding::Finding;
+pub use number::Number;
 pub use quick::{is_prime, primes, test, test_all};
 pub use tester::Tester;
 

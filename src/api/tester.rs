@@ -3,6 +3,7 @@
 use super::cancellation::Cancellation;
 use super::error::Error;
 use super::finding::Finding;
+use super::number::Number;
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, MAX_BITS};
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
@@ -75,12 +76,22 @@ impl Tester {
     /// # Ok::<(), primality::Error>(())
     /// ```
     pub fn test(&self, n: &BigUint) -> Result<Finding, Error> {
+        self.test_number(&n.clone().into())
+    }
+
+    /// As [`Self::test`], with the help of the number's form.
+    ///
+    /// ```
+    /// let finding = primality::Tester::new().test_number(&"154!+1".parse()?)?;
+    /// assert_eq!(finding.to_string(), "prime (N-1)");
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn test_number(&self, n: &Number) -> Result<Finding, Error> {
         let plan = self.plan()?;
-        let candidate = Candidate::new(n.clone());
-        if let Some(cause) = plan.refusal(&candidate) {
+        if let Some(cause) = plan.refusal(&n.0) {
             return Err(Error::Unsupported(cause));
         }
-        let finding = plan.decide_one(&candidate, &self.control());
+        let finding = plan.decide_one(&n.0, &self.control());
         if finding.evidence == Stop::Cancelled.into() { Err(Error::Cancelled) } else { Ok(Finding(finding)) }
     }
 
