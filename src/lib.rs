@@ -1,8 +1,11 @@
 //! Tests, finds and proves primes, and says what is proved and what is only probable.
 //!
-//! [`is_prime`], [`test()`] and [`primes`] need no settings. A [`Tester`] gives the evidence for a
-//! verdict, finds and proves primes, and can be cancelled. All work runs on the calling thread.
-//! Turn off the default feature `cli` to leave out the command and its dependencies.
+//! [`is_prime`], [`test()`], [`primes`], [`factor()`], [`count`] and [`nth`] need no settings. A [`Tester`] gives the
+//! evidence for a verdict, factors numbers of any size, finds and proves primes, and can be cancelled. A [`Number`]
+//! is parsed from an expression. All work runs on the calling thread.
+//!
+//! The package is `primality-cli`; the crate called `primality` is someone else's. Turn off the default feature `cli`
+//! to leave out the command and its dependencies. [`BigUint`] is that of `num-bigint` 0.5.
 //!
 //! ```
 //! use primality::{BigUint, Verdict};
@@ -49,7 +52,10 @@ mod verdict;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use api::fuzzing;
-pub use api::{Cancellation, Error, Finding, Number, Tester, is_prime, primes, test, test_all};
+pub use api::{
+    Cancellation, Error, Finding, Number, PrimePower, Tester, count, factor, is_prime, nth, primes, test, test_all,
+    test_u128,
+};
 #[cfg(feature = "cli")]
 pub use cli::run;
 pub use num_bigint::BigUint;

@@ -88,13 +88,16 @@ fn a_call_that_has_begun_can_be_cancelled() {
         "n_plus_1": {{"p": "4", "factors": [{{"prime": "2", "exponent": 1398269, "depth": 1}}]}}}}}}]}}"#,
         n = (BigUint::ONE << 1_398_269) - 1u32
     );
-    let calls: [&(dyn Fn(Tester) -> Option<Error> + Sync); 6] = [
+    let calls: [&(dyn Fn(Tester) -> Option<Error> + Sync); 9] = [
         &|tester| tester.method(Method::LucasLehmer).test(&huge).err(),
         &|tester| tester.next_prime(&large).err(),
         &|tester| tester.previous_prime(&large).err(),
         &|tester| tester.generate(70_000, |bytes| bytes.fill(1)).err(),
         &|tester| tester.prove(&prime).err(),
         &|tester| tester.verify(&certificate).err(),
+        &|tester| tester.factor(&"2^1277-1".parse().unwrap()).err(),
+        &|tester| tester.count(..1 << 60).err(),
+        &|tester| tester.nth(1 << 54).err(),
     ];
     for call in calls {
         let cancellation = Cancellation::new();
@@ -122,4 +125,48 @@ fn a_parsed_number_keeps_its_form() {
     for text in ["", "-7", "7/2", "13A", "2^2^40", "2^n-1"] {
         assert!(matches!(text.parse::<Number>(), Err(Error::InvalidNumber(_))), "{text}");
     }
+}
+
+#[test]
+fn two_words_get_the_verdict_of_any_other_number() {
+    // The last two are the least strong pseudoprimes to the first 12 and 13 primes.
+    let edges = [300, 1 << 64, 3 << 94, 1 << 127, u128::MAX - 300];
+    for edge in edges.into_iter().chain([318_665_857_834_031_151_167_461, 3_317_044_064_679_887_385_961_981]) {
+        for n in edge - 300..=edge + 300 {
+            assert_eq!(primality::test_u128(n), primality::test(&n.into()), "{n}");
+        }
+    }
+    assert_eq!(primality::test_u128(3_317_044_064_679_887_385_961_981), Verdict::Composite);
+}
+
+#[test]
+fn the_factors_of_a_word_are_ascending_primes_with_the_right_product() {
+    assert!(primality::factor(0).is_empty());
+    for n in (1..2000).chain(u64::MAX - 200..=u64::MAX).chain([1 << 63, 4_294_967_291 * 4_294_967_291]) {
+        let factors = primality::factor(n);
+        assert!(factors.is_sorted_by(|a, b| a.0 < b.0) && factors.iter().all(|&(prime, _)| is_prime(prime)), "{n}");
+        assert_eq!(factors.iter().map(|&(prime, exponent)| prime.pow(exponent)).product::<u64>(), n);
+    }
+}
+
+#[test]
+fn a_factorisation_says_which_factors_are_only_probable() {
+    let factor = |text: &str| Tester::new().factor(&text.parse().unwrap());
+    let found = factor("2^3*1000003^2*(10^50+151)").unwrap();
+    let terms: Vec<String> =
+        found.iter().map(|it| format!("{} {} {:?}", it.prime.bits(), it.exponent, it.verdict)).collect();
+    assert_eq!(terms, ["2 3 Prime", "20 2 Prime", "167 1 ProbablePrime"]);
+    assert_eq!(factor("1"), Ok(Vec::new()));
+    assert!(matches!(factor("0"), Err(Error::Unsupported(_))));
+}
+
+#[test]
+fn counts_and_ranks_agree_with_the_sieve() {
+    for (first, after) in [(0, 0), (0, 3), (7, 7), (7, 8), (9, 1), (1000, 3_000_000), (u64::MAX - 9000, u64::MAX)] {
+        assert_eq!(primality::count(first..after), primes(first..after).count() as u64);
+    }
+    assert_eq!(Tester::new().count(..=10_000_000_000), Ok(455_052_511));
+    assert!((1..=200).map(|k| primality::nth(k).unwrap()).eq(primes(..).take(200)));
+    assert_eq!([primality::nth(0), primality::nth(u64::MAX)], [None, None]);
+    assert_eq!([0, 100_000_000].map(|k| Tester::new().nth(k)), [Err(Error::NoSuchPrime), Ok(2_038_074_743)]);
 }

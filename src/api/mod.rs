@@ -4,6 +4,7 @@ mod cancellation;
 mod error;
 mod finding;
 mod number;
+mod prime_power;
 mod quick;
 mod tester;
 
@@ -11,7 +12,8 @@ pub use cancellation::Cancellation;
 pub use error::Error;
 pub use finding::Finding;
 pub use number::Number;
-pub use quick::{is_prime, primes, test, test_all};
+pub use prime_power::PrimePower;
+pub use quick::{count, factor, is_prime, nth, primes, test, test_all, test_u128};
 pub use tester::Tester;
 
 #[cfg(fuzzing)]

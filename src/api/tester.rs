@@ -4,9 +4,12 @@ use super::cancellation::Cancellation;
 use super::error::Error;
 use super::finding::Finding;
 use super::number::Number;
+use super::prime_power::PrimePower;
+use super::quick;
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, MAX_BITS};
-use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::factor::Schedule;
+use crate::methods::{Bases, DEFAULT_ROUNDS, Plan, factoring};
 use crate::primes::conditions::{Conditions, Request};
 use crate::primes::generate::{Generator, Length};
 use crate::primes::nearest;
@@ -15,6 +18,7 @@ use crate::prove::Certifier;
 use crate::runtime::control::{Control, Stop};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
+use std::ops::RangeBounds;
 use std::sync::Arc;
 
 /// Tests, finds and proves primes on the calling thread.
@@ -93,6 +97,40 @@ impl Tester {
         }
         let finding = plan.decide_one(&n.0, &self.control());
         if finding.evidence == Stop::Cancelled.into() { Err(Error::Cancelled) } else { Ok(Finding(finding)) }
+    }
+
+    /// The prime factors, in ascending order. The search does not give up, so cancel it if it takes too long.
+    /// 1 has no factor, and 0 is [`Error::Unsupported`].
+    ///
+    /// ```
+    /// let factors = primality::Tester::new().factor(&"2^67-1".parse()?)?;
+    /// assert_eq!((&factors[0].prime, factors[0].exponent), (&193_707_721u32.into(), 1));
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn factor(&self, n: &Number) -> Result<Vec<PrimePower>, Error> {
+        if n.value().bits() == 0 {
+            return Err(Error::Unsupported("0 has no prime factorisation".into()));
+        }
+        let (found, outcome) = factoring::of(&n.0, Schedule::Auto, f64::INFINITY, &self.control());
+        outcome.map_err(Error::of_stop)?;
+        if !found.is_complete() {
+            return Err(Error::Unsupported("a part of the number could not be factored".into()));
+        }
+        let power = |(prime, exponent)| {
+            let verdict = if found.probable.contains(&prime) { Verdict::ProbablePrime } else { Verdict::Prime };
+            PrimePower { prime, exponent, verdict }
+        };
+        Ok(found.powers.into_iter().map(power).collect())
+    }
+
+    /// As [`count`](crate::count).
+    pub fn count(&self, range: impl RangeBounds<u64>) -> Result<u64, Error> {
+        quick::count_within(&range, &self.control()).map_err(Error::of_stop)
+    }
+
+    /// As [`nth`](crate::nth), with [`Error::NoSuchPrime`] for `None`.
+    pub fn nth(&self, k: u64) -> Result<u64, Error> {
+        quick::nth_within(k, &self.control()).map_err(Error::of_stop)?.ok_or(Error::NoSuchPrime)
     }
 
     /// The least prime above `n`. Past 3.3 * 10^24 it is a probable prime by Baillie-PSW.
