@@ -170,3 +170,16 @@ fn counts_and_ranks_agree_with_the_sieve() {
     assert_eq!([primality::nth(0), primality::nth(u64::MAX)], [None, None]);
     assert_eq!([0, 100_000_000].map(|k| Tester::new().nth(k)), [Err(Error::NoSuchPrime), Ok(2_038_074_743)]);
 }
+
+#[test]
+fn safe_primes_are_those_with_a_prime_half() {
+    let tester = Tester::new();
+    let is_safe = |&n: &u64| is_prime(n) && is_prime(n / 2);
+    for n in 0..600 {
+        assert_eq!(tester.is_safe_prime(&n.into()), Ok(is_safe(&n)), "{n}");
+        assert_eq!(tester.next_safe_prime(&n.into()).ok(), (n + 1..).find(is_safe).map(BigUint::from), "{n}");
+    }
+    let large = tester.next_safe_prime(&(BigUint::ONE << 200)).unwrap();
+    assert_eq!(tester.is_safe_prime(&large), Ok(true));
+    assert!(matches!(tester.method(Method::Sieve).is_safe_prime(&large), Err(Error::Unsupported(_))));
+}

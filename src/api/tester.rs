@@ -139,7 +139,7 @@ impl Tester {
     /// assert_eq!(primality::Tester::new().next_prime(&97u32.into()), Ok(101u32.into()));
     /// ```
     pub fn next_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
-        self.nearest_prime(n, false)
+        self.nearest_prime(n, false, Conditions::none())
     }
 
     /// The greatest prime below `n`, as sure as [`Self::next_prime`].
@@ -148,7 +148,35 @@ impl Tester {
     /// assert_eq!(primality::Tester::new().previous_prime(&97u32.into()), Ok(89u32.into()));
     /// ```
     pub fn previous_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
-        self.nearest_prime(n, true)
+        self.nearest_prime(n, true, Conditions::none())
+    }
+
+    /// Whether `n` and (n - 1)/2 both pass [`Self::test`]. For a number that someone else chose, set
+    /// [`Self::rounds`] too.
+    ///
+    /// ```
+    /// let tester = primality::Tester::new();
+    /// assert!(tester.is_safe_prime(&23u32.into())? && !tester.is_safe_prime(&29u32.into())?);
+    /// # Ok::<(), primality::Error>(())
+    /// ```
+    pub fn is_safe_prime(&self, n: &BigUint) -> Result<bool, Error> {
+        let passes = |number: &BigUint| {
+            let finding = self.test(number)?;
+            match finding.verdict() {
+                Verdict::Undecided => Err(Error::Unsupported(finding.to_string())),
+                verdict => Ok(verdict.passed()),
+            }
+        };
+        Ok(passes(n)? && passes(&(n >> 1))?)
+    }
+
+    /// The least prime p above `n` whose (p - 1)/2 is prime too, as sure as [`Self::next_prime`].
+    ///
+    /// ```
+    /// assert_eq!(primality::Tester::new().next_safe_prime(&23u32.into()), Ok(47u32.into()));
+    /// ```
+    pub fn next_safe_prime(&self, n: &BigUint) -> Result<BigUint, Error> {
+        self.nearest_prime(n, false, &Conditions::new(Request { safe: true, ..Request::default() }))
     }
 
     /// A random prime of exactly `bits` bits. `fill_random` is given 32 bytes to fill from the
@@ -237,9 +265,9 @@ impl Tester {
         Ok(plan)
     }
 
-    fn nearest_prime(&self, n: &BigUint, descending: bool) -> Result<BigUint, Error> {
+    fn nearest_prime(&self, n: &BigUint, descending: bool, conditions: &Conditions) -> Result<BigUint, Error> {
         let control = self.control();
-        let prime = nearest::nth(n, descending, 1, &control);
+        let prime = nearest::nth_meeting(n, descending, 1, conditions, &control);
         control.advance(0).map_err(Error::of_stop)?;
         prime.ok_or(Error::NoSuchPrime)
     }

@@ -48,8 +48,19 @@ pub fn visit<E>(
 
 /// The `count`-th prime beyond `n`. The result means nothing if `control` has stopped the search.
 pub fn nth(n: &BigUint, descending: bool, count: u64, control: &Control) -> Option<BigUint> {
+    nth_meeting(n, descending, count, Conditions::none(), control)
+}
+
+/// As [`nth`], of the primes that meet the conditions.
+pub fn nth_meeting(
+    n: &BigUint,
+    descending: bool,
+    count: u64,
+    conditions: &Conditions,
+    control: &Control,
+) -> Option<BigUint> {
     let mut last = None;
-    let given = visit(n, descending, count, Conditions::none(), control, |found| {
+    let given = visit(n, descending, count, conditions, control, |found| {
         last = found.last().map(|found| found.value.clone());
         control.advance(0)
     });
