@@ -4,6 +4,7 @@ pub mod control;
 pub mod deadline;
 pub mod event;
 pub mod exact;
+pub mod files;
 pub mod loop_checkpoint;
 pub mod number_checkpoint;
 pub mod parallel;

@@ -3,6 +3,7 @@
 //! Such a file is two lines: a JSON header with the format's name, its version and the XXH3 digest
 //! of the second line, and then the content as JSON.
 
+use super::files;
 use super::text::path_name;
 use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
@@ -102,7 +103,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
         let mut file = File::create(&draft)?;
         file.write_all(bytes)?;
         file.sync_all()?;
-        fs::rename(&draft, &target)
+        files::rename(&draft, &target)
     };
     write().inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {}", path_name(path)))
 }
@@ -111,7 +112,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
 pub fn check_replaceable(path: &Path) -> Result<()> {
     let (_, draft) = target_and_draft(path);
     File::create(&draft)
-        .and_then(|_| fs::remove_file(&draft))
+        .and_then(|_| files::remove(&draft))
         .with_context(|| format!("cannot write {}", path_name(path)))
 }
 
@@ -153,7 +154,7 @@ pub fn remove(path: &Path) -> Result<()> {
     let (_, draft) = target_and_draft(path);
     for file in [&draft, path] {
         if file.symlink_metadata().is_ok() {
-            fs::remove_file(file).with_context(|| format!("cannot delete {}", path_name(file)))?;
+            files::remove(file).with_context(|| format!("cannot delete {}", path_name(file)))?;
         }
     }
     Ok(())

@@ -85,8 +85,10 @@ impl Running {
             command.args(arguments.split(' ')).args(["-o", "out"]).current_dir(folder);
             command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
         };
-        let is_locked =
-            |name: &str| fs::File::open(folder.path().join(name)).is_ok_and(|file| file.try_lock().is_err());
+        let is_locked = |name: &str| match fs::File::options().write(true).open(folder.path().join(name)) {
+            Ok(file) => !cfg!(windows) && file.try_lock().is_err(),
+            Err(error) => error.kind() != std::io::ErrorKind::NotFound,
+        };
         let mut running = Self(start());
         wait_until(|| {
             // The look at the lock may itself have turned the run away.
@@ -325,4 +327,12 @@ fn the_samples_of_the_newest_formats_open() {
     assert!(to_out("test 97 --append --resume", &folder).err.contains("already finished"));
     primality("test -o out --append --resume").within(&folder).input("4\n5\n6\n").run().ok();
     assert_eq!(read(&folder, "out"), run("test 97 4 5 6").ok());
+}
+
+#[test]
+fn a_whole_result_takes_the_place_of_the_old_file_and_is_not_copied_into_it() {
+    let folder = folder_with_results();
+    fs::hard_link(folder.path().join("out"), folder.path().join("old")).unwrap();
+    to_out("count 30", &folder).ok();
+    assert_eq!([read(&folder, "out"), read(&folder, "old")], ["10\n", OLD]);
 }

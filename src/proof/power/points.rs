@@ -3,9 +3,10 @@
 //! The file has one line, a byte with the depth, and a slot for each point after the start: its value and a digest.
 
 use super::statement::Statement;
+use crate::runtime::files::{self, Opening};
 use num_bigint::BigUint;
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -22,11 +23,10 @@ pub struct PointFile {
 impl PointFile {
     /// It stays locked, and keeps what an earlier run has saved.
     pub fn open(path: &Path, digest: u64) -> io::Result<Self> {
-        let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-        // Not every file system has locks.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(io::Error::other("another test of this number is making it"));
-        }
+        let file = files::open_locked(path, Opening::Creating).map_err(|error| match error.kind() {
+            ErrorKind::WouldBlock => io::Error::other("another test of this number is making it"),
+            _ => error,
+        })?;
         Ok(Self { path: path.into(), file, digest })
     }
 

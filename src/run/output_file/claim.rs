@@ -4,11 +4,12 @@
 //! run that is killed leaves no empty file in the place of its result.
 
 use super::beside::Beside;
+use crate::runtime::files::{self, Opening};
 use crate::runtime::stored::{self, with_suffix};
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -31,18 +32,21 @@ pub fn is_regular(path: &Path) -> bool {
 
 /// Opens a file without changing it, and locks it. `None` if it is not there, or has just been replaced.
 fn open_locked(path: &Path, create: bool, output: &OutputFile) -> Result<Option<File>> {
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if output.is_private { 0o600 } else { 0o666 });
-    let file = match options.read(true).write(true).create(create).truncate(false).open(path) {
+    let opening = match (create, output.is_private) {
+        (false, _) => Opening::Existing,
+        (true, false) => Opening::Creating,
+        (true, true) => Opening::CreatingPrivate,
+    };
+    let file = match files::open_locked(path, opening) {
         Err(error) if error.kind() == ErrorKind::NotFound && !create => return Ok(None),
+        Err(error) if error.kind() == ErrorKind::WouldBlock => {
+            let or_else = if cfg!(windows) { ", or another program has it open" } else { "" };
+            bail!("another run is writing {}{or_else}", output.name())
+        }
         outcome => outcome.with_context(|| output.cannot_write())?,
     };
-    // Some network file systems have no locks, which is no reason to stop.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
-        bail!("another run is writing {}", output.name());
-    }
-    let is_still_there = Handle::from_path(path).ok() == Some(Handle::from_file(file.try_clone()?)?);
+    // Windows opens and locks in one step.
+    let is_still_there = cfg!(windows) || Handle::from_path(path).ok() == Some(Handle::from_file(file.try_clone()?)?);
     Ok(is_still_there.then_some(file))
 }
 
@@ -104,7 +108,7 @@ impl OutputFile {
             self.draft = open_locked(&path, true, self)?;
             if self.draft.as_ref().is_some_and(|draft| draft.metadata().is_ok_and(|it| it.len() > 0)) {
                 let (_locked, backup) = (self.draft.take(), self.beside().free_backup());
-                fs::rename(&path, &backup).with_context(|| self.cannot_write())?;
+                files::rename(&path, &backup).with_context(|| self.cannot_write())?;
                 (self.notify)(&format!("what an interrupted run had drafted is now in {}", path_name(&backup)));
             }
         }
@@ -124,7 +128,13 @@ impl OutputFile {
         let (from, to) = (self.beside().draft(), self.beside().target());
         self.draft()?.sync_all().with_context(|| self.cannot_write())?;
         self.forget_finished_jobs();
-        if fs::rename(&from, to).is_ok() {
+        let mut is_renamed = fs::rename(&from, &to).is_ok();
+        if cfg!(windows) && !is_renamed {
+            // Not every file system of Windows can replace a file that is open, as this one is by us.
+            self.file = None;
+            is_renamed = files::rename(&from, &to).is_ok();
+        }
+        if is_renamed {
             self.file = self.draft.take();
             return Ok(());
         }
@@ -201,12 +211,12 @@ impl OutputFile {
             copied.with_context(cannot_rename)?;
         } else if self.file.is_some() {
             self.draft()?;
-            fs::rename(path, backup).with_context(cannot_rename)?;
+            files::rename(path, backup).with_context(cannot_rename)?;
             self.file = None;
         }
         let suffixes = self.beside().checkpoint_suffixes().into_iter().chain([".progress".into()]);
         for suffix in suffixes.filter(|suffix| with_saved_work && with_suffix(path, suffix).exists()) {
-            fs::rename(with_suffix(path, &suffix), with_suffix(backup, &suffix)).with_context(cannot_rename)?;
+            files::rename(&with_suffix(path, &suffix), &with_suffix(backup, &suffix)).with_context(cannot_rename)?;
         }
         if self.beside().finished().exists() {
             fs::copy(self.beside().finished(), Beside(backup).finished()).with_context(cannot_rename)?;
