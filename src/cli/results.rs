@@ -49,7 +49,8 @@ impl OutputFlags {
     pub fn stream(&self, has_colour: bool) -> Result<(String, Box<dyn Write + Send>)> {
         Ok(match self.path() {
             Some(device) => {
-                let file = OpenOptions::new().append(true).open(device);
+                // The console of Windows cannot be opened to append.
+                let file = OpenOptions::new().write(true).append(!cfg!(windows)).open(device);
                 (path_name(device), Box::new(file.with_context(|| format!("cannot open {}", path_name(device)))?))
             }
             None if has_colour => (STANDARD_OUTPUT.into(), Box::new(anstream::AutoStream::always(io::stdout()))),

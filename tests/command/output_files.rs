@@ -336,3 +336,12 @@ fn a_whole_result_takes_the_place_of_the_old_file_and_is_not_copied_into_it() {
     to_out("count 30", &folder).ok();
     assert_eq!([read(&folder, "out"), read(&folder, "old")], ["10\n", OLD]);
 }
+
+#[test]
+fn the_null_device_is_written_as_a_stream() {
+    let (folder, device) = (tempfile::tempdir().unwrap(), if cfg!(windows) { "NUL" } else { "/dev/null" });
+    for command in ["test 97", "count 30", "generate --bits 20"] {
+        assert_eq!(primality(&format!("{command} -o {device}")).within(&folder).run().ok(), "");
+    }
+    assert!(files(&folder).is_empty());
+}

@@ -27,7 +27,12 @@ pub struct OutputFile {
 pub fn is_regular(path: &Path) -> bool {
     // These may lead to a regular file, which then belongs to whoever opened it.
     let names_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it));
-    !names_descriptor && (path.is_file() || !path.exists())
+    !names_descriptor && !is_windows_device(path) && (path.is_file() || !path.exists())
+}
+
+/// `NUL`, `CON` and named pipes do not exist as files do.
+fn is_windows_device(path: &Path) -> bool {
+    cfg!(windows) && std::path::absolute(path).is_ok_and(|path| path.to_string_lossy().starts_with(r"\\.\"))
 }
 
 /// Opens a file without changing it, and locks it. `None` if it is not there, or has just been replaced.
