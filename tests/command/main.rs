@@ -22,3 +22,4 @@ mod sieve_files;
 mod study;
 mod test_command;
 mod timeouts;
+mod windows;

@@ -150,10 +150,6 @@ impl OutputFile {
         copied.with_context(|| self.cannot_write())
     }
 
-    pub(super) fn metadata(&self) -> Option<fs::Metadata> {
-        self.file.as_ref()?.metadata().ok()
-    }
-
     /// The file itself, cut to this length and ready to be written from there.
     pub fn open_at(&mut self, length: u64) -> Result<File> {
         while self.file.is_none() {

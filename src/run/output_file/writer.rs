@@ -1,9 +1,11 @@
 //! Writes the results of a command that keeps no checkpoint of its output.
 
+use super::access;
 use super::claim::OutputFile;
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::Write;
+use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Writing {
@@ -69,8 +71,10 @@ impl FileWriter {
             }
             Writing::Whole => {
                 let Ok(draft) = self.output.draft() else { return Ok(Destination::Memory(Vec::new())) };
-                let draft = draft.try_clone()?;
-                self.take_over_access(&draft).with_context(|| self.output.cannot_write())?;
+                let (draft, beside) = (draft.try_clone()?, self.output.beside());
+                // A server that could read the old file must be able to read the new one.
+                access::take_over(&draft, &beside.draft(), &beside.target(), self.output.is_private);
+                self.make_private(&draft, &beside.draft())?;
                 Ok(Destination::Draft(draft))
             }
         }
@@ -78,33 +82,13 @@ impl FileWriter {
 
     fn in_place(&mut self, length: u64) -> Result<File> {
         let file = self.output.open_at(length)?;
-        self.make_private(&file).with_context(|| self.output.cannot_write())?;
+        self.make_private(&file, &self.output.beside().target())?;
         Ok(file)
     }
 
-    /// A server that could read the old file must be able to read the new one.
-    fn take_over_access(&self, draft: &File) -> std::io::Result<()> {
-        if let Some(old) = self.output.metadata() {
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                // Only the superuser may give a file away.
-                let _ =
-                    fchown(draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(draft, None, Some(old.gid())));
-            }
-            if !self.output.is_private {
-                // Some file systems have no permissions.
-                let _ = draft.set_permissions(old.permissions());
-            }
-        }
-        self.make_private(draft)
-    }
-
-    #[cfg_attr(not(unix), allow(unused_variables))]
-    fn make_private(&self, file: &File) -> std::io::Result<()> {
-        #[cfg(unix)]
+    fn make_private(&self, file: &File, path: &Path) -> Result<()> {
         if self.output.is_private {
-            return file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600));
+            access::make_private(file, path).with_context(|| format!("cannot make {} private", self.output.name()))?;
         }
         Ok(())
     }
