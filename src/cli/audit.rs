@@ -6,6 +6,7 @@ use super::results::{OutputFlags, unless_pipe_closed};
 use super::sources;
 use super::status::Status;
 use super::values::{self, Threads};
+use super::wildcards;
 use crate::audit::shared_primes::{self, Partner};
 use crate::audit::{self, Fault, Policy, Summary};
 use crate::output::Format;
@@ -132,7 +133,7 @@ fn complain_of(place: &str, cause: &str) {
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let policy = Policy { least_bits: arguments.min_bits, key: values::key(arguments.seed)? };
-    let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&arguments.paths);
+    let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&wildcards::expand_all(&arguments.paths));
     if keyless > 0 && !arguments.quiet {
         complain(&format!("skipped {} with no key or group", plural(keyless, "file")));
     }

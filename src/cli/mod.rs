@@ -36,6 +36,7 @@ mod test;
 mod typed;
 mod values;
 mod verify;
+mod wildcards;
 
 use crate::arith::cpu::backend::Backend;
 use anyhow::{Result, anyhow};

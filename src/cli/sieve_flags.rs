@@ -1,6 +1,6 @@
 //! The flags that make the sieve of a search a job of its own.
 
-use super::values;
+use super::{values, wildcards};
 use crate::arith::integer::residues::LARGEST_MODULUS;
 use crate::family::known_factors::KnownFactors;
 use crate::family::table::Table;
@@ -57,7 +57,7 @@ impl SieveFlags {
     }
 
     pub fn sources(&self) -> impl Iterator<Item = Source> {
-        self.read_factors.iter().cloned().map(Source::File)
+        wildcards::expand_all(&self.read_factors).into_iter().map(Source::File)
     }
 
     pub fn settings(&self) -> [(&'static str, Option<String>); 4] {
@@ -73,7 +73,7 @@ impl SieveFlags {
     /// For members that have been sieved to this depth, and may be the rows of a file.
     pub fn sieving(&self, file: Option<Table>, depth: u64, first_in_header: Option<usize>) -> Result<Sieving> {
         let mut known_factors = KnownFactors::default();
-        for path in &self.read_factors {
+        for path in &wildcards::expand_all(&self.read_factors) {
             value_list::read_factors(path, &mut known_factors).map_err(|cause| anyhow!(cause))?;
         }
         let known_depth = depth.max(self.sieved_to.unwrap_or(1)).min(LARGEST_MODULUS);

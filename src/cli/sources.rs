@@ -1,5 +1,6 @@
 //! Which arguments of `test` are numbers and which are files.
 
+use super::wildcards;
 use crate::expression::{self, is_operator, is_sign};
 use crate::input::Source;
 use crate::runtime::text::{excerpt, path_name};
@@ -14,11 +15,16 @@ pub fn in_order(arguments: Vec<(usize, OsString)>, files: Vec<(usize, PathBuf)>)
     let texts: Vec<String> = arguments.iter().map(|(_, argument)| argument.to_string_lossy().trim().into()).collect();
     refuse_split_expression(&texts)?;
     let of_path = |path: PathBuf| if path == Path::new("-") { Source::StandardInput } else { Source::File(path) };
-    let mut sources: Vec<(usize, Source)> = files.into_iter().map(|(place, path)| (place, of_path(path))).collect();
+    let mut sources: Vec<(usize, Source)> = Vec::new();
+    for (place, name) in files {
+        sources.extend(wildcards::expand(&name).into_iter().map(|path| (place, of_path(path))));
+    }
     for (((place, argument), text), position) in arguments.into_iter().zip(texts).zip(1..) {
-        let path = PathBuf::from(argument);
-        let is_file = text == "-" || (!expression::is_number(&text) && (path.exists() || looks_like_file(&text)));
-        sources.push((place, if is_file { of_path(path) } else { Source::Argument { text, position } }));
+        let paths = (!expression::is_number(&text)).then(|| wildcards::expand(argument.as_ref()));
+        match paths.filter(|paths| text == "-" || paths[0].exists() || looks_like_file(&text)) {
+            Some(paths) => sources.extend(paths.into_iter().map(|path| (place, of_path(path)))),
+            None => sources.push((place, Source::Argument { text, position })),
+        }
     }
     sources.sort_by_key(|&(place, _)| place);
     let sources: Vec<Source> = sources.into_iter().map(|(_, source)| source).collect();

@@ -5,6 +5,7 @@ use super::power_proofs;
 use super::results::{Results, unless_pipe_closed};
 use super::status::Status;
 use super::values::{self, Threads};
+use super::wildcards;
 use crate::arith::integer::decimal;
 use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
@@ -109,7 +110,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     let most_length = if results.on_terminal { 60 } else { usize::MAX };
-    for path in &arguments.files {
+    for path in &wildcards::expand_all(&arguments.files) {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
         let (status, cause) = match exact::required_if(arguments.exact, || verify(path, &name, most_length, &arguments))
         {

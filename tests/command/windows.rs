@@ -30,3 +30,26 @@ fn only_its_user_may_read_a_generated_prime() {
     primality("count 30 -o new").within(&folder).run().ok();
     assert!(!is_shared(&folder.path().join("new")));
 }
+
+#[test]
+fn a_wildcard_names_files_and_never_changes_a_number() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in [("a[1].txt", "5"), ("B.TXT", "7"), (".c.txt", "11"), ("2023", "13")] {
+        fs::write(folder.path().join(name), content).unwrap();
+    }
+    let within = |arguments: &str| primality(arguments).within(&folder).run();
+    for (arguments, primes) in [("?.txt 3", "7 3"), ("-f a[1]*", "5"), ("2*3 20??", "13"), ("*.txt", "7 5")] {
+        assert_eq!(within(&format!("test --only prime {arguments}")).ok().trim().replace('\n', " "), primes);
+    }
+    within("test *.csv").refused("cannot read *.csv");
+    within("test *.txt -o B.TXT").refused("also an input");
+
+    for name in ["one", "two"] {
+        within(&format!("prove 97 -o {name}.out")).ok();
+        fs::write(folder.path().join(format!("{name}.pem")), "DH Parameters: (2048 bit)\nGROUP: dh_2048_224\n")
+            .unwrap();
+    }
+    for command in ["verify *.out", "audit *.pem"] {
+        assert_eq!(within(command).ok().lines().count(), 2);
+    }
+}
