@@ -1,6 +1,7 @@
 //! The command line: arguments become validated options once, and each command has a file.
 
 mod audit;
+mod cmd_exe;
 mod compare;
 mod condition_flags;
 mod console;
@@ -144,7 +145,11 @@ fn command() -> clap::Command {
 
 fn dispatch() -> Result<Status> {
     Backend::from_environment().map_err(|cause| anyhow!(cause))?;
-    let mut arguments = shield_negative_numbers(std::env::args_os());
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    if cfg!(windows) {
+        cmd_exe::repair(&mut arguments)?;
+    }
+    let mut arguments = shield_negative_numbers(arguments);
     if arguments.get(1).and_then(|first| first.to_str()).is_some_and(looks_like_number) {
         arguments.insert(1, "test".into());
     }
@@ -179,7 +184,7 @@ fn looks_like_number(argument: &str) -> bool {
 
 /// Puts a blank before arguments such as `-2^2+11`, which clap would take for flags. No flag
 /// starts with a digit or a bracket, and a blank does not change a number.
-fn shield_negative_numbers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+fn shield_negative_numbers(arguments: Vec<OsString>) -> Vec<OsString> {
     let mut shielded: Vec<OsString> = Vec::new();
     for argument in arguments {
         let names_file = shielded.last().is_some_and(|flag| FILE_FLAGS.iter().any(|name| flag == name));

@@ -58,9 +58,7 @@ fn refuse_split_expression(texts: &[String]) -> Result<()> {
         });
         if dangles || (continues && is_number(before)) {
             let (before, after) = (excerpt(before), excerpt(after));
-            bail!(
-                "`{before} {after}` looks like part of one expression; quote it or leave out the blanks, as in '2^127 - 1' or 2^127-1"
-            );
+            bail!("`{before} {after}` looks like part of one expression; quote it, as in \"2^127 - 1\"");
         }
     }
     Ok(())

@@ -58,6 +58,15 @@ pub fn primality(arguments: &str) -> Run {
     Run(command)
 }
 
+/// A command line as `cmd.exe` takes it apart, with the binary on the path.
+#[cfg(windows)]
+pub fn in_cmd(line: &str) -> Run {
+    let mut command = std::process::Command::new("cmd");
+    std::os::windows::process::CommandExt::raw_arg(&mut command, format!("/c {line}"));
+    command.env("PATH", std::path::absolute(BINARY).unwrap().parent().unwrap());
+    Run(command.into())
+}
+
 pub fn run(arguments: &str) -> Outcome {
     primality(arguments).run()
 }

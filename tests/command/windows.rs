@@ -2,7 +2,7 @@
 
 #![cfg(windows)]
 
-use crate::common::primality;
+use crate::common::{in_cmd, primality};
 use std::fs;
 use std::path::Path;
 use windows_permissions::constants::{SeObjectType::SE_FILE_OBJECT, SecurityInformation};
@@ -52,4 +52,15 @@ fn a_wildcard_names_files_and_never_changes_a_number() {
     for command in ["verify *.out", "audit *.pem"] {
         assert_eq!(within(command).ok().lines().count(), 2);
     }
+}
+
+#[test]
+fn a_caret_that_cmd_has_dropped_gets_a_warning() {
+    for line in ["primality 2^127-1", "primality test -q 2^127-1", "primality next 10^20+1"] {
+        assert!(in_cmd(line).run().err.contains("may have lost a ^"), "{line}");
+    }
+    in_cmd("primality test --strict 2^127-1").run().refused("`2127-1` may have lost a ^");
+    in_cmd("primality next '10^12'").run().refused("double quotes");
+    let quoted = in_cmd(r#"primality "2^127-1" 2**89-1 '27!+1' --only prime"#).run();
+    assert_eq!((&*quoted.out, &*quoted.err), ("2^127-1\n2**89-1\n27!+1\n", ""));
 }
