@@ -27,7 +27,7 @@ const DEFAULT_BUDGET: Duration = Duration::from_millis(200);
 const EXAMPLES: &str = "\
 Examples:
   primality compare --plot times.svg
-  primality compare 1000000007 2^127-1 --method trial,mr,aks";
+  primality compare 1000000007 \"2^127-1\" --method trial,mr,aks";
 
 const DEFAULT_EXPONENTS: RangeInclusive<u32> = 6..=400;
 /// Text shows only these of the default numbers.

@@ -21,7 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   primality explain 341 --method mr --bases 2
   primality explain 23 --method lucas
-  primality explain 2^127-1";
+  primality explain \"2^127-1\"";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

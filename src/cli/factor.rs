@@ -23,10 +23,10 @@ A part that is not fully factored is printed last, in square brackets.
 Exit status: 0 every number is factored; 2 bad usage, bad input or an I/O error; 3 a part is left.
 
 Examples:
-  primality factor 360 2^67-1
-  primality factor --exponents 10^72-1
+  primality factor 360 \"2^67-1\"
+  primality factor --exponents \"10^72-1\"
   primality factor --timeout 10m -f composites.txt --format jsonl
-  primality factor -m p-1 --b1 1200 --b2 1400 2^86275669-1";
+  primality factor -m p-1 --b1 1200 --b2 1400 \"2^86275669-1\"";
 
 const USUAL_B1: u64 = 50_000;
 const USUAL_CURVES: u64 = 300;

@@ -52,7 +52,7 @@ PRIMALITY_BACKEND=portable turns off every CPU-specific path.
 
 Examples:
   primality 97
-  primality test 2^127-1 10^200+357
+  primality test \"2^127-1\" \"10^200+357\"
   primality list 100
   primality test --help";
 

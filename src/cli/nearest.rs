@@ -13,15 +13,15 @@ use anyhow::{Result, bail};
 
 pub const NEXT_EXAMPLES: &str = "\
 Examples:
-  primality next 10^100
-  primality next 2^64 --count 5
-  primality next 2^255 --safe --hex";
+  primality next \"10^100\"
+  primality next \"2^64\" --count 5
+  primality next \"2^255\" --safe --hex";
 
 pub const PREV_EXAMPLES: &str = "\
 Examples:
-  primality prev 2^256
+  primality prev \"2^256\"
   primality prev 1000 --count 5
-  primality prev 2^62 --mod 2^32 --primitive-root";
+  primality prev \"2^62\" --mod \"2^32\" --primitive-root";
 
 #[derive(clap::Args)]
 pub struct Arguments {

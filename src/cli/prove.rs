@@ -27,9 +27,9 @@ const EXAMPLES: &str = "\
 Exit status: 0 proved; 1 not prime; 2 bad usage or an I/O error; 3 undecided.
 
 Examples:
-  primality prove 10^100+267
+  primality prove \"10^100+267\"
   primality prove '469!-1' --format json
-  primality prove 10^1000+453 -o proof.out --resume";
+  primality prove \"10^1000+453\" -o proof.out --resume";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

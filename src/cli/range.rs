@@ -17,7 +17,7 @@ use anyhow::Result;
 pub const LIST_EXAMPLES: &str = "\
 Examples:
   primality list 100
-  primality list 10^40 10^40+10^4
+  primality list \"10^40\" \"10^40+10^4\"
   primality list 1e9 --tuple 0,2,6,8
   primality list 1e6 --mod 1024 --primitive-root";
 

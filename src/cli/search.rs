@@ -22,9 +22,9 @@ const EXAMPLES: &str = "\
 Exit status: 0 the search is done; 2 bad usage or an I/O error; 3 a member is undecided.
 
 Examples:
-  primality search '3*2^n+1' --for n=1.. --count 20 --print index,n
-  primality search 'k*2^2000+1' 'k*2^2000-1' --for k=3..600003:6
-  primality search 'k*5^n+1' --for k=2..100:2 --for n=1..5000 --first k --remaining left.txt
+  primality search \"3*2^n+1\" --for n=1.. --count 20 --print index,n
+  primality search \"k*2^2000+1\" \"k*2^2000-1\" --for k=3..600003:6
+  primality search \"k*5^n+1\" --for k=2..100:2 --for n=1..5000 --first k --remaining left.txt
   primality search 'n!+1' --for n=1..3000 --sieve-only -o left.abc";
 
 #[derive(clap::Args)]

@@ -25,7 +25,7 @@ Exit status: 0 every number got an answer; 1 with --check, one is not prime; 2 b
 or an I/O error; 3 one is undecided.
 
 Examples:
-  primality test 97 2^127-1 10^200+357
+  primality test 97 \"2^127-1\" \"10^200+357\"
   primality test 1000000007 --method mr --rounds 10
   seq 1000000 | primality test --only prime
   primality test -f candidates.txt -o results.csv --format csv --resume";

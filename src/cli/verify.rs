@@ -27,7 +27,7 @@ Exit status: 0 all are proofs; 1 one proves nothing; 2 one cannot be read; 3 one
 
 Examples:
   primality verify proof.out
-  primality prove 10^100+267 | primality verify -
+  primality prove \"10^100+267\" | primality verify -
   primality verify --power proofs/M11239.proof";
 
 #[derive(clap::Args)]

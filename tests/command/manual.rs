@@ -1,7 +1,23 @@
 //! The examples in the docs, the help, the manual page and the completions.
 
-use crate::common::{commands, primality, run};
+use crate::common::{Run, commands, run};
 use std::fs;
+
+fn pages() -> impl Iterator<Item = String> {
+    let docs = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let paths = docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]);
+    paths.map(|path| fs::read_to_string(path).unwrap().replace("\r\n", "\n"))
+}
+
+#[cfg(not(windows))]
+fn as_typed(arguments: &str) -> Run {
+    shlex::split(arguments).unwrap().iter().fold(crate::common::primality(""), |run, word| run.arg(word))
+}
+
+#[cfg(windows)]
+fn as_typed(arguments: &str) -> Run {
+    crate::common::in_cmd(&format!("primality {arguments}"))
+}
 
 /// Runs each `$` line in a `console` block. What follows it is its messages, then its results.
 #[test]
@@ -11,20 +27,34 @@ fn the_examples_in_the_docs_are_true() {
     for path in fs::read_dir("data").unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         fs::copy(&path, folder.path().join(&path)).unwrap();
     }
-    let docs = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
     let mut count = 0;
-    for page in docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]) {
-        let text = fs::read_to_string(&page).unwrap().replace("\r\n", "\n");
+    for text in pages() {
         let blocks = text.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0);
         for example in blocks.flat_map(|block| block.split("\n$ primality ").skip(1)) {
             let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-            let arguments = shlex::split(command).unwrap();
-            let outcome = arguments.iter().fold(primality(""), |run, word| run.arg(word)).within(&folder).run();
-            assert_eq!((outcome.err + &outcome.out).trim_end(), expected, "{page:?}: {command}");
+            let outcome = as_typed(command).within(&folder).run();
+            assert_eq!((outcome.err + &outcome.out).trim_end(), expected, "{command}");
             count += 1;
         }
     }
     assert!(count > 20);
+}
+
+/// `cmd.exe` drops a `^` outside double quotes and has no comments, and bash expands a `!` inside double quotes.
+#[test]
+fn the_examples_are_quoted_for_every_shell() {
+    let helps = commands().into_iter().chain([String::new()]).map(|command| run(&format!("{command} --help")).ok());
+    let text: String = pages().chain(helps).collect();
+    let lines = text.lines().map(|line| line.trim_start_matches(['$', ' ']));
+    let examples: Vec<&str> = lines.filter(|line| line.starts_with("primality ")).collect();
+    for example in &examples {
+        for (index, part) in example.split('"').enumerate() {
+            let is_safe =
+                if index % 2 == 1 { !part.contains('!') } else { !part.contains('^') && !part.contains(" # ") };
+            assert!(is_safe, "{example}");
+        }
+    }
+    assert!(examples.len() > 100);
 }
 
 #[test]
