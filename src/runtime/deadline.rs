@@ -5,6 +5,7 @@
 
 use super::control::{Control, Stop, Stoppable};
 use super::parallel;
+use std::any::Any;
 use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
@@ -28,12 +29,21 @@ pub fn keep<T: Send + 'static>(control: &Control, work: impl FnOnce(&Control) ->
     if control.time_left().is_none() {
         return Ok(work(control));
     }
+    let outcome = on_own_thread(control, Box::new(|control| Box::new(work(control))))?;
+    Ok(*outcome.downcast().expect("it is what the work returned"))
+}
+
+type Outcome = Box<dyn Any + Send>;
+type Work = Box<dyn FnOnce(&Control) -> Outcome + Send>;
+
+/// It is not generic, so that the channels and the thread are compiled only once.
+fn on_own_thread(control: &Control, work: Work) -> Stoppable<Outcome> {
     while !has_room() {
         control.advance(0)?;
         std::thread::sleep(Duration::from_millis(10));
     }
     // The work is sent once the thread exists, so that it is still at hand if the system refuses one.
-    let (to_thread, from_caller) = mpsc::channel::<Box<dyn FnOnce() -> T + Send>>();
+    let (to_thread, from_caller) = mpsc::channel::<Box<dyn FnOnce() -> Outcome + Send>>();
     let (to_caller, from_thread) = mpsc::channel();
     let Ok(thread) = parallel::spawn(move || from_caller.iter().take(1).for_each(|work| drop(to_caller.send(work()))))
     else {

@@ -129,15 +129,34 @@ pub fn stream<T: Sync, U: Send, V>(
     // One of the pool's own threads must not wait for the others.
     let pool = (items.len() > 1).then(pool).flatten().filter(|pool| pool.current_thread_index().is_none());
     let Some(pool) = pool else { return consume(&mut items.iter().map(work)) };
+    let slots: Vec<Mutex<Option<U>>> = items.iter().map(|_| Mutex::new(None)).collect();
+    let fill = |index: usize| {
+        let result = work(&items[index]);
+        *slots[index].lock().expect("no holder panics") = Some(result);
+    };
+    let (mut consume, mut outcome) = (Some(consume), None);
+    stream_indices(pool, items.len(), &fill, &mut |ready| {
+        let mut results = ready.map_while(|index| slots[index].lock().expect("no holder panics").take());
+        outcome = consume.take().map(|consume| consume(&mut results));
+    });
+    outcome.expect("it was called")
+}
+
+type Indices<'a> = &'a mut dyn Iterator<Item = usize>;
+
+/// `consume` gets each index in order, once the work on it is done. Like [`for_each_index`], it is not generic.
+fn stream_indices(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync), consume: &mut dyn FnMut(Indices)) {
     let is_exact = exact::is_required();
     pool.in_place_scope_fifo(|scope| {
-        let start = |item| {
+        let start = |index| {
             let (sender, receiver) = mpsc::channel();
-            let work = &work;
-            scope.spawn_fifo(move |_| drop(sender.send(exact::required_if(is_exact, || work(item)))));
+            scope.spawn_fifo(move |_| {
+                exact::required_if(is_exact, || work(index));
+                let _ = sender.send(index);
+            });
             receiver
         };
-        let receivers: Vec<_> = items.iter().map(start).collect();
+        let receivers: Vec<_> = (0..count).map(start).collect();
         consume(&mut receivers.iter().map_while(|receiver| receiver.recv().ok()))
     })
 }
