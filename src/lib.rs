@@ -60,3 +60,8 @@ pub use api::{
 pub use cli::run;
 pub use num_bigint::BigUint;
 pub use verdict::{Method, Verdict};
+
+/// Runs the example in the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct ManualExample;
