@@ -36,13 +36,13 @@ pub struct SieveFlags {
         "aks_variant", "print", "remaining", "composites",
     ])]
     pub sieve_only: bool,
-    /// The sieving primes, both ends included [default: as far as repays]
+    /// The sieving primes, both ends included [default: as far as saves time]
     #[arg(long, value_name = "[FROM..]TO", value_parser = depth)]
     depth: Option<Depth>,
-    /// Write a line such as `5 | 3*2^3+1` for each member that is struck
+    /// Write a line such as `5 | 3*2^3+1` for each member that is removed
     #[arg(long, value_name = "FILE")]
     pub write_factors: Option<PathBuf>,
-    /// Check such lines, and strike their members; may be repeated
+    /// Check such lines, and remove their members; may be repeated
     #[arg(long, value_name = "FILE")]
     read_factors: Vec<PathBuf>,
     /// Take the members, with those factors, as sieved to this depth
