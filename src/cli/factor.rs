@@ -45,6 +45,8 @@ enum Method {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
+    #[command(flatten)]
+    input: InputFlags,
     /// The method
     #[arg(short, long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Method")]
     method: Method,
@@ -57,8 +59,6 @@ pub struct Arguments {
     /// The most curves for each part, for ecm [default: 300]
     #[arg(long, value_name = "K", value_parser = values::positive, help_heading = "Method")]
     curves: Option<u64>,
-    #[command(flatten)]
-    input: InputFlags,
     /// Write a repeated factor once, as p^e
     #[arg(long, help_heading = "Output")]
     exponents: bool,

@@ -34,10 +34,10 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
-    method: MethodFlags,
+    input: InputFlags,
 
     #[command(flatten)]
-    input: InputFlags,
+    method: MethodFlags,
 
     /// Stop each value of this variable of a file at its first prime
     #[arg(long, value_name = "V", help_heading = "Input")]
