@@ -3,5 +3,6 @@
 pub mod backend;
 pub mod digits;
 pub mod float_vectors;
+pub mod fused;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod integer_vectors;

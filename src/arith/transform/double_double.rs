@@ -1,6 +1,7 @@
 //! Twice a float's precision (Dekker, 1971), so that tables of roots and weights are correctly
 //! rounded. Their errors would otherwise cost a part of a bit in every digit.
 
+use crate::arith::cpu::fused;
 use std::ops::Mul;
 
 #[derive(Clone, Copy)]
@@ -17,7 +18,7 @@ impl DoubleDouble {
 
     pub fn reciprocal(self) -> Self {
         let estimate = 1.0 / self.high;
-        let error = self.high.mul_add(-estimate, 1.0) - self.low * estimate;
+        let error = fused::mul_add(self.high, -estimate, 1.0) - self.low * estimate;
         Self::new(estimate, estimate * error)
     }
 
@@ -48,7 +49,7 @@ impl Mul for DoubleDouble {
 
     fn mul(self, other: Self) -> Self {
         let high = self.high * other.high;
-        Self::new(high, self.high.mul_add(other.high, -high) + (self.high * other.low + self.low * other.high))
+        Self::new(high, fused::mul_add(self.high, other.high, -high) + (self.high * other.low + self.low * other.high))
     }
 }
 
@@ -59,8 +60,8 @@ pub fn root_of_unity(numerator: usize, denominator: usize) -> [f64; 2] {
     let quarters = (4 * numerator + denominator / 2) / denominator;
     let rest = (4 * numerator) as f64 - (quarters * denominator) as f64;
     let share = rest / denominator as f64;
-    let angle =
-        QUARTER_TURN * DoubleDouble::new(share, share.mul_add(-(denominator as f64), rest) / denominator as f64);
+    let angle = QUARTER_TURN
+        * DoubleDouble::new(share, fused::mul_add(share, -(denominator as f64), rest) / denominator as f64);
     let (sine, cosine) = angle.high.sin_cos();
     let (sine, cosine) = (sine + angle.low * cosine, cosine - angle.low * sine);
     [[cosine, sine], [-sine, cosine], [-cosine, -sine], [sine, -cosine]][quarters % 4]

@@ -1,6 +1,7 @@
 //! Eight floats in plain Rust, so that every machine tests the plans and kernels that AVX-512 runs.
 
 use super::floats::Floats;
+use crate::arith::cpu::fused;
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
@@ -62,9 +63,9 @@ impl Floats for Vector {
         unsafe { *to.cast() = self.0.map(|lane| lane as i32) }
     }
 
-    lane_by_lane!(mul_add(b, c): |a| a.mul_add(b, c));
-    lane_by_lane!(mul_sub(b, c): |a| a.mul_add(b, -c));
-    lane_by_lane!(neg_mul_add(b, c): |a| (-a).mul_add(b, c));
+    lane_by_lane!(mul_add(b, c): |a| fused::mul_add(a, b, c));
+    lane_by_lane!(mul_sub(b, c): |a| fused::mul_add(a, b, -c));
+    lane_by_lane!(neg_mul_add(b, c): |a| fused::mul_add(-a, b, c));
     lane_by_lane!(max_size(b): |a| a.max(b.abs()));
 
     fn with_first_lane_of(self, other: Self) -> Self {
