@@ -35,20 +35,25 @@ pub fn repair(arguments: &mut [OsString]) -> Result<()> {
 
 /// Nobody adds to a plain number of several digits, as in `2127-1` or `3*2201+1`. A bare `1012` shows nothing.
 fn may_have_lost_caret(text: &str) -> bool {
+    if text.contains('^') || text.contains("**") {
+        return false;
+    }
     let ends_in_plain_number = |term: &str| {
         let before = term.trim_end_matches(|it: char| it.is_ascii_digit());
         term.len() - before.len() >= 2 && !before.ends_with(|it: char| it.is_alphabetic() || ".,_'".contains(it))
     };
-    let has_sum = text.match_indices(['+', '-']).any(|(at, _)| ends_in_plain_number(&text[..at]));
-    // With a number in the place of each variable, the form of a search is an expression.
-    let is_expression = || expression::parse(text).is_ok() || expression::parse(&without_variables(text)).is_ok();
-    has_sum && !text.contains('^') && !text.contains("**") && is_expression()
+    let text = with_digits_for_variables(text);
+    text.match_indices(['+', '-']).any(|(at, _)| ends_in_plain_number(&text[..at])) && expression::parse(&text).is_ok()
 }
 
-fn without_variables(text: &str) -> String {
-    let term = |term: &str| match term.trim_end_matches(['*', '+', '-']).as_bytes() {
-        [letter] if letter.is_ascii_alphabetic() => format!("1{}", &term[1..]),
-        _ => term.into(),
+/// Makes `1*21+1` of `k*2n+1`, so that the form of a search is judged as a number is.
+fn with_digits_for_variables(text: &str) -> String {
+    let term = |term: &str| {
+        let operand = term.trim_end_matches(['*', '+', '-']);
+        let letters = operand.trim_start_matches(|it: char| it.is_ascii_digit());
+        // The `e` of `1e+9` is no variable.
+        let is_variable = letters.len() == 1 && !letters.eq_ignore_ascii_case("e");
+        term.replace(|it: char| is_variable && it.is_ascii_alphabetic(), "1")
     };
     text.split_inclusive(['*', '+', '-']).map(term).collect()
 }
@@ -59,13 +64,26 @@ mod tests {
 
     #[test]
     fn a_sum_that_starts_with_a_plain_number_is_suspect() {
-        for power in ["2^127-1", "10^200+357", "3*2^201+1", "2^5-1", "(2^1709+1)/3", "k*2^2000+1", "10^40+10^4"] {
+        for power in
+            ["2^127-1", "10^200+357", "3*2^201+1", "2^5-1", "(2^1709+1)/3", "k*2^2000+1", "k*2^n-1", "10^40+10^4"]
+        {
             assert!(!may_have_lost_caret(power) && !may_have_lost_caret(&power.replace('^', "**")), "{power}");
             assert!(may_have_lost_caret(&power.replace('^', "")), "{power}");
         }
-        for text in
-            ["97", "-17", "1e18+3", "116!+1", "379#+1", "0x10+1", "fib(11)+2", "2024-01-31.txt", "n=10..-20", "1/10"]
-        {
+        for text in [
+            "97",
+            "-17",
+            "1e18+3",
+            "1e+9",
+            "2*p+1",
+            "116!+1",
+            "379#+1",
+            "0x10+1",
+            "fib(11)+2",
+            "2024-01-31.txt",
+            "n=10..-20",
+            "1/10",
+        ] {
             assert!(!may_have_lost_caret(text), "{text}");
         }
     }
