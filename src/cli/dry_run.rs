@@ -6,10 +6,11 @@ use super::status::Status;
 use crate::input::{Chunk, Entry, Item, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};
+use crate::runtime::files::is_closed_pipe;
 use crate::runtime::text::escaped;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
-use std::io::{ErrorKind, Write, stdout};
+use std::io::{Write, stdout};
 
 const NAMES: [&str; 5] = ["file", "line", "fate", "input", "reason"];
 
@@ -80,7 +81,7 @@ pub fn run(sources: Vec<Source>, options: Options, format: Format) -> Result<Sta
             write(&reading, &chunk, format, &mut out);
         }
         match stdout().write_all(&std::mem::take(&mut out)).and_then(|()| stdout().flush()) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => break,
+            Err(error) if is_closed_pipe(&error) => break,
             outcome => outcome.context("cannot write standard output")?,
         }
         for message in &chunk.messages {

@@ -124,6 +124,8 @@ enum Command {
 
 /// Runs the `primality` command on the arguments of this process.
 pub fn run() -> ExitCode {
+    #[cfg(windows)]
+    fail_on_ctrl_c();
     let status = dispatch().or_else(results::unless_pipe_closed).unwrap_or_else(|error| {
         console::complain(&format!("{error:#}"));
         Status::Failed
@@ -131,6 +133,13 @@ pub fn run() -> ExitCode {
     console::clear_bar();
     crate::runtime::parallel::work_alone();
     ExitCode::from(status as u8)
+}
+
+/// Windows itself ends the process with this status, but Wine would end it with 0, which promises an answer.
+#[cfg(windows)]
+fn fail_on_ctrl_c() {
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+    let _ = ctrlc::set_handler(|| std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed()));
 }
 
 fn command() -> clap::Command {

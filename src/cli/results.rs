@@ -5,6 +5,7 @@ use super::status::Status;
 use crate::output::Printer;
 use crate::primes::Found;
 use crate::run::output_file::{self, FileWriter, OutputFile, Writing};
+use crate::runtime::files::is_closed_pipe;
 use crate::runtime::text::path_name;
 use crate::verdict::{Finding, Verdict};
 use anyhow::{Context, Result};
@@ -145,6 +146,6 @@ pub fn word_lines(numbers: &[u64]) -> Vec<u8> {
 
 /// A closed pipe ends a run quietly.
 pub fn unless_pipe_closed(error: anyhow::Error) -> Result<Status> {
-    let closed = error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
+    let closed = error.downcast_ref::<io::Error>().is_some_and(is_closed_pipe);
     if closed { Ok(Status::Answered) } else { Err(error) }
 }

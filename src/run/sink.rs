@@ -5,12 +5,13 @@ use super::checkpoint::{Checkpoint, Identity, Position, Side};
 use super::output_file::{FinishedJob, OutputFile};
 use super::side_file::SideFile;
 use super::tally::Tally;
+use crate::runtime::files::is_closed_pipe;
 use crate::runtime::stored::{self, Digest};
 use crate::tuning::CHECKPOINT_INTERVAL;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -134,7 +135,7 @@ impl Sink {
             checkpointer.output_hasher.update(&answers.output);
         }
         match self.writer.write_all(&answers.output).and_then(|()| self.writer.flush()) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
+            Err(error) if is_closed_pipe(&error) => Ok(false),
             outcome => outcome.map(|()| true).with_context(|| format!("cannot write {}", self.name)),
         }
     }

@@ -15,6 +15,7 @@ const PATIENCE_FOR_CHANGE: Duration = Duration::from_secs(10);
 
 const ERROR_ACCESS_DENIED: i32 = 5;
 const ERROR_SHARING_VIOLATION: i32 = 32;
+const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Opening {
@@ -57,6 +58,11 @@ pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
 
 pub fn remove(path: &Path) -> io::Result<()> {
     once_free(PATIENCE_FOR_CHANGE, || fs::remove_file(path))
+}
+
+/// Whether a write has failed because the reader of its pipe has gone.
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::BrokenPipe || is_windows_error(error, ERROR_PIPE_NOT_CONNECTED)
 }
 
 fn is_windows_error(error: &io::Error, code: i32) -> bool {
