@@ -1,7 +1,5 @@
 //! The one owner of output files. It keeps other runs away, and never lets results or saved work be lost.
 
-#[cfg_attr(windows, path = "access_windows.rs")]
-#[cfg_attr(not(windows), path = "access_unix.rs")]
 mod access;
 mod beside;
 mod claim;
