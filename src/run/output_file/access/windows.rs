@@ -29,7 +29,8 @@ fn set_list(path: &Path, descriptor: &LocalBox<SecurityDescriptor>) -> io::Resul
     let is_protected = descriptor.as_sddl()?.to_string_lossy().contains("D:P");
     let protection = if is_protected { SecurityInformation::ProtectedDacl } else { SecurityInformation::empty() };
     // The file is opened again, since the right to write it is not the right to change its list.
-    let mut file = File::options().access_mode((AccessRights::ReadControl | AccessRights::WriteDac).bits()).open(path)?;
+    let mut file =
+        File::options().access_mode((AccessRights::ReadControl | AccessRights::WriteDac).bits()).open(path)?;
     // To the list of a file object, Wine adds that of its folder, protected or not.
     let kind = SeObjectType::SE_KERNEL_OBJECT;
     SetSecurityInfo(&mut file, kind, SecurityInformation::Dacl | protection, None, None, Some(list), None)
