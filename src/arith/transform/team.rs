@@ -5,8 +5,10 @@
 //! core. So a busy machine slows a team little more than it slows one thread.
 
 use crate::runtime::parallel::Occupancy;
+use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex};
@@ -27,6 +29,8 @@ struct Shared {
     /// How many of the helpers may work.
     wanted: AtomicUsize,
     is_disbanded: AtomicBool,
+    /// The panic of a task, which the owner raises again once no thread uses the task any more.
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 impl Shared {
@@ -40,7 +44,9 @@ impl Shared {
                 Some((*task, index))
             });
             let Some((task, index)) = claimed else { return };
-            task(index);
+            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| task(index))) {
+                *self.panic.lock().expect("no holder panics") = Some(payload);
+            }
             self.unfinished.fetch_sub(1, Release);
         }
     }
@@ -83,7 +89,7 @@ impl Team {
         self.occupancy.as_ref().map_or(1, Occupancy::fair_share)
     }
 
-    /// Runs the tasks from 0 to `count` - 1 on at most `threads` threads. They must not panic.
+    /// Runs the tasks from 0 to `count` - 1 on at most `threads` threads.
     #[inline]
     pub(super) fn for_each(&self, threads: usize, count: usize, task: impl Fn(usize) + Sync) {
         if threads == 1 { (0..count).for_each(task) } else { self.share(threads, count, &task) }
@@ -97,7 +103,8 @@ impl Team {
             let Ok(helper) = thread::Builder::new().spawn(move || shared.help(number)) else { break };
             helpers.push(helper);
         }
-        // SAFETY: the task is called only under a claim, and this function outlasts every claim.
+        // SAFETY: the task is called only under a claim, and this function outlasts every claim. It cannot unwind
+        // early, because `do_tasks` catches the panics of tasks.
         let task = unsafe { std::mem::transmute::<Task, Task<'static>>(task) };
         self.shared.unfinished.store(count, Relaxed);
         self.shared.wanted.store(threads - 1, Relaxed);
@@ -111,6 +118,10 @@ impl Team {
         }
         self.shared.has_work.store(false, Relaxed);
         *self.shared.work.lock().expect("no holder panics") = None;
+        let payload = self.shared.panic.lock().expect("no holder panics").take();
+        if let Some(payload) = payload {
+            panic::resume_unwind(payload);
+        }
     }
 }
 
@@ -118,5 +129,25 @@ impl Drop for Team {
     fn drop(&mut self) {
         self.shared.is_disbanded.store(true, Relaxed);
         self.helpers.get_mut().iter().for_each(|helper| helper.thread().unpark());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_reaches_the_owner_only_after_every_task_has_ended() {
+        let team = Team::default();
+        for failing in [0, 7] {
+            let finished = AtomicUsize::new(0);
+            let task = |index: usize| {
+                assert_ne!(index, failing, "this task is meant to panic");
+                thread::sleep(std::time::Duration::from_millis(2));
+                finished.fetch_add(1, Relaxed);
+            };
+            assert!(panic::catch_unwind(AssertUnwindSafe(|| team.for_each(3, 8, task))).is_err());
+            assert_eq!(finished.load(Relaxed), 7);
+        }
     }
 }
