@@ -3,7 +3,7 @@
 use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
 use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{Buffer, Convolution, Extras, Layout, Packing, Product, Team, binary};
+use crate::arith::transform::{Convolution, Extras, Layout, Packing, Product, Spectrum, Team, binary};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::exact;
 use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
@@ -95,7 +95,7 @@ struct Transform {
 }
 
 struct Factor {
-    spectrum: Buffer,
+    spectrum: Spectrum,
     /// Modulo [`CHECK_PRIME`].
     residue: u64,
 }
@@ -105,8 +105,9 @@ impl Transform {
     fn new(backend: Backend, bits: u64, caution: u32) -> Self {
         let (packing, layout) = (Packing::one_number(backend), layout_for(backend, bits + 64, caution));
         PLANS.with_borrow_mut(|plans| {
-            let is_wanted =
-                |plan: &Convolution| plan.carrier.packing.lanes == packing.lanes && plan.carrier.layouts == [layout];
+            let is_wanted = |plan: &Convolution| {
+                plan.carrier().packing.lanes == packing.lanes && plan.carrier().layouts == [layout]
+            };
             let kept = plans.extract_if(.., |plan| is_wanted(plan)).next();
             let plan = kept.unwrap_or_else(|| Convolution::new(packing, vec![layout]).into());
             if layout.length <= KEPT_DIGITS / 2 {
@@ -120,9 +121,9 @@ impl Transform {
     }
 
     fn digits_of(&self, factor: &BigUint) -> Vec<i32> {
-        let layout = &self.plan.carrier.layouts[0];
+        let layout = &self.plan.carrier().layouts[0];
         let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
-        self.plan.carrier.grid.arrange(|_| binary::split(layout, factor, count + 1))
+        self.plan.carrier().grid.arrange(|_| binary::split(layout, factor, count + 1))
     }
 
     fn factor(&self, factor: &BigUint) -> Factor {
@@ -133,13 +134,14 @@ impl Transform {
     /// `None` if the rounding is in doubt, or the result has not this residue.
     fn product(&self, digits: &[i32], product: Product, residue: u64) -> Option<BigUint> {
         let (plan, team) = (&self.plan, &Team::default());
-        let mut buffer = plan.buffer();
-        plan.load(team, digits, &mut buffer);
-        plan.multiply(team, &mut buffer, product);
+        let mut workspace = plan.new_workspace();
+        plan.load(team, digits, &mut workspace);
+        plan.multiply(team, &mut workspace, product);
         let mut digits = vec![0; plan.length()];
-        plan.carry_out(team, &mut buffer, &Extras::NONE, &mut digits)?;
-        drop(buffer);
-        let (_, product) = binary::join(&plan.carrier.layouts[0], &plan.carrier.grid.extract(&digits, 0)).into_parts();
+        plan.carry_out(team, &mut workspace, &Extras::NONE, &mut digits)?;
+        drop(workspace);
+        let (_, product) =
+            binary::join(&plan.carrier().layouts[0], &plan.carrier().grid.extract(&digits, 0)).into_parts();
         (check_residue(&product) == residue).then_some(product)
     }
 }

@@ -1,6 +1,6 @@
 //! The sweeps that make up a product.
 //!
-//! Between calls, a buffer rests with its outer and upper passes done. [`Convolution::multiply`] takes each
+//! Between calls, a workspace rests with its outer and upper passes done. [`Convolution::multiply`] takes each
 //! stripe all the way down and up again while it is in the cache. A carry then goes over strips of columns:
 //! it undoes those passes, carries, and does them for the next product.
 //!
@@ -9,7 +9,8 @@
 //! digits do not depend on the threads.
 //!
 //! SAFETY, for all of this file: each public function checks the lengths of its arrays. The plan and the
-//! tables were made for that length and packing. Tasks that run at once have different stripes or runs.
+//! tables were made for that length and packing, and never change. Tasks that run at once have different
+//! stripes or runs.
 
 use super::buffer::Buffer;
 use super::carrier::{Carrier, Extras};
@@ -19,7 +20,6 @@ use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
 use super::plan::{Plan, Step};
 use super::team::Team;
 use crate::tuning;
-use std::cell::RefCell;
 use std::ops::Range;
 use std::slice;
 
@@ -27,39 +27,52 @@ use std::slice;
 /// wrongly and look no worse than this, it must pass 0.6 while no other passes 0.4.
 const MOST_ERROR: f64 = 0.4;
 
-/// What becomes of the number in a buffer. The other buffers hold spectra.
+/// The whole transform of a number, which can serve as a factor.
+pub struct Spectrum {
+    points: Buffer,
+}
+
+/// A number on its way through a product.
+pub struct Workspace {
+    points: Buffer,
+    /// For each run.
+    carries: Vec<Carries>,
+    /// The first columns of each run, and then the overhanging columns.
+    waiting_digits: Vec<i32>,
+}
+
+/// What becomes of the number in a workspace.
 #[derive(Clone, Copy)]
 pub enum Product<'a> {
     Square,
-    Times(&'a Buffer),
+    Times(&'a Spectrum),
     /// The product of the last two is added as well.
-    TimesPlus(&'a Buffer, [&'a Buffer; 2]),
+    TimesPlus(&'a Spectrum, [&'a Spectrum; 2]),
     /// It is replaced by the product of these.
-    Of([&'a Buffer; 2]),
+    Of([&'a Spectrum; 2]),
 }
 
-/// Lets the tasks of a sweep share pointers.
-struct Shared<T>(T);
+/// The points of one buffer, which the tasks of a sweep change at the same time.
+struct SharedPoints(*mut f64);
 
-unsafe impl<T> Sync for Shared<T> {}
+// SAFETY: it is made from an exclusive borrow that outlasts the sweep, and each task keeps to its own stripe or columns.
+unsafe impl Sync for SharedPoints {}
 
-impl<T> Shared<T> {
-    fn get(&self) -> &T {
-        &self.0
+impl SharedPoints {
+    fn first(&self) -> *mut f64 {
+        self.0
     }
 }
 
 pub struct Convolution {
-    pub carrier: Carrier,
+    carrier: Carrier,
     plan: Plan,
     /// Each segment of the plan has so many runs. A task takes the same part of every segment.
     parts: usize,
     run_columns: usize,
     strip_columns: usize,
-    /// For each run.
-    carries: RefCell<Vec<Carries>>,
-    /// The first columns of each run, and then the overhanging columns.
-    waiting_digits: RefCell<Vec<i32>>,
+    /// The digits that wait in a workspace.
+    waiting_digits: usize,
 }
 
 /// One carry of a buffer.
@@ -72,6 +85,10 @@ struct Sweep<'a> {
     /// Whether all of them do.
     is_to_digits: bool,
 }
+
+// SAFETY: the job's pointers are only read. Each task writes only the columns and the carries of its own part. In
+// the second sweep it has instead the carries of the runs before its own, which no other task uses then.
+unsafe impl Sync for Sweep<'_> {}
 
 impl Convolution {
     /// There must be a usable layout for each number, all for one transform of the packing.
@@ -89,14 +106,17 @@ impl Convolution {
         assert!(runs * run_columns == grid.columns && waiting.max(carrier.overhanging_columns) <= run_columns);
         let overhanging = carrier.overhanging_columns.min(run_columns - waiting);
         Self {
-            carries: vec![Carries::ZERO; runs].into(),
-            waiting_digits: vec![0; (runs * waiting + overhanging) * grid.height()].into(),
+            waiting_digits: (runs * waiting + overhanging) * grid.height(),
             carrier,
             plan,
             parts,
             run_columns,
             strip_columns,
         }
+    }
+
+    pub fn carrier(&self) -> &Carrier {
+        &self.carrier
     }
 
     pub fn length(&self) -> usize {
@@ -128,8 +148,20 @@ impl Convolution {
         self.carrier.packing.outer_radix() * self.outer().pitch
     }
 
-    pub fn buffer(&self) -> Buffer {
-        Buffer::new(self.buffer_length())
+    fn runs(&self) -> usize {
+        self.plan.segments * self.parts
+    }
+
+    pub fn new_spectrum(&self) -> Spectrum {
+        Spectrum { points: Buffer::new(self.buffer_length()) }
+    }
+
+    pub fn new_workspace(&self) -> Workspace {
+        Workspace {
+            points: Buffer::new(self.buffer_length()),
+            carries: vec![Carries::ZERO; self.runs()],
+            waiting_digits: vec![0; self.waiting_digits],
+        }
     }
 
     fn pointer(&self, buffer: &Buffer) -> *const f64 {
@@ -180,52 +212,55 @@ impl Convolution {
     }
 
     /// Starts the transform of these digits.
-    pub fn load(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
+    pub fn load(&self, team: &Team, digits: &[i32], workspace: &mut Workspace) {
+        self.load_points(team, digits, &mut workspace.points);
+    }
+
+    fn load_points(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
         assert_eq!(digits.len(), self.carrier.grid.size());
-        let shared = Shared((self, self.pointer_mut(buffer)));
+        let points = SharedPoints(self.pointer_mut(buffer));
         team.for_each(self.threads(team), self.parts, |part| {
-            let &(this, data) = shared.get();
-            for strip in this.strips(part) {
-                for segment in 0..this.plan.segments {
-                    let (points, columns) = this.locate(data, segment, &strip);
-                    let digits = digits[columns.start * this.carrier.grid.height()..].as_ptr();
-                    unsafe { this.carrier.kernels.load(&this.outer(), digits, points, columns) };
+            let data = points.first();
+            for strip in self.strips(part) {
+                for segment in 0..self.plan.segments {
+                    let (points, columns) = self.locate(data, segment, &strip);
+                    let digits = digits[columns.start * self.carrier.grid.height()..].as_ptr();
+                    unsafe { self.carrier.kernels.load(&self.outer(), digits, points, columns) };
                 }
-                unsafe { this.split_upper(data, strip) };
+                unsafe { self.split_upper(data, strip) };
             }
         });
     }
 
-    /// The whole transform of these digits, which can serve as a factor.
-    pub fn load_spectrum(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
-        self.load(team, digits, buffer);
-        self.sweep_stripes(team, buffer, Pointwise::Keep);
+    pub fn load_spectrum(&self, team: &Team, digits: &[i32], spectrum: &mut Spectrum) {
+        self.load_points(team, digits, &mut spectrum.points);
+        self.sweep_stripes(team, &mut spectrum.points, Pointwise::Keep);
     }
 
-    pub fn spectrum_of(&self, team: &Team, digits: &[i32]) -> Buffer {
-        let mut buffer = self.buffer();
-        self.load_spectrum(team, digits, &mut buffer);
-        buffer
+    pub fn spectrum_of(&self, team: &Team, digits: &[i32]) -> Spectrum {
+        let mut spectrum = self.new_spectrum();
+        self.load_spectrum(team, digits, &mut spectrum);
+        spectrum
     }
 
     /// One of the two carries must come next.
-    pub fn multiply(&self, team: &Team, buffer: &mut Buffer, product: Product) {
-        let pointers = |pair: [&Buffer; 2]| pair.map(|spectrum| self.pointer(spectrum));
+    pub fn multiply(&self, team: &Team, workspace: &mut Workspace, product: Product) {
+        let pointer = |spectrum: &Spectrum| self.pointer(&spectrum.points);
         let pointwise = match product {
             Product::Square => Pointwise::Square,
-            Product::Times(other) => Pointwise::Times(self.pointer(other)),
-            Product::TimesPlus(other, pair) => Pointwise::TimesPlus(self.pointer(other), pointers(pair)),
-            Product::Of(pair) => Pointwise::ProductOf(pointers(pair)),
+            Product::Times(other) => Pointwise::Times(pointer(other)),
+            Product::TimesPlus(other, pair) => Pointwise::TimesPlus(pointer(other), pair.map(pointer)),
+            Product::Of(pair) => Pointwise::ProductOf(pair.map(pointer)),
         };
-        self.sweep_stripes(team, buffer, pointwise);
+        self.sweep_stripes(team, &mut workspace.points, pointwise);
     }
 
     fn sweep_stripes(&self, team: &Team, buffer: &mut Buffer, pointwise: Pointwise) {
-        let shared = Shared((self.pointer_mut(buffer), self.plan.roots.floats().as_ptr(), pointwise));
+        let points = SharedPoints(self.pointer_mut(buffer));
         let (kernels, stripes) = (&*self.carrier.kernels, &self.plan.stripes);
         let next_stripe = self.look_ahead(self.plan.segment_pitch);
         team.for_each(self.threads(team), stripes.len(), |stripe| {
-            let &(data, roots, pointwise) = shared.get();
+            let (data, roots) = (points.first(), self.plan.roots.floats().as_ptr());
             for step in &stripes[stripe] {
                 match (step, pointwise) {
                     (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
@@ -240,27 +275,35 @@ impl Convolution {
     /// Carries a product, and starts its transform for the next. It returns the largest rounding error that it
     /// has measured, or `None` if the rounding is in doubt.
     #[must_use]
-    pub fn carry_on(&self, team: &Team, buffer: &mut Buffer, extras: &Extras) -> Option<f64> {
-        self.carry(team, buffer, extras, &mut self.waiting_digits.borrow_mut(), false)
+    pub fn carry_on(&self, team: &Team, workspace: &mut Workspace, extras: &Extras) -> Option<f64> {
+        self.carry(team, workspace, extras, None)
     }
 
     /// As [`Self::carry_on`], but the product goes into digits.
     #[must_use]
-    pub fn carry_out(&self, team: &Team, buffer: &mut Buffer, extras: &Extras, digits: &mut [i32]) -> Option<f64> {
-        assert_eq!(digits.len(), self.carrier.grid.size());
-        self.carry(team, buffer, extras, digits, true)
+    pub fn carry_out(
+        &self,
+        team: &Team,
+        workspace: &mut Workspace,
+        extras: &Extras,
+        digits: &mut [i32],
+    ) -> Option<f64> {
+        self.carry(team, workspace, extras, Some(digits))
     }
 
     fn carry(
         &self,
         team: &Team,
-        buffer: &mut Buffer,
+        workspace: &mut Workspace,
         extras: &Extras,
-        digits: &mut [i32],
-        is_to_digits: bool,
+        result: Option<&mut [i32]>,
     ) -> Option<f64> {
+        let Workspace { points: buffer, carries, waiting_digits } = workspace;
+        let is_to_digits = result.is_some();
+        let digits = result.unwrap_or(waiting_digits);
+        assert_eq!(digits.len(), if is_to_digits { self.carrier.grid.size() } else { self.waiting_digits });
+        assert_eq!(carries.len(), self.runs());
         assert!(extras.subtrahend.is_none_or(|subtrahend| subtrahend.len() == self.carrier.grid.size()));
-        let carries = &mut self.carries.borrow_mut()[..];
         let job = Carrying {
             outer: self.outer(),
             factors: self.carrier.in_lanes(|number| extras.factors[number].into()),
@@ -270,19 +313,13 @@ impl Convolution {
         };
         let (digit_count, runs, threads) = (digits.len(), carries.len(), self.threads(team));
         let (data, digits) = (self.pointer_mut(buffer), digits.as_mut_ptr());
-        let shared = Shared((self, Sweep { job, data, carries: carries.as_mut_ptr(), digits, is_to_digits }));
-        team.for_each(threads, self.parts, |part| {
-            let (this, sweep) = shared.get();
-            unsafe { this.carry_part(sweep, part) };
-        });
+        let sweep = &Sweep { job, data, carries: carries.as_mut_ptr(), digits, is_to_digits };
+        team.for_each(threads, self.parts, |part| unsafe { self.carry_part(sweep, part) });
         unsafe {
-            let of_last_run = &mut *shared.get().1.carries.add(runs - 1);
+            let of_last_run = &mut *sweep.carries.add(runs - 1);
             self.carrier.to_next_rows(of_last_run, slice::from_raw_parts_mut(digits, digit_count));
         }
-        team.for_each(threads, self.parts, |part| {
-            let (this, sweep) = shared.get();
-            unsafe { this.finish_part(sweep, part) };
-        });
+        team.for_each(threads, self.parts, |part| unsafe { self.finish_part(sweep, part) });
         if extras.measures_rounding { accepted_error(carries) } else { Some(0.0) }
     }
 

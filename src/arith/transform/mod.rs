@@ -19,9 +19,8 @@ mod team;
 mod weights;
 mod wrap;
 
-pub use buffer::Buffer;
 pub use carrier::{Carrier, Extras};
-pub use convolution::{Convolution, Product};
+pub use convolution::{Convolution, Product, Spectrum, Workspace};
 pub use grid::{Grid, Packing};
 pub use layout::{Layout, MOST_FACTOR, Modulus};
 pub use team::Team;

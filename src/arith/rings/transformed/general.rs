@@ -12,7 +12,9 @@ use super::top_digits::TopDigits;
 use crate::arith::integer::division::remainder;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::{euclid, roots, small_primes};
-use crate::arith::transform::{Buffer, Carrier, Convolution, Extras, Layout, Modulus, Packing, Product, Team};
+use crate::arith::transform::{
+    Carrier, Convolution, Extras, Layout, Modulus, Packing, Product, Spectrum, Team, Workspace,
+};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
 use std::array::from_fn;
@@ -40,10 +42,12 @@ pub struct General<'a> {
     cyclic: Convolution,
     negacyclic: Convolution,
     /// The spectra of -1/N modulo R, and of N modulo Q.
-    negative_inverse: Buffer,
-    modulus_spectrum: Buffer,
-    modulo_r: Buffer,
-    modulo_q: [Buffer; 2],
+    negative_inverse: Spectrum,
+    modulus_spectrum: Spectrum,
+    modulo_r: Workspace,
+    modulo_q: Workspace,
+    /// Modulo Q, for an operand that comes as digits.
+    operand_spectrum: Spectrum,
 }
 
 /// Q, with the least m that a modulus of this size allows.
@@ -90,7 +94,7 @@ impl<'a> General<'a> {
         let for_r = |layout: &Layout| Layout::weighted(Modulus { c: -1, ..layout.modulus }, layout.length);
         let cyclic = Convolution::new(packing, layouts.iter().map(for_r).collect());
         let negacyclic = Convolution::new(packing, layouts);
-        let carrier = &negacyclic.carrier;
+        let carrier = negacyclic.carrier();
         let digits_of = |value: &dyn Fn(usize) -> BigUint| {
             carrier.grid.arrange(|number| radix::split(&carrier.layouts[number], value(number)))
         };
@@ -105,8 +109,9 @@ impl<'a> General<'a> {
             negative_inverse: cyclic.spectrum_of(team, &digits_of(&|number| negative_inverses[number].clone())),
             modulus_spectrum: negacyclic.spectrum_of(team, &modulus_digits),
             modulus_digits,
-            modulo_r: cyclic.buffer(),
-            modulo_q: [negacyclic.buffer(), negacyclic.buffer()],
+            modulo_r: cyclic.new_workspace(),
+            modulo_q: negacyclic.new_workspace(),
+            operand_spectrum: negacyclic.new_spectrum(),
             cyclic,
             negacyclic,
         })
@@ -123,7 +128,7 @@ impl<'a> General<'a> {
 
 impl Scheme for General<'_> {
     fn carrier(&self) -> &Carrier {
-        &self.negacyclic.carrier
+        self.negacyclic.carrier()
     }
 
     fn modulus_share(&self, number: usize) -> f64 {
@@ -146,7 +151,7 @@ impl Scheme for General<'_> {
     }
 
     fn new_spectra(&self) -> Spectra {
-        vec![self.cyclic.buffer(), self.negacyclic.buffer()]
+        vec![self.cyclic.new_spectrum(), self.negacyclic.new_spectrum()]
     }
 
     fn transform(&self, team: &Team, digits: &[i32], spectra: &mut Spectra) {
@@ -155,7 +160,7 @@ impl Scheme for General<'_> {
     }
 
     fn multiply(&mut self, team: &Team, operands: Operands, extras: &Extras, result: &mut [i32]) -> Option<f64> {
-        let Self { cyclic, negacyclic, modulo_r: t, modulo_q: [sum, a_modulo_q], .. } = self;
+        let Self { cyclic, negacyclic, modulo_r: t, modulo_q: sum, operand_spectrum: a_modulo_q, .. } = self;
         if let Operands::Square(a) | Operands::OneTransformed(a, _) = operands {
             negacyclic.load_spectrum(team, a, a_modulo_q);
             cyclic.load(team, a, t);

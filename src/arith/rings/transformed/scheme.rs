@@ -2,11 +2,11 @@
 
 use crate::arith::integer::division::remainder;
 use crate::arith::rings::ring::Factors;
-use crate::arith::transform::{Buffer, Carrier, Extras, Team};
+use crate::arith::transform::{Carrier, Extras, Spectrum, Team};
 use num_bigint::{BigInt, BigUint, Sign};
 
 /// The transforms of one element: one for each convolution of its scheme.
-pub type Spectra = Vec<Buffer>;
+pub type Spectra = Vec<Spectrum>;
 
 #[derive(Clone, Copy)]
 pub enum Operands<'a> {

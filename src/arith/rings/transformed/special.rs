@@ -5,7 +5,7 @@ use super::radix;
 use super::scheme::{Operands, Scheme, Spectra};
 use crate::arith::integer::natural::residue;
 use crate::arith::rings::ring::Factors;
-use crate::arith::transform::{Buffer, Carrier, Convolution, Extras, Layout, Packing, Product, Team};
+use crate::arith::transform::{Carrier, Convolution, Extras, Layout, Packing, Product, Team, Workspace};
 use num_bigint::{BigInt, BigUint};
 use std::borrow::Cow;
 
@@ -13,13 +13,13 @@ pub struct Special<'a> {
     /// The value of each form.
     moduli: Vec<Cow<'a, BigUint>>,
     convolution: Convolution,
-    buffer: Buffer,
+    workspace: Workspace,
 }
 
 impl<'a> Special<'a> {
     pub fn new(packing: Packing, moduli: Vec<Cow<'a, BigUint>>, layouts: Vec<Layout>) -> Self {
         let convolution = Convolution::new(packing, layouts);
-        Self { moduli, buffer: convolution.buffer(), convolution }
+        Self { moduli, workspace: convolution.new_workspace(), convolution }
     }
 }
 
@@ -32,7 +32,7 @@ fn over_k(value: &BigUint, k: &BigUint, modulus: &BigUint) -> BigUint {
 
 impl Scheme for Special<'_> {
     fn carrier(&self) -> &Carrier {
-        &self.convolution.carrier
+        self.convolution.carrier()
     }
 
     fn modulus_share(&self, number: usize) -> f64 {
@@ -54,7 +54,7 @@ impl Scheme for Special<'_> {
     }
 
     fn new_spectra(&self) -> Spectra {
-        vec![self.convolution.buffer()]
+        vec![self.convolution.new_spectrum()]
     }
 
     fn transform(&self, team: &Team, digits: &[i32], spectra: &mut Spectra) {
@@ -62,20 +62,20 @@ impl Scheme for Special<'_> {
     }
 
     fn multiply(&mut self, team: &Team, operands: Operands, extras: &Extras, result: &mut [i32]) -> Option<f64> {
-        let Self { convolution, buffer, .. } = self;
+        let Self { convolution, workspace, .. } = self;
         let (digits, product) = match operands {
             Operands::Square(a) => (Some(a), Product::Square),
             Operands::OneTransformed(a, b) => (Some(a), Product::Times(&b[0])),
             Operands::BothTransformed([a, b]) => (None, Product::Of([&a[0], &b[0]])),
         };
         if let Some(digits) = digits {
-            convolution.load(team, digits, buffer);
+            convolution.load(team, digits, workspace);
         }
-        convolution.multiply(team, buffer, product);
-        convolution.carry_out(team, buffer, extras, result)
+        convolution.multiply(team, workspace, product);
+        convolution.carry_out(team, workspace, extras, result)
     }
 
-    /// The squares between the first and the last never leave the buffer.
+    /// The squares between the first and the last never leave the workspace.
     fn square_repeatedly(
         &mut self,
         team: &Team,
@@ -84,15 +84,15 @@ impl Scheme for Special<'_> {
         mut extras: Extras,
         result: &mut Vec<i32>,
     ) -> Option<f64> {
-        let Self { convolution, buffer, .. } = self;
-        convolution.load(team, a, buffer);
+        let Self { convolution, workspace, .. } = self;
+        convolution.load(team, a, workspace);
         let mut error = 0.0f64;
         for (left, &factors) in (0..factors.len()).rev().zip(factors) {
             (extras.factors, extras.measures_rounding) = (factors, left % measuring_gap == 0);
-            convolution.multiply(team, buffer, Product::Square);
+            convolution.multiply(team, workspace, Product::Square);
             error = error.max(match left {
-                0 => convolution.carry_out(team, buffer, &extras, result)?,
-                _ => convolution.carry_on(team, buffer, &extras)?,
+                0 => convolution.carry_out(team, workspace, &extras, result)?,
+                _ => convolution.carry_on(team, workspace, &extras)?,
             });
         }
         Some(error)

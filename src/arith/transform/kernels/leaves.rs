@@ -25,6 +25,9 @@ pub enum Pointwise {
     ProductOf([*const f64; 2]),
 }
 
+// SAFETY: the spectra are only read.
+unsafe impl Sync for Pointwise {}
+
 /// The first point of a real leaf is two reals modulo x^2 - 1, where a complex one is modulo x^2 + 1.
 #[inline(always)]
 fn product<V: Floats, const REAL: bool, const ONE: bool>(row: usize, a: Complex<V>, b: Complex<V>) -> Complex<V> {
