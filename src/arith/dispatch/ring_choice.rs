@@ -83,7 +83,7 @@ pub fn run_transform_group<J: LaneJob<BigUint>>(
     control.advance(0)?;
     let padded = |lanes: usize| (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]);
     let numbers: Vec<_> =
-        padded(group[0].choice.packing.numbers).map(|it| (jobs[it.index].modulus(), &it.choice)).collect();
+        padded(group[0].choice.packing.numbers()).map(|it| (jobs[it.index].modulus(), &it.choice)).collect();
     let ring = TransformRing::<MOST_LANES>::new(&numbers, control)?;
     let mut outputs = J::run(&ring, &padded(MOST_LANES).map(|it| &jobs[it.index]).collect::<Vec<_>>(), control)?;
     outputs.truncate(group.len());

@@ -26,7 +26,7 @@ pub fn group(mut members: Vec<Member>) -> Vec<Vec<Member>> {
     let mut groups = Vec::new();
     let mut members = members.into_iter().peekable();
     while let Some(first) = members.next() {
-        let lanes = first.choice.packing.numbers;
+        let lanes = first.choice.packing.numbers();
         let mut group = vec![first];
         while group.len() < lanes
             && let Some(choice) = members.peek().and_then(|next| beside(&group[0], next))

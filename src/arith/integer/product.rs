@@ -36,7 +36,7 @@ fn layout_for(backend: Backend, bits: u64, caution: u32) -> Layout {
     let layout = |length| Layout::uniform(2, tuning::bits_per_digit(length) as u64 - u64::from(caution), length);
     let packing = Packing::one_number(backend);
     let mut layouts = packing.lengths().map(layout);
-    layouts.find(|layout| layout.modulus.n >= bits && layout.is_usable(packing)).expect("lengths have no end")
+    layouts.find(|layout| layout.modulus().n >= bits && layout.is_usable(packing)).expect("lengths have no end")
 }
 
 /// The product of a matrix with two columns and one with two rows. Each entry is transformed only once.
@@ -106,11 +106,11 @@ impl Transform {
         let (packing, layout) = (Packing::one_number(backend), layout_for(backend, bits + 64, caution));
         PLANS.with_borrow_mut(|plans| {
             let is_wanted = |plan: &Convolution| {
-                plan.carrier().packing.lanes == packing.lanes && plan.carrier().layouts == [layout]
+                plan.carrier().packing().lanes() == packing.lanes() && plan.carrier().layouts() == [layout]
             };
             let kept = plans.extract_if(.., |plan| is_wanted(plan)).next();
             let plan = kept.unwrap_or_else(|| Convolution::new(packing, vec![layout]).into());
-            if layout.length <= KEPT_DIGITS / 2 {
+            if layout.length() <= KEPT_DIGITS / 2 {
                 plans.insert(0, plan.clone());
                 while plans.iter().map(|plan| plan.length()).sum::<usize>() > KEPT_DIGITS {
                     plans.pop();
@@ -121,9 +121,9 @@ impl Transform {
     }
 
     fn digits_of(&self, factor: &BigUint) -> Vec<i32> {
-        let layout = &self.plan.carrier().layouts[0];
+        let layout = &self.plan.carrier().layouts()[0];
         let count = (factor.bits() / u64::from(layout.short_width()) + 1) as usize;
-        self.plan.carrier().grid.arrange(|_| binary::split(layout, factor, count + 1))
+        self.plan.carrier().grid().arrange(|_| binary::split(layout, factor, count + 1))
     }
 
     fn factor(&self, factor: &BigUint) -> Factor {
@@ -141,7 +141,7 @@ impl Transform {
         plan.carry_out(team, &mut workspace, &Extras::NONE, &mut digits)?;
         drop(workspace);
         let (_, product) =
-            binary::join(&plan.carrier().layouts[0], &plan.carrier().grid.extract(&digits, 0)).into_parts();
+            binary::join(&plan.carrier().layouts()[0], &plan.carrier().grid().extract(&digits, 0)).into_parts();
         (check_residue(&product) == residue).then_some(product)
     }
 }
@@ -216,7 +216,7 @@ mod tests {
         for backend in Backend::all() {
             let mut least = 1000;
             while least < 400_000 {
-                let most = layout_for(backend, least + 64, 0).modulus.n - 64;
+                let most = layout_for(backend, least + 64, 0).modulus().n - 64;
                 for bits in [least, most] {
                     let (a, b, ones) =
                         (random.odd(bits / 2), random.odd(bits - bits / 2), (BigUint::ONE << (bits / 2)) - 1u32);
@@ -233,7 +233,7 @@ mod tests {
     #[test]
     fn a_product_that_rounds_badly_is_redone() {
         let layout = layout_for(Backend::detect(), 400_000, 0);
-        let (width, length) = (layout.short_width(), layout.length);
+        let (width, length) = (layout.short_width(), layout.length());
         let largest_digits =
             crate::arith::integer::limbs::join(std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
         assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, 0).is_none());

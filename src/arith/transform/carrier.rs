@@ -36,10 +36,10 @@ impl Extras<'_> {
 }
 
 pub struct Carrier {
-    pub packing: Packing,
-    pub grid: Grid,
+    pub(super) packing: Packing,
+    pub(super) grid: Grid,
     /// One for each number.
-    pub layouts: Vec<Layout>,
+    pub(super) layouts: Vec<Layout>,
     pub(super) kernels: Box<dyn Kernels>,
     pub(super) weights: Weights,
     pub(super) folding: Option<Folding>,
@@ -82,6 +82,18 @@ impl Carrier {
             overhanging_columns: most(Layout::overhanging_digits),
             layouts,
         }
+    }
+
+    pub fn packing(&self) -> Packing {
+        self.packing
+    }
+
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    pub fn layouts(&self) -> &[Layout] {
+        &self.layouts
     }
 
     /// In each lane, the value for its number.

@@ -14,9 +14,9 @@ pub const OUTER_RADIX_OF_LANES: usize = 4;
 /// One number across all lanes, or a number to each lane.
 #[derive(Debug, Clone, Copy)]
 pub struct Packing {
-    pub backend: Backend,
-    pub lanes: usize,
-    pub numbers: usize,
+    pub(super) backend: Backend,
+    pub(super) lanes: usize,
+    pub(super) numbers: usize,
 }
 
 impl Packing {
@@ -26,6 +26,18 @@ impl Packing {
 
     pub fn number_per_lane(backend: Backend) -> Self {
         Self { backend, lanes: backend.float_lanes(), numbers: backend.float_lanes() }
+    }
+
+    pub fn backend(self) -> Backend {
+        self.backend
+    }
+
+    pub fn lanes(self) -> usize {
+        self.lanes
+    }
+
+    pub fn numbers(self) -> usize {
+        self.numbers
     }
 
     pub fn is_one_number(self) -> bool {
@@ -59,16 +71,20 @@ impl Packing {
 /// Where the digits of some numbers lie in one array.
 #[derive(Clone, Copy)]
 pub struct Grid {
-    pub numbers: usize,
+    pub(super) numbers: usize,
     /// Of each number.
-    pub rows: usize,
-    pub columns: usize,
+    pub(super) rows: usize,
+    pub(super) columns: usize,
 }
 
 /// So many columns of every row stay in the first cache.
 const COLUMNS_AT_A_TIME: usize = 32;
 
 impl Grid {
+    pub fn numbers(self) -> usize {
+        self.numbers
+    }
+
     /// The digits of all numbers in one column.
     pub fn height(self) -> usize {
         self.rows * self.numbers

@@ -32,14 +32,14 @@ pub struct Modulus {
 /// least whole number above that. Its transform is twice as long, and gives the whole product.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
-    pub modulus: Modulus,
-    pub length: usize,
-    pub is_padded: bool,
+    pub(super) modulus: Modulus,
+    pub(super) length: usize,
+    pub(super) is_padded: bool,
     /// P, in fixed point.
     places: u64,
     /// The places by which the top digit ends above n. With none, it ends at k b^n, and so has a factor k
     /// in its radix. That takes a k that fits one digit.
-    pub overhang: u32,
+    pub(super) overhang: u32,
 }
 
 /// The mean square of `range`^f, for f spread evenly over `steps` values from 0 to 1, in bits.
@@ -83,6 +83,18 @@ impl Layout {
         let lengths = packing.lengths().skip_while(|&length| bits_per_digit(length) > LARGEST_RADIX_LOG2);
         let mut lengths = lengths.take_while(|&length| bits_per_digit(length) >= LEAST_BITS_PER_DIGIT);
         lengths.find_map(|length| Self::fitting(modulus, is_padded, packing, length, margin))
+    }
+
+    pub fn modulus(&self) -> Modulus {
+        self.modulus
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    pub fn is_padded(&self) -> bool {
+        self.is_padded
     }
 
     pub fn transform_length(&self) -> usize {

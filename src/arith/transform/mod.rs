@@ -4,6 +4,9 @@
 //! reduce modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). The convolution gives
 //! coefficients that are integers but for rounding, and carrying turns them back into digits. The
 //! rounding is not bounded in advance, which would take far longer transforms. It is measured.
+//!
+//! The kernels' raw pointers rely on the sizes in a packing, a grid, a layout and a carrier. So the fields of
+//! these types are private to this module, and nothing changes them after they are made.
 
 mod angle;
 pub mod binary;

@@ -75,7 +75,7 @@ impl Choice {
     /// The same scheme with the transform of another number, if that suits this one too.
     pub fn sharing_with(&self, other: &Self) -> Option<Self> {
         let &Self { kind, packing, layout, .. } = self;
-        let layout = Layout::fitting(layout.modulus, layout.is_padded, packing, other.length(), kind.margin())?;
+        let layout = Layout::fitting(layout.modulus(), layout.is_padded(), packing, other.length(), kind.margin())?;
         (kind == other.kind).then(|| Self { layout, ..self.clone() })
     }
 
@@ -95,7 +95,7 @@ impl Choice {
 
     /// The time of a squaring, for each number, in the units of [`tuning::transform_cost`].
     pub fn cost(&self) -> f64 {
-        self.convolutions() * tuning::transform_cost(self.length(), self.packing.lanes, self.packing.numbers)
+        self.convolutions() * tuning::transform_cost(self.length(), self.packing.lanes(), self.packing.numbers())
     }
 }
 

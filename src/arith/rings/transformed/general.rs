@@ -78,7 +78,7 @@ impl<'a> General<'a> {
     ) -> Stoppable<Self> {
         let (mut numbers, mut layouts, mut negative_inverses) = (Vec::new(), Vec::new(), Vec::new());
         for (&modulus, least) in moduli.iter().zip(least) {
-            let (m, r, inverse) = choose_r(modulus, least.modulus.n, control)?;
+            let (m, r, inverse) = choose_r(modulus, least.modulus().n, control)?;
             // N times its inverse is 1 + j R, which is j 2^m less a little. Then -1/R is j modulo N.
             let j = ((multiply(modulus, &inverse) - 1u32) >> m) + 1u32;
             let below_top = modulus.bits() - 64;
@@ -88,15 +88,15 @@ impl<'a> General<'a> {
                 scale: reduced(BigInt::from((&r + modulus) >> 1) * -1, modulus),
                 inverse_scale: (j << 1) % modulus,
             });
-            layouts.push(Layout::weighted(Modulus { n: m, ..least.modulus }, least.length));
+            layouts.push(Layout::weighted(Modulus { n: m, ..least.modulus() }, least.length()));
             negative_inverses.push(r - inverse);
         }
-        let for_r = |layout: &Layout| Layout::weighted(Modulus { c: -1, ..layout.modulus }, layout.length);
+        let for_r = |layout: &Layout| Layout::weighted(Modulus { c: -1, ..layout.modulus() }, layout.length());
         let cyclic = Convolution::new(packing, layouts.iter().map(for_r).collect());
         let negacyclic = Convolution::new(packing, layouts);
         let carrier = negacyclic.carrier();
         let digits_of = |value: &dyn Fn(usize) -> BigUint| {
-            carrier.grid.arrange(|number| radix::split(&carrier.layouts[number], value(number)))
+            carrier.grid().arrange(|number| radix::split(&carrier.layouts()[number], value(number)))
         };
         let modulus_digits = digits_of(&|number| moduli[number].clone());
         Ok(Self {
@@ -137,11 +137,11 @@ impl Scheme for General<'_> {
 
     fn encode(&self, number: usize, value: &BigUint) -> Vec<i32> {
         let Number { modulus, scale, .. } = &self.numbers[number];
-        radix::split(&self.carrier().layouts[number], remainder(&multiply(value, scale), modulus))
+        radix::split(&self.carrier().layouts()[number], remainder(&multiply(value, scale), modulus))
     }
 
     fn decode(&self, number: usize, digits: &[i32]) -> BigInt {
-        let (sign, size) = radix::join(&self.carrier().layouts[number], digits).into_parts();
+        let (sign, size) = radix::join(&self.carrier().layouts()[number], digits).into_parts();
         BigInt::from_biguint(sign, multiply(&size, &self.numbers[number].inverse_scale))
     }
 

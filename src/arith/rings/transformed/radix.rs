@@ -19,7 +19,7 @@ struct Converter<'a> {
 impl Converter<'_> {
     fn range_of(&mut self, digits: Range<usize>) -> &BigUint {
         let places = self.layout.place(digits.end) - self.layout.place(digits.start);
-        self.powers.entry(places).or_insert_with(|| product::pow(&self.layout.modulus.base.into(), places))
+        self.powers.entry(places).or_insert_with(|| product::pow(&self.layout.modulus().base.into(), places))
     }
 
     /// The last digit takes all that is left.
@@ -59,12 +59,12 @@ impl Converter<'_> {
 
 /// Digits of either sign, for a value that the top digit can hold the rest of.
 pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
-    if layout.modulus.base == 2 {
-        return binary::split(layout, &value, layout.length);
+    if layout.modulus().base == 2 {
+        return binary::split(layout, &value, layout.length());
     }
-    let mut digits = vec![0; layout.length];
+    let mut digits = vec![0; layout.length()];
     Converter { layout, powers: HashMap::new() }.split(value, 0, &mut digits);
-    for (index, radix) in (0..layout.length - 1).zip(layout.radices_from(0)) {
+    for (index, radix) in (0..layout.length() - 1).zip(layout.radices_from(0)) {
         if 2 * digits[index] >= radix as i32 {
             digits[index] -= radix as i32;
             digits[index + 1] += 1;
@@ -74,7 +74,7 @@ pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
 }
 
 pub fn join(layout: &Layout, digits: &[i32]) -> BigInt {
-    match layout.modulus.base {
+    match layout.modulus().base {
         2 => binary::join(layout, digits),
         _ => Converter { layout, powers: HashMap::new() }.join(0, digits),
     }

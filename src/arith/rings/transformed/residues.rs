@@ -55,9 +55,9 @@ impl<'a> Residues<'a> {
         let top_digits = |(number, (_, choice)): (usize, &(_, &Choice))| {
             TopDigits::new(scheme.carrier(), number, scheme.modulus_share(number) * (-log2(&choice.cofactor)).exp2())
         };
-        let grid = scheme.carrier().grid;
+        let grid = scheme.carrier().grid();
         Ok(Self {
-            backend: packing.backend,
+            backend: packing.backend(),
             moduli: numbers.iter().map(|&(modulus, _)| modulus).collect(),
             grid,
             sampling: Sampling::new(numbers.iter().map(|(_, choice)| choice.spare_bits()).fold(f64::MAX, f64::min)),
@@ -148,7 +148,7 @@ impl<'a> Residues<'a> {
 
     /// All ones at the digits of the chosen numbers, in any whole vector of digits.
     fn mask(&self, chosen: LaneSet) -> [i32; MOST_LANES] {
-        std::array::from_fn(|lane| -i32::from(contains(chosen, lane % self.grid.numbers)))
+        std::array::from_fn(|lane| -i32::from(contains(chosen, lane % self.grid.numbers())))
     }
 
     pub fn copy_numbers(&self, a: &mut Element, b: &Element, chosen: LaneSet) {
@@ -184,7 +184,7 @@ impl<'a> Residues<'a> {
     }
 
     pub fn is_identical(&self, a: &Element, b: &Element, number: usize) -> bool {
-        let [a, b] = [a, b].map(|element| element.digits[number..].iter().step_by(self.grid.numbers));
+        let [a, b] = [a, b].map(|element| element.digits[number..].iter().step_by(self.grid.numbers()));
         a.eq(b)
     }
 

@@ -36,17 +36,17 @@ impl Scheme for Special<'_> {
     }
 
     fn modulus_share(&self, number: usize) -> f64 {
-        self.carrier().layouts[number].modulus_share()
+        self.carrier().layouts()[number].modulus_share()
     }
 
     fn encode(&self, number: usize, value: &BigUint) -> Vec<i32> {
-        let layout = &self.carrier().layouts[number];
-        radix::split(layout, over_k(value, &layout.modulus.k.into(), &self.moduli[number]))
+        let layout = &self.carrier().layouts()[number];
+        radix::split(layout, over_k(value, &layout.modulus().k.into(), &self.moduli[number]))
     }
 
     fn decode(&self, number: usize, digits: &[i32]) -> BigInt {
-        let layout = &self.carrier().layouts[number];
-        radix::join(layout, digits) * layout.modulus.k
+        let layout = &self.carrier().layouts()[number];
+        radix::join(layout, digits) * layout.modulus().k
     }
 
     fn add(&self, a: &mut [i32], b: &[i32], sign: f64) {

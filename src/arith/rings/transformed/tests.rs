@@ -72,7 +72,7 @@ fn products(residues: &Residues, random: &mut Random) -> Vec<[BigUint; 3]> {
         scheme.multiply(team, Operands::BothTransformed([&of_x, &of_y]), &Extras::NONE, &mut same),
         scheme.square_repeatedly(team, &product, (&[FACTORS, NO_FACTORS], 1), extras, &mut square),
     ];
-    assert!(errors.iter().all(Option::is_some) && product == same, "{:?}", scheme.carrier().layouts);
+    assert!(errors.iter().all(Option::is_some) && product == same, "{:?}", scheme.carrier().layouts());
     drop(scheme);
     operands.into_iter().enumerate().map(|(number, [a, b])| [a, b, residues.value(&square, number)]).collect()
 }
@@ -119,12 +119,13 @@ fn every_length(kind: Kind, forms: &[(u64, u64, i64)]) {
             let taken: Vec<Choice> = sizes.into_iter().filter_map(choice_at).collect();
             assert!(taken.len() >= 4, "{form:?} {packing:?}");
             for first in taken {
-                let bits = value(first.layout.modulus).bits();
+                let bits = value(first.layout.modulus()).bits();
                 let other =
                     |lane: usize| form_at(forms[(index + lane) % forms.len()], bits - random.below(&(bits / 4)));
                 let others = (1..100).map(other).filter_map(|form| shortest(kind, packing, form)?.sharing_with(&first));
                 let choices = [first.clone()].into_iter().chain(others).chain(std::iter::repeat(first.clone()));
-                let numbers: Vec<_> = choices.take(packing.numbers).map(|it| (value(it.layout.modulus), it)).collect();
+                let numbers: Vec<_> =
+                    choices.take(packing.numbers()).map(|it| (value(it.layout.modulus()), it)).collect();
                 agrees(&numbers, &mut random);
             }
         }
@@ -165,8 +166,8 @@ fn the_largest_bases_fit_with_a_place_to_each_digit() {
                 )
             };
             let largest = (1..4000).rev().find_map(|thousands| choice_for(4000 * thousands)).unwrap();
-            assert!(largest.layout.modulus.base > 6_000_000);
-            agrees(&vec![(value(largest.layout.modulus), largest); packing.numbers], &mut random);
+            assert!(largest.layout.modulus().base > 6_000_000);
+            agrees(&vec![(value(largest.layout.modulus()), largest); packing.numbers()], &mut random);
         }
     }
 }
@@ -207,7 +208,7 @@ fn general_at_both_ends_of_every_length() {
         for (bits, first) in sizes.into_iter().filter_map(|bits| Some((bits, general_choice(packing, bits)?))) {
             for n in [random.odd(bits), (BigUint::ONE << bits) - 3u32] {
                 let mut numbers = vec![(n, first.clone())];
-                while numbers.len() < packing.numbers {
+                while numbers.len() < packing.numbers() {
                     let bits = bits - random.below(&(bits / 4));
                     numbers.extend(
                         general_choice(packing, bits).unwrap().sharing_with(&first).map(|it| (random.odd(bits), it)),
@@ -258,9 +259,9 @@ fn regular_digits_give_the_right_squares() {
         let numbers = [(n.clone(), choice.unwrap())];
         let ring = ring_of::<1>(&numbers);
         let Residues { scheme, team, grid, sampling, .. } = &ring.residues;
-        let layout = scheme.borrow().carrier().layouts[0];
+        let layout = scheme.borrow().carrier().layouts()[0];
         let largest = grid
-            .arrange(|_| layout.radices_from(0).take(layout.length - 16).map(|radix| radix as i32 / 2 - 1).collect());
+            .arrange(|_| layout.radices_from(0).take(layout.length() - 16).map(|radix| radix as i32 / 2 - 1).collect());
         let error = scheme.borrow_mut().multiply(team, Operands::Square(&largest), &Extras::NONE, &mut largest.clone());
         assert!(error.is_none());
         ring.set_guarded(true);
@@ -284,7 +285,7 @@ fn rounding_is_sampled_only_under_a_guard_and_with_room() {
     let choice_at = |n| shortest(Kind::Negacyclic, packing, Modulus { k: 3, base: 2, n, c: 1 });
     let ends = edges(20_000..20_001, |n| Some(choice_at(n)?.length()));
     for (n, has_room) in [(ends[1], false), (ends[1] + 1, true)] {
-        let numbers = [(value(choice_at(n).unwrap().layout.modulus), choice_at(n).unwrap())];
+        let numbers = [(value(choice_at(n).unwrap().layout.modulus()), choice_at(n).unwrap())];
         let ring = ring_of::<1>(&numbers);
         let mut terms = [ring.one(), ring.one()];
         for (term, is_guarded) in terms.iter_mut().zip([true, false]) {
@@ -397,10 +398,12 @@ fn at_every_limit(most_bits: u64, mut work: impl FnMut(&Residues, Layout)) {
             {
                 let layout = choice.layout;
                 let n = match kind {
-                    Kind::General => Random::for_test(layout.modulus.n).odd(layout.modulus.n - general::least_q(0).n),
-                    _ => value(layout.modulus),
+                    Kind::General => {
+                        Random::for_test(layout.modulus().n).odd(layout.modulus().n - general::least_q(0).n)
+                    }
+                    _ => value(layout.modulus()),
                 };
-                work(&ring_of::<MOST_LANES>(&vec![(n, choice); packing.numbers]).residues, layout);
+                work(&ring_of::<MOST_LANES>(&vec![(n, choice); packing.numbers()]).residues, layout);
             }
         }
     }
@@ -442,7 +445,7 @@ fn rounding_stays_safe_at_the_limit_of_every_length() {
             Extras::NONE,
             &mut x.clone(),
         );
-        println!("{error:.3?} {} {} {:?}", starts.len(), layout.transform_length(), layout.modulus);
+        println!("{error:.3?} {} {} {:?}", starts.len(), layout.transform_length(), layout.modulus());
         largest = error.unwrap_or(0.5).max(largest);
     });
     assert!(largest <= 0.36, "{largest}");

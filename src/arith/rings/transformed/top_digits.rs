@@ -12,12 +12,12 @@ pub struct TopDigits {
 impl TopDigits {
     /// The modulus is given as a share of the range of the digits.
     pub fn new(carrier: &Carrier, number: usize, modulus_share: f64) -> Self {
-        let layout = &carrier.layouts[number];
-        let radices: Vec<u64> = layout.radices_from(layout.length - COUNT).collect();
+        let layout = &carrier.layouts()[number];
+        let radices: Vec<u64> = layout.radices_from(layout.length() - COUNT).collect();
         let mut place_value = 1.0 / modulus_share;
         let places = std::array::from_fn(|below_top| {
             place_value /= radices[COUNT - 1 - below_top] as f64;
-            (carrier.grid.index(number, layout.length - 1 - below_top), place_value)
+            (carrier.grid().index(number, layout.length() - 1 - below_top), place_value)
         });
         Self { places }
     }
