@@ -4,7 +4,7 @@
 //! A real block is 2m reals modulo x^(2m) - 1, with the upper half in the place of the imaginary parts. It
 //! splits into a real block and R - 1 complex ones. So a real block needs the same room as any other.
 
-use super::double_double::root_of_unity;
+use super::roots_of_unity::root_of_unity;
 
 /// A share of a turn.
 #[derive(Clone, Copy)]

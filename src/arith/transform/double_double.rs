@@ -2,12 +2,12 @@
 //! rounded. Their errors would otherwise cost a part of a bit in every digit.
 
 use crate::arith::cpu::fused;
-use std::ops::Mul;
+use std::ops::{Add, Mul, Neg};
 
 #[derive(Clone, Copy)]
 pub struct DoubleDouble {
     pub high: f64,
-    low: f64,
+    pub low: f64,
 }
 
 impl DoubleDouble {
@@ -53,16 +53,22 @@ impl Mul for DoubleDouble {
     }
 }
 
-/// The cosine and sine of `numerator`/`denominator` of a turn.
-pub fn root_of_unity(numerator: usize, denominator: usize) -> [f64; 2] {
-    const QUARTER_TURN: DoubleDouble =
-        DoubleDouble { high: std::f64::consts::FRAC_PI_2, low: 6.123_233_995_736_766e-17 };
-    let quarters = (4 * numerator + denominator / 2) / denominator;
-    let rest = (4 * numerator) as f64 - (quarters * denominator) as f64;
-    let share = rest / denominator as f64;
-    let angle = QUARTER_TURN
-        * DoubleDouble::new(share, fused::mul_add(share, -(denominator as f64), rest) / denominator as f64);
-    let (sine, cosine) = angle.high.sin_cos();
-    let (sine, cosine) = (sine + angle.low * cosine, cosine - angle.low * sine);
-    [[cosine, sine], [-sine, cosine], [-cosine, -sine], [sine, -cosine]][quarters % 4]
+impl Add for DoubleDouble {
+    type Output = Self;
+
+    /// Its error is tiny beside the larger term, though not beside a sum in which the terms cancel.
+    fn add(self, other: Self) -> Self {
+        let high = self.high + other.high;
+        let from_other = high - self.high;
+        let error = (self.high - (high - from_other)) + (other.high - from_other);
+        Self::new(high, error + (self.low + other.low))
+    }
+}
+
+impl Neg for DoubleDouble {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { high: -self.high, low: -self.low }
+    }
 }

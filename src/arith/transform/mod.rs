@@ -18,6 +18,7 @@ mod grid;
 mod kernels;
 mod layout;
 mod plan;
+mod roots_of_unity;
 mod team;
 mod weights;
 mod wrap;
