@@ -11,6 +11,7 @@ use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES, power};
 use crate::runtime::control::Control;
+use crate::runtime::exact::Exactness;
 use crate::runtime::text::{path_name, plural, shortened};
 use crate::runtime::{deadline, exact, parallel};
 use crate::{input, tuning};
@@ -110,10 +111,10 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     let most_length = if results.on_terminal { 60 } else { usize::MAX };
+    let exactness = if arguments.exact { Exactness::Integer } else { Exactness::Measured };
     for path in &wildcards::expand_all(&arguments.files) {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
-        let (status, cause) = match exact::required_if(arguments.exact, || verify(path, &name, most_length, &arguments))
-        {
+        let (status, cause) = match exact::require(exactness, || verify(path, &name, most_length, &arguments)) {
             Ok(_) if arguments.quiet => continue,
             Ok(shown) => {
                 // The status must speak for all the files, even if nobody reads on.

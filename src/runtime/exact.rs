@@ -1,26 +1,36 @@
-//! Whether floating-point products are ruled out. It holds for one call, and for the work that the call
+//! Which floating-point products are allowed. The setting holds for one call, and for the work that the call
 //! hands to other threads.
 
 use std::cell::Cell;
 
-thread_local! {
-    static IS_EXACT: Cell<bool> = const { Cell::new(false) };
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exactness {
+    /// Transforms are as short as their measured rounding errors allow.
+    Measured,
+    /// Transforms are so long that a worst-case bound proves each product exact.
+    Proved,
+    /// There are no transforms.
+    Integer,
 }
 
-pub fn is_required() -> bool {
-    IS_EXACT.get()
+thread_local! {
+    static REQUIRED: Cell<Exactness> = const { Cell::new(Exactness::Measured) };
+}
+
+pub fn required() -> Exactness {
+    REQUIRED.get()
 }
 
 /// Puts the earlier setting back, even after a panic.
-struct Restore(bool);
+struct Restore(Exactness);
 
 impl Drop for Restore {
     fn drop(&mut self) {
-        IS_EXACT.set(self.0);
+        REQUIRED.set(self.0);
     }
 }
 
-pub fn required_if<T>(is_exact: bool, work: impl FnOnce() -> T) -> T {
-    let _restore = Restore(IS_EXACT.replace(is_exact));
+pub fn require<T>(exactness: Exactness, work: impl FnOnce() -> T) -> T {
+    let _restore = Restore(REQUIRED.replace(exactness));
     work()
 }

@@ -39,10 +39,10 @@ pub fn work_alone() {
 
 /// Starts a thread that shares the caller's pool.
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<std::thread::JoinHandle<()>> {
-    let (pool, is_exact) = (CURRENT.get(), exact::is_required());
+    let (pool, exactness) = (CURRENT.get(), exact::required());
     std::thread::Builder::new().spawn(move || {
         CURRENT.set(pool);
-        exact::required_if(is_exact, work);
+        exact::require(exactness, work);
     })
 }
 
@@ -95,8 +95,8 @@ pub fn map<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<
 
 /// It is not generic, so that the thread pool's machinery is compiled only once.
 fn for_each_index(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync)) {
-    let is_exact = exact::is_required();
-    let work = |index| exact::required_if(is_exact, || work(index));
+    let exactness = exact::required();
+    let work = |index| exact::require(exactness, || work(index));
     pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(work));
 }
 
@@ -146,12 +146,12 @@ type Indices<'a> = &'a mut dyn Iterator<Item = usize>;
 
 /// `consume` gets each index in order, once the work on it is done. Like [`for_each_index`], it is not generic.
 fn stream_indices(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync), consume: &mut dyn FnMut(Indices)) {
-    let is_exact = exact::is_required();
+    let exactness = exact::required();
     pool.in_place_scope_fifo(|scope| {
         let start = |index| {
             let (sender, receiver) = mpsc::channel();
             scope.spawn_fifo(move |_| {
-                exact::required_if(is_exact, || work(index));
+                exact::require(exactness, || work(index));
                 let _ = sender.send(index);
             });
             receiver

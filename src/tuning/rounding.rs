@@ -9,3 +9,9 @@ pub fn bits_per_digit(length: usize) -> f64 {
 
 /// Padding halves the mean noise of a transform, but its largest errors fall by less. Measured at the limit of each length.
 pub const PADDED_NOISE_LOG2: f64 = -0.8;
+
+/// How many times the mean square of a product's errors may exceed that of random digits of the widest size. The
+/// noise of random digits varies more in a short transform, and passes this in under one product in a million.
+pub fn most_accepted_noise(length: usize) -> f64 {
+    2.5 + 256.0 / length as f64
+}

@@ -17,9 +17,9 @@ use crate::arith::rings::{
     wide::folding::{self, FoldingKernel},
     wide::ifma::{self, IfmaKernel},
 };
+use crate::arith::transform::Rounding;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::exact;
 use crate::tuning;
 use num_bigint::BigUint;
 use std::borrow::Cow;
@@ -46,7 +46,7 @@ pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: 
 }
 
 fn with_forms<'a>(n: &BigUint, candidate: Option<&'a Candidate>) -> Option<Cow<'a, Candidate>> {
-    let may_take_transforms = n.bits() >= tuning::LEAST_BITS_FOR_TRANSFORM && !exact::is_required();
+    let may_take_transforms = n.bits() >= tuning::LEAST_BITS_FOR_TRANSFORM;
     may_take_transforms.then(|| candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed))
 }
 
@@ -59,19 +59,20 @@ fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
 
 /// The scheme for this modulus alone, if that is quicker than a quadratic ring.
 fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
-    let choice = Choice::alone(backend, &*with_forms(n, candidate)?)?;
+    let choice = Choice::alone(backend, &*with_forms(n, candidate)?, Rounding::required()?)?;
     (choice.cost() < quadratic_cost(backend, n, in_lanes)).then_some(choice)
 }
 
 /// The job as a member of a group, if a full group of transforms is the quickest way to run it.
 pub fn transform_member<J: LaneJob<BigUint>>(backend: Backend, index: usize, job: &J) -> Option<Member> {
     let n = job.modulus();
-    let candidate = &*with_forms(n, job.candidate())?;
-    let choice = Choice::in_lanes(backend, candidate).filter(|it| it.length() <= tuning::MOST_DIGITS_IN_LANES)?;
+    let (candidate, rounding) = (&*with_forms(n, job.candidate())?, Rounding::required()?);
+    let choice =
+        Choice::in_lanes(backend, candidate, rounding).filter(|it| it.length() <= tuning::MOST_DIGITS_IN_LANES)?;
     if choice.cost() >= quadratic_cost(backend, n, true) {
         return None;
     }
-    let by_transforms = Choice::alone(backend, candidate).map_or(f64::INFINITY, |alone| alone.cost());
+    let by_transforms = Choice::alone(backend, candidate, rounding).map_or(f64::INFINITY, |alone| alone.cost());
     Some(Member { index, bits: n.bits(), choice, cost_alone: by_transforms.min(quadratic_cost(backend, n, false)) })
 }
 
@@ -170,15 +171,17 @@ fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::runtime::exact::{self, Exactness};
     use crate::runtime::parallel;
 
     #[test]
-    fn exact_work_takes_no_transform_on_any_thread_and_later_work_does() {
-        let n = (BigUint::from(3u32) << 7559) - 1u32;
+    fn the_required_exactness_decides_the_transform_on_every_thread() {
+        let n = (BigUint::from(3u32) << 27_559) - 1u32;
         parallel::set_threads(Some(2));
-        let take_transforms =
-            || parallel::map(&Backend::all(), |&backend| transforms_for(backend, &n, None, false).is_some());
-        assert_eq!(exact::required_if(true, take_transforms), [false; 3]);
-        assert_eq!(take_transforms(), [true; 3]);
+        let rounding = |&backend: &Backend| Some(transforms_for(backend, &n, None, false)?.rounding);
+        let roundings = || parallel::map(&Backend::all(), rounding);
+        assert_eq!(exact::require(Exactness::Integer, roundings), [None; 3]);
+        assert_eq!(exact::require(Exactness::Proved, roundings), [Some(Rounding::Proved); 3]);
+        assert_eq!(roundings(), [Some(Rounding::Measured); 3]);
     }
 }

@@ -3,9 +3,9 @@
 use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
 use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{Convolution, Extras, Layout, Packing, Product, Spectrum, Team, binary};
+use crate::arith::transform::{Convolution, Extras, Layout, Packing, Precision, Product, Rounding, Spectrum, Team};
+use crate::arith::transform::{binary, largest_exact_norm_product};
 use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::exact;
 use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;
 use std::array::from_fn;
@@ -19,23 +19,38 @@ const KEPT_DIGITS: usize = 1 << 20;
 
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
-    if short.bits() < TRANSFORM_PRODUCT_BITS || exact::is_required() {
+    if short.bits() < TRANSFORM_PRODUCT_BITS {
         return a * b;
     }
+    let Some(rounding) = Rounding::required() else { return a * b };
     if long.bits() > 6 * short.bits() || a.bits() + b.bits() > MOST_TRANSFORM_BITS {
         let half = long.bits() / 2;
         return (multiply(&(long >> half), short) << half) + multiply(&low_bits(long, half), short);
     }
-    // Regular bit patterns make larger errors than random ones, and need narrower digits.
-    let mut attempts = [0, 3, 6].into_iter();
-    attempts.find_map(|caution| by_transform(Backend::active(), a, b, caution)).unwrap_or_else(|| a * b)
+    // A proved product fails its check only after a hardware error.
+    let mut attempts = [rounding, Rounding::Proved].into_iter();
+    attempts.find_map(|rounding| by_transform(Backend::active(), a, b, rounding)).unwrap_or_else(|| a * b)
 }
 
-/// Digits of one width that hold so many bits. Each bit of `caution` makes the errors four times smaller.
-fn layout_for(backend: Backend, bits: u64, caution: u32) -> Layout {
-    let layout = |length| Layout::uniform(2, tuning::bits_per_digit(length) as u64 - u64::from(caution), length);
+/// The bits in each digit of a transform of this length.
+fn digit_width(length: usize, Precision { rounding, products }: Precision) -> u64 {
+    match rounding {
+        Rounding::Measured => tuning::bits_per_digit(length) as u64 - u64::from(products - 1),
+        // The weights are 1, each digit is at most half the radix B, and the two factors have at most L digits
+        // together. So the product of their norms is at most L B^2/8.
+        Rounding::Proved => {
+            let most_square_radix = 8.0 * largest_exact_norm_product(length) / (length as f64 * f64::from(products));
+            (most_square_radix.log2() / 2.0) as u64
+        }
+    }
+}
+
+/// Digits of one width that hold so many bits.
+fn layout_for(backend: Backend, bits: u64, precision: Precision) -> Layout {
+    let layout = |length| Layout::uniform(2, digit_width(length, precision), length);
     let packing = Packing::one_number(backend);
-    let mut layouts = packing.lengths().map(layout);
+    // No digit has as many as 32 bits.
+    let mut layouts = packing.lengths().skip_while(|&length| 32 * (length as u64) < bits).map(layout);
     layouts.find(|layout| layout.modulus().n >= bits && layout.is_usable(packing)).expect("lengths have no end")
 }
 
@@ -48,8 +63,8 @@ pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
     let sizes = [longest(left.as_flattened()), longest(right.as_flattened())];
     let (short, bits) = (sizes[0].min(sizes[1]), sizes[0] + sizes[1]);
     let by_transforms = || {
-        // A sum of two products has larger errors.
-        let transform = Transform::new(Backend::active(), bits + 1, 1);
+        let precision = Precision { rounding: Rounding::required()?, products: 2 };
+        let transform = Transform::new(Backend::active(), bits + 1, precision);
         let columns: [_; COLUMNS] = from_fn(|column| right.map(|row| transform.factor(row[column])));
         let mut entries = Vec::new();
         for [first, second] in left {
@@ -65,7 +80,7 @@ pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
         Some(entries.into_iter())
     };
     let is_suited = short >= TRANSFORM_MATRIX_BITS && bits <= (7 * short).min(MOST_TRANSFORM_BITS / 4);
-    let mut entries = (is_suited && !exact::is_required()).then(by_transforms).flatten();
+    let mut entries = is_suited.then(by_transforms).flatten();
     let entry_by_entry =
         |[a, b]: [&BigUint; 2], column: usize| multiply(a, right[0][column]) + multiply(b, right[1][column]);
     left.map(|row| {
@@ -74,8 +89,8 @@ pub fn matrix_product<const ROWS: usize, const COLUMNS: usize>(
 }
 
 /// `None` if the rounding is in doubt, or the product is wrong modulo a prime.
-fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, caution: u32) -> Option<BigUint> {
-    let transform = Transform::new(backend, a.bits() + b.bits(), caution);
+fn by_transform(backend: Backend, a: &BigUint, b: &BigUint, rounding: Rounding) -> Option<BigUint> {
+    let transform = Transform::new(backend, a.bits() + b.bits(), Precision { rounding, products: 1 });
     let (digits, residue) = (transform.digits_of(a), check_residue(a));
     if a == b {
         return transform.product(&digits, Product::Square, multiply_mod(residue, residue, CHECK_PRIME));
@@ -102,14 +117,16 @@ struct Factor {
 
 impl Transform {
     /// For a result of so many bits.
-    fn new(backend: Backend, bits: u64, caution: u32) -> Self {
-        let (packing, layout) = (Packing::one_number(backend), layout_for(backend, bits + 64, caution));
+    fn new(backend: Backend, bits: u64, precision: Precision) -> Self {
+        let (packing, layout) = (Packing::one_number(backend), layout_for(backend, bits + 64, precision));
         PLANS.with_borrow_mut(|plans| {
             let is_wanted = |plan: &Convolution| {
-                plan.carrier().packing().lanes() == packing.lanes() && plan.carrier().layouts() == [layout]
+                plan.carrier().packing().lanes() == packing.lanes()
+                    && plan.carrier().layouts() == [layout]
+                    && plan.rounding() == precision.rounding
             };
             let kept = plans.extract_if(.., |plan| is_wanted(plan)).next();
-            let plan = kept.unwrap_or_else(|| Convolution::new(packing, vec![layout]).into());
+            let plan = kept.unwrap_or_else(|| Convolution::new(packing, vec![layout], precision.rounding).into());
             if layout.length() <= KEPT_DIGITS / 2 {
                 plans.insert(0, plan.clone());
                 while plans.iter().map(|plan| plan.length()).sum::<usize>() > KEPT_DIGITS {
@@ -136,9 +153,8 @@ impl Transform {
         let (plan, team) = (&self.plan, &Team::default());
         let mut workspace = plan.new_workspace();
         plan.load(team, digits, &mut workspace);
-        plan.multiply(team, &mut workspace, product);
         let mut digits = vec![0; plan.length()];
-        plan.carry_out(team, &mut workspace, &Extras::NONE, &mut digits)?;
+        plan.multiply_into(team, &mut workspace, product, &Extras::NONE, &mut digits)?;
         drop(workspace);
         let (_, product) =
             binary::join(&plan.carrier().layouts()[0], &plan.carrier().grid().extract(&digits, 0)).into_parts();
@@ -213,16 +229,18 @@ mod tests {
     #[test]
     fn transforms_agree_with_num_bigint_at_both_edges_of_every_length() {
         let mut random = Random::for_test(20);
-        for backend in Backend::all() {
+        for (backend, rounding) in
+            Backend::all().into_iter().flat_map(|it| [(it, Rounding::Measured), (it, Rounding::Proved)])
+        {
             let mut least = 1000;
             while least < 400_000 {
-                let most = layout_for(backend, least + 64, 0).modulus().n - 64;
+                let most = layout_for(backend, least + 64, Precision { rounding, products: 1 }).modulus().n - 64;
                 for bits in [least, most] {
                     let (a, b, ones) =
                         (random.odd(bits / 2), random.odd(bits - bits / 2), (BigUint::ONE << (bits / 2)) - 1u32);
                     let (short, long) = (random.odd(bits / 5), random.odd(bits - bits / 5));
                     for (a, b) in [(&a, &b), (&a, &a), (&ones, &b), (&ones, &ones), (&short, &long)] {
-                        assert!(by_transform(backend, a, b, 0) == Some(a * b), "{bits} bits");
+                        assert!(by_transform(backend, a, b, rounding) == Some(a * b), "{bits} bits");
                     }
                 }
                 least = most + 1;
@@ -232,12 +250,24 @@ mod tests {
 
     #[test]
     fn a_product_that_rounds_badly_is_redone() {
-        let layout = layout_for(Backend::detect(), 400_000, 0);
+        let layout = layout_for(Backend::detect(), 400_000, Precision { rounding: Rounding::Measured, products: 1 });
         let (width, length) = (layout.short_width(), layout.length());
         let largest_digits =
             crate::arith::integer::limbs::join(std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4), width);
-        assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, 0).is_none());
+        assert!(by_transform(Backend::detect(), &largest_digits, &largest_digits, Rounding::Measured).is_none());
         assert!(multiply(&largest_digits, &largest_digits) == &largest_digits * &largest_digits);
+    }
+
+    #[test]
+    fn the_largest_digits_need_no_second_attempt_at_a_proved_length() {
+        let precision = Precision { rounding: Rounding::Proved, products: 1 };
+        for (backend, bits) in Backend::all().into_iter().zip([40_000, 130_000, 400_000]) {
+            let layout = layout_for(backend, bits, precision);
+            let (width, length) = (layout.short_width(), layout.length());
+            let digits = std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4);
+            let factor = crate::arith::integer::limbs::join(digits, width);
+            assert!(by_transform(backend, &factor, &factor, Rounding::Proved) == Some(&factor * &factor));
+        }
     }
 
     #[test]

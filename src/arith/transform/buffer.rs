@@ -43,7 +43,7 @@ impl Buffer {
         buffer
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn floats(&self) -> &[f64] {
         match &self.memory {
             Memory::Ordinary(floats) => &floats[self.range.clone()],
@@ -51,7 +51,7 @@ impl Buffer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn floats_mut(&mut self) -> &mut [f64] {
         match &mut self.memory {
             Memory::Ordinary(floats) => &mut floats[self.range.clone()],

@@ -1,6 +1,6 @@
 //! The sweeps that make up a product.
 //!
-//! Between calls, a workspace rests with its outer and upper passes done. [`Convolution::multiply`] takes each
+//! Between calls, a workspace rests with its outer and upper passes done. A product takes each
 //! stripe all the way down and up again while it is in the cache. A carry then goes over strips of columns:
 //! it undoes those passes, carries, and does them for the next product.
 //!
@@ -15,26 +15,30 @@
 use super::buffer::Buffer;
 use super::carrier::{Carrier, Extras};
 use super::grid::Packing;
-use super::kernels::{Carries, Carrying, Outer, Pointwise};
-use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
-use super::plan::{Plan, Step};
+use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise};
+use super::layout::{Layout, Rounding};
+use super::plan::{self, Plan, Step};
+use super::safeguard::{Noise, Safeguard, accepted_error};
 use super::team::Team;
 use crate::tuning;
 use std::ops::Range;
 use std::slice;
 
-/// The errors of a transform fall on all its coefficients like noise. For one of them to round
-/// wrongly and look no worse than this, it must pass 0.6 while no other passes 0.4.
-const MOST_ERROR: f64 = 0.4;
-
 /// The whole transform of a number, which can serve as a factor.
 pub struct Spectrum {
-    points: Buffer,
+    points: Points,
+    noise: Noise,
+}
+
+struct Points {
+    buffer: Buffer,
+    /// For each stripe, what the last measuring sweep has found.
+    fourth_powers: Vec<PerLane>,
 }
 
 /// A number on its way through a product.
 pub struct Workspace {
-    points: Buffer,
+    points: Points,
     /// For each run.
     carries: Vec<Carries>,
     /// The first columns of each run, and then the overhanging columns.
@@ -52,21 +56,27 @@ pub enum Product<'a> {
     Of([&'a Spectrum; 2]),
 }
 
-/// The points of one buffer, which the tasks of a sweep change at the same time.
-struct SharedPoints(*mut f64);
+/// [`Points`] that the tasks of a sweep change at the same time.
+struct SharedPoints {
+    data: *mut f64,
+    fourth_powers: *mut PerLane,
+}
 
 // SAFETY: it is made from an exclusive borrow that outlasts the sweep, and each task keeps to its own stripe or columns.
 unsafe impl Sync for SharedPoints {}
 
 impl SharedPoints {
-    fn first(&self) -> *mut f64 {
-        self.0
+    /// A closure that named a field would capture that pointer alone, which is not `Sync`.
+    fn get(&self) -> &Self {
+        self
     }
 }
 
 pub struct Convolution {
     carrier: Carrier,
     plan: Plan,
+    /// `None` if the rounding is proved.
+    safeguard: Option<Safeguard>,
     /// Each segment of the plan has so many runs. A task takes the same part of every segment.
     parts: usize,
     run_columns: usize,
@@ -91,22 +101,22 @@ struct Sweep<'a> {
 unsafe impl Sync for Sweep<'_> {}
 
 impl Convolution {
-    /// There must be a usable layout for each number, all for one transform of the packing.
-    pub fn new(packing: Packing, layouts: Vec<Layout>) -> Self {
+    /// There must be a usable layout for each number, all for one transform of the packing. If the rounding is
+    /// said to be proved, it is not measured.
+    pub fn new(packing: Packing, layouts: Vec<Layout>, rounding: Rounding) -> Self {
         let (length, is_cyclic) = (layouts[0].transform_length(), layouts[0].is_cyclic());
         assert_eq!(packing.lengths().find(|&quick| quick >= length), Some(length));
         let (carrier, plan) = (Carrier::new(packing, layouts), Plan::new(packing, length, is_cyclic));
         let (grid, waiting) = (carrier.grid, carrier.carried_columns);
-        let segment_columns = grid.columns / plan.segments;
-        let (parts, strip_columns) = match plan.upper_passes.is_empty() {
-            true => (1, grid.columns),
-            false => (tuning::carried_parts(segment_columns), tuning::STRIP_COLUMNS),
-        };
-        let (runs, run_columns) = (plan.segments * parts, segment_columns / parts);
+        let run_columns = plan::run_columns(packing, length);
+        let parts = grid.columns / plan.segments / run_columns;
+        let strip_columns = if plan.upper_passes.is_empty() { grid.columns } else { tuning::STRIP_COLUMNS };
+        let runs = plan.segments * parts;
         assert!(runs * run_columns == grid.columns && waiting.max(carrier.overhanging_columns) <= run_columns);
         let overhanging = carrier.overhanging_columns.min(run_columns - waiting);
         Self {
             waiting_digits: (runs * waiting + overhanging) * grid.height(),
+            safeguard: (rounding == Rounding::Measured).then(|| Safeguard::new(&carrier.layouts)),
             carrier,
             plan,
             parts,
@@ -117,6 +127,10 @@ impl Convolution {
 
     pub fn carrier(&self) -> &Carrier {
         &self.carrier
+    }
+
+    pub fn rounding(&self) -> Rounding {
+        if self.safeguard.is_some() { Rounding::Measured } else { Rounding::Proved }
     }
 
     pub fn length(&self) -> usize {
@@ -152,26 +166,33 @@ impl Convolution {
         self.plan.segments * self.parts
     }
 
+    fn new_points(&self) -> Points {
+        Points { buffer: Buffer::new(self.buffer_length()), fourth_powers: vec![[0.0; _]; self.plan.stripes.len()] }
+    }
+
     pub fn new_spectrum(&self) -> Spectrum {
-        Spectrum { points: Buffer::new(self.buffer_length()) }
+        Spectrum { points: self.new_points(), noise: Noise::default() }
     }
 
     pub fn new_workspace(&self) -> Workspace {
         Workspace {
-            points: Buffer::new(self.buffer_length()),
+            points: self.new_points(),
             carries: vec![Carries::ZERO; self.runs()],
             waiting_digits: vec![0; self.waiting_digits],
         }
     }
 
-    fn pointer(&self, buffer: &Buffer) -> *const f64 {
-        assert_eq!(buffer.floats().len(), self.buffer_length());
-        buffer.floats().as_ptr()
+    fn pointer(&self, spectrum: &Spectrum) -> *const f64 {
+        let floats = spectrum.points.buffer.floats();
+        assert_eq!(floats.len(), self.buffer_length());
+        floats.as_ptr()
     }
 
-    fn pointer_mut(&self, buffer: &mut Buffer) -> *mut f64 {
-        assert_eq!(buffer.floats().len(), self.buffer_length());
-        buffer.floats_mut().as_mut_ptr()
+    #[inline(always)]
+    fn share(&self, points: &mut Points) -> SharedPoints {
+        let (floats, fourth_powers) = (points.buffer.floats_mut(), &mut points.fourth_powers);
+        assert!(floats.len() == self.buffer_length() && fourth_powers.len() == self.plan.stripes.len());
+        SharedPoints { data: floats.as_mut_ptr(), fourth_powers: fourth_powers.as_mut_ptr() }
     }
 
     fn threads(&self, team: &Team) -> usize {
@@ -216,11 +237,11 @@ impl Convolution {
         self.load_points(team, digits, &mut workspace.points);
     }
 
-    fn load_points(&self, team: &Team, digits: &[i32], buffer: &mut Buffer) {
+    fn load_points(&self, team: &Team, digits: &[i32], points: &mut Points) {
         assert_eq!(digits.len(), self.carrier.grid.size());
-        let points = SharedPoints(self.pointer_mut(buffer));
+        let shared = &self.share(points);
         team.for_each(self.threads(team), self.parts, |part| {
-            let data = points.first();
+            let &SharedPoints { data, .. } = shared.get();
             for strip in self.strips(part) {
                 for segment in 0..self.plan.segments {
                     let (points, columns) = self.locate(data, segment, &strip);
@@ -234,7 +255,7 @@ impl Convolution {
 
     pub fn load_spectrum(&self, team: &Team, digits: &[i32], spectrum: &mut Spectrum) {
         self.load_points(team, digits, &mut spectrum.points);
-        self.sweep_stripes(team, &mut spectrum.points, Pointwise::Keep);
+        spectrum.noise = self.sweep_stripes(team, &mut spectrum.points, Pointwise::Keep, self.safeguard.as_ref());
     }
 
     pub fn spectrum_of(&self, team: &Team, digits: &[i32]) -> Spectrum {
@@ -243,52 +264,78 @@ impl Convolution {
         spectrum
     }
 
-    /// One of the two carries must come next.
-    pub fn multiply(&self, team: &Team, workspace: &mut Workspace, product: Product) {
-        let pointer = |spectrum: &Spectrum| self.pointer(&spectrum.points);
+    /// Makes a product, and starts its transform for the next. It returns the largest rounding error that it
+    /// has measured, or `None` if the product is rejected.
+    #[must_use]
+    pub fn multiply(&self, team: &Team, workspace: &mut Workspace, product: Product, extras: &Extras) -> Option<f64> {
+        self.multiply_points(team, &mut workspace.points, product, extras)?;
+        self.carry(team, workspace, extras, None)
+    }
+
+    /// As [`Self::multiply`], but the product goes into digits.
+    #[must_use]
+    pub fn multiply_into(
+        &self,
+        team: &Team,
+        workspace: &mut Workspace,
+        product: Product,
+        extras: &Extras,
+        digits: &mut [i32],
+    ) -> Option<f64> {
+        self.multiply_points(team, &mut workspace.points, product, extras)?;
+        self.carry(team, workspace, extras, Some(digits))
+    }
+
+    /// `None` if the safeguard rejects the factors.
+    #[inline(always)]
+    fn multiply_points(&self, team: &Team, points: &mut Points, product: Product, extras: &Extras) -> Option<()> {
+        let pointer = |spectrum: &Spectrum| self.pointer(spectrum);
         let pointwise = match product {
             Product::Square => Pointwise::Square,
             Product::Times(other) => Pointwise::Times(pointer(other)),
             Product::TimesPlus(other, pair) => Pointwise::TimesPlus(pointer(other), pair.map(pointer)),
             Product::Of(pair) => Pointwise::ProductOf(pair.map(pointer)),
         };
-        self.sweep_stripes(team, &mut workspace.points, pointwise);
+        let safeguard = self.safeguard.as_ref().filter(|_| extras.measures_rounding);
+        let own = &self.sweep_stripes(team, points, pointwise, safeguard);
+        let is_accepted = safeguard.is_none_or(|safeguard| match product {
+            Product::Square => safeguard.accepts_factors([[own, own]]),
+            Product::Times(other) => safeguard.accepts_factors([[own, &other.noise]]),
+            Product::TimesPlus(other, [a, b]) => safeguard.accepts_factors([[own, &other.noise], [&a.noise, &b.noise]]),
+            Product::Of([a, b]) => safeguard.accepts_factors([[&a.noise, &b.noise]]),
+        });
+        is_accepted.then_some(())
     }
 
-    fn sweep_stripes(&self, team: &Team, buffer: &mut Buffer, pointwise: Pointwise) {
-        let points = SharedPoints(self.pointer_mut(buffer));
+    /// With a safeguard, it measures the noise of the number that it transforms.
+    #[inline(always)]
+    fn sweep_stripes(
+        &self,
+        team: &Team,
+        points: &mut Points,
+        pointwise: Pointwise,
+        safeguard: Option<&Safeguard>,
+    ) -> Noise {
+        if safeguard.is_some() {
+            points.fourth_powers.fill([0.0; _]);
+        }
+        let shared = &self.share(points);
         let (kernels, stripes) = (&*self.carrier.kernels, &self.plan.stripes);
         let next_stripe = self.look_ahead(self.plan.segment_pitch);
         team.for_each(self.threads(team), stripes.len(), |stripe| {
-            let (data, roots) = (points.first(), self.plan.roots.floats().as_ptr());
+            let (&SharedPoints { data, fourth_powers }, roots) = (shared.get(), self.plan.roots.floats().as_ptr());
+            let fourth_powers = safeguard.map(|_| fourth_powers.wrapping_add(stripe));
+            let leaves = Leaves { pointwise, next_stripe, fourth_powers };
             for step in &stripes[stripe] {
                 match (step, pointwise) {
                     (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
                     (Step::Split(pass), _) => unsafe { kernels.split(data, pass, roots, 0..pass.pitch) },
-                    (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, pointwise, next_stripe) },
+                    (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, &leaves) },
                     (Step::Join(pass), _) => unsafe { kernels.join(data, pass, roots, 0..pass.pitch) },
                 }
             }
         });
-    }
-
-    /// Carries a product, and starts its transform for the next. It returns the largest rounding error that it
-    /// has measured, or `None` if the rounding is in doubt.
-    #[must_use]
-    pub fn carry_on(&self, team: &Team, workspace: &mut Workspace, extras: &Extras) -> Option<f64> {
-        self.carry(team, workspace, extras, None)
-    }
-
-    /// As [`Self::carry_on`], but the product goes into digits.
-    #[must_use]
-    pub fn carry_out(
-        &self,
-        team: &Team,
-        workspace: &mut Workspace,
-        extras: &Extras,
-        digits: &mut [i32],
-    ) -> Option<f64> {
-        self.carry(team, workspace, extras, Some(digits))
+        safeguard.map_or_else(Noise::default, |safeguard| safeguard.noise(&points.fourth_powers))
     }
 
     fn carry(
@@ -298,21 +345,22 @@ impl Convolution {
         extras: &Extras,
         result: Option<&mut [i32]>,
     ) -> Option<f64> {
-        let Workspace { points: buffer, carries, waiting_digits } = workspace;
+        let Workspace { points, carries, waiting_digits } = workspace;
         let is_to_digits = result.is_some();
         let digits = result.unwrap_or(waiting_digits);
         assert_eq!(digits.len(), if is_to_digits { self.carrier.grid.size() } else { self.waiting_digits });
         assert_eq!(carries.len(), self.runs());
         assert!(extras.subtrahend.is_none_or(|subtrahend| subtrahend.len() == self.carrier.grid.size()));
+        let measures_rounding = extras.measures_rounding && self.safeguard.is_some();
         let job = Carrying {
             outer: self.outer(),
             factors: self.carrier.in_lanes(|number| extras.factors[number].into()),
             subtrahend: extras.subtrahend.unwrap_or_default().as_ptr(),
             zero_columns: extras.zero_columns.clone(),
-            measures_rounding: extras.measures_rounding,
+            measures_rounding,
         };
         let (digit_count, runs, threads) = (digits.len(), carries.len(), self.threads(team));
-        let (data, digits) = (self.pointer_mut(buffer), digits.as_mut_ptr());
+        let (data, digits) = (self.share(points).data, digits.as_mut_ptr());
         let sweep = &Sweep { job, data, carries: carries.as_mut_ptr(), digits, is_to_digits };
         team.for_each(threads, self.parts, |part| unsafe { self.carry_part(sweep, part) });
         unsafe {
@@ -320,7 +368,7 @@ impl Convolution {
             self.carrier.to_next_rows(of_last_run, slice::from_raw_parts_mut(digits, digit_count));
         }
         team.for_each(threads, self.parts, |part| unsafe { self.finish_part(sweep, part) });
-        if extras.measures_rounding { accepted_error(carries) } else { Some(0.0) }
+        if measures_rounding { accepted_error(carries) } else { Some(0.0) }
     }
 
     /// The columns of a part that need not wait for the carries of other runs.
@@ -406,18 +454,4 @@ impl Convolution {
             unsafe { self.split_upper(sweep.data, last) };
         }
     }
-}
-
-/// Larger coefficients are too coarse to show their error.
-fn accepted_error(of_runs: &[Carries]) -> Option<f64> {
-    let largest_coefficient = (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64;
-    let mut largest_error = 0.0;
-    let mut is_accepted = true;
-    for Carries { error, coefficient, .. } in of_runs {
-        for (&error, &coefficient) in error.iter().zip(coefficient) {
-            is_accepted &= (error <= MOST_ERROR) & (coefficient <= largest_coefficient);
-            largest_error = if error > largest_error { error } else { largest_error };
-        }
-    }
-    is_accepted.then_some(largest_error)
 }

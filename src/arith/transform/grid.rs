@@ -44,6 +44,13 @@ impl Packing {
         self.numbers == 1
     }
 
+    /// This packing, and then those with narrower vectors that hold as many numbers. They have more columns, which
+    /// a short number may need.
+    pub fn and_narrower(self) -> impl Iterator<Item = Self> {
+        let narrower = [self.backend.without_avx512(), Backend::default()].map(Self::one_number);
+        [self].into_iter().chain(narrower.into_iter().filter(move |it| self.is_one_number() && it.lanes < self.lanes))
+    }
+
     /// With one number, the outer butterfly's outputs are transposed, and so must make a square.
     pub fn outer_radix(self) -> usize {
         if self.is_one_number() { self.lanes } else { OUTER_RADIX_OF_LANES }

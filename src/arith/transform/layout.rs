@@ -1,6 +1,7 @@
 //! How the places of k b^n + c are shared among the digits, and how many digits that takes.
 
 use super::grid::Packing;
+use crate::runtime::exact::{self, Exactness};
 use crate::tuning;
 
 /// The largest factor that a carry can take in: its product with any accepted coefficient is exact.
@@ -16,6 +17,34 @@ const LEAST_RADIX: u64 = 8;
 const LEAST_BITS_PER_DIGIT: f64 = 8.0;
 /// The binary places to which log(k) is taken.
 const FRACTION_BITS: u32 = 32;
+
+/// What shows that the coefficients of a product round to their true values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rounding {
+    /// The length suits random digits, and a safeguard rejects any product whose errors may be too large.
+    Measured,
+    /// The length is enough for any digits, by a worst-case bound.
+    Proved,
+}
+
+impl Rounding {
+    /// What the present work requires. `None` if it may use no transform.
+    pub fn required() -> Option<Self> {
+        match exact::required() {
+            Exactness::Measured => Some(Self::Measured),
+            Exactness::Proved => Some(Self::Proved),
+            Exactness::Integer => None,
+        }
+    }
+}
+
+/// What the length of a transform must be enough for.
+#[derive(Debug, Clone, Copy)]
+pub struct Precision {
+    pub rounding: Rounding,
+    /// How many products are added before they are rounded.
+    pub products: u32,
+}
 
 /// k `base`^n + c.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,19 +99,31 @@ impl Layout {
         Self::weighted(Modulus { k: 1, base, n: width * length as u64, c: 1 }, length)
     }
 
-    /// With a transform of this length, if its products round safely with `margin` bits to spare in each digit.
-    pub fn fitting(modulus: Modulus, is_padded: bool, packing: Packing, length: usize, margin: f64) -> Option<Self> {
+    /// With a transform of this length, if that is enough.
+    pub fn fitting(
+        modulus: Modulus,
+        is_padded: bool,
+        packing: Packing,
+        length: usize,
+        precision: Precision,
+    ) -> Option<Self> {
         let layout = if is_padded { Self::padded(modulus, length / 2) } else { Self::weighted(modulus, length) };
-        (layout.spare_bits() >= margin && layout.is_usable(packing)).then_some(layout)
+        let is_enough = layout.spare_bits(precision.products) >= 0.0
+            && layout.is_usable(packing)
+            && (precision.rounding == Rounding::Measured || layout.is_proved_exact(packing, precision.products));
+        is_enough.then_some(layout)
     }
 
-    /// The shortest that is [`Self::fitting`].
-    pub fn shortest(modulus: Modulus, is_padded: bool, packing: Packing, margin: f64) -> Option<Self> {
-        let bits = modulus.n as f64 * (modulus.base as f64).log2() + (modulus.k as f64).log2();
+    /// A layout for each modulus, with the shortest transform that is [`Self::fitting`] for all of them.
+    pub fn shortest(moduli: &[Modulus], is_padded: bool, packing: Packing, precision: Precision) -> Option<Vec<Self>> {
+        let bits = |modulus: &Modulus| modulus.n as f64 * (modulus.base as f64).log2() + (modulus.k as f64).log2();
+        let bits = moduli.iter().map(bits).fold(0.0, f64::max);
         let bits_per_digit = |length: usize| bits / length as f64 * if is_padded { 2.0 } else { 1.0 };
         let lengths = packing.lengths().skip_while(|&length| bits_per_digit(length) > LARGEST_RADIX_LOG2);
         let mut lengths = lengths.take_while(|&length| bits_per_digit(length) >= LEAST_BITS_PER_DIGIT);
-        lengths.find_map(|length| Self::fitting(modulus, is_padded, packing, length, margin))
+        lengths.find_map(|length| {
+            moduli.iter().map(|&modulus| Self::fitting(modulus, is_padded, packing, length, precision)).collect()
+        })
     }
 
     pub fn modulus(&self) -> Modulus {
@@ -110,7 +151,7 @@ impl Layout {
     pub fn is_usable(&self, packing: Packing) -> bool {
         let columns = packing.columns(self.transform_length());
         self.short_width() > 0
-            && self.places_per_digit() * self.place_bits() >= LEAST_BITS_PER_DIGIT
+            && self.bits_per_digit() >= LEAST_BITS_PER_DIGIT
             && f64::from(self.long_width()) * self.place_bits() <= LARGEST_RADIX_LOG2
             && self.largest_wrapped_carry_log2() <= LARGEST_COEFFICIENT_LOG2
             && self.least_radix() >= LEAST_RADIX
@@ -188,6 +229,10 @@ impl Layout {
         self.places as f64 / self.whole() as f64
     }
 
+    pub(super) fn bits_per_digit(&self) -> f64 {
+        self.places_per_digit() * self.place_bits()
+    }
+
     fn place_bits(&self) -> f64 {
         (self.modulus.base as f64).log2()
     }
@@ -198,10 +243,10 @@ impl Layout {
         if self.overhang == 0 { 1.0 } else { k as f64 / (base as f64).powi(self.overhang as i32) }
     }
 
-    /// How much wider the digits could be. The noise of a transform goes with the mean square of the
-    /// weighted digits, and the coefficient with the least weight gets it whole, and then k times. Padding
-    /// lessens the noise, and has no weights for k and c.
-    pub fn spare_bits(&self) -> f64 {
+    /// How much wider the digits could be, if the rounding of a sum of so many products is measured. The noise of a
+    /// transform goes with the mean square of the weighted digits, and the coefficient with the least weight gets it
+    /// whole, and then k times. Padding lessens the noise, and has no weights for k and c.
+    pub fn spare_bits(&self, products: u32) -> f64 {
         let Modulus { k, base, c, .. } = self.modulus;
         let length = self.length as u64;
         let is_whole = self.places.is_multiple_of(1 << FRACTION_BITS);
@@ -210,8 +255,8 @@ impl Layout {
             true => tuning::PADDED_NOISE_LOG2,
             false => log2_of_mean_square(c.unsigned_abs() as f64, length as f64) + (k as f64).log2(),
         };
-        let noise = log2_of_mean_square(base as f64, period as f64) + of_k_and_c;
-        tuning::bits_per_digit(self.transform_length()) - self.places_per_digit() * self.place_bits() - noise / 2.0
+        let noise = log2_of_mean_square(base as f64, period as f64) + of_k_and_c + f64::from(products).log2() / 2.0;
+        tuning::bits_per_digit(self.transform_length()) - self.bits_per_digit() - noise / 2.0
     }
 
     /// A padded product low + high b^P, times k, is congruent to k low + this times high.

@@ -58,13 +58,25 @@ struct Builder {
     plan: Plan,
 }
 
+/// `None` for a transform that is not cut into stripes.
+fn stripe_count(packing: Packing, length: usize) -> Option<usize> {
+    tuning::transform_stripes(length, packing.lanes).filter(|_| packing.is_one_number())
+}
+
+/// The columns in each of the runs that a carry is cut into.
+pub fn run_columns(packing: Packing, length: usize) -> usize {
+    let Some(stripes) = stripe_count(packing, length) else { return packing.columns(length) };
+    let segment_columns = packing.columns(length) / (stripes / packing.outer_radix());
+    segment_columns / tuning::carried_parts(segment_columns)
+}
+
 impl Plan {
     /// The length must be one of the packing's.
     pub fn new(packing: Packing, length: usize, is_cyclic: bool) -> Self {
         let outer = Butterfly { radix: packing.outer_radix(), is_real: is_cyclic };
         let whole = if is_cyclic { Block::Real } else { Block::NEGACYCLIC };
         let columns = packing.columns(length);
-        let in_stripes = tuning::transform_stripes(length, packing.lanes).filter(|_| packing.is_one_number());
+        let in_stripes = stripe_count(packing, length);
         let segments = in_stripes.map_or(1, |stripes| stripes / outer.radix);
         let root_lanes = packing.lanes / packing.numbers;
         let plan = Self {

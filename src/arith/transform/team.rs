@@ -90,7 +90,7 @@ impl Team {
     }
 
     /// Runs the tasks from 0 to `count` - 1 on at most `threads` threads.
-    #[inline]
+    #[inline(always)]
     pub(super) fn for_each(&self, threads: usize, count: usize, task: impl Fn(usize) + Sync) {
         if threads == 1 { (0..count).for_each(task) } else { self.share(threads, count, &task) }
     }

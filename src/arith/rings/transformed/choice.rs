@@ -6,7 +6,7 @@ use super::scheme::Scheme;
 use super::special::Special;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
-use crate::arith::transform::{Layout, Modulus, Packing, Team};
+use crate::arith::transform::{Layout, Modulus, Packing, Precision, Rounding, Team};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
@@ -27,8 +27,8 @@ impl Kind {
         if form.c < 0 { Self::Cyclic } else { Self::Negacyclic }
     }
 
-    fn margin(self) -> f64 {
-        if self == Self::General { general::MARGIN } else { 0.0 }
+    fn precision(self, rounding: Rounding) -> Precision {
+        Precision { rounding, products: if self == Self::General { general::SUMMED_PRODUCTS } else { 1 } }
     }
 }
 
@@ -36,36 +36,75 @@ impl Kind {
 pub struct Choice {
     pub kind: Kind,
     pub packing: Packing,
+    pub rounding: Rounding,
     pub(super) layout: Layout,
     /// The scheme works modulo the number times this.
     pub(super) cofactor: BigUint,
 }
 
+/// A form that a number divides, and its other factor.
+type Multiple = (Modulus, BigUint);
+
+fn general_multiple(modulus: &BigUint) -> Multiple {
+    (general::least_q(modulus.bits()), BigUint::ONE)
+}
+
 impl Choice {
-    pub(super) fn shortest(kind: Kind, packing: Packing, form: Modulus, cofactor: BigUint) -> Option<Self> {
-        let layout = Layout::shortest(form, kind == Kind::Padded, packing, kind.margin())?;
-        Some(Self { kind, packing, layout, cofactor })
+    /// A choice for each of some numbers, with the shortest transform that they can share.
+    pub(super) fn shortest(
+        kind: Kind,
+        packing: Packing,
+        rounding: Rounding,
+        multiples: &[Multiple],
+    ) -> Option<Vec<Self>> {
+        let forms: Vec<Modulus> = multiples.iter().map(|&(form, _)| form).collect();
+        let layouts = Layout::shortest(&forms, kind == Kind::Padded, packing, kind.precision(rounding))?;
+        let choice = |(layout, (_, cofactor)): (Layout, &Multiple)| Self {
+            kind,
+            packing,
+            rounding,
+            layout,
+            cofactor: cofactor.clone(),
+        };
+        Some(layouts.into_iter().zip(multiples).map(choice).collect())
     }
 
-    fn quickest(packings: &[Packing], modulus: &Candidate) -> Option<Self> {
-        let mut ways = vec![(Kind::General, general::least_q(modulus.bits()), BigUint::ONE)];
-        for (form, cofactor) in forms::of(modulus) {
-            ways.extend([(Kind::weighted(form), form, cofactor.clone()), (Kind::Padded, form, cofactor)]);
-        }
+    /// Each way is a kind of scheme, with a multiple for each number.
+    fn quickest(packings: &[Packing], rounding: Rounding, ways: &[(Kind, Vec<Multiple>)]) -> Option<Vec<Self>> {
         let choices = packings.iter().flat_map(|&packing| {
-            ways.iter()
-                .filter_map(move |(kind, form, cofactor)| Self::shortest(*kind, packing, *form, cofactor.clone()))
+            ways.iter().filter_map(move |(kind, multiples)| Self::shortest(*kind, packing, rounding, multiples))
         });
-        choices.min_by(|a, b| a.cost().total_cmp(&b.cost()))
+        choices.min_by(|a, b| a[0].cost().total_cmp(&b[0].cost()))
+    }
+
+    fn for_candidate(packings: &[Packing], modulus: &Candidate, rounding: Rounding) -> Option<Self> {
+        let mut ways = vec![(Kind::General, vec![general_multiple(modulus)])];
+        for multiple in forms::of(modulus) {
+            ways.extend([(Kind::weighted(multiple.0), vec![multiple.clone()]), (Kind::Padded, vec![multiple])]);
+        }
+        Self::quickest(packings, rounding, &ways)?.pop()
     }
 
     /// A number of a few thousand bits may have too few columns for the widest vectors, or for any.
-    pub fn alone(backend: Backend, modulus: &Candidate) -> Option<Self> {
-        Self::quickest(&[backend, backend.without_avx512()].map(Packing::one_number), modulus)
+    pub fn alone(backend: Backend, modulus: &Candidate, rounding: Rounding) -> Option<Self> {
+        Self::for_candidate(&[backend, backend.without_avx512()].map(Packing::one_number), modulus, rounding)
     }
 
-    pub fn in_lanes(backend: Backend, modulus: &Candidate) -> Option<Self> {
-        Self::quickest(&[Packing::number_per_lane(backend)], modulus)
+    pub fn in_lanes(backend: Backend, modulus: &Candidate, rounding: Rounding) -> Option<Self> {
+        Self::for_candidate(&[Packing::number_per_lane(backend)], modulus, rounding)
+    }
+
+    /// The quickest choices with proved rounding, for numbers that share a transform.
+    pub(super) fn proved_in_place_of(numbers: &[(&BigUint, Self)]) -> Vec<Self> {
+        let Self { kind, packing, .. } = numbers[0].1;
+        let mut ways = vec![(Kind::General, numbers.iter().map(|(modulus, _)| general_multiple(modulus)).collect())];
+        if kind != Kind::General {
+            let multiples: Vec<Multiple> =
+                numbers.iter().map(|(_, it)| (it.layout.modulus(), it.cofactor.clone())).collect();
+            ways.extend([(kind, multiples.clone()), (Kind::Padded, multiples)]);
+        }
+        let packings: Vec<Packing> = packing.and_narrower().collect();
+        Self::quickest(&packings, Rounding::Proved, &ways).expect("the general scheme takes any numbers of like size")
     }
 
     pub fn length(&self) -> usize {
@@ -74,14 +113,15 @@ impl Choice {
 
     /// The same scheme with the transform of another number, if that suits this one too.
     pub fn sharing_with(&self, other: &Self) -> Option<Self> {
-        let &Self { kind, packing, layout, .. } = self;
-        let layout = Layout::fitting(layout.modulus(), layout.is_padded(), packing, other.length(), kind.margin())?;
+        let &Self { kind, packing, rounding, layout, .. } = self;
+        let layout =
+            Layout::fitting(layout.modulus(), layout.is_padded(), packing, other.length(), kind.precision(rounding))?;
         (kind == other.kind).then(|| Self { layout, ..self.clone() })
     }
 
     /// How much wider its digits could be.
     pub(super) fn spare_bits(&self) -> f64 {
-        self.layout.spare_bits() - self.kind.margin()
+        self.layout.spare_bits(self.kind.precision(self.rounding).products)
     }
 
     /// The time of a squaring over that of a weighted one of the same length.
@@ -101,20 +141,20 @@ impl Choice {
 
 /// The choices must share their transform, and fill its packing.
 pub fn scheme_for<'a>(
-    numbers: &[(&'a BigUint, &Choice)],
+    numbers: &[(&'a BigUint, Choice)],
     team: &Team,
     control: &Control,
 ) -> Stoppable<Box<dyn Scheme + 'a>> {
-    let &Choice { kind, packing, .. } = numbers[0].1;
-    assert!(numbers.iter().all(|(_, choice)| choice.kind == kind));
+    let Choice { kind, packing, rounding, .. } = numbers[0].1;
+    assert!(numbers.iter().all(|(_, choice)| choice.kind == kind && choice.rounding == rounding));
     let layouts: Vec<Layout> = numbers.iter().map(|(_, choice)| choice.layout).collect();
     if kind == Kind::General {
         let moduli: Vec<&BigUint> = numbers.iter().map(|&(modulus, _)| modulus).collect();
-        return Ok(Box::new(General::new(packing, &moduli, &layouts, team, control)?));
+        return Ok(Box::new(General::new(packing, &moduli, &layouts, rounding, team, control)?));
     }
-    let whole = |&(modulus, Choice { cofactor, .. }): &(&'a BigUint, &Choice)| match cofactor.bits() {
+    let whole = |&(modulus, Choice { ref cofactor, .. }): &(&'a BigUint, Choice)| match cofactor.bits() {
         1 => Cow::Borrowed(modulus),
         _ => Cow::Owned(multiply(modulus, cofactor)),
     };
-    Ok(Box::new(Special::new(packing, numbers.iter().map(whole).collect(), layouts)))
+    Ok(Box::new(Special::new(packing, numbers.iter().map(whole).collect(), layouts, rounding)))
 }

@@ -13,7 +13,7 @@ use crate::arith::integer::division::remainder;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::transform::{
-    Carrier, Convolution, Extras, Layout, Modulus, Packing, Product, Spectrum, Team, Workspace,
+    Carrier, Convolution, Extras, Layout, Modulus, Packing, Precision, Product, Rounding, Spectrum, Team, Workspace,
 };
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
@@ -22,8 +22,8 @@ use std::array::from_fn;
 /// With R at least 2^12 N, and |q| at most 0.94 R, elements of up to 14 N have a product of at most
 /// 2 N. Times 7, or less an element of 12 N, that stays within 14 N and far below Q/2.
 const SPARE_BITS: u64 = 13;
-/// The last transform adds two products, which costs a quarter of a bit.
-pub const MARGIN: f64 = 0.25;
+/// The last transform adds two products.
+pub const SUMMED_PRODUCTS: u32 = 2;
 
 /// What the scheme knows of one modulus.
 struct Number<'a> {
@@ -67,12 +67,21 @@ fn choose_r(modulus: &BigUint, least: u64, control: &Control) -> Stoppable<(u64,
     unreachable!("the primes do not end")
 }
 
+/// The shortest layouts for the same moduli whose products are proved exact.
+fn proved(packing: Packing, layouts: &[Layout]) -> (Packing, Vec<Layout>) {
+    let moduli: Vec<Modulus> = layouts.iter().map(Layout::modulus).collect();
+    let precision = Precision { rounding: Rounding::Proved, products: SUMMED_PRODUCTS };
+    let with_layouts = |packing: Packing| Some((packing, Layout::shortest(&moduli, false, packing, precision)?));
+    packing.and_narrower().find_map(with_layouts).expect("the narrowest vectors have columns enough")
+}
+
 impl<'a> General<'a> {
-    /// The layouts are those of each [`least_q`]. The few bits that m adds to them count for nothing in a digit.
+    /// The layouts are those of each [`least_q`].
     pub fn new(
         packing: Packing,
         moduli: &[&'a BigUint],
         least: &[Layout],
+        rounding: Rounding,
         team: &Team,
         control: &Control,
     ) -> Stoppable<Self> {
@@ -91,9 +100,12 @@ impl<'a> General<'a> {
             layouts.push(Layout::weighted(Modulus { n: m, ..least.modulus() }, least.length()));
             negative_inverses.push(r - inverse);
         }
+        // The few bits that m adds count for nothing in a measured digit, but a proof must cover them.
+        let (packing, layouts) =
+            if rounding == Rounding::Proved { proved(packing, &layouts) } else { (packing, layouts) };
         let for_r = |layout: &Layout| Layout::weighted(Modulus { c: -1, ..layout.modulus() }, layout.length());
-        let cyclic = Convolution::new(packing, layouts.iter().map(for_r).collect());
-        let negacyclic = Convolution::new(packing, layouts);
+        let cyclic = Convolution::new(packing, layouts.iter().map(for_r).collect(), rounding);
+        let negacyclic = Convolution::new(packing, layouts, rounding);
         let carrier = negacyclic.carrier();
         let digits_of = |value: &dyn Fn(usize) -> BigUint| {
             carrier.grid().arrange(|number| radix::split(&carrier.layouts()[number], value(number)))
@@ -172,15 +184,13 @@ impl Scheme for General<'_> {
         };
         let mut plain = Extras::NONE;
         plain.measures_rounding = extras.measures_rounding;
-        cyclic.multiply(team, t, modulo_r);
-        let of_t = cyclic.carry_on(team, t, &plain)?;
-        cyclic.multiply(team, t, Product::Times(&self.negative_inverse));
+        let of_t = cyclic.multiply(team, t, modulo_r, &plain)?;
         let q = &mut *result;
-        let of_q = cyclic.carry_out(team, t, &plain, q)?;
+        let of_q = cyclic.multiply_into(team, t, Product::Times(&self.negative_inverse), &plain, q)?;
 
         negacyclic.load(team, q, sum);
-        negacyclic.multiply(team, sum, Product::TimesPlus(&self.modulus_spectrum, modulo_q));
-        let of_sum = negacyclic.carry_out(team, sum, extras, result)?;
+        let product = Product::TimesPlus(&self.modulus_spectrum, modulo_q);
+        let of_sum = negacyclic.multiply_into(team, sum, product, extras, result)?;
         if extras.subtracts() {
             self.reduce(result);
         }

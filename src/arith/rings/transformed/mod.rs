@@ -1,6 +1,7 @@
 //! Rings for huge moduli, whose products are floating-point transforms.
 
 mod choice;
+mod fallback;
 mod forms;
 mod general;
 mod radix;
@@ -17,10 +18,9 @@ pub use choice::Choice;
 
 use super::ring::{Factors, LaneSet, NO_FACTORS, PerLane, Ring, Subtrahend, lanes_where};
 use crate::runtime::control::{Control, Stoppable};
+use fallback::{Element, Fallback};
 use num_bigint::BigUint;
-use residues::{Element, Residues};
 use std::cell::OnceCell;
-use xxhash_rust::xxh3::xxh3_64;
 
 /// Making the element 1 takes a conversion, and keeping it takes memory.
 const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
@@ -28,7 +28,8 @@ const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
 /// `LANES` is 1, or the lanes of the widest vectors. So that one copy of each test serves every CPU, the
 /// lanes that a narrower vector lacks repeat its last one: their jobs must be the same as that lane's.
 pub struct TransformRing<'a, const LANES: usize> {
-    residues: Residues<'a>,
+    lengths: Fallback<'a>,
+    has_cofactor: bool,
     one: OnceCell<Element>,
 }
 
@@ -36,11 +37,13 @@ impl<'a, const LANES: usize> TransformRing<'a, LANES> {
     /// There must be a modulus for each number of the packing, and their choices must share a transform.
     pub fn new(numbers: &[(&'a BigUint, &Choice)], control: &Control) -> Stoppable<Self> {
         assert!(numbers.len() <= LANES);
-        Ok(Self { residues: Residues::new(numbers, control)?, one: OnceCell::new() })
+        let has_cofactor = numbers.iter().any(|(_, choice)| choice.cofactor != BigUint::ONE);
+        let numbers = numbers.iter().map(|&(modulus, choice)| (modulus, choice.clone())).collect();
+        Ok(Self { lengths: Fallback::new(numbers, control)?, has_cofactor, one: OnceCell::new() })
     }
 
     fn for_each_lane<T: Clone>(&self, of_number: impl Fn(usize) -> T) -> PerLane<T> {
-        let mut values: PerLane<T> = (0..self.residues.moduli.len()).map(of_number).collect();
+        let mut values: PerLane<T> = (0..self.lengths.usual.moduli.len()).map(of_number).collect();
         while values.len() < LANES {
             values.push(values[values.len() - 1].clone());
         }
@@ -61,11 +64,11 @@ impl<const LANES: usize> Ring for TransformRing<'_, LANES> {
     type Element = Element;
 
     fn bits(&self) -> u64 {
-        self.residues.moduli.iter().map(|modulus| modulus.bits()).max().expect("there is a modulus")
+        self.lengths.usual.moduli.iter().map(|modulus| modulus.bits()).max().expect("there is a modulus")
     }
 
     fn zero(&self) -> Element {
-        vec![0; self.residues.grid.size()].into()
+        self.lengths.element(vec![0; self.lengths.residues().grid.size()].into())
     }
 
     fn one(&self) -> Element {
@@ -74,70 +77,77 @@ impl<const LANES: usize> Ring for TransformRing<'_, LANES> {
     }
 
     fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Element {
-        self.residues.encode(value)
+        self.lengths.element(self.lengths.residues().encode(value))
     }
 
     fn values(&self, a: &Element) -> PerLane<BigUint> {
-        self.for_each_lane(|number| self.residues.value(&a.digits, number))
+        self.for_each_lane(|number| self.lengths.value(a, number))
     }
 
     fn mul(&self, a: &mut Element, b: &Element) {
-        self.residues.multiply(a, Some(b), NO_FACTORS, None);
+        self.lengths.multiply(a, Some(b), NO_FACTORS, None);
     }
 
     fn square(&self, a: &mut Element) {
-        self.residues.multiply(a, None, NO_FACTORS, None);
+        self.lengths.multiply(a, None, NO_FACTORS, None);
     }
 
     fn add(&self, a: &mut Element, b: &Element) {
-        self.residues.add(a, b, 1.0);
+        self.lengths.residues().add(self.lengths.residue_mut(a), self.lengths.residue(b), 1.0);
     }
 
     fn sub(&self, a: &mut Element, b: &Element) {
-        self.residues.add(a, b, -1.0);
+        self.lengths.residues().add(self.lengths.residue_mut(a), self.lengths.residue(b), -1.0);
     }
 
     fn mul_and_subtract(&self, a: &mut Element, b: &Element, c: &Subtrahend<Element>) {
-        self.residues.multiply(a, Some(b), NO_FACTORS, Some(&c.0));
+        self.lengths.multiply(a, Some(b), NO_FACTORS, Some(&c.0));
     }
 
     fn square_and_subtract(&self, a: &mut Element, b: &Subtrahend<Element>) {
-        self.residues.multiply(a, None, NO_FACTORS, Some(&b.0));
+        self.lengths.multiply(a, None, NO_FACTORS, Some(&b.0));
     }
 
     fn square_and_double_where(&self, a: &mut Element, chosen: impl Fn(usize) -> bool) {
-        self.residues.multiply(a, None, std::array::from_fn(|lane| 1 + u8::from(lane < LANES && chosen(lane))), None);
+        self.lengths.multiply(a, None, std::array::from_fn(|lane| 1 + u8::from(lane < LANES && chosen(lane))), None);
     }
 
     fn square_repeatedly(&self, a: &mut Element, factors: &[Factors], subtrahend: Option<&Subtrahend<Element>>) {
-        self.residues.square_repeatedly(a, factors, subtrahend.map(|subtrahend| &subtrahend.0));
+        self.lengths.square_repeatedly(a, factors, subtrahend.map(|subtrahend| &subtrahend.0));
     }
 
     fn keep_transformed(&self, a: &mut Element) {
-        self.residues.keep_transformed(a);
+        self.lengths.residues().keep_transformed(self.lengths.residue_mut(a));
     }
 
     fn set_guarded(&self, is_guarded: bool) {
-        self.residues.sampling.is_guarded.set(is_guarded);
+        self.lengths.usual.sampling.is_guarded.set(is_guarded);
     }
 
     fn copy_lanes(&self, a: &mut Element, b: &Element, chosen: LaneSet) {
-        self.residues.copy_numbers(a, b, chosen);
+        self.lengths.residues().copy_numbers(self.lengths.residue_mut(a), self.lengths.residue(b), chosen);
     }
 
     fn swap_where(&self, a: &mut Element, b: &mut Element, chosen: impl Fn(usize) -> bool) {
-        self.residues.swap_numbers(a, b, lanes_where::<Self>(chosen));
+        let [a, b] = [a, b].map(|element| self.lengths.residue_mut(element));
+        self.lengths.residues().swap_numbers(a, b, lanes_where::<Self>(chosen));
     }
 
     fn fingerprint(&self, a: &Element) -> u64 {
-        xxh3_64(bytemuck::cast_slice(&a.digits))
+        self.lengths.fingerprint(a)
     }
 
     fn identical(&self, a: &Element, b: &Element) -> LaneSet {
-        self.numbers_where(|number| self.residues.is_identical(a, b, number))
+        // A conversion may change the digits by a multiple of the modulus. Only a cofactor makes `equal` slow.
+        if self.lengths.has_rejected_a_product() && !self.has_cofactor {
+            return self.equal(a, b);
+        }
+        let [a, b] = [a, b].map(|element| self.lengths.residue(element));
+        self.numbers_where(|number| self.lengths.residues().is_identical(a, b, number))
     }
 
     fn equal(&self, a: &Element, b: &Element) -> LaneSet {
-        self.numbers_where(|number| self.residues.is_equal(a, b, number))
+        let [a, b] = [a, b].map(|element| self.lengths.residue(element));
+        self.numbers_where(|number| self.lengths.residues().is_equal(a, b, number))
     }
 }

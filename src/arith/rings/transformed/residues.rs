@@ -1,4 +1,4 @@
-//! The arithmetic of a transform ring, compiled once for any count of numbers.
+//! The arithmetic of one scheme at one length, compiled once for any count of numbers.
 
 use super::choice::{Choice, scheme_for};
 use super::sampling::Sampling;
@@ -6,12 +6,11 @@ use super::scheme::{Operands, Scheme, Spectra, reduced};
 use super::top_digits::TopDigits;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::float_vectors::MOST_LANES;
-use crate::arith::integer::product::multiply;
 use crate::arith::integer::roots::log2;
 use crate::arith::rings::ring::{Factors, LaneSet, contains};
 use crate::arith::transform::{Grid, Team};
 use crate::runtime::control::{Control, Stoppable};
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigUint;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -21,14 +20,14 @@ const MARGIN: f64 = 1e-6;
 
 /// A residue for each number.
 #[derive(Clone)]
-pub struct Element {
+pub struct Residue {
     /// In the order of the grid.
     pub(super) digits: Vec<i32>,
     /// Their transforms, if it was asked to keep those and has not changed since.
     spectra: Option<Rc<Spectra>>,
 }
 
-impl From<Vec<i32>> for Element {
+impl From<Vec<i32>> for Residue {
     fn from(digits: Vec<i32>) -> Self {
         Self { digits, spectra: None }
     }
@@ -40,24 +39,22 @@ pub struct Residues<'a> {
     pub grid: Grid,
     pub sampling: Sampling,
     pub(super) scheme: RefCell<Box<dyn Scheme + 'a>>,
-    pub(super) team: Team,
+    pub(super) team: Rc<Team>,
     top_digits: Vec<TopDigits>,
-    /// Where a result goes, so that its operand is still there if the rounding is in doubt.
+    /// Where a result goes, so that its operand is still there if the product is rejected.
     spare_digits: RefCell<Vec<i32>>,
     spare_spectra: RefCell<Option<Spectra>>,
 }
 
 impl<'a> Residues<'a> {
-    pub fn new(numbers: &[(&'a BigUint, &Choice)], control: &Control) -> Stoppable<Self> {
-        let packing = numbers[0].1.packing;
-        let team = if packing.is_one_number() { Team::on_spare_cores() } else { Team::default() };
+    pub fn new(numbers: &[(&'a BigUint, Choice)], team: Rc<Team>, control: &Control) -> Stoppable<Self> {
         let scheme = scheme_for(numbers, &team, control)?;
-        let top_digits = |(number, (_, choice)): (usize, &(_, &Choice))| {
+        let top_digits = |(number, (_, choice)): (usize, &(_, Choice))| {
             TopDigits::new(scheme.carrier(), number, scheme.modulus_share(number) * (-log2(&choice.cofactor)).exp2())
         };
         let grid = scheme.carrier().grid();
         Ok(Self {
-            backend: packing.backend(),
+            backend: numbers[0].1.packing.backend(),
             moduli: numbers.iter().map(|&(modulus, _)| modulus).collect(),
             grid,
             sampling: Sampling::new(numbers.iter().map(|(_, choice)| choice.spare_bits()).fold(f64::MAX, f64::min)),
@@ -69,7 +66,7 @@ impl<'a> Residues<'a> {
         })
     }
 
-    pub fn encode(&self, value: &dyn Fn(usize) -> BigUint) -> Element {
+    pub fn encode(&self, value: &dyn Fn(usize) -> BigUint) -> Residue {
         self.grid.arrange(|number| self.scheme.borrow().encode(number, &value(number))).into()
     }
 
@@ -78,8 +75,26 @@ impl<'a> Residues<'a> {
         reduced(congruent, self.moduli[number])
     }
 
+    /// The same residues as those of another scheme. A small negative value stays small, so its digits stay sparse.
+    pub fn converted(&self, a: &Residue, from: &Self) -> Residue {
+        let scheme = self.scheme.borrow();
+        let digits_of = |number: usize| {
+            let value = from.value(&a.digits, number);
+            let negative = self.moduli[number] - &value;
+            match negative < value {
+                true => scheme.encode(number, &negative).into_iter().map(|digit| -digit).collect(),
+                false => scheme.encode(number, &value),
+            }
+        };
+        let mut converted = self.grid.arrange(digits_of).into();
+        if a.spectra.is_some() {
+            self.keep_transformed(&mut converted);
+        }
+        converted
+    }
+
     /// Every change goes through this, which drops the element's transforms.
-    fn digits_mut<'e>(&self, a: &'e mut Element) -> &'e mut Vec<i32> {
+    fn digits_mut<'e>(&self, a: &'e mut Residue) -> &'e mut Vec<i32> {
         if let Some(spectra) = a.spectra.take().and_then(Rc::into_inner) {
             self.spare_spectra.replace(Some(spectra));
         }
@@ -93,18 +108,26 @@ impl<'a> Residues<'a> {
         spectra
     }
 
-    pub fn keep_transformed(&self, a: &mut Element) {
+    pub fn keep_transformed(&self, a: &mut Residue) {
         if a.spectra.is_none() {
             a.spectra = Some(self.transformed(&a.digits).into());
         }
     }
 
-    pub fn add(&self, a: &mut Element, b: &Element, sign: f64) {
+    pub fn add(&self, a: &mut Residue, b: &Residue, sign: f64) {
         self.scheme.borrow().add(self.digits_mut(a), &b.digits, sign);
     }
 
-    /// `a` becomes its product with `b`, or its square, times the factors and less the subtrahend.
-    pub fn multiply(&self, a: &mut Element, b: Option<&Element>, factors: Factors, subtrahend: Option<&Element>) {
+    /// `a` becomes its product with `b`, or its square, times the factors and less the subtrahend. If the
+    /// product is rejected, `a` stays as it was and the result is `None`.
+    #[must_use]
+    pub fn multiply(
+        &self,
+        a: &mut Residue,
+        b: Option<&Residue>,
+        factors: Factors,
+        subtrahend: Option<&Residue>,
+    ) -> Option<()> {
         let mut for_this_product = None;
         let operands = match (&a.spectra, b, b.and_then(|b| b.spectra.as_ref())) {
             (None, None, _) => Operands::Square(&a.digits),
@@ -123,27 +146,21 @@ impl<'a> Residues<'a> {
         if for_this_product.is_some() {
             self.spare_spectra.replace(for_this_product);
         }
-        if self.sampling.accepts(1, error) {
-            return std::mem::swap(self.digits_mut(a), result);
-        }
-        // These products lengthen their transforms as far as they must, and check their results.
-        *a = self.encode(&|number| {
-            let value = |element: &Element| self.value(&element.digits, number);
-            let product = BigInt::from(multiply(&value(a), &value(b.unwrap_or(a))) * factors[number]);
-            reduced(product - BigInt::from(subtrahend.map(value).unwrap_or_default()), self.moduli[number])
-        });
+        self.sampling.accepts(1, error).then(|| std::mem::swap(self.digits_mut(a), result))
     }
 
-    pub fn square_repeatedly(&self, a: &mut Element, factors: &[Factors], subtrahend: Option<&Element>) {
-        if factors.len() > 1 {
-            let (mut scheme, result) = (self.scheme.borrow_mut(), &mut *self.spare_digits.borrow_mut());
-            let extras = scheme.carrier().subtracting(subtrahend.map(|it| &it.digits[..]));
-            let error = scheme.square_repeatedly(&self.team, &a.digits, (factors, self.sampling.gap()), extras, result);
-            if self.sampling.accepts(factors.len(), error) {
-                return std::mem::swap(self.digits_mut(a), result);
-            }
+    /// As [`Self::multiply`], for a square with each of the factors.
+    #[must_use]
+    pub fn square_repeatedly(&self, a: &mut Residue, factors: &[Factors], subtrahend: Option<&Residue>) -> Option<()> {
+        match *factors {
+            [] => return Some(()),
+            [factors] => return self.multiply(a, None, factors, subtrahend),
+            _ => {}
         }
-        factors.iter().for_each(|&factors| self.multiply(a, None, factors, subtrahend));
+        let (mut scheme, result) = (self.scheme.borrow_mut(), &mut *self.spare_digits.borrow_mut());
+        let extras = scheme.carrier().subtracting(subtrahend.map(|it| &it.digits[..]));
+        let error = scheme.square_repeatedly(&self.team, &a.digits, (factors, self.sampling.gap()), extras, result);
+        self.sampling.accepts(factors.len(), error).then(|| std::mem::swap(self.digits_mut(a), result))
     }
 
     /// All ones at the digits of the chosen numbers, in any whole vector of digits.
@@ -151,7 +168,7 @@ impl<'a> Residues<'a> {
         std::array::from_fn(|lane| -i32::from(contains(chosen, lane % self.grid.numbers())))
     }
 
-    pub fn copy_numbers(&self, a: &mut Element, b: &Element, chosen: LaneSet) {
+    pub fn copy_numbers(&self, a: &mut Residue, b: &Residue, chosen: LaneSet) {
         let (mask, a, b) = (self.mask(chosen), self.digits_mut(a), &b.digits);
         self.backend.vectorised(
             #[inline(always)]
@@ -163,7 +180,7 @@ impl<'a> Residues<'a> {
         );
     }
 
-    pub fn swap_numbers(&self, a: &mut Element, b: &mut Element, chosen: LaneSet) {
+    pub fn swap_numbers(&self, a: &mut Residue, b: &mut Residue, chosen: LaneSet) {
         let mask = self.mask(chosen);
         if mask == [-1; MOST_LANES] {
             return std::mem::swap(a, b);
@@ -183,7 +200,7 @@ impl<'a> Residues<'a> {
         );
     }
 
-    pub fn is_identical(&self, a: &Element, b: &Element, number: usize) -> bool {
+    pub fn is_identical(&self, a: &Residue, b: &Residue, number: usize) -> bool {
         let [a, b] = [a, b].map(|element| element.digits[number..].iter().step_by(self.grid.numbers()));
         a.eq(b)
     }
@@ -195,7 +212,7 @@ impl<'a> Residues<'a> {
         (quotient - quotient.round()).abs() > MARGIN + top.doubt(a) + top.doubt(b)
     }
 
-    pub fn is_equal(&self, a: &Element, b: &Element, number: usize) -> bool {
+    pub fn is_equal(&self, a: &Residue, b: &Residue, number: usize) -> bool {
         if self.differ_at_top(&a.digits, &b.digits, number) {
             return false;
         } else if self.is_identical(a, b, number) {

@@ -30,7 +30,7 @@ pub trait Scheme {
     fn add(&self, a: &mut [i32], b: &[i32], sign: f64);
     fn new_spectra(&self) -> Spectra;
     fn transform(&self, team: &Team, digits: &[i32], spectra: &mut Spectra);
-    /// Returns the largest rounding error that it has measured, or `None` if the rounding is in doubt.
+    /// Returns the largest rounding error that it has measured, or `None` if the product is rejected.
     fn multiply(&mut self, team: &Team, operands: Operands, extras: &Extras, result: &mut [i32]) -> Option<f64>;
 
     /// A square for each of the factors, which take the place of those in `extras`. The rounding is measured

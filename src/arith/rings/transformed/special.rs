@@ -5,7 +5,7 @@ use super::radix;
 use super::scheme::{Operands, Scheme, Spectra};
 use crate::arith::integer::natural::residue;
 use crate::arith::rings::ring::Factors;
-use crate::arith::transform::{Carrier, Convolution, Extras, Layout, Packing, Product, Team, Workspace};
+use crate::arith::transform::{Carrier, Convolution, Extras, Layout, Packing, Product, Rounding, Team, Workspace};
 use num_bigint::{BigInt, BigUint};
 use std::borrow::Cow;
 
@@ -17,8 +17,8 @@ pub struct Special<'a> {
 }
 
 impl<'a> Special<'a> {
-    pub fn new(packing: Packing, moduli: Vec<Cow<'a, BigUint>>, layouts: Vec<Layout>) -> Self {
-        let convolution = Convolution::new(packing, layouts);
+    pub fn new(packing: Packing, moduli: Vec<Cow<'a, BigUint>>, layouts: Vec<Layout>, rounding: Rounding) -> Self {
+        let convolution = Convolution::new(packing, layouts, rounding);
         Self { moduli, workspace: convolution.new_workspace(), convolution }
     }
 }
@@ -71,8 +71,7 @@ impl Scheme for Special<'_> {
         if let Some(digits) = digits {
             convolution.load(team, digits, workspace);
         }
-        convolution.multiply(team, workspace, product);
-        convolution.carry_out(team, workspace, extras, result)
+        convolution.multiply_into(team, workspace, product, extras, result)
     }
 
     /// The squares between the first and the last never leave the workspace.
@@ -89,10 +88,9 @@ impl Scheme for Special<'_> {
         let mut error = 0.0f64;
         for (left, &factors) in (0..factors.len()).rev().zip(factors) {
             (extras.factors, extras.measures_rounding) = (factors, left % measuring_gap == 0);
-            convolution.multiply(team, workspace, Product::Square);
             error = error.max(match left {
-                0 => convolution.carry_out(team, workspace, &extras, result)?,
-                _ => convolution.carry_on(team, workspace, &extras)?,
+                0 => convolution.multiply_into(team, workspace, Product::Square, &extras, result)?,
+                _ => convolution.multiply(team, workspace, Product::Square, &extras)?,
             });
         }
         Some(error)

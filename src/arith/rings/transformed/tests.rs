@@ -1,5 +1,6 @@
 use super::choice::{Choice, Kind};
-use super::residues::{Element, Residues};
+use super::fallback::Element;
+use super::residues::Residues;
 use super::scheme::Operands;
 use super::{TransformRing, forms, general};
 use crate::arith::cpu::backend::Backend;
@@ -8,7 +9,7 @@ use crate::arith::integer::product;
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{Factors, NO_FACTORS, Ring};
 use crate::arith::rings::tests::check;
-use crate::arith::transform::{Extras, Layout, Modulus, Packing};
+use crate::arith::transform::{Extras, Layout, Modulus, Packing, Rounding};
 use crate::candidate::Candidate;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
@@ -17,19 +18,23 @@ use std::io::Write;
 use std::ops::Range;
 use std::process::{Command, Stdio};
 
-fn value(Modulus { k, base, n, c }: Modulus) -> BigUint {
+pub(super) fn value(Modulus { k, base, n, c }: Modulus) -> BigUint {
     (BigInt::from(product::pow(&base.into(), n)) * k + c).into_parts().1
 }
 
 fn shortest(kind: Kind, packing: Packing, form: Modulus) -> Option<Choice> {
-    Choice::shortest(kind, packing, form, BigUint::ONE)
+    shortest_with(Rounding::Measured, kind, packing, form)
+}
+
+pub(super) fn shortest_with(rounding: Rounding, kind: Kind, packing: Packing, form: Modulus) -> Option<Choice> {
+    Choice::shortest(kind, packing, rounding, &[(form, BigUint::ONE)])?.pop()
 }
 
 fn general_choice(packing: Packing, bits: u64) -> Option<Choice> {
     shortest(Kind::General, packing, general::least_q(bits))
 }
 
-fn ring_of<const LANES: usize>(numbers: &[(BigUint, Choice)]) -> TransformRing<'_, LANES> {
+pub(super) fn ring_of<const LANES: usize>(numbers: &[(BigUint, Choice)]) -> TransformRing<'_, LANES> {
     let numbers: Vec<_> = numbers.iter().map(|(n, choice)| (n, choice)).collect();
     TransformRing::new(&numbers, &Control::default()).unwrap()
 }
@@ -80,7 +85,7 @@ fn products(residues: &Residues, random: &mut Random) -> Vec<[BigUint; 3]> {
 fn agrees(numbers: &[(BigUint, Choice)], random: &mut Random) {
     let ring = ring_of::<MOST_LANES>(numbers);
     for (([a, b, square], (n, choice)), factor) in
-        products(&ring.residues, random).into_iter().zip(numbers).zip(FACTORS)
+        products(&ring.lengths.usual, random).into_iter().zip(numbers).zip(FACTORS)
     {
         let step = |term: BigUint, factor: u8| (&term * &term * factor + n - &b) % n;
         assert!(square == step(step(&a * &b % n, factor), 1), "{:?} {:?}", choice.packing, choice.layout);
@@ -96,7 +101,7 @@ fn agrees(numbers: &[(BigUint, Choice)], random: &mut Random) {
 }
 
 /// Each with the size up to which its lengths are tried.
-fn packings() -> impl Iterator<Item = (Packing, u64)> {
+pub(super) fn packings() -> impl Iterator<Item = (Packing, u64)> {
     let backends = || Backend::all().into_iter().chain([Backend::emulated()]);
     let of_one_number = backends().map(Packing::one_number).zip([9000, 30_000, 110_000, 60_000]);
     of_one_number.chain(backends().map(Packing::number_per_lane).zip([6000, 14_000, 14_000, 6000]))
@@ -195,7 +200,7 @@ fn forms_beyond_the_limits_take_the_general_scheme() {
         for (packing, _) in packings() {
             assert!([Kind::weighted(form), Kind::Padded].iter().all(|&kind| shortest(kind, packing, form).is_none()));
         }
-        let choice = Choice::alone(Backend::detect(), &Candidate::new(value(form))).unwrap();
+        let choice = Choice::alone(Backend::detect(), &Candidate::new(value(form)), Rounding::Measured).unwrap();
         agrees(&[(value(form), choice)], &mut random);
     }
 }
@@ -229,8 +234,13 @@ fn a_cofactor_is_worked_modulo_its_whole_form() {
     for (k, c, cofactor) in [(1, 1, BigUint::from(3u32)), (1, -1, (BigUint::ONE << 1001) - 1u32)] {
         let form = Modulus { k, base: 2, n: 3003, c };
         for kind in [Kind::weighted(form), Kind::Padded] {
-            let choice = Choice::shortest(kind, Packing::one_number(Backend::default()), form, cofactor.clone());
-            agrees(&[(value(form) / &cofactor, choice.unwrap())], &mut random);
+            let choice = Choice::shortest(
+                kind,
+                Packing::one_number(Backend::default()),
+                Rounding::Measured,
+                &[(form, cofactor.clone())],
+            );
+            agrees(&[(value(form) / &cofactor, choice.unwrap().remove(0))], &mut random);
         }
     }
 }
@@ -258,16 +268,17 @@ fn regular_digits_give_the_right_squares() {
     for choice in choices {
         let numbers = [(n.clone(), choice.unwrap())];
         let ring = ring_of::<1>(&numbers);
-        let Residues { scheme, team, grid, sampling, .. } = &ring.residues;
+        let Residues { scheme, team, grid, sampling, .. } = &ring.lengths.usual;
         let layout = scheme.borrow().carrier().layouts()[0];
         let largest = grid
             .arrange(|_| layout.radices_from(0).take(layout.length() - 16).map(|radix| radix as i32 / 2 - 1).collect());
         let error = scheme.borrow_mut().multiply(team, Operands::Square(&largest), &Extras::NONE, &mut largest.clone());
         assert!(error.is_none());
+        let largest = ring.lengths.element(largest.into());
         ring.set_guarded(true);
         let regular = [BigUint::from(3u32), &n - 5u32, &n / 3u32, &n / 7u32, &n >> 40_000]
             .map(|value| ring.element(|_| value.clone()));
-        for mut x in regular.into_iter().chain([Element::from(largest)]) {
+        for mut x in regular.into_iter().chain([largest]) {
             let start = ring.values(&x).remove(0);
             ring.square_repeatedly(&mut x, &[[2; _], [1; _], [3; _]], None);
             assert!(
@@ -275,7 +286,7 @@ fn regular_digits_give_the_right_squares() {
             );
         }
         ring.square_repeatedly(&mut ring.one(), &[[3; _]; 200], None);
-        assert_eq!(sampling.gap(), 1, "a product in doubt ends the sampling");
+        assert_eq!(sampling.gap(), 1, "a rejected product ends the sampling");
     }
 }
 
@@ -292,10 +303,10 @@ fn rounding_is_sampled_only_under_a_guard_and_with_room() {
             ring.set_guarded(is_guarded);
             for _ in 0..2 {
                 ring.square_repeatedly(term, &[[3; _]; 200], None);
-                assert_eq!(ring.residues.sampling.gap() > 1, is_guarded && has_room);
+                assert_eq!(ring.lengths.usual.sampling.gap() > 1, is_guarded && has_room);
             }
         }
-        assert!(terms[0].digits == terms[1].digits);
+        assert_eq!(ring.fingerprint(&terms[0]), ring.fingerprint(&terms[1]));
     }
 }
 
@@ -353,13 +364,14 @@ fn long_transforms_are_right_and_do_not_depend_on_the_threads() {
             let [alone, shared] = [1, 3].map(|threads| {
                 parallel::set_threads(Some(threads));
                 let ring = ring_of::<1>(&numbers);
-                let (x, mut square) = (ring.element(|_| start.clone()), ring.zero().digits);
-                let Residues { scheme, team, .. } = &ring.residues;
+                let x = ring.lengths.usual.encode(&|_| start.clone());
+                let mut square = x.digits.clone();
+                let Residues { scheme, team, .. } = &ring.lengths.usual;
                 scheme
                     .borrow_mut()
                     .square_repeatedly(team, &x.digits, (&[[3; _]; 3], 1), Extras::NONE, &mut square)
                     .unwrap();
-                assert!(ring.residues.value(&square, 0) == expected);
+                assert!(ring.lengths.usual.value(&square, 0) == expected);
                 square
             });
             assert!(alone == shared);
@@ -368,7 +380,7 @@ fn long_transforms_are_right_and_do_not_depend_on_the_threads() {
 }
 
 /// The longest numbers that each length of a scheme takes, among these sizes.
-fn at_limits(sizes: Range<u64>, choice_at: impl Fn(u64) -> Option<Choice>) -> Vec<Choice> {
+pub(super) fn at_limits(sizes: Range<u64>, choice_at: impl Fn(u64) -> Option<Choice>) -> Vec<Choice> {
     edges(sizes, |size| Some(choice_at(size)?.length())).into_iter().skip(1).step_by(2).filter_map(&choice_at).collect()
 }
 
@@ -403,7 +415,7 @@ fn at_every_limit(most_bits: u64, mut work: impl FnMut(&Residues, Layout)) {
                     }
                     _ => value(layout.modulus()),
                 };
-                work(&ring_of::<MOST_LANES>(&vec![(n, choice); packing.numbers()]).residues, layout);
+                work(&ring_of::<MOST_LANES>(&vec![(n, choice); packing.numbers()]).lengths.usual, layout);
             }
         }
     }

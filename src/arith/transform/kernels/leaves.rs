@@ -1,9 +1,10 @@
 //! The last split, the products of the points, and the first join, all in registers.
 //!
 //! SAFETY, for all of this file: as [`Kernels`](super::Kernels) demands, the leaves lie in `data` and in
-//! each spectrum, and their roots in `roots`.
+//! each spectrum, their roots lie in `roots`, and no other thread uses the sums.
 
 use super::butterflies::Complex;
+use super::digits::PerLane;
 use super::passes::{butterfly, load_points, load_roots, prefetch_floats, root_floats, store_points};
 use super::real_butterflies::in_real_lanes;
 use crate::arith::cpu::float_vectors::Floats;
@@ -38,6 +39,16 @@ fn product<V: Floats, const REAL: bool, const ONE: bool>(row: usize, a: Complex<
     product
 }
 
+/// One call of the kernel.
+#[derive(Clone, Copy)]
+pub struct Leaves {
+    pub pointwise: Pointwise,
+    /// The data that lie so many floats further on are prefetched, unless this is 0.
+    pub next_stripe: usize,
+    /// Where the fourth powers of the sizes of the transformed points are added up, if they are wanted.
+    pub fourth_powers: Option<*mut PerLane>,
+}
+
 /// Each kind of product has a loop of its own, but for the one real leaf.
 #[inline(always)]
 pub unsafe fn run<V: Floats, const ONE: bool>(
@@ -45,20 +56,17 @@ pub unsafe fn run<V: Floats, const ONE: bool>(
     data: *mut f64,
     pass: &Pass,
     roots: *const f64,
-    pointwise: Pointwise,
-    next_stripe: usize,
+    job: &Leaves,
 ) {
     use Pointwise::*;
     unsafe {
-        match pointwise {
-            _ if pass.butterfly.is_real => each_leaf::<V, true, ONE>(token, data, pass, roots, pointwise, next_stripe),
-            Keep => each_leaf::<V, false, ONE>(token, data, pass, roots, Keep, next_stripe),
-            Square => each_leaf::<V, false, ONE>(token, data, pass, roots, Square, next_stripe),
-            Times(other) => each_leaf::<V, false, ONE>(token, data, pass, roots, Times(other), next_stripe),
-            TimesPlus(other, pair) => {
-                each_leaf::<V, false, ONE>(token, data, pass, roots, TimesPlus(other, pair), next_stripe)
-            }
-            ProductOf(pair) => each_leaf::<V, false, ONE>(token, data, pass, roots, ProductOf(pair), next_stripe),
+        match job.pointwise {
+            pointwise if pass.butterfly.is_real => each_leaf::<V, true, ONE>(token, data, pass, roots, pointwise, job),
+            Keep => each_leaf::<V, false, ONE>(token, data, pass, roots, Keep, job),
+            Square => each_leaf::<V, false, ONE>(token, data, pass, roots, Square, job),
+            Times(other) => each_leaf::<V, false, ONE>(token, data, pass, roots, Times(other), job),
+            TimesPlus(other, pair) => each_leaf::<V, false, ONE>(token, data, pass, roots, TimesPlus(other, pair), job),
+            ProductOf(pair) => each_leaf::<V, false, ONE>(token, data, pass, roots, ProductOf(pair), job),
         }
     }
 }
@@ -70,8 +78,9 @@ unsafe fn each_leaf<V: Floats, const REAL: bool, const ONE: bool>(
     pass: &Pass,
     roots: *const f64,
     pointwise: Pointwise,
-    next_stripe: usize,
+    &Leaves { next_stripe, fourth_powers, .. }: &Leaves,
 ) {
+    let mut sum_of_fourth_powers = V::splat(token, 0.0);
     let point = 2 * V::LANES;
     let mut start = pass.start * point;
     let mut table = roots.wrapping_add(pass.roots);
@@ -90,6 +99,12 @@ unsafe fn each_leaf<V: Floats, const REAL: bool, const ONE: bool>(
             points = unsafe { load_points(token, data.add(start), point) };
             let roots = unsafe { load_roots::<V, LEAF_POINTS, REAL, ONE>(token, table) };
             butterfly::<V, LEAF_POINTS, false, REAL, ONE>(token, &mut points, &roots);
+            if fourth_powers.is_some() {
+                for value in &points {
+                    let square = value.im.mul_add(value.im, value.re * value.re);
+                    sum_of_fourth_powers = square.mul_add(square, sum_of_fourth_powers);
+                }
+            }
         }
         for (row, value) in points.iter_mut().enumerate() {
             macro_rules! of {
@@ -116,5 +131,8 @@ unsafe fn each_leaf<V: Floats, const REAL: bool, const ONE: bool>(
         start += LEAF_POINTS * point;
         table = table.wrapping_add(root_floats::<V, LEAF_POINTS, REAL, ONE>());
         same_table = same_table.wrapping_add(root_floats::<V, LEAF_POINTS, REAL, ONE>());
+    }
+    if let Some(sums) = fourth_powers.map(|sums| sums.cast::<f64>()) {
+        unsafe { (V::load(token, sums) + sum_of_fourth_powers).store(sums) };
     }
 }

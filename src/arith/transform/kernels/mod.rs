@@ -8,7 +8,7 @@ mod passes;
 mod real_butterflies;
 
 pub use digits::{Addend, Carries, Folding, PerLane, Propagation};
-pub use leaves::Pointwise;
+pub use leaves::{Leaves, Pointwise};
 pub use outer::{Carrying, Outer};
 
 use super::grid::{OUTER_RADIX_OF_LANES, Packing};
@@ -23,8 +23,7 @@ use std::ops::Range;
 pub trait Kernels: Send + Sync {
     unsafe fn split(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
     unsafe fn join(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
-    /// It prefetches the data that lie `next_stripe` floats further on, unless that is 0.
-    unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize);
+    unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, job: &Leaves);
     unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>);
     unsafe fn carry(
         &self,
@@ -108,10 +107,10 @@ macro_rules! compile {
             $(#[target_feature(enable = $features)])?
             #[inline(never)]
             unsafe fn leaves<const ONE: bool>(
-                token: Token, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize,
+                token: Token, data: *mut f64, pass: &Pass, roots: *const f64, job: &Leaves,
             ) {
                 align_stack();
-                unsafe { leaves::run::<V, ONE>(token, data, pass, roots, pointwise, next_stripe) }
+                unsafe { leaves::run::<V, ONE>(token, data, pass, roots, job) }
             }
 
             $(#[target_feature(enable = $features)])?
@@ -161,8 +160,8 @@ macro_rules! compile {
                     unsafe { by_butterfly!(join, pass, (self.0, data, pass, roots, columns)) }
                 }
 
-                unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, pointwise: Pointwise, next_stripe: usize) {
-                    unsafe { leaves::<ONE>(self.0, data, pass, roots, pointwise, next_stripe) }
+                unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, job: &Leaves) {
+                    unsafe { leaves::<ONE>(self.0, data, pass, roots, job) }
                 }
 
                 unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>) {

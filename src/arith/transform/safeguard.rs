@@ -1,0 +1,84 @@
+//! Decides whether to accept a product at a length that is too short for a proof.
+//!
+//! The distance of a coefficient from the nearest integer shows its rounding error only if that is below 1/2. An
+//! error of 0.9 looks like one of 0.1. Among thousands of different errors, some others would then lie near 1/2. But
+//! periodic digits have only a few different errors, and far larger ones than random digits. So the size of the
+//! errors is first estimated from the factors themselves.
+//!
+//! Each point X of a spectrum has an error in proportion to the points that it was made with, and the product
+//! multiplies that by the other factor's point Y. So the mean square of the errors goes with the square root of
+//! sum |X|^4 times sum |Y|^4. Those sums are least for a flat spectrum, and grow up to L times when periodic digits
+//! gather it into a few points. The size of the product would not do: two periodic factors may have a product of 0,
+//! and errors as large as those of their squares.
+
+use super::kernels::{Carries, PerLane};
+use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
+use crate::tuning;
+use std::array::from_fn;
+
+/// Once the noise is accepted, an error of 0.6 lies about nine standard deviations out.
+const MOST_ERROR: f64 = 0.4;
+
+/// For each number, the mean square of the errors to expect in its square. The unit is that of random digits
+/// that are as wide as the length allows.
+#[derive(Clone, Copy, Default)]
+pub struct Noise(PerLane);
+
+pub struct Safeguard {
+    /// For each number, the noise of a spectrum whose fourth powers add up to 1. The other lanes have 0.
+    scales: PerLane,
+    is_one_number: bool,
+    most_noise: f64,
+}
+
+impl Safeguard {
+    pub fn new(layouts: &[Layout]) -> Self {
+        let length = layouts[0].transform_length();
+        // Random digits of radix B have the mean square B^2/12, and their L/2 points are normally distributed.
+        let mean_square_of_point = length as f64 * (2.0 * tuning::bits_per_digit(length)).exp2() / 12.0;
+        let fourth_powers = length as f64 * mean_square_of_point.powi(2);
+        let scale = |layout: &Layout| {
+            let k = if layout.is_padded { 1.0 } else { layout.modulus.k as f64 };
+            k * k / fourth_powers
+        };
+        Self {
+            scales: from_fn(|lane| layouts.get(lane).map_or(0.0, scale)),
+            is_one_number: layouts.len() == 1,
+            most_noise: tuning::most_accepted_noise(length),
+        }
+    }
+
+    /// From the sum of the fourth powers in each lane of each stripe.
+    #[inline]
+    pub fn noise(&self, fourth_powers: &[PerLane]) -> Noise {
+        let mut sums = fourth_powers[0];
+        for stripe in &fourth_powers[1..] {
+            sums = from_fn(|lane| sums[lane] + stripe[lane]);
+        }
+        if self.is_one_number {
+            sums[0] = sums.iter().sum();
+        }
+        Noise(from_fn(|lane| sums[lane] * self.scales[lane]))
+    }
+
+    /// For a sum of the products of these pairs of factors. Each term may have an equal share of the noise.
+    #[inline]
+    pub fn accepts_factors<const TERMS: usize>(&self, pairs: [[&Noise; 2]; TERMS]) -> bool {
+        let most = (self.most_noise / TERMS as f64).powi(2);
+        pairs.iter().all(|[a, b]| a.0.iter().zip(&b.0).fold(true, |all, (a, b)| all & (a * b <= most)))
+    }
+}
+
+/// The largest rounding error of a carry, if it is accepted. Larger coefficients are too coarse to show their error.
+pub fn accepted_error(of_runs: &[Carries]) -> Option<f64> {
+    let largest_coefficient = (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64;
+    let mut largest_error = 0.0;
+    let mut is_accepted = true;
+    for Carries { error, coefficient, .. } in of_runs {
+        for (&error, &coefficient) in error.iter().zip(coefficient) {
+            is_accepted &= (error <= MOST_ERROR) & (coefficient <= largest_coefficient);
+            largest_error = if error > largest_error { error } else { largest_error };
+        }
+    }
+    is_accepted.then_some(largest_error)
+}
