@@ -12,6 +12,8 @@ mod special;
 mod top_digits;
 
 #[cfg(test)]
+mod hostile_tests;
+#[cfg(test)]
 mod tests;
 
 pub use choice::Choice;
