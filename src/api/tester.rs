@@ -16,6 +16,7 @@ use crate::primes::nearest;
 use crate::proof::{self, write};
 use crate::prove::Certifier;
 use crate::runtime::control::{Control, Stop};
+use crate::runtime::exact::{self, Exactness};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
 use std::ops::RangeBounds;
@@ -237,7 +238,7 @@ impl Tester {
     /// ```
     pub fn verify(&self, certificate: &str) -> Result<BigUint, Error> {
         let certificate = proof::read(certificate.as_bytes()).map_err(Error::of_fault)?;
-        proof::check(&certificate, &self.control()).map_err(Error::of_fault)?;
+        exact::require(Exactness::Proved, || proof::check(&certificate, &self.control())).map_err(Error::of_fault)?;
         Ok(certificate.number)
     }
 

@@ -12,6 +12,7 @@ use crate::audit::{self, Fault, Policy, Summary};
 use crate::output::Format;
 use crate::output::audits::{self, Audit, Outcome};
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::exact::{self, Exactness};
 use crate::runtime::text::plural;
 use crate::runtime::{deadline, parallel};
 use crate::tuning;
@@ -131,6 +132,11 @@ fn complain_of(place: &str, cause: &str) {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
+    // Someone else chose the numbers, perhaps for their rounding errors.
+    exact::require(Exactness::Proved, || audit_all(arguments))
+}
+
+fn audit_all(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let policy = Policy { least_bits: arguments.min_bits, key: values::key(arguments.seed)? };
     let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&wildcards::expand_all(&arguments.paths));

@@ -111,7 +111,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     let most_length = if results.on_terminal { 60 } else { usize::MAX };
-    let exactness = if arguments.exact { Exactness::Integer } else { Exactness::Measured };
+    let exactness = if arguments.exact { Exactness::Integer } else { Exactness::Proved };
     for path in &wildcards::expand_all(&arguments.files) {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
         let (status, cause) = match exact::require(exactness, || verify(path, &name, most_length, &arguments)) {
