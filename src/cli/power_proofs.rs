@@ -1,7 +1,6 @@
 //! `primality verify --power`.
 
 use super::console::{Task, with_progress};
-use crate::arith::dispatch::squaring_seconds;
 use crate::expression;
 use crate::proof::certificate::Fault;
 use crate::proof::power::{self, Kind, Proof, number_text};
@@ -18,8 +17,7 @@ pub fn check(stream: impl Read, task: Task, most_length: usize, clock: &Control)
     let proof = power::read(&mut BufReader::new(stream), &evaluate);
     clock.advance(0)?;
     let proof @ Proof { statement, .. } = &proof?;
-    let expected_seconds = statement.length(statement.depth) as f64 * squaring_seconds(&statement.modulus);
-    let task = Task { expected_seconds, timeout: clock.time_left(), ..task };
+    let task = Task { expected_seconds: power::check_seconds(statement), timeout: clock.time_left(), ..task };
     let finding = with_progress(task, |control| power::check(proof, control))?;
     let (test, verdict) = (&statement.test, finding.verdict());
     let name = match test.kind {

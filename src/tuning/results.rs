@@ -33,10 +33,15 @@ pub fn convolution_seconds(bits: u64) -> f64 {
     1.5e-7 + bits as f64 * (bits.max(2) as f64).log2().powi(2) * 3.5e-13
 }
 
+/// A rough time for one modular squaring without transforms.
+pub fn quadratic_squaring_seconds(bits: u64) -> f64 {
+    let limbs = bits.div_ceil(64) as f64;
+    (3.0 + 0.4 * limbs * limbs) * 1e-9
+}
+
 /// A rough time for one modular squaring on one thread, for planning and for warnings.
 pub fn squaring_seconds(bits: u64) -> f64 {
-    let limbs = bits.div_ceil(64) as f64;
-    ((3.0 + 0.4 * limbs * limbs) * 1e-9).min(GENERAL_COST * convolution_seconds(bits))
+    quadratic_squaring_seconds(bits).min(GENERAL_COST * convolution_seconds(bits))
 }
 
 pub fn powering_seconds(bits: u64) -> f64 {
@@ -176,6 +181,9 @@ pub const LEAST_BITS_FOR_POWER_PROOF: u64 = 2048;
 pub fn power_proof_depth(bits: u64) -> u32 {
     (bits * 1024 / 105_000).max(4).ilog(4)
 }
+
+/// The checker of a PRP proof repeats a test that takes no longer than this.
+pub const MOST_REPEATED_TEST_SECONDS: f64 = 10.0;
 
 /// The checker of a power looks for the prime factors of N - 1 up to this. It covers the n of b^n +- 1.
 pub fn low_order_prime_limit(bits: u64) -> u64 {

@@ -12,4 +12,4 @@ pub use groups::Dispatch;
 #[cfg(test)]
 pub use groups::run_with_backend;
 pub use job::LaneJob;
-pub use ring_choice::{lanes_for, squaring_seconds};
+pub use ring_choice::{lanes_for, portable_squaring_seconds, squaring_seconds};

@@ -98,9 +98,20 @@ pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
 
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
 pub fn squaring_seconds(n: &Candidate) -> f64 {
-    let by_transforms = transforms_for(Backend::active(), n, Some(n), false)
-        .map(|choice| choice.convolutions() * tuning::convolution_seconds(20 * choice.length() as u64));
-    by_transforms.unwrap_or_else(|| tuning::squaring_seconds(n.bits()))
+    squaring_seconds_with(Backend::active(), n)
+}
+
+/// As [`squaring_seconds`], but the same on every CPU.
+pub fn portable_squaring_seconds(n: &Candidate) -> f64 {
+    squaring_seconds_with(Backend::default(), n)
+}
+
+fn squaring_seconds_with(backend: Backend, n: &Candidate) -> f64 {
+    match transforms_for(backend, n, Some(n), false) {
+        Some(choice) => choice.convolutions() * tuning::convolution_seconds(20 * choice.length() as u64),
+        None if Rounding::required().is_none() => tuning::quadratic_squaring_seconds(n.bits()),
+        None => tuning::squaring_seconds(n.bits()),
+    }
 }
 
 /// For a group that follows [`lane_plan`].

@@ -3,9 +3,12 @@
 use super::file;
 use super::low_order::multiple_of_low_orders;
 use super::statement::{Challenges, Proof, Scheme, Statement};
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use super::test::PowerTest;
+use crate::arith::dispatch::{Dispatch, LaneJob, portable_squaring_seconds, squaring_seconds};
+use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::{euclid, jacobi};
+use crate::arith::modular::power::modular_power;
 use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::power_with_points::power_modulo;
 use crate::arith::modular::shifted_power::shifted_power;
@@ -13,6 +16,7 @@ use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::candidate::Candidate;
 use crate::proof::certificate::Fault;
 use crate::runtime::control::{Control, Stoppable};
+use crate::tuning;
 use crate::verdict::{Evidence, Finding};
 use num_bigint::BigUint;
 
@@ -99,26 +103,80 @@ fn check_units(statement: &Statement, value: &BigUint, control: &Control) -> Res
     require(is_of_base && statement.test.is_base_a_unit(), "each residue is coprime to the number")
 }
 
-/// A pass of any test counts only as that of a probable prime.
-pub fn check(proof: &Proof, control: &Control) -> Result<Finding, Fault> {
-    // An error in this work can only make a proof fail.
-    let control = &control.checked_if(false);
-    let (statement, test) = (&proof.statement, &proof.statement.test);
-    check_units(statement, &check_equation(proof, control)?, control)?;
-    if statement.scheme != Scheme::Li {
-        // The first step squares the result, and so would lose its sign.
-        let symbol = jacobi::within(&proof.result, statement.modulus.value(), control)?;
-        require(symbol != -1, "the result is a square; it is off by a root of unity")?;
+/// Modulo a known factor, a forger can find roots of unity of low order. So that part of the result is computed.
+fn check_known_factor(proof: &Proof, control: &Control) -> Result<(), Fault> {
+    let Statement { test, exponent, modulus, .. } = &proof.statement;
+    let Some(mut known) = test.known_factor().cloned() else { return Ok(()) };
+    // The cofactor may have further powers of the same primes.
+    loop {
+        let shared = euclid::gcd_within(&known, &remainder(&div_rem(modulus, &known).0, &known), control)?;
+        if shared == BigUint::ONE {
+            break;
+        }
+        known *= shared;
     }
-    let power = statement.power_of_test(proof.result.clone(), control)?;
-    let Some(evidence) = test.conclude(&power, control)? else { return Ok(Evidence::PASSED.by(test.method())) };
-    let multiple = multiple_of_low_orders(&test.number, statement.depth, control)?;
+    let expected = modular_power(&test.base, exponent, &known, &control.inner())?;
+    require(remainder(&proof.result, &known) == expected, "the result is right modulo the known factors")
+}
+
+/// The whole test, which leaves nothing to trust.
+fn check_by_repeating(proof: &Proof, control: &Control) -> Result<(), Fault> {
+    let Statement { test, exponent, modulus, .. } = &proof.statement;
+    control.begin("repeating the test", exponent.bits());
+    require(
+        power_modulo(modulus, &test.base, exponent, control)? == proof.result,
+        "repeating the test gives the same result",
+    )
+}
+
+/// For the power of a test that the number has failed.
+fn check_low_orders(test: &PowerTest, depth: u32, power: &BigUint, control: &Control) -> Result<(), Fault> {
+    let multiple = multiple_of_low_orders(&test.number, depth, control)?;
     control.begin("roots of unity", multiple.bits());
     let raise = |side: &BigUint| match *side == BigUint::ONE {
         true => Ok(BigUint::ONE),
         false => power_modulo(&test.number, side, &multiple, control),
     };
-    let [found, wanted] = test.sides(&power, control)?;
-    require(raise(&found)? != raise(&wanted)?, "the result differs from a prime's by more than a root of unity")?;
+    let [found, wanted] = test.sides(power, control)?;
+    require(raise(&found)? != raise(&wanted)?, "the result differs from a prime's by more than a root of unity")
+}
+
+/// Whether the test is so quick that a check repeats it. This does not depend on the CPU.
+fn is_repeated(statement: &Statement) -> bool {
+    let seconds = statement.exponent.bits() as f64 * portable_squaring_seconds(&statement.modulus);
+    seconds <= tuning::MOST_REPEATED_TEST_SECONDS
+}
+
+/// A rough time for [`check`].
+pub fn check_seconds(statement: &Statement) -> f64 {
+    let of_test = if is_repeated(statement) { statement.length(0) } else { 0 };
+    (statement.length(statement.depth) + of_test) as f64 * squaring_seconds(&statement.modulus)
+}
+
+/// A pass of any test counts only as that of a probable prime.
+pub fn check(proof: &Proof, control: &Control) -> Result<Finding, Fault> {
+    check_with(proof, is_repeated(&proof.statement), control)
+}
+
+pub fn check_with(proof: &Proof, repeats_test: bool, control: &Control) -> Result<Finding, Fault> {
+    // An error in this work can only make a proof fail.
+    let control = &control.checked_if(false);
+    let (statement, test) = (&proof.statement, &proof.statement.test);
+    check_units(statement, &check_equation(proof, control)?, control)?;
+    if repeats_test {
+        check_by_repeating(proof, control)?;
+    } else {
+        check_known_factor(proof, control)?;
+        if statement.scheme != Scheme::Li {
+            // The first step squares the result, and so would lose its sign.
+            let symbol = jacobi::within(&proof.result, statement.modulus.value(), control)?;
+            require(symbol != -1, "the result is a square; it is off by a root of unity")?;
+        }
+    }
+    let power = statement.power_of_test(proof.result.clone(), control)?;
+    let Some(evidence) = test.conclude(&power, control)? else { return Ok(Evidence::PASSED.by(test.method())) };
+    if !repeats_test {
+        check_low_orders(test, statement.depth, &power, control)?;
+    }
     Ok(evidence.by(test.method()))
 }

@@ -13,7 +13,7 @@ mod test;
 #[cfg(test)]
 mod tests;
 
-pub use check::check;
+pub use check::{check, check_seconds};
 pub use file::{FIRST_LINE_BYTES, is_proof, read};
 pub use number_text::number_text;
 pub use prover::power_with_proof;

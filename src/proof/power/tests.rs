@@ -1,4 +1,4 @@
-use super::check::check_equation;
+use super::check::{check_equation, check_with};
 use super::file;
 use super::points::PointFile;
 use super::prover::{depth_for, digest_of};
@@ -7,7 +7,7 @@ use super::*;
 use crate::candidate::{Candidate, Form, PowerForm};
 use crate::proof::certificate::Fault;
 use crate::runtime::control::Control;
-use crate::verdict::{ResidueType, Verdict};
+use crate::verdict::{Finding, ResidueType, Verdict};
 use num_bigint::BigUint;
 use std::fs;
 
@@ -43,8 +43,13 @@ fn forged(statement: &Statement, errors: &[BigUint]) -> Proof {
     Proof { statement: statement.clone(), result, middles }
 }
 
+/// As for a test that is too long to repeat.
 fn verdict(proof: &Proof) -> Result<Verdict, String> {
-    check(proof, &Control::default()).map(|finding| finding.verdict()).map_err(|fault| match fault {
+    verdict_of(check_with(proof, false, &Control::default()))
+}
+
+fn verdict_of(checked: Result<Finding, Fault>) -> Result<Verdict, String> {
+    checked.map(|finding| finding.verdict()).map_err(|fault| match fault {
         Fault::Unproved { condition, .. } => condition,
         _ => unreachable!(),
     })
@@ -78,6 +83,7 @@ fn the_prover_agrees_with_plain_powers_for_each_kind_of_test() {
             Ok(if passes { Verdict::ProbablePrime } else { Verdict::Composite }),
             "{kind:?}"
         );
+        assert_eq!(verdict_of(check(&expected, &control)), verdict(&expected));
     }
 }
 
@@ -116,7 +122,7 @@ fn a_middle_that_is_no_unit_is_refused() {
 #[test]
 fn a_prime_cannot_be_passed_off_as_composite_by_a_root_of_unity() {
     let cases = [
-        (number(1, 2, 521, -1, 1), FERMAT, 2),
+        (number(1, 2, 521, -1, 1), FERMAT, 2u32),
         (number(1, 2, 521, -1, 1), FERMAT, 3),
         (number(1, 2, 521, -1, 1), FERMAT, 5),
         (number(3, 2, 201, 1, 1), Kind::Proth, 3),
@@ -129,13 +135,44 @@ fn a_prime_cannot_be_passed_off_as_composite_by_a_root_of_unity() {
         let roots = (5u32..200).step_by(3).map(|base| BigUint::from(base).modpow(&exponent, &modulus));
         let root = { roots }.find(|root| *root != BigUint::ONE && root.modpow(&order.into(), &modulus) == BigUint::ONE);
         let (statement, root) = (statement(number, if kind == Kind::Proth { 11 } else { 5 }, kind, 4), root.unwrap());
-        // The forger tries errors in the middles until a challenge cancels that of his result.
-        let errors = |attempt: u32| {
-            [1, attempt % order, attempt / order % order, attempt / order / order].map(|it| root.pow(it))
-        };
-        let mut attempts = (0..1000).map(|attempt| forged(&statement, &errors(attempt)));
-        let proof = attempts.find(|proof| check_equation(proof, &Control::default()).is_ok()).unwrap();
+        let proof = forged_with_root(&statement, &root);
         assert!(verdict(&proof).unwrap_err().contains("root of unity"), "{kind:?} {order}");
+    }
+}
+
+/// The forger multiplies his result by the root, and tries errors in the middles until a challenge cancels it.
+fn forged_with_root(statement: &Statement, root: &BigUint) -> Proof {
+    let error = |exponent: u32| root.modpow(&exponent.into(), &statement.modulus);
+    let mut attempts = (0..10_000).map(|it| forged(statement, &[1, it % 31, it / 31 % 31, it / 961].map(error)));
+    attempts.find(|proof| check_equation(proof, &Control::default()).is_ok()).unwrap()
+}
+
+/// 2 has the order 137 modulo this composite, which no search of N - 1 can rule out for the residue.
+#[test]
+fn a_quick_test_is_repeated_so_that_no_false_residue_passes() {
+    let proof = forged_with_root(&statement(number(1, 2, 137, -1, 1), 3, FERMAT, 3), &2u32.into());
+    assert_eq!(verdict(&proof), Ok(Verdict::Composite));
+    assert!(verdict_of(check(&proof, &Control::default())).unwrap_err().contains("repeating the test"));
+}
+
+#[test]
+fn a_result_cannot_be_changed_modulo_the_known_factor_alone() {
+    let cofactor = Kind::Prp(ResidueType::Cofactor);
+    // Both sides of the equation are 0 modulo 3, whatever multiple of the number is added to the result.
+    let wagstaff = statement(number(1, 2, 163, 1, 3), 3, cofactor, 1);
+    let mut proof = forged(&wagstaff, &[]);
+    assert_eq!(verdict(&proof), Ok(Verdict::Composite));
+    proof.result = (&proof.result + wagstaff.test.number.value()) % wagstaff.modulus.value();
+    assert!(verdict(&proof).unwrap_err().contains("known factors"));
+
+    // Each root is 1 modulo the rest of the form. In the second case, the cofactor has a further 7.
+    for (number, known, root_of_known) in
+        [(number(1, 2, 131, -1, 263), 263u32, 2u32), (number(1, 2, 147, 97, 7), 49, 8)]
+    {
+        let statement = statement(number, 3, cofactor, 3);
+        let rest = statement.modulus.value() / known;
+        let root = (0..known).map(|multiple| &rest * multiple + 1u32).find(|root| root % known == root_of_known.into());
+        assert!(verdict(&forged_with_root(&statement, &root.unwrap())).unwrap_err().contains("known factors"));
     }
 }
 
