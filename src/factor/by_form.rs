@@ -159,11 +159,15 @@ pub(super) fn first_divisor_among(
     c: i64,
     is_confirmed: &dyn Fn(u64) -> bool,
 ) -> Option<u64> {
-    let c = &BigInt::from(c);
-    primes.chunks(residues::WIDTH).find_map(|primes| {
+    divisors_among(primes, k, base, n, &c.into()).find(|&prime| is_confirmed(prime))
+}
+
+/// Those of the odd primes that divide k * `base`^n + c.
+pub fn divisors_among(primes: &[u64], k: &BigInt, base: u64, n: u64, c: &BigInt) -> impl Iterator<Item = u64> {
+    primes.chunks(residues::WIDTH).flat_map(move |primes| {
         let moduli = Moduli::new(Backend::active(), primes);
         let multiple = moduli.product(&moduli.power(&moduli.of_word(base), n), &moduli.of_integer(k));
         let zeros = moduli.zeros(&moduli.sum(&multiple, &moduli.of_integer(c)));
-        residues::each(zeros).map(|lane| primes[lane]).find(|&prime| is_confirmed(prime))
+        residues::each(zeros).map(|lane| primes[lane])
     })
 }

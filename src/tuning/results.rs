@@ -185,7 +185,10 @@ pub fn power_proof_depth(bits: u64) -> u32 {
 /// The checker of a PRP proof repeats a test that takes no longer than this.
 pub const MOST_REPEATED_TEST_SECONDS: f64 = 10.0;
 
-/// The checker of a power looks for the prime factors of N - 1 up to this. It covers the n of b^n +- 1.
-pub fn low_order_prime_limit(bits: u64) -> u64 {
-    (4 * bits).max(1 << 20)
+/// The checker of a PRP proof looks for the prime factors of N - 1 up to this. That takes about a sixteenth of the
+/// time of its squarings, and covers the n of b^n +- 1. The depth in the file does not count, since a forger chooses it.
+pub fn low_order_prime_limit(bits: u64, has_form: bool) -> u64 {
+    let (convolutions, seconds_per_number) = if has_form { (1.0, 1.5e-9) } else { (GENERAL_COST, 4e-8) };
+    let seconds = (bits >> power_proof_depth(bits)) as f64 * convolutions * convolution_seconds(bits) / 16.0;
+    ((seconds / seconds_per_number) as u64).max(4 * bits).max(1 << 20)
 }

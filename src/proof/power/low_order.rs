@@ -9,21 +9,79 @@ use crate::arith::integer::division::remainder;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product::{self, multiply};
 use crate::arith::integer::{euclid, small_primes};
-use crate::candidate::{Candidate, Factor, Side};
+use crate::candidate::{Candidate, Factor, Form, Side};
+use crate::factor::by_form::divisors_among;
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::parallel;
+use crate::sieve::Sieve;
 use crate::tuning;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
-/// The product of the odd primes up to the limit that divide the number.
-fn small_odd_radical(number: &BigUint, limit: u64, control: &Control) -> Stoppable<BigUint> {
+const MOST_BITS_OF_K_AND_C: u64 = 512;
+/// One thread looks for primes among so many numbers at a time.
+const STRETCH: u64 = 1 << 23;
+
+/// k `base`^n + c, a multiple of N - 1.
+struct FormOfEven {
+    k: BigInt,
+    base: u64,
+    n: u64,
+    c: BigInt,
+}
+
+impl FormOfEven {
+    /// Only with a short k and c is the form quicker than the value.
+    fn of(number: &Candidate) -> Option<Self> {
+        let form = match (number.form(), number.base_two_form()) {
+            (Some(Form::Power(form)), _) => {
+                Self { k: form.k.into(), base: form.base, n: form.n, c: form.c - BigInt::from(form.divisor.clone()) }
+            }
+            (_, Some(form)) => {
+                Self { k: form.k.clone().into(), base: 2, n: form.n, c: if form.plus { 0 } else { -2 }.into() }
+            }
+            _ => return None,
+        };
+        (form.k.bits() + form.c.bits() <= MOST_BITS_OF_K_AND_C).then_some(form)
+    }
+
+    /// The odd primes up to the limit that divide it.
+    fn prime_factors(&self, limit: u64, control: &Control) -> Stoppable<Vec<u64>> {
+        let sieve = Sieve::new(limit.isqrt());
+        let in_stretch = |&from: &u64| {
+            let (to, mut found) = (limit.min(from + STRETCH - 1), Vec::new());
+            sieve.find_map(from, to, &control.inner(), |primes| {
+                found.extend(divisors_among(primes, &self.k, self.base, self.n, &self.c));
+                Ok(None::<()>)
+            })?;
+            control.advance(to - from).map(|()| found)
+        };
+        let starts: Vec<u64> = (3..=limit).step_by(STRETCH as usize).collect();
+        Ok(parallel::try_map(&starts, in_stretch)?.concat())
+    }
+}
+
+/// The odd primes up to the limit that divide a number with no form.
+fn prime_factors_of_value(number: &BigUint, limit: u64, control: &Control) -> Stoppable<Vec<u64>> {
     // The primes of one run have a product of about the number's size.
     let run = number.bits().max(1 << 18);
     let mut product = BigUint::ONE;
     for from in (3..=limit).step_by(run as usize) {
         let of_run = product::of_all_within(small_primes::between(from, limit.min(from + run - 1)), control)?;
         product = remainder(&multiply(&product, &of_run), number);
+        control.advance(run)?;
     }
-    euclid::gcd_within(number, &product, control)
+    let mut radical = euclid::gcd_within(number, &product, control)?;
+    let mut factors = Vec::new();
+    for prime in small_primes::between(3, limit) {
+        if radical == BigUint::ONE {
+            break;
+        } else if radical.rem_word(prime) == 0 {
+            radical /= prime;
+            factors.push(prime);
+            control.advance(0)?;
+        }
+    }
+    Ok(factors)
 }
 
 /// The factors of N - 1 that its form shows, where they fit a word.
@@ -36,18 +94,14 @@ fn written_factors(number: &Candidate) -> Vec<u64> {
 
 /// An even multiple of all those orders. Each challenge can cancel at most 64 bits of one.
 pub fn multiple_of_low_orders(number: &Candidate, depth: u32, control: &Control) -> Stoppable<BigUint> {
-    let (even, limit) = (number.value() - 1u32, tuning::low_order_prime_limit(number.bits()));
-    let mut radical = small_odd_radical(&even, limit, control)?;
-    let mut factors = vec![2];
-    for prime in small_primes::between(3, limit) {
-        if radical == BigUint::ONE {
-            break;
-        } else if radical.rem_word(prime) == 0 {
-            radical /= prime;
-            factors.push(prime);
-            control.advance(0)?;
-        }
-    }
+    let (even, form) = (number.value() - 1u32, FormOfEven::of(number));
+    let limit = tuning::low_order_prime_limit(number.bits(), form.is_some());
+    control.begin("small factors of N-1", limit);
+    let mut factors = match form {
+        Some(form) => form.prime_factors(limit, control)?,
+        None => prime_factors_of_value(&even, limit, control)?,
+    };
+    factors.push(2);
     let has_new_prime = |factor: &u64| *factor > limit;
     factors.extend(written_factors(number).into_iter().filter(has_new_prime));
     factors.sort_unstable();

@@ -198,6 +198,14 @@ fn low_orders_cover_the_exponent_and_the_written_factors() {
     }
 }
 
+/// The order of 2 modulo the prime 3,775,501 is 500, so that prime divides 2^p - 2 if 500 divides p - 1.
+#[test]
+fn low_orders_go_further_for_a_long_number_with_a_form() {
+    let (prime, p) = (3_775_501u64, 560 * 500 + 1);
+    let multiple = low_order::multiple_of_low_orders(&number(1, 2, p, -1, 1), 5, &Control::default()).unwrap();
+    assert!(prime > 4 * p && multiple % prime == BigUint::ZERO);
+}
+
 #[test]
 fn the_depth_suits_the_size_and_the_disk() {
     let depths = [2699, 104_999, 105_000, 420_000, 136_279_841].map(|bits| depth_for(bits, u64::MAX).unwrap());
