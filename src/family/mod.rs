@@ -6,13 +6,14 @@ pub mod algebraic;
 pub mod composites;
 pub mod forecast;
 pub mod known_factors;
-pub mod ledger;
+
 mod line;
 pub mod members;
 pub mod modular;
 pub mod notation;
 pub mod obstruction;
 pub mod piece;
+pub mod piece_sieve;
 mod sieves;
 pub mod survivors;
 pub mod table;

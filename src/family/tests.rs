@@ -1,8 +1,8 @@
 use super::affine::Varying;
 use super::algebraic::has_algebraic_factor;
-use super::ledger::Ledger;
 use super::members::{Family, Place};
 use super::piece::Piece;
+use super::piece_sieve::PieceSieve;
 use super::sieves::{FormSieve, Strikes};
 use super::table::Table;
 use super::values::Values;
@@ -214,7 +214,7 @@ fn no_prime_has_an_algebraic_factor() {
 
 /// Whatever the sieve passes over or takes together, it must strike the same members as dividing each would.
 #[test]
-fn a_ledger_gives_the_least_factor_of_each_member() {
+fn the_sieve_gives_the_least_factor_of_each_member() {
     const DEPTH: u64 = 40_000;
     let texts = [
         "k*2^n+1; k=3,1281,21181 n=1..2500",
@@ -242,11 +242,11 @@ fn a_ledger_gives_the_least_factor_of_each_member() {
         let mut expected: Vec<(u64, u32)> =
             (0..piece.count()).filter(|&it| members[it]).filter_map(least_factor).collect();
         expected.sort_unstable();
-        let mut ledger = Ledger::new(piece, members);
-        ledger.prepare_for(DEPTH);
-        let mut found = ledger.sift(2..100, true, control).unwrap();
-        ledger.narrow();
-        found.extend(ledger.sift(100..DEPTH + 1, true, control).unwrap());
+        let mut piece_sieve = PieceSieve::new(piece, members);
+        piece_sieve.prepare_for(DEPTH);
+        let mut found = piece_sieve.sift(2..100, true, control).unwrap();
+        piece_sieve.narrow();
+        found.extend(piece_sieve.sift(100..DEPTH + 1, true, control).unwrap());
         assert!(found.iter().map(|factor| (factor.prime, factor.index)).eq(expected), "{text} {is_table}");
     }
 }

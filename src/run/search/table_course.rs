@@ -6,11 +6,11 @@
 use super::job::{SearchJob, Survival};
 use super::task::{self, SievedPiece, Task};
 use crate::family::known_factors::KnownFactors;
-use crate::family::ledger::{Factor, Ledger};
 use crate::family::members::Place;
 use crate::family::modular::folded;
 use crate::family::notation::Notation;
 use crate::family::piece::Piece;
+use crate::family::piece_sieve::{Factor, PieceSieve};
 use crate::family::survivors::{self, Survivors};
 use crate::family::table::Table;
 use crate::input::Message;
@@ -47,7 +47,7 @@ enum Stage {
         table: Table,
         pieces: u64,
     },
-    Sieving(Box<Ledger>),
+    Sieving(Box<PieceSieve>),
     /// With the place of the next survivor.
     Testing(Arc<SievedPiece>, usize),
     Finished,
@@ -85,7 +85,7 @@ impl Source for TableCourse {
                     continue;
                 }
                 Stage::Gathering { table, pieces } => tester.sieving(|it| self.gather(table, pieces, it)).ok()?,
-                Stage::Sieving(ledger) => Some(tester.sieving(|control| self.sift(ledger, control)).ok()?),
+                Stage::Sieving(piece_sieve) => Some(tester.sieving(|control| self.sift(piece_sieve, control)).ok()?),
                 Stage::Testing(sieved, next) => Some(self.hand_out(sieved, next)),
                 Stage::Finished => return None,
             };
@@ -149,17 +149,19 @@ impl TableCourse {
         };
         self.next_piece = Some(piece.end());
         let (members, is_new) = (self.job.members_of(&piece), pieces >= self.sieve.pieces);
-        let (mut ledger, mut factors) = (Ledger::new(piece, members), Vec::new());
-        ledger.prepare_for(depth.min(GATHERING_DEPTH));
+        let (mut piece_sieve, mut factors) = (PieceSieve::new(piece, members), Vec::new());
+        piece_sieve.prepare_for(depth.min(GATHERING_DEPTH));
         let mut first = self.sieving.first_prime;
         while first <= depth {
             // A member stays open until the end of a step, so the steps start short.
             let end = depth.min(first * first - 1) + 1;
-            let found = ledger.sift(first..end, is_new && self.sieving.writes_factors, &control.inner())?;
-            self.write_factors(&ledger.piece, &found, &mut factors);
+            let found = piece_sieve.sift(first..end, is_new && self.sieving.writes_factors, &control.inner())?;
+            self.write_factors(&piece_sieve.piece, &found, &mut factors);
             first = end;
         }
-        ledger.open_indices().for_each(|index| table.push(|variable| ledger.piece.position(variable, index as usize)));
+        piece_sieve
+            .open_indices()
+            .for_each(|index| table.push(|variable| piece_sieve.piece.position(variable, index as usize)));
         self.stage = Stage::Gathering { table, pieces: pieces + 1 };
         self.sieve.pieces += u64::from(is_new);
         Ok(is_new.then(|| Task { factors, ..self.sieve_task() }))
@@ -182,7 +184,7 @@ impl TableCourse {
             }
             _ => (0..piece.count() as u64).map(|row| self.sieve.open_rows.bit(row)).collect(),
         };
-        self.stage = Stage::Sieving(Ledger::new(piece, open).into());
+        self.stage = Stage::Sieving(PieceSieve::new(piece, open).into());
     }
 
     fn without_known_factors(&mut self, piece: &Piece) -> Vec<bool> {
@@ -200,59 +202,59 @@ impl TableCourse {
     }
 
     /// Takes one step, or else goes on to the survivors.
-    fn sift(&mut self, mut ledger: Box<Ledger>, control: &Control) -> Stoppable<Task> {
+    fn sift(&mut self, mut piece_sieve: Box<PieceSieve>, control: &Control) -> Stoppable<Task> {
         let reached = self.sieve.reached;
         if reached == self.sieve.goal {
-            let next = self.last_prime().or_else(|| ledger.next_depth(reached)).filter(|&next| next > reached);
-            let Some(goal) = next else { return Ok(self.end_sieve(*ledger)) };
+            let next = self.last_prime().or_else(|| piece_sieve.next_depth(reached)).filter(|&next| next > reached);
+            let Some(goal) = next else { return Ok(self.end_sieve(*piece_sieve)) };
             self.sieve.goal = goal;
-            let seconds = ledger.seconds_for(&(reached + 1..goal + 1));
+            let seconds = piece_sieve.seconds_for(&(reached + 1..goal + 1));
             survivors::long_sieve_notice(goal, seconds).into_iter().for_each(|text| self.notice(text));
-            self.stage = Stage::Sieving(ledger);
+            self.stage = Stage::Sieving(piece_sieve);
             return Ok(self.task_after_step());
         }
         let (goal, first) = (self.sieve.goal, self.sieving.first_prime);
         let mut width = (goal - reached).min(3 * reached);
-        let seconds = ledger.seconds_for(&(reached + 1..reached + width + 1));
+        let seconds = piece_sieve.seconds_for(&(reached + 1..reached + width + 1));
         let allowed = SIEVE_STEP_SECONDS * parallel::threads() as f64;
         if seconds > allowed {
             width = ((width as f64 * allowed / seconds) as u64).max(1);
         }
-        ledger.prepare_for(goal);
+        piece_sieve.prepare_for(goal);
         control.begin("sieving", (goal + 1).saturating_sub(first));
         control.skip((reached + 1).saturating_sub(first));
-        let found = ledger.sift(reached + 1..reached + width + 1, self.sieving.writes_factors, control)?;
+        let found = piece_sieve.sift(reached + 1..reached + width + 1, self.sieving.writes_factors, control)?;
         let mut factors = Vec::new();
-        self.write_factors(&ledger.piece, &found, &mut factors);
+        self.write_factors(&piece_sieve.piece, &found, &mut factors);
         self.sieve.reached += width;
-        self.stage = Stage::Sieving(ledger);
+        self.stage = Stage::Sieving(piece_sieve);
         Ok(Task { factors, ..self.task_after_step() })
     }
 
     fn task_after_step(&mut self) -> Task {
-        if let Stage::Sieving(ledger) = &self.stage {
-            self.sieve.open_rows = bits_of(ledger);
+        if let Stage::Sieving(piece_sieve) = &self.stage {
+            self.sieve.open_rows = bits_of(piece_sieve);
         }
         self.sieve_task()
     }
 
-    fn end_sieve(&mut self, ledger: Ledger) -> Task {
+    fn end_sieve(&mut self, piece_sieve: PieceSieve) -> Task {
         let Sieving { known_depth, first_prime, first_in_header, .. } = self.sieving;
-        let is_complete = first_prime <= known_depth + 1 && !ledger.lacks_sieve();
+        let is_complete = first_prime <= known_depth + 1 && !piece_sieve.lacks_sieve();
         let depth = if is_complete { self.sieve.reached.max(known_depth) } else { known_depth };
         let is_asked = self.sieving.last_prime.is_some_and(|last| last >= first_prime);
-        if ledger.lacks_sieve() && is_asked && !std::mem::replace(&mut self.has_warned_of_form, true) {
+        if piece_sieve.lacks_sieve() && is_asked && !std::mem::replace(&mut self.has_warned_of_form, true) {
             self.notice("a form in which the argument of a function varies is not sieved".into());
         }
         let header = match (&self.job.survival, self.sieve.last_prime.replace(self.sieve.reached)) {
             (Survival::Row(layout), None) => layout.header(first_in_header, depth),
             _ => String::new(),
         };
-        self.sieve.open_rows = bits_of(&ledger);
+        self.sieve.open_rows = bits_of(&piece_sieve);
         let survivors =
-            Survivors { indices: ledger.open_indices().collect(), depths: vec![depth; self.notations.len()] };
+            Survivors { indices: piece_sieve.open_indices().collect(), depths: vec![depth; self.notations.len()] };
         let next = survivors.indices.partition_point(|&row| u64::from(row) < self.cursor.done);
-        let sieved = SievedPiece { piece: ledger.piece, survivors, cancelled: Arc::default() };
+        let sieved = SievedPiece { piece: piece_sieve.piece, survivors, cancelled: Arc::default() };
         self.stage = Stage::Testing(sieved.into(), next);
         Task { header, ..self.sieve_task() }
     }
@@ -292,8 +294,8 @@ impl TableCourse {
     }
 }
 
-fn bits_of(ledger: &Ledger) -> BigUint {
-    let mut words = vec![0u32; ledger.piece.count().div_ceil(32)];
-    ledger.open_indices().for_each(|row| words[row as usize / 32] |= 1 << (row % 32));
+fn bits_of(piece_sieve: &PieceSieve) -> BigUint {
+    let mut words = vec![0u32; piece_sieve.piece.count().div_ceil(32)];
+    piece_sieve.open_indices().for_each(|row| words[row as usize / 32] |= 1 << (row % 32));
     BigUint::new(words)
 }

@@ -21,7 +21,7 @@ pub struct Factor {
     pub form: u32,
 }
 
-pub struct Ledger {
+pub struct PieceSieve {
     pub piece: Piece,
     /// With their forms.
     sieves: Vec<(usize, FormSieve)>,
@@ -34,7 +34,7 @@ pub struct Ledger {
 
 /// The strikes of one form in one step.
 struct Entries<'a> {
-    ledger: &'a Ledger,
+    piece_sieve: &'a PieceSieve,
     form: usize,
     /// With these, a member stays open until the step ends, so that its least factor is among them.
     factors: Option<&'a Mutex<Vec<Factor>>>,
@@ -43,7 +43,7 @@ struct Entries<'a> {
 impl Strikes for Entries<'_> {
     #[inline(always)]
     fn strike(&self, index: usize, prime: u64) {
-        let Ledger { open, small, .. } = self.ledger;
+        let PieceSieve { open, small, .. } = self.piece_sieve;
         if !open[index].load(Relaxed) || small.contains(&(self.form, index, prime)) {
             return;
         }
@@ -56,11 +56,11 @@ impl Strikes for Entries<'_> {
 
     #[inline(always)]
     fn is_open(&self, index: usize) -> bool {
-        self.ledger.open[index].load(Relaxed)
+        self.piece_sieve.open[index].load(Relaxed)
     }
 }
 
-impl Ledger {
+impl PieceSieve {
     /// `members` says which indices are open at first.
     pub fn new(piece: Piece, members: impl IntoIterator<Item = bool>) -> Self {
         let forms = (0..piece.family.forms.len()).filter(|_| piece.count() > 0);
@@ -126,7 +126,7 @@ impl Ledger {
     pub(super) fn narrow(&mut self) {
         let mut sieves = std::mem::take(&mut self.sieves);
         for (form, sieve) in &mut sieves {
-            sieve.narrow_to_open(&Entries { ledger: self, form: *form, factors: None });
+            sieve.narrow_to_open(&Entries { piece_sieve: self, form: *form, factors: None });
         }
         (self.sieves, self.is_narrowed) = (sieves, true);
     }
@@ -142,7 +142,7 @@ impl Ledger {
             self.narrow();
         }
         for (form, sieve) in self.sieves.iter().filter(|_| survivors > 0) {
-            let entries = Entries { ledger: self, form: *form, factors: wants_factors.then_some(&factors) };
+            let entries = Entries { piece_sieve: self, form: *form, factors: wants_factors.then_some(&factors) };
             let seconds = survivors::seconds_for(sieve, &primes, survivors);
             survivors::sift_on_all_threads(sieve, &self.piece, primes.clone(), seconds, &entries, control)?;
         }
