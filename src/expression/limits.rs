@@ -61,3 +61,7 @@ pub fn too_large() -> Cause {
 pub fn too_deep() -> Cause {
     format!("brackets and operators nest more than {MAX_DEPTH} deep").into()
 }
+
+pub fn inexact_division() -> Cause {
+    Cause::NoInteger("the division is not exact".into())
+}

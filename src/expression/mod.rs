@@ -13,6 +13,7 @@ mod lucas_numbers;
 mod parser;
 mod pasted;
 mod pfgw_text;
+mod remainder;
 mod residue;
 mod sequences;
 mod tree;

@@ -1,7 +1,7 @@
 //! Arithmetic within the limits: every result's size is estimated before it is computed.
 
 use super::functions::Function;
-use super::limits::{Cause, MAX_BITS, too_large};
+use super::limits::{Cause, MAX_BITS, inexact_division, too_large};
 use super::literal::{log2_of_digits, value_of_digits};
 use super::lucas_numbers::multiply;
 use super::sequences::Sequence;
@@ -318,11 +318,7 @@ impl<'a> Calculator<'a> {
                 self.estimate(a.bits() as f64)?;
                 let (quotient, remainder) = division::div_rem(a.magnitude(), b.magnitude());
                 let quotient = Value::Exact(BigInt::from_biguint(a.sign() * b.sign(), quotient));
-                if remainder.is_zero() {
-                    Ok(quotient)
-                } else {
-                    Err(Cause::NoInteger("the division is not exact".into()))
-                }
+                if remainder.is_zero() { Ok(quotient) } else { Err(inexact_division()) }
             }
             _ => self.estimate(log2),
         }

@@ -2,7 +2,8 @@
 
 use super::members::{Family, Place};
 use super::piece::Piece;
-use super::survivors;
+use super::piece_sieve::PieceSieve;
+use super::small_values::visit_possible;
 use crate::runtime::control::Control;
 use std::sync::Arc;
 
@@ -36,17 +37,20 @@ impl Composites {
             }
             let piece = Piece::of_level(&self.family, &self.places, self.level, false, true);
             let members = piece.members(0, 1);
+            self.places = piece.end();
             let mut are_composite = vec![false; members.len()];
             if has_only_natural_numbers(&piece) {
                 are_composite.fill(true);
-                let survivors =
-                    survivors::of(&piece, &members, None, &Control::default()).expect("there is no deadline");
+                let mut sieve = PieceSieve::new(piece, members.iter().copied());
+                let survivors = sieve.sift_while_it_pays(None, &Control::default()).expect("there is no deadline");
                 survivors.indices.iter().for_each(|&index| are_composite[index as usize] = false);
+                // Every prime strikes 0, which is not composite.
+                let mut may_be_zero = |index: usize| are_composite[index] = false;
+                visit_possible(&sieve.piece, 0, &(0.0..=0.0), 0..members.len(), &mut may_be_zero);
             }
             let mut members = members.into_iter();
             are_composite.retain(|_| members.next() == Some(true));
             self.ready = are_composite.into_iter();
-            self.places = piece.end();
             self.level += 1;
         }
     }

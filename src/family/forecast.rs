@@ -1,8 +1,8 @@
 //! The work that is left in a search, and the finds to expect of it.
 
+use super::depth::Survivors;
 use super::members::Family;
 use super::piece::Piece;
-use super::survivors::Survivors;
 use std::f64::consts::LN_2;
 
 const SAMPLES: usize = 128;

@@ -32,7 +32,8 @@ impl KnownFactors {
         let (factor, number) = line.split_once('|').ok_or("expected a line such as `5 | 3*2^3+1`")?;
         let factor = expression::evaluate(factor.trim())?.to_biguint().filter(|factor| factor.bits() > 1);
         let (factor, number) = (factor.ok_or("a factor must be at least 2")?, expression::parse(number.trim())?);
-        number.check_size()?;
+        // Earlier releases wrote lines for quotients that are not integers. Such a line must hold for the dividend.
+        number.check_size().or_else(|cause| if matches!(cause, Cause::NoInteger(_)) { Ok(()) } else { Err(cause) })?;
         let number = folded(&number);
         let fingerprint = fingerprint(&number)?;
         if !rules_out(&factor, &number, fingerprint)? {

@@ -4,6 +4,7 @@ pub mod abc_layout;
 mod affine;
 pub mod algebraic;
 pub mod composites;
+pub mod depth;
 pub mod forecast;
 pub mod known_factors;
 
@@ -15,7 +16,7 @@ pub mod obstruction;
 pub mod piece;
 pub mod piece_sieve;
 mod sieves;
-pub mod survivors;
+mod small_values;
 pub mod table;
 pub mod values;
 

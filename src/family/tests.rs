@@ -1,12 +1,12 @@
 use super::affine::Varying;
 use super::algebraic::has_algebraic_factor;
 use super::members::{Family, Place};
+use super::notation;
 use super::piece::Piece;
 use super::piece_sieve::PieceSieve;
 use super::sieves::{FormSieve, Strikes};
 use super::table::Table;
 use super::values::Values;
-use super::{notation, survivors};
 use crate::arith::integer::natural::word_residue;
 use crate::arith::integer::random::Random;
 use crate::arith::integer::small_primes;
@@ -36,8 +36,9 @@ fn is_prime(value: Option<BigInt>) -> bool {
     value.and_then(|value| value.to_biguint()).is_some_and(|value| verdict_of(&value, &Control::default()).passed())
 }
 
+/// The strikes, and what was deferred.
 #[derive(Default)]
-struct Claims(Mutex<BTreeSet<(usize, u64)>>);
+struct Claims(Mutex<BTreeSet<(usize, u64)>>, Mutex<BTreeSet<(usize, u64)>>);
 
 impl Strikes for Claims {
     fn strike(&self, member: usize, prime: u64) {
@@ -46,6 +47,10 @@ impl Strikes for Claims {
 
     fn is_open(&self, _: usize) -> bool {
         true
+    }
+
+    fn defer(&self, members: &mut dyn Iterator<Item = usize>, prime: u64) {
+        self.1.lock().unwrap().extend(members.map(|member| (member, prime)));
     }
 }
 
@@ -122,14 +127,14 @@ fn each_sieve_claims_exactly_the_true_factors() {
         for (from, to) in [(2, 100), (101, DEPTH)] {
             sieve.sift(&piece, from, to, &claims, &Control::default()).unwrap();
         }
-        let claims = claims.0.into_inner().unwrap();
+        let [claims, deferred] = [claims.0, claims.1].map(|set| set.into_inner().unwrap());
         let primes: Vec<u64> = small_primes::between(2, DEPTH).collect();
         for (index, value) in (0..piece.count()).filter_map(|index| Some((index, value(&piece, 0, index)?))) {
             let factors: Vec<u64> = primes.iter().copied().filter(|&prime| word_residue(&value, prime) == 0).collect();
             let claimed: Vec<u64> = claims.range((index, 0)..(index + 1, 0)).map(|&(_, prime)| prime).collect();
             assert!(claimed.iter().all(|prime| factors.contains(prime)), "{text}: {index} {claimed:?}");
-            // A prime that divides a base or a divisor may be passed over. Those are below 100.
-            let mut missed = factors.iter().filter(|prime| **prime > 100 && !claimed.contains(prime));
+            let mut missed =
+                factors.iter().filter(|&&prime| !claimed.contains(&prime) && !deferred.contains(&(index, prime)));
             assert!(missed.next().is_none() || (kind == "plain" && !claimed.is_empty()), "{text}: {index}");
         }
     }
@@ -137,14 +142,22 @@ fn each_sieve_claims_exactly_the_true_factors() {
 
 #[test]
 fn every_prime_survives_and_few_composites_do() {
-    let tuples =
-        ["n n+2 n+6; n=-9..3000", "k*2^40+1 k*2^40-1; k=3..9003:6", "p 2*p+1; p=primes:0..5000", "n^2-10^4; n=1..300"];
+    let tuples = [
+        "n n+2 n+6; n=-9..3000",
+        "k*2^40+1 k*2^40-1; k=3..9003:6",
+        "p 2*p+1; p=primes:0..5000",
+        "n^2-10^4; n=1..300",
+        "n*(2^64-59)^3/(2^64-59)^3; n=1..200",
+    ];
     let (mut members_in_all, mut survivors_in_all) = (0, 0);
     for text in families().into_iter().map(|(text, _)| text).chain(tuples.map(String::from)) {
         let family = family(&text);
         let piece = whole(&family);
         let members = piece.members(0, 1);
-        let survivors = survivors::of(&piece, &members, None, &Control::default()).unwrap().indices;
+        let survivors = PieceSieve::new(whole(&family), members.clone())
+            .sift_while_it_pays(None, &Control::default())
+            .unwrap()
+            .indices;
         for index in
             (0..piece.count()).filter(|&index| members[index] && survivors.binary_search(&(index as u32)).is_err())
         {
@@ -222,6 +235,17 @@ fn the_sieve_gives_the_least_factor_of_each_member() {
         "2^p-1; p=primes:2..3000",
         "k*3^90+2; k=1,5,7,7,4000000001,11,999999999999",
         "k*2^n-1 k*2^n+1; k=3..300:3 n=5,90,40",
+        "1019*2^n-1; n=0..500",
+        "k*6^n+3; k=1,5,7 n=0..200",
+        "(2^n+1)/3; n=0..700",
+        "(b^n-1)/(b-1); b=2..7 n=1..150",
+        "(k*10^20+1)/7; k=1..900",
+        "(b^8+1)/2; b=1..3000",
+        "53*b^4+53; b=0..600",
+        "(n!+n)/n; n=0..90",
+        "n^2-500; n=0..300",
+        "n*(2^64-59)^3/(2^64-59)^3; n=1..100",
+        "n*(2^64-59)+7; n=0..200",
     ];
     let primes: Vec<u64> = small_primes::between(2, DEPTH).collect();
     for (text, is_table) in texts.into_iter().flat_map(|text| [(text, false), (text, true)]) {
@@ -235,7 +259,10 @@ fn the_sieve_gives_the_least_factor_of_each_member() {
             (members, piece) = (vec![true; table.rows()], Piece::of_table(&family, table));
         }
         let least_factor = |index: usize| {
-            let values: Vec<BigInt> = (0..family.forms.len()).map(|form| value(&piece, form, index).unwrap()).collect();
+            let values: Vec<BigInt> = (0..family.forms.len())
+                .filter_map(|form| value(&piece, form, index))
+                .filter(|value| *value > 1.into())
+                .collect();
             let divides = |&&prime: &&u64| values.iter().any(|it| word_residue(it, prime) == 0 && *it != prime.into());
             Some((*primes.iter().find(divides)?, index as u32))
         };
@@ -243,9 +270,7 @@ fn the_sieve_gives_the_least_factor_of_each_member() {
             (0..piece.count()).filter(|&it| members[it]).filter_map(least_factor).collect();
         expected.sort_unstable();
         let mut piece_sieve = PieceSieve::new(piece, members);
-        piece_sieve.prepare_for(DEPTH);
         let mut found = piece_sieve.sift(2..100, true, control).unwrap();
-        piece_sieve.narrow();
         found.extend(piece_sieve.sift(100..DEPTH + 1, true, control).unwrap());
         assert!(found.iter().map(|factor| (factor.prime, factor.index)).eq(expected), "{text} {is_table}");
     }

@@ -118,6 +118,14 @@ pub struct SievePosition {
     pub open_rows: BigUint,
     /// Where the sieve of the first table ended. Later tables go as far.
     pub last_prime: Option<u64>,
+    /// Version 3 has no such field. Its table has a few rows that a sieve now strikes, so that table is gathered
+    /// as it was then.
+    #[serde(default = "always")]
+    pub is_from_version_3: bool,
+}
+
+fn always() -> bool {
+    true
 }
 
 /// A place in a family. A piece follows from its start and its level, so a resumed search sieves it again.
@@ -223,7 +231,7 @@ struct SearchCheckpoint(Checkpoint);
 
 impl stored::Format for SearchCheckpoint {
     const NAME: &str = "primality search checkpoint";
-    const VERSION: u32 = 3;
+    const VERSION: u32 = 4;
 }
 
 impl Checkpoint {

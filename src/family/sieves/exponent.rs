@@ -122,6 +122,7 @@ impl<'a> ExponentSieve<'a> {
         let ratio = moduli.power(&base, exponent_step);
         let baby_step = moduli.power(&ratio, self.cut.period as u64);
         let giant_step = self.find_roots(evaluator, &base, &moduli.power(&baby_step, self.cut.babies as u64), strikes);
+        self.defer_factors_of_base(moduli, moduli.zeros(&ratio), strikes);
         let lanes = self.take_giant_steps(moduli, &ratio, &giant_step);
         self.babies.clear();
         self.babies.add(moduli, moduli.one(), &baby_step, self.cut.babies, lanes);
@@ -136,6 +137,18 @@ impl<'a> ExponentSieve<'a> {
                     form.strike(steps, moduli.values[lane], strikes);
                 }
             });
+        }
+    }
+
+    /// Modulo a factor of the base, the powers are 1, 0, 0 and so on. Only a line that starts at the exponent 0 has
+    /// a root in those lanes.
+    fn defer_factors_of_base(&self, moduli: &Moduli, lanes: Lanes, strikes: &impl Strikes) {
+        for (form, root) in self.forms.iter().zip(&self.roots).filter(|_| lanes != 0) {
+            let at_every_later_step = lanes & root.lanes & moduli.zeros(&root.value);
+            form.defer_all(at_every_later_step, moduli, strikes);
+            for lane in residues::each(lanes & root.lanes & !at_every_later_step) {
+                form.line.visit(0, |member| strikes.defer(&mut [member].into_iter(), moduli.values[lane]));
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use crate::arith::integer::small_primes;
 use crate::family::affine::Varying;
 use crate::family::modular::Evaluator;
 
-/// A prime for which all the primes below this are squares is left out.
+/// A prime for which all the primes below this are squares is deferred.
 const LAST_NON_RESIDUE: u64 = 200;
 const ROOTS_AT_A_TIME: usize = 64;
 
@@ -40,6 +40,7 @@ pub fn sift(forms: &[LineForm], squarings: u32, moduli: &Moduli, strikes: &impl 
         evaluator.value(&form.affine.scale);
         let (first, step) = (moduli.of_integer(first), moduli.of_integer(step));
         let lanes = evaluator.valid & found;
+        form.defer_all(moduli.used & !lanes, moduli, strikes);
 
         // Where the prime divides the step, all members are alike.
         let are_all_zero =

@@ -8,7 +8,7 @@ use super::{fermat_base, linear, plain};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::residues::{Moduli, WIDTH};
 use crate::arith::integer::small_primes;
-use crate::expression::Sequence;
+use crate::expression::{Expression, Operation, Sequence};
 use crate::family::affine::{Affine, Varying};
 use crate::family::line::Line;
 use crate::family::modular::products;
@@ -18,6 +18,7 @@ use crate::primes::word_range::WordRange;
 use crate::runtime::control::{Control, Stoppable};
 use crate::sieve::Sieve;
 use crate::tuning::{SIEVE_LOOKUP_SECONDS, SIEVE_PRIME_SECONDS, SIEVE_PRODUCT_SECONDS};
+use std::ops::Range;
 
 /// The products in an inverse, and in what else a line does for each prime.
 const PRODUCTS_PER_LINE: f64 = 70.0;
@@ -43,6 +44,16 @@ pub struct FormSieve {
     cuts: Vec<Subsequences>,
 }
 
+/// A multiple of b^2^m + 1 by any other number has factors that are not 1 modulo 2^(m+1).
+fn is_unit_fraction(scale: &Expression) -> bool {
+    match scale {
+        Expression::Product(factors) => {
+            factors.iter().all(|(operation, factor)| *operation == Operation::Divide || is_unit_fraction(factor))
+        }
+        _ => *scale == Expression::integer(1),
+    }
+}
+
 /// The products for each prime, or `None` if no sieve takes this line.
 fn line_products(LineForm { line, affine }: &LineForm) -> Option<f64> {
     let own = match &affine.varying {
@@ -52,7 +63,7 @@ fn line_products(LineForm { line, affine }: &LineForm) -> Option<f64> {
             return None;
         }
         Varying::Product { index, .. } => index.at(line.length) as f64 + 4.0 * line.length as f64,
-        Varying::FermatBase { squarings, .. } if affine.scale == affine.offset => {
+        Varying::FermatBase { squarings, .. } if affine.scale == affine.offset && is_unit_fraction(&affine.scale) => {
             500.0 + 4.0 * f64::from(*squarings).exp2()
         }
         Varying::FermatBase { .. } => return None,
@@ -150,6 +161,12 @@ impl FormSieve {
         };
         let finding = SIEVE_PRIME_SECONDS * self.gap().clamp(2, LEAST_GAP_TO_TEST) as f64 / 2.0;
         finding + products * SIEVE_PRODUCT_SECONDS + lookups as f64 * SIEVE_LOOKUP_SECONDS
+    }
+
+    /// For the primes in a range, on one thread.
+    pub fn seconds_for(&self, range: &Range<u64>, survivors: usize) -> f64 {
+        let primes = (range.end - range.start) as f64 / (range.end as f64).ln() / self.roots_per_prime();
+        primes * self.seconds_per_prime(survivors)
     }
 
     /// Tries the primes from `from` to `to`, both included.

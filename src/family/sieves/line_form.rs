@@ -10,6 +10,8 @@ pub trait Strikes: Sync {
     /// The member with this index in the piece is a multiple of the prime.
     fn strike(&self, member: usize, prime: u64);
     fn is_open(&self, member: usize) -> bool;
+    /// The sieve's method cannot try this prime on these members, because it divides a divisor or a base.
+    fn defer(&self, members: &mut dyn Iterator<Item = usize>, prime: u64);
 }
 
 pub struct LineForm {
@@ -30,6 +32,7 @@ impl LineForm {
         let moduli = evaluator.moduli;
         let scale = moduli.product(&evaluator.value(&self.affine.scale), factor);
         let offset = evaluator.value(&self.affine.offset);
+        self.defer_all(moduli.used & !evaluator.valid, moduli, strikes);
         let is_constant = moduli.zeros(&scale);
         if is_constant != 0 {
             self.strike_all(evaluator.valid & is_constant & moduli.zeros(&offset), moduli, strikes);
@@ -56,6 +59,12 @@ impl LineForm {
 
     pub fn strike_lanes(&self, steps: u64, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
         residues::each(lanes).for_each(|lane| self.strike(steps, moduli.values[lane], strikes));
+    }
+
+    pub fn defer_all(&self, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+        for lane in residues::each(lanes) {
+            strikes.defer(&mut self.line.members().map(|(_, member)| member), moduli.values[lane]);
+        }
     }
 
     pub fn strike_all(&self, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {

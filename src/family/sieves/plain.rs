@@ -18,6 +18,9 @@ pub fn sift(piece: &Piece, form: usize, blocks: &[Moduli], strikes: &impl Strike
         let factor_among = |moduli: &Moduli| {
             let mut evaluator = Evaluator::new(moduli);
             let zeros = moduli.zeros(&evaluator.value(&member));
+            for lane in residues::each(moduli.used & !evaluator.valid) {
+                strikes.defer(&mut [index].into_iter(), moduli.values[lane]);
+            }
             residues::each(zeros & evaluator.valid).next().map(|lane| moduli.values[lane])
         };
         if let Some(prime) = blocks.iter().find_map(factor_among) {

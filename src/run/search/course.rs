@@ -8,7 +8,7 @@ use crate::family::forecast::Forecast;
 use crate::family::members::step_on;
 use crate::family::obstruction::Obstruction;
 use crate::family::piece::Piece;
-use crate::family::survivors;
+use crate::family::piece_sieve::PieceSieve;
 use crate::input::Message;
 use crate::run::checkpoint::{Cursor, SearchPosition};
 use crate::run::pipeline::Source;
@@ -115,7 +115,9 @@ impl Course {
             return Ok(None);
         }
 
-        let survivors = tester.sieving(|control| survivors::of(&piece, &members, tester.timeout, control))?;
+        let mut sieve = PieceSieve::new(piece, members);
+        let survivors = tester.sieving(|control| sieve.sift_while_it_pays(tester.timeout, control))?;
+        let piece = sieve.into_piece();
         self.forecast.learn(&piece, &survivors);
         if !survivors.indices.is_empty() {
             self.warn_if_long(&piece);

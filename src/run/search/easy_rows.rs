@@ -5,7 +5,7 @@ use super::job::{LONG_ROW, SearchJob, Survival};
 use super::members::{MemberTester, Outcome};
 use crate::family::members::Place;
 use crate::family::piece::Piece;
-use crate::family::survivors;
+use crate::family::piece_sieve::PieceSieve;
 use crate::run::tester::Tester;
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
@@ -60,7 +60,7 @@ fn try_rows(job: &SearchJob, tester: &Tester, mut rows: Vec<Place>) -> Stoppable
         if !is_quick(job, &piece) {
             break;
         }
-        for outcome in test(job, tester, &piece, &members)? {
+        for outcome in test(job, tester, PieceSieve::new(piece, members))? {
             outcomes.entry(outcome.group.expect("the search has --first")).or_default().push(outcome);
         }
         rows.retain(|row| !has_find(&outcomes[&row.position]));
@@ -105,8 +105,9 @@ fn is_quick(job: &SearchJob, piece: &Piece) -> bool {
     piece.samples().chain([0, piece.count() - 1]).all(is_quick_at)
 }
 
-fn test(job: &SearchJob, tester: &Tester, piece: &Piece, members: &[bool]) -> Stoppable<Vec<Outcome>> {
-    let survivors = tester.sieving(|control| survivors::of(piece, members, tester.timeout, control))?;
+fn test(job: &SearchJob, tester: &Tester, mut sieve: PieceSieve) -> Stoppable<Vec<Outcome>> {
+    let survivors = tester.sieving(|control| sieve.sift_while_it_pays(tester.timeout, control))?;
+    let piece = &sieve.into_piece();
     let task_of = |index: &u32| *index as usize / piece.columns / ROWS_PER_TASK;
     let tasks: Vec<&[u32]> = survivors.indices.chunk_by(|a, b| task_of(a) == task_of(b)).collect();
     let members = MemberTester { job, tester, piece, depths: &survivors.depths };

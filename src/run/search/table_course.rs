@@ -5,13 +5,13 @@
 
 use super::job::{SearchJob, Survival};
 use super::task::{self, SievedPiece, Task};
+use crate::family::depth::{self, Survivors};
 use crate::family::known_factors::KnownFactors;
 use crate::family::members::Place;
 use crate::family::modular::folded;
 use crate::family::notation::Notation;
 use crate::family::piece::Piece;
 use crate::family::piece_sieve::{Factor, PieceSieve};
-use crate::family::survivors::{self, Survivors};
 use crate::family::table::Table;
 use crate::input::Message;
 use crate::run::checkpoint::{Cursor, SearchPosition, SievePosition};
@@ -150,6 +150,9 @@ impl TableCourse {
         self.next_piece = Some(piece.end());
         let (members, is_new) = (self.job.members_of(&piece), pieces >= self.sieve.pieces);
         let (mut piece_sieve, mut factors) = (PieceSieve::new(piece, members), Vec::new());
+        if self.sieve.is_from_version_3 {
+            piece_sieve = piece_sieve.without_deferred_primes();
+        }
         piece_sieve.prepare_for(depth.min(GATHERING_DEPTH));
         let mut first = self.sieving.first_prime;
         while first <= depth {
@@ -205,11 +208,12 @@ impl TableCourse {
     fn sift(&mut self, mut piece_sieve: Box<PieceSieve>, control: &Control) -> Stoppable<Task> {
         let reached = self.sieve.reached;
         if reached == self.sieve.goal {
-            let next = self.last_prime().or_else(|| piece_sieve.next_depth(reached)).filter(|&next| next > reached);
+            let next =
+                self.last_prime().or_else(|| piece_sieve.next_depth(reached, None)).filter(|&next| next > reached);
             let Some(goal) = next else { return Ok(self.end_sieve(*piece_sieve)) };
             self.sieve.goal = goal;
             let seconds = piece_sieve.seconds_for(&(reached + 1..goal + 1));
-            survivors::long_sieve_notice(goal, seconds).into_iter().for_each(|text| self.notice(text));
+            depth::long_sieve_notice(goal, seconds).into_iter().for_each(|text| self.notice(text));
             self.stage = Stage::Sieving(piece_sieve);
             return Ok(self.task_after_step());
         }
@@ -254,7 +258,7 @@ impl TableCourse {
         let survivors =
             Survivors { indices: piece_sieve.open_indices().collect(), depths: vec![depth; self.notations.len()] };
         let next = survivors.indices.partition_point(|&row| u64::from(row) < self.cursor.done);
-        let sieved = SievedPiece { piece: piece_sieve.piece, survivors, cancelled: Arc::default() };
+        let sieved = SievedPiece { piece: piece_sieve.into_piece(), survivors, cancelled: Arc::default() };
         self.stage = Stage::Testing(sieved.into(), next);
         Task { header, ..self.sieve_task() }
     }

@@ -1,8 +1,8 @@
 //! What a worker of a search takes, and what it delivers.
 
 use super::members::Outcome;
+use crate::family::depth::Survivors;
 use crate::family::piece::Piece;
-use crate::family::survivors::Survivors;
 use crate::input::Message;
 use crate::run::checkpoint::{Cursor, SievePosition};
 use crate::tuning::{MOST_SECONDS_IN_LANES, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
