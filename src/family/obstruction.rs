@@ -7,7 +7,7 @@ use super::modular::{Evaluator, products};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::residues::{self, Moduli, WIDTH};
 use crate::arith::integer::{decimal, small_primes};
-use crate::expression::{Expression, Operation};
+use crate::expression::{Bounds, Expression, Operation};
 use crate::runtime::text::excerpt;
 use num_integer::Integer;
 use num_traits::Signed;
@@ -61,7 +61,12 @@ impl Obstruction {
             values.bounds(place.position..if variable == last { values.count() } else { place.position + 1 })
         };
         let variables: Vec<_> = places.iter().enumerate().map(bounds_of).collect();
-        family.forms.iter().all(|form| form.bounds(&variables).is_some_and(|bounds| bounds.least > self.least_value))
+        self.holds_within(family, &variables)
+    }
+
+    /// Whether it holds wherever the variables keep to these bounds.
+    pub fn holds_within(&self, family: &Family, variables: &[Bounds]) -> bool {
+        family.forms.iter().all(|form| form.bounds(variables).is_some_and(|bounds| bounds.least > self.least_value))
     }
 }
 

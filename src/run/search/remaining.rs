@@ -1,6 +1,6 @@
 //! `--remaining`: the values that have no find. The file is written whole at the end, since a part of it would lose some.
 
-use crate::expression::{Expression, MAX_BITS};
+use crate::expression::{Bounds, Expression};
 use crate::family::members::{Family, Place};
 use crate::family::obstruction::Obstruction;
 use crate::family::values::Values;
@@ -67,6 +67,7 @@ struct LaterMembers<'a> {
     family: &'a Family,
     /// For each variable, its index in a family of only these two, or else its one value.
     substitutes: Vec<Expression>,
+    /// The start and the step of the other variable.
     later_values: Values,
 }
 
@@ -83,7 +84,7 @@ impl<'a> LaterMembers<'a> {
             _ => Expression::Integer(values.at(0)),
         };
         let [_, greatest] = variables[other].extremes(0..variables[other].count());
-        let later_values = Values::Range { first: greatest + 1, step: 1.into(), count: MAX_BITS };
+        let later_values = Values::Range { first: greatest + 1, step: 1.into(), count: 1 };
         Some(Self { family, substitutes: variables.iter().enumerate().map(substitute).collect(), later_values })
     }
 
@@ -91,7 +92,11 @@ impl<'a> LaterMembers<'a> {
     fn obstruction(&self, value: BigInt) -> Option<String> {
         let forms = self.family.forms.iter().map(|form| form.with_values(&self.substitutes)).collect();
         let row = Family { forms, variables: vec![Values::List(vec![value]), self.later_values.clone()] };
-        let start = &[Place::default(); 2];
-        Obstruction::of_row(&row, start).filter(|it| it.holds_from(&row, start)).map(|it| it.reason)
+        // The later values have no end, and a form such as n - k becomes small again however large it starts.
+        let [own, later] = [0, 1].map(|variable| row.variables[variable].bounds(0..1));
+        let bounds = [own, Bounds { most: f64::INFINITY, ..later }];
+        Obstruction::of_row(&row, &[Place::default(); 2])
+            .filter(|it| it.holds_within(&row, &bounds))
+            .map(|it| it.reason)
     }
 }
