@@ -24,7 +24,7 @@ mod tests;
 
 pub use bounds::Bounds;
 pub use characters::{always_groups, is_blank, is_break_hint, is_grouping_space, is_operator, is_sign};
-pub use limits::{Cause, MAX_BITS};
+pub use limits::{Cause, MAX_BITS, too_large};
 pub use pasted::respelled;
 pub use sequences::{Sequence, factorial_factors};
 pub use tree::{Expression, Operation};

@@ -103,6 +103,23 @@ impl Expression {
         Ok(())
     }
 
+    /// About the length of the largest step, found without heavy arithmetic.
+    pub fn log2_of_largest_step(&self) -> Result<f64, Cause> {
+        let mut calculator = Calculator::new(TINY_BITS);
+        calculator.evaluate(self)?;
+        Ok(calculator.largest)
+    }
+
+    /// The value, unless it has more than so many bits. One that is clearly longer is not computed.
+    pub fn value_of_at_most(&self, bits: u64) -> Result<Option<BigInt>, Cause> {
+        let value = match Calculator::new(FIRST_PASS_BITS).evaluate(self)? {
+            Value::Exact(value) => value,
+            Value::Estimate(log2) if log2 > 2.0 * bits as f64 => return Ok(None),
+            Value::Estimate(_) => self.large_value(&Control::default())?,
+        };
+        Ok((value.bits() <= bits).then_some(value))
+    }
+
     /// About the length of the value. Where large terms may cancel, it is that of the largest.
     pub fn log2_of_value(&self) -> Result<f64, Cause> {
         let mut calculator = Calculator::new(TINY_BITS);

@@ -3,12 +3,14 @@
 pub use super::values::Place;
 use super::values::Values;
 use crate::candidate::Form;
-use crate::expression::{Cause, Expression};
+use crate::expression::{Cause, Expression, MAX_BITS, too_large};
 use crate::tuning;
 use num_bigint::BigInt;
 
 /// The size of the members is checked at every corner of the ranges.
 pub const MOST_VARIABLES: usize = 10;
+/// A range with no end stops so far below the limit on size, where an estimate is enough to accept it.
+const SPARE_BITS: f64 = 64.0;
 
 /// A member is a value for each variable. It is a find if every form is then prime.
 pub struct Family {
@@ -56,13 +58,16 @@ impl Family {
     /// Ends these ranges a little before their members grow too large.
     pub fn end_within_limits(&mut self, endless: &[usize]) {
         let counts: Vec<u64> = endless.iter().map(|&variable| self.variables[variable].count()).collect();
+        let has_room = |member: &Expression| match member.log2_of_largest_step()? {
+            log2 if log2 + SPARE_BITS > MAX_BITS as f64 => Err(too_large()),
+            _ => Ok(()),
+        };
         let mut fits = |most: u64| {
             endless
                 .iter()
                 .zip(&counts)
                 .for_each(|(&variable, &count)| self.variables[variable].shorten(most.min(count)));
-            self.failing_corner(|member| member.clone().times(Expression::integer(u64::MAX)).log2_of_value().map(drop))
-                .is_none()
+            self.failing_corner(has_room).is_none()
         };
         let most = (0..63).rev().fold(0, |most: u64, bit| if fits(most | 1 << bit) { most | 1 << bit } else { most });
         fits(most.max(1));

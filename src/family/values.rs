@@ -43,8 +43,7 @@ pub fn value_of(text: &str) -> Result<BigInt, Cause> {
 }
 
 pub fn small_value(expression: &Expression) -> Result<BigInt, Cause> {
-    let value = expression.value_if_small()?.filter(|value| value.bits() <= MOST_VALUE_BITS);
-    value.ok_or(Cause::TooLarge("a value may have 2^16 bits"))
+    expression.value_of_at_most(MOST_VALUE_BITS)?.ok_or(Cause::TooLarge("a value may have 2^16 bits"))
 }
 
 fn check_direction(first: &BigInt, last: &BigInt, is_downward: bool) -> Result<(), Cause> {
