@@ -1,17 +1,21 @@
 //! What `search` goes through: forms with ranges, or a sieve file.
 
 use super::console::complain;
+use super::typed;
 use crate::expression::Expression;
 use crate::family::abc_layout::AbcLayout;
+use crate::family::constants::with_constants_evaluated;
 use crate::family::members::{Family, MOST_VARIABLES};
 use crate::family::notation::{self, Notation};
 use crate::family::table::Table;
 use crate::family::values::Values;
 use crate::input::sieve_file::SieveFile;
 use crate::input::{Source, value_list};
+use crate::runtime::control::Control;
 use crate::runtime::text::excerpt;
 use anyhow::{Result, anyhow, bail};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use xxhash_rust::xxh3::Xxh3Default;
 
 #[derive(clap::Args)]
@@ -29,6 +33,8 @@ pub struct FamilyFlags {
 
 pub struct Members {
     pub family: Family,
+    /// Its forms before their constants were evaluated.
+    pub typed_forms: Vec<Expression>,
     pub notations: Vec<Notation>,
     pub names: Vec<char>,
     /// Further names, each with its variable.
@@ -75,8 +81,16 @@ impl FamilyFlags {
         [("for", self.file.is_none().then(|| self.ranges.join(" "))), ("file", digest)]
     }
 
-    pub fn members(&self) -> Result<Members> {
-        let members = self.file.as_deref().map_or_else(|| self.of_ranges(), of_file)?;
+    /// The timeout holds for each constant.
+    pub fn members(&self, timeout: Option<Duration>) -> Result<Members> {
+        let mut members = self.file.as_deref().map_or_else(|| self.of_ranges(), of_file)?;
+        let evaluate =
+            |constant: &Expression| typed::value_of(constant, "a constant", &Control::new(timeout, None)).ok();
+        members.family.forms =
+            members.typed_forms.iter().map(|form| with_constants_evaluated(form, &evaluate)).collect();
+        if !members.endless.is_empty() {
+            members.family.end_within_limits(&members.endless);
+        }
         if let Some((values, form, cause)) = members.family.oversized_corner() {
             bail!("`{}`: {cause}", excerpt(&members.notations[form].text(&values)));
         }
@@ -111,13 +125,10 @@ impl FamilyFlags {
         let variables =
             ranges.iter().enumerate().map(values).collect::<Result<_, _>>().map_err(|cause| anyhow!(cause))?;
         let is_endless = |&index: &usize| file_in(ranges[index]).is_none() && Values::has_no_end(ranges[index]);
-        let (mut family, endless) =
-            (Family { forms, variables }, (0..ranges.len()).filter(is_endless).collect::<Vec<_>>());
-        if !endless.is_empty() {
-            family.end_within_limits(&endless);
-        }
+        let (family, endless) = (Family { forms, variables }, (0..ranges.len()).filter(is_endless).collect::<Vec<_>>());
         let layout = AbcLayout::of_family(&family, &notations);
         Ok(Members {
+            typed_forms: family.forms.clone(),
             family,
             notations,
             names,
@@ -135,7 +146,18 @@ fn of_file(path: &Path) -> Result<Members> {
     let file = SieveFile::read(source_of(path), complain).map_err(|cause| anyhow!(cause))?;
     let other_names = file.usual_names();
     let SieveFile { family, notations, names, layout, table, depth, first, .. } = file;
-    Ok(Members { family, notations, names, other_names, layout, endless: Vec::new(), table: Some(table), depth, first })
+    Ok(Members {
+        typed_forms: family.forms.clone(),
+        family,
+        notations,
+        names,
+        other_names,
+        layout,
+        endless: Vec::new(),
+        table: Some(table),
+        depth,
+        first,
+    })
 }
 
 impl Members {

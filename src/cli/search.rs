@@ -132,15 +132,15 @@ impl Arguments {
 pub fn run(arguments: Arguments) -> Result<Status> {
     let (started, flags, sieve_only) = (Instant::now(), &arguments.run, arguments.sieve.sieve_only);
     flags.threads.apply();
-    let members = arguments.family.members()?;
+    let members = arguments.family.members(flags.timeout)?;
     let (first, columns) = (arguments.first_variable(&members)?, arguments.columns(&members)?);
     arguments.check_endless_ranges(&members, first)?;
     let settings = flags.settings(arguments.settings(&members));
     let plan = arguments.method.plan()?;
     let offered = plan.factors.clone();
-    let Members { family, notations, names, layout, endless, table, depth, .. } = members;
+    let Members { family, typed_forms, notations, names, layout, endless, table, depth, .. } = members;
     let sieves_tables = arguments.sieve.are_given() || table.is_some();
-    let sieving = arguments.sieve.sieving(table, depth, first)?;
+    let sieving = arguments.sieve.sieving(table, depth, first, typed_forms)?;
 
     let sources: Vec<Source> = arguments.family.sources().into_iter().chain(arguments.sieve.sources()).collect();
     let inputs: Vec<Source> =

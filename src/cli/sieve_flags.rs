@@ -2,6 +2,7 @@
 
 use super::{values, wildcards};
 use crate::arith::integer::residues::LARGEST_MODULUS;
+use crate::expression::Expression;
 use crate::family::known_factors::KnownFactors;
 use crate::family::table::Table;
 use crate::input::{Source, value_list};
@@ -71,7 +72,13 @@ impl SieveFlags {
     }
 
     /// For members that have been sieved to this depth, and may be the rows of a file.
-    pub fn sieving(&self, file: Option<Table>, depth: u64, first_in_header: Option<usize>) -> Result<Sieving> {
+    pub fn sieving(
+        &self,
+        file: Option<Table>,
+        depth: u64,
+        first_in_header: Option<usize>,
+        typed_forms: Vec<Expression>,
+    ) -> Result<Sieving> {
         let mut known_factors = KnownFactors::default();
         for path in &wildcards::expand_all(&self.read_factors) {
             value_list::read_factors(path, &mut known_factors).map_err(|cause| anyhow!(cause))?;
@@ -82,6 +89,15 @@ impl SieveFlags {
         let only_merges = file.is_some() && !self.read_factors.is_empty();
         let last_prime = self.depth.map(|depth| depth.to).or(only_merges.then_some(0));
         let writes_factors = self.write_factors.is_some();
-        Ok(Sieving { file, known_depth, first_prime, last_prime, known_factors, writes_factors, first_in_header })
+        Ok(Sieving {
+            file,
+            known_depth,
+            first_prime,
+            last_prime,
+            known_factors,
+            writes_factors,
+            first_in_header,
+            typed_forms,
+        })
     }
 }

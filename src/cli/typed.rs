@@ -44,6 +44,20 @@ impl TypedValueParser for TypedParser {
     }
 }
 
+/// With a progress bar if it takes long. `clock` has the deadline, if there is one.
+fn large_value(tree: Arc<Expression>, label: &str, clock: &Control) -> Result<BigInt, Cause> {
+    let label = format!("evaluating {label}");
+    deadline::keep(clock, move |clock| {
+        let task = Task { timeout: clock.time_left(), ..Task::new(&label, tree.seconds()) };
+        with_progress(task, |control| tree.large_value(control))
+    })?
+}
+
+/// As [`large_value`], for an expression of any size.
+pub fn value_of(tree: &Expression, label: &str, clock: &Control) -> Result<BigInt, Cause> {
+    tree.value_if_small()?.map_or_else(|| large_value(tree.clone().into(), label, clock), Ok)
+}
+
 impl Typed {
     pub fn label(&self) -> String {
         excerpt(&self.text)
@@ -54,15 +68,10 @@ impl Typed {
         if let Some(value) = &self.small_value {
             return Ok(Ok(value.clone()));
         }
-        let (tree, label) = (self.tree.clone(), format!("evaluating {}", self.label()));
-        let outcome = deadline::keep(clock, move |clock| {
-            let task = Task { timeout: clock.time_left(), ..Task::new(&label, tree.seconds()) };
-            with_progress(task, |control| tree.large_value(control))
-        });
-        match outcome {
-            Ok(Ok(value)) => Ok(Ok(value)),
-            Err(stop) | Ok(Err(Cause::Stopped(stop))) => Ok(Err(stop)),
-            Ok(Err(cause)) => bail!("`{}`: {cause}", self.label()),
+        match large_value(self.tree.clone(), &self.label(), clock) {
+            Ok(value) => Ok(Ok(value)),
+            Err(Cause::Stopped(stop)) => Ok(Err(stop)),
+            Err(cause) => bail!("`{}`: {cause}", self.label()),
         }
     }
 

@@ -4,6 +4,7 @@ pub mod abc_layout;
 mod affine;
 pub mod algebraic;
 pub mod composites;
+pub mod constants;
 pub mod depth;
 pub mod forecast;
 pub mod known_factors;

@@ -5,9 +5,10 @@
 
 use super::job::{SearchJob, Survival};
 use super::task::{self, SievedPiece, Task};
+use crate::expression::Expression;
 use crate::family::depth::{self, Survivors};
 use crate::family::known_factors::KnownFactors;
-use crate::family::members::Place;
+use crate::family::members::{Family, Place};
 use crate::family::modular::folded;
 use crate::family::notation::Notation;
 use crate::family::piece::Piece;
@@ -39,6 +40,8 @@ pub struct Sieving {
     pub writes_factors: bool,
     /// The variable that the header of a sieve file stops at its first prime.
     pub first_in_header: Option<usize>,
+    /// The table of a version 3 checkpoint was gathered from these, whose constants are not evaluated.
+    pub typed_forms: Vec<Expression>,
 }
 
 enum Stage {
@@ -85,7 +88,7 @@ impl Source for TableCourse {
                     continue;
                 }
                 Stage::Gathering { table, pieces } => tester.sieving(|it| self.gather(table, pieces, it)).ok()?,
-                Stage::Sieving(piece_sieve) => Some(tester.sieving(|control| self.sift(piece_sieve, control)).ok()?),
+                Stage::Sieving(sieve) => Some(tester.sieving(|control| self.sift(sieve, control)).ok()?),
                 Stage::Testing(sieved, next) => Some(self.hand_out(sieved, next)),
                 Stage::Finished => return None,
             };
@@ -137,34 +140,42 @@ impl TableCourse {
         }
     }
 
+    /// The sieve of the next piece of the ranges, if the table has room for it.
+    fn next_piece_for(&mut self, table: &Table) -> Option<PieceSieve> {
+        let family = &self.job.family;
+        self.next_piece.take_if(|start| !family.settle(start));
+        let mut piece = Piece::new(family, self.next_piece.as_ref()?, MOST_PIECE_MEMBERS, true);
+        let fits = [0, piece.count() - 1].iter().all(|&index| table.can_hold(&piece.positions(index)));
+        if table.rows() >= MOST_GATHERED_MEMBERS || !fits {
+            return None;
+        }
+        self.next_piece = Some(piece.end());
+        let members = self.job.members_of(&piece);
+        if !self.sieve.is_from_version_3 {
+            return Some(PieceSieve::new(piece, members));
+        }
+        piece.family = Family { forms: self.sieving.typed_forms.clone(), variables: family.variables.clone() }.into();
+        Some(PieceSieve::new(piece, members).without_deferred_primes())
+    }
+
     /// Adds what small primes leave of one more piece, or else goes on to sieve the table.
     fn gather(&mut self, mut table: Table, pieces: u64, control: &Control) -> Stoppable<Option<Task>> {
-        let (family, depth) = (&self.job.family, self.gathering_depth());
-        self.next_piece.take_if(|start| !family.settle(start));
-        let piece = self.next_piece.as_ref().map(|start| Piece::new(family, start, MOST_PIECE_MEMBERS, true));
-        let fits = |piece: &Piece| [0, piece.count() - 1].iter().all(|&index| table.can_hold(&piece.positions(index)));
-        let Some(piece) = piece.filter(|piece| table.rows() < MOST_GATHERED_MEMBERS && fits(piece)) else {
-            self.begin_sieve(table, depth);
+        let Some(mut sieve) = self.next_piece_for(&table) else {
+            self.begin_sieve(table, self.gathering_depth());
             return Ok(None);
         };
-        self.next_piece = Some(piece.end());
-        let (members, is_new) = (self.job.members_of(&piece), pieces >= self.sieve.pieces);
-        let (mut piece_sieve, mut factors) = (PieceSieve::new(piece, members), Vec::new());
-        if self.sieve.is_from_version_3 {
-            piece_sieve = piece_sieve.without_deferred_primes();
-        }
-        piece_sieve.prepare_for(depth.min(GATHERING_DEPTH));
-        let mut first = self.sieving.first_prime;
+        let (is_new, mut factors) = (pieces >= self.sieve.pieces, Vec::new());
+        let (mut first, depth) = (self.sieving.first_prime, self.gathering_depth());
+        sieve.prepare_for(depth.min(GATHERING_DEPTH));
         while first <= depth {
             // A member stays open until the end of a step, so the steps start short.
             let end = depth.min(first * first - 1) + 1;
-            let found = piece_sieve.sift(first..end, is_new && self.sieving.writes_factors, &control.inner())?;
-            self.write_factors(&piece_sieve.piece, &found, &mut factors);
+            let found = sieve.sift(first..end, is_new && self.sieving.writes_factors, &control.inner())?;
+            self.write_factors(&sieve.piece, &found, &mut factors);
             first = end;
         }
-        piece_sieve
-            .open_indices()
-            .for_each(|index| table.push(|variable| piece_sieve.piece.position(variable, index as usize)));
+        let survivors: Vec<u32> = sieve.open_indices().collect();
+        survivors.iter().for_each(|&index| table.push(|variable| sieve.piece.position(variable, index as usize)));
         self.stage = Stage::Gathering { table, pieces: pieces + 1 };
         self.sieve.pieces += u64::from(is_new);
         Ok(is_new.then(|| Task { factors, ..self.sieve_task() }))
@@ -205,60 +216,59 @@ impl TableCourse {
     }
 
     /// Takes one step, or else goes on to the survivors.
-    fn sift(&mut self, mut piece_sieve: Box<PieceSieve>, control: &Control) -> Stoppable<Task> {
+    fn sift(&mut self, mut sieve: Box<PieceSieve>, control: &Control) -> Stoppable<Task> {
         let reached = self.sieve.reached;
         if reached == self.sieve.goal {
-            let next =
-                self.last_prime().or_else(|| piece_sieve.next_depth(reached, None)).filter(|&next| next > reached);
-            let Some(goal) = next else { return Ok(self.end_sieve(*piece_sieve)) };
+            let next = self.last_prime().or_else(|| sieve.next_depth(reached, None)).filter(|&next| next > reached);
+            let Some(goal) = next else { return Ok(self.end_sieve(*sieve)) };
             self.sieve.goal = goal;
-            let seconds = piece_sieve.seconds_for(&(reached + 1..goal + 1));
+            let seconds = sieve.seconds_for(&(reached + 1..goal + 1));
             depth::long_sieve_notice(goal, seconds).into_iter().for_each(|text| self.notice(text));
-            self.stage = Stage::Sieving(piece_sieve);
+            self.stage = Stage::Sieving(sieve);
             return Ok(self.task_after_step());
         }
         let (goal, first) = (self.sieve.goal, self.sieving.first_prime);
         let mut width = (goal - reached).min(3 * reached);
-        let seconds = piece_sieve.seconds_for(&(reached + 1..reached + width + 1));
+        let seconds = sieve.seconds_for(&(reached + 1..reached + width + 1));
         let allowed = SIEVE_STEP_SECONDS * parallel::threads() as f64;
         if seconds > allowed {
             width = ((width as f64 * allowed / seconds) as u64).max(1);
         }
-        piece_sieve.prepare_for(goal);
+        sieve.prepare_for(goal);
         control.begin("sieving", (goal + 1).saturating_sub(first));
         control.skip((reached + 1).saturating_sub(first));
-        let found = piece_sieve.sift(reached + 1..reached + width + 1, self.sieving.writes_factors, control)?;
+        let found = sieve.sift(reached + 1..reached + width + 1, self.sieving.writes_factors, control)?;
         let mut factors = Vec::new();
-        self.write_factors(&piece_sieve.piece, &found, &mut factors);
+        self.write_factors(&sieve.piece, &found, &mut factors);
         self.sieve.reached += width;
-        self.stage = Stage::Sieving(piece_sieve);
+        self.stage = Stage::Sieving(sieve);
         Ok(Task { factors, ..self.task_after_step() })
     }
 
     fn task_after_step(&mut self) -> Task {
-        if let Stage::Sieving(piece_sieve) = &self.stage {
-            self.sieve.open_rows = bits_of(piece_sieve);
+        if let Stage::Sieving(sieve) = &self.stage {
+            self.sieve.open_rows = bits_of(sieve);
         }
         self.sieve_task()
     }
 
-    fn end_sieve(&mut self, piece_sieve: PieceSieve) -> Task {
+    fn end_sieve(&mut self, sieve: PieceSieve) -> Task {
         let Sieving { known_depth, first_prime, first_in_header, .. } = self.sieving;
-        let is_complete = first_prime <= known_depth + 1 && !piece_sieve.lacks_sieve();
+        let is_complete = first_prime <= known_depth + 1 && !sieve.lacks_sieve();
         let depth = if is_complete { self.sieve.reached.max(known_depth) } else { known_depth };
         let is_asked = self.sieving.last_prime.is_some_and(|last| last >= first_prime);
-        if piece_sieve.lacks_sieve() && is_asked && !std::mem::replace(&mut self.has_warned_of_form, true) {
+        if sieve.lacks_sieve() && is_asked && !std::mem::replace(&mut self.has_warned_of_form, true) {
             self.notice("a form in which the argument of a function varies is not sieved".into());
         }
         let header = match (&self.job.survival, self.sieve.last_prime.replace(self.sieve.reached)) {
             (Survival::Row(layout), None) => layout.header(first_in_header, depth),
             _ => String::new(),
         };
-        self.sieve.open_rows = bits_of(&piece_sieve);
+        self.sieve.open_rows = bits_of(&sieve);
         let survivors =
-            Survivors { indices: piece_sieve.open_indices().collect(), depths: vec![depth; self.notations.len()] };
+            Survivors { indices: sieve.open_indices().collect(), depths: vec![depth; self.notations.len()] };
         let next = survivors.indices.partition_point(|&row| u64::from(row) < self.cursor.done);
-        let sieved = SievedPiece { piece: piece_sieve.into_piece(), survivors, cancelled: Arc::default() };
+        let sieved = SievedPiece { piece: sieve.into_piece(), survivors, cancelled: Arc::default() };
         self.stage = Stage::Testing(sieved.into(), next);
         Task { header, ..self.sieve_task() }
     }
@@ -298,8 +308,8 @@ impl TableCourse {
     }
 }
 
-fn bits_of(piece_sieve: &PieceSieve) -> BigUint {
-    let mut words = vec![0u32; piece_sieve.piece.count().div_ceil(32)];
-    piece_sieve.open_indices().for_each(|row| words[row as usize / 32] |= 1 << (row % 32));
+fn bits_of(sieve: &PieceSieve) -> BigUint {
+    let mut words = vec![0u32; sieve.piece.count().div_ceil(32)];
+    sieve.open_indices().for_each(|row| words[row as usize / 32] |= 1 << (row % 32));
     BigUint::new(words)
 }
