@@ -93,4 +93,15 @@ impl PieceSieve {
         let next = self.form_sieves().map(best).min()?.min(depth.max(8).saturating_mul(DEPTH_GROWTH));
         is_worth_a_round(depth, next).then_some(next)
     }
+
+    /// The end of as many of these primes as can be tried in the time that the open candidates are allowed together.
+    pub fn affordable_end(&self, primes: Range<u64>, timeout: Duration) -> u64 {
+        let allowed = ALWAYS_AFFORDABLE_SECONDS.max(self.survivors() as f64 * timeout.as_secs_f64());
+        let is_affordable = |end: u64| self.seconds_for(&(primes.start..end)) <= allowed;
+        let mut end = primes.end;
+        while end > primes.start && !is_affordable(end) {
+            end -= (end - primes.start).div_ceil(8);
+        }
+        end
+    }
 }

@@ -26,6 +26,7 @@ use crate::tuning::{
 };
 use num_bigint::BigUint;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// What is asked of the sieve.
 pub struct Sieving {
@@ -87,8 +88,12 @@ impl Source for TableCourse {
                     self.start_table();
                     continue;
                 }
-                Stage::Gathering { table, pieces } => tester.sieving(|it| self.gather(table, pieces, it)).ok()?,
-                Stage::Sieving(sieve) => Some(tester.sieving(|control| self.sift(sieve, control)).ok()?),
+                Stage::Gathering { table, pieces } => {
+                    tester.sieving(|it| self.gather(table, pieces, tester.timeout, it)).ok()?
+                }
+                Stage::Sieving(sieve) => {
+                    Some(tester.sieving(|control| self.sift(sieve, tester.timeout, control)).ok()?)
+                }
                 Stage::Testing(sieved, next) => Some(self.hand_out(sieved, next)),
                 Stage::Finished => return None,
             };
@@ -119,7 +124,19 @@ impl TableCourse {
     }
 
     fn last_prime(&self) -> Option<u64> {
-        self.sieving.last_prime.or(self.sieve.last_prime)
+        [self.sieving.last_prime, self.sieve.last_prime].into_iter().flatten().min()
+    }
+
+    /// Lowers the last prime if the primes from `first` to `last` would take longer than `--timeout` allows.
+    fn keep_within(&mut self, timeout: Option<Duration>, sieve: &PieceSieve, first: u64, last: u64) {
+        let Some(timeout) = timeout.filter(|_| first <= last) else { return };
+        let affordable = sieve.affordable_end(first..last + 1, timeout) - 1;
+        if affordable < last {
+            self.sieve.last_prime = Some(affordable);
+            if let Some(asked) = self.sieving.last_prime {
+                self.notice(format!("the sieve stops at {affordable}, because going on to {asked} would take longer than --timeout allows"));
+            }
+        }
     }
 
     /// The primes up to here are tried on each piece as it is gathered.
@@ -159,12 +176,22 @@ impl TableCourse {
     }
 
     /// Adds what small primes leave of one more piece, or else goes on to sieve the table.
-    fn gather(&mut self, mut table: Table, pieces: u64, control: &Control) -> Stoppable<Option<Task>> {
+    fn gather(
+        &mut self,
+        mut table: Table,
+        pieces: u64,
+        timeout: Option<Duration>,
+        control: &Control,
+    ) -> Stoppable<Option<Task>> {
         let Some(mut sieve) = self.next_piece_for(&table) else {
             self.begin_sieve(table, self.gathering_depth());
             return Ok(None);
         };
         let (is_new, mut factors) = (pieces >= self.sieve.pieces, Vec::new());
+        // All the pieces of a table are gathered at one depth.
+        if is_new && pieces == 0 {
+            self.keep_within(timeout, &sieve, self.sieving.first_prime, self.gathering_depth());
+        }
         let (mut first, depth) = (self.sieving.first_prime, self.gathering_depth());
         sieve.prepare_for(depth.min(GATHERING_DEPTH));
         while first <= depth {
@@ -216,10 +243,13 @@ impl TableCourse {
     }
 
     /// Takes one step, or else goes on to the survivors.
-    fn sift(&mut self, mut sieve: Box<PieceSieve>, control: &Control) -> Stoppable<Task> {
+    fn sift(&mut self, mut sieve: Box<PieceSieve>, timeout: Option<Duration>, control: &Control) -> Stoppable<Task> {
         let reached = self.sieve.reached;
         if reached == self.sieve.goal {
-            let next = self.last_prime().or_else(|| sieve.next_depth(reached, None)).filter(|&next| next > reached);
+            if let Some(last) = self.last_prime() {
+                self.keep_within(timeout, &sieve, reached + 1, last);
+            }
+            let next = self.last_prime().or_else(|| sieve.next_depth(reached, timeout)).filter(|&next| next > reached);
             let Some(goal) = next else { return Ok(self.end_sieve(*sieve)) };
             self.sieve.goal = goal;
             let seconds = sieve.seconds_for(&(reached + 1..goal + 1));
