@@ -1,7 +1,7 @@
 //! The course of a search. The pieces, their depths and so the output depend on the family alone.
 
 use super::easy_rows::EasyRows;
-use super::job::{LONG_ROW, SearchJob, Survival};
+use super::job::{SearchJob, Survival};
 use super::open_columns::{self, OpenColumns};
 use super::task::{self, SievedPiece, Task};
 use crate::family::forecast::Forecast;
@@ -15,13 +15,10 @@ use crate::run::pipeline::Source;
 use crate::run::tester::Tester;
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
-use crate::runtime::text::{excerpt, rough_time};
+use crate::runtime::text::rough_time;
 use crate::tuning::{LONG_SECONDS, MOST_PIECE_MEMBERS};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-/// More rows than this are ruled out without a word.
-const MOST_REASONS_GIVEN: u32 = 5;
 /// With `--first`, rows that are no longer than this are still sieved together.
 const SHORT_ROW: u64 = 64;
 
@@ -100,7 +97,9 @@ impl Course {
         };
         if let Some(obstruction) = self.obstruction(&piece) {
             if obstruction.holds_from(family, &piece.start) {
-                self.give_reason(&piece, &obstruction);
+                if let Some(notice) = job.rule_out_row(&piece.positions(0), &obstruction) {
+                    self.notice(notice);
+                }
                 self.cursor.piece_start[last].position = family.variables[last].count();
                 self.cursor.done = 0;
                 return Ok(Some(self.task_at(&piece.positions(0))));
@@ -238,28 +237,12 @@ impl Course {
     }
 
     fn obstruction(&self, piece: &Piece) -> Option<Obstruction> {
-        let is_worth_a_look = self.job.last() == 0 || self.job.family.variables[self.job.last()].count() > LONG_ROW;
-        (piece.is_within_one_row() && is_worth_a_look).then(|| Obstruction::of_row(&self.job.family, &piece.start))?
+        let is_worth_a_look = piece.is_within_one_row() && self.job.looks_for_obstructions();
+        is_worth_a_look.then(|| Obstruction::of_row(&self.job.family, &piece.start))?
     }
 
     fn notice(&mut self, text: String) {
         self.messages.push(Message { text, is_error: false });
-    }
-
-    fn give_reason(&mut self, piece: &Piece, obstruction: &Obstruction) {
-        let reasons_given = self.job.rows_ruled_out.fetch_add(1, Relaxed) + 1;
-        if reasons_given > MOST_REASONS_GIVEN || self.job.remaining.is_some() {
-            return;
-        }
-        let values = self.job.family.values_at(&piece.positions(0));
-        let setting = |(name, value): (&char, num_bigint::BigInt)| format!("{name}={}", excerpt(&value.to_string()));
-        let mut settings: Vec<String> = self.job.names.iter().zip(values).map(setting).collect();
-        let from = settings.pop().expect("there is a variable");
-        let row = if settings.is_empty() { String::new() } else { format!("with {}, ", settings.join(" and ")) };
-        let subject = Obstruction::subject(&self.job.family);
-        let ending =
-            if reasons_given == MOST_REASONS_GIVEN { "; further such rows are skipped in silence" } else { "" };
-        self.notice(format!("{row}there is nothing to find from {from} on: {subject} {}{ending}", obstruction.reason));
     }
 
     fn warn_if_long(&mut self, piece: &Piece) {

@@ -6,6 +6,7 @@ mod course;
 mod easy_rows;
 mod job;
 mod members;
+mod obstructed_rows;
 mod open_columns;
 mod remaining;
 mod table_course;

@@ -4,6 +4,7 @@
 //! steps, and then its survivors are tested or written.
 
 use super::job::{SearchJob, Survival};
+use super::obstructed_rows;
 use super::task::{self, SievedPiece, Task};
 use crate::expression::Expression;
 use crate::family::depth::{self, Survivors};
@@ -201,11 +202,37 @@ impl TableCourse {
             self.write_factors(&sieve.piece, &found, &mut factors);
             first = end;
         }
-        let survivors: Vec<u32> = sieve.open_indices().collect();
+        let mut survivors: Vec<u32> = sieve.open_indices().collect();
+        if self.job.looks_for_obstructions() && !self.sieve.is_from_version_3 {
+            self.rule_out_rows(&sieve.piece, &mut survivors, is_new);
+        }
         survivors.iter().for_each(|&index| table.push(|variable| sieve.piece.position(variable, index as usize)));
         self.stage = Stage::Gathering { table, pieces: pieces + 1 };
         self.sieve.pieces += u64::from(is_new);
         Ok(is_new.then(|| Task { factors, ..self.sieve_task() }))
+    }
+
+    /// Reports the rows that can have no prime, and spares their tests. A sieve file keeps what its depth leaves.
+    fn rule_out_rows(&mut self, piece: &Piece, survivors: &mut Vec<u32>, is_new: bool) {
+        let is_fully_gathered = self.sieving.first_prime == 2 && self.gathering_depth() == GATHERING_DEPTH;
+        let rows = obstructed_rows::in_piece(piece, is_fully_gathered.then_some(survivors));
+        for row in rows.iter().filter(|row| is_new && !row.is_continued) {
+            if let Some(notice) = self.job.rule_out_row(&piece.positions(row.indices.start), &row.obstruction) {
+                self.notice(notice);
+            }
+        }
+        if rows.is_empty() || !matches!(self.job.survival, Survival::Test(_)) {
+            return;
+        }
+        survivors.retain(|&index| {
+            let next = rows.partition_point(|row| row.indices.end <= index as usize);
+            rows.get(next).is_none_or(|row| !row.indices.contains(&(index as usize)))
+        });
+        if let Some(next) =
+            self.next_piece.as_mut().filter(|_| piece.is_within_one_row() && !self.sieving.writes_factors)
+        {
+            next[self.job.last()].position = self.job.family.variables[self.job.last()].count();
+        }
     }
 
     fn write_factors(&self, piece: &Piece, factors: &[Factor], lines: &mut Vec<u8>) {
