@@ -1,5 +1,5 @@
 //! The one driver of the sieves. It strikes each candidate of a piece that has a proper factor among the primes that
-//! it tries, and no other candidate that is an integer.
+//! it tries, and no other integer above 1.
 
 use super::modular::folded;
 use super::piece::Piece;
@@ -49,7 +49,6 @@ struct SievedForm {
 struct Striker<'a> {
     open: &'a [AtomicBool],
     form: usize,
-    small_primes: &'a SmallPrimes,
     /// With these, a candidate stays open until the range ends, so that its least factor is among them.
     factors: Option<&'a Mutex<Vec<Factor>>>,
     /// For each prime, the candidates that the sieve could not try it on.
@@ -59,9 +58,6 @@ struct Striker<'a> {
 impl Strikes for Striker<'_> {
     #[inline(always)]
     fn strike(&self, index: usize, prime: u64) {
-        if self.small_primes.is_value_of(index, prime) {
-            return;
-        }
         match self.factors {
             None => self.open[index].store(false, Relaxed),
             Some(factors) if self.is_open(index) => {
@@ -90,7 +86,8 @@ impl Striker<'_> {
         for (prime, indices) in deferred {
             let divide = |indices: &&[u32]| {
                 for index in indices.iter().map(|&index| index as usize).filter(|&index| self.is_open(index)) {
-                    if piece.member(self.form, index).remainder(prime) == Ok(0) {
+                    // A quotient that is not an integer needs no test either.
+                    if matches!(piece.member(self.form, index).remainder(prime), Ok(0) | Err(Cause::NoInteger(_))) {
                         self.strike(index, prime);
                     }
                 }
@@ -198,7 +195,8 @@ impl PieceSieve {
         else {
             return Ok(());
         };
-        let striker = Striker { open, form, small_primes, factors, deferred: Mutex::default() };
+        let striker = Striker { open, form, factors, deferred: Mutex::default() };
+        let open_primes: Vec<usize> = small_primes.indices().filter(|&index| striker.is_open(index)).collect();
         let seconds = sieve.seconds_for(&primes, survivors);
         // The first primes strike most of the residue classes that any prime will.
         if primes.start > 2 && survivors < *narrowed_to / 4 * 3 && seconds > narrowing_seconds(piece) {
@@ -218,6 +216,14 @@ impl PieceSieve {
         parallel::try_map_if(is_shared, &starts, sift_stretch)?;
         if tries_deferred_primes {
             striker.try_deferred(piece, control)?;
+        }
+
+        // A prime can have been struck only by itself. Undoing that is quicker than a look before every strike.
+        open_primes.into_iter().for_each(|index| open[index].store(true, Relaxed));
+        if let Some(factors) = factors {
+            let is_proper =
+                |factor: &Factor| factor.form as usize != form || !small_primes.contains(factor.index as usize);
+            factors.lock().expect("no holder panics").retain(is_proper);
         }
         self.survivors = count_open(open);
         Ok(())

@@ -6,7 +6,7 @@ use crate::arith::integer::elementary::CHECK_PRIME;
 use crate::expression::Expression;
 use crate::methods::is_prime_word;
 use num_traits::ToPrimitive;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 
 /// So few candidates are evaluated, and not bounded any further.
@@ -16,16 +16,18 @@ const FEW: usize = 16;
 #[derive(Default)]
 pub struct SmallPrimes {
     depth: u64,
-    /// By their indices.
-    values: BTreeMap<usize, u64>,
-    /// For each index up to the last of those, whether it is one of them.
-    is_listed: Vec<bool>,
+    indices: BTreeSet<usize>,
+    /// For each index that has been looked at, a depth below which its value is not a sieving prime.
+    clear_below: Vec<u64>,
 }
 
 impl SmallPrimes {
-    #[inline(always)]
-    pub fn is_value_of(&self, index: usize, prime: u64) -> bool {
-        self.is_listed.get(index) == Some(&true) && self.values[&index] == prime
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        self.indices.iter().copied()
+    }
+
+    pub fn contains(&self, index: usize) -> bool {
+        self.indices.contains(&index)
     }
 
     /// Adds the open candidates that are primes up to this depth.
@@ -36,11 +38,18 @@ impl SmallPrimes {
         let wanted = self.depth as f64..=depth as f64;
         self.depth = depth;
         visit_possible(piece, form, &wanted, 0..piece.count(), &mut |index| {
-            if let Some(prime) = is_open(index).then(|| prime_value(&piece.member(form, index), depth)).flatten() {
-                self.values.insert(index, prime);
-                self.is_listed.resize(self.is_listed.len().max(index + 1), false);
-                self.is_listed[index] = true;
+            if !is_open(index) || self.clear_below.get(index).is_some_and(|&clear| depth < clear) {
+                return;
             }
+            self.clear_below.resize(self.clear_below.len().max(index + 1), 0);
+            self.clear_below[index] = match word_value(&piece.member(form, index), depth) {
+                Some(value) if value > depth => value,
+                Some(value) if is_prime_word(value) => {
+                    self.indices.insert(index);
+                    u64::MAX
+                }
+                _ => u64::MAX,
+            };
         });
     }
 }
@@ -64,14 +73,14 @@ pub fn visit_possible(
     visit_possible(piece, form, wanted, middle..indices.end, visit);
 }
 
-/// The value, if it is a prime up to the depth.
-fn prime_value(member: &Expression, depth: u64) -> Option<u64> {
+/// The value, if it fits a word and a sieve may strike it. A result above the depth may instead be the remainder of
+/// a number that is larger or negative.
+fn word_value(member: &Expression, depth: u64) -> Option<u64> {
     let member = folded(member);
-    // No sieve strikes a candidate with a call that is too costly to fold.
-    let is_sieved = !member.contains(&|part| matches!(part, Expression::Call { .. }));
-    // A remainder spares the value of a large number, but cannot show that a number is small.
-    if !is_sieved || member.residue(CHECK_PRIME).is_some_and(|residue| residue > depth) {
+    // No sieve takes a candidate with a call that is too costly to fold.
+    if member.contains(&|part| matches!(part, Expression::Call { .. })) {
         return None;
     }
-    member.value().ok()?.to_u64().filter(|&value| value <= depth && is_prime_word(value))
+    // A remainder spares the value of a large number, but cannot show that a number is small.
+    member.residue(CHECK_PRIME).filter(|&residue| residue > depth).or_else(|| member.value().ok()?.to_u64())
 }
