@@ -177,6 +177,32 @@ fn the_largest_bases_fit_with_a_place_to_each_digit() {
     }
 }
 
+/// One product at a length of each odd radix, and at one with stripes. It is short enough to run under valgrind.
+#[test]
+fn every_kind_of_pass_keeps_within_its_memory() {
+    let mut random = Random::for_test(34);
+    for (packing, _) in packings() {
+        let with_stripes = packing.is_one_number().then_some(1 << 15);
+        let is_wanted = |length: &usize| (256..2000).contains(length) && (length >> length.trailing_zeros()) <= 7;
+        let lengths = packing.lengths().take_while(|&length| length < 2000).filter(is_wanted);
+        for length in lengths.chain(with_stripes) {
+            for (kind, c, bits_per_digit) in [(Kind::Cyclic, -1, 19), (Kind::Negacyclic, 1, 19), (Kind::Padded, 5, 9)] {
+                let form = Modulus { k: 3, base: 2, n: bits_per_digit * length as u64 - 9, c };
+                let Some(choice) = shortest(kind, packing, form) else { continue };
+                let (n, a) = (value(form), random.odd(form.n / 2));
+                let numbers = vec![(n, choice); packing.numbers()];
+                let ring = ring_of::<MOST_LANES>(&numbers);
+                let (mut x, y) = (ring.element(|_| a.clone()), ring.element(|_| 5u32.into()));
+                ring.square_repeatedly(&mut x, &[NO_FACTORS], Some(&ring.subtrahend(&y)));
+                let mut square = y.clone();
+                ring.square_repeatedly(&mut square, &[NO_FACTORS; 2], None);
+                ring.add(&mut x, &ring.product(square, &y));
+                assert!(ring.values(&x)[0] == &a * &a + 3120u32);
+            }
+        }
+    }
+}
+
 /// With 1024 digits, the top one of this number would have the radix 2.
 #[test]
 fn a_tiny_top_radix_is_not_used() {
