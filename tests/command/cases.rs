@@ -137,3 +137,19 @@ fn forms_are_proved_and_have_the_residues_of_other_programs() {
         }
     }
 }
+
+/// Every power of these bases has periodic digits, whose rounding errors do not behave like noise.
+#[test]
+fn periodic_bases_give_the_right_residues() {
+    for row in table("periodic-bases") {
+        let [number, base, residue] = &row[..] else { panic!("{row:?}") };
+        for &backend in backends() {
+            // Eight copies share the lanes of a transform.
+            for copies in [1, 8] {
+                let test = primality(&format!("test -m prp --format jsonl --bases {base}")).backend(backend);
+                let records = test.input(lines(vec![number; copies])).run().records();
+                assert!(records.len() == copies && records.iter().all(|it| it["residue"] == **residue), "{number}");
+            }
+        }
+    }
+}

@@ -251,3 +251,43 @@ fn a_search_checkpoint_with_finished_columns_resumes() {
         assert_eq!(summary(resumed), summary(whole));
     }
 }
+
+#[test]
+fn a_prime_that_cannot_be_reduced_by_the_check_prime_is_still_found() {
+    for flags in ["", "--depth 100"] {
+        let found = run(&format!("search n*(2^64-59)^3/(2^64-59)^3 --for n=1..20 --print n {flags}")).ok();
+        assert_eq!(found, common::lines([2, 3, 5, 7, 11, 13, 17, 19]));
+    }
+}
+
+#[test]
+fn a_value_remains_unless_no_later_candidate_can_be_prime() {
+    let folder = tempfile::tempdir().unwrap();
+    // One of k and n-k is always even, but k = 1000000007 leaves the prime 2.
+    let search = "search k n-k --for n=1000000009 --for k=3..10 --first n --remaining r";
+    primality(search).within(&folder).run().ok();
+    assert_eq!(fs::read_to_string(folder.path().join("r")).unwrap(), "1000000009\n");
+}
+
+#[test]
+fn a_costly_constant_counts_as_its_value() {
+    for (costly, plain) in [
+        ("k*prime(10^6)+1 --for k=2..100:2", "k*15485863+1 --for k=2..100:2"),
+        ("k*2^(100!/99!)+nextprime(10^200) --for k=1..900", "k*2^100+10^200+357 --for k=1..900"),
+        ("k*R(317)+sum(i,1,10^4,1) --for k=1..200", "k*(10^317-1)/9+10000 --for k=1..200"),
+        ("k+2 --for k=primes:1299000..prime(10^5)", "k+2 --for k=primes:1299000..1299709"),
+    ] {
+        let rows = |search: &str| {
+            let file = run(&format!("search {search} --sieve-only --depth 1000")).ok();
+            file.split_once(" // ").unwrap().1.to_owned()
+        };
+        assert_eq!(rows(costly), rows(plain));
+    }
+}
+
+#[test]
+fn a_range_with_no_end_takes_a_function_of_unknown_size() {
+    for (form, first) in [("reverse(2^n)", [1, 4]), ("isqrt(3^n)", [2, 3]), ("len(2^n)", [4, 5])] {
+        assert_eq!(run(&format!("search {form} --for n=1.. --count 2 --print n")).ok(), common::lines(first));
+    }
+}

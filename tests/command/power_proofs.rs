@@ -189,3 +189,14 @@ fn each_type_passes_a_prime_and_is_compared_in_a_log() {
         assert!(outcome.status == 2 && outcome.err.contains("differs"), "{log}");
     }
 }
+
+/// One would pass the prime 2^2281-1 off as composite, and the other gives a cofactor a false residue.
+#[test]
+fn forged_proofs_are_refused() {
+    for name in ["forged-2281", "forged-cofactor"] {
+        for flags in ["--power", "--power --exact"] {
+            let outcome = run(&format!("verify {flags} tests/samples/power-proofs/{name}.proof"));
+            assert!(outcome.status == 1 && outcome.out.is_empty() && outcome.err.contains("repeating"), "{outcome:?}");
+        }
+    }
+}

@@ -12,6 +12,14 @@ fn within(folder: &TempDir, arguments: &str) -> Outcome {
     primality(arguments).within(folder).run()
 }
 
+fn in_sample(name: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for entry in fs::read_dir(format!("tests/samples/{name}")).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+    }
+    folder
+}
+
 #[test]
 fn a_sieve_in_stages_or_in_shares_gives_the_same_file() {
     let folder = tempfile::tempdir().unwrap();
@@ -160,13 +168,6 @@ fn read_or_nothing(folder: &TempDir) -> Vec<u8> {
 /// Version 2 wrote its header first and its rows piece by piece. Version 3 was left in the middle of its sieve.
 #[test]
 fn the_checkpoints_of_a_sieve_resume() {
-    let in_sample = |name: &str| {
-        let folder = tempfile::tempdir().unwrap();
-        for entry in fs::read_dir(format!("tests/samples/{name}")).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-        }
-        folder
-    };
     let (folder, search) = (in_sample("search-checkpoint-1-sieve"), "search 2^n+c --for n=200 --for c=-99999..99999:2");
     within(&folder, &format!("{search} --sieve-only -o out --resume")).ok();
     assert!(read(&folder, "out").starts_with("ABC 2^$a+($b)\n"));
@@ -189,5 +190,58 @@ fn a_sieve_alone_refuses_the_flags_of_a_test() {
     for flag in ["--proofs folder", "--residue-type 2", "--aks-variant 2004"] {
         let arguments = format!("search 3*2^n+1 --for n=1..9 --sieve-only {flag}");
         primality(&arguments).within(&folder).run().refused("cannot be used with");
+    }
+}
+
+/// The table of version 3 has rows that a sieve now strikes, and its checkpoint counts them.
+#[test]
+fn a_checkpoint_keeps_the_rows_of_its_own_version() {
+    let sieve = "search 10007*2^n-1 --for n=0..300 --sieve-only --depth 1e8";
+    let constant = "search k*2^300*prime(10^6)+1 --for k=1..1500 --depth 1e4 --print k";
+    for (sample, search) in [("3-even", sieve), ("3-constant", constant), ("4", sieve)] {
+        let folder = in_sample(&format!("search-checkpoint-{sample}"));
+        assert!(!within(&folder, &format!("{search} -o out --resume")).err.contains(".~1~"));
+        assert_eq!(read(&folder, "out"), run(search).ok(), "{sample}");
+    }
+}
+
+#[test]
+fn primes_that_divide_a_base_or_a_divisor_are_tried_too() {
+    let rows = |search: &str| run(&format!("search {search} --sieve-only --depth 3")).ok();
+    assert_eq!(rows("1019*2^n-1 --for n=0..4"), "ABC 1019*2^$a-1 // Sieved to 3\n2\n4\n");
+    assert_eq!(rows("(2^n+1)/3 --for n=1..15"), "ABC (2^$a+1)/3 // Sieved to 3\n3\n5\n7\n11\n13\n");
+}
+
+#[test]
+fn only_integers_get_factors_but_older_lines_are_still_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let search = "search (2^n+1)/3 --for n=1..20 --depth 100";
+    let found = within(&folder, &format!("{search} --write-factors f")).ok();
+    assert_eq!(read(&folder, "f"), "3 | (2^9+1)/3\n3 | (2^15+1)/3\n");
+    fs::write(folder.path().join("old"), "5 | (2^2+1)/3\n").unwrap();
+    assert_eq!(within(&folder, &format!("{search} --read-factors f --read-factors old")).ok(), found);
+    fs::write(folder.path().join("false"), "7 | (2^2+1)/3\n").unwrap();
+    within(&folder, &format!("{search} --read-factors false")).refused("not a proper factor");
+}
+
+#[test]
+fn the_timeout_limits_a_sieve_with_a_depth_or_with_factors() {
+    let (folder, search) = (tempfile::tempdir().unwrap(), "search 3*2^n+1 --for n=10000014 --timeout 1ms");
+    let outcome = within(&folder, &format!("{search} --depth 1e18"));
+    assert!(outcome.status == 3 && outcome.err.contains("longer than --timeout allows"), "{outcome:?}");
+    assert_eq!(within(&folder, &format!("{search} --write-factors f")).status, 3);
+}
+
+#[test]
+fn a_sieve_with_a_depth_or_with_factors_reports_covering_sets() {
+    let folder = tempfile::tempdir().unwrap();
+    for (search, notice, found) in [
+        ("78557*2^n+1 --for n=1..10^8 --depth 10", "from n=1 on: every member is a multiple of 3, 5, 7, 13", ""),
+        ("k*2^n+1 --for k=78557,3 --for n=1..2000 --first k --write-factors f", "with k=78557, ", "3*2^1+1: prime\n"),
+        ("4*81^n+1 --for n=0..2000 --depth 1e4", "from n=1 on: every member is a case of", "4*81^0+1: prime\n"),
+    ] {
+        let outcome = within(&folder, &format!("search {search}"));
+        assert!(outcome.err.contains(notice) && outcome.err.lines().count() == 1, "{outcome:?}");
+        assert_eq!(outcome.ok(), found);
     }
 }

@@ -167,7 +167,7 @@ fn a_result_cannot_be_changed_modulo_the_known_factor_alone() {
 
     // Each root is 1 modulo the rest of the form. In the second case, the cofactor has a further 7.
     for (number, known, root_of_known) in
-        [(number(1, 2, 131, -1, 263), 263u32, 2u32), (number(1, 2, 147, 97, 7), 49, 8)]
+        [(number(1, 2, 131, -1, 263), 263u32, 2u32), (number(1, 2, 147, 195, 7), 49, 8)]
     {
         let statement = statement(number, 3, cofactor, 3);
         let rest = statement.modulus.value() / known;

@@ -221,10 +221,10 @@ fn over_a_million_hostile_products_agree_with_num_bigint() {
     assert!(measured.measured + measured.redone >= 1_000_000 && proved.proved >= 500_000);
 }
 
-/// Every power of 1 + j N/d is of the same kind, and with d = 2^22 - 1 all its digits but the lowest are alike.
+/// Every power of 1 + j N/d is of the same kind, and with d = 2^23 - 1 all its digits but the lowest are alike.
 #[test]
 fn a_ring_stays_at_the_proved_length_while_its_digits_are_periodic() {
-    let form = Modulus { k: 1, base: 2, n: 22 * 128, c: -1 };
+    let form = Modulus { k: 1, base: 2, n: 23 * 128, c: -1 };
     let choice = shortest_with(Rounding::Measured, Kind::Cyclic, Packing::one_number(Backend::default()), form);
     let numbers = [(value(form), choice.unwrap())];
     let (ring, n) = (ring_of::<1>(&numbers), &numbers[0].0);
@@ -239,7 +239,7 @@ fn a_ring_stays_at_the_proved_length_while_its_digits_are_periodic() {
         f64::from(count) / 10_000.0
     };
     assert_eq!(share_at_proved_length(Random::for_test(46).below(n)), 0.0);
-    assert!(share_at_proved_length(n / 4_194_303u32 * 1_234_567u32 + 1u32) > 0.99);
+    assert!(share_at_proved_length(n / 8_388_607u32 * 2_345_678u32 + 1u32) > 0.99);
 }
 
 #[test]
