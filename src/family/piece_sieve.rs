@@ -60,10 +60,7 @@ impl Strikes for Striker<'_> {
     fn strike(&self, index: usize, prime: u64) {
         match self.factors {
             None => self.open[index].store(false, Relaxed),
-            Some(factors) if self.is_open(index) => {
-                let factor = Factor { prime, index: index as u32, form: self.form as u32 };
-                factors.lock().expect("no holder panics").push(factor);
-            }
+            Some(factors) if self.is_open(index) => self.record(factors, index, prime),
             Some(_) => {}
         }
     }
@@ -80,6 +77,12 @@ impl Strikes for Striker<'_> {
 }
 
 impl Striker<'_> {
+    /// Out of line, so that the loops of the sieves take in the rest of a strike.
+    #[inline(never)]
+    fn record(&self, factors: &Mutex<Vec<Factor>>, index: usize, prime: u64) {
+        factors.lock().expect("no holder panics").push(Factor { prime, index: index as u32, form: self.form as u32 });
+    }
+
     /// Divides each candidate that is still open by the primes that were deferred for it.
     fn try_deferred(&self, piece: &Piece, control: &Control) -> Stoppable<()> {
         let deferred = std::mem::take(&mut *self.deferred.lock().expect("no holder panics"));
