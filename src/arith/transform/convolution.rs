@@ -18,7 +18,7 @@ use super::grid::Packing;
 use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise};
 use super::layout::{Layout, Rounding};
 use super::plan::{self, Plan, Step};
-use super::safeguard::{Noise, Safeguard, accepted_error};
+use super::safeguard::{Noise, Safeguard};
 use super::team::Team;
 use crate::tuning;
 use std::ops::Range;
@@ -351,13 +351,13 @@ impl Convolution {
         assert_eq!(digits.len(), if is_to_digits { self.carrier.grid.size() } else { self.waiting_digits });
         assert_eq!(carries.len(), self.runs());
         assert!(extras.subtrahend.is_none_or(|subtrahend| subtrahend.len() == self.carrier.grid.size()));
-        let measures_rounding = extras.measures_rounding && self.safeguard.is_some();
+        let safeguard = self.safeguard.as_ref().filter(|_| extras.measures_rounding);
         let job = Carrying {
             outer: self.outer(),
             factors: self.carrier.in_lanes(|number| extras.factors[number].into()),
             subtrahend: extras.subtrahend.unwrap_or_default().as_ptr(),
             zero_columns: extras.zero_columns.clone(),
-            measures_rounding,
+            measures_rounding: safeguard.is_some(),
         };
         let (digit_count, runs, threads) = (digits.len(), carries.len(), self.threads(team));
         let (data, digits) = (self.share(points).data, digits.as_mut_ptr());
@@ -368,7 +368,7 @@ impl Convolution {
             self.carrier.to_next_rows(of_last_run, slice::from_raw_parts_mut(digits, digit_count));
         }
         team.for_each(threads, self.parts, |part| unsafe { self.finish_part(sweep, part) });
-        if measures_rounding { accepted_error(carries) } else { Some(0.0) }
+        safeguard.map_or(Some(0.0), |safeguard| safeguard.accepted_error(carries))
     }
 
     /// The columns of a part that need not wait for the carries of other runs.

@@ -13,11 +13,18 @@
 
 use super::kernels::{Carries, PerLane};
 use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
+use crate::arith::cpu::float_vectors::MOST_LANES;
 use crate::tuning;
 use std::array::from_fn;
 
 /// Once the noise is accepted, an error of 0.6 lies about nine standard deviations out.
 const MOST_ERROR: f64 = 0.4;
+/// The errors that a lone large coefficient causes, over its weighted size. In units of 2^-53, their median is about
+/// 1.3 for the squares of palindromes, and one in a thousand passes 5.
+const MOST_RELATIVE_ERROR: f64 = 9.0 * f64::EPSILON / 2.0;
+
+// The carries are exact only for coefficients up to this size.
+const _: () = assert!(MOST_RELATIVE_ERROR * (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64 >= 1.0);
 
 /// For each number, the mean square of the errors to expect in its square. The unit is that of random digits
 /// that are as wide as the length allows.
@@ -27,6 +34,8 @@ pub struct Noise(PerLane);
 pub struct Safeguard {
     /// For each number, the noise of a spectrum whose fourth powers add up to 1. The other lanes have 0.
     scales: PerLane,
+    /// For each lane of a carry, [`MOST_RELATIVE_ERROR`] times what removes the least weight and the transform's gain.
+    error_per_size: PerLane,
     is_one_number: bool,
     most_noise: f64,
 }
@@ -37,12 +46,12 @@ impl Safeguard {
         // Random digits of radix B have the mean square B^2/12, and their L/2 points are normally distributed.
         let mean_square_of_point = length as f64 * (2.0 * tuning::bits_per_digit(length)).exp2() / 12.0;
         let fourth_powers = length as f64 * mean_square_of_point.powi(2);
-        let scale = |layout: &Layout| {
-            let k = if layout.is_padded { 1.0 } else { layout.modulus.k as f64 };
-            k * k / fourth_powers
-        };
+        let k_of = |layout: &Layout| if layout.is_padded { 1.0 } else { layout.modulus.k as f64 };
         Self {
-            scales: from_fn(|lane| layouts.get(lane).map_or(0.0, scale)),
+            scales: from_fn(|lane| layouts.get(lane).map_or(0.0, |layout| k_of(layout).powi(2) / fourth_powers)),
+            error_per_size: from_fn(|lane| {
+                MOST_RELATIVE_ERROR * k_of(&layouts[lane % layouts.len()]) / (length / 2) as f64
+            }),
             is_one_number: layouts.len() == 1,
             most_noise: tuning::most_accepted_noise(length),
         }
@@ -67,18 +76,25 @@ impl Safeguard {
         let most = (self.most_noise / TERMS as f64).powi(2);
         pairs.iter().all(|[a, b]| a.0.iter().zip(&b.0).fold(true, |all, (a, b)| all & (a * b <= most)))
     }
-}
 
-/// The largest rounding error of a carry, if it is accepted. Larger coefficients are too coarse to show their error.
-pub fn accepted_error(of_runs: &[Carries]) -> Option<f64> {
-    let largest_coefficient = (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64;
-    let mut largest_error = 0.0;
-    let mut is_accepted = true;
-    for Carries { error, coefficient, .. } in of_runs {
-        for (&error, &coefficient) in error.iter().zip(coefficient) {
-            is_accepted &= (error <= MOST_ERROR) & (coefficient <= largest_coefficient);
-            largest_error = if error > largest_error { error } else { largest_error };
+    /// The largest rounding error of a carry, if it is accepted.
+    ///
+    /// A coefficient that seems to be off by e is either right, or truly off by at least 1 - e. A lone large coefficient,
+    /// such as the middle one in the square of a palindrome, causes a few errors far above the noise of the others.
+    #[inline]
+    pub fn accepted_error(&self, of_runs: &[Carries]) -> Option<f64> {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let (mut errors, mut coefficients) = (of_runs[0].error, of_runs[0].coefficient);
+        for run in &of_runs[1..] {
+            errors = from_fn(|lane| larger(errors[lane], run.error[lane]));
+            coefficients = from_fn(|lane| larger(coefficients[lane], run.coefficient[lane]));
         }
+        let largest_error = errors.into_iter().fold(0.0, larger);
+        let is_unambiguous = |lane: usize| {
+            let error = if self.is_one_number { largest_error } else { errors[lane] };
+            coefficients[lane] * self.error_per_size[lane] <= 1.0 - error
+        };
+        let is_accepted = (0..MOST_LANES).fold(largest_error <= MOST_ERROR, |all, lane| all & is_unambiguous(lane));
+        is_accepted.then_some(largest_error)
     }
-    is_accepted.then_some(largest_error)
 }

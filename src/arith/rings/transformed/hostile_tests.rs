@@ -197,6 +197,33 @@ fn proved_lengths_are_exact_for_any_digits() {
     assert!(counts.proved > 10_000, "{counts:?}");
 }
 
+/// The square of a palindrome has one huge coefficient. Near 2^50 its error can pass 0.6 while all others are tiny.
+#[test]
+fn a_lone_large_coefficient_is_never_rounded_wrongly() {
+    let mut random = Random::for_test(48);
+    let form = Modulus { k: 1, base: 2, n: 5674, c: -3 };
+    let choice =
+        shortest_with(Rounding::Measured, Kind::Padded, Packing::one_number(Backend::default()), form).unwrap();
+    let (layout, numbers) = (choice.layout, [(value(form), choice)]);
+    let (ring, mut accepted) = (ring_of::<1>(&numbers), 0);
+    for _ in 0..20_000 {
+        let half: Vec<f64> = (0..layout.length() / 2).map(|_| uniform(&mut random)).collect();
+        let shares = half.iter().chain(half.iter().rev());
+        let digits: Vec<f64> =
+            shares.zip(layout.radices_from(0)).map(|(share, radix)| share * (radix / 2) as f64).collect();
+        let middle_coefficient: f64 = digits.iter().zip(digits.iter().rev()).map(|(a, b)| a * b).sum();
+        let size = ((49.0 + uniform(&mut random)).exp2() / middle_coefficient).sqrt().min(1.0);
+        let digits = ring.lengths.usual.grid.arrange(|_| digits.iter().map(|digit| (size * digit) as i32).collect());
+        let mut x = ring.lengths.element(digits.into());
+        let expected = ring.values(&x)[0].pow(2) % &numbers[0].0;
+        ring.square(&mut x);
+        assert!(ring.values(&x)[0] == expected);
+        accepted += u32::from(!ring.lengths.is_at_proved_length());
+        ring.lengths.end_stay();
+    }
+    assert!((2000..18_000).contains(&accepted), "{accepted}");
+}
+
 /// These lengths have stripes, and carries in several runs.
 #[test]
 fn long_transforms_take_hostile_digits() {

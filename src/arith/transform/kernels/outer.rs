@@ -211,7 +211,8 @@ struct RowCarries<V> {
     folded: V,
 }
 
-/// Turns coefficients into digits. With `MEASURES` it keeps the largest error and the largest coefficient.
+/// Turns coefficients into digits. With `MEASURES` it keeps the largest error and the largest
+/// weighted coefficient.
 struct Sweep<'a, V: Floats, const R: usize, const ONE: bool, const PADDED: bool, const MEASURES: bool> {
     tables: Tables<V, R, ONE, PADDED>,
     folding: Option<&'a Folding>,
@@ -231,7 +232,7 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool, const MEASU
         let rounded = weighted.mul_add(unweight, no_fraction) - no_fraction;
         if MEASURES {
             self.error = self.error.max_size(weighted.mul_sub(unweight, rounded));
-            self.coefficient = self.coefficient.max_size(rounded);
+            self.coefficient = self.coefficient.max_size(weighted);
         }
         unsafe {
             split_off_digit(tables.token, rounded.mul_add(self.factors, *carry), tables.radices(column, vector), carry)
