@@ -44,7 +44,7 @@ impl Error {
         match fault {
             Fault::Unreadable(cause) => Self::UnreadableCertificate(cause),
             Fault::Unproved { step, condition } => {
-                Self::InvalidCertificate(format!("{step}: it does not hold that {condition}"))
+                Self::InvalidCertificate(format!("{step} fails the check that {condition}"))
             }
             Fault::Stopped(stop) => Self::of_stop(stop),
         }

@@ -42,7 +42,7 @@ impl FromStr for Number {
     fn from_str(text: &str) -> Result<Self, Error> {
         let evaluate = || -> Result<Candidate, Cause> {
             let expression = expression::parse(text.trim())?;
-            Ok(expression.candidate(expression.value()?.try_into().map_err(|_| "it is negative")?))
+            Ok(expression.candidate(expression.value()?.try_into().map_err(|_| "the number is negative")?))
         };
         evaluate().map(Self).map_err(|cause| Error::InvalidNumber(cause.to_string()))
     }

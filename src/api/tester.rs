@@ -278,7 +278,7 @@ impl Tester {
             return Err(Error::NoSuchPrime);
         }
         if bits > MAX_BITS {
-            return Err(Error::Unsupported("too large: a number may have 2^28 bits".into()));
+            return Err(Error::Unsupported("too large: a number may have at most 2^28 bits".into()));
         }
         let conditions = Conditions::new(Request { safe, ..Request::default() });
         let found = Generator::new(Length::Bits(bits), &conditions, key).draw(&self.control());

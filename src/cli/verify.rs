@@ -22,9 +22,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
-It reads our own certificates, and those of Primo, PARI/GP and Math::Prime::Util.
+This command reads certificates from primality, Primo, PARI/GP and Math::Prime::Util.
 
-Exit status: 0 all are proofs; 1 one proves nothing; 2 one cannot be read; 3 one ran out of time.
+Exit status:
+  0  every certificate or proof is valid
+  1  a certificate or proof is invalid
+  2  a file cannot be read
+  3  a check ran out of time
 
 Examples:
   primality verify proof.out
@@ -34,21 +38,22 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Certificates. With none, or `-`, standard input is read
+    /// Certificate files. With no file, or `-`, read standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
-    /// Check proofs of powers, from --proofs or GIMPS. Status 0 then says nothing of the verdict
+    /// Check PRP proofs, from --proofs or GIMPS. Status 0 then means that the proof is valid, even if the number is
+    /// composite
     #[arg(long)]
     power: bool,
-    /// Print no results; the exit status tells
+    /// Print no results, and only set the exit status
     #[arg(short, long)]
     quiet: bool,
-    /// Use no floating-point products, which is slower for large numbers
+    /// Multiply with integer arithmetic only, not floating point. This is slower for large numbers
     #[arg(long)]
     exact: bool,
     #[command(flatten)]
     threads: Threads,
-    /// The time allowed for each certificate, such as 30s
+    /// Time limit for each file, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     timeout: Option<Duration>,
 }
@@ -68,11 +73,13 @@ fn open(path: &Path) -> io::Result<(Stream, u64)> {
 }
 
 fn read_certificate(mut stream: Stream, length: u64) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::other("too large: a certificate may take 1 GiB");
+    let too_large = || io::Error::other("too large: a certificate may be at most 1 GiB");
     let (mut start, mut bytes) = (Vec::new(), Vec::new());
     stream.by_ref().take(power::FIRST_LINE_BYTES).read_to_end(&mut start)?;
     if power::is_proof(&start) {
-        return Err(io::Error::other("this proves a power, and no number prime; check it with --power"));
+        return Err(io::Error::other(
+            "this is a PRP proof, not a primality certificate; check it with `primality verify --power`",
+        ));
     } else if length > MAX_FILE_BYTES {
         return Err(too_large());
     }
@@ -122,8 +129,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
                 continue;
             }
             Err(Fault::Unreadable(cause)) => (Status::Failed, cause),
+            Err(Fault::Unproved { condition, .. }) if arguments.power => {
+                (Status::NotPrime, format!("the proof is invalid: {condition}"))
+            }
             Err(Fault::Unproved { step, condition }) => {
-                (Status::NotPrime, format!("proves nothing: {step}: it does not hold that {condition}"))
+                (Status::NotPrime, format!("the certificate is invalid: {step} fails the check that {condition}"))
             }
             Err(Fault::Stopped(stop)) => (Status::Undecided, stop.to_string()),
         };

@@ -96,7 +96,7 @@ impl Certifier {
         let Some(path) = path.filter(|_| resume) else { return Ok(fresh) };
         let Some(chain) = stored::load::<Chain>(path)? else { return Ok(fresh) };
         if chain.number != fresh.number {
-            bail!("cannot resume: {} belongs to another number; to start afresh, leave out --resume", path_name(path));
+            bail!("cannot resume: {} belongs to another number; to start again, leave out --resume", path_name(path));
         }
         Ok(chain)
     }
@@ -151,7 +151,8 @@ impl Run<'_> {
         let may_help = self.certifier.format != Format::Json && Promise::of(n).is_any();
         let advice = if may_help { "; try --format json" } else { "" };
         NoCertificate::Failed(anyhow!(
-            "too large: a certificate takes up to 2^19 bits, or more only in json and from the factors of N-1 or N+1{advice}"
+            "too large: a number above 2^19 bits can only be proved from the factors of N-1 or N+1, with a \
+             certificate in the json format{advice}"
         ))
     }
 
@@ -165,7 +166,9 @@ impl Run<'_> {
             let is_portable = *format == Format::Primo && known.plus.is_empty() && n.bits() <= MAX_BITS;
             let formats = if is_portable { "mpu or json" } else { "json" };
             let neighbour = known.method().title();
-            self.control.warn(&format!("--format {formats} would be far quicker, by the factors of {neighbour}"));
+            self.control.warn(&format!(
+                "--format {formats} would be far quicker, because the proof could use the factors of {neighbour}"
+            ));
         }
         Ok(())
     }
@@ -240,7 +243,7 @@ impl Run<'_> {
         let mut save_if_due = |chain: &Chain| {
             if saved_at.elapsed() >= interval {
                 if let (Err(error), false) = (save(chain, path), has_warned) {
-                    self.control.warn(&format!("{error:#}; the proof goes on"));
+                    self.control.warn(&format!("{error:#}; the proof continues without this checkpoint"));
                     has_warned = true;
                 }
                 saved_at = Instant::now();

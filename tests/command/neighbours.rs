@@ -93,7 +93,12 @@ fn each_format_takes_the_proofs_that_it_can_hold() {
 #[test]
 fn the_default_format_names_a_quicker_one() {
     let outcome = run("prove 1477!+1 --timeout 1s");
-    assert!(outcome.err.contains("--format mpu or json would be far quicker, by the factors of N-1"), "{outcome:?}");
+    assert!(
+        outcome
+            .err
+            .contains("--format mpu or json would be far quicker, because the proof could use the factors of N-1"),
+        "{outcome:?}"
+    );
 }
 
 #[test]

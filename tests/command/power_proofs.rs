@@ -102,7 +102,9 @@ fn a_full_disk_costs_the_proof_and_not_the_test() {
     let script = "trap '' XFSZ; ulimit -f 4; exec \"$0\" test 2^11239-1 -m prp --proofs .";
     let output =
         std::process::Command::new("sh").args(["-c", script, common::BINARY]).current_dir(&folder).output().unwrap();
-    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("gets no proof: cannot write"));
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("gets no PRP proof: cannot write")
+    );
     assert_eq!(String::from_utf8_lossy(&output.stdout), run("test 2^11239-1 -m prp").ok());
     assert!(visible_files(&folder).is_empty());
 }
@@ -120,7 +122,7 @@ fn stored_proofs_hold_and_other_files_are_refused() {
         primality("verify").input(bytes.clone()).run().refused("--power");
     }
     for swapped in [changed(&own, "3*2^2208+1", "3*2^2208-1"), changed(&gimps, "M2203", "M2207")] {
-        assert!(swapped.status == 1 && swapped.out.is_empty() && swapped.err.contains("proves nothing"));
+        assert!(swapped.status == 1 && swapped.out.is_empty() && swapped.err.contains("the proof is invalid"));
     }
     for (bytes, old, new, cause) in [
         (&own, "VERSION=1", "VERSION=2", "later release"),
@@ -134,7 +136,7 @@ fn stored_proofs_hold_and_other_files_are_refused() {
         (&gimps, "M2203", "F14", "NUMBER=F14 is not supported"),
         (&gimps, "M2203", "M2203/7", "do not divide"),
         (&gimps, "M2203", "M99999999999", "the exponent is"),
-        (&gimps, "PRP", "QRP", "no proof of a power"),
+        (&gimps, "PRP", "QRP", "not a PRP proof"),
     ] {
         changed(bytes, old, new).refused(cause);
     }
@@ -157,7 +159,7 @@ fn a_line_of_work_brings_its_own_base_and_type() {
     assert_eq!(primality("test -m prp").input(work.clone()).run().ok(), common::lines(&expected));
     assert_eq!(run(&format!("test {COFACTOR} -m prp --residue-type 5")).ok().trim(), expected[0]);
     assert_eq!(run(&format!("test {COFACTOR} -m prp")).ok().trim(), expected[1]);
-    assert!(primality("test --strict").input(work).run().err.contains("only --method prp"));
+    assert!(primality("test --strict").input(work).run().err.contains("use --method prp"));
     primality("test -m prp").input("PRP=1,2,11239,-1,99,0,3,6\n").run().refused("residue type");
 }
 

@@ -51,7 +51,10 @@ fn a_refusal_names_the_step_and_never_says_composite() {
     let bad =
         primality("verify").input(good.replacen("W=", "W=1", 1).replace("W=1-", "W=").replace("W=1$", "W=-$")).run();
     assert!(
-        bad.status == 1 && bad.out.is_empty() && bad.err.contains("step 1: ") && !bad.err.contains("composite"),
+        bad.status == 1
+            && bad.out.is_empty()
+            && bad.err.contains("the certificate is invalid: step 1 fails")
+            && !bad.err.contains("composite"),
         "{bad:?}"
     );
     primality("verify").input(&good[..good.len() / 2]).run().refused("stdin: ");

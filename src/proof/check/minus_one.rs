@@ -51,7 +51,7 @@ pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Resu
     let (n, minus_one) = (&step.n, &step.n - 1u32);
     step.require(
         (1..=n.bits() + 1).contains(&(factors.len() as u64)),
-        "there are factors, and no more than N has bits",
+        "the number of factors is from 1 to the number of bits in N",
     )?;
     let mut rest = minus_one.clone();
     let mut seen = BTreeSet::new();
@@ -73,19 +73,19 @@ pub fn factored_sizes(step: &Step, theorem: Theorem, factors: &[Factor]) -> Resu
     let is_square =
         |a: BigUint, b: BigUint| a.checked_sub(&b).is_some_and(|difference| exact_square_root(&difference).is_some());
     match theorem {
-        Theorem::Lucas => step.require(rest.is_one(), "the Q make up all of N - 1"),
+        Theorem::Lucas => step.require(rest.is_one(), "the factors Q make up all of N - 1"),
         Theorem::Pari if &part * &part > *n => Ok(()),
         Theorem::Pari => {
             step.require(part.pow(3) > *n, "F^3 > N")?;
             let (high, low) = rest.div_rem(&part);
-            step.require(!is_square(&low * &low, high << 2), "c1^2 - 4 c2 is no square")
+            step.require(!is_square(&low * &low, high << 2), "c1^2 - 4 c2 is not a square")
         }
         Theorem::Bls5 => {
             step.require(part.is_even() && gcd(&part, &rest).is_one(), "F is even and coprime to R")?;
             let (high, low) = rest.div_rem(&(&part << 1));
             let bound = (&part + 1u32) * (&part * &part * 2u32 + &low * &part - &part + 1u32);
             step.require(*n < bound, "N < (F + 1)(2F^2 + (r - 1)F + 1)")?;
-            step.require(high.is_zero() || !is_square(&low * &low, high << 3), "r^2 - 8s is no square")
+            step.require(high.is_zero() || !is_square(&low * &low, high << 3), "r^2 - 8s is not a square")
         }
     }
 }

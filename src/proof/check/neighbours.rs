@@ -24,7 +24,7 @@ pub fn check_sizes(step: &Step, neighbours: &Neighbours, control: &Control) -> R
     let f2 = factored_part(step, Side::NPlusOne, neighbours.plus.as_slice())?;
     let lcm = if f1.is_even() && f2.is_even() { multiply(&f1, &f2) >> 1 } else { multiply(&f1, &f2) };
     let is_factor = |value: &BigUint| value.bits() > 1 && value < n && remainder(n, value).is_zero();
-    step.require(!is_factor(&remainder(n, &lcm)), "the remainder of N by L is no factor of N")?;
+    step.require(!is_factor(&remainder(n, &lcm)), "N mod L is not a factor of N")?;
     if neighbours.has_three_tenths {
         return check_three_tenths(step, &f1, control);
     } else if *n <= multiply(&lcm, &lcm) {
@@ -35,7 +35,7 @@ pub fn check_sizes(step: &Step, neighbours: &Neighbours, control: &Control) -> R
     if g < f1 && *n <= multiply(&multiply(&f1, &f1), &(multiply(&g, &(&f1 - &g)) + 1u32)) {
         let (c2, c1) = div_rem(&div_rem(&(n - 1u32), &f1).0, &f1);
         let discriminant = multiply(&c1, &c1).checked_sub(&(&c2 << 2));
-        return step.require(c2.is_zero() || !discriminant.is_some_and(is_square), "c1^2 - 4 c2 is no square");
+        return step.require(c2.is_zero() || !discriminant.is_some_and(is_square), "c1^2 - 4 c2 is not a square");
     }
 
     step.require(f2 > 2u32.into() && *n <= multiply(&lcm, &multiply(&f2, &f2)), "the factored parts are large enough")?;
@@ -58,7 +58,10 @@ fn check_three_tenths(step: &Step, f: &BigUint, control: &Control) -> Result<(),
     let (c4, c1) = div_rem(&div_rem(&(n - 1u32), f).0, f);
     for t in 0..=5u32 {
         let discriminant = (pow(&(&c1 + f * t), 2) + 4 * t).checked_sub(&(&c4 << 2));
-        step.require(!discriminant.is_some_and(is_square), "(c1 + t F)^2 + 4 t - 4 c4 is no square for t from 0 to 5")?;
+        step.require(
+            !discriminant.is_some_and(is_square),
+            "(c1 + t F)^2 + 4 t - 4 c4 is not a square for t from 0 to 5",
+        )?;
     }
     // v < F^2/sqrt(N).
     let most_v = div_rem(&(pow(f, 4) - 1u32), n).0.sqrt();
@@ -95,7 +98,7 @@ fn factored_part(step: &Step, side: Side, witnesses: &[Witness]) -> Result<BigUi
     };
     // The sizes come first, so that a false exponent takes no memory.
     let divides = least_bits <= step.n.bits() && remainder(&side.of(&step.n), &product(|it| it.exponent)).is_zero();
-    step.require(divides, &format!("the powers of the Q divide {}", side.name()))?;
+    step.require(divides, &format!("the powers of the factors Q divide {}", side.name()))?;
     Ok(product(|it| it.exponent - it.depth + 1))
 }
 

@@ -81,7 +81,7 @@ pub fn units(
 ) -> Result<Vec<bool>, Fault> {
     let n = &step.n;
     let (cofactor, rest) = division::div_rem(&side.of(n), &product::of_numbers(divisors));
-    step.require(rest.is_zero(), "the Q are coprime")?;
+    step.require(rest.is_zero(), "the factors Q are coprime")?;
     let values = BigUint::run_job(&Powers { n, side, seed, divisors, cofactor }, control)?;
     step.require(values.vanishes, if side == Side::NMinusOne { "A^(N-1) = 1" } else { "V(N+1) = 2" })?;
     step.require(values.product.common_factor(n, control)?.is_one(), coprimality(side))?;

@@ -101,7 +101,9 @@ pub fn genus_factor(link: &Link, control: &Control) -> Result<Vec<BigUint>, Fail
             let scaled: BigInt = (conjugates.iter().map(signed).sum::<BigInt>() << 17) / &real_root;
             let nearest: BigInt = (&scaled + (1 << 15)) >> 16;
             if (scaled - (&nearest << 16u32)).bits() > 8 {
-                return Err(Failure::Stuck(format!("the class polynomial of -{size} did not come out whole")));
+                return Err(Failure::Stuck(format!(
+                    "the class polynomial of -{size} did not round to integer coefficients"
+                )));
             }
             *sum += nearest * &modular_root;
         }

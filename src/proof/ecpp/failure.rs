@@ -16,5 +16,5 @@ impl From<Stop> for Failure {
 }
 
 pub fn not_a_prime() -> Failure {
-    Failure::Stuck("a probable prime did not behave as a prime".into())
+    Failure::Stuck("a probable prime in the proof failed a check that every prime passes".into())
 }

@@ -62,7 +62,7 @@ impl Prover<'_> {
         match checked {
             Ok(()) => Ok(text),
             Err(Fault::Stopped(stop)) => Err(stop.into()),
-            Err(fault) => Err(Failure::Stuck(format!("the checker refused the proof: {fault:?}"))),
+            Err(fault) => Err(Failure::Stuck(format!("the new certificate failed verification: {fault:?}"))),
         }
     }
 

@@ -80,18 +80,22 @@ impl LaneJob<BigUint> for Equation<'_> {
     }
 }
 
-fn require(holds: bool, condition: &str) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(Fault::Unproved { step: "the power".into(), condition: condition.into() }) }
+/// `failure` says what is wrong with the proof, and is shown as it stands.
+fn require(holds: bool, failure: &str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::Unproved { step: "the power".into(), condition: failure.into() }) }
 }
 
 /// All that an honest prover can get wrong. Gives the value of both sides.
 pub fn check_equation(proof: &Proof, control: &Control) -> Result<BigUint, Fault> {
     let statement = &proof.statement;
     let is_in_range = |residue: &BigUint| residue.bits() > 0 && residue < &statement.modulus;
-    require(is_in_range(&proof.result) && proof.middles.iter().all(is_in_range), "each residue is reduced and not 0")?;
+    require(
+        is_in_range(&proof.result) && proof.middles.iter().all(is_in_range),
+        "one of its residues is 0, or is not reduced modulo the number",
+    )?;
     control.begin("checking the proof", statement.length(statement.depth));
     let value = BigUint::run_job(&Equation(proof), control)?;
-    require(value.is_some(), "the middles lead from the base to the result")?;
+    require(value.is_some(), "its intermediate residues do not match the claimed result")?;
     Ok(value.unwrap_or_default())
 }
 
@@ -100,7 +104,7 @@ fn check_units(statement: &Statement, value: &BigUint, control: &Control) -> Res
     let common = euclid::gcd_within(&statement.modulus, value, control)?;
     // A known factor may divide the base, as 3 does for a Wagstaff number.
     let is_of_base = common.bits() <= 64 && statement.test.base.modpow(&64u32.into(), &common) == BigUint::ZERO;
-    require(is_of_base && statement.test.is_base_a_unit(), "each residue is coprime to the number")
+    require(is_of_base && statement.test.is_base_a_unit(), "one of its residues is not coprime to the number")
 }
 
 /// Modulo a known factor, a forger can find roots of unity of low order. So that part of the result is computed.
@@ -116,7 +120,7 @@ fn check_known_factor(proof: &Proof, control: &Control) -> Result<(), Fault> {
         known *= shared;
     }
     let expected = modular_power(&test.base, exponent, &known, &control.inner())?;
-    require(remainder(&proof.result, &known) == expected, "the result is right modulo the known factors")
+    require(remainder(&proof.result, &known) == expected, "the claimed result is wrong modulo the known factors")
 }
 
 /// The whole test, which leaves nothing to trust.
@@ -125,20 +129,23 @@ fn check_by_repeating(proof: &Proof, control: &Control) -> Result<(), Fault> {
     control.begin("repeating the test", exponent.bits());
     require(
         power_modulo(modulus, &test.base, exponent, control)? == proof.result,
-        "repeating the test gives the same result",
+        "repeating the test gives a different result",
     )
 }
 
 /// For the power of a test that the number has failed.
 fn check_low_orders(test: &PowerTest, depth: u32, power: &BigUint, control: &Control) -> Result<(), Fault> {
     let multiple = multiple_of_low_orders(&test.number, depth, control)?;
-    control.begin("roots of unity", multiple.bits());
+    control.begin("checking for forgery", multiple.bits());
     let raise = |side: &BigUint| match *side == BigUint::ONE {
         true => Ok(BigUint::ONE),
         false => power_modulo(&test.number, side, &multiple, control),
     };
     let [found, wanted] = test.sides(power, control)?;
-    require(raise(&found)? != raise(&wanted)?, "the result differs from a prime's by more than a root of unity")
+    require(
+        raise(&found)? != raise(&wanted)?,
+        "the claimed result differs from a prime's result only by a root of unity, so it could be forged",
+    )
 }
 
 /// Whether the test is so quick that a check repeats it. This does not depend on the CPU.
@@ -170,7 +177,7 @@ pub fn check_with(proof: &Proof, repeats_test: bool, control: &Control) -> Resul
         if statement.scheme != Scheme::Li {
             // The first step squares the result, and so would lose its sign.
             let symbol = jacobi::within(&proof.result, statement.modulus.value(), control)?;
-            require(symbol != -1, "the result is a square; it is off by a root of unity")?;
+            require(symbol != -1, "the claimed result is not a square, so it is off by a root of unity")?;
         }
     }
     let power = statement.power_of_test(proof.result.clone(), control)?;

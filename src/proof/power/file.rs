@@ -76,7 +76,7 @@ fn is_decimal(text: &str) -> bool {
 
 fn whole_number(key: &str, text: &str, range: RangeInclusive<u64>) -> Result<u64, String> {
     let number = text.parse().ok().filter(|number| is_decimal(text) && range.contains(number));
-    number.ok_or(format!("{key} is `{}`, and must be from {} to {}", excerpt(text), range.start(), range.end()))
+    number.ok_or(format!("{key} is `{}`, but must be from {} to {}", excerpt(text), range.start(), range.end()))
 }
 
 impl Reader<'_> {
@@ -84,7 +84,7 @@ impl Reader<'_> {
         let mut bytes = Vec::new();
         self.stream.take(most_bytes).read_until(b'\n', &mut bytes).map_err(|error| error.to_string())?;
         let line = String::from_utf8(bytes).ok().filter(|line| line.ends_with('\n'));
-        let line = line.ok_or("its header is damaged or cut short")?;
+        let line = line.ok_or("the proof's header is damaged or cut short")?;
         self.header += &line;
         Ok(line)
     }
@@ -99,22 +99,24 @@ impl Reader<'_> {
             let mut bytes = Vec::new();
             self.stream.take(size).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
             let is_whole = bytes.len() as u64 == size;
-            is_whole.then(|| BigUint::from_bytes_le(&bytes)).ok_or("it is shorter than its header says".to_owned())
+            is_whole
+                .then(|| BigUint::from_bytes_le(&bytes))
+                .ok_or("the file is shorter than its header says".to_owned())
         };
         let residues = (next()?, (0..depth).map(|_| next()).collect::<Result<_, _>>()?);
         let has_more = !self.stream.fill_buf().map_err(|error| error.to_string())?.is_empty();
-        if has_more { Err("it is longer than its header says".into()) } else { Ok(residues) }
+        if has_more { Err("the file is longer than its header says".into()) } else { Ok(residues) }
     }
 
     fn own(&mut self, evaluate: Evaluate) -> Result<Proof, String> {
         let version = whole_number("VERSION", &self.value("VERSION", MOST_LINE_BYTES)?, 1..=u32::MAX.into())?;
         if version > 1 {
-            return Err(format!("it has version {version}, which needs a later release of primality"));
+            return Err(format!("the proof has version {version}, which needs a later release of primality"));
         }
         let depth = whole_number("DEPTH", &self.value("DEPTH", MOST_LINE_BYTES)?, DEPTHS)? as u32;
         let bits = whole_number("BITS", &self.value("BITS", MOST_LINE_BYTES)?, BITS)?;
         let name = self.value("TEST", MOST_LINE_BYTES)?;
-        let kind = kind_named(&name).ok_or(format!("there is no test `{}`", excerpt(&name)))?;
+        let kind = kind_named(&name).ok_or(format!("TEST is `{}`, which is not a known test", excerpt(&name)))?;
         let (base, text) = (self.value("BASE", MOST_LINE_BYTES + bits)?, self.value("NUMBER", MOST_LINE_BYTES + bits)?);
         // The file must be as long as its number before any time goes into that.
         let (result, middles) = self.residues(bits, depth)?;
@@ -123,7 +125,7 @@ impl Reader<'_> {
         let statement = Statement::new(checked_test(number, base, kind)?, Scheme::Li, depth);
         // The challenges are made from this.
         if header(&statement) != self.header {
-            return Err("its header does not agree with its number".into());
+            return Err("the proof's header does not agree with its number".into());
         }
         Ok(Proof { statement, result, middles })
     }
@@ -155,7 +157,7 @@ impl Reader<'_> {
         let (result, middles) = self.residues(p, depth)?;
         let test = checked_test(mersenne_cofactor(p, &parts[1..])?, base.into(), Kind::Prp(ResidueType::Cofactor))?;
         let scheme = Some(Scheme::for_test(&test)).filter(|&scheme| scheme == Scheme::Gimps { p });
-        let statement = Statement::new(test, scheme.ok_or("its base shares a factor with its number")?, depth);
+        let statement = Statement::new(test, scheme.ok_or("the proof's base shares a factor with its number")?, depth);
         Ok(Proof { statement, result, middles })
     }
 }
@@ -163,7 +165,7 @@ impl Reader<'_> {
 fn value_in(line: &str, key: &str) -> Result<String, String> {
     let line = line.strip_suffix('\n').unwrap_or(line);
     let value = line.strip_prefix(key).and_then(|rest| rest.strip_prefix('='));
-    value.map(String::from).ok_or(format!("expected {key}=, and found `{}`", excerpt(line)))
+    value.map(String::from).ok_or(format!("expected {key}=, but found `{}`", excerpt(line)))
 }
 
 fn mersenne_cofactor(p: u64, factors: &[&str]) -> Result<Candidate, String> {
@@ -176,16 +178,16 @@ fn mersenne_cofactor(p: u64, factors: &[&str]) -> Result<Candidate, String> {
     if rest == BigUint::ZERO {
         Ok(Candidate::new(cofactor).with_form(form))
     } else {
-        Err("its known factors do not divide its number".into())
+        Err("the proof's known factors do not divide its number".into())
     }
 }
 
 fn checked_test(number: Candidate, base: BigUint, kind: Kind) -> Result<PowerTest, String> {
     let test = PowerTest::new(number, base, kind);
     if !test.number.bit(0) || test.number.bits() <= 64 {
-        Err("its number must be odd, and above 2^64".into())
+        Err("the proof's number must be odd and above 2^64".into())
     } else if test.base >= *test.number || test.is_base_trivial() {
-        Err("its base must be from 2 to N-2".into())
+        Err("the proof's base must be from 2 to N-2".into())
     } else {
         Ok(test)
     }
@@ -197,7 +199,7 @@ pub fn read(stream: &mut dyn BufRead, evaluate: Evaluate) -> Result<Proof, Fault
     let proof = match reader.line(FIRST_LINE_BYTES).as_deref() {
         Ok(GIMPS_FIRST_LINE) => reader.gimps(),
         Ok(OWN_FIRST_LINE) => reader.own(evaluate),
-        _ => Err("this is no proof of a power; a certificate is checked without --power".into()),
+        _ => Err("this is not a PRP proof; to check a primality certificate, leave out --power".into()),
     };
     proof.map_err(Fault::Unreadable)
 }

@@ -24,7 +24,7 @@ impl PointFile {
     /// It stays locked, and keeps what an earlier run has saved.
     pub fn open(path: &Path, digest: u64) -> io::Result<Self> {
         let file = files::open_locked(path, Opening::Creating).map_err(|error| match error.kind() {
-            ErrorKind::WouldBlock => io::Error::other("another test of this number is making it"),
+            ErrorKind::WouldBlock => io::Error::other("another test of this number is already making the proof"),
             _ => error,
         })?;
         Ok(Self { path: path.into(), file, digest })

@@ -55,9 +55,9 @@ fn name_of(statement: &Statement, digest: u64) -> String {
 impl<'a> Prover<'a> {
     fn start(test: &PowerTest, folder: &'a Path) -> Result<(Self, PointFile)> {
         if !test.is_base_a_unit() {
-            bail!("it shares a factor with the base");
+            bail!("the number shares a factor with the base");
         } else if test.is_base_trivial() {
-            bail!("its base is 1 or -1");
+            bail!("the base is 1 or -1");
         }
         let mut statement = Statement::new(test.clone(), Scheme::for_test(test), 0);
         let digest = digest_of(&statement);
@@ -115,7 +115,7 @@ impl<'a> Prover<'a> {
         let statement = &self.statement;
         let count = (1usize << statement.depth) - 1;
         let lost = (1..=count).filter(|&point| points.read(statement, point).is_none()).count();
-        let loss = format!("{} of {count} in {}.points", plural(lost as u64, "point"), self.name);
+        let loss = format!("{} of {count} in {}.points", plural(lost as u64, "saved residue"), self.name);
         if lost > count.div_ceil(4) {
             bail!("{loss} cannot be read back");
         } else if lost > 0 {
@@ -131,7 +131,7 @@ impl<'a> Prover<'a> {
                 Err(_) => {}
             }
         }
-        bail!("it failed its own check; the hardware may be faulty")
+        bail!("the proof failed verification; the hardware may be faulty")
     }
 
     /// It replaces no file.
@@ -161,7 +161,7 @@ impl<'a> Prover<'a> {
 }
 
 fn warn_of_loss(test: &PowerTest, cause: &str, control: &Control) {
-    control.warn(&format!("{} gets no proof: {cause}", excerpt(&number_text(&test.number))));
+    control.warn(&format!("{} gets no PRP proof: {cause}", excerpt(&number_text(&test.number))));
 }
 
 /// The power that the test takes.

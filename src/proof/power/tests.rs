@@ -109,7 +109,7 @@ fn a_middle_that_is_no_unit_is_refused() {
     let product = statement(Candidate::new(first.value() * second.value()), 3, FERMAT, 2);
     for statement in [&product, &statement(number(1, 2, 137, -1, 1), 3, FERMAT, 2)] {
         let proof = forged(statement, &[4u32.into(), BigUint::ZERO]);
-        assert!(verdict(&proof).unwrap_err().contains("not 0"));
+        assert!(verdict(&proof).unwrap_err().contains("residues is 0"));
     }
     let proof = forged(&product, &[4u32.into(), first.value().clone(), second.value().clone()]);
     assert!(verdict(&proof).unwrap_err().contains("coprime"));

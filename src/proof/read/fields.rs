@@ -40,7 +40,7 @@ pub fn integer(text: &str, radix: u32) -> Result<BigInt, String> {
     };
     let magnitude =
         (digits.len() as u64 <= MAX_BITS / 3).then(parse).flatten().filter(|value| value.bits() <= MAX_BITS);
-    Ok(BigInt::from_biguint(sign, magnitude.ok_or("too large: a number in a certificate may have 2^19 bits")?))
+    Ok(BigInt::from_biguint(sign, magnitude.ok_or("too large: a number in a certificate may have at most 2^19 bits")?))
 }
 
 pub fn positive(value: &BigInt, label: &str, name: &str) -> Result<BigUint, Fault> {
@@ -56,5 +56,9 @@ pub fn exact_quotient(dividend: &BigInt, divisor: &BigUint, label: &str, conditi
 
 /// The end of a chain.
 pub fn leaf(n: BigUint, after: Option<&Step>) -> Step {
-    Step { label: after.map_or("the candidate".into(), |step| format!("after {}", step.label)), n, claim: Claim::Small }
+    Step {
+        label: after.map_or("the candidate".into(), |step| format!("the number left after {}", step.label)),
+        n,
+        claim: Claim::Small,
+    }
 }

@@ -24,7 +24,7 @@ impl TryFrom<String> for Natural {
         }
         let value = (text.len() as u64 <= candidate::MAX_BITS / 3).then(|| decimal::parse(text.as_bytes()));
         let value = value.filter(|value| value.bits() <= candidate::MAX_BITS);
-        Ok(Self(value.ok_or("too large: a number may have 2^28 bits")?))
+        Ok(Self(value.ok_or("too large: a number may have at most 2^28 bits")?))
     }
 }
 
@@ -108,7 +108,9 @@ fn read_step(label: String, step: AnyStep) -> Result<Step, Fault> {
     match step {
         AnyStep::Elliptic { n, a, b, x, y, s, r } => {
             if [&n, &s, &r].iter().any(|value| value.0.bits() > MAX_BITS) {
-                return Err(unreadable(format!("{label}: too large: a number in an elliptic step may have 2^19 bits")));
+                return Err(unreadable(format!(
+                    "{label}: too large: a number in an elliptic step may have at most 2^19 bits"
+                )));
             }
             Fault::unless([&a, &b, &x, &y].iter().all(|value| value.0 < n.0), &label, "a, b, x and y are below N")?;
             let claim = Claim::Elliptic(Elliptic { a: a.0, b: b.0, x: x.0, y: y.0, s: s.0, r: r.0 });

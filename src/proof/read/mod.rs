@@ -27,7 +27,9 @@ pub fn read(bytes: &[u8]) -> Result<Certificate, Fault> {
             primo::HEADER => return primo::read(&text),
             mpu::HEADER => return mpu::read(&text),
             _ if line.starts_with("[PRIMO - ") => {
-                return Err(unreadable("this is one of Primo's reports, not its certificate"));
+                return Err(unreadable(
+                    "this is a Primo report, not a certificate; give the certificate file that Primo wrote",
+                ));
             }
             _ => {}
         }

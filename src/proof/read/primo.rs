@@ -45,7 +45,10 @@ fn sections(text: &str) -> Result<BTreeMap<Name, Section<'_>>, Fault> {
         } else if let Some(section) = current.and_then(|name| sections.get_mut(&name)) {
             let (key, value) = line.split_once('=').ok_or_else(|| at_line(number, "expected `key=value`"))?;
             if section.insert(key.trim(), (number, value.trim())).is_some() || section.len() > MOST_KEYS {
-                return Err(at_line(number, format!("the key `{}` is repeated, or one too many", excerpt(key))));
+                return Err(at_line(
+                    number,
+                    format!("the key `{}` is repeated, or this section has too many keys", excerpt(key)),
+                ));
             }
         }
     }
@@ -161,7 +164,9 @@ pub fn read(text: &str) -> Result<Certificate, Fault> {
         // True steps shrink, but for a rare one with S = 1.
         chain_bits += n.bits() * if next.bits() < n.bits() { 1 } else { 256 };
         if chain_bits > MAX_CHAIN_BITS {
-            return Err(unreadable("too large: the chain does not come down within 2^30 bits in all"));
+            return Err(unreadable(
+                "too large: the numbers in the certificate's steps exceed the limit of 2^30 bits in total",
+            ));
         }
         steps.push(Step { label, n: std::mem::replace(&mut n, next), claim });
     }

@@ -61,12 +61,12 @@ fn with_three_tenths(text: &str) -> String {
 fn conditions_from_three_tenths() {
     let of_version_2 = |text: &str| with_three_tenths(text).replace(r#""version":1"#, r#""version":2"#);
     for (n, base, words) in [
-        (528553473068236801, 482637262800387301, "no square for t"),
-        (2113687775850528769, 398065950579393471, "no square for t"),
-        (3699039781972869121, 113385177778845669, "no square for t"),
-        (5284367598835204097, 3248719410633377338, "no square for t"),
-        (6869616800602521601, 3859311316210646947, "no square for t"),
-        (8454890191629844481, 6480273313558220351, "no square for t"),
+        (528553473068236801, 482637262800387301, "not a square for t"),
+        (2113687775850528769, 398065950579393471, "not a square for t"),
+        (3699039781972869121, 113385177778845669, "not a square for t"),
+        (5284367598835204097, 3248719410633377338, "not a square for t"),
+        (6869616800602521601, 3859311316210646947, "not a square for t"),
+        (8454890191629844481, 6480273313558220351, "not a square for t"),
         (10040030541727137793, 1937025332131188007, "no root a of the cubic"),
         (144115188092108801, 3, ""),
         (11620720578171240449, 3, ""),
@@ -91,7 +91,7 @@ fn conditions_on_n_plus_1() {
         (1009, (11, &[[5, 1, 1], [101, 1, 1]]), "gcd(V((N+1)/Q) - 2, N) = 1"),
         (2047, (4, &[[2, 11, 1]]), "V(N+1) = 2"),
         // These three are composite, and meet every other condition.
-        (119, (11, &[[2, 3, 1]]), "the remainder of N by L"),
+        (119, (11, &[[2, 3, 1]]), "N mod L is not a factor"),
         (391, (28, &[[2, 3, 1]]), "x^2 + r0 x"),
         (629, (14, &[[3, 2, 1]]), "x^2 + (r0 - F) x"),
     ];

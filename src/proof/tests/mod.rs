@@ -141,8 +141,8 @@ fn steps_with_several_factors() {
         (121, Pari, &[(5, 3)], "c1^2"),
         (21, Pari, &[(2, 8)], "gcd(A^"),
         (23, Pari, &[(2, 0), (11, 0)], ""),
-        (23, Pari, &[], "there are factors"),
-        (23, Lucas, &[(2, 5); 7], "no more than N has bits"),
+        (23, Pari, &[], "number of factors is from 1"),
+        (23, Lucas, &[(2, 5); 7], "to the number of bits in N"),
         (23, Pari, &[(11, 5), (7, 5)], "divides N - 1"),
         (23, Pari, &[(11, 5), (1, 5)], "above 1"),
         (23, Pari, &[(11, 5), (11, 5)], "no factor repeats"),
@@ -258,7 +258,7 @@ fn malformed_and_absurd_files_are_unreadable() {
         ("B=2", "B=$-2", "not a number"),
         ("B=2", "B", "key=value"),
         ("N=", "M=", "`N` is missing"),
-        ("Primality Certificate", "Work Report", "reports"),
+        ("Primality Certificate", "Work Report", "a Primo report"),
     ] {
         assert_unreadable(&good.replace(from, to), words);
     }

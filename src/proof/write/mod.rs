@@ -14,11 +14,11 @@ use num_bigint::BigUint;
 pub enum Format {
     /// Primo's format 4: elliptic curves only
     Primo,
-    /// PARI/GP's vector: elliptic curves, or the factors of N-1
+    /// PARI/GP's format: elliptic curves, or the factors of N-1
     Pari,
-    /// Math::Prime::Util's text: elliptic curves, the factors of N-1, or one large factor of N+1
+    /// Math::Prime::Util's format: elliptic curves, the factors of N-1, or one large factor of N+1
     Mpu,
-    /// Our own, which holds any proof
+    /// This program's own format, which can hold any proof
     Json,
 }
 
