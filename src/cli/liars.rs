@@ -27,16 +27,16 @@ const MOST_LISTED_BITS: u64 = 1 << 28;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A number or an expression
+    /// The composite number to examine, which may be an expression
     #[arg(value_name = "N", value_parser = TypedParser)]
     number: Typed,
-    /// Print the bases too
+    /// List the liars (the bases for which N passes a test) as well as counting them
     #[arg(long)]
     list: bool,
-    /// With --list, print only the liars of fermat, ss or mr, one a line
+    /// With --list, print only the liars of this test (fermat, ss or mr), one per line
     #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, requires = "list", hide_possible_values = true)]
     method: Option<Method>,
-    /// Make the sample repeatable, for a number that cannot be factored
+    /// Seed the random sample of bases that is used when N cannot be factored
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
     #[command(flatten)]
@@ -60,10 +60,12 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 
 fn report(arguments: &Arguments, n: &BigUint, label: &str, control: &Control) -> Result<String> {
     let plain_answer = match verdict_of(n, control) {
-        Verdict::Prime => Some("is prime: every base passes, and none lies"),
-        Verdict::ProbablePrime => Some("is a probable prime: if it is prime, every base passes, and none lies"),
-        Verdict::NotPrime => Some("is below 2: it has no bases"),
-        _ => (!n.bit(0)).then_some("is even: every test finds the factor 2 before it tries a base"),
+        Verdict::Prime => Some("is prime, so it passes for every base and has no liars"),
+        Verdict::ProbablePrime => {
+            Some("is a probable prime. If it is prime, it passes for every base and has no liars")
+        }
+        Verdict::NotPrime => Some("is below 2, so there are no bases to try"),
+        _ => (!n.bit(0)).then_some("is even, so every test finds the factor 2 before it tries a base"),
     };
     if let Some(answer) = plain_answer {
         return Ok(if arguments.method.is_some() { String::new() } else { format!("{label} {answer}.\n") });
@@ -108,7 +110,8 @@ fn summary(n: &BigUint, label: &str, liars: &Liars) -> String {
             let interval =
                 |count| liars::interval(count, bases).map(|share| format!("{:.2}%", 100.0 * share)).join(" to ");
             let opening = format!(
-                "{label} is composite, but could not be factored.\nThese are samples of {bases} random bases, with 95% intervals."
+                "{label} is composite, but could not be factored.\nThe counts are from a sample of {bases} random \
+                 bases, and the shares are 95% confidence intervals."
             );
             (opening, counts.map(|count| [count.to_string(), interval(count)]))
         }

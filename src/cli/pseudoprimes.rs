@@ -22,10 +22,10 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
-    /// The test that they pass: fermat, ss, mr, lucas or bpsw
+    /// The test that the composites must pass: fermat, ss, mr, lucas or bpsw
     #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "fermat", hide_possible_values = true)]
     method: Method,
-    /// The bases that they pass, such as 2,3,5 [default: 2]
+    /// The bases for which they must pass the test, such as 2,3,5 [default: 2]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural)]
     bases: Vec<BigUint>,
     /// Print the Carmichael numbers instead
@@ -48,7 +48,10 @@ impl Arguments {
                 Bases::Given(if self.bases.is_empty() { vec![2u32.into()] } else { self.bases.clone() })
             }
             Method::Lucas | Method::BailliePsw if self.bases.is_empty() => Bases::None,
-            Method::Lucas | Method::BailliePsw => bail!("--method {} cannot use --bases here", self.method.name()),
+            Method::Lucas | Method::BailliePsw => bail!(
+                "--method {} cannot use --bases here; leave out --bases, or use --method fermat, ss or mr",
+                self.method.name()
+            ),
             other => bail!("--method {} has no pseudoprimes to list; use fermat, ss, mr, lucas or bpsw", other.name()),
         };
         Ok(Plan { bases, ..Plan::of(self.method) })

@@ -133,15 +133,23 @@ impl Narrator<'_> {
                 format!("Sieve: from {from} to {to}, cross off the multiples of each prime up to {}", to.isqrt())
             }
             Event::Stage(Method::BailliePsw) => {
-                "Baillie-PSW: the strong test to base 2, then the strong Lucas test".into()
+                "Baillie-PSW: the Miller-Rabin (strong probable prime) test to base 2, then the strong Lucas test"
+                    .into()
             }
             Event::Stage(Method::Ecpp) => {
-                "ECPP: a curve modulo N with s * r points, and a point on it, prove N prime if r is".into()
+                "ECPP: each step uses an elliptic curve modulo N with s * r points to prove that N is prime if r is \
+                 prime"
+                    .into()
             }
             Event::Stage(method) => format!("Extra rounds of {}", method.title()),
-            Event::ExactBases { below } => format!("Below {below}, strong tests to the prime bases up to 41 decide"),
+            Event::ExactBases { below } => {
+                format!("Below {below}, Miller-Rabin tests to the prime bases up to 41 are a proof")
+            }
             Event::MillerBound { last_base } => {
-                format!("If GRH holds, a composite has a strong witness up to 2 ln(n)^2 = {last_base}")
+                format!(
+                    "If the generalised Riemann hypothesis holds, every composite has a Miller-Rabin witness up to 2 \
+                     ln(n)^2 = {last_base}"
+                )
             }
             Event::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
             Event::Fermat { base, power } => {
@@ -165,7 +173,7 @@ impl Narrator<'_> {
             Event::Discriminant { candidate, symbol } => format!("  Jacobi symbol ({candidate}|n) = {symbol}"),
             Event::LucasPair { discriminant, pair } => return self.lucas_pair(discriminant, pair),
             Event::LucasDoubled { r, w } => return self.lucas_doubled(r, &w),
-            Event::PerfectPower { root: None } => "n is no perfect power".into(),
+            Event::PerfectPower { root: None } => "n is not a perfect power".into(),
             Event::PerfectPower { root: Some(root) } => format!("n is a power of {}", short(&root)),
             Event::AksModulus { r, because } => format!("r = {r}: {because}"),
             Event::AksCongruences { r, first, last, negated } => {
@@ -199,7 +207,8 @@ impl Narrator<'_> {
         if !self.has_split {
             self.has_split = true;
             self.say(format!(
-                "n - 1 = 2^{s} * d, with d = {}\nFor a prime n, a^d mod n is 1, or else -1 is among it and its repeated squares",
+                "n - 1 = 2^{s} * d, with d = {}\nIf n is prime, then a^d mod n is 1, or one of a^d, a^(2d), a^(4d) \
+                 and so on is -1 mod n",
                 short(&(self.n >> s))
             ));
         }
@@ -234,7 +243,7 @@ impl Narrator<'_> {
         let v = (next_w + w) * scale % n;
         self.say(format!("D = {discriminant}, P = 1, Q = {q}. U and V are the Lucas sequences of P and Q"));
         self.say(format!(
-            "n + 1 = 2^{s} * d, with d = {}\nFor a prime n, one of U(d), V(d), V(2d), V(4d) and so on is 0 mod n",
+            "n + 1 = 2^{s} * d, with d = {}\nIf n is prime, then one of U(d), V(d), V(2d), V(4d) and so on is 0 mod n",
             short(&d)
         ));
         self.say(format!("    U(d) mod n = {}{}", short(&u), if u == BigUint::ZERO { ": passes" } else { "" }));
@@ -276,13 +285,13 @@ fn form(method: Method, k: &str, twos: u64, seed: u64) -> String {
     match method {
         Method::Pepin | Method::Proth => format!(
             "{title}: n = {multiple}2^{twos} + 1, and the Jacobi symbol ({seed}|n) is -1\n  \
-             u(0) = {seed}^{k}, u(i+1) = u(i)^2, and n is prime exactly if u({}) is -1 mod n",
+             u(0) = {seed}^{k}, u(i+1) = u(i)^2, and n is prime if and only if u({}) is -1 mod n",
             twos - 1
         ),
         _ => format!(
             "{title}: n = {multiple}2^{twos} - 1, and P = {seed} has (P-2|n) = 1 and (P+2|n) = -1\n  \
              u(0) is term {k} of the Lucas sequence V of P and Q = 1\n  \
-             u(i+1) = u(i)^2 - 2, and n is prime exactly if u({}) is 0 mod n",
+             u(i+1) = u(i)^2 - 2, and n is prime if and only if u({}) is 0 mod n",
             twos - 2
         ),
     }

@@ -39,7 +39,7 @@ pub fn seed(side: Side, seed: u64, holds: bool) -> String {
 
 pub fn order_factor(side: Side, prime: &BigUint, exponent: u64, depth: u64) -> String {
     if depth == 0 {
-        return format!("    this shows nothing of the factor {}", short(prime));
+        return format!("    this gives no information about the factor {}", short(prime));
     }
     let divisor = prime_power(prime, depth);
     let shown = prime_power(prime, exponent - depth + 1);
@@ -67,7 +67,7 @@ pub fn conclusion(
         None if has_three_tenths => {
             "F has 30% of the length of n. If n is a product of two such numbers, they solve one of six quadratics or a cubic, and".into()
         }
-        None => "At most one number below sqrt(n) fits, and".into(),
+        None => "At most one number below sqrt(n) has that form, and".into(),
         Some(side) => {
             format!(
                 "If n is a product of two such numbers, they solve a quadratic made from {}, and",

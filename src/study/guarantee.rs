@@ -26,34 +26,33 @@ pub fn of_method(method: Method, rounds: u64) -> (String, &'static str) {
 
 pub fn of_finding(finding: &Finding) -> String {
     if let Some(log2) = finding.error_log2() {
-        return format!(
-            "Whichever composite is given, random bases let it get this far with probability at most 2^{log2}."
-        );
+        return format!("A composite number passes this many random rounds with probability at most 2^{log2}.");
     }
     match (finding.verdict(), finding.method) {
         (Verdict::Prime, _) if finding.evidence == Evidence::EveryBase => {
-            "This is a proof: a composite's least factor would have been among the bases, and a witness."
+            "This is a proof: if n were composite, its smallest factor would be one of the bases tried, and n would \
+             have failed for that base."
         }
         (Verdict::Prime, Method::BailliePsw) => {
             "This is a proof: every composite below 2^64 is known to fail this test."
         }
         (Verdict::Prime, _) => "This is a proof.",
         (Verdict::Composite, _) if matches!(finding.evidence, Evidence::Factor(_)) => {
-            "This is certain, and one division checks it."
+            "This is certain: you can check it by dividing n by the factor."
         }
-        (Verdict::Composite, _) => "This is certain: no prime behaves so.",
+        (Verdict::Composite, _) => "This is certain: a prime would have passed this test.",
         (Verdict::NotPrime, _) => "This holds by definition.",
-        (Verdict::Undecided, _) => "Nothing is claimed about n.",
+        (Verdict::Undecided, _) => "The test did not decide whether n is prime.",
         (_, Method::BailliePsw) => {
-            "This is no proof, though no composite is known to pass. `primality prove` gives one."
+            "This is not a proof, although no composite is known to pass. For a proof, use `primality prove`."
         }
         (_, Method::Miller) => "This is a proof only if the generalised Riemann hypothesis holds.",
-        (_, Method::Gcd) => "This shows next to nothing: hardly any base shares a factor with a large composite.",
+        (_, Method::Gcd) => "This is very weak evidence: hardly any base shares a factor with a large composite.",
         (_, Method::Fermat | Method::Prp) => {
-            "This is no proof: a Carmichael number passes for every base that is coprime to it."
+            "This is not a proof: a Carmichael number passes for every base that is coprime to it."
         }
-        (_, Method::Lucas) => "This is no proof: composites such as 5459 pass too.",
-        _ => "This is no proof, and has no error bound: for any fixed bases, some composites pass.",
+        (_, Method::Lucas) => "This is not a proof: composites such as 5459 pass too.",
+        _ => "This is not a proof, and has no error bound: for any fixed bases, some composites pass.",
     }
     .into()
 }

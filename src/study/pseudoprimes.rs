@@ -121,7 +121,7 @@ impl Search {
 fn is_carmichael(n: &BigUint, control: &Control) -> Stoppable<bool> {
     let factors = factoring::complete_if_quick(n, control)?;
     if factors.is_none() {
-        control.warn(&format!("the pseudoprime {n} is left out, as it could not be factored"));
+        control.warn(&format!("the pseudoprime {n} is left out, because it could not be factored"));
     }
     Ok(factors.is_some_and(|factors| factors.makes_carmichael(n)))
 }

@@ -18,7 +18,7 @@ fn the_worked_examples() {
             &["21: a^(n-1) mod n = 1: passes", "15: a^(n-1) mod n = 25: a witness", "55: composite"],
         ),
         ("221 -m ss --bases 47,2", &["= 220 = -1, Jacobi symbol -1: passes", "= 30, Jacobi symbol -1: a witness"]),
-        ("3557 -m ss --bases 1000", &["= 1, Jacobi symbol 1: passes", "3557: probable prime", "no proof"]),
+        ("3557 -m ss --bases 1000", &["= 1, Jacobi symbol 1: passes", "3557: probable prime", "not a proof"]),
         ("21 -m mr --bases 10", &["2^2 * d, with d = 5\n", "a^d mod n = 19\n", "a^(2d) mod n = 4: a witness"]),
         (
             "341 -m mr --bases 2",
@@ -106,7 +106,7 @@ fn liars_of_other_numbers() {
         ("97", "is prime"),
         ("10", "is even"),
         ("1", "below 2"),
-        ("(2^89-1)*(2^107-1)", "95% intervals"),
+        ("(2^89-1)*(2^107-1)", "95% confidence intervals"),
         ("(2^89-1)^2", "618970019642690137449562111^2"),
         ("3317044064679887385961981", "1287836182261 * 2575672364521"),
         ("(6*(10^20+8960)+1)*(12*(10^20+8960)+1)*(18*(10^20+8960)+1)", "It is a Carmichael"),
