@@ -42,7 +42,7 @@ fn give_up(size: usize) -> ! {
     let _ = writeln!(
         std::io::stderr(),
         "primality: out of memory: the work needs at least {total} MiB, and the system refused the last {more} MiB; \
-         fewer threads may need less, and any checkpoint is kept"
+         any checkpoint is kept, and a run with fewer threads may need less memory"
     );
     std::process::exit(2)
 }

@@ -3,7 +3,8 @@
 use super::object::{Domain, Object, Rsa, Scheme};
 use super::standards;
 
-const UNKNOWN_CURVE: &str = "this named curve is not known here; write it out with `openssl ec -param_enc explicit`";
+const UNKNOWN_CURVE: &str = "this named curve is not known to primality; convert the key to explicit parameters \
+                             with `openssl ec -param_enc explicit`";
 const PUBLIC_RSA: &str = "a public key shows only gross faults, and not how its primes were chosen";
 
 pub struct Summary {
@@ -45,7 +46,7 @@ impl Summary {
                 Self::of_curve(curve.order.bits(), name, caveat)
             }
             &Object::FixedCurve { name, bits } => Self::of_curve(bits, Some(name), Some("only its size is checked")),
-            Object::Other => return Err("a key of this algorithm cannot be audited"),
+            Object::Other => return Err("keys for this algorithm cannot be audited"),
         })
     }
 

@@ -23,10 +23,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
-It checks the numbers, and not signatures, dates or passphrases. No output holds a digit of a secret.
+The audit checks the numbers in each key. It does not check signatures, dates or passphrases.
+The output never contains any digit of a secret.
 
-Exit status: 0 all are sound; 1 one is not; 2 one cannot be read, or there is none; 3 one ran out of
-time.
+Exit status:
+  0  every key and group is sound
+  1  a key or group is unsound
+  2  a key or group cannot be read, or none was found
+  3  a check ran out of time
 
 Examples:
   primality audit dh.pem /etc/ssh/moduli
@@ -39,22 +43,23 @@ const KEYS_PER_THREAD: usize = 64;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Keys, certificates, parameters, or folders of them. With none, or `-`, standard input is read
+    /// Key, certificate or parameter files, or folders of them. With no file, or `-`, read standard input
     #[arg(value_name = "FILE|FOLDER", default_value = "-", hide_default_value = true)]
     paths: Vec<PathBuf>,
-    /// The least size of a modulus. A subgroup or curve must be as strong, so 2048 asks for 224 bits
+    /// Minimum size of a modulus, in bits. Subgroups and curves must be equally strong, so 2048 requires 224 bits
+    /// of them
     #[arg(long, value_name = "B", default_value = "2048", value_parser = values::word)]
     min_bits: u64,
-    /// Make the random bases repeatable
+    /// Seed the choice of random bases, so that runs are repeatable
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
-    /// The time allowed for each key or group, such as 30s
+    /// Time limit for each key or group, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     timeout: Option<Duration>,
-    /// The form of the results
+    /// Output format
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
-    /// Print no results; the exit status tells
+    /// Print no results, and only set the exit status
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
@@ -141,10 +146,10 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
     let policy = Policy { least_bits: arguments.min_bits, key: values::key(arguments.seed)? };
     let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&wildcards::expand_all(&arguments.paths));
     if keyless > 0 && !arguments.quiet {
-        complain(&format!("skipped {} with no key or group", plural(keyless, "file")));
+        complain(&format!("skipped {} in which no key or group was found", plural(keyless, "file")));
     }
     if items.is_empty() {
-        bail!("there is no key or group to audit");
+        bail!("found no key or group to audit; give key, certificate or parameter files, or folders that contain them");
     }
     sources::check_apart(&sources, arguments.output.path())?;
     // A run that can audit nothing leaves an earlier report as it is.

@@ -18,7 +18,7 @@ pub fn repair(arguments: &mut [OsString]) -> Result<()> {
         let text = match typed.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')) {
             Some(inside) if inside.contains('!') => inside,
             // Any other such argument is likely to have had a ^.
-            Some(_) => bail!("`{}`: single quotes are no quotes here; {ADVICE}", excerpt(typed)),
+            Some(_) => bail!("`{}`: single quotes do not work as quotes in this shell; {ADVICE}", excerpt(typed)),
             None => typed,
         };
         if may_have_lost_caret(text) {

@@ -10,13 +10,13 @@ use num_bigint::BigInt;
 
 #[derive(clap::Args)]
 pub struct ClassFlags {
-    /// Take only primes that are R modulo M
+    /// Only primes that leave the remainder R when divided by M (see --residue)
     #[arg(long = "mod", value_name = "M", value_parser = TypedParser, help_heading = "Conditions")]
     modulus: Option<Typed>,
-    /// The residue for --mod [default: 1]
+    /// The remainder that --mod requires [default: 1]
     #[arg(long, value_name = "R", requires = "modulus", value_parser = TypedParser, help_heading = "Conditions")]
     residue: Option<Typed>,
-    /// Take only p for which (p - 1)/2 is prime too
+    /// Only safe primes: primes p for which (p - 1)/2 is also prime
     #[arg(long, help_heading = "Conditions")]
     safe: bool,
 }
@@ -37,14 +37,14 @@ impl ClassFlags {
 }
 
 fn offset(text: &str) -> Result<u32, String> {
-    values::word(text)?.try_into().map_err(|_| "it must be below 2^32".into())
+    values::word(text)?.try_into().map_err(|_| "each offset must be below 2^32".into())
 }
 
 #[derive(clap::Args)]
 pub struct ConditionFlags {
     #[command(flatten)]
     class: ClassFlags,
-    /// Take only p for which p plus each offset is prime, such as 0,2 for twins
+    /// Only primes p for which p plus each offset is prime, such as 0,2 for twin primes
     #[arg(long, value_name = "OFFSETS", value_delimiter = ',', value_parser = offset, help_heading = "Conditions")]
     tuple: Vec<u32>,
 }
@@ -60,5 +60,9 @@ impl ConditionFlags {
 
 /// Why there are so few, as the end of a sentence.
 pub fn scarcity(conditions: &Conditions) -> &'static str {
-    if conditions.class_to_sieve().is_some() { "" } else { "; a fixed divisor rules out all large numbers" }
+    if conditions.class_to_sieve().is_some() {
+        ""
+    } else {
+        "; the conditions force a fixed divisor, which rules out all large numbers"
+    }
 }

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 const PATIENCE: Duration = Duration::from_millis(500);
 const BAR_STEPS: f64 = 10_000.0;
 const LUCAS_LEHMER_ADVICE: &str =
-    "; Lucas-Lehmer catches only half of all hardware errors, so -m prp or --proofs is safer";
+    "; the Lucas-Lehmer test detects only half of all hardware errors, so -m prp or --proofs is safer";
 
 /// The one progress bar, so that any message can step around it.
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
@@ -133,7 +133,7 @@ impl Console {
             let time = if is_expected {
                 format!("may take {}", rough_time(work.expected_seconds))
             } else {
-                "has taken a minute, and goes on".into()
+                "has taken a minute and is still running".into()
             };
             complain(&format!("{} {time}{advice}", work.label));
         }

@@ -18,9 +18,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
-A part that is not fully factored is printed last, in square brackets.
+If a number is not fully factored, the unfactored part is printed last, in square brackets.
 
-Exit status: 0 every number is factored; 2 bad usage, bad input or an I/O error; 3 a part is left.
+Exit status:
+  0  every number was fully factored
+  2  bad usage, bad input or an I/O error
+  3  a number was not fully factored
 
 Examples:
   primality factor 360 \"2^67-1\"
@@ -33,12 +36,12 @@ const USUAL_CURVES: u64 = 300;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Method {
-    /// The form, trial division, and then every method with growing bounds
+    /// Algebraic factors, trial division, and then every method with growing bounds
     Auto,
-    /// Pollard's P-1 alone
+    /// Only Pollard's P-1 method
     #[value(name = "p-1")]
     PMinusOne,
-    /// Elliptic curves alone
+    /// Only the elliptic curve method (ECM)
     Ecm,
 }
 
@@ -47,19 +50,19 @@ enum Method {
 pub struct Arguments {
     #[command(flatten)]
     input: InputFlags,
-    /// The method
+    /// Factoring method
     #[arg(short, long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Method")]
     method: Method,
-    /// The bound of the first stage, for p-1 and ecm [default: 50000]
+    /// Stage 1 bound, for p-1 and ecm [default: 50000]
     #[arg(long, value_name = "B", value_parser = values::word, help_heading = "Method")]
     b1: Option<u64>,
-    /// The bound of the second stage [default: one that suits B1]
+    /// Stage 2 bound, for p-1 and ecm [default: chosen to suit --b1]
     #[arg(long, value_name = "B", value_parser = values::word, help_heading = "Method")]
     b2: Option<u64>,
-    /// The most curves for each part, for ecm [default: 300]
+    /// Maximum number of curves for each composite, for ecm [default: 300]
     #[arg(long, value_name = "K", value_parser = values::positive, help_heading = "Method")]
     curves: Option<u64>,
-    /// Write a repeated factor once, as p^e
+    /// Print a repeated factor once, as p^e
     #[arg(long, help_heading = "Output")]
     exponents: bool,
     #[command(flatten)]
@@ -75,13 +78,17 @@ impl Arguments {
             ("--curves", self.curves.is_some() && self.method != Method::Ecm),
         ];
         if let Some((flag, _)) = unusable.into_iter().find(|&(_, is_unusable)| is_unusable) {
-            bail!("--method {} cannot use {flag}", name_of(&self.method));
+            bail!(
+                "--method {} cannot use {flag}; --b1 and --b2 need --method p-1 or ecm, and --curves needs --method \
+                 ecm",
+                name_of(&self.method)
+            );
         }
         let (b1, curves) = (self.b1.unwrap_or(USUAL_B1), self.curves.unwrap_or(USUAL_CURVES));
         if !(Bounds::LEAST_B1..=Bounds::MOST_B1).contains(&b1) {
             bail!("--b1 must be from 3 to 10^8");
         } else if self.b2.is_some_and(|b2| !(b1..=Bounds::MOST_B2).contains(&b2)) {
-            bail!("--b2 must be from B1, which is {b1}, to 10^10");
+            bail!("--b2 must be from {b1} (the value of --b1) to 10^10");
         } else if curves > u32::MAX.into() {
             bail!("--curves must be below 2^32");
         }
@@ -96,7 +103,7 @@ impl Arguments {
     fn printer(&self) -> Result<FactorPrinter> {
         let format = self.run.printer().format;
         if format == Format::Bit {
-            bail!("--format bit has no room for factors; use text, jsonl or csv");
+            bail!("--format bit cannot show factors; use text, jsonl or csv");
         }
         Ok(FactorPrinter { format, has_exponents: self.exponents })
     }
@@ -148,7 +155,11 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     };
     let done_before = sink.position().tally.total();
     let job = FactorJob::new(schedule, printer, arguments.run.shard, arguments.run.output.path().is_some());
-    let advice = if arguments.run.timeout.is_none() { "; with --timeout it prints what it has found" } else { "" };
+    let advice = if arguments.run.timeout.is_none() {
+        "; use --timeout to stop early and print the factors found so far"
+    } else {
+        ""
+    };
     let console = Console::new(tester.slow_work.clone(), false, advice, !sources::are_typed(&sources));
     let ending = run::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;

@@ -36,7 +36,7 @@ pub fn read(path: Option<&Path>) -> Result<Arc<[OfferedFactor]>> {
             };
             bits += value.bits();
             if bits > MOST_BITS || entries.len() == MOST_ENTRIES {
-                bail!("{}: too many factors: they may number 2^20, and take 2^30 bits", path_name(path));
+                bail!("{}: too many factors: the limit is 2^20 factors, and 2^30 bits in total", path_name(path));
             }
             entries.push(OfferedFactor::new(value, label));
         }

@@ -16,7 +16,7 @@ use crate::primes::walk::Goal;
 use anyhow::{Context, Result, bail};
 
 const EXAMPLES: &str = "\
-The arithmetic is not constant-time. With --output, the file is readable by its owner only.
+The arithmetic is not constant-time. A file written with --output is readable only by its owner.
 
 Examples:
   primality generate --bits 2048
@@ -28,13 +28,13 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The exact size of each prime
+    /// Exact size of each prime, in bits
     #[arg(short, long, value_name = "B", value_parser = values::word, required_unless_present = "digits")]
     bits: Option<u64>,
-    /// Its exact length in decimal
+    /// Exact size of each prime, in decimal digits
     #[arg(long, value_name = "D", value_parser = values::positive, conflicts_with_all = ["bits", "format"])]
     digits: Option<u64>,
-    /// How many primes
+    /// Number of primes to generate
     #[arg(short, long, value_name = "K", default_value = "1", value_parser = values::positive)]
     count: u64,
     #[command(flatten)]
@@ -42,7 +42,7 @@ pub struct Arguments {
     /// Write a Diffie-Hellman group for OpenSSL or OpenSSH; implies --safe
     #[arg(long, value_enum, conflicts_with_all = ["hex", "primitive_root"])]
     format: Option<GroupFormat>,
-    /// Make the result repeatable, and so no secret
+    /// Seed the random generator so that runs are repeatable. Do not use this for secret primes
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
     #[command(flatten)]
@@ -51,7 +51,7 @@ pub struct Arguments {
     threads: Threads,
     #[command(flatten)]
     class: ClassFlags,
-    /// Take only p for which p - 1 shares no factor with E, as RSA needs of its public exponent
+    /// Only primes p for which p - 1 is coprime to E, as RSA requires for the public exponent E
     #[arg(long, value_name = "E", value_parser = TypedParser, help_heading = "Conditions")]
     coprime_to: Option<Typed>,
 }
@@ -65,7 +65,9 @@ impl Arguments {
         }
         if let Some(residue) = self.format.map(GroupFormat::prime_modulo_8) {
             let class = request.class.within(&Class::of_words(8, residue.into()));
-            request.class = class.with_context(|| format!("this --format needs a prime that is {residue} modulo 8"))?;
+            request.class = class.with_context(|| {
+                format!("this --format needs a prime that is {residue} modulo 8, which --mod and --residue rule out")
+            })?;
             request.safe = true;
         }
         Ok(Conditions::new(request))
@@ -75,11 +77,11 @@ impl Arguments {
         let length = self.digits.map_or_else(|| Length::Bits(self.bits.unwrap_or(0)), Length::Digits);
         match length.most_bits() {
             ..LEAST_BITS if self.format.is_some() => {
-                bail!("OpenSSL and OpenSSH take no group of fewer than {LEAST_BITS} bits")
+                bail!("OpenSSL and OpenSSH do not accept a group of fewer than {LEAST_BITS} bits; use a larger --bits")
             }
             0 | 1 => bail!("no prime has fewer than 2 bits"),
-            2 if safe => bail!("there is no safe prime of 2 bits; the least is 5, with 3"),
-            bits if bits > MAX_BITS => bail!("too large: a number may have 2^28 bits"),
+            2 if safe => bail!("there is no safe prime of 2 bits; the smallest safe prime is 5, which has 3 bits"),
+            bits if bits > MAX_BITS => bail!("too large: a number may have at most 2^28 bits"),
             _ => Ok(length),
         }
     }
@@ -91,11 +93,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let length = arguments.length(conditions.request.safe)?;
     let (Arguments { count, format, seed, .. }, bits) = (&arguments, length.most_bits());
     if seed.is_some() {
-        complain("with --seed the result is no secret: anyone who guesses the seed has the primes");
+        complain("primes made with --seed are not secret: anyone who guesses the seed can generate them again");
     }
     if *format == Some(GroupFormat::Moduli) && !SSHD_BITS.contains(&bits) {
         let (least, most) = SSHD_BITS.into_inner();
-        complain(&format!("sshd will not use a group of {bits} bits; it takes those of {least} to {most}"));
+        complain(&format!("sshd will not use a group of {bits} bits; it accepts groups of {least} to {most} bits"));
     }
     let mut generator = Generator::new(length, &conditions, values::key(*seed)?);
     let mut lines = PrimeLines::new(arguments.lines, &conditions, arguments.output.open_private()?);

@@ -87,7 +87,7 @@ impl KeyFiles {
                 return self.sources.push(source);
             }
             Ok(_) | Err(Unread::Foreign(_)) if !is_named => return self.keyless += 1,
-            Ok(_) => "there is no key or group here".into(),
+            Ok(_) => "found no key or group; expected a key, a certificate, or Diffie-Hellman or DSA parameters".into(),
             Err(Unread::Foreign(error) | Unread::Failed(error)) => error.to_string(),
         };
         self.items.push(Item {

@@ -25,10 +25,10 @@ Examples:
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A number or an expression
+    /// The number to start from, which may be an expression
     #[arg(value_name = "N", value_parser = TypedParser)]
     start: Typed,
-    /// How many primes, nearest first
+    /// Number of primes to print, nearest first
     #[arg(short, long, value_name = "K", default_value = "1", value_parser = values::positive)]
     count: u64,
     #[command(flatten)]

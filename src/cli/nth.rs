@@ -16,7 +16,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Which prime; the first is 2
+    /// Position of the prime, counting from 1 (the first prime is 2)
     #[arg(value_name = "K", value_parser = index)]
     index: u64,
     #[command(flatten)]
@@ -27,7 +27,7 @@ pub struct Arguments {
 
 fn index(text: &str) -> Result<u64, String> {
     let index = values::natural(text)?.try_into().ok().filter(|index| (1..=WORD_PRIMES).contains(index));
-    index.ok_or_else(|| format!("it must be from 1 to {WORD_PRIMES}, the number of primes below 2^64"))
+    index.ok_or_else(|| format!("the position must be from 1 to {WORD_PRIMES}, the number of primes below 2^64"))
 }
 
 pub fn run(Arguments { index, output, threads }: Arguments) -> Result<Status> {

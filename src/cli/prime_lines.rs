@@ -12,10 +12,10 @@ use num_bigint::BigUint;
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct LineFlags {
-    /// Print hexadecimal, with 0x before it
+    /// Print in hexadecimal, with the prefix 0x
     #[arg(long)]
     hex: bool,
-    /// Print the least primitive root after each prime
+    /// Print the smallest primitive root after each prime
     #[arg(long)]
     primitive_root: bool,
 }
@@ -63,7 +63,10 @@ impl<'a> PrimeLines<'a> {
         for Found { value, .. } in found {
             let root = primitive_root::of(value, &self.conditions.request.class.modulus, &control.inner())?;
             if root.is_none() && !std::mem::replace(&mut self.lacks_root, true) {
-                complain("`?` stands for the root where p - 1 could not be factored; --safe or a large --mod helps");
+                complain(
+                    "p - 1 could not be factored, so the primitive root is shown as `?`; --safe or a large --mod \
+                     makes p - 1 easier to factor",
+                );
             }
             let root = root.map_or("?".into(), |root| flags.print(&root.into()));
             self.results.write(format!("{} {root}\n", flags.print(value)))?;

@@ -39,7 +39,7 @@ pub fn of_batch(batch: &Batch) -> Vec<String> {
         rate @ ..100.0 => format!("{rate:.2}"),
         rate => HumanCount(rate as u64).to_string(),
     };
-    let counts = format!("{} tested, {rate} a second", HumanCount(batch.tested));
+    let counts = format!("{} tested, {rate} per second", HumanCount(batch.tested));
     let finds = batch.finds.map(|(found, more)| format!("{} found, {more:.1} more expected", HumanCount(found)));
     [counts].into_iter().chain(finds).collect()
 }

@@ -19,7 +19,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
-Exit status: 0 the search is done; 2 bad usage or an I/O error; 3 a member is undecided.
+Exit status:
+  0  the search finished
+  2  bad usage or an I/O error
+  3  a candidate is undecided
 
 Examples:
   primality search \"3*2^n+1\" --for n=1.. --count 20 --print index,n
@@ -32,19 +35,19 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     family: FamilyFlags,
-    /// Stop each value of this variable at its first find; with no variable, stop at the first of all
+    /// Find only the first prime for each value of the variable V. Without V, stop at the first prime
     #[arg(long, value_name = "V")]
     first: Option<Option<char>>,
-    /// Stop after this many finds
+    /// Stop after finding this many primes
     #[arg(long, value_name = "K", value_parser = values::positive)]
     count: Option<u64>,
-    /// Print only these of each find: variables, value, index and verdict
+    /// Print only these columns: any variable's name, value, index or verdict
     #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "format")]
     print: Vec<String>,
-    /// With --first V, write the values of V that have no find
+    /// With --first V, write the values of V for which no prime was found
     #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "shard"])]
     remaining: Option<PathBuf>,
-    /// Write a jsonl record, with its residue, of each member that fails its test
+    /// Write each candidate that fails its test, with its residue, as a jsonl record
     #[arg(long, value_name = "FILE")]
     composites: Option<PathBuf>,
     #[command(flatten)]
@@ -58,16 +61,21 @@ pub struct Arguments {
 impl Arguments {
     fn first_variable(&self, members: &Members) -> Result<Option<usize>> {
         let first = match self.first {
-            Some(Some(name)) => Some(
-                members.variable_named(name).with_context(|| format!("--first {name}: there is no such variable"))?,
-            ),
-            Some(None) if self.sieve.sieve_only => bail!("with --sieve-only, --first needs a variable"),
+            Some(Some(name)) => Some(members.variable_named(name).with_context(|| {
+                format!("--first {name}: the search has no such variable; name one of its variables")
+            })?),
+            Some(None) if self.sieve.sieve_only => {
+                bail!("with --sieve-only, --first needs a variable, as in --first k")
+            }
             _ => members.first,
         };
         if self.remaining.is_some() && (first.is_none() || self.most_finds().is_some()) {
             bail!("--remaining needs --first with a variable, as in --first k");
         } else if first.is_some() && self.sieve.sieve_only && members.family.forms.len() > 1 && members.first != first {
-            bail!("a sieve file stops at the first prime of any form, so give --first to the search that tests it");
+            bail!(
+                "a sieve file with several expressions cannot store --first, because it would stop at the first \
+                 prime of any one expression; leave out --first here, and give it to the search that tests the file"
+            );
         }
         Ok(first)
     }
@@ -77,10 +85,11 @@ impl Arguments {
         for &variable in &members.endless {
             let name = members.names[variable];
             if self.sieve.are_given() {
-                bail!("the flags for the sieve need a range of {name} that has an end");
+                bail!("the sieve flags need a range of {name} that has an end, as in --for {name}=1..1000");
             } else if variable > 0 && first != Some(variable - 1) {
                 bail!(
-                    "{name} has no end, so {0} would never move on; put it first, or give --first {0}",
+                    "the range of {name} has no end, so {0} would never reach its next value; put --for {name} \
+                     first, or give --first {0}",
                     members.names[variable - 1]
                 );
             }
@@ -186,7 +195,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         && job.shard.is_none()
         && !ending.cut_short
     {
-        complain("no member needs a test: each has a small or an algebraic factor, or is no integer above 1");
+        complain("no primes found: every candidate has a small or algebraic factor, or is not an integer above 1");
     }
 
     let is_decided = ending.tally.undecided == 0 || sieve_only;
@@ -203,5 +212,5 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 fn summary(tally: &Tally, sieve_only: bool, elapsed: Duration) -> String {
     let counts = tally.named().into_iter().filter(|&(_, count)| count > 0 && !sieve_only);
     let counts: String = counts.map(|(name, count)| format!(", {count} {name}")).collect();
-    format!("{} left by the sieve{counts}; {:.3} s", plural(tally.total(), "member"), elapsed.as_secs_f64())
+    format!("{} left by the sieve{counts}; {:.3} s", plural(tally.total(), "candidate"), elapsed.as_secs_f64())
 }

@@ -23,9 +23,11 @@ fn claim(path: &Path, sources: &[Source], flags: &LongRunFlags) -> Result<Claim>
     let output = OutputFlags { output: Some(path.into()), append: false };
     sources::check_apart(sources, output.path())?;
     match output.regular_path() {
-        Some(path) if flags.output.path() == Some(path) => bail!("{} is named for two outputs", path_name(path)),
+        Some(path) if flags.output.path() == Some(path) => {
+            bail!("{} is named for two outputs; give each output its own file", path_name(path))
+        }
         Some(path) => Ok(Claim::File(OutputFile::claim(path, false, complain)?)),
-        None if flags.resume => bail!("--resume needs regular files as its outputs"),
+        None if flags.resume => bail!("--resume needs every output to be a regular file, not a pipe or a device"),
         None => output.stream(false).map(|(name, writer)| Claim::Stream(name, writer)),
     }
 }

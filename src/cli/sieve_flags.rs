@@ -19,7 +19,7 @@ struct Depth {
 fn bound(text: &str) -> Result<u64, String> {
     Some(values::word(text)?)
         .filter(|&bound| bound <= LARGEST_MODULUS)
-        .ok_or_else(|| "sieving primes go to 2^62".into())
+        .ok_or_else(|| "the sieve depth must be at most 2^62".into())
 }
 
 fn depth(text: &str) -> Result<Depth, String> {
@@ -31,22 +31,22 @@ fn depth(text: &str) -> Result<Depth, String> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sieve")]
 pub struct SieveFlags {
-    /// Write the survivors as an ABC file, and test none
+    /// Write the candidates that survive the sieve as an ABC file, without testing them
     #[arg(long, conflicts_with_all = [
         "count", "format", "timeout", "method", "rounds", "bases", "seed", "factors", "residue_type", "proofs",
         "aks_variant", "print", "remaining", "composites",
     ])]
     pub sieve_only: bool,
-    /// The sieving primes, both ends included [default: as far as saves time]
+    /// Sieve with the primes in this inclusive range [default: as deep as saves time]
     #[arg(long, value_name = "[FROM..]TO", value_parser = depth)]
     depth: Option<Depth>,
-    /// Write a line such as `5 | 3*2^3+1` for each member that is removed
+    /// Write a line such as `5 | 3*2^3+1` for each candidate that the sieve removes
     #[arg(long, value_name = "FILE")]
     pub write_factors: Option<PathBuf>,
-    /// Check such lines, and remove their members; may be repeated
+    /// Check the factors in a --write-factors file, and remove their candidates; may be repeated
     #[arg(long, value_name = "FILE")]
     read_factors: Vec<PathBuf>,
-    /// Take the members, with those factors, as sieved to this depth
+    /// Assume that the candidates, after --read-factors, are already sieved to this depth
     #[arg(long, value_name = "P", value_parser = bound)]
     sieved_to: Option<u64>,
 }

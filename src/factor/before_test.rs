@@ -137,7 +137,7 @@ impl Depth {
         let steps: Vec<String> = steps.into_iter().flatten().collect();
         if !steps.is_empty() {
             control.notify(&format!(
-                "a factor would spare a long test of {} bits, so first come {}",
+                "looking for a factor before the long test of this {}-bit number, using {}",
                 n.bits(),
                 steps.join(" and ")
             ));

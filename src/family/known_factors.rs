@@ -37,7 +37,7 @@ impl KnownFactors {
         let number = folded(&number);
         let fingerprint = fingerprint(&number)?;
         if !rules_out(&factor, &number, fingerprint)? {
-            return Err("this is not a proper factor of that number".into());
+            return Err("the number before the `|` is not a proper factor of the number after it".into());
         }
         self.0.insert(fingerprint, factor);
         Ok(())

@@ -19,7 +19,7 @@ pub fn placeholder(variable: usize) -> String {
 pub fn parse(text: &str, names: &[char]) -> Result<(Expression, Notation), Cause> {
     let text = expression::respelled(text.trim())?;
     if text.contains('$') {
-        return Err("a variable is one letter, with no `$`".into());
+        return Err("write each variable as a single letter, with no `$`".into());
     }
     let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
     let mut template = String::new();
@@ -34,7 +34,10 @@ pub fn parse(text: &str, names: &[char]) -> Result<(Expression, Notation), Cause
         let is_called = rest.trim_start().starts_with('(');
         if std::mem::replace(&mut names_index, is_called && expression::has_index(word)) {
             if word.parse().is_ok_and(|letter| names.contains(&letter)) {
-                return Err(format!("`{word}` is a variable of the search; give the index another letter").into());
+                return Err(format!(
+                    "`{word}` is a variable of the search; use another letter for the index of the sum or product"
+                )
+                .into());
             }
             indices.push(word);
         }
@@ -51,9 +54,9 @@ fn read_word(word: &str, is_called: bool, names: &[char]) -> Result<String, Caus
     match variable(after_digits) {
         _ if is_called && expression::is_function(word) => Ok(word.into()),
         Some(index) if after_digits == word => Ok(placeholder(index)),
-        Some(_) => Err(format!("`{word}` needs a `*`").into()),
+        Some(_) => Err(format!("`{word}` needs a `*` between the number and the variable").into()),
         None if word.len() == 1 && after_digits == word && !is_called => {
-            Err(format!("`{word}` has no values; give them as in --for {word}=1..100").into())
+            Err(format!("the variable `{word}` has no values; give them as in --for {word}=1..100").into())
         }
         None => Ok(word.into()),
     }
@@ -101,7 +104,8 @@ impl Notation {
         Ok((expression::parse_template(&text)?, Self { template }))
     }
 
-    /// As sieving programs write a member: with no blanks, one sign for an added term, and a multiplier even if it is 1.
+    /// As sieving programs write a member: with no blanks, one sign for an added term, and a multiplier even if it
+    /// is 1.
     pub fn for_factors(&self) -> Self {
         let template = with_signed_terms(&self.template.replace(' ', "").replace(',', ", "), |_| true);
         let after_base = template.trim_start_matches(|character: char| character.is_ascii_digit());

@@ -50,7 +50,7 @@ impl Obstruction {
 
     /// What a reason is said of.
     pub fn subject(family: &Family) -> &'static str {
-        if family.forms.len() == 1 { "every member is" } else { "one of the forms is always" }
+        if family.forms.len() == 1 { "every candidate is" } else { "one of the expressions is always" }
     }
 
     /// Whether it holds from these places to the end of their row.
@@ -121,8 +121,9 @@ fn covering(forms: &[Expression]) -> Option<Obstruction> {
         [only] => Some(format!("a multiple of {only}")),
         [others @ .., last] => Some(format!("a multiple of {} or {last}", others.join(", "))),
     };
-    let of_splits =
-        covers.iter().filter_map(|cover| Some(format!("a case of {}, which factors", cover.split.as_ref()?)));
+    let of_splits = covers
+        .iter()
+        .filter_map(|cover| Some(format!("of the form {}, which has algebraic factors", cover.split.as_ref()?)));
     let reason = of_primes.into_iter().chain(of_splits).collect::<Vec<_>>().join(", or ");
     Some(Obstruction { reason, least_value: covers.iter().map(|cover| cover.least_value).fold(0.0, f64::max) })
 }

@@ -43,13 +43,17 @@ pub fn value_of(text: &str) -> Result<BigInt, Cause> {
 }
 
 pub fn small_value(expression: &Expression) -> Result<BigInt, Cause> {
-    expression.value_of_at_most(MOST_VALUE_BITS)?.ok_or(Cause::TooLarge("a value may have 2^16 bits"))
+    expression
+        .value_of_at_most(MOST_VALUE_BITS)?
+        .ok_or(Cause::TooLarge("a variable's value may have at most 2^16 bits"))
 }
 
 fn check_direction(first: &BigInt, last: &BigInt, is_downward: bool) -> Result<(), Cause> {
     match is_downward {
         false if first > last => Err("the range ends before it starts; to go down, give a step such as :-1".into()),
-        true if first < last => Err("the step goes down, and the range goes up".into()),
+        true if first < last => {
+            Err("the step is negative, but the range goes up; swap its ends, or use a positive step".into())
+        }
         _ => Ok(()),
     }
 }
@@ -64,7 +68,9 @@ impl Values {
         let (first, step) = (value_of(first)?, step.map_or(Ok(1.into()), value_of)?);
         let last = if Self::has_no_end(text) { &first + &step * (ENDLESS_COUNT - 1) } else { value_of(last)? };
         match of_primes {
-            Some(_) if step.magnitude().bits() != 1 => Err("a range of primes has no step, but for -1".into()),
+            Some(_) if step.magnitude().bits() != 1 => {
+                Err("a range of primes cannot have a step, except :-1 to count down".into())
+            }
             Some(_) => Self::primes(&first, &last, step.is_negative()),
             None => Self::range(first, &last, step),
         }
@@ -95,7 +101,7 @@ impl Values {
             return Err("the step must not be 0".into());
         }
         check_direction(&first, last, step.is_negative())?;
-        let count = ((last - &first) / &step + 1u32).to_u64().ok_or("a range may have fewer than 2^64 values")?;
+        let count = ((last - &first) / &step + 1u32).to_u64().ok_or("a range must have fewer than 2^64 values")?;
         Ok(Self::Range { first, step, count })
     }
 

@@ -43,7 +43,7 @@ impl SideFile {
 
     pub fn resumed(output: OutputFile, extent: Extent) -> Result<Self> {
         let refusal =
-            || anyhow!("cannot resume: {} has been changed; to start afresh, leave out --resume", output.name());
+            || anyhow!("cannot resume: {} has been changed; to start again, leave out --resume", output.name());
         let hasher = output.hasher_after(extent)?.ok_or_else(refusal)?;
         Self::cut_at(output, extent.bytes, hasher)
     }

@@ -82,7 +82,7 @@ impl Opening<'_> {
         let saved = Checkpoint::load(&output.beside().checkpoint(), self.input.is_none())?;
         let Some(Checkpoint { identity, position }) = saved else { return Ok(None) };
         let refusal =
-            |cause: &str| anyhow!("cannot resume {}: {cause}; to start afresh, leave out --resume", output.name());
+            |cause: &str| anyhow!("cannot resume {}: {cause}; to start again, leave out --resume", output.name());
         if let Some(change) = self.identity.change_from(&identity) {
             return Err(refusal(&change));
         } else if output.length().is_none() {

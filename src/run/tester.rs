@@ -70,7 +70,7 @@ impl Tester {
 
     /// A sieve is no part of any one number's time.
     pub fn sieving<T>(&self, work: impl FnOnce(&Control) -> T) -> T {
-        self.slow_work.during(Phase::Sieve, "the next members".into(), 0.0, |meter| {
+        self.slow_work.during(Phase::Sieve, "sieving the next candidates".into(), 0.0, |meter| {
             work(&self.control.starting_now(None, Some(meter)))
         })
     }

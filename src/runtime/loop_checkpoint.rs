@@ -52,7 +52,7 @@ impl<'a> LoopCheckpoint<'a> {
         let started = Instant::now();
         let states = self.works.iter().zip(residues()?).map(|(&work, residues)| LoopState::new(work, steps, residues));
         if let Err(error) = self.file.put(states.collect()) {
-            self.control.warn(&format!("{error:#}; the test goes on"));
+            self.control.warn(&format!("{error:#}; the test continues without this checkpoint"));
         }
         self.due = Instant::now() + self.file.pause_after(started.elapsed());
         Ok(())

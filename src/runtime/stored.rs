@@ -129,7 +129,7 @@ pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
         outcome => outcome.with_context(|| format!("cannot read {name}"))?,
     };
-    let damaged = || format!("{name} is damaged; delete it to start afresh");
+    let damaged = || format!("{name} is damaged; delete it to start again");
     let (header, content) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(0));
     let header: Header = serde_json::from_slice(header).ok().with_context(damaged)?;
     if header.format != T::NAME {

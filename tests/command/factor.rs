@@ -19,7 +19,7 @@ fn each_factor_is_marked_proved_or_probable() {
     let outcome = run("factor 9*(10^50+151) --format jsonl");
     let probable = json!({"factor": format!("1{:050}", 151), "exponent": 1, "verdict": "probable_prime"});
     assert_eq!(outcome.records()[0]["factors"], json!([{"factor": "3", "exponent": 2, "verdict": "prime"}, probable]));
-    assert_eq!(run("factor 9*(10^50+151) 10^50+151").err.matches("is a probable prime").count(), 1);
+    assert_eq!(run("factor 9*(10^50+151) 10^50+151").err.matches("are probable primes").count(), 1);
     assert_eq!(run("factor 12 --format csv").ok(), "input,bits,verdict,factors,reason\n12,4,composite,2 2 3,\n");
 }
 
@@ -51,7 +51,7 @@ fn bad_input_and_bad_flags_are_refused() {
     run("factor 15 -m p-1 --curves 3").refused("cannot use --curves");
     run("factor 15 -m ecm --b1 2").refused("--b1 must");
     run("factor 15 -m ecm --b1 100 --b2 99").refused("--b2 must");
-    run("factor 15 --format bit").refused("no room");
+    run("factor 15 --format bit").refused("cannot show factors");
     let outcome = run("factor 15 5-20 21");
     assert_eq!((outcome.status, outcome.out.as_str()), (2, "15: 3 5\n21: 3 7\n"));
 }

@@ -63,12 +63,12 @@ fn a_search_can_stop_early() {
 fn a_family_that_is_ruled_out_ends_at_once_and_says_why() {
     for (arguments, finds, reason) in [
         ("78557*2^n+1 --for n=1..10^8", "", "a multiple of 3, 5, 7, 13, 19, 37 or 73"),
-        ("4*24^n-1 --for n=1..10^7", "", "a multiple of 5, or a case of x^2-y^2"),
+        ("4*24^n-1 --for n=1..10^7", "", "a multiple of 5, or of the form x^2-y^2"),
         ("4*b^4+1 --for b=1..10^12", "4*1^4+1", "4*x^4+y^4"),
         ("n^2-1 --for n=1..10^12", "2^2-1", "x^2-y^2"),
         ("n n+2 n+4 --for n=1..10^12", "3 3+2 3+4", "a multiple of 3"),
         ("1009*n+1009 --for n=0..10^12", "1009*0+1009", "a multiple of 1009"),
-        ("n!+6 --for n=30..9999", "", "no member needs a test"),
+        ("n!+6 --for n=30..9999", "", "no primes found: every candidate"),
     ] {
         let outcome = run(&format!("search {arguments}"));
         assert!(outcome.err.contains(reason), "{outcome:?}");
@@ -89,7 +89,7 @@ fn bad_families_are_refused_before_any_work() {
         ("2^n+1 --for n=1..9:0", "step"),
         ("2^n+1 --for n=..9", "expected a range"),
         ("2^n+1 --for n=1..9:-1", "goes up"),
-        ("k*2^n+1 --for k=1..9 --for n=1..", "k would never move on"),
+        ("k*2^n+1 --for k=1..9 --for n=1..", "k would never reach its next value"),
         ("2^n+1 --for n=1.. --sieve-only", "has an end"),
         ("2^n+1 --for n=1..9 --print k", "expected a variable"),
         ("2^n+1 --for n=1..9 --remaining -", "needs --first"),

@@ -103,11 +103,11 @@ fn the_residues_in_a_log_are_compared() {
     assert_eq!(
         differences("-m prp"),
         [
-            "EEFBB3C5CCED6A28, and ours differs: EEFBB3C5CCED6A27",
-            "0000000000000001, and ours differs: 689E7B84B61C9F55"
+            "EEFBB3C5CCED6A28, but this run's residue differs: EEFBB3C5CCED6A27",
+            "0000000000000001, but this run's residue differs: 689E7B84B61C9F55"
         ]
     );
-    assert_eq!(differences("-m lucas-lehmer"), ["0000000000000003, and ours differs: D0DD748DD7817436"]);
+    assert_eq!(differences("-m lucas-lehmer"), ["0000000000000003, but this run's residue differs: D0DD748DD7817436"]);
     assert_eq!(differences("-m prp --bases 5").len(), 0);
 }
 

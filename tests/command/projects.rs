@@ -42,10 +42,10 @@ fn a_k_that_can_have_no_prime_is_reported_apart() {
         (
             "k*2^n+1 --for k=21181,78557 --for n=1..40",
             "21181\n",
-            "k=78557, for which every member is a multiple of 3, 5, 7",
+            "k=78557, for which every candidate is a multiple of 3, 5, 7",
         ),
         ("k*2^n+1 --for n=1..2000 --for k=78557,21181", "21181\n", "k=78557"),
-        ("k*9^n-1 --for k=4,16,24 --for n=1..1", "24\n", "k=4, 16, for which every member is a case of x^2-y^2"),
+        ("k*9^n-1 --for k=4,16,24 --for n=1..1", "24\n", "k=4, 16, for which every candidate is of the form x^2-y^2"),
         // Only the even n are ruled out.
         ("k*2^n-1 --for k=9 --for n=2..2000:2", "9\n", ""),
     ] {
@@ -92,7 +92,7 @@ fn composites_have_residues_and_test_compares_them() {
             if records[at..].starts_with('0') { 1 } else { 0 },
             &records[at + 1..]
         ));
-        assert!(changed.status == 2 && changed.err.matches("ours differs").count() == 1, "{changed:?}");
+        assert!(changed.status == 2 && changed.err.matches("this run's residue differs").count() == 1, "{changed:?}");
     }
 }
 

@@ -122,7 +122,7 @@ fn generated_primes_have_their_size_and_kind() {
 #[test]
 fn only_a_seed_repeats_and_it_comes_with_a_warning() {
     let seeded = run("generate --bits 300 --count 3 --hex --seed 1 -j 1");
-    assert!(seeded.err.contains("no secret") && seeded.out.starts_with("0x"));
+    assert!(seeded.err.contains("not secret") && seeded.out.starts_with("0x"));
     assert_eq!(primality("generate --bits 300 --count 3 --hex --seed 1 -j 4").backend("portable").run(), seeded);
     assert_ne!(run("generate --bits 300").ok(), run("generate --bits 300").ok());
 }

@@ -236,9 +236,9 @@ fn the_timeout_limits_a_sieve_with_a_depth_or_with_factors() {
 fn a_sieve_with_a_depth_or_with_factors_reports_covering_sets() {
     let folder = tempfile::tempdir().unwrap();
     for (search, notice, found) in [
-        ("78557*2^n+1 --for n=1..10^8 --depth 10", "from n=1 on: every member is a multiple of 3, 5, 7, 13", ""),
+        ("78557*2^n+1 --for n=1..10^8 --depth 10", "from n=1 on: every candidate is a multiple of 3, 5, 7, 13", ""),
         ("k*2^n+1 --for k=78557,3 --for n=1..2000 --first k --write-factors f", "with k=78557, ", "3*2^1+1: prime\n"),
-        ("4*81^n+1 --for n=0..2000 --depth 1e4", "from n=1 on: every member is a case of", "4*81^0+1: prime\n"),
+        ("4*81^n+1 --for n=0..2000 --depth 1e4", "from n=1 on: every candidate is of the form", "4*81^0+1: prime\n"),
     ] {
         let outcome = within(&folder, &format!("search {search}"));
         assert!(outcome.err.contains(notice) && outcome.err.lines().count() == 1, "{outcome:?}");

@@ -60,7 +60,10 @@ impl<'a, 'c, R: Ring> RingCheckpoint<'a, 'c, R> {
         };
         let terms = (0..states[0].residue_count()).map(to_term).collect::<Stoppable<_>>()?;
         if !states.iter().all(LoopState::is_intact) {
-            control.warn("a saved state has changed in memory, so its work is redone; the hardware may be faulty");
+            control.warn(
+                "a saved state of the test was corrupted in memory, so that part of the test is redone; the hardware \
+                 may be faulty",
+            );
             return Ok(None);
         }
         Ok(Some((states[0].steps.clone(), terms)))

@@ -68,7 +68,9 @@ impl<'a, R: Ring> Guarded<'a, R> {
         if of_term == guard.fingerprint {
             return Ok(&self.term);
         }
-        control.warn("a term has changed in memory, so its copy is used; the hardware may be faulty");
+        control.warn(
+            "an intermediate value was corrupted in memory, so its backup copy is used; the hardware may be faulty",
+        );
         let of_copy = self.ring.fingerprint(&guard.copy);
         if of_copy == guard.fingerprint || of_copy == of_term { Ok(&guard.copy) } else { Err(Stop::Unreliable) }
     }

@@ -113,7 +113,9 @@ impl<'a> AnswerWriter<'a> {
                 self.answers.messages.push(Message { text, is_error });
             }
             Note::Assignment(settings) if settings != PrpSettings::default() && self.job.plan.method != Method::Prp => {
-                let text = self.chunk.about(item, "only --method prp takes the line's base and residue type");
+                let text = self
+                    .chunk
+                    .about(item, "this line's base and residue type are ignored; use --method prp to apply them");
                 self.answers.messages.push(Message { text, is_error: false });
             }
             _ => {}

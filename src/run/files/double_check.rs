@@ -19,8 +19,8 @@ fn residue_of_test(method: Method, settings: PrpSettings, finding: &Finding) -> 
 pub fn disagreement(claim: Claim, finding: &Finding, run: impl Fn(Method) -> Option<Finding>) -> Option<String> {
     let verdict = finding.verdict();
     if claim.passed != verdict.passed() && verdict != Verdict::Undecided {
-        let theirs = if claim.passed { "prime or probably so" } else { "composite" };
-        return Some(format!("the line says {theirs}, and our verdict differs: {}", verdict.words()));
+        let theirs = if claim.passed { "prime or probable prime" } else { "composite" };
+        return Some(format!("the line says {theirs}, but this run's verdict differs: {}", verdict.words()));
     }
     let Residue { low_bits: theirs, methods, settings } = claim.residue?;
     let residue_by = |method: Method, finding: &Finding| residue_of_test(method, settings, finding);
@@ -34,5 +34,5 @@ pub fn disagreement(claim: Claim, finding: &Finding, run: impl Fn(Method) -> Opt
             .is_some_and(|other| other.verdict() == Verdict::Undecided || residue_by(method, &other) == Some(theirs))
     };
     (claim.insists_on_residue || !others.any(may_match))
-        .then(|| format!("the line has the residue {theirs:016X}, and ours differs: {ours:016X}"))
+        .then(|| format!("the line has the residue {theirs:016X}, but this run's residue differs: {ours:016X}"))
 }

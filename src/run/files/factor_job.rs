@@ -20,7 +20,8 @@ use crate::runtime::text::excerpt;
 use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const PROBABLE_NOTICE: &str = "a factor above 3.3 * 10^24 is a probable prime (Baillie-PSW); --format jsonl says which, and `primality prove` can prove it";
+const PROBABLE_NOTICE: &str = "factors above 3.3 * 10^24 are probable primes (Baillie-PSW); --format jsonl marks \
+                               them, and `primality prove` can prove them";
 
 pub struct FactorJob {
     schedule: Schedule,
@@ -104,7 +105,7 @@ impl FactorJob {
 
     fn factor_item(&self, chunk: &Chunk, item: &Item, tester: &Tester) -> Result<Factored, Cause> {
         if chunk.note(item) == Some(Note::Secret) {
-            return Err("it is part of a private key, and its factors would show it".into());
+            return Err("this number is part of a private key, and printing its factors would reveal it".into());
         }
         let subject = chunk.subject(item)?;
         match tester

@@ -107,7 +107,8 @@ impl Input for Feed {
         self.held.append(&mut read_ahead);
         if !holds_all {
             bail!(
-                "the input starts as that of a finished job did, and is too long to be read again; write to another file"
+                "this input starts like that of a job that was completed earlier, and is too long to be read again; \
+                 write to another file"
             );
         }
         Ok(None)

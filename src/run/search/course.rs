@@ -254,7 +254,7 @@ impl Course {
         let seconds = self.forecast.seconds_after(share) / parallel::threads() as f64;
         if seconds > LONG_SECONDS && first.is_none() && most_finds.is_none() && matches!(survival, Survival::Test(_)) {
             let (time, finds) = (rough_time(seconds), self.forecast.finds_after(share));
-            self.notice(format!("this search may take {time}, and should make about {finds:.1} finds"));
+            self.notice(format!("this search may take {time}, and is expected to find about {finds:.1} primes"));
         }
     }
 }

@@ -262,7 +262,7 @@ impl MemberTester<'_> {
         let numbers = member.results.iter().filter_map(|(number, _)| number.as_ref());
         outcome.cells = verdict.passed().then(|| Cells::new(&job.columns, &values(), numbers, verdict));
         let doubt = match verdict {
-            Verdict::Undecided => "is undecided, and is left out",
+            Verdict::Undecided => "is undecided, so it is left out of the results",
             Verdict::ProbablePrime if !job.columns.contains(&Column::Verdict) => "is only a probable prime",
             _ => return,
         };

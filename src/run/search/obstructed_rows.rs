@@ -38,13 +38,17 @@ impl SearchJob {
         let from = settings.pop().expect("there is a variable");
         let row = if settings.is_empty() { String::new() } else { format!("with {}, ", settings.join(" and ")) };
         let subject = Obstruction::subject(&self.family);
-        let ending =
-            if reasons_given == MOST_REASONS_GIVEN { "; further such rows are skipped in silence" } else { "" };
-        Some(format!("{row}there is nothing to find from {from} on: {subject} {}{ending}", obstruction.reason))
+        let ending = if reasons_given == MOST_REASONS_GIVEN {
+            "; further cases like this are skipped without a message"
+        } else {
+            ""
+        };
+        Some(format!("{row}there are no primes to find from {from} on: {subject} {}{ending}", obstruction.reason))
     }
 }
 
-/// For a piece of the ranges. If the primes of every covering set have been tried, one ordinary survivor clears its row.
+/// For a piece of the ranges. If the primes of every covering set have been tried, one ordinary survivor clears
+/// its row.
 pub fn in_piece(piece: &Piece, survivors: Option<&[u32]>) -> Vec<ObstructedRow> {
     let has_ordinary_survivor = |indices: &Range<usize>| {
         let survivors = survivors.unwrap_or_default();

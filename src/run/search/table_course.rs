@@ -135,7 +135,10 @@ impl TableCourse {
         if affordable < last {
             self.sieve.last_prime = Some(affordable);
             if let Some(asked) = self.sieving.last_prime {
-                self.notice(format!("the sieve stops at {affordable}, because going on to {asked} would take longer than --timeout allows"));
+                self.notice(format!(
+                    "the sieve stops at {affordable}, because continuing to {asked} would take longer than --timeout \
+                     allows"
+                ));
             }
         }
     }
@@ -264,8 +267,8 @@ impl TableCourse {
         let starts: Vec<usize> = (0..piece.count()).step_by(MOST_TASK_MEMBERS).collect();
         let of_run = |&start: &usize| (start..piece.count()).take(MOST_TASK_MEMBERS).map(is_left).collect::<Vec<_>>();
         let open = parallel::map(&starts, of_run).concat();
-        let removed = plural(open.iter().filter(|&&is_open| !is_open).count() as u64, "member");
-        self.notice(format!("the factors that were read remove {removed}"));
+        let removed = plural(open.iter().filter(|&&is_open| !is_open).count() as u64, "candidate");
+        self.notice(format!("the factors from --read-factors remove {removed}"));
         open
     }
 
@@ -315,7 +318,7 @@ impl TableCourse {
         let depth = if is_complete { self.sieve.reached.max(known_depth) } else { known_depth };
         let is_asked = self.sieving.last_prime.is_some_and(|last| last >= first_prime);
         if sieve.lacks_sieve() && is_asked && !std::mem::replace(&mut self.has_warned_of_form, true) {
-            self.notice("a form in which the argument of a function varies is not sieved".into());
+            self.notice("an expression with a variable in the argument of a function is not sieved".into());
         }
         let header = match (&self.job.survival, self.sieve.last_prime.replace(self.sieve.reached)) {
             (Survival::Row(layout), None) => layout.header(first_in_header, depth),
