@@ -7,7 +7,7 @@ use super::skip::Skip;
 use crate::expression::is_blank;
 use std::collections::BTreeMap;
 
-const LOST: &str = "this was neither read as a number nor passed over for a known reason";
+const LOST: &str = "cannot read this line as a number, and it is not a kind of line that can be skipped";
 
 /// The lines that were passed over for one reason.
 struct Skipped {
@@ -113,7 +113,10 @@ impl Account {
         }
         let Some(first_line) = self.skipped.iter().map(|skipped| skipped.first_line).min() else { return };
         let counts: Vec<String> = self.skipped.iter().map(Skipped::in_words).collect();
-        chunk.notice(first_line, &format!("skipped {}; --strict refuses such input", counts.join(", ")));
+        chunk.notice(
+            first_line,
+            &format!("skipped {}; `primality test --strict` treats this as an error", counts.join(", ")),
+        );
     }
 }
 

@@ -318,9 +318,16 @@ impl Chunk {
     pub fn pass_over(&mut self, line: u64, reason: Skip, text: &str) {
         let text = if reason.needs_notice() { text.trim_matches(is_blank) } else { "" };
         if reason.needs_notice() && self.options.is_strict {
-            let advice =
-                if reason == Skip::Words && line == 1 { "; if it is a header, name it with --column" } else { "" };
-            return self.push_invalid(text, line, &format!("{}, which --strict refuses{advice}", reason.name()));
+            let advice = if reason == Skip::Words && line == 1 {
+                "; if it is a column header, pass its name to --column"
+            } else {
+                ""
+            };
+            return self.push_invalid(
+                text,
+                line,
+                &format!("--strict does not allow skipping this {}{advice}", reason.name()),
+            );
         }
         if reason == Skip::EmptyRow && self.options.keeps_table {
             self.push_as(Kind::EmptyRow, "", line);

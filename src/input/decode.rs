@@ -9,7 +9,7 @@ pub type Stream = Box<dyn Read + Send>;
 
 const SIGNATURES: [(&[u8], &str); 7] = [
     (b"PK\x03\x04", "this is a workbook or a zip archive; save it as CSV, or unpack it"),
-    (b"\xD0\xCF\x11\xE0", "this is a workbook; save it as CSV"),
+    (b"\xD0\xCF\x11\xE0", "this looks like an xls workbook, which is not supported; save it as xlsx or CSV"),
     (b"\xFD7zXZ", "this is compressed with xz; pipe it through xzcat"),
     (b"\x28\xB5\x2F\xFD", "this is compressed with zstd; pipe it through zstdcat"),
     (b"BZh9", "this is compressed with bzip2; pipe it through bzcat"),
@@ -62,7 +62,9 @@ pub fn candidates_as_text(stream: Stream, sheet: Option<&str>) -> io::Result<(St
         let (text, notice) = workbook::as_table(&bytes, sheet).map_err(io::Error::other)?;
         return Ok((Box::new(Cursor::new(text)), notice));
     } else if sheet.is_some() {
-        return Err(io::Error::other("this is no workbook, so --sheet cannot be used"));
+        return Err(io::Error::other(
+            "--sheet needs an xlsx or ods workbook, and this input is not one; leave out --sheet",
+        ));
     }
     Ok((with_der_as_pem(head, stream)?, None))
 }
@@ -81,7 +83,7 @@ fn with_der_as_pem(mut head: Vec<u8>, mut stream: Stream) -> io::Result<Stream> 
     if let [b'0', 0x81..=0x84, ..] | [b'0', 0x03..=0x09 | 0x0E..=0x7F, 0x02, ..] | [b'0', _, b'0', _, 0x06, ..] =
         head[..]
     {
-        let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file may take 512 KiB")?;
+        let bytes = read_at_most(stream, keys::MAX_BYTES / 2, "too large: a DER file can be at most 512 KiB")?;
         let text = pem_rfc7468::encode_string(keys::UNLABELLED, pem_rfc7468::LineEnding::LF, &bytes);
         return Ok(Box::new(Cursor::new(text.map_err(|error| io::Error::other(error.to_string()))?)));
     }
@@ -118,7 +120,9 @@ fn decoded(mut head: Vec<u8>, mut stream: Stream) -> io::Result<Stream> {
     }
     let controls = head.iter().filter(|&&byte| byte < b' ' && !b"\t\n\x0B\x0C\r\x1A\x1B".contains(&byte)).count();
     if controls >= 4 && controls * 32 > head.len() {
-        return Err(io::Error::other("this is binary data, not text in UTF-8, UTF-16 or a code page"));
+        return Err(io::Error::other(
+            "this is binary data; expected text in UTF-8, UTF-16 or a code page such as Windows-1252",
+        ));
     }
     Ok(stream)
 }

@@ -20,7 +20,8 @@ use std::collections::HashMap;
 
 /// Each takes about 25 bytes, and a loop in an ABC2 file may have no end.
 const MOST_ROWS: usize = 1 << 27;
-const NO_SIEVE_FILE: &str = "this is no ABC, ABCD, ABC2, NewPGen or srsieve file; use `primality test`";
+const NO_SIEVE_FILE: &str =
+    "this is not a sieve file (ABC, ABCD, ABC2, NewPGen or srsieve); for other files, use `primality test`";
 
 pub struct SieveFile {
     pub family: Family,
@@ -51,7 +52,9 @@ impl Column {
     /// The values in ascending order, and the position of each cell among them.
     fn sorted(mut self, is_signed: bool) -> Result<(Vec<BigInt>, Vec<u32>), String> {
         let parse = |(text, number): (String, u32)| match is_signed && !text.starts_with(is_sign) {
-            true => Err(format!("the value {text} follows another with no sign between them")),
+            true => Err(format!(
+                "the value {text} needs a + or - sign, because the header puts it directly after another value"
+            )),
             false => Ok((values::value_of(&text)?, number)),
         };
         let mut pairs: Vec<(BigInt, u32)> = self.numbers.into_iter().map(parse).collect::<Result<_, _>>()?;
@@ -82,14 +85,18 @@ impl Content {
         match line {
             SieveLine::Heading(heading) => {
                 if self.headings.first().is_some_and(|(first, _)| first.letters != heading.letters) {
-                    return Err("this header has other variables than the first; use `primality test`");
+                    return Err(
+                        "this header has different variables from the first header; use `primality test` for this file",
+                    );
                 }
                 self.columns.resize(heading.letters.len(), Column::default());
                 self.headings.push((heading, self.rows));
             }
-            SieveLine::Row(_) if self.rows == MOST_ROWS => return Err("too long: a sieve file may have 2^27 rows"),
+            SieveLine::Row(_) if self.rows == MOST_ROWS => {
+                return Err("too long: a sieve file can have at most 2^27 rows");
+            }
             SieveLine::Row(values) if !values.iter().all(|value| is_signed_integer(value)) => {
-                return Err("a search needs whole numbers in each row; use `primality test`");
+                return Err("`search` needs whole numbers in each row; use `primality test` for this file");
             }
             SieveLine::Row(values) => {
                 for (column, value) in self.columns.iter_mut().zip(&values) {
@@ -126,7 +133,10 @@ impl Content {
                 template += texts[0];
                 continue;
             } else if !is_same && !texts.iter().all(|text| is_signed_integer(text)) {
-                return Err("its headers differ in more than their numbers; use `primality test`".into());
+                return Err(
+                    "`search` needs headers that differ only in their numbers; use `primality test` for this file"
+                        .into(),
+                );
             }
             let known = variables.iter().position(|(known, name)| *known == texts || Some(*name) == letter);
             template += &placeholder(known.unwrap_or(variables.len()).min(MOST_VARIABLES));
@@ -142,7 +152,7 @@ impl Content {
             }
         }
         if variables.len() > MOST_VARIABLES {
-            return Err(format!("a search may have {MOST_VARIABLES} variables"));
+            return Err(format!("a search can have at most {MOST_VARIABLES} variables"));
         }
         Ok((template, variables.into_iter().map(|(_, name)| name).collect(), columns))
     }
@@ -204,7 +214,9 @@ impl SieveFile {
             if values.first().is_some_and(Signed::is_negative)
                 && template.split(&placeholder(variable)).skip(1).any(binds_tightly)
             {
-                return Err("a negative value stands before `^`, `!` or `#`; put its variable in brackets".into());
+                return Err(
+                    "a negative value comes before `^`, `!` or `#`; put its variable in brackets, as in ($a)^2".into(),
+                );
             }
             variables.push(Values::List(values));
             cells.push(positions);

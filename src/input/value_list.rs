@@ -63,8 +63,12 @@ pub fn read_values(
         }
         let sequence = sequence?;
         let value = forms.iter().find_map(|form| notation::value_in_sequence(form, variable, &sequence));
-        let value =
-            value.ok_or_else(|| format!("this is not the form with a value in place of {}", names[variable]))?;
+        let value = value.ok_or_else(|| {
+            format!(
+                "this line does not match the search expression; expected that expression with a number in place of {}",
+                names[variable]
+            )
+        })?;
         values.push(values::small_value(value)?);
         Ok(true)
     };
@@ -87,7 +91,7 @@ fn read_numbers(source: Source, notify: fn(&str)) -> Result<Vec<BigInt>, String>
         }
         if values.len() > MOST_VALUES {
             return Err(format!(
-                "{}: too long: a variable may have 2^26 values",
+                "{}: too long: a variable can have at most 2^26 values",
                 chunk.file_name().unwrap_or_default()
             ));
         }

@@ -8,12 +8,13 @@ pub enum Absence {
     Unreadable(&'static str),
 }
 
-pub const ENCRYPTED: Absence = Absence::Unreadable("this key is encrypted; decrypt it first, as with `openssl pkey`");
+pub const ENCRYPTED: Absence =
+    Absence::Unreadable("this key is encrypted; decrypt it first, for example with `openssl pkey`");
 pub const PKCS12: &str = "this is a PKCS #12 file; convert it with `openssl pkcs12 -in FILE -noenc -nocerts`";
-pub const OPENPGP: &str =
-    "this is OpenPGP data, which is not read; convert a secret key with `openpgp2ssh`, from Monkeysphere";
+pub const OPENPGP: &str = "OpenPGP data is not supported; convert a secret key with Monkeysphere's `openpgp2ssh`";
 pub const PUBLIC_RSA: Absence = Absence::NoPrime(
-    "a public RSA key holds only the product of its primes, so there is nothing to test; see `primality audit`",
+    "a public RSA key contains only the product of its primes, so there is nothing to \
+     test; check the key with `primality audit`",
 );
 pub const OTHER_ALGORITHM: Absence =
-    Absence::NoPrime("a key of this algorithm holds no prime, so there is nothing to test");
+    Absence::NoPrime("this type of key contains no primes, so there is nothing to test");

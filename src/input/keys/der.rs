@@ -10,8 +10,8 @@ use der::{Decode, Reader, SliceReader, Tag, Tagged};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-const DAMAGED: Absence = Absence::Unreadable("this PEM or DER object is damaged, or of no known kind");
-const NO_KEY: Absence = Absence::NoPrime("this block holds no key, so there is nothing to test");
+const DAMAGED: Absence = Absence::Unreadable("this PEM or DER object is damaged, or its type is not supported");
+const NO_KEY: Absence = Absence::NoPrime("this block does not contain a key, so there is nothing to test");
 
 fn members(value: AnyRef<'_>) -> Result<Vec<AnyRef<'_>>, Absence> {
     let mut reader = SliceReader::new(value.value()).ok().filter(|_| value.tag() == Tag::Sequence).ok_or(DAMAGED)?;
@@ -124,7 +124,8 @@ pub fn label_by_structure(bytes: &[u8]) -> Result<&'static str, Absence> {
         [Integer, Integer, Integer] if at(2)? <= at(0)?.bits().into() => "DH PARAMETERS",
         [Integer, Integer, ..] => {
             return Err(Absence::Unreadable(
-                "these numbers could be one of several kinds of DER; convert the file to PEM, which names its kind",
+                "cannot tell what type of key or parameters this DER file contains; \
+                 convert it to PEM, which states the type",
             ));
         }
         _ => return Err(DAMAGED),

@@ -16,7 +16,8 @@ pub const MAX_BYTES: usize = 1 << 20;
 
 const OPENSSH_LABEL: &str = "OPENSSH PRIVATE KEY";
 const CERTIFICATE: Absence = Absence::NoPrime(
-    "a certificate or request holds only a public key, so there is nothing to test; see `primality audit`",
+    "a certificate or signing request contains only a public key, so there is nothing to \
+     test; check the key with `primality audit`",
 );
 
 /// The content of a PEM block.

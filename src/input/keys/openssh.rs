@@ -7,8 +7,9 @@ use num_bigint::BigUint;
 const MAGIC: &[u8] = b"openssh-key-v1\0";
 pub const CERTIFICATE_ENDING: &str = "-cert-v01@openssh.com";
 pub const DAMAGED: Absence = Absence::Unreadable("this OpenSSH key is damaged");
-const ENCRYPTED: Absence =
-    Absence::Unreadable("this key is encrypted; take the passphrase off a copy, with `ssh-keygen -p -f COPY`");
+const ENCRYPTED: Absence = Absence::Unreadable(
+    "this key is encrypted; copy it, and remove the copy's passphrase with `ssh-keygen -p -f COPY`",
+);
 
 struct Fields<'a>(&'a [u8]);
 

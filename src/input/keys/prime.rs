@@ -6,7 +6,8 @@ use crate::expression::Expression;
 use crate::input::chunk::{Chunk, Note};
 use num_bigint::BigUint;
 
-const NAMED_CURVE: Absence = Absence::NoPrime("this is a named group or curve, whose digits are not in the file");
+const NAMED_CURVE: Absence =
+    Absence::NoPrime("this file names a group or curve but does not contain its primes, so there is nothing to test");
 
 pub struct Prime {
     pub name: String,

@@ -9,7 +9,7 @@ use crate::input::shapes::openssl;
 use num_bigint::BigUint;
 
 const MOST_LABELS: usize = 100;
-const INCOMPLETE: &str = "this text lacks a value of its key or group, or has one twice";
+const INCOMPLETE: &str = "a value of the key or group is missing from this OpenSSL output, or appears twice";
 
 pub struct Dump {
     pub line: u64,
@@ -127,7 +127,9 @@ impl Dump {
 
     fn group(&self) -> Result<Group, &'static str> {
         let group = match self.text(&["group"])? {
-            Some(name) => standards::group_named(name).ok_or("this named group is not known here")?,
+            Some(name) => {
+                standards::group_named(name).ok_or("the name of this group is not one that primality knows")?
+            }
             None => {
                 let scheme = if self.heading.contains("DH") { Scheme::DiffieHellman } else { Scheme::Dsa };
                 let q = self.optional(&["q", "subgroup order", "subgroup order q"])?;

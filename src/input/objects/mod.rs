@@ -18,8 +18,8 @@ use dump::Dump;
 use ssh_lines::Rfc4716Block;
 use std::io;
 
-const EMBEDDED: &str = "this seems to be a key within other text; give it by itself";
-const DAMAGED_JSON: &str = "this JSON has keys, and is damaged or cut short";
+const EMBEDDED: &str = "this looks like a key within other text; put the key in a file of its own";
+const DAMAGED_JSON: &str = "this JSON contains keys, but it is damaged or cut short";
 
 /// A key or group, or why what seems to be one cannot be read.
 pub struct Entry {
@@ -45,7 +45,7 @@ pub fn read(stream: Stream) -> Result<Vec<Entry>, Unread> {
         let is_json = |bytes: &[u8]| scanner.json.is_some() || !scanner.has_text && json::starts_object("", bytes);
         match lines.next(|bytes| is_json(bytes).then(|| json::cut(bytes)).flatten()) {
             Next::Line(line) => scanner.read(trimmed(&line.text), line.number),
-            Next::TooLong(line) => scanner.refuse(line.number, "too long: a line may take 128 MiB"),
+            Next::TooLong(line) => scanner.refuse(line.number, "too long: a line can be at most 128 MiB"),
             Next::Starved => lines.fill().map_err(Unread::Failed)?,
             Next::End => return Ok(scanner.finish()),
         }
@@ -157,7 +157,7 @@ impl Scanner {
         } else if let Some(advice) = shapes::conversion_of_key(text) {
             self.refuse(line, advice);
         } else if text.starts_with("-----END ") {
-            self.refuse(line, "this PEM block has lost its first line");
+            self.refuse(line, "this PEM block has an END line but no BEGIN line");
         } else if seems_to_hold_key(text) {
             self.refuse(line, EMBEDDED);
         } else if let Some(dump) = &mut self.dump {
@@ -169,7 +169,10 @@ impl Scanner {
 
     fn end_pem(&mut self, block: &PemBlock, content: Result<keys::Encoded, Absence>) {
         match &*block.label {
-            "PKCS7" => self.refuse(block.line, "take its certificates out with `openssl pkcs7 -print_certs`"),
+            "PKCS7" => self.refuse(
+                block.line,
+                "this is a PKCS #7 bundle; extract its certificates with `openssl pkcs7 -print_certs`",
+            ),
             label if label.ends_with("SIGNATURE") || label.ends_with("MESSAGE") => {}
             _ => {
                 let is_certificate = content.as_ref().is_ok_and(keys::Encoded::is_certificate);
@@ -193,7 +196,7 @@ impl Scanner {
         }
         if self.is_list {
             for line in std::mem::take(&mut self.other_lines) {
-                self.refuse(line, "this line is not a key or group like the others");
+                self.refuse(line, "expected a key or group on this line, as on the other lines of the file");
             }
         }
         let Self { mut entries, mut dumped, .. } = self;
@@ -229,7 +232,9 @@ fn seems_to_hold_key(text: &str) -> bool {
 fn group_of_moduli(text: &str) -> Result<Object, Absence> {
     let entry = moduli::entry(text).map_err(Absence::Unreadable)?;
     if !entry.is_safe_prime {
-        return Err(Absence::Unreadable("this is a candidate, not a group; screen it with `ssh-keygen -M screen`"));
+        return Err(Absence::Unreadable(
+            "this modulus is not marked as a safe prime; screen it first with `ssh-keygen -M screen`",
+        ));
     }
     Ok(Object::Group(Group::new(Scheme::DiffieHellman, entry.modulus, None, entry.generator)))
 }

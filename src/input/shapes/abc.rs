@@ -51,9 +51,15 @@ impl Abc {
         self.header_line = line;
         if let Some((_, meaning)) = OF_LLR.iter().find(|(template, _)| *template == trimmed(rest)) {
             if !rest.starts_with(is_blank) {
-                return Err(format!("to LLR this header asks for {meaning}, which is not supported"));
+                return Err(format!("this is LLR's header for {meaning}, which primality does not support"));
             }
-            chunk.notice(line, &format!("read as PFGW reads it; to LLR this header asks for {meaning}"));
+            chunk.notice(
+                line,
+                &format!(
+                    "this header is read as an ordinary expression, as in PFGW; LLR would \
+                     treat it as a request for {meaning}"
+                ),
+            );
         }
         let rest = trimmed(rest);
         if keyword != "ABCD" {
@@ -65,7 +71,7 @@ impl Abc {
         let (template, first) = rest
             .strip_suffix(']')
             .and_then(|rest| rest.rsplit_once('['))
-            .ok_or("an ABCD header ends with its first values in [ ]")?;
+            .ok_or("expected the starting values in [ ] at the end of the ABCD header")?;
         self.read_template(template, whole, chunk)?;
         self.body =
             Body::Differences(fields(first).take(27).map(|value| (BigInt::ZERO, value.starts_with(is_sign))).collect());
@@ -86,9 +92,9 @@ impl Abc {
     fn read_row(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<(), String> {
         let row: Vec<&str> = fields(text).take(27).collect();
         let wrong_width =
-            || format!("the template takes {} on each row", plural(self.template.width() as u64, "value"));
+            || format!("expected {} on each row, to match the header", plural(self.template.width() as u64, "value"));
         match &mut self.body {
-            Body::BeforeHeader => return Err("an ABC file starts with `ABC`, `ABCD` or `ABC2` and a template".into()),
+            Body::BeforeHeader => return Err("expected an ABC, ABCD or ABC2 header, such as `ABC $a*2^$b+1`".into()),
             Body::Rows if row.len() >= self.template.width() => {
                 self.template.fill(&row, line, chunk);
                 if row.len() > self.template.width() {
@@ -100,9 +106,10 @@ impl Abc {
             Body::Differences(_) if row.len() != self.template.width() => return Err(wrong_width()),
             Body::Differences(values) => {
                 for ((value, _), difference) in values.iter_mut().zip(row) {
-                    *value += Some(difference)
-                        .filter(|it| is_signed_integer(it))
-                        .map_or(Err("an ABCD row holds whole numbers".into()), expression::evaluate)?;
+                    *value += Some(difference).filter(|it| is_signed_integer(it)).map_or(
+                        Err("expected only whole numbers in a row of an ABCD file".into()),
+                        expression::evaluate,
+                    )?;
                 }
                 let write =
                     |(value, signed): &(BigInt, bool)| if *signed { format!("{value:+}") } else { value.to_string() };
@@ -122,7 +129,7 @@ impl Abc {
         missing.map_or(Ok(()), |name| {
             Err(Refusal::at(
                 self.header_line,
-                format!("no line such as `{name}: from 1 to 9` gives the values of ${name}"),
+                format!("the variable ${name} has no values; add a line such as `{name}: from 1 to 9`"),
             ))
         })
     }

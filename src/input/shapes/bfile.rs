@@ -23,7 +23,7 @@ impl Shape for BFile {
             _ => chunk.push_invalid(
                 text,
                 line.number,
-                "a b-file has `index value` lines; for a list, use --input-format list",
+                "expected an index and a value, as in an OEIS b-file; for a plain list, use --input-format list",
             ),
         }
         Ok(Fate::Read)

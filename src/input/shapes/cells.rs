@@ -62,13 +62,16 @@ impl Cells {
 /// Why a cell can be no candidate, though its text might be read as one.
 pub fn fault(cell: &str) -> Option<&'static str> {
     if cell == UNSTORED_FORMULA {
-        Some("the formula has no stored value; open the workbook in a spreadsheet, and save it again")
+        Some(
+            "the formula in this cell has no stored value; open the workbook in a \
+             spreadsheet program and save it again",
+        )
     } else if is_error_cell(cell) {
-        Some("the spreadsheet has an error in this cell")
+        Some("this cell contains a spreadsheet error instead of a number")
     } else if cell.contains(['\n', LINE_BREAK]) {
-        Some("the cell has two lines")
+        Some("this cell contains a line break; put each number in its own row")
     } else if let [b'1' | b'2', _, _, _, b'-', b'0' | b'1', _, b'-', b'0'..=b'3', _] = cell.as_bytes() {
-        Some("this looks like a date")
+        Some("this looks like a date, not a number")
     } else {
         None
     }

@@ -89,12 +89,16 @@ impl Csv {
             }
             (None, &[only]) => return Ok(Self { guessed: true, ..Self::with_column(splitter, header, width, only) }),
             (Some(_), _) => {
-                format!("--column names no column of this table, which has {}", listed((0..width).map(name)))
+                format!(
+                    "this table has no column that matches --column; its columns are {}",
+                    listed((0..width).map(name))
+                )
             }
             (None, _) => {
                 let columns = listed(numeric.into_iter().map(name));
                 format!(
-                    "there are numbers in columns {columns}; choose one with --column, or all with --input-format list"
+                    "columns {columns} contain numbers; choose a column with --column, or \
+                     read them all with --input-format list"
                 )
             }
         };
@@ -136,12 +140,16 @@ impl Csv {
         let groups = || cell.split(' ');
         let may_be_list = cell.contains(' ') && groups().all(|group| is_digits(group) && !group.starts_with('0'));
         if may_be_list && !text.contains(&format!("\"{cell}\"")) && !replace(&mut self.warned_of_groups, true) {
-            chunk.notice(self.row_line, &format!("`{}` is read as one number; if it is one, quote it", excerpt(cell)));
+            chunk.notice(
+                self.row_line,
+                &format!("`{}` is read as one number; put the cell in double quotes to confirm that", excerpt(cell)),
+            );
         }
         if text.starts_with("# ") && !replace(&mut self.warned_of_hash, true) {
             chunk.notice(
                 self.row_line,
-                "this has as many cells as a row, and is read as one; start a comment with `// `",
+                "this line starts with # but is read as a row, because it has as many cells as the \
+                 table; to make it a comment, start it with `// `",
             );
         }
     }
@@ -164,7 +172,7 @@ impl Csv {
             return chunk.push_invalid(
                 text,
                 line,
-                "the row has more cells than the header; quote a number that has commas",
+                "this row has more cells than the header; if a number contains commas, put it in double quotes",
             );
         }
         if cell.is_empty() {
@@ -179,14 +187,17 @@ impl Csv {
             let (other, read) = (other + 1, self.column + 1);
             chunk.notice(
                 line,
-                &format!("column {other} has a number too, but only column {read} is read; choose with --column"),
+                &format!(
+                    "column {other} also contains a number, but only column {read} is \
+                     read; choose a column with --column"
+                ),
             );
         }
         if row
             .iter()
             .any(|label| ["total", "sum"].iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word)))
         {
-            chunk.notice(line, "this row looks like a total, and is tested too");
+            chunk.notice(line, "this row looks like a total, but it is tested like the other rows");
         }
         self.warn(cell, text, chunk);
         self.rounding.see(cell, line, chunk);

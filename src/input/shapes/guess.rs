@@ -211,8 +211,9 @@ impl Guess {
             return Err(Refusal::unknown_header(line.number, text));
         }
         if hex::may_be_block(&line.text) && format == Format::Auto {
-            let advice = "if this is one number, use --input-format hex, or --join if it is decimal";
-            chunk.notice(line.number, &format!("read as decimal numbers; {advice}"));
+            let advice = "if they form one number, use --input-format hex (hexadecimal) or --join (decimal)";
+            chunk
+                .notice(line.number, &format!("these groups of digits are read as separate decimal numbers; {advice}"));
             let mut list = List::new(None, self.first_title.is_some());
             list.join_warning.is_settled = true;
             return Ok(self.hand_over(Box::new(list), line.number, chunk));
@@ -300,8 +301,9 @@ impl Shape for Guess {
             return Ok(());
         };
         let may_be_table = self.preamble.last().is_some_and(|(last, _)| last.text.contains(DELIMITERS));
-        let advice = if may_be_table { "; for a table without a header, use --column" } else { "" };
-        Err(Refusal::at(*line, format!("there are words but no number: `{title}`{advice}")))
+        let advice =
+            if may_be_table { "; if this is a table without a header, choose a column with --column" } else { "" };
+        Err(Refusal::at(*line, format!("found no numbers, only text such as `{title}`{advice}")))
     }
 
     fn cut(&self, bytes: &[u8]) -> Option<usize> {

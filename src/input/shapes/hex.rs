@@ -127,7 +127,7 @@ impl HexBlocks {
             true => chunk.push_invalid(
                 &block.text,
                 block.line,
-                "this block has a short line, or a group that is not 8 hexadecimal digits",
+                "this block looks damaged: it has a short line, or a group that is not 8 hexadecimal digits",
             ),
             false => chunk.push(&block.text, block.line),
         }
@@ -159,7 +159,7 @@ impl HexBlocks {
             chunk.push_invalid(
                 text,
                 line,
-                "this is neither prose nor part of a hexadecimal block; start a comment with #",
+                "cannot read this line as part of a hexadecimal number; if it is a comment, start it with #",
             );
         } else {
             self.skipped_words = true;
@@ -190,7 +190,8 @@ impl Shape for HexBlocks {
         if are_groups && label.is_none() && self.block.is_none() && self.gap == Some(Gap::PageBreak) {
             chunk.notice(
                 line.number,
-                "read as a new number, since the block before the page break ends in a short line",
+                "this line is read as the start of a new number, because the block before \
+                 the page break ends in a short line",
             );
         }
         self.gap = are_groups.then_some(Gap::None);
@@ -228,7 +229,7 @@ impl Shape for HexBlocks {
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.end_block(chunk);
         if self.skipped_words && !self.found {
-            Err(Refusal::of_file("there are words but no hexadecimal number"))
+            Err(Refusal::of_file("found no hexadecimal numbers, only text"))
         } else {
             Ok(())
         }

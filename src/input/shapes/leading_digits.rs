@@ -24,10 +24,17 @@ impl Shape for LeadingDigits {
                 return Ok(Fate::Skipped(Skip::Header));
             }
             (_, Some(leading)) => chunk.push(leading, line.number),
-            _ if is_digits(text) && !self.digits.is_empty() => {
-                chunk.push_invalid(text, line.number, "the header does not have that many digits")
+            _ if is_digits(text) && !self.digits.is_empty() => chunk.push_invalid(
+                text,
+                line.number,
+                "this length must be between 1 and the number of digits in the `DECIMAL` header",
+            ),
+            _ => {
+                return Err(Refusal::at(
+                    line.number,
+                    "expected a header such as `DECIMAL 314159`, followed by one length on each line",
+                ));
             }
-            _ => return Err(Refusal::at(line.number, "expected `DECIMAL` and its digits, and then lengths")),
         }
         Ok(Fate::Read)
     }

@@ -53,8 +53,8 @@ impl IndexColumn {
         self.done |= index.is_none() || self.last.is_some_and(|last| last.checked_add(1) != index);
         (self.last, self.lines) = (index, self.lines + 1);
         if self.lines == COUNTED_LINES && !self.done {
-            let advice = "to test only the second, use --input-format bfile, or --column 2 for CSV";
-            chunk.notice(line, &format!("the first column counts up by one, and is tested too; {advice}"));
+            let advice = "to test only the second column, use --input-format bfile, or --column 2 for CSV";
+            chunk.notice(line, &format!("the first column looks like row numbers, but it is tested too; {advice}"));
         }
     }
 }
@@ -77,7 +77,8 @@ impl List {
             self.warn_of_joined_columns(text, line, chunk);
             if !self.warned_of_twins && text.contains("+-") {
                 self.warned_of_twins = true;
-                chunk.notice(line, "`+-` is read as a minus; if it means twins, give each its own line");
+                chunk
+                    .notice(line, "`+-` is read as a minus sign; to test twin primes, put each number on its own line");
             }
             chunk.push(text, line);
         }
@@ -87,7 +88,8 @@ impl List {
     fn warn_of_joined_columns(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
         if self.per_line.is_none() && !self.warned_of_spaces && tokens::has_uneven_groups(text) {
             self.warned_of_spaces = true;
-            let advice = "if it is one, give --per-line one; if not, replace the no-break or thin spaces by plain ones";
+            let advice =
+                "use --per-line one to confirm that, or replace its no-break or thin spaces with ordinary spaces";
             chunk.notice(line, &format!("`{}` is read as one number; {advice}", excerpt(text)));
         }
     }
@@ -110,7 +112,11 @@ impl List {
         } else if line.is_whole && prose::is_template(text) && !is_prose(text) {
             return Err(Refusal::unknown_header(line.number, text));
         } else if line.is_whole && labels::split(text).is_some() {
-            chunk.push_invalid(text, line.number, "this label does not name a candidate, as `n` or `p` would");
+            chunk.push_invalid(
+                text,
+                line.number,
+                "this label is not known to mark a number to test; remove the label, or use one such as `n =` or `p =`",
+            );
             return Ok(Fate::Read);
         }
         if text.chars().all(tokens::is_separator) {
@@ -139,10 +145,18 @@ impl List {
         if !unmarked.has_sign_as_bullet {
             self.last_bare_line = line.number;
         } else if self.last_bare_line > 0 && self.last_bare_line + 1 == line.number {
-            self.join_warning.warn("a line starts with a bullet that could be an operator", line.number, chunk);
+            self.join_warning.warn(
+                "this line starts with a bullet that could be an arithmetic operator",
+                line.number,
+                chunk,
+            );
         }
         if unmarked.text.starts_with("c(") && crate::expression::is_number(unmarked.text) {
-            chunk.notice(line.number, "`c(n, k)` is read as a binomial coefficient; write C(n, k), or a list in [ ]");
+            chunk.notice(
+                line.number,
+                "`c(n, k)` is read as a binomial coefficient; write binomial(n, k) to confirm \
+                 that, or [n, k] for a list of two numbers",
+            );
         }
         unmarked.text
     }
@@ -166,7 +180,8 @@ impl List {
                 chunk.notice(
                     line,
                     &format!(
-                        "`{groups}` is read as {length} numbers; settle it with --per-line one or --per-line many"
+                        "`{groups}` is read as {length} numbers; use --per-line one if it is one number, or \
+                         --per-line many to confirm that it is a list"
                     ),
                 );
             }
@@ -178,7 +193,7 @@ impl List {
                 }
             }
             if run != Run::Separate && length == tokens.len() && text.ends_with(',') {
-                self.join_warning.warn("a line of digit groups ends in a comma", line, chunk);
+                self.join_warning.warn("this line of digit groups ends in a comma", line, chunk);
             }
             for group in tokens[first..first + length].chunks(if run == Run::OneNumber { length } else { 1 }) {
                 self.push(trimmed(&text[group[0].span.start..group[group.len() - 1].span.end]), line, chunk);
@@ -227,7 +242,11 @@ impl Shape for List {
         }
 
         if std::mem::take(&mut self.follows_label) && line.text.starts_with([' ', '\t']) && is_digits(text) {
-            self.join_warning.warn("indented digits follow a labelled value", line.number, chunk);
+            self.join_warning.warn(
+                "these indented digits could continue the labelled value above them",
+                line.number,
+                chunk,
+            );
         }
         if let Some(mut block) = self.labelled.take() {
             if block.take(line, text)? {

@@ -53,7 +53,9 @@ impl Loop {
         let step = bound(step)?;
         let step = if direction == "downto" { -step.abs() } else { step };
         if step == 0 || (last - first).signum() == -step.signum() {
-            return Err("this loop never gets to its end".into());
+            return Err(
+                "this loop never reaches its last value; check its step and its direction (`to` or `downto`)".into()
+            );
         }
         let (values, can_be_sieved) = match primes_only {
             true => (primes(first, last, step < 0).ok_or(NO_VALUES)?, step > 0),
@@ -70,7 +72,9 @@ impl Loop {
         if texts.is_empty() {
             return Err(NO_VALUES.into());
         } else if texts.len() == 1 << 20 {
-            return Err("a set may have fewer than 2^20 values; use an ABC file".into());
+            return Err(
+                "a set must have fewer than 2^20 values; list the values as the rows of an ABC file instead".into()
+            );
         }
         let plain = |text: &String| text.parse::<u64>().ok().filter(|_| is_digits(text)).map(Into::into);
         let list = texts.iter().map(plain).collect::<Option<_>>().map(Values::List);
@@ -112,7 +116,7 @@ impl Loops {
     pub fn define(&mut self, text: &str, template: &Template) -> Result<(), String> {
         let new = Loop::parse(text)?;
         if !template.uses(new.variable) || self.loops.iter().any(|old| old.variable == new.variable) {
-            return Err("this variable is not in the template, or already has its values".into());
+            return Err("this variable is not in the header, or an earlier line already gives its values".into());
         }
         self.values.resize(template.width(), String::new());
         self.loops.insert(0, new);

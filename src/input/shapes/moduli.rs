@@ -36,11 +36,11 @@ pub fn is_entry(text: &str) -> bool {
 
 pub fn entry(text: &str) -> Result<Entry<'_>, &'static str> {
     let [kind, size, generator, digits] =
-        parts(text).ok_or("a moduli file has seven fields on each line, the last in hexadecimal")?;
+        parts(text).ok_or("expected the seven fields of an OpenSSH moduli line, ending with a hexadecimal modulus")?;
     let [generator, modulus] =
         [generator, digits].map(|hex| BigUint::parse_bytes(hex.as_bytes(), 16).expect("the digits were checked"));
     if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
-        return Err("the modulus does not have the size that the line gives; is it cut short?");
+        return Err("the modulus does not match the size field of this line; the line may be cut short");
     }
     Ok(Entry { is_safe_prime: kind == SAFE_PRIME, generator, modulus, digits })
 }

@@ -71,7 +71,10 @@ impl NewPGen {
         let chain = header[2];
         let base = header[3];
         let Some(&(_, own_mask, forms)) = KINDS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(letter)) else {
-            return Err(format!("NewPGen type `{}` is not supported; P, M, T, S and C are", excerpt(letter)));
+            return Err(format!(
+                "NewPGen type `{}` is not supported; the supported types are P, M, T, S and C",
+                excerpt(letter)
+            ));
         };
         let mask = header.get(4).map_or(own_mask, |mask| mask.parse().unwrap_or(u32::MAX));
         let plain_mask = mask & !(FIXED_K | PRIMORIAL);
@@ -80,7 +83,9 @@ impl NewPGen {
             return Err(format!("NewPGen mask {} is not supported", excerpt(header[4])));
         }
         if plain_mask != own_mask {
-            return Err(format!("NewPGen type {letter} contradicts mask {mask}; it goes with mask {own_mask}"));
+            return Err(format!(
+                "NewPGen type {letter} contradicts mask {mask}; expected mask {own_mask} for this type"
+            ));
         }
         if is_chain && !matches!(chain, "0" | "1" | "2") {
             return Err(format!("NewPGen chains of length {} are not supported", excerpt(chain)));
@@ -112,7 +117,12 @@ impl Shape for NewPGen {
         if is_header(text) {
             *self = Self::from_header(text).map_err(|cause| Refusal::at(line.number, cause))?;
             if let Some(name) = chunk.options.first.filter(|name| !"kn".contains(*name)) {
-                return Err(Refusal::at(line.number, format!("--first {name}: the variables here are k and n")));
+                return Err(Refusal::at(
+                    line.number,
+                    format!(
+                        "--first {name} does not match a variable of this NewPGen file; use --first k or --first n"
+                    ),
+                ));
             }
             chunk.keep_heading(line.number, || self.heading(text));
             return Ok(Fate::Skipped(Skip::Header));
@@ -120,13 +130,17 @@ impl Shape for NewPGen {
         let row = match fields(text).take(3).collect::<Vec<_>>()[..] {
             [] => return Ok(Fate::COMMENT),
             _ if self.forms.is_empty() => {
-                return Err(Refusal::at(line.number, "a NewPGen file starts with `limit:letter:chain:base:mask`"));
+                return Err(Refusal::at(line.number, "expected a NewPGen header, `limit:letter:chain:base:mask`"));
             }
             [k, n] if is_digits(k) && is_digits(n) => n.parse::<u32>().ok().map(|n| (k, u64::from(n))),
             _ => None,
         };
         let Some((k, n)) = row else {
-            chunk.push_invalid(text, line.number, "a NewPGen row is `k n`, with n below 2^32");
+            chunk.push_invalid(
+                text,
+                line.number,
+                "expected a NewPGen row of two whole numbers, `k n`, with n below 2^32",
+            );
             return Ok(Fate::Read);
         };
         if chunk.keep_values(line.number, &[k, &n.to_string()]) {

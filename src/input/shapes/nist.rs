@@ -28,7 +28,7 @@ impl Shape for Responses {
             return Ok(Fate::Skipped(Skip::Header));
         }
         let Some((name, value)) = text.split_once('=').map(|(name, value)| (trimmed(name), trimmed(value))) else {
-            chunk.push_invalid(text, line.number, "expected a section in [ ], or `name = value`");
+            chunk.push_invalid(text, line.number, "expected a section header in [ ], or a line such as `P = value`");
             return Ok(Fate::Read);
         };
         if PRIMES.iter().any(|prime| prime.eq_ignore_ascii_case(name)) {
@@ -43,6 +43,10 @@ impl Shape for Responses {
     }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        if self.has_primes { Ok(()) } else { Err(Refusal::of_file("there is no field `P` or `Q`")) }
+        if self.has_primes {
+            Ok(())
+        } else {
+            Err(Refusal::of_file("found no field `P` or `Q` to test in this NIST response file"))
+        }
     }
 }

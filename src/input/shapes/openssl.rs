@@ -169,7 +169,10 @@ impl OpenSsl {
         let (text, line, is_indented) = (trimmed(&whole.text), whole.number, whole.text.starts_with("    "));
         let (label, value) = text.split_once(':').unwrap_or((text, ""));
         if matches!(label, "GROUP" | "ASN1 OID") {
-            let cause = format!("`{}` is a named group, for which OpenSSL prints no digits", excerpt(trimmed(value)));
+            let cause = format!(
+                "`{}` is a named group and OpenSSL does not print its primes, so there is nothing to test",
+                excerpt(trimmed(value))
+            );
             self.named_group.get_or_insert(Refusal::at(line, cause));
         }
         self.prime = Prime::under(label, value, line).filter(|_| text.contains(':'));
@@ -181,7 +184,7 @@ impl OpenSsl {
         }
         let is_number = expression::is_number(text) || labels::candidate(text).is_some_and(expression::is_number);
         if is_number || text.contains("-----") && text.contains(char::is_alphabetic) {
-            chunk.push_invalid("", line, "this belongs to no PEM block and to no label");
+            chunk.push_invalid("", line, "this line is not inside a PEM block or under a label such as `prime:`");
         } else if text.contains(" (0x") && !label.starts_with("Version") {
             return self.skip_value(line, chunk);
         } else if text.starts_with('#') {
@@ -262,7 +265,10 @@ impl Shape for OpenSsl {
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.end_number(chunk);
         if let Some((_, line)) = self.of_pem.front().filter(|_| !self.of_text.is_empty()) {
-            chunk.notice(*line, "this PEM block and the text hold different primes, so both are tested");
+            chunk.notice(
+                *line,
+                "the primes in this PEM block differ from those in the text beside it, so both sets are tested",
+            );
         }
         while !self.of_pem.is_empty() {
             self.release_oldest(chunk);
@@ -278,7 +284,7 @@ impl Shape for OpenSsl {
                 Ok(())
             }
             _ if self.found == 0 => Err(Refusal::of_file(
-                "no prime is printed here: there is no label such as `prime:`, `P:`, `Q:` or `Order:`",
+                "found no primes in this OpenSSL output; expected a label such as `prime:`, `P:`, `Q:` or `Order:`",
             )),
             _ => Ok(()),
         }

@@ -2,7 +2,7 @@
 
 use crate::input::keys::{self, Absence, Encoded};
 
-pub const CUT_SHORT: &str = "this PEM block is cut short";
+pub const CUT_SHORT: &str = "this PEM block is cut short: its END line is missing";
 
 pub struct PemBlock {
     pub label: String,
@@ -39,7 +39,7 @@ impl PemBlock {
             return Err(keys::ENCRYPTED);
         }
         if self.base64.len() > keys::MAX_BYTES {
-            return Err(Absence::Unreadable("too large: a PEM block may take 1 MiB"));
+            return Err(Absence::Unreadable("too large: a PEM block can be at most 1 MiB"));
         }
         // The decoder takes only lines of 64 characters.
         let lines: Vec<&[u8]> = self.base64.as_bytes().chunks(64).collect();

@@ -22,12 +22,14 @@ pub fn respelled(expression: &str) -> Result<String, String> {
         let (taken, given) = match rest.as_bytes() {
             [b'$', _, ..] => (rest.ceil_char_boundary(2), None),
             [b'^', ..] if *is_exponent => {
-                return Err("PFGW reads a^b^c as (a^b)^c, and others do not; use brackets".into());
+                return Err("programs disagree on what a^b^c means; use brackets, as in (a^b)^c or a^(b^c)".into());
             }
             [b'!' | b'#', ..] if *is_exponent => {
-                return Err("a factorial or primorial in an exponent needs brackets".into());
+                return Err("`!` or `#` after an exponent is ambiguous; use brackets, as in 2^(n!) or (2^n)!".into());
             }
-            [b'!', b'!', ..] => return Err("PFGW has no `!!`; write n!2, or use brackets".into()),
+            [b'!', b'!', ..] => {
+                return Err("PFGW has no `!!`; write n!2 for a double factorial, or use brackets".into());
+            }
             [b'!', b'2', after @ ..] if !matches!(after, [b'0'..=b'9' | b'$', ..]) => (2, Some("!!")),
             [b'0'..=b'9', b' ', b'0'..=b'9', ..] => return Err("an operator is missing between two numbers".into()),
             [b',', after @ ..] if !after.starts_with(b" ") => (1, Some(", ")),

@@ -58,7 +58,7 @@ impl Preamble {
             Otherwise::Comment => chunk.pass_over(line.number, Skip::Comment, ""),
             Otherwise::Empty => chunk.pass_over(line.number, Skip::Blank, ""),
             Otherwise::Error => {
-                chunk.push_invalid(&line.text, line.number, "this is neither a number nor a row that has one")
+                chunk.push_invalid(&line.text, line.number, "expected a number, or a table row that contains a number")
             }
         }
     }

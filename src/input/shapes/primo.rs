@@ -34,6 +34,6 @@ impl Shape for Primo {
     }
 
     fn finish(&mut self, _chunk: &mut Chunk) -> Result<(), Refusal> {
-        self.open_header.map_or(Ok(()), |line| Err(Refusal::at(line, "this candidate has no `N=`")))
+        self.open_header.map_or(Ok(()), |line| Err(Refusal::at(line, "this `[Candidate]` section has no `N=` line")))
     }
 }

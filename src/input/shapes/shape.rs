@@ -5,8 +5,8 @@ use crate::input::lines::Line;
 use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
-pub const TOO_LONG: &str = "too long: one candidate's text may take 128 MiB";
-pub const WORDS_AMONG_NUMBERS: &str = "words among the numbers; start a comment with #";
+pub const TOO_LONG: &str = "too long: the text of one number can be at most 128 MiB";
+pub const WORDS_AMONG_NUMBERS: &str = "expected numbers, but found words; if this line is a comment, start it with #";
 
 /// Why the rest of a file cannot be read.
 #[derive(Debug)]
@@ -22,21 +22,25 @@ impl Refusal {
 
     pub fn unknown_header(line: u64, text: &str) -> Self {
         let advice = if text.contains([',', ';', '\t']) {
-            "for a table without a header, use --column"
+            "if this is a table without a header, choose a column with --column"
         } else {
-            "name the shape with --input-format"
+            "if it is a header, name the file's format with --input-format"
         };
         Self::at(
             line,
             format!(
-                "`{}` is neither prose nor a number, and may give the lines below it a meaning of their own; start a comment with #, or {advice}",
+                "cannot read `{}` as a number or as a known header. If it is a comment, start it with #; {advice}",
                 excerpt(text)
             ),
         )
     }
 
     pub fn of_key(line: u64) -> Self {
-        Self::at(line, "this is a key; give it by itself, as PEM or JWK, with no flag for its shape")
+        Self::at(
+            line,
+            "this looks like a key; put it in a PEM or JWK file of its own, and leave \
+             out input flags such as --input-format",
+        )
     }
 
     pub fn of_file(cause: impl Into<String>) -> Self {

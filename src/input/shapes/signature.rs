@@ -4,14 +4,15 @@ use super::shape::{KeyText, NextShape, Refusal, Shape};
 use super::{abc, hex, leading_digits, log, moduli, newpgen, nist, openssl, primo, srsieve, worktodo};
 use crate::input::lines::Line;
 
-const PUBLIC_SSH_KEY: &str = "this is a public SSH key, so there is nothing to test; see `primality audit`";
+const PUBLIC_SSH_KEY: &str =
+    "this is a public SSH key, so there is nothing to test; check the key with `primality audit`";
 const KEYS_TO_CONVERT: [(&str, &str); 2] = [
     ("PuTTY-User-Key-File-", "this is a PuTTY key; convert it with `puttygen FILE -O private-openssh -o NEW`"),
     ("---- BEGIN SSH2 ENCRYPTED", "this is an SSH2 private key; convert it with `ssh-keygen -i -f FILE`"),
 ];
 const NOT_CANDIDATES: [(&str, &str); 7] = [
-    ("[PRIMO - ", "this is a certificate or a report; check a certificate with `primality verify`"),
-    ("[MPU - ", "this is a certificate; check it with `primality verify`"),
+    ("[PRIMO - ", "this is a Primo certificate or report; to check a certificate, use `primality verify`"),
+    ("[MPU - ", "this is a primality certificate; check it with `primality verify`"),
     ("---- BEGIN SSH2 PUBLIC", PUBLIC_SSH_KEY),
     ("ssh-rsa ", PUBLIC_SSH_KEY),
     ("ssh-ed25519 ", PUBLIC_SSH_KEY),

@@ -34,7 +34,13 @@ impl Shape for Srsieve {
             }
             (Some((before, after)), _) => {
                 if let Some(name) = chunk.options.first.filter(|&name| name != 'k') {
-                    return Err(Refusal::at(line.number, format!("--first {name}: each sequence here has its own k")));
+                    return Err(Refusal::at(
+                        line.number,
+                        format!(
+                            "--first {name} does not apply to an srsieve file, which has one \
+                             sequence for each k; use --first k"
+                        ),
+                    ));
                 }
                 let template = format!("{before}$n{after}");
                 chunk.keep_heading(line.number, || Heading {
@@ -55,7 +61,12 @@ impl Shape for Srsieve {
                 }
             }
             // It may be a damaged sequence, whose exponents must not go to the one above it.
-            _ => return Err(Refusal::at(line.number, "expected a sequence such as 4*5^n+1, and then its exponents")),
+            _ => {
+                return Err(Refusal::at(
+                    line.number,
+                    "expected a sequence such as 4*5^n+1, followed by one exponent on each line",
+                ));
+            }
         }
         Ok(Fate::Read)
     }

@@ -50,12 +50,12 @@ fn ends_in_exponent(text: &str) -> bool {
 impl Template {
     pub fn parse(text: &str) -> Result<Self, String> {
         if text.len() > LONGEST_TEMPLATE {
-            return Err("the template is longer than 64 KiB".into());
+            return Err("too long: the expressions in a header can be at most 64 KiB in total".into());
         }
         let mut template = Self::default();
         let operators: Vec<&str> = text.matches(['|', '&']).collect();
         if operators.len() >= MOST_EXPRESSIONS {
-            return Err(format!("a template may have {MOST_EXPRESSIONS} expressions"));
+            return Err(format!("a header can have at most {MOST_EXPRESSIONS} expressions"));
         }
         for (expression, kind) in text.split(['|', '&']).map(trimmed).zip(kinds(&operators)) {
             if expression.is_empty() {
@@ -70,7 +70,7 @@ impl Template {
         let is_base = |piece: &&str| trimmed(&piece[1..]).starts_with('^');
         template.bases = text.split('$').skip(1).filter(is_base).filter_map(variable_index).collect();
         if template.variables == 0 {
-            return Err("the template has no variable such as `$a`".into());
+            return Err("the header has no variable; write variables as `$a` and `$b`, as in `ABC $a*2^$b+1`".into());
         }
         Ok(template)
     }
@@ -92,7 +92,7 @@ impl Template {
     pub fn stop_at_first_prime(&mut self, name: char) -> Result<(), String> {
         let letter = sieve_rows::letter_named(&self.parts[0].0, name).or(self.letters().find(|&letter| letter == name));
         if letter.is_none() && !(name == 'k' && sieve_rows::is_one_sequence(&self.parts[0].0)) {
-            return Err(format!("--first {name}: this header has no such variable"));
+            return Err(format!("--first {name}: this header has no such variable; use a letter that follows a `$`"));
         }
         self.set_limit(letter.and_then(|letter| variable_index(&letter.to_string())), 1, true);
         Ok(())
@@ -105,11 +105,13 @@ impl Template {
     /// For `search`, whose finds need every form to be prime.
     pub fn heading(&self, header: &str) -> Result<Heading, String> {
         if self.parts[1..].iter().any(|(_, kind)| *kind != Kind::Follower(Condition::LastPassed)) {
-            return Err(
-                "a search needs all its forms to be prime, so it takes `&` and not `|`; use `primality test`".into()
-            );
+            return Err("`search` needs every expression to be prime, so it supports `&` but not \
+                 `|`; use `primality test` for this file"
+                .into());
         } else if self.limit.is_some_and(|(_, limit)| limit.most > 1 || !limit.counts_primes) {
-            return Err("a search can stop only at the first prime; use `primality test`".into());
+            return Err("`search` can stop at the first prime, but not at the limit in this \
+                 header; use `primality test` for this file"
+                .into());
         }
         let letters: Vec<char> = ('a'..='z').take(self.width()).collect();
         let first = self.limit.and_then(|(variable, _)| Some(letters[variable?]));
@@ -152,8 +154,8 @@ impl Template {
         }
         if self.bases.iter().any(|&base| values[base].as_ref().starts_with('-')) {
             self.bases.clear();
-            let advice = "to raise the negative value, put its variable in brackets";
-            chunk.notice(line, &format!("a negative value stands before `^`, and -3^2 is -9; {advice}"));
+            let advice = "to include the sign in the base, put the variable in brackets, as in ($a)^2";
+            chunk.notice(line, &format!("a negative value comes before `^`, where -3^2 means -(3^2); {advice}"));
         }
         let mut budget = MAX_TEXT_BYTES;
         let texts =
@@ -179,7 +181,8 @@ fn substituted(part: &str, values: &[impl AsRef<str>], budget: &mut usize) -> Re
         *budget = budget.checked_sub(value.len()).ok_or(TOO_LONG)?;
         if value.starts_with(|first: char| first.is_ascii_digit()) && ends_in_exponent(&text) {
             return Err(format!(
-                "the value of ${} needs a sign: without one PFGW joins it to the exponent, and LLR adds it",
+                "the value of ${} needs a + or - sign; without a sign, PFGW appends its digits \
+                 to the exponent, but LLR adds the value",
                 &piece[..1]
             ));
         }

@@ -55,7 +55,7 @@ fn candidate(text: &str) -> Result<(String, Option<PrpSettings>), &'static str> 
     let (keyword, rest) = text.split_once('=').ok_or(SYNTAX)?;
     let keyword = &*trimmed(keyword).to_ascii_lowercase();
     if OTHER_WORK.contains(&keyword) {
-        return Err("this is factoring or certifying work, not a primality test");
+        return Err("this is a factoring or certification assignment, not a primality test");
     }
     let (rest, factors) = match rest.split_once(",\"") {
         Some((rest, quoted)) => {
@@ -89,7 +89,8 @@ fn candidate(text: &str) -> Result<(String, Option<PrpSettings>), &'static str> 
         {
             let settings =
                 if let [_, _, _, _, _, _, base, kind] = fields[..] { settings(base, kind) } else { settings("0", "0") };
-            let settings = settings.ok_or("the base must be above 1, and the residue type from 1 to 5")?;
+            let settings =
+                settings.ok_or("the PRP base must be greater than 1, and the residue type must be from 1 to 5")?;
             Ok((number_of_form([k, b, n, c], &factors), Some(settings)))
         }
         _ => Err(SYNTAX),

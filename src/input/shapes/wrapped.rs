@@ -83,13 +83,16 @@ impl JoinWarning {
             self.is_settled = true;
             chunk.notice(
                 line,
-                &format!("read as a list, though {sign}; if these are the pieces of one number, use --join"),
+                &format!(
+                    "the input is read as a list of numbers, but {sign}; if it is one \
+                     number split into pieces, use --join"
+                ),
             );
         }
     }
 }
 
-const END_SHORTER: &str = "numbers of one length end in a shorter one";
+const END_SHORTER: &str = "a shorter number follows numbers of equal length";
 
 /// A long value under a label, which may go on in the lines below.
 pub struct Block {
@@ -138,8 +141,8 @@ impl Block {
     /// `next` is the line below the value, if it has anything on it.
     pub fn end(self, next: &str, chunk: &mut Chunk) -> Result<(), Refusal> {
         if digits_of(next, self.text.starts_with("0x")).is_some() {
-            let cause =
-                "the value of this label may go on below it; use --join if it does, or else put a blank line after it";
+            let cause = "cannot tell whether this labelled value continues on the next line; use --join if it does, \
+                 or put a blank line after the value if it does not";
             return Err(Refusal::at(self.line, cause));
         }
         if !self.text.is_empty() {

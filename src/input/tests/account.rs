@@ -59,7 +59,7 @@ fn a_table_has_rows() {
     check(
         &Options::default(),
         &[
-            ("a,n\n#1,91\n# a note\n#note\n# 2,7", "91|7", "read as one"),
+            ("a,n\n#1,91\n# a note\n#note\n# 2,7", "91|7", "read as a row"),
             ("a,n\n//a,91\n// b,5\n#7\n//c,11", "91|?|11", ""),
             ("a,n\n# a,91,x\nb,7", "7", ""),
             ("2^7-l,x\n97,y", "97", "`2^7-l,x`"),

@@ -39,13 +39,13 @@ fn only_prose_is_skipped() {
         "The first primes are 2 3 5",
     ];
     for header in headers {
-        check(&Options::default(), &[(&format!("{header}\n7"), "", "!neither prose nor a number")]);
+        check(&Options::default(), &[(&format!("{header}\n7"), "", "!as a number or as a known header")]);
     }
     check(
         &Options::default(),
         &[
             ("7\nABC $a+1\n10", "7|10+1", ""),
-            ("7\n4*5^n+1\n2", "7", "!neither"),
+            ("7\n4*5^n+1\n2", "7", "!known header"),
             ("7\nbase = 5", "7|?", ""),
             ("name,n\nx,foo(3)\ny,7", "foo(3)|7", ""),
             ("R1,value(2024)\nx,7", "7", ""),

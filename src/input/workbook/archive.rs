@@ -9,7 +9,8 @@ pub const MAX_BYTES: usize = 64 << 20;
 const MOST_TAGS: usize = 7 << 20;
 /// An ods sheet is held whole, with every empty cell.
 const MOST_ODS_CELLS: u64 = 1 << 20;
-pub const TOO_LARGE: &str = "too large: a workbook may unpack to 64 MiB and about a million cells; save it as CSV";
+pub const TOO_LARGE: &str =
+    "too large: a workbook can have at most 64 MiB of unpacked data and about a million cells; save it as CSV";
 
 pub type Outcome<T> = Result<T, String>;
 

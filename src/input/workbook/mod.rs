@@ -136,7 +136,8 @@ fn choose(
     if let Some(wanted) = wanted {
         let by_index = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let by_name = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());
-        let all = || format!("--sheet names no sheet of this workbook, which has {}", listed(&Vec::from_iter(sheets)));
+        let all =
+            || format!("no sheet matches --sheet; the sheets of this workbook are {}", listed(&Vec::from_iter(sheets)));
         return Ok((read(&by_name.or_else(by_index).ok_or_else(all)?.name)?.text, None));
     }
     let (mut chosen, mut others) = (None, Vec::new());
@@ -149,13 +150,11 @@ fn choose(
             _ => others.push(sheet),
         }
     }
-    let advice = format!("there are numbers in {}; choose with --sheet", listed(&others));
+    let advice = format!("there are numbers in {}; choose a sheet with --sheet", listed(&others));
     match chosen {
         Some((_, text)) if others.is_empty() => Ok((text, None)),
-        Some((sheet, text)) => {
-            Ok((text, Some(format!("only the sheet {} is read, though {advice}", listed(&[sheet])))))
-        }
-        None if others.is_empty() => Err("no sheet of this workbook has a number".into()),
-        None => Err(format!("no visible sheet has a number, though {advice}")),
+        Some((sheet, text)) => Ok((text, Some(format!("only the sheet {} is read, but {advice}", listed(&[sheet]))))),
+        None if others.is_empty() => Err("found no numbers in any sheet of this workbook".into()),
+        None => Err(format!("the visible sheets contain no numbers, but {advice}")),
     }
 }

@@ -44,7 +44,10 @@ impl Field {
         }
         let is_due = match (&self.asked_for, &event.kind) {
             (Some(Column::Index(_)), _) => {
-                return Err(Refusal::at(event.line, "in JSON, --column needs the name of a field"));
+                return Err(Refusal::at(
+                    event.line,
+                    "the input is JSON, so --column needs the name of a field, not an index",
+                ));
             }
             (Some(_), EventKind::ObjectEnd { .. }) if self.held.len() < MOST_HELD_EVENTS => false,
             (Some(Column::Name(name)), kind) => {
@@ -92,7 +95,7 @@ impl Field {
             }
             [] => "the first record has no number".into(),
             _ => format!(
-                "there are numbers in the fields {}",
+                "several fields contain numbers: {}",
                 paths.iter().take(10).map(|path| format!("`{}`", excerpt(path))).collect::<Vec<_>>().join(", ")
             ),
         };
@@ -123,16 +126,20 @@ impl Field {
                 chunk.notice(
                     line,
                     &format!(
-                        "`{}` has a number too, but only `{}` is read; choose with --column",
+                        "the field `{}` also contains a number, but only `{}` is read; choose a field with --column",
                         excerpt(&path),
                         excerpt(chosen)
                     ),
                 );
             }
-            EventKind::Value(text) if path.is_empty() => chunk.push_invalid(&text, line, "this value is in no record"),
+            EventKind::Value(text) if path.is_empty() => chunk.push_invalid(
+                &text,
+                line,
+                "expected a JSON object like the other records, but found a single value",
+            ),
             EventKind::ArrayStart if path == chosen => self.is_in_this_object = !path.is_empty(),
             EventKind::ObjectEnd { .. } if path == chosen && !path.is_empty() => {
-                chunk.push_invalid("{...}", line, "the field holds an object")
+                chunk.push_invalid("{...}", line, "expected a number in this field, but found a JSON object")
             }
             EventKind::ObjectEnd { .. } if path == parent(chosen) => {
                 if !self.is_in_this_object {

@@ -8,7 +8,7 @@ use crate::input::options::Column;
 use base64ct::{Base64UrlUnpadded, Encoding};
 use num_bigint::BigUint;
 
-const LACKS_PRIMES: Absence = Absence::Unreadable("this private key lacks `p` or `q`");
+const LACKS_PRIMES: Absence = Absence::Unreadable("this private key does not include both of its primes, `p` and `q`");
 
 /// Whether only a key has such a field.
 pub fn is_key_field(path: &str, value: &str) -> bool {
@@ -18,7 +18,7 @@ pub fn is_key_field(path: &str, value: &str) -> bool {
 fn decoded(text: &str) -> Result<Vec<u8>, Absence> {
     let text = text.trim_end_matches('=').replace('+', "-").replace('/', "_");
     let bytes = Base64UrlUnpadded::decode_vec(&text).ok().filter(|bytes| !bytes.is_empty());
-    bytes.ok_or(Absence::Unreadable("a number of this key is not in base64url"))
+    bytes.ok_or(Absence::Unreadable("a number in this key is not valid base64url"))
 }
 
 fn prime(name: &str, text: &str) -> Result<Prime, Absence> {
@@ -31,7 +31,7 @@ fn numbers(key: &Record, names: &[&str]) -> Result<Vec<BigUint>, Absence> {
 }
 
 fn required(key: &Record, name: &str) -> Result<Vec<u8>, Absence> {
-    decoded(key.value(name).ok_or(Absence::Unreadable("this key lacks a field that its type needs"))?)
+    decoded(key.value(name).ok_or(Absence::Unreadable("this key is missing a field that its key type requires"))?)
 }
 
 fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
@@ -51,7 +51,9 @@ fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
     };
     let (count, given) = (secrets.primes.len(), (secrets.prime_exponents.len(), secrets.coefficients.len()));
     if ![0, count].contains(&given.0) || ![0, count - 1].contains(&given.1) {
-        return Err(Absence::Unreadable("this key has only some of its values for the Chinese remainder theorem"));
+        return Err(Absence::Unreadable(
+            "this key has some of its CRT values (such as `dp`, `dq` and `qi`), but not all of them",
+        ));
     }
     Ok(Rsa { private: Some(secrets.into()), ..public })
 }
@@ -59,7 +61,7 @@ fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
 pub fn object(key: &Record) -> Result<Object, Absence> {
     // Programs differ in which of the two they take.
     if ["kty", "crv", "n", "e", "d", "p", "q", "x", "y"].iter().any(|name| key.values(name).count() > 1) {
-        return Err(Absence::Unreadable("this key has a field twice"));
+        return Err(Absence::Unreadable("the same field appears twice in this key"));
     }
     let curve = key.value("crv").unwrap_or_default();
     Ok(match key.value("kty") {
@@ -88,7 +90,7 @@ fn primes(key: &Record, column: Option<&Column>) -> Result<Vec<Prime>, Absence> 
     let is_wanted = |name: &&str| column.is_none_or(|column| *column == Column::Name((*name).into()));
     let names: Vec<&str> = ["p", "q", "oth.r"].into_iter().filter(is_wanted).collect();
     if names.is_empty() {
-        return Err(Absence::Unreadable("of a key, --column can choose only `p` or `q`"));
+        return Err(Absence::Unreadable("the input is a key, so --column must be `p` or `q`"));
     }
     names.into_iter().flat_map(|name| key.values(name).map(move |text| prime(name, text))).collect()
 }

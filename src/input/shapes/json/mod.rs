@@ -79,10 +79,13 @@ impl Shape for Json {
         let Self { field, keys, .. } = self;
         keys.finish(chunk);
         match &field.asked_for {
-            _ if !self.parser.is_complete() => Err(Refusal::at(self.last_line, "the JSON is cut short")),
-            Some(Column::Name(name)) if field.path.is_none() && keys.is_empty() => {
-                Err(Refusal::of_file(format!("--column names no field: there is no value of `{}`", excerpt(name))))
+            _ if !self.parser.is_complete() => {
+                Err(Refusal::at(self.last_line, "the JSON is cut short: an object or array is not closed"))
             }
+            Some(Column::Name(name)) if field.path.is_none() && keys.is_empty() => Err(Refusal::of_file(format!(
+                "the JSON has no field `{}` with a value; check the name given to --column",
+                excerpt(name)
+            ))),
             _ => Ok(()),
         }
     }

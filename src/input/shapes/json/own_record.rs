@@ -34,6 +34,10 @@ impl OwnRecord {
         let residue = u64::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 16);
         let residue = residue.map(|low_bits| Residue { low_bits, methods, settings });
         let claim = |residue| Claim { passed: false, residue: Some(residue), insists_on_residue: true };
-        Some(residue.map(claim).ok_or("this residue is not 16 hexadecimal digits, so it is not compared"))
+        Some(
+            residue
+                .map(claim)
+                .ok_or("the residue in this record is not 16 hexadecimal digits, so it cannot be double-checked"),
+        )
     }
 }

@@ -42,7 +42,12 @@ impl Separator {
                 let of_key = self.held.drain(..).filter(|event| event.path.starts_with(path));
                 read(Piece::Key(Record::new(path, of_key)))?;
             }
-            Some(_) if is_full => return Err(Refusal::at(line, "too large: a key may have 1,000 values and 1 MiB")),
+            Some(_) if is_full => {
+                return Err(Refusal::at(
+                    line,
+                    "too large: a JSON Web Key can have at most 1,000 values and 1 MiB of text",
+                ));
+            }
             None if ends_record || is_full => {
                 self.held_bytes = 0;
                 self.held.drain(..).try_for_each(|event| read(Piece::Other(event)))?;

@@ -77,7 +77,7 @@ impl Parser {
             // It may be a key, so nothing is quoted.
             let refusal = || {
                 let place = whole[..whole.len() - text.len()].chars().count() + 1;
-                Refusal::at(line, format!("this is not valid JSON, from character {place} on"))
+                Refusal::at(line, format!("this is not valid JSON: there is a syntax error at character {place}"))
             };
             if let Some(kind) = self.step(&text[..length]).ok_or_else(refusal)? {
                 let keys: Vec<&str> = self.open.iter().flatten().map(String::as_str).collect();

@@ -41,7 +41,8 @@ pub fn read(text: &str) -> Result<Option<Report>, &'static str> {
     }
     let factors: Vec<&str> = record.values("known-factors").flat_map(|list| list.split(',')).map(trimmed).collect();
     let number = number(&record, &factors).ok_or(
-        "a JSON result needs whole numbers in `exponent`, or in `k`, `b`, `n` and `c`, and in `known-factors`",
+        "a JSON result needs either `exponent` or all of `k`, `b`, `n` and `c`. These fields, \
+         and any `known-factors`, must be whole numbers",
     )?;
     let says = match record.value("status") {
         Some("P") if work == "LL" => Says::Prime,

@@ -194,7 +194,12 @@ impl Shape for Log {
         let known = wordings::says(words);
         let before_verb = [" is ", " has "].iter().find_map(|verb| words.split_once(verb)).map_or("", |it| it.0);
         if known.is_none() && before_verb.contains(char::is_numeric) {
-            return Ok(self.refuse(text, line.number, "there is a word within the number", chunk));
+            return Ok(self.refuse(
+                text,
+                line.number,
+                "cannot read the number in this log line, because a word interrupts it",
+                chunk,
+            ));
         }
         let (says, after) = known.unwrap_or((Says::Nothing, ""));
         if says == Says::Chatter {
@@ -211,6 +216,10 @@ impl Shape for Log {
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
         self.close_report(chunk);
-        if self.has_chatter && !self.has_results { Err(Refusal::of_file("this log has no result")) } else { Ok(()) }
+        if self.has_chatter && !self.has_results {
+            Err(Refusal::of_file("this log contains no results to check"))
+        } else {
+            Ok(())
+        }
     }
 }
