@@ -55,13 +55,13 @@ impl From<Cause> for String {
 }
 
 pub fn too_large() -> Cause {
-    Cause::TooLarge("a number, or any step of an expression, may have 2^28 bits")
+    Cause::TooLarge("a number or an intermediate result can have at most 2^28 bits")
 }
 
 pub fn too_deep() -> Cause {
-    format!("brackets and operators nest more than {MAX_DEPTH} deep").into()
+    format!("brackets and operators are nested more than {MAX_DEPTH} deep").into()
 }
 
 pub fn inexact_division() -> Cause {
-    Cause::NoInteger("the division is not exact".into())
+    Cause::NoInteger("the division is not exact; to round down, write div(a, b)".into())
 }

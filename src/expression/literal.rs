@@ -65,7 +65,9 @@ fn read_decimal(rest: &mut &str, commas_separate: bool) -> Result<Expression, Ca
             return Err(not_a_number(word));
         }
         if body.len() > 1 && body.starts_with('0') {
-            return Err("in source code a leading 0 may mean octal; write 0o before it, or leave it out".into());
+            return Err("a leading 0 may mean octal in source code; start the number with 0o if it is \
+                 octal, or remove the 0 if it is decimal"
+                .into());
         }
     }
     // A full stop with no decimals, as in `7.`, changes nothing.
@@ -88,11 +90,16 @@ fn read_decimal(rest: &mut &str, commas_separate: bool) -> Result<Expression, Ca
     Ok(mantissa.times(Expression::integer(10).raised_to(Expression::integer(zeros))))
 }
 
-const ROUNDED: &str =
-    "a spreadsheet or program has rounded this number; give all its digits, or write 1e15 for an exact power";
+const ROUNDED: &str = "this number looks rounded by a spreadsheet or another program; give all its \
+     digits, or, if it is exact, write it like 123e13";
 
 fn not_whole(body: &str) -> Cause {
-    if body.contains(',') { "not a whole number, nor digits in groups of three" } else { "not a whole number" }.into()
+    if body.contains(',') {
+        "not a whole number; commas must separate groups of three digits"
+    } else {
+        "not a whole number"
+    }
+    .into()
 }
 
 fn is_mark(character: char) -> bool {
@@ -142,7 +149,10 @@ fn split_decimals(body: &str, has_exponent: bool) -> Result<(&str, &str), Cause>
     let (whole, decimals) = (&body[..at], &body[at + 1..]);
     let may_group = decimals.len() == 3 && whole.len() <= 3 && !whole.starts_with('0');
     match mark {
-        "." if may_group && !has_exponent => Err("the point may mark decimals or group digits; leave it out".into()),
+        "." if may_group && !has_exponent => Err(
+            "the point could be a decimal point or separate groups of digits; write a whole number without the point"
+                .into(),
+        ),
         "," if may_group && !has_exponent => Ok((body, "")),
         // `1234,000` and `1 234,000` are more likely a slip than a number with three decimals.
         "," if decimals.len() == 3 && !has_exponent => Err(not_whole(body)),
@@ -165,7 +175,7 @@ fn check_groups(whole: &str) -> Result<(), Cause> {
     if grouped_by(3) || (mark == ',' && grouped_by(2)) {
         return Ok(());
     }
-    Err("not one number: digit groups have three digits each".into())
+    Err("cannot read this as one number, because its digits are not in groups of three".into())
 }
 
 /// The marks between the digits are dropped.

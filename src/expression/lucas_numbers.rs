@@ -63,7 +63,7 @@ pub fn primitive_part(n: u64, term: impl Fn(u64) -> Stoppable<BigInt>) -> Result
         *side = multiply(side, &term(n / divisor)?);
     }
     if denominator.is_zero() {
-        return Err("the sequence has zeros, so it has no primitive part".into());
+        return Err("the primitive part is undefined, because this Lucas sequence contains zeros".into());
     }
     let (quotient, _) = division::div_rem(numerator.magnitude(), denominator.magnitude());
     Ok(BigInt::from_biguint(numerator.sign() * denominator.sign(), quotient))

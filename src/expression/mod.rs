@@ -59,10 +59,10 @@ pub fn candidate_of_size(text: &str, bits: u64, control: &Control) -> Result<Can
     const SECONDS_PER_BIT: f64 = 1e-5;
     let expression = parse(text)?;
     if expression.log2_of_value()? > 2.0 * bits as f64 || expression.seconds() > SECONDS_PER_BIT * bits as f64 {
-        return Err("it is larger than the file says".into());
+        return Err("the number is larger than the file says it is".into());
     }
     let value = expression.value_if_small()?.map_or_else(|| expression.large_value(control), Ok)?;
-    Ok(expression.candidate(value.try_into().map_err(|_| "it is negative")?))
+    Ok(expression.candidate(value.try_into().map_err(|_| "the number is negative")?))
 }
 
 /// Whether the text reads as a number, judged without heavy arithmetic.
@@ -83,7 +83,7 @@ impl Expression {
             unreachable!("the second pass estimates nothing")
         };
         if self.residue(CHECK_PRIME).is_some_and(|residue| residue != word_residue(&value, CHECK_PRIME)) {
-            return Err("the value failed its check modulo a prime; the hardware may be faulty".into());
+            return Err("the computed value of this expression failed a self-check; the hardware may be faulty".into());
         }
         Ok(value)
     }

@@ -100,7 +100,9 @@ impl Parser<'_> {
         let places = self.postfix()?;
         let is_compound = !matches!(value, Expression::Integer(_) | Expression::Digits { .. });
         if is_compound || !matches!(self.peek(), None | Some(')' | ',')) {
-            return Err("languages disagree on how `<<` binds; use brackets, as in (1<<61)-1".into());
+            return Err(
+                "the precedence of `<<` differs between programming languages; use brackets, as in (1<<61)-1".into()
+            );
         }
         Ok(value.times(Expression::integer(2).raised_to(places)))
     }
@@ -111,9 +113,9 @@ impl Parser<'_> {
         self.rest = &self.rest[suffix.len()..];
         let ends_in_n = suffix == "n";
         if self.literals_end_in_n.replace(ends_in_n) == Some(!ends_in_n) {
-            return Err(
-                "`n` is read only as JavaScript's suffix, on every number; a formula needs a value for n".into()
-            );
+            return Err("if this is a formula, replace `n` with a value; if `n` is JavaScript's \
+                 BigInt suffix, put it on every number"
+                .into());
         }
         Ok(value)
     }
@@ -163,7 +165,7 @@ impl Parser<'_> {
         let mut value = self.atom()?;
         loop {
             let sequence = if self.take_word("!!!") {
-                return Err("`!!!` is ambiguous; write n!3, or use brackets".into());
+                return Err("`!!!` is ambiguous; write n!3 for a triple factorial, or use brackets".into());
             } else if self.take_word("!!") {
                 Sequence::Factorial { step: 2 }
             } else if self.take('!') {
@@ -192,7 +194,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Result<Expression, Cause> {
         self.operands += 1;
         if self.operands > MAX_OPERANDS {
-            return Err("too long: an expression may have 2^20 operands".into());
+            return Err("too long: an expression can have at most 2^20 operands".into());
         }
         match self.peek() {
             Some('$') if self.allows_variables => self.variable(),
@@ -217,7 +219,9 @@ impl Parser<'_> {
     fn take_comma(&mut self) -> Result<bool, Cause> {
         let is_taken = self.take(',');
         if is_taken && matches!(self.rest.as_bytes(), [b'0', b'0'..=b'9', ..]) {
-            return Err("a comma separates arguments here, so it cannot group digits".into());
+            return Err(
+                "a comma separates arguments here, so it cannot group digits; write the number without commas".into()
+            );
         }
         Ok(is_taken)
     }
@@ -261,14 +265,22 @@ impl Parser<'_> {
                 );
             }
             (_, Some(sequence)) if called => (sequence, self.bracketed()?),
-            (_, None) if called => return Err(format!("there is no function `{}`", excerpt(name)).into()),
+            (_, None) if called => {
+                return Err(format!(
+                    "unknown function `{}`; the functions include factorial, primorial, \
+                     binomial, gcd, lcm, fib and nextprime",
+                    excerpt(name)
+                )
+                .into());
+            }
             _ => return Err(literal::not_a_number(word)),
         };
         Ok(Expression::Term { sequence, index: index.into() })
     }
 
     fn series(&mut self, function: Function) -> Result<Expression, Cause> {
-        let syntax = || format!("expected {}(i, from, to, term), with one letter for the index", function.name());
+        let syntax =
+            || format!("expected {}(i, from, to, term), where the index i is a single letter", function.name());
         self.take('(');
         let letter = self.peek().filter(char::is_ascii_alphabetic).ok_or_else(syntax)?;
         self.take(letter);
@@ -291,7 +303,7 @@ impl Parser<'_> {
         let mut arguments = self.list_in_brackets(counts != [1])?;
         if !counts.is_empty() && !counts.contains(&arguments.len()) {
             let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
-            return Err(format!("the number of arguments of `{name}` must be {}", counts.join(" or ")).into());
+            return Err(format!("wrong number of arguments for `{name}`; expected {}", counts.join(" or ")).into());
         }
         if function != Function::Repeated {
             return Ok(Expression::Call { function, arguments });
@@ -303,7 +315,9 @@ impl Parser<'_> {
             Some((head, group))
                 if head.len() <= 3 && group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()) =>
             {
-                Err("the comma may group digits or separate arguments; leave it out, or put a blank after it".into())
+                Err("this comma is ambiguous; remove it if it groups digits, or put a space \
+                     after it if it separates arguments"
+                    .into())
             }
             _ => Ok(Expression::Call { function, arguments }),
         }

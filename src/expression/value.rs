@@ -228,7 +228,7 @@ impl<'a> Calculator<'a> {
         let count = (to - &from + 1u32).max(BigInt::ZERO).to_u64().unwrap_or(u64::MAX);
         let needed = self.spent_terms.saturating_add(count);
         if needed > MAX_TERMS {
-            return Err(Cause::TooLarge("the sums and products of an expression may have 2^24 terms in all"));
+            return Err(Cause::TooLarge("the sums and products in an expression can have at most 2^24 terms in total"));
         }
         let term_at = |calculator: &mut Self, steps: u64| {
             calculator.spent_terms += 1;
@@ -287,7 +287,9 @@ impl<'a> Calculator<'a> {
         self.largest = self.largest.max(log2);
         self.spent_bits += log2 as u64;
         if self.spent_bits > MAX_TOTAL_BITS {
-            return Err(Cause::TooLarge("the steps of an expression may have 2^31 bits in all"));
+            return Err(Cause::TooLarge(
+                "the intermediate results of an expression can have at most 2^31 bits in total",
+            ));
         }
         Ok(Value::Estimate(log2))
     }
