@@ -358,6 +358,7 @@ impl Convolution {
             subtrahend: extras.subtrahend.unwrap_or_default().as_ptr(),
             zero_columns: extras.zero_columns.clone(),
             measures_rounding: safeguard.is_some(),
+            weighted_shares: safeguard.map_or(&[0.0; _], |safeguard| &safeguard.weighted_shares),
         };
         let (digit_count, runs, threads) = (digits.len(), carries.len(), self.threads(team));
         let (data, digits) = (self.share(points).data, digits.as_mut_ptr());

@@ -19,12 +19,16 @@ use std::array::from_fn;
 
 /// Once the noise is accepted, an error of 0.6 lies about nine standard deviations out.
 const MOST_ERROR: f64 = 0.4;
-/// The errors that a lone large coefficient causes, over its weighted size. In units of 2^-53, their median is about
-/// 1.3 for the squares of palindromes, and one in a thousand passes 5.
-const MOST_RELATIVE_ERROR: f64 = 9.0 * f64::EPSILON / 2.0;
+/// The errors that a lone large coefficient causes, in units of its size times 2^-53. Its own error has a median of
+/// about 1.3 for the squares of palindromes, and one in a thousand passes 5. Smaller errors reach the few coefficients
+/// that share its last butterflies. Those may have the least weight, so a part of its size is taken with its weight.
+const MOST_RELATIVE_ERROR: f64 = 6.0 * f64::EPSILON / 2.0;
+const SHARE_OF_WEIGHTED_SIZE: f64 = 0.5;
 
 // The carries are exact only for coefficients up to this size.
-const _: () = assert!(MOST_RELATIVE_ERROR * (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64 >= 1.0);
+const _: () = assert!(
+    MOST_RELATIVE_ERROR * (1.0 + SHARE_OF_WEIGHTED_SIZE) * (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64 >= 1.0
+);
 
 /// For each number, the mean square of the errors to expect in its square. The unit is that of random digits
 /// that are as wide as the length allows.
@@ -34,8 +38,8 @@ pub struct Noise(PerLane);
 pub struct Safeguard {
     /// For each number, the noise of a spectrum whose fourth powers add up to 1. The other lanes have 0.
     scales: PerLane,
-    /// For each lane of a carry, [`MOST_RELATIVE_ERROR`] times what removes the least weight and the transform's gain.
-    error_per_size: PerLane,
+    /// For each lane of a carry, what a weighted coefficient is multiplied by before it is added to its size.
+    pub weighted_shares: PerLane,
     is_one_number: bool,
     most_noise: f64,
 }
@@ -49,8 +53,8 @@ impl Safeguard {
         let k_of = |layout: &Layout| if layout.is_padded { 1.0 } else { layout.modulus.k as f64 };
         Self {
             scales: from_fn(|lane| layouts.get(lane).map_or(0.0, |layout| k_of(layout).powi(2) / fourth_powers)),
-            error_per_size: from_fn(|lane| {
-                MOST_RELATIVE_ERROR * k_of(&layouts[lane % layouts.len()]) / (length / 2) as f64
+            weighted_shares: from_fn(|lane| {
+                SHARE_OF_WEIGHTED_SIZE * k_of(&layouts[lane % layouts.len()]) / (length / 2) as f64
             }),
             is_one_number: layouts.len() == 1,
             most_noise: tuning::most_accepted_noise(length),
@@ -92,7 +96,7 @@ impl Safeguard {
         let largest_error = errors.into_iter().fold(0.0, larger);
         let is_unambiguous = |lane: usize| {
             let error = if self.is_one_number { largest_error } else { errors[lane] };
-            coefficients[lane] * self.error_per_size[lane] <= 1.0 - error
+            coefficients[lane] * MOST_RELATIVE_ERROR <= 1.0 - error
         };
         let is_accepted = (0..MOST_LANES).fold(largest_error <= MOST_ERROR, |all, lane| all & is_unambiguous(lane));
         is_accepted.then_some(largest_error)

@@ -19,7 +19,7 @@ pub struct Carries {
     pub of_digits: [f64; 2 * MOST_LANES * MOST_LANES],
     /// The same for a padded product, whose halves are carried before they are folded.
     pub of_product: [f64; 2 * MOST_LANES * MOST_LANES],
-    /// The largest rounding error and the largest weighted coefficient so far.
+    /// The largest rounding error and the largest coefficient so far.
     pub error: PerLane,
     pub coefficient: PerLane,
 }

@@ -40,6 +40,8 @@ pub struct Carrying<'a> {
     pub subtrahend: *const i32,
     pub zero_columns: Range<usize>,
     pub measures_rounding: bool,
+    /// The size of a coefficient is measured with so much of its weighted value added.
+    pub weighted_shares: &'a PerLane,
 }
 
 /// The lower half of the rows of digits as real parts, and the upper half as imaginary parts.
@@ -211,12 +213,12 @@ struct RowCarries<V> {
     folded: V,
 }
 
-/// Turns coefficients into digits. With `MEASURES` it keeps the largest error and the largest
-/// weighted coefficient.
+/// Turns coefficients into digits. With `MEASURES` it keeps the largest error and the largest coefficient.
 struct Sweep<'a, V: Floats, const R: usize, const ONE: bool, const PADDED: bool, const MEASURES: bool> {
     tables: Tables<V, R, ONE, PADDED>,
     folding: Option<&'a Folding>,
     factors: V,
+    weighted_shares: V,
     error: V,
     coefficient: V,
 }
@@ -232,7 +234,7 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool, const MEASU
         let rounded = weighted.mul_add(unweight, no_fraction) - no_fraction;
         if MEASURES {
             self.error = self.error.max_size(weighted.mul_sub(unweight, rounded));
-            self.coefficient = self.coefficient.max_size(weighted);
+            self.coefficient = self.coefficient.max_size(weighted.mul_add(self.weighted_shares, rounded));
         }
         unsafe {
             split_off_digit(tables.token, rounded.mul_add(self.factors, *carry), tables.radices(column, vector), carry)
@@ -309,6 +311,7 @@ pub unsafe fn carry<V: Floats, const R: usize, const ONE: bool, const PADDED: bo
             tables,
             folding: job.outer.folding,
             factors: V::load(token, job.factors.as_ptr()),
+            weighted_shares: V::load(token, job.weighted_shares.as_ptr()),
             error: V::load(token, state.error.as_ptr()),
             coefficient: V::load(token, state.coefficient.as_ptr()),
         };
