@@ -39,6 +39,7 @@ pub enum Function {
     ShortU,
     ShortV,
     Gcd,
+    Lcm,
     NextPrime,
     PreviousPrime,
     NthPrime,
@@ -57,9 +58,10 @@ pub enum Function {
 }
 
 /// Each name, with the numbers of arguments that it takes. With none listed, it takes any number.
-const NAMES: [(&str, Function, &[usize]); 24] = [
+const NAMES: [(&str, Function, &[usize]); 26] = [
     ("Phi", Function::Cyclotomic, &[2]),
     ("C", Function::Binomial, &[2]),
+    ("binomial", Function::Binomial, &[2]),
     ("R", Function::Repeated, &[1, 2]),
     ("Sm", Function::Smarandache { reversed: false }, &[1]),
     ("Smr", Function::Smarandache { reversed: true }, &[1]),
@@ -70,6 +72,7 @@ const NAMES: [(&str, Function, &[usize]); 24] = [
     ("U", Function::ShortU, &[1, 3]),
     ("V", Function::ShortV, &[1, 3]),
     ("gcd", Function::Gcd, &[2]),
+    ("lcm", Function::Lcm, &[2]),
     ("nextprime", Function::NextPrime, &[1]),
     ("prevprime", Function::PreviousPrime, &[1]),
     ("prime", Function::NthPrime, &[1]),
@@ -131,6 +134,7 @@ impl Function {
             Self::Repeated => repeated(index(first, 0)?, &arguments[1]),
             Self::Smarandache { reversed } => Ok(smarandache(index(first, 1)?, reversed)),
             Self::Gcd => gcd(first.magnitude(), arguments[1].magnitude()),
+            Self::Lcm => lcm(first.magnitude(), arguments[1].magnitude()),
             Self::NextPrime => nearest_prime(first, false),
             Self::PreviousPrime => nearest_prime(first, true),
             Self::NthPrime => nth_prime(first),
@@ -194,9 +198,9 @@ fn cyclotomic(n: u64, x: &BigInt) -> Result<Call<'_>, Cause> {
 
 fn binomial(n: &BigInt, k: &BigInt) -> Result<Call<'static>, Cause> {
     if k.is_negative() || k > n {
-        return Err("C(n, k) needs k from 0 to n".into());
+        return Err("the binomial coefficient C(n, k) needs k from 0 to n".into());
     }
-    let (n, k) = n.to_u64().zip(k.to_u64()).ok_or("C(n, k) needs n below 2^64")?;
+    let (n, k) = n.to_u64().zip(k.to_u64()).ok_or("the binomial coefficient C(n, k) needs n below 2^64")?;
     let k = k.min(n - k);
     let size = |factor: u64| k as f64 * (factor.max(1) as f64).log2();
     Ok(Call::new(size(n / k.max(1)), size(n), move |control| {
@@ -240,6 +244,19 @@ fn gcd<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
     .taking(PRODUCTS_PER_GCD * tuning::huge_product_seconds(smaller.bits() as f64)))
 }
 
+fn lcm<'a>(a: &'a BigUint, b: &'a BigUint) -> Result<Call<'a>, Cause> {
+    let common = gcd(a, b)?;
+    let seconds = common.seconds;
+    let call = Call::new(f64::NAN, (a.bits() + b.bits()) as f64, move |control| {
+        let (_, common) = (common.run)(control)?.into_parts();
+        if common.is_zero() {
+            return Ok(BigInt::ZERO);
+        }
+        Ok(product::multiply(&division::div_rem(a, &common).0, b).into())
+    });
+    Ok(call.taking(seconds))
+}
+
 fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
     if n.bits() > MOST_NEAREST_PRIME_BITS {
         return Err(Cause::TooLarge("nextprime and prevprime take at most 2^14 bits; use `primality next`"));
@@ -250,7 +267,7 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
         let prime = nearest::nth(&n, descending, 1, control);
         // A search that was stopped gives none either.
         control.advance(0)?;
-        prime.map(BigInt::from).ok_or_else(|| "there is no prime below it".into())
+        prime.map(BigInt::from).ok_or_else(|| "there is no prime below the argument of prevprime".into())
     });
     Ok(call.taking(seconds))
 }

@@ -32,6 +32,8 @@ pub fn factorial_factors(n: u64, step: u64) -> impl Iterator<Item = u64> {
 impl Sequence {
     pub fn named(name: &str) -> Option<Self> {
         let known = [
+            ("factorial", Self::Factorial { step: 1 }),
+            ("primorial", Self::Primorial),
             ("fib", Self::Fibonacci),
             ("fibonacci", Self::Fibonacci),
             ("lucas", Self::Lucas),
