@@ -52,6 +52,11 @@ pub fn open_locked(path: &Path, opening: Opening) -> io::Result<File> {
     Ok(file)
 }
 
+/// Whether a file from [`open_locked`] is without its lock, because its file system has none.
+pub fn lacks_lock(file: &File) -> bool {
+    !cfg!(windows) && matches!(file.try_lock(), Err(fs::TryLockError::Error(_)))
+}
+
 pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     once_free(PATIENCE_FOR_CHANGE, || fs::rename(from, to))
 }

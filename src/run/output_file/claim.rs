@@ -63,14 +63,21 @@ impl OutputFile {
             output.file = open_locked(path, false, &output)?;
             if output.file.is_some() {
                 output.release_draft();
-                return Ok(output);
+                break;
             }
             output.draft()?;
             // Another run may have made the file, and let go of the draft, in between.
             if !path.exists() {
-                return Ok(output);
+                break;
             }
         }
+        if output.file.iter().chain(&output.draft).any(files::lacks_lock) {
+            notify(&format!(
+                "the file system of {} has no locks, so nothing stops a second run from writing the same file",
+                output.name()
+            ));
+        }
+        Ok(output)
     }
 
     pub fn name(&self) -> String {
@@ -114,7 +121,10 @@ impl OutputFile {
             if self.draft.as_ref().is_some_and(|draft| draft.metadata().is_ok_and(|it| it.len() > 0)) {
                 let (_locked, backup) = (self.draft.take(), self.beside().free_backup());
                 files::rename(&path, &backup).with_context(|| self.cannot_write())?;
-                (self.notify)(&format!("what an interrupted run had drafted is now in {}", path_name(&backup)));
+                (self.notify)(&format!(
+                    "the partial output of an interrupted run has been moved to {}",
+                    path_name(&backup)
+                ));
             }
         }
         Ok(self.draft.as_ref().expect("the loop has ended"))
