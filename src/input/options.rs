@@ -28,7 +28,9 @@ pub enum Format {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum PerLine {
+    /// Each line is one number, whose digits may be grouped
     One,
+    /// Commas and blanks separate numbers
     Many,
 }
 
@@ -53,6 +55,8 @@ pub struct Options {
     pub sheet: Option<String>,
     /// Whether all that would get a notice is an error.
     pub is_strict: bool,
+    /// Whether a person types standard input, and should get an answer to each line and be able to go on after an error.
+    pub is_typed: bool,
     /// Whether a file with no number is an error.
     pub needs_numbers: bool,
     /// Whether chunks hold the lines or rows that their candidates come from.

@@ -9,7 +9,7 @@ use super::shapes::{self, Fate, Refusal, Shape};
 use crate::runtime::text::path_name;
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -57,6 +57,10 @@ struct Reading {
 }
 
 impl Reading {
+    fn new(name: &str, options: &Options) -> Self {
+        Self { shape: shapes::for_file(name, options), account: Account::default() }
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<(), Refusal> {
         if shapes::sign_of_key(&line.text).is_some_and(|text| !self.shape.reads_keys(text)) {
             return Err(Refusal::of_key(line.number));
@@ -91,14 +95,16 @@ pub(super) struct Open {
     notice: Option<String>,
     /// Whether a read may wait for a person or another program.
     may_pause: bool,
+    /// Whether the last step read a line, so that a refusal was not of the stream or its end.
+    is_at_line: bool,
     options: Arc<Options>,
 }
 
 impl Open {
     pub fn new(name: String, stream: Stream, may_pause: bool, options: Arc<Options>) -> io::Result<Self> {
-        let reading = Reading { shape: shapes::for_file(&name, &options), account: Account::default() };
+        let reading = Reading::new(&name, &options);
         let (text, notice) = decode::candidates_as_text(stream, options.sheet.as_deref())?;
-        Ok(Self { name, lines: Lines::new(text), reading, notice, may_pause, options })
+        Ok(Self { name, lines: Lines::new(text), reading, notice, may_pause, is_at_line: false, options })
     }
 
     /// The next chunk, and whether more may follow.
@@ -111,9 +117,13 @@ impl Open {
         if let Err(refusal) = &outcome {
             chunk.refuse(refusal.line, &refusal.cause);
         }
-        let more = matches!(outcome, Ok(true));
+        let mut more = matches!(outcome, Ok(true));
         if !more {
             self.reading.account.close(outcome.is_err(), &mut chunk);
+        }
+        if outcome.is_err() && self.options.is_typed && self.is_at_line {
+            self.reading = Reading::new(&self.name, &self.options);
+            more = true;
         }
         if self.options.keeps_table {
             chunk.columns = self.reading.shape.columns();
@@ -122,7 +132,7 @@ impl Open {
     }
 
     fn read_into(&mut self, chunk: &mut Chunk) -> Result<bool, Refusal> {
-        let Self { lines, reading, .. } = self;
+        let Self { lines, reading, is_at_line, .. } = self;
         loop {
             reading.with_shape(chunk, |shape, chunk| {
                 while !chunk.is_full() && shape.generate(chunk) {}
@@ -131,7 +141,9 @@ impl Open {
             if chunk.is_full() {
                 return Ok(true);
             }
-            match lines.next(|bytes| reading.shape.cut(bytes)) {
+            let next = lines.next(|bytes| reading.shape.cut(bytes));
+            *is_at_line = matches!(next, Next::Line(_));
+            match next {
                 Next::Line(line) => reading.read_line(&line, chunk)?,
                 Next::TooLong(line) => reading.with_shape(chunk, |shape, chunk| {
                     shape.skip_long_line(&line, chunk).map(|next| next.into_iter().for_each(|next| *shape = next))
@@ -199,7 +211,8 @@ impl Reader {
         }
         if chunk.has_part_of_key && !std::mem::replace(&mut self.has_pointed_to_audit, true) {
             // It finds no fault with the input, so `--strict` does not make it an error.
-            let text = "this reads only the primes of a key or group; `primality audit` says whether it is sound";
+            let text =
+                "only the primes of this key or group are tested; to check the whole of it, run `primality audit`";
             chunk.messages.push(Message { text: text.into(), is_error: false });
         }
         let generated = self.open.as_ref().and_then(|open| open.reading.shape.share_generated());
@@ -227,7 +240,9 @@ impl Reader {
         };
         let open = stream.and_then(|stream| {
             let counted = Counted { stream, bytes: self.bytes_read.clone() };
-            Open::new(name.clone(), Box::new(counted), source.size().is_none(), self.options.clone())
+            let is_typed = matches!(source, Source::StandardInput) && io::stdin().is_terminal();
+            let options = Options { is_typed, ..(*self.options).clone() };
+            Open::new(name.clone(), Box::new(counted), source.size().is_none(), options.into())
         });
         open.map(|open| self.read_from(open)).unwrap_or_else(|error| {
             let mut chunk = Chunk::new(Some(name), &self.options);

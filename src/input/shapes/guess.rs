@@ -150,7 +150,8 @@ impl Guess {
             format => format == Format::Csv,
         };
         let is_title = matches!(otherwise, Otherwise::Words | Otherwise::Error);
-        let is_answered = is_title && self.options.is_strict && !may_head;
+        let is_answered = is_title && (self.options.is_strict || self.options.is_typed) && !may_head;
+        let otherwise = if is_answered && self.options.is_typed { Otherwise::Error } else { otherwise };
         if is_title && !is_answered {
             self.first_title.get_or_insert_with(|| (line.number, excerpt(content(&line.text))));
         }
