@@ -10,7 +10,7 @@ use crate::candidate::Candidate;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::event::Event;
-use crate::verdict::{Finding, Method};
+use crate::verdict::{Finding, Method, Verdict};
 use num_bigint::BigUint;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -18,6 +18,10 @@ use std::sync::{Arc, Mutex};
 /// Of a long run of rounds or the like, these many are shown at its start and its end.
 const FIRST_SHOWN: u64 = 5;
 const LAST_SHOWN: usize = 2;
+
+const AKS_WITHOUT_POLYNOMIAL: &str = "\
+No polynomial is needed: AKS starts by looking for small factors, and for so small an n that search is already a proof.
+To see the polynomial test, try a larger prime: primality explain 1000000007 --method aks";
 
 pub struct Explanation {
     pub steps: String,
@@ -40,11 +44,15 @@ pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
     log.end_run();
     let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };
+    let has_polynomial = log.entries.iter().any(|entry| matches!(entry, Entry::Event(Event::AksCongruences { .. })));
     for entry in log.entries {
         match entry {
             Entry::Event(event) => narrator.tell(event),
             Entry::Gap(count) => narrator.say(format!("  ... {count} more ...")),
         }
+    }
+    if plan.method == Method::Aks && finding.verdict() == Verdict::Prime && !has_polynomial {
+        narrator.say(AKS_WITHOUT_POLYNOMIAL);
     }
     Explanation { steps: narrator.text, guarantee: guarantee::of_finding(&finding), finding }
 }

@@ -25,12 +25,12 @@ use std::ops::ControlFlow;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Variant {
-    /// Bernstein's theorem 4.1: about a thousand times quicker
+    /// Bernstein's improvement, which is about a thousand times faster
     Bernstein,
-    /// The published paper, with Lenstra's bounds
+    /// The algorithm of the published paper, with Lenstra's bounds
     #[cfg_attr(feature = "cli", value(name = "2004"))]
     Published,
-    /// The first preprint
+    /// The algorithm of the first preprint
     #[cfg_attr(feature = "cli", value(name = "2002"))]
     Preprint,
 }
