@@ -33,7 +33,7 @@ pub struct Arguments {
     output: OutputFlags,
     #[command(flatten)]
     threads: Threads,
-    /// The time allowed, such as 30s; after it the number is undecided
+    /// Give up after this time, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     timeout: Option<Duration>,
     #[command(flatten)]
@@ -70,7 +70,7 @@ fn with_heading(plan: &Plan, n: &Candidate, label: &str, clock: &Control) -> Exp
     let steps = match explanation.finding.evidence {
         _ if !explanation.steps.is_empty() => format!("n = {}\n{}", short(n), explanation.steps),
         Evidence::Stopped(_) => String::new(),
-        _ => "No test has to run.\n".into(),
+        _ => "This number is decided without running a test.\n".into(),
     };
     Explanation { steps, ..explanation }
 }

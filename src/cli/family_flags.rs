@@ -20,13 +20,16 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 #[derive(clap::Args)]
 pub struct FamilyFlags {
-    /// Expressions with one-letter variables. A find needs all of them to be prime
-    #[arg(value_name = "FORM", required_unless_present = "file")]
+    /// An expression with one-letter variables. With several expressions, all of them must be prime
+    #[arg(value_name = "EXPRESSION", required_unless_present = "file")]
     forms: Vec<String>,
-    /// A variable's values: A..B[:STEP], A.., primes:A..B, a list or @FILE. The last changes fastest
+    /// The values of a variable, such as n=1..100
+    ///
+    /// A range may have a step (k=3..999:6) or no end (n=100..). You can also give the primes in a range
+    /// (p=primes:2..100), a list (k=3,5,9) or a file (k=@FILE). The variable of the last --for changes fastest.
     #[arg(long = "for", value_name = "V=RANGE", required_unless_present = "file")]
     ranges: Vec<String>,
-    /// Take the members from a sieve file, in place of forms and ranges
+    /// Read the candidates from a sieve file, instead of giving expressions and ranges
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["forms", "ranges"])]
     file: Option<PathBuf>,
 }
@@ -62,7 +65,7 @@ fn variable(text: &str) -> Result<(char, &str)> {
     let (name, range) =
         text.split_once('=').ok_or_else(|| refusal("expected a variable and its range, as in n=1..100"))?;
     let name = name.trim().parse().ok().filter(char::is_ascii_alphabetic);
-    Ok((name.ok_or_else(|| refusal("a variable is one letter"))?, range))
+    Ok((name.ok_or_else(|| refusal("the name of a variable must be one letter"))?, range))
 }
 
 impl FamilyFlags {
@@ -99,7 +102,7 @@ impl FamilyFlags {
 
     fn of_ranges(&self) -> Result<Members> {
         if self.ranges.len() > MOST_VARIABLES {
-            bail!("a search may have {MOST_VARIABLES} variables");
+            bail!("a search may have at most {MOST_VARIABLES} variables");
         }
         let (names, ranges): (Vec<char>, Vec<&str>) =
             self.ranges.iter().map(|it| variable(it)).collect::<Result<_>>()?;
@@ -110,20 +113,30 @@ impl FamilyFlags {
             self.forms.iter().map(parse).collect::<Result<_>>()?;
         for (index, name) in names.iter().enumerate() {
             if names[..index].contains(name) {
-                bail!("`{name}` has two ranges");
+                bail!("`{name}` has two ranges; give --for only once for each variable");
             } else if !notations.iter().flat_map(Notation::variables).any(|variable| variable == index) {
-                bail!("`{name}` has a range, but is in no form");
+                bail!("`{name}` has a range, but no expression uses it");
             }
         }
         if let Some((text, _)) = self.forms.iter().zip(&forms).find(|(_, form)| !form.has_variable()) {
-            bail!("`{}` has no variable; if it is part of a form, put the whole form in quotes", excerpt(text.trim()));
+            bail!(
+                "`{}` has no variable; if it is part of a longer expression, put the whole expression in quotes",
+                excerpt(text.trim())
+            );
         }
         let values = |(index, range): (usize, &&str)| match file_in(range) {
             Some(source) => value_list::read_values(source, index, &forms, &names, complain).map(Values::List),
             None => Values::parse(range).map_err(|cause| format!("--for {}: {cause}", excerpt(&self.ranges[index]))),
         };
-        let variables =
+        let variables: Vec<Values> =
             ranges.iter().enumerate().map(values).collect::<Result<_, _>>().map_err(|cause| anyhow!(cause))?;
+        for (range, values) in ranges.iter().zip(&variables) {
+            if let (None, Values::List(list)) = (file_in(range), values)
+                && let [value] = &list[..]
+            {
+                typed::warn_if_meant_as_range(range, value);
+            }
+        }
         let is_endless = |&index: &usize| file_in(ranges[index]).is_none() && Values::has_no_end(ranges[index]);
         let (family, endless) = (Family { forms, variables }, (0..ranges.len()).filter(is_endless).collect::<Vec<_>>());
         let layout = AbcLayout::of_family(&family, &notations);

@@ -1,5 +1,6 @@
 //! The flags that `test` and `factor` share: what is read, and how.
 
+use super::console::complain;
 use super::sources;
 use super::values::{self, name_of};
 use crate::input::{self, Column, PerLine, Source};
@@ -10,42 +11,57 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct InputFlags {
-    /// Numbers, expressions or files. With none, or `-`, standard input is read
-    #[arg(value_name = "N|FILE", help_heading = "Arguments")]
+    /// Numbers, expressions or files [default: standard input]
+    #[arg(value_name = "N|FILE", help_heading = None)]
     inputs: Vec<OsString>,
-    /// Read candidates from a file; may be repeated
+    /// Read numbers from a file
+    ///
+    /// You can repeat this flag. The name `-` stands for standard input.
     #[arg(short, long, value_name = "FILE", help_heading = "Input")]
     file: Vec<PathBuf>,
-    /// The shape of the files
-    #[arg(long, value_enum, value_name = "SHAPE", default_value = "auto", help_heading = "Input")]
+    /// The format of the input files. `auto` recognises it from their names and contents
+    #[arg(
+        long,
+        value_enum,
+        value_name = "FORMAT",
+        default_value = "auto",
+        help_heading = "Input",
+        hide_short_help = true
+    )]
     input_format: input::Format,
-    /// The column of a table, by name or counted from 1
-    #[arg(long, value_name = "NAME|INDEX", value_parser = values::column, conflicts_with = "per_line", help_heading = "Input")]
+    /// The column of a table that holds the numbers, by name or counted from 1
+    #[arg(long, value_name = "NAME|INDEX", value_parser = values::column, conflicts_with = "per_line")]
+    #[arg(help_heading = "Input", hide_short_help = true)]
     column: Option<Column>,
-    /// Whether `1,234,567` is one number or three
-    #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input")]
+    /// Whether a line such as `1,234,567` holds one number or many
+    #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input", hide_short_help = true)]
     per_line: Option<PerLine>,
-    /// Read each paragraph as one number
-    #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input")]
+    /// Join the lines of each paragraph into one number
+    #[arg(long, conflicts_with_all = ["column", "per_line"], help_heading = "Input", hide_short_help = true)]
     join: bool,
-    /// The sheet of a workbook, by name or counted from 1
-    #[arg(long, value_name = "NAME|INDEX", help_heading = "Input")]
+    /// The sheet of a workbook to read, by name or counted from 1
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Input", hide_short_help = true)]
     sheet: Option<String>,
-    /// Make an error of each notice about the input or difference from a log
-    #[arg(long, help_heading = "Input")]
+    /// Treat warnings about the input as errors. This includes a result that differs from the one in a log
+    #[arg(long, help_heading = "Input", hide_short_help = true)]
     strict: bool,
-    /// Print what becomes of each line, and test and write nothing
-    #[arg(long, help_heading = "Input")]
+    /// Show how each input line would be read, without testing anything
+    #[arg(long, help_heading = "Input", hide_short_help = true)]
     pub dry_run: bool,
 }
 
 impl InputFlags {
     pub fn sources(&self, matches: &ArgMatches) -> Result<Vec<Source>> {
         let places = |name: &str| matches.indices_of(name).into_iter().flatten();
-        sources::in_order(
+        let sources = sources::in_order(
             places("inputs").zip(self.inputs.clone()).collect(),
             places("file").zip(self.file.clone()).collect(),
-        )
+        )?;
+        if sources::are_typed(&sources) {
+            let end_of_input = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+            complain(&format!("type a number or an expression on each line; press {end_of_input} to finish"));
+        }
+        Ok(sources)
     }
 
     pub fn options(&self) -> Result<input::Options> {

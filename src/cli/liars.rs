@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long)]
     list: bool,
     /// With --list, print only the liars of this test (fermat, ss or mr), one per line
-    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, requires = "list", hide_possible_values = true)]
+    #[arg(short, long, value_parser = super::method_names::MethodParser, requires = "list", hide_possible_values = true)]
     method: Option<Method>,
     /// Seed the random sample of bases that is used when N cannot be factored
     #[arg(long, value_name = "S", value_parser = values::word)]

@@ -1,6 +1,7 @@
 //! The flags that `test` and `search` share: where results go, and how a long run is split and resumed.
 
 use super::console::complain;
+use super::interrupt;
 use super::results::{OutputFlags, say_finished};
 use super::sources;
 use super::values::{self, Threads};
@@ -15,33 +16,41 @@ use std::collections::BTreeMap;
 use std::io::{IsTerminal, stdout};
 use std::time::Duration;
 
+const FORMATS: &str = "\
+The format of the results:
+
+  text   A line such as `561: composite (divisible by 3)`
+  jsonl  One JSON object on each line
+  csv    The same fields as columns, under a header
+  bit    1 for prime or probable prime, 0 for not prime, ? for anything else";
+
 #[derive(clap::Args)]
 pub struct LongRunFlags {
     #[command(flatten, next_help_heading = "Output")]
     pub output: OutputFlags,
-    /// The form of the results
-    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
+    /// Print text, jsonl, csv or bit
+    #[arg(long, value_enum, default_value = "text", help_heading = "Output", hide_possible_values = true, long_help = FORMATS)]
     format: Format,
-    /// Print counts, time and rate on standard error
-    #[arg(long, help_heading = "Output")]
+    /// At the end, print the count of each verdict, the time and the rate on standard error
+    #[arg(long, help_heading = "Output", hide_short_help = true)]
     pub summary: bool,
     /// When to colour the verdicts
-    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output", hide_short_help = true)]
     color: ColorChoice,
 
     #[command(flatten, next_help_heading = "Long runs")]
     pub threads: Threads,
-    /// The time after which a number is left undecided, such as 30s
+    /// Give up on a number after this time, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = "Long runs")]
     pub timeout: Option<Duration>,
-    /// Carry on an interrupted run to the same output file
+    /// Resume an interrupted run that had the same -o file
     #[arg(long, requires = "output", help_heading = "Long runs")]
     pub resume: bool,
     /// Lets a test interrupt a run without having to make it slow
     #[arg(long, hide = true, value_parser = values::duration)]
     pub checkpoint_interval: Option<Duration>,
-    /// Take every N-th candidate, starting with the K-th
-    #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs")]
+    /// Split the work into N parts and do only part K: every N-th candidate, starting with the K-th
+    #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs", hide_short_help = true)]
     pub shard: Option<Shard>,
 }
 
@@ -98,6 +107,8 @@ impl LongRunFlags {
         let start = Opening { identity, header, has_one_header, resumes, appends, input }.start(output)?;
         if matches!(start, Start::Finished(_)) {
             say_finished(path);
+        } else {
+            interrupt::suggest_resuming();
         }
         Ok((start, Tester::new(self.timeout, Some(checkpoints.into()), complain)))
     }

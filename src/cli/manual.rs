@@ -5,7 +5,7 @@ use super::status::Status;
 use anyhow::Result;
 use clap_complete::Shell;
 use clap_mangen::Man;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 
 pub const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -27,10 +27,23 @@ pub fn completions(shell: Shell, mut command: clap::Command) -> Result<Status> {
     print(&script)
 }
 
-/// One page, with a section for each command.
+/// One page, with a section for each command. A terminal gets text, and anything else gets roff.
 pub fn man(command: clap::Command) -> Result<Status> {
     let mut command = command.version(env!("CARGO_PKG_VERSION")).disable_help_subcommand(true);
     command.build();
+    if std::io::stdout().is_terminal() { as_text(command) } else { as_roff(command) }
+}
+
+fn as_text(mut command: clap::Command) -> Result<Status> {
+    let mut page = command.render_long_help().to_string();
+    for own in command.get_subcommands_mut() {
+        let heading = format!("primality {}", own.get_name());
+        page += &format!("\n\n{heading}\n{}\n\n{}", "=".repeat(heading.len()), own.render_long_help());
+    }
+    print((page + "\nTo read this page in a pager, run `primality man | man -l -`.\n").as_bytes())
+}
+
+fn as_roff(command: clap::Command) -> Result<Status> {
     let whole = Man::new(command.clone());
     let mut page = Vec::new();
     for render in [Man::render_title, Man::render_name_section, Man::render_synopsis_section] {
@@ -46,7 +59,7 @@ pub fn man(command: clap::Command) -> Result<Status> {
         }
         writeln!(page, ".SH {}", own.get_name().to_uppercase())?;
         page.extend(String::from_utf8(sections)?.replace(".SH ", ".SS ").bytes());
-        write_verbatim(own.get_after_help(), &mut page)?;
+        write_verbatim(own.get_after_long_help().or(own.get_after_help()), &mut page)?;
     }
     print(&page)
 }

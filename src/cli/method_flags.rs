@@ -1,6 +1,7 @@
 //! The flags that choose a method and its bases.
 
 use super::factors;
+use super::method_names::{self, MethodParser};
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
@@ -28,30 +29,40 @@ fn residue_type(text: &str) -> Result<ResidueType, &'static str> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
-    /// The test to run; `primality man` describes each
-    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "auto")]
+    /// The test: auto, trial, sieve, fermat, ss, mr, bpsw, aks and more
+    #[arg(
+        short,
+        long,
+        value_name = "NAME",
+        value_parser = MethodParser,
+        default_value = "auto",
+        hide_possible_values = true,
+        long_help = method_names::long_help()
+    )]
     method: Method,
-    /// Random bases for gcd, fermat, ss and mr [default: 64], or extra Miller-Rabin rounds after
-    /// auto and bpsw. `all` tries every base, so a pass proves the number prime
-    #[arg(short, long, value_name = "K|all", value_parser = rounds)]
+    /// How many random bases fermat, ss or mr tries [default: 64]
+    ///
+    /// The method gcd takes this flag too. With auto and bpsw, it adds Miller-Rabin rounds, of which there are none by
+    /// default. The value `all` tries every base, so a pass proves the number prime.
+    #[arg(short, long, value_name = "K", value_parser = rounds)]
     rounds: Option<Rounds>,
-    /// These bases instead of random ones, such as 2,3,5
+    /// Try these bases instead, such as 2,3,5
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural, conflicts_with = "rounds")]
     bases: Vec<BigUint>,
-    /// Make the random choices repeatable
-    #[arg(long, value_name = "S", value_parser = values::word)]
+    /// Seed the random generator, so that runs are repeatable
+    #[arg(long, value_name = "S", value_parser = values::word, hide_short_help = true)]
     seed: Option<u64>,
-    /// Factors of N-1 or N+1, for n-1 and n+1. Each is checked
-    #[arg(long, value_name = "FILE")]
+    /// Read known factors of N-1 or N+1 from this file, for the methods n-1 and n+1. Each factor is checked
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
     pub factors: Option<PathBuf>,
-    /// The power that prp reports, as in Prime95 [default: 1]
-    #[arg(long, value_name = "1..5", value_parser = residue_type)]
+    /// Which of Prime95's residue types the method prp reports [default: 1]
+    #[arg(long, value_name = "1..5", value_parser = residue_type, hide_short_help = true)]
     residue_type: Option<ResidueType>,
-    /// Write a proof of each long power there, for `verify --power`
-    #[arg(long, value_name = "FOLDER")]
+    /// Write a PRP proof of each long test to this folder. `primality verify --power` checks such proofs
+    #[arg(long, value_name = "FOLDER", hide_short_help = true)]
     proofs: Option<PathBuf>,
-    /// The parameters of AKS [default: bernstein]
-    #[arg(long, value_enum, value_name = "VARIANT")]
+    /// Which version of the AKS test to run [default: bernstein]
+    #[arg(long, value_enum, value_name = "VARIANT", hide_short_help = true)]
     aks_variant: Option<Variant>,
 }
 

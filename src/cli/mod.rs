@@ -12,6 +12,7 @@ mod factors;
 mod family_flags;
 mod generate;
 mod input_flags;
+mod interrupt;
 mod key_files;
 mod liars;
 mod long_run;
@@ -29,6 +30,7 @@ mod pseudoprimes;
 mod range;
 mod results;
 mod search;
+mod shorthand;
 mod side_files;
 mod sieve_flags;
 mod sources;
@@ -47,8 +49,8 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
-Wherever a number is taken, an expression is too.
-PRIMALITY_BACKEND=portable turns off every CPU-specific path.
+You can write an expression, such as \"2^127-1\", wherever a number is expected.
+To turn off all CPU-specific code, set PRIMALITY_BACKEND=portable.
 
 Examples:
   primality 97
@@ -62,7 +64,7 @@ const FILE_FLAGS: [&str; 8] =
 #[derive(Parser)]
 #[command(
     name = "primality",
-    about = "Tests, finds and proves primes, and says what is proved and what is only probable"
+    about = "A fast primality tester that tells you what is proved and what is only probable"
 )]
 #[command(max_term_width = 100, arg_required_else_help = true, after_help = EXAMPLES)]
 #[command(override_usage = "primality COMMAND [ARGUMENTS]\n       primality N...   (short for `primality test N...`)")]
@@ -75,13 +77,13 @@ struct Cli {
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Say whether numbers are prime
+    /// Test whether numbers are prime
     Test(test::Arguments),
     /// Print the prime factors of numbers
     Factor(factor::Arguments),
-    /// Say whether keys and group parameters are sound
+    /// Check cryptographic keys and group parameters for weaknesses
     Audit(audit::Arguments),
-    /// Print the primes in a range, one a line
+    /// Print the primes in a range, one on each line
     #[command(after_help = range::LIST_EXAMPLES, override_usage = "primality list [OPTIONS] [FROM] TO")]
     List(range::ListArguments),
     /// Count the primes in a range
@@ -95,26 +97,26 @@ enum Command {
     /// Print the nearest prime below a number
     #[command(after_help = nearest::PREV_EXAMPLES)]
     Prev(nearest::Arguments),
-    /// Find the primes in a family, such as 3*2^n+1
+    /// Search for primes given by an expression, such as 3*2^n+1
     Search(search::Arguments),
-    /// Make random primes, for RSA or Diffie-Hellman
+    /// Generate random primes, for RSA or Diffie-Hellman
     Generate(generate::Arguments),
-    /// Write a certificate that a number is prime
+    /// Prove that a number is prime, and write a certificate
     Prove(prove::Arguments),
-    /// Check certificates, ours or others', and proofs of long powers
+    /// Check primality certificates and PRP proofs
     Verify(verify::Arguments),
-    /// Show one test step by step
+    /// Show the steps of a test on one number
     Explain(explain::Arguments),
-    /// Count the bases that a composite fools
+    /// Count the bases for which a composite number passes a test
     Liars(liars::Arguments),
-    /// Print the odd composites that pass a test
+    /// Print the odd composite numbers that pass a test
     Pseudoprimes(pseudoprimes::Arguments),
-    /// Time the methods side by side, on one thread
+    /// Compare the running times of the tests
     Compare(compare::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
     Completions {
-        /// The shell
+        /// The shell to write the script for
         shell: clap_complete::Shell,
     },
     /// Print the manual page
@@ -124,8 +126,10 @@ enum Command {
 
 /// Runs the `primality` command on the arguments of this process.
 pub fn run() -> ExitCode {
-    #[cfg(windows)]
-    fail_on_ctrl_c();
+    // Without a handler, Wine would end an interrupted process with status 0, which promises an answer.
+    if cfg!(windows) {
+        interrupt::handle();
+    }
     let status = dispatch().or_else(results::unless_pipe_closed).unwrap_or_else(|error| {
         console::complain(&format!("{error:#}"));
         Status::Failed
@@ -135,18 +139,11 @@ pub fn run() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-/// Windows itself ends the process with this status, but Wine would end it with 0, which promises an answer.
-#[cfg(windows)]
-fn fail_on_ctrl_c() {
-    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
-    let _ = ctrlc::set_handler(|| std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed()));
-}
-
 fn command() -> clap::Command {
     let version =
         format!("{} ({})", env!("CARGO_PKG_VERSION"), Backend::from_environment().unwrap_or_default().describe());
-    // The long form of the help would not fit two screens. It is left to the manual page.
-    let help = Arg::new("help").short('h').long("help").help("Print help").action(ArgAction::HelpShort).global(true);
+    let help = Arg::new("help").short('h').long("help").action(ArgAction::Help).global(true);
+    let help = help.help("Print help: -h for the common flags, --help for all");
     let command = Cli::command().version(&*version.leak()).disable_help_flag(true).arg(help);
     let template = overview::template(&command);
     command.help_template(template)
@@ -159,10 +156,11 @@ fn dispatch() -> Result<Status> {
         cmd_exe::repair(&mut arguments)?;
     }
     let mut arguments = shield_negative_numbers(arguments);
-    if arguments.get(1).and_then(|first| first.to_str()).is_some_and(looks_like_number) {
-        arguments.insert(1, "test".into());
+    let parser = command();
+    if shorthand::implies_test(arguments.get(1..).unwrap_or_default(), &parser)? {
+        arguments.insert(arguments.len().min(1), "test".into());
     }
-    let matches = command().get_matches_from(arguments);
+    let matches = parser.get_matches_from(arguments);
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),
@@ -184,11 +182,6 @@ fn dispatch() -> Result<Status> {
         Command::Completions { shell } => manual::completions(shell, command()),
         Command::Man => manual::man(command()),
     }
-}
-
-/// No command has a digit.
-fn looks_like_number(argument: &str) -> bool {
-    !argument.starts_with('-') && argument.contains(|character: char| character.is_ascii_digit())
 }
 
 /// Puts a blank before arguments such as `-2^2+11`, which clap would take for flags. No flag

@@ -5,7 +5,7 @@ use super::results::{OutputFlags, Results, finding_line, say_finished, unless_pi
 use super::status::Status;
 use super::typed::{Typed, TypedParser};
 use super::values::{self, Threads};
-use super::{factors, sources};
+use super::{factors, interrupt, sources};
 use crate::input::Source;
 use crate::proof::write;
 use crate::prove::{Certifier, Checkpoints, Outcome};
@@ -18,13 +18,18 @@ use crate::runtime::stored::{self, Digest};
 use crate::tuning::CHECKPOINT_INTERVAL;
 use crate::verdict::{Finding, Verdict};
 use anyhow::{Result, bail};
+use std::io::{IsTerminal, Write, stderr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 use xxhash_rust::xxh3::xxh3_64;
 
 const EXAMPLES: &str = "\
-Exit status: 0 proved; 1 not prime; 2 bad usage or an I/O error; 3 undecided.
+Exit status:
+  0  The number is proved prime
+  1  The number is not prime
+  2  The command line was bad, or a file could not be read or written
+  3  The number is undecided
 
 Examples:
   primality prove \"10^100+267\"
@@ -43,18 +48,18 @@ pub struct Arguments {
     /// The format of the certificate
     #[arg(long, value_enum, default_value = "primo")]
     format: write::Format,
-    /// Factors of N-1 or N+1. Each is checked
+    /// Read known factors of N-1 or N+1 from this file. Each factor is checked
     #[arg(long, value_name = "FILE")]
     factors: Option<PathBuf>,
-    /// Make the certificate repeatable
+    /// Seed the random generator, so that each run writes the same certificate
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
     #[command(flatten, next_help_heading = "Long runs")]
     threads: Threads,
-    /// The time allowed, such as 30s; after it the number is undecided
+    /// Give up after this time, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = "Long runs")]
     timeout: Option<Duration>,
-    /// Carry on an interrupted proof to the same output file
+    /// Resume an interrupted proof. Use the same command and the same -o file
     #[arg(long, requires = "output", help_heading = "Long runs")]
     resume: bool,
     /// Lets a test interrupt a run without having to make it slow
@@ -71,7 +76,7 @@ impl Arguments {
         if self.resume && self.output().regular_path().is_none() {
             bail!("--resume needs a regular file as its output");
         } else if self.factors.is_some() && self.format == write::Format::Primo {
-            bail!("--format primo cannot use --factors; take json, mpu or pari");
+            bail!("--format primo cannot use --factors; choose --format json, mpu or pari");
         }
         sources::check_factors_apart(self.factors.as_deref(), self.output().path())
     }
@@ -148,7 +153,13 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let mut results = flags.open()?;
     let Outcome { finding, certificate, .. } = arguments.prove(|| Ok(()))?;
     match certificate {
-        Some(certificate) => results.write(certificate).and_then(|()| results.finish()),
+        Some(certificate) => {
+            results.write(certificate)?;
+            // Standard output holds the certificate alone.
+            let line = finding_line(&arguments.number.text, &finding, stderr().is_terminal());
+            let _ = stderr().write_all(line.as_bytes());
+            results.finish()
+        }
         None => conclude(&arguments.verdict_line(&finding), status_of(finding.verdict())),
     }
 }
@@ -162,6 +173,7 @@ fn prove_to_file(arguments: &Arguments, path: &Path) -> Result<Status> {
         return conclude(&line, if position.tally.prime > 0 { Status::Answered } else { Status::NotPrime });
     }
     output.check_room_for_checkpoints()?;
+    interrupt::suggest_resuming();
     let Outcome { finding, certificate, saved_chains } = arguments.prove(|| match arguments.resume {
         true => output.set_aside_results(!output.beside().checkpoint().exists(), 0),
         false => output.set_aside_unfinished_job(0),

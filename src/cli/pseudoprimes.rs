@@ -23,7 +23,7 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     /// The test that the composites must pass: fermat, ss, mr, lucas or bpsw
-    #[arg(short, long, value_parser = super::method_names::parser(), ignore_case = true, default_value = "fermat", hide_possible_values = true)]
+    #[arg(short, long, value_parser = super::method_names::MethodParser, default_value = "fermat", hide_possible_values = true)]
     method: Method,
     /// The bases for which they must pass the test, such as 2,3,5 [default: 2]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural)]

@@ -49,9 +49,9 @@ pub struct ListArguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum CountMethod {
-    /// The quicker of the sieve and a formula that visits few of the primes
+    /// Use a counting formula or the sieve, whichever is faster
     Auto,
-    /// Always the sieve of Eratosthenes
+    /// Always use the sieve of Eratosthenes
     #[value(aliases = ["e", "eratosthenes"])]
     Sieve,
 }
@@ -60,8 +60,8 @@ enum CountMethod {
 pub struct CountArguments {
     #[command(flatten)]
     range: Arguments,
-    /// How to count below 2^64. With conditions it is always a sieve
-    #[arg(short, long, value_enum, default_value = "auto")]
+    /// How to count primes below 2^64. With --mod or --tuple, a sieve is always used
+    #[arg(short, long, value_enum, ignore_case = true, default_value = "auto")]
     method: CountMethod,
 }
 
@@ -70,7 +70,7 @@ impl Arguments {
         self.threads.apply();
         let conditions = self.conditions.conditions()?;
         if conditions.class_to_sieve().is_none() {
-            complain(&format!("next to no prime meets these conditions{}", scarcity(&conditions)));
+            complain(&format!("almost no prime can meet these conditions{}", scarcity(&conditions)));
         }
         Ok(conditions)
     }

@@ -18,8 +18,8 @@ pub struct OutputFlags {
     /// Write the results to a file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Add to that file
-    #[arg(long, requires = "output")]
+    /// Add to the end of the -o file instead of replacing it
+    #[arg(long, requires = "output", hide_short_help = true)]
     pub append: bool,
 }
 
@@ -121,7 +121,9 @@ impl Results {
     pub fn note_certainty(&mut self, found: &[Found]) {
         if found.iter().any(|found| found.verdict != Verdict::Prime) && !self.said_probable {
             self.said_probable = true;
-            complain("results above 3.3 * 10^24 are probable primes (Baillie-PSW); `primality prove` can prove one");
+            complain(
+                "results above 3.3 * 10^24 are probable primes (Baillie-PSW); to prove one, run `primality prove`",
+            );
         }
     }
 }

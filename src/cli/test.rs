@@ -21,42 +21,49 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
-Exit status: 0 every number got an answer; 1 with --check, one is not prime; 2 bad usage, bad input
-or an I/O error; 3 one is undecided.
-
 Examples:
-  primality test 97 \"2^127-1\" \"10^200+357\"
   primality test 1000000007 --method mr --rounds 10
   seq 1000000 | primality test --only prime
-  primality test -f candidates.txt -o results.csv --format csv --resume";
+  primality test candidates.txt -o results.csv --format csv";
+
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  Every number got an answer
+  1  With --check or --quiet, some number is not prime
+  2  The command line or the input was bad, or a file could not be read or written
+  3  Some number is undecided";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{EXIT_STATUSES}\n\n{EXAMPLES}"))]
 pub struct Arguments {
-    #[command(flatten)]
-    input: InputFlags,
-
     #[command(flatten)]
     method: MethodFlags,
 
-    /// Stop each value of this variable of a file at its first prime
-    #[arg(long, value_name = "V", help_heading = "Input")]
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// In a sieve file, stop testing each value of the variable V once it has given a prime
+    #[arg(long, value_name = "V", help_heading = "Input", hide_short_help = true)]
     first: Option<char>,
 
-    /// Print only these; `prime` includes probable primes
-    #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output")]
+    /// Print only the prime or the composite numbers
+    ///
+    /// The value `prime` includes probable primes. In the format text, each number is printed without its verdict.
+    #[arg(long, value_enum, value_name = "VERDICT", help_heading = "Output", hide_possible_values = true)]
     only: Option<Only>,
-    /// Exit with 1 unless every number is prime or probably so
+    /// Exit with status 1 if a number is not prime
+    ///
+    /// A probable prime counts as prime.
     #[arg(long, help_heading = "Output")]
     check: bool,
-    /// As --check, and print no results
-    #[arg(short, long, help_heading = "Output")]
+    /// Print no results, and set the exit status as --check does
+    #[arg(short, long, help_heading = "Output", hide_short_help = true)]
     quiet: bool,
-    /// Print the file and line of each result
-    #[arg(short = 'H', long, help_heading = "Output")]
+    /// Print the file name and line number before each result
+    #[arg(short = 'H', long, help_heading = "Output", hide_short_help = true)]
     with_filename: bool,
-    /// Print each row's own cells first in csv, or its whole line with --only
-    #[arg(long, help_heading = "Output")]
+    /// With --format csv, keep the input's own columns in front of ours. With --only, print each whole input line
+    #[arg(long, help_heading = "Output", hide_short_help = true)]
     keep_columns: bool,
     #[command(flatten)]
     run: LongRunFlags,

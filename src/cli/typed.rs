@@ -1,6 +1,6 @@
 //! Numbers on the command line. A long one is evaluated only once the command has its threads and its clock.
 
-use super::console::{Task, with_progress};
+use super::console::{Task, complain, with_progress};
 use crate::candidate::Candidate;
 use crate::expression::{self, Cause, Expression};
 use crate::runtime::control::{Control, Stoppable};
@@ -8,7 +8,7 @@ use crate::runtime::deadline;
 use crate::runtime::text::excerpt;
 use anyhow::{Result, bail};
 use clap::builder::TypedValueParser;
-use num_bigint::{BigInt, BigUint};
+use num_bigint::{BigInt, BigUint, Sign};
 use std::ffi::OsStr;
 use std::sync::Arc;
 
@@ -93,25 +93,71 @@ fn at_least_zero(value: BigInt) -> BigUint {
     value.try_into().unwrap_or_default()
 }
 
+/// A number, or both ends of a range that is written as `1..100`.
+#[derive(Clone)]
+struct EndsParser;
+
+impl TypedValueParser for EndsParser {
+    type Value = Vec<Typed>;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        argument: &OsStr,
+    ) -> Result<Vec<Typed>, clap::Error> {
+        let text = argument.to_string_lossy();
+        let ends =
+            text.split_once("..").map_or(vec![&*text], |(from, to)| vec![if from.is_empty() { "0" } else { from }, to]);
+        if ends.len() == 2 && ends[1].is_empty() {
+            let message = format!("the range `{0}` has no end; give one, as in {0}1000\n", excerpt(&text));
+            return Err(clap::Error::raw(clap::error::ErrorKind::ValueValidation, message).with_cmd(command));
+        }
+        ends.into_iter().map(|end| TypedParser.parse_ref(command, arg, end.as_ref())).collect()
+    }
+}
+
+/// `1-100` is a subtraction, but whoever writes it where a range belongs means `1..100`.
+pub fn warn_if_meant_as_range(text: &str, value: &BigInt) {
+    let ends = text.trim().split_once('-').filter(|(from, to)| expression::is_number(from) && !to.contains('-'));
+    if let Some((from, to)) = ends.filter(|_| value.sign() == Sign::Minus) {
+        let [text, from, to, value] = [text, from, to, &value.to_string()].map(|it| excerpt(it.trim()));
+        complain(&format!("`{text}` is read as a subtraction, which gives {value}; for a range, write {from}..{to}"));
+    }
+}
+
+/// The type has a name of its own, since clap would take a `Vec` for a list of arguments.
+type Ends = Vec<Typed>;
+
 // A lone number lands in the first field. Clap's own way to leave that one out would refuse `-- -5 10`.
 #[derive(clap::Args)]
 pub struct Bounds {
-    /// The start of the range, which is included [default: 0]
-    #[arg(value_name = "FROM", value_parser = TypedParser)]
-    first: Option<Typed>,
-    /// Its end, which is included. A lone number is the end
+    /// The start of the range [default: 0]. You can also write the whole range as FROM..TO
+    #[arg(value_name = "FROM", value_parser = EndsParser)]
+    first: Option<Ends>,
+    /// The end of the range. Both ends are included, and a single number is taken as the end
     #[arg(value_name = "TO", value_parser = TypedParser)]
     second: Option<Typed>,
 }
 
 impl Bounds {
     pub fn naturals(&self) -> Result<(BigUint, BigUint)> {
-        let Some(from) = &self.first else { bail!("the range is missing; give TO, or FROM and TO") };
-        let Some(to) = &self.second else { return Ok((BigUint::ZERO, from.natural()?)) };
-        let ends = [from.value()?, to.value()?];
-        if ends[0] > ends[1] {
-            bail!("the range is reversed: {} is above {}", from.label(), to.label());
+        let ends: Vec<&Typed> = self.first.iter().flatten().chain(&self.second).collect();
+        match ends[..] {
+            [] => bail!("the range is missing; give TO, or FROM and TO"),
+            [to] => {
+                let end = to.value()?;
+                warn_if_meant_as_range(&to.text, &end);
+                Ok((BigUint::ZERO, at_least_zero(end)))
+            }
+            [from, to] => {
+                let ends = [from.value()?, to.value()?];
+                if ends[0] > ends[1] {
+                    bail!("the range is reversed: {} is above {}", from.label(), to.label());
+                }
+                Ok(ends.map(at_least_zero).into())
+            }
+            _ => bail!("the range has three ends; give FROM and TO, or FROM..TO"),
         }
-        Ok(ends.map(at_least_zero).into())
     }
 }

@@ -52,7 +52,7 @@ fn thread_count(text: &str) -> Result<usize, String> {
 
 #[derive(clap::Args)]
 pub struct Threads {
-    /// The most threads to use [default: all cores]
+    /// How many threads to use [default: all cores]
     #[arg(id = "threads", short = 'j', long = "threads", value_name = "N", value_parser = thread_count)]
     count: Option<usize>,
 }
