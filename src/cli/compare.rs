@@ -1,17 +1,19 @@
 //! `primality compare`.
 
 use super::console::{Task, complain, with_progress};
+use super::method_names::{self, MethodParser};
 use super::results::OutputFlags;
 use super::status::Status;
 use super::typed::{Typed, TypedParser};
 use super::values;
 use crate::candidate::Candidate;
 use crate::methods::DEFAULT_ROUNDS;
+use crate::methods::aks::Variant;
 use crate::methods::{Bases, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
 use crate::runtime::control::Control;
-use crate::runtime::text::{excerpt, table};
+use crate::runtime::text::{excerpt, path_name, table};
 use crate::study::compare::{self, Outcome, Series, Subject, in_units};
 use crate::study::plot;
 use crate::verdict::Method;
@@ -29,12 +31,28 @@ Examples:
   primality compare --plot times.svg
   primality compare 1000000007 \"2^127-1\" --method trial,mr,aks";
 
-const DEFAULT_EXPONENTS: RangeInclusive<u32> = 6..=400;
-/// Text shows only these of the default numbers.
-const SHOWN_EXPONENTS: [u32; 7] = [6, 12, 25, 50, 100, 200, 400];
+const CLASSIC_METHODS: [Method; 8] = [
+    Method::Trial,
+    Method::Sieve,
+    Method::Fermat,
+    Method::SolovayStrassen,
+    Method::MillerRabin,
+    Method::BailliePsw,
+    Method::Aks,
+    Method::Ecpp,
+];
+/// By default, the numbers are the first primes after these powers of 10. Records have them all.
+const RECORDED_EXPONENTS: RangeInclusive<u32> = 6..=400;
+/// These are spread evenly on a logarithmic scale. The table shows every third.
+const PLOTTED_EXPONENTS: [u32; 19] = [6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256, 320, 400];
+const TABLE_COLUMNS: usize = 7;
+const LEGEND: &str = "\
+A time in brackets means that a simpler check decided the number before the method itself ran.
+In the costs, b is the number of bits, K the number of rounds, and M the time of one modular multiplication.
+";
 const FIELDS: [&str; 8] = ["input", "bits", "method", "status", "seconds", "verdict", "certainty", "complexity"];
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
     Text,
     Jsonl,
@@ -44,33 +62,33 @@ enum Format {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Numbers or expressions [default: the first primes after 10^6, 10^7 and so on to 10^400]
+    /// The numbers to test [default: primes of 7 to 401 digits]
     #[arg(value_name = "N", value_parser = TypedParser)]
     numbers: Vec<Typed>,
-    /// The methods, as `test` names them [default: all that apply]
-    #[arg(
-        short,
-        long,
-        value_name = "LIST",
-        value_parser = super::method_names::parser(),
-        value_delimiter = ',',
-        ignore_case = true,
-        hide_possible_values = true
-    )]
+    /// The methods to compare, named as in `test` [default: trial,sieve,fermat,ss,mr,bpsw,aks,ecpp]
+    ///
+    /// With --format csv or jsonl, the default is every method that applies.
+    #[arg(short, long, value_name = "LIST", value_parser = MethodParser, value_delimiter = ',', hide_possible_values = true)]
     method: Vec<Method>,
-    /// Random bases for gcd, fermat, ss and mr
+    /// How many random bases gcd, fermat, ss and mr try
     #[arg(short, long, value_name = "K", value_parser = values::positive, default_value_t = DEFAULT_ROUNDS)]
     rounds: u64,
-    /// Make the random choices repeatable
+    /// Try these bases instead, such as 2,3,5
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural, conflicts_with = "rounds")]
+    bases: Vec<BigUint>,
+    /// Which version of the AKS test to run
+    #[arg(long, value_enum, value_name = "VARIANT", default_value = "bernstein")]
+    aks_variant: Variant,
+    /// Seed the random generator, so that each run tries the same bases
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
-    /// The time allowed for each number; a method that needs more is skipped from there on [default: 200ms]
+    /// The time limit for one test. A method that keeps exceeding it is skipped for larger numbers [default: 200ms]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     timeout: Option<Duration>,
-    /// The form of the results
+    /// The format of the results
     #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
     format: Format,
-    /// Draw time against size, as SVG
+    /// Also draw the times against the sizes, in an SVG file
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     plot: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Output")]
@@ -87,25 +105,57 @@ impl Arguments {
         let mut subjects = Vec::new();
         for typed in &self.numbers {
             let Ok(n) = typed.candidate_within(&Control::new(self.timeout, None))? else {
-                complain(&format!("`{}`: its evaluation timed out", typed.label()));
+                complain(&format!("`{}`: evaluating this expression took longer than --timeout allows", typed.label()));
                 return Ok(None);
             };
             subjects.push(Subject { n, label: typed.text.clone() });
         }
         subjects.sort_by(|a, b| a.n.value().cmp(b.n.value()));
-        subjects.extend(DEFAULT_EXPONENTS.filter(|_| self.numbers.is_empty()).map(prime_after_power_of_ten));
+        if self.numbers.is_empty() {
+            let is_wanted = |exponent: &u32| self.format != Format::Text || PLOTTED_EXPONENTS.contains(exponent);
+            subjects.extend(RECORDED_EXPONENTS.filter(is_wanted).map(prime_after_power_of_ten));
+        }
         Ok(Some(subjects))
     }
 
     fn plans(&self, subjects: &[Subject]) -> Result<Vec<Plan>> {
         let key = values::key(self.seed)?;
         let plan = |method: Method| {
-            let bases = if method.needs_bases() { Bases::Random { count: self.rounds, key } } else { Bases::None };
-            Plan { bases, curve_key: key, ..Plan::of(method) }
+            let bases = match method.needs_bases() {
+                true if self.bases.is_empty() => Bases::Random { count: self.rounds, key },
+                true => Bases::Given(self.bases.clone()),
+                false => Bases::None,
+            };
+            Plan { bases, curve_key: key, aks_variant: self.aks_variant, ..Plan::of(method) }
         };
         let applies = |plan: &Plan| subjects.iter().any(|subject| plan.refusal(&subject.n).is_none());
-        let all = super::method_names::all().map(plan).filter(applies);
-        Ok(if self.method.is_empty() { all.collect() } else { self.method.iter().copied().map(plan).collect() })
+        Ok(match self.format {
+            _ if !self.method.is_empty() => self.method.iter().copied().map(plan).collect(),
+            Format::Text => CLASSIC_METHODS.map(plan).into(),
+            Format::Jsonl | Format::Csv => method_names::all().map(plan).filter(applies).collect(),
+        })
+    }
+
+    /// The plot has the same methods and sizes whatever the format of the results.
+    fn plot(&self, subjects: &[Subject], all_series: &[Series]) -> Result<String> {
+        let has_every_size = self.numbers.is_empty() && self.format != Format::Text;
+        let drawn: Vec<usize> = match has_every_size {
+            true => PLOTTED_EXPONENTS.map(|exponent| (exponent - RECORDED_EXPONENTS.start()) as usize).into(),
+            false => (0..subjects.len()).collect(),
+        };
+        let is_drawn = |series: &&Series| !self.method.is_empty() || CLASSIC_METHODS.contains(&series.method);
+        let at_drawn_sizes = |series: &Series| Series {
+            outcomes: drawn.iter().map(|&index| series.outcomes[index]).collect(),
+            ..series.clone()
+        };
+        let all_series: Vec<Series> = all_series.iter().filter(is_drawn).map(at_drawn_sizes).collect();
+        let subjects: Vec<Subject> = drawn.iter().map(|&index| subjects[index].clone()).collect();
+        let given = subjects.iter().map(|subject| &*subject.label).collect::<Vec<_>>().join(", ");
+        plot::draw(
+            &format!("Time to test {}", if self.numbers.is_empty() { "a prime" } else { &given }),
+            &subjects,
+            &all_series,
+        )
     }
 }
 
@@ -124,6 +174,11 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let mut results = arguments.output.open()?;
     let picture =
         arguments.plot.clone().map(|path| OutputFlags { output: Some(path), append: false }.open()).transpose()?;
+    if let Some(path) =
+        arguments.plot.as_deref().filter(|path| !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("svg")))
+    {
+        complain(&format!("the plot is always SVG, but its name {} does not end in .svg", path_name(path)));
+    }
     let Some(subjects) = arguments.subjects()? else { return Ok(Status::Undecided) };
     let plans = arguments.plans(&subjects)?;
     let all_series: Vec<Series> = with_progress(Task::new("the comparison", 1.0), |control| {
@@ -131,10 +186,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         plans.iter().map(|plan| compare::series(plan, &subjects, arguments.budget(), control)).collect()
     });
     if let Some(mut picture) = picture {
-        let given = subjects.iter().map(|subject| &*subject.label).collect::<Vec<_>>().join(", ");
-        let title = if arguments.numbers.is_empty() { "the first primes after 10^6 to 10^400" } else { &given };
-        let svg = plot::draw(&format!("Time to test {title}"), &subjects, &all_series)?;
-        picture.write(svg)?;
+        picture.write(arguments.plot(&subjects, &all_series)?)?;
         picture.finish()?;
     }
     let mut lines = Vec::new();
@@ -165,7 +217,7 @@ fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterat
     all_series.iter().flat_map(move |series| {
         subjects.iter().zip(&series.outcomes).map(move |(subject, &outcome)| {
             let (seconds, verdict) = match outcome {
-                Outcome::Timed { seconds, verdict } => (Value::Real(seconds), text(verdict_field(verdict))),
+                Outcome::Timed { seconds, verdict, .. } => (Value::Real(seconds), text(verdict_field(verdict))),
                 _ => (Value::Absent, Value::Absent),
             };
             [
@@ -183,18 +235,16 @@ fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterat
 }
 
 fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) -> String {
-    let shown: Vec<usize> = match arguments.numbers.len() {
-        0 => SHOWN_EXPONENTS.map(|exponent| (exponent - DEFAULT_EXPONENTS.start()) as usize).to_vec(),
-        count => (0..count).collect(),
-    };
+    let shown: Vec<usize> = (0..subjects.len()).step_by(if arguments.numbers.is_empty() { 3 } else { 1 }).collect();
     let cell = |series: &Series, index: usize| match series.outcomes[index] {
+        Outcome::Timed { seconds, is_shortcut: true, .. } => format!("({})", in_units(seconds)),
         Outcome::Timed { seconds, .. } => in_units(seconds),
         Outcome::OverBudget => "too slow".into(),
         Outcome::Skipped => "skipped".into(),
         Outcome::NotApplicable => "-".into(),
     };
     let mut text = String::new();
-    for columns in shown.chunks(SHOWN_EXPONENTS.len()) {
+    for columns in shown.chunks(TABLE_COLUMNS) {
         let row = |name: &str, cell: &dyn Fn(usize) -> String| -> Vec<String> {
             [name.into()].into_iter().chain(columns.iter().map(|&index| cell(index))).collect()
         };
@@ -202,16 +252,16 @@ fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) ->
         rows.extend(all_series.iter().map(|series| row(series.method.name(), &|index| cell(series, index))));
         text += &(table(&rows, |column| column > 0) + "\n");
     }
-    let mut rows = vec![["method", "certainty", "complexity", "over budget from"].map(String::from).to_vec()];
+    let mut rows = vec![["method", "test", "a pass means", "cost"].map(String::from).to_vec()];
     for series in all_series {
-        let over = series.outcomes.iter().position(|&outcome| outcome == Outcome::OverBudget);
-        let from = over.map_or_else(String::new, |index| excerpt(&subjects[index].label));
-        rows.push(vec![series.method.name().into(), series.certainty.clone(), series.complexity.into(), from]);
+        rows.push(vec![
+            series.method.name().into(),
+            series.label.clone(),
+            series.certainty.clone(),
+            series.complexity.into(),
+        ]);
     }
-    let rounds = arguments.rounds;
     let budget = humantime::format_duration(arguments.budget());
     text + &table(&rows, |_| false)
-        + &format!(
-            "\nn has b bits, a product modulo n costs M, and K is {rounds} rounds. The budget is {budget} a number.\n"
-        )
+        + &format!("\nEach test runs on one thread, with a time limit of {budget}.\n{LEGEND}")
 }

@@ -5,14 +5,23 @@ use crate::candidate::Candidate;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::Control;
 use crate::runtime::deadline;
+use crate::runtime::event::Event;
+use crate::runtime::text::plural;
 use crate::verdict::{Evidence, Method, Stop, Verdict};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// A test is repeated for a millisecond, or three times unless it is slow, and its best time is kept.
-const REPEAT_FOR: Duration = Duration::from_millis(1);
+/// A test is run three times unless it is slow, and its best time is kept.
 const LEAST_RUNS: u32 = 3;
 const SLOW: Duration = Duration::from_millis(12);
+/// A quick test is repeated until this time is used up, shared among all the numbers.
+const REPEATING_TIME: Duration = Duration::from_millis(400);
+const LONGEST_REPEAT: Duration = Duration::from_millis(20);
+/// After one number over the time limit, the next is still tried unless it should take so many times as long.
+const HOPELESS: f64 = 20.0;
 
+#[derive(Clone)]
 pub struct Subject {
     pub label: String,
     pub n: Candidate,
@@ -23,16 +32,21 @@ pub enum Outcome {
     Timed {
         seconds: f64,
         verdict: Verdict,
+        /// Whether a preliminary step decided the number, so that the method itself did not run.
+        is_shortcut: bool,
     },
     OverBudget,
-    /// It was over budget on a smaller number.
+    /// It was over budget on smaller numbers.
     Skipped,
     NotApplicable,
 }
 
 /// One method's outcome for each subject.
+#[derive(Clone)]
 pub struct Series {
     pub method: Method,
+    /// Its full name, with its rounds.
+    pub label: String,
     pub certainty: String,
     pub complexity: &'static str,
     pub outcomes: Vec<Outcome>,
@@ -40,26 +54,47 @@ pub struct Series {
 
 /// The subjects must be in ascending order. Each is one step of the progress.
 pub fn series(plan: &Plan, subjects: &[Subject], budget: Duration, control: &Control) -> Series {
-    let mut is_over = false;
+    let repeat_for = LONGEST_REPEAT.min(REPEATING_TIME / subjects.len().max(1) as u32);
+    let mut over_in_a_row = 0;
     let outcome = |subject: &Subject| {
-        let outcome = if is_over { Outcome::Skipped } else { time(plan, &subject.n, budget) };
-        is_over |= outcome == Outcome::OverBudget;
+        let is_hopeless = || plan.seconds_for(&subject.n) > HOPELESS * budget.as_secs_f64();
+        let is_skipped = over_in_a_row > 1 || over_in_a_row == 1 && is_hopeless();
+        let outcome = if is_skipped { Outcome::Skipped } else { time(plan, &subject.n, budget, repeat_for) };
+        over_in_a_row = if matches!(outcome, Outcome::OverBudget | Outcome::Skipped) { over_in_a_row + 1 } else { 0 };
         control.advance(1).expect("there is no deadline");
         outcome
     };
     let rounds = if let Bases::Random { count, .. } = plan.bases { count } else { 0 };
-    let (certainty, complexity) = guarantee::of_method(plan.method, rounds);
-    Series { method: plan.method, certainty, complexity, outcomes: subjects.iter().map(outcome).collect() }
+    let (mut certainty, complexity) = guarantee::of_method(plan.method, rounds);
+    let mut label = full_name(plan.method).to_owned();
+    match &plan.bases {
+        Bases::Random { count, .. } => label += &format!(", {}", plural(*count, "round")),
+        Bases::Given(bases) => {
+            label += &format!(", {}", plural(bases.len() as u64, "fixed base"));
+            certainty = "no error bound".into();
+        }
+        _ => {}
+    }
+    Series { method: plan.method, label, certainty, complexity, outcomes: subjects.iter().map(outcome).collect() }
 }
 
-fn time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
+fn full_name(method: Method) -> &'static str {
+    match method {
+        Method::Trial => "Trial division",
+        Method::Sieve => "Sieve of Eratosthenes",
+        Method::Auto | Method::Prp => method.name(),
+        _ => method.title(),
+    }
+}
+
+fn time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Outcome {
     // Only quick runs are repeated, and the grace after the deadline covers those.
     let clock = Control::new(Some(budget), None);
     let (plan, n) = (plan.clone(), n.clone());
-    deadline::keep(&clock, move |_| best_time(&plan, &n, budget)).unwrap_or(Outcome::OverBudget)
+    deadline::keep(&clock, move |_| best_time(&plan, &n, budget, repeat_for)).unwrap_or(Outcome::OverBudget)
 }
 
-fn best_time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
+fn best_time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Outcome {
     let first_start = Instant::now();
     let mut best = Duration::MAX;
     let mut runs = 0;
@@ -70,10 +105,29 @@ fn best_time(plan: &Plan, n: &Candidate, budget: Duration) -> Outcome {
         match finding.evidence {
             Evidence::Stopped(Stop::TimedOut) => return Outcome::OverBudget,
             _ if finding.verdict() == Verdict::Undecided => return Outcome::NotApplicable,
-            _ if first_start.elapsed() < REPEAT_FOR || (runs < LEAST_RUNS && best < SLOW) => {}
-            _ => return Outcome::Timed { seconds: best.as_secs_f64(), verdict: finding.verdict() },
+            _ if first_start.elapsed() < repeat_for || (runs < LEAST_RUNS && best < SLOW) => {}
+            _ => {
+                let is_shortcut = match plan.method {
+                    Method::Auto => false,
+                    Method::Aks => !reaches_a_polynomial(plan, n),
+                    method => finding.method != method,
+                };
+                return Outcome::Timed { seconds: best.as_secs_f64(), verdict: finding.verdict(), is_shortcut };
+            }
         }
     }
+}
+
+/// AKS starts with trial division, which is enough for a small number. This run stops at the first polynomial.
+fn reaches_a_polynomial(plan: &Plan, n: &Candidate) -> bool {
+    let is_reached = Arc::new(AtomicBool::new(false));
+    let control = Control::default().with_cancellation(is_reached.clone());
+    let flag = is_reached.clone();
+    plan.decide_one(
+        n,
+        &control.with_observer(move |event| _ = flag.fetch_or(matches!(event, Event::AksCongruences { .. }), Relaxed)),
+    );
+    is_reached.load(Relaxed)
 }
 
 /// With about three significant digits.
