@@ -153,10 +153,10 @@ fn nothing_that_seems_to_be_a_key_is_passed_over() {
     let block = &certificate[certificate.find("-----BEGIN").unwrap()..];
     let without_row = dump.lines().enumerate().filter(|&(index, _)| index != 4).map(|(_, line)| format!("{line}\n"));
     let cases = [
-        (line.clone() + &line[4..], "not a key or group like the others"),
+        (line.clone() + &line[4..], "expected a key or group on this line"),
         (line.clone() + &line[..99], "damaged"),
         (line.replace("ssh-rsa", "ssh-dss"), "damaged"),
-        (moduli.out.replace(" 2 6 ", " 4 2 "), "a candidate"),
+        (moduli.out.replace(" 2 6 ", " 4 2 "), "not marked as a safe prime"),
         (moduli.out[..moduli.out.len() - 2].into(), "cut short"),
         (format!("{line}key = \"{}\"", block.replace('\n', "\\n")), "within other text"),
         (block.replace("CERTIFICATE", "ENCRYPTED PRIVATE KEY"), "encrypted"),

@@ -82,6 +82,12 @@ impl Run {
         self
     }
 
+    /// The width that help is wrapped to.
+    pub fn columns(mut self, width: usize) -> Self {
+        self.0.env("COLUMNS", width.to_string());
+        self
+    }
+
     pub fn within(mut self, folder: impl AsRef<Path>) -> Self {
         self.0.current_dir(folder);
         self

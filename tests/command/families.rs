@@ -80,7 +80,7 @@ fn a_family_that_is_ruled_out_ends_at_once_and_says_why() {
 fn bad_families_are_refused_before_any_work() {
     for (arguments, words) in [
         ("k*2^n+1 --for n=1..9", "`k` has no values"),
-        ("2^n+1 --for n=1..9 --for k=1..9", "`k` has a range, but is in no form"),
+        ("2^n+1 --for n=1..9 --for k=1..9", "`k` has a range, but no expression uses it"),
         ("2^n+1 --for n=1..9 --for n=1..9", "two ranges"),
         ("6n+1 --for n=1..9", "needs a `*`"),
         ("2^n + 1 --for n=1..9", "`+`"),

@@ -12,6 +12,7 @@ mod huge_numbers;
 mod long_runs;
 mod manual;
 mod neighbours;
+mod newcomer;
 mod output_files;
 mod power_proofs;
 mod projects;

@@ -62,7 +62,7 @@ fn every_command_has_short_help_with_examples_and_is_in_the_manual() {
     let (commands, page, script) = (commands(), run("man").ok(), run("completions fish").ok());
     assert_eq!(commands.len(), 18);
     for command in commands {
-        let help = run(&format!("{command} --help")).ok();
+        let help = run(&format!("{command} -h")).ok();
         assert!(help.lines().count() <= 70, "{help}");
         assert!(help.split_once("\nExamples:\n").unwrap().1.lines().all(|line| line.contains("primality ")), "{help}");
         assert!(page.contains(&format!(".SH {}\n", command.to_uppercase())) && script.contains(&command));
@@ -81,7 +81,7 @@ fn a_number_in_the_place_of_a_command_is_tested() {
 fn the_manual_shows_the_cluster_scripts_as_they_are() {
     let read = |path: &str| fs::read_to_string(path).unwrap().replace("\r\n", "\n");
     for script in ["docs/cluster/sieve.sh", "docs/cluster/test.sh"] {
-        assert!(read("docs/clusters.md").contains(&read(script)), "{script}");
+        assert!(read("docs/searching.md").contains(&read(script)), "{script}");
     }
 }
 

@@ -65,7 +65,7 @@ fn values_come_from_numbers_or_sequences_and_nothing_else() {
         assert_eq!(with(text).ok(), "7 2\n17 3\n");
     }
     with("7*2^n+1\n17*2^n-1\n").refused("k:2");
-    with("7*3^n+1\n").refused("not the form");
+    with("7*3^n+1\n").refused("does not match the search expression");
     with("7\n17*2^n+1\n").refused("k:2");
     with("7\n1.5\n").refused("k:2");
     fs::write(folder.path().join("left"), "old\n").unwrap();

@@ -126,14 +126,14 @@ fn prime_line(record: &str) -> String {
 #[test]
 fn a_file_that_a_search_could_misread_is_refused() {
     for (file, words) in [
-        ("97\n101\n", "no ABC"),
-        ("", "no ABC"),
+        ("97\n101\n", "not a sieve file"),
+        ("", "not a sieve file"),
         ("ABC $a*2^$b+1\n3 5\n3\n", "2 values"),
         ("ABC $a*2^$b+1\n3 2+3\n", "whole numbers"),
-        ("ABC 2^$a$b\n3 5\n", "no sign"),
+        ("ABC 2^$a$b\n3 5\n", "needs a + or - sign"),
         ("ABC $a^2+4\n-3\n", "negative"),
         ("ABC $a+1 | $a-1\n4\n", "not `|`"),
-        ("ABC 2^$a+1\n4\nABC $a!+1\n3\n", "differ in more"),
+        ("ABC 2^$a+1\n4\nABC $a!+1\n3\n", "differ only in their numbers"),
         ("ABC $a*2^$b+1 // {number_primes,$a,2}\n3 5\n", "first prime"),
     ] {
         primality("search -f -").input(file).run().refused(words);
