@@ -3,6 +3,9 @@
 //! The conditions name a few numbers that must all be prime: p plus each offset, and for a safe prime (p - 1)/2.
 //! If some prime divides one of them for every p of the class, only a p that makes it that very prime is left.
 //! Otherwise Dickson's conjecture says that there are infinitely many, and Hardy and Littlewood's how dense.
+//!
+//! Conditions are part of the sieve. If one prime divides a number of every tuple, as 3 does for 0,2,4, the few p
+//! that remain are tested directly.
 
 use super::class::Class;
 use super::found::Found;

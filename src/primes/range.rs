@@ -1,4 +1,6 @@
 //! The primes of any range that meet some conditions. Each part of it goes to the quickest way that can take it.
+//!
+//! A narrow range, or one past 2^64, is sieved by small primes only, and the survivors are tested.
 
 use super::class_range::ClassRange;
 use super::conditions::Conditions;

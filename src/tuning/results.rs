@@ -162,7 +162,7 @@ pub const MOST_PIECE_MEMBERS: u64 = 1 << 22;
 pub const MOST_LINES_IN_PIECE: usize = 4096;
 
 /// A sieve that saves its place gathers what the primes up to here leave, until it has so many members, and then takes
-/// those together to its depth. Each takes about 25 bytes.
+/// those together to its depth, so that many k share their baby steps. Each takes about 25 bytes.
 pub const GATHERING_DEPTH: u64 = 1 << 12;
 pub const MOST_GATHERED_MEMBERS: usize = 1 << 23;
 pub const MOST_LINES_IN_TABLE: usize = 1 << 18;

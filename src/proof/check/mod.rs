@@ -1,5 +1,5 @@
-//! The checker. No condition assumes that n is prime. Products of large numbers are floating-point
-//! transforms whose rounding is measured, unless the back end is exact.
+//! The checker. No condition assumes that n is prime. Its caller decides how exact the products of large numbers
+//! must be: `verify` requires a proved bound.
 
 mod curve;
 mod elliptic;

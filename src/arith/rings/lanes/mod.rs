@@ -1,4 +1,7 @@
 //! Montgomery arithmetic with one modulus in each vector lane.
+//!
+//! AVX2 multiplies limbs of only about 28 bits, so its kernels save work by folding up to about 800 bits, and by
+//! Karatsuba's identity from about 930.
 
 mod karatsuba;
 mod kernel;

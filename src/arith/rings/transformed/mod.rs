@@ -1,4 +1,7 @@
 //! Rings for huge moduli, whose products are floating-point transforms.
+//!
+//! In a transform of several numbers, each lane holds a whole number. The lanes share a length, but each has its own
+//! weights, exponent, error check and checkpoint, so k and n may differ.
 
 mod choice;
 mod fallback;

@@ -7,6 +7,8 @@
 //! An element has an even number L of limbs, in K quads. It is below M/2, where M = B^L >= 2^7 B n, and
 //! is not fully reduced. Folding leaves the columns below quad K - 1, which are worth less than
 //! 2^65 M/B^3, and adds at most 60 limbs times constants below n. Together that is again below M/2.
+//!
+//! It serves one number of 513 to 5,000 bits, except on AMD's CPUs before Zen 2, which use scalar rows.
 
 mod columns;
 
