@@ -11,6 +11,7 @@ mod factor;
 mod factors;
 mod family_flags;
 mod generate;
+mod hints;
 mod input_flags;
 mod interrupt;
 mod key_files;
@@ -160,7 +161,8 @@ fn dispatch() -> Result<Status> {
     if shorthand::implies_test(arguments.get(1..).unwrap_or_default(), &parser)? {
         arguments.insert(arguments.len().min(1), "test".into());
     }
-    let matches = parser.get_matches_from(arguments);
+    let name = arguments.get(1).map(|name| name.display().to_string()).unwrap_or_default();
+    let matches = parser.try_get_matches_from(arguments).unwrap_or_else(|error| hints::with_hint(error, &name).exit());
     let (_, own_matches) = matches.subcommand().expect("clap requires a command");
     match Cli::from_arg_matches(&matches)?.command {
         Command::Test(arguments) => test::run(arguments, own_matches),

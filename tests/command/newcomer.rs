@@ -144,3 +144,15 @@ fn an_interrupted_run_names_resume_and_still_dies_of_the_signal() {
     assert_eq!(output.status.signal(), Some(2));
     assert!(String::from_utf8(output.stderr).unwrap().contains("again with --resume"));
 }
+
+#[test]
+fn a_guessed_flag_or_argument_gets_a_next_step() {
+    run("test 97 --json").refused("--format jsonl");
+    run("list 100 --twins").refused("--tuple 0,2");
+    run("count --from 1 --to 100").refused("two numbers");
+    run("generate 512").refused("--bits 512");
+    run("prove").refused("$(cat FILE)");
+    run("prove -f number.txt").refused("$(cat FILE)");
+    run("search --first 3*2^n+1 --for n=1..9").refused("put any expression before it");
+    assert!(!run("list 100 --only prime").err.contains("as a value"));
+}
