@@ -50,6 +50,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     if let Some(cause) = n.as_ref().ok().and_then(|n| plan.refusal(n)) {
         bail!("`{label}`: {cause}");
     }
+    arguments.method.make_folder_for_proofs()?;
     let mut results = arguments.output.open()?;
     let (own_plan, own_label) = (plan.clone(), label.clone());
     let explained = n.and_then(|n| deadline::keep(&clock, move |clock| with_heading(&own_plan, &n, &own_label, clock)));
