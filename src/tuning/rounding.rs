@@ -11,7 +11,8 @@ pub fn bits_per_digit(length: usize) -> f64 {
 pub const PADDED_NOISE_LOG2: f64 = -0.8;
 
 /// How many times the mean square of a product's errors may exceed that of random digits of the widest size. The
-/// noise of random digits varies more in a short transform, and passes this in under one product in a million.
+/// noise of random digits varies more in a short transform. At the limit of the shortest lengths, about one random
+/// product in 100,000 is rejected.
 pub fn most_accepted_noise(length: usize) -> f64 {
     2.5 + 256.0 / length as f64
 }

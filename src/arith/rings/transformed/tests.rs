@@ -465,26 +465,31 @@ for line in sys.stdin:
     assert!(gmp.wait().unwrap().success());
 }
 
-/// With `--nocapture` it prints each error.
+/// With `--nocapture` it prints each error. The safeguard may reject a rare random product, which costs only time.
 #[test]
 #[ignore = "takes minutes"]
 fn rounding_stays_safe_at_the_limit_of_every_length() {
     const DIGITS: usize = 30_000_000;
+    const RUNS: usize = 64;
     let mut random = Random::for_test(33);
     let mut largest = 0.0;
     at_every_limit(40_000_000, |residues, layout| {
-        let starts: Vec<BigUint> = residues.moduli.iter().map(|n| random.below(*n)).collect();
-        let x = residues.encode(&|number| starts[number].clone()).digits;
-        let factors = vec![[3; _]; DIGITS / x.len()];
-        let error = residues.scheme.borrow_mut().square_repeatedly(
-            &residues.team,
-            &x,
-            (&factors, 1),
-            Extras::NONE,
-            &mut x.clone(),
-        );
-        println!("{error:.3?} {} {} {:?}", starts.len(), layout.transform_length(), layout.modulus());
-        largest = error.unwrap_or(0.5).max(largest);
+        let (mut error, mut rejected, mut digits) = (0.0, 0, 0);
+        while digits < DIGITS {
+            let starts: Vec<BigUint> = residues.moduli.iter().map(|n| random.below(*n)).collect();
+            let x = residues.encode(&|number| starts[number].clone()).digits;
+            let factors = vec![[3; _]; (DIGITS / RUNS).div_ceil(x.len())];
+            let mut scheme = residues.scheme.borrow_mut();
+            match scheme.square_repeatedly(&residues.team, &x, (&factors, 1), Extras::NONE, &mut x.clone()) {
+                Some(run_error) => error = run_error.max(error),
+                None => rejected += 1,
+            }
+            digits += factors.len() * x.len();
+        }
+        println!("{error:.3} {rejected} {} {:?}", layout.transform_length(), layout.modulus());
+        let most_rejected = if layout.transform_length() <= 256 { 4 } else { 0 };
+        assert!(rejected <= most_rejected, "{rejected} products were rejected");
+        largest = error.max(largest);
     });
     assert!(largest <= 0.36, "{largest}");
 }
