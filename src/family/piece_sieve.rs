@@ -243,7 +243,8 @@ impl PieceSieve {
             let is_wanted = |index: u32| {
                 let member = folded(&self.piece.member(form, index as usize));
                 let is_small = may_be_small && member.value_if_tiny().is_some_and(|value| value < 2.into());
-                !is_small && !(has_division && matches!(member.remainder(1), Err(Cause::NoInteger(_))))
+                let is_no_integer = || has_division && matches!(member.remainder(1), Err(Cause::NoInteger(_)));
+                !is_small && !is_no_integer()
             };
             if may_be_small || has_division {
                 factors.retain(|factor| factor.form as usize != form || is_wanted(factor.index));
