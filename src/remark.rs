@@ -27,7 +27,7 @@ pub fn remark(finding: &Finding) -> Option<String> {
         Evidence::BelowTwo => "primes start at 2".into(),
         Evidence::Proof => match method {
             Method::Trial | Method::Sieve | Method::BailliePsw => return None,
-            Method::MillerRabin => "Miller-Rabin with the prime bases to 41, which decide at this size".into(),
+            Method::MillerRabin => "Miller-Rabin with the prime bases up to 41, which is a proof at this size".into(),
             _ => title.into(),
         },
         Evidence::CombinedProof => "N-1 and N+1 combined".into(),

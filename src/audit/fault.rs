@@ -46,7 +46,7 @@ impl Fault {
         match self {
             Self::TooSmall => ("too_small", "it is too small"),
             Self::PNotPrime => ("p_not_prime", "p is not prime"),
-            Self::PNotSafe => ("p_not_safe", "p is not a safe prime, and no q is given"),
+            Self::PNotSafe => ("p_not_safe", "p is not a safe prime, and no subgroup order q is given"),
             Self::QNotPrime => ("q_not_prime", "q is not prime"),
             Self::QNotDivisor => ("q_not_divisor", "q does not divide p-1"),
             Self::QTooSmall => ("q_too_small", "q is too small"),

@@ -46,8 +46,8 @@ pub struct Arguments {
     /// Key, certificate or parameter files, or folders of them. With no file, or `-`, read standard input
     #[arg(value_name = "FILE|FOLDER", default_value = "-", hide_default_value = true)]
     paths: Vec<PathBuf>,
-    /// Minimum size of a modulus, in bits. Subgroups and curves must be equally strong, so 2048 requires 224 bits
-    /// of them
+    /// Minimum size of a modulus, in bits. Subgroups and curves must be equally strong, so with 2048 their order
+    /// needs 224 bits
     #[arg(long, value_name = "B", default_value = "2048", value_parser = values::word)]
     min_bits: u64,
     /// Seed the choice of random bases, so that runs are repeatable

@@ -105,7 +105,7 @@ impl Arguments {
         let mut subjects = Vec::new();
         for typed in &self.numbers {
             let Ok(n) = typed.candidate_within(&Control::new(self.timeout, None))? else {
-                complain(&format!("`{}`: evaluating this expression took longer than --timeout allows", typed.label()));
+                complain(&format!("`{}`: timed out while evaluating this expression", typed.label()));
                 return Ok(None);
             };
             subjects.push(Subject { n, label: typed.text.clone() });

@@ -29,9 +29,9 @@ pub struct InputFlags {
         hide_short_help = true
     )]
     input_format: input::Format,
-    /// The column of a table that holds the numbers, by name or counted from 1
+    /// The table column to read, by name or counted from 1
     #[arg(long, value_name = "NAME|INDEX", value_parser = values::column, conflicts_with = "per_line")]
-    #[arg(help_heading = "Input", hide_short_help = true)]
+    #[arg(help_heading = "Input")]
     column: Option<Column>,
     /// Whether a line such as `1,234,567` holds one number or many
     #[arg(long, value_enum, value_name = "HOW_MANY", help_heading = "Input", hide_short_help = true)]

@@ -17,7 +17,11 @@ const METHODS: &[(Method, &[&str], &str)] = &[
     (Method::MillerRabin, &["m", "r", "miller-rabin"], "Miller-Rabin. Error at most 4^-K after K rounds"),
     (Method::Miller, &[], "Miller's test. A proof if the generalised Riemann hypothesis holds"),
     (Method::Lucas, &[], "Strong Lucas test with Selfridge's parameters. No error bound"),
-    (Method::BailliePsw, &["b", "baillie-psw"], "Baillie-PSW. A proof below 2^64, with no known error above"),
+    (
+        Method::BailliePsw,
+        &["b", "baillie-psw"],
+        "Baillie-PSW. A pass is a proof below 2^64, and no composite is known to pass",
+    ),
     (Method::Aks, &["a"], "Agrawal-Kayal-Saxena. A pass is a proof, but it is slow"),
     (Method::LucasLehmer, &[], "Proves numbers of the form 2^p-1"),
     (Method::Pepin, &[], "Proves numbers of the form 2^2^k+1"),

@@ -38,10 +38,10 @@ pub struct Arguments {
     /// Find only the first prime for each value of the variable V. Without V, stop at the first prime
     #[arg(long, value_name = "V")]
     first: Option<Option<char>>,
-    /// Stop after finding this many primes
+    /// Stop after this many results
     #[arg(long, value_name = "K", value_parser = values::positive)]
     count: Option<u64>,
-    /// Print only these columns: any variable's name, value, index or verdict
+    /// Print only these columns. Each is a variable, such as n, or one of the words value, index and verdict
     #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "format")]
     print: Vec<String>,
     /// With --first V, write the values of V for which no prime was found

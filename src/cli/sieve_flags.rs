@@ -37,7 +37,7 @@ pub struct SieveFlags {
         "aks_variant", "print", "remaining", "composites",
     ])]
     pub sieve_only: bool,
-    /// Sieve with the primes in this inclusive range [default: as deep as saves time]
+    /// Sieve with the primes in this inclusive range [default: until more sieving would not save time]
     #[arg(long, value_name = "[FROM..]TO", value_parser = depth)]
     depth: Option<Depth>,
     /// Write a line such as `5 | 3*2^3+1` for each candidate that the sieve removes

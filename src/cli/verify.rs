@@ -41,8 +41,8 @@ pub struct Arguments {
     /// Certificate files. With no file, or `-`, read standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
-    /// Check PRP proofs, from --proofs or GIMPS. Status 0 then means that the proof is valid, even if the number is
-    /// composite
+    /// Check probable-prime (PRP) proofs, written by `primality test --proofs` or by GIMPS software. Status 0 then
+    /// means that the proof is valid, even if the number is composite
     #[arg(long)]
     power: bool,
     /// Print no results, and only set the exit status

@@ -31,7 +31,13 @@ fn numbers(key: &Record, names: &[&str]) -> Result<Vec<BigUint>, Absence> {
 }
 
 fn required(key: &Record, name: &str) -> Result<Vec<u8>, Absence> {
-    decoded(key.value(name).ok_or(Absence::Unreadable("this key is missing a field that its key type requires"))?)
+    let missing = match name {
+        "n" => "this RSA key has no field `n`",
+        "e" => "this RSA key has no field `e`",
+        "d" => "this private RSA key has no field `d`",
+        _ => "this key has no public point; it needs the field `x`, and an EC key also needs `y`",
+    };
+    decoded(key.value(name).ok_or(Absence::Unreadable(missing))?)
 }
 
 fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
