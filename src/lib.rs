@@ -36,12 +36,12 @@ mod input;
 mod methods;
 #[cfg(feature = "cli")]
 mod output;
+#[cfg(feature = "cli")]
+mod pipeline;
 mod primes;
 mod proof;
 mod prove;
 mod remark;
-#[cfg(feature = "cli")]
-mod run;
 mod runtime;
 mod sieve;
 #[cfg(feature = "cli")]

@@ -2,7 +2,7 @@
 
 use super::progress_text::{self, Batch};
 use crate::input::Message;
-use crate::run::{Listener, Phase, SlowWorkList, Tally};
+use crate::pipeline::{Listener, Phase, SlowWorkList, Tally};
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
 use crate::tuning::LONG_SECONDS;

@@ -10,8 +10,8 @@ use crate::factor::{Bounds, Schedule};
 use crate::input::Reader;
 use crate::output::Format;
 use crate::output::factors::FactorPrinter;
-use crate::run::files::{FactorJob, Feed};
-use crate::run::{self, Answers, Ending, Start};
+use crate::pipeline::files::{FactorJob, Feed};
+use crate::pipeline::{self, Answers, Ending, Start};
 use anyhow::{Result, bail};
 use clap::ArgMatches;
 use std::sync::Arc;
@@ -161,7 +161,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         ""
     };
     let console = Console::new(tester.slow_work.clone(), false, advice, !sources::are_typed(&sources));
-    let ending = run::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
+    let ending = pipeline::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if arguments.run.summary && !ending.cut_short {
         complain(&test::summary(&ending, done_before, started.elapsed()));

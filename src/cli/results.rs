@@ -3,8 +3,8 @@
 use super::console::{aside, complain};
 use super::status::Status;
 use crate::output::Printer;
+use crate::pipeline::output_file::{self, FileWriter, OutputFile, Writing};
 use crate::primes::Found;
-use crate::run::output_file::{self, FileWriter, OutputFile, Writing};
 use crate::runtime::files::is_closed_pipe;
 use crate::runtime::text::path_name;
 use crate::verdict::{Finding, Verdict};

@@ -9,8 +9,8 @@ use super::sieve_flags::SieveFlags;
 use super::status::Status;
 use super::{factors, sources, values};
 use crate::input::Source;
-use crate::run::search::{self, Column, SearchJob, Survival};
-use crate::run::{self, Ending, Side, Start, Tally};
+use crate::pipeline::search::{self, Column, SearchJob, Survival};
+use crate::pipeline::{self, Ending, Side, Start, Tally};
 use crate::runtime::text::{excerpt, plural};
 use anyhow::{Context, Result, bail};
 use std::path::PathBuf;
@@ -187,7 +187,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     };
     let console = Console::new(tester.slow_work.clone(), false, "", true);
     let course = search::course(&job, sieving, sink.position())?;
-    let ending = run::run(course, job.clone(), tester.clone(), sink, console)?;
+    let ending = pipeline::run(course, job.clone(), tester.clone(), sink, console)?;
     if job.family.is_empty() {
         complain("the file has no values, so there is nothing to search");
     } else if ending.tally.total() == 0

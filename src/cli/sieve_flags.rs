@@ -6,7 +6,7 @@ use crate::expression::Expression;
 use crate::family::known_factors::KnownFactors;
 use crate::family::table::Table;
 use crate::input::{Source, value_list};
-use crate::run::search::Sieving;
+use crate::pipeline::search::Sieving;
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
 

@@ -10,8 +10,8 @@ use super::values::name_of;
 use super::{dry_run, factors};
 use crate::input::{self, Reader, Source};
 use crate::output::{Format, Only, Printer};
-use crate::run::files::{Feed, Job, Limits};
-use crate::run::{self, Answers, Ending, Start};
+use crate::pipeline::files::{Feed, Job, Limits};
+use crate::pipeline::{self, Answers, Ending, Start};
 use crate::runtime::text::plural;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
@@ -171,7 +171,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         limits: Limits::new(sink.position().limit_counts.clone()),
     };
     let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !sources::are_typed(&sources));
-    let ending = run::run(feed, Arc::new(job), tester.clone(), sink, console)?;
+    let ending = pipeline::run(feed, Arc::new(job), tester.clone(), sink, console)?;
 
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if !ending.cut_short && !arguments.quiet && done_before == 0 {

@@ -3,7 +3,7 @@
 use crate::arith::integer::random::Key;
 use crate::expression;
 use crate::input::Column;
-use crate::run::Shard;
+use crate::pipeline::Shard;
 use crate::runtime::parallel;
 use anyhow::anyhow;
 use num_bigint::BigUint;

@@ -6,7 +6,7 @@ use super::members::{MemberTester, Outcome};
 use crate::family::members::Place;
 use crate::family::piece::Piece;
 use crate::family::piece_sieve::PieceSieve;
-use crate::run::tester::Tester;
+use crate::pipeline::tester::Tester;
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
 use crate::tuning::{FIRST_PIECE_SECONDS_IF_STOPPING, SEARCH_TASK_SECONDS, USUAL_SURVIVING_SHARE};

@@ -4,7 +4,7 @@ mod answers;
 mod checkpoint;
 pub mod files;
 pub mod output_file;
-mod pipeline;
+mod scheduler;
 pub mod search;
 mod shard;
 mod side_file;
@@ -16,7 +16,7 @@ mod tester;
 
 pub use answers::Answers;
 pub use checkpoint::{Identity, Position, Side};
-pub use pipeline::{Listener, run};
+pub use scheduler::{Listener, run};
 pub use shard::Shard;
 pub use side_file::{OldContent, SideFile};
 pub use sink::{Ending, Sink};

@@ -19,7 +19,7 @@ pub use limits::Limits;
 
 use super::answers::Answers;
 use super::checkpoint::Position;
-use super::pipeline::Work;
+use super::scheduler::Work;
 use super::tester::Tester;
 use crate::input::Chunk;
 use crate::runtime::parallel;

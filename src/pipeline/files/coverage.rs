@@ -2,7 +2,7 @@
 
 use super::feed::{candidates, digest};
 use crate::input::{Chunk, Message};
-use crate::run::answers::Answers;
+use crate::pipeline::answers::Answers;
 
 pub struct Coverage<'a> {
     chunk: &'a Chunk,

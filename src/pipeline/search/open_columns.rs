@@ -3,7 +3,7 @@
 use super::job::SearchJob;
 use crate::family::members::Place;
 use crate::family::piece::Piece;
-use crate::run::checkpoint::Cursor;
+use crate::pipeline::checkpoint::Cursor;
 use crate::tuning::{self, LINE_SECONDS, MASKED_MEMBER_SECONDS, MOST_CHOSEN_VALUES, MOST_PIECE_MEMBERS};
 use std::collections::BTreeSet;
 

@@ -3,7 +3,7 @@
 use super::limits::Limits;
 use crate::methods::Plan;
 use crate::output::Printer;
-use crate::run::shard::Shard;
+use crate::pipeline::shard::Shard;
 
 /// What to do with each candidate.
 pub struct Job {

@@ -5,7 +5,7 @@ use crate::family::members::{Family, Place};
 use crate::family::obstruction::Obstruction;
 use crate::family::values::Values;
 use crate::input::Message;
-use crate::run::checkpoint::SearchPosition;
+use crate::pipeline::checkpoint::SearchPosition;
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use anyhow::Result;

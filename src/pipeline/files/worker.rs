@@ -8,8 +8,8 @@ use super::word_filter;
 use crate::expression::Cause;
 use crate::input::{Chunk, Condition, Item, Kind};
 use crate::methods::Plan;
-use crate::run::answers::Answers;
-use crate::run::tester::{Report, Tested, Tester};
+use crate::pipeline::answers::Answers;
+use crate::pipeline::tester::{Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::NOTICEABLE_SECONDS;
 

@@ -7,7 +7,7 @@ use crate::candidate::Candidate;
 use crate::expression::Cause;
 use crate::input::{Chunk, Item, Kind, Number, PrpSettings, Subject};
 use crate::methods::Plan;
-use crate::run::tester::{self, Tester};
+use crate::pipeline::tester::{self, Tester};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS, WAVE_BITS, WAVE_SECONDS};

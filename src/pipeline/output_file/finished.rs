@@ -1,7 +1,7 @@
 //! The record by which `--resume` knows that a job has finished, and how it ended.
 
 use super::claim::OutputFile;
-use crate::run::checkpoint::{Extent, Identity, Position};
+use crate::pipeline::checkpoint::{Extent, Identity, Position};
 use crate::runtime::stored::{self, Digest};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};

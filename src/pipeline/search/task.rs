@@ -4,7 +4,7 @@ use super::members::Outcome;
 use crate::family::depth::Survivors;
 use crate::family::piece::Piece;
 use crate::input::Message;
-use crate::run::checkpoint::{Cursor, SievePosition};
+use crate::pipeline::checkpoint::{Cursor, SievePosition};
 use crate::tuning::{MOST_SECONDS_IN_LANES, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use std::ops::Range;
 use std::sync::Arc;

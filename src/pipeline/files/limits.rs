@@ -1,7 +1,7 @@
 //! The counts behind an ABC file's `{number_primes,...}` and `{number_comps,...}`.
 
 use crate::input::{Chunk, Item, Limit, Note};
-use crate::run::checkpoint::Counts;
+use crate::pipeline::checkpoint::Counts;
 use crate::verdict::Verdict;
 use std::sync::{Mutex, MutexGuard};
 

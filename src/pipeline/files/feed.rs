@@ -1,10 +1,10 @@
 //! Numbers the candidates as they are read, and skips those that an earlier run has done.
 
 use crate::input::{Chunk, Item, Message, Reader};
-use crate::run::checkpoint::Position;
-use crate::run::pipeline::Source;
-use crate::run::start::Input;
-use crate::run::tester::Tester;
+use crate::pipeline::checkpoint::Position;
+use crate::pipeline::scheduler::Source;
+use crate::pipeline::start::Input;
+use crate::pipeline::tester::Tester;
 use anyhow::{Result, bail};
 use std::collections::VecDeque;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
