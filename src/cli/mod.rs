@@ -1,50 +1,26 @@
-//! The command line: arguments become validated options once, and each command has a file.
+//! The command line. This folder finds the command to run, and owns the terminal and the exit status.
 
-mod audit;
 mod cmd_exe;
-mod compare;
-mod condition_flags;
+mod commands;
 mod console;
-mod dry_run;
-mod explain;
-mod factor;
-mod factors;
-mod family_flags;
-mod generate;
+mod flags;
 mod hints;
-mod input_flags;
 mod interrupt;
-mod key_files;
-mod liars;
-mod long_run;
-mod manual;
-mod method_flags;
-mod method_names;
-mod nearest;
-mod nth;
 mod overview;
-mod power_proofs;
 mod prime_lines;
 mod progress_text;
-mod prove;
-mod pseudoprimes;
-mod range;
 mod results;
-mod search;
 mod shorthand;
-mod side_files;
-mod sieve_flags;
-mod sources;
 mod status;
-mod test;
-mod typed;
-mod values;
-mod verify;
 mod wildcards;
 
 use crate::arith::cpu::backend::Backend;
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+use commands::{
+    audit, compare, explain, factor, generate, liars, manual, nearest, nth, prove, pseudoprimes, range, search, test,
+    verify,
+};
 use status::Status;
 use std::ffi::OsString;
 use std::process::ExitCode;

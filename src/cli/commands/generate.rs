@@ -1,12 +1,12 @@
 //! `primality generate`.
 
-use super::condition_flags::{ClassFlags, scarcity};
-use super::console::{Task, complain, with_progress};
-use super::prime_lines::{LineFlags, PrimeLines};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values::{self, Threads};
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::conditions::{ClassFlags, scarcity};
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::prime_lines::{LineFlags, PrimeLines};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::expression::MAX_BITS;
 use crate::output::groups::{GroupFormat, LEAST_BITS, SSHD_BITS};
 use crate::primes::class::Class;

@@ -1,7 +1,8 @@
 //! The flags that make the sieve of a search a job of its own.
 
-use super::{values, wildcards};
+use super::values;
 use crate::arith::integer::residues::LARGEST_MODULUS;
+use crate::cli::wildcards;
 use crate::expression::Expression;
 use crate::family::known_factors::KnownFactors;
 use crate::family::table::Table;

@@ -1,11 +1,11 @@
 //! `primality liars`.
 
-use super::console::{Task, with_progress};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values::{self, Threads};
 use crate::arith::integer::roots::log2;
+use crate::cli::console::{Task, with_progress};
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::methods::{Plan, verdict_of};
 use crate::runtime::control::Control;
 use crate::runtime::text::table;
@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long)]
     list: bool,
     /// With --list, print only the liars of this test (fermat, ss or mr), one per line
-    #[arg(short, long, value_parser = super::method_names::MethodParser, requires = "list", hide_possible_values = true)]
+    #[arg(short, long, value_parser = crate::cli::flags::method_names::MethodParser, requires = "list", hide_possible_values = true)]
     method: Option<Method>,
     /// Seed the random sample of bases that is used when N cannot be factored
     #[arg(long, value_name = "S", value_parser = values::word)]

@@ -1,11 +1,12 @@
 //! `primality prove`.
 
-use super::console::{Task, complain, with_progress};
-use super::results::{OutputFlags, Results, finding_line, say_finished, unless_pipe_closed};
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values::{self, Threads};
-use super::{factors, interrupt, sources};
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::flags::{offered_factors, sources};
+use crate::cli::interrupt;
+use crate::cli::results::{OutputFlags, Results, finding_line, say_finished, unless_pipe_closed};
+use crate::cli::status::Status;
 use crate::input::Source;
 use crate::pipeline::output_file::{Beside, FileWriter, FinishedJob, OutputFile, Writing};
 use crate::pipeline::{Identity, Position, Tally};
@@ -100,7 +101,7 @@ impl Arguments {
     /// `starting` runs once the proof is known to be able to start.
     fn prove(&self, starting: impl FnOnce() -> Result<()>) -> Result<Outcome> {
         let checkpoints = self.output().regular_path().map(|output| self.checkpoints(output)).transpose()?;
-        let offered = factors::read(self.factors.as_deref())?;
+        let offered = offered_factors::read(self.factors.as_deref())?;
         let certifier = Arc::new(Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints });
         let clock = Control::new(self.timeout, None);
         let n = match self.number.candidate_within(&clock)? {
@@ -116,7 +117,7 @@ impl Arguments {
             with_progress(task, |control| own.complete(&n, chain, control))
         });
         let outcome = outcome.unwrap_or_else(|stop| Ok(Outcome::stopped(stop)))?;
-        factors::warn_of_unused(&certifier.offered);
+        offered_factors::warn_of_unused(&certifier.offered);
         if let Some(checkpoints) =
             certifier.checkpoints.as_ref().filter(|_| outcome.finding.verdict() == Verdict::Undecided)
         {

@@ -1,9 +1,9 @@
 //! `primality nth`.
 
-use super::console::{Task, with_progress};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::values::{self, Threads};
+use crate::cli::console::{Task, with_progress};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::primes::count::{self, WORD_PRIMES};
 use crate::runtime::parallel;
 use anyhow::Result;

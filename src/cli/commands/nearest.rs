@@ -1,12 +1,12 @@
 //! `primality next` and `primality prev`.
 
-use super::condition_flags::{ConditionFlags, scarcity};
-use super::console::{Task, with_progress};
-use super::prime_lines::{LineFlags, PrimeLines};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values::{self, Threads};
+use crate::cli::console::{Task, with_progress};
+use crate::cli::flags::conditions::{ConditionFlags, scarcity};
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::prime_lines::{LineFlags, PrimeLines};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::primes::nearest;
 use crate::runtime::text::plural;
 use anyhow::{Result, bail};

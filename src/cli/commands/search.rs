@@ -1,13 +1,13 @@
 //! `primality search`.
 
-use super::console::{Console, complain};
-use super::family_flags::{FamilyFlags, Members};
-use super::long_run::LongRunFlags;
-use super::method_flags::MethodFlags;
-use super::side_files::{self, SideFiles};
-use super::sieve_flags::SieveFlags;
-use super::status::Status;
-use super::{factors, sources, values};
+use crate::cli::console::{Console, complain};
+use crate::cli::flags::family::{FamilyFlags, Members};
+use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::side_files::{self, SideFiles};
+use crate::cli::flags::sieve::SieveFlags;
+use crate::cli::flags::{offered_factors, sources, values};
+use crate::cli::status::Status;
 use crate::input::Source;
 use crate::pipeline::search::{self, Column, SearchJob, Survival};
 use crate::pipeline::{self, Ending, Side, Start, Tally};
@@ -201,7 +201,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let is_decided = ending.tally.undecided == 0 || sieve_only;
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(is_decided))?;
     if !ending.cut_short {
-        factors::warn_of_unused(&offered);
+        offered_factors::warn_of_unused(&offered);
     }
     if flags.summary && !ending.cut_short {
         complain(&summary(&ending.tally, sieve_only, started.elapsed()));

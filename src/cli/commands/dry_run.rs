@@ -1,8 +1,8 @@
 //! `test --dry-run`: what becomes of each line of the input.
 
-use super::console::complain;
-use super::sources::check_apart;
-use super::status::Status;
+use crate::cli::console::complain;
+use crate::cli::flags::sources::check_apart;
+use crate::cli::status::Status;
 use crate::input::{Chunk, Entry, Item, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};

@@ -1,13 +1,13 @@
 //! `primality explain`.
 
-use super::console::{Task, with_progress};
-use super::method_flags::MethodFlags;
-use super::results::{OutputFlags, finding_line};
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values::{self, Threads};
-use super::{factors, sources};
 use crate::candidate::Candidate;
+use crate::cli::console::{Task, with_progress};
+use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::flags::{offered_factors, sources};
+use crate::cli::results::{OutputFlags, finding_line};
+use crate::cli::status::Status;
 use crate::methods::Plan;
 use crate::runtime::control::Control;
 use crate::runtime::deadline;
@@ -55,7 +55,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let (own_plan, own_label) = (plan.clone(), label.clone());
     let explained = n.and_then(|n| deadline::keep(&clock, move |clock| with_heading(&own_plan, &n, &own_label, clock)));
     let explanation = explained.unwrap_or_else(|stop| Explanation::of_nothing(Evidence::Stopped(stop).by(plan.method)));
-    factors::warn_of_unused(&plan.factors);
+    offered_factors::warn_of_unused(&plan.factors);
     results.write(explanation.steps)?;
     results.write(finding_line(&label, &explanation.finding, results.on_terminal))?;
     results.write(explanation.guarantee + "\n")?;

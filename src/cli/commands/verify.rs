@@ -1,12 +1,12 @@
 //! `primality verify`.
 
-use super::console::{Task, complain, with_progress};
 use super::power_proofs;
-use super::results::{Results, unless_pipe_closed};
-use super::status::Status;
-use super::values::{self, Threads};
-use super::wildcards;
 use crate::arith::integer::decimal;
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::results::{Results, unless_pipe_closed};
+use crate::cli::status::Status;
+use crate::cli::wildcards;
 use crate::proof::certificate::Step;
 use crate::proof::certificate::{Certificate, Claim, Fault};
 use crate::proof::{self, MAX_FILE_BYTES, power};

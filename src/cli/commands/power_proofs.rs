@@ -1,6 +1,6 @@
 //! `primality verify --power`.
 
-use super::console::{Task, with_progress};
+use crate::cli::console::{Task, with_progress};
 use crate::expression;
 use crate::proof::certificate::Fault;
 use crate::proof::power::{self, Kind, Proof, number_text};

@@ -1,10 +1,10 @@
 //! `primality pseudoprimes`.
 
-use super::console::{Task, with_progress};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::Bounds;
-use super::values::{self, Threads};
+use crate::cli::console::{Task, with_progress};
+use crate::cli::flags::typed::Bounds;
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::methods::{Bases, Plan};
 use crate::study::pseudoprimes::Search;
 use crate::verdict::Method;
@@ -23,7 +23,7 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     /// The test that the composites must pass: fermat, ss, mr, lucas or bpsw
-    #[arg(short, long, value_parser = super::method_names::MethodParser, default_value = "fermat", hide_possible_values = true)]
+    #[arg(short, long, value_parser = crate::cli::flags::method_names::MethodParser, default_value = "fermat", hide_possible_values = true)]
     method: Method,
     /// The bases for which they must pass the test, such as 2,3,5 [default: 2]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::natural)]

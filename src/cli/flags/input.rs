@@ -1,8 +1,8 @@
 //! The flags that `test` and `factor` share: what is read, and how.
 
-use super::console::complain;
 use super::sources;
 use super::values::{self, name_of};
+use crate::cli::console::complain;
 use crate::input::{self, Column, PerLine, Source};
 use anyhow::{Result, bail};
 use clap::ArgMatches;

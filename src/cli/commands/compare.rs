@@ -1,12 +1,12 @@
 //! `primality compare`.
 
-use super::console::{Task, complain, with_progress};
-use super::method_names::{self, MethodParser};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::{Typed, TypedParser};
-use super::values;
 use crate::candidate::Candidate;
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::method_names::{self, MethodParser};
+use crate::cli::flags::typed::{Typed, TypedParser};
+use crate::cli::flags::values;
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::methods::DEFAULT_ROUNDS;
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, Plan};

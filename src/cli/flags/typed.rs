@@ -1,7 +1,7 @@
 //! Numbers on the command line. A long one is evaluated only once the command has its threads and its clock.
 
-use super::console::{Task, complain, with_progress};
 use crate::candidate::Candidate;
+use crate::cli::console::{Task, complain, with_progress};
 use crate::expression::{self, Cause, Expression};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::deadline;

@@ -1,6 +1,6 @@
 //! Which arguments of `test` are numbers and which are files.
 
-use super::wildcards;
+use crate::cli::wildcards;
 use crate::expression::{self, is_operator, is_sign};
 use crate::input::Source;
 use crate::runtime::text::{excerpt, path_name};

@@ -1,14 +1,14 @@
 //! `primality audit`.
 
-use super::console::{Task, complain, with_progress};
 use super::key_files::{Item, KeyFiles};
-use super::results::{OutputFlags, unless_pipe_closed};
-use super::sources;
-use super::status::Status;
-use super::values::{self, Threads};
-use super::wildcards;
 use crate::audit::shared_primes::{self, Partner};
 use crate::audit::{self, Fault, Policy, Summary};
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::sources;
+use crate::cli::flags::values::{self, Threads};
+use crate::cli::results::{OutputFlags, unless_pipe_closed};
+use crate::cli::status::Status;
+use crate::cli::wildcards;
 use crate::output::Format;
 use crate::output::audits::{self, Audit, Outcome};
 use crate::runtime::control::{Control, Stoppable};

@@ -1,10 +1,10 @@
 //! The flags that `test` and `search` share: where results go, and how a long run is split and resumed.
 
-use super::console::complain;
-use super::interrupt;
-use super::results::{OutputFlags, say_finished};
 use super::sources;
 use super::values::{self, Threads};
+use crate::cli::console::complain;
+use crate::cli::interrupt;
+use crate::cli::results::{OutputFlags, say_finished};
 use crate::input::Source;
 use crate::output::{Format, Printer};
 use crate::pipeline::output_file::{Beside, OutputFile};

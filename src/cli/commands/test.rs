@@ -1,13 +1,13 @@
 //! `primality test`.
 
-use super::console::{Console, complain};
-use super::input_flags::InputFlags;
-use super::long_run::LongRunFlags;
-use super::method_flags::MethodFlags;
-use super::sources;
-use super::status::Status;
-use super::values::name_of;
-use super::{dry_run, factors};
+use super::dry_run;
+use crate::cli::console::{Console, complain};
+use crate::cli::flags::input::InputFlags;
+use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::values::name_of;
+use crate::cli::flags::{offered_factors, sources};
+use crate::cli::status::Status;
 use crate::input::{self, Reader, Source};
 use crate::output::{Format, Only, Printer};
 use crate::pipeline::files::{Feed, Job, Limits};
@@ -175,7 +175,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
 
     tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
     if !ending.cut_short && !arguments.quiet && done_before == 0 {
-        factors::warn_of_unused(&offered);
+        offered_factors::warn_of_unused(&offered);
     }
     if arguments.run.summary && !ending.cut_short {
         complain(&summary(&ending, done_before, started.elapsed()));

@@ -1,6 +1,6 @@
 //! `--factors`: a file of factors of N - 1 or N + 1.
 
-use super::console::complain;
+use crate::cli::console::complain;
 use crate::input::{Number, Options, Reader, Source};
 use crate::methods::Plan;
 use crate::methods::factored::OfferedFactor;

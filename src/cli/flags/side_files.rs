@@ -1,9 +1,9 @@
 //! The files that a search writes beside its output. They are claimed before anything is changed, and opened after.
 
-use super::console::complain;
 use super::long_run::LongRunFlags;
-use super::results::OutputFlags;
 use super::sources;
+use crate::cli::console::complain;
+use crate::cli::results::OutputFlags;
 use crate::input::Source;
 use crate::pipeline::output_file::{Beside, FileWriter, OutputFile, Writing};
 use crate::pipeline::search::RemainingFile;

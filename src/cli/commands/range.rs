@@ -1,12 +1,12 @@
 //! `primality list` and `primality count`.
 
-use super::condition_flags::{ConditionFlags, scarcity};
-use super::console::{Task, complain, with_progress};
-use super::prime_lines::{LineFlags, PrimeLines};
-use super::results::OutputFlags;
-use super::status::Status;
-use super::typed::Bounds;
-use super::values::Threads;
+use crate::cli::console::{Task, complain, with_progress};
+use crate::cli::flags::conditions::{ConditionFlags, scarcity};
+use crate::cli::flags::typed::Bounds;
+use crate::cli::flags::values::Threads;
+use crate::cli::prime_lines::{LineFlags, PrimeLines};
+use crate::cli::results::OutputFlags;
+use crate::cli::status::Status;
 use crate::primes::conditions::Conditions;
 use crate::primes::count;
 use crate::primes::range::{Range, Run};

@@ -1,11 +1,12 @@
 //! `primality factor`.
 
-use super::console::{Console, complain};
-use super::input_flags::InputFlags;
-use super::long_run::LongRunFlags;
-use super::status::Status;
-use super::values::{self, name_of};
-use super::{dry_run, sources, test};
+use super::{dry_run, test};
+use crate::cli::console::{Console, complain};
+use crate::cli::flags::input::InputFlags;
+use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::sources;
+use crate::cli::flags::values::{self, name_of};
+use crate::cli::status::Status;
 use crate::factor::{Bounds, Schedule};
 use crate::input::Reader;
 use crate::output::Format;

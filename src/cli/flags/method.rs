@@ -1,7 +1,7 @@
 //! The flags that choose a method and its bases.
 
-use super::factors;
 use super::method_names::{self, MethodParser};
+use super::offered_factors;
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
@@ -92,7 +92,7 @@ impl MethodFlags {
         };
         let plan = Plan::of(method);
         let curve_key = if method.draws_curves() { values::key(self.seed)? } else { plan.curve_key };
-        let factors = factors::read(self.factors.as_deref())?;
+        let factors = offered_factors::read(self.factors.as_deref())?;
         let aks_variant = self.aks_variant.unwrap_or(plan.aks_variant);
         let (residue_type, proofs) = (self.residue_type, self.proofs.as_deref().map(Into::into));
         Ok(Plan { bases, curve_key, factors, aks_variant, residue_type, proofs, ..plan })

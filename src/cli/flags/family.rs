@@ -1,7 +1,7 @@
 //! What `search` goes through: forms with ranges, or a sieve file.
 
-use super::console::complain;
 use super::typed;
+use crate::cli::console::complain;
 use crate::expression::Expression;
 use crate::family::abc_layout::AbcLayout;
 use crate::family::constants::with_constants_evaluated;

@@ -1,7 +1,7 @@
 //! `primality completions` and `primality man`, both made from the definitions of the commands.
 
-use super::results::Results;
-use super::status::Status;
+use crate::cli::results::Results;
+use crate::cli::status::Status;
 use anyhow::Result;
 use clap_complete::Shell;
 use clap_mangen::Man;
