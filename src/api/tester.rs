@@ -269,7 +269,7 @@ impl Tester {
     fn nearest_prime(&self, n: &BigUint, descending: bool, conditions: &Conditions) -> Result<BigUint, Error> {
         let control = self.control();
         let prime = nearest::nth_meeting(n, descending, 1, conditions, &control);
-        control.advance(0).map_err(Error::of_stop)?;
+        control.check_for_stop().map_err(Error::of_stop)?;
         prime.ok_or(Error::NoSuchPrime)
     }
 

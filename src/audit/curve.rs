@@ -48,7 +48,7 @@ impl Arithmetic<'_> {
 
     fn multiple(&self, point: &Point, scalar: &BigUint) -> Stoppable<Point> {
         (0..scalar.bits()).rev().try_fold(None, |multiple, index| {
-            self.control.advance(0)?;
+            self.control.check_for_stop()?;
             let twice = self.sum(&multiple, &multiple)?;
             if scalar.bit(index) { self.sum(&twice, point) } else { Ok(twice) }
         })

@@ -266,7 +266,7 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
     let call = Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move |control| {
         let prime = nearest::nth(&n, descending, 1, control);
         // A search that was stopped gives none either.
-        control.advance(0)?;
+        control.check_for_stop()?;
         prime.map(BigInt::from).ok_or_else(|| "there is no prime below the argument of prevprime".into())
     });
     Ok(call.taking(seconds))
@@ -325,7 +325,7 @@ fn joined_digits(numbers: Vec<&BigUint>, is_reversed: bool) -> Call<'_> {
         let mut digits = Vec::new();
         for number in numbers {
             digits.extend(decimal::print(number).into_bytes());
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         if is_reversed {
             digits.reverse();

@@ -161,7 +161,7 @@ impl<'a> Calculator<'a> {
     }
 
     pub fn evaluate(&mut self, expression: &Expression) -> Result<Value, Cause> {
-        self.control.map_or(Ok(()), |control| control.advance(0))?;
+        self.control.map_or(Ok(()), |control| control.check_for_stop())?;
         match expression {
             Expression::Integer(value) => Ok(Value::Exact(value.clone())),
             Expression::Digits { digits, radix } => {

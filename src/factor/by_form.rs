@@ -1,7 +1,7 @@
 //! Small factors of k * b^n + c, found from the form without touching the long number.
 
 use crate::arith::cpu::backend::Backend;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::elementary::{divide_mod, largest_prime_factor, subtract_mod};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::residues::{self, Moduli};
@@ -74,7 +74,7 @@ impl<N: Natural> LaneJob<N> for Divides<N> {
     }
 }
 
-fn first_divisor<N: Dispatch>(
+fn first_divisor<N: HasRings>(
     form: &BaseTwoForm,
     numbers: impl Iterator<Item = N>,
     control: &Control,
@@ -111,7 +111,7 @@ pub(super) fn among_multiples(
         if let Some(factor) = of_words.or(first_divisor(form, longer.into_iter(), control)?) {
             return Ok(Some(factor));
         }
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
     Ok(None)
 }

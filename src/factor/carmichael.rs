@@ -17,7 +17,7 @@ pub fn by_fermat_liars(part: &BigUint, n: &BigUint, control: &Control) -> Stoppa
             if power != BigUint::ONE {
                 let square = &power * &power % part;
                 root_of_one = Some(std::mem::replace(&mut power, square));
-                control.advance(0)?;
+                control.check_for_stop()?;
             }
         }
         match root_of_one.filter(|root| root + 1u32 != *part) {

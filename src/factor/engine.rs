@@ -10,7 +10,7 @@ use super::schedule::{Schedule, Step};
 use super::stage_two::Bounds;
 use super::words::{self, WordTest};
 use super::{algebraic, carmichael, p_minus_one};
-use crate::arith::dispatch::{Dispatch, lanes_for};
+use crate::arith::dispatch::{HasRings, lanes_for};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, roots};
 use crate::candidate::Candidate;
@@ -52,7 +52,7 @@ impl Engine<'_> {
     /// Works on the parts that have been added.
     pub fn work_until(&self, found: &mut Factorisation, is_enough: &dyn Fn(&Factorisation) -> bool) -> Stoppable<()> {
         while !is_enough(found) {
-            self.control.advance(0)?;
+            self.control.check_for_stop()?;
             if let Some(index) = found.parts.iter().position(|part| part.verdict.is_none()) {
                 self.test(found, index)?;
             } else if let Some((index, step)) = self.cheapest_step(found) {

@@ -28,30 +28,30 @@ static CUBES: LazyLock<Vec<(u64, Vec<u64>)>> = LazyLock::new(|| {
     groups
 });
 
-/// Whether a neighbour of an odd number is worth factoring. Few are, but for those with a form.
+/// Which of N - 1 and N + 1 look smooth enough to be worth factoring. For a random odd N, usually neither does.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
-pub struct Promise {
+pub struct SmoothNeighbours {
     minus: bool,
     plus: bool,
 }
 
-impl Promise {
+impl SmoothNeighbours {
     pub fn of<N: Natural>(n: &Candidate<N>) -> Self {
-        let mut promise = Self::default();
+        let mut smooth = Self::default();
         if let Some((side, _)) = n.form().and_then(|form| form.factored_neighbour()) {
-            promise = Self { minus: side == Side::NMinusOne, plus: side == Side::NPlusOne };
+            smooth = Self { minus: side == Side::NMinusOne, plus: side == Side::NPlusOne };
         }
-        promise.note(n.words().next().unwrap_or(0), POWER_OF_TWO);
+        smooth.note(n.words().next().unwrap_or(0), POWER_OF_TWO);
         let rest = n.rem_word(FIRST_MODULUS);
-        FIRST_DIVISORS.into_iter().for_each(|divisor| promise.note(rest, divisor));
+        FIRST_DIVISORS.into_iter().for_each(|divisor| smooth.note(rest, divisor));
         let more = tuning::neighbour_look_remainders(n.bits()) - 1;
         if more > 0 {
             for (product, cubes) in CUBES.iter().take(more) {
                 let rest = n.rem_word(*product);
-                cubes.iter().for_each(|&cube| promise.note(rest, cube));
+                cubes.iter().for_each(|&cube| smooth.note(rest, cube));
             }
         }
-        promise
+        smooth
     }
 
     /// `rest` is N modulo a multiple of the divisor.
@@ -88,14 +88,14 @@ mod tests {
         for neighbour in
             [power(3, 60), power(13, 30), power(17, 47), power(1009, 1000), product::of_all(1..28), primorial]
         {
-            assert!(Promise::of(&Candidate::new(&neighbour + 1u32)).minus);
-            assert!(Promise::of(&Candidate::new(neighbour - 1u32)).plus);
+            assert!(SmoothNeighbours::of(&Candidate::new(&neighbour + 1u32)).minus);
+            assert!(SmoothNeighbours::of(&Candidate::new(neighbour - 1u32)).plus);
         }
     }
 
     #[test]
     fn few_other_numbers_look_promising() {
         let mut random = Random::for_test(144);
-        assert!((0..10_000).filter(|_| Promise::of(&Candidate::new(random.odd(1024))).is_any()).count() < 100);
+        assert!((0..10_000).filter(|_| SmoothNeighbours::of(&Candidate::new(random.odd(1024))).is_any()).count() < 100);
     }
 }

@@ -1,7 +1,7 @@
 //! Pollard's P-1 method (1974). If p - 1 divides E, then p divides a^E - 1.
 
 use super::stage_two::{Bounds, Pairs};
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::elementary::prime_factors_with_repeats;
 use crate::arith::integer::{euclid, product};
 use crate::arith::long_loop::Guarded;
@@ -70,7 +70,7 @@ fn second_stage<R: Ring<Int = BigUint>>(
         (reached..baby).step_by(2).for_each(|_| ring.mul(&mut odd_power, &square));
         babies.push(odd_power.clone());
         reached = baby;
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
     drop((square, odd_power));
     let mut of_giant = raise(&step, pairs.first_giant)?;

@@ -35,7 +35,7 @@ impl LaneJob<BigUint> for Rho<'_> {
                 anchor.clone_from(&walker);
             }
             if taken.is_multiple_of(steps_per_gcd) {
-                control.advance(0)?;
+                control.check_for_stop()?;
                 let common = euclid::gcd(&first_value(ring, &product), n);
                 if common == *n {
                     // All factors met at once. Another walk, with more gcds, parts them.

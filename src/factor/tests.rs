@@ -1,6 +1,6 @@
 use super::ecm::{Curve, Stages};
 use super::{Bounds, Factorisation, Schedule, algebraic, p_minus_one, product_of};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::{power_mod, prime_factors_with_repeats};
 use crate::arith::integer::fibonacci::fibonacci_pair;
 use crate::arith::integer::natural::Natural;

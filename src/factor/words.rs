@@ -4,7 +4,7 @@
 use super::ecm::{Curve, Stages};
 use super::factorisation::{Factorisation, PrimePowers};
 use super::stage_two::Bounds;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::least_root;
 use crate::arith::integer::limbs::word_inverse;
 use crate::arith::integer::{roots, small_primes};

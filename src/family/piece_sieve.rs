@@ -94,7 +94,7 @@ impl Striker<'_> {
                         self.strike(index, prime);
                     }
                 }
-                control.advance(0)
+                control.check_for_stop()
             };
             parallel::try_map(&indices.chunks(DEFERRED_AT_A_TIME).collect::<Vec<_>>(), divide)?;
         }

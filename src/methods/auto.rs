@@ -7,7 +7,7 @@ use super::proof_choice::{ProofChoice, Purpose};
 use super::rounds::{self, Bases};
 use super::worklist::{self, Worklist};
 use super::{baillie_psw, miller_rabin, special};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::small_factors;
 use crate::arith::integer::word_factors::DECIDED_BELOW;
 use crate::candidate::BaseTwoForm;
@@ -15,7 +15,7 @@ use crate::candidate::Candidate;
 use crate::candidate::{Form, PowerForm};
 use crate::factor::before_test::Depth;
 use crate::factor::by_form;
-use crate::factor::neighbours::Promise;
+use crate::factor::neighbours::SmoothNeighbours;
 use crate::runtime::control::Stop;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
@@ -33,13 +33,13 @@ pub const EXACT_BITS: u64 = EXACT_BELOW.ilog2() as u64 + 1;
 const LEAST_BITS_OF_LONG_TEST: u64 = 1 << 17;
 const EXACT_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     by_factors(worklist, false, control)?;
     by_tests(worklist, extra_bases, control)
 }
 
 /// Settles the numbers that have a factor which is worth a search. A sieve has already found the small ones.
-pub fn by_factors<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
+pub fn by_factors<N: HasRings>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
     if is_sieved {
         return before_long_tests(worklist, true, control);
     } else if worklist.open().iter().any(|n| has_search_by_form(n)) {
@@ -53,7 +53,7 @@ pub fn by_factors<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, cont
 
 /// For a number whose test is long, searches for a factor as far as that should repay.
 #[inline(always)]
-fn before_long_tests<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
+fn before_long_tests<N: HasRings>(worklist: &mut Worklist<N>, is_sieved: bool, control: &Control) -> Stoppable<()> {
     if const { N::FITS_REGISTERS } || worklist.open().iter().all(|n| n.bits() < LEAST_BITS_OF_LONG_TEST) {
         return Ok(());
     }
@@ -70,7 +70,7 @@ fn before_long_tests<N: Dispatch>(worklist: &mut Worklist<N>, is_sieved: bool, c
 }
 
 /// Its verdicts are right for any number, but come slowly for one that has a small factor.
-pub fn by_tests<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
+pub fn by_tests<N: HasRings>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     if worklist.open().iter().any(|n| has_quick_proof(n)) {
         worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
     }
@@ -92,22 +92,22 @@ pub fn by_tests<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, co
 
 /// Settles the numbers that have a neighbour with enough factors at hand.
 #[inline(always)]
-fn by_neighbours<N: Dispatch>(worklist: &mut Worklist<N>, purpose: Purpose, control: &Control) -> Stoppable<()> {
+fn by_neighbours<N: HasRings>(worklist: &mut Worklist<N>, purpose: Purpose, control: &Control) -> Stoppable<()> {
     if const { size_of::<N>() == size_of::<u64>() } {
         return Ok(());
     }
     let least_bits = if purpose == Purpose::AutoAfterPass { 0 } else { tuning::LEAST_BITS_FOR_EARLY_LOOK };
     let looks = worklist.open().iter().enumerate().filter(|(_, n)| n.bits() > least_bits.max(64));
-    let looks = looks.map(|(index, n)| (index, Promise::of(n)));
-    let chosen: Vec<(usize, Promise)> = looks.filter(|(_, promise)| promise.is_any()).collect();
+    let looks = looks.map(|(index, n)| (index, SmoothNeighbours::of(n)));
+    let chosen: Vec<(usize, SmoothNeighbours)> = looks.filter(|(_, smooth)| smooth.is_any()).collect();
     if chosen.is_empty() {
         return Ok(());
     }
     let open = worklist.open();
     let seconds: f64 = chosen.iter().map(|&(index, _)| tuning::powering_seconds(open[index].bits())).sum();
-    let prove = |&(index, promise): &(usize, Promise)| {
+    let prove = |&(index, smooth): &(usize, SmoothNeighbours)| {
         let n = open[index].to_big_candidate();
-        Ok::<_, Stop>((index, ProofChoice::new(&n, purpose, &[], finding_for, control).decide_if_quick(promise)))
+        Ok::<_, Stop>((index, ProofChoice::new(&n, purpose, &[], finding_for, control).decide_if_quick(smooth)))
     };
     let mut findings = vec![Ok(None); open.len()];
     for (index, finding) in parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &chosen, prove)? {
@@ -125,7 +125,7 @@ pub fn finding_for(number: &BigUint, control: &Control) -> Finding {
 }
 
 #[inline(always)]
-fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+fn settle_by_small_factors<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let factors = N::small_factors(worklist.open(), control)?;
     if let ([n], [factor]) = (worklist.open(), &factors[..]) {
         let factor = factor.map(|factor| factor.get().into()).filter(|&factor| n.to_word() != Some(factor));
@@ -141,7 +141,7 @@ fn settle_by_small_factors<N: Dispatch>(worklist: &mut Worklist<N>, control: &Co
 }
 
 #[inline(always)]
-fn long_power_form<N: Dispatch>(n: &Candidate<N>) -> Option<&PowerForm> {
+fn long_power_form<N: HasRings>(n: &Candidate<N>) -> Option<&PowerForm> {
     match n.form()? {
         Form::Power(form) if n.bits() >= tuning::LEAST_BITS_FOR_DIVISION_BY_FORM => Some(form),
         _ => None,
@@ -149,16 +149,16 @@ fn long_power_form<N: Dispatch>(n: &Candidate<N>) -> Option<&PowerForm> {
 }
 
 #[inline(always)]
-fn searchable_base_two_form<N: Dispatch>(n: &Candidate<N>) -> Option<Cow<'_, BaseTwoForm>> {
+fn searchable_base_two_form<N: HasRings>(n: &Candidate<N>) -> Option<Cow<'_, BaseTwoForm>> {
     has_quick_proof(n).then(|| n.base_two_form()).flatten().filter(|form| by_form::suits(form))
 }
 
 #[inline(always)]
-fn has_search_by_form<N: Dispatch>(n: &Candidate<N>) -> bool {
+fn has_search_by_form<N: HasRings>(n: &Candidate<N>) -> bool {
     searchable_base_two_form(n).is_some() || long_power_form(n).is_some()
 }
 
-fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+fn settle_by_form<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let search = |n: &&Candidate<N>| match (searchable_base_two_form(n), long_power_form(n)) {
         (Some(form), _) => by_form::search(&form, control),
         (_, form) => by_form::least_small_factor(&n.to_big_candidate(), form.expect("it has one of the two"), control),
@@ -170,16 +170,16 @@ fn settle_by_form<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) ->
 
 /// Whether a number is beyond the exact bases, and has a form for which one power is a proof.
 #[inline(always)]
-pub fn has_quick_proof<N: Dispatch>(n: &Candidate<N>) -> bool {
+pub fn has_quick_proof<N: HasRings>(n: &Candidate<N>) -> bool {
     n.bits() > 64 && n.base_two_form().is_some() && !takes_exact_bases(n)
 }
 
 /// Within a word, Baillie-PSW is exact and quicker.
-fn takes_exact_bases<N: Dispatch>(n: &Candidate<N>) -> bool {
+fn takes_exact_bases<N: HasRings>(n: &Candidate<N>) -> bool {
     (65..EXACT_BITS).contains(&n.bits()) || (n.bits() == EXACT_BITS && n.to_big() < EXACT_BELOW.into())
 }
 
-fn with_exact_bases<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+fn with_exact_bases<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| EXACT_BASES.iter().map(|&base| N::from(base));
     let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;

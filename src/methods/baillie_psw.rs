@@ -6,18 +6,18 @@
 use super::rounds::{self, Bases, Round};
 use super::worklist::{self, Worklist};
 use super::{lucas, miller_rabin};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, extra_bases: &Bases, control: &Control) -> Stoppable<()> {
     to_base_two(worklist, control)?;
     after_base_two(worklist, extra_bases, control)
 }
 
-pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+pub fn to_base_two<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let method = Method::BailliePsw;
     if worklist.open().is_empty() {
         return Ok(());
@@ -29,7 +29,7 @@ pub fn to_base_two<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -
     Ok(())
 }
 
-pub fn after_base_two<N: Dispatch>(
+pub fn after_base_two<N: HasRings>(
     worklist: &mut Worklist<N>,
     extra_bases: &Bases,
     control: &Control,

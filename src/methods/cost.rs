@@ -3,7 +3,7 @@
 use super::adleman_huang;
 use super::plan::Plan;
 use super::{aks, auto, miller};
-use crate::arith::dispatch::{self, Dispatch};
+use crate::arith::dispatch::{self, HasRings};
 use crate::candidate::Candidate;
 use crate::tuning;
 use crate::tuning::{WORD_DIVISION_SECONDS, powering_seconds};
@@ -19,7 +19,7 @@ impl Plan {
     }
 
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.
-    pub fn seconds_for<N: Dispatch>(&self, n: &Candidate<N>) -> f64 {
+    pub fn seconds_for<N: HasRings>(&self, n: &Candidate<N>) -> f64 {
         let by_size = self.seconds(n.bits());
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
         if is_one_power && auto::has_quick_proof(n) {

@@ -6,20 +6,20 @@ use super::curve_prover::checked_chain;
 use super::rounds::Bases;
 use super::worklist::Worklist;
 use super::{auto, worklist};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::random::Key;
 use crate::proof::MAX_BITS;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Stoppable<()> {
     let findings = worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &Bases::None, control));
     let mut findings = findings.into_iter();
     worklist.settle_with(|n| {
         findings.next().filter(|it| it.verdict() == Verdict::Composite || (n.bits() <= 64 && it.verdict().passed()))
     });
-    control.advance(0)?;
+    control.check_for_stop()?;
     worklist.settle_in_parallel(Method::Ecpp, |n| {
         if n.bits() > MAX_BITS {
             return Ok(Evidence::BeyondMethod);

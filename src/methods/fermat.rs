@@ -4,7 +4,7 @@
 //! Source: Fermat (1640); Crandall and Pomerance, Prime Numbers (2005), theorem 3.4.1.
 
 use super::rounds::Round;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
@@ -15,12 +15,12 @@ use crate::verdict::Evidence;
 /// The base of the probable-prime tests of PFGW, LLR, PRST and Prime95.
 pub const PRP_BASE: u64 = 3;
 
-struct FermatRound<'a, N: Dispatch> {
+struct FermatRound<'a, N: HasRings> {
     round: &'a Round<'a, N>,
     keeps_residue: bool,
 }
 
-impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
+impl<N: HasRings> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
     const IS_ONE_TEST: bool = true;
 
@@ -52,17 +52,17 @@ impl<N: Dispatch> LaneJob<N> for FermatRound<'_, N> {
     }
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: false }).collect::<Vec<_>>(), control)
 }
 
 /// As [`judge`], but a witness comes with its residue.
-pub fn judge_with_residue<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn judge_with_residue<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(|round| FermatRound { round, keeps_residue: true }).collect::<Vec<_>>(), control)
 }
 
 /// The test to [`PRP_BASE`], for numbers above that.
-pub fn prp<N: Dispatch>(numbers: &[&Candidate<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn prp<N: HasRings>(numbers: &[&Candidate<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     control.begin("Fermat to base 3", numbers.iter().map(|n| n.bits()).sum());
     judge_with_residue(&numbers.iter().map(|&n| Round { n, base: N::from(PRP_BASE) }).collect::<Vec<_>>(), control)
 }

@@ -4,12 +4,12 @@
 //! Source: Euclid, Elements, book VII, proposition 2.
 
 use super::rounds::Round;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     let judge_one = |round: &Round<N>| {
         control.advance(round.n.bits())?;
         shared_factor(round, control)
@@ -18,7 +18,7 @@ pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<V
 }
 
 /// Proper, since the base lies between 1 and n - 1.
-pub fn shared_factor<N: Dispatch>(round: &Round<N>, control: &Control) -> Stoppable<Option<Evidence>> {
+pub fn shared_factor<N: HasRings>(round: &Round<N>, control: &Control) -> Stoppable<Option<Evidence>> {
     let common = round.n.common_factor(&round.base, control)?;
     control.observe(|| Event::Gcd { base: round.base.to_big(), common: common.to_big() });
     Ok((!common.is_one()).then(|| Evidence::Factor(common.into())))

@@ -15,7 +15,7 @@
 //! Source: Baillie and Wagstaff (1980), section 3; for W, Crandall and Pomerance (2005), section 3.6.3.
 
 use super::worklist::Worklist;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::jacobi;
 use crate::arith::integer::roots::exact_square_root;
 use crate::arith::long_loop::{Guarded, twice};
@@ -36,7 +36,7 @@ const LOOK_FOR_SQUARE_AT: u64 = 31;
 /// Q is then a unit. An odd prime p that divides Q is below |D|, so p itself was tried (9 stands
 /// for 3, and Q = 3 comes with D = -11), and would have been reported if it properly divided n.
 /// Nor is n = p, which would make D = 1 modulo n.
-fn discriminant<N: Dispatch>(n: &N, control: &Control) -> Result<i64, Evidence> {
+fn discriminant<N: HasRings>(n: &N, control: &Control) -> Result<i64, Evidence> {
     for size in (5u64..).step_by(2) {
         let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
         let symbol = jacobi::of_small(candidate, n);
@@ -59,7 +59,7 @@ fn discriminant<N: Dispatch>(n: &N, control: &Control) -> Result<i64, Evidence> 
 }
 
 /// 1/Q modulo n, as (k n + 1)/|Q| for the k that makes the division exact.
-fn inverse_of_q<N: Dispatch>(discriminant: i64, n: &N) -> N {
+fn inverse_of_q<N: HasRings>(discriminant: i64, n: &N) -> N {
     let q = (1 - discriminant) / 4;
     let (size, rest) = (q.unsigned_abs(), n.rem_word(q.unsigned_abs()));
     let k = (0..size).find(|k| (k * rest + 1) % size == 0).expect("Q is a unit");
@@ -67,12 +67,12 @@ fn inverse_of_q<N: Dispatch>(discriminant: i64, n: &N) -> N {
     if q < 0 { n.clone() - inverse } else { inverse }
 }
 
-struct StrongLucas<'a, N: Dispatch> {
+struct StrongLucas<'a, N: HasRings> {
     n: &'a Candidate<N>,
     discriminant: i64,
 }
 
-impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
+impl<N: HasRings> LaneJob<N> for StrongLucas<'_, N> {
     type Output = bool;
     const IS_ONE_TEST: bool = true;
     const AT_EVERY_LENGTH: bool = true;
@@ -127,7 +127,7 @@ impl<N: Dispatch> LaneJob<N> for StrongLucas<'_, N> {
     }
 }
 
-pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Stoppable<bool> {
+pub fn passes<N: HasRings>(n: &Candidate<N>, control: &Control) -> Stoppable<bool> {
     match discriminant(n.value(), control) {
         Ok(discriminant) => N::run_job(&StrongLucas { n, discriminant }, control),
         Err(_) => Ok(false),
@@ -135,7 +135,7 @@ pub fn passes<N: Dispatch>(n: &Candidate<N>, control: &Control) -> Stoppable<boo
 }
 
 /// Settles the composites that the test finds, in the name of `method`.
-pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
+pub fn sift<N: HasRings>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());
     worklist.settle_each(method, |n| discriminant(n.value(), control).map(|found| discriminants.push(found)).err());
     let pairs = worklist.open().iter().zip(discriminants);
@@ -149,7 +149,7 @@ pub fn sift<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &C
     Ok(())
 }
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     sift(worklist, Method::Lucas, control)?;
     worklist.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
     Ok(())

@@ -5,7 +5,7 @@
 
 use super::worklist::Worklist;
 use super::{miller_rabin, rounds};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::roots::log2;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
@@ -16,7 +16,7 @@ pub fn last_base(log2_n: f64) -> u64 {
     (2.0 * (log2_n * std::f64::consts::LN_2).powi(2) * (1.0 + 1e-12)) as u64
 }
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     let last = |n: &N| N::from(last_base(log2(n))).min(n.minus(2));
     let squarings = worklist.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n.value())) as f64);
     control.begin(Method::Miller.title(), squarings.sum::<f64>() as u64);

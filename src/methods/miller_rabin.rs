@@ -5,7 +5,7 @@
 //! Source: Rabin (1980), theorem 1; Monier (1980).
 
 use super::rounds::Round;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::squares::meet_minus_one;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, first_value, is_observed, per_lane};
@@ -14,9 +14,9 @@ use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::{Event, is_shown};
 use crate::verdict::Evidence;
 
-struct StrongRound<'a, N: Dispatch>(&'a Round<'a, N>);
+struct StrongRound<'a, N: HasRings>(&'a Round<'a, N>);
 
-impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
+impl<N: HasRings> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
     const IS_ONE_TEST: bool = true;
     const AT_EVERY_LENGTH: bool = true;
@@ -51,17 +51,17 @@ impl<N: Dispatch> LaneJob<N> for StrongRound<'_, N> {
 
 /// d, or a shorter exponent with the same power where the form of n shows the order of the base.
 #[inline(always)]
-fn exponent<N: Dispatch>(Round { n, base }: &Round<N>, s: u64) -> N {
+fn exponent<N: HasRings>(Round { n, base }: &Round<N>, s: u64) -> N {
     let d = n.shifted_right(s);
     let period = n.period_of_two().filter(|_| base.to_word() == Some(2));
     period.map(|period| d.rem_word(period).into()).unwrap_or(d)
 }
 
-pub fn passes<N: Dispatch>(round: &Round<N>, control: &Control) -> Stoppable<bool> {
+pub fn passes<N: HasRings>(round: &Round<N>, control: &Control) -> Stoppable<bool> {
     N::run_job(&StrongRound(round), control)
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     let passed = N::run_jobs(&rounds.iter().map(StrongRound).collect::<Vec<_>>(), control)?;
     Ok(rounds.iter().zip(passed).map(|(round, passed)| round.witness_unless(passed)).collect())
 }

@@ -9,7 +9,7 @@ use super::{
     aks, auto, baillie_psw, ecpp, fermat, gcd, lucas, miller, miller_rabin, sieve, single_power, solovay_strassen,
     special, trial,
 };
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
@@ -60,19 +60,19 @@ impl Plan {
     }
 
     /// Why the method cannot be used on this number, if it cannot.
-    pub fn refusal<N: Dispatch>(&self, n: &Candidate<N>) -> Option<String> {
+    pub fn refusal<N: HasRings>(&self, n: &Candidate<N>) -> Option<String> {
         let needed = self.method.form_needed()?;
         (settle_tiny_or_even(n.value()).is_none() && special::form_for(self.method, n).is_none())
             .then(|| format!("--method {} needs a number of the form {needed}", self.method.name()))
     }
 
     /// One finding for each number.
-    pub fn decide_candidates<N: Dispatch>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
+    pub fn decide_candidates<N: HasRings>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
         worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
     }
 
     /// As [`Self::decide_candidates`], for numbers of which only the values are known.
-    pub fn decide<N: Dispatch>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
+    pub fn decide<N: HasRings>(&self, numbers: &[&N], control: &Control) -> Vec<Finding> {
         let candidates: Vec<Candidate<N>> = numbers.iter().map(|&n| Candidate::new(n.clone())).collect();
         self.decide_candidates(&candidates.iter().collect::<Vec<_>>(), control)
     }
@@ -108,12 +108,12 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
-    fn by_side<N: Dispatch>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
+    fn by_side<N: HasRings>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
         let n = &n.to_big_candidate();
         ProofChoice::new(n, Purpose::NamedMethod, &self.factors, auto::finding_for, control).decide_by_side(side)
     }
 
-    fn run<N: Dispatch>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+    fn run<N: HasRings>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
         let (method, bases, proofs) = (self.method, &self.bases, self.proofs.as_deref());
         match method {
             Method::Auto => {
@@ -158,7 +158,7 @@ pub fn verdict_of(n: &BigUint, control: &Control) -> Verdict {
 
 /// For each base from 1 to n - 1, whether the odd number n passes a test that takes bases.
 pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
-    fn in_type<N: Dispatch>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
+    fn in_type<N: HasRings>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
         let n = &Candidate::new(n.clone());
         let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
         Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
@@ -167,7 +167,7 @@ pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control)
 }
 
 /// For a method that tries base after base.
-fn judge_of<N: Dispatch>(method: Method) -> Judge<N> {
+fn judge_of<N: HasRings>(method: Method) -> Judge<N> {
     use Method::*;
     match method {
         Gcd => gcd::judge,

@@ -4,7 +4,7 @@ use super::curve_prover;
 use super::factored::{self, Exponents, Factorisations, OfferedFactor, Search};
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, Side};
-use crate::factor::neighbours::Promise;
+use crate::factor::neighbours::SmoothNeighbours;
 use crate::factor::{Factorisation, algebraic};
 use crate::proof::{MAX_BITS, ecpp};
 use crate::runtime::control::{Control, Stoppable};
@@ -49,7 +49,7 @@ impl<'a> ProofChoice<'a> {
 
     /// The neighbours that are worth factoring.
     pub fn sides(&self) -> Vec<Side> {
-        let promising: Vec<Side> = Promise::of(self.n).sides().collect();
+        let promising: Vec<Side> = SmoothNeighbours::of(self.n).sides().collect();
         if self.is_thorough() || (promising.is_empty() && self.has_pieces()) { Side::BOTH.into() } else { promising }
     }
 
@@ -67,8 +67,8 @@ impl<'a> ProofChoice<'a> {
     }
 
     /// `None` if the factors at hand do not decide.
-    pub fn decide_if_quick(&self, promise: Promise) -> Stoppable<Option<Finding>> {
-        let Some(known) = self.factorisations(promise.sides())? else { return Ok(None) };
+    pub fn decide_if_quick(&self, smooth: SmoothNeighbours) -> Stoppable<Option<Finding>> {
+        let Some(known) = self.factorisations(smooth.sides())? else { return Ok(None) };
         let has_passed = self.purpose == Purpose::AutoAfterPass;
         Ok(match factored::by_factors(self.n, &known, has_passed, self.control)? {
             Evidence::BeyondMethod => None,

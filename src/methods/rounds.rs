@@ -1,7 +1,7 @@
 //! Tests that try base after base until one is a witness.
 
 use super::worklist::Worklist;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
@@ -25,12 +25,12 @@ pub enum Bases {
 }
 
 /// One base, from 1 to n - 1, for one number.
-pub struct Round<'a, N: Dispatch> {
+pub struct Round<'a, N: HasRings> {
     pub n: &'a Candidate<N>,
     pub base: N,
 }
 
-impl<N: Dispatch> Round<'_, N> {
+impl<N: HasRings> Round<'_, N> {
     pub fn witness_unless(&self, passed: bool) -> Option<Evidence> {
         (!passed).then(|| Evidence::Witness(self.base.to_big()))
     }
@@ -43,7 +43,7 @@ pub type Judge<N> = fn(&[Round<N>], &Control) -> Stoppable<Vec<Option<Evidence>>
 pub type Schedule<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
 
 impl Bases {
-    pub fn schedule<'a, N: Dispatch>(&'a self, n: &'a N) -> Schedule<'a, N> {
+    pub fn schedule<'a, N: HasRings>(&'a self, n: &'a N) -> Schedule<'a, N> {
         match self {
             Self::None => Box::new(std::iter::empty()),
             &Self::Random { count, key } => {
@@ -76,11 +76,11 @@ impl Bases {
     }
 }
 
-pub fn from_two_to<'a, N: Dispatch + 'a>(last: N) -> Schedule<'a, N> {
+pub fn from_two_to<'a, N: HasRings + 'a>(last: N) -> Schedule<'a, N> {
     Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }
 
-pub fn test<N: Dispatch>(
+pub fn test<N: HasRings>(
     worklist: &mut Worklist<N>,
     method: Method,
     judge: Judge<N>,
@@ -103,7 +103,7 @@ pub fn test<N: Dispatch>(
 ///
 /// Rounds run in waves that fill the lanes. The first has one base for each number, since that
 /// is nearly always enough for a composite.
-pub fn first_witnesses<'a, N: Dispatch, I: Iterator<Item = N>>(
+pub fn first_witnesses<'a, N: HasRings, I: Iterator<Item = N>>(
     numbers: &[&'a Candidate<N>],
     schedule: impl Fn(&'a N) -> I,
     judge: Judge<N>,
@@ -113,7 +113,7 @@ pub fn first_witnesses<'a, N: Dispatch, I: Iterator<Item = N>>(
     let mut open: Vec<(usize, I)> = numbers.iter().map(|n| schedule(n.value())).enumerate().collect();
     let mut width = 1;
     while !open.is_empty() {
-        control.advance(0)?;
+        control.check_for_stop()?;
         let (mut owners, mut rounds) = (Vec::with_capacity(open.len()), Vec::with_capacity(open.len()));
         open.retain_mut(|(owner, bases)| {
             let before = rounds.len();

@@ -4,13 +4,13 @@
 
 use super::trial::least_odd_factor;
 use super::worklist::Worklist;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::sieve::{Sieve, Window};
 use crate::verdict::{Evidence, Method};
 
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     worklist.settle_each(Method::Sieve, |n| n.to_word().is_none().then_some(Evidence::BeyondMethod));
     let mut sorted: Vec<u64> = worklist.open().iter().filter_map(|n| n.to_word()).collect();
     sorted.sort_unstable();

@@ -4,7 +4,7 @@ use super::fermat::PRP_BASE;
 use super::rounds::Bases;
 use super::special;
 use super::worklist::Worklist;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary;
 use crate::arith::modular::power_with_points::power_modulo;
 use crate::candidate::Candidate;
@@ -15,7 +15,7 @@ use crate::tuning::LEAST_BITS_FOR_POWER_PROOF;
 use crate::verdict::{Evidence, Finding, Method, ResidueType};
 use std::path::Path;
 
-fn is_long<N: Dispatch>(n: &Candidate<N>) -> bool {
+fn is_long<N: HasRings>(n: &Candidate<N>) -> bool {
     n.bits() >= LEAST_BITS_FOR_POWER_PROOF
 }
 
@@ -30,7 +30,7 @@ fn run(test: &PowerTest, proofs: Option<&Path>, control: &Control) -> Stoppable<
 }
 
 /// `prp` or `fermat`. It leaves the numbers open that need neither a proof nor a special residue.
-pub fn rounds<N: Dispatch>(
+pub fn rounds<N: HasRings>(
     worklist: &mut Worklist<N>,
     method: Method,
     bases: &Bases,
@@ -81,7 +81,7 @@ fn first_finding(n: Candidate, method: Method, folder: &Path, control: &Control)
 }
 
 /// For `auto`, `proth` and `pepin`: each long number gets a power with a proof. One that passes Fermat's test stays open.
-pub fn start_with_proofs<N: Dispatch>(
+pub fn start_with_proofs<N: HasRings>(
     worklist: &mut Worklist<N>,
     method: Method,
     proofs: Option<&Path>,

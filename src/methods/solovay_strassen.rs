@@ -5,7 +5,7 @@
 
 use super::gcd;
 use super::rounds::Round;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::jacobi;
 use crate::arith::long_loop::twice;
 use crate::arith::modular::power::power_of_values;
@@ -15,9 +15,9 @@ use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
-struct EulerRound<'a, N: Dispatch>(&'a Round<'a, N>);
+struct EulerRound<'a, N: HasRings>(&'a Round<'a, N>);
 
-impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
+impl<N: HasRings> LaneJob<N> for EulerRound<'_, N> {
     type Output = Option<Evidence>;
     const IS_ONE_TEST: bool = true;
 
@@ -53,6 +53,6 @@ impl<N: Dispatch> LaneJob<N> for EulerRound<'_, N> {
     }
 }
 
-pub fn judge<N: Dispatch>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
+pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
     N::run_jobs(&rounds.iter().map(EulerRound).collect::<Vec<_>>(), control)
 }

@@ -127,7 +127,7 @@ impl<'a> ClassRange<'a> {
         let count = |segments: &mut dyn Iterator<Item = Segment>| segments.map(|segment| segment.count()).sum::<u64>();
         self.for_each_block(tuning::MOST_COUNTED_CLASSES, control, count, |count| {
             total += count;
-            control.advance(0)
+            control.check_for_stop()
         })?;
         Ok(total)
     }

@@ -91,7 +91,7 @@ impl<'a> Generator<'a> {
             if let Some(found) = primes.find(|found| self.passes_more_rounds(&found.value, control)) {
                 return Ok(Some(found));
             }
-            control.advance(0)?;
+            control.check_for_stop()?;
             self.numbers.end = start;
         }
         Ok(None)
@@ -122,7 +122,7 @@ impl<'a> Generator<'a> {
             return Ok(Some(Found { value: prime.into(), verdict: Verdict::Prime }));
         }
         let found = self.walker.walk(&first, Some(last), false, control).flatten().next();
-        control.advance(0).map(|()| found)
+        control.check_for_stop().map(|()| found)
     }
 }
 

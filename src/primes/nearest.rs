@@ -62,7 +62,7 @@ pub fn nth_meeting(
     let mut last = None;
     let given = visit(n, descending, count, conditions, control, |found| {
         last = found.last().map(|found| found.value.clone());
-        control.advance(0)
+        control.check_for_stop()
     });
     last.filter(|_| given == Ok(count))
 }

@@ -102,6 +102,6 @@ impl<'a> Range<'a> {
                 })?,
             }
         }
-        control.advance(0).map(|()| count)
+        control.check_for_stop().map(|()| count)
     }
 }

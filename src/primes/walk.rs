@@ -122,7 +122,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn sieve_next_stretch(&mut self) -> Option<()> {
-        self.control.advance(0).ok()?;
+        self.control.check_for_stop().ok()?;
         let class = self.walker.goal.conditions.class_to_sieve()?;
         let mut count = self.walker.goal.stretch_terms() as usize;
         self.start = self.low.clone();

@@ -8,7 +8,7 @@ use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::random::Key;
 use crate::arith::integer::small_factors;
 use crate::candidate::Candidate;
-use crate::factor::neighbours::Promise;
+use crate::factor::neighbours::SmoothNeighbours;
 use crate::methods::Plan;
 use crate::methods::curve_prover::prover;
 use crate::methods::factored::{self, Factorisations, OfferedFactor};
@@ -148,7 +148,7 @@ impl Run<'_> {
 
     /// For a number that has no proof but by elliptic curves in this format.
     fn too_large(&self, n: &Candidate) -> NoCertificate {
-        let may_help = self.certifier.format != Format::Json && Promise::of(n).is_any();
+        let may_help = self.certifier.format != Format::Json && SmoothNeighbours::of(n).is_any();
         let advice = if may_help { "; try --format json" } else { "" };
         NoCertificate::Failed(anyhow!(
             "too large: a number above 2^19 bits can only be proved from the factors of N-1 or N+1, with a \

@@ -183,10 +183,16 @@ impl Control {
         }
     }
 
+    /// Counts steps for the progress bar, and then checks whether the work must stop.
     pub fn advance(&self, steps: u64) -> Stoppable<()> {
         if let Some(meter) = &self.meter {
             meter.done.fetch_add(steps, Relaxed);
         }
+        self.check_for_stop()
+    }
+
+    /// Returns an error if the work has been cancelled or has run out of time.
+    pub fn check_for_stop(&self) -> Stoppable<()> {
         if self.cancellations.iter().any(|flag| flag.load(Relaxed)) {
             return Err(Stop::Cancelled);
         }

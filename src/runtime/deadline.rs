@@ -39,7 +39,7 @@ type Work = Box<dyn FnOnce(&Control) -> Outcome + Send>;
 /// It is not generic, so that the channels and the thread are compiled only once.
 fn on_own_thread(control: &Control, work: Work) -> Stoppable<Outcome> {
     while !has_room() {
-        control.advance(0)?;
+        control.check_for_stop()?;
         std::thread::sleep(Duration::from_millis(10));
     }
     // The work is sent once the thread exists, so that it is still at hand if the system refuses one.

@@ -114,7 +114,7 @@ impl Sieve {
             // The medium primes stay behind, since filling would undo what they cross off.
             if block_end == length || block_end.is_multiple_of(SIEVE_SEGMENT_BYTES) {
                 medium.cross_off_before(if filled == length { block_end } else { filled - reach }, bytes);
-                control.advance(0)?;
+                control.check_for_stop()?;
             }
         }
         Ok(())

@@ -138,7 +138,7 @@ impl ProgressionSieve {
         let is_slow = start.bits() > 4096;
         while !primes.is_empty() {
             if is_slow {
-                control.advance(0)?;
+                control.check_for_stop()?;
             }
             // One long division serves as many primes as fit a word.
             let (mut length, mut product) = (0, 1u64);

@@ -2,7 +2,7 @@
 //!
 //! A prime with order e divides base^e - 1 and is 1 modulo e, so each e has a progression to search.
 
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;

@@ -7,7 +7,7 @@
 //! Source: Korselt (1899); Pomerance, Selfridge and Wagstaff (1980), proposition 3.
 
 use super::low_orders::{self, IsOne};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
 use crate::methods::factoring;
@@ -100,7 +100,7 @@ impl Search {
         Ok(())
     }
 
-    fn results_among<N: Dispatch>(&self, numbers: &[N], control: &Control) -> Stoppable<Vec<BigUint>> {
+    fn results_among<N: HasRings>(&self, numbers: &[N], control: &Control) -> Stoppable<Vec<BigUint>> {
         let (mut open, control): (Vec<&N>, _) = (numbers.iter().collect(), &control.inner());
         for (plan, wants_pass) in [(&self.plan, true), (&Plan::of(Method::Auto), false)] {
             let mut verdicts = plan.decide(&open, control).into_iter().map(|finding| finding.verdict());

@@ -19,8 +19,8 @@ use num_bigint::BigUint;
 use std::array::from_fn;
 use std::cmp::Reverse;
 
-/// An integer type for whose moduli there are rings.
-pub trait Dispatch: Natural {
+/// An integer type that can be a modulus: 64 bits, 128 bits or any size.
+pub trait HasRings: Natural {
     /// Runs each job on the best ring for its modulus. The outputs are in the jobs' order.
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>>;
 
@@ -37,7 +37,7 @@ fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
     Ok(outputs)
 }
 
-impl Dispatch for u64 {
+impl HasRings for u64 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         let mut outputs = Vec::with_capacity(jobs.len());
         for group in jobs.chunks(if J::HAS_TWO_CHAINS { WORD_LANES / 2 } else { WORD_LANES }) {
@@ -97,7 +97,7 @@ fn run_two_words_in_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
 }
 
 /// Only files take this path, so a lone job is not worth a ring of its own.
-impl Dispatch for u128 {
+impl HasRings for u128 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         run_two_words(Backend::active(), jobs, control)
     }
@@ -107,7 +107,7 @@ impl Dispatch for u128 {
     }
 }
 
-impl Dispatch for BigUint {
+impl HasRings for BigUint {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
         run_with_backend(Backend::active(), jobs, control)
     }

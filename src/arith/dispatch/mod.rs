@@ -8,7 +8,7 @@ mod transform_groups;
 #[cfg(test)]
 mod tests;
 
-pub use groups::Dispatch;
+pub use groups::HasRings;
 #[cfg(test)]
 pub use groups::run_with_backend;
 pub use job::LaneJob;

@@ -81,7 +81,7 @@ pub fn run_transform_group<J: LaneJob<BigUint>>(
     group: &[Member],
     control: &Control,
 ) -> Stoppable<PerLane<J::Output>> {
-    control.advance(0)?;
+    control.check_for_stop()?;
     let padded = |lanes: usize| (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]);
     let numbers: Vec<_> =
         padded(group[0].choice.packing.numbers()).map(|it| (jobs[it.index].modulus(), &it.choice)).collect();
@@ -120,7 +120,7 @@ pub fn run_group<J: LaneJob<BigUint>>(
     group: &[&J],
     control: &Control,
 ) -> Stoppable<PerLane<J::Output>> {
-    control.advance(0)?;
+    control.check_for_stop()?;
     #[cfg(target_arch = "x86_64")]
     if const { !J::RUNS_ALONE } && group.len() > 1 {
         match (backend.ifma, backend.avx2) {

@@ -17,7 +17,7 @@ pub fn last_convergent(
     let (mut before, mut last) = ([BigUint::ONE, BigUint::ZERO], [BigUint::ZERO, BigUint::ONE]);
     let (mut larger, mut smaller) = (denominator.clone(), numerator.clone());
     while smaller.bits() > 0 {
-        control.advance(0)?;
+        control.check_for_stop()?;
         let (quotient, rest) = larger.div_rem(&smaller);
         let next = [0, 1].map(|part| &quotient * &last[part] + &before[part]);
         if next[1] > *most {
@@ -63,7 +63,7 @@ fn by_bisection(coefficients: &[BigInt; 4], most: &BigUint, control: &Control) -
     for pair in cuts.windows(2).filter(|pair| sign_at(&pair[0]) * sign_at(&pair[1]) == Sign::Minus) {
         let (mut low, mut high, at_low) = (pair[0].clone(), pair[1].clone(), sign_at(&pair[0]));
         while &high - &low > first {
-            control.advance(0)?;
+            control.check_for_stop()?;
             let middle = (&low + &high) >> 1;
             if sign_at(&middle) == at_low {
                 low = middle;

@@ -69,7 +69,7 @@ pub fn inverse(value: &BigUint, modulus: &BigUint, control: &Control) -> Stoppab
     };
     // From the last stage back, so that the factors of each product are of like size.
     for stage in stages.iter().rev() {
-        control.advance(0)?;
+        control.check_for_stop()?;
         cofactors = stage.cofactors_before(&cofactors);
         is_v_negative ^= stage.is_odd;
     }

@@ -78,7 +78,7 @@ impl Steps<'_> {
         } else if pair[0].bits() <= MOST_BITS_FOR_LEHMER_STEPS {
             return Ok(self.by_leading_words(pair, floor).or_else(|| self.divide(pair, Some(floor))));
         }
-        self.control.advance(0)?;
+        self.control.check_for_stop()?;
         // Two calls should do, though each falls a little short.
         let most_at_once = (pair[0].bits() - floor) / 2 + 4 * SLACK;
         let mut matrix: Option<Matrix> = None;

@@ -57,7 +57,7 @@ pub fn remainders(
         if a.bits() > 64 && a.bits() - b.bits() < 30 {
             let (mut high, mut low) = (a.to_u64_digits(), b.to_u64_digits());
             while skip_ahead(&mut high, &mut low, &floor, &mut |quotient| on_quotient(quotient, None)).is_some() {
-                control.advance(0)?;
+                control.check_for_stop()?;
             }
             (a, b) = (limbs::from_words(high), limbs::from_words(low));
         }

@@ -28,6 +28,6 @@ pub fn count(n: usize, control: &Control) -> Stoppable<BigUint> {
         }
         let next = next(&known);
         known.push(next);
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
 }

@@ -182,7 +182,7 @@ pub fn pow_within(base: &BigUint, exponent: u64, control: &Control) -> Stoppable
 
 /// Before a product with this factor, if that takes far longer than the look.
 pub fn look_at_clock(factor: &BigUint, control: &Control) -> Stoppable<()> {
-    if factor.bits() < TRANSFORM_PRODUCT_BITS { Ok(()) } else { control.advance(0) }
+    if factor.bits() < TRANSFORM_PRODUCT_BITS { Ok(()) } else { control.check_for_stop() }
 }
 
 /// The product of numbers of any size, in a balanced tree.

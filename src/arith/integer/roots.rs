@@ -54,7 +54,7 @@ fn near_square_root(n: &BigUint) -> BigUint {
 pub fn perfect_power_root(n: &BigUint, control: &Control) -> Stoppable<Option<BigUint>> {
     const TRIED_PRIMES: usize = 6;
     for exponent in small_primes::between(2, n.bits().saturating_sub(1)) {
-        control.advance(0)?;
+        control.check_for_stop()?;
         // Modulo a prime that is 1 modulo the exponent, few numbers are such powers.
         let primes = (1..).map(|multiple| 2 * multiple * exponent + 1).filter(|&q| prime_factors(q).next() == Some(q));
         if primes.take(TRIED_PRIMES).any(|q| power_mod(n.rem_word(q), q / exponent, q) > 1) {

@@ -225,7 +225,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
             let count = self.steps_per_call().min(left - to.left);
             steps.take(&mut terms, left - count..left);
             left -= count;
-            self.control.advance(0)?;
+            self.control.check_for_stop()?;
         }
         Ok(terms.iter().zip(self.terms_of(to)?).all(|(again, first)| self.ring.equal_in_all_lanes(again, first)))
     }

@@ -2,7 +2,7 @@
 
 use super::long_power::long_power;
 use super::power_steps::Base;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};

@@ -15,7 +15,7 @@ pub fn check(stream: impl Read, task: Task, most_length: usize, clock: &Control)
     let evaluate =
         |text: &str, bits: u64| expression::candidate_of_size(text, bits, clock).map_err(|it| it.to_string());
     let proof = power::read(&mut BufReader::new(stream), &evaluate);
-    clock.advance(0)?;
+    clock.check_for_stop()?;
     let proof @ Proof { statement, .. } = &proof?;
     let task = Task { expected_seconds: power::check_seconds(statement), timeout: clock.time_left(), ..task };
     let finding = with_progress(task, |control| power::check(proof, control))?;

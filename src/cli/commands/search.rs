@@ -186,8 +186,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         Start::Refused(_) => unreachable!("a search has read its input by now"),
     };
     let console = Console::new(tester.slow_work.clone(), false, "", true);
-    let course = search::course(&job, sieving, sink.position())?;
-    let ending = pipeline::run(course, job.clone(), tester.clone(), sink, console)?;
+    let source = search::source(&job, sieving, sink.position())?;
+    let ending = pipeline::run(source, job.clone(), tester.clone(), sink, console)?;
     if job.family.is_empty() {
         complain("the file has no values, so there is nothing to search");
     } else if ending.tally.total() == 0

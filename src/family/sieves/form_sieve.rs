@@ -213,7 +213,7 @@ impl FormSieve {
     ) -> Stoppable<()> {
         let Kind::Lines(forms) = &self.kind else {
             plain::sift(piece, self.form, blocks, strikes);
-            return control.advance(0);
+            return control.check_for_stop();
         };
         for moduli in blocks {
             of_exponents.iter_mut().for_each(|sieve| sieve.sift(moduli, strikes));
@@ -233,6 +233,6 @@ impl FormSieve {
                 }
             }
         }
-        control.advance(0)
+        control.check_for_stop()
     }
 }

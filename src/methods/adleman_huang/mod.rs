@@ -100,13 +100,13 @@ pub fn test(n: Option<u64>, key: Key, control: &Control) -> Stoppable<Evidence> 
     let mut random = key.stream_for(&n);
     let mut tried = 0;
     loop {
-        control.advance(0)?;
+        control.check_for_stop()?;
         let round = Round { n: &Candidate::new(n), base: 2 + random.below(&(n - 3)) };
         if let Some(witness) = round.witness_unless(miller_rabin::passes(&round, &control.unobserved())?) {
             return Ok(witness);
         }
         let curves: Vec<Curve> = (0..CURVES_PER_ROUND).map(|_| Curve::random(n, &mut random)).collect();
-        let search = |curve: &Curve| control.advance(0).map(|()| curve.prime_order());
+        let search = |curve: &Curve| control.check_for_stop().map(|()| curve.prime_order());
         for (curve, order) in curves.iter().zip(parallel::try_map_if(n > 1 << 16, &curves, search)?) {
             tried += 1;
             match order {

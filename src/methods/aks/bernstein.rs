@@ -54,7 +54,7 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
     let is_primitive_root = |r: u64| n.rem_word(r) != 0 && order(n.rem_word(r), r) == r - 1;
     let mut r = ((0.008 * log2(n).powi(2)) as u64 + 1).max(3);
     while !(largest_prime_factor(r) == r && is_primitive_root(r) && seems_enough(n, r, 8 * (r - 1))) {
-        control.advance(0)?;
+        control.check_for_stop()?;
         r += 1;
     }
     let (mut too_few, mut s) = (0, 8 * (r - 1));

@@ -11,7 +11,7 @@ mod original;
 mod polynomial;
 
 use crate::arith::dispatch;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::roots::perfect_power_root;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;

@@ -26,7 +26,7 @@ pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
     let bound = (log * log) as u64;
     let mut r = bound + 2;
     while r.gcd(&n.rem_word(r)) != 1 || order(n.rem_word(r), r) <= bound {
-        control.advance(0)?;
+        control.check_for_stop()?;
         r += 1;
     }
     control.observe(|| Event::AksModulus {
@@ -48,7 +48,7 @@ pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
 pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
     let log = log2_above(n);
     for r in (3..).step_by(2).filter(|&r| largest_prime_factor(r) == r) {
-        control.advance(0)?;
+        control.check_for_stop()?;
         let rest = n.rem_word(r);
         if rest == 0 {
             return Ok(Break(if n.to_word() == Some(r) { Evidence::Proof } else { Evidence::Factor(r.into()) }));

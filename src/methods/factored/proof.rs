@@ -2,7 +2,7 @@
 
 use super::criteria::{Criterion, Parts};
 use super::orders::{OrderSearch, Orders};
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, roots};
 use crate::candidate::{Candidate, Side};

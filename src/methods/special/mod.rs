@@ -18,7 +18,7 @@ mod tests;
 
 use super::symbol::symbol;
 use super::worklist::Worklist;
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{elementary, roots};
 use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
@@ -36,7 +36,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 /// For an odd number above 3: its form, if the method takes that. `auto` takes any.
-pub fn form_for<N: Dispatch>(method: Method, n: &Candidate<N>) -> Option<BaseTwoForm> {
+pub fn form_for<N: HasRings>(method: Method, n: &Candidate<N>) -> Option<BaseTwoForm> {
     n.base_two_form().map(Cow::into_owned).filter(|form| match method {
         Method::LucasLehmer => form.is_mersenne(),
         Method::Pepin => form.is_fermat(),
@@ -230,7 +230,7 @@ fn later_term<'a, R: Ring<Int = BigUint>>(
 }
 
 /// With `auto`, each number gets the test that suits it best.
-pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
+pub fn test<N: HasRings>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     worklist.settle_each(method, |n| form_for(method, n).is_none().then_some(Evidence::BeyondMethod));
     for remainder in [1, 3] {
         worklist.with_only(|n| n.rem_word(4) == remainder, |worklist| test_of_one_sign(worklist, method, control))?;
@@ -238,7 +238,7 @@ pub fn test<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &C
     Ok(())
 }
 
-fn test_of_one_sign<N: Dispatch>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
+fn test_of_one_sign<N: HasRings>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     let mut jobs = Vec::new();
     worklist.settle_with(|n| {
         let form = form_for(method, n).expect("the others are settled");

@@ -2,19 +2,19 @@
 //! the survivors are tested in order on all threads.
 
 mod columns;
-mod course;
 mod easy_rows;
 mod job;
 mod members;
 mod obstructed_rows;
 mod open_columns;
+mod range_source;
 mod remaining;
-mod table_course;
+mod table_source;
 mod task;
 mod work;
 
 pub use columns::Column;
 pub use job::{SearchJob, Survival};
 pub use remaining::RemainingFile;
-pub use table_course::Sieving;
-pub use work::course;
+pub use table_source::Sieving;
+pub use work::source;

@@ -1,9 +1,9 @@
 //! Tests the survivors of a task, and decides in order which of their outcomes count.
 
-use super::course::Course;
 use super::job::SearchJob;
 use super::members::MemberTester;
-use super::table_course::{Sieving, TableCourse};
+use super::range_source::RangeSource;
+use super::table_source::{Sieving, TableSource};
 use super::task::Task;
 use crate::input::Message;
 use crate::pipeline::answers::Answers;
@@ -101,10 +101,10 @@ impl Work for SearchJob {
 }
 
 /// A run goes on as it began, so the position decides. It has a sieve of its own if [`SearchJob::start`] was told so.
-pub fn course(job: &Arc<SearchJob>, sieving: Sieving, position: &Position) -> Result<Box<dyn Source<Task = Task>>> {
+pub fn source(job: &Arc<SearchJob>, sieving: Sieving, position: &Position) -> Result<Box<dyn Source<Task = Task>>> {
     let position = job.resume(position)?;
     Ok(match position.sieve {
-        Some(_) => Box::new(TableCourse::new(job.clone(), sieving, position)),
-        None => Box::new(Course::new(job.clone(), position)),
+        Some(_) => Box::new(TableSource::new(job.clone(), sieving, position)),
+        None => Box::new(RangeSource::new(job.clone(), position)),
     })
 }

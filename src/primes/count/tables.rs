@@ -100,7 +100,7 @@ fn cofactors(y: u64, z: u64, control: &Control) -> Stoppable<Cofactors> {
                 cofactors.least_factors.push(if is_odd_count { -least } else { least });
             }
         }
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
     Ok(cofactors)
 }

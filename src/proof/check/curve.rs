@@ -105,7 +105,7 @@ impl<R: Ring<Int = BigUint>> Curve<'_, R> {
             let sum = self.add(&result, &term);
             self.copy_where(&mut result, &sum, |lane| digits[lane] != 0);
             self.copy_where(&mut result, &term, |lane| !has_begun(lane));
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         Ok(result)
     }

@@ -23,7 +23,7 @@ use std::collections::{HashMap, HashSet};
 pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> {
     for step in &certificate.steps {
         check_sizes(step, control)?;
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
     check_dependencies(certificate)?;
 

@@ -1,6 +1,6 @@
 //! The powers that the steps on N - 1 and N + 1 need, for many divisors at the cost of a few.
 
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, product};
 use crate::arith::modular::group::Group;

@@ -39,7 +39,7 @@ fn lucas_v(index: &BigUint, p: &BigUint, q: &BigUint, n: &BigUint, control: &Con
         } else {
             (doubled(&this, &q_power), between, &q_power * &q_power % n)
         };
-        control.advance(0)?;
+        control.check_for_stop()?;
     }
     Ok(this)
 }

@@ -81,7 +81,7 @@ pub fn genus_factor(link: &Link, control: &Control) -> Result<Vec<BigUint>, Fail
     let root_of_size = precision.square_root(size);
     let mut conjugates = Vec::new();
     for (&genus, forms) in &genera {
-        control.advance(0)?;
+        control.check_for_stop()?;
         conjugates.push((genus, real_polynomial(forms, &root_of_size, &precision)));
     }
 

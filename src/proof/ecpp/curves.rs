@@ -6,7 +6,7 @@ use super::failure::{Failure, not_a_prime};
 use super::order_test::OrderTest;
 use super::polynomial_roots::Equation;
 use super::square_roots::least_non_residue;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::jacobi::jacobi;
 use crate::arith::integer::random::{Key, Random};
 use crate::arith::modular::power::modular_power;

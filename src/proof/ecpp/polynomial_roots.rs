@@ -6,7 +6,7 @@
 //! Source: Cantor and Zassenhaus (1981).
 
 use super::failure::{Failure, not_a_prime};
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
@@ -162,7 +162,7 @@ impl LaneJob<BigUint> for HalfPower<'_> {
                 }
             }
             power.swap_with_slice(&mut square[..degree]);
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         let values: Vec<_> = power.iter().map(|coefficient| ring.values(coefficient)).collect();
         Ok(per_lane::<R, _>(|lane| values.iter().map(|coefficient| coefficient[lane].clone()).collect()))

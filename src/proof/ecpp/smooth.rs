@@ -1,7 +1,7 @@
 //! Removes the small prime factors of curve orders. The product of all small primes is taken
 //! modulo each order, in lanes, and one gcd then has them all.
 
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::{product, small_primes};
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
@@ -83,7 +83,7 @@ impl LaneJob<BigUint> for Strip<'_> {
         for blocks in blocks.chunks(at_a_time) {
             let terms: Vec<_> = [product.clone()].into_iter().chain(blocks.iter().map(enter)).collect();
             ring.sum_of_products(&mut product, &[[&terms, &powers[..terms.len()]]]);
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         let remainders = ring.values(&product);
         Ok(per_lane::<R, _>(|lane| {

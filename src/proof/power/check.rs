@@ -4,7 +4,7 @@ use super::file;
 use super::low_order::multiple_of_low_orders;
 use super::statement::{Challenges, Proof, Scheme, Statement};
 use super::test::PowerTest;
-use crate::arith::dispatch::{Dispatch, LaneJob, portable_squaring_seconds, squaring_seconds};
+use crate::arith::dispatch::{HasRings, LaneJob, portable_squaring_seconds, squaring_seconds};
 use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::{euclid, jacobi};
@@ -69,7 +69,7 @@ impl LaneJob<BigUint> for Equation<'_> {
             }
             from = merged(ring, from, challenge, &middle);
             to = merged(ring, middle, challenge, &to);
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         let (whole, squarings) = (statement.length(0), statement.length(statement.depth));
         let exponent = [merged_exponent(low_bits(&statement.exponent, whole), whole, &challenges)];

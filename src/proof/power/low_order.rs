@@ -78,7 +78,7 @@ fn prime_factors_of_value(number: &BigUint, limit: u64, control: &Control) -> St
         } else if radical.rem_word(prime) == 0 {
             radical /= prime;
             factors.push(prime);
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
     }
     Ok(factors)
@@ -107,7 +107,7 @@ pub fn multiple_of_low_orders(number: &Candidate, depth: u32, control: &Control)
     factors.sort_unstable();
     factors.dedup();
     let part_of_even = |&factor: &u64| {
-        control.advance(0)?;
+        control.check_for_stop()?;
         let power = BigUint::from(factor).pow((64 * depth).div_ceil(factor.ilog2()));
         Ok(euclid::gcd(&power, &remainder(&even, &power)))
     };

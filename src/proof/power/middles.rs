@@ -7,7 +7,7 @@ use super::check::merged;
 use super::file;
 use super::points::PointFile;
 use super::statement::{Challenges, Statement};
-use crate::arith::dispatch::{Dispatch, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::shifted_power::shifted_power;

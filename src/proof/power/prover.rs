@@ -7,7 +7,7 @@ use super::number_text::number_text;
 use super::points::PointFile;
 use super::statement::{Proof, Scheme, Statement};
 use super::test::PowerTest;
-use crate::arith::dispatch::Dispatch;
+use crate::arith::dispatch::HasRings;
 use crate::arith::modular::power_with_points::{PowerWithPoints, power_modulo};
 use crate::proof::certificate::Fault;
 use crate::runtime::control::{Control, Stop, Stoppable};
@@ -144,7 +144,7 @@ impl<'a> Prover<'a> {
             } else if self.is_proved_by(&path, result, control) {
                 break;
             }
-            control.advance(0)?;
+            control.check_for_stop()?;
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The course of a search whose sieve is a job of its own: it has one depth, gives its factors, and saves its place.
+//! The tasks of a search that sieves to one fixed depth, reports the factors that it finds, and saves its progress.
 //!
 //! The members come from a file as one table, or are gathered from the ranges, a table at a time. A table is sieved in
 //! steps, and then its survivors are tested or written.
@@ -58,7 +58,7 @@ enum Stage {
     Finished,
 }
 
-pub struct TableCourse {
+pub struct TableSource {
     job: Arc<SearchJob>,
     sieving: Sieving,
     notations: Vec<Notation>,
@@ -73,7 +73,7 @@ pub struct TableCourse {
     has_warned_of_form: bool,
 }
 
-impl Source for TableCourse {
+impl Source for TableSource {
     type Task = Task;
 
     /// The finds so far may end the search, and a step of the sieve holds the source for long.
@@ -109,7 +109,7 @@ impl Source for TableCourse {
     }
 }
 
-impl TableCourse {
+impl TableSource {
     pub fn new(job: Arc<SearchJob>, sieving: Sieving, position: SearchPosition) -> Self {
         Self {
             notations: job.notations.iter().map(Notation::for_factors).collect(),

@@ -1,4 +1,6 @@
-//! The course of a search. The pieces, their depths and so the output depend on the family alone.
+//! The tasks of an ordinary search, which sieves its ranges piece by piece.
+//!
+//! The pieces and their sieving depths depend only on the family, so every run prints the same output.
 
 use super::easy_rows::EasyRows;
 use super::job::{SearchJob, Survival};
@@ -22,7 +24,7 @@ use std::sync::Arc;
 /// With `--first`, rows that are no longer than this are still sieved together.
 const SHORT_ROW: u64 = 64;
 
-pub struct Course {
+pub struct RangeSource {
     job: Arc<SearchJob>,
     cursor: Cursor,
     /// The piece at the cursor, and the place of its next survivor.
@@ -38,7 +40,7 @@ pub struct Course {
     is_finished: bool,
 }
 
-impl Source for Course {
+impl Source for RangeSource {
     type Task = Task;
 
     /// The finds so far may decide the next piece, or that there is none.
@@ -65,7 +67,7 @@ impl Source for Course {
     }
 }
 
-impl Course {
+impl RangeSource {
     pub fn new(job: Arc<SearchJob>, position: SearchPosition) -> Self {
         Self {
             forecast: Forecast::new(&job.family),
