@@ -1,6 +1,6 @@
 //! What has become of each line of one file. A shape only says so; this checks it, and reports it.
 
-use super::chunk::{Chunk, Entry, Kind, Row};
+use super::chunk::{Chunk, Kind, LineUse, Row};
 use super::lines::Line;
 use super::shapes::Fate;
 use super::skip::Skip;
@@ -59,7 +59,7 @@ impl Account {
             }
             Fate::PartOf(first_line) => {
                 self.held.insert(first_line, None);
-                chunk.entries.push((line.number, Entry::PartOf(first_line)));
+                chunk.entries.push((line.number, LineUse::PartOf(first_line)));
             }
             Fate::HandedOver { .. } => unreachable!("the reader gives such a line to the next shape"),
         }
@@ -82,9 +82,9 @@ impl Account {
         }
         for (line, entry) in &chunk.entries[mark.entries..] {
             match entry {
-                Entry::PartOf(_) => continue,
-                Entry::Error => self.has_candidate_or_error = true,
-                Entry::Skipped(reason, text) => self.count(*reason, *line, text),
+                LineUse::PartOf(_) => continue,
+                LineUse::Error => self.has_candidate_or_error = true,
+                LineUse::Skipped(reason, text) => self.count(*reason, *line, text),
             }
             self.held.remove(line);
         }

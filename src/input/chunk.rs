@@ -134,7 +134,7 @@ pub struct Message {
 
 /// What became of a line, other than an item.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Entry {
+pub enum LineUse {
     /// With an excerpt, if it needs a notice.
     Skipped(Skip, String),
     PartOf(u64),
@@ -160,7 +160,7 @@ pub struct Chunk {
     pub options: Arc<Options>,
     pub items: Vec<Item>,
     /// With their lines. These and the rows are kept only if the options say so.
-    pub entries: Vec<(u64, Entry)>,
+    pub entries: Vec<(u64, LineUse)>,
     pub rows: BTreeMap<u64, Row>,
     /// The names of the cells of its rows.
     pub columns: Vec<String>,
@@ -332,7 +332,7 @@ impl Chunk {
         if reason == Skip::EmptyRow && self.options.keeps_table {
             self.push_as(Kind::EmptyRow, "", line);
         }
-        self.entries.push((line, Entry::Skipped(reason, excerpt(text))));
+        self.entries.push((line, LineUse::Skipped(reason, excerpt(text))));
     }
 
     fn say(&mut self, line: Option<u64>, text: &str, is_error: bool) {
@@ -358,7 +358,7 @@ impl Chunk {
 
     /// An error that has no record.
     pub fn refuse(&mut self, line: Option<u64>, cause: &str) {
-        self.entries.extend(line.map(|line| (line, Entry::Error)));
+        self.entries.extend(line.map(|line| (line, LineUse::Error)));
         self.say(line, cause, true);
     }
 }

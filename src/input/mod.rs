@@ -25,7 +25,7 @@ mod workbook;
 #[cfg(test)]
 mod tests;
 
-pub use chunk::{Chunk, Claim, Condition, Entry, Item, Kind, Limit, Message, Note, PrpSettings, Residue, Row};
+pub use chunk::{Chunk, Claim, Condition, Item, Kind, Limit, LineUse, Message, Note, PrpSettings, Residue, Row};
 pub use decode::as_text;
 pub use number::{Number, Subject};
 pub use options::{Column, Format, Options, PerLine};

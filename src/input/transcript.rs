@@ -1,6 +1,6 @@
 //! What the readers make of some bytes, as text that tests and the fuzzer can compare.
 
-use super::chunk::{Entry, Kind};
+use super::chunk::{Kind, LineUse};
 use super::number::Number;
 use super::options::Options;
 use super::reader::Open;
@@ -50,7 +50,7 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
             transcript.candidates.push((text, item.line));
         }
         for (line, entry) in &chunk.entries {
-            if let Entry::Skipped(reason, _) = entry {
+            if let LineUse::Skipped(reason, _) = entry {
                 transcript.skipped.push((*line, *reason));
             }
         }

@@ -7,7 +7,7 @@ use crate::runtime::control::Stop;
 
 const NAMES: [&str; 8] = ["file", "line", "kind", "bits", "name", "verdict", "faults", "reason"];
 
-pub enum Outcome {
+pub enum AuditResult {
     /// It is sound if there is no fault.
     Judged(Summary, Vec<Fault>),
     Stopped(Summary, Stop),
@@ -19,7 +19,7 @@ pub struct Audit<'a> {
     pub line: Option<u64>,
     /// The file, and the line too if the file has more than this.
     pub place: String,
-    pub outcome: Outcome,
+    pub outcome: AuditResult,
     /// The place of a key with which it shares a prime.
     pub partner: Option<String>,
 }
@@ -31,10 +31,10 @@ pub fn header(format: Format) -> String {
 impl Audit<'_> {
     fn verdict(&self) -> &'static str {
         match &self.outcome {
-            Outcome::Judged(_, faults) if faults.is_empty() => "sound",
-            Outcome::Judged(..) => "unsound",
-            Outcome::Stopped(..) => "undecided",
-            Outcome::Invalid(_) => "invalid",
+            AuditResult::Judged(_, faults) if faults.is_empty() => "sound",
+            AuditResult::Judged(..) => "unsound",
+            AuditResult::Stopped(..) => "undecided",
+            AuditResult::Invalid(_) => "invalid",
         }
     }
 
@@ -45,17 +45,17 @@ impl Audit<'_> {
             _ => fault.names().1.into(),
         };
         match &self.outcome {
-            Outcome::Judged(summary, faults) if faults.is_empty() => summary.caveats.join("; "),
-            Outcome::Judged(_, faults) => faults.iter().map(words).collect::<Vec<_>>().join("; "),
-            Outcome::Stopped(_, stop) => stop.to_string(),
-            Outcome::Invalid(cause) => cause.clone(),
+            AuditResult::Judged(summary, faults) if faults.is_empty() => summary.caveats.join("; "),
+            AuditResult::Judged(_, faults) => faults.iter().map(words).collect::<Vec<_>>().join("; "),
+            AuditResult::Stopped(_, stop) => stop.to_string(),
+            AuditResult::Invalid(cause) => cause.clone(),
         }
     }
 
     fn summary(&self) -> Option<&Summary> {
         match &self.outcome {
-            Outcome::Judged(summary, _) | Outcome::Stopped(summary, _) => Some(summary),
-            Outcome::Invalid(_) => None,
+            AuditResult::Judged(summary, _) | AuditResult::Stopped(summary, _) => Some(summary),
+            AuditResult::Invalid(_) => None,
         }
     }
 
@@ -76,7 +76,7 @@ impl Audit<'_> {
     fn values(&self) -> [Value<'_>; 8] {
         let text = |text: Option<&'static str>| text.map_or(Value::Absent, |text| Value::Text(text.into()));
         let count = |count: Option<u64>| count.map_or(Value::Absent, |count| Value::Count(count.into()));
-        let faults = if let Outcome::Judged(_, faults) = &self.outcome { &faults[..] } else { &[] };
+        let faults = if let AuditResult::Judged(_, faults) = &self.outcome { &faults[..] } else { &[] };
         let (summary, reason) = (self.summary(), self.reason());
         [
             Value::Text(self.file.into()),

@@ -46,7 +46,7 @@ impl Factored {
 }
 
 /// A prime, or a part that is left.
-struct Entry {
+struct PrintedFactor {
     text: String,
     exponent: u64,
     verdict: Verdict,
@@ -68,9 +68,9 @@ fn with_exponent(text: &str, exponent: u64) -> String {
 }
 
 /// The primes in ascending order, and then the parts. What is too long to print comes last, as a quotient.
-fn entries(input: &str, found: Option<&Factorisation>) -> Vec<Entry> {
+fn entries(input: &str, found: Option<&Factorisation>) -> Vec<PrintedFactor> {
     let Some(found) = found else {
-        return vec![Entry { text: input.into(), exponent: 1, verdict: Verdict::Undecided }];
+        return vec![PrintedFactor { text: input.into(), exponent: 1, verdict: Verdict::Undecided }];
     };
     let verdict_of = |prime| if found.probable.contains(prime) { Verdict::ProbablePrime } else { Verdict::Prime };
     let parts = found.unfinished_parts();
@@ -84,8 +84,8 @@ fn entries(input: &str, found: Option<&Factorisation>) -> Vec<Entry> {
         short.extend(primes);
         short.sort_by_key(|&(value, _, verdict)| (!verdict.passed(), value));
     }
-    let entry = |(value, exponent, verdict)| Entry { text: decimal::print(value), exponent, verdict };
-    let mut entries: Vec<Entry> = short.into_iter().map(entry).collect();
+    let entry = |(value, exponent, verdict)| PrintedFactor { text: decimal::print(value), exponent, verdict };
+    let mut entries: Vec<PrintedFactor> = short.into_iter().map(entry).collect();
     let verdict = match long[..] {
         [] => return entries,
         [(_, 1, verdict)] => verdict,
@@ -93,7 +93,7 @@ fn entries(input: &str, found: Option<&Factorisation>) -> Vec<Entry> {
     };
     let divisors: String = entries.iter().map(|it| format!("/{}", with_exponent(&it.text, it.exponent))).collect();
     let text = if divisors.is_empty() { input.into() } else { format!("({input}){divisors}") };
-    entries.push(Entry { text, exponent: 1, verdict });
+    entries.push(PrintedFactor { text, exponent: 1, verdict });
     entries
 }
 
@@ -134,7 +134,7 @@ impl FactorPrinter {
                 }
             }
             found => {
-                for Entry { text, exponent, verdict } in entries(input, found.as_ref()) {
+                for PrintedFactor { text, exponent, verdict } in entries(input, found.as_ref()) {
                     let text = if verdict.passed() { text } else { format!("[{text}]") };
                     self.write_repeated(exponent, out, |out| out.extend(escaped(&text).as_bytes()));
                 }
@@ -150,7 +150,7 @@ impl FactorPrinter {
             return out.push(b'\n');
         }
         let factors = if self.format == Format::Jsonl {
-            let object = |Entry { text, exponent, verdict }| {
+            let object = |PrintedFactor { text, exponent, verdict }| {
                 vec![
                     Value::Text(text.into()),
                     Value::Count(exponent.into()),

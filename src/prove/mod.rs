@@ -47,14 +47,14 @@ pub struct Checkpoints {
 }
 
 /// A certificate comes with the finding `prime`, and only with that.
-pub struct Outcome {
+pub struct ProofAttempt {
     pub finding: Finding,
     pub certificate: Option<String>,
     /// The checkpoints of chains, which are of no use once the number is decided.
     pub saved_chains: Vec<PathBuf>,
 }
 
-impl Outcome {
+impl ProofAttempt {
     pub fn stopped(stop: Stop) -> Self {
         Self { finding: Evidence::Stopped(stop).by(Method::Ecpp), certificate: None, saved_chains: Vec::new() }
     }
@@ -102,13 +102,13 @@ impl Certifier {
     }
 
     /// The only errors are those of the checkpoints, and a number that is too large.
-    pub fn complete(&self, n: &Candidate, chain: Chain, control: &Control) -> Result<Outcome> {
+    pub fn complete(&self, n: &Candidate, chain: Chain, control: &Control) -> Result<ProofAttempt> {
         let mut run = Run { certifier: self, control, saved_chains: Vec::new() };
         let outcome = run.certify(n, chain);
         let saved_chains = run.saved_chains;
         match outcome {
-            Ok((finding, certificate)) => Ok(Outcome { finding, certificate: Some(certificate), saved_chains }),
-            Err(NoCertificate::Finding(finding)) => Ok(Outcome { finding, certificate: None, saved_chains }),
+            Ok((finding, certificate)) => Ok(ProofAttempt { finding, certificate: Some(certificate), saved_chains }),
+            Err(NoCertificate::Finding(finding)) => Ok(ProofAttempt { finding, certificate: None, saved_chains }),
             Err(NoCertificate::Failed(error)) => Err(error),
         }
     }

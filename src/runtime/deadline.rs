@@ -33,17 +33,17 @@ pub fn keep<T: Send + 'static>(control: &Control, work: impl FnOnce(&Control) ->
     Ok(*outcome.downcast().expect("it is what the work returned"))
 }
 
-type Outcome = Box<dyn Any + Send>;
-type Work = Box<dyn FnOnce(&Control) -> Outcome + Send>;
+type AnyResult = Box<dyn Any + Send>;
+type Work = Box<dyn FnOnce(&Control) -> AnyResult + Send>;
 
 /// It is not generic, so that the channels and the thread are compiled only once.
-fn on_own_thread(control: &Control, work: Work) -> Stoppable<Outcome> {
+fn on_own_thread(control: &Control, work: Work) -> Stoppable<AnyResult> {
     while !has_room() {
         control.check_for_stop()?;
         std::thread::sleep(Duration::from_millis(10));
     }
     // The work is sent once the thread exists, so that it is still at hand if the system refuses one.
-    let (to_thread, from_caller) = mpsc::channel::<Box<dyn FnOnce() -> Outcome + Send>>();
+    let (to_thread, from_caller) = mpsc::channel::<Box<dyn FnOnce() -> AnyResult + Send>>();
     let (to_caller, from_thread) = mpsc::channel();
     let Ok(thread) = parallel::spawn(move || from_caller.iter().take(1).for_each(|work| drop(to_caller.send(work()))))
     else {

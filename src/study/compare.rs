@@ -28,7 +28,7 @@ pub struct Subject {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Outcome {
+pub enum Timing {
     Timed {
         seconds: f64,
         verdict: Verdict,
@@ -49,7 +49,7 @@ pub struct Series {
     pub label: String,
     pub certainty: String,
     pub complexity: &'static str,
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<Timing>,
 }
 
 /// The subjects must be in ascending order. Each is one step of the progress.
@@ -59,8 +59,8 @@ pub fn series(plan: &Plan, subjects: &[Subject], budget: Duration, control: &Con
     let outcome = |subject: &Subject| {
         let is_hopeless = || plan.seconds_for(&subject.n) > HOPELESS * budget.as_secs_f64();
         let is_skipped = over_in_a_row > 1 || over_in_a_row == 1 && is_hopeless();
-        let outcome = if is_skipped { Outcome::Skipped } else { time(plan, &subject.n, budget, repeat_for) };
-        over_in_a_row = if matches!(outcome, Outcome::OverBudget | Outcome::Skipped) { over_in_a_row + 1 } else { 0 };
+        let outcome = if is_skipped { Timing::Skipped } else { time(plan, &subject.n, budget, repeat_for) };
+        over_in_a_row = if matches!(outcome, Timing::OverBudget | Timing::Skipped) { over_in_a_row + 1 } else { 0 };
         control.advance(1).expect("there is no deadline");
         outcome
     };
@@ -87,14 +87,14 @@ fn full_name(method: Method) -> &'static str {
     }
 }
 
-fn time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Outcome {
+fn time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Timing {
     // Only quick runs are repeated, and the grace after the deadline covers those.
     let clock = Control::new(Some(budget), None);
     let (plan, n) = (plan.clone(), n.clone());
-    deadline::keep(&clock, move |_| best_time(&plan, &n, budget, repeat_for)).unwrap_or(Outcome::OverBudget)
+    deadline::keep(&clock, move |_| best_time(&plan, &n, budget, repeat_for)).unwrap_or(Timing::OverBudget)
 }
 
-fn best_time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Outcome {
+fn best_time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration) -> Timing {
     let first_start = Instant::now();
     let mut best = Duration::MAX;
     let mut runs = 0;
@@ -103,8 +103,8 @@ fn best_time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration)
         let finding = plan.decide_one(n, &control);
         (best, runs) = (best.min(started.elapsed()), runs + 1);
         match finding.evidence {
-            Evidence::Stopped(Stop::TimedOut) => return Outcome::OverBudget,
-            _ if finding.verdict() == Verdict::Undecided => return Outcome::NotApplicable,
+            Evidence::Stopped(Stop::TimedOut) => return Timing::OverBudget,
+            _ if finding.verdict() == Verdict::Undecided => return Timing::NotApplicable,
             _ if first_start.elapsed() < repeat_for || (runs < LEAST_RUNS && best < SLOW) => {}
             _ => {
                 let is_shortcut = match plan.method {
@@ -112,7 +112,7 @@ fn best_time(plan: &Plan, n: &Candidate, budget: Duration, repeat_for: Duration)
                     Method::Aks => !reaches_a_polynomial(plan, n),
                     method => finding.method != method,
                 };
-                return Outcome::Timed { seconds: best.as_secs_f64(), verdict: finding.verdict(), is_shortcut };
+                return Timing::Timed { seconds: best.as_secs_f64(), verdict: finding.verdict(), is_shortcut };
             }
         }
     }

@@ -44,11 +44,11 @@ pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
     log.end_run();
     let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };
-    let has_polynomial = log.entries.iter().any(|entry| matches!(entry, Entry::Event(Event::AksCongruences { .. })));
+    let has_polynomial = log.entries.iter().any(|entry| matches!(entry, LogItem::Event(Event::AksCongruences { .. })));
     for entry in log.entries {
         match entry {
-            Entry::Event(event) => narrator.tell(event),
-            Entry::Gap(count) => narrator.say(format!("  ... {count} more ...")),
+            LogItem::Event(event) => narrator.tell(event),
+            LogItem::Gap(count) => narrator.say(format!("  ... {count} more ...")),
         }
     }
     if plan.method == Method::Aks && finding.verdict() == Verdict::Prime && !has_polynomial {
@@ -57,7 +57,7 @@ pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     Explanation { steps: narrator.text, guarantee: guarantee::of_finding(&finding), finding }
 }
 
-enum Entry {
+enum LogItem {
     Event(Event),
     Gap(u64),
 }
@@ -65,7 +65,7 @@ enum Entry {
 /// Keeps the two ends of each run of like events, so that any run fits the memory.
 #[derive(Default)]
 struct Log {
-    entries: Vec<Entry>,
+    entries: Vec<LogItem>,
     kind: Option<std::mem::Discriminant<Event>>,
     /// The items of this run so far. An item is an event, or a chain of them for one base.
     items: u64,
@@ -81,7 +81,7 @@ impl Log {
         let goes_on = matches!(event, Event::Strong { r: 1.., .. } | Event::LucasDoubled { .. } | Event::Term { .. });
         self.items += u64::from(!goes_on);
         if self.items <= FIRST_SHOWN {
-            return self.entries.push(Entry::Event(event));
+            return self.entries.push(LogItem::Event(event));
         } else if !goes_on {
             self.recent.drain(..(self.recent.len() + 1).saturating_sub(LAST_SHOWN));
             self.recent.push_back(Vec::new());
@@ -91,8 +91,8 @@ impl Log {
 
     fn end_run(&mut self) {
         let hidden = std::mem::take(&mut self.items).saturating_sub(FIRST_SHOWN + self.recent.len() as u64);
-        self.entries.extend((hidden > 0).then_some(Entry::Gap(hidden)));
-        self.entries.extend(self.recent.drain(..).flatten().map(Entry::Event));
+        self.entries.extend((hidden > 0).then_some(LogItem::Gap(hidden)));
+        self.entries.extend(self.recent.drain(..).flatten().map(LogItem::Event));
     }
 }
 

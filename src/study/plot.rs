@@ -1,6 +1,6 @@
 //! Time against size on log scales, as SVG. The viewer sets the text, so no font library is needed.
 
-use super::compare::{Outcome, Series, Subject, in_units};
+use super::compare::{Series, Subject, Timing, in_units};
 use crate::arith::integer::roots::log2;
 use crate::runtime::text::{escaped, shortened};
 use anyhow::Result;
@@ -48,8 +48,8 @@ pub fn draw(title: &str, subjects: &[Subject], all_series: &[Series]) -> Result<
     let digits: Vec<f64> =
         subjects.iter().map(|it| (log2(it.n.value()) * std::f64::consts::LOG10_2).max(1.0)).collect();
     let points = |series: &Series| -> Vec<(f64, f64)> {
-        let point = |(&digits, outcome): (&f64, &Outcome)| match outcome {
-            Outcome::Timed { seconds, is_shortcut: false, .. } => Some((digits, seconds.max(1e-9))),
+        let point = |(&digits, outcome): (&f64, &Timing)| match outcome {
+            Timing::Timed { seconds, is_shortcut: false, .. } => Some((digits, seconds.max(1e-9))),
             _ => None,
         };
         digits.iter().zip(&series.outcomes).filter_map(point).collect()

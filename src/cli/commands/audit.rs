@@ -10,7 +10,7 @@ use crate::cli::results::{OutputFlags, unless_pipe_closed};
 use crate::cli::status::Status;
 use crate::cli::wildcards;
 use crate::output::Format;
-use crate::output::audits::{self, Audit, Outcome};
+use crate::output::audits::{self, Audit, AuditResult};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::exact::{self, Exactness};
 use crate::runtime::text::plural;
@@ -91,7 +91,7 @@ struct Auditor<'a> {
 }
 
 impl Auditor<'_> {
-    fn outcome(&self, index: usize, control: &Control) -> Result<Outcome, String> {
+    fn outcome(&self, index: usize, control: &Control) -> Result<AuditResult, String> {
         let (object, policy) = (self.items[index].object.clone()?, self.policy);
         let mut summary = Summary::of(&object)?;
         if self.items[index].is_in_certificate {
@@ -107,14 +107,14 @@ impl Auditor<'_> {
         faults.extend(Fault::SharedPrime.unless(shares_prime != Ok(true)));
         // One fault decides, even if the search for others was stopped.
         Ok(match own_faults.err().or(shares_prime.err()) {
-            Some(stop) if faults.is_empty() => Outcome::Stopped(summary, stop),
-            _ => Outcome::Judged(summary, faults),
+            Some(stop) if faults.is_empty() => AuditResult::Stopped(summary, stop),
+            _ => AuditResult::Judged(summary, faults),
         })
     }
 
     fn audit(&self, index: usize, control: &Control) -> Audit<'_> {
         let item = &self.items[index];
-        let outcome = self.outcome(index, control).unwrap_or_else(Outcome::Invalid);
+        let outcome = self.outcome(index, control).unwrap_or_else(AuditResult::Invalid);
         let partner = self.shared.as_ref().ok().and_then(|shared| *shared.get(&index)?);
         let partner = partner.map(|other| self.items[other].place());
         Audit { file: &item.file, line: item.line, place: item.place(), outcome, partner }
@@ -175,9 +175,9 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
     let mut statuses = Vec::new();
     let mut report = |audit: Audit| {
         match &audit.outcome {
-            Outcome::Judged(_, faults) => statuses.extend((!faults.is_empty()).then_some(Status::NotPrime)),
-            Outcome::Stopped(..) => statuses.push(Status::Undecided),
-            Outcome::Invalid(cause) => {
+            AuditResult::Judged(_, faults) => statuses.extend((!faults.is_empty()).then_some(Status::NotPrime)),
+            AuditResult::Stopped(..) => statuses.push(Status::Undecided),
+            AuditResult::Invalid(cause) => {
                 complain_of(&audit.place, cause);
                 statuses.push(Status::Failed);
             }

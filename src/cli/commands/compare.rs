@@ -14,7 +14,7 @@ use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
 use crate::runtime::control::Control;
 use crate::runtime::text::{excerpt, path_name, table};
-use crate::study::compare::{self, Outcome, Series, Subject, in_units};
+use crate::study::compare::{self, Series, Subject, Timing, in_units};
 use crate::study::plot;
 use crate::verdict::Method;
 use anyhow::Result;
@@ -202,12 +202,12 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     results.finish()
 }
 
-fn status(outcome: Outcome) -> &'static str {
+fn status(outcome: Timing) -> &'static str {
     match outcome {
-        Outcome::Timed { .. } => "timed",
-        Outcome::OverBudget => "over_budget",
-        Outcome::Skipped => "skipped",
-        Outcome::NotApplicable => "not_applicable",
+        Timing::Timed { .. } => "timed",
+        Timing::OverBudget => "over_budget",
+        Timing::Skipped => "skipped",
+        Timing::NotApplicable => "not_applicable",
     }
 }
 
@@ -217,7 +217,7 @@ fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterat
     all_series.iter().flat_map(move |series| {
         subjects.iter().zip(&series.outcomes).map(move |(subject, &outcome)| {
             let (seconds, verdict) = match outcome {
-                Outcome::Timed { seconds, verdict, .. } => (Value::Real(seconds), text(verdict_field(verdict))),
+                Timing::Timed { seconds, verdict, .. } => (Value::Real(seconds), text(verdict_field(verdict))),
                 _ => (Value::Absent, Value::Absent),
             };
             [
@@ -237,11 +237,11 @@ fn records<'a>(subjects: &'a [Subject], all_series: &'a [Series]) -> impl Iterat
 fn tables(arguments: &Arguments, subjects: &[Subject], all_series: &[Series]) -> String {
     let shown: Vec<usize> = (0..subjects.len()).step_by(if arguments.numbers.is_empty() { 3 } else { 1 }).collect();
     let cell = |series: &Series, index: usize| match series.outcomes[index] {
-        Outcome::Timed { seconds, is_shortcut: true, .. } => format!("({})", in_units(seconds)),
-        Outcome::Timed { seconds, .. } => in_units(seconds),
-        Outcome::OverBudget => "too slow".into(),
-        Outcome::Skipped => "skipped".into(),
-        Outcome::NotApplicable => "-".into(),
+        Timing::Timed { seconds, is_shortcut: true, .. } => format!("({})", in_units(seconds)),
+        Timing::Timed { seconds, .. } => in_units(seconds),
+        Timing::OverBudget => "too slow".into(),
+        Timing::Skipped => "skipped".into(),
+        Timing::NotApplicable => "-".into(),
     };
     let mut text = String::new();
     for columns in shown.chunks(TABLE_COLUMNS) {

@@ -3,7 +3,7 @@
 use crate::cli::console::complain;
 use crate::cli::flags::sources::check_apart;
 use crate::cli::status::Status;
-use crate::input::{Chunk, Entry, Item, Options, Reader, Source};
+use crate::input::{Chunk, Item, LineUse, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};
 use crate::runtime::files::is_closed_pipe;
@@ -34,11 +34,11 @@ fn readings(chunk: &Chunk) -> Vec<Reading<'_>> {
     let mut told: BTreeSet<u64> = chunk.items.iter().map(|item| item.line).collect();
     for (line, entry) in &chunk.entries {
         let (fate, reason) = match entry {
-            Entry::Skipped(reason, _) => ("skipped", reason.name()),
-            Entry::PartOf(first_line) => ("continued", format!("from line {first_line}")),
-            Entry::Error => ("invalid", "see the message".into()),
+            LineUse::Skipped(reason, _) => ("skipped", reason.name()),
+            LineUse::PartOf(first_line) => ("continued", format!("from line {first_line}")),
+            LineUse::Error => ("invalid", "see the message".into()),
         };
-        let needs_notice = matches!(entry, Entry::Skipped(reason, _) if reason.needs_notice());
+        let needs_notice = matches!(entry, LineUse::Skipped(reason, _) if reason.needs_notice());
         if told.insert(*line) || needs_notice {
             readings.push(Reading { line: *line, fate, input: None, reason: Some(reason) });
         }

@@ -2,7 +2,7 @@
 
 use crate::audit::object::Object;
 use crate::input::Source;
-use crate::input::objects::{self, Entry, Unread};
+use crate::input::objects::{self, FoundObject, Unread};
 use crate::runtime::text::path_name;
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -75,12 +75,12 @@ impl KeyFiles {
         Ok(())
     }
 
-    fn add(&mut self, source: Source, name: &str, outcome: Result<Vec<Entry>, Unread>, is_named: bool) {
+    fn add(&mut self, source: Source, name: &str, outcome: Result<Vec<FoundObject>, Unread>, is_named: bool) {
         let file: Arc<str> = name.into();
         let cause = match outcome {
             Ok(entries) if !entries.is_empty() => {
                 let is_alone_in_file = entries.len() == 1;
-                self.items.extend(entries.into_iter().map(|Entry { line, object, is_in_certificate }| {
+                self.items.extend(entries.into_iter().map(|FoundObject { line, object, is_in_certificate }| {
                     let object = object.map(Arc::new).map_err(String::from);
                     Item { file: file.clone(), line: Some(line), is_alone_in_file, is_in_certificate, object }
                 }));

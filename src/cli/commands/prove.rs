@@ -11,7 +11,7 @@ use crate::input::Source;
 use crate::pipeline::output_file::{Beside, FileWriter, FinishedJob, OutputFile, Writing};
 use crate::pipeline::{Identity, Position, Tally};
 use crate::proof::write;
-use crate::prove::{Certifier, Checkpoints, Outcome};
+use crate::prove::{Certifier, Checkpoints, ProofAttempt};
 use crate::runtime::control::Control;
 use crate::runtime::deadline;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -99,14 +99,14 @@ impl Arguments {
     }
 
     /// `starting` runs once the proof is known to be able to start.
-    fn prove(&self, starting: impl FnOnce() -> Result<()>) -> Result<Outcome> {
+    fn prove(&self, starting: impl FnOnce() -> Result<()>) -> Result<ProofAttempt> {
         let checkpoints = self.output().regular_path().map(|output| self.checkpoints(output)).transpose()?;
         let offered = offered_factors::read(self.factors.as_deref())?;
         let certifier = Arc::new(Certifier { format: self.format, key: values::key(self.seed)?, offered, checkpoints });
         let clock = Control::new(self.timeout, None);
         let n = match self.number.candidate_within(&clock)? {
             Ok(n) => n,
-            Err(stop) => return Ok(Outcome::stopped(stop)),
+            Err(stop) => return Ok(ProofAttempt::stopped(stop)),
         };
         let chain = certifier.starting_chain(n.value().clone())?;
         starting()?;
@@ -116,7 +116,7 @@ impl Arguments {
             let task = Task { timeout: clock.time_left(), ..Task::new(&label, seconds) };
             with_progress(task, |control| own.complete(&n, chain, control))
         });
-        let outcome = outcome.unwrap_or_else(|stop| Ok(Outcome::stopped(stop)))?;
+        let outcome = outcome.unwrap_or_else(|stop| Ok(ProofAttempt::stopped(stop)))?;
         offered_factors::warn_of_unused(&certifier.offered);
         if let Some(checkpoints) =
             certifier.checkpoints.as_ref().filter(|_| outcome.finding.verdict() == Verdict::Undecided)
@@ -152,7 +152,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         return prove_to_file(&arguments, path);
     }
     let mut results = flags.open()?;
-    let Outcome { finding, certificate, .. } = arguments.prove(|| Ok(()))?;
+    let ProofAttempt { finding, certificate, .. } = arguments.prove(|| Ok(()))?;
     match certificate {
         Some(certificate) => {
             results.write(certificate)?;
@@ -175,7 +175,7 @@ fn prove_to_file(arguments: &Arguments, path: &Path) -> Result<Status> {
     }
     output.check_room_for_checkpoints()?;
     interrupt::suggest_resuming();
-    let Outcome { finding, certificate, saved_chains } = arguments.prove(|| match arguments.resume {
+    let ProofAttempt { finding, certificate, saved_chains } = arguments.prove(|| match arguments.resume {
         true => output.set_aside_results(!output.beside().checkpoint().exists(), 0),
         false => output.set_aside_unfinished_job(0),
     })?;

@@ -22,7 +22,7 @@ const EMBEDDED: &str = "this looks like a key within other text; put the key in 
 const DAMAGED_JSON: &str = "this JSON contains keys, but it is damaged or cut short";
 
 /// A key or group, or why what seems to be one cannot be read.
-pub struct Entry {
+pub struct FoundObject {
     pub line: u64,
     pub object: Result<Object, &'static str>,
     pub is_in_certificate: bool,
@@ -35,7 +35,7 @@ pub enum Unread {
     Failed(io::Error),
 }
 
-pub fn read(stream: Stream) -> Result<Vec<Entry>, Unread> {
+pub fn read(stream: Stream) -> Result<Vec<FoundObject>, Unread> {
     let text = decode::keys_as_text(stream).map_err(|error| {
         let holds_keys = [keys::PKCS12, keys::OPENPGP].contains(&&*error.to_string());
         if holds_keys || error.raw_os_error().is_some() { Unread::Failed(error) } else { Unread::Foreign(error) }
@@ -54,9 +54,9 @@ pub fn read(stream: Stream) -> Result<Vec<Entry>, Unread> {
 
 #[derive(Default)]
 struct Scanner {
-    entries: Vec<Entry>,
+    entries: Vec<FoundObject>,
     /// Those of `-text` output, which count unless a PEM block repeats them.
-    dumped: Vec<Entry>,
+    dumped: Vec<FoundObject>,
     has_text: bool,
     json: Option<(Parser, Separator)>,
     /// Where JSON first names the type of a key.
@@ -79,7 +79,7 @@ impl Scanner {
             Err(Absence::Unreadable(cause)) => Err(cause),
             Err(Absence::NoPrime(_)) => return,
         };
-        self.entries.push(Entry { line, object, is_in_certificate });
+        self.entries.push(FoundObject { line, object, is_in_certificate });
     }
 
     fn refuse(&mut self, line: u64, cause: &'static str) {
@@ -182,11 +182,11 @@ impl Scanner {
     }
 
     fn end_dump(&mut self) {
-        let entry = |dump: Dump| Entry { line: dump.line, object: dump.object(), is_in_certificate: false };
+        let entry = |dump: Dump| FoundObject { line: dump.line, object: dump.object(), is_in_certificate: false };
         self.dumped.extend(self.dump.take().map(entry));
     }
 
-    fn finish(mut self) -> Vec<Entry> {
+    fn finish(mut self) -> Vec<FoundObject> {
         self.end_dump();
         if let Some(line) = self.pem.take().map(|block| block.line).or(self.rfc4716.take().map(|block| block.line)) {
             self.refuse(line, pem::CUT_SHORT);
@@ -208,12 +208,12 @@ impl Scanner {
 }
 
 /// The entries just before and after a line.
-fn beside(entries: &[Entry], line: u64) -> impl Iterator<Item = &Entry> {
+fn beside(entries: &[FoundObject], line: u64) -> impl Iterator<Item = &FoundObject> {
     entries.iter().skip(entries.partition_point(|entry| entry.line < line).saturating_sub(1)).take(2)
 }
 
 /// Whether the text shows the same group, modulus or curve as the block, which is what programs read.
-fn repeats(text: &Entry, block: &Entry) -> bool {
+fn repeats(text: &FoundObject, block: &FoundObject) -> bool {
     match (&text.object, &block.object) {
         (Ok(Object::Group(text)), Ok(Object::Group(block))) => text.p == block.p,
         (Ok(Object::Rsa(text)), Ok(Object::Rsa(block))) => text.modulus == block.modulus,

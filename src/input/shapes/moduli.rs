@@ -10,7 +10,7 @@ const SAFE_PRIME: &str = "2";
 
 pub struct Moduli;
 
-pub struct Entry<'a> {
+pub struct ModuliLine<'a> {
     pub is_safe_prime: bool,
     pub generator: BigUint,
     pub modulus: BigUint,
@@ -34,7 +34,7 @@ pub fn is_entry(text: &str) -> bool {
     parts(text).is_some_and(|[kind, ..]| kind.len() == 1)
 }
 
-pub fn entry(text: &str) -> Result<Entry<'_>, &'static str> {
+pub fn entry(text: &str) -> Result<ModuliLine<'_>, &'static str> {
     let [kind, size, generator, digits] =
         parts(text).ok_or("expected the seven fields of an OpenSSH moduli line, ending with a hexadecimal modulus")?;
     let [generator, modulus] =
@@ -42,7 +42,7 @@ pub fn entry(text: &str) -> Result<Entry<'_>, &'static str> {
     if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
         return Err("the modulus does not match the size field of this line; the line may be cut short");
     }
-    Ok(Entry { is_safe_prime: kind == SAFE_PRIME, generator, modulus, digits })
+    Ok(ModuliLine { is_safe_prime: kind == SAFE_PRIME, generator, modulus, digits })
 }
 
 impl Shape for Moduli {
@@ -52,7 +52,7 @@ impl Shape for Moduli {
             return Ok(Fate::COMMENT);
         }
         match entry(text) {
-            Ok(Entry { is_safe_prime, modulus, digits, .. }) => {
+            Ok(ModuliLine { is_safe_prime, modulus, digits, .. }) => {
                 chunk.has_part_of_key = true;
                 chunk.push(&format!("0x{digits}"), line.number);
                 if is_safe_prime {

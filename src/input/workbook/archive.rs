@@ -12,7 +12,7 @@ const MOST_ODS_CELLS: u64 = 1 << 20;
 pub const TOO_LARGE: &str =
     "too large: a workbook can have at most 64 MiB of unpacked data and about a million cells; save it as CSV";
 
-pub type Outcome<T> = Result<T, String>;
+pub type ReadResult<T> = Result<T, String>;
 
 pub fn damaged(error: impl std::fmt::Display) -> String {
     format!(
@@ -22,7 +22,7 @@ pub fn damaged(error: impl std::fmt::Display) -> String {
 }
 
 /// Unpacks every member within the limits. Says whether this is an ods workbook.
-pub fn check_archive(bytes: &[u8]) -> Outcome<bool> {
+pub fn check_archive(bytes: &[u8]) -> ReadResult<bool> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let ods_content = archive.index_for_name("content.xml");
     let mut size = 0;
@@ -101,7 +101,7 @@ impl Extent {
     }
 }
 
-fn check_repeats(content: &[u8]) -> Outcome<()> {
+fn check_repeats(content: &[u8]) -> ReadResult<()> {
     let mut reader = quick_xml::Reader::from_reader(content);
     let mut extent = Extent::default();
     while extent.cells() <= MOST_ODS_CELLS && extent.bytes <= MAX_BYTES as u64 {

@@ -6,7 +6,7 @@ pub use archive::{MAX_BYTES, TOO_LARGE};
 
 use crate::expression;
 use crate::runtime::text::excerpt;
-use archive::{Outcome, check_archive, damaged};
+use archive::{ReadResult, check_archive, damaged};
 use calamine::{Data, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 use std::collections::BTreeMap;
 use std::io::Cursor;
@@ -50,7 +50,7 @@ fn written(value: &Data) -> String {
 
 impl Table {
     /// Cells come row by row.
-    fn add(&mut self, (row, column): (u32, u32), value: &Data, is_formula: bool) -> Outcome<()> {
+    fn add(&mut self, (row, column): (u32, u32), value: &Data, is_formula: bool) -> ReadResult<()> {
         let cell = match value {
             Data::Empty if is_formula => UNSTORED_FORMULA.into(),
             Data::Empty => return Ok(()),
@@ -82,7 +82,7 @@ impl Table {
     }
 }
 
-fn sheet_of_xlsx(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Outcome<Table> {
+fn sheet_of_xlsx(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> ReadResult<Table> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut table = Table::default();
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
@@ -91,7 +91,7 @@ fn sheet_of_xlsx(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Outcome<Tabl
     Ok(table)
 }
 
-fn sheet_of_ods(workbook: &mut Ods<Cursor<&[u8]>>, name: &str) -> Outcome<Table> {
+fn sheet_of_ods(workbook: &mut Ods<Cursor<&[u8]>>, name: &str) -> ReadResult<Table> {
     let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
     let values = workbook.worksheet_range(name).map_err(damaged)?;
     let place = |start: Option<(u32, u32)>, row: usize, column: usize| {
@@ -107,7 +107,7 @@ fn sheet_of_ods(workbook: &mut Ods<Cursor<&[u8]>>, name: &str) -> Outcome<Table>
 }
 
 /// The text, and a notice if other sheets have numbers.
-pub fn as_table(bytes: &[u8], wanted: Option<&str>) -> Outcome<(String, Option<String>)> {
+pub fn as_table(bytes: &[u8], wanted: Option<&str>) -> ReadResult<(String, Option<String>)> {
     if check_archive(bytes)? {
         let mut workbook = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
         let sheets = workbook.sheets_metadata().to_vec();
@@ -131,8 +131,8 @@ fn listed(sheets: &[&Sheet]) -> String {
 fn choose(
     sheets: &[Sheet],
     wanted: Option<&str>,
-    mut read: impl FnMut(&str) -> Outcome<Table>,
-) -> Outcome<(String, Option<String>)> {
+    mut read: impl FnMut(&str) -> ReadResult<Table>,
+) -> ReadResult<(String, Option<String>)> {
     if let Some(wanted) = wanted {
         let by_index = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let by_name = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());

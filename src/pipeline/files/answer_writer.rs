@@ -17,7 +17,7 @@ use std::mem::replace;
 
 /// What became of one candidate.
 #[derive(Clone, Copy)]
-pub enum Outcome<'a> {
+pub enum Answer<'a> {
     /// The number is missing if its evaluation ran out of time.
     Found(Option<&'a Number>, &'a Finding),
     /// By a sieve.
@@ -26,7 +26,7 @@ pub enum Outcome<'a> {
     EmptyRow,
 }
 
-impl Outcome<'_> {
+impl Answer<'_> {
     pub fn passed(self) -> bool {
         matches!(self, Self::Found(_, finding) if finding.verdict().passed())
     }
@@ -57,12 +57,12 @@ impl<'a> AnswerWriter<'a> {
     }
 
     #[inline(always)]
-    pub fn record(&mut self, item: usize, outcome: Outcome) {
+    pub fn record(&mut self, item: usize, outcome: Answer) {
         match outcome {
-            Outcome::Found(number, finding) => self.record_finding(item, number, finding),
-            Outcome::Composite => self.count_composites(1),
-            Outcome::Invalid(cause) => self.refuse(item, cause),
-            Outcome::EmptyRow => self.job.printer.print_empty_row(self.chunk.columns.len(), &mut self.answers.output),
+            Answer::Found(number, finding) => self.record_finding(item, number, finding),
+            Answer::Composite => self.count_composites(1),
+            Answer::Invalid(cause) => self.refuse(item, cause),
+            Answer::EmptyRow => self.job.printer.print_empty_row(self.chunk.columns.len(), &mut self.answers.output),
         }
     }
 

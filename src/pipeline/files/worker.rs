@@ -1,6 +1,6 @@
 //! Tests the candidates of a chunk, and hands on each answer before any long work that follows it.
 
-use super::answer_writer::{AnswerWriter, Outcome};
+use super::answer_writer::{Answer, AnswerWriter};
 use super::job::Job;
 use super::line_plan::with_settings;
 use super::wave::{Content, Row, Waves};
@@ -57,7 +57,7 @@ impl Worker<'_> {
         let mut findings = self.tester.together(plan, rows.iter().filter_map(Row::number));
         for row in rows {
             let outcome = match row.number() {
-                Some(number) => Outcome::Found(Some(number), findings.next_for(number)),
+                Some(number) => Answer::Found(Some(number), findings.next_for(number)),
                 None => outcome(row, None),
             };
             self.record(row.item, outcome)?;
@@ -87,7 +87,7 @@ impl Worker<'_> {
     }
 
     #[inline(always)]
-    fn record(&mut self, item: usize, outcome: Outcome) -> Option<()> {
+    fn record(&mut self, item: usize, outcome: Answer) -> Option<()> {
         // Its group may have reached its limit since the wave was made.
         if self.job.limits.exclude(self.chunk, &self.chunk.items[item]) {
             return Some(());
@@ -102,7 +102,7 @@ impl Worker<'_> {
     /// Few candidates pass, so their followers can go one at a time. They are recorded together,
     /// since a checkpoint cannot fall between them.
     #[inline(never)]
-    fn record_with_followers(&mut self, leader: usize, of_leader: Outcome) -> Option<()> {
+    fn record_with_followers(&mut self, leader: usize, of_leader: Answer) -> Option<()> {
         let (plan, tester, chunk) = (&self.job.plan, self.tester, self.chunk);
         let mut followers = Vec::new();
         let mut last_passed = of_leader.passed();
@@ -130,14 +130,14 @@ impl Worker<'_> {
 }
 
 /// A row has been tested exactly if it has a subject.
-fn outcome<'a>(row: &'a Row, tested: Option<&'a Result<Tested, Cause>>) -> Outcome<'a> {
+fn outcome<'a>(row: &'a Row, tested: Option<&'a Result<Tested, Cause>>) -> Answer<'a> {
     match &row.content {
-        Content::Composite => Outcome::Composite,
-        Content::EmptyRow => Outcome::EmptyRow,
-        Content::Invalid(cause) => Outcome::Invalid(cause),
+        Content::Composite => Answer::Composite,
+        Content::EmptyRow => Answer::EmptyRow,
+        Content::Invalid(cause) => Answer::Invalid(cause),
         Content::Subject(subject) => match tested.expect("it has a subject") {
-            Ok(Tested { evaluated, finding }) => Outcome::Found(subject.number().or(evaluated.as_ref()), finding),
-            Err(cause) => Outcome::Invalid(cause),
+            Ok(Tested { evaluated, finding }) => Answer::Found(subject.number().or(evaluated.as_ref()), finding),
+            Err(cause) => Answer::Invalid(cause),
         },
     }
 }

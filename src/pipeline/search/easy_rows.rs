@@ -2,7 +2,7 @@
 //! Setting up a sieve for each would take far longer than those tests, so many rows are tried together.
 
 use super::job::{LONG_ROW, SearchJob, Survival};
-use super::members::{MemberTester, Outcome};
+use super::members::{MemberTester, TestedMember};
 use crate::family::members::Place;
 use crate::family::piece::Piece;
 use crate::family::piece_sieve::PieceSieve;
@@ -27,12 +27,12 @@ pub struct EasyRows {
     /// The position after the run.
     end: u64,
     /// Of the rows that need no more tests, by their positions.
-    outcomes: BTreeMap<u64, Vec<Outcome>>,
+    outcomes: BTreeMap<u64, Vec<TestedMember>>,
 }
 
 impl EasyRows {
     /// All that this row gives, unless it must be searched by itself. The family has two variables.
-    pub fn take(&mut self, job: &SearchJob, tester: &Tester, row: Place) -> Stoppable<Option<Vec<Outcome>>> {
+    pub fn take(&mut self, job: &SearchJob, tester: &Tester, row: Place) -> Stoppable<Option<Vec<TestedMember>>> {
         if row.position >= self.end {
             // A run does not depend on where the search was resumed, and so neither do the depths.
             let size = (row.position.min(MOST_ROWS) + 1).next_power_of_two().clamp(2 * LEAST_ROWS, 2 * MOST_ROWS) / 2;
@@ -45,14 +45,14 @@ impl EasyRows {
         Ok(self.take_if_ready(row))
     }
 
-    pub fn take_if_ready(&mut self, row: Place) -> Option<Vec<Outcome>> {
+    pub fn take_if_ready(&mut self, row: Place) -> Option<Vec<TestedMember>> {
         self.outcomes.remove(&row.position)
     }
 }
 
-fn try_rows(job: &SearchJob, tester: &Tester, mut rows: Vec<Place>) -> Stoppable<BTreeMap<u64, Vec<Outcome>>> {
-    let mut outcomes: BTreeMap<u64, Vec<Outcome>> = rows.iter().map(|row| (row.position, Vec::new())).collect();
-    let has_find = |outcomes: &[Outcome]| outcomes.iter().any(Outcome::is_find);
+fn try_rows(job: &SearchJob, tester: &Tester, mut rows: Vec<Place>) -> Stoppable<BTreeMap<u64, Vec<TestedMember>>> {
+    let mut outcomes: BTreeMap<u64, Vec<TestedMember>> = rows.iter().map(|row| (row.position, Vec::new())).collect();
+    let has_find = |outcomes: &[TestedMember]| outcomes.iter().any(TestedMember::is_find);
     let (count, mut column) = (job.family.variables[1].count(), Place::default());
     while !rows.is_empty() && column.position < count.min(MOST_COLUMNS) {
         let end = (COLUMN_GROWTH * column.position).max(FIRST_COLUMNS).min(count);
@@ -105,7 +105,7 @@ fn is_quick(job: &SearchJob, piece: &Piece) -> bool {
     piece.samples().chain([0, piece.count() - 1]).all(is_quick_at)
 }
 
-fn test(job: &SearchJob, tester: &Tester, mut sieve: PieceSieve) -> Stoppable<Vec<Outcome>> {
+fn test(job: &SearchJob, tester: &Tester, mut sieve: PieceSieve) -> Stoppable<Vec<TestedMember>> {
     let survivors = tester.sieving(|control| sieve.sift_while_it_pays(tester.timeout, control))?;
     let piece = &sieve.into_piece();
     let task_of = |index: &u32| *index as usize / piece.columns / ROWS_PER_TASK;

@@ -21,7 +21,7 @@ const MEMBERS_TO_FILL_LANES: usize = 8;
 
 /// What became of one member.
 #[derive(Default)]
-pub struct Outcome {
+pub struct TestedMember {
     index: usize,
     /// With `--first`, the position of its variable.
     pub group: Option<u64>,
@@ -34,7 +34,7 @@ pub struct Outcome {
     pub message: Option<Message>,
 }
 
-impl Outcome {
+impl TestedMember {
     pub fn is_find(&self) -> bool {
         self.tally.prime + self.tally.probable_prime > 0
     }
@@ -57,7 +57,7 @@ pub struct MemberTester<'a> {
 
 impl MemberTester<'_> {
     /// The outcomes in order. With `--first`, most members that follow a find in their group have none.
-    pub fn test(&self, indices: &[u32]) -> Vec<Outcome> {
+    pub fn test(&self, indices: &[u32]) -> Vec<TestedMember> {
         let indices = indices.iter().map(|&index| index as usize);
         let Some(variable) = self.job.first else { return self.test_together(&indices.collect::<Vec<_>>()) };
         // The earliest member of each group is at the end of its list.
@@ -85,13 +85,13 @@ impl MemberTester<'_> {
     }
 
     /// One outcome for each index.
-    fn test_together(&self, indices: &[usize]) -> Vec<Outcome> {
+    fn test_together(&self, indices: &[usize]) -> Vec<TestedMember> {
         let family = &self.job.family;
         let blank = |&index: &usize| {
             let group = self.job.first.map(|variable| self.piece.position(variable, index));
-            Outcome { index, group, ..Outcome::default() }
+            TestedMember { index, group, ..TestedMember::default() }
         };
-        let mut outcomes: Vec<Outcome> = indices.iter().map(blank).collect();
+        let mut outcomes: Vec<TestedMember> = indices.iter().map(blank).collect();
         let start = |(place, &index): (usize, &usize)| Open {
             place,
             values: family.expressions_at(&self.piece.positions(index)),
@@ -148,7 +148,7 @@ impl MemberTester<'_> {
     }
 
     /// A member that is no integer is passed over in silence. Either way there is nothing to go on with.
-    fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut Outcome) -> Option<T> {
+    fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut TestedMember) -> Option<T> {
         if !matches!(cause, Cause::NoInteger(_)) {
             let text = format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index)));
             outcome.message = Some(Message { text, is_error: true });
@@ -238,7 +238,7 @@ impl MemberTester<'_> {
         printer.print_member(&Record::new(input, Ok(result)), &self.job.names, texts, out);
     }
 
-    fn print(&self, member: &Open, outcome: &mut Outcome) {
+    fn print(&self, member: &Open, outcome: &mut TestedMember) {
         let (job, index) = (self.job, outcome.index);
         let values = || job.family.values_at(&self.piece.positions(index));
         if let Survival::Row(layout) = &job.survival {

@@ -1,6 +1,6 @@
 //! What a worker of a search takes, and what it delivers.
 
-use super::members::Outcome;
+use super::members::TestedMember;
 use crate::family::depth::Survivors;
 use crate::family::piece::Piece;
 use crate::input::Message;
@@ -21,7 +21,7 @@ pub struct SievedPiece {
 pub struct Task {
     /// Some survivors of a piece, by their places among all of them.
     pub untested: Option<(Arc<SievedPiece>, Range<usize>)>,
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<TestedMember>,
     pub messages: Vec<Message>,
     /// Where the search stands after it.
     pub cursor: Cursor,

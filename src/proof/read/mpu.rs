@@ -32,16 +32,19 @@ struct Block {
 }
 
 /// A line with its number, and the base that the last `Base` line above it gives.
-type Entry<'a> = (usize, &'a str, u32);
+type NumberedLine<'a> = (usize, &'a str, u32);
 
-fn field((number, line, base): Entry<'_>) -> Result<(&str, BigInt), Fault> {
+fn field((number, line, base): NumberedLine<'_>) -> Result<(&str, BigInt), Fault> {
     let (key, value) =
         line.split_once(char::is_whitespace).ok_or_else(|| at_line(number, "expected a key and a number"))?;
     Ok((key, integer(value.trim(), base).map_err(|cause| at_line(number, cause))?))
 }
 
 impl Block {
-    fn read<'a>((line, heading, _): Entry, rest: &mut impl Iterator<Item = Entry<'a>>) -> Result<Self, Fault> {
+    fn read<'a>(
+        (line, heading, _): NumberedLine,
+        rest: &mut impl Iterator<Item = NumberedLine<'a>>,
+    ) -> Result<Self, Fault> {
         let name = heading
             .strip_prefix("Type")
             .map(str::trim)
