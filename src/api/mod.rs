@@ -4,7 +4,6 @@ mod cancellation;
 mod error;
 mod finding;
 mod number;
-mod prime_power;
 mod quick;
 mod tester;
 
@@ -12,9 +11,8 @@ pub use cancellation::Cancellation;
 pub use error::Error;
 pub use finding::Finding;
 pub use number::Number;
-pub use prime_power::PrimePower;
 pub use quick::{count, factor, is_prime, nth, primes, test, test_all, test_u128};
-pub use tester::Tester;
+pub use tester::{PrimePower, Tester};
 
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -4,7 +4,6 @@ use super::cancellation::Cancellation;
 use super::error::Error;
 use super::finding::Finding;
 use super::number::Number;
-use super::prime_power::PrimePower;
 use super::quick;
 use crate::arith::integer::random::Key;
 use crate::candidate::{Candidate, MAX_BITS};
@@ -284,4 +283,16 @@ impl Tester {
         let found = Generator::new(Length::Bits(bits), &conditions, key).draw(&self.control());
         found.map_err(Error::of_stop)?.map(|found| found.value).ok_or(Error::NoSuchPrime)
     }
+}
+
+/// A prime factor with its exponent, from [`Tester::factor`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PrimePower {
+    /// The factor.
+    pub prime: BigUint,
+    /// How often it divides the number.
+    pub exponent: u64,
+    /// [`Verdict::Prime`], or above 3.3 * 10^24 mostly [`Verdict::ProbablePrime`].
+    pub verdict: Verdict,
 }

@@ -11,7 +11,6 @@ pub mod liars;
 pub mod manual;
 pub mod nearest;
 pub mod nth;
-mod power_proofs;
 pub mod prove;
 pub mod pseudoprimes;
 pub mod range;

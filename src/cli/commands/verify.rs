@@ -1,23 +1,24 @@
 //! `primality verify`.
 
-use super::power_proofs;
 use crate::arith::integer::decimal;
 use crate::cli::console::{Task, complain, with_progress};
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::results::{Results, unless_pipe_closed};
 use crate::cli::status::Status;
 use crate::cli::wildcards;
-use crate::proof::certificate::Step;
-use crate::proof::certificate::{Certificate, Claim, Fault};
-use crate::proof::{self, MAX_FILE_BYTES, power};
+use crate::proof::certificate::{Certificate, Claim, Fault, Step};
+use crate::proof::power::{self, Kind, Proof, number_text};
+use crate::proof::{self, MAX_FILE_BYTES};
+use crate::remark::remark;
 use crate::runtime::control::Control;
 use crate::runtime::exact::Exactness;
 use crate::runtime::text::{path_name, plural, shortened};
 use crate::runtime::{deadline, exact, parallel};
-use crate::{input, tuning};
+use crate::verdict::ResidueType;
+use crate::{expression, input, tuning};
 use anyhow::Result;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -93,19 +94,21 @@ fn verify(path: &Path, name: &str, most_length: usize, arguments: &Arguments) ->
     let (name, draws) = (name.to_owned(), !arguments.quiet);
     if arguments.power {
         return deadline::keep(&Control::new(arguments.timeout, None), move |clock| {
-            power_proofs::check(stream, Task { draws, ..Task::new(&name, 0.0) }, most_length, clock)
+            check_power_proof(stream, Task { draws, ..Task::new(&name, 0.0) }, most_length, clock)
         })?;
     }
     let bytes = read_certificate(stream, length).map_err(unreadable)?;
     let Certificate { format, number, steps } =
-        deadline::keep(&Control::new(arguments.timeout, None), move |clock| check(&bytes, &name, draws, clock))??;
+        deadline::keep(&Control::new(arguments.timeout, None), move |clock| {
+            check_certificate(&bytes, &name, draws, clock)
+        })??;
     let digits = decimal::print(&number);
     let count = steps.iter().filter(|step| !matches!(step.claim, Claim::Small)).count();
     let details = format!("{}, {format}, {}", plural(digits.len() as u64, "digit"), plural(count as u64, "step"));
     Ok(format!("{}: prime ({details})", shortened(&digits, most_length)))
 }
 
-fn check(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> Result<Certificate, Fault> {
+fn check_certificate(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> Result<Certificate, Fault> {
     let certificate = proof::read(bytes)?;
     let powers = |step: &Step| if matches!(step.claim, Claim::Neighbours(_)) { 1.0 } else { 12.0 };
     let seconds: f64 =
@@ -141,4 +144,25 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         statuses.push(status);
     }
     Ok(Status::worst_of(&statuses))
+}
+
+/// What a PRP proof shows, with a number of at most so many characters.
+fn check_power_proof(stream: impl Read, task: Task, most_length: usize, clock: &Control) -> Result<String, Fault> {
+    let evaluate =
+        |text: &str, bits: u64| expression::candidate_of_size(text, bits, clock).map_err(|it| it.to_string());
+    let proof = power::read(&mut BufReader::new(stream), &evaluate);
+    clock.check_for_stop()?;
+    let proof @ Proof { statement, .. } = &proof?;
+    let task = Task { expected_seconds: power::check_seconds(statement), timeout: clock.time_left(), ..task };
+    let finding = with_progress(task, |control| power::check(proof, control))?;
+    let (test, verdict) = (&statement.test, finding.verdict());
+    let name = match test.kind {
+        Kind::Prp(residue_type) if residue_type != ResidueType::Fermat => format!("type {}", residue_type.number()),
+        _ => finding.method.title().into(),
+    };
+    let evidence = match verdict.passed() {
+        true => format!("{name} to base {}", shortened(&test.base.to_string(), most_length)),
+        false => remark(&finding).unwrap_or_default(),
+    };
+    Ok(format!("{}: {} ({evidence})", shortened(&number_text(&test.number), most_length), verdict.words()))
 }

@@ -4,9 +4,9 @@ use super::exponent::{self, ExponentSieve};
 use super::line_form::{LineForm, Strikes};
 use super::running_product::{self, LARGEST_FACTORIAL_STEP};
 use super::subsequences::{self, Subsequences};
-use super::{fermat_base, linear, plain};
+use super::{fermat_base, plain};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::residues::{Moduli, WIDTH};
+use crate::arith::integer::residues::{self, Moduli, WIDTH};
 use crate::arith::integer::small_primes;
 use crate::expression::{Expression, Operation, Sequence};
 use crate::family::affine::{Affine, Varying};
@@ -222,7 +222,7 @@ impl FormSieve {
             }
             for form in forms {
                 match form.affine.varying {
-                    Varying::Steps => linear::sift(form, moduli, strikes),
+                    Varying::Steps => sift_linear(form, moduli, strikes),
                     Varying::Product { sequence: Sequence::Factorial { step }, index } => {
                         running_product::sift_factorial(form, index, step, moduli, strikes)
                     }
@@ -235,4 +235,11 @@ impl FormSieve {
         }
         control.check_for_stop()
     }
+}
+
+/// For a multiplier or an added term that varies. One inverse gives the first candidate that a prime divides.
+fn sift_linear(form: &LineForm, moduli: &Moduli, strikes: &impl Strikes) {
+    let root = form.root(moduli, strikes);
+    let steps = moduli.least(&root.value);
+    residues::each(root.lanes).for_each(|lane| form.strike_from(steps[lane], moduli.values[lane], strikes));
 }

@@ -4,7 +4,6 @@ mod exponent;
 mod fermat_base;
 mod form_sieve;
 mod line_form;
-mod linear;
 mod plain;
 mod running_product;
 mod subsequences;

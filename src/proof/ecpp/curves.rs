@@ -1,11 +1,10 @@
 //! The second phase: for each link, a curve with its order and a point on it.
 
 use super::class_polynomial::genus_factor;
-use super::equations;
 use super::failure::{Failure, not_a_prime};
 use super::order_test::OrderTest;
-use super::polynomial_roots::Equation;
-use super::square_roots::least_non_residue;
+use super::polynomial_roots::{Equation, lower_degrees};
+use super::square_roots::{self, least_non_residue};
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::jacobi::jacobi;
 use crate::arith::integer::random::{Key, Random};
@@ -22,7 +21,7 @@ pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curv
     let equations = links.iter().zip(polynomials).zip(&mut randoms);
     let mut equations: Vec<_> =
         equations.map(|((link, polynomial), random)| Equation { polynomial, n: &link.n, random }).collect();
-    let invariants = equations::solve(&mut equations, control)?;
+    let invariants = solve(&mut equations, control)?;
     let twists =
         links.iter().zip(invariants).zip(&mut randoms).map(|((link, j), random)| twists(link, j, random, control));
     let mut twists: Vec<Vec<Curve>> = twists.collect::<Result<_, _>>()?;
@@ -73,4 +72,20 @@ fn least_non_cube(n: &BigUint, control: &Control) -> Result<BigUint, Failure> {
         }
     }
     Err(not_a_prime())
+}
+
+/// Finds a root of each class polynomial, by splitting it down to a quadratic. Equations of one degree are solved
+/// together, so that they share the lanes.
+fn solve(equations: &mut [Equation], control: &Control) -> Result<Vec<BigUint>, Failure> {
+    lower_degrees(equations, 2, control)?;
+    let quadratics = equations.iter().filter(|equation| equation.polynomial.len() == 2);
+    let discriminant =
+        |Equation { polynomial, n, .. }: &Equation| (polynomial[1].pow(2) + (*n - &polynomial[0]) * 4u32) % *n;
+    let squares: Vec<_> = quadratics.map(|equation| (discriminant(equation), equation.n)).collect();
+    let mut square_roots = square_roots::of(&squares, control)?.into_iter();
+    let root = |&Equation { ref polynomial, n, .. }: &Equation| match &polynomial[..] {
+        [_, linear] => (square_roots.next().unwrap_or_default() + n - linear) * ((n + 1u32) >> 1) % n,
+        _ => (n - &polynomial[0]) % n,
+    };
+    Ok(equations.iter().map(root).collect())
 }

@@ -9,7 +9,6 @@ mod class_polynomial;
 mod curves;
 mod descent;
 mod discriminants;
-mod equations;
 mod failure;
 mod modular_j;
 mod order_test;
