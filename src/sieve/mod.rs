@@ -1,19 +1,22 @@
 //! The segmented sieve of Eratosthenes, up to 2^64 - 1.
 //!
-//! A byte stands for 30 numbers, of which 8 can be prime. The range is cut into windows that share
-//! nothing, so no state is kept for large primes. Threads take a window each, or share one. In a window,
-//! tiny primes come as ready patterns, small ones are crossed off in blocks that fit the first
-//! cache, medium ones in segments that fit the second, and large ones in batches.
+//! A byte stands for 30 numbers, of which 8 can be prime. The range is cut into independent windows. Threads take a
+//! window each, or share one. Each window is sieved in four phases, which have primesieve's names:
+//!
+//! 1. The pre-sieve copies in repeating patterns for the primes up to 197.
+//! 2. Small primes are crossed off in blocks that fit the L1 cache.
+//! 3. Medium primes are crossed off in segments that fit the L2 cache.
+//! 4. Large primes seldom hit a segment, so their multiples are collected in buckets.
 //!
 //! Source: Bays and Hudson (1977); the buckets are those of Oliveira e Silva (2001).
 
-mod large;
+mod large_primes;
 mod pages;
-mod patterns;
+mod pre_sieve;
 pub mod progression;
 pub mod ranks;
+mod small_and_medium_primes;
 pub mod wheel;
-mod wheel_cycles;
 mod window;
 
 #[cfg(test)]
@@ -25,8 +28,8 @@ use crate::arith::integer::small_primes;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning::{SIEVE_BLOCK_BYTES, SIEVE_MEDIUM_LIMIT, SIEVE_SEGMENT_BYTES, SIEVE_SMALL_LIMIT};
+use small_and_medium_primes::WheelCycles;
 use std::sync::Mutex;
-use wheel_cycles::WheelCycles;
 
 const SHARED_PART_BYTES: usize = 8 * SIEVE_SEGMENT_BYTES;
 
@@ -40,7 +43,7 @@ pub struct Sieve {
 impl Sieve {
     /// What it leaves in a window is prime if `limit` reaches the square root of its end.
     pub fn new(limit: u64) -> Self {
-        let primes = small_primes::between(patterns::LARGEST_PRIME + 1, limit.min(SIEVE_MEDIUM_LIMIT));
+        let primes = small_primes::between(pre_sieve::LARGEST_PRIME + 1, limit.min(SIEVE_MEDIUM_LIMIT));
         let (small, medium) =
             primes.map(|prime| prime as u32).partition(|&prime| u64::from(prime) <= SIEVE_SMALL_LIMIT);
         Self { limit, small, medium }
@@ -65,7 +68,7 @@ impl Sieve {
         let (first_byte, length) = (from / 30, (to / 30 - from / 30 + 1) as usize);
         let bytes = window.reset(from, to, length + reach);
         if threads == 1 {
-            self.cross_off_lesser(limit, first_byte, length, bytes, control)?;
+            self.cross_off_up_to_medium(limit, first_byte, length, bytes, control)?;
         } else {
             // A cycle reaches past its part, so each part is sieved elsewhere and then copied in.
             let parts = Mutex::new(
@@ -75,7 +78,7 @@ impl Sieve {
             parallel::try_map(&vec![(); threads], |()| {
                 let mut own = vec![0; SHARED_PART_BYTES + reach];
                 while let Some((part, first_byte)) = next_part() {
-                    self.cross_off_lesser(limit, first_byte, part.len(), &mut own, control)?;
+                    self.cross_off_up_to_medium(limit, first_byte, part.len(), &mut own, control)?;
                     part.copy_from_slice(&own[..part.len()]);
                 }
                 Stoppable::Ok(())
@@ -83,14 +86,14 @@ impl Sieve {
         }
         if limit > SIEVE_MEDIUM_LIMIT {
             let sift = |from, to, source: &mut Window| self.sift(from, to, source, control);
-            large::cross_off(&sift, limit, first_byte, &mut bytes[..length], threads)?;
+            large_primes::cross_off(&sift, limit, first_byte, &mut bytes[..length], threads)?;
         }
         window.mend_ends();
         Ok(())
     }
 
-    /// Fills the first `length` bytes for all but the large primes. There must be room for a cycle after them.
-    fn cross_off_lesser(
+    /// Runs the first three phases on `length` bytes. A cycle of the wheel may end after them, so `bytes` must be longer.
+    fn cross_off_up_to_medium(
         &self,
         limit: u64,
         first_byte: u64,
@@ -102,16 +105,16 @@ impl Sieve {
         let small_reach = limit.min(SIEVE_SMALL_LIMIT) as usize;
         let reach = limit.min(SIEVE_MEDIUM_LIMIT) as usize;
         let mut filled = length.min(reach);
-        patterns::fill(first_byte, &mut bytes[..filled]);
+        pre_sieve::fill(first_byte, &mut bytes[..filled]);
         let mut small = WheelCycles::start(&self.small, limit, first_byte, bytes);
         let mut medium = WheelCycles::start(&self.medium, limit, first_byte, bytes);
         for block_start in (0..length).step_by(SIEVE_BLOCK_BYTES) {
             let block_end = length.min(block_start + SIEVE_BLOCK_BYTES);
             let needed = length.min(block_end + small_reach).max(filled);
-            patterns::fill(first_byte + filled as u64, &mut bytes[filled..needed]);
+            pre_sieve::fill(first_byte + filled as u64, &mut bytes[filled..needed]);
             filled = needed;
             small.cross_off_before(block_end, bytes);
-            // The medium primes stay behind, since filling would undo what they cross off.
+            // The medium primes lag behind the pre-sieve, which would overwrite what they cross off.
             if block_end == length || block_end.is_multiple_of(SIEVE_SEGMENT_BYTES) {
                 medium.cross_off_before(if filled == length { block_end } else { filled - reach }, bytes);
                 control.check_for_stop()?;

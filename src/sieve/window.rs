@@ -1,7 +1,7 @@
 //! The survivors of the sieve in one stretch of numbers, a bit each.
 
 use super::pages::Pages;
-use super::patterns;
+use super::pre_sieve;
 use super::wheel::{CLEARING_MASKS, WHEEL};
 use crate::arith::cpu::backend::Backend;
 use std::ops::Range;
@@ -43,9 +43,9 @@ impl Window {
         (n / 30 - self.from / 30) as usize
     }
 
-    /// Restores the primes that their own patterns crossed off, and removes what lies outside.
+    /// Restores the primes that the pre-sieve crossed off as their own multiples, and removes what lies outside.
     pub(super) fn mend_ends(&mut self) {
-        for prime in patterns::primes().filter(|prime| (self.from..=self.to).contains(prime)) {
+        for prime in pre_sieve::primes().filter(|prime| (self.from..=self.to).contains(prime)) {
             let byte = self.byte_of(prime);
             self.bytes[byte] |= !CLEARING_MASKS[(prime % 30) as usize];
         }

@@ -164,7 +164,7 @@ pub const SIEVE_BLOCK_BYTES: usize = 24 << 10;
 pub const SIEVE_SMALL_LIMIT: u64 = 12 << 10;
 /// Medium primes are crossed off in segments of this size, to fit the second cache.
 pub const SIEVE_SEGMENT_BYTES: usize = 20 * SIEVE_BLOCK_BYTES;
-/// `sieve::large` needs this to be at least 2^17.
+/// `sieve::large_primes` needs this to be at least 2^17.
 pub const SIEVE_MEDIUM_LIMIT: u64 = 1 << 20;
 
 /// The multiples of large primes wait by regions that fit the second cache, so many to each.

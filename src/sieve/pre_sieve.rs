@@ -1,4 +1,4 @@
-//! The multiples of the tiny primes, which repeat often enough to be copied in.
+//! The pre-sieve. The multiples of the smallest primes repeat so often that it is quicker to copy them from patterns.
 
 use super::wheel::{CLEARING_MASKS, WHEEL};
 use crate::arith::cpu::backend::Backend;

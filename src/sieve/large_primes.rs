@@ -1,4 +1,4 @@
-//! Crosses off the primes that hit a window only now and then.
+//! Crosses off the multiples of large primes, which hit a window only now and then.
 //!
 //! They are sieved afresh for each window, so none is stored. A batch of them takes one step at a
 //! time, dropping those that have left the window, which needs no branch. Their multiples wait in
@@ -13,7 +13,7 @@ use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUM
 use std::iter::successors;
 use std::sync::{Mutex, OnceLock};
 
-/// Only multiples by numbers coprime to 2 * 3 * 5 * 7 * 11 are visited; patterns have the rest.
+/// Only multiples by numbers coprime to 2 * 3 * 5 * 7 * 11 are visited; the pre-sieve has removed the rest.
 const PERIOD: u64 = 2310;
 const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
 const BATCH_WORDS: usize = 64;
