@@ -6,8 +6,9 @@
 use super::by_form::{among_multiples, first_divisor_among, step_between_factors};
 use super::smoothness::chance_of_factor;
 use super::stage_two::Bounds;
-use super::{algebraic, p_minus_one, trial};
+use super::{algebraic, p_minus_one};
 use crate::arith::integer::natural::Natural;
+use crate::arith::integer::word_divisors::pack_into_words;
 use crate::arith::integer::{division, residues};
 use crate::candidate::{BaseTwoForm, Candidate, Form};
 use crate::runtime::control::{Control, Stoppable};
@@ -75,7 +76,7 @@ impl Trial {
                 among_primes(&|primes| first_divisor_among(primes, k, base, n, c, &divides))
             }
             Self::Remainders => among_primes(&|primes| {
-                trial::groups(primes.iter().copied()).find_map(|(group, product)| {
+                pack_into_words(primes.iter().copied(), |&prime| prime).find_map(|(group, product)| {
                     let rest = number.rem_word(product);
                     group.into_iter().find(|&prime| rest.is_multiple_of(prime))
                 })

@@ -2,6 +2,7 @@
 
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::small_primes;
+use crate::arith::integer::word_divisors::{Group, pack_into_words};
 use crate::candidate::{Candidate, Side};
 use crate::tuning;
 use std::sync::LazyLock;
@@ -14,18 +15,9 @@ const FIRST_MODULUS: u64 = 6561 * 3125 * 2401 * 1331 * 2197;
 const LARGER_PRIMES: std::ops::RangeInclusive<u64> = 17..=4096;
 
 /// The cubes of the larger primes, in groups whose product fits a word.
-static CUBES: LazyLock<Vec<(u64, Vec<u64>)>> = LazyLock::new(|| {
-    let mut groups: Vec<(u64, Vec<u64>)> = Vec::new();
-    for cube in small_primes::between(*LARGER_PRIMES.start(), *LARGER_PRIMES.end()).map(|prime| prime.pow(3)) {
-        match groups.last_mut().filter(|(product, _)| product.checked_mul(cube).is_some()) {
-            Some((product, cubes)) => {
-                *product *= cube;
-                cubes.push(cube);
-            }
-            None => groups.push((cube, vec![cube])),
-        }
-    }
-    groups
+static CUBES: LazyLock<Vec<(Group<u64>, u64)>> = LazyLock::new(|| {
+    let primes = small_primes::between(*LARGER_PRIMES.start(), *LARGER_PRIMES.end());
+    pack_into_words(primes.map(|prime| prime.pow(3)), |&cube| cube).collect()
 });
 
 /// Which of N - 1 and N + 1 look smooth enough to be worth factoring. For a random odd N, usually neither does.
@@ -46,7 +38,7 @@ impl SmoothNeighbours {
         FIRST_DIVISORS.into_iter().for_each(|divisor| smooth.note(rest, divisor));
         let more = tuning::neighbour_look_remainders(n.bits()) - 1;
         if more > 0 {
-            for (product, cubes) in CUBES.iter().take(more) {
+            for (cubes, product) in CUBES.iter().take(more) {
                 let rest = n.rem_word(*product);
                 cubes.iter().for_each(|&cube| smooth.note(rest, cube));
             }

@@ -3,31 +3,15 @@
 use super::factorisation::Factorisation;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::small_primes;
+use crate::arith::integer::word_divisors::{Group, pack_into_words};
 use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::Verdict;
-use arrayvec::ArrayVec;
-
-/// No more odd primes fit a word.
-pub type Group = ArrayVec<u64, 16>;
-
-/// Each group of consecutive primes, with its product.
-pub fn groups(primes: impl Iterator<Item = u64>) -> impl Iterator<Item = (Group, u64)> {
-    let mut primes = primes.peekable();
-    std::iter::from_fn(move || {
-        let (mut group, mut product) = (Group::new(), 1u64);
-        while let Some(prime) = primes.next_if(|&prime| product.checked_mul(prime).is_some()) {
-            product *= prime;
-            group.push(prime);
-        }
-        (product > 1).then_some((group, product))
-    })
-}
 
 impl Factorisation {
     /// Stops early once the cofactor has at most so many bits.
     pub fn divide_by_primes_to(&mut self, limit: u64, enough_bits: u64, control: &Control) -> Stoppable<()> {
         let mut pacer = control.pacer_for_steps_of(self.cofactor.bits() / 64, 1);
-        for (group, product) in groups(small_primes::between(3, limit)) {
+        for (group, product) in pack_into_words(small_primes::between(3, limit), |&prime| prime) {
             if self.cofactor.bits() <= enough_bits.max(1) {
                 break;
             }
@@ -39,7 +23,7 @@ impl Factorisation {
     }
 
     /// One division serves all the primes that divide only once, as those of a primorial do.
-    fn take_group(&mut self, mut primes: Group, product: u64) {
+    fn take_group(&mut self, mut primes: Group<u64>, product: u64) {
         let remainder = self.cofactor.rem_word(product);
         primes.retain(|prime| remainder.is_multiple_of(*prime));
         if primes.is_empty() {

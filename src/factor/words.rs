@@ -6,7 +6,7 @@ use super::factorisation::{Factorisation, PrimePowers};
 use super::stage_two::Bounds;
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::least_root;
-use crate::arith::integer::limbs::word_inverse;
+use crate::arith::integer::word_divisors::Divisor;
 use crate::arith::integer::{roots, small_primes};
 use crate::runtime::control::Control;
 use crate::tuning::{WORD_CURVE_BOUNDS, WORD_FACTOR_TRIAL_LIMIT, WORD_LANES};
@@ -17,17 +17,8 @@ pub type WordTest = fn(&[u64]) -> Vec<bool>;
 
 const NO_DEADLINE: &str = "there is no deadline";
 
-/// Multiplying by the inverse maps the multiples of the prime, and nothing else, onto their quotients.
-struct Divisor {
-    prime: u64,
-    inverse: u64,
-    largest_quotient: u64,
-}
-
-static DIVISORS: LazyLock<Vec<Divisor>> = LazyLock::new(|| {
-    let divisor = |prime| Divisor { prime, inverse: word_inverse(prime), largest_quotient: u64::MAX / prime };
-    small_primes::between(3, WORD_FACTOR_TRIAL_LIMIT).map(divisor).collect()
-});
+static DIVISORS: LazyLock<Vec<Divisor>> =
+    LazyLock::new(|| small_primes::between(3, WORD_FACTOR_TRIAL_LIMIT).map(Divisor::new).collect());
 
 static STAGES: LazyLock<Vec<Stages>> = LazyLock::new(|| {
     let stages = |[b1, b2]: [u64; 2]| Stages::new(Bounds { b1, b2 }, 64, &Control::default()).expect(NO_DEADLINE);
@@ -99,17 +90,17 @@ fn divide(word: u64, mut report: impl FnMut(u64, u64)) -> u64 {
     if rest < word {
         report(2, word.trailing_zeros().into());
     }
-    let divides = |divisor: &Divisor, rest: u64| rest.wrapping_mul(divisor.inverse) <= divisor.largest_quotient;
     for group in DIVISORS.chunks(8) {
         if rest < group[0].prime * group[0].prime {
             break;
-        } else if !group.iter().any(|divisor| divides(divisor, rest)) {
+        } else if !group.iter().any(|divisor| divisor.divides(rest)) {
             continue;
         }
         for divisor in group {
             let mut exponent = 0;
-            while divides(divisor, rest) {
-                (rest, exponent) = (rest.wrapping_mul(divisor.inverse), exponent + 1);
+            while let Some(quotient) = divisor.exact_quotient(rest) {
+                rest = quotient;
+                exponent += 1;
             }
             if exponent > 0 {
                 report(divisor.prime, exponent);

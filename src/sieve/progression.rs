@@ -7,6 +7,7 @@ use super::{Sieve, Window};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::elementary::small_inverse;
 use crate::arith::integer::natural::Natural;
+use crate::arith::integer::word_divisors::pack_into_words;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning;
@@ -129,24 +130,19 @@ impl ProgressionSieve {
 
     fn cross_off_all(
         &self,
-        mut primes: &[SievingPrime],
+        primes: &[SievingPrime],
         start: &BigUint,
         bytes: &mut [u8],
         control: &Control,
     ) -> Stoppable<()> {
         // With a shorter start, all the divisions take a fraction of a second.
         let is_slow = start.bits() > 4096;
-        while !primes.is_empty() {
+        for (group, product) in pack_into_words(primes.iter(), |prime| prime.prime.into()) {
             if is_slow {
                 control.check_for_stop()?;
             }
-            // One long division serves as many primes as fit a word.
-            let (mut length, mut product) = (0, 1u64);
-            while let Some(larger) = primes.get(length).and_then(|next| product.checked_mul(next.prime.into())) {
-                (length, product) = (length + 1, larger);
-            }
             let rest = start.rem_word(product);
-            for prime in primes.split_off(..length).expect("they were counted") {
+            for prime in &group {
                 let rest = rest % u64::from(prime.prime);
                 for &shift in &self.shifts {
                     cross_off(bytes, prime.first_term(rest, shift), prime.prime as usize);

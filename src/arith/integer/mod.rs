@@ -19,4 +19,5 @@ pub mod roots;
 pub mod small_factors;
 pub mod small_primes;
 pub mod word;
+pub mod word_divisors;
 pub mod word_factors;

@@ -1,6 +1,8 @@
 //! Trial division by small primes, with products in place of divisions.
 
 use super::limbs::word_inverse;
+use super::small_primes;
+use super::word_divisors::{Divisor, pack_into_words};
 use super::word_factors::{self, DEEPEST};
 use crate::candidate::{Candidate, Form};
 use crate::runtime::control::{Control, Stoppable};
@@ -9,26 +11,6 @@ use num_bigint::BigUint;
 use std::num::NonZeroU32;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
-
-/// An odd prime p. Multiplying by 1/p modulo 2^64 maps the multiples of p, and nothing else, onto
-/// 0 to `largest_quotient`.
-#[derive(Clone, Copy)]
-struct Divisor {
-    prime: u64,
-    inverse: u64,
-    largest_quotient: u64,
-}
-
-impl Divisor {
-    const fn new(prime: u64) -> Self {
-        Self { prime, inverse: word_inverse(prime), largest_quotient: u64::MAX / prime }
-    }
-
-    #[inline(always)]
-    fn divides(&self, n: u64) -> bool {
-        n.wrapping_mul(self.inverse) <= self.largest_quotient
-    }
-}
 
 /// Moduli that share a pass over the limbs, since one remainder waits on latency.
 const INTERLEAVED: usize = 4;
@@ -63,15 +45,13 @@ fn passes(octave: u32) -> &'static [Pass] {
     static OCTAVES: [OnceLock<Vec<Pass>>; 32] = [const { OnceLock::new() }; 32];
     OCTAVES[octave as usize].get_or_init(|| {
         let from = if octave == FIRST_OCTAVE { 3 } else { 1 << (octave - 1) };
-        let mut primes = crate::arith::integer::small_primes::between(from, 1 << octave).peekable();
+        let mut groups = pack_into_words(small_primes::between(from, 1 << octave), |&prime| prime).peekable();
         let mut passes = Vec::new();
-        while primes.peek().is_some() {
+        while groups.peek().is_some() {
             let (mut products, mut divisors) = ([1u64; INTERLEAVED], Vec::new());
-            for (index, product) in products.iter_mut().enumerate() {
-                while let Some(prime) = primes.next_if(|&prime| product.checked_mul(prime).is_some()) {
-                    *product *= prime;
-                    divisors.push((Divisor::new(prime), index));
-                }
+            for (index, (primes, product)) in groups.by_ref().take(INTERLEAVED).enumerate() {
+                products[index] = product;
+                divisors.extend(primes.into_iter().map(|prime| (Divisor::new(prime), index)));
             }
             passes.push(Pass { products, inverses: products.map(word_inverse), divisors });
         }

@@ -39,7 +39,7 @@ pub const DECIDED_BELOW: u64 = DEEPEST * DEEPEST;
 const SIGN: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
-pub struct Divisor<const PARTS: usize> {
+pub struct VectorDivisor<const PARTS: usize> {
     prime: u32,
     /// The place values, times 1/p.
     weights: [u32; PARTS],
@@ -47,7 +47,7 @@ pub struct Divisor<const PARTS: usize> {
     quotient_bound: i32,
 }
 
-impl<const PARTS: usize> Divisor<PARTS> {
+impl<const PARTS: usize> VectorDivisor<PARTS> {
     const fn all(part_bits: [u32; PARTS]) -> [Self; PRIME_COUNT] {
         let mut divisors = [Self::new(3, part_bits); PRIME_COUNT];
         let mut index = 0;
@@ -84,7 +84,7 @@ impl<const PARTS: usize> Divisor<PARTS> {
 /// An integer type that is divided in this many parts.
 pub trait InParts<const PARTS: usize>: Copy + Into<u128> {
     const PART_BITS: [u32; PARTS];
-    const DIVISORS: &'static [Divisor<PARTS>; PRIME_COUNT] = &Divisor::all(Self::PART_BITS);
+    const DIVISORS: &'static [VectorDivisor<PARTS>; PRIME_COUNT] = &VectorDivisor::all(Self::PART_BITS);
 }
 
 impl InParts<3> for u64 {
@@ -102,7 +102,10 @@ const STEP: usize = 64;
 
 /// For each number, its least factor among these divisors, or 0.
 #[inline(always)]
-fn divide_block<N: InParts<PARTS>, const PARTS: usize>(numbers: &[N], divisors: &[Divisor<PARTS>]) -> [u32; BLOCK] {
+fn divide_block<N: InParts<PARTS>, const PARTS: usize>(
+    numbers: &[N],
+    divisors: &[VectorDivisor<PARTS>],
+) -> [u32; BLOCK] {
     let numbers = &numbers[..numbers.len().min(BLOCK)];
     let mut parts = [[0; BLOCK]; PARTS];
     for (index, &n) in numbers.iter().enumerate() {
@@ -158,7 +161,7 @@ pub fn sift<N: InParts<PARTS>, const PARTS: usize>(
 #[inline(never)]
 fn divide_in_vectors<N: InParts<PARTS>, const PARTS: usize>(
     numbers: &[N],
-    divisors: &[Divisor<PARTS>],
+    divisors: &[VectorDivisor<PARTS>],
 ) -> [u32; BLOCK] {
     Backend::active().vectorised(
         #[inline(always)]
