@@ -1,5 +1,6 @@
-//! What long work needs around it: cancellation, progress, checkpoints, threads and messages.
+//! What long work needs around it: cancellation, progress, checkpoints, threads, memory and messages.
 
+pub mod buffer;
 pub mod control;
 pub mod deadline;
 pub mod event;

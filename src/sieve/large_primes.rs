@@ -4,9 +4,9 @@
 //! time, dropping those that have left the window, which needs no branch. Their multiples wait in
 //! buckets, so that each visit to a region of the window crosses off many.
 
-use super::pages::Pages;
 use super::window::Window;
 use crate::arith::cpu::backend::{self, Backend};
+use crate::runtime::buffer::{Buffer, CACHE_LINE_BYTES};
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
 use crate::tuning::{SIEVE_BUCKET_MULTIPLES, SIEVE_MEDIUM_LIMIT, SIEVE_REGION_NUMBERS};
@@ -17,7 +17,6 @@ use std::sync::{Mutex, OnceLock};
 const PERIOD: u64 = 2310;
 const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
 const BATCH_WORDS: usize = 64;
-const CACHE_LINE_BYTES: usize = 64;
 
 /// The gaps of the wheel that one word holds.
 const GAPS_IN_WORD: u32 = 13;
@@ -156,9 +155,9 @@ struct Buckets<'a, 'b> {
 }
 
 impl<'a, 'b> Buckets<'a, 'b> {
-    fn new(regions: &'a Regions<'b>, memory: &'a mut Pages) -> Self {
+    fn new(regions: &'a Regions<'b>, memory: &'a mut Buffer<u8>) -> Self {
         let count = regions.0.len();
-        *memory = Pages::new(count * SIEVE_BUCKET_MULTIPLES * 4);
+        *memory = Buffer::new(count * SIEVE_BUCKET_MULTIPLES * 4);
         Self { regions, waiting: memory.as_chunks_mut().0.as_chunks_mut().0, lengths: vec![0; count] }
     }
 
@@ -215,7 +214,7 @@ fn cross_off_stretches(
 ) -> Stoppable<()> {
     let mut source = Window::default();
     let mut batch = ActivePrimes::default();
-    let mut memory = Pages::default();
+    let mut memory = Buffer::default();
     let mut buckets = Buckets::new(regions, &mut memory);
     while let Some((from, to)) = next_stretch() {
         sift(from, to, &mut source)?;

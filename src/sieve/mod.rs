@@ -11,7 +11,6 @@
 //! Source: Bays and Hudson (1977); the buckets are those of Oliveira e Silva (2001).
 
 mod large_primes;
-mod pages;
 mod pre_sieve;
 pub mod progression;
 pub mod ranks;

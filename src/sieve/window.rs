@@ -1,9 +1,9 @@
 //! The survivors of the sieve in one stretch of numbers, a bit each.
 
-use super::pages::Pages;
 use super::pre_sieve;
 use super::wheel::{CLEARING_MASKS, WHEEL};
 use crate::arith::cpu::backend::Backend;
+use crate::runtime::buffer::Buffer;
 use std::ops::Range;
 
 /// For each bit of eight bytes, the distance of its number from their start.
@@ -22,15 +22,15 @@ pub struct Window {
     from: u64,
     to: u64,
     /// Longer than the window, and zero from its end to the next multiple of eight.
-    bytes: Pages,
+    bytes: Buffer<u8>,
 }
 
 impl Window {
     pub(super) fn reset(&mut self, from: u64, to: u64, room: usize) -> &mut [u8] {
         (self.from, self.to) = (from, to);
         if self.bytes.len() < room + 8 {
-            self.bytes = Pages::default();
-            self.bytes = Pages::new(room + 8);
+            self.bytes = Buffer::default();
+            self.bytes = Buffer::new(room + 8);
         }
         &mut self.bytes
     }

@@ -12,7 +12,6 @@
 //! tables were made for that length and packing, and never change. Tasks that run at once have different
 //! stripes or runs.
 
-use super::buffer::Buffer;
 use super::carrier::{Carrier, Extras};
 use super::grid::Packing;
 use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise};
@@ -20,6 +19,7 @@ use super::layout::{Layout, Rounding};
 use super::plan::{self, Plan, Step};
 use super::safeguard::{Noise, Safeguard};
 use super::team::Team;
+use crate::runtime::buffer::Buffer;
 use crate::tuning;
 use std::ops::Range;
 use std::slice;
@@ -31,7 +31,7 @@ pub struct Spectrum {
 }
 
 struct Points {
-    buffer: Buffer,
+    buffer: Buffer<f64>,
     /// For each stripe, what the last measuring sweep has found.
     fourth_powers: Vec<PerLane>,
 }
@@ -183,14 +183,14 @@ impl Convolution {
     }
 
     fn pointer(&self, spectrum: &Spectrum) -> *const f64 {
-        let floats = spectrum.points.buffer.floats();
+        let floats = &*spectrum.points.buffer;
         assert_eq!(floats.len(), self.buffer_length());
         floats.as_ptr()
     }
 
     #[inline(always)]
     fn share(&self, points: &mut Points) -> SharedPoints {
-        let (floats, fourth_powers) = (points.buffer.floats_mut(), &mut points.fourth_powers);
+        let (floats, fourth_powers) = (&mut *points.buffer, &mut points.fourth_powers);
         assert!(floats.len() == self.buffer_length() && fourth_powers.len() == self.plan.stripes.len());
         SharedPoints { data: floats.as_mut_ptr(), fourth_powers: fourth_powers.as_mut_ptr() }
     }
@@ -222,13 +222,13 @@ impl Convolution {
 
     unsafe fn split_upper(&self, data: *mut f64, columns: Range<usize>) {
         for pass in &self.plan.upper_passes {
-            unsafe { self.carrier.kernels.split(data, pass, self.plan.roots.floats().as_ptr(), columns.clone()) };
+            unsafe { self.carrier.kernels.split(data, pass, self.plan.roots.as_ptr(), columns.clone()) };
         }
     }
 
     unsafe fn join_upper(&self, data: *mut f64, columns: Range<usize>) {
         for pass in self.plan.upper_passes.iter().rev() {
-            unsafe { self.carrier.kernels.join(data, pass, self.plan.roots.floats().as_ptr(), columns.clone()) };
+            unsafe { self.carrier.kernels.join(data, pass, self.plan.roots.as_ptr(), columns.clone()) };
         }
     }
 
@@ -323,7 +323,7 @@ impl Convolution {
         let (kernels, stripes) = (&*self.carrier.kernels, &self.plan.stripes);
         let next_stripe = self.look_ahead(self.plan.segment_pitch);
         team.for_each(self.threads(team), stripes.len(), |stripe| {
-            let (&SharedPoints { data, fourth_powers }, roots) = (shared.get(), self.plan.roots.floats().as_ptr());
+            let (&SharedPoints { data, fourth_powers }, roots) = (shared.get(), self.plan.roots.as_ptr());
             let fourth_powers = safeguard.map(|_| fourth_powers.wrapping_add(stripe));
             let leaves = Leaves { pointwise, next_stripe, fourth_powers };
             for step in &stripes[stripe] {

@@ -10,7 +10,6 @@
 
 mod angle;
 pub mod binary;
-mod buffer;
 mod carrier;
 mod convolution;
 mod double_double;

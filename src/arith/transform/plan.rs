@@ -8,9 +8,9 @@
 //! together with the carries. So a product goes through memory twice.
 
 use super::angle::{Block, Butterfly};
-use super::buffer::Buffer;
 use super::grid::{LEAF_POINTS, Packing};
 use crate::arith::cpu::float_vectors::MOST_LANES;
+use crate::runtime::buffer::Buffer;
 use crate::tuning;
 
 /// The butterflies that split some consecutive blocks. All its measures are in points.
@@ -43,7 +43,7 @@ pub struct Plan {
     pub upper_passes: Vec<Pass>,
     /// The steps of each stripe. A short transform has one list.
     pub stripes: Vec<Vec<Step>>,
-    pub roots: Buffer,
+    pub roots: Buffer<f64>,
 }
 
 /// The block in each lane. Only the first counts where all lanes have the same roots.
@@ -127,7 +127,7 @@ impl Builder {
 
     fn pass(&mut self, butterfly: Butterfly, start: usize, pitch: usize, blocks: &[Blocks]) -> Pass {
         let pass = Pass { butterfly, start, blocks: blocks.len(), pitch, roots: self.roots_used };
-        let table = self.plan.roots.floats_mut();
+        let table = &mut *self.plan.roots;
         for in_lanes in blocks {
             for index in 1..=butterfly.root_count() {
                 for (lane, block) in in_lanes[..self.root_lanes].iter().enumerate() {

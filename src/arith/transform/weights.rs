@@ -6,11 +6,11 @@
 //!
 //! Long and short digits are spread evenly, so the vectors have few patterns of radices.
 
-use super::buffer::Buffer;
 use super::double_double::DoubleDouble;
 use super::grid::{Grid, Packing};
 use super::layout::{Layout, Modulus};
 use crate::arith::cpu::float_vectors::MOST_LANES;
+use crate::runtime::buffer::Buffer;
 
 /// Where the entries for one vector start in the tables.
 #[derive(Clone, Copy, Default)]
@@ -23,9 +23,9 @@ pub struct Entries {
 pub struct Weights {
     pub entries: Vec<Entries>,
     /// An entry is three vectors: the radices, their reciprocals, and the long radix over them.
-    pub radices: Buffer,
+    pub radices: Buffer<f64>,
     /// An entry is two vectors: the weights, and what undoes them and the gain of the transform.
-    pub weights: Buffer,
+    pub weights: Buffer<f64>,
     /// With one number, each column has a factor for its weights, and here also the reciprocal.
     pub column_weights: Vec<[f64; 2]>,
 }

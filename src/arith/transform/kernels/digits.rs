@@ -104,7 +104,7 @@ pub unsafe fn propagate<V: Floats>(
     carries: &mut Carries,
 ) {
     let &Propagation { weights, vectors, addend, ends } = job;
-    let (entries, radices) = (weights.entries.as_ptr(), weights.radices.floats().as_ptr());
+    let (entries, radices) = (weights.entries.as_ptr(), weights.radices.as_ptr());
     for column in columns.clone() {
         for vector in 0..vectors {
             let (row, index) = (vector * V::LANES, ((column - columns.start) * vectors + vector) * V::LANES);

@@ -88,8 +88,8 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R
         Self {
             token,
             entries: weights.entries.as_ptr(),
-            radices: weights.radices.floats().as_ptr(),
-            weights: weights.weights.floats().as_ptr(),
+            radices: weights.radices.as_ptr(),
+            weights: weights.weights.as_ptr(),
             column_weights: weights.column_weights.as_ptr(),
             roots,
             is_cyclic,

@@ -10,12 +10,13 @@ use super::real_butterflies::split_real;
 use crate::arith::cpu::backend::prefetch_for_later;
 use crate::arith::cpu::float_vectors::Floats;
 use crate::arith::transform::angle::Butterfly;
-use crate::arith::transform::buffer::LINE;
 use crate::arith::transform::plan::Pass;
+use crate::runtime::buffer::CACHE_LINE_BYTES;
 use std::ops::Range;
 
 #[inline(always)]
 pub fn prefetch_floats(first: *const f64, count: usize) {
+    const LINE: usize = CACHE_LINE_BYTES / size_of::<f64>();
     for line in 0..count.div_ceil(LINE) {
         prefetch_for_later(first.wrapping_add(line * LINE));
     }
