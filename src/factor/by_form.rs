@@ -1,7 +1,7 @@
 //! Small factors of k * b^n + c, found from the form without touching the long number.
 
 use crate::arith::cpu::backend::Backend;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::elementary::{divide_mod, largest_prime_factor, subtract_mod};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::residues::{self, Moduli};
@@ -60,7 +60,7 @@ struct Divides<N> {
 
 impl<N: Natural> LaneJob<N> for Divides<N> {
     type Output = bool;
-    const AT_EVERY_LENGTH: bool = true;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &N {
         &self.n

@@ -9,7 +9,7 @@
 //! X(m+n) = f(X(m), X(n), X(m-n)) via Lucas chains.
 
 use super::stage_two::{Bounds, Pairs};
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{LaneJob, Profile};
 use crate::arith::integer::elementary::prime_factors_with_repeats;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
@@ -48,7 +48,7 @@ pub struct Curve<'a, N> {
 
 impl<N: Natural> LaneJob<N> for Curve<'_, N> {
     type Output = N;
-    const SUMS_PRODUCTS: bool = true;
+    const PROFILE: Profile = Profile::BatchOfSums;
 
     fn modulus(&self) -> &N {
         self.n

@@ -1,7 +1,7 @@
 //! Pollard's P-1 method (1974). If p - 1 divides E, then p divides a^E - 1.
 
 use super::stage_two::{Bounds, Pairs};
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::elementary::prime_factors_with_repeats;
 use crate::arith::integer::{euclid, product};
 use crate::arith::long_loop::Guarded;
@@ -26,7 +26,7 @@ struct BothStages<'a> {
 
 impl LaneJob<BigUint> for BothStages<'_> {
     type Output = BigUint;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::Single;
 
     fn modulus(&self) -> &BigUint {
         self.n

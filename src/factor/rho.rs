@@ -1,6 +1,6 @@
 //! Pollard's rho (1975), with Brent's cycle search (1980).
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{LaneJob, Profile};
 use crate::arith::integer::euclid;
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
 use crate::runtime::control::{Control, Stoppable};
@@ -14,7 +14,7 @@ pub struct Rho<'a> {
 
 impl LaneJob<BigUint> for Rho<'_> {
     type Output = Option<BigUint>;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::Single;
 
     fn modulus(&self) -> &BigUint {
         self.n

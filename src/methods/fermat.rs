@@ -4,7 +4,7 @@
 //! Source: Fermat (1640); Crandall and Pomerance, Prime Numbers (2005), theorem 3.4.1.
 
 use super::rounds::Round;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
@@ -22,7 +22,7 @@ struct FermatRound<'a, N: HasRings> {
 
 impl<N: HasRings> LaneJob<N> for FermatRound<'_, N> {
     type Output = Option<Evidence>;
-    const IS_ONE_TEST: bool = true;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &N {
         self.round.n

@@ -15,7 +15,7 @@
 //! Source: Baillie and Wagstaff (1980), section 3; for W, Crandall and Pomerance (2005), section 3.6.3.
 
 use super::worklist::Worklist;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::jacobi;
 use crate::arith::integer::roots::exact_square_root;
 use crate::arith::long_loop::{Guarded, twice};
@@ -74,9 +74,7 @@ struct StrongLucas<'a, N: HasRings> {
 
 impl<N: HasRings> LaneJob<N> for StrongLucas<'_, N> {
     type Output = bool;
-    const IS_ONE_TEST: bool = true;
-    const AT_EVERY_LENGTH: bool = true;
-    const HAS_TWO_CHAINS: bool = true;
+    const PROFILE: Profile = Profile::LucasLadder;
 
     fn modulus(&self) -> &N {
         self.n

@@ -5,7 +5,7 @@
 //! Source: Rabin (1980), theorem 1; Monier (1980).
 
 use super::rounds::Round;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::squares::meet_minus_one;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, first_value, is_observed, per_lane};
@@ -18,8 +18,7 @@ struct StrongRound<'a, N: HasRings>(&'a Round<'a, N>);
 
 impl<N: HasRings> LaneJob<N> for StrongRound<'_, N> {
     type Output = bool;
-    const IS_ONE_TEST: bool = true;
-    const AT_EVERY_LENGTH: bool = true;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &N {
         self.0.n

@@ -5,7 +5,7 @@
 
 use super::gcd;
 use super::rounds::Round;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::jacobi;
 use crate::arith::long_loop::twice;
 use crate::arith::modular::power::power_of_values;
@@ -19,7 +19,7 @@ struct EulerRound<'a, N: HasRings>(&'a Round<'a, N>);
 
 impl<N: HasRings> LaneJob<N> for EulerRound<'_, N> {
     type Output = Option<Evidence>;
-    const IS_ONE_TEST: bool = true;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &N {
         self.0.n

@@ -2,7 +2,7 @@
 //!
 //! A prime with order e divides base^e - 1 and is 1 modulo e, so each e has a progression to search.
 
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
@@ -24,6 +24,7 @@ pub struct IsOne {
 
 impl LaneJob<u64> for IsOne {
     type Output = bool;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &u64 {
         &self.n

@@ -1,7 +1,7 @@
 //! Puts jobs of like size together, so that they share the lanes of a ring.
 
-use super::job::LaneJob;
-use super::ring_choice::{LanePlan, lane_plan, run_group, run_transform_group, transform_member};
+use super::job::{LaneJob, Profile};
+use super::ring_choice::{LanePlan, Modulus, lane_plan, run_group, run_transform_group, transform_member};
 use super::transform_groups::{self, Member};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::natural::Natural;
@@ -27,30 +27,41 @@ pub trait HasRings: Natural {
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output>;
 }
 
-fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
-    group: &[J],
-    control: &Control,
-) -> Stoppable<PerLane<J::Output>> {
-    let padded: [&J; LANES] = from_fn(|lane| &group[lane.min(group.len() - 1)]);
-    let mut outputs = J::run(&WordRing::new(padded.map(|job| *job.modulus())), &padded, control)?;
-    outputs.truncate(group.len());
+/// Runs the jobs so many at a time. The last job fills any spare lanes.
+#[inline(always)]
+fn run_in_groups<J, Output>(
+    jobs: &[J],
+    lanes: usize,
+    run: impl Fn(&[&J]) -> Stoppable<PerLane<Output>>,
+) -> Stoppable<Vec<Output>> {
+    let mut outputs = Vec::with_capacity(jobs.len().next_multiple_of(lanes));
+    for group in jobs.chunks(lanes) {
+        let padded: PerLane<&J> = (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]).collect();
+        outputs.extend(run(&padded)?);
+    }
+    outputs.truncate(jobs.len());
     Ok(outputs)
+}
+
+fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
+    jobs: &[J],
+    control: &Control,
+) -> Stoppable<Vec<J::Output>> {
+    run_in_groups(jobs, LANES, |group| {
+        J::run(&WordRing::<W, LANES>::new(from_fn(|lane| *group[lane].modulus())), group, control)
+    })
 }
 
 impl HasRings for u64 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
-        let mut outputs = Vec::with_capacity(jobs.len());
-        for group in jobs.chunks(if J::HAS_TWO_CHAINS { WORD_LANES / 2 } else { WORD_LANES }) {
-            match group {
-                [job] => outputs.push(Self::run_job(job, control)?),
-                _ => outputs.extend(if const { J::HAS_TWO_CHAINS } {
-                    run_interleaved::<_, { WORD_LANES / 2 }, _>(group, control)?
-                } else {
-                    run_interleaved::<_, WORD_LANES, _>(group, control)?
-                }),
+        match jobs {
+            [job] => Ok(vec![Self::run_job(job, control)?]),
+            // Its two independent products already fill the CPU's pipelines with half as many lanes.
+            _ if const { matches!(J::PROFILE, Profile::LucasLadder) } => {
+                run_interleaved::<_, { WORD_LANES / 2 }, _>(jobs, control)
             }
+            _ => run_interleaved::<_, WORD_LANES, _>(jobs, control),
         }
-        Ok(outputs)
     }
 
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
@@ -58,50 +69,30 @@ impl HasRings for u64 {
     }
 }
 
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-fn run_two_words<J: LaneJob<u128>>(backend: Backend, jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
-    #[cfg(target_arch = "x86_64")]
-    if const { J::AT_EVERY_LENGTH } {
-        match (backend.ifma, backend.avx2) {
-            (Some(ifma), _) => {
-                return run_two_words_in_lanes::<_, { tuning::TWO_WORD_IFMA_VECTORS }, _>(ifma, jobs, control);
-            }
-            (_, Some(avx2)) => {
-                return run_two_words_in_lanes::<_, { tuning::TWO_WORD_AVX2_VECTORS }, _>(avx2, jobs, control);
-            }
-            _ => {}
-        }
-    }
-    let mut outputs = Vec::with_capacity(jobs.len());
-    for group in jobs.chunks(TWO_WORD_LANES) {
-        outputs.extend(run_interleaved::<_, TWO_WORD_LANES, _>(group, control)?);
-    }
-    Ok(outputs)
-}
-
 #[cfg(target_arch = "x86_64")]
-fn run_two_words_in_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
+fn run_in_two_word_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
     simd: S,
     jobs: &[J],
     control: &Control,
 ) -> Stoppable<Vec<J::Output>> {
-    let lanes = TwoWordLaneRing::<S, VECTORS>::LANES;
-    let mut outputs = Vec::with_capacity(jobs.len());
-    for group in jobs.chunks(lanes) {
-        let padded: PerLane<&J> = (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]).collect();
-        let moduli: PerLane<u128> = padded.iter().map(|job| *job.modulus()).collect();
-        let ring = TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli);
-        outputs.extend(J::run(&ring, &padded, control)?.into_iter().take(group.len()));
-    }
-    Ok(outputs)
+    run_in_groups(jobs, TwoWordLaneRing::<S, VECTORS>::LANES, |group| {
+        let moduli: PerLane<u128> = group.iter().map(|job| *job.modulus()).collect();
+        J::run(&TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli), group, control)
+    })
 }
 
-/// Only files take this path, so a lone job is not worth a ring of its own.
 impl HasRings for u128 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
-        run_two_words(Backend::active(), jobs, control)
+        #[cfg(target_arch = "x86_64")]
+        if let Some(ifma) = Backend::active().ifma {
+            return run_in_two_word_lanes::<_, { tuning::TWO_WORD_IFMA_VECTORS }, _>(ifma, jobs, control);
+        } else if let Some(avx2) = Backend::active().avx2 {
+            return run_in_two_word_lanes::<_, { tuning::TWO_WORD_AVX2_VECTORS }, _>(avx2, jobs, control);
+        }
+        run_interleaved::<_, TWO_WORD_LANES, _>(jobs, control)
     }
 
+    /// This type is used only for batches, so a single job is not worth a ring of its own.
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
         Ok(Self::run_jobs(std::slice::from_ref(job), control)?.swap_remove(0))
     }
@@ -124,7 +115,7 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(
 ) -> Stoppable<Vec<J::Output>> {
     match jobs {
         #[cfg(test)]
-        [a, b] if const { J::IS_ONE_TEST } && faulty::is_in_use() => {
+        [a, b] if const { J::PROFILE.uses_transform_lanes() } && faulty::is_in_use() => {
             let ring = faulty::FaultyLanes([a, b].map(|job| faulty::Faulty(job.modulus())));
             return Ok(J::run(&ring, &[a, b], control)?.into_iter().collect());
         }
@@ -132,38 +123,52 @@ pub fn run_with_backend<J: LaneJob<BigUint>>(
         [job] => return Ok(vec![run_group(backend, &[job], control)?.swap_remove(0)]),
         _ => {}
     }
+    let moduli: Vec<Modulus> = jobs.iter().map(Modulus::of).collect();
+    let groups = form_groups(backend, J::PROFILE, &moduli, control);
+    let seconds: f64 = groups.iter().map(|group| tuning::powering_seconds(moduli[group.indices[0]].value.bits())).sum();
+    let run = |group: &Group| match &group.transform_lanes {
+        Some(members) if const { J::PROFILE.uses_transform_lanes() } => run_transform_group(jobs, members, control),
+        _ => run_group(backend, &group.indices.iter().map(|&index| &jobs[index]).collect::<PerLane<_>>(), control),
+    };
+    let of_groups = parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &groups, run)?;
+
+    let mut outputs: Vec<Option<J::Output>> = jobs.iter().map(|_| None).collect();
+    for (group, of_group) in groups.iter().zip(of_groups) {
+        for (&index, output) in group.indices.iter().zip(of_group) {
+            outputs[index] = Some(output);
+        }
+    }
+    Ok(outputs.into_iter().map(|output| output.expect("each job is in a group")).collect())
+}
+
+/// Jobs that share one ring.
+struct Group {
+    indices: PerLane<usize>,
+    /// `None` unless the jobs share the lanes of a transform.
+    transform_lanes: Option<Vec<Member>>,
+}
+
+fn form_groups(backend: Backend, profile: Profile, moduli: &[Modulus], control: &Control) -> Vec<Group> {
     let mut groups = Vec::new();
-    let mut is_grouped = vec![false; jobs.len()];
-    if const { J::IS_ONE_TEST } {
-        let members = jobs.iter().enumerate().filter_map(|(index, job)| transform_member(backend, index, job));
+    let mut is_grouped = vec![false; moduli.len()];
+    if profile.uses_transform_lanes() {
+        let members = moduli.iter().enumerate().filter_map(|(index, &n)| transform_member(backend, index, n));
         let mut of_transforms = transform_groups::group(members.collect());
         if !control.has_busy_threads() {
             transform_groups::keep_threads_busy(&mut of_transforms, parallel::threads());
         }
         for members in of_transforms {
             members.iter().for_each(|member| is_grouped[member.index] = true);
-            groups.push((members.iter().map(|member| member.index).collect(), Some(members)));
+            let indices = members.iter().map(|member| member.index).collect();
+            groups.push(Group { indices, transform_lanes: Some(members) });
         }
     }
-    let bits: Vec<u64> = jobs.iter().map(|job| job.modulus().bits()).collect();
-    let plan_for = |index: usize| lane_plan::<J>(backend, jobs[index].modulus(), jobs[index].candidate());
-    let others = (0..jobs.len()).filter(|&index| !is_grouped[index]).collect();
-    groups.extend(group_by_size(others, &bits, &plan_for).into_iter().map(|indices| (indices, None)));
-
-    let seconds: f64 = groups.iter().map(|(indices, _)| tuning::powering_seconds(bits[indices[0]])).sum();
-    let run = |(indices, members): &(PerLane<usize>, Option<Vec<Member>>)| match members {
-        Some(members) if const { J::IS_ONE_TEST } => run_transform_group(jobs, members, control),
-        _ => run_group(backend, &indices.iter().map(|&index| &jobs[index]).collect::<Vec<_>>(), control),
-    };
-    let of_groups = parallel::try_map_if(seconds > tuning::SECONDS_WORTH_SHARING, &groups, run)?;
-
-    let mut outputs: Vec<Option<J::Output>> = jobs.iter().map(|_| None).collect();
-    for ((indices, _), of_group) in groups.iter().zip(of_groups) {
-        for (&index, output) in indices.iter().zip(of_group) {
-            outputs[index] = Some(output);
-        }
+    let bits: Vec<u64> = moduli.iter().map(|n| n.value.bits()).collect();
+    let others = (0..moduli.len()).filter(|&index| !is_grouped[index]).collect();
+    for indices in group_by_size(others, &bits, &|index| lane_plan(backend, profile, moduli[index])) {
+        groups.push(Group { indices, transform_lanes: None });
     }
-    Ok(outputs.into_iter().map(|output| output.expect("each job is in a group")).collect())
+    groups
 }
 
 /// The indices of each group, largest modulus first. Every lane costs as much as the largest, so

@@ -1,23 +1,53 @@
-//! What a computation must say of itself to be run on a ring.
+//! The interface between a computation and the code that chooses its ring.
 
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 
+/// What kind of work a job does. This decides which rings may run it. The job is compiled once for each of them,
+/// so a ring that would seldom be used only makes the build slower.
+#[derive(Clone, Copy)]
+pub enum Profile {
+    /// A modular exponentiation, on numbers of any size. It gets every ring.
+    Power,
+    /// As [`Self::Power`], but each step has two products that do not wait for each other.
+    LucasLadder,
+    /// A long sequence of squarings, on numbers that are seldom short.
+    LongSequence,
+    /// Other work on many numbers at once. It does not get the lanes of a transform.
+    Batch,
+    /// As [`Self::Batch`], with most products in sums, which lanes make quicker even at the smallest sizes.
+    BatchOfSums,
+    /// Work on one number at a time. It gets no lanes.
+    Single,
+    /// As [`Self::Single`], on a number that is seldom short.
+    SingleLong,
+}
+
+impl Profile {
+    pub const fn uses_lanes(self) -> bool {
+        !matches!(self, Self::Single | Self::SingleLong)
+    }
+
+    pub const fn uses_transform_lanes(self) -> bool {
+        matches!(self, Self::Power | Self::LucasLadder | Self::LongSequence)
+    }
+
+    /// Whether the job is compiled for the unrolled ring of so many limbs.
+    pub const fn uses_fixed_ring(self, limbs: usize) -> bool {
+        match self {
+            Self::Power | Self::LucasLadder => true,
+            Self::LongSequence | Self::Batch | Self::BatchOfSums | Self::Single => limbs.is_multiple_of(4),
+            Self::SingleLong => false,
+        }
+    }
+}
+
 /// A computation modulo one odd number above 1, written once for every ring.
 pub trait LaneJob<N: Natural>: Sync {
     type Output: Send;
-    /// Whether to compile a copy for the best ring at every short length. Only the commonest jobs repay it.
-    const AT_EVERY_LENGTH: bool = false;
-    /// Whether most of its products are in sums, which lanes make quicker even at the least sizes.
-    const SUMS_PRODUCTS: bool = false;
-    /// Whether each step has two products that do not wait for each other, so that fewer words are interleaved.
-    const HAS_TWO_CHAINS: bool = false;
-    /// Whether it is only ever run by itself, so that no copy need be compiled for lanes.
-    const RUNS_ALONE: bool = false;
-    /// Whether it is one long power or sequence, which repays a copy for the lanes of a transform.
-    const IS_ONE_TEST: bool = false;
+    const PROFILE: Profile;
 
     fn modulus(&self) -> &N;
 

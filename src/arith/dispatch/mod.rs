@@ -11,5 +11,5 @@ mod tests;
 pub use groups::HasRings;
 #[cfg(test)]
 pub use groups::run_with_backend;
-pub use job::LaneJob;
+pub use job::{LaneJob, Profile};
 pub use ring_choice::{lanes_for, portable_squaring_seconds, squaring_seconds};

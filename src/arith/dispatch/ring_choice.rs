@@ -1,6 +1,6 @@
 //! The quickest ring for a modulus, or for a group of them.
 
-use super::job::LaneJob;
+use super::job::{LaneJob, Profile};
 use super::transform_groups::Member;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::float_vectors::MOST_LANES;
@@ -24,6 +24,27 @@ use crate::tuning;
 use num_bigint::BigUint;
 use std::borrow::Cow;
 
+/// What the choice of a ring needs to know about a job. It is not generic, so that the choice is compiled only once.
+#[derive(Clone, Copy)]
+pub struct Modulus<'a> {
+    pub value: &'a BigUint,
+    /// As in [`LaneJob::candidate`].
+    candidate: Option<&'a Candidate>,
+}
+
+impl<'a> Modulus<'a> {
+    pub fn of(job: &'a impl LaneJob<BigUint>) -> Self {
+        Self { value: job.modulus(), candidate: job.candidate() }
+    }
+
+    /// `None` if the number is too short for a transform, so that its forms do not matter.
+    fn with_forms(self) -> Option<Cow<'a, Candidate>> {
+        let of_value = || Cow::Owned(Candidate::new(self.value.clone()));
+        (self.value.bits() >= tuning::LEAST_BITS_FOR_TRANSFORM)
+            .then(|| self.candidate.map_or_else(of_value, Cow::Borrowed))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct LanePlan {
     pub lanes: usize,
@@ -31,23 +52,23 @@ pub struct LanePlan {
     pub fewest_jobs: usize,
 }
 
-pub fn lane_plan<J: LaneJob<BigUint>>(backend: Backend, n: &BigUint, candidate: Option<&Candidate>) -> LanePlan {
-    let plan = if J::RUNS_ALONE || transforms_for(backend, n, candidate, true).is_some() {
+pub fn lane_plan(backend: Backend, profile: Profile, modulus: Modulus) -> LanePlan {
+    let n = modulus.value;
+    let plan = if !profile.uses_lanes() || transforms_for(backend, modulus, true).is_some() {
         None
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
     } else if backend.avx2.is_some() {
-        tuning::fewest_jobs_for_avx2_lanes(n.bits(), J::SUMS_PRODUCTS, backend.has_narrow_vector_units)
-            .map(|fewest_jobs| LanePlan { lanes: 4, fewest_jobs })
+        tuning::fewest_jobs_for_avx2_lanes(
+            n.bits(),
+            matches!(profile, Profile::BatchOfSums),
+            backend.has_narrow_vector_units,
+        )
+        .map(|fewest_jobs| LanePlan { lanes: 4, fewest_jobs })
     } else {
         None
     };
     plan.unwrap_or(LanePlan { lanes: 1, fewest_jobs: 1 })
-}
-
-fn with_forms<'a>(n: &BigUint, candidate: Option<&'a Candidate>) -> Option<Cow<'a, Candidate>> {
-    let may_take_transforms = n.bits() >= tuning::LEAST_BITS_FOR_TRANSFORM;
-    may_take_transforms.then(|| candidate.map_or_else(|| Cow::Owned(Candidate::new(n.clone())), Cow::Borrowed))
 }
 
 fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
@@ -58,15 +79,15 @@ fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
 }
 
 /// The scheme for this modulus alone, if that is quicker than a quadratic ring.
-fn transforms_for(backend: Backend, n: &BigUint, candidate: Option<&Candidate>, in_lanes: bool) -> Option<Choice> {
-    let choice = Choice::alone(backend, &*with_forms(n, candidate)?, Rounding::required()?)?;
-    (choice.cost() < quadratic_cost(backend, n, in_lanes)).then_some(choice)
+fn transforms_for(backend: Backend, n: Modulus, in_lanes: bool) -> Option<Choice> {
+    let choice = Choice::alone(backend, &*n.with_forms()?, Rounding::required()?)?;
+    (choice.cost() < quadratic_cost(backend, n.value, in_lanes)).then_some(choice)
 }
 
 /// The job as a member of a group, if a full group of transforms is the quickest way to run it.
-pub fn transform_member<J: LaneJob<BigUint>>(backend: Backend, index: usize, job: &J) -> Option<Member> {
-    let n = job.modulus();
-    let (candidate, rounding) = (&*with_forms(n, job.candidate())?, Rounding::required()?);
+pub fn transform_member(backend: Backend, index: usize, modulus: Modulus) -> Option<Member> {
+    let n = modulus.value;
+    let (candidate, rounding) = (&*modulus.with_forms()?, Rounding::required()?);
     let choice =
         Choice::in_lanes(backend, candidate, rounding).filter(|it| it.length() <= tuning::MOST_DIGITS_IN_LANES)?;
     if choice.cost() >= quadratic_cost(backend, n, true) {
@@ -93,7 +114,7 @@ pub fn run_transform_group<J: LaneJob<BigUint>>(
 
 /// How many jobs with this modulus run at once.
 pub fn lanes_for<J: LaneJob<BigUint>>(n: &BigUint) -> usize {
-    lane_plan::<J>(Backend::active(), n, None).lanes
+    lane_plan(Backend::active(), J::PROFILE, Modulus { value: n, candidate: None }).lanes
 }
 
 /// A rough time for one squaring modulo this number, whose form may make it quicker.
@@ -107,7 +128,7 @@ pub fn portable_squaring_seconds(n: &Candidate) -> f64 {
 }
 
 fn squaring_seconds_with(backend: Backend, n: &Candidate) -> f64 {
-    match transforms_for(backend, n, Some(n), false) {
+    match transforms_for(backend, Modulus { value: n, candidate: Some(n) }, false) {
         Some(choice) => choice.convolutions() * tuning::convolution_seconds(20 * choice.length() as u64),
         None if Rounding::required().is_none() => tuning::quadratic_squaring_seconds(n.bits()),
         None => tuning::squaring_seconds(n.bits()),
@@ -122,7 +143,7 @@ pub fn run_group<J: LaneJob<BigUint>>(
 ) -> Stoppable<PerLane<J::Output>> {
     control.check_for_stop()?;
     #[cfg(target_arch = "x86_64")]
-    if const { !J::RUNS_ALONE } && group.len() > 1 {
+    if const { J::PROFILE.uses_lanes() } && group.len() > 1 {
         match (backend.ifma, backend.avx2) {
             (Some(ifma), _) => return run_in_lanes(ifma, group, control),
             (_, Some(avx2)) => return run_in_lanes(avx2, group, control),
@@ -154,13 +175,13 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
     }
     macro_rules! if_it_fits {
         ($($limbs:literal)*) => {$(
-            if const { J::AT_EVERY_LENGTH || $limbs % 4 == 0 } && n.bits() <= 64 * $limbs {
+            if const { J::PROFILE.uses_fixed_ring($limbs) } && n.bits() <= 64 * $limbs {
                 return J::run(&FixedRing::<$limbs>::new(backend.adx, n), jobs, control);
             }
         )*};
     }
     if_it_fits!(2 3 4 5 6 7 8);
-    if let Some(choice) = transforms_for(backend, n, job.candidate(), false) {
+    if let Some(choice) = transforms_for(backend, Modulus::of(job), false) {
         return J::run(&TransformRing::<1>::new(&[(n, &choice)], control)?, jobs, control);
     }
     J::run(&WideRing::new(n, &*wide_kernel(backend, n)), jobs, control)
@@ -168,12 +189,16 @@ fn run_alone<J: LaneJob<BigUint>>(backend: Backend, job: &J, control: &Control) 
 
 fn wide_kernel(backend: Backend, n: &BigUint) -> Box<dyn Kernel> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(ifma) = backend.ifma.filter(|_| n.bits() <= ifma::MAX_BITS) {
+    const LEAST_BITS_FOR_VECTORS: u64 = 513;
+    #[cfg(target_arch = "x86_64")]
+    if let Some(ifma) = backend.ifma.filter(|_| (LEAST_BITS_FOR_VECTORS..=ifma::MAX_BITS).contains(&n.bits())) {
         return Box::new(IfmaKernel::new(ifma, n));
     }
     // With narrow units, folding takes 1.6 times as long as scalar rows. Measured on Zen 1.
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = backend.avx2.filter(|_| n.bits() <= folding::MAX_BITS && !backend.has_narrow_vector_units) {
+    if let Some(avx2) = backend.avx2.filter(|_| {
+        (LEAST_BITS_FOR_VECTORS..=folding::MAX_BITS).contains(&n.bits()) && !backend.has_narrow_vector_units
+    }) {
         return Box::new(FoldingKernel::new(avx2, n));
     }
     Box::new(ScalarKernel::new(backend.adx, n))
@@ -189,7 +214,8 @@ mod tests {
     fn the_required_exactness_decides_the_transform_on_every_thread() {
         let n = (BigUint::from(3u32) << 27_559) - 1u32;
         parallel::set_threads(Some(2));
-        let rounding = |&backend: &Backend| Some(transforms_for(backend, &n, None, false)?.rounding);
+        let rounding =
+            |&backend: &Backend| Some(transforms_for(backend, Modulus { value: &n, candidate: None }, false)?.rounding);
         let roundings = || parallel::map(&Backend::all(), rounding);
         assert_eq!(exact::require(Exactness::Integer, roundings), [None; 3]);
         assert_eq!(exact::require(Exactness::Proved, roundings), [Some(Rounding::Proved); 3]);

@@ -1,6 +1,6 @@
 //! Results and saved work do not depend on which jobs share the lanes of a transform.
 
-use super::ring_choice::transform_member;
+use super::ring_choice::{Modulus, transform_member};
 use super::run_with_backend;
 use super::transform_groups::{group, keep_threads_busy};
 use crate::arith::cpu::backend::Backend;
@@ -17,8 +17,9 @@ fn number(k: u64, base: u32, n: u32, c: i32) -> BigUint {
 }
 
 fn group_sizes(backend: Backend, jobs: &[Power], threads: usize) -> Vec<usize> {
-    let mut groups =
-        group(jobs.iter().enumerate().filter_map(|(index, job)| transform_member(backend, index, job)).collect());
+    let mut groups = group(
+        jobs.iter().enumerate().filter_map(|(index, job)| transform_member(backend, index, Modulus::of(job))).collect(),
+    );
     keep_threads_busy(&mut groups, threads);
     groups.iter().map(Vec::len).collect()
 }

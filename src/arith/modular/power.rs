@@ -3,7 +3,7 @@
 use super::long_power::long_power;
 use super::power_steps::Base;
 use super::windows::{lanes_by_exponent, longest, window_bits, window_digit, window_table};
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::Guarded;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
@@ -101,7 +101,7 @@ pub struct Power<'a> {
 
 impl LaneJob<BigUint> for Power<'_> {
     type Output = BigUint;
-    const IS_ONE_TEST: bool = true;
+    const PROFILE: Profile = Profile::Power;
 
     fn modulus(&self) -> &BigUint {
         self.modulus

@@ -2,7 +2,7 @@
 
 use super::long_power::long_power;
 use super::power_steps::Base;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
@@ -22,7 +22,7 @@ pub struct PowerWithPoints<'a> {
 
 impl LaneJob<BigUint> for PowerWithPoints<'_> {
     type Output = BigUint;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::SingleLong;
 
     fn modulus(&self) -> &BigUint {
         self.modulus

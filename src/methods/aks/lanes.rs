@@ -1,7 +1,7 @@
 //! The congruence with one b in each lane. For a short polynomial, schoolbook squaring wins: it
 //! needs half the products, and one reduction for each coefficient.
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{LaneJob, Profile};
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, per_lane};
 use crate::runtime::control::{Control, Stoppable};
@@ -16,7 +16,7 @@ pub struct Congruence<'a> {
 
 impl LaneJob<BigUint> for Congruence<'_> {
     type Output = bool;
-    const SUMS_PRODUCTS: bool = true;
+    const PROFILE: Profile = Profile::BatchOfSums;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -2,7 +2,7 @@
 //!
 //! The seed is raised to M/(D1 D2 ...) once, and a tree of products leads from there to each power M/Di.
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{LaneJob, Profile};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{division, product};
 use crate::arith::long_loop::{Guarded, RingCheckpoint, confirmed, is_checked, until_checked};
@@ -157,7 +157,7 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
 
 impl LaneJob<BigUint> for OrderSearch<'_> {
     type Output = Orders;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::Single;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -18,7 +18,7 @@ mod tests;
 
 use super::symbol::symbol;
 use super::worklist::Worklist;
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::limbs::low_word;
 use crate::arith::integer::{elementary, roots};
 use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
@@ -121,7 +121,7 @@ impl FormTest {
 
 impl LaneJob<BigUint> for FormTest {
     type Output = Evidence;
-    const IS_ONE_TEST: bool = true;
+    const PROFILE: Profile = Profile::LongSequence;
 
     fn modulus(&self) -> &BigUint {
         &self.number

@@ -5,7 +5,7 @@
 //! Source: Goldwasser and Kilian (1986); Crandall and Pomerance (2005), theorem 7.6.1.
 
 use super::curve::{Curve, Point};
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
@@ -31,6 +31,7 @@ struct PointCheck<'a>(&'a Step, &'a Elliptic);
 
 impl LaneJob<BigUint> for PointCheck<'_> {
     type Output = Result<(), Fault>;
+    const PROFILE: Profile = Profile::Batch;
 
     fn modulus(&self) -> &BigUint {
         &self.0.n

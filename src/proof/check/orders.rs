@@ -1,6 +1,6 @@
 //! The powers that the steps on N - 1 and N + 1 need, for many divisors at the cost of a few.
 
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, product};
 use crate::arith::modular::group::Group;
@@ -32,7 +32,7 @@ struct Values {
 
 impl LaneJob<BigUint> for Powers<'_> {
     type Output = Values;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::Single;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -1,7 +1,7 @@
 //! The prover's test of a twist: whether the point with x = t, times an order, is at infinity.
 //! The ladder works on x alone (Brier and Joye, 2002), which serves a curve and its twist alike.
 
-use crate::arith::dispatch::LaneJob;
+use crate::arith::dispatch::{LaneJob, Profile};
 use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
@@ -17,6 +17,7 @@ pub struct OrderTest<'a> {
 
 impl LaneJob<BigUint> for OrderTest<'_> {
     type Output = bool;
+    const PROFILE: Profile = Profile::Batch;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -6,7 +6,7 @@
 //! Source: Cantor and Zassenhaus (1981).
 
 use super::failure::{Failure, not_a_prime};
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
@@ -117,6 +117,7 @@ impl<'a> HalfPower<'a> {
 
 impl LaneJob<BigUint> for HalfPower<'_> {
     type Output = Vec<BigUint>;
+    const PROFILE: Profile = Profile::Batch;
 
     fn modulus(&self) -> &BigUint {
         self.n

@@ -1,7 +1,7 @@
 //! Removes the small prime factors of curve orders. The product of all small primes is taken
 //! modulo each order, in lanes, and one gcd then has them all.
 
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::{product, small_primes};
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
@@ -60,6 +60,7 @@ struct Strip<'a> {
 
 impl LaneJob<BigUint> for Strip<'_> {
     type Output = BigUint;
+    const PROFILE: Profile = Profile::Batch;
 
     fn modulus(&self) -> &BigUint {
         &self.odd

@@ -47,7 +47,7 @@ struct Equation<'a>(&'a Proof);
 impl LaneJob<BigUint> for Equation<'_> {
     /// The value of both sides, if they agree.
     type Output = Option<BigUint>;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::SingleLong;
 
     fn modulus(&self) -> &BigUint {
         &self.0.statement.modulus

@@ -7,7 +7,7 @@ use super::check::merged;
 use super::file;
 use super::points::PointFile;
 use super::statement::{Challenges, Statement};
-use crate::arith::dispatch::{HasRings, LaneJob};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::modular::power_steps::Base;
 use crate::arith::modular::shifted_power::shifted_power;
@@ -65,7 +65,7 @@ impl Middles<'_> {
 
 impl LaneJob<BigUint> for Middles<'_> {
     type Output = Vec<BigUint>;
-    const RUNS_ALONE: bool = true;
+    const PROFILE: Profile = Profile::SingleLong;
 
     fn modulus(&self) -> &BigUint {
         &self.statement.modulus
