@@ -1,14 +1,13 @@
 //! Small factors of k * b^n + c, found from the form without touching the long number.
 
 use crate::arith::cpu::backend::Backend;
-use crate::arith::dispatch::{HasRings, LaneJob, Profile};
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::{divide_mod, largest_prime_factor, subtract_mod};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::residues::{self, Moduli};
 use crate::arith::integer::small_factors;
 use crate::arith::integer::small_primes;
-use crate::arith::modular::power::power_of_values;
-use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::modular::power::Power;
 use crate::candidate::BaseTwoForm;
 use crate::candidate::PowerForm;
 use crate::runtime::control::{Control, Stoppable};
@@ -51,37 +50,18 @@ pub fn search(form: &BaseTwoForm, control: &Control) -> Stoppable<Option<u64>> {
     Ok(factor)
 }
 
-/// Whether 2^`exponent` is 1 modulo n, or -1 with `plus`.
-struct Divides<N> {
-    n: N,
-    exponent: u64,
-    plus: bool,
-}
-
-impl<N: Natural> LaneJob<N> for Divides<N> {
-    type Output = bool;
-    const PROFILE: Profile = Profile::Power;
-
-    fn modulus(&self) -> &N {
-        &self.n
-    }
-
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
-        let power = power_of_values(ring, |_| 2.into(), &per_lane::<R, _>(|lane| jobs[lane].exponent.into()), control)?;
-        let target = if jobs[0].plus { ring.negative(&ring.one()) } else { ring.one() };
-        let divides = ring.equal(power.get(control)?, &target);
-        Ok(per_lane::<R, _>(|lane| contains(divides, lane)))
-    }
-}
-
+/// The first of the numbers modulo which 2^n is 1, for the form 2^n - 1, or -1, for the form 2^n + 1.
 fn first_divisor<N: HasRings>(
     form: &BaseTwoForm,
     numbers: impl Iterator<Item = N>,
     control: &Control,
 ) -> Stoppable<Option<N>> {
-    let jobs: Vec<_> = numbers.map(|n| Divides { n, exponent: form.n, plus: form.plus }).collect();
-    let divide = N::run_jobs(&jobs, control)?;
-    Ok(jobs.into_iter().zip(divide).find(|&(_, divides)| divides).map(|(job, _)| job.n))
+    let jobs: Vec<Power<N>> =
+        numbers.map(|modulus| Power { base: 2.into(), exponent: form.n.into(), modulus }).collect();
+    let powers = N::run_jobs(&jobs, control)?;
+    let divides =
+        |(job, power): &(Power<N>, N)| if form.plus { *power == job.modulus.minus(1) } else { power.is_one() };
+    Ok(jobs.into_iter().zip(powers).find(divides).map(|(job, _)| job.modulus))
 }
 
 /// The least factor j `step` + 1 for a j in the range. If no lesser j gives one, it is prime.

@@ -39,7 +39,7 @@ impl LaneJob<BigUint> for BothStages<'_> {
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
         let &Self { n, base, exponent, ref pairs } = jobs[0];
         control.begin("P-1, first stage", exponent.bits());
-        let x = power_of_values(ring, |_| BigUint::from(base) % n.value(), slice::from_ref(exponent), control)?;
+        let x = power_of_values(ring, &[BigUint::from(base) % n.value()], slice::from_ref(exponent), control)?;
         let x = x.into_term(control)?;
         let mut product = ring.difference(x.clone(), &ring.one());
         if let Some(pairs) = pairs {

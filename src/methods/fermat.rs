@@ -34,7 +34,8 @@ impl<N: HasRings> LaneJob<N> for FermatRound<'_, N> {
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].round.n.minus(1));
-        let power = power_of_values(ring, |lane| jobs[lane].round.base.clone(), &exponents, control)?;
+        let power =
+            power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].round.base.clone()), &exponents, control)?;
         if is_observed::<R>(control) {
             let power = first_value(ring, power.get(control)?);
             control.observe(|| Event::Fermat { base: jobs[0].round.base.to_big(), power });

@@ -37,7 +37,7 @@ impl<N: HasRings> LaneJob<N> for StrongRound<'_, N> {
             }
         };
 
-        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &d, control)?;
+        let power = power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].0.base.clone()), &d, control)?;
         let is_one = power.read(control, |power| ring.equal(power, &ring.one()))?;
         if is_one != 0 {
             show(0, power.get(control)?, is_one, control);

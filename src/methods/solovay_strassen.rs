@@ -31,7 +31,7 @@ impl<N: HasRings> LaneJob<N> for EulerRound<'_, N> {
 
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
         let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
-        let power = power_of_values(ring, |lane| jobs[lane].0.base.clone(), &exponents, control)?;
+        let power = power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].0.base.clone()), &exponents, control)?;
         let [is_one, is_minus_one] = power.read(control, |power| {
             let one = ring.one();
             [ring.equal(power, &one), ring.equal(power, &ring.negative(&one))]

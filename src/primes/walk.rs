@@ -4,7 +4,7 @@
 use super::conditions::{Conditions, LEAST_SIEVED};
 use super::found::Found;
 use crate::arith::dispatch;
-use crate::arith::modular::power::Power;
+use crate::arith::modular::power::BigPower;
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::sieve::progression::ProgressionSieve;
@@ -149,7 +149,7 @@ impl Walk<'_> {
         let goal = self.walker.goal;
         let tests_left = Goal { wanted: (goal.wanted - self.yielded).max(1.0), ..goal }.tests();
         let affordable = 0.5 / tuning::powering_seconds(goal.bits);
-        let unit = dispatch::lanes_for::<Power>(&self.start) * parallel::threads();
+        let unit = dispatch::lanes_for::<BigPower>(&self.start) * parallel::threads();
         ((tests_left / 8.0).min(affordable).min(8192.0) as usize).max(1).next_multiple_of(unit)
     }
 }

@@ -2,12 +2,11 @@
 //!
 //! A prime with order e divides base^e - 1 and is 1 modulo e, so each e has a progression to search.
 
-use crate::arith::dispatch::{HasRings, LaneJob, Profile};
+use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::prime_factors;
 use crate::arith::integer::euclid::gcd;
 use crate::arith::integer::natural::Natural;
-use crate::arith::modular::power::power_of_values;
-use crate::arith::rings::ring::{PerLane, Ring, contains, per_lane};
+use crate::arith::modular::power::Power;
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -15,28 +14,10 @@ use num_integer::Integer;
 const SIEVING_PRIMES: [u64; 17] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59];
 const BLOCK: u64 = 1 << 13;
 
-/// Whether `base`^`exponent` is 1 modulo n.
-pub struct IsOne {
-    pub n: u64,
-    pub base: u64,
-    pub exponent: u64,
-}
-
-impl LaneJob<u64> for IsOne {
-    type Output = bool;
-    const PROFILE: Profile = Profile::Power;
-
-    fn modulus(&self) -> &u64 {
-        &self.n
-    }
-
-    fn run<R: Ring<Int = u64>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
-        let base =
-            |lane: usize| if jobs[lane].base < jobs[lane].n { jobs[lane].base } else { jobs[lane].base % jobs[lane].n };
-        let power = power_of_values(ring, base, &per_lane::<R, _>(|lane| jobs[lane].exponent), control)?;
-        let is_one = ring.equal(power.get(control)?, &ring.one());
-        Ok(per_lane::<R, _>(|lane| contains(is_one, lane)))
-    }
+/// The moduli of those powers that are 1.
+pub fn moduli_where_one(powers: &[Power<u64>], control: &Control) -> Stoppable<Vec<u64>> {
+    let values = u64::run_jobs(powers, control)?;
+    Ok(powers.iter().zip(values).filter(|&(_, value)| value == 1).map(|(power, _)| power.modulus).collect())
 }
 
 /// The part of `base`^`order` - 1 whose primes have exactly that order and are not sieved by.
@@ -70,11 +51,12 @@ pub fn divisors(base: u64, order: u64, limit: u64, control: &Control) -> Stoppab
             }
         }
         let survivors = (0..count).filter(|&index| !crossed[index as usize]);
-        let jobs: Vec<_> = survivors.map(|index| IsOne { n: start + index * step, base, exponent: order }).collect();
-        for (job, _) in jobs.iter().zip(u64::run_jobs(&jobs, control)?).filter(|&(_, divides)| divides) {
-            found.push(job.n);
-            while let Some(part) = part.as_mut().filter(|part| part.rem_word(job.n) == 0) {
-                *part /= job.n;
+        let powers: Vec<_> =
+            survivors.map(|index| Power { base, exponent: order, modulus: start + index * step }).collect();
+        for divisor in moduli_where_one(&powers, control)? {
+            found.push(divisor);
+            while let Some(part) = part.as_mut().filter(|part| part.rem_word(divisor) == 0) {
+                *part /= divisor;
             }
         }
     }

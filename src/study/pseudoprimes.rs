@@ -6,10 +6,11 @@
 //!
 //! Source: Korselt (1899); Pomerance, Selfridge and Wagstaff (1980), proposition 3.
 
-use super::low_orders::{self, IsOne};
+use super::low_orders;
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{elementary, small_primes};
+use crate::arith::modular::power::Power;
 use crate::methods::factoring;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Stoppable};
@@ -207,19 +208,19 @@ impl Orders {
 /// Fermat tests that wait for the lanes to fill.
 #[derive(Default)]
 struct Tests {
-    waiting: Vec<IsOne>,
+    waiting: Vec<Power<u64>>,
     passed: Vec<u64>,
 }
 
 impl Tests {
     fn add(&mut self, n: u64, base: u64, control: &Control) -> Stoppable<()> {
-        self.waiting.push(IsOne { n, base, exponent: n - 1 });
+        self.waiting.push(Power { base, exponent: n - 1, modulus: n });
         if self.waiting.len() < 256 { Ok(()) } else { self.flush(control) }
     }
 
     fn flush(&mut self, control: &Control) -> Stoppable<()> {
-        let outcomes = u64::run_jobs(&self.waiting, control)?;
-        self.passed.extend(self.waiting.drain(..).zip(outcomes).filter_map(|(job, passed)| passed.then_some(job.n)));
+        self.passed.extend(low_orders::moduli_where_one(&self.waiting, control)?);
+        self.waiting.clear();
         Ok(())
     }
 }

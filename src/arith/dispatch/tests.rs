@@ -5,7 +5,7 @@ use super::run_with_backend;
 use super::transform_groups::{group, keep_threads_busy};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::random::Random;
-use crate::arith::modular::power::Power;
+use crate::arith::modular::power::{BigPower, Power};
 use crate::runtime::control::{Control, Meter, Stop};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use num_bigint::{BigInt, BigUint};
@@ -16,7 +16,7 @@ fn number(k: u64, base: u32, n: u32, c: i32) -> BigUint {
     (BigInt::from(base).pow(n) * k + c).into_parts().1
 }
 
-fn group_sizes(backend: Backend, jobs: &[Power], threads: usize) -> Vec<usize> {
+fn group_sizes(backend: Backend, jobs: &[BigPower], threads: usize) -> Vec<usize> {
     let mut groups = group(
         jobs.iter().enumerate().filter_map(|(index, job)| transform_member(backend, index, Modulus::of(job))).collect(),
     );
@@ -43,7 +43,7 @@ fn powers_of_every_kind_of_modulus_agree_with_num_bigint() {
             exponent: random.odd(60 + index % 7 * 9),
             modulus,
         };
-        let jobs: Vec<Power> = (0..).zip(&moduli).map(job).collect();
+        let jobs: Vec<BigPower> = (0..).zip(&moduli).map(job).collect();
         let expected: Vec<BigUint> = jobs.iter().map(|job| job.base.modpow(&job.exponent, job.modulus)).collect();
         for backend in Backend::all() {
             assert!(group_sizes(backend, &jobs, 1).iter().sum::<usize>() > 60);
@@ -55,7 +55,7 @@ fn powers_of_every_kind_of_modulus_agree_with_num_bigint() {
 #[test]
 fn slow_groups_leave_no_thread_idle() {
     let (backend, modulus) = (Backend::default(), number(3, 2, 40_000, 1));
-    let jobs: Vec<Power> =
+    let jobs: Vec<BigPower> =
         (0..7).map(|_| Power { base: 3u32.into(), exponent: BigUint::ONE, modulus: &modulus }).collect();
     assert_eq!([1, 2, 4].map(|threads| group_sizes(backend, &jobs, threads)), [vec![2, 2, 2], vec![2, 2], vec![]]);
 }
@@ -64,7 +64,7 @@ fn slow_groups_leave_no_thread_idle() {
 fn a_lane_carries_on_from_the_state_of_its_job_alone_and_the_reverse() {
     let (mut random, backend, modulus) = (Random::for_test(41), Backend::detect(), number(3, 2, 17_000, 1));
     let exponent = random.odd(3000);
-    let jobs: Vec<Power> =
+    let jobs: Vec<BigPower> =
         (0..8).map(|_| Power { base: random.below(&modulus), exponent: exponent.clone(), modulus: &modulus }).collect();
     assert_eq!(group_sizes(backend, &jobs, 1).iter().sum::<usize>(), 8);
     let expected = run_with_backend(backend, &jobs, &Control::default()).unwrap();

@@ -11,7 +11,7 @@
 //!
 //! Source: Li (2022), arXiv:2209.15623, after Gerbicz (2017).
 
-use super::power_steps::Base;
+use super::power_steps::PowerBase;
 use super::shifted_power::shifted_power;
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::natural::Natural;
@@ -26,7 +26,7 @@ static NO_DIGITS: [BigUint; MAX_LANES] = [BigUint::ZERO; _];
 
 pub struct GerbiczLi<'a, R: Ring> {
     ring: &'a R,
-    base: Base<'a, R>,
+    base: PowerBase<'a, R>,
     exponents: &'a [BigUint],
     /// The bits that each step reads.
     width: u64,
@@ -35,13 +35,13 @@ pub struct GerbiczLi<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> GerbiczLi<'a, R> {
-    pub(super) fn new(ring: &'a R, base: Base<'a, R>, exponents: &'a [BigUint], width: u64, steps: u64) -> Self {
+    pub(super) fn new(ring: &'a R, base: PowerBase<'a, R>, exponents: &'a [BigUint], width: u64, steps: u64) -> Self {
         Self { ring, base, exponents, width, block: tuning::gerbicz_li_block_bits(steps * width).div_ceil(width) }
     }
 
     /// For a chain of so many squarings.
     pub fn of_squares(ring: &'a R, steps: u64) -> Self {
-        Self::new(ring, Base::Small([2; _]), &NO_DIGITS[..R::LANES], 1, steps)
+        Self::new(ring, PowerBase::Small([2; _]), &NO_DIGITS[..R::LANES], 1, steps)
     }
 
     pub(super) fn in_whole_blocks(&self, steps: u64) -> u64 {

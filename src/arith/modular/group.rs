@@ -32,7 +32,7 @@ impl<'a, R: Ring<Int = BigUint>> Group<'a, R> {
         let ring = self.ring;
         if const { R::BATCHES_SQUARINGS } && self.side == Side::NMinusOne {
             // A small base costs nothing there.
-            return power_of_values(ring, |_| seed.clone(), slice::from_ref(exponent), control);
+            return power_of_values(ring, slice::from_ref(seed), slice::from_ref(exponent), control);
         }
         self.raise(&Guarded::computed(ring, control, || Ok(ring.element(|_| seed.clone())))?, exponent, control)
     }

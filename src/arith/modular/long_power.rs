@@ -1,7 +1,7 @@
 //! A power under the Gerbicz-Li check.
 
 use super::gerbicz_li::GerbiczLi;
-use super::power_steps::{Base, PowerSteps};
+use super::power_steps::{PowerBase, PowerSteps};
 use super::windows::{longest, window_bits};
 use crate::arith::integer::natural::Natural;
 use crate::arith::long_loop::{AtPoints, Guarded, LongLoop, RingCheckpoint, is_checked};
@@ -22,7 +22,7 @@ fn width_for_points(exponents: &[BigUint], points: &[u64], ring_bits: u64) -> u6
 /// index of each, and the power of the bits before it.
 pub fn long_power<'a, R: Ring>(
     ring: &'a R,
-    base: Base<R>,
+    base: PowerBase<R>,
     exponents: &[R::Int],
     points: &[u64],
     visit: &dyn Fn(usize, &R::Element),
@@ -32,16 +32,16 @@ pub fn long_power<'a, R: Ring>(
     let bits = longest(exponents);
     let (name, width) = match base {
         _ if !points.is_empty() => ("power with points", width_for_points(exponents, points, ring.bits())),
-        Base::Small(small) if small[..R::LANES].iter().all(|&base| base == 2) => ("power of two", 1),
+        PowerBase::Small(small) if small[..R::LANES].iter().all(|&base| base == 2) => ("power of two", 1),
         _ => ("power", window_bits(bits, ring.bits())),
     };
     let digits = bits.div_ceil(width).max(1);
     let bases = OnceCell::new();
     let numbers = |lane: usize| {
         let base = match base {
-            Base::Small(_) if name == "power of two" => BigUint::ONE,
-            Base::Small(small) => small[lane].into(),
-            Base::Element(element) => {
+            PowerBase::Small(_) if name == "power of two" => BigUint::ONE,
+            PowerBase::Small(small) => small[lane].into(),
+            PowerBase::Element(element) => {
                 let bases = bases.get_or_init(|| element.get(control).map(|it| ring.values(it)));
                 bases.as_ref().map_or(BigUint::ZERO, |bases| bases[lane].to_big())
             }

@@ -1,7 +1,7 @@
 //! Modular powers, with an exponent for each lane.
 
 use super::long_power::long_power;
-use super::power_steps::Base;
+use super::power_steps::PowerBase;
 use super::windows::{lanes_by_exponent, longest, window_bits, window_digit, window_table};
 use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::natural::Natural;
@@ -9,23 +9,25 @@ use crate::arith::long_loop::Guarded;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
+use std::borrow::Borrow;
 
 /// Raises each lane's base, which must be below its modulus, to that lane's exponent.
-#[inline(always)]
 pub fn power_of_values<'a, R: Ring>(
     ring: &'a R,
-    base: impl Fn(usize) -> R::Int,
+    bases: &[R::Int],
     exponents: &[R::Int],
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
+    let bases = &bases[..R::LANES];
+    let base = |lane: usize| bases[lane].clone();
     if const { R::BATCHES_SQUARINGS } {
-        if let Some(small) = Base::if_small(&base) {
+        if let Some(small) = PowerBase::if_small(base) {
             return long_power(ring, small, exponents, &[], &|_, _| (), control);
         }
-    } else if (0..R::LANES).all(|lane| base(lane).to_word() == Some(2)) {
+    } else if bases.iter().all(|base| base.to_word() == Some(2)) {
         return Ok(Guarded::new(ring, control, power_of_two(ring, exponents, control)?));
     }
-    power(ring, &Guarded::computed(ring, control, || Ok(ring.element(&base)))?, exponents, control)
+    power(ring, &Guarded::computed(ring, control, || Ok(ring.element(base)))?, exponents, control)
 }
 
 #[inline(always)]
@@ -36,7 +38,7 @@ pub fn power<'a, R: Ring>(
     control: &Control,
 ) -> Stoppable<Guarded<'a, R>> {
     if const { R::BATCHES_SQUARINGS } {
-        return long_power(ring, Base::Element(base), exponents, &[], &|_, _| (), control);
+        return long_power(ring, PowerBase::Element(base), exponents, &[], &|_, _| (), control);
     }
     Ok(Guarded::new(ring, control, power_by_windows(ring, base.get(control)?, exponents, control)?))
 }
@@ -92,29 +94,32 @@ fn power_by_windows<R: Ring>(
     Ok(result)
 }
 
-/// The modulus must be odd and above 1.
-pub struct Power<'a> {
-    pub base: BigUint,
-    pub exponent: BigUint,
-    pub modulus: &'a BigUint,
+/// One modular exponentiation, as a job for the lanes. The modulus, owned or borrowed, must be odd and above 1.
+pub struct Power<N, Modulus = N> {
+    pub base: N,
+    pub exponent: N,
+    pub modulus: Modulus,
 }
 
-impl LaneJob<BigUint> for Power<'_> {
-    type Output = BigUint;
+pub type BigPower<'a> = Power<BigUint, &'a BigUint>;
+
+impl<N: Natural, Modulus: Borrow<N> + Sync> LaneJob<N> for Power<N, Modulus> {
+    type Output = N;
     const PROFILE: Profile = Profile::Power;
 
-    fn modulus(&self) -> &BigUint {
-        self.modulus
+    fn modulus(&self) -> &N {
+        self.modulus.borrow()
     }
 
-    fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
+    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<N>> {
+        let reduced = |base: &N, n: &N| if base < n { base.clone() } else { base.mod_floor(n) };
+        let bases = per_lane::<R, _>(|lane| reduced(&jobs[lane].base, jobs[lane].modulus()));
         let exponents = per_lane::<R, _>(|lane| jobs[lane].exponent.clone());
-        let power = power_of_values(ring, |lane| &jobs[lane].base % jobs[lane].modulus, &exponents, control)?;
-        power.read(control, |power| ring.values(power))
+        power_of_values(ring, &bases, &exponents, control)?.read(control, |power| ring.values(power))
     }
 }
 
-pub fn modular_powers(powers: &[Power], control: &Control) -> Stoppable<Vec<BigUint>> {
+pub fn modular_powers(powers: &[BigPower], control: &Control) -> Stoppable<Vec<BigUint>> {
     BigUint::run_jobs(powers, control)
 }
 

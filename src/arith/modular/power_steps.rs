@@ -10,21 +10,21 @@ use crate::tuning::MOST_TRANSFORMED_TABLE_BITS;
 use num_bigint::BigUint;
 use std::ops::Range;
 
-pub enum Base<'a, R: Ring> {
+pub enum PowerBase<'a, R: Ring> {
     /// A ring that batches its squarings takes it in while they are carried, so it costs nothing.
     Small(Factors),
     Element(&'a Guarded<'a, R>),
 }
 
-impl<R: Ring> Clone for Base<'_, R> {
+impl<R: Ring> Clone for PowerBase<'_, R> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<R: Ring> Copy for Base<'_, R> {}
+impl<R: Ring> Copy for PowerBase<'_, R> {}
 
-impl<R: Ring> Base<'_, R> {
+impl<R: Ring> PowerBase<'_, R> {
     pub fn if_small(value: impl Fn(usize) -> R::Int) -> Option<Self> {
         let mut factors = NO_FACTORS;
         for (lane, factor) in factors[..R::LANES].iter_mut().enumerate() {
@@ -38,11 +38,13 @@ impl<R: Ring> Base<'_, R> {
         ring: &R,
         value: &R::Int,
         control: &Control,
-        work: impl FnOnce(Base<R>) -> Stoppable<T>,
+        work: impl FnOnce(PowerBase<R>) -> Stoppable<T>,
     ) -> Stoppable<T> {
-        match Base::if_small(|_| value.clone()).filter(|_| R::BATCHES_SQUARINGS) {
+        match PowerBase::if_small(|_| value.clone()).filter(|_| R::BATCHES_SQUARINGS) {
             Some(small) => work(small),
-            None => work(Base::Element(&Guarded::computed(ring, control, || Ok(ring.element(|_| value.clone())))?)),
+            None => {
+                work(PowerBase::Element(&Guarded::computed(ring, control, || Ok(ring.element(|_| value.clone())))?))
+            }
         }
     }
 
@@ -57,7 +59,7 @@ impl<R: Ring> Base<'_, R> {
 /// Each step reads one digit of `width` bits from the exponent of each lane.
 pub struct PowerSteps<'a, R: Ring> {
     ring: &'a R,
-    base: Base<'a, R>,
+    base: PowerBase<'a, R>,
     /// Each run of equal exponents, and its lanes.
     exponents: PerLane<(&'a BigUint, LaneSet)>,
     width: u64,
@@ -68,15 +70,15 @@ pub struct PowerSteps<'a, R: Ring> {
 impl<'a, R: Ring> PowerSteps<'a, R> {
     pub fn new(
         ring: &'a R,
-        base: Base<'a, R>,
+        base: PowerBase<'a, R>,
         exponents: &'a [BigUint],
         width: u64,
         control: &Control,
     ) -> Stoppable<Self> {
         let exponents = lanes_by_exponent(exponents);
         let mut table = match base {
-            Base::Small(_) => Vec::new(),
-            Base::Element(element) => window_table(ring, element.get(control)?, width, control)?,
+            PowerBase::Small(_) => Vec::new(),
+            PowerBase::Element(element) => window_table(ring, element.get(control)?, width, control)?,
         };
         if let [(exponent, _)] = exponents[..]
             && exponent.bits() > 2 * (width << width)
@@ -111,7 +113,7 @@ impl<'a, R: Ring> PowerSteps<'a, R> {
     /// 2^`width` times the base to that digit.
     pub fn multiply_in(&self, value: &mut R::Element, positions: Range<u64>) {
         let &Self { ring, width, .. } = self;
-        if let Base::Small(bases) = self.base {
+        if let PowerBase::Small(bases) = self.base {
             let bits = (positions.start * width..positions.end * width).rev();
             return ring.square_repeatedly(
                 value,

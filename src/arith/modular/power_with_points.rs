@@ -1,7 +1,7 @@
 //! A power modulo a number with a form, whose caller may see its values on the way.
 
 use super::long_power::long_power;
-use super::power_steps::Base;
+use super::power_steps::PowerBase;
 use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Candidate;
@@ -35,7 +35,7 @@ impl LaneJob<BigUint> for PowerWithPoints<'_> {
     fn run<R: Ring<Int = BigUint>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<BigUint>> {
         let &Self { base, exponent, points, save, .. } = jobs[0];
         let visit = |index: usize, value: &R::Element| save(index, &first_value(ring, value));
-        Base::with_value(ring, base, control, |base| {
+        PowerBase::with_value(ring, base, control, |base| {
             let power = long_power(ring, base, slice::from_ref(exponent), points, &visit, control)?;
             power.read(control, |power| ring.values(power))
         })

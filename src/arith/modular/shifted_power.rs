@@ -1,6 +1,6 @@
 //! One block of a power, from any start.
 
-use super::power_steps::{Base, PowerSteps};
+use super::power_steps::{PowerBase, PowerSteps};
 use super::windows::longest;
 use crate::arith::rings::ring::Ring;
 use crate::runtime::control::{Control, Stoppable};
@@ -12,7 +12,7 @@ pub fn shifted_power<R: Ring>(
     ring: &R,
     start: &R::Element,
     squarings: u64,
-    base: Base<R>,
+    base: PowerBase<R>,
     exponents: &[BigUint],
     control: &Control,
 ) -> Stoppable<R::Element> {

@@ -92,7 +92,7 @@ fn a_power_carries_on_from_every_checkpoint_and_repairs_a_wrong_one() {
     let exponent = Random::for_test(143).odd(4500);
     let power = |control: Control| {
         let ring = &Faulty(&modulus);
-        let power = super::power::power_of_values(ring, |_| 3u32.into(), std::slice::from_ref(&exponent), &control)?;
+        let power = super::power::power_of_values(ring, &[3u32.into()], std::slice::from_ref(&exponent), &control)?;
         power.read(&control, |power| first_value(ring, power))
     };
     for spoilt in [0..0, 5..6] {

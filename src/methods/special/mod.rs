@@ -157,7 +157,7 @@ fn first_terms<'a, R: Ring<Int = BigUint>>(
     let k = per_lane::<R, _>(|lane| jobs[lane].form.k.clone());
     let seed = |lane: usize| jobs[lane].seed % jobs[lane].number.value();
     if jobs[0].form.plus {
-        return power::power_of_values(ring, seed, &k, control);
+        return power::power_of_values(ring, &per_lane::<R, _>(seed), &k, control);
     }
     let p = Guarded::computed(ring, control, || Ok(ring.element(seed)))?;
     // The ladder would take several times the memory that the rest of a Lucas-Lehmer test does.

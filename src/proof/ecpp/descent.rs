@@ -8,7 +8,7 @@ use super::{orders, square_roots};
 use crate::arith::dispatch;
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::residue;
-use crate::arith::modular::power::Power;
+use crate::arith::modular::power::BigPower;
 use crate::proof::chain::{Chain, Link, Root};
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
@@ -213,7 +213,7 @@ impl Descent<'_> {
 
     /// The outcome does not depend on how many are tested at a time.
     fn best_prime(&self, level: &mut Level, least_merit: i64) -> Result<Option<Link>, Failure> {
-        let at_a_time = dispatch::lanes_for::<Power>(&level.n) * parallel::threads();
+        let at_a_time = dispatch::lanes_for::<BigPower>(&level.n) * parallel::threads();
         loop {
             let worthy = level.candidates.iter().rev().take_while(|candidate| candidate.merit >= least_merit);
             let wave: Vec<&BigUint> = worthy.take(at_a_time).map(|candidate| &candidate.link.r).collect();

@@ -4,12 +4,12 @@ use super::file;
 use super::low_order::multiple_of_low_orders;
 use super::statement::{Challenges, Proof, Scheme, Statement};
 use super::test::PowerTest;
-use crate::arith::dispatch::{HasRings, LaneJob, portable_squaring_seconds, squaring_seconds};
+use crate::arith::dispatch::{HasRings, LaneJob, Profile, portable_squaring_seconds, squaring_seconds};
 use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::{euclid, jacobi};
 use crate::arith::modular::power::modular_power;
-use crate::arith::modular::power_steps::Base;
+use crate::arith::modular::power_steps::PowerBase;
 use crate::arith::modular::power_with_points::power_modulo;
 use crate::arith::modular::shifted_power::shifted_power;
 use crate::arith::rings::ring::{PerLane, Ring, first_value, per_lane};
@@ -73,7 +73,7 @@ impl LaneJob<BigUint> for Equation<'_> {
         }
         let (whole, squarings) = (statement.length(0), statement.length(statement.depth));
         let exponent = [merged_exponent(low_bits(&statement.exponent, whole), whole, &challenges)];
-        let expected = Base::with_value(ring, &statement.test.base, control, |base| {
+        let expected = PowerBase::with_value(ring, &statement.test.base, control, |base| {
             shifted_power(ring, &from, squarings, base, &exponent, control)
         })?;
         Ok(per_lane::<R, _>(|_| ring.equal_in_all_lanes(&expected, &to).then(|| first_value(ring, &to))))

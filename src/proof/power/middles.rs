@@ -9,7 +9,7 @@ use super::points::PointFile;
 use super::statement::{Challenges, Statement};
 use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::limbs::low_bits;
-use crate::arith::modular::power_steps::Base;
+use crate::arith::modular::power_steps::PowerBase;
 use crate::arith::modular::shifted_power::shifted_power;
 use crate::arith::rings::ring::{PerLane, Ring, first_value};
 use crate::candidate::Candidate;
@@ -37,7 +37,7 @@ impl Middles<'_> {
         let squarings = statement.bits_left(earlier) - left;
         let bits = [low_bits(&(&statement.exponent >> left), squarings)];
         let control = &control.inner();
-        let value = Base::with_value(ring, &statement.test.base, control, |base| {
+        let value = PowerBase::with_value(ring, &statement.test.base, control, |base| {
             shifted_power(ring, &value, squarings, base, &bits, control)
         })?;
         // If this fails, later points merely take longer.
