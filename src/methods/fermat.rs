@@ -38,7 +38,8 @@ impl<N: HasRings> LaneJob<N> for FermatRound<'_, N> {
             power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].round.base.clone()), &exponents, control)?;
         if is_observed::<R>(control) {
             let power = first_value(ring, power.get(control)?);
-            control.observe(|| Event::Fermat { base: jobs[0].round.base.to_big(), power });
+            control.observe(|| Event::Base(jobs[0].round.base.to_big()));
+            control.observe(|| Event::FermatPower(power));
         }
         let keeps_residues = jobs.iter().any(|job| job.keeps_residue);
         let (passed, residues) = power

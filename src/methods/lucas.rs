@@ -21,10 +21,10 @@ use crate::arith::integer::roots::exact_square_root;
 use crate::arith::long_loop::{Guarded, twice};
 use crate::arith::modular::lucas_sequence;
 use crate::arith::modular::squares::meet_zero;
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::event::{Event, is_shown};
+use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
 use num_integer::Integer;
 
@@ -103,7 +103,7 @@ impl<N: HasRings> LaneJob<N> for StrongLucas<'_, N> {
         if is_observed::<R>(control) {
             let [even, odd] = pair()?.map(|w| first_value(ring, w));
             let pair = if m[0].is_even() { [even, odd] } else { [odd, even] };
-            control.observe(|| Event::LucasPair { discriminant: jobs[0].discriminant, pair });
+            control.observe(|| Event::LucasPair(pair));
         }
 
         // W(d), which is the term for r = 1.
@@ -114,13 +114,8 @@ impl<N: HasRings> LaneJob<N> for StrongLucas<'_, N> {
             ring.sub(&mut w, first.get(control)?);
             Ok(w)
         })?;
-        let show = |index: u64, w: &R::Element, passed: LaneSet, control: &Control| {
-            if is_observed::<R>(control) && (passed != 0 || is_shown(index + 1, s[0])) {
-                control.observe(|| Event::LucasDoubled { r: index + 1, w: first_value(ring, w) });
-            }
-        };
         let terms = per_lane::<R, _>(|lane| if contains(passed_by_pair, lane) { 0 } else { s[lane] - 1 });
-        let passed = passed_by_pair | meet_zero(ring, w, &terms, show, control)?;
+        let passed = passed_by_pair | meet_zero(ring, w, &terms, control)?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
 }

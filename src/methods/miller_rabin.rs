@@ -8,10 +8,10 @@ use super::rounds::Round;
 use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::modular::power::power_of_values;
 use crate::arith::modular::squares::meet_minus_one;
-use crate::arith::rings::ring::{LaneSet, PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::event::{Event, is_shown};
+use crate::runtime::event::Event;
 use crate::verdict::Evidence;
 
 struct StrongRound<'a, N: HasRings>(&'a Round<'a, N>);
@@ -31,19 +31,15 @@ impl<N: HasRings> LaneJob<N> for StrongRound<'_, N> {
     fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
         let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
         let d = per_lane::<R, _>(|lane| exponent(jobs[lane].0, s[lane]));
-        let show = |r: u64, power: &R::Element, passed: LaneSet, control: &Control| {
-            if is_observed::<R>(control) && (passed != 0 || is_shown(r, s[0])) {
-                control.observe(|| Event::Strong { base: jobs[0].0.base.to_big(), r, power: first_value(ring, power) });
-            }
-        };
-
+        control.observe(|| Event::Base(jobs[0].0.base.to_big()));
         let power = power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].0.base.clone()), &d, control)?;
         let is_one = power.read(control, |power| ring.equal(power, &ring.one()))?;
-        if is_one != 0 {
-            show(0, power.get(control)?, is_one, control);
+        if is_one != 0 && is_observed::<R>(control) {
+            let power = first_value(ring, power.get(control)?);
+            control.observe(|| Event::Strong { r: 0, power });
         }
         let squares = per_lane::<R, _>(|lane| if contains(is_one, lane) { 0 } else { s[lane] });
-        let passed = is_one | meet_minus_one(ring, power, &squares, show, control)?;
+        let passed = is_one | meet_minus_one(ring, power, &squares, control)?;
         Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
     }
 }

@@ -41,7 +41,9 @@ impl<N: HasRings> LaneJob<N> for EulerRound<'_, N> {
             let symbol = twice(ring, control, || jacobi::within(&round.base, round.n.value(), control))?;
             if is_observed::<R>(control) {
                 let power = first_value(ring, power.get(control)?);
-                control.observe(|| Event::Euler { base: round.base.to_big(), power, symbol });
+                control.observe(|| Event::Base(round.base.to_big()));
+                control.observe(|| Event::JacobiSymbol(symbol));
+                control.observe(|| Event::EulerPower(power));
             }
             Ok(match symbol {
                 0 => gcd::shared_factor(round, &control.inner())?,

@@ -28,20 +28,16 @@ pub enum Event {
         base: BigUint,
         common: BigUint,
     },
-    /// `base`^(n-1).
-    Fermat {
-        base: BigUint,
-        power: BigUint,
-    },
-    /// `base`^((n-1)/2) beside the Jacobi symbol.
-    Euler {
-        base: BigUint,
-        power: BigUint,
-        symbol: i32,
-    },
-    /// `base`^(d * 2^r), where n - 1 = 2^s * d.
+    /// A round starts. The values that follow belong to this base a.
+    Base(BigUint),
+    /// a^(n-1).
+    FermatPower(BigUint),
+    /// (a|n).
+    JacobiSymbol(i32),
+    /// a^((n-1)/2).
+    EulerPower(BigUint),
+    /// a^(d * 2^r), where n - 1 = 2^s * d.
     Strong {
-        base: BigUint,
         r: u64,
         power: BigUint,
     },
@@ -50,10 +46,7 @@ pub enum Event {
         symbol: i32,
     },
     /// W(m) and W(m+1), as `methods::lucas` defines them.
-    LucasPair {
-        discriminant: i64,
-        pair: [BigUint; 2],
-    },
+    LucasPair([BigUint; 2]),
     /// W(d * 2^(r-1)).
     LucasDoubled {
         r: u64,
@@ -131,7 +124,24 @@ pub enum Event {
     },
 }
 
-/// Of a long chain only the two ends are shown, which also spares converting the rest.
+impl Event {
+    /// Whether it is a further value of the round that the last [`Event::Base`] started.
+    pub fn continues_round(&self) -> bool {
+        use Event::*;
+        matches!(
+            self,
+            FermatPower(_)
+                | JacobiSymbol(_)
+                | EulerPower(_)
+                | Strong { .. }
+                | LucasPair(_)
+                | LucasDoubled { .. }
+                | Term { .. }
+        )
+    }
+}
+
+/// Only the two ends of a long chain are shown, so the other terms need not be converted to integers.
 pub fn is_shown(index: u64, length: u64) -> bool {
     length <= 12 || index < 6 || index + 3 >= length
 }

@@ -43,7 +43,7 @@ pub fn explain(plan: &Plan, n: &Candidate, control: &Control) -> Explanation {
     let finding = plan.decide_one(n, &control);
     let mut log = std::mem::take(&mut *log.lock().expect("no holder panics"));
     log.end_run();
-    let mut narrator = Narrator { n, text: String::new(), previous: None, q_power: None, has_split: false };
+    let mut narrator = Narrator::new(n);
     let has_polynomial = log.entries.iter().any(|entry| matches!(entry, LogItem::Event(Event::AksCongruences { .. })));
     for entry in log.entries {
         match entry {
@@ -74,11 +74,10 @@ struct Log {
 
 impl Log {
     fn add(&mut self, event: Event) {
-        if self.kind.replace(std::mem::discriminant(&event)) != self.kind {
+        let goes_on = event.continues_round();
+        if !goes_on && self.kind.replace(std::mem::discriminant(&event)) != self.kind {
             self.end_run();
         }
-        // These are chains, which their tests have shortened already.
-        let goes_on = matches!(event, Event::Strong { r: 1.., .. } | Event::LucasDoubled { .. } | Event::Term { .. });
         self.items += u64::from(!goes_on);
         if self.items <= FIRST_SHOWN {
             return self.entries.push(LogItem::Event(event));
@@ -99,6 +98,11 @@ impl Log {
 struct Narrator<'a> {
     n: &'a BigUint,
     text: String,
+    /// The base of the current round, and its Jacobi symbol.
+    base: BigUint,
+    symbol: i32,
+    /// In the Lucas test, the last D that was tried.
+    discriminant: i64,
     /// The index and value of the last link in a chain.
     previous: Option<(u64, BigUint)>,
     /// In the Lucas test, r and Q^(d * 2^(r-1)).
@@ -107,7 +111,20 @@ struct Narrator<'a> {
     has_split: bool,
 }
 
-impl Narrator<'_> {
+impl<'a> Narrator<'a> {
+    fn new(n: &'a BigUint) -> Self {
+        Self {
+            n,
+            text: String::new(),
+            base: BigUint::ZERO,
+            symbol: 0,
+            discriminant: 0,
+            previous: None,
+            q_power: None,
+            has_split: false,
+        }
+    }
+
     fn say(&mut self, line: impl AsRef<str>) {
         self.text.extend([line.as_ref(), "\n"]);
     }
@@ -160,26 +177,32 @@ impl Narrator<'_> {
                 )
             }
             Event::Gcd { base, common } => format!("  gcd({}, n) = {}", short(&base), short(&common)),
-            Event::Fermat { base, power } => {
+            Event::Base(base) => return self.base = base,
+            Event::FermatPower(power) => {
                 format!(
                     "  base a = {}: a^(n-1) mod n = {}: {}",
-                    short(&base),
+                    short(&self.base),
                     short(&power),
                     outcome(power == BigUint::ONE)
                 )
             }
-            Event::Euler { base, power, symbol } => {
+            Event::JacobiSymbol(symbol) => return self.symbol = symbol,
+            Event::EulerPower(power) => {
+                let symbol = self.symbol;
                 let passes = symbol != 0 && power == residue(&symbol.into(), self.n);
                 format!(
                     "  base a = {}: a^((n-1)/2) mod n = {}, Jacobi symbol {symbol}: {}",
-                    short(&base),
+                    short(&self.base),
                     self.value(&power),
                     outcome(passes)
                 )
             }
-            Event::Strong { base, r, power } => return self.strong(&base, r, &power),
-            Event::Discriminant { candidate, symbol } => format!("  Jacobi symbol ({candidate}|n) = {symbol}"),
-            Event::LucasPair { discriminant, pair } => return self.lucas_pair(discriminant, pair),
+            Event::Strong { r, power } => return self.strong(r, &power),
+            Event::Discriminant { candidate, symbol } => {
+                self.discriminant = candidate;
+                format!("  Jacobi symbol ({candidate}|n) = {symbol}")
+            }
+            Event::LucasPair(pair) => return self.lucas_pair(pair),
             Event::LucasDoubled { r, w } => return self.lucas_doubled(r, &w),
             Event::PerfectPower { root: None } => "n is not a perfect power".into(),
             Event::PerfectPower { root: Some(root) } => format!("n is a power of {}", short(&root)),
@@ -210,7 +233,7 @@ impl Narrator<'_> {
         self.say(line);
     }
 
-    fn strong(&mut self, base: &BigUint, r: u64, power: &BigUint) {
+    fn strong(&mut self, r: u64, power: &BigUint) {
         let s = self.n.twos_in_predecessor();
         if !self.has_split {
             self.has_split = true;
@@ -221,7 +244,7 @@ impl Narrator<'_> {
             ));
         }
         if r == 0 {
-            self.say(format!("  base a = {}:", short(base)));
+            self.say(format!("  base a = {}:", short(&self.base)));
         }
         let (before, is_one) = (self.link(r, power), *power == BigUint::ONE);
         let remark = match before.filter(|before| is_one && *before != BigUint::ONE) {
@@ -240,8 +263,8 @@ impl Narrator<'_> {
     }
 
     /// The test keeps only W; U and V follow by the identities in `methods::lucas`.
-    fn lucas_pair(&mut self, discriminant: i64, [w, next_w]: [BigUint; 2]) {
-        let n = self.n;
+    fn lucas_pair(&mut self, [w, next_w]: [BigUint; 2]) {
+        let (n, discriminant) = (self.n, self.discriminant);
         let s = self.n.trailing_ones();
         let q = (1 - discriminant) / 4;
         let (d, q_residue) = ((n + 1u32) >> s, residue(&q.into(), n));

@@ -1,15 +1,16 @@
-//! Chains in which each term is the square of the one before, or that square less 2.
+//! Chains in which each term is the square of the one before, or that square minus 2.
 //!
 //! The strong test looks for -1 in a chain of squares, and the strong Lucas test for 0 in a chain of
-//! squares less 2. After that target, the first kind stays at 1, and the second goes by way of -2 to 2,
+//! squares minus 2. After that target, the first kind stays at 1, and the second goes by way of -2 to 2,
 //! where it stays. So a later term that is none of these shows that no target came before it.
 
 use super::gerbicz_li::GerbiczLi;
 use crate::arith::long_loop::{
     AtPoints, Guarded, LongLoop, NoCallback, NoCheck, RingCheckpoint, Steps, confirmed, is_checked,
 };
-use crate::arith::rings::ring::{LaneSet, NO_FACTORS, Ring, Subtrahend, lanes_where};
+use crate::arith::rings::ring::{LaneSet, NO_FACTORS, Ring, Subtrahend, first_value, is_observed, lanes_where};
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::event::{Event, is_shown};
 use crate::tuning::WATCHED_SQUARES;
 use std::ops::{ControlFlow, Range};
 
@@ -48,54 +49,36 @@ impl<R: Ring> Steps<R, 1> for Squares<'_, R> {
     }
 }
 
-/// The lanes in which -1 is among the first so many of `start`, its square, and so on. `show` gets the
-/// index of a term, the term, and the lanes that have met the target by then.
-#[inline(always)]
-pub fn meet_minus_one<'a, R: Ring>(
-    ring: &'a R,
-    start: Guarded<'a, R>,
-    counts: &[u64],
-    show: impl Fn(u64, &R::Element, LaneSet, &Control),
-    control: &Control,
-) -> Stoppable<LaneSet> {
-    Search::<R, _, false> { ring, counts: &counts[..R::LANES], show }.run(start, control)
+/// The lanes in which -1 is among the first so many of `start`, its square, and so on.
+pub fn meet_minus_one<R: Ring>(ring: &R, start: Guarded<R>, counts: &[u64], control: &Control) -> Stoppable<LaneSet> {
+    Search::<R, false> { ring, counts: &counts[..R::LANES] }.run(start, control)
 }
 
-/// As [`meet_minus_one`], for 0 among squares less 2.
-#[inline(always)]
-pub fn meet_zero<'a, R: Ring>(
-    ring: &'a R,
-    start: Guarded<'a, R>,
-    counts: &[u64],
-    show: impl Fn(u64, &R::Element, LaneSet, &Control),
-    control: &Control,
-) -> Stoppable<LaneSet> {
-    Search::<R, _, true> { ring, counts: &counts[..R::LANES], show }.run(start, control)
+/// As [`meet_minus_one`], for 0 among squares minus 2.
+pub fn meet_zero<R: Ring>(ring: &R, start: Guarded<R>, counts: &[u64], control: &Control) -> Stoppable<LaneSet> {
+    Search::<R, true> { ring, counts: &counts[..R::LANES] }.run(start, control)
 }
 
-/// Among squares less 2, these follow a 0, and so also a term that was wiped.
+/// Among squares minus 2, every term after a 0 is -2 or 2. That includes a 0 that a hardware error has caused.
 pub fn lanes_of_plus_or_minus_two<R: Ring>(ring: &R, term: &R::Element) -> LaneSet {
     let two = ring.two();
     ring.equal(term, &ring.negative(&two)) | ring.equal(term, &two)
 }
 
-/// A term near the end of a chain, and what the watch from there met, unless the target may lie before it.
+/// A term near the end of a chain, and the lanes that meet the target from there on. `met` is `None` if the target may
+/// lie before that term.
 struct Skip<'a, R: Ring> {
     index: u64,
     later: Guarded<'a, R>,
     met: Option<LaneSet>,
 }
 
-struct Search<'a, 'b, R: Ring, Show, const SUBTRACTS_TWO: bool> {
+struct Search<'a, 'b, R: Ring, const SUBTRACTS_TWO: bool> {
     ring: &'a R,
     counts: &'b [u64],
-    show: Show,
 }
 
-impl<'a, R: Ring, Show, const SUBTRACTS_TWO: bool> Search<'a, '_, R, Show, SUBTRACTS_TWO>
-where
-    Show: Fn(u64, &R::Element, LaneSet, &Control),
-{
+impl<'a, R: Ring, const SUBTRACTS_TWO: bool> Search<'a, '_, R, SUBTRACTS_TWO> {
     #[inline(always)]
     fn run(&self, start: Guarded<'a, R>, control: &Control) -> Stoppable<LaneSet> {
         if const { R::BATCHES_SQUARINGS }
@@ -126,7 +109,8 @@ where
             self.watch_surely(later.clone(), index, control).map(|met| Skip { index, later, met: Some(met) })
         };
         if SUBTRACTS_TWO && is_checked(self.ring, control) {
-            // The skipped terms had no check. Any error in them can hide the 0, but only a wipe of the last can be one.
+            // The skipped terms had no error check. An error can hide the 0, so a failure is confirmed by a second run.
+            // An error can fake a 0 only by setting the last skipped term to zero.
             let is_certain = |Skip { later, met, .. }: &Skip<R>| {
                 let zeros = self.ring.equal(later.get(control)?, &self.ring.zero());
                 Ok(met.is_none_or(|met| met == self.lanes_with_terms()) && zeros & self.lanes_with_terms() == 0)
@@ -172,6 +156,20 @@ where
         Ok((steps - watched, later))
     }
 
+    /// Reports the term that meets the target, and those at both ends of the chain.
+    #[cold]
+    fn show(&self, index: u64, term: &R::Element, is_target: bool, control: &Control) {
+        // In the Lucas test, the term for r = 0 comes before this chain.
+        let first_r = u64::from(SUBTRACTS_TWO);
+        let r = first_r + index;
+        if is_target || is_shown(r, first_r + self.counts[0]) {
+            let value = first_value(self.ring, term);
+            control.observe(|| {
+                if SUBTRACTS_TWO { Event::LucasDoubled { r, w: value } } else { Event::Strong { r, power: value } }
+            });
+        }
+    }
+
     /// Where work is checked, the terms are watched twice.
     #[inline(always)]
     fn watch_surely(&self, start: Guarded<'a, R>, first_index: u64, control: &Control) -> Stoppable<LaneSet> {
@@ -193,7 +191,7 @@ where
         first_index: u64,
         control: &Control,
     ) -> Stoppable<(LaneSet, Guarded<'a, R>)> {
-        let Self { ring, counts, show } = self;
+        let Self { ring, counts } = self;
         let ring = *ring;
         let end = counts.iter().copied().max().unwrap_or(0);
         if end == 0 {
@@ -205,7 +203,9 @@ where
             #[inline(always)]
             |index: u64, term: &R::Element| {
                 met |= ring.equal(term, &target) & lanes_where::<R>(|lane| index < counts[lane]);
-                show(index, term, met, control);
+                if is_observed::<R>(control) {
+                    self.show(index, term, met != 0, control);
+                }
                 let open = lanes_where::<R>(|lane| index + 1 < counts[lane]) & !met;
                 if open == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             }
@@ -215,8 +215,8 @@ where
         }
         let steps = end - 1 - first_index;
         let name = if SUBTRACTS_TWO { "watched doublings" } else { "watched squares" };
-        // The state at a break is not saved, so a resumed run meets the target again. Several lanes go on
-        // past one's target, and a state would not say that it was met.
+        // With one lane, the loop ends at the target without saving, so a resumed run meets the target again. With
+        // several, the loop goes on, and a checkpoint would not record which lanes had met it. So none is saved.
         let unsaved = const { R::HAS_SAFEGUARDS && R::LANES > 1 }.then(|| control.clone().with_checkpoints(None));
         let saving = unsaved.as_ref().unwrap_or(control);
         let checkpoint = RingCheckpoint::new(ring, saving, name, |_| vec![steps.into()], &[&start])?;

@@ -133,7 +133,7 @@ fn a_lane_that_has_met_its_target_is_not_forgotten_by_a_resumed_run() {
         let control = &Control::new(timeout, None).with_checkpoints(checkpoints.clone()).checked_if(false);
         let ring = &faulty::FaultyLanes([Faulty(&modulus), Faulty(&modulus)]);
         let start = Guarded::new(ring, control, ring.element(|lane| [22u32, 28][lane].into()));
-        super::squares::meet_minus_one(ring, start, &[5, 5], |_, _, _, _| {}, control)
+        super::squares::meet_minus_one(ring, start, &[5, 5], control)
     };
     for _ in 0..2 {
         assert_eq!(faulty::run(Fault::None, |_| search(Some(Duration::ZERO))).outcome, Err(Stop::TimedOut));
