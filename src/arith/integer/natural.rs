@@ -5,10 +5,10 @@ use crate::candidate::{Candidate, HasForms};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
-use num_traits::ToPrimitive;
+use num_traits::{CheckedAdd, ToPrimitive};
 use std::num::NonZeroU32;
 
-pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint> + Send + Sync {
+pub trait Natural: HasForms + Integer + Roots + CheckedAdd + Clone + From<u64> + Into<BigUint> + Send + Sync {
     /// Whether it is one word or two, whose operations are single instructions and allocate nothing.
     const FITS_REGISTERS: bool = true;
 
@@ -19,6 +19,8 @@ pub trait Natural: HasForms + Integer + Roots + Clone + From<u64> + Into<BigUint
     /// Bit i says whether bits i and i + 1 differ.
     fn gray_code(&self) -> Self;
     fn trailing_ones(&self) -> u64;
+    /// The s in `self` = 2^s * d with d odd, for a positive number.
+    fn twos(&self) -> u64;
     /// The s in `self` - 1 = 2^s * d with d odd, for odd `self` > 1.
     fn twos_in_predecessor(&self) -> u64;
     fn words(&self) -> impl Iterator<Item = u64>;
@@ -82,6 +84,11 @@ impl Natural for u64 {
 
     fn trailing_ones(&self) -> u64 {
         u64::trailing_ones(*self).into()
+    }
+
+    #[inline(always)]
+    fn twos(&self) -> u64 {
+        self.trailing_zeros().into()
     }
 
     fn twos_in_predecessor(&self) -> u64 {
@@ -148,6 +155,11 @@ impl Natural for u128 {
         u128::trailing_ones(*self).into()
     }
 
+    #[inline(always)]
+    fn twos(&self) -> u64 {
+        self.trailing_zeros().into()
+    }
+
     fn twos_in_predecessor(&self) -> u64 {
         (self - 1).trailing_zeros().into()
     }
@@ -207,6 +219,10 @@ impl Natural for BigUint {
 
     fn trailing_ones(&self) -> u64 {
         BigUint::trailing_ones(self)
+    }
+
+    fn twos(&self) -> u64 {
+        self.trailing_zeros().expect("the number is positive")
     }
 
     fn twos_in_predecessor(&self) -> u64 {
