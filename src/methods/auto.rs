@@ -2,11 +2,12 @@
 //!
 //! Source: Sorenson and Webster (2017), theorem 1.1, for the bases that decide below 3.3 * 10^24.
 
+use super::bases::Bases;
 use super::fermat;
 use super::proof_choice::{ProofChoice, Purpose};
-use super::rounds::{self, Bases};
+use super::witness_search::first_witnesses;
 use super::worklist::{self, Worklist};
-use super::{baillie_psw, miller_rabin, special};
+use super::{baillie_psw, special};
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::small_factors;
 use crate::arith::integer::word_factors::DECIDED_BELOW;
@@ -78,7 +79,7 @@ pub fn by_tests<N: HasRings>(worklist: &mut Worklist<N>, extra_bases: &Bases, co
         worklist.with_only(takes_exact_bases, |worklist| with_exact_bases(worklist, control))?;
     }
     by_neighbours(worklist, Purpose::AutoAtFirst, control)?;
-    baillie_psw::to_base_two(worklist, control)?;
+    baillie_psw::test_to_base_two(worklist, control)?;
     // These pass base 2 by their form, at no cost, and base 3 is quicker than the Lucas test.
     if worklist.open().iter().any(|n| n.period_of_two().is_some()) {
         worklist.with_only(
@@ -87,7 +88,7 @@ pub fn by_tests<N: HasRings>(worklist: &mut Worklist<N>, extra_bases: &Bases, co
         )?;
     }
     by_neighbours(worklist, Purpose::AutoAfterPass, control)?;
-    baillie_psw::after_base_two(worklist, extra_bases, control)
+    baillie_psw::finish_with_lucas_test(worklist, extra_bases, control)
 }
 
 /// Settles the numbers that have a neighbour with enough factors at hand.
@@ -164,7 +165,7 @@ fn settle_by_form<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) ->
         (_, form) => by_form::least_small_factor(&n.to_big_candidate(), form.expect("it has one of the two"), control),
     };
     let factors = parallel::try_map(worklist.open(), search)?;
-    worklist.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))).collect());
+    worklist.settle(Method::Trial, factors.into_iter().map(|factor| Some(Evidence::Factor(factor?.into()))));
     Ok(())
 }
 
@@ -182,10 +183,7 @@ fn takes_exact_bases<N: HasRings>(n: &Candidate<N>) -> bool {
 fn with_exact_bases<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     control.observe(|| Event::ExactBases { below: EXACT_BELOW });
     let schedule = |_| EXACT_BASES.iter().map(|&base| N::from(base));
-    let outcomes = rounds::first_witnesses(worklist.open(), schedule, miller_rabin::judge, control)?;
-    worklist.settle(
-        Method::MillerRabin,
-        outcomes.into_iter().map(|outcome| outcome.err().or(Some(Evidence::Proof))).collect(),
-    );
+    let outcomes = first_witnesses(worklist.open(), schedule, Method::MillerRabin, control)?;
+    worklist.settle(Method::MillerRabin, outcomes.into_iter().map(|outcome| outcome.err().or(Some(Evidence::Proof))));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The prover by elliptic curves, with Baillie-PSW to screen its curve orders.
 
-use super::rounds::Bases;
+use super::bases::Bases;
 use super::{baillie_psw, worklist};
 use crate::arith::integer::random::Key;
 use crate::candidate::Candidate;

@@ -2,8 +2,8 @@
 //!
 //! Source: Atkin and Morain (1993), Elliptic curves and primality proving.
 
+use super::bases::Bases;
 use super::curve_prover::checked_chain;
-use super::rounds::Bases;
 use super::worklist::Worklist;
 use super::{auto, worklist};
 use crate::arith::dispatch::HasRings;

@@ -1,25 +1,20 @@
-//! A base that shares a factor with n shows n composite. Hardly any do when n has only large
-//! factors, so a pass carries no error bound.
+//! The gcd test. If a base from 1 to n - 1 has a common factor with n, then n is composite. Hardly any base does when n
+//! has only large factors, so the test has no error bound.
 //!
 //! Source: Euclid, Elements, book VII, proposition 2.
 
-use super::rounds::Round;
+use super::round::{Round, RoundResult};
 use crate::arith::dispatch::HasRings;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
-use crate::verdict::Evidence;
 
-pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
-    let judge_one = |round: &Round<N>| {
-        control.advance(round.n.bits())?;
-        shared_factor(round, control)
-    };
-    rounds.iter().map(judge_one).collect()
-}
-
-/// Proper, since the base lies between 1 and n - 1.
-pub fn shared_factor<N: HasRings>(round: &Round<N>, control: &Control) -> Stoppable<Option<Evidence>> {
-    let common = round.n.common_factor(&round.base, control)?;
-    control.observe(|| Event::Gcd { base: round.base.to_big(), common: common.to_big() });
-    Ok((!common.is_one()).then(|| Evidence::Factor(common.into())))
+pub fn run_rounds<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<RoundResult>> {
+    let mut results = Vec::with_capacity(rounds.len());
+    for Round { n, base } in rounds {
+        control.advance(n.bits())?;
+        let common = n.common_factor(base, control)?;
+        control.observe(|| Event::Gcd { base: base.to_big(), common: common.to_big() });
+        results.push(if common.is_one() { RoundResult::Passed } else { RoundResult::CommonFactor });
+    }
+    Ok(results)
 }

@@ -1,149 +1,129 @@
-//! The strong Lucas test with Selfridge's parameters: D is the first of 5, -7, 9, -11, ... with
-//! (D|n) = -1, P = 1 and Q = (1 - D)/4. Write n + 1 = 2^s * d with d odd. A prime n that does not
-//! divide Q has U(d) = 0, or V(d * 2^r) = 0 for some r < s.
+//! The strong Lucas test, with Selfridge's parameters.
 //!
-//! U and V are never computed. W(j) = V(2j)/Q^j is the V sequence of (1/Q - 2, 1), which needs one
-//! squaring and one product for each bit. With d = 2m + 1,
+//! Let D be the first of 5, -7, 9, -11, ... with Jacobi symbol (D|n) = -1. Let U and V be the Lucas sequences of P = 1 and
+//! Q = (1 - D)/4. Write n + 1 = 2^s * d, with d odd. If n is a prime that does not divide Q, then modulo n either
+//! U(d) = 0, or V(d * 2^r) = 0 for some r with 0 <= r < s.
+//!
+//! The test never computes U and V. It uses W(j) = V(2j)/Q^j, which is the V sequence of the parameters 1/Q - 2 and 1,
+//! and takes only one squaring and one product for each bit of n. With d = 2m + 1,
 //!
 //! ```text
-//! D U(d) = Q^(m+1) (W(m+1) - W(m))      V(d) = Q^(m+1) (W(m+1) + W(m))
+//! D U(d)     = Q^(m+1) (W(m+1) - W(m))
+//! V(d)       = Q^(m+1) (W(m+1) + W(m))
 //! V(d * 2^r) = Q^(d * 2^(r-1)) W(d * 2^(r-1))   for r > 0
 //! ```
 //!
-//! and D and Q are units, so each left side is zero exactly when its last factor is.
+//! D and Q are units modulo n, so each left side is zero exactly when the last factor of its right side is.
 //!
 //! Source: Baillie and Wagstaff (1980), section 3; for W, Crandall and Pomerance (2005), section 3.6.3.
 
+use super::round::{Results, Round, RoundResult, TestWithBase};
+use super::symbol::symbol;
 use super::worklist::Worklist;
-use crate::arith::dispatch::{HasRings, LaneJob, Profile};
-use crate::arith::integer::jacobi;
+use crate::arith::dispatch::{HasRings, Profile};
 use crate::arith::integer::roots::exact_square_root;
-use crate::arith::long_loop::{Guarded, twice};
-use crate::arith::modular::lucas_sequence;
-use crate::arith::modular::squares::meet_zero;
-use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
+use crate::arith::modular::residue::{Base, Moduli};
+use crate::arith::rings::ring::Ring;
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method};
-use num_integer::Integer;
 
-/// A square has no D. Few other numbers get this far, so only here is it worth taking a root.
-const LOOK_FOR_SQUARE_AT: u64 = 31;
+/// Its base is 1/Q modulo n.
+struct StrongLucas;
 
-/// Selfridge's D, or a factor met on the way.
+impl<N: HasRings> TestWithBase<N> for StrongLucas {
+    const PROFILE: Profile = Profile::LucasLadder;
+
+    fn test<R: Ring<Int = N>>(&self, n: &Moduli<R>, inverse_of_q: &Base<R>) -> Stoppable<Results> {
+        // Write n + 1 = 2^s * d, with d = 2m + 1.
+        let (s, d) = n.plus_one().split_off_twos();
+        let m = d.halved();
+
+        // From W(1) = 1/Q - 2, compute W(m) and W(m+1). It does not matter below which of them is x.
+        let w_1 = inverse_of_q.to_residue()?.minus_two()?;
+        let [x, y] = w_1.consecutive_lucas_terms(m)?;
+
+        // n passes if U(d) = 0 or V(d) = 0.
+        let u_is_zero = x.equals(&y)?;
+        let v_is_zero = x.equals(&y.negative()?)?;
+        let passed = u_is_zero | v_is_zero;
+
+        // Otherwise n passes if V(d * 2^r) = 0 for some r with 0 < r < s. That is, one of the s - 1 terms W(d), W(2d),
+        // W(4d), ... must be 0. They follow from W(2m+1) = W(m) W(m+1) - W(1) and W(2j) = W(j)^2 - 2.
+        let w_d = x.times(&y)?.minus(&w_1)?;
+        let passed_later = w_d.squares_minus_two_reach_zero(s.minus(1).unless(passed))?;
+        Ok(Results::passed_if(passed | passed_later))
+    }
+}
+
+/// Finds Selfridge's D. If the search finds a factor of n, that factor is returned as the error.
 ///
-/// Q is then a unit. An odd prime p that divides Q is below |D|, so p itself was tried (9 stands
-/// for 3, and Q = 3 comes with D = -11), and would have been reported if it properly divided n.
-/// Nor is n = p, which would make D = 1 modulo n.
-fn discriminant<N: HasRings>(n: &N, control: &Control) -> Result<i64, Evidence> {
-    for size in (5u64..).step_by(2) {
-        let candidate = if size % 4 == 1 { size as i64 } else { -(size as i64) };
-        let symbol = jacobi::of_small(candidate, n);
-        control.observe(|| Event::Discriminant { candidate, symbol });
-        match symbol {
-            -1 => return Ok(candidate),
-            0 => {
-                let common = size.gcd(&n.rem_word(size));
-                if n.to_word() != Some(common) {
-                    return Err(Evidence::Factor(common.into()));
-                }
-            }
-            _ => {}
+/// Q is then a unit. An odd prime p that divides Q is below |D|, so p or -p was tried before D, and would have been
+/// reported if it were a proper factor of n. For p = 3, the value 9 was tried before the first such D, which is -11.
+/// Nor can n be p itself, because D = 1 - 4Q would then be 1 modulo n.
+fn selfridge_discriminant<N: HasRings>(n: &N, control: &Control) -> Result<i64, Evidence> {
+    // A square has no D. Few other numbers get this far, so only here is it worth taking a square root.
+    const LOOK_FOR_SQUARE_AT: i64 = 31;
+    for size in (5..).step_by(2) {
+        let candidate = if size % 4 == 1 { size } else { -size };
+        let symbol = symbol(candidate, n);
+        control.observe(|| Event::Discriminant { candidate, symbol: symbol.clone().unwrap_or(0) });
+        if symbol? == -1 {
+            return Ok(candidate);
         }
-        if let Some(root) = (size == LOOK_FOR_SQUARE_AT).then(|| exact_square_root(n)).flatten() {
+        if size == LOOK_FOR_SQUARE_AT
+            && let Some(root) = exact_square_root(n)
+        {
             return Err(Evidence::Factor(root.into()));
         }
     }
-    unreachable!("a number that is no square has a quadratic non-residue")
+    unreachable!("a number that is not a square has a quadratic non-residue")
 }
 
-/// 1/Q modulo n, as (k n + 1)/|Q| for the k that makes the division exact.
+/// 1/Q modulo n. The inverse of |Q| is (k n + 1)/|Q|, for the k that makes the division exact.
 fn inverse_of_q<N: HasRings>(discriminant: i64, n: &N) -> N {
     let q = (1 - discriminant) / 4;
-    let (size, rest) = (q.unsigned_abs(), n.rem_word(q.unsigned_abs()));
-    let k = (0..size).find(|k| (k * rest + 1) % size == 0).expect("Q is a unit");
-    let inverse = n.div_floor(&N::from(size)) * N::from(k) + N::from((k * rest + 1) / size);
+    let size = q.unsigned_abs();
+    // Dividing n first keeps k n from overflowing.
+    let (quotient, remainder) = (n.div_floor(&N::from(size)), n.rem_word(size));
+    let k = (0..size).find(|k| (k * remainder + 1) % size == 0).expect("Q is a unit");
+    let inverse = quotient * N::from(k) + N::from((k * remainder + 1) / size);
     if q < 0 { n.clone() - inverse } else { inverse }
 }
 
-struct StrongLucas<'a, N: HasRings> {
-    n: &'a Candidate<N>,
-    discriminant: i64,
-}
-
-impl<N: HasRings> LaneJob<N> for StrongLucas<'_, N> {
-    type Output = bool;
-    const PROFILE: Profile = Profile::LucasLadder;
-
-    fn modulus(&self) -> &N {
-        self.n
-    }
-
-    fn candidate(&self) -> Option<&Candidate<N>> {
-        Some(self.n)
-    }
-
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
-        let s = per_lane::<R, _>(|lane| jobs[lane].n.trailing_ones());
-        let m = per_lane::<R, _>(|lane| jobs[lane].n.shifted_right(s[lane] + 1));
-        let inverse = |lane: usize| inverse_of_q(jobs[lane].discriminant, jobs[lane].n.value());
-        let first = Guarded::computed(ring, control, || {
-            let mut first = ring.element(inverse);
-            ring.sub(&mut first, &ring.two());
-            Ok(first)
-        })?;
-
-        let [even, odd] = lucas_sequence::ladder(ring, &first, &m, control)?;
-        let pair = || Stoppable::Ok([even.get(control)?, odd.get(control)?]);
-        let passed_by_pair = twice(ring, control, || {
-            let [even, odd] = pair()?;
-            Ok(ring.equal(even, odd) | ring.equal(even, &ring.negative(odd)))
-        })?;
-        if is_observed::<R>(control) {
-            let [even, odd] = pair()?.map(|w| first_value(ring, w));
-            let pair = if m[0].is_even() { [even, odd] } else { [odd, even] };
-            control.observe(|| Event::LucasPair(pair));
-        }
-
-        // W(d), which is the term for r = 1.
-        let w = Guarded::computed(ring, control, || {
-            let [even, odd] = pair()?;
-            let mut w = odd.clone();
-            ring.mul(&mut w, even);
-            ring.sub(&mut w, first.get(control)?);
-            Ok(w)
-        })?;
-        let terms = per_lane::<R, _>(|lane| if contains(passed_by_pair, lane) { 0 } else { s[lane] - 1 });
-        let passed = passed_by_pair | meet_zero(ring, w, &terms, control)?;
-        Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
-    }
-}
-
+/// Tests one odd number above 3.
 pub fn passes<N: HasRings>(n: &Candidate<N>, control: &Control) -> Stoppable<bool> {
-    match discriminant(n.value(), control) {
-        Ok(discriminant) => N::run_job(&StrongLucas { n, discriminant }, control),
-        Err(_) => Ok(false),
+    match selfridge_discriminant(n.value(), control) {
+        Ok(discriminant) => StrongLucas.passes(&Round { n, base: inverse_of_q(discriminant, n.value()) }, control),
+        Err(_factor) => Ok(false),
     }
 }
 
-/// Settles the composites that the test finds, in the name of `method`.
-pub fn sift<N: HasRings>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
+/// Tests many numbers, and settles the composites that it detects in the name of `method`.
+pub fn remove_composites<N: HasRings>(worklist: &mut Worklist<N>, method: Method, control: &Control) -> Stoppable<()> {
     let mut discriminants = Vec::with_capacity(worklist.open().len());
-    worklist.settle_each(method, |n| discriminant(n.value(), control).map(|found| discriminants.push(found)).err());
-    let pairs = worklist.open().iter().zip(discriminants);
-    let jobs: Vec<_> = pairs.map(|(&n, discriminant)| StrongLucas { n, discriminant }).collect();
+    worklist.settle_each(method, |n| match selfridge_discriminant(n.value(), control) {
+        Ok(discriminant) => {
+            discriminants.push(discriminant);
+            None
+        }
+        Err(factor) => Some(factor),
+    });
+
     control.begin(Method::Lucas.title(), worklist.open_bits());
-    let passed = N::run_jobs(&jobs, control)?;
-    let evidence = |(job, passed): (&StrongLucas<N>, bool)| {
-        (!passed).then_some(Evidence::LucasWitness { discriminant: job.discriminant })
-    };
-    worklist.settle(method, jobs.iter().zip(passed).map(evidence).collect());
+    let numbers = worklist.open().iter().zip(&discriminants);
+    let rounds: Vec<_> = numbers.map(|(&n, &d)| Round { n, base: inverse_of_q(d, n.value()) }).collect();
+    let results = StrongLucas.run_rounds(&rounds, control)?;
+    let evidence =
+        |(result, discriminant)| (result != RoundResult::Passed).then_some(Evidence::LucasWitness { discriminant });
+    worklist.settle(method, results.into_iter().zip(discriminants).map(evidence));
     Ok(())
 }
 
+/// `--method lucas`.
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
-    sift(worklist, Method::Lucas, control)?;
+    remove_composites(worklist, Method::Lucas, control)?;
     worklist.settle_each(Method::Lucas, |_| Some(Evidence::PASSED));
     Ok(())
 }

@@ -1,10 +1,11 @@
-//! Miller's test. If the generalised Riemann hypothesis holds, every odd composite n has a strong
-//! witness of at most 2 ln(n)^2 (Bach). The hypothesis is open, so a pass is not called a proof.
+//! Miller's test. If the generalised Riemann hypothesis holds, every odd composite n has a Miller-Rabin
+//! witness of at most 2 ln(n)^2. The hypothesis is unproved, so a pass is not called a proof.
 //!
 //! Source: Miller (1976), theorem 2; the bound is from Bach (1990), theorem 2.
 
+use super::bases;
+use super::witness_search::first_witnesses;
 use super::worklist::Worklist;
-use super::{miller_rabin, rounds};
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::roots::log2;
 use crate::runtime::control::{Control, Stoppable};
@@ -17,17 +18,19 @@ pub fn last_base(log2_n: f64) -> u64 {
 }
 
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
-    let last = |n: &N| N::from(last_base(log2(n))).min(n.minus(2));
     let squarings = worklist.open().iter().map(|&n| n.bits() as f64 * last_base(log2(n.value())) as f64);
     control.begin(Method::Miller.title(), squarings.sum::<f64>() as u64);
     for &n in worklist.open() {
         control.observe(|| Event::MillerBound { last_base: last_base(log2(n.value())) });
     }
-    let outcomes =
-        rounds::first_witnesses(worklist.open(), |n| rounds::from_two_to(last(n)), miller_rabin::judge, control)?;
-    let conclude = |outcome: Result<u64, Evidence>| {
-        Some(outcome.map_or_else(|evidence| evidence, |rounds| Evidence::Passed { rounds, random: false }))
-    };
-    worklist.settle(Method::Miller, outcomes.into_iter().map(conclude).collect());
+
+    // Run the Miller-Rabin test to every base from 2 to 2 ln(n)^2, or to n - 2 if that is less.
+    let bases_for = |n: &N| bases::from_two_to(N::from(last_base(log2(n))).min(n.minus(2)));
+    let searches = first_witnesses(worklist.open(), bases_for, Method::MillerRabin, control)?;
+    let evidence = searches.into_iter().map(|search| match search {
+        Ok(rounds) => Some(Evidence::Passed { rounds, random: false }),
+        Err(witness) => Some(witness),
+    });
+    worklist.settle(Method::Miller, evidence);
     Ok(())
 }

@@ -1,62 +1,31 @@
-//! The strong test. Write n - 1 = 2^s * d with d odd. Modulo a prime, a^(n-1) = 1 and 1 has no
-//! square roots but 1 and -1. So a^d = 1, or a^(d * 2^r) = -1 for some r < s.
-//! An odd composite passes for at most a quarter of the bases from 2 to n - 2 (Monier, Rabin).
+//! The Miller-Rabin test, also called the strong probable prime test.
+//!
+//! Write n - 1 = 2^s * d, with d odd. If n is prime, then a^(n-1) = 1 modulo n by Fermat's little theorem, and the only
+//! square roots of 1 are 1 and -1. So the sequence a^d, a^(2d), a^(4d), ..., a^(n-1) either starts with 1, or contains -1
+//! before its last term. A base a for which it does neither is a witness that n is composite.
+//!
+//! An odd composite number passes for at most a quarter of the bases from 2 to n - 2. It therefore passes k rounds with
+//! random bases with probability at most 4^-k.
 //!
 //! Source: Rabin (1980), theorem 1; Monier (1980).
 
-use super::rounds::Round;
-use crate::arith::dispatch::{HasRings, LaneJob, Profile};
-use crate::arith::modular::power::power_of_values;
-use crate::arith::modular::squares::meet_minus_one;
-use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
-use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Stoppable};
-use crate::runtime::event::Event;
-use crate::verdict::Evidence;
+use super::round::{Results, TestWithBase};
+use crate::arith::dispatch::HasRings;
+use crate::arith::modular::residue::{Base, Moduli};
+use crate::arith::rings::ring::Ring;
+use crate::runtime::control::Stoppable;
 
-struct StrongRound<'a, N: HasRings>(&'a Round<'a, N>);
+pub struct MillerRabin;
 
-impl<N: HasRings> LaneJob<N> for StrongRound<'_, N> {
-    type Output = bool;
-    const PROFILE: Profile = Profile::Power;
+impl<N: HasRings> TestWithBase<N> for MillerRabin {
+    fn test<R: Ring<Int = N>>(&self, n: &Moduli<R>, a: &Base<R>) -> Stoppable<Results> {
+        // Write n - 1 = 2^s * d, with d odd.
+        let (s, d) = n.minus_one().split_off_twos();
 
-    fn modulus(&self) -> &N {
-        self.0.n
+        // Compute x = a^d modulo n.
+        let x = a.pow(d)?;
+
+        // n passes if x = 1, or if x^(2^r) = -1 for some r with 0 <= r < s.
+        Ok(Results::passed_if(x.is_one()? | x.squares_reach_minus_one(s)?))
     }
-
-    fn candidate(&self) -> Option<&Candidate<N>> {
-        Some(self.0.n)
-    }
-
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<bool>> {
-        let s = per_lane::<R, _>(|lane| jobs[lane].0.n.twos_in_predecessor());
-        let d = per_lane::<R, _>(|lane| exponent(jobs[lane].0, s[lane]));
-        control.observe(|| Event::Base(jobs[0].0.base.to_big()));
-        let power = power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].0.base.clone()), &d, control)?;
-        let is_one = power.read(control, |power| ring.equal(power, &ring.one()))?;
-        if is_one != 0 && is_observed::<R>(control) {
-            let power = first_value(ring, power.get(control)?);
-            control.observe(|| Event::Strong { r: 0, power });
-        }
-        let squares = per_lane::<R, _>(|lane| if contains(is_one, lane) { 0 } else { s[lane] });
-        let passed = is_one | meet_minus_one(ring, power, &squares, control)?;
-        Ok(per_lane::<R, _>(|lane| contains(passed, lane)))
-    }
-}
-
-/// d, or a shorter exponent with the same power where the form of n shows the order of the base.
-#[inline(always)]
-fn exponent<N: HasRings>(Round { n, base }: &Round<N>, s: u64) -> N {
-    let d = n.shifted_right(s);
-    let period = n.period_of_two().filter(|_| base.to_word() == Some(2));
-    period.map(|period| d.rem_word(period).into()).unwrap_or(d)
-}
-
-pub fn passes<N: HasRings>(round: &Round<N>, control: &Control) -> Stoppable<bool> {
-    N::run_job(&StrongRound(round), control)
-}
-
-pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
-    let passed = N::run_jobs(&rounds.iter().map(StrongRound).collect::<Vec<_>>(), control)?;
-    Ok(rounds.iter().zip(passed).map(|(round, passed)| round.witness_unless(passed)).collect())
 }

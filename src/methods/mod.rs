@@ -1,9 +1,12 @@
-//! The primality tests. Each takes a worklist, so that its numbers can share the lanes of a ring.
+//! The primality tests, one to a file. `plan` runs the method that the user chose.
+//!
+//! A test takes many numbers at once, in a `Worklist`, so that they can share the lanes of a ring.
 
 pub mod adleman_huang;
 pub mod aks;
 pub mod auto;
 mod baillie_psw;
+mod bases;
 mod cost;
 pub mod curve_prover;
 mod ecpp;
@@ -16,13 +19,14 @@ mod miller;
 mod miller_rabin;
 mod plan;
 pub mod proof_choice;
-mod rounds;
+mod round;
 mod sieve;
 mod single_power;
 mod solovay_strassen;
 mod special;
 mod symbol;
 mod trial;
+mod witness_search;
 mod worklist;
 
 #[cfg(test)]
@@ -31,5 +35,5 @@ mod fault_tests;
 mod tests;
 
 pub use baillie_psw::{are_prime, is_prime_word};
+pub use bases::{Bases, DEFAULT_ROUNDS};
 pub use plan::{Plan, passes, verdict_of};
-pub use rounds::{Bases, DEFAULT_ROUNDS};

@@ -1,22 +1,18 @@
 //! A method with its settings, and the one place that chooses its code.
 
 use super::adleman_huang;
+use super::bases::Bases;
 use super::factored::OfferedFactor;
 use super::proof_choice::{ProofChoice, Purpose};
-use super::rounds::{self, Bases, Judge, Round};
+use super::round::{Round, RoundResult};
 use super::worklist::{self, Worklist, settle_tiny_or_even};
-use super::{
-    aks, auto, baillie_psw, ecpp, fermat, gcd, lucas, miller, miller_rabin, sieve, single_power, solovay_strassen,
-    special, trial,
-};
+use super::{aks, auto, baillie_psw, ecpp, fermat, lucas, miller, sieve, single_power, special, trial, witness_search};
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
-use crate::candidate::Candidate;
-use crate::candidate::Side;
+use crate::candidate::{Candidate, Side};
 use crate::runtime::control::{Control, Stoppable};
-use crate::verdict::Evidence;
-use crate::verdict::{Finding, Method, ResidueType, Verdict};
+use crate::verdict::{Evidence, Finding, Method, ResidueType, Verdict};
 use num_bigint::BigUint;
 use std::path::Path;
 use std::sync::Arc;
@@ -124,14 +120,14 @@ impl Plan {
             Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),
             Method::Sieve => sieve::test(worklist, control),
             Method::Gcd | Method::SolovayStrassen | Method::MillerRabin => {
-                rounds::test(worklist, method, judge_of(method), bases, control)
+                witness_search::settle_all(worklist, method, bases, control)
             }
             Method::Fermat | Method::Prp => {
                 let usual = Bases::Given(vec![fermat::PRP_BASE.into()]);
                 let bases = if method == Method::Prp && matches!(bases, Bases::None) { &usual } else { bases };
                 let residue_type = self.residue_type.unwrap_or(ResidueType::Fermat);
                 single_power::rounds(worklist, method, bases, residue_type, proofs, control)?;
-                rounds::test(worklist, method, judge_of(method), bases, control)
+                witness_search::settle_all(worklist, method, bases, control)
             }
             Method::LucasLehmer | Method::Pepin | Method::Proth | Method::Llr => {
                 single_power::start_with_proofs(worklist, method, proofs, control)?;
@@ -161,23 +157,10 @@ pub fn passes(method: Method, n: &BigUint, bases: &[BigUint], control: &Control)
     fn in_type<N: HasRings>(method: Method, n: &N, bases: &[BigUint], control: &Control) -> Stoppable<Vec<bool>> {
         let n = &Candidate::new(n.clone());
         let rounds: Vec<_> = bases.iter().map(|base| Round { n, base: n.reduce(base) }).collect();
-        Ok(judge_of(method)(&rounds, control)?.iter().map(Option::is_none).collect())
+        Ok(witness_search::run_rounds(method, &rounds, control)?
+            .into_iter()
+            .map(|result| result == RoundResult::Passed)
+            .collect())
     }
     n.to_word().map_or_else(|| in_type(method, n, bases, control), |n| in_type(method, &n, bases, control))
-}
-
-/// For a method that tries base after base.
-fn judge_of<N: HasRings>(method: Method) -> Judge<N> {
-    use Method::*;
-    match method {
-        Gcd => gcd::judge,
-        Fermat => fermat::judge,
-        Prp => fermat::judge_with_residue,
-        SolovayStrassen => solovay_strassen::judge,
-        MillerRabin => miller_rabin::judge,
-        Auto | Trial | Sieve | Miller | Lucas | BailliePsw | Aks | LucasLehmer | Pepin | Proth | Llr | Ecpp
-        | NMinusOne | NPlusOne | AdlemanHuang => {
-            panic!("--method {} has no rounds of its own", method.name())
-        }
-    }
 }

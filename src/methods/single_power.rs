@@ -1,7 +1,7 @@
 //! Tests that take one power of one number at a time: those that leave a proof, and Prime95's residue types.
 
+use super::bases::Bases;
 use super::fermat::PRP_BASE;
-use super::rounds::Bases;
 use super::special;
 use super::worklist::Worklist;
 use crate::arith::dispatch::HasRings;

@@ -1,60 +1,33 @@
-//! Euler's criterion: an odd prime n has a^((n-1)/2) = (a|n), the Jacobi symbol, which is 1 or -1.
-//! For an odd composite the bases that pass form a proper subgroup of the units, so at most half do.
+//! The Solovay-Strassen test.
+//!
+//! By Euler's criterion, an odd prime n has a^((n-1)/2) = (a|n) modulo n for every base a from 1 to n - 1. Here (a|n) is
+//! the Jacobi symbol, which for a prime is 1 or -1.
+//!
+//! For an odd composite number, the bases that pass form a proper subgroup of the units, so at most half of them pass.
+//! It therefore passes k rounds with random bases with probability at most 2^-k.
 //!
 //! Source: Solovay and Strassen (1977), A fast Monte-Carlo test for primality.
 
-use super::gcd;
-use super::rounds::Round;
-use crate::arith::dispatch::{HasRings, LaneJob, Profile};
-use crate::arith::integer::jacobi;
-use crate::arith::long_loop::twice;
-use crate::arith::modular::power::power_of_values;
-use crate::arith::rings::ring::{PerLane, Ring, contains, first_value, is_observed, per_lane};
-use crate::candidate::Candidate;
-use crate::runtime::control::{Control, Stoppable};
+use super::round::{Results, TestWithBase};
+use crate::arith::dispatch::HasRings;
+use crate::arith::modular::residue::{Base, Moduli};
+use crate::arith::rings::ring::Ring;
+use crate::runtime::control::Stoppable;
 use crate::runtime::event::Event;
-use crate::verdict::Evidence;
 
-struct EulerRound<'a, N: HasRings>(&'a Round<'a, N>);
+pub struct SolovayStrassen;
 
-impl<N: HasRings> LaneJob<N> for EulerRound<'_, N> {
-    type Output = Option<Evidence>;
-    const PROFILE: Profile = Profile::Power;
+impl<N: HasRings> TestWithBase<N> for SolovayStrassen {
+    fn test<R: Ring<Int = N>>(&self, n: &Moduli<R>, a: &Base<R>) -> Stoppable<Results> {
+        // Compute the Jacobi symbol (a|n). It is 0 if a and n have a common factor.
+        let symbol = a.jacobi_symbol()?;
 
-    fn modulus(&self) -> &N {
-        self.0.n
+        // Compute x = a^((n-1)/2) modulo n.
+        let x = a.pow(n.minus_one().halved())?;
+        x.show(Event::EulerPower)?;
+
+        // n passes if x and the symbol are both 1, or are both -1.
+        let passed = (x.is_one()? & symbol.is_one) | (x.is_minus_one()? & symbol.is_minus_one);
+        Ok(Results { has_common_factor: symbol.is_zero, ..Results::passed_if(passed) })
     }
-
-    fn candidate(&self) -> Option<&Candidate<N>> {
-        Some(self.0.n)
-    }
-
-    fn run<R: Ring<Int = N>>(ring: &R, jobs: &[&Self], control: &Control) -> Stoppable<PerLane<Self::Output>> {
-        let exponents = per_lane::<R, _>(|lane| jobs[lane].0.n.shifted_right(1));
-        let power = power_of_values(ring, &per_lane::<R, _>(|lane| jobs[lane].0.base.clone()), &exponents, control)?;
-        let [is_one, is_minus_one] = power.read(control, |power| {
-            let one = ring.one();
-            [ring.equal(power, &one), ring.equal(power, &ring.negative(&one))]
-        })?;
-        let conclude = |lane: usize| {
-            let round = jobs[lane].0;
-            let symbol = twice(ring, control, || jacobi::within(&round.base, round.n.value(), control))?;
-            if is_observed::<R>(control) {
-                let power = first_value(ring, power.get(control)?);
-                control.observe(|| Event::Base(round.base.to_big()));
-                control.observe(|| Event::JacobiSymbol(symbol));
-                control.observe(|| Event::EulerPower(power));
-            }
-            Ok(match symbol {
-                0 => gcd::shared_factor(round, &control.inner())?,
-                1 => round.witness_unless(contains(is_one, lane)),
-                _ => round.witness_unless(contains(is_minus_one, lane)),
-            })
-        };
-        (0..R::LANES).map(conclude).collect()
-    }
-}
-
-pub fn judge<N: HasRings>(rounds: &[Round<N>], control: &Control) -> Stoppable<Vec<Option<Evidence>>> {
-    N::run_jobs(&rounds.iter().map(EulerRound).collect::<Vec<_>>(), control)
 }

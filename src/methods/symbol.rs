@@ -1,15 +1,18 @@
-//! The Jacobi symbols by which the proofs choose their bases.
+//! The Jacobi symbols by which the tests choose their parameters.
 
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::Natural;
 use crate::verdict::Evidence;
-use num_bigint::BigUint;
 use num_integer::Integer;
 
-/// (a|N), or the proper factor that they share.
-pub fn symbol(a: u64, number: &BigUint) -> Result<i32, Evidence> {
-    match (jacobi::of_small(a as i64, number), a.gcd(&number.rem_word(a))) {
-        (0, common) if number.to_word() != Some(common) => Err(Evidence::Factor(common.into())),
-        (symbol, _) => Ok(symbol),
+/// The Jacobi symbol (a|n). If a and n have a common factor below n, that factor is returned as the error.
+pub fn symbol<N: Natural>(a: i64, n: &N) -> Result<i32, Evidence> {
+    let symbol = jacobi::of_small(a, n);
+    if symbol == 0 {
+        let common = a.unsigned_abs().gcd(&n.rem_word(a.unsigned_abs()));
+        if n.to_word() != Some(common) {
+            return Err(Evidence::Factor(common.into()));
+        }
     }
+    Ok(symbol)
 }

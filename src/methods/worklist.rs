@@ -1,4 +1,5 @@
-//! Numbers on their way through the stages of a test. The survivors of a stage are regrouped.
+//! The numbers that a test has yet to decide. Each stage of the test settles some of them, which gives them their finding.
+//! The others stay open for the next stage.
 
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
@@ -56,9 +57,13 @@ impl<'a, N: Natural> Worklist<'a, N> {
     }
 
     /// Takes one result for each open number.
-    pub fn settle(&mut self, method: Method, results: Vec<Option<Evidence>>) {
-        assert_eq!(results.len(), self.open.len());
+    pub fn settle(
+        &mut self,
+        method: Method,
+        results: impl IntoIterator<Item = Option<Evidence>, IntoIter: ExactSizeIterator>,
+    ) {
         let mut results = results.into_iter();
+        assert_eq!(results.len(), self.open.len());
         self.settle_each(method, |_| results.next().flatten());
     }
 
@@ -73,12 +78,15 @@ impl<'a, N: Natural> Worklist<'a, N> {
         Ok(())
     }
 
-    /// Runs `test` on the open numbers that are `chosen`, apart from the others.
+    /// Runs `test` on only those open numbers that are `chosen`, if there are any.
     pub fn with_only(
         &mut self,
         chosen: impl Fn(&Candidate<N>) -> bool,
         test: impl FnOnce(&mut Self) -> Stoppable<()>,
     ) -> Stoppable<()> {
+        if !self.open.iter().any(|n| chosen(n)) {
+            return Ok(());
+        }
         let mut all: Vec<(usize, &Candidate<N>)> = self.places.drain(..).zip(self.open.drain(..)).collect();
         (self.places, self.open) = all.iter().copied().filter(|(_, n)| chosen(n)).unzip();
         let outcome = test(self);

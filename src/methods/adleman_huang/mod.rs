@@ -18,8 +18,8 @@ mod tests;
 
 use super::baillie_psw::is_prime_word;
 use super::curve_prover::checked_chain;
-use super::miller_rabin;
-use super::rounds::Round;
+use super::miller_rabin::MillerRabin;
+use super::round::{Round, TestWithBase};
 use crate::arith::integer::random::{Key, Random};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
@@ -102,8 +102,8 @@ pub fn test(n: Option<u64>, key: Key, control: &Control) -> Stoppable<Evidence> 
     loop {
         control.check_for_stop()?;
         let round = Round { n: &Candidate::new(n), base: 2 + random.below(&(n - 3)) };
-        if let Some(witness) = round.witness_unless(miller_rabin::passes(&round, &control.unobserved())?) {
-            return Ok(witness);
+        if !MillerRabin.passes(&round, &control.unobserved())? {
+            return Ok(Evidence::Witness(round.base.into()));
         }
         let curves: Vec<Curve> = (0..CURVES_PER_ROUND).map(|_| Curve::random(n, &mut random)).collect();
         let search = |curve: &Curve| control.check_for_stop().map(|()| curve.prime_order());

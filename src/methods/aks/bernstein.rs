@@ -14,11 +14,12 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;
 use crate::arith::integer::roots::log2;
 use crate::candidate::Candidate;
+use crate::methods::bases::from_two_to;
 use crate::methods::trial::least_odd_factor;
-use crate::methods::{fermat, rounds};
+use crate::methods::witness_search::first_witnesses;
 use crate::runtime::control::Control;
 use crate::runtime::event::Event;
-use crate::verdict::Evidence;
+use crate::verdict::{Evidence, Method};
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -88,8 +89,7 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
         return Ok(Break(Evidence::Proof));
     }
     let number = Candidate::new(n.clone());
-    let mut fermat =
-        rounds::first_witnesses(&[&number], |_| rounds::from_two_to((s + 1).into()), fermat::judge, control)?;
+    let mut fermat = first_witnesses(&[&number], |_| from_two_to((s + 1).into()), Method::Fermat, control)?;
     Ok(match fermat.swap_remove(0) {
         Err(witness) => Break(witness),
         Ok(_) => Continue(Congruences { r, b: 2..=s + 1, negated: true }),

@@ -161,8 +161,10 @@ impl Prover<'_> {
         const LARGE: u64 = 1 << 40;
         let suits = move |seed: u64| {
             Ok(match side {
-                Side::NMinusOne => symbol(seed, self.n)? == -1,
-                Side::NPlusOne => symbol(seed - 2, self.n)? == 1 && symbol(seed + 2, self.n)? == -1,
+                Side::NMinusOne => symbol(seed as i64, self.n.value())? == -1,
+                Side::NPlusOne => {
+                    symbol(seed as i64 - 2, self.n.value())? == 1 && symbol(seed as i64 + 2, self.n.value())? == -1
+                }
             })
         };
         let seeds = (3..100).chain(LARGE..LARGE + 1000);

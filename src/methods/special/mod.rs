@@ -60,7 +60,7 @@ pub(super) fn proth_base(number: &BigUint) -> Result<u64, Evidence> {
     // A square has none. Few other numbers get this far.
     const LOOK_FOR_SQUARE_AT: u64 = 101;
     for base in (3..).step_by(2) {
-        if symbol(base, number)? == -1 {
+        if symbol(base as i64, number)? == -1 {
             return Ok(base);
         } else if let Some(root) = (base == LOOK_FOR_SQUARE_AT).then(|| roots::exact_square_root(number)).flatten() {
             return Err(Evidence::Factor(root));
@@ -71,7 +71,7 @@ pub(super) fn proth_base(number: &BigUint) -> Result<u64, Evidence> {
 
 fn riesel_parameter(number: &BigUint) -> Result<u64, Evidence> {
     for p in [4, 3].into_iter().chain(5..) {
-        if symbol(p - 2, number)? == 1 && symbol(p + 2, number)? == -1 {
+        if symbol(p as i64 - 2, number)? == 1 && symbol(p as i64 + 2, number)? == -1 {
             return Ok(p);
         }
     }
