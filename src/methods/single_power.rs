@@ -62,7 +62,7 @@ fn first_finding(n: Candidate, method: Method, folder: &Path, control: &Control)
         Some(form) if form.plus => {
             let method = if method == Method::Auto { special::best_method(&form) } else { method };
             let kind = if method == Method::Pepin { Kind::Pepin } else { Kind::Proth };
-            let evidence = match special::proth_base(&n) {
+            let evidence = match special::proth::choose_base(&n) {
                 Ok(base) => {
                     run(&PowerTest::new(n, base.into(), kind), Some(folder), control)?.unwrap_or(Evidence::Proof)
                 }

@@ -1,8 +1,11 @@
-//! Powers, chains of squares and Lucas sequences, written once for every ring.
+//! Modular exponentiation, repeated squaring and Lucas sequences, written once for every ring. The primality tests
+//! use them through `residue`.
 
-pub mod gerbicz_li;
+mod chains;
+mod gerbicz_li;
 pub mod group;
 mod integers;
+mod jacobi_check;
 mod long_power;
 pub mod lucas_sequence;
 pub mod power;

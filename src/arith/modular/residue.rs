@@ -8,13 +8,16 @@
 //!
 //! An operation returns an error only if the test is stopped, for example by its time limit.
 
+use super::chains;
+use super::gerbicz_li::GerbiczLi;
 use super::integers::Integers;
+use super::jacobi_check::JacobiCheck;
 use super::lucas_sequence;
 use super::power::power_of_values;
-use super::squares;
+use super::squares::{self, lanes_of_plus_or_minus_two};
 use crate::arith::integer::jacobi;
 use crate::arith::integer::natural::Natural;
-use crate::arith::long_loop::{Guarded, twice};
+use crate::arith::long_loop::{Guarded, is_checked, twice};
 use crate::arith::rings::ring::{LaneSet, PerLane, Ring, first_value, is_observed, per_lane};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
@@ -203,5 +206,41 @@ impl<'a, R: Ring> Residue<'a, R> {
     #[inline(always)]
     fn read<T: PartialEq>(&self, conclude: impl Fn(&R, &R::Element) -> T) -> Stoppable<T> {
         self.term.read(self.n.control, |x| conclude(self.n.ring, x))
+    }
+}
+
+/// The long sequences of the tests for special forms.
+impl<R: Ring<Int = BigUint>> Residue<'_, R> {
+    /// V(k) for an odd k, in the Lucas sequence with this residue as P and with Q = 1.
+    pub fn odd_lucas_term(self, k: Integers<BigUint>) -> Stoppable<Self> {
+        // The ladder would take several times the memory that the rest of a Lucas-Lehmer test does.
+        if k.0.iter().all(BigUint::is_one) {
+            return Ok(self);
+        }
+        let [_, odd] = lucas_sequence::ladder(self.n.ring, &self.term, &k.0, self.n.control)?;
+        Ok(self.n.residue(odd))
+    }
+
+    /// Replaces x by x^2, `count` times.
+    pub fn square_repeatedly(self, count: Integers<u64>) -> Stoppable<Self> {
+        let &Moduli { ring, control, .. } = self.n;
+        let check = |steps| GerbiczLi::of_squares(ring, steps);
+        Ok(self.n.residue(chains::last_terms(ring, self.term, &count.0, false, &check, control)?))
+    }
+
+    /// Replaces x by x^2 - 2, `count` times. x must be a term of a Lucas sequence with (P^2 - 4|n) = -1.
+    pub fn square_minus_two_repeatedly(self, count: Integers<u64>) -> Stoppable<Self> {
+        let &Moduli { ring, numbers, control } = self.n;
+        let check = |steps| JacobiCheck { ring, numbers, steps };
+        Ok(self.n.residue(chains::last_terms(ring, self.term, &count.0, true, &check, control)?))
+    }
+
+    /// For the result of [`Self::square_minus_two_repeatedly`] on a huge number: whether it is 2 or -2. A hardware
+    /// error that sets a term to zero leads to those values, and the error check cannot detect it.
+    pub fn may_follow_hardware_error(&self) -> Stoppable<LaneSet> {
+        if const { R::HAS_SAFEGUARDS } && is_checked(self.n.ring, self.n.control) {
+            return self.read(lanes_of_plus_or_minus_two);
+        }
+        Ok(0)
     }
 }

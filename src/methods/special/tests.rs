@@ -1,6 +1,5 @@
-use super::{FormTest, best_method};
-use crate::arith::dispatch::LaneJob;
-use crate::arith::rings::faulty::{self, Fault, Faulty, OFF_BY_ONE, Spoil, WIPED};
+use super::{FormTest, best_method, run_tests};
+use crate::arith::rings::faulty::{self, Fault, OFF_BY_ONE, Spoil, WIPED};
 use crate::candidate::{BaseTwoForm, Candidate};
 use crate::factor::by_form;
 use crate::methods::{Plan, is_prime_word};
@@ -126,8 +125,8 @@ fn the_search_by_form_finds_the_least_factor() {
 fn with_faults(n: &BigUint, faults: Range<u64>, spoil: Spoil) -> (Evidence, u32) {
     let form = form_of(n);
     let job = FormTest::new(Candidate::new(n.clone()), form.clone(), best_method(&form)).ok().unwrap();
-    let run = faulty::run(Fault::Squarings(faults, spoil), |control| FormTest::run(&Faulty(n), &[&job], &control));
-    (run.outcome.map_or_else(Evidence::Stopped, |mut it| it.swap_remove(0)), run.warnings)
+    let run = faulty::run(Fault::Squarings(faults, spoil), |control| run_tests(&[job], &control));
+    (run.outcome.map_or_else(Evidence::Stopped, |mut it| it.swap_remove(0).evidence), run.warnings)
 }
 
 #[test]
