@@ -2,7 +2,6 @@
 //!
 //! Source: Atkin and Morain (1993), Elliptic curves and primality proving.
 
-use super::bases::Bases;
 use super::curve_prover::checked_chain;
 use super::worklist::Worklist;
 use super::{auto, worklist};
@@ -14,7 +13,8 @@ use crate::runtime::event::Event;
 use crate::verdict::{Evidence, Method, Verdict};
 
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, key: Key, control: &Control) -> Stoppable<()> {
-    let findings = worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &Bases::None, control));
+    let findings =
+        worklist::decide(worklist.open(), Method::Auto, |open| auto::test(open, &auto::Settings::DEFAULT, control));
     let mut findings = findings.into_iter();
     worklist.settle_with(|n| {
         findings.next().filter(|it| it.verdict() == Verdict::Composite || (n.bits() <= 64 && it.verdict().passed()))

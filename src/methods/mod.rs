@@ -10,6 +10,8 @@ mod bases;
 mod cost;
 pub mod curve_prover;
 mod ecpp;
+mod exact_bases;
+mod factor_search;
 pub mod factored;
 pub mod factoring;
 pub mod fermat;
@@ -36,4 +38,5 @@ mod tests;
 
 pub use baillie_psw::{are_prime, is_prime_word};
 pub use bases::{Bases, DEFAULT_ROUNDS};
+pub use exact_bases::has_quick_proof;
 pub use plan::{Plan, passes, verdict_of};

@@ -6,7 +6,10 @@ use super::factored::OfferedFactor;
 use super::proof_choice::{ProofChoice, Purpose};
 use super::round::{Round, RoundResult};
 use super::worklist::{self, Worklist, settle_tiny_or_even};
-use super::{aks, auto, baillie_psw, ecpp, fermat, lucas, miller, sieve, single_power, special, trial, witness_search};
+use super::{
+    aks, auto, baillie_psw, ecpp, exact_bases, fermat, lucas, miller, sieve, single_power, special, trial,
+    witness_search,
+};
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::random::Key;
@@ -52,7 +55,7 @@ impl Plan {
 
     /// As sure as `auto`, for numbers of at least this size that a sieve has left.
     pub fn after_sieving(bits: u64) -> Self {
-        Self::of(if bits > auto::EXACT_BITS { Method::BailliePsw } else { Method::Auto })
+        Self::of(if bits > exact_bases::LIMIT_BITS { Method::BailliePsw } else { Method::Auto })
     }
 
     /// Why the method cannot be used on this number, if it cannot.
@@ -81,10 +84,7 @@ impl Plan {
     /// What `auto` finds for numbers of 65 to 128 bits, with no allocation for each. The other methods
     /// are not compiled for this type.
     pub fn decide_two_words(&self, numbers: &[&Candidate<u128>], control: &Control) -> Vec<Finding> {
-        worklist::decide(numbers, Method::Auto, |worklist| {
-            auto::by_factors(worklist, self.is_sieved, control)?;
-            auto::by_tests(worklist, &Bases::None, control)
-        })
+        worklist::decide(numbers, Method::Auto, |worklist| auto::test(worklist, &self.auto_settings(), control))
     }
 
     /// One number, on the one-word path if it fits.
@@ -104,6 +104,10 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
+    fn auto_settings(&self) -> auto::Settings<'_> {
+        auto::Settings { extra_bases: &self.bases, is_sieved: self.is_sieved, proofs: self.proofs.as_deref() }
+    }
+
     fn by_side<N: HasRings>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
         let n = &n.to_big_candidate();
         ProofChoice::new(n, Purpose::NamedMethod, &self.factors, auto::finding_for, control).decide_by_side(side)
@@ -112,11 +116,7 @@ impl Plan {
     fn run<N: HasRings>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
         let (method, bases, proofs) = (self.method, &self.bases, self.proofs.as_deref());
         match method {
-            Method::Auto => {
-                auto::by_factors(worklist, self.is_sieved, control)?;
-                single_power::start_with_proofs(worklist, method, proofs, control)?;
-                auto::by_tests(worklist, bases, control)
-            }
+            Method::Auto => auto::test(worklist, &self.auto_settings(), control),
             Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),
             Method::Sieve => sieve::test(worklist, control),
             Method::Gcd | Method::SolovayStrassen | Method::MillerRabin => {

@@ -67,8 +67,8 @@ impl<'a> ProofChoice<'a> {
     }
 
     /// `None` if the factors at hand do not decide.
-    pub fn decide_if_quick(&self, smooth: SmoothNeighbours) -> Stoppable<Option<Finding>> {
-        let Some(known) = self.factorisations(smooth.sides())? else { return Ok(None) };
+    pub fn decide_if_quick(&self) -> Stoppable<Option<Finding>> {
+        let Some(known) = self.factorisations(SmoothNeighbours::of(self.n).sides())? else { return Ok(None) };
         let has_passed = self.purpose == Purpose::AutoAfterPass;
         Ok(match factored::by_factors(self.n, &known, has_passed, self.control)? {
             Evidence::BeyondMethod => None,

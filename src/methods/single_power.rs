@@ -87,7 +87,10 @@ pub fn start_with_proofs<N: HasRings>(
     proofs: Option<&Path>,
     control: &Control,
 ) -> Stoppable<()> {
-    let Some(folder) = proofs.filter(|_| !N::FITS_REGISTERS) else { return Ok(()) };
+    if const { N::FITS_REGISTERS } {
+        return Ok(());
+    }
+    let Some(folder) = proofs else { return Ok(()) };
     worklist.with_only(is_long, |worklist| {
         let find = |n: &&Candidate<N>| first_finding(n.to_big_candidate().into_owned(), method, folder, control);
         let mut findings = parallel::map(worklist.open(), find).into_iter();

@@ -84,7 +84,14 @@ fn pool() -> Option<&'static ThreadPool> {
 
 /// Applies `work` to every item, on all threads, and keeps the order.
 pub fn map<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
-    let Some(pool) = (items.len() > 1).then(pool).flatten() else { return items.iter().map(work).collect() };
+    map_if(true, items, work)
+}
+
+/// [`map`], but on the caller's thread unless the work is worth sharing.
+pub fn map_if<T: Sync, U: Send>(worth_sharing: bool, items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
+    let Some(pool) = (worth_sharing && items.len() > 1).then(pool).flatten() else {
+        return items.iter().map(work).collect();
+    };
     let slots: Vec<Mutex<Option<U>>> = items.iter().map(|_| Mutex::new(None)).collect();
     for_each_index(pool, items.len(), &|index| {
         let result = work(&items[index]);

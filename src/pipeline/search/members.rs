@@ -6,7 +6,7 @@ use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
 use crate::input::{Message, Number, Subject};
-use crate::methods::{Plan, auto};
+use crate::methods::{Plan, has_quick_proof};
 use crate::output::{Format, Printer, Record};
 use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::{self, Report, Tested, Tester};
@@ -209,7 +209,7 @@ impl MemberTester<'_> {
         }
         // `auto` leaves a residue only with a quick proof. Any other number first gets a test that does.
         let lacks_residue =
-            |&place: &usize| !matches!(&subjects[place], Subject::Number(Number::Big(n)) if auto::has_quick_proof(n));
+            |&place: &usize| !matches!(&subjects[place], Subject::Number(Number::Big(n)) if has_quick_proof(n));
         let first: Vec<usize> = all.iter().copied().filter(lacks_residue).collect();
         let has_passed = |tested: &Result<Tested, Cause>| {
             tested
