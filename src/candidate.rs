@@ -143,58 +143,45 @@ pub struct Forms {
     base_two: Option<BaseTwoForm>,
 }
 
-/// An integer type, and the room that a candidate of that type has for forms.
-pub trait HasForms: Sized {
-    type Forms: Debug + Clone + PartialEq + Send + Sync;
+/// An integer type, and how a candidate of that type stores its forms. By default it stores none.
+pub trait HasForms: Clone + Into<BigUint> {
+    type Forms: Default + Debug + Clone + PartialEq + Send + Sync;
 
-    fn find_forms(&self) -> Self::Forms;
     fn base_two_form<'a>(&self, forms: &'a Self::Forms) -> Option<Cow<'a, BaseTwoForm>>;
-    fn written_form(forms: &Self::Forms) -> Option<&Form>;
-    fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate>;
-}
-
-/// A form makes no test of one word quicker, so a word keeps none and costs nothing more.
-impl HasForms for u64 {
-    type Forms = ();
 
     #[inline(always)]
-    fn find_forms(&self) {}
-
-    fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
-        BaseTwoForm::of(&BigUint::from(*self)).map(Cow::Owned)
+    fn find_forms(&self) -> Self::Forms {
+        Self::Forms::default()
     }
 
     #[inline(always)]
-    fn written_form((): &()) -> Option<&Form> {
+    fn written_form(_forms: &Self::Forms) -> Option<&Form> {
         None
     }
 
     fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate> {
-        Cow::Owned(Candidate::new(candidate.value.into()))
+        Cow::Owned(Candidate::new(candidate.value.clone().into()))
     }
 }
 
-/// For plain digits, which have only the form that their value shows.
-impl HasForms for u128 {
+/// No form makes the test of a 64-bit number quicker, so it stores none.
+impl HasForms for u64 {
     type Forms = ();
 
-    #[inline(always)]
-    fn find_forms(&self) {}
+    fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
+        BaseTwoForm::of(&BigUint::from(*self)).map(Cow::Owned)
+    }
+}
+
+/// This type is used for plain digits, which have only the form that their value shows.
+impl HasForms for u128 {
+    type Forms = ();
 
     #[inline(always)]
     fn base_two_form<'a>(&self, (): &'a ()) -> Option<Cow<'a, BaseTwoForm>> {
         let twos = self.trailing_ones().max(self.wrapping_sub(1).trailing_zeros());
         let has_form = 128 - self.leading_zeros() <= 2 * twos;
         has_form.then(|| BaseTwoForm::of(&BigUint::from(*self))).flatten().map(Cow::Owned)
-    }
-
-    #[inline(always)]
-    fn written_form((): &()) -> Option<&Form> {
-        None
-    }
-
-    fn to_big_candidate(candidate: &Candidate<Self>) -> Cow<'_, Candidate> {
-        Cow::Owned(Candidate::new(candidate.value.into()))
     }
 }
 

@@ -7,8 +7,19 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::{CheckedAdd, ToPrimitive};
 use std::num::NonZeroU32;
+use std::ops::BitXor;
 
-pub trait Natural: HasForms + Integer + Roots + CheckedAdd + Clone + From<u64> + Into<BigUint> + Send + Sync {
+pub trait Natural:
+    HasForms
+    + Integer
+    + Roots
+    + CheckedAdd
+    + ToPrimitive
+    + for<'a> BitXor<&'a Self, Output = Self>
+    + From<u64>
+    + Send
+    + Sync
+{
     /// Whether it is one word or two, whose operations are single instructions and allocate nothing.
     const FITS_REGISTERS: bool = true;
 
@@ -16,15 +27,12 @@ pub trait Natural: HasForms + Integer + Roots + CheckedAdd + Clone + From<u64> +
     /// False beyond the top bit.
     fn bit(&self, index: u64) -> bool;
     fn shifted_right(&self, count: u64) -> Self;
-    /// Bit i says whether bits i and i + 1 differ.
-    fn gray_code(&self) -> Self;
     fn trailing_ones(&self) -> u64;
     /// The s in `self` = 2^s * d with d odd, for a positive number.
     fn twos(&self) -> u64;
     /// The s in `self` - 1 = 2^s * d with d odd, for odd `self` > 1.
     fn twos_in_predecessor(&self) -> u64;
     fn words(&self) -> impl Iterator<Item = u64>;
-    fn to_word(&self) -> Option<u64>;
     fn rem_word(&self, divisor: u64) -> u64;
     fn common_factor(&self, other: &Self, control: &Control) -> Stoppable<Self>;
     /// `value` modulo `self`.
@@ -38,6 +46,16 @@ pub trait Natural: HasForms + Integer + Roots + CheckedAdd + Clone + From<u64> +
     /// For an odd number above 1: the largest j for which it is 1 or -1 modulo 2^j.
     fn twos_in_neighbour(&self) -> u64 {
         self.twos_in_predecessor().max(self.trailing_ones())
+    }
+
+    /// Bit i says whether bits i and i + 1 differ.
+    fn gray_code(&self) -> Self {
+        self.shifted_right(1) ^ self
+    }
+
+    #[inline(always)]
+    fn to_word(&self) -> Option<u64> {
+        self.to_u64()
     }
 
     fn to_big(&self) -> BigUint {
@@ -61,55 +79,58 @@ pub fn word_residue(value: &BigInt, modulus: u64) -> u64 {
     if value.sign() == Sign::Minus && rest != 0 { modulus - rest } else { rest }
 }
 
+/// The methods that are the same for `u64` and `u128`.
+macro_rules! methods_of_primitive {
+    () => {
+        #[inline(always)]
+        fn bits(&self) -> u64 {
+            (Self::BITS - self.leading_zeros()).into()
+        }
+
+        #[inline(always)]
+        fn bit(&self, index: u64) -> bool {
+            self.shifted_right(index) & 1 == 1
+        }
+
+        #[inline(always)]
+        fn shifted_right(&self, count: u64) -> Self {
+            if count < Self::BITS.into() { self >> count } else { 0 }
+        }
+
+        fn trailing_ones(&self) -> u64 {
+            Self::trailing_ones(*self).into()
+        }
+
+        #[inline(always)]
+        fn twos(&self) -> u64 {
+            self.trailing_zeros().into()
+        }
+
+        fn twos_in_predecessor(&self) -> u64 {
+            (self - 1).twos()
+        }
+
+        fn words(&self) -> impl Iterator<Item = u64> {
+            (0..Self::BITS / 64).map(|index| (*self >> (64 * index)) as u64)
+        }
+
+        fn rem_word(&self, divisor: u64) -> u64 {
+            (self % Self::from(divisor)) as u64
+        }
+
+        fn common_factor(&self, other: &Self, _: &Control) -> Stoppable<Self> {
+            Ok(self.gcd(other))
+        }
+
+        fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
+            let depth = small_factors::depth(Self::BITS.into());
+            Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), depth))
+        }
+    };
+}
+
 impl Natural for u64 {
-    #[inline(always)]
-    fn bits(&self) -> u64 {
-        (64 - self.leading_zeros()).into()
-    }
-
-    #[inline(always)]
-    fn bit(&self, index: u64) -> bool {
-        self.shifted_right(index) & 1 == 1
-    }
-
-    #[inline(always)]
-    fn shifted_right(&self, count: u64) -> Self {
-        if count < 64 { self >> count } else { 0 }
-    }
-
-    #[inline]
-    fn gray_code(&self) -> Self {
-        self ^ (self >> 1u32)
-    }
-
-    fn trailing_ones(&self) -> u64 {
-        u64::trailing_ones(*self).into()
-    }
-
-    #[inline(always)]
-    fn twos(&self) -> u64 {
-        self.trailing_zeros().into()
-    }
-
-    fn twos_in_predecessor(&self) -> u64 {
-        (self - 1).trailing_zeros().into()
-    }
-
-    fn words(&self) -> impl Iterator<Item = u64> {
-        std::iter::once(*self)
-    }
-
-    fn to_word(&self) -> Option<u64> {
-        Some(*self)
-    }
-
-    fn rem_word(&self, divisor: u64) -> u64 {
-        self % divisor
-    }
-
-    fn common_factor(&self, other: &Self, _: &Control) -> Stoppable<Self> {
-        Ok(self.gcd(other))
-    }
+    methods_of_primitive!();
 
     fn reduce(&self, value: &BigUint) -> Self {
         value.rem_word(*self)
@@ -123,62 +144,11 @@ impl Natural for u64 {
             }
         }
     }
-
-    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
-        Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), small_factors::depth(64)))
-    }
 }
 
 /// Only for numbers above one word.
 impl Natural for u128 {
-    #[inline(always)]
-    fn bits(&self) -> u64 {
-        (128 - self.leading_zeros()).into()
-    }
-
-    #[inline(always)]
-    fn bit(&self, index: u64) -> bool {
-        self.shifted_right(index) & 1 == 1
-    }
-
-    #[inline(always)]
-    fn shifted_right(&self, count: u64) -> Self {
-        if count < 128 { self >> count } else { 0 }
-    }
-
-    #[inline]
-    fn gray_code(&self) -> Self {
-        self ^ (self >> 1u32)
-    }
-
-    fn trailing_ones(&self) -> u64 {
-        u128::trailing_ones(*self).into()
-    }
-
-    #[inline(always)]
-    fn twos(&self) -> u64 {
-        self.trailing_zeros().into()
-    }
-
-    fn twos_in_predecessor(&self) -> u64 {
-        (self - 1).trailing_zeros().into()
-    }
-
-    fn words(&self) -> impl Iterator<Item = u64> {
-        [*self as u64, (self >> 64) as u64].into_iter()
-    }
-
-    fn to_word(&self) -> Option<u64> {
-        (*self).try_into().ok()
-    }
-
-    fn rem_word(&self, divisor: u64) -> u64 {
-        (self % u128::from(divisor)) as u64
-    }
-
-    fn common_factor(&self, other: &Self, _: &Control) -> Stoppable<Self> {
-        Ok(self.gcd(other))
-    }
+    methods_of_primitive!();
 
     fn reduce(&self, value: &BigUint) -> Self {
         (value % self).to_u128().expect("it is below this number")
@@ -186,12 +156,6 @@ impl Natural for u128 {
 
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self {
         self.reduce(&self.to_big().random_below(next_word))
-    }
-
-    fn small_factors(numbers: &[&Candidate<Self>], _: &Control) -> Stoppable<Vec<Option<NonZeroU32>>> {
-        let depth = small_factors::depth(128);
-        assert_eq!(small_factors::depth(65), depth);
-        Ok(word_factors::least_factors(numbers.iter().map(|n| *n.value()).collect(), depth))
     }
 }
 
@@ -212,11 +176,6 @@ impl Natural for BigUint {
         self >> count
     }
 
-    #[inline]
-    fn gray_code(&self) -> Self {
-        self ^ (self >> 1u32)
-    }
-
     fn trailing_ones(&self) -> u64 {
         BigUint::trailing_ones(self)
     }
@@ -233,10 +192,6 @@ impl Natural for BigUint {
 
     fn words(&self) -> impl Iterator<Item = u64> {
         self.iter_u64_digits()
-    }
-
-    fn to_word(&self) -> Option<u64> {
-        self.to_u64()
     }
 
     fn rem_word(&self, divisor: u64) -> u64 {

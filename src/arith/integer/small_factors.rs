@@ -97,6 +97,12 @@ mod tests {
     use super::*;
     use crate::arith::integer::random::Random;
 
+    /// `u128` is divided to one depth, and must find the factors that `BigUint` would.
+    #[test]
+    fn all_numbers_of_two_words_have_one_depth() {
+        assert_eq!(depth(65), depth(128));
+    }
+
     #[test]
     fn big_numbers_get_their_least_small_factor() {
         let mut random = Random::for_test(3);
