@@ -2,14 +2,18 @@
 //!
 //! SAFETY, for every intrinsic here: a vector is made only from the token, which proves the instructions.
 
-use super::floats::{Floats, operators};
+use super::floats::{Floats, methods, operators};
 use crate::arith::cpu::backend::Avx2;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
 pub struct Vector(__m256d);
 
-operators!(Vector: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd);
+operators! {
+    Add::add(a, b) = unsafe { _mm256_add_pd(a, b) };
+    Sub::sub(a, b) = unsafe { _mm256_sub_pd(a, b) };
+    Mul::mul(a, b) = unsafe { _mm256_mul_pd(a, b) };
+}
 
 impl Floats for Vector {
     const LANES: usize = 4;
@@ -40,29 +44,12 @@ impl Floats for Vector {
         unsafe { _mm_storeu_si128(to.cast(), _mm256_cvtpd_epi32(self.0)) }
     }
 
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, addend.0) })
-    }
-
-    #[inline(always)]
-    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        Self(unsafe { _mm256_fmsub_pd(self.0, factor.0, subtrahend.0) })
-    }
-
-    #[inline(always)]
-    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        Self(unsafe { _mm256_fnmadd_pd(self.0, factor.0, minuend.0) })
-    }
-
-    #[inline(always)]
-    fn max_size(self, other: Self) -> Self {
-        Self(unsafe { _mm256_max_pd(self.0, _mm256_andnot_pd(_mm256_set1_pd(-0.0), other.0)) })
-    }
-
-    #[inline(always)]
-    fn with_first_lane_of(self, other: Self) -> Self {
-        Self(unsafe { _mm256_blend_pd::<1>(self.0, other.0) })
+    methods! {
+        mul_add(a, b, c) = unsafe { _mm256_fmadd_pd(a, b, c) };
+        mul_sub(a, b, c) = unsafe { _mm256_fmsub_pd(a, b, c) };
+        neg_mul_add(a, b, c) = unsafe { _mm256_fnmadd_pd(a, b, c) };
+        max_size(a, b) = unsafe { _mm256_max_pd(a, _mm256_andnot_pd(_mm256_set1_pd(-0.0), b)) };
+        with_first_lane_of(a, b) = unsafe { _mm256_blend_pd::<1>(a, b) };
     }
 
     #[inline(always)]

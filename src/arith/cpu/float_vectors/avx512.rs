@@ -2,14 +2,21 @@
 //!
 //! SAFETY, for every intrinsic here: a vector is made only from the token, which proves the instructions.
 
-use super::floats::{Floats, operators};
+use super::floats::{Floats, methods, operators};
 use crate::arith::cpu::backend::Avx512;
 use std::arch::x86_64::*;
+
+/// Makes the range instruction choose the larger absolute value.
+const LARGER_SIZE: i32 = 0b1011;
 
 #[derive(Clone, Copy)]
 pub struct Vector(__m512d);
 
-operators!(Vector: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd);
+operators! {
+    Add::add(a, b) = unsafe { _mm512_add_pd(a, b) };
+    Sub::sub(a, b) = unsafe { _mm512_sub_pd(a, b) };
+    Mul::mul(a, b) = unsafe { _mm512_mul_pd(a, b) };
+}
 
 impl Floats for Vector {
     const LANES: usize = 8;
@@ -40,30 +47,12 @@ impl Floats for Vector {
         unsafe { _mm256_storeu_si256(to.cast(), _mm512_cvtpd_epi32(self.0)) }
     }
 
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(unsafe { _mm512_fmadd_pd(self.0, factor.0, addend.0) })
-    }
-
-    #[inline(always)]
-    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        Self(unsafe { _mm512_fmsub_pd(self.0, factor.0, subtrahend.0) })
-    }
-
-    #[inline(always)]
-    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        Self(unsafe { _mm512_fnmadd_pd(self.0, factor.0, minuend.0) })
-    }
-
-    #[inline(always)]
-    fn max_size(self, other: Self) -> Self {
-        const LARGER_SIZE: i32 = 0b1011;
-        Self(unsafe { _mm512_range_pd::<LARGER_SIZE>(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn with_first_lane_of(self, other: Self) -> Self {
-        Self(unsafe { _mm512_mask_blend_pd(1, self.0, other.0) })
+    methods! {
+        mul_add(a, b, c) = unsafe { _mm512_fmadd_pd(a, b, c) };
+        mul_sub(a, b, c) = unsafe { _mm512_fmsub_pd(a, b, c) };
+        neg_mul_add(a, b, c) = unsafe { _mm512_fnmadd_pd(a, b, c) };
+        max_size(a, b) = unsafe { _mm512_range_pd::<LARGER_SIZE>(a, b) };
+        with_first_lane_of(a, b) = unsafe { _mm512_mask_blend_pd(1, a, b) };
     }
 
     #[inline(always)]

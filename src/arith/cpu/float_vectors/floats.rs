@@ -32,21 +32,25 @@ pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn transpose(rows: &mut [Self]);
 }
 
-/// Implements `+`, `-` and `*` by the intrinsics with these names.
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-macro_rules! operators {
-    ($vector:ty: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
-        impl std::ops::$operator for $vector {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                // SAFETY: a vector proves its instructions.
-                Self(unsafe { $intrinsic(self.0, other.0) })
-            }
+/// Writes each method as an expression in what its vectors hold: `name(a, b) = expression;`.
+macro_rules! methods {
+    ($($name:ident($first:ident $(, $other:ident)*) = $value:expr;)*) => {$(
+        #[inline(always)]
+        fn $name(self $(, $other: Self)*) -> Self {
+            let ($first, $($other),*) = (self.0, $($other.0),*);
+            Self($value)
         }
     )*};
 }
 
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub(super) use operators;
+/// As [`methods`], for `+`, `-` and `*`.
+macro_rules! operators {
+    ($($operator:ident::$name:ident($a:ident, $b:ident) = $value:expr;)*) => {$(
+        impl std::ops::$operator for Vector {
+            type Output = Self;
+            methods! { $name($a, $b) = $value; }
+        }
+    )*};
+}
+
+pub(super) use {methods, operators};

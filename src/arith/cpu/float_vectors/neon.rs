@@ -2,14 +2,18 @@
 //!
 //! SAFETY, for every intrinsic here: this file is compiled only for CPUs that all have NEON.
 
-use super::floats::{Floats, operators};
+use super::floats::{Floats, methods, operators};
 use crate::arith::cpu::backend::Neon;
 use std::arch::aarch64::*;
 
 #[derive(Clone, Copy)]
 pub struct Vector(float64x2_t);
 
-operators!(Vector: Add add vaddq_f64, Sub sub vsubq_f64, Mul mul vmulq_f64);
+operators! {
+    Add::add(a, b) = unsafe { vaddq_f64(a, b) };
+    Sub::sub(a, b) = unsafe { vsubq_f64(a, b) };
+    Mul::mul(a, b) = unsafe { vmulq_f64(a, b) };
+}
 
 impl Floats for Vector {
     const LANES: usize = 2;
@@ -40,29 +44,12 @@ impl Floats for Vector {
         unsafe { vst1_s32(to, vmovn_s64(vcvtnq_s64_f64(self.0))) }
     }
 
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(unsafe { vfmaq_f64(addend.0, self.0, factor.0) })
-    }
-
-    #[inline(always)]
-    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        Self(unsafe { vfmaq_f64(vnegq_f64(subtrahend.0), self.0, factor.0) })
-    }
-
-    #[inline(always)]
-    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        Self(unsafe { vfmsq_f64(minuend.0, self.0, factor.0) })
-    }
-
-    #[inline(always)]
-    fn max_size(self, other: Self) -> Self {
-        Self(unsafe { vmaxq_f64(self.0, vabsq_f64(other.0)) })
-    }
-
-    #[inline(always)]
-    fn with_first_lane_of(self, other: Self) -> Self {
-        Self(unsafe { vcopyq_laneq_f64::<0, 0>(self.0, other.0) })
+    methods! {
+        mul_add(a, b, c) = unsafe { vfmaq_f64(c, a, b) };
+        mul_sub(a, b, c) = unsafe { vfmaq_f64(vnegq_f64(c), a, b) };
+        neg_mul_add(a, b, c) = unsafe { vfmsq_f64(c, a, b) };
+        max_size(a, b) = unsafe { vmaxq_f64(a, vabsq_f64(b)) };
+        with_first_lane_of(a, b) = unsafe { vcopyq_laneq_f64::<0, 0>(a, b) };
     }
 
     #[inline(always)]

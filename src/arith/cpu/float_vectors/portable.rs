@@ -1,7 +1,6 @@
 //! Two floats in plain Rust, which compilers turn into vectors where they can.
 
-use super::floats::Floats;
-use std::ops::{Add, Mul, Sub};
+use super::floats::{Floats, methods, operators};
 
 #[derive(Clone, Copy)]
 pub struct Vector([f64; 2]);
@@ -12,31 +11,16 @@ fn mul_add(a: f64, b: f64, c: f64) -> f64 {
     if cfg!(any(target_arch = "aarch64", target_feature = "fma")) { a.mul_add(b, c) } else { a * b + c }
 }
 
-impl Add for Vector {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self([self.0[0] + other.0[0], self.0[1] + other.0[1]])
-    }
+/// Unlike `f64::max`, this is one instruction, because it need not handle NaN.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
-impl Sub for Vector {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self([self.0[0] - other.0[0], self.0[1] - other.0[1]])
-    }
-}
-
-impl Mul for Vector {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        Self([self.0[0] * other.0[0], self.0[1] * other.0[1]])
-    }
+operators! {
+    Add::add(a, b) = [a[0] + b[0], a[1] + b[1]];
+    Sub::sub(a, b) = [a[0] - b[0], a[1] - b[1]];
+    Mul::mul(a, b) = [a[0] * b[0], a[1] * b[1]];
 }
 
 impl Floats for Vector {
@@ -69,30 +53,12 @@ impl Floats for Vector {
         unsafe { *to.cast() = [self.0[0] as i32, self.0[1] as i32] }
     }
 
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self([mul_add(self.0[0], factor.0[0], addend.0[0]), mul_add(self.0[1], factor.0[1], addend.0[1])])
-    }
-
-    #[inline(always)]
-    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        self.mul_add(factor, Self([-subtrahend.0[0], -subtrahend.0[1]]))
-    }
-
-    #[inline(always)]
-    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        Self([-self.0[0], -self.0[1]]).mul_add(factor, minuend)
-    }
-
-    #[inline(always)]
-    fn max_size(self, other: Self) -> Self {
-        let larger = |a: f64, b: f64| if a > b.abs() { a } else { b.abs() };
-        Self([larger(self.0[0], other.0[0]), larger(self.0[1], other.0[1])])
-    }
-
-    #[inline(always)]
-    fn with_first_lane_of(self, other: Self) -> Self {
-        Self([other.0[0], self.0[1]])
+    methods! {
+        mul_add(a, b, c) = [mul_add(a[0], b[0], c[0]), mul_add(a[1], b[1], c[1])];
+        mul_sub(a, b, c) = [mul_add(a[0], b[0], -c[0]), mul_add(a[1], b[1], -c[1])];
+        neg_mul_add(a, b, c) = [mul_add(-a[0], b[0], c[0]), mul_add(-a[1], b[1], c[1])];
+        max_size(a, b) = [larger(a[0], b[0].abs()), larger(a[1], b[1].abs())];
+        with_first_lane_of(a, b) = [b[0], a[1]];
     }
 
     #[inline(always)]
