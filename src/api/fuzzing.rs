@@ -3,9 +3,8 @@
 use crate::arith::integer::random::Key;
 use crate::audit::{self, Policy, Summary};
 use crate::expression;
-use crate::input::samples;
 use crate::input::transcript::transcribe;
-use crate::input::{Column, Format, Options, PerLine, objects};
+use crate::input::{Column, Format, Options, PerLine, objects, samples};
 use crate::proof::{self, certificate::Fault, power};
 use crate::runtime::control::Control;
 use clap::ValueEnum;

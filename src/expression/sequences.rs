@@ -2,8 +2,7 @@
 
 use crate::arith::integer::elementary::{add_mod, divide_mod, multiply_mod, power_mod, subtract_mod};
 use crate::arith::integer::fibonacci::fibonacci_pair;
-use crate::arith::integer::product;
-use crate::arith::integer::small_primes;
+use crate::arith::integer::{product, small_primes};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::f64::consts::{LOG2_10, LOG2_E};

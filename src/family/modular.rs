@@ -2,8 +2,7 @@
 
 use crate::arith::integer::residues::{Lanes, Moduli, Residues};
 use crate::arith::integer::small_primes;
-use crate::expression::factorial_factors;
-use crate::expression::{Expression, Operation, Sequence};
+use crate::expression::{Expression, Operation, Sequence, factorial_factors};
 use num_traits::ToPrimitive;
 
 /// No term with a larger index is within the limit on size.

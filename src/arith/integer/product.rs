@@ -3,8 +3,10 @@
 use super::elementary::{CHECK_PRIME, add_mod, multiply_mod};
 use super::limbs::{check_residue, low_bits};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::transform::{Convolution, Extras, Layout, Packing, Precision, Product, Rounding, Spectrum, Team};
-use crate::arith::transform::{binary, largest_exact_norm_product};
+use crate::arith::transform::{
+    Convolution, Extras, Layout, Packing, Precision, Product, Rounding, Spectrum, Team, binary,
+    largest_exact_norm_product,
+};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::{self, TRANSFORM_MATRIX_BITS, TRANSFORM_PRODUCT_BITS};
 use num_bigint::BigUint;

@@ -1,8 +1,7 @@
 //! Where one number of a list ends and the next begins.
 
 use super::fields::{is_digits, is_signed_integer};
-use crate::expression::is_grouping_space;
-use crate::expression::{always_groups, is_blank, is_operator, is_sign};
+use crate::expression::{always_groups, is_blank, is_grouping_space, is_operator, is_sign};
 use std::ops::Range;
 
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];

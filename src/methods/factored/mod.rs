@@ -20,9 +20,7 @@ mod search;
 
 #[cfg(test)]
 mod tests;
-pub use decide::by_factors;
-pub use decide::by_side;
-pub use decide::evidence_of;
+pub use decide::{by_factors, by_side, evidence_of};
 pub use offered::OfferedFactor;
 pub use proof::{Exponents, Factorisations, prove};
 pub use search::Search;

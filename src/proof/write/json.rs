@@ -1,8 +1,7 @@
 //! Our own format, with a step on each line.
 
 use crate::arith::integer::decimal::print;
-use crate::proof::certificate::FactoredSteps;
-use crate::proof::certificate::{Neighbours, Witness};
+use crate::proof::certificate::{FactoredSteps, Neighbours, Witness};
 use crate::proof::chain::Link;
 use num_bigint::BigUint;
 

@@ -1,7 +1,6 @@
 //! The text of Math::Prime::Util.
 
-use crate::proof::certificate::FactoredSteps;
-use crate::proof::certificate::Witness;
+use crate::proof::certificate::{FactoredSteps, Witness};
 use crate::proof::chain::Link;
 use num_bigint::BigUint;
 
