@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 /// A point is a count of steps from the start of the loop. The terms there are not checked yet: after
 /// an error, the points since the last check are visited again. A resumed loop starts past the earlier ones.
 pub trait Callback<State> {
-    /// The first point after so many steps.
+    /// The first point that comes after `done` steps.
     fn next_point(&self, done: u64) -> u64;
 
-    /// A break ends the loop, and this state is not saved.
+    /// Returning `Break` ends the loop without saving this state.
     fn visit(&mut self, point: u64, state: &State) -> ControlFlow<()>;
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// The work since the last check.
 pub struct Stretch<'a, E, const TERMS: usize> {
-    /// Of its steps.
+    /// The indices of the steps in this stretch.
     pub indices: Range<u64>,
     pub from: [&'a E; TERMS],
     pub to: [&'a E; TERMS],
@@ -31,13 +31,13 @@ pub trait Check<R: Ring, const TERMS: usize> {
     const IS_A_CHECK: bool = true;
     /// Whether [`Self::cannot_wait`] must see the terms after every step.
     const SEES_EVERY_STEP: bool = false;
-    /// Whether it finds any wrong product, so that a ring need not measure the rounding of each.
+    /// Whether the check detects every wrong product, so that the ring need not measure each rounding error.
     const FINDS_WRONG_ROUNDING: bool = false;
 
     /// How many of the steps that are left come before the next check.
     fn stretch_length(&self, left: u64) -> u64;
 
-    /// The steps in each block of a stretch of this length, which they must divide.
+    /// The number of steps in each block of the stretch, which must divide `stretch_length`.
     fn block_length(&self, _stretch_length: u64) -> Option<u64> {
         None
     }

@@ -9,7 +9,7 @@ use crate::runtime::loop_checkpoint::LoopCheckpoint;
 use crate::runtime::number_checkpoint::LoopState;
 use num_bigint::BigUint;
 
-/// Each lane has a state of its own. For the rounds of one number, it is the one that the round has alone.
+/// Each lane saves its own state. A round of a test saves the same state in a batch as it does alone.
 pub struct RingCheckpoint<'a, 'c, R> {
     ring: &'a R,
     control: &'c Control,
@@ -27,7 +27,7 @@ fn by_lanes<R: Ring>(terms: Vec<PerLane<R::Int>>) -> Vec<Vec<BigUint>> {
 }
 
 impl<'a, 'c, R: Ring> RingCheckpoint<'a, 'c, R> {
-    /// A lane's state is found by the name, its modulus, its numbers and its terms. They must determine the loop.
+    /// A lane's state is keyed by `name`, its modulus, `numbers` and `terms`, which must determine the loop.
     #[inline(always)]
     pub fn new(
         ring: &'a R,

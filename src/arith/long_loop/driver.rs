@@ -23,7 +23,7 @@ pub trait Steps<R: Ring, const TERMS: usize> {
         indices.rev().for_each(|index| self.step(terms, index));
     }
 
-    /// Whether its constants are still right, for a check that might not notice.
+    /// Whether the constants that the steps use are uncorrupted, which the error check might not notice.
     fn has_intact_constants(&self) -> bool {
         true
     }
@@ -48,7 +48,7 @@ struct Position<Term, const TERMS: usize> {
 /// The work since the last check.
 struct Unchecked<E, const TERMS: usize> {
     position: Position<E, TERMS>,
-    /// As in [`Stretch`].
+    /// The product of the first term at the start of each block, as in [`Stretch`].
     product: Option<E>,
 }
 
@@ -60,7 +60,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
         Self { ring, control, checkpoint, indices, squarings_per_step: 1, saves_steps_done: false }
     }
 
-    /// For progress, and for the pace at which the clock is read.
+    /// Sets the cost of a step, which scales the progress count and how often the clock is read.
     #[inline(always)]
     pub fn with_squarings_per_step(self, squarings_per_step: u64) -> Self {
         Self { squarings_per_step, ..self }
@@ -145,7 +145,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
             None => Unchecked { position: self.copy_of(checked)?, product: None },
         };
         let steps = make_steps()?;
-        // A wrong rounding would come again, so neither the check itself nor a second attempt may miss one.
+        // A rounding error would recur, so the check itself and any retry must measure the rounding of every product.
         ring.set_guarded(is_first && C::FINDS_WRONG_ROUNDING && check.is_some());
         let flow = self.take_stretch(checked, &mut work, &steps, check, callback);
         ring.set_guarded(false);
@@ -213,7 +213,7 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// Whether the steps lead from one position to the other a second time.
+    /// Repeats the steps that start at `from`, and returns whether they reach `to` again.
     fn leads_again<const TERMS: usize>(
         &self,
         steps: &impl Steps<R, TERMS>,
@@ -246,12 +246,12 @@ impl<'a, 'c, R: Ring> LongLoop<'a, 'c, R> {
         Ok(Position { left: position.left, terms: self.terms_of(position)?.map(Clone::clone) })
     }
 
-    /// This is its own inverse.
+    /// Converts the number of steps left to the count that a checkpoint stores. It is its own inverse.
     fn as_saved(&self, left: u64) -> u64 {
         if self.saves_steps_done { self.indices.end.wrapping_sub(left) } else { left }
     }
 
-    /// A state has one position or two, the checked one first, and then the product if there is one.
+    /// Saves the checked position if there is one, then the current position, then the block product if there is one.
     fn save<const TERMS: usize>(
         &mut self,
         checked: Option<&Checked<'a, R, TERMS>>,

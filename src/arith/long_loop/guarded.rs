@@ -1,7 +1,7 @@
-//! Terms that stay right while they wait in memory.
+//! Terms that are protected against memory corruption by a backup copy and a fingerprint.
 //!
-//! A term is guarded first and checked afterwards. Whenever one of its bits flips, either the check or
-//! the guard then finds that.
+//! A term gets its guard before it is checked. So whenever one of its bits flips, either the error check or the guard
+//! detects the flip.
 
 use super::retries::{is_checked, twice, until_checked};
 use crate::arith::rings::ring::Ring;
@@ -51,7 +51,7 @@ impl<'a, R: Ring> Guarded<'a, R> {
         Ok(Self { ring, term: compute()?, guard: None })
     }
 
-    /// The term, which is intact at this moment. What is made of it needs a check of its own.
+    /// The term, verified to be intact now. Anything computed from it needs a check of its own.
     #[inline(always)]
     pub fn get(&self, control: &Control) -> Stoppable<&R::Element> {
         if const { R::HAS_SAFEGUARDS }
@@ -75,7 +75,7 @@ impl<'a, R: Ring> Guarded<'a, R> {
         if of_copy == guard.fingerprint || of_copy == of_term { Ok(&guard.copy) } else { Err(Stop::Unreliable) }
     }
 
-    /// For work that has no guard from here on.
+    /// Verifies the term and drops its guard.
     #[inline(always)]
     pub fn into_term(self, control: &Control) -> Stoppable<R::Element> {
         if const { R::HAS_SAFEGUARDS } && self.guard.is_some() {

@@ -4,7 +4,7 @@ use crate::arith::rings::ring::Ring;
 use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::tuning::LEAST_CHECKED_BITS;
 
-/// After so many failures in a row, the machine is not to be trusted.
+/// After this many failed checks in a row, the hardware is reported as unreliable.
 const MOST_FAILURES: u32 = 3;
 
 const REDONE: &str = "a check found an arithmetic error, so part of the test is redone; the hardware may be faulty";
@@ -38,7 +38,7 @@ pub fn twice<R: Ring, T: PartialEq>(ring: &R, control: &Control, step: impl Fn()
     step()
 }
 
-/// For long work that no check covers. It runs until a result needs no second opinion, or two agree.
+/// Repeats long work that no check covers, until a result passes `is_certain` or two results agree.
 pub fn confirmed<T>(
     control: &Control,
     work: impl Fn(&Control) -> Stoppable<T>,

@@ -65,7 +65,7 @@ impl<'a, R: Ring> GerbiczLi<'a, R> {
 impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
     const FINDS_WRONG_ROUNDING: bool = true;
 
-    /// Whole blocks, and at the end the rest as a block of its own.
+    /// A stretch is a whole number of blocks. The steps left over at the end form one shorter block.
     fn stretch_length(&self, left: u64) -> u64 {
         if left < self.block { left } else { (left / self.block).min(GERBICZ_LI_BLOCKS_PER_CHECK) * self.block }
     }
@@ -86,7 +86,7 @@ impl<R: Ring> Check<R, 1> for GerbiczLi<'_, R> {
         let found = ring.product(product, to);
         let zeros = ring.equal(&found, &ring.zero());
         if zeros != 0 {
-            // A wiped value would pass. Only a power of a number that is no unit may be zero.
+            // A value corrupted to zero would pass the check. Only a power of a non-unit can truly be zero.
             let (bases, starts, moduli) =
                 (ring.values(&self.base.to_element(ring, control)?), ring.values(from), moduli(ring));
             for lane in (0..R::LANES).filter(|&lane| contains(zeros, lane)) {

@@ -6,7 +6,7 @@
 
 use super::roots_of_unity::root_of_unity;
 
-/// A share of a turn.
+/// An angle as a fraction of a full turn.
 #[derive(Clone, Copy)]
 pub struct Angle {
     numerator: usize,
@@ -17,7 +17,7 @@ impl Angle {
     const ZERO: Self = Self { numerator: 0, denominator: 1 };
     const QUARTER: Self = Self { numerator: 1, denominator: 4 };
 
-    /// That of the `index`-th `radix`-th root.
+    /// The angle of the `index`-th `radix`-th root of the unit complex number that has this angle.
     fn root(self, radix: usize, index: usize) -> Self {
         Self { numerator: self.numerator + index * self.denominator, denominator: self.denominator * radix }
     }
@@ -30,7 +30,7 @@ impl Angle {
 #[derive(Clone, Copy)]
 pub enum Block {
     Real,
-    /// With the angle of r.
+    /// A block modulo x^m - r, with the angle of r.
     Complex(Angle),
 }
 

@@ -15,10 +15,10 @@ use crate::arith::cpu::float_vectors::MOST_LANES;
 use std::array::from_fn;
 use std::ops::Range;
 
-/// What a carry does to the coefficients first.
+/// The optional work of a carry pass: multiplying by small factors, subtracting, and measuring the rounding error.
 #[derive(Clone)]
 pub struct Extras<'a> {
-    /// For each number, from 1 to [`MOST_FACTOR`](super::MOST_FACTOR).
+    /// A multiplier for each number, from 1 to [`MOST_FACTOR`](super::MOST_FACTOR).
     pub factors: [u8; MOST_LANES],
     pub measures_rounding: bool,
     pub(super) subtrahend: Option<&'a [i32]>,
@@ -44,7 +44,7 @@ pub struct Carrier {
     pub(super) weights: Weights,
     pub(super) folding: Option<Folding>,
     wraps: Vec<Wrap>,
-    /// The first columns, through which carries die out, and the last, which hold the overhang.
+    /// How many columns at the start of a row a carry passes through, and how many at the end hold the overhang.
     pub(super) carried_columns: usize,
     pub(super) overhanging_columns: usize,
 }
@@ -126,7 +126,7 @@ impl Carrier {
         Propagation { weights: &self.weights, vectors: self.grid.height() / self.packing.lanes, addend, ends }
     }
 
-    /// Turns the carries out of the last column into those into the first. `top_digits` must end with the
+    /// Turns the carries out of the last column into the carries into the first column. `top_digits` must end with the
     /// overhanging columns.
     pub(super) fn to_next_rows(&self, carries: &mut Carries, top_digits: &mut [i32]) {
         let (numbers, height) = (self.grid.numbers, self.grid.height());

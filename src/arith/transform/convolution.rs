@@ -32,11 +32,11 @@ pub struct Spectrum {
 
 struct Points {
     buffer: Buffer<f64>,
-    /// For each stripe, what the last measuring sweep has found.
+    /// For each stripe, the sum of the fourth powers of its points' sizes, from the last sweep that measured noise.
     fourth_powers: Vec<PerLane>,
 }
 
-/// A number on its way through a product.
+/// A partly transformed number, with the scratch space for multiplying it.
 pub struct Workspace {
     points: Points,
     /// For each run.
@@ -45,14 +45,14 @@ pub struct Workspace {
     waiting_digits: Vec<i32>,
 }
 
-/// What becomes of the number in a workspace.
+/// What the number in a workspace is multiplied by.
 #[derive(Clone, Copy)]
 pub enum Product<'a> {
     Square,
     Times(&'a Spectrum),
-    /// The product of the last two is added as well.
+    /// Multiplies by the first spectrum, and adds the product of the other two.
     TimesPlus(&'a Spectrum, [&'a Spectrum; 2]),
-    /// It is replaced by the product of these.
+    /// Replaces the number by the product of these two spectra.
     Of([&'a Spectrum; 2]),
 }
 
@@ -77,11 +77,11 @@ pub struct Convolution {
     plan: Plan,
     /// `None` if the rounding is proved.
     safeguard: Option<Safeguard>,
-    /// Each segment of the plan has so many runs. A task takes the same part of every segment.
+    /// The number of runs in each segment of the plan. A task takes the same run of every segment.
     parts: usize,
     run_columns: usize,
     strip_columns: usize,
-    /// The digits that wait in a workspace.
+    /// The length of a workspace's `waiting_digits`.
     waiting_digits: usize,
 }
 
@@ -90,9 +90,9 @@ struct Sweep<'a> {
     job: Carrying<'a>,
     data: *mut f64,
     carries: *mut Carries,
-    /// Where the columns go that do not stay in the buffer.
+    /// The destination of the columns that are written out as digits rather than transformed again.
     digits: *mut i32,
-    /// Whether all of them do.
+    /// Whether every column is written to `digits`.
     is_to_digits: bool,
 }
 
@@ -142,7 +142,7 @@ impl Convolution {
         2 * self.carrier.packing.lanes
     }
 
-    /// So many points in floats, or 0 if the transform is too short to gain by prefetching.
+    /// The prefetch distance in floats for `points` points, or 0 if the transform is too short to gain by it.
     fn look_ahead(&self, points: usize) -> usize {
         if self.length() >= tuning::LEAST_PREFETCHED_DIGITS { points * self.point() } else { 0 }
     }
@@ -380,7 +380,7 @@ impl Convolution {
         start..start.max(end - overhanging)
     }
 
-    /// Where the digits of a column go. Unless all go to digits, it must be at the start of its run, or overhang.
+    /// The address for a column's digits. Unless `is_to_digits`, the column must lie outside the middle of its run.
     fn digits_of(&self, sweep: &Sweep, segment: usize, part: usize, column: usize) -> *mut i32 {
         let (run, middle) = (segment * self.parts + part, self.middle_of(part));
         let in_run = column - self.part(part).start;
@@ -425,7 +425,7 @@ impl Convolution {
         }
     }
 
-    /// Gives each run of a part the carries out of the run before, and starts the transform of what has waited.
+    /// Adds to each run of a part the carries out of the previous run, and starts transforming the waiting columns.
     unsafe fn finish_part(&self, sweep: &Sweep, part: usize) {
         let (whole, middle, segments) = (self.part(part), self.middle_of(part), self.plan.segments);
         let (first, last) = (whole.start..middle.start, middle.end..whole.end);

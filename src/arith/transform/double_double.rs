@@ -56,7 +56,7 @@ impl Mul for DoubleDouble {
 impl Add for DoubleDouble {
     type Output = Self;
 
-    /// Its error is tiny beside the larger term, though not beside a sum in which the terms cancel.
+    /// The error is tiny relative to the larger term, but not relative to the sum if the terms cancel.
     fn add(self, other: Self) -> Self {
         let high = self.high + other.high;
         let from_other = high - self.high;

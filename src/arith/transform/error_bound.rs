@@ -24,13 +24,13 @@ use super::plan::run_columns;
 use super::roots_of_unity::ROOT_ERROR;
 
 const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
-/// It covers the terms of higher order in u, and the rounding in this file. Both are below a millionth.
+/// Covers the terms of higher order in u, and the rounding in this file. Both are below a millionth.
 const SAFETY_FACTOR: f64 = 1.01;
 
 /// A complex product is off by at most sqrt(5) (Brent, Percival and Zimmermann, 2007), and by 2 if it is fused
 /// (Jeannerod, Kornerup, Louvet and Muller, 2017).
 const COMPLEX_PRODUCT_ERROR: f64 = 2.237;
-/// P. Two such products may be added.
+/// P in the module's bound. It includes the addition of two pointwise products.
 const POINTWISE_ERROR: f64 = COMPLEX_PRODUCT_ERROR + 1.0;
 
 /// The share of T for one prime factor of L/2. It starts with a product by a root of unity. A butterfly of 4 or 8
@@ -47,7 +47,7 @@ fn butterfly_error(radix: usize) -> f64 {
     of_root + (h + 3.0) * (h + 1.0).sqrt() + 1.0
 }
 
-/// T.
+/// T in the module's bound: the relative error of one transform, in units of u.
 fn transform_error(length: usize) -> f64 {
     let (mut points, mut error) = (length / 2, 0.0);
     for radix in [2, 3, 5, 7] {
@@ -66,7 +66,7 @@ fn weighting_error(length: usize) -> f64 {
     4.0 + 32.0 * (length as f64).powi(2) * UNIT_ROUNDOFF
 }
 
-/// A product is exact if k |x| |y| is no larger than this. For a sum of products, those of its terms are added.
+/// A product is exact if k |x| |y| is at most this. For a sum of products, add up k |x| |y| over the terms.
 pub fn largest_exact_norm_product(length: usize) -> f64 {
     let error = 3.0 * transform_error(length) + 3.0 * weighting_error(length) + POINTWISE_ERROR;
     0.5 / (SAFETY_FACTOR * error * UNIT_ROUNDOFF)

@@ -6,7 +6,7 @@
 
 use crate::arith::cpu::backend::Backend;
 
-/// The points of the least block of a transform.
+/// The number of points in the smallest block of a transform.
 pub const LEAF_POINTS: usize = 4;
 /// The outer radix when each lane is a number.
 pub const OUTER_RADIX_OF_LANES: usize = 4;
@@ -51,7 +51,7 @@ impl Packing {
         [self].into_iter().chain(narrower.into_iter().filter(move |it| self.is_one_number() && it.lanes < self.lanes))
     }
 
-    /// With one number, the outer butterfly's outputs are transposed, and so must make a square.
+    /// The radix of the outer butterfly. With one number its outputs are transposed, so it equals the lane count.
     pub fn outer_radix(self) -> usize {
         if self.is_one_number() { self.lanes } else { OUTER_RADIX_OF_LANES }
     }
@@ -79,12 +79,12 @@ impl Packing {
 #[derive(Clone, Copy)]
 pub struct Grid {
     pub(super) numbers: usize,
-    /// Of each number.
+    /// The number of rows that each number has.
     pub(super) rows: usize,
     pub(super) columns: usize,
 }
 
-/// So many columns of every row stay in the first cache.
+/// This many columns of every row fit in the L1 cache together.
 const COLUMNS_AT_A_TIME: usize = 32;
 
 impl Grid {

@@ -7,7 +7,7 @@ use crate::tuning;
 /// The largest factor that a carry can take in: its product with any accepted coefficient is exact.
 pub const MOST_FACTOR: u8 = 7;
 pub const LARGEST_COEFFICIENT_LOG2: f64 = 50.0;
-/// Of a coefficient times a factor, with a carry added.
+/// Log2 of the bound on a coefficient times a factor, plus a carry.
 const LARGEST_SUM_LOG2: f64 = 53.0;
 /// The product of two balanced digits must be an accepted coefficient.
 const LARGEST_RADIX_LOG2: f64 = 25.5;
@@ -66,8 +66,8 @@ pub struct Layout {
     pub(super) is_padded: bool,
     /// P, in fixed point.
     places: u64,
-    /// The places by which the top digit ends above n. With none, it ends at k b^n, and so has a factor k
-    /// in its radix. That takes a k that fits one digit.
+    /// The number of places by which the top digit extends above place n. If this is 0, the top digit ends at k b^n and
+    /// has a factor k in its radix, which requires k to fit one digit.
     pub(super) overhang: u32,
 }
 
@@ -99,7 +99,7 @@ impl Layout {
         Self::weighted(Modulus { k: 1, base, n: width * length as u64, c: 1 }, length)
     }
 
-    /// With a transform of this length, if that is enough.
+    /// The layout for a transform of this length, or `None` if the length does not fit the modulus and precision.
     pub fn fitting(
         modulus: Modulus,
         is_padded: bool,
@@ -178,7 +178,7 @@ impl Layout {
         ((whole - digit as u128 * u128::from(self.places) % whole) % whole) as u64
     }
 
-    /// A digit with a lesser lead than this is long.
+    /// A digit whose lead is below this value is a long digit.
     pub fn least_short_lead(&self) -> u64 {
         self.places % self.whole()
     }
@@ -188,7 +188,7 @@ impl Layout {
         (self.places / self.whole()) as u32
     }
 
-    /// One more, unless all digits are alike.
+    /// The places of a long digit: one more than a short digit has, unless all digits have the same width.
     pub fn long_width(&self) -> u32 {
         self.places.div_ceil(self.whole()) as u32
     }
@@ -243,9 +243,9 @@ impl Layout {
         if self.overhang == 0 { 1.0 } else { k as f64 / (base as f64).powi(self.overhang as i32) }
     }
 
-    /// How much wider the digits could be, if the rounding of a sum of so many products is measured. The noise of a
-    /// transform goes with the mean square of the weighted digits, and the coefficient with the least weight gets it
-    /// whole, and then k times. Padding lessens the noise, and has no weights for k and c.
+    /// How many bits wider the digits could be, if the rounding of a sum of `products` products is measured. A
+    /// transform's noise is proportional to the mean square of the weighted digits. The coefficient with the least
+    /// weight gets all of that noise, multiplied by k. Padding lessens the noise, and has no weights for k and c.
     pub fn spare_bits(&self, products: u32) -> f64 {
         let Modulus { k, base, c, .. } = self.modulus;
         let length = self.length as u64;

@@ -112,8 +112,8 @@ fn parts(blocks: &Blocks, butterfly: Butterfly) -> impl Iterator<Item = Blocks> 
 }
 
 impl Builder {
-    /// For the first split of a block into so many pieces. An odd radix costs a real block twice, so that
-    /// takes it last, when it is small.
+    /// The butterfly for the first split of a block into `pieces` pieces. An odd radix costs twice as much on a real
+    /// block, so a real block uses it last, when the block is small.
     fn butterfly(&self, pieces: usize, is_real: bool) -> Butterfly {
         let twos = pieces.trailing_zeros();
         let radix = match [7, 5, 3].into_iter().find(|&radix| pieces.is_multiple_of(radix)) {
@@ -162,8 +162,8 @@ impl Builder {
         self.plan.stripes.push(steps);
     }
 
-    /// For consecutive blocks of so many points each. Those that fit the first cache together go down level
-    /// by level, so that each loop is long and its turns do not wait for each other.
+    /// Adds the steps for consecutive blocks of `points` points each. Blocks that fit the L1 cache together are split
+    /// level by level, so that each loop is long and its iterations are independent.
     fn add_steps(&mut self, steps: &mut Vec<Step>, start: usize, points: usize, blocks: &[Blocks]) {
         let is_real = is_real(&blocks[0]);
         let together = if is_real { 1 } else { (tuning::FLOATS_BY_LEVELS / (2 * self.packing.lanes * points)).max(1) };

@@ -61,7 +61,7 @@ impl Safeguard {
         }
     }
 
-    /// From the sum of the fourth powers in each lane of each stripe.
+    /// Estimates the noise from the sum of the fourth powers in each lane of each stripe.
     #[inline]
     pub fn noise(&self, fourth_powers: &[PerLane]) -> Noise {
         let mut sums = fourth_powers[0];
@@ -74,7 +74,7 @@ impl Safeguard {
         Noise(from_fn(|lane| sums[lane] * self.scales[lane]))
     }
 
-    /// For a sum of the products of these pairs of factors. Each term may have an equal share of the noise.
+    /// Whether a sum of the products of these pairs has acceptable noise. Each term is allowed an equal share.
     #[inline]
     pub fn accepts_factors<const TERMS: usize>(&self, pairs: [[&Noise; 2]; TERMS]) -> bool {
         let most = (self.most_noise / TERMS as f64).powi(2);

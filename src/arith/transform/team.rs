@@ -71,7 +71,7 @@ fn pause(spins: &mut u32) {
     if *spins < SPINS_BEFORE_YIELDING { std::hint::spin_loop() } else { thread::yield_now() }
 }
 
-/// By default it is the calling thread alone.
+/// The default team is the calling thread alone.
 #[derive(Default)]
 pub struct Team {
     occupancy: Option<Occupancy>,
@@ -80,7 +80,7 @@ pub struct Team {
 }
 
 impl Team {
-    /// Its size follows the cores that other numbers leave free.
+    /// A team whose size adapts to the cores that the tests of other numbers leave free.
     pub fn on_spare_cores() -> Self {
         Self { occupancy: Some(Occupancy::begin()), shared: Arc::default(), helpers: RefCell::default() }
     }

@@ -24,7 +24,7 @@ pub struct Weights {
     pub entries: Vec<Entries>,
     /// An entry is three vectors: the radices, their reciprocals, and the long radix over them.
     pub radices: Buffer<f64>,
-    /// An entry is two vectors: the weights, and what undoes them and the gain of the transform.
+    /// An entry is two vectors: the weights, and the factors that undo both the weights and the transform's gain.
     pub weights: Buffer<f64>,
     /// With one number, each column has a factor for its weights, and here also the reciprocal.
     pub column_weights: Vec<[f64; 2]>,
@@ -116,8 +116,8 @@ fn plain_weights(grid: Grid, layouts: &[Layout]) -> Vec<f64> {
     table
 }
 
-/// A weight is that of its column times that of its row. Where their leads add up to a whole place, it is
-/// also divided by the base.
+/// Factors each digit's weight as its column's weight times its row's weight. Where their leads add up to a whole
+/// place, the product is also divided by the base.
 fn factored_weights(lanes: usize, grid: Grid, layout: &Layout, entries: &mut [Entries]) -> (Vec<f64>, Vec<[f64; 2]>) {
     let mut in_first_row = weights_of(layout);
     let with_reciprocal = |weight: DoubleDouble| [weight.high, weight.reciprocal().high];
@@ -135,7 +135,7 @@ fn factored_weights(lanes: usize, grid: Grid, layout: &Layout, entries: &mut [En
     let mut table = Vec::new();
     let vectors = grid.rows / lanes;
     for (vector, (leads, weights)) in row_leads.chunks(lanes).zip(row_weights.chunks(lanes)).enumerate() {
-        // The lanes are lowered in the order of their leads, so the count says which are.
+        // Lanes are divided by the base in the order of their leads, so the number of such lanes says which they are.
         let mut of_count = [None; MOST_LANES + 1];
         for (column, of_column) in layout.leads_from(0).take(grid.columns).enumerate() {
             let is_lowered = |lead: &u64| lead + of_column >= whole;

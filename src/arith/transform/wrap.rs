@@ -31,7 +31,7 @@ pub struct Wrap {
     power: i64,
     ratio: f64,
     parts: Vec<Part>,
-    /// What a carry out of the high half of a padded product adds to that out of the top.
+    /// The factor by which a carry out of a padded product's high half is added to the carry out of the top digit.
     pub factor_of_high_half: f64,
 }
 
@@ -66,7 +66,7 @@ impl Wrap {
         if self.parts.is_empty() {
             return -self.c * carry;
         }
-        // The quotient is off by less than 1, so the remainder is small, and its low bits are all of it.
+        // The quotient is off by less than 1, so the remainder is small and wrapping arithmetic gives it exactly.
         let quotient = rounded(carry * self.ratio);
         let multiple = (quotient as i64).wrapping_mul(self.k);
         let mut rest = (carry as i64).wrapping_mul(self.power).wrapping_sub(multiple) as f64;

@@ -38,11 +38,11 @@ pub struct Choice {
     pub packing: Packing,
     pub rounding: Rounding,
     pub(super) layout: Layout,
-    /// The scheme works modulo the number times this.
+    /// The scheme works modulo the number times this cofactor.
     pub(super) cofactor: BigUint,
 }
 
-/// A form that a number divides, and its other factor.
+/// A form k b^n + c that a number divides, and the cofactor: the form's value divided by the number.
 type Multiple = (Modulus, BigUint);
 
 fn general_multiple(modulus: &BigUint) -> Multiple {
@@ -69,7 +69,7 @@ impl Choice {
         Some(layouts.into_iter().zip(multiples).map(choice).collect())
     }
 
-    /// Each way is a kind of scheme, with a multiple for each number.
+    /// Picks the cheapest of `ways`. Each is a kind of scheme, with the multiple that each number would use in it.
     fn quickest(packings: &[Packing], rounding: Rounding, ways: &[(Kind, Vec<Multiple>)]) -> Option<Vec<Self>> {
         let choices = packings.iter().flat_map(|&packing| {
             ways.iter().filter_map(move |(kind, multiples)| Self::shortest(*kind, packing, rounding, multiples))
@@ -111,7 +111,7 @@ impl Choice {
         self.layout.transform_length()
     }
 
-    /// The same scheme with the transform of another number, if that suits this one too.
+    /// The same scheme at the transform length of `other`, if the kinds match and that length fits this number.
     pub fn sharing_with(&self, other: &Self) -> Option<Self> {
         let &Self { kind, packing, rounding, layout, .. } = self;
         let layout =

@@ -13,8 +13,8 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use xxhash_rust::xxh3::xxh3_64;
 
-/// The products that are made at the proved length after a rejection. Each conversion costs a few dozen products,
-/// so the stay grows if another rejection follows within `CALM_PRODUCTS` of the return.
+/// The number of products made at the proved length after a rejection. A conversion costs a few dozen products, so this
+/// stay grows if another rejection comes within `CALM_PRODUCTS` of returning to the usual length.
 const FIRST_STAY: u64 = 32;
 const STAY_GROWTH: u64 = 16;
 const CALM_PRODUCTS: u64 = 4096;
@@ -29,10 +29,10 @@ pub struct Element {
 
 pub struct Fallback<'a> {
     numbers: Vec<(&'a BigUint, Choice)>,
-    /// If its own rounding is proved, it rejects nothing.
+    /// The arithmetic at the chosen length. It rejects no product if that length already has proved rounding.
     pub usual: Residues<'a>,
     proved: OnceCell<Residues<'a>>,
-    /// The count of products so far, that at which the last stay ends, and the length of that stay.
+    /// The number of products so far, the count at which the latest stay at the proved length ends, and its duration.
     products: Cell<u64>,
     end_of_stay: Cell<u64>,
     stay: Cell<u64>,
@@ -75,7 +75,7 @@ impl<'a> Fallback<'a> {
         self.at_length(self.is_at_proved_length())
     }
 
-    /// For a residue at the present length.
+    /// Wraps a residue that was made at the present length.
     pub fn element(&self, residue: Residue) -> Element {
         Element { residue, is_at_proved_length: self.is_at_proved_length(), converted: Rc::default() }
     }
@@ -107,7 +107,7 @@ impl<'a> Fallback<'a> {
         &mut a.residue
     }
 
-    /// Brings the element to the present length, and parts it from a conversion that would no longer be its own.
+    /// Converts the element to the present length, and drops its cached conversion, which a change would make stale.
     fn prepare_for_change(&self, a: &mut Element) {
         if a.is_at_proved_length != self.is_at_proved_length() {
             *a = self.element(self.residue(a).clone());
@@ -154,7 +154,7 @@ impl<'a> Fallback<'a> {
         self.stay.update(|stay| stay.min(1));
     }
 
-    /// A damaged conversion would spoil a stretch of work and its check alike, so it changes the fingerprint too.
+    /// Also checks the cached conversion, since a corrupt one would spoil a stretch of work and its check alike.
     pub fn fingerprint(&self, a: &Element) -> u64 {
         let is_damaged = a.converted.get().is_some_and(|converted| converted.digits != self.convert(a).digits);
         xxh3_64(bytemuck::cast_slice(&a.residue.digits)) ^ u64::from(is_damaged)

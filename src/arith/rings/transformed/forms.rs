@@ -9,15 +9,15 @@ use crate::candidate::{Candidate, Factor, Form};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-/// A base is found from the value if it is below this, and has one of these factors.
+/// A base is detected from the number's value only if it is below this and divisible by one of `SMALL_PRIMES`.
 const BASES_BELOW: u64 = 4096;
 const SMALL_PRIMES: [u64; 6] = [2, 3, 5, 7, 11, 13];
-/// From here, a factorial or a primorial leaves no k that fits a word.
+/// From this index up, a factorial or primorial is never k b^n with a k that fits a word.
 const LEAST_LONG_PRODUCT_INDEX: u64 = 1000;
-/// A remainder modulo nearly a word that is this small is no accident.
+/// A remainder below this, modulo a prime power of nearly 64 bits, is unlikely by chance and is tried as c.
 const LARGEST_FOUND_C: u64 = 1 << 40;
 
-/// Each form with its known factor.
+/// The forms that the candidate divides, each with its cofactor.
 pub fn of(candidate: &Candidate) -> Vec<(Modulus, BigUint)> {
     let mut forms = Vec::new();
     if let Some(form) = candidate.base_two_form()
@@ -45,8 +45,8 @@ fn has_long_product(candidate: &Candidate) -> bool {
     matches!(candidate.form(), Some(Form::Product { factors, .. }) if factors.iter().any(is_long))
 }
 
-/// With the least base, which gives the evenest digits, and the least k. The schemes divide by k and
-/// by the base, so those must be units.
+/// Rewrites the form with the least base, which gives the most even digits, and the least k. The schemes divide by k
+/// and by the base, so the result is `None` unless both are units.
 fn simplest(mut form: Modulus) -> Option<Modulus> {
     let c = form.c.unsigned_abs();
     if form.base < 2 || form.k == 0 || c.gcd(&form.k) != 1 || c.gcd(&form.base) != 1 {
@@ -67,7 +67,7 @@ fn word_power(base: u64) -> u64 {
     base.pow(u64::MAX.ilog(base))
 }
 
-/// A form whose base this prime divides. Most numbers are turned away by one remainder.
+/// Detects a form whose base is a multiple of `prime`. One remainder rules out most numbers.
 fn from_value(value: &BigUint, prime: u64) -> Option<Modulus> {
     let power = word_power(prime);
     let rest = value.rem_word(power);
@@ -76,8 +76,8 @@ fn from_value(value: &BigUint, prime: u64) -> Option<Modulus> {
         .find(|c| c.unsigned_abs() < LARGEST_FOUND_C.into())?;
     let (_, multiple) = (BigInt::from(value.clone()) - c).into_parts();
     let (log2, residue) = (roots::log2(&multiple), check_residue(&multiple));
-    // Each k is below the prime, so one remainder gives the only k that a base could have.
-    // A wrong one all but never has the right size.
+    // Each k is below `CHECK_PRIME`, so one remainder gives the only k that a base could have. For a wrong base, that k
+    // almost never has the right size.
     let with_base = |base: u64| {
         let n = ((log2 - 63.9) / (base as f64).log2()).ceil() as u64;
         let k = multiply_mod(residue, power_mod(base, CHECK_PRIME - 1 - n, CHECK_PRIME), CHECK_PRIME);

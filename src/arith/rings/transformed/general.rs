@@ -25,7 +25,6 @@ const SPARE_BITS: u64 = 13;
 /// The last transform adds two products.
 pub const SUMMED_PRODUCTS: u32 = 2;
 
-/// What the scheme knows of one modulus.
 struct Number<'a> {
     modulus: &'a BigUint,
     /// N as a share of 2^m.
@@ -76,7 +75,7 @@ fn proved(packing: Packing, layouts: &[Layout]) -> (Packing, Vec<Layout>) {
 }
 
 impl<'a> General<'a> {
-    /// The layouts are those of each [`least_q`].
+    /// `least` holds the layout of [`least_q`] for each modulus.
     pub fn new(
         packing: Packing,
         moduli: &[&'a BigUint],
@@ -100,7 +99,7 @@ impl<'a> General<'a> {
             layouts.push(Layout::weighted(Modulus { n: m, ..least.modulus() }, least.length()));
             negative_inverses.push(r - inverse);
         }
-        // The few bits that m adds count for nothing in a measured digit, but a proof must cover them.
+        // Raising m by a few bits is negligible when rounding is measured, but a proved bound must cover those bits.
         let (packing, layouts) =
             if rounding == Rounding::Proved { proved(packing, &layouts) } else { (packing, layouts) };
         let for_r = |layout: &Layout| Layout::weighted(Modulus { c: -1, ..layout.modulus() }, layout.length());

@@ -27,11 +27,11 @@ use fallback::{Element, Fallback};
 use num_bigint::BigUint;
 use std::cell::OnceCell;
 
-/// Making the element 1 takes a conversion, and keeping it takes memory.
+/// The element 1 is cached up to this size. Making it takes a conversion, but caching it takes memory.
 const MOST_BITS_TO_KEEP_ONE: u64 = 1 << 24;
 
-/// `LANES` is 1, or the lanes of the widest vectors. So that one copy of each test serves every CPU, the
-/// lanes that a narrower vector lacks repeat its last one: their jobs must be the same as that lane's.
+/// `LANES` is 1, or the lane count of the widest vectors, so that one copy of each test serves every CPU. With narrower
+/// vectors, the extra lanes duplicate the last real lane and must be given the same job.
 pub struct TransformRing<'a, const LANES: usize> {
     lengths: Fallback<'a>,
     has_cofactor: bool,

@@ -7,12 +7,12 @@ use num_integer::Integer;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// So few digits are converted one at a time.
+/// Up to this many digits are converted one at a time, without halving.
 const SHORT: usize = 32;
 
 struct Converter<'a> {
     layout: &'a Layout,
-    /// The base to each number of places. Halves of one size differ by a place at most.
+    /// Cached powers of the base, by exponent. Halves with equally many digits differ by at most one place.
     powers: HashMap<u64, BigUint>,
 }
 
@@ -57,7 +57,7 @@ impl Converter<'_> {
     }
 }
 
-/// Digits of either sign, for a value that the top digit can hold the rest of.
+/// Splits a value into signed digits. The top digit must be able to hold whatever the others leave.
 pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
     if layout.modulus().base == 2 {
         return binary::split(layout, &value, layout.length());

@@ -14,8 +14,8 @@ use num_bigint::BigUint;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-/// A wrong "differs" would be a wrong verdict, and a wrong "may be equal" only costs a full comparison.
-/// This much more doubt than the bounds need brings two of those in a million.
+/// Added to the error bound in `differ_at_top`. A wrong "differs" would be a wrong verdict, while a wrong "may be
+/// equal" only costs a full comparison. The margin causes about two such comparisons in a million.
 const MARGIN: f64 = 1e-6;
 
 /// A residue for each number.
@@ -23,7 +23,7 @@ const MARGIN: f64 = 1e-6;
 pub struct Residue {
     /// In the order of the grid.
     pub(super) digits: Vec<i32>,
-    /// Their transforms, if it was asked to keep those and has not changed since.
+    /// The cached transforms of the digits, set by `keep_transformed` and dropped when the digits change.
     spectra: Option<Rc<Spectra>>,
 }
 
@@ -75,7 +75,7 @@ impl<'a> Residues<'a> {
         reduced(congruent, self.moduli[number])
     }
 
-    /// The same residues as those of another scheme. A small negative value stays small, so its digits stay sparse.
+    /// Converts `a` from the scheme `from` to this one. A small negative value stays small, so its digits stay sparse.
     pub fn converted(&self, a: &Residue, from: &Self) -> Residue {
         let scheme = self.scheme.borrow();
         let digits_of = |number: usize| {
@@ -205,7 +205,7 @@ impl<'a> Residues<'a> {
         a.eq(b)
     }
 
-    /// Whether the top digits alone show that the difference is no multiple of the modulus.
+    /// Whether the top digits alone show that the difference is not a multiple of the modulus.
     fn differ_at_top(&self, a: &[i32], b: &[i32], number: usize) -> bool {
         let top = &self.top_digits[number];
         let quotient = top.quotient(a) - top.quotient(b);

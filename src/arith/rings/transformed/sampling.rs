@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-/// One squaring in so many is measured.
+/// When sampling, one squaring in this many is measured.
 const GAP: usize = 32;
-/// The digits must be this much narrower than they could be.
+/// Sampling requires digits that are at least this many bits narrower than the length allows.
 const LEAST_SPARE_BITS: f64 = 0.1;
 /// Digits with a regular pattern make larger errors than random ones. Sampling starts once so many
 /// products have been measured, and stops for good at an error that random digits would not make.
@@ -23,7 +23,7 @@ impl Sampling {
         Self { is_guarded: false.into(), has_room: (spare_bits >= LEAST_SPARE_BITS).into(), products: 0.into() }
     }
 
-    /// From one measured squaring to the next.
+    /// The number of squarings from one measurement to the next.
     pub fn gap(&self) -> usize {
         if self.is_guarded.get() && self.has_room.get() && self.products.get() >= FIRST_MEASURED { GAP } else { 1 }
     }

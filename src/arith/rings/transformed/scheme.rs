@@ -18,13 +18,13 @@ pub enum Operands<'a> {
 /// A way to hold residues as digits of either sign, and to multiply them. It may work modulo a
 /// multiple of each number.
 pub trait Scheme {
-    /// That of an element.
+    /// The carrier for the digits of an element.
     fn carrier(&self) -> &Carrier;
     /// The modulus that it works with, as a share of the range of the digits.
     fn modulus_share(&self, number: usize) -> f64;
-    /// For a value below the modulus. These digits are in plain order.
+    /// Converts a value below the modulus to digits, lowest first rather than in grid order.
     fn encode(&self, number: usize, value: &BigUint) -> Vec<i32>;
-    /// Some integer that the digits, in plain order, are congruent to.
+    /// An integer congruent to the residue that the digits represent. The digits are given lowest first.
     fn decode(&self, number: usize, digits: &[i32]) -> BigInt;
     /// `a` + `sign` `b`.
     fn add(&self, a: &mut [i32], b: &[i32], sign: f64);

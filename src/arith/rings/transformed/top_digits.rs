@@ -5,7 +5,7 @@ use crate::arith::transform::Carrier;
 const COUNT: usize = 16;
 
 pub struct TopDigits {
-    /// The index of each in the grid, and its place value in units of the modulus. The highest is first.
+    /// For each top digit, highest first: its index in the grid, and its place value in units of the modulus.
     places: [(usize, f64); COUNT],
 }
 
@@ -31,7 +31,7 @@ impl TopDigits {
         self.terms(digits).sum()
     }
 
-    /// A bound on the error of that.
+    /// A bound on the error of [`Self::quotient`].
     pub fn doubt(&self, digits: &[i32]) -> f64 {
         // Each term takes at most 34 roundings. The modulus's share may come from the logarithm of a cofactor,
         // which is at most 1024 before the share vanishes, and so is off by up to that many roundings more.

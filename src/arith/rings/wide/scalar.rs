@@ -56,7 +56,7 @@ impl ScalarKernel {
     }
 }
 
-/// Runs `$body` on the best rows.
+/// Runs `$body` with the ADX row routines if the CPU has them, and otherwise with the portable ones.
 macro_rules! with_rows {
     ($kernel:ident, |$best:ident| $body:expr) => {
         match $kernel.adx {

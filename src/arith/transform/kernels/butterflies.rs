@@ -70,7 +70,7 @@ impl<V: Floats> Complex<V> {
         (self.exchanged() * other).exchanged()
     }
 
-    /// A transform between two such exchanges is the inverse transform, and a product the conjugate one.
+    /// Swaps the parts. Swapping before and after a transform inverts it, and around a product conjugates a factor.
     #[inline(always)]
     fn exchanged(self) -> Self {
         Self { re: self.im, im: self.re }
@@ -101,7 +101,7 @@ fn odd_root(radix: usize, step: usize) -> [f64; 2] {
     [cosine, if 2 * step < radix { sine } else { -sine }]
 }
 
-/// x(0), and the sums and differences of x(j) and x(R - j), in their places.
+/// Replaces x(j) and x(R - j) by their sum and their difference, and leaves x(0) unchanged.
 #[inline(always)]
 fn fold<V: Floats, const R: usize>(x: &mut [V; R]) {
     for j in 1..R.div_ceil(2) {
@@ -127,7 +127,7 @@ fn rotate<V: Floats, const R: usize>(token: V::Token, x: &mut [V; R]) {
     }
 }
 
-/// For an odd R: the sum, then output m with its real part at m and its imaginary part at R - m.
+/// Transforms R reals, for an odd R. The sum goes to 0, and output m to m (real part) and R - m (imaginary part).
 #[inline(always)]
 pub fn odd_real<V: Floats, const R: usize, const INVERSE: bool>(token: V::Token, x: &mut [V; R]) {
     if INVERSE {

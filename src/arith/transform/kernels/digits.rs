@@ -53,7 +53,7 @@ pub unsafe fn split_off_digit<V: Floats>(token: V::Token, sum: V, radices: *cons
     carry.neg_mul_add(unsafe { V::load(token, radices) }, sum)
 }
 
-/// The digit that two digits of a padded product make, with the carry.
+/// Combines a digit from each half of a padded product, and the carry, into one reduced digit.
 #[inline(always)]
 pub unsafe fn fold<V: Floats>(
     token: V::Token,
@@ -78,7 +78,7 @@ pub unsafe fn fold<V: Floats>(
 #[derive(Clone, Copy)]
 pub enum Addend<'a> {
     Nothing,
-    /// These digits, each lane's times its factor.
+    /// Another array of digits, multiplied in each lane by that lane's factor.
     Multiple(*const i32, &'a PerLane),
     /// The carries of a padded product.
     Folded(&'a Folding),
@@ -94,7 +94,7 @@ pub struct Propagation<'a> {
     pub ends: bool,
 }
 
-/// `digits` and those of the addend lead to the first of the columns.
+/// `digits`, and the addend's digits if it has any, must point to the first of `columns`.
 #[inline(always)]
 pub unsafe fn propagate<V: Floats>(
     token: V::Token,

@@ -13,23 +13,23 @@ use crate::arith::transform::plan::Pass;
 
 const ROOT_FLOATS_AHEAD: usize = 2048;
 
-/// What becomes of each point. The pointers lead to spectra of the same plan.
+/// The operation applied to each transformed point. The pointers address spectra of the same plan.
 #[derive(Clone, Copy)]
 pub enum Pointwise {
-    /// It is kept, and the transform stops there.
+    /// Leaves the point unchanged, and skips the inverse transform.
     Keep,
     Square,
     Times(*const f64),
     /// Times the first, plus the product of the other two.
     TimesPlus(*const f64, [*const f64; 2]),
-    /// It is replaced by the product of two others, so the transform starts there.
+    /// Replaces the point by the product of two spectra, and skips the forward transform.
     ProductOf([*const f64; 2]),
 }
 
 // SAFETY: the spectra are only read.
 unsafe impl Sync for Pointwise {}
 
-/// The first point of a real leaf is two reals modulo x^2 - 1, where a complex one is modulo x^2 + 1.
+/// Multiplies two points. The first point of a real leaf is a pair of reals modulo x^2 - 1, rather than x^2 + 1.
 #[inline(always)]
 fn product<V: Floats, const REAL: bool, const ONE: bool>(row: usize, a: Complex<V>, b: Complex<V>) -> Complex<V> {
     let mut product = a * b;
@@ -49,7 +49,7 @@ pub struct Leaves {
     pub fourth_powers: Option<*mut PerLane>,
 }
 
-/// Each kind of product has a loop of its own, but for the one real leaf.
+/// Each kind of product gets a specialised loop, except in the single real leaf, where they share one loop.
 #[inline(always)]
 pub unsafe fn run<V: Floats, const ONE: bool>(
     token: V::Token,
@@ -88,7 +88,7 @@ unsafe fn each_leaf<V: Floats, const REAL: bool, const ONE: bool>(
     let mut same_table = std::hint::black_box(table);
     for _ in 0..pass.blocks {
         if ONE {
-            // A long transform waits for memory in the passes that touch it first, and leaves it idle here.
+            // A long transform waits for memory in the passes that first touch it. Memory is idle here, so prefetch.
             prefetch_floats(table.wrapping_add(ROOT_FLOATS_AHEAD), root_floats::<V, LEAF_POINTS, REAL, ONE>());
             if next_stripe != 0 {
                 prefetch_floats(data.wrapping_add(start + next_stripe), LEAF_POINTS * point);

@@ -27,7 +27,7 @@ pub struct Outer<'a> {
     pub is_cyclic: bool,
     /// From one point of a column to the next, in floats.
     pub pitch: usize,
-    /// From a point to its like in the next strip, in floats, or 0 for no prefetching.
+    /// The distance in floats from a point to the same point of the next strip, or 0 for no prefetching.
     pub next_strip: usize,
     /// For a padded layout.
     pub folding: Option<&'a Folding>,
@@ -40,7 +40,7 @@ pub struct Carrying<'a> {
     pub subtrahend: *const i32,
     pub zero_columns: Range<usize>,
     pub measures_rounding: bool,
-    /// The size of a coefficient is measured with so much of its weighted value added.
+    /// The multiple of its weighted value that is added to a coefficient when its size is measured.
     pub weighted_shares: &'a PerLane,
 }
 
@@ -61,7 +61,7 @@ fn transpose<V: Floats, const R: usize>(points: &mut Column<V, R>) {
     }
 }
 
-/// The tables, as pointers that the compiler knows the stores to leave alone.
+/// The tables as local pointers, so that the compiler knows that stores to the data cannot change them.
 #[derive(Clone, Copy)]
 struct Tables<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> {
     token: V::Token,
@@ -205,7 +205,7 @@ pub unsafe fn load<V: Floats, const R: usize, const ONE: bool, const PADDED: boo
     }
 }
 
-/// The carries of a row of real parts and of one of imaginary parts, and that of their fold if it is padded.
+/// The carries of a row of real parts, of a row of imaginary parts, and of their fold if the layout is padded.
 #[derive(Clone, Copy)]
 struct RowCarries<V> {
     re: V,
@@ -256,7 +256,7 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool, const MEASU
         }
     }
 
-    /// For consecutive columns. Each row is a chain of dependent steps, so a loop takes two.
+    /// Carries consecutive columns. Each row is a chain of dependent steps, so the loop interleaves two rows.
     #[inline(always)]
     unsafe fn advance_by_rows(
         &mut self,
@@ -324,8 +324,8 @@ pub unsafe fn carry<V: Floats, const R: usize, const ONE: bool, const PADDED: bo
             }
         }
         if const { PADDED || MEASURES } {
-            // One loop would spill too much, and its turns would be too long to overlap. So a few
-            // columns go through three short loops, the first of which writes what the others read.
+            // A single loop would spill too many registers, and its iterations would be too long to overlap. So a few
+            // columns at a time go through three short loops, the first of which writes what the others read.
             let mut values = MaybeUninit::<[Column<V, R>; COLUMNS_AT_A_TIME]>::uninit();
             let values = values.as_mut_ptr().cast::<Column<V, R>>();
             let mut group = first..first;

@@ -8,7 +8,7 @@ pub type Quad = [u64; 4];
 /// What four rows of a product are multiplied by, to add to one quad of columns.
 pub type Factors<S> = [<S as Simd>::Vector; 4];
 
-/// For four lanes that do not split their products.
+/// Limb arithmetic for vectors of four lanes whose products are not split into low and high halves.
 pub trait QuadArithmetic: AcrossLanes {
     #[inline(always)]
     fn quad(self, vector: Self::Vector) -> Quad {

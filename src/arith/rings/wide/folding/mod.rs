@@ -24,7 +24,7 @@ use std::cell::RefCell;
 
 pub const MAX_BITS: u64 = 5000;
 
-/// Beside a whole limb, for the sum of the folded limbs.
+/// The bits reserved, in addition to one whole limb, for the sum of the folded limbs.
 const SPARE_BITS: u64 = 7;
 /// The entries of the table that one round of folding may use, which the spare bits allow for.
 const MOST_ENTRIES: usize = 15;
@@ -178,7 +178,7 @@ impl<S: AcrossLanes> FoldingKernel<S> {
         }
     }
 
-    /// Makes an element of columns that are carried from quad K - 1 up, and clears them.
+    /// Reduces the columns into `result` and clears them. They must already be carried from quad K - 1 up.
     #[inline(always)]
     fn finish(&self, columns: &mut [Quad], result: &mut [Quad]) {
         let (simd, top) = (self.simd, result.len() - 1);
@@ -204,8 +204,8 @@ impl<S: AcrossLanes> FoldingKernel<S> {
         }
     }
 
-    /// Folds all but a few of the high quads, and returns how many quads are left. Consecutive quads share
-    /// an entry of the table, so that less of it is read. Each that does makes the result a quad longer.
+    /// Folds all but a few of the high quads, and returns how many quads are left. Consecutive quads share a table
+    /// entry so that less of the table is read. Each extra quad that shares an entry makes the result a quad longer.
     #[inline(always)]
     fn fold_long(&self, columns: &mut [Quad]) -> usize {
         const {
