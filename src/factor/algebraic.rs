@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Sequence {
-    /// b^n - 1, where b is no power.
+    /// b^n - 1, where b is not a perfect power.
     Power(u64),
     Fibonacci,
 }
@@ -79,7 +79,7 @@ impl Terms {
         })
     }
 
-    /// In the order of their indices. The last is left out: it is what the others leave of the number.
+    /// The algebraic factors, in order of index. The last is omitted, since dividing out the others gives it.
     fn pieces(&self, control: &Control) -> Stoppable<Vec<BigUint>> {
         let divisors_of =
             |&n: &u64| (1..=n.isqrt()).filter(move |&d| n.is_multiple_of(d)).flat_map(move |d| [d, n / d]);
@@ -112,7 +112,7 @@ impl Terms {
     }
 }
 
-/// Numbers whose product, with one more, is a multiple of all large factors of n. None if it has no such form.
+/// Numbers whose product, with one omitted piece, has all large factors of n. Empty if n has no suitable form.
 pub fn pieces(n: &Candidate, control: &Control) -> Stoppable<Vec<BigUint>> {
     Terms::of_number(n).map_or(Ok(Vec::new()), |terms| terms.pieces(control))
 }
@@ -126,7 +126,7 @@ pub fn pieces_of_neighbour(n: &Candidate, side: Side, control: &Control) -> Stop
     Terms::of_neighbour(n, side).map_or(Ok(Vec::new()), |terms| terms.pieces(control))
 }
 
-/// A primitive factor of b^n - 1 is 1 modulo n. This is that n, times 2 if it is odd, or else 1.
+/// A primitive factor of b^n - 1 is 1 modulo n. Returns that n, doubled if it is odd, or 1 for any other form.
 pub fn known_order(n: &Candidate) -> u64 {
     let terms = Terms::of_number(n).filter(|terms| terms.sequence != Sequence::Fibonacci);
     terms.map_or(1, |terms| terms.indices[0] << (terms.indices[0] % 2))

@@ -1,4 +1,4 @@
-//! The search for a factor before a long test: trial factoring, and then P-1, as far as each should repay.
+//! The search for a factor before a long test: trial factoring, then P-1, each as far as it is expected to save time.
 //!
 //! A prime p divides one number in p, so it is worth trying while that costs less than 1/p of the test. The
 //! times are those of the model, so the depth depends on the number alone.
@@ -19,13 +19,13 @@ use crate::tuning::{self, GCD_SQUARINGS, GENERAL_COST, LONG_TEST_SECONDS};
 use num_bigint::{BigInt, BigUint};
 use std::ops::Range;
 
-/// The candidates that one thread takes at a time, in the quickest and in the slowest way.
+/// The number of candidates that a thread takes at a time: normally, and for the slower `Trial::Remainders`.
 const STRETCH: u64 = 1 << 24;
 const STRETCH_OF_REMAINDERS: u64 = 1 << 14;
-/// In a checkpoint, it stands for the end of P-1.
+/// The step count in a checkpoint that means that the whole search, including P-1, is done.
 const FINISHED: u64 = u64::MAX;
 
-/// How a candidate is tried. The first counts its candidates by j, and the others by the prime.
+/// How a candidate factor is tried. `Multiples` indexes its candidates by j, and the others by the prime itself.
 enum Trial {
     /// The factors are j `step` + 1.
     Multiples {
@@ -44,7 +44,7 @@ enum Trial {
 
 pub struct Depth {
     trial: Trial,
-    /// Of the candidates.
+    /// The exclusive upper bound on the index of a candidate factor.
     end: u64,
     pub p_minus_one: Option<Bounds>,
 }
@@ -118,7 +118,8 @@ impl Depth {
         (self.end as f64 * step as f64).log2()
     }
 
-    /// A sieve has gone as far as trial factoring would repay. Returns a proper factor, and whether P-1 found it.
+    /// Returns a proper factor, and whether P-1 found it. `is_sieved` means that a sieve has already gone as far as
+    /// trial factoring by primes would repay.
     pub fn search(&self, n: &Candidate, is_sieved: bool, control: &Control) -> Stoppable<Option<(BigUint, bool)>> {
         let mut checkpoint = LoopCheckpoint::new(control, "search for a factor", &[vec![n.value().clone()]]);
         let saved = checkpoint.as_ref().and_then(LoopCheckpoint::restore).filter(|states| states[0].is_intact());
@@ -151,7 +152,7 @@ impl Depth {
             let starts = (done..end).step_by(stretch as usize).take(parallel::threads());
             let ranges: Vec<Range<u64>> = starts.map(|start| start..end.min(start + stretch)).collect();
             let factors = parallel::try_map(&ranges, |range| self.trial.search(n, range.clone(), &control.inner()))?;
-            // The long number has the last word.
+            // Confirm the factor by dividing the number itself.
             let mut factors = factors.into_iter().flatten().map(BigUint::from);
             if let Some(factor) = factors.find(|factor| division::remainder(n, factor).bits() == 0) {
                 return Ok(Some((factor, false)));

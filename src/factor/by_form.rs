@@ -75,7 +75,7 @@ pub(super) fn among_multiples(
     for start in range.clone().step_by(BLOCK as usize) {
         let count = BLOCK.min(range.end - start);
         let mut is_crossed = vec![false; count as usize];
-        // These primes are below every candidate. Each divides those with j = -1/step modulo it.
+        // These primes are below every candidate. Each divides the candidates whose j is -1/step modulo that prime.
         for prime in small_primes::between(3, (count / 32).min(step)) {
             let Some(j) = divide_mod(prime - 1, step % prime, prime) else { continue };
             let first = subtract_mod(j, start % prime, prime) as usize;
@@ -94,7 +94,7 @@ pub(super) fn among_multiples(
     Ok(None)
 }
 
-/// What dividing the number would find, for one that is written as a power.
+/// The least small factor of a number written as a power: the one that trial division would find.
 pub fn least_small_factor(n: &BigUint, form: &PowerForm, control: &Control) -> Stoppable<Option<u64>> {
     // A prime may divide the divisor and not the quotient.
     let divides = |prime: u64| n.rem_word(prime) == 0;

@@ -29,7 +29,7 @@ pub struct Stages {
 impl Stages {
     pub fn new(bounds: Bounds, bits: u64, control: &Control) -> Stoppable<Self> {
         let primes = bounds.first_stage_primes().map(|prime| prime as u32).collect();
-        // Each of eight lanes has its baby steps, twice over.
+        // Each of eight lanes stores two copies of its baby steps.
         Ok(Self { primes, pairs: Pairs::new(bounds, true, 16 * bits, control)? })
     }
 
@@ -78,7 +78,7 @@ impl<N: Natural> LaneJob<N> for Curve<'_, N> {
 struct Point<E> {
     x: E,
     z: E,
-    /// x + z and x - z, which each point is used in about twice.
+    /// x + z and x - z, cached because each point's sum and difference are used about twice.
     sum: E,
     difference: E,
 }
@@ -133,7 +133,7 @@ impl<E: Clone> Point<E> {
     }
 }
 
-/// A point on its way through its multiples, with room for a Lucas chain.
+/// The current multiple of a point, with spare points for a Lucas chain.
 struct Walk<'a, R: Ring> {
     ring: &'a R,
     curve: [R::Element; 2],
@@ -208,7 +208,7 @@ impl<'a, R: Ring> Walk<'a, R> {
         let ring = self.ring;
         let mut twice = self.point().clone();
         twice.double(ring, &self.curve);
-        // The multiple by -1 comes before that by 1.
+        // The progression of odd multiples starts from -P and P, which have the same x/z.
         let mut odd = Multiples::new(twice, self.point().clone(), self.point().clone());
         let (mut babies, mut reached) = (Vec::with_capacity(pairs.babies.len()), 1);
         for &baby in &pairs.babies {

@@ -1,7 +1,7 @@
 //! Tests and splits the parts of a number, the cheapest step first.
 //!
-//! The steps and their budget go by a model of the time, and the first curve that succeeds counts. So what is
-//! found does not depend on the CPU or the threads, unless a deadline ends the work.
+//! The steps and their budget follow a model of the running time, and the lowest-numbered successful curve is used. So
+//! the factors found do not depend on the CPU or the threads, unless a deadline ends the work.
 
 use super::ecm::{Curve, Stages};
 use super::factorisation::{Factorisation, Part};
@@ -25,7 +25,6 @@ use std::ops::Range;
 pub type Judge<'a> = &'a dyn Fn(&Candidate) -> Stoppable<(Verdict, Option<BigUint>)>;
 
 pub struct Engine<'a> {
-    /// The number that is factored.
     pub whole: &'a Candidate,
     pub schedule: Schedule,
     /// The most that the splitting may cost in all, by the model. Tests are not counted.
@@ -79,7 +78,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// With as many curves as the budget allows.
+    /// The cheapest next step and the index of its part. An ECM step is cut to the curves that the budget allows.
     fn cheapest_step(&self, found: &Factorisation) -> Option<(usize, Step)> {
         let budget = self.seconds - found.effort.seconds;
         let next_step = |(index, part): (usize, &Part)| {
@@ -135,7 +134,7 @@ impl Engine<'_> {
             }
         };
         effort.seconds += seconds;
-        // A step that has parted some factors may part more.
+        // A step that found a factor may find more, so the part stays on that step.
         match divisor {
             Some(divisor) => split(found, index, divisor),
             None => part.step += 1,
@@ -144,7 +143,7 @@ impl Engine<'_> {
     }
 }
 
-/// The larger piece carries on from where the part was. The other starts afresh, and is tested first.
+/// Splits a part in two. The larger keeps its place in the schedule. The smaller restarts it, and is tested first.
 fn split(found: &mut Factorisation, index: usize, divisor: BigUint) {
     let part = &mut found.parts[index];
     let (quotient, remainder) = division::div_rem(&part.value, &divisor);
@@ -165,7 +164,7 @@ fn try_curves(
     let stages = &Stages::new(bounds, n.bits(), control)?;
     let at_a_time = lanes_for::<Curve<BigUint>>(n) as u64;
     control.begin("ECM", (indices.end - indices.start - *done).saturating_mul(stages.steps()));
-    // Quick curves are not worth sharing out.
+    // Fast curves are not worth spreading over threads.
     let is_slow =
         Step::Ecm { bounds, first: 0, curves: 1 }.seconds(n.bits()) * at_a_time as f64 > tuning::SECONDS_WORTH_SHARING;
     let threads = if is_slow { parallel::threads() as u64 } else { 1 };
@@ -177,7 +176,7 @@ fn try_curves(
         let divisors = parallel::try_map(&groups, |group| BigUint::run_jobs(group, control))?;
         for (curve, mut divisor) in curves.iter().zip(divisors.into_iter().flatten()) {
             *done += 1;
-            // All factors came at once. Lower bounds leave some of them out.
+            // The curve found all factors at once. Retry it with lower bounds, which miss some of them.
             let mut lower = bounds;
             while divisor == *n && lower.b1 > Bounds::LEAST_B1 {
                 let b1 = if lower.b2 > lower.b1 { lower.b1 } else { (lower.b1 * 2 / 3).max(Bounds::LEAST_B1) };

@@ -26,7 +26,7 @@ pub struct Effort {
     pub p_minus_one: Option<Bounds>,
     pub ecm: Option<Bounds>,
     pub curves: u64,
-    /// By a model of the time, which is the same on every machine.
+    /// The time spent according to the cost model, which is the same on every machine.
     pub seconds: f64,
 }
 
@@ -96,8 +96,8 @@ impl Factorisation {
         self.parts.retain(|part| part.value.bits() > 1);
     }
 
-    /// Gives the engine what each of these numbers has in common with the cofactor. With `are_disjoint` they
-    /// are pieces of a product, and what one takes is not there for the next. Returns what is then left.
+    /// Adds the gcd of each number with the cofactor as a part. With `are_disjoint` the numbers are factors of one
+    /// product, so each gcd is divided out before the next is taken. Returns what is left of the cofactor.
     pub fn add_parts(&mut self, numbers: &[BigUint], are_disjoint: bool, control: &Control) -> Stoppable<BigUint> {
         let mut rest = self.cofactor.clone();
         for number in numbers.iter().filter(|number| number.bits() > 1) {
@@ -110,7 +110,7 @@ impl Factorisation {
         Ok(rest)
     }
 
-    /// For a divisor of the cofactor.
+    /// Adds a divisor of the cofactor as a part, unless it is 1 or is already a part.
     pub fn add_part(&mut self, divisor: BigUint) {
         if divisor.bits() > 1 && self.parts.iter().all(|part| part.value != divisor) {
             self.parts.push(Part::new(divisor));

@@ -7,7 +7,7 @@ use crate::candidate::{Candidate, Side};
 use crate::tuning;
 use std::sync::LazyLock;
 
-/// One odd number in 2^15 is next to a multiple of this by chance.
+/// Only one odd N in 2^15 has N - 1 or N + 1 divisible by this by chance.
 const POWER_OF_TWO: u64 = 1 << 16;
 /// About one number in 200 is next to a multiple of one of these. The last is the sign of a primorial.
 const FIRST_DIVISORS: [u64; 6] = [6561, 3125, 2401, 1331, 2197, 3 * 5 * 7 * 11 * 13];

@@ -93,7 +93,7 @@ pub fn factor(n: &Candidate, known: u64, bounds: Bounds, control: &Control) -> S
             BigUint::run_job(&BothStages { n, base, exponent, pairs }, control)
         };
         let mut divisor = divisor_for(bounds)?;
-        // All factors came at once. Halving the second stage parts them, unless the same prime brought them.
+        // The gcd was all of n. Bisecting the second stage separates the factors, unless one prime revealed them all.
         let Bounds { b1: mut below, b2: mut last } = bounds;
         while divisor == *n.value() && last > below + 1 {
             let middle = below.midpoint(last);
@@ -113,8 +113,8 @@ pub fn factor(n: &Candidate, known: u64, bounds: Bounds, control: &Control) -> S
     Ok(None)
 }
 
-/// The order of x must divide the product of the factors. This tries every power that leaves out some copies of
-/// one prime, and so finds a factor unless x has the same order modulo all.
+/// Tries every power of x that omits some copies of one prime in `factors`, whose product the order of x must divide.
+/// This splits n unless x has the same order modulo all prime factors of n.
 fn part_by_orders(n: &BigUint, x: BigUint, factors: &[u64], control: &Control) -> Stoppable<Option<BigUint>> {
     let divisor = euclid::gcd_within(&((&x + n - 1u32) % n), n, control)?;
     if divisor != BigUint::ONE || factors.len() == 1 {

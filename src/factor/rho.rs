@@ -38,7 +38,7 @@ impl LaneJob<BigUint> for Rho<'_> {
                 control.check_for_stop()?;
                 let common = euclid::gcd(&first_value(ring, &product), n);
                 if common == *n {
-                    // All factors met at once. Another walk, with more gcds, parts them.
+                    // The walk cycled modulo all factors at once. Separate them by a new walk with more frequent gcds.
                     (increment, product, taken) = (ring.sum(increment, &ring.one()), ring.one(), 0);
                     steps_per_gcd = steps_per_gcd.div_ceil(4);
                 } else if common != BigUint::ONE {

@@ -31,7 +31,7 @@ pub enum Step {
 }
 
 impl Schedule {
-    /// `None` past the last. No other method splits the power of a prime, so the roots always come first.
+    /// `None` after the last step. No other method splits a prime power, so taking roots always comes first.
     pub(super) fn step(self, index: usize) -> Option<Step> {
         Some(match (self, index) {
             (_, 0) => Step::Root,
@@ -57,7 +57,7 @@ impl Schedule {
 }
 
 impl Step {
-    /// On one thread, by the model. For ECM it is that of one curve.
+    /// The modelled time of this step on one thread. For ECM it is the time of one curve.
     pub fn seconds(self, bits: u64) -> f64 {
         let squarings = match self {
             Self::Root => 0.0,

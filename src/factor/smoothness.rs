@@ -34,8 +34,8 @@ fn smooth_share(bits: f64, Bounds { b1, b2 }: Bounds) -> f64 {
     dickman(bits / first) + sizes_of_prime.map(|size| width / size * dickman((bits - size) / first)).sum::<f64>()
 }
 
-/// For a number with no factor up to 2^`trial_log2`, whose factors are 1 modulo a known number of that size.
-/// It has a factor of f bits about one time in f.
+/// The chance that P-1 splits a number with no factor up to 2^`trial_log2`, whose factors are 1 modulo a known number
+/// of `known_log2` bits. Such a number has a factor of f bits with probability about 1/f.
 pub fn chance_of_factor(trial_log2: f64, known_log2: f64, bounds: Bounds) -> f64 {
     let sizes = (0..100).map(|above| trial_log2 + f64::from(above) + 0.5);
     sizes.map(|size| smooth_share(size - known_log2 - HEAD_START_BITS, bounds) / size).sum()

@@ -20,9 +20,9 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// The least step is 6.
+    /// The smallest giant step is 6, which needs B1 to be at least 3.
     pub const LEAST_B1: u64 = 3;
-    /// At these, the plan of each stage takes about a hundred megabytes.
+    /// At these bounds, the plan of each stage takes about a hundred megabytes.
     pub const MOST_B1: u64 = 100_000_000;
     pub const MOST_B2: u64 = 10_000_000_000;
 
@@ -64,7 +64,7 @@ pub struct Pairs {
 }
 
 impl Pairs {
-    /// For the primes above B1 up to B2, and a number of this size. `None` if there can be none.
+    /// The pairs for the primes above B1 up to B2, and a number of `bits` bits. `None` if B2 is not above B1.
     pub fn new(Bounds { b1, b2 }: Bounds, is_symmetric: bool, bits: u64, control: &Control) -> Stoppable<Option<Self>> {
         if b2 <= b1 {
             return Ok(None);

@@ -66,7 +66,7 @@ pub fn factorisations(words: &[u64], are_prime: WordTest) -> Vec<Factorisation> 
             if divisor == 1 {
                 composite.push(Part { level: (part.level + 1).min(STAGES.len() - 1), ..part });
             } else if divisor == part.value {
-                // All factors came at once, as they always do if they are the same prime.
+                // The curve found all factors at once, which always happens for a prime power.
                 match (part.level == 0).then_some(divisor).and_then(least_root) {
                     Some((value, degree @ 2..)) => untested.extend((0..degree).map(|_| Part { value, ..part })),
                     _ => composite.push(Part { level: part.level / 2, ..part }),

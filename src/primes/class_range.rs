@@ -35,7 +35,7 @@ struct Layout {
 }
 
 impl<'a> ClassRange<'a> {
-    /// As much of a range as it can take, if that is anything. Both ends are included.
+    /// The part of the range that this sieve can handle, or `None` if there is none. Both ends are included.
     pub fn within(from: u64, to: u64, conditions: &'a Conditions) -> Option<Self> {
         let class = conditions.class_to_sieve().filter(|_| conditions.request.coprime_to.is_none())?;
         let (from, to) = (from.max(LEAST_SIEVED), to.min(u64::MAX - conditions.largest_offset()));

@@ -1,8 +1,8 @@
 //! What a prime p may be asked to satisfy, and what follows from that for a search.
 //!
 //! The conditions name a few numbers that must all be prime: p plus each offset, and for a safe prime (p - 1)/2.
-//! If some prime divides one of them for every p of the class, only a p that makes it that very prime is left.
-//! Otherwise Dickson's conjecture says that there are infinitely many, and Hardy and Littlewood's how dense.
+//! If a prime q divides one of these numbers for every p of the class, the only solutions make that number equal q.
+//! Otherwise Dickson's conjecture gives infinitely many solutions, and Hardy and Littlewood's gives their density.
 //!
 //! Conditions are part of the sieve. If one prime divides a number of every tuple, as 3 does for 0,2,4, the few p
 //! that remain are tested directly.
@@ -18,7 +18,7 @@ use num_bigint::BigUint;
 use std::sync::LazyLock;
 
 pub const MOST_OFFSETS: usize = 100;
-/// A smaller p is tested, since one of its numbers could be a prime by which the class is narrowed.
+/// A p below this is tested directly, since one of its numbers could itself be a prime that narrows the class.
 pub const LEAST_SIEVED: u64 = 1000;
 /// e to the power of Euler's constant, from Mertens' theorem.
 const MERTENS_FACTOR: f64 = 1.781;
@@ -63,7 +63,7 @@ pub struct Conditions {
     members: Vec<Member>,
     /// The class asked for, narrowed by each small prime that leaves p only one residue.
     narrowed: Class,
-    /// Whether only the [`Self::exceptions`] can meet them.
+    /// Whether only the [`Self::exceptions`] can meet the conditions.
     is_finite: bool,
     /// Hardy and Littlewood's constant for the terms of the narrowed class.
     singular_series: f64,
@@ -103,7 +103,7 @@ impl Conditions {
         Some(())
     }
 
-    /// Whether a factor of the modulus divides the same member, or both p - 1 and its partner, for every term.
+    /// Whether a factor of the modulus always divides the same member, or always divides p - 1 and `coprime_to`.
     fn has_fixed_divisor(&self) -> bool {
         let Class { modulus, residue } = &self.narrowed;
         let shares_factor = |member: &Member| {
@@ -122,7 +122,7 @@ impl Conditions {
         (0..prime).filter(|&residue| !self.members.iter().any(|member| divides(residue, member))).collect()
     }
 
-    /// The share of terms that a prime leaves, over its share of as many random numbers.
+    /// The share of terms that survive sieving by `prime`, divided by that share for tuples of random numbers.
     fn density_at(&self, prime: u64) -> f64 {
         let mut unwanted: Vec<i64> = self.shifts().iter().map(|shift| shift.rem_euclid(prime as i64)).collect();
         unwanted.sort_unstable();
@@ -131,7 +131,7 @@ impl Conditions {
         (1.0 - crossed as f64 / prime as f64) / (1.0 - 1.0 / prime as f64).powi(self.members.len() as i32)
     }
 
-    /// Whether every prime meets them.
+    /// Whether every prime meets the conditions.
     pub fn are_none(&self) -> bool {
         self.members.len() == 1 && self.request.class.modulus.bits() == 1 && self.request.coprime_to.is_none()
     }
@@ -167,7 +167,7 @@ impl Conditions {
         self.request.offsets.last().copied().unwrap_or(0).into()
     }
 
-    /// About the share of the terms that meet them, at this size.
+    /// The estimated share of the terms of this size that meet the conditions.
     pub fn share_of_primes(&self, bits: u64) -> f64 {
         self.share_for(bits.max(8) as f64 * std::f64::consts::LN_2)
     }
@@ -186,7 +186,7 @@ impl Conditions {
         self.request.coprime_to.as_ref().is_none_or(is_coprime_to)
     }
 
-    /// For a term whose members fit a word.
+    /// Whether p meets the conditions. It must be a term of the class, and all its members must fit a word.
     pub fn hold_for_word(&self, p: u64) -> bool {
         self.members.iter().all(|member| is_prime_word(member.of(&p))) && self.has_coprime_predecessor(&p.into())
     }

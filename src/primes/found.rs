@@ -1,4 +1,4 @@
-//! What every search yields.
+//! The result type that all searches for primes share.
 
 use crate::verdict::Verdict;
 use num_bigint::BigUint;

@@ -18,9 +18,9 @@ const WORST_CASE_ROUNDS: u64 = 64;
 /// part of the range, where the bound is for independent draws from all of it.
 const WANTED_ERROR_LOG2: f64 = -144.0;
 
-/// A class with a modulus of up to so many bits uses few of those sixteen.
+/// Restricting to a class whose modulus has at most this many bits uses up few of the sixteen spare bits.
 const MOST_BITS_OF_ORDINARY_MODULUS: u64 = 4;
-/// If so many draws find no word that meets the conditions, there is next to none, and the least is taken.
+/// If this many draws find no suitable 64-bit prime, there are almost none, and the least one is returned.
 const MOST_WORD_DRAWS: u64 = 200_000;
 
 /// The Miller-Rabin rounds for a random number of k bits. Damgård, Landrock and Pomerance show
@@ -60,7 +60,7 @@ impl Length {
 
 pub struct Generator<'a> {
     walker: Walker<'a>,
-    /// Those that are left to draw from. The end comes down when no prime is found after a start.
+    /// The range still to draw from. Its end is lowered to a starting point after which no prime was found.
     numbers: Range<BigUint>,
     /// Starts are drawn from here up, for as long as there can be a prime there.
     preferred_start: BigUint,
@@ -99,7 +99,7 @@ impl<'a> Generator<'a> {
 
     fn passes_more_rounds(&self, prime: &BigUint, control: &Control) -> bool {
         let request = &self.walker.goal.conditions.request;
-        // The bound for random numbers says nothing of a thin class that someone chose.
+        // The error bound for random numbers does not apply to a sparse residue class that the user chose.
         let is_thin = request.class.modulus.bits() > MOST_BITS_OF_ORDINARY_MODULUS;
         let count = if is_thin { WORST_CASE_ROUNDS } else { rounds_for(prime.bits() - u64::from(request.safe)) };
         let plan = Plan { bases: Bases::Random { count, key: self.key }, ..Plan::of(Method::MillerRabin) };
@@ -114,7 +114,7 @@ impl<'a> Generator<'a> {
         let (class, last) = (&conditions.request.class, &self.numbers.end - 1u32);
         let first = class.first_from(&self.numbers.start);
         let terms = class.count(&first, &last).to_word().expect("they are words");
-        // A modulus that is no word leaves one term at most.
+        // A modulus that does not fit a word leaves at most one term.
         let [start, step] = [&first, &class.modulus].map(|number| number.to_word().unwrap_or(0));
         let mut draws =
             (0..MOST_WORD_DRAWS).take_while(|_| terms > 0).map(|_| start + step * self.starts.below(&terms));

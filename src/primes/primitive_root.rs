@@ -16,7 +16,7 @@ pub fn of_words(primes: &[u64]) -> Vec<u64> {
     let orders: Vec<u64> = primes.iter().map(|prime| prime - 1).collect();
     let least_root = |(&prime, order): (&u64, Factorisation)| {
         let odd_factors = || order.powers.keys().filter_map(Natural::to_word).filter(|&factor| factor > 2);
-        // The symbol answers for the factor 2.
+        // The Jacobi symbol covers the factor q = 2.
         let is_root = |&base: &u64| {
             jacobi::of_words(base, prime) == -1
                 && odd_factors().all(|factor| power_mod(base, (prime - 1) / factor, prime) != 1)

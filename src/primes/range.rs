@@ -1,4 +1,4 @@
-//! The primes of any range that meet some conditions. Each part of it goes to the quickest way that can take it.
+//! The primes of any range that meet some conditions. Each part of the range uses the fastest method that applies.
 //!
 //! A narrow range, or one past 2^64, is sieved by small primes only, and the survivors are tested.
 
@@ -19,7 +19,7 @@ enum Part<'a> {
     Walked(BigUint, BigUint, Goal<'a>),
 }
 
-/// Some primes that follow one another: what was made of words, or numbers of any size.
+/// Consecutive primes: either the result of `prepare` for 64-bit primes, or primes of any size.
 pub enum Run<'a, T> {
     Words(T),
     Found(&'a [Found]),
@@ -57,7 +57,7 @@ impl<'a> Range<'a> {
         Self(before.into_iter().chain([part]).chain(after).collect())
     }
 
-    /// Given the time that all primes of a range of words take on one thread.
+    /// The estimated time. `of_words` gives the time for all the primes of a 64-bit range on one thread.
     pub fn seconds(&self, of_words: fn(u64, u64) -> f64) -> f64 {
         let seconds = |part: &Part| match part {
             &Part::Words(from, to) => of_words(from, to) / parallel::threads() as f64,

@@ -41,7 +41,7 @@ impl<'a> Goal<'a> {
         self.terms(self.wanted + 3.0).clamp(1.0, MOST_SIEVED_TERMS)
     }
 
-    /// At a typical depth. A long tuple leaves so few terms that no deep sieve repays.
+    /// The share of terms left at a typical sieve depth. A long tuple leaves so few that deep sieving does not pay.
     fn surviving_share(self) -> f64 {
         self.conditions.surviving_share(if self.conditions.numbers() <= 2 { 1 << 20 } else { 1 << 13 })
     }

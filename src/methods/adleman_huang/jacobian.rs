@@ -56,7 +56,7 @@ impl Jacobian {
         let (&[a0, a1, _], &[v0, v1], &[b0, b1, _], &[w0, w1]) = (&a.u[..], &a.v[..], &b.u[..], &b.v[..]) else {
             return self.add(a, b);
         };
-        // The composed v is a.v + s a.u, where s is one line over another, modulo b.u.
+        // The composed v is a.v + s a.u, where s is a quotient of two linear polynomials modulo b.u.
         let ([top0, top1], [bottom0, bottom1]) = if a == b {
             let k2 = n.sub(self.f[4], a1);
             let k1 = n.sub(n.sub(self.f[3], a0), n.mul(k2, a1));

@@ -31,7 +31,7 @@ use polynomial::{Factor, Modulo, polynomial};
 
 /// Up to here, a product of two residues and the order of a Jacobian each fit a word.
 pub const LIMIT: u64 = 4_000_000_000;
-/// Enough for the threads to share, since most are dropped at once.
+/// Enough curves to keep the threads busy, since most curves are rejected at once.
 const CURVES_PER_ROUND: usize = 64;
 
 /// A rough time on one thread.
@@ -63,8 +63,8 @@ impl Curve {
         Ok(n.gcd(f, &derivative)?[0].len() == 1)
     }
 
-    /// Modulo a prime, a factor of f gives an element of order 2. It has one of degree 1 or 2 exactly if it
-    /// shares one with x^(n^2) - x.
+    /// Modulo a prime, a factor of f gives an element of order 2. The polynomial f has a factor of degree 1 or 2
+    /// exactly if it shares a factor with x^(n^2) - x.
     fn has_odd_order(&self) -> Result<bool, Factor> {
         let Jacobian { n, f } = &self.jacobian;
         let exponent = n.0 * n.0;

@@ -1,8 +1,8 @@
 //! Guesses the order of a Jacobian, as if n were prime. The proof checks the guess.
 //!
 //! The order lies in a range of 8 n^1.5, which baby steps and giant steps would take n^0.75 steps to
-//! search. Far fewer do if it is a product of small primes and one larger factor. A prime order never
-//! is, but the order of the curve's twist may be, and the one gives the other.
+//! search. Far fewer steps suffice if the order is a product of small primes and one larger factor. A prime order never
+//! is, but the order of the curve's twist may be, and that narrows the curve's own order to a few values.
 //!
 //! Source: Shanks (1971); Sutherland (2009), A generic approach to searching for Jacobians.
 
@@ -21,7 +21,7 @@ pub fn possible_orders(n: u64) -> RangeInclusive<u64> {
     n * n + 6 * n + 1 - spread..=n * n + 6 * n + 1 + spread
 }
 
-/// Some numbers, among which the order is if there are any. It must be odd.
+/// Candidates for the Jacobian's order, which must be odd. The list is either empty or contains the order.
 pub fn guesses(jacobian: &Jacobian) -> Result<Vec<u64>, Factor> {
     let n = jacobian.n.0;
     let Some((twist, divisor)) = twist(jacobian) else { return Ok(Vec::new()) };
@@ -40,7 +40,7 @@ pub fn guesses(jacobian: &Jacobian) -> Result<Vec<u64>, Factor> {
     Ok(multiples.flat_map(|multiple| of_twist(multiple * order)).filter(|guess| possible.contains(guess)).collect())
 }
 
-/// For c = f(x) no square, the curve y^2 = c^5 f(X/c), which has the point (c x, c^3).
+/// The twist y^2 = c^5 f(X/c) for a non-square c = f(x), with the divisor of its point (c x, c^3).
 fn twist(Jacobian { n, f }: &Jacobian) -> Option<(Jacobian, Divisor)> {
     let (x, c) = (1..n.0.min(100)).map(|x| (x, n.value_at(f, x))).find(|&(_, c)| jacobi::of_words(c, n.0) == -1)?;
     let power = |exponent: usize| (0..exponent).fold(1, |power, _| n.mul(power, c));
@@ -59,7 +59,7 @@ fn order_if_smooth(jacobian: &Jacobian, divisor: &Divisor) -> Result<Option<u64>
     let rough = primes.chunks(4).try_fold(divisor.clone(), |multiple, some| times(&multiple, some.iter().product()))?;
     let Some(mut order) = odd_order_up_to(jacobian, &rough, 2 * bound)? else { return Ok(None) };
 
-    // What is left dies within the primes. The one that kills it divides its order.
+    // The remaining order divides the product of `primes`. The prime at which the multiple becomes zero divides it.
     let mut smooth = times(divisor, order)?;
     while !smooth.is_zero() {
         let mut multiple = smooth.clone();

@@ -1,10 +1,9 @@
-//! What the choice of parameters leaves to be checked.
+//! The outcome of choosing the AKS parameters: the congruences to check, or an early verdict.
 
 use crate::runtime::control::Stoppable;
 use crate::verdict::Evidence;
 use std::ops::{ControlFlow, RangeInclusive};
 
-/// The congruences that are left to check.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Congruences {
     pub r: u64,
@@ -13,5 +12,5 @@ pub struct Congruences {
     pub negated: bool,
 }
 
-/// The choice of parameters may decide the number on its way.
+/// `Break` means that choosing the parameters has already decided the number.
 pub type Choice = Stoppable<ControlFlow<Evidence, Congruences>>;

@@ -33,7 +33,7 @@ impl LaneJob<BigUint> for Congruence<'_> {
             coefficients
         };
         let mut power = binomial(1);
-        // These go round twice, so that no run has to wrap.
+        // These hold the coefficients twice in a row, so that no slice has to wrap around.
         let (mut plain, mut doubled) = (vec![ring.zero(); 2 * r], vec![ring.zero(); 2 * r]);
         for index in (0..n.bits() - 1).rev() {
             for (place, coefficient) in power.iter().enumerate() {

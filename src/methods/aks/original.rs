@@ -14,7 +14,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use std::ops::ControlFlow::{Break, Continue};
 
-/// Every bound is safe when too large, so floating-point error is outweighed upward.
+/// log2(n), rounded up to outweigh floating-point error, since every bound is safe when it is too large.
 fn log2_above(n: &BigUint) -> f64 {
     log2(n) * (1.0 + 1e-12)
 }

@@ -71,7 +71,7 @@ impl Parts {
         (is_in_range && pow(minus, 3) < *n && pow(minus, 10) >= pow(n, 3)).then_some(Criterion::ThreeTenths)
     }
 
-    /// A proper factor of N. If there is none here, N is prime.
+    /// A proper factor of N among the few that the criterion leaves possible. `None` proves N prime.
     pub fn factor(&self, n: &BigUint, criterion: Criterion, control: &Control) -> Stoppable<Option<BigUint>> {
         let mut possible = vec![remainder(n, &self.lcm())];
         match criterion {
@@ -110,7 +110,7 @@ fn digits(multiple: &BigUint, part: &BigUint) -> (BigInt, BigInt) {
     (high.into(), low.into())
 }
 
-/// Of x^2 + `linear` x + `constant`, if it is a natural number.
+/// The larger root of x^2 + `linear` x + `constant`, if it is a natural number.
 fn larger_root(linear: BigInt, constant: BigInt) -> Option<BigUint> {
     let discriminant = BigInt::from(multiply(linear.magnitude(), linear.magnitude())) - constant * 4u32;
     let root = exact_square_root(&discriminant.to_biguint()?)?;

@@ -11,7 +11,7 @@ use crate::tuning::BRIEF_SEARCH_SECONDS;
 use crate::verdict::{Evidence, Method};
 
 impl Factorisations {
-    /// The method of the side that does the most.
+    /// The N - 1 or the N + 1 method, whichever has the larger factored part.
     pub fn method(&self) -> Method {
         if bits_of(&self.minus) >= bits_of(&self.plus) { Method::NMinusOne } else { Method::NPlusOne }
     }
@@ -37,7 +37,7 @@ pub fn by_factors(n: &Candidate, known: &Factorisations, has_passed: bool, contr
     }
 }
 
-/// The other side may help, but where it is enough by itself, that is the other method's proof.
+/// A proof from one side, helped by the other. If the other side suffices alone, that is reported instead.
 pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence> {
     let control = search.control;
     let mut own = search.on_side(n, side)?;
@@ -54,7 +54,7 @@ pub fn by_side(n: &Candidate, side: Side, search: &Search) -> Stoppable<Evidence
     };
     let is_lacking = together(&own, &other).is_none();
     if is_lacking {
-        // The proof would start with this power, and no search is worth a composite.
+        // Run Fermat's test first: the proof would start with it anyway, and a composite is not worth a factor search.
         if let Some(evidence) = fermat::prp(&[n], &control.unobserved())?.swap_remove(0) {
             return Ok(evidence);
         }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub struct OfferedFactor {
     /// Above 1.
     pub value: BigUint,
-    /// Its place and its text, for messages.
+    /// Where the factor was given and how it was written, for messages.
     pub label: String,
     has_divided: AtomicBool,
 }
@@ -17,7 +17,7 @@ impl OfferedFactor {
         Self { value, label, has_divided: AtomicBool::new(false) }
     }
 
-    /// Whether it has divided a neighbour of any number so far.
+    /// Whether it has divided N - 1 or N + 1 for any N so far.
     pub fn has_divided(&self) -> bool {
         self.has_divided.load(Relaxed)
     }

@@ -20,7 +20,7 @@ pub struct OrderSearch<'a> {
     pub n: &'a Candidate,
     pub side: Side,
     pub seed: u64,
-    /// Each with the greatest depth to look at.
+    /// The prime factors, each with the greatest depth to examine.
     pub factors: &'a [OrderFactor],
 }
 
@@ -33,7 +33,7 @@ pub enum Orders {
     Depths { depths: Vec<u64>, product: BigUint },
 }
 
-/// The seed to the first exponent, and that to the second. An error here could call a prime composite.
+/// Returns seed^`first` and (seed^`first`)^`second`. An error here could call a prime composite.
 fn raise_twice<'a, R: Ring<Int = BigUint>>(
     group: &Group<'a, R>,
     seed: &BigUint,
@@ -45,8 +45,8 @@ fn raise_twice<'a, R: Ring<Int = BigUint>>(
         group.raise(&root, second, control).map(|whole| [root, whole])
     };
     if const { R::HAS_SAFEGUARDS } && group.side == Side::NPlusOne && is_checked(group.ring, control) {
-        // Doublings and triplings have no check, but only an error that wipes a term ends in the identity.
-        // The tree finds one that came after the root.
+        // Doublings and triplings have no error check, but an error can end in the identity only by wiping a term. The
+        // walk through the tree detects an error that came after the root.
         let is_certain = |[root, whole]: &[Guarded<R>; 2]| {
             let (ring, root) = (group.ring, root.get(control)?);
             let may_be_wiped = ring.equal(root, &ring.zero()) | lanes_of_plus_or_minus_two(ring, root) != 0;
@@ -66,7 +66,7 @@ struct Tree<'a, R: Ring> {
     factors: &'a [OrderFactor],
     /// Each prime to its greatest depth.
     divisors: &'a [BigUint],
-    /// Of the leaves that are done.
+    /// The depths found for the leaves visited so far.
     depths: Vec<u64>,
     product: Guarded<'a, R>,
     checkpoint: RingCheckpoint<'a, 'a, R>,
@@ -119,7 +119,7 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
         Ok(())
     }
 
-    /// The M-th power is known to be 1, so a leaf that does not come to 1 shows an error on its way.
+    /// Finds a leaf's depth. The M-th power is known to be 1, so a leaf that never reaches 1 shows an error: `None`.
     fn visit(&mut self, element: R::Element, factor: &OrderFactor, control: &Control) -> Stoppable<Option<()>> {
         let (group, ring) = (self.group, self.group.ring);
         let control = &control.clone().with_checkpoints(None);
@@ -140,7 +140,7 @@ impl<R: Ring<Int = BigUint>> Tree<'_, R> {
                 let difference = ring.difference(element.get(control)?.clone(), &group.identity());
                 Ok(ring.product(difference, self.product.get(control)?))
             })?;
-            // Neither is zero, so if their product is, each shares a proper factor with N. Keep one.
+            // Neither operand is zero, so if their product is, each shares a proper factor with N. Keep the older.
             if product.read(control, |product| ring.equal(product, &ring.zero()))? == 0 {
                 self.product = product;
             } else {

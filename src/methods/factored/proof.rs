@@ -17,7 +17,7 @@ use crate::verdict::Evidence;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
 
-/// A prime all but always needs one seed, unless it needs every last one of its known factors.
+/// A prime almost always needs only one seed, unless the proof needs every one of its known factors.
 const MOST_SEEDS: usize = 40;
 
 /// The known prime factors of each neighbour, with their full exponents. An unused side has none.
@@ -43,7 +43,7 @@ impl Factorisations {
         Parts { minus: product_of(&self.minus), plus: product_of(&self.plus) }.criterion(n)
     }
 
-    /// The certificates of other programs have no step for less than a third.
+    /// Whether the factors suffice. Other programs' certificates have no step for less than a third of N.
     pub fn are_enough(&self, n: &BigUint, exponents: Exponents) -> bool {
         self.criterion(n).is_some_and(|it| it != Criterion::ThreeTenths || exponents == Exponents::Any)
     }
@@ -52,9 +52,9 @@ impl Factorisations {
 /// How much of each prime's power a seed must show.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Exponents {
-    /// Whatever it does. Then base 3 serves even where it is a square.
+    /// Any part of the power counts. Then base 3 can be used even where it is a square.
     Any,
-    /// All or nothing, and all of 2, as the certificates of other programs have it.
+    /// Only whole prime powers count, and 2 is always included, as other programs' certificates require.
     Full,
 }
 
@@ -98,7 +98,7 @@ struct Prover<'a> {
     n: &'a Candidate,
     exponents: Exponents,
     is_combined: bool,
-    /// If so, the proof does not settle for less, which older releases cannot check.
+    /// Whether a third of N is factored. If so, the 3/10 criterion is not used, since older releases cannot check it.
     has_third: bool,
     control: &'a Control,
 }
@@ -133,7 +133,7 @@ impl Prover<'_> {
         Err(self.last_resort())
     }
 
-    /// One sequence must show it all.
+    /// A single Lucas sequence must witness all the factors, so each seed starts afresh.
     fn prove_plus(&self, known: &PrimePowers, parts: &mut Parts) -> Result<Witness, Evidence> {
         for p in self.seeds(Side::NPlusOne).take(MOST_SEEDS) {
             let p = p?;
@@ -150,14 +150,14 @@ impl Prover<'_> {
         Witness { seed: seed % self.n.value(), factors }
     }
 
-    /// A square has no seeds.
+    /// The result when no seed works. A square N has no seeds, so its square root is tried as a factor.
     fn last_resort(&self) -> Evidence {
         roots::exact_square_root(self.n.value()).map_or(Evidence::BeyondMethod, Evidence::Factor)
     }
 
-    /// Modulo a prime, each of these is no square, and so shows the whole power of 2.
+    /// Seeds that are non-squares in their group if N is prime, and so show the whole power of 2.
     fn seeds(&self, side: Side) -> impl Iterator<Item = Result<u64, Evidence>> {
-        // Next to a factorial or a primorial, every small number is a square.
+        // If N is next to a factorial or a primorial, every small number is a square, so large seeds are tried too.
         const LARGE: u64 = 1 << 40;
         let suits = move |seed: u64| {
             Ok(match side {

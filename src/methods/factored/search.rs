@@ -14,11 +14,11 @@ use num_bigint::BigUint;
 pub struct Search<'a> {
     /// Divisors of a neighbour.
     pub offered: Vec<&'a BigUint>,
-    /// Otherwise the first look tries nothing that takes more than a small share of a power.
+    /// Unless this is set, `on_side` tries nothing that costs more than a small part of a modular exponentiation.
     pub is_thorough: bool,
     /// Whether a neighbour is split by its form.
     pub splits_by_form: bool,
-    /// What the engine may then take for each side, by the model.
+    /// The modelled time that the factoring engine may spend on each side after `on_side`.
     pub seconds: f64,
     pub exponents: Exponents,
     /// A factor above 2^64 is used only if this calls it prime.
@@ -26,7 +26,7 @@ pub struct Search<'a> {
     pub control: &'a Control,
 }
 
-/// A few bits over the share let a seed miss a small prime.
+/// Whether `share` of N's bits are factored, plus a few more so that a seed may miss a small prime.
 fn has_share(found: &Factorisation, n: &BigUint, share: f64) -> bool {
     found.is_complete() || bits_of(&found.powers) >= n.bits() as f64 * share + 8.0
 }
@@ -93,7 +93,7 @@ impl Search<'_> {
         engine.work_until(found, &|found| has_share(found, n, share))
     }
 
-    /// The first look, which tests parts and splits none but words and powers. It stops once the side is enough.
+    /// A quick first search, which splits only 64-bit parts and perfect powers. It stops once the side suffices.
     pub fn on_side(&self, n: &Candidate, side: Side) -> Stoppable<Factorisation> {
         let control = self.control;
         let mut found = Factorisation::new(&side.of(n));
@@ -135,7 +135,7 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// Splits the parts that the first look has left, until the side is enough or has had so long in all.
+    /// Splits the parts that `on_side` has left, until the side suffices or has used `seconds` in total.
     pub fn deepen(&self, n: &Candidate, side: Side, found: &mut Factorisation, seconds: f64) -> Stoppable<()> {
         let share = if side == Side::NMinusOne && self.exponents == Exponents::Any { 0.3 } else { THIRD };
         self.run_engine(n, side, found, seconds, share)

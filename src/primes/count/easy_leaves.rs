@@ -52,7 +52,7 @@ fn split(tables: &Tables) -> (i128, Vec<Terms>) {
     (sum, all)
 }
 
-/// Of the terms whose bounds lie in one window, with the primes before it left out.
+/// The totals of the terms whose bounds lie in one window, counting primes only from the window's start.
 struct Partial {
     sum: u128,
     weight: u128,

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 const SEGMENT_NUMBERS: u64 = 30 * SEGMENT_BYTES as u64;
 
-/// One prime on its way through a range.
+/// The state of one sieving prime within a range.
 struct SievingPrime {
     prime: usize,
     dividend: u64,
@@ -57,7 +57,7 @@ impl SievingPrime {
         }
     }
 
-    /// Returns how many survivors it took.
+    /// Crosses off the prime's multiples in a segment, and returns how many survivors that removed.
     #[inline(always)]
     fn cross_off(&mut self, bytes: &mut [u8; SEGMENT_BYTES]) -> u64 {
         let mut taken = 0;
@@ -79,7 +79,7 @@ impl SievingPrime {
     fn take_leaves(&mut self, values: &[u32], end: u64) -> Range<usize> {
         let values = &values[self.leaves.clone()];
         let is_later = |&value: &u32| u128::from(value) * u128::from(end) <= self.dividend.into();
-        // Most segments have few, so the search starts from the nearer end.
+        // Most segments have few leaves, so the search gallops back from the end of the list.
         let mut reach = 1;
         while reach <= values.len() && !is_later(&values[values.len() - reach]) {
             reach *= 4;

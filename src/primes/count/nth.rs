@@ -6,7 +6,7 @@ use crate::runtime::control::{Control, Stoppable};
 
 /// The number of primes below 2^64.
 pub const WORD_PRIMES: u64 = 425_656_284_035_217_743;
-/// So few primes are listed, and more are only counted.
+/// Once the target is at most this many primes ahead, primes are listed rather than counted.
 const MOST_LISTED: u64 = 20_000;
 
 /// The logarithmic integral, by its series in ln x.
@@ -20,7 +20,7 @@ fn li(x: f64) -> f64 {
     EULER_GAMMA + x.ln().ln() + series.sum::<f64>()
 }
 
-/// Where the first terms of Riemann's function reach k. That is within about its square root.
+/// Estimates the k-th prime from the first terms of Riemann's R function, to within about its square root.
 fn estimate(k: u64) -> u64 {
     let k = k.max(10) as f64;
     let improved = |x: f64, _| x - (li(x) - li(x.sqrt()) / 2.0 - li(x.cbrt()) / 3.0 - k) * x.ln();
@@ -36,7 +36,7 @@ pub fn nth_prime(k: u64, control: &Control) -> Stoppable<u64> {
     let mut bound = estimate(k);
     let mut count = between(0, bound, control)?;
     let control = &control.inner();
-    // Each step aims a little short of the prime, or else well back before it.
+    // Each step aims a little short of the k-th prime or, after overshooting, goes back to well before it.
     loop {
         let width_of = |primes: u64| (primes as f64 * (bound.max(3) as f64).ln()) as u64;
         if count >= k {

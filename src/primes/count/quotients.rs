@@ -2,7 +2,7 @@
 
 use crate::sieve::ranks::Spot;
 
-/// So many are made at a time, which stay in the first cache.
+/// The number of quotients computed at a time, so that they stay in the L1 cache.
 pub const BATCH: usize = 512;
 
 /// Below this, the quotient of two integers in floats never rounds up to an integer.

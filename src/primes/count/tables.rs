@@ -6,7 +6,7 @@ use crate::sieve::ranks::{Ranks, Spot};
 use crate::sieve::wheel::{CLEARING_MASKS, WHEEL};
 use crate::sieve::{Sieve, Window};
 
-/// Their multiples come from a pattern.
+/// The multiples of these primes are removed by copying a precomputed pattern.
 pub const TINY_PRIMES: [u64; 7] = [2, 3, 5, 7, 11, 13, 17];
 pub const PATTERN_BYTES: usize = 7 * 11 * 13 * 17;
 
@@ -24,7 +24,7 @@ pub struct Tables {
     pub y: u64,
     /// At most the square root of x.
     pub z: u64,
-    /// Those up to y.
+    /// The primes up to y.
     pub primes: Vec<u32>,
     ranks: Ranks,
     /// One period of a sieve by the tiny primes, and zeros to the end of a word.
@@ -70,7 +70,7 @@ fn cofactors(y: u64, z: u64, control: &Control) -> Stoppable<Cofactors> {
     const BLOCK: usize = 1 << 14;
     let sieving: Vec<u64> = small_primes::between(3, z.isqrt().max(17)).collect();
     let mut cofactors = Cofactors::default();
-    // About 1 in 5.6 has no tiny factor. Room for them all spares the copies of a growing list.
+    // About 1 number in 5.6 has no tiny factor. Reserving room for them all avoids reallocation.
     cofactors.values.reserve(z as usize * 2 / 11 + 100);
     cofactors.least_factors.reserve(z as usize * 2 / 11 + 100);
     // A product is negative after an odd number of factors, and 0 for a number that is ruled out.

@@ -8,7 +8,7 @@ use crate::sieve::ranks::{Ranks, Spot};
 use crate::sieve::{Sieve, Window};
 use crate::tuning::TWO_PRIMES_WINDOW_NUMBERS as WINDOW_NUMBERS;
 
-/// Of the p whose x/p lies in some windows, with the primes before those left out.
+/// The totals for the p whose x/p lies in some windows, counting primes only from the start of those windows.
 #[derive(Default)]
 struct Partial {
     sum: u128,
@@ -56,7 +56,7 @@ pub fn count(tables: &Tables, control: &Control) -> Stoppable<i128> {
         }
         Ok(partial)
     };
-    // 2, 3 and 5 have no bits.
+    // The sieve has no bits for 2, 3 and 5, so the count starts at three.
     let mut all = Partial { primes: 3, ..Partial::default() };
     let firsts: Vec<u64> = (0..windows).step_by(each as usize).collect();
     parallel::try_map(&firsts, in_windows)?.into_iter().for_each(|partial| all.append(partial));
