@@ -10,9 +10,9 @@ pub struct Certificate {
     pub steps: Vec<Step>,
 }
 
-/// "If the numbers that this depends on are prime, then n is."
+/// The claim that n is prime if the numbers that it depends on are prime.
 pub struct Step {
-    /// Where it stands in its file.
+    /// The step's position in its file, for messages.
     pub label: String,
     pub n: BigUint,
     pub claim: Claim,
@@ -77,8 +77,8 @@ pub struct Factor {
     pub witness: Option<BigUint>,
 }
 
-/// What a base shows of N - 1, or the Lucas sequence of P and Q = 1 of N + 1. With M for that
-/// neighbour, its M-th power is 1.
+/// A base that witnesses factors of M = N - 1, or a Lucas sequence with parameters P and Q = 1 that witnesses factors
+/// of M = N + 1. In both cases the M-th power of the seed is 1.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Witness {
     /// The base, or P.
@@ -105,7 +105,7 @@ pub struct Neighbours {
     pub has_three_tenths: bool,
 }
 
-/// The continued fraction of that theorem takes quadratic time.
+/// The size limit for the Konyagin-Pomerance step, whose continued fraction takes quadratic time.
 pub const MOST_THREE_TENTHS_BITS: u64 = 1 << 22;
 
 /// Each number with its proof from its neighbours.
@@ -131,7 +131,7 @@ impl Claim {
     }
 }
 
-/// None of these says that the number is composite.
+/// Why a certificate was not accepted. None of these faults means that the number is composite.
 #[derive(Debug, PartialEq)]
 pub enum Fault {
     Unreadable(String),

@@ -37,7 +37,7 @@ pub struct Certifier {
 
 /// Where an unfinished proof is saved.
 pub struct Checkpoints {
-    /// That of the number's chain. The chain of a factor has a file beside it.
+    /// The file for the number's own chain. The chain of each factor has a file beside it.
     pub path: PathBuf,
     pub of_powers: Arc<NumberCheckpoints>,
     pub interval: Duration,
@@ -71,7 +71,7 @@ impl From<Stop> for NoCertificate {
 }
 
 impl Certifier {
-    /// A rough time on all threads. It takes a look at the number, of a tenth of a second at most.
+    /// A rough time on all threads. Estimating it spends at most a tenth of a second on examining the number.
     pub fn seconds(&self, n: &Candidate) -> f64 {
         let hurried = Control::new(Some(Duration::from_millis(100)), None);
         let by_curves = |bits: u64| ecpp::seconds(bits) / parallel::threads() as f64;
@@ -144,7 +144,7 @@ impl Run<'_> {
         Ok((Evidence::Proof.by(method), self.accepted(n, &[], &links)?))
     }
 
-    /// For a number that has no proof but by elliptic curves in this format.
+    /// The error for a number that is too large for elliptic curves and has no other proof in this format.
     fn too_large(&self, n: &Candidate) -> NoCertificate {
         let may_help = self.certifier.format != Format::Json && SmoothNeighbours::of(n).is_any();
         let advice = if may_help { "; try --format json" } else { "" };
@@ -171,7 +171,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// `None` leaves the number to elliptic curves.
+    /// Tries a proof from the factors of N - 1 or N + 1. `None` means that elliptic curves must be used instead.
     fn by_factors(
         &mut self,
         n: &Candidate,
@@ -248,7 +248,7 @@ impl Run<'_> {
             }
         };
         let outcome = prover(self.certifier.key, self.control).complete(&mut chain, &mut save_if_due);
-        // The time may also run out in the check that follows.
+        // Save even a finished chain, since the time may run out during the verification that follows.
         let saved = save(&chain, path);
         match outcome {
             Ok(()) => Ok(chain.links),

@@ -46,7 +46,7 @@ impl Meter {
 #[derive(Clone, Default)]
 pub struct Control {
     deadline: Option<Instant>,
-    /// One for the whole run, and one for a part of it.
+    /// At most two flags: one cancels the whole run, and one cancels a part of it.
     cancellations: ArrayVec<Arc<AtomicBool>, 2>,
     meter: Option<Arc<Meter>>,
     checkpoints: Option<Arc<NumberCheckpoints>>,
@@ -111,7 +111,7 @@ impl Control {
         self.is_rerun
     }
 
-    /// For work whose caller has other work for every thread, so that its jobs may all share one.
+    /// Marks that the caller already keeps every thread busy, so that this work's jobs may all run on one thread.
     pub fn with_busy_threads(self) -> Self {
         Self { has_busy_threads: true, ..self }
     }

@@ -11,9 +11,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-/// Work that does look at the clock has this long to say what it has done.
+/// How long past the deadline work that checks the clock has to return its partial result.
 const GRACE: Duration = Duration::from_millis(400);
-/// Each thread that is left behind may hold gigabytes. Past so many more than there are cores, new work waits.
+/// An abandoned thread may hold gigabytes, so new work waits while they outnumber the cores by this many.
 const MOST_LEFT_BEHIND: usize = 4;
 
 static LEFT_BEHIND: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());

@@ -17,7 +17,7 @@ pub enum Event {
     },
     /// A test starts as a stage of another.
     Stage(Method),
-    /// The size of n lets these bases decide.
+    /// n is below a bound under which a fixed set of bases decides primality.
     ExactBases {
         below: u128,
     },
@@ -100,7 +100,7 @@ pub enum Event {
         exponent: u64,
         depth: u64,
     },
-    /// F1 and F2, the side whose digits were needed, and the factor that came of it.
+    /// The factored parts F1 and F2, the side on which the cube root criterion was used, and any factor that it found.
     FactoredParts {
         minus: BigUint,
         plus: BigUint,

@@ -1,16 +1,16 @@
 //! Locking, renaming and deleting files, which Windows does in its own way.
 //!
-//! There a lock would keep readers out too, so a run instead opens its file without sharing the right to write. And a
-//! file that a virus scanner or a reader has open cannot be opened so, replaced or deleted, until they are done.
+//! On Windows a lock would keep readers out too, so a run instead opens its file without sharing the right to write. A
+//! file that a virus scanner or a reader has open cannot be opened that way, replaced or deleted until they close it.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// Another run keeps its file for good, and the refusal should come soon.
+/// How long to retry a locked open. It is short, since another run holds its file until it ends.
 const PATIENCE_FOR_LOCK: Duration = Duration::from_millis(200);
-/// A failure here may end a long run.
+/// How long to retry a rename or a deletion. It is long, since a failure may end a long run.
 const PATIENCE_FOR_CHANGE: Duration = Duration::from_secs(10);
 
 const ERROR_ACCESS_DENIED: i32 = 5;
@@ -45,7 +45,7 @@ pub fn open_locked(path: &Path, opening: Opening) -> io::Result<File> {
         Err(error) if is_windows_error(&error, ERROR_SHARING_VIOLATION) => return Err(ErrorKind::WouldBlock.into()),
         outcome => outcome?,
     };
-    // Some network file systems have no locks, which is no reason to stop.
+    // Some network file systems have no locks, which is not a reason to stop.
     if !cfg!(windows) && matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
         return Err(ErrorKind::WouldBlock.into());
     }

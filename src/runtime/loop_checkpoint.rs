@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 pub struct LoopCheckpoint<'a> {
     control: &'a Control,
     file: &'a NumberCheckpoints,
-    /// For each lane.
+    /// For each lane, the digest under which its state is stored.
     works: Vec<Digest>,
     due: Instant,
 }

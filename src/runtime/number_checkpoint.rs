@@ -18,14 +18,14 @@ const MOST_BITS: u64 = 1 << 26;
 #[derive(Clone, Serialize, Deserialize)]
 struct Value(#[serde(with = "stored::hex")] BigUint);
 
-/// How far one loop has come. Its values are plain residues, so any CPU can carry on from them.
+/// The progress of one loop. Its values are plain residues, so any CPU can resume from them.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct LoopState {
-    /// Of everything that the loop's result depends on.
+    /// A digest of everything that the loop's result depends on.
     work: Digest,
     pub steps: Vec<u64>,
     values: Vec<Value>,
-    /// Of the steps and the values, since a state may wait in memory for weeks. Version 1 has none.
+    /// A digest of the steps and values, since a state may wait in memory for weeks. Version 1 files have none.
     #[serde(default)]
     digest: Option<Digest>,
 }
@@ -112,7 +112,7 @@ impl NumberCheckpoints {
         self.state().content.loops.iter().find(|saved| saved.work == work).cloned()
     }
 
-    /// Of failed writes in a row, only the first is reported.
+    /// Stores the states and writes the file if a write is due. Only the first of consecutive failures is reported.
     pub fn put(&self, of_lanes: Vec<LoopState>) -> Result<()> {
         let mut state = self.state();
         let loops = &mut state.content.loops;
@@ -133,13 +133,13 @@ impl NumberCheckpoints {
             return Ok(());
         }
         let outcome = stored::save(&self.path, &state.content);
-        // Shorter than the pause of a lone loop, all of whose states are then written.
+        // Half of a loop's pause between saves, so that a loop that runs alone has every state written.
         state.next_write = Instant::now() + self.pause_after(started.elapsed()) / 2;
         let had_failed = std::mem::replace(&mut state.has_failed, outcome.is_err());
         if had_failed { Ok(()) } else { outcome }
     }
 
-    /// The states outlive a run that left a number undecided, so that another can carry it on.
+    /// Deletes the file, unless a number is undecided. Then its states are saved so that another run can resume.
     pub fn close(&self, all_decided: bool) -> Result<()> {
         let mut state = self.state();
         state.is_closed = true;

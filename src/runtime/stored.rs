@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 pub trait Format: Serialize + DeserializeOwned {
     const NAME: &str;
-    /// The one that is written. Versions count from 1.
+    /// The version that is written. Versions count from 1.
     const VERSION: u32;
 
     /// Rewrites the content of an earlier `version` as that of the next. A format whose later
@@ -89,7 +89,7 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// The file that a path names, since a link is written through, and where its next content is drafted.
+/// The real file behind a path, following symbolic links, and the draft file in which its next content is written.
 fn target_and_draft(path: &Path) -> (PathBuf, PathBuf) {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let draft = with_suffix(&target, ".draft");

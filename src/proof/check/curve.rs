@@ -74,8 +74,8 @@ impl<R: Ring<Int = BigUint>> Curve<'_, R> {
         }
     }
 
-    /// Each lane's point times its scalar, which is at least 1, in fixed windows. A lane whose
-    /// digit is 0 drops the sum, and one that has not begun holds nothing that counts.
+    /// Each lane's point times its scalar, which is at least 1, by fixed windows. A lane whose digit is 0 discards the
+    /// sum, and a lane's value is ignored until the first nonzero digit of its scalar.
     pub fn multiple(
         &self,
         p: &Point<R::Element>,

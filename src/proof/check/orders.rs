@@ -26,7 +26,7 @@ struct Values {
     vanishes: bool,
     /// For each divisor D, whether x(M/D) is not 0.
     is_nonzero: Vec<bool>,
-    /// Of those that are not.
+    /// The product of the values x(M/D) that are not 0.
     product: BigUint,
 }
 

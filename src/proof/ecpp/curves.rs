@@ -26,7 +26,7 @@ pub fn for_links(links: &[Link], key: Key, control: &Control) -> Result<Vec<Curv
         links.iter().zip(invariants).zip(&mut randoms).map(|((link, j), random)| twists(link, j, random, control));
     let mut twists: Vec<Vec<Curve>> = twists.collect::<Result<_, _>>()?;
 
-    // One twist is right, so the first needs no test. The checker has the final word on it.
+    // Exactly one twist has the order, so the first is chosen untested if all others fail. The checker verifies it.
     let mut jobs = Vec::new();
     for (link, curves) in links.iter().zip(&twists) {
         jobs.extend(curves[1..].iter().map(|curve| {

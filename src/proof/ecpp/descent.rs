@@ -22,7 +22,7 @@ const MOST_REPEATED_REACH: u32 = 32;
 /// An order that is waiting for its cofactor to be tested.
 struct Candidate {
     link: Link,
-    /// The bits gained, less an allowance for the cost of its curve.
+    /// How many bits smaller r is than n, less an allowance for the cost of finding the curve.
     merit: i64,
 }
 
@@ -33,14 +33,14 @@ struct Level {
     tried: HashSet<u32>,
     is_square: HashMap<i32, bool>,
     roots: HashMap<i32, BigUint>,
-    /// The best one last.
+    /// Sorted by merit, with the best last.
     candidates: Vec<Candidate>,
 }
 
 struct Descent<'a> {
     prover: &'a Prover<'a>,
     control: Control,
-    /// Of the number at the top of the chain.
+    /// The size of the number at the top of the chain.
     number_bits: u64,
     discriminants: Discriminants,
     small_primes: SmallPrimes,
@@ -73,7 +73,7 @@ pub fn complete(prover: &Prover, chain: &mut Chain, on_progress: &mut dyn FnMut(
             fewest_bits = after;
             continue;
         }
-        // Back up, unless this is the top. Either way the search widens, so it cannot go round.
+        // Backtrack, unless this is the top of the chain. Either way the reach doubles, so the search cannot loop.
         if let Some(link) = chain.links.pop() {
             level = parents.pop().map_or_else(|| descent.level_that_found(&link, chain.links.is_empty()), Ok)?;
             descent.hard.insert(link.r);
@@ -149,8 +149,8 @@ impl Level {
 }
 
 impl Descent<'_> {
-    /// Repeats the search that an earlier run made for this link, so that a resumed proof backs up as an
-    /// unbroken one does. A link that was found before it had been given up on.
+    /// Repeats the search that an earlier run made for this link, so that a resumed proof backtracks as an
+    /// uninterrupted one does. Any other link that the search finds first must have been abandoned by that run.
     fn level_that_found(&mut self, link: &Link, is_top: bool) -> Result<Level, Failure> {
         let mut level = Level::new(link.n.clone());
         while level.reach <= MOST_REPEATED_REACH {
@@ -211,7 +211,7 @@ impl Descent<'_> {
         Ok(())
     }
 
-    /// The outcome does not depend on how many are tested at a time.
+    /// The link of highest merit whose r is a probable prime. The result does not depend on the batch size.
     fn best_prime(&self, level: &mut Level, least_merit: i64) -> Result<Option<Link>, Failure> {
         let at_a_time = dispatch::lanes_for::<BigPower>(&level.n) * parallel::threads();
         loop {

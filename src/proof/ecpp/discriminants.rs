@@ -40,7 +40,7 @@ impl Discriminant {
 
 #[derive(Default)]
 pub struct Discriminants {
-    /// By size; right for the fundamental discriminants.
+    /// The class numbers, indexed by |D|. They are correct for fundamental discriminants.
     class_numbers: Vec<u16>,
     least_factors: Vec<u16>,
     lists: HashMap<(u64, u32), Rc<[Discriminant]>>,

@@ -25,7 +25,7 @@ pub struct Equation<'a> {
     pub random: &'a mut Random,
 }
 
-/// Without the formula for quadratics, so that square roots can be taken this way.
+/// Finds a root by splitting alone, without the quadratic formula, so that it can compute square roots.
 pub fn by_splitting(
     polynomial: Monic,
     n: &BigUint,

@@ -28,7 +28,7 @@ impl SmallPrimes {
         Self { bits, bound, block_bits: 32 * halves, blocks }
     }
 
-    /// Those for a step of a proof. They depend on the two sizes alone, and not on where a run began.
+    /// The primes for one step of a proof. They depend only on the two sizes, not on where a run was resumed.
     pub fn for_step(number_bits: u64, step_bits: u64) -> Self {
         Self::for_bits(size_class(number_bits, step_bits))
     }
@@ -37,17 +37,17 @@ impl SmallPrimes {
         self.bits == size_class(number_bits, step_bits)
     }
 
-    /// What is left of each order.
+    /// Each order with its small prime factors removed.
     pub fn cofactors(&self, orders: &[&BigUint], control: &Control) -> Stoppable<Vec<BigUint>> {
         let odd_part = |order: &&BigUint| *order >> order.trailing_zeros().unwrap_or(0);
-        // A power of two leaves 1, which is no modulus; 3 leaves the same.
+        // A power of two has the odd part 1, which is not a valid modulus. Using 3 gives the same cofactor, 1.
         let jobs: Vec<Strip> =
             orders.iter().map(|order| Strip { odd: odd_part(order).max(3u32.into()), primes: self }).collect();
         BigUint::run_jobs(&jobs, control)
     }
 }
 
-/// The sizes fall from that of the number by an eighth at a time. A step takes the last that is not below its own.
+/// Rounds a step's size up to a size class. The classes start at the number's size and shrink by an eighth each.
 fn size_class(number_bits: u64, step_bits: u64) -> u64 {
     let sizes = successors(Some(number_bits), |size| Some(size - size.div_ceil(8)));
     sizes.take_while(|&size| size >= step_bits).last().unwrap_or(step_bits)

@@ -17,7 +17,7 @@ pub fn least_non_residue(n: &BigUint) -> Result<BigUint, Failure> {
     found.map(|base| BigUint::from(base as u64)).ok_or_else(not_a_prime)
 }
 
-/// The roots of squares, each with its prime.
+/// A square root of each value, modulo the prime that it is paired with.
 pub fn of(squares: &[(BigUint, &BigUint)], control: &Control) -> Result<Vec<BigUint>, Failure> {
     // With n - 1 = 2^s d, each square a needs a^((d-1)/2), and each n with s > 1 an element of order 2^s.
     let mut primes: Vec<&BigUint> = squares.iter().map(|&(_, n)| n).filter(|n| n.twos_in_predecessor() > 1).collect();

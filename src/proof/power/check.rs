@@ -85,7 +85,7 @@ fn require(holds: bool, failure: &str) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(Fault::Unproved { step: "the power".into(), condition: failure.into() }) }
 }
 
-/// All that an honest prover can get wrong. Gives the value of both sides.
+/// Checks the proof's equation, the only part that an honest prover can get wrong. Returns the value of both sides.
 pub fn check_equation(proof: &Proof, control: &Control) -> Result<BigUint, Fault> {
     let statement = &proof.statement;
     let is_in_range = |residue: &BigUint| residue.bits() > 0 && residue < &statement.modulus;
@@ -100,7 +100,7 @@ pub fn check_equation(proof: &Proof, control: &Control) -> Result<BigUint, Fault
 }
 
 fn check_units(statement: &Statement, value: &BigUint, control: &Control) -> Result<(), Fault> {
-    // Modulo a factor of the result or of a middle, both sides are 0 whatever the truth.
+    // Modulo a prime that divides the result or a middle, both sides are 0 even if the proof is false.
     let common = euclid::gcd_within(&statement.modulus, value, control)?;
     // A known factor may divide the base, as 3 does for a Wagstaff number.
     let is_of_base = common.bits() <= 64 && statement.test.base.modpow(&64u32.into(), &common) == BigUint::ZERO;
@@ -123,7 +123,7 @@ fn check_known_factor(proof: &Proof, control: &Control) -> Result<(), Fault> {
     require(remainder(&proof.result, &known) == expected, "the claimed result is wrong modulo the known factors")
 }
 
-/// The whole test, which leaves nothing to trust.
+/// Repeats the whole test, so that nothing in the proof has to be trusted.
 fn check_by_repeating(proof: &Proof, control: &Control) -> Result<(), Fault> {
     let Statement { test, exponent, modulus, .. } = &proof.statement;
     control.begin("repeating the test", exponent.bits());
@@ -133,7 +133,7 @@ fn check_by_repeating(proof: &Proof, control: &Control) -> Result<(), Fault> {
     )
 }
 
-/// For the power of a test that the number has failed.
+/// For a composite verdict, checks that the result is not a prime's result times a root of unity of low order.
 fn check_low_orders(test: &PowerTest, depth: u32, power: &BigUint, control: &Control) -> Result<(), Fault> {
     let multiple = multiple_of_low_orders(&test.number, depth, control)?;
     control.begin("checking for forgery", multiple.bits());
@@ -160,7 +160,7 @@ pub fn check_seconds(statement: &Statement) -> f64 {
     (statement.length(statement.depth) + of_test) as f64 * squaring_seconds(&statement.modulus)
 }
 
-/// A pass of any test counts only as that of a probable prime.
+/// Checks a PRP proof. A pass is reported only as a probable prime, whichever test it is.
 pub fn check(proof: &Proof, control: &Control) -> Result<Finding, Fault> {
     check_with(proof, is_repeated(&proof.statement), control)
 }

@@ -20,7 +20,7 @@ pub const FIRST_LINE_BYTES: u64 = OWN_FIRST_LINE.len() as u64;
 const GIMPS_BASE: u32 = 3;
 const DEPTHS: RangeInclusive<u64> = 1..=16;
 const BITS: RangeInclusive<u64> = 128..=MAX_BITS;
-/// For a line that holds no long number. GIMPS lists the known factors in one.
+/// The length limit for a header line, apart from any long number in it. GIMPS lists all known factors on one line.
 const MOST_LINE_BYTES: u64 = 1 << 16;
 
 pub fn is_proof(start: &[u8]) -> bool {
@@ -118,12 +118,12 @@ impl Reader<'_> {
         let name = self.value("TEST", MOST_LINE_BYTES)?;
         let kind = kind_named(&name).ok_or(format!("TEST is `{}`, which is not a known test", excerpt(&name)))?;
         let (base, text) = (self.value("BASE", MOST_LINE_BYTES + bits)?, self.value("NUMBER", MOST_LINE_BYTES + bits)?);
-        // The file must be as long as its number before any time goes into that.
+        // Read the residues first, so that a short file cannot make us spend time on evaluating a huge number.
         let (result, middles) = self.residues(bits, depth)?;
         let number = evaluate(&text, bits).map_err(|cause| format!("NUMBER is `{}`: {cause}", excerpt(&text)))?;
         let base = is_decimal(&base).then(|| decimal::parse(base.as_bytes())).ok_or("BASE is not a whole number")?;
         let statement = Statement::new(checked_test(number, base, kind)?, Scheme::Li, depth);
-        // The challenges are made from this.
+        // The challenges are hashed from the regenerated header, so it must match the file's header.
         if header(&statement) != self.header {
             return Err("the proof's header does not agree with its number".into());
         }
@@ -193,7 +193,7 @@ fn checked_test(number: Candidate, base: BigUint, kind: Kind) -> Result<PowerTes
     }
 }
 
-/// It reads no more than the header says that there is.
+/// Reads a proof, taking no more from the stream than its header declares.
 pub fn read(stream: &mut dyn BufRead, evaluate: Evaluate) -> Result<Proof, Fault> {
     let mut reader = Reader { stream, header: String::new() };
     let proof = match reader.line(FIRST_LINE_BYTES).as_deref() {

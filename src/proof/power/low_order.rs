@@ -30,7 +30,7 @@ struct FormOfEven {
 }
 
 impl FormOfEven {
-    /// Only with a short k and c is the form quicker than the value.
+    /// `None` unless the number has a form with a short k and c, since only then is the form faster than the value.
     fn of(number: &Candidate) -> Option<Self> {
         let form = match (number.form(), number.base_two_form()) {
             (Some(Form::Power(form)), _) => {
@@ -92,7 +92,7 @@ fn written_factors(number: &Candidate) -> Vec<u64> {
     written.iter().flat_map(|(_, factors)| factors.iter().filter_map(base_of)).chain(k).collect()
 }
 
-/// An even multiple of all those orders. Each challenge can cancel at most 64 bits of one.
+/// An even multiple of every order that a forger can find. Each challenge cancels at most 64 bits of an order.
 pub fn multiple_of_low_orders(number: &Candidate, depth: u32, control: &Control) -> Stoppable<BigUint> {
     let (even, form) = (number.value() - 1u32, FormOfEven::of(number));
     let limit = tuning::low_order_prime_limit(number.bits(), form.is_some());

@@ -24,7 +24,7 @@ struct Middles<'a> {
 }
 
 impl Middles<'_> {
-    /// One that is missing or damaged is computed again from the last good one.
+    /// Loads a saved point. A missing or damaged point is recomputed from the last good point before it.
     fn point<R: Ring<Int = BigUint>>(&self, ring: &R, point: usize, control: &Control) -> Stoppable<R::Element> {
         let (statement, mut points) = (self.statement, self.points.lock().expect("no holder panics"));
         let saved = (1..=point).rev().find_map(|earlier| Some((earlier, points.read(statement, earlier)?)));

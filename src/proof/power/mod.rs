@@ -1,4 +1,4 @@
-//! Proofs that the long power of a test was computed rightly. They prove no number prime.
+//! PRP proofs, which show that a test's modular exponentiation was computed correctly. They do not prove primality.
 
 mod check;
 mod file;

@@ -16,12 +16,12 @@ const DIGEST_BYTES: usize = size_of::<u64>();
 pub struct PointFile {
     path: PathBuf,
     file: File,
-    /// Of the test, so that no point can be taken for that of another.
+    /// The digest of the test, so that a point saved by another test is never accepted.
     digest: u64,
 }
 
 impl PointFile {
-    /// It stays locked, and keeps what an earlier run has saved.
+    /// Opens the file and holds its lock, keeping whatever an earlier run has saved.
     pub fn open(path: &Path, digest: u64) -> io::Result<Self> {
         let file = files::open_locked(path, Opening::Creating).map_err(|error| match error.kind() {
             ErrorKind::WouldBlock => io::Error::other("another test of this number is already making the proof"),
@@ -30,7 +30,7 @@ impl PointFile {
         Ok(Self { path: path.into(), file, digest })
     }
 
-    /// That of an earlier run.
+    /// The depth that an earlier run stored in the file, if any.
     pub fn depth(&mut self) -> Option<u32> {
         let mut start = [0; FIRST_LINE.len() + 1];
         self.file.rewind().and_then(|()| self.file.read_exact(&mut start)).ok()?;

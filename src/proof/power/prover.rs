@@ -1,4 +1,4 @@
-//! Runs the power of a test, and leaves its proof in a folder. Whatever goes wrong with that, the test goes on.
+//! Runs a test's exponentiation and writes its PRP proof to a folder. If the proof fails, the test still goes on.
 
 use super::check::check_equation;
 use super::file;
@@ -25,22 +25,22 @@ use xxhash_rust::xxh3::xxh3_64;
 struct Prover<'a> {
     statement: Statement,
     folder: &'a Path,
-    /// Of its files, before their suffixes.
+    /// The name of the proof's files, without their suffixes.
     name: String,
 }
 
-/// The greatest that suits the size, and takes no more than half of the free space.
+/// The greatest proof depth that suits the size and whose files take at most half of the free space.
 pub fn depth_for(bits: u64, free_bytes: u64) -> Option<u32> {
     let bytes = |depth: u32| ((1 << depth) + u64::from(depth)) * bits.div_ceil(8);
     (1..=tuning::power_proof_depth(bits)).rfind(|&depth| bytes(depth) <= free_bytes / 2)
 }
 
-/// For a statement whose depth is still 0, this tells its test from any other.
+/// A digest that identifies the test. The statement's depth must still be 0.
 pub fn digest_of(statement: &Statement) -> u64 {
     xxh3_64(file::header(statement).as_bytes())
 }
 
-/// No shell or file system takes any of its characters amiss.
+/// A file name whose characters are safe in every shell and file system.
 fn name_of(statement: &Statement, digest: u64) -> String {
     const MOST_LENGTH: usize = 40;
     let test = &statement.test;
@@ -101,7 +101,7 @@ impl<'a> Prover<'a> {
         )
     }
 
-    /// Whether the file proves this very result, as it does after a kill at the last moment.
+    /// Whether the file already proves this result, as it does if a run was killed just after writing it.
     fn is_proved_by(&self, path: &Path, result: &BigUint, control: &Control) -> bool {
         let Ok(file) = File::open(path) else { return false };
         file::read(&mut BufReader::new(file), &|_, _| Ok(self.statement.test.number.clone())).is_ok_and(|proof| {
@@ -121,7 +121,7 @@ impl<'a> Prover<'a> {
         } else if lost > 0 {
             control.warn(&format!("{loss} cannot be read back, and will be computed again"));
         }
-        // The first failure may come from a passing error.
+        // Try twice, since the first failure may come from a transient error.
         for _ in 0..2 {
             let middles = middles(statement, result, points, control)?;
             let proof = Proof { statement: statement.clone(), result: result.clone(), middles };
@@ -134,7 +134,7 @@ impl<'a> Prover<'a> {
         bail!("the proof failed verification; the hardware may be faulty")
     }
 
-    /// It replaces no file.
+    /// Writes the proof under an unused name, unless a file already proves this result. It never overwrites a file.
     fn keep_proof(&self, result: &BigUint, points: &mut PointFile, control: &Control) -> Result<()> {
         for copy in 1.. {
             let suffix = if copy == 1 { String::new() } else { format!(".{copy}") };
@@ -164,7 +164,7 @@ fn warn_of_loss(test: &PowerTest, cause: &str, control: &Control) {
     control.warn(&format!("{} gets no PRP proof: {cause}", excerpt(&number_text(&test.number))));
 }
 
-/// The power that the test takes.
+/// Computes the test's power, and writes its proof to `folder` if it can.
 pub fn power_with_proof(test: &PowerTest, folder: &Path, control: &Control) -> Stoppable<BigUint> {
     let (prover, mut points) = match Prover::start(test, folder) {
         Ok((prover, points)) => (prover, Some(points)),

@@ -128,7 +128,7 @@ impl<'a> Challenges<'a> {
         Self { statement, hash }
     }
 
-    /// Ours are even, so that a forger needs a square root of -1 to change the sign of a result.
+    /// The next challenge. In Li's scheme it is even, so a forger needs a square root of -1 to change a result's sign.
     pub fn after(&mut self, middle: &BigUint) -> u64 {
         let hasher = Sha3_256::new().chain_update(self.hash).chain_update(self.statement.to_bytes(middle));
         self.hash = hasher.finalize().into();

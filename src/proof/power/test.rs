@@ -16,7 +16,7 @@ pub enum Kind {
     Prp(ResidueType),
     /// The power (N - 1)/2 of a non-residue, which is -1 modulo a prime.
     Proth,
-    /// The same. Only its residue is reported in another way.
+    /// The same power as for `Proth`, but its residue is reported differently.
     Pepin,
 }
 
@@ -69,7 +69,7 @@ impl PowerTest {
         euclid::gcd(&self.number, &self.base) == BigUint::ONE
     }
 
-    /// 1 and -1 pass every odd number.
+    /// Whether the base is 1 or -1, for which every odd number passes.
     pub fn is_base_trivial(&self) -> bool {
         self.base == BigUint::ONE || &self.base + 1u32 == *self.number
     }
@@ -111,7 +111,7 @@ impl PowerTest {
     pub fn sides(&self, power: &BigUint, control: &Control) -> Stoppable<[BigUint; 2]> {
         let number = &self.number;
         let of_base = |exponent: &BigUint| power_modulo(number, &self.base, exponent, &control.inner());
-        // The power should be the base to minus this.
+        // If N is prime, the power equals base^(-`excess`), up to its sign.
         let with_excess = |excess: i128| {
             let factor = of_base(&excess.unsigned_abs().into())?;
             Ok(if excess < 0 {

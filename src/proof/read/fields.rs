@@ -8,7 +8,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 /// Nearly twice the size of the largest number that ECPP has proved.
 pub const MAX_BITS: u64 = 1 << 19;
 
-/// The most steps, and the most numbers or brackets in a PARI certificate over 8.
+/// The limit on the number of steps. A PARI certificate may have 8 times as many numbers and vectors.
 pub const MAX_STEPS: usize = 100_000;
 
 pub fn unreadable(cause: impl Into<String>) -> Fault {

@@ -161,7 +161,7 @@ pub fn read(text: &str) -> Result<Certificate, Fault> {
         let label = format!("step {index}");
         let claim = values.claim(&n, &label)?;
         let next = claim.dependencies()[0].clone();
-        // True steps shrink, but for a rare one with S = 1.
+        // Valid steps shrink N, except for a rare step with S = 1. A step that does not shrink it counts 256 times.
         chain_bits += n.bits() * if next.bits() < n.bits() { 1 } else { 256 };
         if chain_bits > MAX_CHAIN_BITS {
             return Err(unreadable(
