@@ -14,14 +14,14 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use std::iter::successors;
 
-/// The order may divide p^k - 1 for no k below this.
+/// The order of the generator must not divide p^k - 1 for any k below this limit.
 const LEAST_EMBEDDING_DEGREE: usize = 100;
 
 /// `None` is the point at infinity.
 type Point = Option<[BigUint; 2]>;
 
-/// The group law with all its special cases. The certificate checker's has none, so it could misjudge a bad order.
-/// p must be a prime above 3, and a and b below it.
+/// The group law with all its special cases. The certificate checker's version omits them, so it could misjudge a curve
+/// with a bad order. p must be a prime above 3, and a and b must be below p.
 struct Arithmetic<'a> {
     curve: &'a Curve,
     control: &'a Control,

@@ -41,7 +41,7 @@ fn fault_of_primes(p: &BigUint, q: Option<&BigUint>, policy: &Policy, control: &
     Ok((*order != half && !policy.is_prime(p, control)?).then_some(Fault::PNotPrime))
 }
 
-/// p is an odd prime. So is q, which divides p - 1, or else p is safe.
+/// Checks the rest of a group. p must be an odd prime, and either q is a prime that divides p - 1, or p is safe.
 fn faults_within(group: &Group, q: Option<&BigUint>, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
     let Group { p, g, cofactor, public, private, .. } = group;
     let (half, minus_one) = (p >> 1, p - 1u32);
@@ -52,7 +52,7 @@ fn faults_within(group: &Group, q: Option<&BigUint>, policy: &Policy, control: &
 
     let is_in_range = |value: &BigUint| value.bits() > 1 && *value < minus_one;
     let is_in_subgroup = |value: &BigUint| modular_power(value, order, p, control).map(|power| power.is_one());
-    // Modulo a safe prime, all else in the range has the order q or 2q. OpenSSH chooses the second.
+    // Modulo a safe prime, every g from 2 to p - 2 has order q or 2q. OpenSSH chooses generators of order 2q.
     if !is_in_range(g) || q.is_some() && !is_in_subgroup(g)? {
         faults.push(Fault::WrongGeneratorOrder);
         return Ok(faults);

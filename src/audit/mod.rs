@@ -22,8 +22,8 @@ pub use summary::Summary;
 use crate::runtime::control::{Control, Stoppable};
 use object::Object;
 
-/// All that is wrong with an object by itself. It must have a [`Summary`]. A condition that rests on a broken one is
-/// not checked.
+/// Finds the faults of an object without comparing it with other keys. The object must have a [`Summary`]. A check is
+/// skipped if it depends on an earlier check that failed.
 pub fn faults(object: &Object, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
     match object {
         Object::Group(group) => group::faults(group, policy, control),

@@ -7,7 +7,7 @@ pub enum Object {
     Group(Group),
     Rsa(Rsa),
     Curve(CurveKey),
-    /// A key of an algorithm that has no parameters, such as Ed25519. The bits are those of a curve as strong.
+    /// A key for an algorithm with no parameters, such as Ed25519. `bits` is the size of an equally strong curve.
     FixedCurve {
         name: &'static str,
         bits: u64,
@@ -77,7 +77,8 @@ pub struct RsaSecrets {
     pub primes: Vec<BigUint>,
     /// The exponent modulo each prime less 1.
     pub prime_exponents: Vec<BigUint>,
-    /// The inverse of the second prime modulo the first, and then for each further prime that of all before it.
+    /// The inverse of the second prime modulo the first. Then, modulo each further prime, the inverse of the product of
+    /// all the primes before it.
     pub coefficients: Vec<BigUint>,
 }
 

@@ -1,4 +1,4 @@
-//! How large is large enough, and how sure is prime.
+//! The minimum sizes of keys, and the primality test that an audit applies.
 
 use crate::arith::integer::random::Key;
 use crate::methods::{Bases, Plan};
@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 const ROUNDS: u64 = 64;
 /// Sizes of a modulus, each with the size of a subgroup or curve that is as strong (NIST SP 800-57, part 1, table 2).
 const EQUAL_STRENGTHS: [(u64, u64); 5] = [(0, 160), (2048, 224), (3072, 256), (7680, 384), (15_360, 512)];
-/// No standard curve is larger, so a larger bound is meant for moduli.
+/// The size of the largest standard curve. A larger `least_bits` is taken to be meant for moduli.
 const MOST_CURVE_BITS: u64 = 571;
 
 #[derive(Clone, Copy)]

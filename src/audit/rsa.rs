@@ -16,7 +16,7 @@ use crate::verdict::Method;
 use num_bigint::BigUint;
 use num_traits::One;
 
-/// A modulus is divided by the primes up to 2 to this power. The standard asks for those to 751.
+/// Trial division of a modulus uses the primes up to 2 to this power. The standard requires only primes up to 751.
 const TRIAL_DEPTH_LOG2: u32 = 20;
 /// Fermat's method then finds primes that differ by up to 90 times the fourth root of the modulus.
 const FERMAT_STEPS: u64 = 1024;
@@ -64,7 +64,7 @@ fn yields_to_fermat(n: &BigUint) -> bool {
     steps.into_iter().any(|step| roots::exact_square_root(&excess(step)).is_some())
 }
 
-/// As many as OpenSSL allows, which leaves each beyond the reach of elliptic curves.
+/// The most primes that OpenSSL allows in a modulus. This limit keeps each prime too large for ECM to find.
 fn most_primes(modulus_bits: u64) -> u64 {
     match modulus_bits {
         ..1024 => 2,

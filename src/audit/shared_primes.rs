@@ -16,7 +16,7 @@ use crate::tuning;
 use num_bigint::BigUint;
 use std::collections::HashMap;
 
-/// A fraction has so many bits beyond the size of its node. Each level at most doubles its error and adds one unit.
+/// A fraction has this many more bits than its tree node. Each level at most doubles its error and adds one unit.
 const GUARD_BITS: u64 = 64;
 
 /// The key that a modulus shares a factor with, if that is known.

@@ -15,12 +15,12 @@ pub struct Summary {
     /// Of the modulus, or of a curve's order.
     pub bits: u64,
     pub name: Option<&'static str>,
-    /// What a sound verdict does not say.
+    /// What remains unchecked even if the object is judged sound.
     pub caveats: Vec<&'static str>,
 }
 
 impl Summary {
-    /// Or why the object cannot be audited.
+    /// Describes an object, or returns the reason why it cannot be audited.
     pub fn of(object: &Object) -> Result<Self, &'static str> {
         Ok(match object {
             Object::Group(group) => {

@@ -33,7 +33,8 @@ pub fn repair(arguments: &mut [OsString]) -> Result<()> {
     Ok(())
 }
 
-/// Nobody adds to a plain number of several digits, as in `2127-1` or `3*2201+1`. A bare `1012` shows nothing.
+/// Detects an addition to a plain number of several digits, as in `2127-1` or `3*2201+1`, which nobody would type on
+/// purpose. A bare `1012` cannot be detected.
 fn may_have_lost_caret(text: &str) -> bool {
     if text.contains('^') || text.contains("**") {
         return false;
@@ -51,7 +52,7 @@ fn with_digits_for_variables(text: &str) -> String {
     let term = |term: &str| {
         let operand = term.trim_end_matches(['*', '+', '-']);
         let letters = operand.trim_start_matches(|it: char| it.is_ascii_digit());
-        // The `e` of `1e+9` is no variable.
+        // The `e` of `1e+9` is not a variable.
         let is_variable = letters.len() == 1 && !letters.eq_ignore_ascii_case("e");
         term.replace(|it: char| is_variable && it.is_ascii_alphabetic(), "1")
     };

@@ -18,7 +18,7 @@ const BAR_STEPS: f64 = 10_000.0;
 const LUCAS_LEHMER_ADVICE: &str =
     "; the Lucas-Lehmer test detects only half of all hardware errors, so -m prp or --proofs is safer";
 
-/// The one progress bar, so that any message can step around it.
+/// The progress bar is global, so that any code can hide it while printing a message.
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
     static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
     BAR.lock().unwrap_or_else(PoisonError::into_inner)
@@ -74,7 +74,7 @@ pub fn with_progress<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
     let mut console = Console::new(slow_work.clone(), false, "", task.draws);
     std::thread::scope(|scope| {
         let (_running, stopped) = mpsc::channel::<()>();
-        // Without this thread the work is merely silent.
+        // If this thread cannot be started, the work still runs, but shows no progress.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             while stopped.recv_timeout(PATIENCE / 5) == Err(RecvTimeoutError::Timeout) {
                 console.progress(&Tally::default(), None);
@@ -115,8 +115,8 @@ impl Console {
         }
     }
 
-    /// Work that is expected to be long says so at its start, and any other once it has turned out to be.
-    /// Each phase says so only once in a run.
+    /// Warns at the start if work is expected to be long, and otherwise once it has turned out to be long. Each phase
+    /// gives at most one warning in a run.
     fn warn_of_long_work(&mut self) {
         for work in self.slow_work.running().into_iter().filter(|_| !self.quiet) {
             let (elapsed, is_expected) = (work.started.elapsed(), work.expected_seconds > LONG_SECONDS);

@@ -17,7 +17,7 @@ pub fn with_hint(mut error: clap::Error, command: &str) -> clap::Error {
     let argument = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
     let is_unknown = error.kind() == ErrorKind::UnknownArgument;
     if is_unknown {
-        // The tip is to pass the flag as a value, but a flag is never a number.
+        // Clap suggests passing the flag as a value, which is useless because a flag is never a number.
         error.remove(ContextKind::Suggested);
     }
     let guessed = GUESSED_FLAGS.iter().find(|(flags, _)| is_unknown && flags.contains(&&*argument));

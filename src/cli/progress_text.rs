@@ -5,14 +5,14 @@ use crate::runtime::text::{rough_time, shortened};
 use indicatif::HumanCount;
 use std::time::Duration;
 
-/// The ends of a longer label are enough to tell which number it is.
+/// A longer label is shortened to its two ends, which are enough to identify the number.
 const MOST_LABEL_LENGTH: usize = 26;
 
 /// How far a run of many candidates has come.
 pub struct Batch {
     pub tested: u64,
     pub per_second: f64,
-    /// The finds so far, and how many more are expected.
+    /// The number of primes found so far, and how many more are expected.
     pub finds: Option<(u64, f64)>,
 }
 
@@ -33,7 +33,7 @@ pub fn of_stage(label: &str, reading: &Reading) -> [String; 2] {
     [share_and_time(reading.share_done, reading.share_skipped, reading.elapsed), name]
 }
 
-/// The counts, and then the finds if there are to be any.
+/// Returns a line with the count and rate of tests and, for a search, a line with the primes found and expected.
 pub fn of_batch(batch: &Batch) -> Vec<String> {
     let rate = match batch.per_second {
         rate @ ..100.0 => format!("{rate:.2}"),

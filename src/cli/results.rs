@@ -46,7 +46,7 @@ impl OutputFlags {
         self.path().filter(|path| output_file::is_regular(path))
     }
 
-    /// For an output that is no regular file: its name, and the way to it.
+    /// Opens an output that is not a regular file. Returns its name for messages, and its writer.
     pub fn stream(&self, has_colour: bool) -> Result<(String, Box<dyn Write + Send>)> {
         Ok(match self.path() {
             Some(device) => {
@@ -117,7 +117,7 @@ impl Results {
         Ok(Status::Answered)
     }
 
-    /// Says once if any of them is not proved.
+    /// Prints a notice, once per run, if any of the results is only a probable prime.
     pub fn note_certainty(&mut self, found: &[Found]) {
         if found.iter().any(|found| found.verdict != Verdict::Prime) && !self.said_probable {
             self.said_probable = true;

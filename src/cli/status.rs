@@ -1,6 +1,5 @@
-//! How a command ends.
+//! The exit statuses of the commands.
 
-/// The exit statuses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Answered = 0,
@@ -10,7 +9,7 @@ pub enum Status {
 }
 
 impl Status {
-    /// That of a run whose parts ended so.
+    /// Combines the statuses of the parts of a run into the status of the whole run.
     pub fn worst_of(statuses: &[Self]) -> Self {
         let by_precedence = [Self::Failed, Self::NotPrime, Self::Undecided];
         by_precedence.into_iter().find(|status| statuses.contains(status)).unwrap_or(Self::Answered)

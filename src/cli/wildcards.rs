@@ -18,7 +18,7 @@ pub fn expand_all(names: &[PathBuf]) -> Vec<PathBuf> {
 fn matching(pattern: &str) -> Vec<PathBuf> {
     // As on Unix, the hidden record beside an output is left out.
     let options = MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..MatchOptions::new() };
-    // A bracket is an ordinary character there.
+    // On Windows, `[` is an ordinary character in a pattern.
     let Ok(paths) = glob::glob_with(&pattern.replace('[', "[[]"), options) else { return Vec::new() };
     // A folder that cannot be read stays in the list, and so gets its error.
     paths.map(|outcome| outcome.unwrap_or_else(|error| error.path().into())).collect()

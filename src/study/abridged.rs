@@ -3,7 +3,6 @@
 use crate::arith::integer::decimal;
 use num_bigint::BigUint;
 
-/// The two ends of a long number.
 pub fn short(value: &BigUint) -> String {
     match decimal::print(value) {
         digits if digits.len() <= 40 => digits,

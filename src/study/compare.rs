@@ -18,7 +18,7 @@ const SLOW: Duration = Duration::from_millis(12);
 /// A quick test is repeated until this time is used up, shared among all the numbers.
 const REPEATING_TIME: Duration = Duration::from_millis(400);
 const LONGEST_REPEAT: Duration = Duration::from_millis(20);
-/// After one number over the time limit, the next is still tried unless it should take so many times as long.
+/// After one timeout, the next number is still tried unless its estimated time is over this many times the limit.
 const HOPELESS: f64 = 20.0;
 
 #[derive(Clone)]

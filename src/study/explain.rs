@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-/// Of a long run of rounds or the like, these many are shown at its start and its end.
+/// A long run of similar steps, such as rounds, shows only this many at its start and at its end.
 const FIRST_SHOWN: u64 = 5;
 const LAST_SHOWN: usize = 2;
 

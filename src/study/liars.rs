@@ -14,7 +14,7 @@ use crate::verdict::Method;
 use num_bigint::BigUint;
 use std::collections::BTreeSet;
 
-/// The liars of each are among those of the one before.
+/// The liars of each test are a subset of the liars of the test before it.
 pub const TESTS: [(Method, &str); 3] =
     [(Method::Fermat, "Fermat"), (Method::SolovayStrassen, "Euler"), (Method::MillerRabin, "strong")];
 /// The search for a least witness ends here.
@@ -23,7 +23,6 @@ pub const LAST_WITNESS_TRIED: u32 = 1 << 12;
 pub struct Liars {
     pub census: Census,
     pub least_witnesses: [Option<BigUint>; 3],
-    /// `None` if that is not known.
     pub is_carmichael: Option<bool>,
 }
 

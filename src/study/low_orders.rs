@@ -14,7 +14,7 @@ use num_integer::Integer;
 const SIEVING_PRIMES: [u64; 17] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59];
 const BLOCK: u64 = 1 << 13;
 
-/// The moduli of those powers that are 1.
+/// Computes the modular powers, and returns the moduli for which the result is 1.
 pub fn moduli_where_one(powers: &[Power<u64>], control: &Control) -> Stoppable<Vec<u64>> {
     let values = u64::run_jobs(powers, control)?;
     Ok(powers.iter().zip(values).filter(|&(_, value)| value == 1).map(|(power, _)| power.modulus).collect())

@@ -224,8 +224,8 @@ impl Tests {
     }
 }
 
-/// Runs `work` on each index below `count`. The early ones take longest, so waves double in size
-/// and count alike.
+/// Runs `work` on each index below `count`. The early indices take longest, so each wave is twice as large as the last,
+/// and each counts as one step of progress.
 fn in_waves(
     stage: &'static str,
     count: u64,

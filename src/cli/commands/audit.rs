@@ -68,7 +68,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
-/// The search has the time of all its keys together.
+/// Finds RSA keys that share a prime. The time limit is `--timeout` times the number of RSA keys.
 fn shared_primes(items: &[Item], arguments: &Arguments) -> Stoppable<HashMap<usize, Partner>> {
     let objects = items.iter().enumerate().filter_map(|(index, item)| Some((index, item.object.clone().ok()?)));
     let keys: Vec<_> = objects.filter(|(_, object)| object.rsa_modulus().is_some()).collect();
@@ -121,7 +121,7 @@ impl Auditor<'_> {
     }
 }
 
-/// A rough time. A public RSA key takes about three powers, and anything else the random rounds.
+/// Estimates the time. A public RSA key needs about three modular exponentiations; other objects need random rounds.
 fn seconds(item: &Item) -> f64 {
     use audit::object::Object::{Group, Rsa};
     let (powers, bits) = match item.object.as_deref() {
@@ -137,7 +137,7 @@ fn complain_of(place: &str, cause: &str) {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    // Someone else chose the numbers, perhaps for their rounding errors.
+    // The numbers are untrusted, and may have been chosen to cause floating-point rounding errors.
     exact::require(Exactness::Proved, || audit_all(arguments))
 }
 
@@ -162,7 +162,7 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
     let mut results = arguments.output.open_for_lines()?;
     let is_silent = arguments.quiet && arguments.output.path().is_none();
     let draws = !arguments.quiet;
-    // The status must speak for all the keys, even if nobody reads on.
+    // The exit status must cover all the keys, even if the reader closes the pipe.
     let mut write = |bytes: Vec<u8>| match is_silent || bytes.is_empty() {
         true => Ok(()),
         false => results.write(bytes).or_else(|error| unless_pipe_closed(error).map(drop)),

@@ -40,7 +40,7 @@ const CLASSIC_METHODS: [Method; 8] = [
     Method::Aks,
     Method::Ecpp,
 ];
-/// By default, the numbers are the first primes after these powers of 10. Records have them all.
+/// By default, the numbers are the first primes after these powers of 10. CSV and JSONL output includes them all.
 const RECORDED_EXPONENTS: RangeInclusive<u32> = 6..=400;
 /// These are spread evenly on a logarithmic scale. The table shows every third.
 const PLOTTED_EXPONENTS: [u32; 19] = [6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256, 320, 400];

@@ -28,7 +28,7 @@ fn of_item<'a>(chunk: &'a Chunk, item: &Item) -> Reading<'a> {
     Reading { line: item.line, fate, input: Some(chunk.text(item)), reason }
 }
 
-/// In the order of their lines. A line that has candidates needs no word on its other fields.
+/// Returns the readings in line order. Skipped fields on a line with candidates are listed only if they need a notice.
 fn readings(chunk: &Chunk) -> Vec<Reading<'_>> {
     let mut readings: Vec<Reading> = chunk.items.iter().map(|item| of_item(chunk, item)).collect();
     let mut told: BTreeSet<u64> = chunk.items.iter().map(|item| item.line).collect();

@@ -31,11 +31,10 @@ impl Item {
 #[derive(Default)]
 pub struct KeyFiles {
     pub items: Vec<Item>,
-    /// Those that the items come from.
     pub sources: Vec<Source>,
     /// The files in folders that hold no key.
     pub keyless: u64,
-    /// A link could lead back to one of these.
+    /// The folders already read. A symbolic link could lead back to one of them.
     folders: HashSet<PathBuf>,
 }
 

@@ -82,7 +82,7 @@ impl Arguments {
         sources::check_factors_apart(self.factors.as_deref(), self.output().path())
     }
 
-    /// What must be the same for a finished proof to be this job's.
+    /// The settings that must match for a finished proof to count as the result of this job.
     fn identity(&self) -> Result<Identity> {
         let options = [("format", Some(values::name_of(&self.format))), ("seed", self.seed.map(|it| it.to_string()))];
         let options = options.into_iter().filter_map(|(flag, value)| Some((format!("prove {flag}"), value?))).collect();
@@ -139,7 +139,7 @@ fn status_of(verdict: Verdict) -> Status {
     }
 }
 
-/// The status stands even if nobody reads the line.
+/// Prints the verdict line and returns `status`, even if the reader has closed the pipe.
 fn conclude(line: &str, status: Status) -> Result<Status> {
     Results::standard_output().write(line).map(|()| status).or_else(|error| unless_pipe_closed(error).map(|_| status))
 }

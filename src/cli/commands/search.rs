@@ -80,7 +80,7 @@ impl Arguments {
         Ok(first)
     }
 
-    /// A range with no end must be the first, or follow one whose values stop at their first find.
+    /// An endless range must come first, or directly after the variable of `--first`.
     fn check_endless_ranges(&self, members: &Members, first: Option<usize>) -> Result<()> {
         for &variable in &members.endless {
             let name = members.names[variable];

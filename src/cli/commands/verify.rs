@@ -88,7 +88,7 @@ fn read_certificate(mut stream: Stream, length: u64) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// What the file shows, with a number of at most so many characters.
+/// Checks one file and describes the result. The number is shortened to `most_length` characters.
 fn verify(path: &Path, name: &str, most_length: usize, arguments: &Arguments) -> Result<String, Fault> {
     let (stream, length) = open(path).map_err(unreadable)?;
     let (name, draws) = (name.to_owned(), !arguments.quiet);
@@ -127,7 +127,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         let (status, cause) = match exact::require(exactness, || verify(path, &name, most_length, &arguments)) {
             Ok(_) if arguments.quiet => continue,
             Ok(shown) => {
-                // The status must speak for all the files, even if nobody reads on.
+                // The exit status must cover all the files, even if the reader closes the pipe.
                 results.write(format!("{name}: {shown}\n")).or_else(|error| unless_pipe_closed(error).map(drop))?;
                 continue;
             }
@@ -146,7 +146,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     Ok(Status::worst_of(&statuses))
 }
 
-/// What a PRP proof shows, with a number of at most so many characters.
+/// Checks a PRP proof and describes the result. The number is shortened to `most_length` characters.
 fn check_power_proof(stream: impl Read, task: Task, most_length: usize, clock: &Control) -> Result<String, Fault> {
     let evaluate =
         |text: &str, bits: u64| expression::candidate_of_size(text, bits, clock).map_err(|it| it.to_string());

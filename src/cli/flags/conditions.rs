@@ -58,7 +58,7 @@ impl ConditionFlags {
     }
 }
 
-/// Why there are so few, as the end of a sentence.
+/// A clause to append to a message, which explains why few primes meet the conditions. It is empty if many can.
 pub fn scarcity(conditions: &Conditions) -> &'static str {
     if conditions.class_to_sieve().is_some() {
         ""

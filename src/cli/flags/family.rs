@@ -40,12 +40,12 @@ pub struct Members {
     pub typed_forms: Vec<Expression>,
     pub notations: Vec<Notation>,
     pub names: Vec<char>,
-    /// Further names, each with its variable.
+    /// Alternative names for the variables, each with the index of its variable.
     other_names: Vec<(char, usize)>,
     pub layout: AbcLayout,
     /// The variables whose ranges have no end.
     pub endless: Vec<usize>,
-    /// The rows of a sieve file, its depth, and the variable that it stops at a first prime.
+    /// From a sieve file: its rows, its sieve depth, and the variable whose values each stop at their first prime.
     pub table: Option<Table>,
     pub depth: u64,
     pub first: Option<usize>,
@@ -77,7 +77,7 @@ impl FamilyFlags {
         forms.chain(of_ranges).chain(self.file.as_deref().map(source_of)).collect()
     }
 
-    /// For the checkpoint. A stream has no digest of its own, so this has that of all the members.
+    /// The settings to store in a checkpoint. A stream cannot be hashed itself, so its candidates are hashed.
     pub fn settings(&self, members: &Members) -> [(&'static str, Option<String>); 2] {
         let has_stream = self.sources().iter().any(|source| source.size().is_none());
         let digest = has_stream.then(|| format!("{:016x}", members.digest()));

@@ -1,4 +1,4 @@
-//! The flags that `test` and `search` share: where results go, and how a long run is split and resumed.
+//! The flags that `test`, `factor` and `search` share: where results go, and how a long run is split and resumed.
 
 use super::sources;
 use super::values::{self, Threads};
@@ -55,7 +55,7 @@ pub struct LongRunFlags {
 }
 
 impl LongRunFlags {
-    /// It prints every record.
+    /// Returns a printer that does not filter by verdict.
     pub fn printer(&self) -> Printer {
         let to_terminal = self.output.path().is_none() && stdout().is_terminal();
         let colour = match self.color {
@@ -79,7 +79,7 @@ impl LongRunFlags {
         others.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
     }
 
-    /// Claims the output, and carries on from what it holds if that is asked for.
+    /// Claims the output file and, with `--resume`, resumes from its contents.
     pub fn begin(
         &self,
         sources: &[Source],
@@ -101,7 +101,7 @@ impl LongRunFlags {
         }
         let identity = Identity::new(settings, sources)?;
         let output = OutputFile::claim(path, false, complain)?;
-        // These states serve whichever job has the same numbers, even once their file is set aside.
+        // These checkpoints can be used by any job with the same numbers, even after their output file is set aside.
         let checkpoints = NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval);
         let (resumes, appends, has_one_header) = (self.resume, self.output.append, self.format == Format::Csv);
         let start = Opening { identity, header, has_one_header, resumes, appends, input }.start(output)?;

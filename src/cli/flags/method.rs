@@ -98,7 +98,7 @@ impl MethodFlags {
         Ok(Plan { bases, curve_key, factors, aks_variant, residue_type, proofs, ..plan })
     }
 
-    /// A folder that cannot be written to must show before a month's test.
+    /// Creates the `--proofs` folder and checks that it is writable, before a test that may take a month.
     pub fn make_folder_for_proofs(&self) -> Result<()> {
         let Some(folder) = &self.proofs else { return Ok(()) };
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", path_name(folder)))?;

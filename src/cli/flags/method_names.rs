@@ -1,4 +1,4 @@
-//! The values of `--method`. They stand apart from [`Method`] so that clap is no part of the library's API.
+//! The values of `--method`. They are kept apart from [`Method`] so that clap is not part of the library's API.
 
 use crate::runtime::text::excerpt;
 use crate::verdict::Method;

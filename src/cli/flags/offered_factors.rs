@@ -16,7 +16,7 @@ use std::time::Duration;
 /// The entries are all held in memory, and a loop in an ABC2 file may have no end.
 const MOST_BITS: u64 = 1 << 30;
 const MOST_ENTRIES: usize = 1 << 20;
-/// The work should not wait for this look. An entry that is used gets its full test then.
+/// The time limit for an early check, which should not delay the work. A factor is fully tested when it is used.
 const TIME_TO_FIND_COMPOSITES: Duration = Duration::from_secs(2);
 
 /// The file may have any shape that `test` reads.

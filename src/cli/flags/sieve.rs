@@ -72,7 +72,7 @@ impl SieveFlags {
         ]
     }
 
-    /// For members that have been sieved to this depth, and may be the rows of a file.
+    /// The sieve options for candidates already sieved to `depth`. `file` holds the rows of a sieve file, if any.
     pub fn sieving(
         &self,
         file: Option<Table>,
@@ -86,7 +86,7 @@ impl SieveFlags {
         }
         let known_depth = depth.max(self.sieved_to.unwrap_or(1)).min(LARGEST_MODULUS);
         let first_prime = self.depth.and_then(|depth| depth.from).unwrap_or(known_depth + 1).max(2);
-        // Merging the factors of other runs into a file is no reason to sieve it further.
+        // A run that merges factors from other runs into a sieve file does not sieve further by default.
         let only_merges = file.is_some() && !self.read_factors.is_empty();
         let last_prime = self.depth.map(|depth| depth.to).or(only_merges.then_some(0));
         let writes_factors = self.write_factors.is_some();

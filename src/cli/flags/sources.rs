@@ -10,7 +10,7 @@ use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
 use std::path::{Path, PathBuf};
 
-/// Both lists come with the places of their members on the command line.
+/// Merges the arguments and the `--file` names in command-line order. Each comes with its position there.
 pub fn in_order(arguments: Vec<(usize, OsString)>, files: Vec<(usize, PathBuf)>) -> Result<Vec<Source>> {
     let texts: Vec<String> = arguments.iter().map(|(_, argument)| argument.to_string_lossy().trim().into()).collect();
     refuse_split_expression(&texts)?;

@@ -12,7 +12,6 @@ use num_bigint::{BigInt, BigUint, Sign};
 use std::ffi::OsStr;
 use std::sync::Arc;
 
-/// A number from the command line, with its text.
 #[derive(Clone)]
 pub struct Typed {
     pub text: String,
@@ -129,7 +128,7 @@ pub fn warn_if_meant_as_range(text: &str, value: &BigInt) {
 /// The type has a name of its own, since clap would take a `Vec` for a list of arguments.
 type Ends = Vec<Typed>;
 
-// A lone number lands in the first field. Clap's own way to leave that one out would refuse `-- -5 10`.
+// A lone number goes in the first field. Clap's own way to make that field optional would refuse `-- -5 10`.
 #[derive(clap::Args)]
 pub struct Bounds {
     /// The start of the range [default: 0]. You can also write the whole range as FROM..TO

@@ -68,7 +68,6 @@ pub fn key(seed: Option<u64>) -> anyhow::Result<Key> {
     seed.map_or_else(Key::from_system, |seed| Ok(Key::from_seed(seed))).map_err(|cause| anyhow!(cause))
 }
 
-/// The name of a value as it is typed.
 pub fn name_of(value: &impl clap::ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
