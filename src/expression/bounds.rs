@@ -15,7 +15,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// They take in all the values, which may each have been rounded.
+    /// Bounds that contain all the values, with a margin for rounding. `None` if a value is NaN.
     fn around(values: &[f64]) -> Option<Self> {
         let least = values.iter().copied().fold(f64::MAX, f64::min);
         let most = values.iter().copied().fold(f64::MIN, f64::max);
@@ -28,7 +28,7 @@ impl Bounds {
         Self::around(&ends).expect("an integer is a number")
     }
 
-    /// For an operation that is at its extremes where its operands are.
+    /// Bounds the result of an operation whose extremes occur at the extremes of its operands.
     fn combine(self, other: Self, operation: fn(f64, f64) -> f64) -> Option<Self> {
         let corners = [self.least, self.most].map(|a| [other.least, other.most].map(|b| operation(a, b)));
         Self::around(corners.as_flattened())

@@ -8,7 +8,7 @@ use crate::candidate::{Candidate, Factor, Form, PowerForm};
 use num_bigint::BigUint;
 
 impl Expression {
-    /// For an expression with this value. Only a number beyond a word gains by its form.
+    /// Makes a candidate from this expression's value. The form is attached only above 64 bits, where it helps.
     pub fn candidate(&self, value: BigUint) -> Candidate {
         let candidate = Candidate::new(value);
         match (candidate.bits() > 64).then(|| self.form()).flatten() {
@@ -42,7 +42,7 @@ impl Expression {
         self.value_if_small().ok()??.try_into().ok()
     }
 
-    /// `None` if this is no product of natural numbers that can be told apart cheaply.
+    /// Appends the factors. Returns `None` if this is not a product of natural numbers that can be separated cheaply.
     fn collect_factors(&self, factors: &mut Vec<Factor>) -> Option<()> {
         let factor = match self {
             Self::Product(parts) if parts.iter().all(|(operation, _)| *operation == Operation::Multiply) => {

@@ -13,7 +13,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive, Zero};
 use std::f64::consts::LOG2_10;
 
-/// These bound the work that takes far longer than a product of its size.
+/// Limits for the functions that take far longer than a multiplication of the same size.
 const MOST_NEAREST_PRIME_BITS: u64 = 1 << 14;
 const LAST_PARTITION_INDEX: usize = 1_000_000;
 const LAST_PRIME_INDEX: u64 = 1_000_000_000_000;
@@ -35,7 +35,7 @@ pub enum Function {
     LucasV,
     PrimitiveU,
     PrimitiveV,
-    /// `U` and `V`, which with one argument are whole terms to some and primitive parts to others.
+    /// `U` and `V`. With one argument, these mean whole terms in some sources and primitive parts in others.
     ShortU,
     ShortV,
     Gcd,
@@ -265,7 +265,7 @@ fn nearest_prime(n: &BigInt, descending: bool) -> Result<Call<'static>, Cause> {
     let seconds = nearest::goal(&n, 1, Conditions::none()).seconds();
     let call = Call::new(roots::log2(&n) - 1.0, n.bits().max(128).pow(2) as f64, move |control| {
         let prime = nearest::nth(&n, descending, 1, control);
-        // A search that was stopped gives none either.
+        // A search that was stopped also returns `None`, so check for that first.
         control.check_for_stop()?;
         prime.map(BigInt::from).ok_or_else(|| "there is no prime below the argument of prevprime".into())
     });

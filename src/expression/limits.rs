@@ -1,4 +1,4 @@
-//! The bounds on an expression, and how one is refused.
+//! The limits on an expression, and the reasons for rejecting an expression.
 
 pub use crate::candidate::MAX_BITS;
 use crate::verdict::Stop;
@@ -8,12 +8,12 @@ pub const MAX_DEPTH: usize = 256;
 /// This bounds the memory of the tree.
 pub const MAX_OPERANDS: usize = 1 << 20;
 
-/// Why a text is no number. It prints as words for the user.
+/// Why a text cannot be evaluated as an integer. `Display` gives the message for the user.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Cause {
-    /// With the limit that it is past.
+    /// The text describes the limit that was exceeded.
     TooLarge(&'static str),
-    /// It is well formed, but its value is no integer.
+    /// The expression is well formed, but its value is not an integer.
     NoInteger(String),
     /// Its evaluation was stopped, so nothing is known to be wrong with it.
     Stopped(Stop),

@@ -142,7 +142,7 @@ fn read_exponent(text: &str) -> Result<(Option<Exponent>, &str), Cause> {
     ))
 }
 
-/// Splits at the decimal mark: a last point or comma that is the only one and no group mark.
+/// Splits at the decimal mark: a final point or comma that occurs only once and does not separate digit groups.
 fn split_decimals(body: &str, has_exponent: bool) -> Result<(&str, &str), Cause> {
     let marks_decimals = |&(at, mark): &(usize, &str)| matches!(mark, "." | ",") && !body[..at].contains(mark);
     let Some((at, mark)) = body.rmatch_indices(is_mark).next().filter(marks_decimals) else { return Ok((body, "")) };
@@ -199,7 +199,7 @@ pub fn log2_of_digits(count: usize, radix: u32) -> f64 {
     count.saturating_sub(1) as f64 * f64::from(radix).log2()
 }
 
-/// For digits that have been checked. None at all make 0.
+/// Converts digits that have already been validated. An empty string gives 0.
 pub fn value_of_digits(digits: &str, radix: u32) -> BigInt {
     match radix {
         10 => decimal::parse(digits.as_bytes()).into(),

@@ -53,8 +53,8 @@ pub fn evaluate(text: &str) -> Result<BigInt, Cause> {
     parse(text)?.value()
 }
 
-/// For a text that someone else says has at most so many bits. Anything that is longer, or far slower to
-/// evaluate than such a number should be, is refused before the work.
+/// Evaluates a text that an untrusted file claims has at most `bits` bits. A number estimated at over twice that size,
+/// or far slower to evaluate than that size should be, is refused before it is computed.
 pub fn candidate_of_size(text: &str, bits: u64, control: &Control) -> Result<Candidate, Cause> {
     const SECONDS_PER_BIT: f64 = 1e-5;
     let expression = parse(text)?;

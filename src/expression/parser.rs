@@ -30,7 +30,7 @@ struct Parser<'a> {
     commas_separate: bool,
     /// Whether the literals so far end in `n`, as JavaScript's big integers do.
     literals_end_in_n: Option<bool>,
-    /// Those of the sums and products whose term is being read.
+    /// The index letters of the enclosing `sum` and `product` calls whose term is being read.
     indices: Vec<char>,
 }
 
@@ -215,7 +215,6 @@ impl Parser<'_> {
         Ok(self.list_in_brackets(false)?.swap_remove(0))
     }
 
-    /// Between two arguments.
     fn take_comma(&mut self) -> Result<bool, Cause> {
         let is_taken = self.take(',');
         if is_taken && matches!(self.rest.as_bytes(), [b'0', b'0'..=b'9', ..]) {

@@ -70,7 +70,7 @@ impl Expression {
                 }
             }
             Self::Call { function: Function::NthPrime, arguments } => call("p", arguments),
-            // With three arguments, these are whole terms to us.
+            // With three arguments, we read `U` and `V` as whole terms, not as primitive parts.
             Self::Call { function: Function::ShortU, arguments } if arguments.len() == 3 => call("lucasU", arguments),
             Self::Call { function: Function::ShortV, arguments } if arguments.len() == 3 => call("lucasV", arguments),
             Self::Call { function, arguments } => call(function.name(), arguments),

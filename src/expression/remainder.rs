@@ -28,7 +28,7 @@ impl Expression {
     }
 }
 
-/// A dividend is taken modulo the modulus times its divisors. `None` if that does not fit a word.
+/// Divides by working modulo `modulus` times the divisors. `None` if that product does not fit 64 bits.
 fn remainder_of_product(factors: &[(Operation, Expression)], modulus: u64) -> Result<Option<u64>, Cause> {
     let divisors = factors.iter().filter(|(operation, _)| *operation == Operation::Divide);
     let divisors: Option<Vec<u64>> = divisors.map(|(_, divisor)| divisor.to_word().filter(|&it| it > 0)).collect();
@@ -65,7 +65,7 @@ fn remainder_of_term(sequence: Sequence, n: u64, modulus: u64) -> Option<u64> {
             let nine_times = modulus.checked_mul(9)?;
             Some(subtract_mod(power_mod(10, n, nine_times), 1, nine_times) / 9)
         }
-        // These have no division, so they need no prime.
+        // These formulas do not divide, so the modulus need not be prime.
         Sequence::Fibonacci | Sequence::Lucas | Sequence::Fermat | Sequence::Mersenne => {
             sequence.residue(n, modulus).map(|residue| residue % modulus)
         }

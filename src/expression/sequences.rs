@@ -73,7 +73,7 @@ impl Sequence {
         })
     }
 
-    /// About the products of the term's own size that it takes.
+    /// The cost of computing a term, roughly, in multiplications of the term's own size.
     pub fn products(self) -> f64 {
         match self {
             Self::Factorial { .. } | Self::Primorial | Self::Fibonacci | Self::Lucas => 4.0,

@@ -57,7 +57,7 @@ impl Expression {
         Self::Power { base: self.into(), exponent: exponent.into() }
     }
 
-    /// Whether this or any part of it, however deep, is as wanted.
+    /// Whether `is_wanted` holds for this expression or any subexpression.
     pub fn contains(&self, is_wanted: &impl Fn(&Self) -> bool) -> bool {
         let within = |part: &Self| part.contains(is_wanted);
         is_wanted(self)
@@ -70,7 +70,6 @@ impl Expression {
             }
     }
 
-    /// What its own operation works on.
     pub fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Integer(_) | Self::Digits { .. } | Self::Variable(_) | Self::Index(_) => Vec::new(),

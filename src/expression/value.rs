@@ -24,7 +24,7 @@ const TINY_BITS: u64 = 128;
 
 /// The terms of all sums and products of one expression together.
 const MAX_TERMS: u64 = 1 << 24;
-/// A pass that may estimate takes a term for every so many of its exact bits, and beyond that only samples.
+/// An estimating pass evaluates one series term per this many of its `exact_bits`. It only samples longer series.
 const EXACT_BITS_PER_TERM: u64 = 64;
 const SAMPLED_TERMS: u64 = 5;
 
@@ -93,7 +93,7 @@ impl Expression {
         calculator.evaluate(self).map_or(0.0, |_| calculator.seconds)
     }
 
-    /// Refuses what is too large. An estimate that is right at the limit, as that of 2^2^28 is, cannot tell.
+    /// Refuses an oversized expression. An estimate right at the limit, as for 2^2^28, is settled by evaluating.
     pub fn check_size(&self) -> Result<(), Cause> {
         let mut calculator = Calculator::new(TINY_BITS);
         calculator.evaluate(self)?;
@@ -141,7 +141,6 @@ impl<'a> Calculator<'a> {
         }
     }
 
-    /// It estimates nothing.
     pub fn exact(control: &'a Control) -> Self {
         Self { control: Some(control), ..Self::new(u64::MAX) }
     }
@@ -197,7 +196,7 @@ impl<'a> Calculator<'a> {
         }
     }
 
-    /// Runs of factors are multiplied in a balanced tree, or their steps would add up to a square of the size.
+    /// Multiplies runs of factors in a balanced tree. One at a time, the cost would be quadratic in the size.
     fn product(&mut self, factors: &[(Operation, Expression)]) -> Result<Value, Cause> {
         let mut pending = vec![self.evaluate(&factors[0].1)?];
         for (operation, factor) in &factors[1..] {
@@ -251,7 +250,7 @@ impl<'a> Calculator<'a> {
         self.product_of(&mut pending)
     }
 
-    /// From a few terms. Between two of them, a product's factors are taken to be as large as the smaller.
+    /// Estimates a series from a few terms. Factors between two samples are taken to equal the smaller sample.
     fn estimate_series(
         &mut self,
         function: Function,

@@ -44,7 +44,7 @@ impl AbcLayout {
         Self { columns: columns.collect(), template }
     }
 
-    /// With the variable that stops at its first prime, and the depth, in the words of PFGW and srsieve2.
+    /// The header line. It records the `--first` variable and the sieve depth in the syntax of PFGW and srsieve2.
     pub fn header(&self, first: Option<usize>, depth: u64) -> String {
         let column = self.columns.iter().position(|&(variable, _)| Some(variable) == first);
         let stop = column.map(|column| format!(" {{number_primes,{},1}}", placeholder(column)));

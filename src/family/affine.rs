@@ -66,7 +66,7 @@ impl Affine {
         Self { scale: Expression::integer(1), varying, offset: Expression::integer(0) }
     }
 
-    /// For a linear change.
+    /// Applies a linear operation to both the scale and the offset.
     fn map(self, change: impl Fn(Expression) -> Expression) -> Self {
         Self { scale: change(self.scale), varying: self.varying, offset: change(self.offset) }
     }

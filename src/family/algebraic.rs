@@ -9,7 +9,7 @@ use crate::expression::{Expression, Operation};
 use num_bigint::{BigInt, BigUint};
 use num_traits::Signed;
 
-/// A multiplier may be such a power. Higher ones are looked for only in the exponents.
+/// The degrees for which a multiplier is tested as a perfect power. Higher degrees are sought only in the exponents.
 const SMALL_DEGREES: [u64; 4] = [2, 3, 5, 7];
 
 /// A power whose exponent may grow along a line.
@@ -73,7 +73,7 @@ impl Term {
 
 pub struct Binomial {
     terms: [Term; 2],
-    /// Of the smaller term, which is constant, and of the divisor.
+    /// The sizes in bits of the smaller term, which is constant, and of the divisor.
     constant_log2: f64,
     divisor_log2: f64,
 }
@@ -120,7 +120,7 @@ impl Binomial {
         }
     }
 
-    /// Those that may apply. Whether one does depends only on the steps modulo its degree.
+    /// The splits that may apply. Whether a split applies depends only on the step count modulo its degree.
     pub fn splits(&self) -> Vec<Split> {
         let is_difference = self.terms[0].is_negative != self.terms[1].is_negative;
         let exponents = self.terms.iter().flat_map(|term| &term.powers).map(|power| power.exponent);

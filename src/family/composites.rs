@@ -16,7 +16,7 @@ pub struct Composites {
 }
 
 impl Composites {
-    /// For a family of one form. A quotient may be no integer, which is more than a sieve can tell.
+    /// Takes a family of one expression. `None` if it divides, since a sieve cannot tell if a quotient is an integer.
     pub fn of(family: Family) -> Option<Self> {
         let places = vec![Place::default(); family.variables.len()];
         (!family.forms[0].has_division()).then(|| Self {

@@ -13,7 +13,7 @@ use crate::tuning::LONG_SECONDS;
 use std::ops::Range;
 use std::time::Duration;
 
-/// The depth is chosen afresh from the survivors each time that it has grown so many times.
+/// Sieving starts at `FIRST_DEPTH`. Each round picks a new depth from the survivors, up to `DEPTH_GROWTH` times deeper.
 const FIRST_DEPTH: u64 = 256;
 const DEPTH_GROWTH: u64 = 32;
 /// A sieve may take this long, however short the timeout.
@@ -94,7 +94,7 @@ impl PieceSieve {
         is_worth_a_round(depth, next).then_some(next)
     }
 
-    /// The end of as many of these primes as can be tried in the time that the open candidates are allowed together.
+    /// Shortens a range of primes to what can be sieved in `timeout` per surviving candidate, and returns its end.
     pub fn affordable_end(&self, primes: Range<u64>, timeout: Duration) -> u64 {
         let allowed = ALWAYS_AFFORDABLE_SECONDS.max(self.survivors() as f64 * timeout.as_secs_f64());
         let is_affordable = |end: u64| self.seconds_for(&(primes.start..end)) <= allowed;

@@ -1,4 +1,4 @@
-//! The work that is left in a search, and the finds to expect of it.
+//! Estimates the work that is left in a search, and the number of primes that it will find.
 
 use super::depth::Survivors;
 use super::members::Family;
@@ -15,7 +15,7 @@ pub struct Forecast {
     /// random numbers as large as its forms are all prime.
     seconds: Vec<f64>,
     chances: Vec<f64>,
-    /// Of the pieces so far: their positions, their survivors, and those weighted by their depths.
+    /// Totals for the pieces so far: positions sieved, survivors, and survivors weighted by their sieve depth.
     sieved: f64,
     survivors: f64,
     weight: f64,
@@ -53,7 +53,7 @@ impl Forecast {
         self.weight += survivors.indices.len() as f64 * gain;
     }
 
-    /// From a share of the members, the share of the work.
+    /// Converts the share of the candidates that is done to the share of the work that is done.
     pub fn share_of_work(&self, share: f64) -> f64 {
         1.0 - mean_after(&self.seconds, share) / mean_after(&self.seconds, 0.0)
     }

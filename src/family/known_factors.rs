@@ -8,7 +8,7 @@ use crate::methods::is_prime_word;
 use num_bigint::BigUint;
 use std::collections::HashMap;
 
-/// By the remainders of their multiples modulo [`CHECK_PRIME`].
+/// Each factor is keyed by the number that it divides, taken modulo [`CHECK_PRIME`].
 #[derive(Default)]
 pub struct KnownFactors(HashMap<u64, BigUint>);
 
@@ -16,7 +16,7 @@ fn fingerprint(number: &Expression) -> Result<u64, Cause> {
     number.residue(CHECK_PRIME).map_or_else(|| Ok(word_residue(&number.value()?, CHECK_PRIME)), Ok)
 }
 
-/// Whether it divides the number and is not the number itself, whose fingerprint this is.
+/// Whether `factor` divides `number` and differs from it. `fingerprint` must be the fingerprint of `number`.
 fn rules_out(factor: &BigUint, number: &Expression, fingerprint: u64) -> Result<bool, Cause> {
     let by_residue = factor.to_word().filter(|&prime| is_prime_word(prime)).and_then(|prime| number.residue(prime));
     if let Some(rest) = by_residue.filter(|_| factor.rem_word(CHECK_PRIME) != fingerprint) {

@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 use std::sync::Arc;
 
-/// A line with no more steps than this for each member has a bit for each step.
+/// A line gets a bitmap of its steps if it has at most this many steps per candidate.
 const MOST_STEPS_PER_MEMBER_WITH_BITS: u64 = 128;
 
 pub struct Line {
@@ -15,7 +15,7 @@ pub struct Line {
     first: usize,
     stride: isize,
     pub length: u64,
-    /// Where only some of its steps have a member.
+    /// Set if only some of the steps have a candidate.
     listed: Option<Arc<ListedSteps>>,
     /// For the variables. `Variable(0)` stands for the count of steps along the line.
     pub values: Vec<Expression>,
@@ -44,7 +44,7 @@ impl ListedSteps {
         Self { steps, places, bits }
     }
 
-    /// A list may have a value twice.
+    /// The places of the candidates at one step. There may be several, since a list may repeat a value.
     #[inline(always)]
     fn places_at(&self, steps: u64) -> &[u32] {
         if self.bits.get((steps / 64) as usize).is_some_and(|word| word >> (steps % 64) & 1 == 0) {
@@ -65,7 +65,7 @@ pub struct Progression {
     rank_step: i128,
 }
 
-/// It grows evenly with the value. `None` for a value in a list that is beyond a word.
+/// A rank that grows linearly with the value. `None` for a list value that does not fit an `i64`.
 fn rank(values: &Values, position: u64) -> Option<i128> {
     match values {
         Values::List(list) => list[position as usize].to_i64().map(i128::from),
@@ -93,7 +93,7 @@ impl Progression {
         Some(Self { first: values.at(least.1), step, length, least_rank: least.0, rank_step })
     }
 
-    /// For one of its positions.
+    /// The number of steps to the value at `position`, which must be on this progression.
     pub fn steps_to(&self, values: &Values, position: u64) -> u64 {
         (rank(values, position).expect("it has been ranked") - self.least_rank) as u64 / self.rank_step as u64
     }

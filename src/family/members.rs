@@ -9,10 +9,10 @@ use num_bigint::BigInt;
 
 /// The size of the members is checked at every corner of the ranges.
 pub const MOST_VARIABLES: usize = 10;
-/// A range with no end stops so far below the limit on size, where an estimate is enough to accept it.
+/// An endless range stops this many bits below the size limit, so that an estimate is enough to accept its candidates.
 const SPARE_BITS: f64 = 64.0;
 
-/// A member is a value for each variable. It is a find if every form is then prime.
+/// A member, or candidate, is one value for each variable. It is a result if every expression is then prime.
 pub struct Family {
     pub forms: Vec<Expression>,
     /// The last changes fastest. There is at least one.
@@ -94,7 +94,7 @@ impl Family {
         self.variables.iter().map(|values| values.count() as f64).product()
     }
 
-    /// The share of those that come before this one.
+    /// The share of all combinations of positions that come before `positions`.
     pub fn share_before(&self, positions: &[u64]) -> f64 {
         share_before(&self.variables, positions)
     }
@@ -147,7 +147,7 @@ fn share_before(variables: &[Values], positions: &[u64]) -> f64 {
 /// The members one at a time, each as the positions of its values.
 pub struct Members {
     variables: Vec<Values>,
-    /// Those of the next member, or of an earlier combination that is no member.
+    /// The places of the next candidate, or of an earlier combination that is not a candidate.
     places: Vec<Place>,
 }
 

@@ -24,7 +24,7 @@ pub fn parse(text: &str, names: &[char]) -> Result<(Expression, Notation), Cause
     let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
     let mut template = String::new();
     let mut rest = &*text;
-    // Those of sums and products, and whether the next word names one.
+    // The index letters of sums and products, and whether the next word names an index.
     let (mut indices, mut names_index) = (Vec::new(), false);
     while let Some(start) = rest.find(is_in_word) {
         template.push_str(&rest[..start]);
@@ -72,7 +72,7 @@ pub fn ends_in_operand(text: &str) -> bool {
     text.trim_end().ends_with(|last: char| last.is_ascii_alphanumeric() || ")!#".contains(last))
 }
 
-/// Whether this text after a value leaves it a term by itself.
+/// Whether a value that is followed by this text ends its term.
 pub fn ends_term(after: &str) -> bool {
     after.trim_start().chars().next().is_none_or(|next| "+-),&".contains(next))
 }

@@ -1,4 +1,4 @@
-//! Reasons why a whole row has no find, but for its smallest members.
+//! Reasons why a whole row has no prime, except perhaps among its smallest candidates.
 
 use super::affine::{Affine, Varying, linear};
 use super::algebraic::{Binomial, Split};
@@ -12,8 +12,8 @@ use crate::runtime::text::excerpt;
 use num_integer::Integer;
 use num_traits::Signed;
 
-/// A covering is found if its period divides this and its primes are no larger than the next. The
-/// periods 24, 36, 48, 144 and 180 take in most that are known.
+/// A covering set is found if its period divides `PERIOD` and its primes are at most `LAST_COVERING_PRIME`. The periods
+/// 24, 36, 48, 144 and 180 include most known covering sets.
 const PERIOD: usize = 720;
 const LAST_COVERING_PRIME: u64 = 4096;
 /// A tuple of fewer forms than this, each linear, cannot be ruled out by a larger prime.
@@ -48,7 +48,7 @@ impl Obstruction {
         fixed_divisor(&forms).or_else(|| covering(&forms))
     }
 
-    /// What a reason is said of.
+    /// The words that come before the reason in a message.
     pub fn subject(family: &Family) -> &'static str {
         if family.forms.len() == 1 { "every candidate is" } else { "one of the expressions is always" }
     }

@@ -31,7 +31,7 @@ enum Direction {
 }
 
 impl Piece {
-    /// So many members from the start, or as many as make a piece.
+    /// A piece of at most `members` positions from `start`: part of one row, or several whole rows.
     pub fn new(family: &Arc<Family>, start: &[Place], members: u64, may_have_rows: bool) -> Self {
         let last = start.len() - 1;
         let left_in = |variable: usize| family.variables[variable].count() - start[variable].position;
@@ -46,13 +46,13 @@ impl Piece {
         Self { family: family.clone(), start: start.into(), rows, columns, chosen: None, table: None }
     }
 
-    /// It has no offsets, ordinals or end.
+    /// A piece that lists its candidates in a table. Offsets, ordinals and `end` do not apply to it.
     pub fn of_table(family: &Arc<Family>, table: Table) -> Self {
         let start = vec![Place::default(); family.variables.len()];
         Self { columns: table.rows(), table: Some(table), ..Self::rectangle(family, &start, 1, 0) }
     }
 
-    /// So many rows from the start of one, with only these columns.
+    /// A piece of `rows` rows from `start`, which must begin a row, narrowed to the given columns.
     pub fn of_columns(family: &Arc<Family>, start: &[Place], rows: usize, columns: Vec<Place>) -> Self {
         let (count, chosen) = (columns.len(), Some((start.len() - 1, columns)));
         Self { family: family.clone(), start: start.into(), rows, columns: count, chosen, table: None }
@@ -72,7 +72,7 @@ impl Piece {
         self.rows == 1 && self.chosen.is_none() && self.table.is_none()
     }
 
-    /// The piece that follows so many others. Its tests take so much longer than those of the first.
+    /// The piece after `level` earlier pieces. The target time for its tests grows by `PIECE_GROWTH` at each level.
     pub fn of_level(family: &Arc<Family>, start: &[Place], level: u32, may_stop: bool, may_have_rows: bool) -> Self {
         let level = level.min(20);
         let first_seconds =
@@ -86,7 +86,7 @@ impl Piece {
             if next.count() == piece.count() && members > piece.count() as u64 || members == MOST_PIECE_MEMBERS {
                 return piece;
             } else if piece.count() as f64 * survivors * piece.mean_seconds() >= seconds {
-                // A short rest would be sieved less deeply.
+                // Include a short remainder of the range, since by itself it would be sieved less deeply.
                 return if (next.count() as u64) < 2 * members { next } else { piece };
             }
             members = MOST_PIECE_MEMBERS.min(2 * members);
@@ -97,7 +97,7 @@ impl Piece {
         self.table.is_some()
     }
 
-    /// Some of its positions may be no members.
+    /// The number of positions, some of which may not be candidates.
     pub fn count(&self) -> usize {
         self.rows * self.columns
     }
@@ -126,7 +126,7 @@ impl Piece {
         rows * self.family.variables[last].count() + self.position(last, index) - self.start[last].position
     }
 
-    /// Those from its start to its end.
+    /// The number of positions of the family from the start of the piece to its end.
     pub fn span(&self) -> u64 {
         let row = self.family.variables[self.start.len() - 1].count();
         if self.is_within_one_row() { self.columns as u64 } else { self.rows as u64 * row }
@@ -253,7 +253,6 @@ impl Piece {
         Some((0..count).filter(|&number| included[number]).map(line).collect())
     }
 
-    /// One form of the member at an index.
     pub fn member(&self, form: usize, index: usize) -> Expression {
         self.family.forms[form].with_values(&self.family.expressions_at(&self.positions(index)))
     }

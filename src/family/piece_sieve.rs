@@ -14,7 +14,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// One thread takes at most so many numbers to find its primes in.
+/// One thread looks for sieving primes in at most this many numbers at a time.
 const LONGEST_STRETCH: u64 = 1 << 26;
 /// One thread divides so many candidates at a time by a deferred prime.
 const DEFERRED_AT_A_TIME: usize = 1024;
@@ -41,7 +41,7 @@ pub struct PieceSieve {
 struct SievedForm {
     sieve: FormSieve,
     small_primes: SmallPrimes,
-    /// The candidates that were open when the sieve last looked at which ones are.
+    /// The number of open candidates when the sieve was last narrowed to them.
     narrowed_to: usize,
 }
 
@@ -49,7 +49,7 @@ struct SievedForm {
 struct Striker<'a> {
     open: &'a [AtomicBool],
     form: usize,
-    /// With these, a candidate stays open until the range ends, so that its least factor is among them.
+    /// If factors are recorded, a candidate stays open until the range ends, so that its least factor is recorded.
     factors: Option<&'a Mutex<Vec<Factor>>>,
     /// For each prime, the candidates that the sieve could not try it on.
     deferred: Mutex<BTreeMap<u64, Vec<u32>>>,
@@ -77,7 +77,7 @@ impl Strikes for Striker<'_> {
 }
 
 impl Striker<'_> {
-    /// Out of line, so that the loops of the sieves take in the rest of a strike.
+    /// Not inlined, so that the rest of `strike` is small enough to be inlined into the sieve loops.
     #[inline(never)]
     fn record(&self, factors: &Mutex<Vec<Factor>>, index: usize, prime: u64) {
         factors.lock().expect("no holder panics").push(Factor { prime, index: index as u32, form: self.form as u32 });
@@ -114,7 +114,7 @@ impl PieceSieve {
         Self { piece, sieves, survivors: count_open(&mut open), open, tries_deferred_primes: true }
     }
 
-    /// A search checkpoint of version 3 counts the rows that such a sieve leaves.
+    /// Skips the deferred primes, because a version 3 search checkpoint counts the rows left without them.
     pub fn without_deferred_primes(self) -> Self {
         Self { tries_deferred_primes: false, ..self }
     }
@@ -258,7 +258,7 @@ fn count_open(open: &mut [AtomicBool]) -> usize {
     open.iter_mut().map(|is_open| usize::from(*is_open.get_mut())).sum()
 }
 
-/// A sieve that takes longer repays a look at which candidates are open.
+/// The time to narrow a sieve to the open candidates. Narrowing pays only if the sieving takes longer.
 fn narrowing_seconds(piece: &Piece) -> f64 {
     5e-4 + 1e-8 * piece.count() as f64 + 3e-5 * piece.rows.min(piece.columns) as f64
 }

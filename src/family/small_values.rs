@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 
-/// So few candidates are evaluated, and not bounded any further.
+/// A range of at most this many candidates is evaluated one by one instead of being bisected further.
 const FEW: usize = 16;
 
 /// For one form of a piece.

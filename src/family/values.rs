@@ -11,7 +11,7 @@ use std::ops::Range;
 
 const SYNTAX: &str =
     "expected a range such as 1..100, 3..999:6, 9..1:-2, 100.. or primes:2..100, a list such as 3,5,9, or @FILE";
-/// Every member is evaluated with its values, so these should be short beside it.
+/// Every candidate is evaluated from the values of its variables, so they should be much shorter than it.
 const MOST_VALUE_BITS: u64 = 1 << 16;
 /// No search comes to the end of so many values.
 const ENDLESS_COUNT: u64 = 1 << 62;
@@ -23,7 +23,7 @@ pub enum Values {
     Range { first: BigInt, step: BigInt, count: u64 },
     /// Every number has a position, and only the primes are included.
     Primes { first: u64, count: u64, is_downward: bool },
-    /// Only one from a file can be empty.
+    /// A list can be empty only if it comes from a file.
     List(Vec<BigInt>),
 }
 
@@ -113,7 +113,6 @@ impl Values {
         Ok(Self::Primes { first: if is_downward { most } else { least }, count: most - least + 1, is_downward })
     }
 
-    /// The number of positions.
     pub fn count(&self) -> u64 {
         match self {
             Self::Range { count, .. } | Self::Primes { count, .. } => *count,

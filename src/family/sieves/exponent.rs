@@ -152,7 +152,7 @@ impl<'a> ExponentSieve<'a> {
         }
     }
 
-    /// Returns the inverse of `stride`.
+    /// Solves for the T of each line, and returns the inverse of `stride`.
     fn find_roots(
         &mut self,
         evaluator: Evaluator,
@@ -182,7 +182,7 @@ impl<'a> ExponentSieve<'a> {
         scales[0]
     }
 
-    /// Returns the lanes that have any.
+    /// Returns the lanes that have any giant steps.
     fn take_giant_steps(&mut self, moduli: &Moduli, ratio: &Residues, giant_step: &Residues) -> Lanes {
         let (period, of_units) = (self.cut.period as u64, !moduli.zeros(ratio));
         let exponent = |prime: u64| (prime - 1) / self.common_factors[((prime - 1) % period) as usize];

@@ -22,7 +22,7 @@ use std::ops::Range;
 
 /// The products in an inverse, and in what else a line does for each prime.
 const PRODUCTS_PER_LINE: f64 = 70.0;
-/// Where fewer numbers than one in this many can be factors, testing those is quicker than sieving all.
+/// If the possible factors are at least this far apart, testing each for primality is quicker than sieving for primes.
 const LEAST_GAP_TO_TEST: u64 = 256;
 /// Each kind of work looks at the clock after so many primes.
 const PRIMES_IN_RUN: usize = 32 * WIDTH;
@@ -38,7 +38,7 @@ enum Kind {
 pub struct FormSieve {
     form: usize,
     kind: Kind,
-    /// Those of the largest primorial, if one varies.
+    /// The prime factors of the largest primorial, if a primorial varies.
     primorial_factors: Vec<u64>,
     /// For each run of lines that share their baby steps, if an exponent varies.
     cuts: Vec<Subsequences>,
@@ -137,7 +137,7 @@ impl FormSieve {
         self.lines().first().map(|form| &form.affine.varying)
     }
 
-    /// A prime p that is tried divides about this many members in p.
+    /// A prime p that is tried divides about this many of every p candidates.
     pub fn roots_per_prime(&self) -> f64 {
         (self.gap() as f64 / 2.0).max(1.0)
     }

@@ -1,4 +1,4 @@
-//! Anything else varies. Each member that is still open is evaluated modulo each prime.
+//! The fallback sieve, for any other expression. Each open candidate is evaluated modulo each prime.
 
 use super::line_form::Strikes;
 use crate::arith::integer::residues::{self, Moduli};
@@ -6,7 +6,7 @@ use crate::expression::Expression;
 use crate::family::modular::{Evaluator, folded, products};
 use crate::family::piece::Piece;
 
-/// `None` for a member that cannot be evaluated so.
+/// A candidate and its cost in multiplications per prime. `None` if it cannot be evaluated modulo a prime.
 pub fn member(piece: &Piece, form: usize, index: usize) -> Option<(Expression, f64)> {
     let member = folded(&piece.member(form, index));
     products(&member).map(|products| (member, products))

@@ -8,14 +8,14 @@ use num_integer::Integer;
 
 /// Every period divides this, as do the orders of many small primes.
 const LONGEST_PERIOD: usize = 720;
-/// So that a slot fits 16 bits, and the table the second cache.
+/// This limit lets a slot fit 16 bits, and the table fit the L2 cache.
 const MOST_BABY_STEPS: u64 = 1 << 13;
 
 /// The time for one lane of a step in vectors, and of what a baby or a giant step does with the table.
 const VECTOR_COST: f64 = 0.75;
 const BABY_COST: f64 = 4.0;
 const GIANT_COST: f64 = 4.0;
-/// The steps in vectors of one test's power, and of setting out on one class.
+/// The cost, in vector steps, of the exponentiation in one residue test, and of setting up one class.
 const STEPS_PER_POWER: f64 = 70.0;
 const STEPS_PER_CLASS: f64 = 4.0;
 
@@ -28,7 +28,7 @@ pub struct Subsequences {
     pub giants: usize,
 }
 
-/// The baby steps, and the giant steps of each of so many sequences, where only a share of those is looked up.
+/// The number of baby steps, and of giant steps per sequence, if only `share` of the giant steps are looked up.
 pub fn step_counts(sequences: usize, length: u64, share: f64) -> (usize, usize) {
     let ratio = (VECTOR_COST + share * GIANT_COST) / (VECTOR_COST + BABY_COST);
     let babies = ((sequences as f64 * length as f64 * ratio).sqrt() as u64).clamp(1, length.min(MOST_BABY_STEPS));

@@ -1,4 +1,4 @@
-//! `--print`: a find as a few bare values.
+//! `--print`: prints each result as a few bare values.
 
 use crate::arith::integer::decimal;
 use crate::input::Number;
@@ -9,14 +9,14 @@ use num_bigint::BigInt;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
     Variable(usize),
-    /// That of each form.
+    /// The value of each expression.
     Value,
     /// The count of finds, from 1.
     Index,
     Verdict,
 }
 
-/// The texts of a find. That of its index is known only once all before it are written.
+/// The printed cells of one result. The index is `None`, as it is known only once all earlier results are written.
 pub struct Cells(Vec<Option<String>>);
 
 impl Cells {

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 const FIRST_COLUMNS: u64 = 16;
 const COLUMN_GROWTH: u64 = 4;
 const MOST_COLUMNS: u64 = 1024;
-/// The runs of rows grow from the first of these to the second, so that the first finds come early.
+/// A run of rows grows from `LEAST_ROWS` to `MOST_ROWS`, so that the first results come early.
 const LEAST_ROWS: u64 = 32;
 const MOST_ROWS: u64 = 8192;
 /// Each thread takes so many rows at a time.
@@ -31,7 +31,7 @@ pub struct EasyRows {
 }
 
 impl EasyRows {
-    /// All that this row gives, unless it must be searched by itself. The family has two variables.
+    /// All the outcomes of this row, or `None` if it needs a search of its own. The family must have two variables.
     pub fn take(&mut self, job: &SearchJob, tester: &Tester, row: Place) -> Stoppable<Option<Vec<TestedMember>>> {
         if row.position >= self.end {
             // A run does not depend on where the search was resumed, and so neither do the depths.

@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-/// Among many rows, a shorter one is sieved sooner than a reason to skip it is found.
+/// In a search of many rows, a row up to this length is quicker to sieve than to check for an obstruction.
 pub const LONG_ROW: u64 = 1000;
 
 /// What becomes of a member that survives the sieve.
@@ -33,7 +33,7 @@ pub struct SearchJob {
     pub names: Vec<char>,
     pub survival: Survival,
     pub printer: Printer,
-    /// With any, a find is printed as only these.
+    /// The columns of `--print`. If there are any, a result is printed as only these columns.
     pub columns: Vec<Column>,
     pub keeps_composites: bool,
     pub remaining: Option<RemainingFile>,
@@ -44,7 +44,7 @@ pub struct SearchJob {
     pub most_finds: Option<u64>,
     /// The variable each of whose values needs only one find.
     pub first: Option<usize>,
-    /// Its positions whose find has been written.
+    /// The positions of the `first` variable for which a result has been written.
     pub finished: Mutex<BTreeSet<u64>>,
     /// The rows that were skipped because they can have no find.
     pub rows_ruled_out: AtomicU32,
@@ -62,7 +62,7 @@ impl SearchJob {
         Answers { output: header.into(), search, ..Answers::default() }
     }
 
-    /// Takes up the finds of an earlier run, and gives its place.
+    /// Restores the finished values from an earlier run, and returns the position to resume from.
     pub fn resume(&self, position: &Position) -> Result<SearchPosition> {
         let position = position.search.clone().filter(|it| it.cursor.piece_start.len() == self.family.variables.len());
         let mut position = position.context("cannot resume: the checkpoint belongs to another search")?;

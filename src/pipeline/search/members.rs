@@ -16,7 +16,7 @@ use crate::verdict::{Evidence, Finding, Method, Verdict};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-/// With `--first`, so many members are tested at a time even if the first of them may be the last needed.
+/// With `--first`, at least this many candidates are tested together, even if only the first turns out to be needed.
 const MEMBERS_TO_FILL_LANES: usize = 8;
 
 /// What became of one member.
@@ -56,7 +56,7 @@ pub struct MemberTester<'a> {
 }
 
 impl MemberTester<'_> {
-    /// The outcomes in order. With `--first`, most members that follow a find in their group have none.
+    /// Returns the outcomes in order. With `--first`, most candidates after a prime in their group are not tested.
     pub fn test(&self, indices: &[u32]) -> Vec<TestedMember> {
         let indices = indices.iter().map(|&index| index as usize);
         let Some(variable) = self.job.first else { return self.test_together(&indices.collect::<Vec<_>>()) };
@@ -147,7 +147,7 @@ impl MemberTester<'_> {
         self.job.notations[form].text(&self.job.family.values_at(&self.piece.positions(index)))
     }
 
-    /// A member that is no integer is passed over in silence. Either way there is nothing to go on with.
+    /// Records an error, unless the candidate is merely not an integer. Always returns `None`, to drop the candidate.
     fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut TestedMember) -> Option<T> {
         if !matches!(cause, Cause::NoInteger(_)) {
             let text = format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index)));
@@ -207,7 +207,7 @@ impl MemberTester<'_> {
         if !self.job.keeps_composites || plan.method != Method::Auto {
             return test(plan, &all);
         }
-        // `auto` leaves a residue only with a quick proof. Any other number first gets a test that does.
+        // `auto` reports a residue only if it has a quick proof, so other numbers first get a PRP test for one.
         let lacks_residue =
             |&place: &usize| !matches!(&subjects[place], Subject::Number(Number::Big(n)) if has_quick_proof(n));
         let first: Vec<usize> = all.iter().copied().filter(lacks_residue).collect();

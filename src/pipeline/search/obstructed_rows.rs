@@ -47,8 +47,8 @@ impl SearchJob {
     }
 }
 
-/// For a piece of the ranges. If the primes of every covering set have been tried, one ordinary survivor clears
-/// its row.
+/// Finds the obstructed rows of a piece of the ranges. Pass `survivors` if the primes of every covering set have been
+/// tried: one ordinary survivor then shows that its row is not obstructed.
 pub fn in_piece(piece: &Piece, survivors: Option<&[u32]>) -> Vec<ObstructedRow> {
     let has_ordinary_survivor = |indices: &Range<usize>| {
         let survivors = survivors.unwrap_or_default();

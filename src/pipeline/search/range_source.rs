@@ -31,7 +31,7 @@ pub struct RangeSource {
     sieved: Option<(Arc<SievedPiece>, usize)>,
     /// Notices that go with the next task.
     messages: Vec<Message>,
-    /// After resuming, the finds that the piece at the cursor must be sieved without.
+    /// After resuming: values finished within the current piece, which must count as open when it is sieved again.
     finished_in_piece: Vec<u64>,
     open_columns: OpenColumns,
     easy_rows: EasyRows,
@@ -106,7 +106,7 @@ impl RangeSource {
                 self.cursor.done = 0;
                 return Ok(Some(self.task_at(&piece.positions(0))));
             }
-            // Only the first few members can be too small for it.
+            // Only the first few candidates can be too small for the obstruction to hold.
             let count = piece.start[last].position.clamp(4, piece.count().max(4) as u64);
             piece = Piece::new(family, &piece.start, count, false);
             members = job.members_of(&piece);
@@ -135,7 +135,7 @@ impl RangeSource {
         let job = &*self.job;
         let (family, last, Cursor { piece_start, level, .. }) = (&job.family, job.last(), &self.cursor);
         if job.first == Some(last) && last > 0 {
-            // No worker is testing, so none misses the finds that are taken out for a moment.
+            // No worker is testing now, so it is safe to remove these finished values for a moment.
             let mut finished = job.finished();
             self.finished_in_piece.iter().for_each(|position| _ = finished.remove(position));
             let piece = self.open_columns.next_piece(job, &self.cursor, &finished)?;
@@ -205,7 +205,7 @@ impl RangeSource {
         let mut start = piece.end();
         let mut done = self.cursor.done - piece.span();
         if last > 0 {
-            // The positions of the rows that are no members were counted too.
+            // `done` also counted the rows that the family excludes, such as composites in a range of primes.
             let columns = family.variables[last].count();
             let next_row = start[last - 1].position + u64::from(start[last].position == columns);
             family.settle(&mut start);

@@ -1,4 +1,4 @@
-//! `--remaining`: the values that have no find. The file is written whole at the end, since a part of it would lose some.
+//! `--remaining`: the values with no prime found. The file is written at the end, as a partial file would lose values.
 
 use crate::expression::{Bounds, Expression};
 use crate::family::members::{Family, Place};
@@ -88,7 +88,7 @@ impl<'a> LaterMembers<'a> {
         Some(Self { family, substitutes: variables.iter().enumerate().map(substitute).collect(), later_values })
     }
 
-    /// Why none of them is a find, if that can be shown.
+    /// The reason why no later candidate with this value can be a result, if that can be shown.
     fn obstruction(&self, value: BigInt) -> Option<String> {
         let forms = self.family.forms.iter().map(|form| form.with_values(&self.substitutes)).collect();
         let row = Family { forms, variables: vec![Values::List(vec![value]), self.later_values.clone()] };

@@ -31,12 +31,12 @@ use std::time::Duration;
 
 /// What is asked of the sieve.
 pub struct Sieving {
-    /// Without one, the members come from the ranges.
+    /// The rows of a sieve file. If `None`, the candidates come from the ranges.
     pub file: Option<Table>,
     /// The members are known to have no factor up to here.
     pub known_depth: u64,
     pub first_prime: u64,
-    /// `None` leaves it to what repays.
+    /// If `None`, the sieve stops once it no longer saves time.
     pub last_prime: Option<u64>,
     pub known_factors: KnownFactors,
     pub writes_factors: bool,
@@ -215,7 +215,7 @@ impl TableSource {
         Ok(is_new.then(|| Task { factors, ..self.sieve_task() }))
     }
 
-    /// Reports the rows that can have no prime, and spares their tests. A sieve file keeps what its depth leaves.
+    /// Reports the rows that can have no prime, and skips their tests. With `--sieve-only` their survivors are kept.
     fn rule_out_rows(&mut self, piece: &Piece, survivors: &mut Vec<u32>, is_new: bool) {
         let is_fully_gathered = self.sieving.first_prime == 2 && self.gathering_depth() == GATHERING_DEPTH;
         let rows = obstructed_rows::in_piece(piece, is_fully_gathered.then_some(survivors));

@@ -100,7 +100,8 @@ impl Work for SearchJob {
     }
 }
 
-/// A run goes on as it began, so the position decides. It has a sieve of its own if [`SearchJob::start`] was told so.
+/// Chooses the source by the saved position, so that a resumed run keeps its kind. The position has a sieve if
+/// [`SearchJob::start`] was called with `sieves_tables`.
 pub fn source(job: &Arc<SearchJob>, sieving: Sieving, position: &Position) -> Result<Box<dyn Source<Task = Task>>> {
     let position = job.resume(position)?;
     Ok(match position.sieve {
