@@ -1,4 +1,4 @@
-//! What has become of each line of one file. A shape only says so; this checks it, and reports it.
+//! Accounts for every line of one file. The format's reader states what it did with a line; this checks and reports it.
 
 use super::chunk::{Chunk, Kind, LineUse, Row};
 use super::lines::Line;
@@ -32,7 +32,7 @@ impl Mark {
 
 #[derive(Default)]
 pub struct Account {
-    /// The first lines of what a shape still holds, with their text if rows are kept.
+    /// The first line of each entry that the reader has not finished yet, with its text if rows are kept.
     held: BTreeMap<u64, Option<String>>,
     skipped: Vec<Skipped>,
     has_candidate_or_error: bool,
@@ -103,7 +103,7 @@ impl Account {
         }
     }
 
-    /// A file that was refused has its error, which covers whatever was still held.
+    /// Reports unfinished and skipped lines. If the file was refused, that error already covers the unfinished lines.
     pub fn close(&mut self, was_refused: bool, chunk: &mut Chunk) {
         if !was_refused {
             self.held.keys().for_each(|&line| chunk.push_invalid("", line, LOST));

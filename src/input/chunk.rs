@@ -26,7 +26,7 @@ pub enum Kind {
     Follower(Condition),
     /// Refused by the reader, for the cause with this index.
     Invalid(u16),
-    /// No candidate, but it is printed with the other rows.
+    /// An empty table row. It is not a candidate, but is printed with the other rows.
     EmptyRow,
     /// It stands for one of the chunk's sieve lines.
     SieveRow,
@@ -69,7 +69,7 @@ pub struct PrpSettings {
 }
 
 impl PrpSettings {
-    /// For a result, which leaves out base 3 and type 1. `None` if either cannot be read.
+    /// Reads the settings of a result. Base 3 and type 1 are stored as `None`. Returns `None` if either is invalid.
     pub fn of_result(base: &str, residue_type: &str) -> Option<Self> {
         let (base, residue_type) = (base.parse().ok().filter(|&base| base > 1)?, ResidueType::numbered(residue_type)?);
         Some(Self {
@@ -85,7 +85,7 @@ pub struct Claim {
     /// Whether it was found prime or probably so.
     pub passed: bool,
     pub residue: Option<Residue>,
-    /// Whether that test is run for the comparison, even where our own gives no residue of its kind.
+    /// Whether to run the test that gave the residue, even if our own test does not give that kind of residue.
     pub insists_on_residue: bool,
 }
 
@@ -138,7 +138,7 @@ pub enum LineUse {
     /// With an excerpt, if it needs a notice.
     Skipped(Skip, String),
     PartOf(u64),
-    /// It has a message.
+    /// The line has an error message.
     Error,
 }
 
@@ -159,13 +159,13 @@ pub struct Chunk {
     notes: Vec<Note>,
     pub options: Arc<Options>,
     pub items: Vec<Item>,
-    /// With their lines. These and the rows are kept only if the options say so.
+    /// The use of each line, by line number. The entries and `rows` are kept only if the options ask for them.
     pub entries: Vec<(u64, LineUse)>,
     pub rows: BTreeMap<u64, Row>,
     /// The names of the cells of its rows.
     pub columns: Vec<String>,
     pub messages: Vec<Message>,
-    /// With their lines, if the options say so.
+    /// The headers and rows of a sieve file, by line number. They are kept only with `keeps_values`.
     pub sieve_lines: Vec<(u64, SieveLine)>,
     /// Whether a candidate is one of the numbers of a key or group.
     pub has_part_of_key: bool,
@@ -205,7 +205,6 @@ impl Chunk {
         self.origin.as_deref()
     }
 
-    /// Where a line is, for messages.
     pub fn place(&self, line: u64) -> String {
         place_name(self.file_name(), line)
     }
@@ -314,7 +313,7 @@ impl Chunk {
         (start, (self.items.len() - items_before) as u64)
     }
 
-    /// The only way to leave out input. `text` is quoted if the reason needs a notice, so it must be no secret.
+    /// The only way to skip input. `text` is quoted if the reason needs a notice, so it must not contain a secret.
     pub fn pass_over(&mut self, line: u64, reason: Skip, text: &str) {
         let text = if reason.needs_notice() { text.trim_matches(is_blank) } else { "" };
         if reason.needs_notice() && self.options.is_strict {
@@ -356,7 +355,7 @@ impl Chunk {
         Ok(())
     }
 
-    /// An error that has no record.
+    /// Reports an error that has no record in the results.
     pub fn refuse(&mut self, line: Option<u64>, cause: &str) {
         self.entries.extend(line.map(|line| (line, LineUse::Error)));
         self.say(line, cause, true);

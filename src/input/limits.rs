@@ -1,4 +1,4 @@
 //! The bounds on what is read.
 
-/// The longest text of one candidate.
+/// The maximum length of the text of one candidate.
 pub const MAX_TEXT_BYTES: usize = 128 << 20;

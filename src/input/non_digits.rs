@@ -2,12 +2,12 @@
 
 use crate::arith::cpu::digits::non_digits;
 
-/// The positions of the bytes that are no digits. They are found a block at a time, so that the search for
-/// a line's end does not wait for the line before.
+/// The positions of the bytes that are not digits. They are found a block at a time, so that the search for a line's
+/// end does not wait for the line before.
 pub struct NonDigits<'a> {
     bytes: &'a [u8],
     block_end: usize,
-    /// A bit for each that is still to come in the block.
+    /// One bit for each non-digit in the block that has not been returned yet.
     in_block: u64,
 }
 

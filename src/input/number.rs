@@ -48,7 +48,6 @@ impl Number {
         }
     }
 
-    /// `None` if it is negative.
     pub fn to_candidate(&self) -> Option<Cow<'_, Candidate>> {
         match self {
             Self::Word(word) => Some(word.to_big_candidate()),
@@ -96,7 +95,7 @@ impl Chunk {
         if item.kind == Kind::Digits { decimal::parse_word(self.bytes(item)) } else { None }
     }
 
-    /// For an item that is no word.
+    /// The value of plain digits that fit 128 bits. Call this only if [`Self::word`] gave `None`.
     #[inline(always)]
     pub fn two_words(&self, item: &Item) -> Option<u128> {
         if item.kind == Kind::Digits { decimal::parse_two_words(self.bytes(item)) } else { None }

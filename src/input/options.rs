@@ -41,7 +41,6 @@ pub enum Column {
     Index(usize),
 }
 
-/// What the user has said about the shape of the input.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub format: Format,

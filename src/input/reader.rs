@@ -50,7 +50,7 @@ impl Read for Counted {
     }
 }
 
-/// A file's shape so far, and the account that it must satisfy.
+/// The reader for a file's current format, and the account that checks that no line is lost.
 struct Reading {
     shape: Box<dyn Shape>,
     account: Account,
@@ -95,7 +95,7 @@ pub(super) struct Open {
     notice: Option<String>,
     /// Whether a read may wait for a person or another program.
     may_pause: bool,
-    /// Whether the last step read a line, so that a refusal was not of the stream or its end.
+    /// Whether the last step read a line. If so, a refusal is about that line, not about the stream or its end.
     is_at_line: bool,
     options: Arc<Options>,
 }
@@ -158,7 +158,7 @@ impl Open {
 
 pub struct Reader {
     options: Arc<Options>,
-    /// Those of the first rows, where all must have the same.
+    /// The columns of the first rows. With `--keep-columns`, all later rows must have the same columns.
     columns: Option<Vec<String>>,
     sources: VecDeque<Source>,
     open: Option<Open>,
@@ -210,7 +210,7 @@ impl Reader {
             chunk.refuse(None, "--first needs a file with variables: ABC, ABCD, ABC2, NewPGen or srsieve");
         }
         if chunk.has_part_of_key && !std::mem::replace(&mut self.has_pointed_to_audit, true) {
-            // It finds no fault with the input, so `--strict` does not make it an error.
+            // This hint is not about a fault in the input, so `--strict` does not make it an error.
             let text =
                 "only the primes of this key or group are tested; to check the whole of it, run `primality audit`";
             chunk.messages.push(Message { text: text.into(), is_error: false });

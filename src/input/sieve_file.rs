@@ -18,7 +18,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 use std::collections::HashMap;
 
-/// Each takes about 25 bytes, and a loop in an ABC2 file may have no end.
+/// Each row takes about 25 bytes of memory, and a loop in an ABC2 file may have no end.
 const MOST_ROWS: usize = 1 << 27;
 const NO_SIEVE_FILE: &str =
     "this is not a sieve file (ABC, ABCD, ABC2, NewPGen or srsieve); for other files, use `primality test`";
@@ -30,7 +30,7 @@ pub struct SieveFile {
     pub names: Vec<char>,
     pub layout: AbcLayout,
     pub table: Table,
-    /// 1 if it gives none.
+    /// The sieve depth, or 1 if the file does not state it.
     pub depth: u64,
     pub first: Option<usize>,
     template: String,
@@ -235,7 +235,7 @@ impl SieveFile {
 
     /// The names `k` and `n`, each with its variable, where the template has such a multiplier or exponent.
     pub fn usual_names(&self) -> Vec<(char, usize)> {
-        // This template's letters end before either name.
+        // The template uses only the letters `a` to `j`, so it cannot contain `$k` or `$n`.
         let variable =
             |name: char| Some((name, sieve_rows::letter_named(&self.template, name)? as usize - 'a' as usize));
         ['k', 'n'].into_iter().filter_map(variable).collect()

@@ -12,10 +12,10 @@ pub enum Skip {
     /// Titles, prompts and other prose.
     Words,
     EmptyRow,
-    /// One that a format does not define, or defines to be no prime.
+    /// A value whose label the format does not define, or defines as something other than a prime.
     OtherValue,
     SpareValues,
-    /// One that is out of sequence, and so could be a candidate with a full stop.
+    /// A list number that is out of sequence, and so could be a candidate followed by a full stop.
     ListNumber,
 }
 

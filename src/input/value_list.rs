@@ -72,7 +72,7 @@ pub fn read_values(
         values.push(values::small_value(value)?);
         Ok(true)
     };
-    // A stream cannot be read twice, and a workbook is no text.
+    // A stream cannot be read twice, and a workbook is not text, so both are read only as numbers.
     if let (Source::File(path), Some(_)) = (&source, source.size())
         && lines_of(path).is_ok()
     {

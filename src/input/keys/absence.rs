@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy)]
 pub enum Absence {
-    /// It is whole, and holds nothing of what is wanted.
+    /// The block is intact, but does not contain what is wanted.
     NoPrime(&'static str),
     /// It may hold what we cannot get at.
     Unreadable(&'static str),

@@ -93,7 +93,7 @@ pub fn check_framing(label: &str, bytes: &[u8]) -> Result<(), Absence> {
     if !label.contains("PRIVATE KEY") && label != "EC PARAMETERS" {
         return Ok(());
     }
-    // A named curve is no sequence.
+    // A named curve is not a SEQUENCE.
     let Ok(fields) = members(whole(bytes)?) else { return Ok(()) };
     if integer(&fields, 0)?.bits() > 2 { Err(DAMAGED) } else { Ok(()) }
 }

@@ -36,7 +36,7 @@ impl Encoded {
         self.label.contains("CERTIFICATE")
     }
 
-    /// It is refused also for damage outside its numbers, as other programs would refuse it.
+    /// Decodes the key or group. Damage outside its numbers is an error too, as it is for other programs.
     pub fn object(&self) -> Result<Object, Absence> {
         let object = self.numbers()?;
         match &*self.label {

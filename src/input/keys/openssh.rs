@@ -94,7 +94,7 @@ pub fn private_key(bytes: &[u8]) -> Result<Object, Absence> {
     Ok(object)
 }
 
-/// The file must name no way to derive a key, and its public copy must be that of the private key.
+/// Checks that the file names no key derivation function, and that its public key matches the private key.
 pub fn check_framing(bytes: &[u8], private: &Object) -> Result<(), Absence> {
     let mut file = Fields(bytes.strip_prefix(MAGIC).ok_or(DAMAGED)?);
     let (_cipher, derivation, options, _key_count) = (file.string()?, file.string()?, file.string()?, file.word()?);

@@ -16,7 +16,7 @@ pub struct Prime {
 }
 
 impl Prime {
-    /// A secret one goes by its name.
+    /// Adds the prime to the chunk. A secret prime is labelled with its name instead of its digits.
     pub fn push(self, line: u64, chunk: &mut Chunk) {
         chunk.has_part_of_key = true;
         if self.is_secret {

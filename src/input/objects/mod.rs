@@ -30,7 +30,7 @@ pub struct FoundObject {
 
 /// Why a file has no entries at all.
 pub enum Unread {
-    /// It is no text, and of no format that is known to hold keys.
+    /// The file is not text, and is not in any format that is known to hold keys.
     Foreign(io::Error),
     Failed(io::Error),
 }
@@ -55,7 +55,7 @@ pub fn read(stream: Stream) -> Result<Vec<FoundObject>, Unread> {
 #[derive(Default)]
 struct Scanner {
     entries: Vec<FoundObject>,
-    /// Those of `-text` output, which count unless a PEM block repeats them.
+    /// The objects from OpenSSL's `-text` output, which count unless a PEM block repeats them.
     dumped: Vec<FoundObject>,
     has_text: bool,
     json: Option<(Parser, Separator)>,
@@ -64,9 +64,9 @@ struct Scanner {
     pem: Option<PemBlock>,
     rfc4716: Option<Rfc4716Block>,
     dump: Option<Dump>,
-    /// Whether it has a key or group on one line. Then every other line should be one too.
+    /// Whether some line holds a whole key or group. Every other line should then hold a key or group too.
     is_list: bool,
-    /// The first lines that are none, and no comment.
+    /// The first lines that are not a key, a group or a comment.
     other_lines: Vec<u64>,
 }
 
@@ -223,7 +223,7 @@ fn repeats(text: &FoundObject, block: &FoundObject) -> bool {
     }
 }
 
-/// A mere mention, as in source code, is too short to hold one.
+/// Whether a line seems to contain a key. A mere mention of a key, as in source code, has no long run of base64.
 fn seems_to_hold_key(text: &str) -> bool {
     let longest_word = || text.split(|it: char| !it.is_ascii_alphanumeric() && !"+/".contains(it)).map(str::len).max();
     (text.contains("-----BEGIN ") || text.contains("\"kty\"")) && longest_word() >= Some(40)

@@ -10,7 +10,7 @@ fn decoded(base64: &str) -> Result<(String, Object), Absence> {
     openssh::public_key(&bytes).map(|(name, object)| (name.into(), object))
 }
 
-/// A blank within the quotes of an option parts nothing.
+/// Splits at whitespace, except inside the quotes of an option.
 fn fields(text: &str) -> impl Iterator<Item = &str> {
     let (mut is_quoted, mut before) = (false, ' ');
     let parts = move |character: char| {

@@ -32,7 +32,7 @@ enum Body {
 const OF_LLR: [(&str, &str); 3] =
     [("4^$a+1", "Gaussian Mersenne norms"), ("$a$b", "a Wieferich test"), ("$a$b$c", "a Wieferich search")];
 
-/// The keyword and the rest. LLR puts no blank between them, so `ABC2*3^$a+1` is no ABC2 header.
+/// Splits a header into its keyword and the rest. LLR omits the space, so `ABC2*3^$a+1` is an ABC header, not ABC2.
 fn header(text: &str) -> Option<(&str, &str)> {
     let rest = text.strip_prefix("ABC")?;
     match rest.strip_prefix(['D', '2']) {

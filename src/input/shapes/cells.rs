@@ -59,7 +59,7 @@ impl Cells {
     }
 }
 
-/// Why a cell can be no candidate, though its text might be read as one.
+/// Why a cell cannot be a candidate, even if its text could be read as a number.
 pub fn fault(cell: &str) -> Option<&'static str> {
     if cell == UNSTORED_FORMULA {
         Some(

@@ -14,7 +14,7 @@ use std::mem::replace;
 
 pub const OPEN_QUOTE: &str = "a quote opens here and is never closed";
 
-/// So many blank lines at the end of a file are no rows.
+/// Up to this many blank lines at the end of a file do not count as rows.
 const MOST_HELD_BLANK_LINES: usize = 100;
 
 pub struct Header {
@@ -25,7 +25,7 @@ pub struct Header {
 pub struct Csv {
     splitter: Splitter,
     header: Option<Header>,
-    /// That of the header, or else of the first row.
+    /// The number of cells in the header, or else in the first row.
     width: usize,
     column: usize,
     /// While the column is only a guess, numbers in other columns get a warning.
@@ -135,7 +135,7 @@ impl Csv {
         name.starts_with(char::is_numeric) || ["", "-", "?", "na", "n/a", "nan", "null", "none"].contains(&&*name)
     }
 
-    /// Each of these comes once.
+    /// Warns of spaces within a number, and of a row that starts with `#`. Each warning is given only once.
     fn warn(&mut self, cell: &str, text: &str, chunk: &mut Chunk) {
         let groups = || cell.split(' ');
         let may_be_list = cell.contains(' ') && groups().all(|group| is_digits(group) && !group.starts_with('0'));

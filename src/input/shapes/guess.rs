@@ -77,7 +77,7 @@ impl Guess {
                 continue;
             }
             let header = self.preamble.header(splitter, &cells, least_width);
-            // Two lines that could both be comments are no table.
+            // Two lines that could both be comments do not make a table.
             let takes_hash = |header: &Header| {
                 let first = header.cells.get(0);
                 header.cells.len() == cells.len() && (first == "#" || !content(first).is_empty() || first.is_empty())
@@ -117,7 +117,7 @@ impl Guess {
         ))
     }
 
-    /// `p1,value(2024)` could be, though it is no prose. So could a row with no number.
+    /// Whether a line that is not prose could head a table, as `p1,value(2024)` or a row with no number could.
     fn could_be_table_header(&mut self, text: &str) -> bool {
         let mut splits = self.splitters.iter_mut().map(|splitter| splitter.split(text));
         let is_one_call =
@@ -128,7 +128,7 @@ impl Guess {
             && splits.any(|cells| cells.len() >= 2 && !cells.has_number() && cells.has_word())
     }
 
-    /// For a line that could be a comment. A sentence after `#` is one, whatever its commas.
+    /// Whether a line that looks like a comment could be a row. A sentence after `#` is a comment, despite commas.
     fn may_be_row(&self, text: &str) -> bool {
         let rest = text.strip_prefix('#').or(text.strip_prefix("//").filter(|rest| !rest.starts_with([' ', '/'])));
         let Some(rest) = rest.filter(|rest| rest.contains(DELIMITERS)) else { return false };
@@ -143,7 +143,7 @@ impl Guess {
         }
     }
 
-    /// Holds a line that is no candidate, unless a strict reading can answer it at once.
+    /// Holds back a line that is not a candidate, unless strict or typed input lets it be answered at once.
     fn hold(&mut self, line: &Line, otherwise: Otherwise, chunk: &mut Chunk) -> Fate {
         let may_head = match self.options.format {
             Format::Auto => line.text.contains(DELIMITERS) || trimmed(&line.text).ends_with(':'),

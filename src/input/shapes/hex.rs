@@ -29,11 +29,10 @@ pub struct HexBlocks {
     block: Option<Block>,
     found: bool,
     skipped_words: bool,
-    /// What has come since the last line of any block, unless that is words.
+    /// What has come since the last line of any block. `None` before the first block, and after a line of words.
     gap: Option<Gap>,
 }
 
-/// What has come since the last line of a block.
 #[derive(Clone, Copy, PartialEq)]
 enum Gap {
     None,
@@ -44,7 +43,7 @@ enum Gap {
 struct Block {
     text: String,
     line: u64,
-    /// Its label, if that names no prime.
+    /// The block's label, if it names something other than a prime.
     other_label: Option<String>,
     /// The most groups on one line.
     widest: usize,
@@ -203,7 +202,7 @@ impl Shape for HexBlocks {
             chunk.pass_over(line.number, Skip::Words, label);
         }
         let not_prime = label.filter(|label| NOT_PRIMES.split(' ').any(|name| name.eq_ignore_ascii_case(label)));
-        // A bare number at the margin stands by itself, so that a list of them is no block.
+        // An unindented bare number stands alone, so that a list of such numbers is not read as one block.
         let stands_alone =
             fields(text).count() == 1 && self.block.is_none() && label.is_none() && !line.text.starts_with([' ', '\t']);
         let block = self.block.get_or_insert_with(|| Block {

@@ -8,7 +8,7 @@ const CANDIDATES: [&str; 12] = ["n", "p", "q", "g", "m", "x", "prime", "number",
 const BEFORE_NAMES: [&str; 11] =
     ["the", "prime", "candidate", "let", "const", "static", "final", "var", "int", "long", "subgroup"];
 
-/// The name and the value. `n:` alone heads a list, and so is no label.
+/// Splits a line into its label and its value. `n:` alone is the heading of a list, not a label.
 pub fn split(text: &str) -> Option<(&str, &str)> {
     let (label, value) =
         text.split_once('=').or_else(|| text.split_once(':').filter(|(_, value)| !value.is_empty()))?;
@@ -18,7 +18,7 @@ pub fn split(text: &str) -> Option<(&str, &str)> {
     is_name.then_some((name, trimmed(value)))
 }
 
-/// `p`, `P2`, `let n` and `The prime` do.
+/// Whether a label marks a number to test, as `p`, `P2`, `let n` and `The prime` do.
 pub fn names_candidate(name: &str) -> bool {
     let name = name.to_lowercase();
     let words: Vec<&str> = fields(&name).take(5).collect();

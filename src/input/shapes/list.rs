@@ -211,7 +211,7 @@ impl List {
 impl Shape for List {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let whole_line = line.is_whole;
-        // A line of millions of digits comes here, and is worth no more passes.
+        // A line of millions of digits takes this shortcut, which avoids scanning it again.
         if whole_line && self.wrapped.is_none() && self.labelled.is_none() && is_digits(&line.text) {
             (self.follows_label, self.index_column.done, self.last_bare_line) = (false, true, line.number);
             self.push(&line.text, line.number, chunk);

@@ -4,7 +4,7 @@ use super::fields::{is_digits, trimmed};
 use crate::expression::{self, is_blank};
 use crate::input::skip::Skip;
 
-/// What follows one of these was typed at a console, and is no result.
+/// Text after one of these prompts was typed at a console, and is not a result.
 const PROMPTS: [&str; 9] = ["? ", "gp > ", ">>> ", "In[", "In [", "sage: ", "julia> ", "$ ", "> "];
 const VECTORS: [&str; 4] = ["c(", "array(", "np.array(", "numpy.array("];
 

@@ -16,7 +16,7 @@ use crate::runtime::text::excerpt;
 use num_bigint::BigUint;
 use std::collections::VecDeque;
 
-/// Longer lists of waiting primes belong to no dump that repeats them.
+/// At most this many primes wait to be matched between PEM and text. No dump that repeats its primes has more.
 const MOST_WAITING: usize = 64;
 const OTHER_LABELS: [&str; 20] = [
     "modulus",
@@ -140,7 +140,7 @@ impl OpenSsl {
         }
     }
 
-    /// Bytes under a label that is neither a prime's nor known could be a prime under a damaged one.
+    /// Skips a value, with a notice if its label is unknown, since that could be the damaged label of a prime.
     fn skip_value(&mut self, line: u64, chunk: &mut Chunk) -> Fate {
         let label = self.other_label.as_deref().unwrap_or("").to_ascii_lowercase();
         let is_known = OTHER_LABELS.iter().any(|known| {

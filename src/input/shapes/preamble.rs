@@ -17,7 +17,7 @@ pub enum Otherwise {
     Comment,
     /// It has no letter and no digit.
     Empty,
-    /// It is no prose.
+    /// The line is not prose, so skipping it could lose a number.
     Error,
 }
 
@@ -63,7 +63,7 @@ impl Preamble {
         }
     }
 
-    /// Gives each line before this one its fate, and returns the others.
+    /// Skips or reports each held line before line `number`, and returns the remaining lines.
     pub fn release_before(&mut self, number: u64, chunk: &mut Chunk) -> Vec<Line<'static>> {
         while self.lines.front().is_some_and(|(line, _)| line.number < number) {
             self.release_first(chunk);

@@ -115,7 +115,7 @@ fn has_free_variable(text: &str) -> bool {
 /// `Primes to 1,000` and `=====` are prose. `R(21)`, `p = 91` and `check 91` are not.
 pub fn is_prose(text: &str) -> bool {
     use Class::*;
-    // A longer line is no title, and need not be held in pieces.
+    // A line with more pieces than this is not a title, so the rest need not be collected.
     let pieces: Vec<&str> = pieces(text).take(10_000).collect();
     let classes: Vec<Class> = pieces.iter().map(|piece| classify(piece)).collect();
     let is_number = |class: &Class| matches!(class, Round | DigitOrYear | Formula);
@@ -150,8 +150,8 @@ pub fn is_prose(text: &str) -> bool {
     words >= numbers && (words >= SENTENCE_WORDS || are_title_numbers)
 }
 
-/// For a line that is no prose: whether it could give the rows below it a meaning of its own, as
-/// `base=5`, `4*5^n+1` and `XYZ 7` could. A mere slip such as `13A` or `foo(21)` could not.
+/// Whether a line that is not prose could be a header that changes the meaning of the rows below it, as `base=5`,
+/// `4*5^n+1` and `XYZ 7` could. A typo such as `13A` or `foo(21)` could not.
 pub fn could_be_header(text: &str) -> bool {
     let mut classes = pieces(text).map(classify);
     let starts_with_word = matches!(classes.next(), Some(Class::Word | Class::Letter)) && classes.next().is_some();

@@ -1,4 +1,4 @@
-//! What the reader asks of each shape.
+//! The interface that the reader of each input format implements.
 
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
@@ -48,11 +48,11 @@ impl Refusal {
     }
 }
 
-/// What a shape has made of a line. The reader holds it to this.
+/// What a format's reader did with a line. `Account` checks this against the contents of the chunk.
 pub enum Fate {
     /// The chunk has its candidates, its error, or the reason to pass over it.
     Read,
-    /// It belongs to what starts on this line, which gets its entry in the chunk now or later.
+    /// The line belongs to the entry that starts on the given line, which is added to the chunk now or later.
     PartOf(u64),
     Skipped(Skip),
     /// Another shape is to read these earlier lines, this one, and all that follow.
@@ -80,7 +80,7 @@ pub enum KeyText {
     Embedded,
 }
 
-/// The shape that reads on, if it is another one.
+/// The reader that takes over, if the format has changed.
 pub type NextShape = Result<Option<Box<dyn Shape>>, Refusal>;
 
 pub trait Shape: Send {
@@ -91,7 +91,6 @@ pub trait Shape: Send {
         false
     }
 
-    /// The names of the columns of a table.
     fn columns(&self) -> Vec<String> {
         Vec::new()
     }
@@ -105,7 +104,7 @@ pub trait Shape: Send {
         false
     }
 
-    /// While it generates, the share that it has made.
+    /// The share of its candidates that `generate` has produced, while it is producing them.
     fn share_generated(&self) -> Option<f64> {
         None
     }

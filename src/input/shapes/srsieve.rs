@@ -60,7 +60,7 @@ impl Shape for Srsieve {
                     chunk.annotate_from(chunk.items.len() - 1, Note::Limit(limit));
                 }
             }
-            // It may be a damaged sequence, whose exponents must not go to the one above it.
+            // The line may be a damaged sequence, whose exponents must not be given to the sequence above it.
             _ => {
                 return Err(Refusal::at(
                     line.number,

@@ -17,7 +17,7 @@ pub struct Template {
     parts: Vec<(String, Kind)>,
     /// Bit 0 stands for `$a`.
     variables: u32,
-    /// The variable whose values make the groups, unless all rows are one, and the limit with the digest of the template.
+    /// The variable that groups the rows (`None` for a single group), and the limit, keyed by the template's hash.
     limit: Option<(Option<usize>, Limit)>,
     /// The variables that stand directly before `^`, until one has had its warning.
     bases: Vec<usize>,
@@ -102,7 +102,7 @@ impl Template {
         ('a'..='z').enumerate().filter(|&(variable, _)| self.uses(variable)).map(|(_, letter)| letter)
     }
 
-    /// For `search`, whose finds need every form to be prime.
+    /// The header as `search` needs it. `search` requires every expression to be prime.
     pub fn heading(&self, header: &str) -> Result<Heading, String> {
         if self.parts[1..].iter().any(|(_, kind)| *kind != Kind::Follower(Condition::LastPassed)) {
             return Err("`search` needs every expression to be prime, so it supports `&` but not \

@@ -170,7 +170,7 @@ enum Boundary {
     Doubtful,
 }
 
-/// Whether two numbers meet at this separator. `last` is the last byte before it that is no blank.
+/// Whether two numbers meet at this separator. `last` is the last non-blank byte before it.
 fn boundary(before: &[u8], last: u8, separator: u8, next: &[u8]) -> Option<Boundary> {
     const LONG_GAP: usize = 64;
     let ends_number = last.is_ascii_alphanumeric() || b"\"')!#,;".contains(&last);

@@ -42,7 +42,7 @@ pub fn number_of_form([k, b, n, c]: [&str; 4], factors: &[&str]) -> String {
     if factors.is_empty() { number } else { format!("({number})/{}", factors.join("/")) }
 }
 
-/// 0 leaves either one to the program. `None` if Prime95 has no such base or type.
+/// A base or type of 0 lets the program choose it. `None` if Prime95 has no such base or type.
 fn settings(base: &str, residue_type: &str) -> Option<PrpSettings> {
     let base: u64 = base.parse().ok().filter(|&base| base != 1)?;
     let residue_type = if residue_type == "0" { None } else { Some(ResidueType::numbered(residue_type)?) };
@@ -72,7 +72,7 @@ fn candidate(text: &str) -> Result<(String, Option<PrpSettings>), &'static str> 
     if !fields.iter().all(|field| field.split('.').all(is_signed_integer)) {
         return Err(SYNTAX);
     }
-    // A short id would move every field along, so the first must be sound and the last come in pairs.
+    // A short assignment id would shift every field, so check the first fields, and that the optional ones are paired.
     let is_above = |least: u64, field: &str| is_digits(field) && field.parse().ok().is_none_or(|it: u64| it > least);
     let factors: Vec<&str> = factors.iter().flat_map(|list| list.split(',')).collect();
     match fields[..] {

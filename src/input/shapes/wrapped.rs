@@ -58,7 +58,7 @@ impl JoinWarning {
             _ if !is_digits(piece) => Widths::Mixed,
             Widths::NoneYet => Widths::Equal { width: piece.len(), count: 1 },
             Widths::Equal { width, count } if piece.len() == width => Widths::Equal { width, count: count + 1 },
-            // Sizes in a list differ by a digit or two, so this needs no end of the paragraph.
+            // Numbers in a list differ in length by only a digit or two, so warn before the paragraph ends.
             Widths::Equal { width: width @ 40.., count: 2.. } if piece.len() + 2 < width => {
                 self.warn(END_SHORTER, line, chunk);
                 Widths::Mixed

@@ -15,7 +15,7 @@ use std::io::Cursor;
 pub const LINE_BREAK: char = '↵';
 /// It stands for a formula with no stored value, and is spelled like a spreadsheet's own errors.
 pub const UNSTORED_FORMULA: &str = "#FORMULA?";
-/// Many names may lead to one large sheet.
+/// Limits the search for a sheet with numbers, since many sheet names may refer to one large sheet.
 const MOST_SEARCHED_SHEETS: usize = 64;
 
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Table {
             return Err(TOO_LARGE.into());
         }
         if row > self.row {
-            // An empty cell tells an empty row from a blank line.
+            // An empty row is written as one empty cell, to distinguish it from a blank line.
             self.text.push('\n');
             self.text.extend((self.row + 1..row).map(|_| "\"\"\n"));
             self.column = 0;
@@ -146,7 +146,7 @@ fn choose(
         match (index < MOST_SEARCHED_SHEETS).then(|| read(&sheet.name)) {
             Some(Ok(table)) if !table.has_number => {}
             Some(table) if can_be_chosen => chosen = Some((sheet, table?.text)),
-            // One that is not read may have numbers.
+            // A sheet that was not read may have numbers.
             _ => others.push(sheet),
         }
     }

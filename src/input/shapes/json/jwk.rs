@@ -65,7 +65,7 @@ fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
 }
 
 pub fn object(key: &Record) -> Result<Object, Absence> {
-    // Programs differ in which of the two they take.
+    // Programs disagree on which copy of a repeated field counts.
     if ["kty", "crv", "n", "e", "d", "p", "q", "x", "y"].iter().any(|name| key.values(name).count() > 1) {
         return Err(Absence::Unreadable("the same field appears twice in this key"));
     }

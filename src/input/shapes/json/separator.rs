@@ -1,5 +1,5 @@
-//! Parts the keys in JSON from all else. It holds each record back until that is known to be no key, whose fields
-//! must never be quoted.
+//! Separates JSON Web Keys from other JSON. Each record is held back until it is known not to be a key, because the
+//! fields of a key must never be quoted in a message.
 
 use super::field::{MOST_HELD_BYTES, MOST_HELD_EVENTS, parent};
 use super::jwk;
@@ -16,7 +16,7 @@ pub enum Piece {
 pub struct Separator {
     held: Vec<Event>,
     held_bytes: usize,
-    /// The path of the last key in this record, of which only the keys are then read.
+    /// The path of the last key in this record. Once a record has a key, everything but its keys is ignored.
     key_path: Option<String>,
 }
 

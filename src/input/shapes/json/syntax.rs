@@ -74,7 +74,7 @@ impl Parser {
                 [b'[' | b']' | b'{' | b'}' | b',' | b':', ..] => 1,
                 _ => text.find([' ', '\t', '[', ']', '{', '}', ',', ':', '"']).unwrap_or(text.len()),
             };
-            // It may be a key, so nothing is quoted.
+            // The text may be part of a private key, so the message does not quote it.
             let refusal = || {
                 let place = whole[..whole.len() - text.len()].chars().count() + 1;
                 Refusal::at(line, format!("this is not valid JSON: there is a syntax error at character {place}"))

@@ -19,7 +19,7 @@ use wordings::Says;
 
 #[derive(Default)]
 pub struct Log {
-    /// It waits, with its first line, for further lines on the same number.
+    /// The pending report and its first line. Further lines about the same number may add to it.
     open: Option<(Report, u64)>,
     /// Whether PRST has announced a test whose residue no test of ours gives.
     has_other_residue: bool,
@@ -89,8 +89,8 @@ fn number_and_words(text: &str) -> Option<(&str, &str)> {
     fields(number).next().is_some_and(looks_like_number).then_some((number, trimmed(words)))
 }
 
-/// As we spell it. PRST writes `n!!!` for PFGW's `n!3`, and genefer `b^{2^n}`. `openssl prime` gives
-/// the number in hexadecimal, and then as it was typed.
+/// Converts a number to our syntax. PRST writes `n!!!` for PFGW's `n!3`, and genefer writes `b^{2^n}`. `openssl prime`
+/// gives the number in hexadecimal, and then as it was typed.
 fn respelled(number: &str) -> Result<String, String> {
     let is_hex = |digits: &str| !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_hexdigit());
     if let Some((hex, typed)) = number.strip_suffix(')').and_then(|rest| rest.split_once(" ("))
@@ -187,7 +187,7 @@ impl Shape for Log {
             return Ok(self.chatter(text));
         }
         let Some((number, words)) = number_and_words(text) else {
-            // A `#` among words begins no comment.
+            // A `#` among words does not begin a comment, so look for digits in the whole line.
             let has_digit = after_stamp(trimmed(&whole)).unwrap_or(&whole).contains(char::is_numeric);
             return Ok(if has_digit { Fate::Skipped(Skip::Words) } else { self.chatter(text) });
         };

@@ -10,7 +10,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// Whether one candidate can stand for both, with no claim lost that a double-check would test.
+    /// Merges a later report on the same number, unless that loses a claim to double-check. Returns whether it did.
     pub fn take_in(&mut self, later: &Self) -> bool {
         let agrees = matches!(self.says, Says::Nothing | Says::ProbablePrime)
             || [Says::Nothing, self.says].contains(&later.says);

@@ -11,7 +11,7 @@ pub enum Says {
     Composite,
     /// The number is a candidate, with no claim.
     Nothing,
-    /// Progress, or factoring. The number is no candidate.
+    /// A line about progress or factoring. Its number is not a candidate.
     Chatter,
 }
 
@@ -106,7 +106,7 @@ const BANNERS: &str = "PFGW Version|Recognized ABC|Recognized NewPGen|Primality 
     Proth test of |Pocklington test of |Morrison test of |Morrison (LLR) test of |P-1 found a factor|\
     P+1 found a factor|ECM found a factor|Self-test |geneferg version|genefer version";
 
-/// How their other lines start, where these have digits and no result.
+/// The beginnings of the other log lines that contain digits but no result.
 const CHATTER: &str = "Using |Starting |Resuming |Restarting |Stopping |Running |Calling |Factored|Factoring |\
     Generic modular|Special modular|GWNUM|Output logging|Reading factors|Loading data|Proof |PRP|N-1|N+1|F: |GF|\
     Iter|Bit|Gerbicz|Start Gerbicz|Checking gcd|Factor #|Not enough factors|Trial |Batch |Building cert|Verifying cert|\
