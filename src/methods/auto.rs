@@ -1,10 +1,10 @@
 //! The default method: a search for factors, and then the quickest sound test for the size and form of each number.
 
 use super::bases::Bases;
-use super::exact_bases::{self, has_quick_proof};
 use super::proof_choice::{ProofChoice, Purpose};
+use super::special::has_quick_proof;
 use super::worklist::{self, Worklist};
-use super::{baillie_psw, factor_search, fermat, single_power, special};
+use super::{baillie_psw, exact_bases, factor_search, fermat, single_power, special};
 use crate::arith::dispatch::HasRings;
 use crate::candidate::Candidate;
 use crate::factor::neighbours::SmoothNeighbours;
@@ -38,10 +38,10 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, settings: &Settings, contro
     // 2. A huge number gets a deeper search for a factor, because its test would take minutes or more.
     factor_search::find_larger_factors(worklist, settings.is_sieved, control)?;
 
-    // 3. With `--proofs`, a long number gets a test that writes a PRP proof, so that others can check the result.
+    // 3. With `--proofs`, a long number gets a test that writes a PRP proof, which shows that it was computed correctly.
     single_power::start_with_proofs(worklist, Method::Auto, settings.proofs, control)?;
 
-    // 4. A number k * 2^n + 1 or k * 2^n - 1 with k < 2^n gets the test for its form, which proves it at no extra cost.
+    // 4. Above 3.3 * 10^24, k * 2^n + 1 or k * 2^n - 1 with k < 2^n gets the proof for its form, which costs no more.
     worklist.with_only(has_quick_proof, |worklist| special::test(worklist, Method::Auto, control))?;
 
     // 5. A number from 2^64 to 3.3 * 10^24 gets 13 Miller-Rabin rounds, which are a proof in that range.
@@ -54,8 +54,8 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, settings: &Settings, contro
     // 7. All others get the first half of Baillie-PSW, which removes nearly every composite that is left.
     baillie_psw::test_to_base_two(worklist, control)?;
 
-    // 8. A factor of 2^n + 1 or 2^n - 1 often passes base 2 even if it is composite. It gets a Fermat test to base 3, which
-    //    is quicker than the Lucas test.
+    // 8. A number that is written as a factor of 2^n + 1 or 2^n - 1 often passes base 2 even if it is composite. It gets
+    //    a Fermat test to base 3, which is quicker than the Lucas test.
     worklist.with_only(|n| n.period_of_two().is_some(), |worklist| test_to_base_three(worklist, control))?;
 
     // 9. The numbers that are left are almost surely prime, so a smooth N - 1 or N + 1 is now worth more factoring.

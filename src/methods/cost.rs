@@ -2,7 +2,7 @@
 
 use super::adleman_huang;
 use super::plan::Plan;
-use super::{aks, exact_bases, miller};
+use super::{aks, miller, special};
 use crate::arith::dispatch::{self, HasRings};
 use crate::candidate::Candidate;
 use crate::tuning;
@@ -22,7 +22,7 @@ impl Plan {
     pub fn seconds_for<N: HasRings>(&self, n: &Candidate<N>) -> f64 {
         let by_size = self.seconds(n.bits());
         let is_one_power = self.method == Method::Auto || self.method.form_needed().is_some();
-        if is_one_power && exact_bases::has_quick_proof(n) {
+        if is_one_power && special::has_quick_proof(n) {
             return by_size.min(n.bits() as f64 * dispatch::squaring_seconds(&n.to_big_candidate()));
         }
         let is_made_of_powers =

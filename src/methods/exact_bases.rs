@@ -20,13 +20,7 @@ pub fn suits<N: HasRings>(n: &Candidate<N>) -> bool {
     (65..LIMIT_BITS).contains(&n.bits()) || (n.bits() == LIMIT_BITS && n.to_big() < LIMIT.into())
 }
 
-/// Whether a number is too large for these bases, and has a form that one test can prove prime.
-#[inline(always)]
-pub fn has_quick_proof<N: HasRings>(n: &Candidate<N>) -> bool {
-    n.bits() > 64 && n.base_two_form().is_some() && !suits(n)
-}
-
-/// The numbers must be below [`LIMIT`].
+/// The numbers must be above 41 and below [`LIMIT`].
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     control.observe(|| Event::ExactBases { below: LIMIT });
     let searches = first_witnesses(worklist.open(), |_| BASES.into_iter().map(N::from), Method::MillerRabin, control)?;

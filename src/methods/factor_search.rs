@@ -1,6 +1,6 @@
 //! The search for a factor with which `auto` starts.
 
-use super::exact_bases::has_quick_proof;
+use super::special::has_quick_proof;
 use super::worklist::Worklist;
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::small_factors;

@@ -18,7 +18,7 @@
 //! Source: Baillie and Wagstaff (1980), section 3; for W, Crandall and Pomerance (2005), section 3.6.3.
 
 use super::round::{Results, Round, RoundResult, TestWithBase};
-use super::symbol::symbol;
+use super::symbol::jacobi_or_factor;
 use super::worklist::Worklist;
 use crate::arith::dispatch::{HasRings, Profile};
 use crate::arith::integer::roots::exact_square_root;
@@ -40,7 +40,7 @@ impl<N: HasRings> TestWithBase<N> for StrongLucas {
         let (s, d) = n.plus_one().split_off_twos();
         let m = d.halved();
 
-        // From W(1) = 1/Q - 2, compute W(m) and W(m+1). It does not matter below which of them is x.
+        // From W(1) = 1/Q - 2, compute W(m) and W(m+1). The steps below treat x and y alike, in either order.
         let w_1 = inverse_of_q.to_residue()?.minus_two()?;
         let [x, y] = w_1.consecutive_lucas_terms(m)?;
 
@@ -59,15 +59,15 @@ impl<N: HasRings> TestWithBase<N> for StrongLucas {
 
 /// Finds Selfridge's D. If the search finds a factor of n, that factor is returned as the error.
 ///
-/// Q is then a unit. An odd prime p that divides Q is below |D|, so p or -p was tried before D, and would have been
-/// reported if it were a proper factor of n. For p = 3, the value 9 was tried before the first such D, which is -11.
+/// Q is then a unit. A prime p >= 5 that divides Q is below |D|, so p or -p was tried before D, and would have been
+/// reported if it were a proper factor of n. If 3 divides Q, then |D| >= 11, so 9 was tried.
 /// Nor can n be p itself, because D = 1 - 4Q would then be 1 modulo n.
 fn selfridge_discriminant<N: HasRings>(n: &N, control: &Control) -> Result<i64, Evidence> {
     // A square has no D. Few other numbers get this far, so only here is it worth taking a square root.
     const LOOK_FOR_SQUARE_AT: i64 = 31;
     for size in (5..).step_by(2) {
         let candidate = if size % 4 == 1 { size } else { -size };
-        let symbol = symbol(candidate, n);
+        let symbol = jacobi_or_factor(candidate, n);
         control.observe(|| Event::Discriminant { candidate, symbol: symbol.clone().unwrap_or(0) });
         if symbol? == -1 {
             return Ok(candidate);
@@ -78,7 +78,7 @@ fn selfridge_discriminant<N: HasRings>(n: &N, control: &Control) -> Result<i64, 
             return Err(Evidence::Factor(root.into()));
         }
     }
-    unreachable!("a number that is not a square has a quadratic non-residue")
+    unreachable!("a number that is not a square has a Jacobi symbol of -1")
 }
 
 /// 1/Q modulo n. The inverse of |Q| is (k n + 1)/|Q|, for the k that makes the division exact.

@@ -38,5 +38,5 @@ mod tests;
 
 pub use baillie_psw::{are_prime, is_prime_word};
 pub use bases::{Bases, DEFAULT_ROUNDS};
-pub use exact_bases::has_quick_proof;
 pub use plan::{Plan, passes, verdict_of};
+pub use special::has_quick_proof;

@@ -7,7 +7,7 @@ use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::verdict::Evidence;
 
-/// An odd number above 3, and a base below it.
+/// An odd number above 3, and a base from 1 to n - 1.
 pub struct Round<'a, N: HasRings> {
     pub n: &'a Candidate<N>,
     pub base: N,

@@ -6,7 +6,7 @@ use crate::verdict::Evidence;
 use num_integer::Integer;
 
 /// The Jacobi symbol (a|n). If a and n have a common factor below n, that factor is returned as the error.
-pub fn symbol<N: Natural>(a: i64, n: &N) -> Result<i32, Evidence> {
+pub fn jacobi_or_factor<N: Natural>(a: i64, n: &N) -> Result<i32, Evidence> {
     let symbol = jacobi::of_small(a, n);
     if symbol == 0 {
         let common = a.unsigned_abs().gcd(&n.rem_word(a.unsigned_abs()));

@@ -12,7 +12,9 @@ const WHEEL: [u64; 8] = [7, 11, 13, 17, 19, 23, 29, 31];
 /// A division of words takes about as long as so many products.
 const PRODUCTS_PER_DIVISION: u64 = 8;
 
+/// n must be odd and above 3.
 pub fn test<N: Natural>(n: &N, control: &Control) -> Stoppable<Evidence> {
+    // The divisors stop at 2^63, so a larger number can only be found composite.
     let root = if n.bits() <= 126 { n.sqrt().to_word() } else { None };
     let factor = least_odd_factor(n, root.unwrap_or(1 << 63), control)?;
     Ok(match (factor, root) {

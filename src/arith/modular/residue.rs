@@ -212,7 +212,7 @@ impl<'a, R: Ring> Residue<'a, R> {
 /// The long sequences of the tests for special forms.
 impl<R: Ring<Int = BigUint>> Residue<'_, R> {
     /// V(k) for an odd k, in the Lucas sequence with this residue as P and with Q = 1.
-    pub fn odd_lucas_term(self, k: Integers<BigUint>) -> Stoppable<Self> {
+    pub fn lucas_term_at_odd_index(self, k: Integers<BigUint>) -> Stoppable<Self> {
         // The ladder would take several times the memory that the rest of a Lucas-Lehmer test does.
         if k.0.iter().all(BigUint::is_one) {
             return Ok(self);

@@ -1,6 +1,5 @@
-//! The test of Agrawal, Kayal and Saxena. Modulo a prime n, (x + b)^n = x^n + b. Each variant
-//! chooses r and a set of b such that a number that satisfies this modulo x^r - 1 for all of them
-//! is a power of a prime; perfect powers are ruled out first.
+//! The AKS test. Modulo a prime n, (x + b)^n = x^n + b. Each variant chooses r and a set of b such that a number with no
+//! small factor which satisfies this modulo x^r - 1 for every b is a power of a prime. Perfect powers are ruled out first.
 //!
 //! Source: Agrawal, Kayal and Saxena (2004), PRIMES is in P, theorem 4.1.
 
@@ -67,6 +66,7 @@ pub fn seconds(bits: u64, variant: Variant) -> f64 {
     let (r, count) = variant.typical_parameters(bits.max(1));
     let size = variant.polynomial_bits(bits.max(1));
     if size > MAX_POLYNOMIAL_BITS {
+        // Such a number is refused at once.
         return 0.0;
     }
     let in_lanes = r <= tuning::MOST_AKS_DEGREE_FOR_LANES as f64;
@@ -78,6 +78,7 @@ pub fn seconds(bits: u64, variant: Variant) -> f64 {
     count * bits as f64 * squaring
 }
 
+/// n must be odd and above 3.
 pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Stoppable<Evidence> {
     if variant.polynomial_bits(n.bits()) > MAX_POLYNOMIAL_BITS {
         return Ok(Evidence::BeyondMethod);
@@ -93,9 +94,12 @@ pub fn test(n: &BigUint, variant: Variant, control: &Control) -> Stoppable<Evide
     }
 }
 
+/// Checks (x + b)^n = x^n + b modulo n and x^r - 1 for each b. The first batch is small, because a composite nearly
+/// always fails at once.
 fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Control) -> Stoppable<Evidence> {
     control.begin(Method::Aks.title(), (b.end() - b.start() + 1).saturating_mul(n.bits()));
     control.observe(|| Event::AksCongruences { r: *r, first: *b.start(), last: *b.end(), negated: *negated });
+    // The squaring in lanes pairs up the coefficients, which needs an odd r.
     let lanes = if r % 2 == 1 && *r <= tuning::MOST_AKS_DEGREE_FOR_LANES {
         dispatch::lanes_for::<lanes::Congruence>(n)
     } else {
@@ -109,6 +113,7 @@ fn check(n: &BigUint, Congruences { r, b, negated }: &Congruences, control: &Con
         let holds = if lanes > 1 {
             let job = |b: &u64| lanes::Congruence { n, r: *r as usize, b: constant(*b) };
             let mut group: Vec<_> = wave.iter().map(job).collect();
+            // A group that does not fill the lanes would be run one job at a time.
             group.resize_with(wave.len().next_multiple_of(lanes), || job(&last));
             let groups: Vec<_> = group.chunks(lanes).collect();
             parallel::try_map(&groups, |group| BigUint::run_jobs(group, control))?.concat()

@@ -24,6 +24,7 @@ fn log2_above(n: &BigUint) -> f64 {
 pub fn choose_published(n: &BigUint, control: &Control) -> Choice {
     let log = log2_above(n);
     let bound = (log * log) as u64;
+    // An order modulo r is at most r - 1.
     let mut r = bound + 2;
     while r.gcd(&n.rem_word(r)) != 1 || order(n.rem_word(r), r) <= bound {
         control.check_for_stop()?;
@@ -55,6 +56,7 @@ pub fn choose_preprint(n: &BigUint, control: &Control) -> Choice {
         }
         let q = largest_prime_factor(r - 1);
         let reach = (r as f64).sqrt() * log;
+        // Since q^2 > r, the second condition says that q divides the order of n.
         if q as f64 >= 4.0 * reach && power_mod(rest, (r - 1) / q, r) != 1 {
             control.observe(|| Event::AksModulus {
                 r,

@@ -7,7 +7,7 @@
 //! V(N+1) = 2 and V((N+1)/q^j) - 2 is coprime to N, then likewise q^(e-j+1) divides p - (D|p). With one
 //! sequence for all q, the sign (D|p) is the same for all of them.
 //!
-//! `criteria` draws the conclusion once such powers make up a third of N.
+//! `criteria` draws the conclusion once such powers make up a third of N, or 3/10 of it in the case of N - 1.
 //!
 //! Source: Pocklington (1914); Morrison (1975); Brillhart, Lehmer and Selfridge (1975), theorems 4 and 16.
 

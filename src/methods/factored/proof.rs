@@ -8,7 +8,7 @@ use crate::arith::integer::{division, roots};
 use crate::candidate::{Candidate, Side};
 use crate::factor::{PrimePowers, bits_of, product_of};
 use crate::methods::fermat::PRP_BASE;
-use crate::methods::symbol::symbol;
+use crate::methods::symbol::jacobi_or_factor;
 use crate::proof::certificate::{Neighbours, OrderFactor, Witness};
 use crate::runtime::control::{Control, Stop};
 use crate::runtime::event::Event;
@@ -161,9 +161,10 @@ impl Prover<'_> {
         const LARGE: u64 = 1 << 40;
         let suits = move |seed: u64| {
             Ok(match side {
-                Side::NMinusOne => symbol(seed as i64, self.n.value())? == -1,
+                Side::NMinusOne => jacobi_or_factor(seed as i64, self.n.value())? == -1,
                 Side::NPlusOne => {
-                    symbol(seed as i64 - 2, self.n.value())? == 1 && symbol(seed as i64 + 2, self.n.value())? == -1
+                    jacobi_or_factor(seed as i64 - 2, self.n.value())? == 1
+                        && jacobi_or_factor(seed as i64 + 2, self.n.value())? == -1
                 }
             })
         };

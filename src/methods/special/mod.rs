@@ -6,6 +6,7 @@ pub mod proth;
 #[cfg(test)]
 mod tests;
 
+use super::exact_bases;
 use super::round::{Round, RoundResult, TestWithBase};
 use super::worklist::Worklist;
 use crate::arith::dispatch::HasRings;
@@ -39,6 +40,12 @@ pub(super) fn best_method(form: &BaseTwoForm) -> Method {
         (false, true) => Method::LucasLehmer,
         (false, false) => Method::Llr,
     }
+}
+
+/// Whether a number has one of these forms, and is too large for Baillie-PSW or the exact bases to prove it prime.
+#[inline(always)]
+pub fn has_quick_proof<N: HasRings>(n: &Candidate<N>) -> bool {
+    n.bits() > 64 && n.base_two_form().is_some() && !exact_bases::suits(n)
 }
 
 /// One number that is ready for its test.

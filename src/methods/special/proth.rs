@@ -12,7 +12,7 @@ use crate::arith::integer::roots::exact_square_root;
 use crate::arith::modular::residue::{Base, Moduli};
 use crate::arith::rings::ring::Ring;
 use crate::methods::round::{Results, TestWithBase};
-use crate::methods::symbol::symbol;
+use crate::methods::symbol::jacobi_or_factor;
 use crate::runtime::control::Stoppable;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
@@ -40,7 +40,7 @@ pub fn choose_base(number: &BigUint) -> Result<u64, Evidence> {
     // A square has no such base. Few other numbers get this far, so only here is it worth taking a square root.
     const LOOK_FOR_SQUARE_AT: i64 = 101;
     for a in (3..).step_by(2) {
-        if symbol(a, number)? == -1 {
+        if jacobi_or_factor(a, number)? == -1 {
             return Ok(a as u64);
         }
         if a == LOOK_FOR_SQUARE_AT
@@ -49,5 +49,5 @@ pub fn choose_base(number: &BigUint) -> Result<u64, Evidence> {
             return Err(Evidence::Factor(root));
         }
     }
-    unreachable!("a number that is not a square has a quadratic non-residue")
+    unreachable!("a number that is not a square has a Jacobi symbol of -1")
 }
