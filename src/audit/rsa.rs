@@ -12,6 +12,7 @@ use crate::arith::integer::product::{self, multiply};
 use crate::arith::integer::{roots, small_factors};
 use crate::methods::Plan;
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::sort::SharedSort;
 use crate::verdict::Method;
 use num_bigint::BigUint;
 use num_traits::One;
@@ -84,7 +85,7 @@ fn faults_of_secrets(key: &Rsa, secrets: &RsaSecrets, policy: &Policy, control: 
         }
     }
     let mut ascending = primes.clone();
-    ascending.sort();
+    ascending.shared_sort();
     let least_gap = ascending.windows(2).map(|pair| &pair[1] - &pair[0]).min().unwrap_or_default();
     if least_gap.bits() == 0 {
         faults.push(Fault::EqualPrimes);

@@ -12,6 +12,7 @@ use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::product::multiply;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
+use crate::runtime::sort::SharedSort;
 use crate::tuning;
 use num_bigint::BigUint;
 use std::collections::HashMap;
@@ -30,7 +31,7 @@ pub fn seconds(bits: u64) -> f64 {
 /// The keys whose modulus shares a factor with a different modulus, by their indices. Equal moduli are one key.
 pub fn among(moduli: &[(usize, &BigUint)], control: &Control) -> Stoppable<HashMap<usize, Partner>> {
     let mut sorted: Vec<(usize, &BigUint)> = moduli.iter().copied().filter(|(_, n)| n.bits() > 1).collect();
-    sorted.sort_by_key(|&(_, modulus)| modulus);
+    sorted.shared_sort_by_key(|&(_, modulus)| modulus);
     let groups: Vec<&[(usize, &BigUint)]> = sorted.chunk_by(|a, b| a.1 == b.1).collect();
     let common = common_factors(groups.iter().map(|keys| keys[0].1.clone()).collect(), control)?;
     let flagged: Vec<_> = groups.into_iter().zip(&common).filter(|(_, factor)| factor.bits() > 1).collect();

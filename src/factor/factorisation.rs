@@ -3,6 +3,7 @@
 use super::stage_two::Bounds;
 use crate::arith::integer::{division, euclid, product, roots};
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::sort::SharedSort;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
@@ -129,7 +130,7 @@ impl Factorisation {
             parts.extend(std::iter::repeat_n((part.value.clone(), verdict), exponent as usize));
         }
         parts.extend((rest.bits() > 1).then_some((rest, Verdict::Undecided)));
-        parts.sort_by(|a, b| a.0.cmp(&b.0));
+        parts.shared_sort_by(|a, b| a.0.cmp(&b.0));
         parts
     }
 

@@ -3,6 +3,7 @@
 use crate::expression::{self, Bounds, Cause, Expression};
 use crate::methods::is_prime_word;
 use crate::runtime::control::Control;
+use crate::runtime::sort::SharedSort;
 use crate::sieve::Sieve;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
@@ -177,7 +178,7 @@ impl Values {
     pub fn extremes(&self, positions: Range<u64>) -> [BigInt; 2] {
         let Self::List(values) = self else {
             let mut ends = [self.at(positions.start), self.at(positions.end - 1)];
-            ends.sort();
+            ends.shared_sort();
             return ends;
         };
         let values = &values[positions.start as usize..positions.end as usize];

@@ -6,6 +6,7 @@ use super::records::{self, Value};
 use crate::arith::integer::decimal;
 use crate::factor::{Bounds, Factorisation};
 use crate::remark::write_number;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{escaped, plural};
 use crate::verdict::{Stop, Verdict};
 use num_bigint::BigUint;
@@ -82,7 +83,7 @@ fn entries(input: &str, found: Option<&Factorisation>) -> Vec<PrintedFactor> {
     if !matches!(long[..], [(_, 1, _)]) {
         let primes = long.extract_if(.., |(.., verdict)| verdict.passed());
         short.extend(primes);
-        short.sort_by_key(|&(value, _, verdict)| (!verdict.passed(), value));
+        short.shared_sort_by_key(|&(value, _, verdict)| (!verdict.passed(), value));
     }
     let entry = |(value, exponent, verdict)| PrintedFactor { text: decimal::print(value), exponent, verdict };
     let mut entries: Vec<PrintedFactor> = short.into_iter().map(entry).collect();

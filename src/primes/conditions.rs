@@ -13,6 +13,7 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{euclid, small_primes};
 use crate::methods::{Plan, are_prime, is_prime_word};
 use crate::runtime::control::Control;
+use crate::runtime::sort::SharedSort;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 use std::sync::LazyLock;
@@ -78,7 +79,7 @@ impl Conditions {
     pub fn new(mut request: Request) -> Self {
         assert!(request.offsets.len() <= MOST_OFFSETS);
         request.offsets.push(0);
-        request.offsets.sort_unstable();
+        request.offsets.shared_sort();
         request.offsets.dedup();
         let sums = request.offsets.iter().map(|&offset| Member::Plus(offset));
         let members = sums.chain(request.safe.then_some(Member::Half)).collect();
@@ -125,7 +126,7 @@ impl Conditions {
     /// The share of terms that survive sieving by `prime`, divided by that share for tuples of random numbers.
     fn density_at(&self, prime: u64) -> f64 {
         let mut unwanted: Vec<i64> = self.shifts().iter().map(|shift| shift.rem_euclid(prime as i64)).collect();
-        unwanted.sort_unstable();
+        unwanted.shared_sort();
         unwanted.dedup();
         let crossed = if self.narrowed.modulus.rem_word(prime) == 0 { 0 } else { unwanted.len() };
         (1.0 - crossed as f64 / prime as f64) / (1.0 - 1.0 / prime as f64).powi(self.members.len() as i32)

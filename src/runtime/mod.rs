@@ -9,5 +9,6 @@ pub mod files;
 pub mod loop_checkpoint;
 pub mod number_checkpoint;
 pub mod parallel;
+pub mod sort;
 pub mod stored;
 pub mod text;

@@ -2,6 +2,7 @@
 
 use super::compare::{Series, Subject, Timing, in_units};
 use crate::arith::integer::roots::log2;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{escaped, shortened};
 use anyhow::Result;
 use plotters::prelude::*;
@@ -92,7 +93,7 @@ pub fn draw(title: &str, subjects: &[Subject], all_series: &[Series]) -> Result<
         labels.extend(pixels.last().map(|&end| (&series.label, colour, end)));
         chart.draw_series(LineSeries::new(points, colour.filled().stroke_width(2)).point_size(3))?;
     }
-    labels.sort_by_key(|&(_, _, (_, y))| y);
+    labels.shared_sort_by_key(|&(_, _, (_, y))| y);
     for (label, colour, end) in labels {
         let place = place_label(label, end, &mut obstacles);
         canvas.draw(&Text::new(label.as_str(), place, (FONT, 18).into_font().color(&colour)))?;

@@ -1,6 +1,7 @@
 //! Finds the jobs that can share the lanes of one transform, where that is the quickest way to run them.
 
 use crate::arith::rings::transformed::Choice;
+use crate::runtime::sort::SharedSort;
 use crate::tuning::{self, LEAST_CHECKED_BITS};
 use std::cmp::Reverse;
 
@@ -14,15 +15,15 @@ pub struct Member {
 }
 
 impl Member {
-    /// Whether work is checked can change its evidence, so a group is all of one sort.
-    fn sort(&self) -> impl Ord + use<> {
+    /// Whether work is checked can change its evidence, so a group is all of one category.
+    fn category(&self) -> impl Ord + use<> {
         (self.choice.kind, self.bits >= LEAST_CHECKED_BITS)
     }
 }
 
 /// Each group has its largest number first. A job that is in none goes to another ring.
 pub fn group(mut members: Vec<Member>) -> Vec<Vec<Member>> {
-    members.sort_by_key(|member| (member.sort(), Reverse((member.choice.length(), member.bits))));
+    members.shared_sort_by_key(|member| (member.category(), Reverse((member.choice.length(), member.bits))));
     let mut groups = Vec::new();
     let mut members = members.into_iter().peekable();
     while let Some(first) = members.next() {
@@ -43,7 +44,7 @@ pub fn group(mut members: Vec<Member>) -> Vec<Vec<Member>> {
 /// Every lane costs as much as the longest, so a group takes only numbers of like size.
 fn beside(first: &Member, next: &Member) -> Option<Choice> {
     let ratio = next.bits.min(first.bits) as f64 / next.bits.max(first.bits) as f64;
-    let is_alike = next.sort() == first.sort() && ratio >= tuning::LEAST_SHARE_OF_LANE;
+    let is_alike = next.category() == first.category() && ratio >= tuning::LEAST_SHARE_OF_LANE;
     next.choice.sharing_with(&first.choice).filter(|_| is_alike)
 }
 

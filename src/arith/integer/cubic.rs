@@ -3,6 +3,7 @@
 use super::natural::word_residue;
 use super::small_primes;
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::sort::SharedSort;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 
@@ -57,7 +58,7 @@ fn by_bisection(coefficients: &[BigInt; 4], most: &BigUint, control: &Control) -
             cuts.extend((-2..=2).map(|offset| &estimate + offset).filter(|cut| (&first..=&last).contains(&cut)));
         }
     }
-    cuts.sort();
+    cuts.shared_sort();
     cuts.dedup();
     let mut roots: Vec<BigInt> = cuts.iter().filter(|cut| sign_at(cut) == Sign::NoSign).cloned().collect();
     for pair in cuts.windows(2).filter(|pair| sign_at(&pair[0]) * sign_at(&pair[1]) == Sign::Minus) {
@@ -73,7 +74,7 @@ fn by_bisection(coefficients: &[BigInt; 4], most: &BigUint, control: &Control) -
         }
         roots.extend((sign_at(&high) == Sign::NoSign).then_some(high));
     }
-    roots.sort();
+    roots.shared_sort();
     Ok(roots.into_iter().map(|root| root.into_parts().1).collect())
 }
 

@@ -12,6 +12,7 @@ use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
 use crate::runtime::control::Control;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{excerpt, path_name, table};
 use crate::study::compare::{self, Series, Subject, Timing, in_units};
 use crate::study::plot;
@@ -109,7 +110,7 @@ impl Arguments {
             };
             subjects.push(Subject { n, label: typed.text.clone() });
         }
-        subjects.sort_by(|a, b| a.n.value().cmp(b.n.value()));
+        subjects.shared_sort_by(|a, b| a.n.value().cmp(b.n.value()));
         if self.numbers.is_empty() {
             let is_wanted = |exponent: &u32| self.format != Format::Text || PLOTTED_EXPONENTS.contains(exponent);
             subjects.extend(RECORDED_EXPONENTS.filter(is_wanted).map(prime_after_power_of_ten));

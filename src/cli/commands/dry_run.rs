@@ -7,6 +7,7 @@ use crate::input::{Chunk, Item, LineUse, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};
 use crate::runtime::files::is_closed_pipe;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::escaped;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
@@ -43,7 +44,7 @@ fn readings(chunk: &Chunk) -> Vec<Reading<'_>> {
             readings.push(Reading { line: *line, fate, input: None, reason: Some(reason) });
         }
     }
-    readings.sort_by_key(|reading| reading.line);
+    readings.shared_sort_by_key(|reading| reading.line);
     readings
 }
 

@@ -3,6 +3,7 @@
 use crate::audit::object::Object;
 use crate::input::Source;
 use crate::input::objects::{self, FoundObject, Unread};
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::path_name;
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -68,7 +69,7 @@ impl KeyFiles {
     fn read_folder(&mut self, folder: &Path) -> io::Result<()> {
         if self.folders.insert(folder.canonicalize()?) {
             let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-            paths.sort();
+            paths.shared_sort();
             paths.iter().for_each(|path| self.read_path(path, false));
         }
         Ok(())

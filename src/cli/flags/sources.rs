@@ -3,6 +3,7 @@
 use crate::cli::wildcards;
 use crate::expression::{self, is_operator, is_sign};
 use crate::input::Source;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{excerpt, path_name};
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
@@ -26,7 +27,7 @@ pub fn in_order(arguments: Vec<(usize, OsString)>, files: Vec<(usize, PathBuf)>)
             None => sources.push((place, Source::Argument { text, position })),
         }
     }
-    sources.sort_by_key(|&(place, _)| place);
+    sources.shared_sort_by_key(|&(place, _)| place);
     let sources: Vec<Source> = sources.into_iter().map(|(_, source)| source).collect();
     sources.iter().try_for_each(check_readable)?;
     Ok(if sources.is_empty() { vec![Source::StandardInput] } else { sources })

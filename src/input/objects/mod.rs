@@ -14,6 +14,7 @@ use super::shapes::pem::{self, PemBlock};
 use super::shapes::{self, moduli};
 use crate::audit::object::{Group, Object, Scheme};
 use crate::audit::standards::numbers_of;
+use crate::runtime::sort::SharedSort;
 use dump::Dump;
 use ssh_lines::Rfc4716Block;
 use std::io;
@@ -202,7 +203,7 @@ impl Scanner {
         let Self { mut entries, mut dumped, .. } = self;
         dumped.retain(|text| !beside(&entries, text.line).any(|block| repeats(text, block)));
         entries.append(&mut dumped);
-        entries.sort_by_key(|entry| entry.line);
+        entries.shared_sort_by_key(|entry| entry.line);
         entries
     }
 }

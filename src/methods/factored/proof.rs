@@ -12,6 +12,7 @@ use crate::methods::symbol::jacobi_or_factor;
 use crate::proof::certificate::{Neighbours, OrderFactor, Witness};
 use crate::runtime::control::{Control, Stop};
 use crate::runtime::event::Event;
+use crate::runtime::sort::SharedSort;
 use crate::tuning::{ORDER_DEPTH_BITS, SPARE_FACTORED_BITS};
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
@@ -176,7 +177,7 @@ impl Prover<'_> {
     fn choose(&self, open: PrimePowers, mut bits: f64) -> Vec<OrderFactor> {
         let weight = |(prime, exponent): &(BigUint, u64)| roots::log2(prime) * *exponent as f64;
         let mut open: Vec<(BigUint, u64)> = open.into_iter().collect();
-        open.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+        open.shared_sort_by(|a, b| weight(b).total_cmp(&weight(a)));
         let is_full = self.exponents == Exponents::Full;
         let mut chosen = Vec::new();
         for power in open {

@@ -8,6 +8,7 @@ use crate::factor::{Engine, Factorisation, Judge, Schedule, algebraic, bits_of};
 use crate::methods::baillie_psw::are_prime;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
+use crate::runtime::sort::SharedSort;
 use crate::tuning::THOROUGH_TRIAL_LIMIT;
 use num_bigint::BigUint;
 
@@ -106,7 +107,7 @@ impl Search<'_> {
                 Factor::Factorial { n, .. } | Factor::Primorial { n } => limit = limit.max(*n),
             }
         }
-        bases.sort();
+        bases.shared_sort();
         let (words, large): (Vec<BigUint>, Vec<BigUint>) =
             bases.into_iter().rev().map(|(_, base)| base.clone()).partition(|base| base.bits() <= 64);
         let is_enough = |found: &Factorisation| has_share(found, n, THIRD);

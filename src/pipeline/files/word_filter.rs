@@ -6,6 +6,7 @@ use super::wave::Row;
 use crate::arith::integer::word_factors::{self, DECIDED_BELOW, DEEPEST, InParts};
 use crate::candidate::Candidate;
 use crate::input::{Chunk, Number};
+use crate::runtime::sort::SharedSort;
 use crate::verdict::{Method, Verdict};
 
 /// Numbers of one type, and their places in the chunk.
@@ -63,7 +64,7 @@ pub fn survivors(job: &Job, chunk: &Chunk) -> Option<Vec<Row>> {
         words.survivors().map(|(word, place)| Row::of_number(place, Number::Word(Candidate::new(word)))).collect();
     rows.extend(two_words.survivors().map(|(value, place)| Row::of_number(place, Number::two_words(value))));
     if is_mixed {
-        rows.sort_by_key(|row| row.item);
+        rows.shared_sort_by_key(|row| row.item);
     }
     Some(rows)
 }

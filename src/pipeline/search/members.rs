@@ -10,6 +10,7 @@ use crate::methods::{Plan, has_quick_proof};
 use crate::output::{Format, Printer, Record};
 use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::{self, Report, Tested, Tester};
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::excerpt;
 use crate::tuning::LEAST_BITS_TO_TRUST_SIEVE;
 use crate::verdict::{Evidence, Finding, Method, Verdict};
@@ -80,7 +81,7 @@ impl MemberTester<'_> {
                 outcomes.push(outcome);
             }
         }
-        outcomes.sort_unstable_by_key(|outcome| outcome.index);
+        outcomes.shared_sort_by_key(|outcome| outcome.index);
         outcomes
     }
 

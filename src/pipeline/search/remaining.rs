@@ -7,6 +7,7 @@ use crate::family::values::Values;
 use crate::input::Message;
 use crate::pipeline::checkpoint::SearchPosition;
 use crate::runtime::parallel;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::excerpt;
 use anyhow::Result;
 use num_bigint::BigInt;
@@ -47,7 +48,7 @@ impl RemainingFile {
         }
         self.0.lock().expect("no holder panics").take().map_or(Ok(()), |write| write(lines.as_bytes()))?;
         let mut ruled_out: Vec<(String, Vec<BigInt>)> = ruled_out.into_iter().collect();
-        ruled_out.sort_by(|a, b| a.1[0].cmp(&b.1[0]));
+        ruled_out.shared_sort_by(|a, b| a.1[0].cmp(&b.1[0]));
         Ok(ruled_out.iter().map(|(reason, values)| notice(family, name, values, reason)).collect())
     }
 }

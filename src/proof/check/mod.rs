@@ -14,6 +14,7 @@ use crate::arith::integer::decimal;
 use crate::arith::integer::elementary::{multiply_mod, power_mod};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::Control;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::{parallel, text};
 use crate::tuning::CHECKED_STEPS_PER_THREAD;
 use num_bigint::BigUint;
@@ -28,7 +29,7 @@ pub fn check(certificate: &Certificate, control: &Control) -> Result<(), Fault> 
     check_dependencies(certificate)?;
 
     let mut steps: Vec<&Step> = certificate.steps.iter().collect();
-    steps.sort_by_key(|step| step.n.bits());
+    steps.shared_sort_by_key(|step| step.n.bits());
     let work = |steps: &[&Step]| steps.iter().map(|step| (step.n.bits().min(MAX_BITS) / 64 + 1).pow(3)).sum::<u64>();
     control.begin("checking", work(&steps));
     for wave in steps.rchunks(CHECKED_STEPS_PER_THREAD * parallel::threads()).rev() {

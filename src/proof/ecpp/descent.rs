@@ -12,6 +12,7 @@ use crate::arith::modular::power::BigPower;
 use crate::proof::chain::{Chain, Link, Root};
 use crate::runtime::control::Control;
 use crate::runtime::parallel;
+use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 use std::collections::{HashMap, HashSet};
 
@@ -126,7 +127,7 @@ impl Level {
         let n = &self.n;
         let mut missing: Vec<i32> =
             chosen.iter().flat_map(|it| &it.factors).copied().filter(|it| !self.roots.contains_key(it)).collect();
-        missing.sort_unstable();
+        missing.shared_sort();
         missing.dedup();
         let squares: Vec<_> = missing.iter().map(|&factor| (residue(&factor.into(), n), n)).collect();
         self.roots.extend(missing.into_iter().zip(square_roots::of(&squares, control)?));
@@ -207,7 +208,7 @@ impl Descent<'_> {
                     .push(Candidate { link: Link { n: level.n.clone(), s: order / &r, r, roots, curve: None }, merit });
             }
         }
-        level.candidates.sort_by_key(|candidate| candidate.merit);
+        level.candidates.shared_sort_by_key(|candidate| candidate.merit);
         Ok(())
     }
 

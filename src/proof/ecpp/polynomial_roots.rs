@@ -10,6 +10,7 @@ use crate::arith::dispatch::{HasRings, LaneJob, Profile};
 use crate::arith::integer::random::Random;
 use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
@@ -44,7 +45,7 @@ pub fn lower_degrees(equations: &mut [Equation], wanted: usize, control: &Contro
         if open.is_empty() {
             return Ok(());
         }
-        open.sort_by_key(|equation| equation.polynomial.len());
+        open.shared_sort_by_key(|equation| equation.polynomial.len());
         let jobs: Vec<HalfPower> = open.iter_mut().map(|equation| HalfPower::new(equation)).collect();
         let of_one_degree: Vec<&[HalfPower]> = jobs.chunk_by(|a, b| a.shifted.len() == b.shifted.len()).collect();
         let powers = crate::runtime::parallel::try_map(&of_one_degree, |jobs| BigUint::run_jobs(jobs, control))?;

@@ -2,6 +2,7 @@
 
 use crate::proof::certificate::{FactoredSteps, Witness};
 use crate::proof::chain::Link;
+use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 
 pub fn write(n: &BigUint, factored: &FactoredSteps, links: &[Link]) -> String {
@@ -27,7 +28,7 @@ fn bls5_block(n: &BigUint, witnesses: &[Witness]) -> String {
         .iter()
         .flat_map(|witness| witness.factors.iter().map(|factor| (&factor.prime, &witness.seed)))
         .collect();
-    factors.sort();
+    factors.shared_sort();
     let primes: String =
         factors.iter().enumerate().skip(1).map(|(index, (prime, _))| format!("Q[{index}]  {prime}\n")).collect();
     let bases: String = factors.iter().enumerate().map(|(index, (_, base))| format!("A[{index}]  {base}\n")).collect();

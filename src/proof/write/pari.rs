@@ -2,6 +2,7 @@
 
 use crate::proof::certificate::FactoredSteps;
 use crate::proof::chain::Link;
+use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 
 pub fn chain(links: &[Link]) -> String {
@@ -20,7 +21,7 @@ pub fn tree(n: &BigUint, steps: &FactoredSteps) -> String {
         .iter()
         .flat_map(|witness| witness.factors.iter().map(|factor| (&factor.prime, &witness.seed)))
         .collect();
-    factors.sort();
+    factors.shared_sort();
     let entry = |(prime, base): (&BigUint, &BigUint)| match prime.bits() {
         ..=64 => prime.to_string(),
         _ => format!("[{prime}, {base}, {}]", tree(prime, steps)),

@@ -7,6 +7,7 @@ use crate::input::options::Column;
 use crate::input::shapes::cells::{RoundingWarning, is_meant_as_number};
 use crate::input::shapes::fields::trimmed;
 use crate::input::shapes::shape::Refusal;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::excerpt;
 
 /// The field is chosen after the first record, or after this many of its events or bytes.
@@ -85,7 +86,7 @@ impl Field {
         }
         let is_numeric = |event: &&Event| matches!(&event.kind, EventKind::Value(text) if event.path.is_empty() || is_meant_as_number(text));
         let mut paths: Vec<&str> = self.held.iter().filter(is_numeric).map(|event| &*event.path).collect();
-        paths.sort_unstable();
+        paths.shared_sort();
         paths.dedup();
         let cause = match paths[..] {
             [only] => {
