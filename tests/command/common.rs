@@ -5,12 +5,13 @@ use std::time::Duration;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_primality");
 
-/// Only x86-64 has a back end between its best and the portable one. Emulation is slow, and is there
-/// for the back end that no other run has.
+/// Only a CPU with AVX-512 has a back end between its best and the portable one. Emulation is slow, and is
+/// there for the back end that no other run has.
 pub fn backends() -> &'static [&'static str] {
     match std::env::var_os("PRIMALITY_TEST_RUNNER") {
         Some(runner) if runner.to_string_lossy().starts_with("qemu") => &["auto"],
-        _ if cfg!(target_arch = "x86_64") => &["auto", "avx2", "portable"],
+        #[cfg(target_arch = "x86_64")]
+        _ if is_x86_feature_detected!("avx512f") => &["auto", "avx2", "portable"],
         _ => &["auto", "portable"],
     }
 }

@@ -29,7 +29,7 @@ fn a_search_prints_what_test_would_on_any_threads_and_back_end() {
     {
         let members = common::lines((first..=last).map(|value| form.replace('n', &value.to_string())));
         let tested = primality("test --format jsonl --only prime").input(members).run().out;
-        for (&backend, threads) in backends().iter().zip(1..) {
+        for (&backend, threads) in backends().iter().cycle().zip(1..=3) {
             let arguments = format!("search {form} --for n={first}..{last} --format jsonl -j{threads}");
             let found = primality(&arguments).backend(backend).run().ok();
             let without_variables = |line: &str| format!("{}}}", line.split_once(",\"variables\":").unwrap().0);

@@ -27,7 +27,7 @@ fn counts_are_the_known_ones() {
     ] {
         assert_eq!(run(&format!("count {bounds}")).ok(), format!("{count}\n"), "{bounds}");
     }
-    for (&backend, threads) in backends().iter().zip([1, 3, 40]) {
+    for (&backend, threads) in backends().iter().cycle().zip([1, 3, 40]) {
         assert_eq!(primality(&format!("count 1e14 1e14+1e8 -j {threads}")).backend(backend).run().ok(), "3102679\n");
     }
 }

@@ -120,7 +120,7 @@ fn a_seed_fixes_the_output_whatever_runs_it() {
         primality(&format!("test -m mr -r 3 {flags}")).backend(backend).input(&*input).run().ok()
     };
     let expected = with("--seed 7 -j 1", "auto");
-    for (&backend, threads) in backends().iter().zip([2, 3, 9]) {
+    for (&backend, threads) in backends().iter().cycle().zip([2, 3, 9]) {
         assert!(with(&format!("--seed 7 -j {threads}"), backend) == expected);
     }
     assert!(with("--seed 8", "auto") != expected && with("", "auto") != with("", "auto"));

@@ -8,26 +8,26 @@ const VARIABLE: &str = "PRIMALITY_BACKEND";
 static ACTIVE: OnceLock<Backend> = OnceLock::new();
 
 /// Proof of BMI2 and ADX.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Adx(());
 
 /// Proof of AVX2, FMA, BMI2 and POPCNT.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Avx2(());
 
 /// Proof of AVX-512 F, DQ, BW and VL, and of all that [`Avx2`] proves.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Avx512(());
 
 /// Proof of AVX-512 IFMA, and of all that [`Avx512`] proves.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ifma(());
 
 /// Every 64-bit ARM CPU has NEON. The token says that it is to be used.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Neon(());
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Backend {
     pub adx: Option<Adx>,
     pub avx2: Option<Avx2>,
@@ -192,9 +192,11 @@ pub fn prefetch_for_later<T>(address: *const T) {
 #[cfg(test)]
 impl Backend {
     /// Each level that this CPU can run, portable first. The second takes every AVX2 kernel, quick here or not.
-    pub fn all() -> [Self; 3] {
+    pub fn all() -> Vec<Self> {
         let avx2 = Self { has_narrow_vector_units: false, ..Self::detect().without_avx512() };
-        [Self::default(), avx2, Self::detect()]
+        let mut levels = vec![Self::default(), avx2, Self::detect()];
+        levels.dedup();
+        levels
     }
 
     /// Its transforms have the eight lanes of AVX-512, on any CPU.

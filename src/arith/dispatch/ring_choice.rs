@@ -217,8 +217,8 @@ mod tests {
         let rounding =
             |&backend: &Backend| Some(transforms_for(backend, Modulus { value: &n, candidate: None }, false)?.rounding);
         let roundings = || parallel::map(&Backend::all(), rounding);
-        assert_eq!(exact::require(Exactness::Integer, roundings), [None; 3]);
-        assert_eq!(exact::require(Exactness::Proved, roundings), [Some(Rounding::Proved); 3]);
-        assert_eq!(roundings(), [Some(Rounding::Measured); 3]);
+        assert_eq!(exact::require(Exactness::Integer, roundings), vec![None; Backend::all().len()]);
+        assert_eq!(exact::require(Exactness::Proved, roundings), vec![Some(Rounding::Proved); Backend::all().len()]);
+        assert_eq!(roundings(), vec![Some(Rounding::Measured); Backend::all().len()]);
     }
 }

@@ -263,7 +263,7 @@ mod tests {
     #[test]
     fn the_largest_digits_need_no_second_attempt_at_a_proved_length() {
         let precision = Precision { rounding: Rounding::Proved, products: 1 };
-        for (backend, bits) in Backend::all().into_iter().zip([40_000, 130_000, 400_000]) {
+        for (backend, bits) in Backend::all().into_iter().cycle().zip([40_000, 130_000, 400_000]) {
             let layout = layout_for(backend, bits, precision);
             let (width, length) = (layout.short_width(), layout.length());
             let digits = std::iter::repeat_n((1 << (width - 1)) - 1, length / 2 - 4);

@@ -39,10 +39,9 @@ fn operands(n: &BigUint, r_bits: u64, random: &mut Random) -> Vec<BigUint> {
 }
 
 /// Walks a random chain of operations, so that unreduced results become operands.
-pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut Random) {
+pub fn check<R: Ring<Int: TryFrom<BigUint>>>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut Random) {
     let pools: Vec<_> = moduli.iter().map(|n| operands(n, r_bits, random)).collect();
-    let narrow = |lane: usize, value: &BigUint| R::Int::from_big(moduli[lane], value);
-    let enter = |values: &[BigUint]| ring.element(|lane| narrow(lane, &values[lane]));
+    let enter = |values: &[BigUint]| ring.element(|lane| values[lane].clone().try_into().ok().unwrap());
     let leave = |element: &R::Element| ring.values(element).iter().map(Natural::to_big).collect::<Vec<_>>();
     assert_eq!(leave(&ring.one()), vec![BigUint::ONE; R::LANES]);
     assert_eq!(leave(&ring.zero()), vec![BigUint::ZERO; R::LANES]);
@@ -85,18 +84,6 @@ pub fn check<R: Ring>(ring: &R, moduli: &[&BigUint], r_bits: u64, random: &mut R
         }
     }
 }
-
-trait FromBig: Natural {
-    fn from_big(modulus: &BigUint, value: &BigUint) -> Self {
-        let mut bound = Self::zero();
-        for word in modulus.iter_u64_digits().rev() {
-            bound = bound * Self::from(1 << 32) * Self::from(1 << 32) + Self::from(word);
-        }
-        bound.reduce(value)
-    }
-}
-
-impl<N: Natural> FromBig for N {}
 
 /// The sizes on both sides of each multiple of `step` bits, less `spare`.
 fn edges(step: u64, spare: u64, counts: impl IntoIterator<Item = u64>) -> impl Iterator<Item = u64> {
