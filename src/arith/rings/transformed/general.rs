@@ -7,9 +7,10 @@
 //! Source: McLaughlin (2004), New frameworks for Montgomery's modular multiplication method.
 
 use super::radix;
-use super::scheme::{Operands, Scheme, Spectra, reduced};
+use super::scheme::{Operands, Scheme, Spectra};
 use super::top_digits::TopDigits;
 use crate::arith::integer::division::remainder;
+use crate::arith::integer::natural::residue;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::transform::{
@@ -93,7 +94,7 @@ impl<'a> General<'a> {
             numbers.push(Number {
                 modulus,
                 share: (roots::log2(&(modulus >> below_top)) - (m - below_top) as f64).exp2(),
-                scale: reduced(BigInt::from((&r + modulus) >> 1) * -1, modulus),
+                scale: residue(&-BigInt::from((&r + modulus) >> 1), modulus),
                 inverse_scale: (j << 1) % modulus,
             });
             layouts.push(Layout::weighted(Modulus { n: m, ..least.modulus() }, least.length()));

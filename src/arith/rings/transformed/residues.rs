@@ -2,10 +2,11 @@
 
 use super::choice::{Choice, scheme_for};
 use super::sampling::Sampling;
-use super::scheme::{Operands, Scheme, Spectra, reduced};
+use super::scheme::{Operands, Scheme, Spectra};
 use super::top_digits::TopDigits;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::float_vectors::MOST_LANES;
+use crate::arith::integer::natural::residue;
 use crate::arith::integer::roots::log2;
 use crate::arith::rings::ring::{Factors, LaneSet, contains};
 use crate::arith::transform::{Grid, Team};
@@ -72,7 +73,7 @@ impl<'a> Residues<'a> {
 
     pub fn value(&self, digits: &[i32], number: usize) -> BigUint {
         let congruent = self.scheme.borrow().decode(number, &self.grid.extract(digits, number));
-        reduced(congruent, self.moduli[number])
+        residue(&congruent, self.moduli[number])
     }
 
     /// Converts `a` from the scheme `from` to this one. A small negative value stays small, so its digits stay sparse.

@@ -1,9 +1,8 @@
 //! What a transform ring needs of each kind of modulus.
 
-use crate::arith::integer::division::remainder;
 use crate::arith::rings::ring::Factors;
 use crate::arith::transform::{Carrier, Extras, Spectrum, Team};
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, BigUint};
 
 /// The transforms of one element: one for each convolution of its scheme.
 pub type Spectra = Vec<Spectrum>;
@@ -52,9 +51,4 @@ pub trait Scheme {
         *result = last;
         Some(error)
     }
-}
-
-pub fn reduced(value: BigInt, modulus: &BigUint) -> BigUint {
-    let rest = remainder(value.magnitude(), modulus);
-    if value.sign() == Sign::Minus && rest.bits() > 0 { modulus - rest } else { rest }
 }
