@@ -4,7 +4,7 @@ use crate::arith::cpu::backend::Backend;
 use crate::arith::dispatch::HasRings;
 use crate::arith::integer::elementary::{divide_mod, largest_prime_factor, subtract_mod};
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::residues::{self, Moduli};
+use crate::arith::integer::residues::{self, SieveModuli};
 use crate::arith::integer::{small_factors, small_primes};
 use crate::arith::modular::power::Power;
 use crate::candidate::{BaseTwoForm, PowerForm};
@@ -143,7 +143,7 @@ pub(super) fn first_divisor_among(
 /// Those of the odd primes that divide k * `base`^n + c.
 pub fn divisors_among(primes: &[u64], k: &BigInt, base: u64, n: u64, c: &BigInt) -> impl Iterator<Item = u64> {
     primes.chunks(residues::WIDTH).flat_map(move |primes| {
-        let moduli = Moduli::new(Backend::active(), primes);
+        let moduli = SieveModuli::new(Backend::active(), primes);
         let multiple = moduli.product(&moduli.power(&moduli.of_word(base), n), &moduli.of_integer(k));
         let zeros = moduli.zeros(&moduli.sum(&multiple, &moduli.of_integer(c)));
         residues::each(zeros).map(|lane| primes[lane])

@@ -1,6 +1,6 @@
 //! An expression modulo many primes at once.
 
-use crate::arith::integer::residues::{Lanes, Moduli, Residues};
+use crate::arith::integer::residues::{Lanes, Residues, SieveModuli};
 use crate::arith::integer::small_primes;
 use crate::expression::{Expression, Operation, Sequence, factorial_factors};
 use num_traits::ToPrimitive;
@@ -54,13 +54,13 @@ pub fn products(expression: &Expression) -> Option<f64> {
 }
 
 pub struct Evaluator<'a> {
-    pub moduli: &'a Moduli,
+    pub moduli: &'a SieveModuli,
     /// The lanes whose prime has divided no divisor so far. The values in the others mean nothing.
     pub valid: Lanes,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(moduli: &'a Moduli) -> Self {
+    pub fn new(moduli: &'a SieveModuli) -> Self {
         Self { moduli, valid: moduli.used }
     }
 
@@ -116,7 +116,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// F(n) and F(n+1).
-fn fibonacci_pair(moduli: &Moduli, n: u64) -> [Residues; 2] {
+fn fibonacci_pair(moduli: &SieveModuli, n: u64) -> [Residues; 2] {
     if n == 0 {
         return [moduli.of_word(0), moduli.one()];
     }

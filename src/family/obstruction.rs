@@ -5,7 +5,7 @@ use super::algebraic::{Binomial, Split};
 use super::members::{Family, Place};
 use super::modular::{Evaluator, products};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::residues::{self, Moduli, WIDTH};
+use crate::arith::integer::residues::{self, SieveModuli, WIDTH};
 use crate::arith::integer::{decimal, small_primes};
 use crate::expression::{Bounds, Expression, Operation};
 use crate::runtime::text::excerpt;
@@ -152,7 +152,7 @@ fn covers_by_primes(Affine { scale, varying, offset }: &Affine) -> Option<Vec<Co
     };
     let mut repeating = Vec::new();
     for primes in small_primes::between(2, LAST_COVERING_PRIME).collect::<Vec<_>>().chunks(WIDTH) {
-        let moduli = &Moduli::new(Backend::active(), primes);
+        let moduli = &SieveModuli::new(Backend::active(), primes);
         let mut evaluator = Evaluator::new(moduli);
         let [first, ratio, _] = at_start(&mut evaluator);
         let after_period = moduli.product(&first, &moduli.power(&ratio, PERIOD as u64));
@@ -162,7 +162,7 @@ fn covers_by_primes(Affine { scale, varying, offset }: &Affine) -> Option<Vec<Co
     let mut covers = Vec::new();
     let mut rows = vec![[0; WIDTH]; PERIOD];
     for primes in repeating.chunks(WIDTH) {
-        let moduli = &Moduli::new(Backend::active(), primes);
+        let moduli = &SieveModuli::new(Backend::active(), primes);
         let [first, ratio, offset] = at_start(&mut Evaluator::new(moduli));
         moduli.geometric(&first, &ratio, &mut rows);
         let wanted = moduli.least(&moduli.negative(&offset));

@@ -6,6 +6,7 @@ pub mod division;
 pub mod elementary;
 pub mod euclid;
 pub mod fibonacci;
+pub mod float_product;
 mod half_gcd;
 pub mod jacobi;
 mod lehmer;

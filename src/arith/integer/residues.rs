@@ -1,12 +1,11 @@
-//! Arithmetic modulo many small numbers at once, in floats, which every CPU has vectors of.
-//!
-//! A residue is an integer below its modulus p in size, of either sign. For a product a b, the
-//! nearest integer q to a b/p comes from a rounded reciprocal. With |a b/p| <= 2^48 it is off by
-//! less than 0.6, so a b - q p is a residue again, and it is computed exactly.
+//! Arithmetic modulo many small primes at once, for sieves. Up to 2^48 it uses the products of `float_product`, and a
+//! residue is an integer below its modulus in size, of either sign. The limit leaves room for one more rounding, on a
+//! CPU that has no fused multiply-add.
 //!
 //! Larger moduli take Barrett's reduction, one lane at a time. Their residues are never negative, and the bits of
 //! each float hold one as an integer.
 
+use super::float_product::{self, ROUNDER, to_float, to_least};
 use crate::arith::cpu::backend::Backend;
 use num_bigint::{BigInt, Sign};
 use std::array::from_fn;
@@ -15,9 +14,6 @@ pub const WIDTH: usize = 32;
 pub const LARGEST_MODULUS: u64 = 1 << 62;
 const LARGEST_FLOAT_MODULUS: u64 = 1 << 48;
 
-/// Adding this to a float below 2^51 in size rounds it to an integer.
-const ROUNDER: f64 = (3u64 << 51) as f64;
-
 /// Bit `i` stands for lane `i`.
 pub type Lanes = u32;
 
@@ -25,7 +21,7 @@ pub type Lanes = u32;
 #[repr(align(64))]
 pub struct Residues([f64; WIDTH]);
 
-pub struct Moduli {
+pub struct SieveModuli {
     pub values: [u64; WIDTH],
     /// The others repeat the last modulus.
     pub used: Lanes,
@@ -92,7 +88,7 @@ macro_rules! vectorised {
     };
 }
 
-impl Moduli {
+impl SieveModuli {
     /// From one to [`WIDTH`] moduli, each from 2 to [`LARGEST_MODULUS`].
     pub fn new(backend: Backend, moduli: &[u64]) -> Self {
         let mut values = [moduli[moduli.len() - 1]; WIDTH];
@@ -102,7 +98,7 @@ impl Moduli {
             #[inline(always)]
             || {
                 for (lane, &value) in values.iter().enumerate() {
-                    sizes.0[lane] = f64::from_bits(ROUNDER.to_bits() + value) - ROUNDER;
+                    sizes.0[lane] = to_float(value);
                     reciprocals.0[lane] = 1.0 / sizes.0[lane];
                 }
             },
@@ -146,12 +142,10 @@ impl Moduli {
         }
         for lane in 0..WIDTH {
             let (x, y, size, reciprocal) = (a.0[lane], b.0[lane], self.sizes.0[lane], self.reciprocals.0[lane]);
-            let rounded = x * y;
             a.0[lane] = if reduction == Reduction::Fused {
-                let quotient = rounded.mul_add(reciprocal, ROUNDER) - ROUNDER;
-                (-quotient).mul_add(size, rounded) + x.mul_add(y, -rounded)
+                float_product::multiply(x, y, size, reciprocal)
             } else {
-                let quotient = (rounded * reciprocal + ROUNDER) - ROUNDER;
+                let quotient = (x * y * reciprocal + ROUNDER) - ROUNDER;
                 let multiple = (quotient as i64).wrapping_mul(size as i64);
                 (x as i64).wrapping_mul(y as i64).wrapping_sub(multiple) as f64
             };
@@ -163,8 +157,7 @@ impl Moduli {
     fn reduced(&self, value: impl Fn(usize) -> f64) -> Residues {
         let mut result = Residues([0.0; WIDTH]);
         for lane in 0..WIDTH {
-            let quotient = (value(lane) * self.reciprocals.0[lane] + ROUNDER) - ROUNDER;
-            result.0[lane] = value(lane) - quotient * self.sizes.0[lane];
+            result.0[lane] = float_product::reduce(value(lane), self.sizes.0[lane], self.reciprocals.0[lane]);
         }
         result
     }
@@ -325,8 +318,7 @@ impl Moduli {
             return *least = a.0.map(f64::to_bits);
         }
         for (lane, least) in least.iter_mut().enumerate() {
-            let value = a.0[lane] + if a.0[lane] < 0.0 { self.sizes.0[lane] } else { 0.0 };
-            *least = (value + ROUNDER).to_bits() - ROUNDER.to_bits();
+            *least = to_least(a.0[lane], self.sizes.0[lane]);
         }
     }
 
@@ -367,7 +359,7 @@ mod tests {
             // Half of the lanes are just above a power of two, or far smaller than the others.
             let values: [u64; WIDTH] =
                 from_fn(|lane| [values[lane], (1 << bits >> 1) + lane as u64, values[lane], 3][lane % 4]);
-            let moduli = Moduli::new(backend, &values);
+            let moduli = SieveModuli::new(backend, &values);
             for _ in 0..50 {
                 let (x, y) = (-BigInt::from(random.odd(200)), random.below(&u64::MAX));
                 let (a, b) = (moduli.of_integer(&x), moduli.of_word(y));

@@ -8,7 +8,7 @@
 
 use super::line_form::{LineForm, Root, Strikes};
 use super::subsequences::Subsequences;
-use crate::arith::integer::residues::{self, Lanes, Moduli, Residues, WIDTH};
+use crate::arith::integer::residues::{self, Lanes, Residues, SieveModuli, WIDTH};
 use crate::expression::Expression;
 use crate::family::affine::Varying;
 use crate::family::modular::Evaluator;
@@ -78,7 +78,7 @@ impl Terms {
     }
 
     /// Adds so many terms to each of these lanes.
-    fn add(&mut self, moduli: &Moduli, mut term: Residues, ratio: &Residues, count: usize, lanes: Lanes) {
+    fn add(&mut self, moduli: &SieveModuli, mut term: Residues, ratio: &Residues, count: usize, lanes: Lanes) {
         for done in (0..count).step_by(ROWS_AT_A_TIME) {
             let rows = &mut self.rows[..ROWS_AT_A_TIME.min(count - done)];
             term = moduli.geometric(&term, ratio, rows);
@@ -115,7 +115,7 @@ impl<'a> ExponentSieve<'a> {
         Self { forms, cut, babies, giants, classes, table, shifts, common_factors, roots, scratch }
     }
 
-    pub fn sift(&mut self, moduli: &Moduli, strikes: &impl Strikes) {
+    pub fn sift(&mut self, moduli: &SieveModuli, strikes: &impl Strikes) {
         let (base, exponent_step) = ratio(&self.forms[0]).expect("an exponent varies");
         let mut evaluator = Evaluator::new(moduli);
         let base = evaluator.value(base);
@@ -142,7 +142,7 @@ impl<'a> ExponentSieve<'a> {
 
     /// Modulo a factor of the base, the powers are 1, 0, 0 and so on. Only a line that starts at the exponent 0 has
     /// a root in those lanes.
-    fn defer_factors_of_base(&self, moduli: &Moduli, lanes: Lanes, strikes: &impl Strikes) {
+    fn defer_factors_of_base(&self, moduli: &SieveModuli, lanes: Lanes, strikes: &impl Strikes) {
         for (form, root) in self.forms.iter().zip(&self.roots).filter(|_| lanes != 0) {
             let at_every_later_step = lanes & root.lanes & moduli.zeros(&root.value);
             form.defer_all(at_every_later_step, moduli, strikes);
@@ -183,7 +183,7 @@ impl<'a> ExponentSieve<'a> {
     }
 
     /// Returns the lanes that have any giant steps.
-    fn take_giant_steps(&mut self, moduli: &Moduli, ratio: &Residues, giant_step: &Residues) -> Lanes {
+    fn take_giant_steps(&mut self, moduli: &SieveModuli, ratio: &Residues, giant_step: &Residues) -> Lanes {
         let (period, of_units) = (self.cut.period as u64, !moduli.zeros(ratio));
         let exponent = |prime: u64| (prime - 1) / self.common_factors[((prime - 1) % period) as usize];
         let exponents = (period > 1).then(|| moduli.values.map(exponent));

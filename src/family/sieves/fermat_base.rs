@@ -2,7 +2,7 @@
 //! members whose b is an odd power of one root of -1.
 
 use super::line_form::{LineForm, Strikes};
-use crate::arith::integer::residues::{self, Lanes, Moduli, Residues, WIDTH};
+use crate::arith::integer::residues::{self, Lanes, Residues, SieveModuli, WIDTH};
 use crate::arith::integer::small_primes;
 use crate::family::affine::Varying;
 use crate::family::modular::Evaluator;
@@ -12,7 +12,7 @@ const LAST_NON_RESIDUE: u64 = 200;
 const ROOTS_AT_A_TIME: usize = 64;
 
 /// For each prime, an element whose power 2^`squarings` is -1, and the lanes where one was found.
-fn roots_of_minus_one(moduli: &Moduli, squarings: u32) -> (Residues, Lanes) {
+fn roots_of_minus_one(moduli: &SieveModuli, squarings: u32) -> (Residues, Lanes) {
     let exponents = moduli.values.map(|prime| (prime - 1) >> (squarings + 1));
     let (mut roots, mut found) = (moduli.one(), 0);
     // 2 is a square modulo nearly all these primes.
@@ -29,7 +29,7 @@ fn roots_of_minus_one(moduli: &Moduli, squarings: u32) -> (Residues, Lanes) {
 }
 
 /// The forms must each have A = C, and share their number of squarings.
-pub fn sift(forms: &[LineForm], squarings: u32, moduli: &Moduli, strikes: &impl Strikes) {
+pub fn sift(forms: &[LineForm], squarings: u32, moduli: &SieveModuli, strikes: &impl Strikes) {
     let (root, found) = roots_of_minus_one(moduli, squarings);
     let ratio = moduli.power(&root, 2);
     let mut rows = [[0; WIDTH]; ROOTS_AT_A_TIME];

@@ -6,7 +6,7 @@ use super::running_product::{self, LARGEST_FACTORIAL_STEP};
 use super::subsequences::{self, Subsequences};
 use super::{fermat_base, plain};
 use crate::arith::cpu::backend::Backend;
-use crate::arith::integer::residues::{self, Moduli, WIDTH};
+use crate::arith::integer::residues::{self, SieveModuli, WIDTH};
 use crate::arith::integer::small_primes;
 use crate::expression::{Expression, Operation, Sequence};
 use crate::family::affine::{Affine, Varying};
@@ -179,7 +179,8 @@ impl FormSieve {
             if run.len() < PRIMES_IN_RUN && prime.is_some() {
                 return Ok(());
             }
-            let blocks: Vec<Moduli> = run.chunks(WIDTH).map(|primes| Moduli::new(Backend::active(), primes)).collect();
+            let blocks: Vec<SieveModuli> =
+                run.chunks(WIDTH).map(|primes| SieveModuli::new(Backend::active(), primes)).collect();
             run.clear();
             self.sift_blocks(piece, &blocks, &mut of_exponents, strikes, control)
         };
@@ -206,7 +207,7 @@ impl FormSieve {
     fn sift_blocks(
         &self,
         piece: &Piece,
-        blocks: &[Moduli],
+        blocks: &[SieveModuli],
         of_exponents: &mut [ExponentSieve],
         strikes: &impl Strikes,
         control: &Control,
@@ -238,7 +239,7 @@ impl FormSieve {
 }
 
 /// For a multiplier or an added term that varies. One inverse gives the first candidate that a prime divides.
-fn sift_linear(form: &LineForm, moduli: &Moduli, strikes: &impl Strikes) {
+fn sift_linear(form: &LineForm, moduli: &SieveModuli, strikes: &impl Strikes) {
     let root = form.root(moduli, strikes);
     let steps = moduli.least(&root.value);
     residues::each(root.lanes).for_each(|lane| form.strike_from(steps[lane], moduli.values[lane], strikes));

@@ -1,6 +1,6 @@
 //! A form on one line, and the equation that a prime gives for it.
 
-use crate::arith::integer::residues::{self, Lanes, Moduli, Residues};
+use crate::arith::integer::residues::{self, Lanes, Residues, SieveModuli};
 use crate::family::affine::Affine;
 use crate::family::line::Line;
 use crate::family::modular::Evaluator;
@@ -41,7 +41,7 @@ impl LineForm {
     }
 
     /// Solves A X + C = 0.
-    pub fn root(&self, moduli: &Moduli, strikes: &impl Strikes) -> Root {
+    pub fn root(&self, moduli: &SieveModuli, strikes: &impl Strikes) -> Root {
         let (scale, root) = self.equation(Evaluator::new(moduli), &moduli.one(), strikes);
         Root { value: moduli.product(&root.value, &moduli.inverse(&scale)), ..root }
     }
@@ -57,17 +57,17 @@ impl LineForm {
         self.line.visit_every(steps, prime, |member| strikes.strike(member, prime));
     }
 
-    pub fn strike_lanes(&self, steps: u64, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+    pub fn strike_lanes(&self, steps: u64, lanes: Lanes, moduli: &SieveModuli, strikes: &impl Strikes) {
         residues::each(lanes).for_each(|lane| self.strike(steps, moduli.values[lane], strikes));
     }
 
-    pub fn defer_all(&self, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+    pub fn defer_all(&self, lanes: Lanes, moduli: &SieveModuli, strikes: &impl Strikes) {
         for lane in residues::each(lanes) {
             strikes.defer(&mut self.line.members().map(|(_, member)| member), moduli.values[lane]);
         }
     }
 
-    pub fn strike_all(&self, lanes: Lanes, moduli: &Moduli, strikes: &impl Strikes) {
+    pub fn strike_all(&self, lanes: Lanes, moduli: &SieveModuli, strikes: &impl Strikes) {
         for lane in residues::each(lanes) {
             self.line.members().for_each(|(_, member)| strikes.strike(member, moduli.values[lane]));
         }

@@ -1,7 +1,7 @@
 //! The fallback sieve, for any other expression. Each open candidate is evaluated modulo each prime.
 
 use super::line_form::Strikes;
-use crate::arith::integer::residues::{self, Moduli};
+use crate::arith::integer::residues::{self, SieveModuli};
 use crate::expression::Expression;
 use crate::family::modular::{Evaluator, folded, products};
 use crate::family::piece::Piece;
@@ -12,10 +12,10 @@ pub fn member(piece: &Piece, form: usize, index: usize) -> Option<(Expression, f
     products(&member).map(|products| (member, products))
 }
 
-pub fn sift(piece: &Piece, form: usize, blocks: &[Moduli], strikes: &impl Strikes) {
+pub fn sift(piece: &Piece, form: usize, blocks: &[SieveModuli], strikes: &impl Strikes) {
     for index in (0..piece.count()).filter(|&index| strikes.is_open(index)) {
         let Some((member, _)) = member(piece, form, index) else { continue };
-        let factor_among = |moduli: &Moduli| {
+        let factor_among = |moduli: &SieveModuli| {
             let mut evaluator = Evaluator::new(moduli);
             let zeros = moduli.zeros(&evaluator.value(&member));
             for lane in residues::each(moduli.used & !evaluator.valid) {

@@ -1,13 +1,13 @@
 //! The index of a factorial or a primorial varies. One running product passes all the members.
 
 use super::line_form::{LineForm, Strikes};
-use crate::arith::integer::residues::Moduli;
+use crate::arith::integer::residues::SieveModuli;
 use crate::family::affine::Counter;
 
 /// A multifactorial has a product for each remainder by its step.
 pub const LARGEST_FACTORIAL_STEP: u64 = 1024;
 
-pub fn sift_factorial(form: &LineForm, index: Counter, step: u64, moduli: &Moduli, strikes: &impl Strikes) {
+pub fn sift_factorial(form: &LineForm, index: Counter, step: u64, moduli: &SieveModuli, strikes: &impl Strikes) {
     let root = form.root(moduli, strikes);
     let negative_root = moduli.negative(&root.value);
     // Each product with its next factor.
@@ -22,7 +22,13 @@ pub fn sift_factorial(form: &LineForm, index: Counter, step: u64, moduli: &Modul
 }
 
 /// `factors` are the primes up to the last index at least.
-pub fn sift_primorial(form: &LineForm, index: Counter, mut factors: &[u64], moduli: &Moduli, strikes: &impl Strikes) {
+pub fn sift_primorial(
+    form: &LineForm,
+    index: Counter,
+    mut factors: &[u64],
+    moduli: &SieveModuli,
+    strikes: &impl Strikes,
+) {
     let root = form.root(moduli, strikes);
     let negative_root = moduli.negative(&root.value);
     let mut product = moduli.one();
