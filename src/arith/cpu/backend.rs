@@ -27,6 +27,10 @@ pub struct Ifma(());
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Neon(());
 
+/// Proof of a fused multiply-add on vectors, by [`Avx2`] or [`Neon`].
+#[derive(Debug, Clone, Copy)]
+pub struct Fma(());
+
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Backend {
     pub adx: Option<Adx>,
@@ -79,6 +83,10 @@ impl Backend {
 
     pub fn without_avx512(self) -> Self {
         Self { avx512: None, ifma: None, ..self }
+    }
+
+    pub fn fma(self) -> Option<Fma> {
+        (self.avx2.is_some() || self.neon.is_some()).then_some(Fma(()))
     }
 
     /// The floats in the vectors that transforms use.
@@ -150,6 +158,17 @@ impl Avx2 {
         }
         // SAFETY: the token exists only if `Backend::detect` saw these features.
         unsafe { enabled(work) }
+    }
+}
+
+impl Fma {
+    /// Runs an `#[inline(always)]` closure in which `f64::mul_add` is one instruction.
+    #[inline(always)]
+    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        return Avx2(()).enable(work);
+        #[cfg(not(target_arch = "x86_64"))]
+        work()
     }
 }
 

@@ -8,10 +8,11 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::word::Word;
 #[cfg(test)]
 use crate::arith::rings::faulty;
-use crate::arith::rings::ring::PerLane;
+use crate::arith::rings::float::FloatRing;
+use crate::arith::rings::ring::{MAX_LANES, PerLane, Ring, per_lane};
 use crate::arith::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
-use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::two_words::TwoWordLaneRing, rings::ring::Ring};
+use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::two_words::TwoWordLaneRing};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning::{self, TWO_WORD_LANES, WORD_LANES};
@@ -27,41 +28,54 @@ pub trait HasRings: Natural {
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output>;
 }
 
-/// Runs the jobs so many at a time. The last job fills any spare lanes.
+/// Runs a group of jobs on a ring with at least as many lanes. The last job fills any spare lanes.
 #[inline(always)]
-fn run_in_groups<J, Output>(
-    jobs: &[J],
-    lanes: usize,
-    run: impl Fn(&[&J]) -> Stoppable<PerLane<Output>>,
-) -> Stoppable<Vec<Output>> {
-    let mut outputs = Vec::with_capacity(jobs.len().next_multiple_of(lanes));
-    for group in jobs.chunks(lanes) {
-        let padded: PerLane<&J> = (0..lanes).map(|lane| &group[lane.min(group.len() - 1)]).collect();
-        outputs.extend(run(&padded)?);
-    }
-    outputs.truncate(jobs.len());
-    Ok(outputs)
+fn run_padded<R: Ring, J: LaneJob<R::Int>>(
+    ring: &R,
+    group: &[J],
+    outputs: &mut Vec<J::Output>,
+    control: &Control,
+) -> Stoppable<()> {
+    let padded = per_lane::<R, _>(|lane| &group[lane.min(group.len() - 1)]);
+    let length = outputs.len() + group.len();
+    outputs.extend(J::run(ring, &padded, control)?);
+    outputs.truncate(length);
+    Ok(())
+}
+
+#[inline(always)]
+fn padded_moduli<W: Word, const LANES: usize>(group: &[impl LaneJob<W>]) -> [W; LANES] {
+    from_fn(|lane| *group[lane.min(group.len() - 1)].modulus())
 }
 
 fn run_interleaved<W: Word, const LANES: usize, J: LaneJob<W>>(
     jobs: &[J],
+    outputs: &mut Vec<J::Output>,
     control: &Control,
-) -> Stoppable<Vec<J::Output>> {
-    run_in_groups(jobs, LANES, |group| {
-        J::run(&WordRing::<W, LANES>::new(from_fn(|lane| *group[lane].modulus())), group, control)
-    })
+) -> Stoppable<()> {
+    for group in jobs.chunks(LANES) {
+        run_padded(&WordRing::<W, LANES>::new(padded_moduli(group)), group, outputs, control)?;
+    }
+    Ok(())
 }
 
 impl HasRings for u64 {
     fn run_jobs<J: LaneJob<Self>>(jobs: &[J], control: &Control) -> Stoppable<Vec<J::Output>> {
-        match jobs {
-            [job] => Ok(vec![Self::run_job(job, control)?]),
-            // Its two independent products already fill the CPU's pipelines with half as many lanes.
-            _ if const { matches!(J::PROFILE, Profile::LucasLadder) } => {
-                run_interleaved::<_, { WORD_LANES / 2 }, _>(jobs, control)
+        let fma = Backend::active().fma();
+        let mut outputs = Vec::with_capacity(jobs.len() + MAX_LANES);
+        for group in jobs.chunks(FloatRing::LANES) {
+            if let [job] = group {
+                outputs.push(Self::run_job(job, control)?);
+            } else if let Some(ring) = fma.and_then(|fma| FloatRing::new(fma, padded_moduli(group))) {
+                run_padded(&ring, group, &mut outputs, control)?;
+            } else if const { matches!(J::PROFILE, Profile::LucasLadder) } {
+                // Its two independent products already fill the CPU's pipelines with half as many lanes.
+                run_interleaved::<_, { WORD_LANES / 2 }, _>(group, &mut outputs, control)?;
+            } else {
+                run_interleaved::<_, WORD_LANES, _>(group, &mut outputs, control)?;
             }
-            _ => run_interleaved::<_, WORD_LANES, _>(jobs, control),
         }
+        Ok(outputs)
     }
 
     fn run_job<J: LaneJob<Self>>(job: &J, control: &Control) -> Stoppable<J::Output> {
@@ -75,10 +89,13 @@ fn run_in_two_word_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
     jobs: &[J],
     control: &Control,
 ) -> Stoppable<Vec<J::Output>> {
-    run_in_groups(jobs, TwoWordLaneRing::<S, VECTORS>::LANES, |group| {
-        let moduli: PerLane<u128> = group.iter().map(|job| *job.modulus()).collect();
-        J::run(&TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli), group, control)
-    })
+    let lanes = TwoWordLaneRing::<S, VECTORS>::LANES;
+    let mut outputs = Vec::with_capacity(jobs.len() + lanes);
+    for group in jobs.chunks(lanes) {
+        let moduli: [u128; MAX_LANES] = padded_moduli(group);
+        run_padded(&TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli[..lanes]), group, &mut outputs, control)?;
+    }
+    Ok(outputs)
 }
 
 impl HasRings for u128 {
@@ -89,7 +106,9 @@ impl HasRings for u128 {
         } else if let Some(avx2) = Backend::active().avx2 {
             return run_in_two_word_lanes::<_, { tuning::TWO_WORD_AVX2_VECTORS }, _>(avx2, jobs, control);
         }
-        run_interleaved::<_, TWO_WORD_LANES, _>(jobs, control)
+        let mut outputs = Vec::with_capacity(jobs.len() + TWO_WORD_LANES);
+        run_interleaved::<_, TWO_WORD_LANES, _>(jobs, &mut outputs, control)?;
+        Ok(outputs)
     }
 
     /// This type is used only for batches, so a single job is not worth a ring of its own.

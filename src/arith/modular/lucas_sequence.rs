@@ -26,8 +26,13 @@ pub fn ladder<'a, R: Ring>(
     control: &Control,
 ) -> Stoppable<[Guarded<'a, R>; 2]> {
     let k = &k[..R::LANES];
-    let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
     let swaps = per_lane::<R, _>(|lane| k[lane].gray_code());
+    if const { !R::HAS_SAFEGUARDS }
+        && let Some(terms) = ring.quick_lucas_ladder(p.get(control)?, &swaps)
+    {
+        return Ok(terms.map(|term| Guarded::new(ring, control, term)));
+    }
+    let steps = k.iter().map(Natural::bits).max().unwrap_or(0);
     let two = Guarded::computed(ring, control, || Ok(ring.two()))?;
     let numbers = |lane: usize| vec![steps.into(), 1u32.into(), k[lane].to_big()];
     let checkpoint = RingCheckpoint::new(ring, control, "lucas ladder", numbers, &[&two, p])?;

@@ -24,6 +24,8 @@ pub fn power_of_values<'a, R: Ring>(
         if let Some(small) = PowerBase::if_small(base) {
             return long_power(ring, small, exponents, &[], &|_, _| (), control);
         }
+    } else if let Some(power) = ring.quick_power(bases, exponents) {
+        return Ok(Guarded::new(ring, control, power));
     } else if bases.iter().all(|base| base.to_word() == Some(2)) {
         return Ok(Guarded::new(ring, control, power_of_two(ring, exponents, control)?));
     }
@@ -46,9 +48,6 @@ pub fn power<'a, R: Ring>(
 /// Base 2 needs no products but the squarings.
 #[inline(always)]
 fn power_of_two<R: Ring>(ring: &R, exponents: &[R::Int], control: &Control) -> Stoppable<R::Element> {
-    if let Some(power) = ring.power_of_two(exponents) {
-        return Ok(power);
-    }
     let exponents = &exponents[..R::LANES];
     let mut result = ring.one();
     let mut pacer = control.pacer(ring.bits(), R::LANES);

@@ -18,6 +18,7 @@ macro_rules! each_row {
 #[cfg(test)]
 pub mod faulty;
 pub mod fixed;
+pub mod float;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod lanes;
 pub mod ring;

@@ -155,9 +155,15 @@ pub trait Ring: Sized {
         two
     }
 
-    /// 2 to each lane's exponent, for a ring that has a quicker way than doubling bit by bit.
+    /// Each lane's base to that lane's exponent, for a ring that has a quicker way than the general loop.
     #[inline(always)]
-    fn power_of_two(&self, _exponents: &[Self::Int]) -> Option<Self::Element> {
+    fn quick_power(&self, _bases: &[Self::Int], _exponents: &[Self::Int]) -> Option<Self::Element> {
+        None
+    }
+
+    /// Likewise for the ladder of `lucas_sequence`, with its P and its bits that say when the terms change places.
+    #[inline(always)]
+    fn quick_lucas_ladder(&self, _p: &Self::Element, _swaps: &[Self::Int]) -> Option<[Self::Element; 2]> {
         None
     }
 

@@ -1,10 +1,11 @@
 //! Every ring against `num-bigint`, at every length, on the values that stress carries.
 
 use super::fixed::FixedRing;
+use super::float::FloatRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
 use super::lanes::two_words::TwoWordLaneRing;
-use super::ring::{Ring, lanes_where};
+use super::ring::{self, Ring, lanes_where};
 use super::wide::{
     WideRing,
     folding::{self, FoldingKernel},
@@ -24,6 +25,7 @@ use crate::arith::modular::power::Power;
 use crate::runtime::control::Control;
 use crate::tuning::{TWO_WORD_AVX2_VECTORS, TWO_WORD_IFMA_VECTORS};
 use num_bigint::BigUint;
+use num_traits::{One, WrappingNeg, Zero};
 
 /// All ones, a lone top bit, and a random pattern.
 fn moduli(bits: u64, random: &mut Random) -> [BigUint; 3] {
@@ -102,22 +104,69 @@ fn word_ring() {
     }
 }
 
-#[test]
-fn powers_of_two_in_word_rings() {
-    fn at<W: Word>(random: &mut Random) {
-        let n = W::one().wrapping_neg() - W::from(58);
-        for bits in 0..=W::BITS {
-            let all_ones = if bits == 0 { W::zero() } else { W::one().wrapping_neg() >> (W::BITS - bits) };
-            let exponents = [all_ones, all_ones - (all_ones >> 1), all_ones & random.below(&n), W::zero()];
-            let ring = WordRing::new([n; 4]);
-            let powers = ring.values(&ring.power_of_two(&exponents).unwrap());
-            for (power, exponent) in powers.iter().zip(exponents) {
-                assert_eq!(power.to_big(), BigUint::from(2u32).modpow(&exponent.into(), &n.into()));
+/// Exponents of every length, with all bits set, with one bit, with random bits and with none.
+fn check_quick_powers<R: Ring<Int: Word>>(ring: &R, random: &mut Random) {
+    let moduli = ring::moduli(ring);
+    for bits in 0..=R::Int::BITS {
+        let all_ones = if bits == 0 { R::Int::zero() } else { R::Int::one().wrapping_neg() >> (R::Int::BITS - bits) };
+        let drawn = all_ones & random.below(&R::Int::one().wrapping_neg());
+        let exponents = [all_ones, all_ones - (all_ones >> 1), drawn, R::Int::zero()].repeat(R::LANES / 4);
+        let largest = moduli.iter().map(|n| n.minus(1)).collect();
+        for bases in [vec![2.into(); R::LANES], largest, moduli.iter().map(|n| random.below(n)).collect()] {
+            for (lane, power) in ring.values(&ring.quick_power(&bases, &exponents).unwrap()).iter().enumerate() {
+                assert_eq!(power.to_big(), bases[lane].to_big().modpow(&exponents[lane].into(), &moduli[lane].into()));
             }
         }
     }
-    at::<u64>(&mut Random::for_test(13));
-    at::<u128>(&mut Random::for_test(14));
+}
+
+#[test]
+fn powers_in_word_rings() {
+    check_quick_powers(&WordRing::new([u64::MAX - 58, 3, u64::MAX - 58, u64::MAX]), &mut Random::for_test(13));
+    check_quick_powers(&WordRing::new([u128::MAX - 58; 4]), &mut Random::for_test(14));
+}
+
+/// The largest moduli of a size leave the least room for the rounding of a quotient.
+fn float_moduli(bits: u64, random: &mut Random) -> [u64; 16] {
+    let near_top = |random: &mut Random| ((1 << bits) - 1 - 2 * random.below(&(1u64 << (bits - 2)).min(1000))).max(3);
+    let edges = moduli(bits, random).map(|n| n.to_word().unwrap());
+    std::array::from_fn(|lane| edges.into_iter().chain([3]).nth(lane).unwrap_or_else(|| near_top(random)))
+}
+
+#[test]
+fn float_ring() {
+    let mut random = Random::for_test(16);
+    let Some(fma) = Backend::detect().fma() else { return };
+    assert!(FloatRing::new(fma, std::array::from_fn(|lane| if lane == 9 { (1 << 50) + 1 } else { 3 })).is_none());
+    for bits in (2..=50).chain([50; 30]) {
+        let moduli = float_moduli(bits, &mut random);
+        let ring = &FloatRing::new(fma, moduli).unwrap();
+        check(ring, &moduli.map(BigUint::from).each_ref(), 0, &mut random);
+        check_quick_powers(ring, &mut random);
+
+        // Residues near n and -n make the largest products, and the ring's own results seldom come so near.
+        for _ in 0..200 {
+            let mut extreme = || {
+                moduli
+                    .map(|n| (n - 1 - random.below(&n.min(1 << 20))) as f64 * [1.0, -1.0][random.below(&2u64) as usize])
+            };
+            let (a, b) = (extreme(), extreme());
+            let (mut doubled, product) = (a, ring.product(a, &b));
+            ring.square_and_double_where(&mut doubled, |_| true);
+            let [even, odd] = ring.quick_lucas_ladder(&a, &[0b11; 16]).unwrap();
+            for (lane, n) in moduli.into_iter().enumerate() {
+                let (a, b, n) = (a[lane] as i128, b[lane] as i128, i128::from(n));
+                let v_2 = (a * a - 2) % n;
+                let pairs = [(product, a * b), (doubled, 2 * a * a), (even, v_2), (odd, v_2 * a - a)];
+                for (found, expected) in pairs.map(|(found, expected)| (found[lane], expected)) {
+                    assert!(
+                        found.fract() == 0.0 && found.abs() < n as f64 && (found as i128 - expected) % n == 0,
+                        "{n}"
+                    );
+                }
+            }
+        }
+    }
 }
 
 #[test]

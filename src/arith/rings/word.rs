@@ -60,6 +60,57 @@ impl<W: Word, const LANES: usize> WordRing<W, LANES> {
     fn sum_in(&self, lane: usize, a: W, b: W) -> W {
         self.difference_in(lane, a, self.moduli[lane] - b)
     }
+
+    /// Six or seven bits of the exponent make a power of two that fits the integer, and one product with it
+    /// is cheaper than as many conditional doublings. That product also divides by R = 2^(2^width), so
+    /// the exponent is first raised by 1 in each digit but the lowest.
+    #[inline(always)]
+    fn power_of_two(&self, exponents: &[W; LANES]) -> [W; LANES] {
+        let width = W::BITS.ilog2();
+        let top = exponents.iter().fold(W::zero(), |all, &exponent| all | exponent).bits() as u32 / width;
+        let (top_place, digit_of) = (W::one() << (width * top), |value: W| value.into_wide() as u32 % W::BITS);
+        let raise = (1..=top).fold(W::zero(), |raise, position| raise | W::one() << (width * position));
+        let low_digits: [W; LANES] = each_lane(|lane| (exponents[lane] & (top_place - W::one())) + raise);
+        // The top digit was below 2^(width - 1), and has gained at most 2.
+        let top_digit =
+            |lane: usize| digit_of((exponents[lane] >> (width * top)) + (low_digits[lane] >> (width * top)));
+        let mut power = each_lane(|lane| self.product_in(lane, self.radix[lane], W::one() << top_digit(lane)));
+        for position in (0..top).rev() {
+            for _ in 0..width {
+                self.square(&mut power);
+            }
+            for (lane, x) in power.iter_mut().enumerate() {
+                *x = self.product_in(lane, *x, W::one() << digit_of(low_digits[lane] >> (width * position)));
+            }
+        }
+        power
+    }
+
+    /// As the general loop, but each lane looks up its own entry of a table that needs no allocation.
+    #[inline(always)]
+    fn power_by_windows(&self, bases: &[W; LANES], exponents: &[W; LANES]) -> [W; LANES] {
+        const WIDTH: u32 = 3;
+        let mut table = [self.one; 1 << WIDTH];
+        table[1] = self.element(|lane| bases[lane]);
+        for digit in 2..table.len() {
+            table[digit] =
+                each_lane(|lane| self.product_in(lane, table[digit / 2][lane], table[digit.div_ceil(2)][lane]));
+        }
+        let entry = |lane: usize, position: u32| {
+            table[(exponents[lane] >> (WIDTH * position)).into_wide() as usize % table.len()][lane]
+        };
+        let top = (exponents.iter().fold(W::one(), |all, &exponent| all | exponent).bits() as u32 - 1) / WIDTH;
+        let mut power = each_lane(|lane| entry(lane, top));
+        for position in (0..top).rev() {
+            for _ in 0..WIDTH {
+                self.square(&mut power);
+            }
+            for (lane, x) in power.iter_mut().enumerate() {
+                *x = self.product_in(lane, *x, entry(lane, position));
+            }
+        }
+        power
+    }
 }
 
 impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
@@ -131,29 +182,11 @@ impl<W: Word, const LANES: usize> Ring for WordRing<W, LANES> {
         }
     }
 
-    /// Six or seven bits of the exponent make a power of two that fits the integer, and one product with it
-    /// is cheaper than as many conditional doublings. That product also divides by R = 2^(2^width), so
-    /// the exponent is first raised by 1 in each digit but the lowest.
     #[inline(always)]
-    fn power_of_two(&self, exponents: &[W]) -> Option<Self::Element> {
-        let width = W::BITS.ilog2();
-        let top = exponents[..LANES].iter().fold(W::zero(), |all, &exponent| all | exponent).bits() as u32 / width;
-        let (top_place, digit_of) = (W::one() << (width * top), |value: W| value.into_wide() as u32 % W::BITS);
-        let raise = (1..=top).fold(W::zero(), |raise, position| raise | W::one() << (width * position));
-        let low_digits: [W; LANES] = each_lane(|lane| (exponents[lane] & (top_place - W::one())) + raise);
-        // The top digit was below 2^(width - 1), and has gained at most 2.
-        let top_digit =
-            |lane: usize| digit_of((exponents[lane] >> (width * top)) + (low_digits[lane] >> (width * top)));
-        let mut power = each_lane(|lane| self.product_in(lane, self.radix[lane], W::one() << top_digit(lane)));
-        for position in (0..top).rev() {
-            for _ in 0..width {
-                self.square(&mut power);
-            }
-            for (lane, x) in power.iter_mut().enumerate() {
-                *x = self.product_in(lane, *x, W::one() << digit_of(low_digits[lane] >> (width * position)));
-            }
-        }
-        Some(power)
+    fn quick_power(&self, bases: &[W], exponents: &[W]) -> Option<Self::Element> {
+        let (bases, exponents) = (bases.first_chunk::<LANES>()?, exponents.first_chunk()?);
+        let is_base_two = bases.iter().all(|&base| base == W::from(2));
+        Some(if is_base_two { self.power_of_two(exponents) } else { self.power_by_windows(bases, exponents) })
     }
 
     #[inline(always)]
