@@ -66,7 +66,7 @@ fn run_extra_rounds<N: HasRings>(worklist: &mut Worklist<N>, bases: &Bases, cont
     control.observe(|| Event::Stage(Method::MillerRabin));
     control.begin(Method::MillerRabin.title(), bases.squarings_for(worklist.open()));
     let mut searches =
-        first_witnesses(worklist.open(), |n| bases.schedule(n), Method::MillerRabin, control)?.into_iter();
+        first_witnesses(worklist.open(), bases.schedules(worklist.open()), Method::MillerRabin, control)?.into_iter();
     worklist.settle_with(|_| match searches.next()? {
         Ok(rounds) => Some(bases.passed(rounds).by(Method::BailliePsw)),
         Err(witness) => Some(witness.by(Method::MillerRabin)),

@@ -1,7 +1,7 @@
 //! The bases that a test tries.
 
 use crate::arith::dispatch::HasRings;
-use crate::arith::integer::random::Key;
+use crate::arith::integer::random::{Key, Random};
 use crate::candidate::Candidate;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
@@ -22,20 +22,69 @@ pub enum Bases {
 }
 
 /// The bases still to try for one number.
-pub type Schedule<'a, N> = Box<dyn Iterator<Item = N> + 'a>;
+pub struct Schedule<'a, N> {
+    bases: &'a Bases,
+    n: &'a N,
+    /// How many bases have been taken or skipped.
+    position: u64,
+    /// A random first base that was drawn together with those of other numbers.
+    first_draw: Option<N>,
+    /// The number's own random stream. It is started only if it is needed, since most composites fail their first round.
+    stream: Option<Box<Random>>,
+}
+
+impl<N: HasRings> Iterator for Schedule<'_, N> {
+    type Item = N;
+
+    #[inline]
+    fn next(&mut self) -> Option<N> {
+        let n = self.n;
+        let position = self.position;
+        self.position += 1;
+        match self.bases {
+            Bases::None => None,
+            Bases::Random { count, .. } if position >= *count => None,
+            Bases::Random { key, .. } => {
+                Some(self.first_draw.take().unwrap_or_else(|| self.draw(key, position)) + N::from(2))
+            }
+            Bases::Given(bases) => {
+                // A base that is a multiple of n is skipped.
+                let reduced = bases.iter().skip(position as usize).map(|base| n.reduce(base));
+                let (skipped, base) = (0..).zip(reduced).find(|(_, base)| !base.is_zero())?;
+                self.position += skipped;
+                Some(base)
+            }
+            Bases::All => Some(N::from(position + 2)).filter(|base| *base <= n.minus(2)),
+        }
+    }
+}
+
+impl<N: HasRings> Schedule<'_, N> {
+    #[inline(never)]
+    fn draw(&mut self, key: &Key, position: u64) -> N {
+        let choices = self.n.minus(3);
+        let stream = self.stream.get_or_insert_with(|| {
+            let mut stream = Box::new(key.stream_for(self.n));
+            (0..position).for_each(|_| drop(stream.below(&choices)));
+            stream
+        });
+        stream.below(&choices)
+    }
+}
 
 impl Bases {
     pub fn schedule<'a, N: HasRings>(&'a self, n: &'a N) -> Schedule<'a, N> {
-        match self {
-            Self::None => Box::new(std::iter::empty()),
-            &Self::Random { count, key } => {
-                let mut random = key.stream_for(n);
-                let choices = n.minus(3);
-                Box::new((0..count).map(move |_| random.below(&choices) + N::from(2)))
-            }
-            Self::Given(bases) => Box::new(bases.iter().map(|base| n.reduce(base)).filter(|base| !base.is_zero())),
-            Self::All => from_two_to(n.minus(2)),
-        }
+        Schedule { bases: self, n, position: 0, first_draw: None, stream: None }
+    }
+
+    /// The same as [`Self::schedule`] for each number, but quicker.
+    pub fn schedules<'a, N: HasRings>(&'a self, numbers: &'a [&Candidate<N>]) -> impl Iterator<Item = Schedule<'a, N>> {
+        let first_draws = match self {
+            Self::Random { key, .. } => key.first_draws(numbers, |n| n.minus(3)),
+            _ => Vec::new(),
+        };
+        let mut first_draws = first_draws.into_iter();
+        numbers.iter().map(move |n| Schedule { first_draw: first_draws.next(), ..self.schedule(n.value()) })
     }
 
     /// How many bases a prime of this size takes.
@@ -61,8 +110,4 @@ impl Bases {
             _ => Evidence::Passed { rounds, random: matches!(self, Self::Random { .. }) },
         }
     }
-}
-
-pub fn from_two_to<'a, N: HasRings + 'a>(last: N) -> Schedule<'a, N> {
-    Box::new(std::iter::successors(Some(N::from(2)), move |base| (*base < last).then(|| base.clone() + N::one())))
 }

@@ -23,7 +23,8 @@ pub fn suits<N: HasRings>(n: &Candidate<N>) -> bool {
 /// The numbers must be above 41 and below [`LIMIT`].
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     control.observe(|| Event::ExactBases { below: LIMIT });
-    let searches = first_witnesses(worklist.open(), |_| BASES.into_iter().map(N::from), Method::MillerRabin, control)?;
+    let schedules = std::iter::repeat(BASES.iter().map(|&base| N::from(base)));
+    let searches = first_witnesses(worklist.open(), schedules, Method::MillerRabin, control)?;
     let evidence = searches.into_iter().map(|search| Some(search.err().unwrap_or(Evidence::Proof)));
     worklist.settle(Method::MillerRabin, evidence);
     Ok(())

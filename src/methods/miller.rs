@@ -3,7 +3,6 @@
 //!
 //! Source: Miller (1976), theorem 2; the bound is from Bach (1990), theorem 2.
 
-use super::bases;
 use super::witness_search::first_witnesses;
 use super::worklist::Worklist;
 use crate::arith::dispatch::HasRings;
@@ -25,8 +24,9 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stopp
     }
 
     // Run the Miller-Rabin test to every base from 2 to 2 ln(n)^2, or to n - 2 if that is less.
-    let bases_for = |n: &N| bases::from_two_to(N::from(last_base(log2(n))).min(n.minus(2)));
-    let searches = first_witnesses(worklist.open(), bases_for, Method::MillerRabin, control)?;
+    let last = |n: &N| last_base(log2(n)).min(n.to_word().map_or(u64::MAX, |n| n - 2));
+    let schedules = worklist.open().iter().map(|n| (2..=last(n)).map(N::from));
+    let searches = first_witnesses(worklist.open(), schedules, Method::MillerRabin, control)?;
     let evidence = searches.into_iter().map(|search| match search {
         Ok(rounds) => Some(Evidence::Passed { rounds, random: false }),
         Err(witness) => Some(witness),

@@ -288,6 +288,9 @@ pub const SLOW_SECONDS: f64 = 1.0;
 /// The bases that are tried at a time take at most this much memory.
 pub const ROUND_WAVE_BITS: u64 = 1 << 22;
 
+/// Numbers of up to 128 bits go through their rounds so many at a time, so that the rounds stay in the cache.
+pub const SHORT_NUMBERS_PER_WITNESS_SEARCH: usize = 512;
+
 /// Longer decimal numbers are converted in halves, since the plain loop is quadratic.
 pub const PLAIN_DECIMAL_DIGITS: usize = 2048;
 

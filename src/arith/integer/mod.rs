@@ -1,5 +1,6 @@
 //! Plain integers: products, quotients, symbols, small factors and random draws.
 
+mod chacha;
 pub mod cubic;
 pub mod decimal;
 pub mod division;

@@ -37,7 +37,7 @@ pub trait Natural:
     fn common_factor(&self, other: &Self, control: &Control) -> Stoppable<Self>;
     /// `value` modulo `self`.
     fn reduce(&self, value: &BigUint) -> Self;
-    /// A value from 0 to `self` - 1, uniform if the words are.
+    /// A value from 0 to `self` - 1, uniform if the words are. Every type draws the same value from the same words.
     fn random_below(&self, next_word: impl FnMut() -> u64) -> Self;
 
     /// For each odd number above 1, its least prime factor if that is small for its size.
@@ -151,11 +151,22 @@ impl Natural for u128 {
     methods_of_primitive!();
 
     fn reduce(&self, value: &BigUint) -> Self {
-        (value % self).to_u128().expect("it is below this number")
+        match value.to_u128() {
+            Some(small) => small % self,
+            None => (value % self).to_u128().expect("it is below this number"),
+        }
     }
 
-    fn random_below(&self, next_word: impl FnMut() -> u64) -> Self {
-        self.reduce(&self.to_big().random_below(next_word))
+    fn random_below(&self, mut next_word: impl FnMut() -> u64) -> Self {
+        if let Some(word) = self.to_word() {
+            return word.random_below(next_word).into();
+        }
+        loop {
+            let draw = (u128::from(next_word()) | u128::from(next_word()) << 64) >> self.leading_zeros();
+            if draw < *self {
+                return draw;
+            }
+        }
     }
 }
 

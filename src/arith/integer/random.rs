@@ -1,8 +1,12 @@
 //! Random numbers: ChaCha20, keyed by the operating system or by a seed.
 
+use super::chacha;
 use super::natural::Natural;
+use crate::arith::cpu::backend::Backend;
+use crate::candidate::Candidate;
 use rand::rngs::{ChaCha20Rng, SysRng};
 use rand::{Rng, SeedableRng, TryRng};
+use std::array::from_fn;
 
 /// The source of every random choice in one run.
 #[derive(Clone, Copy)]
@@ -36,10 +40,34 @@ impl Key {
     /// A stream that depends on the key and on `n` alone, so that neither the order of the input
     /// nor the threads nor the back end can change it. Two numbers may share one without harm.
     pub fn stream_for<N: Natural>(self, n: &N) -> Random {
-        self.stream(
-            n.words().fold(0, |hash: u64, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)),
-        )
+        self.stream(stream_index(n))
     }
+
+    /// For each number n, the first value that [`Self::stream_for`] would draw below `bound(n)`.
+    pub fn first_draws<N: Natural>(self, numbers: &[&Candidate<N>], bound: impl Fn(&N) -> N) -> Vec<N> {
+        let mut draws = Vec::with_capacity(numbers.len());
+        for group in numbers.chunks(chacha::STREAMS) {
+            let streams = from_fn(|lane| group.get(lane).map_or(0, |n| stream_index(n.value())));
+            for (n, block) in group.iter().zip(&chacha::first_blocks(Backend::active(), &self.0, streams)) {
+                let bound = bound(n);
+                let mut words = block.iter();
+                let mut is_block_enough = true;
+                // Zero is below every bound, so a draw that has run out of words soon ends.
+                let draw = bound.random_below(|| {
+                    words.next().copied().unwrap_or_else(|| {
+                        is_block_enough = false;
+                        0
+                    })
+                });
+                draws.push(if is_block_enough { draw } else { self.stream_for(n.value()).below(&bound) });
+            }
+        }
+        draws
+    }
+}
+
+fn stream_index<N: Natural>(n: &N) -> u64 {
+    n.words().fold(0, |hash: u64, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15))
 }
 
 pub struct Random(ChaCha20Rng);
@@ -61,5 +89,38 @@ impl Random {
     pub fn odd(&mut self, bits: u64) -> num_bigint::BigUint {
         let top = num_bigint::BigUint::ONE << (bits - 1);
         self.below(&top) | top | num_bigint::BigUint::ONE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use num_bigint::BigUint;
+
+    #[test]
+    fn first_blocks_are_those_of_rand() {
+        let key = Key::filled_by(|bytes| Random::for_test(1).0.fill_bytes(bytes));
+        let streams = [0, 1, 2, u32::MAX.into(), 1 << 32, 0x0123_4567_89AB_CDEF, 1 << 63, u64::MAX];
+        let expected = streams.map(|index| key.stream(index)).map(|mut stream| from_fn(|_| stream.0.next_u64()));
+        for backend in Backend::all() {
+            assert_eq!(chacha::first_blocks(backend, &key.0, streams), expected);
+        }
+    }
+
+    /// Just above a power of two, half of the draws are rejected, so some numbers need a second block.
+    #[test]
+    fn first_draws_are_those_of_each_stream_in_every_type() {
+        fn check<N: Natural + TryFrom<BigUint>>(bits: u64) {
+            let key = Key::from_seed(bits);
+            let values: Vec<BigUint> =
+                (0..2001u32).map(|index| (BigUint::ONE << (bits - 1)) + (2 * index + 1)).collect();
+            let numbers: Vec<Candidate<N>> =
+                values.iter().map(|n| Candidate::new(n.clone().try_into().ok().unwrap())).collect();
+            let draws = key.first_draws(&numbers.iter().collect::<Vec<_>>(), |n| n.minus(3));
+            assert!(draws.iter().map(N::to_big).eq(values.iter().map(|n| key.stream_for(n).below(&n.minus(3)))));
+        }
+        [14, 33, 64].into_iter().for_each(check::<u64>);
+        [65, 66, 128].into_iter().for_each(check::<u128>);
+        [129, 512, 513].into_iter().for_each(check::<BigUint>);
     }
 }

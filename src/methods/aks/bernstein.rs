@@ -14,7 +14,6 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;
 use crate::arith::integer::roots::log2;
 use crate::candidate::Candidate;
-use crate::methods::bases::from_two_to;
 use crate::methods::trial::least_odd_factor;
 use crate::methods::witness_search::first_witnesses;
 use crate::runtime::control::Control;
@@ -89,7 +88,8 @@ pub fn choose(n: &BigUint, control: &Control) -> Choice {
         return Ok(Break(Evidence::Proof));
     }
     let number = Candidate::new(n.clone());
-    let mut fermat = first_witnesses(&[&number], |_| from_two_to((s + 1).into()), Method::Fermat, control)?;
+    let mut fermat =
+        first_witnesses(&[&number], [(2..=s + 1).map(BigUint::from)].into_iter(), Method::Fermat, control)?;
     Ok(match fermat.swap_remove(0) {
         Err(witness) => Break(witness),
         Ok(_) => Continue(Congruences { r, b: 2..=s + 1, negated: true }),
