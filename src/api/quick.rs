@@ -28,7 +28,7 @@ pub fn test_u128(n: u128) -> Verdict {
     let (plan, control) = (Plan::of(Method::Auto), &Control::default());
     let findings = match u64::try_from(n) {
         Ok(word) => plan.decide(&[&word], control),
-        Err(_) => plan.decide_two_words(&[&Candidate::new(n)], control),
+        Err(_) => plan.decide_candidates(&[&Candidate::new(n)], control),
     };
     findings[0].verdict()
 }

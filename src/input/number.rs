@@ -103,7 +103,9 @@ impl Chunk {
 
     pub fn subject(&self, item: &Item) -> Result<Subject, Cause> {
         if item.kind == Kind::Digits && self.bytes(item).len() <= MOST_QUICK_DIGITS {
-            return Ok(Subject::Number(Number::natural(decimal::parse(self.bytes(item)))));
+            let two_words = self.two_words(item).filter(|&value| value > u64::MAX.into());
+            let of_any_size = || Number::natural(decimal::parse(self.bytes(item)));
+            return Ok(Subject::Number(two_words.map_or_else(of_any_size, Number::two_words)));
         }
         Subject::of(self.expression(item)?)
     }

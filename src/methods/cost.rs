@@ -13,9 +13,9 @@ use crate::verdict::Method;
 const THOROUGH_SEARCH_SECONDS: f64 = 0.01;
 
 impl Plan {
-    /// Whether any word is taken, and decided in no time.
-    pub fn is_quick_on_words(&self) -> bool {
-        self.seconds(64).max(self.seconds(32)) < 1e-4 && self.method.form_needed().is_none()
+    /// Whether the method accepts every number of up to so many bits, and takes almost no time for each.
+    pub fn is_quick_up_to(&self, bits: u64) -> bool {
+        self.seconds(bits).max(self.seconds(32)) < 1e-4 && self.method.form_needed().is_none()
     }
 
     /// At most [`Self::seconds`] for its size, since a form can make a number quicker.

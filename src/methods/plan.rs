@@ -76,17 +76,6 @@ impl Plan {
         self.decide_candidates(&candidates.iter().collect::<Vec<_>>(), control)
     }
 
-    /// Whether [`Self::decide_two_words`] may stand in for this plan.
-    pub fn takes_two_words(&self) -> bool {
-        self.method == Method::Auto && matches!(self.bases, Bases::None)
-    }
-
-    /// What `auto` finds for numbers of 65 to 128 bits, with no allocation for each. The other methods
-    /// are not compiled for this type.
-    pub fn decide_two_words(&self, numbers: &[&Candidate<u128>], control: &Control) -> Vec<Finding> {
-        worklist::decide(numbers, Method::Auto, |worklist| auto::test(worklist, &self.auto_settings(), control))
-    }
-
     /// One number, on the one-word path if it fits.
     pub fn decide_one(&self, n: &Candidate, control: &Control) -> Finding {
         match n.to_word() {

@@ -91,7 +91,7 @@ impl Tester {
         }
         let of_words = plan.decide_candidates(&words, &self.control());
         let of_big = plan.decide_candidates(&big, &self.control());
-        let of_two_words = plan.decide_two_words(&two_words.iter().collect::<Vec<_>>(), &self.control());
+        let of_two_words = plan.decide_candidates(&two_words.iter().collect::<Vec<_>>(), &self.control());
         Findings { of_words, of_two_words, of_big, words_taken: 0, two_words_taken: 0, big_taken: 0 }
     }
 
@@ -227,7 +227,7 @@ fn stopped(plan: &Plan, stop: Stop) -> Finding {
 fn decide(plan: &Plan, number: &Number, control: &Control) -> Finding {
     match number {
         Number::Word(word) => plan.decide_candidates(&[word], control).swap_remove(0),
-        Number::TwoWords(words) => plan.decide_one(&Candidate::new(Number::join(*words).into()), control),
+        Number::TwoWords(words) => plan.decide(&[&Number::join(*words)], control).swap_remove(0),
         Number::Big(value) => plan.decide_candidates(&[&**value], control).swap_remove(0),
         Number::Negative(_) => BELOW_TWO.clone(),
     }
@@ -252,7 +252,8 @@ pub fn seconds(plan: &Plan, number: &Number) -> f64 {
     match number {
         Number::Word(word) => plan.seconds_for(word),
         Number::Big(value) => plan.seconds_for(value),
-        Number::TwoWords(_) | Number::Negative(_) => 0.0,
+        Number::TwoWords(words) => plan.seconds_for(&Candidate::new(Number::join(*words))),
+        Number::Negative(_) => 0.0,
     }
 }
 
@@ -266,7 +267,8 @@ pub fn accepted(plan: &Plan, number: Number) -> Result<Number, Cause> {
     let refusal = match &number {
         Number::Word(word) => plan.refusal(word),
         Number::Big(value) => plan.refusal(value),
-        Number::TwoWords(_) | Number::Negative(_) => None,
+        Number::TwoWords(words) => plan.refusal(&Candidate::new(Number::join(*words))),
+        Number::Negative(_) => None,
     };
     refusal.map_or(Ok(number), |cause| Err(cause.into()))
 }

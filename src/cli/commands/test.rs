@@ -163,7 +163,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     };
     let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
-        is_brief: plan.is_quick_on_words() && sources.iter().all(is_word),
+        is_brief: plan.is_quick_up_to(64) && sources.iter().all(is_word),
         plan,
         printer,
         shard: arguments.run.shard,

@@ -108,8 +108,8 @@ impl<'a> Waves<'a> {
     pub fn next_wave(&mut self) -> Wave {
         let (job, chunk) = (self.job, self.chunk);
         // Only `admit` heeds the settings of a line.
-        let words_are_plain = job.plan.is_quick_on_words() && !(job.plan.method == Method::Prp && chunk.has_notes());
-        let takes_two_words = words_are_plain && job.plan.takes_two_words() && self.tester.timeout.is_none();
+        let words_are_plain = job.plan.is_quick_up_to(64) && !(job.plan.method == Method::Prp && chunk.has_notes());
+        let two_words_are_plain = words_are_plain && job.plan.is_quick_up_to(128);
         let rest = &chunk.items[self.next_item..];
         let mut wave = Wave { rows: Vec::with_capacity(rest.len()), ..Wave::default() };
         for items in candidates(rest) {
@@ -119,7 +119,7 @@ impl<'a> Waves<'a> {
                 // It belongs to another shard, or its group is done.
             } else if let Some(word) = chunk.word(&items[0]).filter(|_| words_are_plain) {
                 wave.rows.push(Row::of_number(self.next_item, Number::Word(Candidate::new(word))));
-            } else if let Some(value) = takes_two_words.then(|| chunk.two_words(&items[0])).flatten() {
+            } else if let Some(value) = two_words_are_plain.then(|| chunk.two_words(&items[0])).flatten() {
                 wave.rows.push(Row::of_number(self.next_item, Number::two_words(value)));
             } else if items[0].kind == Kind::Composite {
                 wave.rows.push(Row { item: self.next_item, content: Content::Composite });

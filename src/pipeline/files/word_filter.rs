@@ -42,10 +42,11 @@ impl<N> Numbers<N> {
 /// A row for each number that has no small factor, or `None` if the chunk must go the usual way.
 pub fn survivors(job: &Job, chunk: &Chunk) -> Option<Vec<Row>> {
     let only_counts_composites = !job.printer.shows(Some(Verdict::Composite)) && !chunk.has_notes();
-    let divides_first = job.plan.method == Method::Auto && job.plan.is_quick_on_words();
+    let divides_first = job.plan.method == Method::Auto && job.plan.is_quick_up_to(64);
     if !divides_first || !only_counts_composites || job.shard.is_some() {
         return None;
     }
+    let takes_two_words = job.plan.is_quick_up_to(128);
     let mut words = Numbers::with_capacity(chunk.items.len());
     let mut two_words = Numbers::with_capacity(0);
     for (place, item) in chunk.items.iter().enumerate() {
@@ -54,7 +55,7 @@ pub fn survivors(job: &Job, chunk: &Chunk) -> Option<Vec<Row>> {
             Some(..DECIDED_BELOW) => return None,
             Some(word) => words.push_if(word % 2 == 1, word, place),
             None => {
-                let value = chunk.two_words(item).filter(|_| job.plan.takes_two_words())?;
+                let value = chunk.two_words(item).filter(|_| takes_two_words)?;
                 two_words.push_if(value % 2 == 1, value, place);
             }
         }
