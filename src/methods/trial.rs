@@ -2,6 +2,8 @@
 //!
 //! Source: Crandall and Pomerance, Prime Numbers (2005), section 3.1.
 
+use crate::arith::cpu::backend::Backend;
+use crate::arith::integer::dividend::Dividend;
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
@@ -9,8 +11,18 @@ use crate::verdict::{Evidence, Method};
 
 /// From 7 on, every prime is one of these plus a multiple of 30.
 const WHEEL: [u64; 8] = [7, 11, 13, 17, 19, 23, 29, 31];
-/// A division of words takes about as long as so many products.
-const PRODUCTS_PER_DIVISION: u64 = 8;
+
+/// So many turns of the wheel are tried at once.
+const TURNS: usize = 8;
+const OFFSETS: [u64; 8 * TURNS] = {
+    let mut offsets = [0; 8 * TURNS];
+    let mut index = 0;
+    while index < offsets.len() {
+        offsets[index] = 30 * (index / 8) as u64 + WHEEL[index % 8];
+        index += 1;
+    }
+    offsets
+};
 
 /// n must be odd and above 3.
 pub fn test<N: Natural>(n: &N, control: &Control) -> Stoppable<Evidence> {
@@ -30,19 +42,17 @@ pub fn least_odd_factor<N: Natural>(n: &N, limit: u64, control: &Control) -> Sto
 }
 
 fn divide<N: Natural>(n: &N, limit: u64, control: &Control) -> Stoppable<Option<u64>> {
-    let divides = |&divisor: &u64| divisor <= limit && n.rem_word(divisor) == 0;
-    if let Some(factor) = [3, 5].into_iter().find(divides) {
+    if let Some(factor) = [3, 5].into_iter().find(|&divisor| divisor <= limit && n.rem_word(divisor) == 0) {
         return Ok(Some(factor));
     }
     control.begin(Method::Trial.title(), limit / 30);
-    // A turn of the wheel divides each word of n by each spoke.
-    let divisions = WHEEL.len() as u64 * n.bits().div_ceil(64);
-    let mut pacer = control.pacer_for_steps_of(divisions * PRODUCTS_PER_DIVISION, 1);
-    for cycle in (0..limit).step_by(30) {
-        if let Some(factor) = WHEEL.into_iter().map(|spoke| cycle + spoke).find(divides) {
-            return Ok(Some(factor));
+    let mut pacer = control.pacer_for_steps_of(WHEEL.len() as u64 * n.bits().div_ceil(64), 1);
+    let dividend = Dividend::new(Backend::active(), n);
+    for start in (0..limit).step_by(30 * TURNS) {
+        if let Some(divisor) = dividend.first_divisor(start, &OFFSETS) {
+            return Ok((divisor <= limit).then_some(divisor));
         }
-        pacer.step()?;
+        pacer.steps(TURNS as u64)?;
     }
     Ok(None)
 }

@@ -12,7 +12,11 @@ pub fn from_words(words: impl IntoIterator<Item = u64>) -> BigUint {
 
 /// The digits of `value` in base 2^`width`, then zeros without end. `width` is at most 64.
 pub fn split(value: &BigUint, width: u32) -> impl Iterator<Item = u64> {
-    let mut words = value.iter_u64_digits();
+    split_words(value.iter_u64_digits(), width)
+}
+
+/// As [`split`], for the words of a number, lowest first.
+pub fn split_words(mut words: impl Iterator<Item = u64>, width: u32) -> impl Iterator<Item = u64> {
     let (mut pending, mut pending_bits) = (0u128, 0);
     std::iter::repeat_with(move || {
         if pending_bits < width {

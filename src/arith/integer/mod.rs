@@ -3,6 +3,7 @@
 mod chacha;
 pub mod cubic;
 pub mod decimal;
+pub mod dividend;
 pub mod division;
 pub mod elementary;
 pub mod euclid;
