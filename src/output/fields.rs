@@ -1,6 +1,7 @@
 //! The fields of `jsonl` and `csv`.
 
 use super::records::Value;
+use crate::arith::integer::decimal::print;
 use crate::input::{Number, Row};
 use crate::remark::remark;
 use crate::verdict::{Evidence, Finding, Verdict};
@@ -48,11 +49,16 @@ pub fn place_values((file, line): (Option<&str>, u64)) -> [Value<'_>; 2] {
     file.map_or([Value::Absent, Value::Absent], |file| [Value::Text(file.into()), Value::Count(line.into())])
 }
 
-fn decimal<'a>(number: &Number, input: &'a str) -> Value<'a> {
-    let is_canonical = !input.starts_with('0') && input.bytes().all(|byte| byte.is_ascii_digit());
+/// Whether the text is a number as we would print it.
+#[inline(always)]
+fn is_canonical(text: &str) -> bool {
+    text.bytes().next().is_some_and(|first| first != b'0')
+        && text.bytes().fold(true, |all, byte| all & byte.is_ascii_digit())
+}
+
+fn decimal<'a>(number: &Number) -> Value<'a> {
     let text: Cow<str> = match number {
         _ if number.bits() > MOST_BITS => return Value::Absent,
-        _ if is_canonical => input.into(),
         Number::Word(word) => word.to_string().into(),
         Number::TwoWords(words) => Number::join(*words).to_string().into(),
         Number::Big(value) => value.to_string().into(),
@@ -71,10 +77,11 @@ pub fn verdict_field(verdict: Verdict) -> &'static str {
 
 /// In the order of [`NAMES`].
 pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
-    use Value::{Absent, Count, Text};
+    use Value::{Absent, Count, Digits, Plain, Text};
     let mut values = [const { Absent }; 11];
     let [input, n, bits, verdict, method, factor, witness, rounds, error_log2, residue, reason] = &mut values;
-    *input = Text(record.input.into());
+    let is_plain_number = record.input.len() <= MOST_DIGITS && is_canonical(record.input);
+    *input = if is_plain_number { Plain(record.input) } else { Text(record.input.into()) };
     let (number, finding) = match record.outcome {
         Ok(outcome) => outcome,
         Err(cause) => {
@@ -82,12 +89,14 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
             return values;
         }
     };
-    *n = number.filter(|_| !record.is_secret).map_or(Absent, |number| decimal(number, record.input));
+    *n = number
+        .filter(|_| !record.is_secret)
+        .map_or(Absent, |number| if is_plain_number { Plain(record.input) } else { decimal(number) });
     *bits = number.map_or(Absent, |number| Count(number.bits().into()));
-    *verdict = Text(verdict_field(finding.verdict()).into());
-    *method = Text(finding.method.name().into());
+    *verdict = Plain(verdict_field(finding.verdict()));
+    *method = Plain(finding.method.name());
     *error_log2 = finding.error_log2().map_or(Absent, Count);
-    let big = |value: &BigUint| Text(crate::arith::integer::decimal::print(value).into());
+    let big = |value: &BigUint| value.try_into().map_or_else(|_| Text(print(value).into()), Digits);
     let in_words = || remark(finding).map_or(Absent, |remark| Text(remark.into()));
     match &finding.evidence {
         Evidence::Factor(value) => *factor = big(value),

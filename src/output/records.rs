@@ -9,6 +9,10 @@ pub enum Value<'a> {
     Real(f64),
     /// A string in JSON.
     Text(Cow<'a, str>),
+    /// A string in JSON that needs no escaping, in either format: decimal digits or one of our own names.
+    Plain(&'a str),
+    /// The decimal digits of this number, as a string in JSON.
+    Digits(u64),
     /// An array of objects in JSON, whose fields have these names. CSV has no room for it.
     Objects(&'a [&'a str], Vec<Vec<Value<'a>>>),
     /// An object in JSON, with a letter for each name. CSV has no room for it.
@@ -29,9 +33,11 @@ fn write_object(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
         out.extend(name.as_bytes());
         out.extend(b"\":");
         match value {
-            Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
+            Value::Count(count) => write_count(*count, out),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_json_string(text, out),
+            Value::Plain(text) => write_quoted(text, out),
+            Value::Digits(number) => write_quoted(itoa::Buffer::new().format(*number), out),
             Value::Objects(names, objects) => {
                 out.push(b'[');
                 for (index, object) in objects.iter().enumerate() {
@@ -50,6 +56,22 @@ fn write_object(names: &[&str], values: &[Value], out: &mut Vec<u8>) {
         }
     }
     out.push(b'}');
+}
+
+/// Nearly every count fits 64 bits, which are much quicker to print.
+#[inline(always)]
+fn write_count(count: i128, out: &mut Vec<u8>) {
+    match i64::try_from(count) {
+        Ok(short) => out.extend(itoa::Buffer::new().format(short).as_bytes()),
+        Err(_) => out.extend(count.to_string().as_bytes()),
+    }
+}
+
+#[inline(always)]
+fn write_quoted(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    out.extend(text.as_bytes());
+    out.push(b'"');
 }
 
 /// Escapes more than JSON requires, so that nothing in it can act on a terminal.
@@ -75,9 +97,11 @@ pub fn write_csv(values: &[Value], out: &mut Vec<u8>) {
             out.push(b',');
         }
         match value {
-            Value::Count(count) => out.extend(itoa::Buffer::new().format(*count).as_bytes()),
+            Value::Count(count) => write_count(*count, out),
             Value::Real(real) => out.extend(serde_json::Value::from(*real).to_string().as_bytes()),
             Value::Text(text) => write_csv_cell(text, false, out),
+            Value::Plain(text) => out.extend(text.as_bytes()),
+            Value::Digits(number) => out.extend(itoa::Buffer::new().format(*number).as_bytes()),
             Value::Words(words) => write_csv_cell(&words.join(" "), false, out),
             Value::Absent | Value::Objects(..) | Value::Variables(..) => {}
         }
