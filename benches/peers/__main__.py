@@ -1,6 +1,6 @@
 """Prints our times beside the peers' as a Markdown table. Usage: python3 benches/peers [GROUP...]
 
-The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp gmp-ecm libmath-prime-util-perl libmath-prime-util-gmp-perl
+The peers: pip install gmpy2 python-flint; apt install primesieve-bin primecount-bin openssl pari-gp gmp-ecm libgmp-dev libmath-prime-util-perl libmath-prime-util-gmp-perl
 The rows of pfgw64, prst and srsieve2 run if those are on the path.
 """
 
@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 
+import grid
 import growth
 import rows_audit
 import rows_factor
@@ -24,6 +25,7 @@ from timing import BINARY, ROOT, measure, output_of, table_head, titles_by_backe
 def main() -> None:
     groups = {group.__name__: group for module in [rows_test, rows_search, rows_proof, rows_huge, rows_hunters, rows_factor, rows_audit, rows_projects] for group in module.GROUPS}
     tables: dict[str, Callable[[], None]] = {
+        "grid": grid.print_table,
         "growth": growth.print_table,
         "timeouts": timeouts.print_table,
     }

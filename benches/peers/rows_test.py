@@ -52,11 +52,23 @@ def file_row(kind: str, bits: int, numbers: list[int]) -> Row:
 
 
 def words() -> Iterator[Row]:
-    path = write_numbers("words.txt", odd_numbers(64, 5_000_000))
-    same = output_of(BINARY, "test", path, "--only", "prime") == output_of(EXAMPLES / "word_filter", path)
-    require(same, "we agree with machine-prime")
-    peer = {"machine-prime filter": process(EXAMPLES / "word_filter", path)}
-    yield Row("file of 5 million odd 64-bit numbers, `--only prime`", primality("test", path, "--only", "prime"), peer, repeats=9)
+    files = [
+        ("5 million odd 64-bit numbers", odd_numbers(64, 5_000_000)),
+        ("a million 32-bit primes", primes(32, 1_000_000)),
+        ("the numbers up to 10 million", list(range(1, 10_000_001))),
+    ]
+    for name, numbers in files:
+        path = write_numbers("words.txt", numbers)
+        same = output_of(BINARY, "test", path, "--only", "prime") == output_of(EXAMPLES / "word_filter", path)
+        require(same, "we agree with machine-prime")
+        peer = {"machine-prime filter": process(EXAMPLES / "word_filter", path)}
+        yield Row(f"file of {name}, `--only prime`", primality("test", path, "--only", "prime"), peer, repeats=9)
+
+
+def formats() -> Iterator[Row]:
+    path = write_numbers("words.txt", odd_numbers(64, 2_000_000))
+    peer = {"our `--format text`": primality("test", path)}
+    yield Row("`--format jsonl` on 2 million odd 64-bit numbers", primality("test", path, "--format", "jsonl"), peer, peers_follow_backend=True)
 
 
 def two_words() -> Iterator[Row]:
@@ -72,14 +84,6 @@ def files() -> Iterator[Row]:
     for bits, prime_count, odd_count in FILES:
         yield file_row("primes", bits, primes(bits, prime_count))
         yield file_row("odd numbers", bits, odd_numbers(bits, odd_count))
-
-
-def rounds() -> Iterator[Row]:
-    numbers = primes(2048, 128)[:32]
-    draws = random.Random(1)
-    powers = [(draws.randrange(2, n - 1), n >> 1, n) for n in numbers for _ in range(10)]
-    ours = primality("test", write_numbers("file.txt", numbers), "--method", "mr", "--rounds", "10")
-    yield Row("`mr --rounds 10` on 32 primes, 2048 bits", ours, modular_powers(powers))
 
 
 def in_process(path: Path) -> float:
@@ -102,4 +106,4 @@ def start_up() -> Iterator[Row]:
     yield Row("`test 97`, whole process", process(BINARY, "test", "97"), {"`factor 97`": process("factor", "97")}, repeats=300, cores=2)
 
 
-GROUPS = [words, two_words, files, rounds, singles, threads, start_up]
+GROUPS = [words, formats, two_words, files, singles, threads, start_up]
