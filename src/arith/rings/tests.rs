@@ -4,7 +4,7 @@ use super::fixed::FixedRing;
 use super::float::FloatRing;
 use super::lanes::LaneRing;
 use super::lanes::layout::Layout;
-use super::lanes::two_words::TwoWordLaneRing;
+use super::lanes::short::ShortLaneRing;
 use super::ring::{self, Ring, lanes_where};
 use super::wide::{
     WideRing,
@@ -289,9 +289,9 @@ fn two_word_lanes<S: Simd, const VECTORS: usize>(simd: S) {
     let mut random = Random::for_test(11);
     for bits in 65..=128 {
         let pool: Vec<BigUint> = [moduli(bits, &mut random), moduli(65, &mut random)].concat();
-        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(TwoWordLaneRing::<S, VECTORS>::LANES).collect();
+        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(ShortLaneRing::<S, VECTORS>::LANES).collect();
         let ring =
-            TwoWordLaneRing::<S, VECTORS>::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
+            ShortLaneRing::<S, VECTORS>::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
         check(&ring, &all, ring.bits(), &mut random);
     }
 }

@@ -8,8 +8,8 @@ mod kernel;
 pub mod layout;
 mod limbs;
 mod rows;
+pub mod short;
 mod sparse;
-pub mod two_words;
 
 use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};
 use crate::arith::cpu::integer_vectors::simd::Simd;

@@ -26,7 +26,7 @@ struct Modulus<S: Simd> {
 }
 
 /// Elements and subtrahends are as in [`LaneRing`](super::LaneRing).
-pub struct TwoWordLaneRing<S: Simd, const VECTORS: usize> {
+pub struct ShortLaneRing<S: Simd, const VECTORS: usize> {
     simd: S,
     length: usize,
     moduli: [Modulus<S>; VECTORS],
@@ -75,7 +75,7 @@ fn square<S: Simd>(limbs: Limbs<S>, a: &[S::Vector], doublings: S::Vector) -> Co
     columns
 }
 
-impl<S: Simd, const VECTORS: usize> TwoWordLaneRing<S, VECTORS> {
+impl<S: Simd, const VECTORS: usize> ShortLaneRing<S, VECTORS> {
     const WIDTH: u32 = if S::SPLITS_PRODUCTS { 52 } else { 29 };
     /// The shorter holds all numbers that the exact bases decide.
     const LENGTHS: [usize; 2] = if S::SPLITS_PRODUCTS { [2, 3] } else { [3, 5] };
@@ -263,7 +263,7 @@ impl<S: Simd, const VECTORS: usize> TwoWordLaneRing<S, VECTORS> {
     }
 }
 
-impl<S: Simd, const VECTORS: usize> Ring for TwoWordLaneRing<S, VECTORS> {
+impl<S: Simd, const VECTORS: usize> Ring for ShortLaneRing<S, VECTORS> {
     const LANES: usize = VECTORS * S::LANES;
     type Int = u128;
     type Element = Element<S, VECTORS>;
