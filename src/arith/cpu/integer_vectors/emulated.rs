@@ -1,12 +1,12 @@
 //! The portable twin of both instruction sets, for tests: it runs the vector kernels on any CPU.
 //! Outside tests, the scalar rings are faster than this.
 
-use super::simd::{AcrossLanes, MaskedLanes, Simd};
-use std::array::from_fn;
+use super::simd::{AcrossLanes, MaskedLanes, Simd, array_of};
 
 #[derive(Clone, Copy)]
 pub struct Emulated<const SPLITS_PRODUCTS: bool, const LANES: usize = 3>;
 
+#[inline]
 fn product_of_low_bits(a: u64, b: u64, bits: u32) -> u128 {
     u128::from(a % (1 << bits)) * u128::from(b % (1 << bits))
 }
@@ -21,47 +21,56 @@ impl<const SPLITS: bool, const LANES: usize> Simd for Emulated<SPLITS, LANES> {
         work()
     }
 
+    #[inline]
     fn gather(self, value: impl FnMut(usize) -> u64) -> [u64; LANES] {
-        from_fn(value)
+        array_of(value)
     }
 
     fn lane(self, a: [u64; LANES], lane: usize) -> u64 {
         a[lane]
     }
 
+    #[inline]
     fn add(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         // Karatsuba's sums of whole products may wrap around. A column of split products never does.
-        from_fn(|lane| if SPLITS { a[lane].strict_add(b[lane]) } else { a[lane].wrapping_add(b[lane]) })
+        array_of(|lane| if SPLITS { a[lane].strict_add(b[lane]) } else { a[lane].wrapping_add(b[lane]) })
     }
 
+    #[inline]
     fn sub(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane].wrapping_sub(b[lane]))
+        array_of(|lane| a[lane].wrapping_sub(b[lane]))
     }
 
+    #[inline]
     fn and(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane] & b[lane])
+        array_of(|lane| a[lane] & b[lane])
     }
 
+    #[inline]
     fn xor(self, a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane] ^ b[lane])
+        array_of(|lane| a[lane] ^ b[lane])
     }
 
+    #[inline]
     fn shift_left(self, a: [u64; LANES], counts: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane].strict_mul(1 << counts[lane]))
+        array_of(|lane| a[lane].strict_mul(1 << counts[lane]))
     }
 
+    #[inline]
     fn shift_right(self, a: [u64; LANES], counts: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| a[lane] >> counts[lane])
+        array_of(|lane| a[lane] >> counts[lane])
     }
 
+    #[inline]
     fn add_low(self, sum: [u64; LANES], a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         let low = |a, b| if SPLITS { product_of_low_bits(a, b, 52) % (1 << 52) } else { product_of_low_bits(a, b, 32) };
-        self.add(sum, from_fn(|lane| low(a[lane], b[lane]) as u64))
+        self.add(sum, array_of(|lane| low(a[lane], b[lane]) as u64))
     }
 
+    #[inline]
     fn add_high(self, sum: [u64; LANES], a: [u64; LANES], b: [u64; LANES]) -> [u64; LANES] {
         let high = |a, b| if SPLITS { product_of_low_bits(a, b, 52) >> 52 } else { 0 };
-        self.add(sum, from_fn(|lane| high(a[lane], b[lane]) as u64))
+        self.add(sum, array_of(|lane| high(a[lane], b[lane]) as u64))
     }
 }
 
@@ -71,7 +80,7 @@ impl<const SPLITS: bool, const LANES: usize> AcrossLanes for Emulated<SPLITS, LA
     }
 
     fn straddle<const DROPPED: i32>(self, above: [u64; LANES], below: [u64; LANES]) -> [u64; LANES] {
-        from_fn(|lane| [below, above].as_flattened()[lane + DROPPED as usize])
+        array_of(|lane| [below, above].as_flattened()[lane + DROPPED as usize])
     }
 }
 
@@ -81,6 +90,6 @@ impl MaskedLanes for Emulated<true, 8> {
     }
 
     fn increment_where(self, a: [u64; 8], lanes: u8) -> [u64; 8] {
-        self.add(a, from_fn(|lane| u64::from(lanes >> lane & 1)))
+        self.add(a, array_of(|lane| u64::from(lanes >> lane & 1)))
     }
 }
