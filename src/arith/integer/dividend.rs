@@ -4,6 +4,7 @@ use super::float_product::{self, MODULUS_LIMIT, to_float};
 use super::limbs::split_words;
 use super::natural::Natural;
 use crate::arith::cpu::backend::{Backend, Fma};
+use std::array::from_fn;
 
 /// A remainder times 2^`DIGIT_BITS`, plus a digit, is within the bound of `float_product`.
 const DIGIT_BITS: u64 = 50;
@@ -42,29 +43,33 @@ fn first_zero_remainder<const COUNT: usize>(
     offsets: &[u64; COUNT],
 ) -> Option<usize> {
     const RADIX: f64 = (1u64 << DIGIT_BITS) as f64;
+    const LANES: usize = 16;
+    const { assert!(COUNT.is_multiple_of(LANES)) };
     let (&highest, lower) = digits.split_first()?;
     fma.enable(
         #[inline(always)]
         || {
-            let (mut divisors, mut reciprocals, mut remainders) = ([0.0; COUNT], [0.0; COUNT], [0.0; COUNT]);
-            for index in 0..COUNT {
-                divisors[index] = to_float(start + offsets[index]);
-                reciprocals[index] = 1.0 / divisors[index];
-                remainders[index] = float_product::reduce(highest, divisors[index], reciprocals[index]);
-            }
-            for &digit in lower {
-                for index in 0..COUNT {
-                    remainders[index] = float_product::multiply_add(
-                        remainders[index],
-                        RADIX,
-                        digit,
-                        divisors[index],
-                        reciprocals[index],
-                    );
+            for (group, offsets) in offsets.as_chunks::<LANES>().0.iter().enumerate() {
+                let divisors: [f64; LANES] = from_fn(|lane| to_float(start.wrapping_add(offsets[lane])));
+                let reciprocals: [f64; LANES] = from_fn(|lane| 1.0 / divisors[lane]);
+                let mut remainders: [f64; LANES] =
+                    from_fn(|lane| float_product::reduce(highest, divisors[lane], reciprocals[lane]));
+                for &digit in lower {
+                    for lane in 0..LANES {
+                        remainders[lane] = float_product::multiply_add(
+                            remainders[lane],
+                            RADIX,
+                            digit,
+                            divisors[lane],
+                            reciprocals[lane],
+                        );
+                    }
+                }
+                if remainders.iter().fold(false, |any, &remainder| any | (remainder == 0.0)) {
+                    return Some(group * LANES + remainders.iter().position(|&remainder| remainder == 0.0)?);
                 }
             }
-            let has_zero = remainders.iter().fold(false, |any, &remainder| any | (remainder == 0.0));
-            if has_zero { remainders.iter().position(|&remainder| remainder == 0.0) } else { None }
+            None
         },
     )
 }

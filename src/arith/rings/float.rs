@@ -22,10 +22,11 @@ fn each_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> [T; LANES] {
     values
 }
 
-/// Vector instructions choose by the sign bit, so the bit is moved there.
+/// `a` if the word has this bit, and otherwise `b`. A mask keeps the compiler from turning the choice into a branch.
 #[inline(always)]
-fn has_bit(value: u64, index: u64) -> bool {
-    ((value << (63 - index)) as i64) < 0
+fn select_by_bit(word: u64, index: u64, a: f64, b: f64) -> f64 {
+    let mask = (((word << (63 - index)) as i64) >> 63) as u64;
+    f64::from_bits(a.to_bits() & mask | b.to_bits() & !mask)
 }
 
 fn longest(values: &[u64; LANES]) -> u64 {
@@ -156,7 +157,7 @@ impl Ring for FloatRing {
             let mut power = self.one();
             for index in 0..longest(exponents) {
                 for lane in 0..LANES {
-                    let factor = if has_bit(exponents[lane], index) { square[lane] } else { 1.0 };
+                    let factor = select_by_bit(exponents[lane], index, square[lane], 1.0);
                     power[lane] = self.product_in(lane, power[lane], factor);
                     square[lane] = self.product_in(lane, square[lane], square[lane]);
                 }
@@ -171,7 +172,7 @@ impl Ring for FloatRing {
             let (mut even, mut odd) = ([2.0; LANES], *p);
             for index in (0..longest(swaps)).rev() {
                 for lane in 0..LANES {
-                    let squared = if has_bit(swaps[lane], index) { odd[lane] } else { even[lane] };
+                    let squared = select_by_bit(swaps[lane], index, odd[lane], even[lane]);
                     odd[lane] = self.multiply_add_in(lane, even[lane], odd[lane], -p[lane]);
                     even[lane] = self.multiply_add_in(lane, squared, squared, -2.0);
                 }
