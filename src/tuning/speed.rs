@@ -23,6 +23,9 @@ pub const TWO_WORD_IFMA_VECTORS: usize = 2;
 #[cfg(any(target_arch = "x86_64", test))]
 pub const TWO_WORD_AVX2_VECTORS: usize = 3;
 
+/// Up to this size, exponentiations run in the ring of lanes that allocates nothing, which has room for no more.
+pub const MOST_BITS_FOR_SHORT_LANES: u64 = 256;
+
 /// The time of a full group of lanes over that of one number alone, rounded up, measured in `cargo bench`.
 /// `None` where a full group is no quicker.
 pub fn fewest_jobs_for_ifma_lanes(bits: u64) -> Option<usize> {

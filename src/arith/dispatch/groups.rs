@@ -12,7 +12,7 @@ use crate::arith::rings::float::FloatRing;
 use crate::arith::rings::ring::{MAX_LANES, PerLane, Ring, per_lane};
 use crate::arith::rings::word::WordRing;
 #[cfg(target_arch = "x86_64")]
-use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::short::ShortLaneRing};
+use crate::arith::{cpu::integer_vectors::simd::Simd, rings::lanes::short::TwoWordLaneRing};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning::{self, TWO_WORD_LANES, WORD_LANES};
@@ -89,11 +89,11 @@ fn run_in_two_word_lanes<S: Simd, const VECTORS: usize, J: LaneJob<u128>>(
     jobs: &[J],
     control: &Control,
 ) -> Stoppable<Vec<J::Output>> {
-    let lanes = ShortLaneRing::<S, VECTORS>::LANES;
+    let lanes = TwoWordLaneRing::<S, VECTORS>::LANES;
     let mut outputs = Vec::with_capacity(jobs.len() + lanes);
     for group in jobs.chunks(lanes) {
-        let moduli: [u128; MAX_LANES] = padded_moduli(group);
-        run_padded(&ShortLaneRing::<S, VECTORS>::new(simd, &moduli[..lanes]), group, &mut outputs, control)?;
+        let moduli: PerLane<&u128> = (0..lanes).map(|lane| group[lane.min(group.len() - 1)].modulus()).collect();
+        run_padded(&TwoWordLaneRing::<S, VECTORS>::new(simd, &moduli), group, &mut outputs, control)?;
     }
     Ok(outputs)
 }

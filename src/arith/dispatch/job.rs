@@ -30,6 +30,10 @@ impl Profile {
         !matches!(self, Self::Single | Self::SingleLong)
     }
 
+    pub const fn uses_short_lanes(self) -> bool {
+        matches!(self, Self::Power | Self::LucasLadder)
+    }
+
     pub const fn uses_transform_lanes(self) -> bool {
         matches!(self, Self::Power | Self::LucasLadder | Self::LongSequence)
     }

@@ -14,6 +14,7 @@ use crate::arith::rings::wide::{WideRing, kernel::Kernel, scalar::ScalarKernel};
 #[cfg(target_arch = "x86_64")]
 use crate::arith::rings::{
     lanes::LaneRing,
+    lanes::short::FourWordLaneRing,
     wide::folding::{self, FoldingKernel},
     wide::ifma::{self, IfmaKernel},
 };
@@ -59,16 +60,22 @@ pub fn lane_plan(backend: Backend, profile: Profile, modulus: Modulus) -> LanePl
     } else if backend.ifma.is_some() {
         tuning::fewest_jobs_for_ifma_lanes(n.bits()).map(|fewest_jobs| LanePlan { lanes: 8, fewest_jobs })
     } else if backend.avx2.is_some() {
+        // The short ring interleaves two vectors.
+        let lanes = if takes_short_lanes(profile, n) { 8 } else { 4 };
         tuning::fewest_jobs_for_avx2_lanes(
             n.bits(),
             matches!(profile, Profile::BatchOfSums),
             backend.has_narrow_vector_units,
         )
-        .map(|fewest_jobs| LanePlan { lanes: 4, fewest_jobs })
+        .map(|fewest_jobs| LanePlan { lanes, fewest_jobs })
     } else {
         None
     };
     plan.unwrap_or(LanePlan { lanes: 1, fewest_jobs: 1 })
+}
+
+fn takes_short_lanes(profile: Profile, n: &BigUint) -> bool {
+    profile.uses_short_lanes() && n.bits() <= tuning::MOST_BITS_FOR_SHORT_LANES
 }
 
 fn quadratic_cost(backend: Backend, n: &BigUint, in_lanes: bool) -> f64 {
@@ -144,7 +151,14 @@ pub fn run_group<J: LaneJob<BigUint>>(
     control.check_for_stop()?;
     #[cfg(target_arch = "x86_64")]
     if const { J::PROFILE.uses_lanes() } && group.len() > 1 {
+        let is_short = group.iter().all(|job| takes_short_lanes(J::PROFILE, job.modulus()));
         match (backend.ifma, backend.avx2) {
+            (Some(ifma), _) if const { J::PROFILE.uses_short_lanes() } && is_short => {
+                return run_in_short_lanes::<_, 1, _>(ifma, group, control);
+            }
+            (_, Some(avx2)) if const { J::PROFILE.uses_short_lanes() } && is_short => {
+                return run_in_short_lanes::<_, 2, _>(avx2, group, control);
+            }
             (Some(ifma), _) => return run_in_lanes(ifma, group, control),
             (_, Some(avx2)) => return run_in_lanes(avx2, group, control),
             _ => {}
@@ -163,6 +177,19 @@ fn run_in_lanes<S: Simd, J: LaneJob<BigUint>>(
     let ring = LaneRing::new(simd, padded.iter().map(|job| job.modulus()).collect())
         .expect("the lane plan keeps to sizes that have a layout");
     let mut outputs = J::run(&ring, &padded, control)?;
+    outputs.truncate(group.len());
+    Ok(outputs)
+}
+
+#[cfg(target_arch = "x86_64")]
+fn run_in_short_lanes<S: Simd, const VECTORS: usize, J: LaneJob<BigUint>>(
+    simd: S,
+    group: &[&J],
+    control: &Control,
+) -> Stoppable<PerLane<J::Output>> {
+    let padded: PerLane<&J> = (0..VECTORS * S::LANES).map(|lane| group[lane.min(group.len() - 1)]).collect();
+    let moduli: PerLane<&BigUint> = padded.iter().map(|job| job.modulus()).collect();
+    let mut outputs = J::run(&FourWordLaneRing::<S, VECTORS>::new(simd, &moduli), &padded, control)?;
     outputs.truncate(group.len());
     Ok(outputs)
 }

@@ -7,7 +7,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::{Integer, Roots};
 use num_traits::{CheckedAdd, ToPrimitive};
 use std::num::NonZeroU32;
-use std::ops::BitXor;
+use std::ops::{BitXor, Shl};
 
 pub trait Natural:
     HasForms
@@ -15,6 +15,7 @@ pub trait Natural:
     + Roots
     + CheckedAdd
     + ToPrimitive
+    + Shl<u64, Output = Self>
     + for<'a> BitXor<&'a Self, Output = Self>
     + From<u64>
     + Send

@@ -2,10 +2,10 @@
 //!
 //! Source: Montgomery (1985), Modular multiplication without trial division.
 
-/// Repeats `$body` with each constant `$row` below `$count`, which is at most 8.
+/// Repeats `$body` with each constant `$row` below `$count`, which is at most 9.
 macro_rules! each_row {
     ($row:ident < $count:ident, $body:block) => {
-        each_row!($row < $count, $body, 0 1 2 3 4 5 6 7)
+        each_row!($row < $count, $body, 0 1 2 3 4 5 6 7 8)
     };
     ($row:ident < $count:ident, $body:block, $($index:literal)*) => {$(
         if $index < $count {

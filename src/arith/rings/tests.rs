@@ -26,6 +26,7 @@ use crate::runtime::control::Control;
 use crate::tuning::{TWO_WORD_AVX2_VECTORS, TWO_WORD_IFMA_VECTORS};
 use num_bigint::BigUint;
 use num_traits::{One, WrappingNeg, Zero};
+use std::ops::RangeInclusive;
 
 /// All ones, a lone top bit, and a random pattern.
 fn moduli(bits: u64, random: &mut Random) -> [BigUint; 3] {
@@ -285,19 +286,34 @@ fn lane_ring<S: Simd>(simd: S) {
     }
 }
 
-fn two_word_lanes<S: Simd, const VECTORS: usize>(simd: S) {
+fn short_lanes<S: Simd, N: Natural + TryFrom<BigUint>, const VECTORS: usize, const LIMBS: usize>(
+    simd: S,
+    sizes: RangeInclusive<u64>,
+) {
     let mut random = Random::for_test(11);
-    for bits in 65..=128 {
+    for bits in sizes {
         let pool: Vec<BigUint> = [moduli(bits, &mut random), moduli(65, &mut random)].concat();
-        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(ShortLaneRing::<S, VECTORS>::LANES).collect();
-        let ring =
-            ShortLaneRing::<S, VECTORS>::new(simd, &all.iter().map(|&n| n.try_into().unwrap()).collect::<Vec<_>>());
+        let all: Vec<&BigUint> = pool[..5].iter().cycle().take(VECTORS * S::LANES).collect();
+        let narrow: Vec<N> = all.iter().map(|&n| n.clone().try_into().ok().unwrap()).collect();
+        let ring = ShortLaneRing::<S, N, VECTORS, LIMBS>::new(simd, &narrow.iter().collect::<Vec<_>>());
         check(&ring, &all, ring.bits(), &mut random);
+
+        let bases: Vec<N> = narrow.iter().map(|n| random.below(n)).collect();
+        let exponents: Vec<N> = (0..).zip(&narrow).map(|(lane, n)| n.shifted_right(lane * lane * 7 % 140)).collect();
+        for (lane, power) in ring.values(&ring.quick_power(&bases, &exponents).unwrap()).iter().enumerate() {
+            assert_eq!(power.to_big(), bases[lane].to_big().modpow(&exponents[lane].to_big(), all[lane]));
+        }
     }
 }
 
+/// With the numbers of vectors that AVX2 and IFMA use.
+fn short_lanes_of_both_types<S: Simd, const FOR_TWO_WORDS: usize, const FOR_FOUR_WORDS: usize>(simd: S) {
+    short_lanes::<S, u128, FOR_TWO_WORDS, 5>(simd, 65..=128);
+    short_lanes::<S, BigUint, FOR_FOUR_WORDS, 9>(simd, 120..=256);
+}
+
 #[test]
-fn two_words_in_scalar_code_and_in_emulated_lanes() {
+fn short_moduli_in_scalar_code_and_in_emulated_lanes() {
     let mut random = Random::for_test(12);
     for bits in 65..=128 {
         let all = moduli(bits, &mut random);
@@ -308,8 +324,8 @@ fn two_words_in_scalar_code_and_in_emulated_lanes() {
             &mut random,
         );
     }
-    two_word_lanes::<_, TWO_WORD_AVX2_VECTORS>(Emulated::<false>);
-    two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>(Emulated::<true>);
+    short_lanes_of_both_types::<_, TWO_WORD_AVX2_VECTORS, 2>(Emulated::<false>);
+    short_lanes_of_both_types::<_, TWO_WORD_IFMA_VECTORS, 1>(Emulated::<true>);
 }
 
 /// Karatsuba's kernel takes wider limbs while those of the modulus have a small enough sum. These moduli
@@ -349,8 +365,8 @@ fn vector_rings_of_this_cpu() {
     Backend::detect().avx2.into_iter().for_each(lane_ring);
     Backend::detect().avx2.into_iter().for_each(lanes_at_the_limit_of_wider_limbs);
     Backend::detect().ifma.into_iter().for_each(lane_ring);
-    Backend::detect().avx2.into_iter().for_each(two_word_lanes::<_, TWO_WORD_AVX2_VECTORS>);
-    Backend::detect().ifma.into_iter().for_each(two_word_lanes::<_, TWO_WORD_IFMA_VECTORS>);
+    Backend::detect().avx2.into_iter().for_each(short_lanes_of_both_types::<_, TWO_WORD_AVX2_VECTORS, 2>);
+    Backend::detect().ifma.into_iter().for_each(short_lanes_of_both_types::<_, TWO_WORD_IFMA_VECTORS, 1>);
 }
 
 #[test]

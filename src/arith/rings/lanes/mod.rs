@@ -9,6 +9,7 @@ pub mod layout;
 mod limbs;
 mod rows;
 pub mod short;
+mod short_kernel;
 mod sparse;
 
 use super::ring::{LaneSet, PerLane, Ring, Subtrahend, lanes_where, per_lane};

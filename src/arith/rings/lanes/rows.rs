@@ -214,5 +214,8 @@ fn square_rows<S: Simd, const N: usize, const P: usize>(
 #[inline(always)]
 pub fn load<T: Copy, const N: usize, const P: usize>(polynomial: usize, values: &[[T; P]]) -> [T; N] {
     let values = &values[..N];
-    array_of(|index| values[index][polynomial])
+    array_of(
+        #[inline(always)]
+        |index| values[index][polynomial],
+    )
 }
