@@ -105,15 +105,17 @@ impl<'a, R: Ring> Base<'a, R> {
     /// (a|n).
     pub fn jacobi_symbol(&self) -> Stoppable<JacobiSymbol> {
         let &Moduli { ring, numbers, control } = self.n;
-        let mut lanes = JacobiSymbol::default();
-        for (lane, (base, n)) in self.values.iter().zip(numbers).enumerate() {
-            let symbol = twice(ring, control, || jacobi::within(base, n.value(), control))?;
-            self.n.observe(|| Event::JacobiSymbol(symbol));
-            lanes.is_zero |= LaneSet::from(symbol == 0) << lane;
-            lanes.is_one |= LaneSet::from(symbol == 1) << lane;
-            lanes.is_minus_one |= LaneSet::from(symbol == -1) << lane;
-        }
-        Ok(lanes)
+        twice(ring, control, || {
+            let (mut lanes, mut lane) = (JacobiSymbol::default(), 0);
+            jacobi::of_pairs(self.values, numbers, control, |symbol| {
+                self.n.observe(|| Event::JacobiSymbol(symbol));
+                lanes.is_zero |= LaneSet::from(symbol == 0) << lane;
+                lanes.is_one |= LaneSet::from(symbol == 1) << lane;
+                lanes.is_minus_one |= LaneSet::from(symbol == -1) << lane;
+                lane += 1;
+            })?;
+            Ok(lanes)
+        })
     }
 }
 
