@@ -1,7 +1,7 @@
 //! The bases that a test tries.
 
 use crate::arith::dispatch::HasRings;
-use crate::arith::integer::random::{Key, Random};
+use crate::arith::integer::random::{Key, Random, unrepeatable_below};
 use crate::candidate::Candidate;
 use crate::verdict::Evidence;
 use num_bigint::BigUint;
@@ -27,16 +27,16 @@ pub struct Schedule<'a, N> {
     n: &'a N,
     /// How many bases have been taken or skipped.
     position: u64,
-    /// A random first base that was drawn together with those of other numbers.
+    /// With a seed, the first base, which was drawn together with those of other numbers.
     first_draw: Option<N>,
-    /// The number's own random stream. It is started only if it is needed, since most composites fail their first round.
+    /// With a seed, the number's own stream. It starts only when needed, since most composites fail their first round.
     stream: Option<Box<Random>>,
 }
 
 impl<N: HasRings> Iterator for Schedule<'_, N> {
     type Item = N;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<N> {
         let n = self.n;
         let position = self.position;
@@ -44,6 +44,7 @@ impl<N: HasRings> Iterator for Schedule<'_, N> {
         match self.bases {
             Bases::None => None,
             Bases::Random { count, .. } if position >= *count => None,
+            Bases::Random { key, .. } if !key.is_repeatable => Some(unrepeatable_below(&n.minus(3)) + N::from(2)),
             Bases::Random { key, .. } => {
                 Some(self.first_draw.take().unwrap_or_else(|| self.draw(key, position)) + N::from(2))
             }
@@ -80,7 +81,7 @@ impl Bases {
     /// The same as [`Self::schedule`] for each number, but quicker.
     pub fn schedules<'a, N: HasRings>(&'a self, numbers: &'a [&Candidate<N>]) -> impl Iterator<Item = Schedule<'a, N>> {
         let first_draws = match self {
-            Self::Random { key, .. } => key.first_draws(numbers, |n| n.minus(3)),
+            Self::Random { key, .. } if key.is_repeatable => key.first_draws(numbers, |n| n.minus(3)),
             _ => Vec::new(),
         };
         let mut first_draws = first_draws.into_iter();

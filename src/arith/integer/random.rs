@@ -1,6 +1,7 @@
 //! Random numbers: ChaCha20, keyed by the operating system or by a seed.
 
 use super::chacha;
+use super::limbs::multiply_add;
 use super::natural::Natural;
 use crate::arith::cpu::backend::Backend;
 use crate::candidate::Candidate;
@@ -10,29 +11,33 @@ use std::array::from_fn;
 
 /// The source of every random choice in one run.
 #[derive(Clone, Copy)]
-pub struct Key([u8; 32]);
+pub struct Key {
+    bytes: [u8; 32],
+    /// Whether the user chose it, and so may expect the same choices again.
+    pub is_repeatable: bool,
+}
 
 impl Key {
     pub fn from_seed(seed: u64) -> Self {
         let mut key = [0; 32];
         key[..8].copy_from_slice(&seed.to_le_bytes());
-        Self(key)
+        Self { bytes: key, is_repeatable: true }
     }
 
     pub fn from_system() -> Result<Self, String> {
         let mut key = [0; 32];
         SysRng.try_fill_bytes(&mut key).map_err(|cause| format!("the system gave no random bytes: {cause}"))?;
-        Ok(Self(key))
+        Ok(Self { bytes: key, is_repeatable: false })
     }
 
     pub fn filled_by(fill: impl FnOnce(&mut [u8])) -> Self {
         let mut key = [0; 32];
         fill(&mut key);
-        Self(key)
+        Self { bytes: key, is_repeatable: true }
     }
 
     pub fn stream(self, index: u64) -> Random {
-        let mut generator = ChaCha20Rng::from_seed(self.0);
+        let mut generator = ChaCha20Rng::from_seed(self.bytes);
         generator.set_stream(index);
         Random(generator)
     }
@@ -48,7 +53,7 @@ impl Key {
         let mut draws = Vec::with_capacity(numbers.len());
         for group in numbers.chunks(chacha::STREAMS) {
             let streams = from_fn(|lane| group.get(lane).map_or(0, |n| stream_index(n.value())));
-            for (n, block) in group.iter().zip(&chacha::first_blocks(Backend::active(), &self.0, streams)) {
+            for (n, block) in group.iter().zip(&chacha::first_blocks(Backend::active(), &self.bytes, streams)) {
                 let bound = bound(n);
                 let mut words = block.iter();
                 let mut is_block_enough = true;
@@ -63,6 +68,21 @@ impl Key {
             }
         }
         draws
+    }
+}
+
+/// Uniform from 0 to `bound` - 1, from this thread's own generator, which the operating system has seeded. It is quicker
+/// than starting a stream for each number, and cannot be repeated.
+#[inline]
+pub fn unrepeatable_below<N: Natural>(bound: &N) -> N {
+    let mut generator = rand::rng();
+    let Some(bound) = bound.to_word() else { return bound.random_below(|| generator.next_u64()) };
+    // Lemire (2019): the high word of this product is uniform, once the few lowest values of its low word are rejected.
+    loop {
+        let (low, high) = multiply_add(generator.next_u64(), bound, 0, 0);
+        if low >= bound || low >= bound.wrapping_neg() % bound {
+            return high.into();
+        }
     }
 }
 
@@ -103,8 +123,23 @@ mod tests {
         let streams = [0, 1, 2, u32::MAX.into(), 1 << 32, 0x0123_4567_89AB_CDEF, 1 << 63, u64::MAX];
         let expected = streams.map(|index| key.stream(index)).map(|mut stream| from_fn(|_| stream.0.next_u64()));
         for backend in Backend::all() {
-            assert_eq!(chacha::first_blocks(backend, &key.0, streams), expected);
+            assert_eq!(chacha::first_blocks(backend, &key.bytes, streams), expected);
         }
+    }
+
+    /// With a bound of 3 * 2^62, a product without rejection would give a multiple of 3 half of the time.
+    #[test]
+    fn unrepeatable_draws_are_uniform() {
+        fn check<N: Natural>(bound: N) {
+            let third = bound.div_floor(&3.into());
+            let draws: Vec<N> = (0..30_000).map(|_| unrepeatable_below(&bound)).collect();
+            assert!(draws.iter().all(|draw| *draw < bound));
+            // The limits are twelve standard deviations from the mean.
+            assert!((9000..11_000).contains(&draws.iter().filter(|draw| draw.rem_word(3) == 0).count()));
+            assert!((9000..11_000).contains(&draws.iter().filter(|&draw| *draw < third).count()));
+        }
+        [3, 3 << 20, 3 << 62].into_iter().for_each(check::<u64>);
+        check(3u128 << 100);
     }
 
     /// Just above a power of two, half of the draws are rejected, so some numbers need a second block.
