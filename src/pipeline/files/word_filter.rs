@@ -3,7 +3,7 @@
 
 use super::job::Job;
 use super::wave::Row;
-use crate::arith::integer::word_factors::{self, DECIDED_BELOW, DEEPEST, InParts};
+use crate::arith::integer::word_factors::{self, DEEPEST, InParts};
 use crate::candidate::Candidate;
 use crate::input::{Chunk, Number};
 use crate::runtime::sort::SharedSort;
@@ -51,8 +51,8 @@ pub fn survivors(job: &Job, chunk: &Chunk) -> Option<Vec<Row>> {
     let mut two_words = Numbers::with_capacity(0);
     for (place, item) in chunk.items.iter().enumerate() {
         match chunk.word(item) {
-            // Division alone decides a smaller number, which may even be its own factor.
-            Some(..DECIDED_BELOW) => return None,
+            // A smaller number may be its own factor.
+            Some(..=DEEPEST) => return None,
             Some(word) => words.push_if(word % 2 == 1, word, place),
             None => {
                 let value = chunk.two_words(item).filter(|_| takes_two_words)?;

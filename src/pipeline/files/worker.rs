@@ -5,8 +5,9 @@ use super::job::Job;
 use super::line_plan::with_settings;
 use super::wave::{Content, Row, Waves};
 use super::word_filter;
+use crate::arith::integer::word_factors::DECIDED_BELOW;
 use crate::expression::Cause;
-use crate::input::{Chunk, Condition, Item, Kind};
+use crate::input::{Chunk, Condition, Item, Kind, Number};
 use crate::methods::Plan;
 use crate::pipeline::answers::Answers;
 use crate::pipeline::tester::{Report, Tested, Tester};
@@ -25,7 +26,10 @@ pub fn run(
     let has_timeout = tester.timeout.is_some();
     if !has_timeout && let Some(survivors) = word_filter::survivors(job, chunk) {
         worker.writer.count_composites(chunk.items.len() - survivors.len());
-        worker.test_together(&Plan { is_sieved: true, ..job.plan.clone() }, &survivors)?;
+        // A small survivor is divided again, because that proves it prime.
+        let is_small = |row: &Row| matches!(row.number(), Some(Number::Word(word)) if *word.value() < DECIDED_BELOW);
+        let is_sieved = !survivors.iter().any(is_small);
+        worker.test_together(&Plan { is_sieved, ..job.plan.clone() }, &survivors)?;
         return worker.emit_before(chunk.items.len());
     }
     let mut waves = Waves::new(job, chunk, first_index, tester);
