@@ -150,6 +150,7 @@ impl FactorPrinter {
             self.write_factors(input, factored, out);
             return out.push(b'\n');
         }
+        let objects: Vec<Vec<Value>>;
         let factors = if self.format == Format::Jsonl {
             let object = |PrintedFactor { text, exponent, verdict }| {
                 vec![
@@ -158,7 +159,8 @@ impl FactorPrinter {
                     Value::Text(verdict_field(verdict).into()),
                 ]
             };
-            Value::Objects(&FACTOR_NAMES, entries(input, factored.found.as_ref()).into_iter().map(object).collect())
+            objects = entries(input, factored.found.as_ref()).into_iter().map(object).collect();
+            Value::Objects(&FACTOR_NAMES, &objects)
         } else {
             let mut cell = Vec::new();
             self.write_factors(input, factored, &mut cell);

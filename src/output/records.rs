@@ -14,7 +14,7 @@ pub enum Value<'a> {
     /// The decimal digits of this number, as a string in JSON.
     Digits(u64),
     /// An array of objects in JSON, whose fields have these names. CSV has no room for it.
-    Objects(&'a [&'a str], Vec<Vec<Value<'a>>>),
+    Objects(&'a [&'a str], &'a [Vec<Value<'a>>]),
     /// An object in JSON, with a letter for each name. CSV has no room for it.
     Variables(&'a [char], &'a [String]),
     /// An array of strings in JSON. In CSV, blanks part them.
