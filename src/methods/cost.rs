@@ -2,7 +2,7 @@
 
 use super::adleman_huang;
 use super::plan::Plan;
-use super::{aks, miller, special};
+use super::{aks, miller, special, trial};
 use crate::arith::dispatch::{self, HasRings};
 use crate::candidate::Candidate;
 use crate::tuning;
@@ -41,7 +41,7 @@ impl Plan {
         match self.method {
             Method::Auto | Method::BailliePsw if bits <= 64 => 3.0 * powering,
             Method::Auto | Method::BailliePsw => (3.0 + rounds) * powering,
-            Method::Trial => root * 8.0 / 30.0 * bits.div_ceil(64) as f64 * WORD_DIVISION_SECONDS,
+            Method::Trial => root * trial::FRACTION_TRIED * bits.div_ceil(64) as f64 * WORD_DIVISION_SECONDS,
             // Numbers that lie close together share a window, so they must not be split up as slow.
             Method::Sieve => (root * 1e-10).min(0.01),
             Method::Gcd => rounds * (bits * bits.div_ceil(64)) as f64 * 1e-9,

@@ -154,7 +154,7 @@ pub const LEAST_DIGITS_PER_THREAD: usize = 16_384;
 pub const MOST_AKS_DEGREE_FOR_LANES: u64 = 1500;
 
 /// One division of one word, in `--method trial`.
-pub const WORD_DIVISION_SECONDS: f64 = 1e-9;
+pub const WORD_DIVISION_SECONDS: f64 = 5e-10;
 
 /// A rough time for the product of two integers of this size.
 pub fn product_seconds(bits: u64) -> f64 {
