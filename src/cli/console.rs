@@ -70,8 +70,8 @@ pub fn with_progress<T>(task: Task, work: impl FnOnce(&Control) -> T) -> T {
     if task.expected_seconds < PATIENCE.as_secs_f64() / 10.0 {
         return work(&Control::new(task.timeout, None).with_warnings(complain));
     }
-    let slow_work = SlowWorkList::default();
-    let mut console = Console::new(slow_work.clone(), false, "", task.draws);
+    let mut console = Console::new(false, "", task.draws);
+    let slow_work = console.slow_work();
     std::thread::scope(|scope| {
         let (_running, stopped) = mpsc::channel::<()>();
         // If this thread cannot be started, the work still runs, but shows no progress.
@@ -101,10 +101,10 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(slow_work: SlowWorkList, quiet: bool, advice: &str, draws: bool) -> Self {
+    pub fn new(quiet: bool, advice: &str, draws: bool) -> Self {
         let may_draw = !quiet && draws && std::io::stderr().is_terminal();
         Self {
-            slow_work,
+            slow_work: SlowWorkList::default(),
             quiet,
             advice: advice.into(),
             warned_phases: Vec::new(),
@@ -160,6 +160,14 @@ impl Console {
 }
 
 impl Listener for Console {
+    fn slow_work(&self) -> SlowWorkList {
+        self.slow_work.clone()
+    }
+
+    fn wants_notices(&self) -> bool {
+        !self.quiet
+    }
+
     fn messages(&mut self, messages: &[Message]) {
         let shown = messages.iter().filter(|message| message.is_error || !self.quiet);
         let lines: Vec<&str> = shown.map(|message| message.text.as_str()).collect();

@@ -3,14 +3,12 @@
 use super::console::{aside, complain};
 use super::status::Status;
 use crate::output::Printer;
-use crate::pipeline::output_file::{self, FileWriter, OutputFile, Writing};
+use crate::pipeline::output_file::{self, FileWriter, OutputFile, Stream, Writing};
 use crate::primes::Found;
 use crate::runtime::files::is_closed_pipe;
-use crate::runtime::text::path_name;
 use crate::verdict::{Finding, Verdict};
-use anyhow::{Context, Result};
-use std::fs::OpenOptions;
-use std::io::{self, IsTerminal, Write};
+use anyhow::Result;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -32,31 +30,22 @@ pub struct Results {
 }
 
 enum Destination {
-    /// With its name.
-    Stream(String, Box<dyn Write + Send>),
+    Stream(Stream),
     File(FileWriter),
+}
+
+/// `-` names standard output.
+pub fn unless_standard_output(path: &Path) -> Option<&Path> {
+    (path != Path::new("-")).then_some(path)
 }
 
 impl OutputFlags {
     pub fn path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
+        self.output.as_deref().and_then(unless_standard_output)
     }
 
     pub fn regular_path(&self) -> Option<&Path> {
         self.path().filter(|path| output_file::is_regular(path))
-    }
-
-    /// Opens an output that is not a regular file. Returns its name for messages, and its writer.
-    pub fn stream(&self, has_colour: bool) -> Result<(String, Box<dyn Write + Send>)> {
-        Ok(match self.path() {
-            Some(device) => {
-                // The console of Windows cannot be opened to append.
-                let file = OpenOptions::new().write(true).append(!cfg!(windows)).open(device);
-                (path_name(device), Box::new(file.with_context(|| format!("cannot open {}", path_name(device)))?))
-            }
-            None if has_colour => (STANDARD_OUTPUT.into(), Box::new(anstream::AutoStream::always(io::stdout()))),
-            None => (STANDARD_OUTPUT.into(), Box::new(io::stdout())),
-        })
     }
 
     /// For results that are of use as they come.
@@ -82,31 +71,32 @@ impl OutputFlags {
                 Destination::File(FileWriter::new(output, if self.append { Writing::Appended } else { writing }))
             }
             None if self.path().is_none() => return Ok(Results::standard_output()),
-            None => self.stream(false).map(|(name, writer)| Destination::Stream(name, writer))?,
+            None => Destination::Stream(Stream::open(self.path(), false)?),
         };
         Ok(Results { destination, on_terminal: false, said_probable: false })
     }
 }
 
-const STANDARD_OUTPUT: &str = "the output";
-
-pub fn say_finished(path: &Path) {
-    complain(&format!("this job has already finished, and {} is left as it is", path_name(path)));
-}
-
 impl Results {
     pub fn standard_output() -> Self {
-        let destination = Destination::Stream(STANDARD_OUTPUT.into(), Box::new(io::stdout()));
+        let destination = Destination::Stream(Stream::standard_output(false));
         Self { destination, on_terminal: io::stdout().is_terminal(), said_probable: false }
     }
 
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
-        let (name, writer) = match &mut self.destination {
-            Destination::File(file) => return file.write(bytes.as_ref()),
-            Destination::Stream(name, writer) => (name, writer),
-        };
-        let mut write = || writer.write_all(bytes.as_ref()).and_then(|()| writer.flush());
-        if self.on_terminal { aside(write) } else { write() }.with_context(|| format!("cannot write {name}"))
+        match &mut self.destination {
+            Destination::File(file) => file.write(bytes.as_ref()),
+            Destination::Stream(stream) if self.on_terminal => aside(|| stream.write(bytes.as_ref())),
+            Destination::Stream(stream) => stream.write(bytes.as_ref()),
+        }
+    }
+
+    /// Writes a line of column names, unless the results are appended to a file that has it.
+    pub fn write_header(&mut self, header: &str) -> Result<()> {
+        match &mut self.destination {
+            Destination::File(file) => file.write_header(header.as_bytes()),
+            Destination::Stream(_) => self.write(header),
+        }
     }
 
     /// Ends a command that has given all its answers.

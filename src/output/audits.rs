@@ -24,8 +24,8 @@ pub struct Audit<'a> {
     pub partner: Option<String>,
 }
 
-pub fn header(format: Format) -> String {
-    if format == Format::Csv { records::csv_header(&NAMES) } else { String::new() }
+pub fn header() -> String {
+    records::csv_header(&NAMES)
 }
 
 impl Audit<'_> {

@@ -1,6 +1,7 @@
 //! What the pipeline writes.
 
-use super::checkpoint::{SearchProgress, Side};
+use super::checkpoint::SearchProgress;
+use super::saved_file::Role;
 use super::tally::Tally;
 use crate::input::Message;
 
@@ -9,7 +10,7 @@ use crate::input::Message;
 pub struct Answers {
     pub output: Vec<u8>,
     /// For the further files of a search.
-    pub side_outputs: Vec<(Side, Vec<u8>)>,
+    pub side_outputs: Vec<(Role, Vec<u8>)>,
     pub messages: Vec<Message>,
     pub tally: Tally,
     /// These include the candidates of other shards.

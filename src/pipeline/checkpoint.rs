@@ -1,31 +1,39 @@
 //! The file beside the output that says how far a run has come.
 
+use super::answers::Answers;
+use super::saved_file::{LatestWrite, Role, SavedFile};
 use super::tally::Tally;
 use crate::family::members::Place;
 use crate::input::Source;
+use crate::methods::factored::OfferedFactor;
 use crate::runtime::stored::{self, Digest};
 use crate::runtime::text::path_name;
 use anyhow::{Context, Result};
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::Xxh3Default;
 
-/// What must be the same for a run to carry on.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+/// What must be the same for a run to resume.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Identity {
     /// The flags that shape the output and are not at their defaults.
     pub options: BTreeMap<String, String>,
     /// One digest for each run of arguments and each file; `None` for a stream, which can be
     /// checked only as far as it was read.
     pub inputs: Vec<Option<Digest>>,
+    /// The digest of the numbers in the `--factors` file. Earlier releases did not store it.
+    #[serde(default)]
+    pub factors: Option<Digest>,
 }
 
 impl Identity {
-    pub fn new(options: BTreeMap<String, String>, sources: &[Source]) -> Result<Self> {
+    pub fn new(options: BTreeMap<String, String>, sources: &[Source], factors: &[OfferedFactor]) -> Result<Self> {
         let is_argument = |source: &Source| matches!(source, Source::Argument { .. });
         let digest = |run: &[Source]| -> Result<Option<Digest>> {
             let mut hasher = Xxh3Default::new();
@@ -43,7 +51,9 @@ impl Identity {
             Ok(Some(Digest(hasher.digest())))
         };
         let inputs = sources.chunk_by(|a, b| is_argument(a) && is_argument(b)).map(digest).collect::<Result<_>>()?;
-        Ok(Self { options, inputs })
+        let mut hasher = Xxh3Default::new();
+        factors.iter().for_each(|factor| stored::hash_number(&factor.value, &mut hasher));
+        Ok(Self { options, inputs, factors: Some(Digest(hasher.digest())) })
     }
 
     /// What differs from an earlier run, in words.
@@ -54,7 +64,18 @@ impl Identity {
                 earlier.options.get(flag).map_or("at its default".into(), |value| crate::runtime::text::excerpt(value));
             format!("the options have changed: --{} was {before}", crate::runtime::text::excerpt(flag))
         });
-        option.or_else(|| (self.inputs != earlier.inputs).then(|| INPUT_CHANGED.into()))
+        let has_other_factors = earlier.factors.is_some() && earlier.factors != self.factors;
+        option
+            .or_else(|| (self.inputs != earlier.inputs).then(|| INPUT_CHANGED.into()))
+            .or_else(|| has_other_factors.then(|| "the file of --factors has changed".into()))
+    }
+
+    pub fn matches(&self, earlier: &Self) -> bool {
+        self.change_from(earlier).is_none()
+    }
+
+    pub fn has_stream(&self) -> bool {
+        self.inputs.contains(&None)
     }
 }
 
@@ -67,8 +88,7 @@ pub const INPUT_CHANGED: &str = "the input has changed";
 pub struct Position {
     pub candidates: u64,
     pub candidates_digest: Digest,
-    pub output_bytes: u64,
-    pub output_digest: Digest,
+    pub files: BTreeMap<Role, SavedFile>,
     pub tally: Tally,
     /// Version 1 has none.
     #[serde(default)]
@@ -76,32 +96,43 @@ pub struct Position {
     /// The digest of the first candidate alone, which tells most other streams from this one. From version 3.
     #[serde(default)]
     pub first_digest: Option<Digest>,
-    /// The bytes that the file held before this job appended to it. From version 3, and 2 of a search.
-    #[serde(default)]
-    pub appended_at: u64,
     /// Whether a strict double-check has failed so far. From version 3.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_failed_check: bool,
     /// Only a search has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchPosition>,
-    /// The further files that a search writes as it goes. From its version 3.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub side_files: BTreeMap<Side, Extent>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Side {
-    Composites,
-    Factors,
+impl Position {
+    pub fn add(&mut self, answers: &Answers) {
+        self.tally.add(&answers.tally);
+        self.candidates += answers.candidates;
+        self.candidates_digest.0 = self.candidates_digest.0.wrapping_add(answers.digest);
+        self.first_digest = self.first_digest.or(answers.first_digest.map(Digest));
+        self.has_failed_check |= answers.has_failed_check;
+        for &group in &answers.counted_groups {
+            *self.limit_counts.entry(group).or_default() += 1;
+        }
+        if let Some(progress) = &answers.search {
+            self.search.get_or_insert_default().add(progress);
+        }
+    }
 }
 
-/// What a file holds so far.
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Extent {
-    pub bytes: u64,
-    pub digest: Digest,
+/// Rewrites a stored position that has separate fields for the results and for the other files.
+pub fn migrate_position(position: &mut Value) {
+    let mut files = position["side_files"].as_object().cloned().unwrap_or_default();
+    for file in files.values_mut() {
+        // These formats do not say where the job began to append.
+        file["appended_at"] = file["bytes"].clone();
+    }
+    let appended_at = position["appended_at"].as_u64().unwrap_or(0);
+    let (bytes, digest) = (&position["output_bytes"], &position["output_digest"]);
+    files.insert("results".into(), json!({"bytes": bytes, "digest": digest, "appended_at": appended_at}));
+    if let Some(position) = position.as_object_mut() {
+        position.insert("files".into(), files.into());
+    }
 }
 
 /// How far the sieve of a table has come. The table follows from the cursor, so a resumed search gathers it again.
@@ -144,6 +175,9 @@ pub struct SearchPosition {
     #[serde(flatten)]
     pub cursor: Cursor,
     pub finds: u64,
+    /// The last index that the output held before this search appended to it. From version 5.
+    #[serde(default)]
+    pub earlier_finds: u64,
     /// For `--first`, the positions of its variable that have their find.
     pub finished: BTreeSet<u64>,
     /// Those of them that were still open when the piece was sieved. Version 1 has none.
@@ -164,6 +198,7 @@ pub struct SearchPosition {
 pub struct SearchProgress {
     pub cursor: Cursor,
     pub finds: u64,
+    pub earlier_finds: u64,
     pub finished: Vec<u64>,
     /// The search never comes back to a position of that variable below this.
     pub first_needed: u64,
@@ -175,6 +210,7 @@ pub struct SearchProgress {
 impl SearchPosition {
     pub fn add(&mut self, progress: &SearchProgress) {
         self.finds += progress.finds;
+        self.earlier_finds += progress.earlier_finds;
         self.finished_in_piece.extend(&progress.finished);
         if progress.cursor.done == 0 {
             self.finished_in_piece.clear();
@@ -214,15 +250,26 @@ impl SearchProgress {
     }
 }
 
+pub type LatestWrites = BTreeMap<Role, LatestWrite>;
+
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {
     pub identity: Identity,
     pub position: Position,
+    /// The third line of the file, which is overwritten before each write of the job.
+    #[serde(skip)]
+    pub latest_writes: LatestWrites,
 }
 
 impl stored::Format for Checkpoint {
     const NAME: &str = "primality test checkpoint";
-    const VERSION: u32 = 3;
+    const VERSION: u32 = 4;
+
+    fn migrate(version: u32, content: &mut Value) {
+        if let Some(position) = content.get_mut("position").filter(|_| version == 3) {
+            migrate_position(position);
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -231,23 +278,70 @@ struct SearchCheckpoint(Checkpoint);
 
 impl stored::Format for SearchCheckpoint {
     const NAME: &str = "primality search checkpoint";
-    const VERSION: u32 = 4;
+    const VERSION: u32 = 5;
+
+    fn migrate(version: u32, content: &mut Value) {
+        if let Some(position) = content.get_mut("position").filter(|_| version == 4) {
+            migrate_position(position);
+        }
+    }
 }
 
 impl Checkpoint {
-    pub fn load(path: &Path, is_search: bool) -> Result<Option<Self>> {
-        if is_search {
-            Ok(stored::load(path)?.map(|SearchCheckpoint(checkpoint)| checkpoint))
-        } else {
-            stored::load(path)
-        }
+    /// For a moment at which the job has written nothing after the position.
+    pub fn at(identity: Identity, position: Position) -> Self {
+        let no_write =
+            |(&role, file): (&Role, &SavedFile)| (role, LatestWrite { before: file.extent, after: file.extent });
+        Self { latest_writes: position.files.iter().map(no_write).collect(), identity, position }
     }
 
-    pub fn save(self, path: &Path) -> Result<()> {
-        if self.position.search.is_some() {
-            stored::save(path, &SearchCheckpoint(self))
+    pub fn load(path: &Path, is_search: bool) -> Result<Option<Self>> {
+        let checkpoint = if is_search {
+            stored::load(path)?.map(|SearchCheckpoint(checkpoint)| checkpoint)
         } else {
-            stored::save(path, &self)
-        }
+            stored::load(path)?
+        };
+        // The third line needs no digest of its own, because it counts only where it matches the job's files.
+        let third_line = || serde_json::from_str(std::fs::read_to_string(path).ok()?.lines().nth(2)?).ok();
+        Ok(checkpoint.map(|checkpoint| Self { latest_writes: third_line().unwrap_or_default(), ..checkpoint }))
+    }
+
+    pub fn save(self, path: &Path) -> Result<WriteLog> {
+        let latest_writes = self.latest_writes.clone();
+        let text = if self.position.search.is_some() {
+            stored::to_text(&SearchCheckpoint(self))?
+        } else {
+            stored::to_text(&self)?
+        };
+        let offset = text.len() as u64;
+        stored::replace(path, (text + &WriteLog::line(&latest_writes)?).as_bytes())?;
+        Ok(WriteLog { path: path.into(), file: None, offset, latest_writes })
+    }
+}
+
+/// Keeps the third line of a checkpoint up to date. A resumed job tells its own bytes from those of others by it.
+pub struct WriteLog {
+    path: PathBuf,
+    file: Option<File>,
+    offset: u64,
+    latest_writes: LatestWrites,
+}
+
+impl WriteLog {
+    fn line(latest_writes: &LatestWrites) -> Result<String> {
+        Ok(serde_json::to_string(latest_writes)? + "\n")
+    }
+
+    pub fn record(&mut self, role: Role, write: LatestWrite) -> Result<()> {
+        self.latest_writes.insert(role, write);
+        let line = Self::line(&self.latest_writes)?;
+        self.overwrite(line.as_bytes()).with_context(|| format!("cannot write {}", path_name(&self.path)))
+    }
+
+    fn overwrite(&mut self, line: &[u8]) -> io::Result<()> {
+        let file = self.file.take().map_or_else(|| File::options().write(true).open(&self.path), Ok)?;
+        let file = self.file.insert(file);
+        file.seek(SeekFrom::Start(self.offset))?;
+        file.write_all(line)
     }
 }

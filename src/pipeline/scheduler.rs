@@ -6,7 +6,8 @@
 
 use super::answers::Answers;
 use super::checkpoint::Position;
-use super::sink::{Ending, Sink};
+use super::sink::Sink;
+use super::slow_work::SlowWorkList;
 use super::tally::Tally;
 use super::tester::Tester;
 use crate::input::Message;
@@ -58,11 +59,6 @@ pub trait Work: Send + Sync + 'static {
     fn is_over(&self, _position: &Position) -> bool {
         false
     }
-
-    /// The last step of a run that has done all its work, before it counts as finished.
-    fn conclude(&self, _position: &Position) -> Result<Vec<Message>> {
-        Ok(Vec::new())
-    }
 }
 
 impl<T: 'static> Source for Box<dyn Source<Task = T>> {
@@ -83,6 +79,9 @@ impl<T: 'static> Source for Box<dyn Source<Task = T>> {
 
 /// Whoever shows the run to the user.
 pub trait Listener: Send + 'static {
+    /// The list in which the run must enter its slow numbers.
+    fn slow_work(&self) -> SlowWorkList;
+    fn wants_notices(&self) -> bool;
     fn messages(&mut self, messages: &[Message]);
     /// Called after each result, and ten times a second.
     fn progress(&mut self, tally: &Tally, share_done: Option<f64>);
@@ -257,13 +256,20 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
+/// How the pipeline has stopped.
+pub struct End {
+    pub sink: Sink,
+    pub had_errors: bool,
+    pub has_lost_reader: bool,
+}
+
 pub fn run<W: Work>(
     source: W::Source,
     work: Arc<W>,
     tester: Tester,
     sink: Sink,
     listener: impl Listener,
-) -> Result<Ending> {
+) -> Result<End> {
     keep_freed_memory();
     let early_end = work.is_over(sink.position()).then_some(EarlyEnd::Over);
     let cancelled = Arc::new(AtomicBool::new(false));
@@ -298,15 +304,12 @@ pub fn run<W: Work>(
         }
     }
 
-    let mut writer = locked.take().expect("only this thread takes the writer");
+    let writer = locked.take().expect("only this thread takes the writer");
     cancelled.store(true, Relaxed);
     pipeline.written.notify_all();
-    let cut_short = match writer.early_end {
+    let has_lost_reader = match writer.early_end {
         Some(EarlyEnd::Failed(error)) => return Err(error),
         early_end => matches!(early_end, Some(EarlyEnd::ReaderGone)),
     };
-    if !cut_short {
-        writer.listener.messages(&pipeline.work.conclude(writer.sink.position())?);
-    }
-    writer.sink.finish(writer.had_errors, cut_short)
+    Ok(End { sink: writer.sink, had_errors: writer.had_errors, has_lost_reader })
 }

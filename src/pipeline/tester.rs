@@ -21,8 +21,8 @@ static BELOW_TWO: Finding = Finding { method: Method::Trial, evidence: Evidence:
 pub struct Tester {
     /// For each number.
     pub timeout: Option<Duration>,
-    pub slow_work: SlowWorkList,
-    pub checkpoints: Option<Arc<NumberCheckpoints>>,
+    slow_work: SlowWorkList,
+    checkpoints: Option<Arc<NumberCheckpoints>>,
     /// What all work shares: its warnings and its cancellation.
     control: Control,
 }
@@ -42,13 +42,13 @@ pub struct Tested {
 }
 
 impl Tester {
-    pub fn new(timeout: Option<Duration>, checkpoints: Option<Arc<NumberCheckpoints>>, warn: fn(&str)) -> Self {
-        Self {
-            timeout,
-            slow_work: SlowWorkList::default(),
-            checkpoints,
-            control: Control::default().with_warnings(warn),
-        }
+    pub fn new(
+        timeout: Option<Duration>,
+        checkpoints: Option<Arc<NumberCheckpoints>>,
+        slow_work: SlowWorkList,
+        warn: fn(&str),
+    ) -> Self {
+        Self { timeout, slow_work, checkpoints, control: Control::default().with_warnings(warn) }
     }
 
     pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {

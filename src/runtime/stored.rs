@@ -1,7 +1,7 @@
 //! Files of our own that must survive a crash: named, versioned, checksummed and replaced atomically.
 //!
 //! Such a file is two lines: a JSON header with the format's name, its version and the XXH3 digest
-//! of the second line, and then the content as JSON.
+//! of the second line, and then the content as JSON. A format may add a third line of its own.
 
 use super::files;
 use super::text::path_name;
@@ -24,7 +24,7 @@ pub trait Format: Serialize + DeserializeOwned {
 }
 
 /// Stored as hexadecimal text, since many JSON tools round large numbers.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Digest(pub u64);
 
@@ -117,9 +117,13 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
 }
 
 pub fn save<T: Format>(path: &Path, content: &T) -> Result<()> {
+    replace(path, to_text(content)?.as_bytes())
+}
+
+pub fn to_text<T: Format>(content: &T) -> Result<String> {
     let content = serde_json::to_string(content)?;
     let header = Header { format: T::NAME.into(), version: T::VERSION, digest: Digest(xxh3_64(content.as_bytes())) };
-    replace(path, format!("{}\n{content}\n", serde_json::to_string(&header)?).as_bytes())
+    Ok(format!("{}\n{content}\n", serde_json::to_string(&header)?))
 }
 
 /// `None` if there is no such file.
@@ -130,7 +134,8 @@ pub fn load<T: Format>(path: &Path) -> Result<Option<T>> {
         outcome => outcome.with_context(|| format!("cannot read {name}"))?,
     };
     let damaged = || format!("{name} is damaged; delete it to start again");
-    let (header, content) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(0));
+    let mut lines = bytes.split(|&byte| byte == b'\n');
+    let (header, content) = lines.next().zip(lines.next()).with_context(damaged)?;
     let header: Header = serde_json::from_slice(header).ok().with_context(damaged)?;
     if header.format != T::NAME {
         bail!("{name} is not a {}", T::NAME);

@@ -4,13 +4,13 @@ use super::key_files::{Item, KeyFiles};
 use crate::audit::shared_primes::{self, Partner};
 use crate::audit::{self, Fault, Policy, Summary};
 use crate::cli::console::{Task, complain, with_progress};
-use crate::cli::flags::sources;
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::results::{OutputFlags, unless_pipe_closed};
 use crate::cli::status::Status;
 use crate::cli::wildcards;
 use crate::output::Format;
 use crate::output::audits::{self, Audit, AuditResult};
+use crate::pipeline::output_file::check_apart;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::exact::{self, Exactness};
 use crate::runtime::text::plural;
@@ -151,7 +151,7 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
     if items.is_empty() {
         bail!("found no key or group to audit; give key, certificate or parameter files, or folders that contain them");
     }
-    sources::check_apart(&sources, arguments.output.path())?;
+    check_apart(&sources, &[arguments.output.path()])?;
     // A run that can audit nothing leaves an earlier report as it is.
     if arguments.output.regular_path().is_some() && items.iter().all(|item| item.object.is_err()) {
         for item in &items {
@@ -163,11 +163,13 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
     let is_silent = arguments.quiet && arguments.output.path().is_none();
     let draws = !arguments.quiet;
     // The exit status must cover all the keys, even if the reader closes the pipe.
+    if arguments.format == Format::Csv && !is_silent {
+        results.write_header(&audits::header()).or_else(|error| unless_pipe_closed(error).map(drop))?;
+    }
     let mut write = |bytes: Vec<u8>| match is_silent || bytes.is_empty() {
         true => Ok(()),
         false => results.write(bytes).or_else(|error| unless_pipe_closed(error).map(drop)),
     };
-    write(audits::header(arguments.format).into())?;
 
     let auditor =
         Auditor { items: &items, policy, timeout: arguments.timeout, shared: shared_primes(&items, &arguments) };

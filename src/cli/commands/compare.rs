@@ -6,11 +6,13 @@ use crate::cli::flags::method_names::{self, MethodParser};
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values;
 use crate::cli::results::OutputFlags;
+use crate::cli::results::unless_standard_output;
 use crate::cli::status::Status;
 use crate::methods::aks::Variant;
 use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
 use crate::output::records::{Value, csv_header, write_csv, write_json};
 use crate::output::verdict_field;
+use crate::pipeline::output_file::check_apart;
 use crate::runtime::control::Control;
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{excerpt, path_name, table};
@@ -171,6 +173,8 @@ fn prime_after_power_of_ten(exponent: u32) -> Subject {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
+    let plot_path = arguments.plot.as_deref().map(unless_standard_output);
+    check_apart(&[], &[arguments.output.path()].into_iter().chain(plot_path).collect::<Vec<_>>())?;
     let mut results = arguments.output.open()?;
     let picture =
         arguments.plot.clone().map(|path| OutputFlags { output: Some(path), append: false }.open()).transpose()?;
@@ -194,7 +198,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         Format::Text => lines = tables(&arguments, &subjects, &all_series).into_bytes(),
         Format::Jsonl => records(&subjects, &all_series).for_each(|values| write_json(&FIELDS, &values, &mut lines)),
         Format::Csv => {
-            lines = csv_header(&FIELDS).into_bytes();
+            results.write_header(&csv_header(&FIELDS))?;
             records(&subjects, &all_series).for_each(|values| write_csv(&values, &mut lines));
         }
     }

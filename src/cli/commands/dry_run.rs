@@ -1,11 +1,11 @@
 //! `test --dry-run`: what becomes of each line of the input.
 
 use crate::cli::console::complain;
-use crate::cli::flags::sources::check_apart;
 use crate::cli::status::Status;
 use crate::input::{Chunk, Item, LineUse, Options, Reader, Source};
 use crate::output::Format;
 use crate::output::records::{self, Value};
+use crate::pipeline::output_file::check_apart;
 use crate::runtime::files::is_closed_pipe;
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::escaped;
@@ -72,7 +72,7 @@ fn write(reading: &Reading, chunk: &Chunk, format: Format, out: &mut Vec<u8>) {
 }
 
 pub fn run(sources: Vec<Source>, options: Options, format: Format) -> Result<Status> {
-    check_apart(&sources, None)?;
+    check_apart(&sources, &[None])?;
     let mut reader = Reader::new(sources, options);
     let mut out = if format == Format::Csv { records::csv_header(&NAMES).into_bytes() } else { Vec::new() };
     let mut has_errors = false;

@@ -3,12 +3,14 @@
 use crate::candidate::Candidate;
 use crate::cli::console::{Task, with_progress};
 use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::offered_factors;
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values::{self, Threads};
-use crate::cli::flags::{offered_factors, sources};
 use crate::cli::results::{OutputFlags, finding_line};
 use crate::cli::status::Status;
+use crate::input::Source;
 use crate::methods::Plan;
+use crate::pipeline::output_file::check_apart;
 use crate::runtime::control::Control;
 use crate::runtime::deadline;
 use crate::study::abridged::short;
@@ -44,7 +46,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let plan = arguments.method.plan()?;
     let label = arguments.number.label();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.output.path())?;
+    check_apart(arguments.method.factors.clone().map(Source::File).as_slice(), &[arguments.output.path()])?;
     let clock = Control::new(arguments.timeout, None);
     let n = arguments.number.candidate_within(&clock)?;
     if let Some(cause) = n.as_ref().ok().and_then(|n| plan.refusal(n)) {

@@ -3,7 +3,7 @@
 use super::{dry_run, test};
 use crate::cli::console::{Console, complain};
 use crate::cli::flags::input::InputFlags;
-use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::sources;
 use crate::cli::flags::values::{self, name_of};
 use crate::cli::status::Status;
@@ -12,7 +12,7 @@ use crate::input::Reader;
 use crate::output::Format;
 use crate::output::factors::FactorPrinter;
 use crate::pipeline::files::{FactorJob, Feed};
-use crate::pipeline::{self, Answers, Ending, Start};
+use crate::pipeline::{Ending, Progress};
 use anyhow::{Result, bail};
 use clap::ArgMatches;
 use std::sync::Arc;
@@ -142,30 +142,17 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     if arguments.input.dry_run {
         return dry_run::run(sources, options, printer.format);
     }
-    let mut feed = Feed::new(Reader::new(sources.clone(), options));
-    let header = Answers { output: printer.header().into(), ..Answers::default() };
-    let settings = arguments.run.settings(arguments.settings());
-    let (start, tester) = arguments.run.begin(&sources, settings, header, Some(&mut feed))?;
-    let sink = match start {
-        Start::Run(sink) => *sink,
-        Start::Finished(ending) => return Ok(status(&ending)),
-        Start::Refused(messages) => {
-            messages.iter().for_each(|message| complain(&message.text));
-            return Ok(Status::Failed);
-        }
-    };
-    let done_before = sink.position().tally.total();
+    let runner = long_run::claim(arguments.run.job(sources.clone(), arguments.settings()))?;
     let job = FactorJob::new(schedule, printer, arguments.run.shard, arguments.run.output.path().is_some());
     let advice = if arguments.run.timeout.is_none() {
         "; use --timeout to stop early and print the factors found so far"
     } else {
         ""
     };
-    let console = Console::new(tester.slow_work.clone(), false, advice, !sources::are_typed(&sources));
-    let ending = pipeline::run(feed, Arc::new(job), tester.clone().with_notices(complain), sink, console)?;
-    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
-    if arguments.run.summary && !ending.cut_short {
-        complain(&test::summary(&ending, done_before, started.elapsed()));
+    let console = Console::new(false, advice, !sources::are_typed(&sources));
+    let ending = runner.run(Arc::new(job), Feed::new(Reader::new(sources, options)), console)?;
+    if ending.progress == Progress::Completed && arguments.run.summary {
+        complain(&test::summary(&ending, started.elapsed()));
     }
     Ok(status(&ending))
 }

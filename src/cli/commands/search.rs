@@ -2,15 +2,14 @@
 
 use crate::cli::console::{Console, complain};
 use crate::cli::flags::family::{FamilyFlags, Members};
-use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::method::MethodFlags;
-use crate::cli::flags::side_files::{self, SideFiles};
 use crate::cli::flags::sieve::SieveFlags;
-use crate::cli::flags::{offered_factors, sources, values};
+use crate::cli::flags::{offered_factors, values};
+use crate::cli::results::unless_standard_output;
 use crate::cli::status::Status;
-use crate::input::Source;
-use crate::pipeline::search::{self, Column, SearchJob, Survival};
-use crate::pipeline::{self, Ending, Side, Start, Tally};
+use crate::pipeline::search::{Column, SearchJob, Survival};
+use crate::pipeline::{Ending, JobDescription, Progress, Role, Tally};
 use crate::runtime::text::{excerpt, plural};
 use anyhow::{Context, Result, bail};
 use std::path::PathBuf;
@@ -136,6 +135,20 @@ impl Arguments {
         let of_others = self.method.settings().into_iter().chain(self.family.settings(members));
         of_others.chain(self.sieve.settings()).chain(own).collect()
     }
+
+    fn job(&self, members: &Members) -> JobDescription {
+        let inputs = self.family.sources().into_iter().chain(self.sieve.sources()).collect();
+        let mut job = self.run.job(inputs, self.settings(members));
+        let others = [
+            (Role::Composites, &self.composites),
+            (Role::Factors, &self.sieve.write_factors),
+            (Role::Remaining, &self.remaining),
+        ];
+        for (role, path) in others {
+            job.outputs.extend(path.as_deref().map(|path| (role, unless_standard_output(path).map(Into::into))));
+        }
+        JobDescription { factor_file: self.method.factors.clone(), ..job }
+    }
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
@@ -144,19 +157,14 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let members = arguments.family.members(flags.timeout)?;
     let (first, columns) = (arguments.first_variable(&members)?, arguments.columns(&members)?);
     arguments.check_endless_ranges(&members, first)?;
-    let settings = flags.settings(arguments.settings(&members));
     let plan = arguments.method.plan()?;
-    let offered = plan.factors.clone();
+    let factors = plan.factors.clone();
+    let description = JobDescription { factors: factors.clone(), ..arguments.job(&members) };
     let Members { family, typed_forms, notations, names, layout, endless, table, depth, .. } = members;
-    let sieves_tables = arguments.sieve.are_given() || table.is_some();
     let sieving = arguments.sieve.sieving(table, depth, first, typed_forms)?;
+    let runner = long_run::claim(description)?;
+    arguments.method.make_folder_for_proofs()?;
 
-    let sources: Vec<Source> = arguments.family.sources().into_iter().chain(arguments.sieve.sources()).collect();
-    let inputs: Vec<Source> =
-        sources.iter().cloned().chain(arguments.method.factors.clone().map(Source::File)).collect();
-    sources::check_apart(&inputs, flags.output.path())?;
-    let paths = [(Side::Composites, &arguments.composites), (Side::Factors, &arguments.sieve.write_factors)];
-    let side_files = SideFiles::claim(paths.map(|(side, path)| (side, path.as_deref())), &inputs, flags)?;
     let job = Arc::new(SearchJob {
         first: first.filter(|_| !sieve_only),
         most_finds: arguments.most_finds(),
@@ -167,43 +175,24 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         printer: flags.printer(),
         columns,
         keeps_composites: arguments.composites.is_some(),
-        remaining: arguments
-            .remaining
-            .as_deref()
-            .map(|path| side_files::remaining(path, &inputs, flags))
-            .transpose()?,
+        keeps_remaining: arguments.remaining.is_some(),
         is_endless: !endless.is_empty(),
         shard: flags.shard,
         finished: Default::default(),
         rows_ruled_out: Default::default(),
     });
-    arguments.method.make_folder_for_proofs()?;
-    let (start, tester) = flags.begin(&sources, settings, job.start(job.printer.header(&[]), sieves_tables), None)?;
-    let tester = tester.with_notices(complain);
-    let sink = match start {
-        Start::Run(sink) => side_files.attach_to(sink.with_interval(flags.checkpoint_interval))?,
-        Start::Finished(ending) => return Ok(arguments.status(&ending)),
-        Start::Refused(_) => unreachable!("a search has read its input by now"),
-    };
-    let console = Console::new(tester.slow_work.clone(), false, "", true);
-    let source = search::source(&job, sieving, sink.position())?;
-    let ending = pipeline::run(source, job.clone(), tester.clone(), sink, console)?;
-    if job.family.is_empty() {
-        complain("the file has no values, so there is nothing to search");
-    } else if ending.tally.total() == 0
-        && job.rows_ruled_out.load(Relaxed) == 0
-        && job.shard.is_none()
-        && !ending.cut_short
-    {
-        complain("no primes found: every candidate has a small or algebraic factor, or is not an integer above 1");
+    let ending = runner.run(job.clone(), sieving, Console::new(false, "", true))?;
+    if ending.progress != Progress::Completed {
+        return Ok(arguments.status(&ending));
     }
 
-    let is_decided = ending.tally.undecided == 0 || sieve_only;
-    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(is_decided))?;
-    if !ending.cut_short {
-        offered_factors::warn_of_unused(&offered);
+    if job.family.is_empty() {
+        complain("the file has no values, so there is nothing to search");
+    } else if ending.tally.total() == 0 && job.rows_ruled_out.load(Relaxed) == 0 && job.shard.is_none() {
+        complain("no primes found: every candidate has a small or algebraic factor, or is not an integer above 1");
     }
-    if flags.summary && !ending.cut_short {
+    offered_factors::warn_of_unused(&factors);
+    if flags.summary {
         complain(&summary(&ending.tally, sieve_only, started.elapsed()));
     }
     Ok(arguments.status(&ending))

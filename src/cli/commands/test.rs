@@ -3,7 +3,7 @@
 use super::dry_run;
 use crate::cli::console::{Console, complain};
 use crate::cli::flags::input::InputFlags;
-use crate::cli::flags::long_run::LongRunFlags;
+use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::method::MethodFlags;
 use crate::cli::flags::values::name_of;
 use crate::cli::flags::{offered_factors, sources};
@@ -11,12 +11,11 @@ use crate::cli::status::Status;
 use crate::input::{self, Reader, Source};
 use crate::output::{Format, Only, Printer};
 use crate::pipeline::files::{Feed, Job, Limits};
-use crate::pipeline::{self, Answers, Ending, Start};
+use crate::pipeline::{Ending, JobDescription, Progress};
 use crate::runtime::text::plural;
 use crate::verdict::Method;
 use anyhow::{Result, bail};
 use clap::ArgMatches;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -98,26 +97,27 @@ impl Arguments {
     }
 
     /// The flags that shape the output, where they are not at their defaults.
-    fn settings(&self) -> BTreeMap<String, String> {
+    fn settings(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
         let own = [
             ("with-filename", self.with_filename.then(|| "on".into())),
             ("keep-columns", self.keep_columns.then(|| "on".into())),
             ("first", self.first.map(String::from)),
             ("only", self.only.as_ref().map(name_of)),
         ];
-        self.run.settings(self.method.settings().into_iter().chain(self.input.settings()).chain(own))
+        self.method.settings().into_iter().chain(self.input.settings()).chain(own)
     }
 
     fn status(&self, ending: &Ending) -> Status {
         let (tally, check) = (&ending.tally, self.check || self.quiet);
+        let is_cut_short = ending.progress == Progress::CutShort;
         if ending.had_errors {
             Status::Failed
-        } else if check && ending.candidates == 0 && !ending.cut_short {
+        } else if check && ending.candidates == 0 && !is_cut_short {
             complain("there is no number to check");
             Status::Failed
         } else if check && tally.composite + tally.not_prime > 0 {
             Status::NotPrime
-        } else if tally.undecided > 0 || (check && ending.cut_short) {
+        } else if tally.undecided > 0 || (check && is_cut_short) {
             Status::Undecided
         } else {
             Status::Answered
@@ -131,28 +131,14 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let plan = arguments.method.plan()?;
     let printer = arguments.printer()?;
     let sources = arguments.input.sources(matches)?;
-    let offered = plan.factors.clone();
-    sources::check_factors_apart(arguments.method.factors.as_deref(), arguments.run.output.path())?;
     let options = arguments.input_options(plan.method)?;
-    let keeps_table = options.keeps_table;
     if arguments.input.dry_run {
         return dry_run::run(sources, options, printer.format);
     }
+    let (factor_file, factors) = (arguments.method.factors.clone(), plan.factors.clone());
+    let description = arguments.run.job(sources.clone(), arguments.settings());
+    let runner = long_run::claim(JobDescription { factor_file, factors: factors.clone(), ..description })?;
     arguments.method.make_folder_for_proofs()?;
-    let mut feed = Feed::new(Reader::new(sources.clone(), options));
-    let own_columns = if keeps_table { feed.columns() } else { Vec::new() };
-    let header = Answers { output: printer.header(&own_columns).into(), ..Answers::default() };
-    let (start, tester) = arguments.run.begin(&sources, arguments.settings(), header, Some(&mut feed))?;
-    let sink = match start {
-        Start::Run(sink) => *sink,
-        Start::Finished(ending) => return Ok(arguments.status(&ending)),
-        Start::Refused(messages) => {
-            messages.iter().filter(|it| it.is_error || !arguments.quiet).for_each(|it| complain(&it.text));
-            return Ok(Status::Failed);
-        }
-    };
-    let tester = if arguments.quiet { tester } else { tester.with_notices(complain) };
-    let done_before = sink.position().tally.total();
 
     let advice = if matches!(plan.method, Method::Auto | Method::Prp | Method::NMinusOne | Method::NPlusOne)
         || plan.method.form_needed().is_some()
@@ -168,22 +154,22 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         printer,
         shard: arguments.run.shard,
         digests: arguments.run.output.path().is_some(),
-        limits: Limits::new(sink.position().limit_counts.clone()),
+        keeps_table: options.keeps_table,
+        limits: Limits::default(),
     };
-    let console = Console::new(tester.slow_work.clone(), arguments.quiet, advice, !sources::are_typed(&sources));
-    let ending = pipeline::run(feed, Arc::new(job), tester.clone(), sink, console)?;
+    let console = Console::new(arguments.quiet, advice, !sources::are_typed(&sources));
+    let ending = runner.run(Arc::new(job), Feed::new(Reader::new(sources, options)), console)?;
 
-    tester.checkpoints.map_or(Ok(()), |checkpoints| checkpoints.close(ending.tally.undecided == 0))?;
-    if !ending.cut_short && !arguments.quiet && done_before == 0 {
-        offered_factors::warn_of_unused(&offered);
+    if ending.progress == Progress::Completed && !arguments.quiet && ending.done_before == 0 {
+        offered_factors::warn_of_unused(&factors);
     }
-    if arguments.run.summary && !ending.cut_short {
-        complain(&summary(&ending, done_before, started.elapsed()));
+    if ending.progress == Progress::Completed && arguments.run.summary {
+        complain(&summary(&ending, started.elapsed()));
     }
     Ok(arguments.status(&ending))
 }
 
-pub fn summary(ending: &Ending, done_before: u64, elapsed: Duration) -> String {
+pub fn summary(ending: &Ending, elapsed: Duration) -> String {
     let (total, seconds) = (ending.tally.total(), elapsed.as_secs_f64());
     let counts = ending
         .tally
@@ -191,6 +177,6 @@ pub fn summary(ending: &Ending, done_before: u64, elapsed: Duration) -> String {
         .into_iter()
         .filter(|&(_, count)| count > 0)
         .map(|(name, count)| format!(", {count} {name}"));
-    let rate = (total - done_before) as f64 / seconds;
+    let rate = (total - ending.done_before) as f64 / seconds;
     format!("{}{}; {seconds:.3} s, {rate:.0} a second", plural(total, "candidate"), counts.collect::<String>())
 }

@@ -1,18 +1,14 @@
 //! The flags that `test`, `factor` and `search` share: where results go, and how a long run is split and resumed.
 
-use super::sources;
 use super::values::{self, Threads};
 use crate::cli::console::complain;
 use crate::cli::interrupt;
-use crate::cli::results::{OutputFlags, say_finished};
+use crate::cli::results::OutputFlags;
 use crate::input::Source;
 use crate::output::{Format, Printer};
-use crate::pipeline::output_file::{Beside, OutputFile};
-use crate::pipeline::{Answers, Identity, Input, Opening, Shard, Sink, Start, Tester};
-use crate::runtime::number_checkpoint::NumberCheckpoints;
-use anyhow::{Result, bail};
+use crate::pipeline::{JobDescription, Role, Runner, Shard};
+use anyhow::Result;
 use clap::ColorChoice;
-use std::collections::BTreeMap;
 use std::io::{IsTerminal, stdout};
 use std::time::Duration;
 
@@ -45,10 +41,10 @@ pub struct LongRunFlags {
     pub timeout: Option<Duration>,
     /// Resume an interrupted run that had the same -o file
     #[arg(long, requires = "output", help_heading = "Long runs")]
-    pub resume: bool,
+    resume: bool,
     /// Lets a test interrupt a run without having to make it slow
     #[arg(long, hide = true, value_parser = values::duration)]
-    pub checkpoint_interval: Option<Duration>,
+    checkpoint_interval: Option<Duration>,
     /// Split the work into N parts and do only part K: every N-th candidate, starting with the K-th
     #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Long runs", hide_short_help = true)]
     pub shard: Option<Shard>,
@@ -65,51 +61,38 @@ impl LongRunFlags {
         Printer { format: self.format, colour, shorten: to_terminal, ..Printer::default() }
     }
 
-    /// These and the other flags that shape the output, where they are not at their defaults.
-    pub fn settings(
+    /// `settings` has the other flags that shape the output, with their values unless they are at their defaults.
+    pub fn job(
         &self,
-        others: impl IntoIterator<Item = (&'static str, Option<String>)>,
-    ) -> BTreeMap<String, String> {
+        inputs: Vec<Source>,
+        settings: impl IntoIterator<Item = (&'static str, Option<String>)>,
+    ) -> JobDescription {
         let own = [
             ("format", (self.format != Format::Text).then(|| values::name_of(&self.format))),
             ("color", (self.color == ColorChoice::Always).then(|| values::name_of(&self.color))),
             ("timeout", self.timeout.map(|timeout| format!("{}s", timeout.as_secs_f64()))),
             ("shard", self.shard.map(|shard| format!("{}/{}", shard.offset + 1, shard.count))),
         ];
-        others.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
+        JobDescription {
+            options: settings.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect(),
+            inputs,
+            outputs: vec![(Role::Results, self.output.path().map(Into::into))],
+            resumes: self.resume,
+            appends: self.output.append,
+            has_colour: self.printer().colour,
+            has_one_header: self.format == Format::Csv,
+            timeout: self.timeout,
+            checkpoint_interval: self.checkpoint_interval,
+            ..JobDescription::default()
+        }
     }
+}
 
-    /// Claims the output file and, with `--resume`, resumes from its contents.
-    pub fn begin(
-        &self,
-        sources: &[Source],
-        settings: BTreeMap<String, String>,
-        header: Answers,
-        input: Option<&mut dyn Input>,
-    ) -> Result<(Start, Tester)> {
-        sources::check_apart(sources, self.output.path())?;
-        let Some(path) = self.output.regular_path() else {
-            if self.resume {
-                bail!("--resume needs a regular file as its output");
-            }
-            let (name, writer) = self.output.stream(self.printer().colour)?;
-            let sink = Sink::stream(name, writer, &header)?;
-            return Ok((Start::Run(sink.into()), Tester::new(self.timeout, None, complain)));
-        };
-        for beside in [Beside(path).checkpoint(), Beside(path).progress()] {
-            sources::check_apart(sources, Some(&beside))?;
-        }
-        let identity = Identity::new(settings, sources)?;
-        let output = OutputFile::claim(path, false, complain)?;
-        // These checkpoints can be used by any job with the same numbers, even after their output file is set aside.
-        let checkpoints = NumberCheckpoints::open(path, self.resume)?.with_interval(self.checkpoint_interval);
-        let (resumes, appends, has_one_header) = (self.resume, self.output.append, self.format == Format::Csv);
-        let start = Opening { identity, header, has_one_header, resumes, appends, input }.start(output)?;
-        if matches!(start, Start::Finished(_)) {
-            say_finished(path);
-        } else {
-            interrupt::suggest_resuming();
-        }
-        Ok((start, Tester::new(self.timeout, Some(checkpoints.into()), complain)))
+/// Claims the files of a job, and makes Ctrl-C say how to resume it.
+pub fn claim(job: JobDescription) -> Result<Runner> {
+    let runner = Runner::claim(job, complain)?;
+    if runner.is_resumable() {
+        interrupt::suggest_resuming();
     }
+    Ok(runner)
 }

@@ -7,7 +7,6 @@ pub mod long_run;
 pub mod method;
 pub mod method_names;
 pub mod offered_factors;
-pub mod side_files;
 pub mod sieve;
 pub mod sources;
 pub mod typed;

@@ -91,6 +91,7 @@ impl SieveFlags {
         let last_prime = self.depth.map(|depth| depth.to).or(only_merges.then_some(0));
         let writes_factors = self.write_factors.is_some();
         Ok(Sieving {
+            has_fixed_depth: self.are_given() || file.is_some(),
             file,
             known_depth,
             first_prime,

@@ -6,7 +6,6 @@ use crate::input::Source;
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{excerpt, path_name};
 use anyhow::{Context, Result, bail};
-use same_file::Handle;
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
 use std::path::{Path, PathBuf};
@@ -78,25 +77,4 @@ fn check_readable(source: &Source) -> Result<()> {
         std::fs::File::open(path).with_context(cannot_read)?;
     }
     Ok(())
-}
-
-/// Refuses to write to a file that is also read. `None` stands for standard output.
-pub fn check_apart(sources: &[Source], output: Option<&Path>) -> Result<()> {
-    let is_regular = |handle: &Handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
-    let of_path = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-    let mut inputs = sources.iter().filter_map(|source| match source {
-        Source::File(path) => of_path(path),
-        Source::StandardInput => Handle::stdin().ok(),
-        Source::Argument { .. } => None,
-    });
-    let written = || output.map_or_else(|| Handle::stdout().ok().filter(is_regular), of_path);
-    if inputs.any(|input| Some(input) == written()) {
-        bail!("{} is also an input; write to another file", output.map_or("standard output".into(), path_name));
-    }
-    Ok(())
-}
-
-/// As [`check_apart`], for the file of `--factors`.
-pub fn check_factors_apart(factors: Option<&Path>, output: Option<&Path>) -> Result<()> {
-    factors.map_or(Ok(()), |path| check_apart(&[Source::File(path.into())], output))
 }

@@ -10,6 +10,7 @@ use crate::methods::factoring;
 use crate::output::factors::{FactorPrinter, Factored};
 use crate::pipeline::answers::Answers;
 use crate::pipeline::checkpoint::Position;
+use crate::pipeline::runner::{Candidates, LineJob};
 use crate::pipeline::scheduler::Work;
 use crate::pipeline::shard::Shard;
 use crate::pipeline::tally::Tally;
@@ -18,6 +19,9 @@ use crate::runtime::control::Control;
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
 use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
+use anyhow::Result;
+use std::io::BufRead;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const PROBABLE_NOTICE: &str = "factors above 3.3 * 10^24 are probable primes (Baillie-PSW); --format jsonl marks \
@@ -52,6 +56,22 @@ impl Work for FactorJob {
             .messages
             .retain(|message| message.text != PROBABLE_NOTICE || !self.has_said_probable.swap(true, Relaxed));
         answers
+    }
+}
+
+impl LineJob for FactorJob {
+    type Input = Feed;
+
+    fn candidates(feed: &mut Feed) -> Option<&mut dyn Candidates> {
+        Some(feed)
+    }
+
+    fn header(&self, _: &mut Feed, _: &mut dyn BufRead) -> Result<Answers> {
+        Ok(Answers { output: self.printer.header().into(), ..Answers::default() })
+    }
+
+    fn source(self: &Arc<Self>, feed: Feed, _: &Position) -> Result<Feed> {
+        Ok(feed)
     }
 }
 

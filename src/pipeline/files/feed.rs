@@ -2,8 +2,8 @@
 
 use crate::input::{Chunk, Item, Message, Reader};
 use crate::pipeline::checkpoint::Position;
+use crate::pipeline::runner::Candidates;
 use crate::pipeline::scheduler::Source;
-use crate::pipeline::start::Input;
 use crate::pipeline::tester::Tester;
 use anyhow::{Result, bail};
 use std::collections::VecDeque;
@@ -54,7 +54,7 @@ impl Feed {
     }
 }
 
-impl Input for Feed {
+impl Candidates for Feed {
     /// The readers' messages are kept, since their errors count toward the exit status again.
     fn skip(&mut self, count: u64) -> Option<u64> {
         let mut sum = 0u64;

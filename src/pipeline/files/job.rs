@@ -9,6 +9,8 @@ use crate::pipeline::shard::Shard;
 pub struct Job {
     pub plan: Plan,
     pub printer: Printer,
+    /// Whether the columns of the input come before ours.
+    pub keeps_table: bool,
     pub shard: Option<Shard>,
     /// Whether a checkpoint needs digests of the candidates.
     pub digests: bool,

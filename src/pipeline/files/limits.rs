@@ -5,11 +5,12 @@ use crate::pipeline::checkpoint::Counts;
 use crate::verdict::Verdict;
 use std::sync::{Mutex, MutexGuard};
 
+#[derive(Default)]
 pub struct Limits(Mutex<Counts>);
 
 impl Limits {
-    pub fn new(counts: Counts) -> Self {
-        Self(Mutex::new(counts))
+    pub fn resume(&self, counts: &Counts) {
+        self.counts().clone_from(counts);
     }
 
     fn counts(&self) -> MutexGuard<'_, Counts> {

@@ -19,11 +19,15 @@ pub use limits::Limits;
 
 use super::answers::Answers;
 use super::checkpoint::Position;
+use super::runner::{Candidates, LineJob};
 use super::scheduler::Work;
 use super::tester::Tester;
 use crate::input::Chunk;
 use crate::runtime::parallel;
 use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
+use anyhow::Result;
+use std::io::BufRead;
+use std::sync::Arc;
 
 impl Work for Job {
     type Source = Feed;
@@ -52,5 +56,23 @@ impl Work for Job {
 
     fn answers(&self, answers: Answers, _: &Position) -> Answers {
         answers
+    }
+}
+
+impl LineJob for Job {
+    type Input = Feed;
+
+    fn candidates(feed: &mut Feed) -> Option<&mut dyn Candidates> {
+        Some(feed)
+    }
+
+    fn header(&self, feed: &mut Feed, _: &mut dyn BufRead) -> Result<Answers> {
+        let own_columns = if self.keeps_table { feed.columns() } else { Vec::new() };
+        Ok(Answers { output: self.printer.header(&own_columns).into(), ..Answers::default() })
+    }
+
+    fn source(self: &Arc<Self>, feed: Feed, position: &Position) -> Result<Feed> {
+        self.limits.resume(&position.limit_counts);
+        Ok(feed)
     }
 }

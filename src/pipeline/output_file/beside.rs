@@ -38,6 +38,13 @@ impl Beside<'_> {
         std::iter::successors(Some(self.0.to_owned()), follow).take(MOST_LINKS).last().expect("it has a start")
     }
 
+    /// The paths that a run may write or delete on behalf of this output.
+    pub(super) fn reserved_paths(&self) -> Vec<PathBuf> {
+        let of_factors = self.checkpoint_suffixes().into_iter().map(|suffix| with_suffix(self.0, &suffix));
+        let stored = [self.checkpoint(), self.progress(), self.finished()].into_iter().chain(of_factors);
+        stored.flat_map(|path| [with_suffix(&path, ".draft"), path]).chain([self.draft()]).collect()
+    }
+
     /// The suffixes of the checkpoints that exist. A proof has one for each large factor too.
     pub(super) fn checkpoint_suffixes(&self) -> Vec<String> {
         let checkpoint = self.checkpoint();
@@ -55,10 +62,10 @@ impl Beside<'_> {
         entries.filter_map(of_factor).chain([".checkpoint".into()]).collect()
     }
 
-    /// The first of `FILE.~1~`, `FILE.~2~` and so on that neither a file nor saved work has.
+    /// The first of `FILE.~1~`, `FILE.~2~` and so on that is not taken by a file, by saved work or by a run.
     pub(super) fn free_backup(&self) -> PathBuf {
         let is_free = |path: &PathBuf| {
-            [path.clone(), Beside(path).checkpoint(), Beside(path).progress()]
+            [path.clone(), Beside(path).checkpoint(), Beside(path).progress(), Beside(path).draft()]
                 .iter()
                 .all(|it| it.symlink_metadata().is_err())
         };

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use same_file::Handle;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 pub struct OutputFile {
@@ -88,7 +89,7 @@ impl OutputFile {
         Beside(&self.path)
     }
 
-    pub(super) fn cannot_write(&self) -> String {
+    pub fn cannot_write(&self) -> String {
         format!("cannot write {}", self.name())
     }
 
@@ -103,9 +104,20 @@ impl OutputFile {
 
     /// The first so many bytes, or fewer.
     pub fn read(&self, length: u64) -> io::Result<Box<dyn Read + '_>> {
+        self.read_range(0..length)
+    }
+
+    pub fn starts_with(&self, bytes: &[u8]) -> io::Result<bool> {
+        let mut start = Vec::new();
+        self.read(bytes.len() as u64)?.read_to_end(&mut start)?;
+        Ok(start == bytes)
+    }
+
+    /// The bytes in this range, or fewer.
+    pub fn read_range(&self, range: Range<u64>) -> io::Result<Box<dyn Read + '_>> {
         let Some(mut file) = self.file.as_ref() else { return Ok(Box::new(io::empty())) };
-        file.rewind()?;
-        Ok(Box::new(file.take(length)))
+        file.seek(SeekFrom::Start(range.start))?;
+        Ok(Box::new(file.take(range.end - range.start)))
     }
 
     /// Fails unless checkpoints can be saved beside the file.
@@ -195,19 +207,36 @@ impl OutputFile {
         }
         let backup = self.set_aside(true, kept_bytes)?;
         (self.notify)(&format!(
-            "{} held an unfinished job, which is now in {backup}; `-o {backup} --resume` carries it on",
+            "{} held an unfinished job, which is now in {backup}; `-o {backup} --resume` resumes it",
             self.name()
         ));
         Ok(())
     }
 
-    /// For a run that resumes, and finds no place in these results to carry on from.
+    /// For a run that resumes, and cannot resume from these results.
     pub fn set_aside_results(&mut self, with_saved_work: bool, kept_bytes: u64) -> Result<()> {
         let has_saved_work = with_saved_work && self.beside().progress().exists();
         if self.length().unwrap_or(0) > kept_bytes || has_saved_work {
             let backup = self.set_aside(with_saved_work, kept_bytes)?;
             (self.notify)(&format!("{} held the results of an earlier run, which are now in {backup}", self.name()));
         }
+        Ok(())
+    }
+
+    /// Copies the end of the file to a new file, before a resumed job cuts it off.
+    pub fn save_bytes_from(&self, start: u64) -> Result<()> {
+        let backup = self.beside().free_backup();
+        let copy = || {
+            let mut file = File::create_new(&backup)?;
+            io::copy(&mut self.read_range(start..u64::MAX)?, &mut file)?;
+            file.sync_all()
+        };
+        copy().with_context(|| format!("cannot write {}", path_name(&backup)))?;
+        (self.notify)(&format!(
+            "{} held bytes that this job has no record of writing, so they have been moved to {}",
+            self.name(),
+            path_name(&backup)
+        ));
         Ok(())
     }
 

@@ -1,12 +1,13 @@
 //! The one owner of output files. It keeps other runs away, and never lets results or saved work be lost.
 
 mod access;
+mod apart;
 mod beside;
 mod claim;
-mod finished;
+mod stream;
 mod writer;
 
-pub use beside::Beside;
+pub use apart::check_apart;
 pub use claim::{OutputFile, is_regular};
-pub use finished::FinishedJob;
+pub use stream::Stream;
 pub use writer::{FileWriter, Writing};

@@ -47,6 +47,12 @@ impl FileWriter {
         .with_context(|| self.output.cannot_write())
     }
 
+    /// A line of column names is not repeated in a file that already starts with it.
+    pub fn write_header(&mut self, header: &[u8]) -> Result<()> {
+        let is_there = self.writing == Writing::Appended && self.output.starts_with(header)?;
+        if is_there { Ok(()) } else { self.write(header) }
+    }
+
     /// Without this, a whole result never reaches its file.
     pub fn finish(mut self) -> Result<OutputFile> {
         self.write(&[])?;

@@ -5,6 +5,7 @@ use crate::input::Number;
 use crate::output::verdict_field;
 use crate::verdict::Verdict;
 use num_bigint::BigInt;
+use std::io::{self, BufRead};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
@@ -39,4 +40,15 @@ impl Cells {
     pub fn line(self, index: u64) -> String {
         self.0.into_iter().map(|cell| cell.unwrap_or_else(|| index.to_string())).collect::<Vec<_>>().join(" ") + "\n"
     }
+}
+
+/// The index in the last of these lines that has one, or else 0. An appended search counts on from there.
+pub fn last_index(columns: &[Column], forms: usize, lines: &mut dyn BufRead) -> io::Result<u64> {
+    let Some(column) = columns.iter().position(|&column| column == Column::Index) else { return Ok(0) };
+    let field: usize = columns[..column].iter().map(|&column| if column == Column::Value { forms } else { 1 }).sum();
+    let index_in = |line: &[u8]| {
+        let line = str::from_utf8(line).ok().filter(|line| !line.starts_with('#'))?;
+        line.split_whitespace().nth(field)?.parse().ok()
+    };
+    lines.split(b'\n').try_fold(0, |last, line| Ok(index_in(&line?).unwrap_or(last)))
 }

@@ -1,15 +1,13 @@
 //! The settings of one search, and what its threads share.
 
 use super::columns::Column;
-use super::remaining::RemainingFile;
 use crate::family::abc_layout::AbcLayout;
-use crate::family::members::{Family, Place};
+use crate::family::members::Family;
 use crate::family::notation::Notation;
 use crate::family::piece::Piece;
 use crate::methods::Plan;
 use crate::output::Printer;
-use crate::pipeline::answers::Answers;
-use crate::pipeline::checkpoint::{Cursor, Position, SearchPosition, SearchProgress, SievePosition};
+use crate::pipeline::checkpoint::{Position, SearchPosition};
 use crate::pipeline::shard::Shard;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
@@ -36,7 +34,7 @@ pub struct SearchJob {
     /// The columns of `--print`. If there are any, a result is printed as only these columns.
     pub columns: Vec<Column>,
     pub keeps_composites: bool,
-    pub remaining: Option<RemainingFile>,
+    pub keeps_remaining: bool,
     /// Whether some range has no end, so that nothing can be said of the work that is left.
     pub is_endless: bool,
     pub shard: Option<Shard>,
@@ -51,17 +49,6 @@ pub struct SearchJob {
 }
 
 impl SearchJob {
-    /// What the output starts with.
-    pub fn start(&self, header: String, sieves_tables: bool) -> Answers {
-        let cursor = Cursor { piece_start: vec![Place::default(); self.family.variables.len()], ..Cursor::default() };
-        let search = Some(SearchProgress {
-            cursor,
-            sieve: sieves_tables.then(SievePosition::default),
-            ..SearchProgress::default()
-        });
-        Answers { output: header.into(), search, ..Answers::default() }
-    }
-
     /// Restores the finished values from an earlier run, and returns the position to resume from.
     pub fn resume(&self, position: &Position) -> Result<SearchPosition> {
         let position = position.search.clone().filter(|it| it.cursor.piece_start.len() == self.family.variables.len());

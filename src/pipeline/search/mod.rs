@@ -15,6 +15,4 @@ mod work;
 
 pub use columns::Column;
 pub use job::{SearchJob, Survival};
-pub use remaining::RemainingFile;
 pub use table_source::Sieving;
-pub use work::source;

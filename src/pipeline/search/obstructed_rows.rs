@@ -30,7 +30,7 @@ impl SearchJob {
     /// Counts a row that has no prime from these positions on. The first few get a notice.
     pub fn rule_out_row(&self, positions: &[u64], obstruction: &Obstruction) -> Option<String> {
         let reasons_given = self.rows_ruled_out.fetch_add(1, Relaxed) + 1;
-        if reasons_given > MOST_REASONS_GIVEN || self.remaining.is_some() {
+        if reasons_given > MOST_REASONS_GIVEN || self.keeps_remaining {
             return None;
         }
         let setting = |(name, value): (&char, BigInt)| format!("{name}={}", excerpt(&value.to_string()));

@@ -9,48 +9,29 @@ use crate::pipeline::checkpoint::SearchPosition;
 use crate::runtime::parallel;
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::excerpt;
-use anyhow::Result;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 
 /// Of the values that one reason rules out, so many are named.
 const MOST_NAMED: usize = 20;
 
-type Writer = Box<dyn FnOnce(&[u8]) -> Result<()> + Send>;
-
-pub struct RemainingFile(Mutex<Option<Writer>>);
-
-impl RemainingFile {
-    pub fn new(write: impl FnOnce(&[u8]) -> Result<()> + Send + 'static) -> Self {
-        Self(Mutex::new(Some(Box::new(write))))
-    }
-
-    /// Returns the notices of the values that are left out.
-    pub(super) fn write(
-        &self,
-        family: &Family,
-        variable: usize,
-        name: char,
-        position: &SearchPosition,
-    ) -> Result<Vec<Message>> {
-        let values = &family.variables[variable];
-        let places = |gap: std::ops::Range<u64>| values.places(Place { position: gap.start, ordinal: 0 }, gap.end);
-        let open: Vec<u64> = position.remaining(values.count()).flat_map(places).map(|place| place.position).collect();
-        let later = LaterMembers::of(family, variable);
-        let reasons = parallel::map(&open, |&position| later.as_ref()?.obstruction(values.at(position)));
-        let (mut lines, mut ruled_out) = (String::new(), BTreeMap::<String, Vec<BigInt>>::new());
-        for (value, reason) in open.into_iter().map(|position| values.at(position)).zip(reasons) {
-            match reason {
-                Some(reason) => ruled_out.entry(reason).or_default().push(value),
-                None => lines += &format!("{value}\n"),
-            }
+/// Returns the lines of the file, and the notices of the values that are left out.
+pub fn values(family: &Family, variable: usize, name: char, position: &SearchPosition) -> (Vec<u8>, Vec<Message>) {
+    let values = &family.variables[variable];
+    let places = |gap: std::ops::Range<u64>| values.places(Place { position: gap.start, ordinal: 0 }, gap.end);
+    let open: Vec<u64> = position.remaining(values.count()).flat_map(places).map(|place| place.position).collect();
+    let later = LaterMembers::of(family, variable);
+    let reasons = parallel::map(&open, |&position| later.as_ref()?.obstruction(values.at(position)));
+    let (mut lines, mut ruled_out) = (String::new(), BTreeMap::<String, Vec<BigInt>>::new());
+    for (value, reason) in open.into_iter().map(|position| values.at(position)).zip(reasons) {
+        match reason {
+            Some(reason) => ruled_out.entry(reason).or_default().push(value),
+            None => lines += &format!("{value}\n"),
         }
-        self.0.lock().expect("no holder panics").take().map_or(Ok(()), |write| write(lines.as_bytes()))?;
-        let mut ruled_out: Vec<(String, Vec<BigInt>)> = ruled_out.into_iter().collect();
-        ruled_out.shared_sort_by(|a, b| a.1[0].cmp(&b.1[0]));
-        Ok(ruled_out.iter().map(|(reason, values)| notice(family, name, values, reason)).collect())
     }
+    let mut ruled_out: Vec<(String, Vec<BigInt>)> = ruled_out.into_iter().collect();
+    ruled_out.shared_sort_by(|a, b| a.1[0].cmp(&b.1[0]));
+    (lines.into(), ruled_out.iter().map(|(reason, values)| notice(family, name, values, reason)).collect())
 }
 
 fn notice(family: &Family, name: char, values: &[BigInt], reason: &str) -> Message {

@@ -31,6 +31,8 @@ use std::time::Duration;
 
 /// What is asked of the sieve.
 pub struct Sieving {
+    /// Whether the search sieves tables to one depth. Otherwise it sieves its ranges piece by piece.
+    pub has_fixed_depth: bool,
     /// The rows of a sieve file. If `None`, the candidates come from the ranges.
     pub file: Option<Table>,
     /// The members are known to have no factor up to here.

@@ -1,19 +1,25 @@
 //! Tests the survivors of a task, and decides in order which of their outcomes count.
 
-use super::job::SearchJob;
+use super::job::{SearchJob, Survival};
 use super::members::MemberTester;
 use super::range_source::RangeSource;
 use super::table_source::{Sieving, TableSource};
 use super::task::Task;
+use super::{columns, remaining};
+use crate::family::members::Place;
 use crate::input::Message;
 use crate::pipeline::answers::Answers;
-use crate::pipeline::checkpoint::{Position, SearchProgress, Side};
+use crate::pipeline::checkpoint::{Cursor, Position, SearchProgress, SievePosition};
+use crate::pipeline::runner::{Candidates, LineJob};
+use crate::pipeline::saved_file::Role;
 use crate::pipeline::scheduler::{Source, Work};
+use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::Tester;
 use crate::runtime::parallel;
 use crate::tuning::MOST_HELD_SEARCH_RESULTS;
 use anyhow::Result;
 use std::collections::BTreeSet;
+use std::io::BufRead;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -60,9 +66,8 @@ impl Work for SearchJob {
             }
             answers.tally.add(&outcome.tally);
             answers.output.extend(outcome.output);
-            answers
-                .output
-                .extend(outcome.cells.into_iter().flat_map(|cells| cells.line(before.finds + finds).into_bytes()));
+            let index = before.earlier_finds.saturating_add(before.finds + finds);
+            answers.output.extend(outcome.cells.into_iter().flat_map(|cells| cells.line(index).into_bytes()));
             answers.messages.extend(outcome.message);
             composites.extend(outcome.composite);
         }
@@ -77,13 +82,14 @@ impl Work for SearchJob {
         let progress = SearchProgress {
             cursor: task.cursor,
             finds,
+            earlier_finds: 0,
             finished: Vec::from_iter(finished),
             first_needed,
-            keeps_remaining: self.remaining.is_some(),
+            keeps_remaining: self.keeps_remaining,
             sieve: task.sieve,
         };
         progress.update(&mut self.finished());
-        let side_outputs = vec![(Side::Composites, composites), (Side::Factors, task.factors)];
+        let side_outputs = vec![(Role::Composites, composites), (Role::Factors, task.factors)];
         Answers { search: Some(progress), side_outputs, ..answers }
     }
 
@@ -92,20 +98,40 @@ impl Work for SearchJob {
         self.first.is_some_and(|it| search.finished.len() as u64 == self.family.variables[it].count())
             || self.most_finds.is_some_and(|most| search.finds >= most)
     }
-
-    fn conclude(&self, position: &Position) -> Result<Vec<Message>> {
-        let search = position.search.as_ref().expect("a search starts with a position");
-        let Some((file, variable)) = self.remaining.as_ref().zip(self.first) else { return Ok(Vec::new()) };
-        file.write(&self.family, variable, self.names[variable], search)
-    }
 }
 
-/// Chooses the source by the saved position, so that a resumed run keeps its kind. The position has a sieve if
-/// [`SearchJob::start`] was called with `sieves_tables`.
-pub fn source(job: &Arc<SearchJob>, sieving: Sieving, position: &Position) -> Result<Box<dyn Source<Task = Task>>> {
-    let position = job.resume(position)?;
-    Ok(match position.sieve {
-        Some(_) => Box::new(TableSource::new(job.clone(), sieving, position)),
-        None => Box::new(RangeSource::new(job.clone(), position)),
-    })
+impl LineJob for SearchJob {
+    type Input = Sieving;
+
+    fn candidates(_: &mut Sieving) -> Option<&mut dyn Candidates> {
+        None
+    }
+
+    fn header(&self, sieving: &mut Sieving, earlier: &mut dyn BufRead) -> Result<Answers> {
+        let search = Some(SearchProgress {
+            cursor: Cursor { piece_start: vec![Place::default(); self.family.variables.len()], ..Cursor::default() },
+            earlier_finds: columns::last_index(&self.columns, self.family.forms.len(), earlier)?,
+            sieve: sieving.has_fixed_depth.then(SievePosition::default),
+            ..SearchProgress::default()
+        });
+        Ok(Answers { output: self.printer.header(&[]).into(), search, ..Answers::default() })
+    }
+
+    /// Chooses the source by the saved position, so that a resumed run keeps its kind.
+    fn source(self: &Arc<Self>, sieving: Sieving, position: &Position) -> Result<Self::Source> {
+        let position = self.resume(position)?;
+        Ok(match position.sieve {
+            Some(_) => Box::new(TableSource::new(self.clone(), sieving, position)),
+            None => Box::new(RangeSource::new(self.clone(), position)),
+        })
+    }
+
+    fn remaining(&self, end: &Position) -> Option<(Vec<u8>, Vec<Message>)> {
+        let variable = self.first.filter(|_| self.keeps_remaining)?;
+        Some(remaining::values(&self.family, variable, self.names[variable], end.search.as_ref()?))
+    }
+
+    fn has_undecided_numbers(&self, tally: &Tally) -> bool {
+        tally.undecided > 0 && matches!(self.survival, Survival::Test(_))
+    }
 }
