@@ -11,6 +11,8 @@ use crate::verdict::Method;
 
 /// Trial division of both neighbours, and a brief search.
 const THOROUGH_SEARCH_SECONDS: f64 = 0.01;
+/// Times the square of the bits, this is the part of a short proof by curves that is not modular arithmetic.
+const CURVE_SEARCH_SECONDS: f64 = 1e-7;
 
 impl Plan {
     /// Whether the method accepts every number of up to so many bits, and takes almost no time for each.
@@ -52,7 +54,8 @@ impl Plan {
             Method::NMinusOne => 2.0 * powering + THOROUGH_SEARCH_SECONDS,
             Method::NPlusOne => 4.0 * powering + THOROUGH_SEARCH_SECONDS,
             Method::Lucas => 2.0 * powering,
-            Method::Ecpp => crate::proof::ecpp::seconds(bits),
+            Method::Ecpp if bits <= 64 => 3.0 * powering,
+            Method::Ecpp => crate::proof::ecpp::seconds(bits) + bits.pow(2) as f64 * CURVE_SEARCH_SECONDS,
             Method::AdlemanHuang => adleman_huang::seconds(bits),
             Method::Aks => aks::seconds(bits, self.aks_variant),
         }

@@ -22,7 +22,7 @@ mod miller_rabin;
 mod plan;
 pub mod proof_choice;
 mod round;
-mod sieve;
+pub mod sieve;
 mod single_power;
 mod solovay_strassen;
 mod special;

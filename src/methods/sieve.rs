@@ -10,6 +10,11 @@ use crate::runtime::event::Event;
 use crate::sieve::{Sieve, Window};
 use crate::verdict::{Evidence, Method};
 
+/// A window as wide as the square root costs little more than an empty one.
+pub fn window_width(from: u64) -> u64 {
+    from.isqrt().clamp(1 << 16, 1 << 28)
+}
+
 pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
     worklist.settle_each(Method::Sieve, |n| n.to_word().is_none().then_some(Evidence::BeyondMethod));
     let mut sorted: Vec<u64> = worklist.open().iter().filter_map(|n| n.to_word()).collect();
@@ -19,9 +24,8 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, control: &Control) -> Stopp
     let mut window = Window::default();
     let mut survives = Vec::with_capacity(sorted.len());
     while let Some(&from) = sorted.get(survives.len()) {
-        // A window as wide as the square root costs little more than an empty one.
-        let width = from.isqrt().clamp(1 << 16, 1 << 28);
-        let members = &sorted[survives.len()..sorted.partition_point(|&n| n <= from.saturating_add(width))];
+        let members =
+            &sorted[survives.len()..sorted.partition_point(|&n| n <= from.saturating_add(window_width(from)))];
         let to = members[members.len() - 1];
         control.observe(|| Event::Sieve { from, to });
         sieve.sift(from, to, &mut window, control)?;

@@ -4,6 +4,7 @@ mod answers;
 mod checkpoint;
 pub mod files;
 pub mod output_file;
+mod pace;
 mod resumable_writer;
 mod runner;
 mod saved_file;
@@ -15,6 +16,7 @@ mod slow_work;
 mod tally;
 mod tester;
 
+pub use pace::Pace;
 pub use runner::{Ending, JobDescription, Progress, ProofEnding, Runner};
 pub use saved_file::Role;
 pub use scheduler::Listener;

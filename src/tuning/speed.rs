@@ -279,8 +279,11 @@ pub const MOST_WORKERS: usize = 8;
 pub const MOST_HELD_CHUNK_RESULTS: usize = 8;
 pub const MOST_HELD_SEARCH_RESULTS: usize = 256;
 
-/// A wave of candidates ends after about this much work on each thread, so that output keeps up.
-pub const WAVE_SECONDS: f64 = 2.0;
+/// A wave of candidates ends once the cost model gives each thread this much work.
+pub const WAVE_SECONDS: f64 = 1.0;
+
+/// Numbers that are tested together should take about this long by the clock.
+pub const SECONDS_BETWEEN_ANSWERS: f64 = 0.8;
 
 /// A wave of candidates also ends once its numbers take this much memory.
 pub const WAVE_BITS: u64 = 1 << 22;

@@ -9,7 +9,7 @@ use crate::cli::flags::{offered_factors, values};
 use crate::cli::results::unless_standard_output;
 use crate::cli::status::Status;
 use crate::pipeline::search::{Column, SearchJob, Survival};
-use crate::pipeline::{Ending, JobDescription, Progress, Role, Tally};
+use crate::pipeline::{Ending, JobDescription, Pace, Progress, Role, Tally};
 use crate::runtime::text::{excerpt, plural};
 use anyhow::{Context, Result, bail};
 use std::path::PathBuf;
@@ -171,6 +171,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         family: family.into(),
         notations,
         names,
+        pace: Pace::new(plan.method, 1),
         survival: if sieve_only { Survival::Row(layout) } else { Survival::Test(plan) },
         printer: flags.printer(),
         columns,

@@ -156,6 +156,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         digests: arguments.run.output.path().is_some(),
         keeps_table: options.keeps_table,
         limits: Limits::default(),
+        pace: Default::default(),
     };
     let console = Console::new(arguments.quiet, advice, !sources::are_typed(&sources));
     let ending = runner.run(Arc::new(job), Feed::new(Reader::new(sources, options)), console)?;

@@ -75,7 +75,8 @@ pub fn seconds(bits: u64, variant: Variant) -> f64 {
     } else {
         tuning::product_seconds(size as u64) + r * 1e-7
     };
-    count * bits as f64 * squaring
+    // For a small number, the work around the squarings takes most of the time.
+    (count * bits as f64 * squaring).max((bits as f64).powi(3) * 5e-8)
 }
 
 /// n must be odd and above 3.

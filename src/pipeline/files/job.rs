@@ -3,7 +3,10 @@
 use super::limits::Limits;
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::pipeline::pace::Pace;
 use crate::pipeline::shard::Shard;
+use crate::runtime::parallel;
+use std::sync::OnceLock;
 
 /// What to do with each candidate.
 pub struct Job {
@@ -17,4 +20,12 @@ pub struct Job {
     /// Whether the whole job is too short to be worth a thread.
     pub is_brief: bool,
     pub limits: Limits,
+    pub pace: OnceLock<Pace>,
+}
+
+impl Job {
+    /// It is made on first use, because asking for the number of threads would slow down a brief job.
+    pub fn pace(&self) -> &Pace {
+        self.pace.get_or_init(|| Pace::new(self.plan.method, parallel::threads()))
+    }
 }

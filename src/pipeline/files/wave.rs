@@ -6,7 +6,7 @@ use super::line_plan::settings_of_line;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
 use crate::input::{Chunk, Item, Kind, Number, PrpSettings, Subject};
-use crate::methods::Plan;
+use crate::methods::{Plan, sieve};
 use crate::pipeline::tester::{self, Tester};
 use crate::runtime::parallel;
 use crate::runtime::text::excerpt;
@@ -72,6 +72,8 @@ pub struct Wave {
     pub has_slow_row: bool,
     /// Those of all its rows.
     pub settings: PrpSettings,
+    /// The rows that count toward the limit of the job's pace.
+    pub paced_rows: usize,
     seconds: f64,
     bits: u64,
 }
@@ -135,6 +137,16 @@ impl<'a> Waves<'a> {
         wave
     }
 
+    /// Such a row takes almost no time of its own.
+    fn shares_sieve_window(&self, row: &Row, wave: &Wave) -> bool {
+        match (self.job.plan.method, row.number(), wave.rows.last().and_then(Row::number)) {
+            (Method::Sieve, Some(Number::Word(this)), Some(Number::Word(last))) => {
+                this.abs_diff(*last.value()) < sieve::window_width(*last.value())
+            }
+            _ => false,
+        }
+    }
+
     /// Adds the candidate to the wave, unless it should start the next one.
     #[inline(never)]
     fn admit(&self, item: &Item, wave: &mut Wave) -> bool {
@@ -149,9 +161,12 @@ impl<'a> Waves<'a> {
         }
         let row = Row::new(&self.job.plan, self.tester, self.chunk, self.next_item, subject);
         let seconds = row.seconds(&self.job.plan);
-        if wave.would_be_held_up(seconds) {
+        let is_paced = !wave.has_slow_row && !self.shares_sieve_window(&row, wave);
+        let is_over_limit = is_paced && wave.paced_rows >= self.job.pace().limit();
+        if is_over_limit || wave.would_be_held_up(seconds) {
             return false;
         }
+        wave.paced_rows += usize::from(is_paced);
         wave.seconds += seconds.min(WAVE_SECONDS);
         wave.bits += row.number().map_or(0, Number::bits);
         wave.has_slow_row |= seconds > SLOW_SECONDS;

@@ -13,6 +13,7 @@ use crate::pipeline::answers::Answers;
 use crate::pipeline::tester::{Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::NOTICEABLE_SECONDS;
+use std::time::Instant;
 
 /// Stops early, with `None`, if `emit` does.
 pub fn run(
@@ -34,12 +35,15 @@ pub fn run(
     }
     let mut waves = Waves::new(job, chunk, first_index, tester);
     loop {
-        let wave = waves.next_wave();
+        let (wave, started) = (waves.next_wave(), Instant::now());
         let plan = &with_settings(&job.plan, wave.settings);
         if wave.has_slow_row || has_timeout {
             worker.test_with_own_clocks(plan, &wave.rows)?;
         } else {
             worker.test_together(plan, &wave.rows)?;
+        }
+        if wave.paced_rows > 0 && !wave.has_slow_row {
+            job.pace().record(wave.paced_rows, started.elapsed());
         }
         worker.emit_before(wave.end)?;
         if wave.end == chunk.items.len() {

@@ -8,6 +8,7 @@ use crate::family::piece::Piece;
 use crate::methods::Plan;
 use crate::output::Printer;
 use crate::pipeline::checkpoint::{Position, SearchPosition};
+use crate::pipeline::pace::Pace;
 use crate::pipeline::shard::Shard;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
@@ -38,6 +39,8 @@ pub struct SearchJob {
     /// Whether some range has no end, so that nothing can be said of the work that is left.
     pub is_endless: bool,
     pub shard: Option<Shard>,
+    /// Each task runs on one thread.
+    pub pace: Pace,
     /// The search ends after so many finds.
     pub most_finds: Option<u64>,
     /// The variable each of whose values needs only one find.

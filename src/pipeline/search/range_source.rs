@@ -165,7 +165,7 @@ impl RangeSource {
         let SievedPiece { piece, survivors, .. } = &*sieved;
         let has_find = piece.is_within_one_row() && self.finished_variable().is_some();
         if first < survivors.indices.len() && !has_find {
-            let end = first + task::length(piece, &survivors.indices[first..]);
+            let end = first + task::length(piece, &survivors.indices[first..], &self.job.pace);
             let last_index = survivors.indices[end - 1] as usize;
             self.cursor.done = piece.offset(last_index) + 1;
             self.sieved = Some((sieved.clone(), end));

@@ -346,7 +346,8 @@ impl TableSource {
             return self.sieve_task();
         }
         let is_tested = matches!(self.job.survival, Survival::Test(_));
-        let length = if is_tested { task::length(piece, rest) } else { rest.len().min(MOST_TASK_MEMBERS) };
+        let length =
+            if is_tested { task::length(piece, rest, &self.job.pace) } else { rest.len().min(MOST_TASK_MEMBERS) };
         let last_row = rest[length - 1] as usize;
         self.cursor.done = last_row as u64 + 1;
         let share_done = match self.next_piece {

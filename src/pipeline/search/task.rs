@@ -5,6 +5,7 @@ use crate::family::depth::Survivors;
 use crate::family::piece::Piece;
 use crate::input::Message;
 use crate::pipeline::checkpoint::{Cursor, SievePosition};
+use crate::pipeline::pace::Pace;
 use crate::tuning::{MOST_SECONDS_IN_LANES, MOST_TASK_MEMBERS, SEARCH_TASK_SECONDS};
 use std::ops::Range;
 use std::sync::Arc;
@@ -35,7 +36,7 @@ pub struct Task {
 }
 
 /// The length of a run of survivors that fills the lanes, and is a short while of work.
-pub fn length(piece: &Piece, survivors: &[u32]) -> usize {
+pub fn length(piece: &Piece, survivors: &[u32], pace: &Pace) -> usize {
     let seconds = |place: usize| piece.family.seconds_at(&piece.positions(survivors[place] as usize));
     let wanted = (SEARCH_TASK_SECONDS / seconds(0)) as usize;
     let mut length = if seconds(0) <= MOST_SECONDS_IN_LANES { wanted.max(1).next_multiple_of(8) } else { 1 };
@@ -44,5 +45,5 @@ pub fn length(piece: &Piece, survivors: &[u32]) -> usize {
     while length > 8 && seconds(length / 2).max(seconds(length - 1)) * length as f64 > 4.0 * SEARCH_TASK_SECONDS {
         length = (length / 2).next_multiple_of(8);
     }
-    length
+    length.min(pace.limit())
 }

@@ -22,6 +22,7 @@ use std::collections::BTreeSet;
 use std::io::BufRead;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 impl Work for SearchJob {
     type Source = Box<dyn Source<Task = Task>>;
@@ -39,7 +40,9 @@ impl Work for SearchJob {
         if let Some((sieved, places)) = &task.untested {
             let tester = &tester.clone().with_cancellation(sieved.cancelled.clone()).with_busy_threads();
             let members = MemberTester { job: self, tester, piece: &sieved.piece, depths: &sieved.survivors.depths };
+            let started = Instant::now();
             task.outcomes = members.test(&sieved.survivors.indices[places.clone()]);
+            self.pace.record(places.len(), started.elapsed());
         }
         emit(task)
     }
