@@ -65,7 +65,7 @@ impl<N: Natural> LaneJob<N> for Curve<'_, N> {
             pacer.step()?;
         }
         let product = match &stages.pairs {
-            Some(pairs) => walk.second_stage(pairs, &mut || pacer.step())?,
+            Some(pairs) => walk.second_stage(pairs, control, &mut || pacer.step())?,
             None => walk.point().z.clone(),
         };
         let values = ring.values(&product);
@@ -204,7 +204,12 @@ impl<'a, R: Ring> Walk<'a, R> {
     }
 
     /// The product of the differences of all pairs. `step_done` is called for each giant step.
-    fn second_stage(mut self, pairs: &Pairs, step_done: &mut dyn FnMut() -> Stoppable<()>) -> Stoppable<R::Element> {
+    fn second_stage(
+        mut self,
+        pairs: &Pairs,
+        control: &Control,
+        step_done: &mut dyn FnMut() -> Stoppable<()>,
+    ) -> Stoppable<R::Element> {
         let ring = self.ring;
         let mut twice = self.point().clone();
         twice.double(ring, &self.curve);
@@ -224,7 +229,7 @@ impl<'a, R: Ring> Walk<'a, R> {
         let mut later = Multiples::new(first.clone(), first.clone(), second);
         // A zero among the z shows a factor too.
         let mut product = of_babies.clone();
-        let mut block = Vec::new();
+        let (mut block, mut in_order) = (Vec::new(), pairs.in_order(control));
         for giant in 1..=pairs.last_giant {
             if giant > 2 {
                 later.advance(ring);
@@ -239,7 +244,7 @@ impl<'a, R: Ring> Walk<'a, R> {
                 let (giants, of_block) = over_common_denominator(ring, std::mem::take(&mut block), of_babies.clone());
                 let babies: Vec<_> = babies.iter().map(|baby| ring.product(baby.clone(), &of_block)).collect();
                 for (giant, value) in (giant + 1 - count..).zip(&giants) {
-                    pairs.multiply_in(ring, &mut product, (giant, value), &babies);
+                    in_order.multiply_in(ring, &mut product, (giant, value), &babies)?;
                     step_done()?;
                 }
             }

@@ -75,8 +75,9 @@ fn second_stage<R: Ring<Int = BigUint>>(
     drop((square, odd_power));
     let mut of_giant = raise(&step, pairs.first_giant)?;
     ring.keep_transformed(&mut step);
+    let mut in_order = pairs.in_order(control);
     for giant in pairs.first_giant..=pairs.last_giant {
-        pairs.multiply_in(ring, product, (giant, &of_giant), &babies);
+        in_order.multiply_in(ring, product, (giant, &of_giant), &babies)?;
         ring.mul(&mut of_giant, &step);
         control.advance(1)?;
     }
