@@ -3,6 +3,7 @@
 //! Where its headers differ, as those of an ABCD file do in their k, the numbers that differ become variables too.
 
 use super::chunk::Kind;
+use super::limits::{MOST_SIEVE_ROWS, TOO_MANY_SIEVE_ROWS};
 use super::options::Options;
 use super::reader::{Reader, Source};
 use super::shapes::fields::{is_signed_integer, trimmed};
@@ -18,8 +19,6 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 use std::collections::HashMap;
 
-/// Each row takes about 25 bytes of memory, and a loop in an ABC2 file may have no end.
-const MOST_ROWS: usize = 1 << 27;
 const NO_SIEVE_FILE: &str =
     "this is not a sieve file (ABC, ABCD, ABC2, NewPGen or srsieve); for other files, use `primality test`";
 
@@ -92,8 +91,8 @@ impl Content {
                 self.columns.resize(heading.letters.len(), Column::default());
                 self.headings.push((heading, self.rows));
             }
-            SieveLine::Row(_) if self.rows == MOST_ROWS => {
-                return Err("too long: a sieve file can have at most 2^27 rows");
+            SieveLine::Row(_) if self.rows == MOST_SIEVE_ROWS => {
+                return Err(TOO_MANY_SIEVE_ROWS);
             }
             SieveLine::Row(values) if !values.iter().all(|value| is_signed_integer(value)) => {
                 return Err("`search` needs whole numbers in each row; use `primality test` for this file");

@@ -6,6 +6,7 @@ use super::shape::{Fate, Refusal, Shape};
 use super::template::Template;
 use crate::expression::{self, is_blank, is_sign};
 use crate::input::chunk::Chunk;
+use crate::input::limits::{MOST_SIEVE_ROWS, TOO_MANY_SIEVE_ROWS};
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
 use crate::runtime::text::plural;
@@ -117,6 +118,9 @@ impl Abc {
             }
             Body::Loops(loops) => {
                 loops.define(text, &self.template)?;
+                if chunk.options.keeps_values && loops.least_rows() > MOST_SIEVE_ROWS as u64 {
+                    return Err(TOO_MANY_SIEVE_ROWS.into());
+                }
                 chunk.pass_over(line, Skip::Header, "");
             }
         }

@@ -126,6 +126,13 @@ impl Loops {
         Ok(())
     }
 
+    /// At least about so many combinations come from the loops so far.
+    pub fn least_rows(&self) -> u64 {
+        // On average, more than one number in 64 is prime in any long range below 2^64.
+        let count = |values: &Values| values.count() / if matches!(values, Values::Primes { .. }) { 64 } else { 1 };
+        self.loops.iter().fold(1, |rows, each| rows.saturating_mul(count(&each.values).max(1)))
+    }
+
     fn sieve_for(&self, form: Expression) -> Option<Composites> {
         let mut renamed = vec![Expression::integer(0); self.values.len()];
         self.loops.iter().enumerate().for_each(|(index, each)| renamed[each.variable] = Expression::Variable(index));
