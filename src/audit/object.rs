@@ -1,5 +1,6 @@
 //! Keys and groups, with all their numbers. None has `Debug`, so that no message can show a secret.
 
+use crate::candidate::MAX_BITS;
 use num_bigint::BigUint;
 
 #[derive(Clone)]
@@ -29,6 +30,23 @@ impl Object {
         ];
         let known = CURVES.into_iter().find(|&(name, number, _)| label.eq_ignore_ascii_case(name) || label == number);
         known.map(|(name, _, bits)| Self::FixedCurve { name, bits })
+    }
+
+    /// The object, unless one of its numbers is above the limit that holds for all numbers.
+    pub fn within_size_limit(self) -> Result<Self, &'static str> {
+        let numbers: Vec<&BigUint> = match &self {
+            Self::Group(group) => [&group.p, &group.g].into_iter().chain(&group.q).collect(),
+            Self::Rsa(key) => {
+                let primes = key.private.iter().flat_map(|secrets| &secrets.primes);
+                [&key.modulus, &key.exponent].into_iter().chain(primes).collect()
+            }
+            Self::Curve(CurveKey { domain: Domain::Explicit(curve), .. }) => vec![&curve.p, &curve.order],
+            _ => Vec::new(),
+        };
+        if numbers.iter().any(|number| number.bits() > MAX_BITS) {
+            return Err("too large: a number in this key or group has more than 2^28 bits");
+        }
+        Ok(self)
     }
 
     pub fn rsa_modulus(&self) -> Option<&BigUint> {

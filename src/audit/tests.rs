@@ -307,3 +307,11 @@ fn the_least_sizes_follow_the_least_modulus() {
     });
     assert_eq!(sizes, [(100, 100), (160, 256), (160, 160), (224, 224), (224, 224), (256, 256), (384, 384)]);
 }
+
+#[test]
+fn a_modulus_past_the_size_limit_is_refused() {
+    let key =
+        |bits: u64| Object::Rsa(Rsa { modulus: (BigUint::ONE << bits) - 1u32, exponent: 3u32.into(), private: None });
+    assert!(key(1 << 28).within_size_limit().is_ok());
+    assert!(key((1 << 28) + 1).within_size_limit().is_err());
+}

@@ -81,7 +81,7 @@ impl KeyFiles {
             Ok(entries) if !entries.is_empty() => {
                 let is_alone_in_file = entries.len() == 1;
                 self.items.extend(entries.into_iter().map(|FoundObject { line, object, is_in_certificate }| {
-                    let object = object.map(Arc::new).map_err(String::from);
+                    let object = object.and_then(Object::within_size_limit).map(Arc::new).map_err(String::from);
                     Item { file: file.clone(), line: Some(line), is_alone_in_file, is_in_certificate, object }
                 }));
                 return self.sources.push(source);
