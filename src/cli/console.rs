@@ -140,10 +140,13 @@ impl Console {
     }
 
     /// The stage of the oldest slow number: its share done, and its lines.
-    fn slow_work_status(&self) -> Option<(f64, [String; 2])> {
+    fn slow_work_status(&self) -> Option<(Option<f64>, Vec<String>)> {
         let work = self.slow_work.running().into_iter().next()?;
         let reading = work.meter.read()?;
-        Some((reading.share_done, progress_text::of_stage(&work.label, &reading)))
+        Some((
+            (!reading.note.is_open_ended).then_some(reading.share_done),
+            progress_text::of_stage(&work.label, &reading),
+        ))
     }
 
     fn batch_lines(&self, tally: &Tally, share_done: Option<f64>) -> Vec<String> {
@@ -154,7 +157,10 @@ impl Console {
             finds: self.expected_finds.map(|more| (tally.prime + tally.probable_prime, more)),
         };
         let share = share_done.map(|share| progress_text::share_and_time(share, first_share, since.elapsed()));
-        let slow_number = self.slow_work_status().map(|(_, [share, name])| format!("{name}, {share}"));
+        let mut slow_number = self.slow_work_status().map_or(Vec::new(), |(_, lines)| lines);
+        if let [share, name, ..] = &slow_number[..] {
+            slow_number.splice(..2, [format!("{name}, {share}")]);
+        }
         share.into_iter().chain(progress_text::of_batch(&batch)).chain(slow_number).collect()
     }
 }
@@ -190,7 +196,7 @@ impl Listener for Console {
         if tally.total() > 0 {
             draw(share_done, &self.batch_lines(tally, share_done));
         } else if let Some((share, lines)) = self.slow_work_status() {
-            draw(Some(share), &lines);
+            draw(share, &lines);
         }
     }
 

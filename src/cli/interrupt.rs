@@ -1,9 +1,20 @@
-//! Ctrl-C. A run that can be resumed says so, and then ends as it would have without a handler.
+//! Ctrl-C. A run prints its partial results and says how to resume, and then ends as it would have without a handler.
 
 use super::console::{clear_bar, complain};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{OnceLock, mpsc};
+use std::time::Duration;
 
 static CAN_RESUME: AtomicBool = AtomicBool::new(false);
+static PRINT_PARTIAL_RESULTS: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+
+/// Printing may block on a full pipe, and Ctrl-C must still end the process.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+pub fn print_before_ending(print: impl Fn() + Send + Sync + 'static) {
+    let _ = PRINT_PARTIAL_RESULTS.set(Box::new(print));
+    handle();
+}
 
 /// For a run that saves its place beside its output file.
 pub fn suggest_resuming() {
@@ -14,12 +25,24 @@ pub fn suggest_resuming() {
 /// It does nothing if there is a handler already, or if the signal is ignored, as it is for a job in the background.
 pub fn handle() {
     let _ = ctrlc::try_set_handler(|| {
-        if CAN_RESUME.load(Relaxed) {
-            clear_bar();
-            complain("interrupted; to continue, run the same command again with --resume");
-        }
+        let (running, has_ended) = mpsc::channel::<()>();
+        let _ = std::thread::Builder::new().spawn(move || {
+            report_interruption();
+            drop(running);
+        });
+        let _ = has_ended.recv_timeout(PATIENCE);
         end_process();
     });
+}
+
+fn report_interruption() {
+    clear_bar();
+    if let Some(print) = PRINT_PARTIAL_RESULTS.get() {
+        print();
+    }
+    if CAN_RESUME.load(Relaxed) {
+        complain("interrupted; to continue, run the same command again with --resume");
+    }
 }
 
 /// A shell stops its own loop only if the process dies of the signal.

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 /// A longer label is shortened to its two ends, which are enough to identify the number.
 const MOST_LABEL_LENGTH: usize = 26;
+const MOST_LINE_LENGTH: usize = 78;
 
 /// How far a run of many candidates has come.
 pub struct Batch {
@@ -26,11 +27,17 @@ pub fn share_and_time(share: f64, first_share: f64, elapsed: Duration) -> String
     format!("{percent}, {} left", rough_time(elapsed.as_secs_f64() * (1.0 - share) / (share - first_share)))
 }
 
-/// The two lines of one slow piece of work: how far its stage is, and what that stage is.
-pub fn of_stage(label: &str, reading: &Reading) -> [String; 2] {
+/// The lines of one slow piece of work: how far its stage is, what that stage is, and its note.
+pub fn of_stage(label: &str, reading: &Reading) -> Vec<String> {
     let label = shortened(label, MOST_LABEL_LENGTH);
     let name = if reading.stage.is_empty() { label.into() } else { format!("{label}: {}", reading.stage) };
-    [share_and_time(reading.share_done, reading.share_skipped, reading.elapsed), name]
+    let share = if reading.note.is_open_ended {
+        "time left unknown".into()
+    } else {
+        share_and_time(reading.share_done, reading.share_skipped, reading.elapsed)
+    };
+    let note = reading.note.lines.iter().map(|line| shortened(line, MOST_LINE_LENGTH).into());
+    [share, name].into_iter().chain(note).collect()
 }
 
 /// Returns a line with the count and rate of tests and, for a search, a line with the primes found and expected.
@@ -47,9 +54,10 @@ pub fn of_batch(batch: &Batch) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::runtime::control::Note;
 
     fn reading(stage: &'static str, share_done: f64) -> Reading {
-        Reading { stage, share_done, share_skipped: 0.0, elapsed: Duration::from_secs(60) }
+        Reading { stage, note: Note::default(), share_done, share_skipped: 0.0, elapsed: Duration::from_secs(60) }
     }
 
     #[test]
@@ -57,6 +65,13 @@ mod tests {
         let lines = of_stage("the count", &reading("stage 1 of 3", 0.25));
         assert_eq!(lines, ["25.0%, 3 minutes left", "the count: stage 1 of 3"]);
         assert_eq!(of_stage("evaluating 9!", &reading("", 0.0)), ["0.0%", "evaluating 9!"]);
+    }
+
+    #[test]
+    fn work_with_no_known_end_shows_its_note_and_no_countdown() {
+        let note = Note { lines: vec!["found so far: 3 7".into()], is_open_ended: true };
+        let lines = of_stage("10^99+1", &Reading { note, ..reading("ECM", 0.25) });
+        assert_eq!(lines, ["time left unknown", "10^99+1: ECM", "found so far: 3 7"]);
     }
 
     #[test]

@@ -24,6 +24,9 @@ use std::ops::Range;
 /// Tests an odd part above 1. A composite may come with a proper factor. An undecided part is left alone.
 pub type Judge<'a> = &'a dyn Fn(&Candidate) -> Stoppable<(Verdict, Option<BigUint>)>;
 
+/// Sees all that is known before each step, and the digits of the factors that the step is likely to find.
+pub type Watcher<'a> = &'a dyn Fn(&Factorisation, Option<u64>);
+
 pub struct Engine<'a> {
     pub whole: &'a Candidate,
     pub schedule: Schedule,
@@ -31,6 +34,7 @@ pub struct Engine<'a> {
     pub seconds: f64,
     pub judge: Judge<'a>,
     pub are_prime: WordTest,
+    pub watcher: Watcher<'a>,
     pub control: &'a Control,
 }
 
@@ -42,6 +46,7 @@ impl Engine<'_> {
         if self.schedule == Schedule::Auto {
             self.control.begin("trial division", 1);
             found.divide_by_primes_to(tuning::factor_trial_limit(self.whole.bits()), 64, &self.control.inner())?;
+            (self.watcher)(found, None);
             rest = found.add_parts(&algebraic::pieces(self.whole, self.control)?, true, self.control)?;
         }
         found.add_part(rest);
@@ -53,8 +58,10 @@ impl Engine<'_> {
         while !is_enough(found) {
             self.control.check_for_stop()?;
             if let Some(index) = found.parts.iter().position(|part| part.verdict.is_none()) {
+                (self.watcher)(found, None);
                 self.test(found, index)?;
             } else if let Some((index, step)) = self.cheapest_step(found) {
+                (self.watcher)(found, step.digits_sought());
                 self.take_step(found, index, step)?;
             } else {
                 break;

@@ -19,7 +19,7 @@ pub mod words;
 #[cfg(test)]
 mod tests;
 
-pub use engine::{Engine, Judge};
+pub use engine::{Engine, Judge, Watcher};
 pub use factorisation::{Factorisation, PrimePowers, bits_of, product_of};
 pub use schedule::Schedule;
 pub use stage_two::Bounds;

@@ -57,6 +57,12 @@ impl Schedule {
 }
 
 impl Step {
+    /// The size of factor for which ECM with this B1 is the best choice. The line is fitted to Zimmermann's table.
+    pub fn digits_sought(self) -> Option<u64> {
+        let Self::Ecm { bounds, .. } = self else { return None };
+        Some((3.5 * (bounds.b1 as f64).ln() - 12.0).max(5.0) as u64)
+    }
+
     /// The modelled time of this step on one thread. For ECM it is the time of one curve.
     pub fn seconds(self, bits: u64) -> f64 {
         let squarings = match self {

@@ -3,7 +3,7 @@
 use super::baillie_psw::are_prime;
 use super::plan::Plan;
 use crate::candidate::Candidate;
-use crate::factor::{Engine, Factorisation, Schedule, words};
+use crate::factor::{Engine, Factorisation, Schedule, Watcher, words};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
 use crate::verdict::{Evidence, Method, Verdict};
@@ -19,6 +19,17 @@ pub fn of_words(words: &[u64]) -> Vec<Factorisation> {
 
 /// For a positive number, within so many seconds by the model. After a stop, it holds what was found by then.
 pub fn of(n: &Candidate, schedule: Schedule, seconds: f64, control: &Control) -> (Factorisation, Stoppable<()>) {
+    watched(n, schedule, seconds, &|_, _| {}, control)
+}
+
+/// As [`of`], for a caller that shows the factors as they are found.
+pub fn watched(
+    n: &Candidate,
+    schedule: Schedule,
+    seconds: f64,
+    watcher: Watcher,
+    control: &Control,
+) -> (Factorisation, Stoppable<()>) {
     let judge = &|part: &Candidate| {
         // A named method finds the factors, so its test looks for none.
         let plan = if schedule == Schedule::Auto {
@@ -37,7 +48,7 @@ pub fn of(n: &Candidate, schedule: Schedule, seconds: f64, control: &Control) ->
         }
     };
     let mut found = Factorisation::new(n);
-    let outcome = Engine { whole: n, schedule, seconds, judge, are_prime, control }.factor(&mut found);
+    let outcome = Engine { whole: n, schedule, seconds, judge, are_prime, watcher, control }.factor(&mut found);
     (found, outcome)
 }
 

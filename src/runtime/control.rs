@@ -15,15 +15,25 @@ pub type Stoppable<T> = Result<T, Stop>;
 #[derive(Debug, Default)]
 pub struct Meter {
     stage: Mutex<Option<(&'static str, Instant)>>,
+    note: Mutex<Note>,
     done: AtomicU64,
     /// The part of `done` that an earlier run did.
     skipped: AtomicU64,
     total: AtomicU64,
 }
 
+/// What a piece of work says about itself, beside its stage.
+#[derive(Debug, Clone, Default)]
+pub struct Note {
+    pub lines: Vec<String>,
+    /// Whether an unknown number of stages may follow, so that the time left in this one would mislead.
+    pub is_open_ended: bool,
+}
+
 /// One look at a [`Meter`].
 pub struct Reading {
     pub stage: &'static str,
+    pub note: Note,
     pub share_done: f64,
     pub share_skipped: f64,
     pub elapsed: Duration,
@@ -36,6 +46,7 @@ impl Meter {
         let share = |steps: &AtomicU64| (steps.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0);
         Some(Reading {
             stage,
+            note: self.note.lock().expect("no holder panics").clone(),
             share_done: share(&self.done),
             share_skipped: share(&self.skipped),
             elapsed: started.elapsed(),
@@ -180,6 +191,13 @@ impl Control {
             meter.skipped.store(0, Relaxed);
             meter.total.store(total_steps, Relaxed);
             *meter.stage.lock().expect("no holder panics") = Some((stage, Instant::now()));
+        }
+    }
+
+    /// The note is made only if there is a meter.
+    pub fn describe(&self, note: impl FnOnce() -> Note) {
+        if let Some(meter) = &self.meter {
+            *meter.note.lock().expect("no holder panics") = note();
         }
     }
 

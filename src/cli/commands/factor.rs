@@ -6,6 +6,8 @@ use crate::cli::flags::input::InputFlags;
 use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::sources;
 use crate::cli::flags::values::{self, name_of};
+use crate::cli::interrupt;
+use crate::cli::results::Results;
 use crate::cli::status::Status;
 use crate::factor::{Bounds, Schedule};
 use crate::input::Reader;
@@ -19,7 +21,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
-If a number is not fully factored, the unfactored part is printed last, in square brackets.
+If --timeout or Ctrl-C stops the work, the unfactored part is printed last, in square brackets.
 
 Exit status:
   0  every number was fully factored
@@ -133,6 +135,16 @@ fn status(ending: &Ending) -> Status {
     }
 }
 
+/// A file must stay as its checkpoint has it, so then the partial results go to standard error.
+fn print_partial_results(job: &FactorJob, has_output_file: bool) {
+    let records = job.partial_results();
+    if has_output_file {
+        String::from_utf8_lossy(&records).lines().for_each(|record| complain(&format!("not finished: {record}")));
+    } else {
+        let _ = Results::standard_output().write(records);
+    }
+}
+
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     let started = Instant::now();
     arguments.run.threads.apply();
@@ -143,14 +155,20 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
         return dry_run::run(sources, options, printer.format);
     }
     let runner = long_run::claim(arguments.run.job(sources.clone(), arguments.settings()))?;
-    let job = FactorJob::new(schedule, printer, arguments.run.shard, arguments.run.output.path().is_some());
+    let has_output_file = arguments.run.output.path().is_some();
+    let job = Arc::new(FactorJob::new(schedule, printer, arguments.run.shard, has_output_file));
+    // A handler takes a thread, which would slow down the start for a few short numbers.
+    if !sources::are_words(&sources) {
+        let job = job.clone();
+        interrupt::print_before_ending(move || print_partial_results(&job, has_output_file));
+    }
     let advice = if arguments.run.timeout.is_none() {
         "; use --timeout to stop early and print the factors found so far"
     } else {
         ""
     };
     let console = Console::new(false, advice, !sources::are_typed(&sources));
-    let ending = runner.run(Arc::new(job), Feed::new(Reader::new(sources, options)), console)?;
+    let ending = runner.run(job, Feed::new(Reader::new(sources, options)), console)?;
     if ending.progress == Progress::Completed && arguments.run.summary {
         complain(&test::summary(&ending, started.elapsed()));
     }

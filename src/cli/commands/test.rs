@@ -8,7 +8,7 @@ use crate::cli::flags::method::MethodFlags;
 use crate::cli::flags::values::name_of;
 use crate::cli::flags::{offered_factors, sources};
 use crate::cli::status::Status;
-use crate::input::{self, Reader, Source};
+use crate::input::{self, Reader};
 use crate::output::{Format, Only, Printer};
 use crate::pipeline::files::{Feed, Job, Limits};
 use crate::pipeline::{Ending, JobDescription, Progress};
@@ -147,9 +147,8 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     } else {
         "; --method auto is quicker"
     };
-    let is_word = |source: &Source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok());
     let job = Job {
-        is_brief: plan.is_quick_up_to(64) && sources.iter().all(is_word),
+        is_brief: plan.is_quick_up_to(64) && sources::are_words(&sources),
         plan,
         printer,
         shard: arguments.run.shard,

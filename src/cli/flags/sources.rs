@@ -37,6 +37,11 @@ pub fn are_typed(sources: &[Source]) -> bool {
     sources.iter().any(|source| matches!(source, Source::StandardInput)) && stdin().is_terminal()
 }
 
+/// Whether all the sources are arguments that fit a word, so that the whole job is brief.
+pub fn are_words(sources: &[Source]) -> bool {
+    sources.iter().all(|source| matches!(source, Source::Argument { text, .. } if text.parse::<u64>().is_ok()))
+}
+
 /// A missing `primes.txt` is better reported as a missing file than as a bad number.
 fn looks_like_file(text: &str) -> bool {
     let is_extension = |ending: &str| {

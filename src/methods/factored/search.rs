@@ -90,7 +90,15 @@ impl Search<'_> {
         share: f64,
     ) -> Stoppable<()> {
         let (whole, control) = (&Candidate::new(side.of(n)), &self.control.unobserved());
-        let engine = Engine { whole, schedule: Schedule::Auto, seconds, judge: self.judge, are_prime, control };
+        let engine = Engine {
+            whole,
+            schedule: Schedule::Auto,
+            seconds,
+            judge: self.judge,
+            are_prime,
+            watcher: &|_, _| {},
+            control,
+        };
         engine.work_until(found, &|found| has_share(found, n, share))
     }
 

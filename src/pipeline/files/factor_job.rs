@@ -2,7 +2,9 @@
 
 use super::coverage::{self, Coverage, Emit};
 use super::feed::{Feed, candidates};
+use super::partial_factors::{self, PartialResults};
 use crate::arith::integer::natural::Natural;
+use crate::candidate::Candidate;
 use crate::expression::Cause;
 use crate::factor::{Factorisation, Schedule};
 use crate::input::{Chunk, Item, Kind, Message, Note, Number};
@@ -15,10 +17,10 @@ use crate::pipeline::scheduler::Work;
 use crate::pipeline::shard::Shard;
 use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::Tester;
-use crate::runtime::control::Control;
-use crate::runtime::parallel;
+use crate::runtime::control::{Control, Stop};
 use crate::runtime::text::excerpt;
-use crate::tuning::{MOST_HELD_CHUNK_RESULTS, MOST_WORKERS};
+use crate::runtime::{deadline, parallel};
+use crate::tuning::{self, MOST_HELD_CHUNK_RESULTS, MOST_WORKERS, NOTICEABLE_SECONDS};
 use anyhow::Result;
 use std::io::BufRead;
 use std::sync::Arc;
@@ -33,6 +35,7 @@ pub struct FactorJob {
     shard: Option<Shard>,
     needs_digests: bool,
     has_said_probable: AtomicBool,
+    unfinished: PartialResults,
 }
 
 impl Work for FactorJob {
@@ -77,7 +80,25 @@ impl LineJob for FactorJob {
 
 impl FactorJob {
     pub fn new(schedule: Schedule, printer: FactorPrinter, shard: Option<Shard>, needs_digests: bool) -> Self {
-        Self { schedule, printer, shard, needs_digests, has_said_probable: false.into() }
+        Self {
+            schedule,
+            printer,
+            shard,
+            needs_digests,
+            has_said_probable: false.into(),
+            unfinished: PartialResults::default(),
+        }
+    }
+
+    /// The records of the numbers that are being factored, as far as they have come.
+    pub fn partial_results(&self) -> Vec<u8> {
+        let mut records = Vec::new();
+        for result in self.unfinished.all() {
+            let factored =
+                Factored { bits: Some(result.bits), found: Some(result.found()), stop: Some(Stop::Cancelled) };
+            self.printer.print(&result.input, &factored, &mut records);
+        }
+        records
     }
 
     fn factor_chunk(&self, chunk: &Chunk, first_index: u64, tester: &Tester, emit: Emit) -> Option<()> {
@@ -128,21 +149,34 @@ impl FactorJob {
             return Err("this number is part of a private key, and printing its factors would reveal it".into());
         }
         let subject = chunk.subject(item)?;
-        match tester
-            .with_own_clock(&subject, excerpt(chunk.text(item)), |number, control| self.factor_number(number, control))
-        {
+        match tester.with_own_clock(&subject, excerpt(chunk.text(item)), |number, control| {
+            self.factor_number(chunk.text(item), number, control)
+        }) {
             Err(Cause::Stopped(stop)) => Ok(Factored { bits: None, found: None, stop: Some(stop) }),
             outcome => outcome?,
         }
     }
 
-    fn factor_number(&self, number: &Number, control: &Control) -> Result<Factored, Cause> {
+    fn factor_number(&self, input: &str, number: &Number, control: &Control) -> Result<Factored, Cause> {
         let n = number.to_candidate().ok_or("a negative number has no prime factorisation")?;
         if n.bits() == 0 {
             return Ok(Factored { bits: Some(0), found: Some(Factorisation::new(&1u32.into())), stop: None });
         }
-        let (found, outcome) = factoring::of(&n, self.schedule, f64::INFINITY, control);
-        Ok(Factored { bits: Some(n.bits()), found: Some(found), stop: outcome.err() })
+        let partial = self.unfinished.add(input, &n);
+        let (n, schedule, shared) = (Candidate::clone(&n), self.schedule, partial.clone());
+        let is_long = tuning::powering_seconds(n.bits()) > NOTICEABLE_SECONDS;
+        let work = move |control: &Control| {
+            let watcher = |found: &Factorisation, digits_sought: Option<u64>| {
+                shared.update(found);
+                control.describe(|| partial_factors::note(found, digits_sought, schedule == Schedule::Auto));
+            };
+            factoring::watched(&n, schedule, f64::INFINITY, &watcher, control)
+        };
+        // Only a long number has single operations that could overrun the deadline.
+        let outcome = if is_long { deadline::keep(control, work) } else { Ok(work(control)) };
+        self.unfinished.remove(&partial);
+        let (found, outcome) = outcome.unwrap_or_else(|stop| (partial.found(), Err(stop)));
+        Ok(Factored { bits: Some(partial.bits), found: Some(found), stop: outcome.err() })
     }
 
     fn record(&self, chunk: &Chunk, item: &Item, outcome: Result<Factored, Cause>, answers: &mut Answers) {

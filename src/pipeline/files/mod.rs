@@ -8,6 +8,7 @@ mod feed;
 mod job;
 mod limits;
 mod line_plan;
+mod partial_factors;
 mod wave;
 mod word_filter;
 mod worker;
