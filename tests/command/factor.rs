@@ -66,3 +66,29 @@ fn a_killed_run_resumes_to_the_same_bytes() {
     in_folder("factor in -o out --resume").ok();
     assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), in_folder("factor in").ok());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_the_factors_found_so_far() {
+    use std::process::{Command, Stdio};
+    let folder = tempfile::tempdir().unwrap();
+    // A test that was started in the background would pass on a signal that is ignored.
+    let mut command = Command::new("env");
+    command.args([
+        "--default-signal=INT",
+        crate::common::BINARY,
+        "factor",
+        "4*(2^1257787-1)",
+        "-m",
+        "p-1",
+        "-o",
+        "out",
+    ]);
+    command.args(["--checkpoint-interval", "1ns"]).current_dir(&folder).stderr(Stdio::piped());
+    let child = command.spawn().unwrap();
+    crate::common::wait_until(|| folder.path().join("out.progress").exists());
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let message = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(message.contains("not finished: 4*(2^1257787-1): 2 2 ["), "{message}");
+    assert_eq!(fs::read(folder.path().join("out")).unwrap(), b"");
+}

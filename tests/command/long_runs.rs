@@ -42,14 +42,18 @@ fn survives_kills(flags: &str) {
     let arguments = format!("test {flags} -o out --resume");
     for saved in [0, 1, 11_000, 19_000] {
         kill_after(folder.path(), &arguments, saved, TOTAL);
-        // What a full disk or a crash in the middle of a write leaves behind.
+        // What a crash in the middle of a write leaves behind.
         fs::OpenOptions::new().append(true).open(folder.path().join("out")).unwrap().write_all(b"10^5+").unwrap();
     }
     let resumed = primality(&format!("{arguments} -j 3 --summary")).within(&folder).input(candidates(TOTAL)).run();
     assert!(output(&folder) == unbroken.out);
     assert_eq!(resumed.status, unbroken.status);
     assert!(!resumed.err.contains("stdin:1000:"), "finished work was done again");
-    assert_eq!(crate::common::visible_files(&folder), ["out"]);
+    // The job cannot tell that it wrote the torn lines, so it keeps each in a file.
+    let mut files = crate::common::visible_files(&folder);
+    files.sort();
+    assert_eq!(files, ["out", "out.~1~", "out.~2~", "out.~3~", "out.~4~"]);
+    assert!(files[1..].iter().all(|name| fs::read(folder.path().join(name)).unwrap().ends_with(b"10^5+")));
 }
 
 #[test]
@@ -82,7 +86,7 @@ fn any_change_is_refused_and_nothing_is_touched() {
         ("later", "5", "7", "input has changed"),
         ("out", "composite", "Composite", "results so far"),
         ("out.checkpoint", ":100", ":101", "damaged"),
-        ("out.checkpoint", "\"version\":3", "\"version\":4", "later release"),
+        ("out.checkpoint", "\"version\":4", "\"version\":5", "later release"),
     ] {
         let original = fs::read_to_string(path(name)).unwrap();
         fs::write(path(name), original.replacen(from, to, 1)).unwrap();

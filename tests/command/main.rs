@@ -9,6 +9,7 @@ mod conditions;
 mod factor;
 mod families;
 mod huge_numbers;
+mod job_files;
 mod long_runs;
 mod manual;
 mod neighbours;

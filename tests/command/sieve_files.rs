@@ -245,3 +245,9 @@ fn a_sieve_with_a_depth_or_with_factors_reports_covering_sets() {
         assert_eq!(outcome.ok(), found);
     }
 }
+
+#[test]
+fn a_loop_of_too_many_rows_is_refused_at_once() {
+    let file = "ABC2 $a*2^$b+1\na: from 1 to 1000000000\nb: from 1 to 1000000\n";
+    primality("search -f -").input(file).run().refused("at most 2^27 rows");
+}
