@@ -5,6 +5,7 @@ pub enum Format {
     #[default]
     Auto,
     List,
+    Numbers,
     #[value(alias = "tsv")]
     Csv,
     #[value(alias = "jsonl")]

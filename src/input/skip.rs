@@ -9,6 +9,8 @@ pub enum Skip {
     Header,
     /// The fields and chatter that a named format defines.
     Field,
+    /// With `--input-format numbers`.
+    NoInteger,
     /// Titles, prompts and other prose.
     Words,
     EmptyRow,
@@ -22,7 +24,7 @@ pub enum Skip {
 impl Skip {
     /// Whether the author may have meant a candidate, or counts on an answer.
     pub fn needs_notice(self) -> bool {
-        !matches!(self, Self::Blank | Self::Comment | Self::Markup | Self::Header | Self::Field)
+        !matches!(self, Self::Blank | Self::Comment | Self::Markup | Self::Header | Self::Field | Self::NoInteger)
     }
 
     /// The noun, and the words after it.
@@ -33,6 +35,7 @@ impl Skip {
             Self::Markup => ("line", " of markup"),
             Self::Header => ("header", ""),
             Self::Field => ("field", " or chatter of this format"),
+            Self::NoInteger => ("line", " without an integer"),
             Self::Words => ("line", " of words"),
             Self::EmptyRow => ("empty row", ""),
             Self::OtherValue => ("value", " not labelled as a prime"),

@@ -19,7 +19,8 @@ pub struct InputFlags {
     /// You can repeat this flag. The name `-` stands for standard input.
     #[arg(short, long, value_name = "FILE", help_heading = "Input")]
     file: Vec<PathBuf>,
-    /// The format of the input files. `auto` recognises it from their names and contents
+    /// The format of the input files. `auto` recognises it from their names and contents, and `numbers` takes every
+    /// integer in any text
     #[arg(
         long,
         value_enum,

@@ -8,6 +8,7 @@ mod csv;
 pub mod fields;
 mod guess;
 mod hex;
+mod integers;
 pub mod json;
 mod labels;
 mod leading_digits;
@@ -45,6 +46,7 @@ pub fn for_file(name: &str, options: &Options) -> Box<dyn Shape> {
         Format::Auto if has_no_flag && name.ends_with(".rsp") => Box::<nist::Responses>::default(),
         Format::Auto if has_no_flag && log::is_named(name) => Box::<log::Log>::default(),
         Format::Auto | Format::List | Format::Csv => Box::new(guess::Guess::new(options.clone())),
+        Format::Numbers => Box::<integers::Integers>::default(),
         Format::Bfile => Box::new(bfile::BFile),
         Format::Abc => Box::<abc::Abc>::default(),
         Format::Newpgen => Box::<newpgen::NewPGen>::default(),

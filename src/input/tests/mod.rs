@@ -1,6 +1,7 @@
 //! The readers, each input also arriving a byte at a time.
 
 mod account;
+mod any_text;
 mod damage;
 mod formats;
 
