@@ -1,7 +1,7 @@
 //! Standard error: messages, warnings of long work, and the progress bar.
 
 use super::progress_text::{self, Batch};
-use crate::input::Message;
+use crate::input::{Message, Severity};
 use crate::pipeline::{Listener, Phase, SlowWorkList, Tally};
 use crate::runtime::control::Control;
 use crate::runtime::text::rough_time;
@@ -175,7 +175,7 @@ impl Listener for Console {
     }
 
     fn messages(&mut self, messages: &[Message]) {
-        let shown = messages.iter().filter(|message| message.is_error || !self.quiet);
+        let shown = messages.iter().filter(|message| message.severity != Severity::Notice || !self.quiet);
         let lines: Vec<&str> = shown.map(|message| message.text.as_str()).collect();
         if !lines.is_empty() {
             complain(&lines.join("\nprimality: "));

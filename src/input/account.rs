@@ -2,8 +2,11 @@
 
 use super::chunk::{Chunk, Kind, LineUse, Row};
 use super::lines::Line;
+use super::options::ANY_TEXT_ADVICE;
 use super::shapes::Fate;
+use super::shapes::fields::content;
 use super::skip::Skip;
+use super::text_errors::TextErrors;
 use crate::expression::is_blank;
 use std::collections::BTreeMap;
 
@@ -35,7 +38,11 @@ pub struct Account {
     /// The first line of each entry that the reader has not finished yet, with its text if rows are kept.
     held: BTreeMap<u64, Option<String>>,
     skipped: Vec<Skipped>,
+    has_skipped_number: bool,
     has_candidate_or_error: bool,
+    /// The first comment that has a digit. It is looked for only while there is no candidate.
+    comment_with_number: Option<u64>,
+    text_errors: TextErrors,
 }
 
 impl Account {
@@ -44,6 +51,13 @@ impl Account {
         let row_text = (chunk.options.keeps_rows && line.is_whole).then(|| line.text.to_string());
         let has_item = chunk.items[mark.items..].iter().any(|item| item.line == line.number);
         let has_entry = has_item || chunk.entries[mark.entries..].iter().any(|(number, _)| *number == line.number);
+        if !self.has_candidate_or_error
+            && !has_item
+            && content(&line.text).is_empty()
+            && line.text.contains(char::is_numeric)
+        {
+            self.comment_with_number.get_or_insert(line.number);
+        }
         match fate {
             Fate::Read if has_entry => {}
             Fate::Read | Fate::Skipped(Skip::Blank | Skip::Markup) if line.text.contains(char::is_numeric) => {
@@ -71,6 +85,7 @@ impl Account {
 
     /// Takes note of what the chunk has gained since the mark.
     pub fn settle(&mut self, mark: Mark, chunk: &mut Chunk) {
+        self.has_skipped_number |= chunk.has_skipped_number;
         let items = &chunk.items[mark.items..];
         self.has_candidate_or_error |= items.iter().any(|item| item.kind != Kind::EmptyRow);
         if !self.held.is_empty() {
@@ -93,6 +108,10 @@ impl Account {
         }
     }
 
+    pub fn mark_text_errors(&mut self, mark: Mark, chunk: &mut Chunk) {
+        self.text_errors.mark(mark.items, chunk);
+    }
+
     fn count(&mut self, reason: Skip, line: u64, text: &str) {
         match self.skipped.iter_mut().find(|skipped| skipped.reason == reason) {
             Some(skipped) => skipped.count += 1,
@@ -103,20 +122,37 @@ impl Account {
         }
     }
 
-    /// Reports unfinished and skipped lines. If the file was refused, that error already covers the unfinished lines.
+    /// Reports unfinished and skipped lines. If the file was refused, that error already covers them.
     pub fn close(&mut self, was_refused: bool, chunk: &mut Chunk) {
-        if !was_refused {
-            self.held.keys().for_each(|&line| chunk.push_invalid("", line, LOST));
-            if chunk.options.needs_numbers && !self.has_candidate_or_error && self.held.is_empty() {
-                chunk.refuse(None, "there is no number to check");
-            }
+        if was_refused {
+            return;
+        }
+        self.held.keys().for_each(|&line| chunk.push_invalid("", line, LOST));
+        if !self.has_candidate_or_error && self.held.is_empty() {
+            self.report_lack_of_numbers(chunk);
         }
         let Some(first_line) = self.skipped.iter().map(|skipped| skipped.first_line).min() else { return };
+        if self.text_errors.is_whole_file() {
+            return;
+        }
         let counts: Vec<String> = self.skipped.iter().map(Skipped::in_words).collect();
-        chunk.notice(
-            first_line,
-            &format!("skipped {}; `primality test --strict` treats this as an error", counts.join(", ")),
-        );
+        let hint = if chunk.options.lacks_flags { "" } else { "; --strict treats this as an error" };
+        let text = format!("skipped {}{hint}", counts.join(", "));
+        if self.has_skipped_number {
+            chunk.notice_of_skipped_number(first_line, &text);
+        } else {
+            chunk.notice(first_line, &text);
+        }
+    }
+
+    fn report_lack_of_numbers(&self, chunk: &mut Chunk) {
+        let of_comments = chunk.options.with_advice("the only numbers are in comments", ANY_TEXT_ADVICE);
+        match (self.comment_with_number, chunk.options.needs_numbers) {
+            (Some(_), true) => chunk.refuse(None, &format!("there is no number to check: {of_comments}")),
+            (None, true) => chunk.refuse(None, "there is no number to check"),
+            (Some(line), false) => chunk.notice_of_skipped_number(line, &of_comments),
+            (None, false) => {}
+        }
     }
 }
 

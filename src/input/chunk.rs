@@ -1,9 +1,10 @@
 //! A run of candidates from one source, still as text.
 
 use super::non_digits::NonDigits;
-use super::options::Options;
+use super::options::{ANY_TEXT_ADVICE, Options};
 use super::sieve_rows::{Heading, SieveLine};
 use super::skip::Skip;
+use super::text_errors::TextError;
 use crate::expression::{Expression, is_blank};
 use crate::runtime::text::{excerpt, place_name};
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
@@ -59,6 +60,8 @@ pub enum Note {
     Limit(Limit),
     /// A `PRP=` line of Prime95's work.
     Assignment(PrpSettings),
+    /// The item is other text than a number, which has its own rules for messages.
+    Text(TextError),
 }
 
 /// What a line says of its probable-prime test.
@@ -128,8 +131,22 @@ impl Item {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Message {
     pub text: String,
-    /// Otherwise it is a notice, which changes no exit status.
-    pub is_error: bool,
+    pub severity: Severity,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    Notice,
+    /// A notice that a number was not tested, which is shown even with `--quiet`.
+    SkippedNumber,
+    /// Only this changes the exit status.
+    Error,
+}
+
+impl Message {
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
 }
 
 /// What became of a line, other than an item.
@@ -169,6 +186,8 @@ pub struct Chunk {
     pub sieve_lines: Vec<(u64, SieveLine)>,
     /// Whether a candidate is one of the numbers of a key or group.
     pub has_part_of_key: bool,
+    /// Whether some input that was passed over with a notice may have been a number.
+    pub has_skipped_number: bool,
     /// The share of the whole input that lies before and up to the end of this chunk, if known.
     pub share: Option<Range<f64>>,
 }
@@ -217,6 +236,20 @@ impl Chunk {
         }
     }
 
+    /// The message for an item that cannot be tested. `None` if an earlier message covers it, unless the earlier one
+    /// may have gone to another shard.
+    pub fn error_about(&self, item: &Item, cause: impl std::fmt::Display, is_sharded: bool) -> Option<Message> {
+        let text = match self.note(item) {
+            Some(Note::Text(TextError::Repeated)) if !is_sharded => return None,
+            Some(Note::Text(TextError::First { covers_others })) => {
+                let others = if covers_others { " (similar text below gets no message)" } else { "" };
+                self.options.with_advice(&self.about(item, format!("{cause}{others}")), ANY_TEXT_ADVICE)
+            }
+            _ => self.about(item, cause),
+        };
+        Some(Message { text, severity: Severity::Error })
+    }
+
     pub fn push(&mut self, text: &str, line: u64) {
         let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         self.push_as(if digits { Kind::Digits } else { Kind::Expression }, text, line);
@@ -253,9 +286,15 @@ impl Chunk {
 
     /// Gives the note to every item from `first` on.
     pub fn annotate_from(&mut self, first: usize, note: Note) {
-        self.notes.push(note);
+        self.annotate(first..self.items.len(), note);
+    }
+
+    pub fn annotate(&mut self, items: Range<usize>, note: Note) {
+        if self.notes.last() != Some(&note) {
+            self.notes.push(note);
+        }
         let place = self.notes.len().try_into().expect("a chunk is full long before");
-        self.items[first..].iter_mut().for_each(|item| item.note = place);
+        self.items[items].iter_mut().for_each(|item| item.note = place);
     }
 
     #[inline(always)]
@@ -328,29 +367,42 @@ impl Chunk {
                 &format!("--strict does not allow skipping this {}{advice}", reason.name()),
             );
         }
+        // The text of a skipped value is left out where it could be a secret.
+        let may_have_number = reason != Skip::Words || text.is_empty() || text.contains(char::is_numeric);
+        self.has_skipped_number |= reason.needs_notice() && reason != Skip::EmptyRow && may_have_number;
         if reason == Skip::EmptyRow && self.options.keeps_table {
             self.push_as(Kind::EmptyRow, "", line);
         }
         self.entries.push((line, LineUse::Skipped(reason, excerpt(text))));
     }
 
-    fn say(&mut self, line: Option<u64>, text: &str, is_error: bool) {
+    fn say(&mut self, line: Option<u64>, text: &str, severity: Severity) {
+        let severity = if self.options.is_strict { Severity::Error } else { severity };
         let place = line.map_or_else(|| self.file_name().unwrap_or("arguments").into(), |line| self.place(line));
-        self.messages.push(Message { text: format!("{place}: {text}"), is_error });
+        self.messages.push(Message { text: format!("{place}: {text}"), severity });
     }
 
     /// Without a line, it is about the whole file.
     pub fn notice(&mut self, line: impl Into<Option<u64>>, text: &str) {
-        self.say(line.into(), text, self.options.is_strict);
+        self.say(line.into(), text, Severity::Notice);
+    }
+
+    pub fn notice_of_skipped_number(&mut self, line: impl Into<Option<u64>>, text: &str) {
+        self.say(line.into(), text, Severity::SkippedNumber);
+    }
+
+    /// A notice of a guess that could change a verdict. The advice names the flag that settles it.
+    pub fn warn(&mut self, line: u64, text: &str, advice: &str) {
+        self.notice(line, &self.options.with_advice(text, advice));
     }
 
     /// For input that is read whole before any work starts: gives the first error, and hands on the notices before it.
     pub fn pass_on_messages(&self, notify: fn(&str)) -> Result<(), String> {
-        for Message { text, is_error } in &self.messages {
-            if *is_error {
-                return Err(text.clone());
+        for message in &self.messages {
+            if message.is_error() {
+                return Err(message.text.clone());
             }
-            notify(text);
+            notify(&message.text);
         }
         Ok(())
     }
@@ -358,6 +410,6 @@ impl Chunk {
     /// Reports an error that has no record in the results.
     pub fn refuse(&mut self, line: Option<u64>, cause: &str) {
         self.entries.extend(line.map(|line| (line, LineUse::Error)));
-        self.say(line, cause, true);
+        self.say(line, cause, Severity::Error);
     }
 }

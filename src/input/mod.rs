@@ -17,6 +17,7 @@ mod shapes;
 pub mod sieve_file;
 mod sieve_rows;
 mod skip;
+mod text_errors;
 #[cfg(any(test, fuzzing))]
 pub mod transcript;
 pub mod value_list;
@@ -25,7 +26,9 @@ mod workbook;
 #[cfg(test)]
 mod tests;
 
-pub use chunk::{Chunk, Claim, Condition, Item, Kind, Limit, LineUse, Message, Note, PrpSettings, Residue, Row};
+pub use chunk::{
+    Chunk, Claim, Condition, Item, Kind, Limit, LineUse, Message, Note, PrpSettings, Residue, Row, Severity,
+};
 pub use decode::as_text;
 pub use number::{Number, Subject};
 pub use options::{Column, Format, Options, PerLine};

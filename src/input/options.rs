@@ -69,4 +69,22 @@ pub struct Options {
     pub keeps_values: bool,
     /// The variable each of whose values stops at its first prime.
     pub first: Option<char>,
+    /// Whether the command has no flags for the format of this input, so that messages must not suggest any.
+    pub lacks_flags: bool,
+    /// Whether digit groups with spaces between them get a warning, because GNU `factor` reads them as several numbers.
+    pub warns_of_spaced_groups: bool,
+}
+
+pub const ANY_TEXT_ADVICE: &str = "to test every integer in the text, use --input-format numbers";
+
+impl Options {
+    /// For a file that a flag names, such as `--factors`.
+    pub fn without_flags() -> Self {
+        Self { lacks_flags: true, ..Self::default() }
+    }
+
+    /// Ends a message with advice that names a flag, or else with advice that needs none.
+    pub fn with_advice(&self, text: &str, advice: &str) -> String {
+        format!("{text}; {}", if self.lacks_flags { "write one number on each line" } else { advice })
+    }
 }

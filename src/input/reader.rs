@@ -1,7 +1,7 @@
 //! Reads arguments, files and standard input in order, a chunk at a time.
 
 use super::account::{Account, Mark};
-use super::chunk::{Chunk, Item, Kind, Message, Note};
+use super::chunk::{Chunk, Item, Kind, Message, Note, Severity};
 use super::decode::{self, Stream};
 use super::lines::{Line, Lines, Next};
 use super::options::Options;
@@ -69,10 +69,16 @@ impl Reading {
         match self.shape.read_line(line, chunk)? {
             Fate::HandedOver { shape, held_lines } => {
                 self.account.settle(mark, chunk);
+                self.account.mark_text_errors(mark, chunk);
                 self.shape = shape;
                 held_lines.iter().chain([line]).try_for_each(|line| self.read_line(line, chunk))?;
             }
-            fate => self.account.enter(line, fate, mark, chunk),
+            fate => {
+                self.account.enter(line, fate, mark, chunk);
+                if self.shape.is_guessed() {
+                    self.account.mark_text_errors(mark, chunk);
+                }
+            }
         }
         Ok(())
     }
@@ -82,6 +88,9 @@ impl Reading {
         let mark = Mark::of(chunk);
         let outcome = call(&mut self.shape, chunk);
         self.account.settle(mark, chunk);
+        if self.shape.is_guessed() {
+            self.account.mark_text_errors(mark, chunk);
+        }
         outcome
     }
 }
@@ -111,11 +120,11 @@ impl Open {
     pub fn read(&mut self) -> (Chunk, bool) {
         let mut chunk = Chunk::new(Some(self.name.clone()), &self.options);
         if let Some(notice) = self.notice.take() {
-            chunk.notice(None, &notice);
+            chunk.notice_of_skipped_number(None, &notice);
         }
         let outcome = self.read_into(&mut chunk);
         if let Err(refusal) = &outcome {
-            chunk.refuse(refusal.line, &refusal.cause);
+            chunk.refuse(refusal.line, &refusal.message(self.reading.shape.is_guessed(), &self.options));
         }
         let mut more = matches!(outcome, Ok(true));
         if !more {
@@ -149,7 +158,7 @@ impl Open {
                     shape.skip_long_line(&line, chunk).map(|next| next.into_iter().for_each(|next| *shape = next))
                 })?,
                 Next::Starved if self.may_pause && !chunk.is_empty() => return Ok(true),
-                Next::Starved => lines.fill().map_err(|error| Refusal::of_file(error.to_string()))?,
+                Next::Starved => lines.fill().map_err(|error| Refusal::of_file(error.to_string()).without_advice())?,
                 Next::End => return reading.with_shape(chunk, |shape, chunk| shape.finish(chunk)).map(|()| false),
             }
         }
@@ -213,7 +222,7 @@ impl Reader {
             // This hint is not about a fault in the input, so `--strict` does not make it an error.
             let text =
                 "only the primes of this key or group are tested; to check the whole of it, run `primality audit`";
-            chunk.messages.push(Message { text: text.into(), is_error: false });
+            chunk.messages.push(Message { text: text.into(), severity: Severity::Notice });
         }
         let generated = self.open.as_ref().and_then(|open| open.reading.shape.share_generated());
         chunk.share = self.total_bytes.map(|total| {

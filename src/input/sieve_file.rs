@@ -178,7 +178,7 @@ fn tokens(template: &str) -> Vec<&str> {
 }
 
 fn content_of(source: Source, notify: fn(&str)) -> Result<(Content, String), String> {
-    let mut reader = Reader::new(vec![source], Options { keeps_values: true, ..Options::default() });
+    let mut reader = Reader::new(vec![source], Options { keeps_values: true, ..Options::without_flags() });
     let (mut content, mut name) = (Content::default(), String::new());
     while let Some(mut chunk) = reader.next_chunk() {
         name = chunk.file_name().unwrap_or_default().into();

@@ -55,7 +55,7 @@ pub fn transcribe(bytes: &[u8], step: usize, options: &Options, most: usize) -> 
             }
         }
         for message in chunk.messages {
-            (if message.is_error { &mut transcript.errors } else { &mut transcript.notices }).push(message.text);
+            (if message.is_error() { &mut transcript.errors } else { &mut transcript.notices }).push(message.text);
         }
         if !more {
             break;

@@ -82,7 +82,7 @@ pub fn read_values(
 }
 
 fn read_numbers(source: Source, notify: fn(&str)) -> Result<Vec<BigInt>, String> {
-    let (mut reader, mut values) = (Reader::new(vec![source], Options::default()), Vec::new());
+    let (mut reader, mut values) = (Reader::new(vec![source], Options::without_flags()), Vec::new());
     while let Some(chunk) = reader.next_chunk() {
         chunk.pass_on_messages(notify)?;
         for item in &chunk.items {

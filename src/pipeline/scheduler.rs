@@ -143,7 +143,7 @@ impl<T, L: Listener> Writer<T, L> {
     }
 
     fn write(&mut self, answers: Answers) -> Result<(), EarlyEnd> {
-        self.had_errors |= answers.messages.iter().any(|message| message.is_error);
+        self.had_errors |= answers.messages.iter().any(|message| message.is_error());
         self.listener.messages(&answers.messages);
         let mut write = || self.sink.write(&answers);
         let written = if answers.output.is_empty() { write() } else { self.listener.aside(write) };

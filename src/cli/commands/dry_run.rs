@@ -86,7 +86,7 @@ pub fn run(sources: Vec<Source>, options: Options, format: Format) -> Result<Sta
             outcome => outcome.context("cannot write standard output")?,
         }
         for message in &chunk.messages {
-            has_errors |= message.is_error;
+            has_errors |= message.is_error();
             complain(&message.text);
         }
     }

@@ -22,7 +22,7 @@ const TIME_TO_FIND_COMPOSITES: Duration = Duration::from_secs(2);
 /// The file may have any shape that `test` reads.
 pub fn read(path: Option<&Path>) -> Result<Arc<[OfferedFactor]>> {
     let Some(path) = path else { return Ok(Arc::new([])) };
-    let mut reader = Reader::new(vec![Source::File(path.into())], Options::default());
+    let mut reader = Reader::new(vec![Source::File(path.into())], Options::without_flags());
     let mut entries = Vec::new();
     let mut bits = 0;
     while let Some(chunk) = reader.next_chunk() {

@@ -23,7 +23,10 @@ impl Shape for BFile {
             _ => chunk.push_invalid(
                 text,
                 line.number,
-                "expected an index and a value, as in an OEIS b-file; for a plain list, use --input-format list",
+                &chunk.options.with_advice(
+                    "expected an index and a value, as in an OEIS b-file",
+                    "for a plain list, use --input-format list",
+                ),
             ),
         }
         Ok(Fate::Read)

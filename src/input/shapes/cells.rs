@@ -1,6 +1,7 @@
 //! The cells of a table's row, and what a spreadsheet may have done to them.
 
 use super::fields::{is_digits, is_error_cell, trimmed};
+use super::integers::integers;
 use super::markup::without_emphasis;
 use crate::expression;
 use crate::input::chunk::Chunk;
@@ -183,4 +184,14 @@ impl RoundingWarning {
             chunk.notice(line, "all digits after the 15th are 0; a spreadsheet may have rounded this number");
         }
     }
+}
+
+/// The advice for a line that is a row of a table without a header: one number among plain labels.
+pub fn column_advice(line: &str) -> Option<String> {
+    let delimiter = line.bytes().find(|byte| b"\t;,".contains(byte))?;
+    let cells = Splitter::new(delimiter).split(line);
+    let column = cells.iter().position(expression::is_number)?;
+    let is_label = |cell: &str| integers(cell).next().is_none() && !cell.contains(['=', '(', '[', '{', '<']);
+    let is_row = cells.filled() > 1 && cells.iter().enumerate().all(|(index, cell)| index == column || is_label(cell));
+    is_row.then(|| format!("if this is a table without a header, use --column {}", column + 1))
 }

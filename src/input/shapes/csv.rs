@@ -2,8 +2,8 @@
 
 use super::cells::{self, Cells, RoundingWarning, Splitter, is_meant_as_number};
 use super::fields::{is_digits, is_error_cell, trimmed};
-use super::markup;
 use super::shape::{Fate, Refusal, Shape};
+use super::{labels, markup};
 use crate::input::chunk::{Chunk, Row};
 use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
@@ -47,6 +47,12 @@ fn listed(names: impl Iterator<Item = String>) -> String {
     names.join(", ")
 }
 
+/// The column to read, where only this one has a number in the first row.
+fn preferred_column(header: &Cells, row: &Cells, numeric: usize) -> usize {
+    let is_preferred = |&index: &usize| labels::outranks(header.get(index), row.get(index), header.get(numeric));
+    (0..header.len()).find(is_preferred).unwrap_or(numeric)
+}
+
 impl Csv {
     pub fn with_column(splitter: Splitter, header: Option<Header>, width: usize, column: usize) -> Self {
         let (row_text, blank_lines, rounding, warned_of_groups, warned_of_hash) = Default::default();
@@ -83,26 +89,29 @@ impl Csv {
         };
         let width = header.as_ref().map_or(row.len(), |header| header.cells.len());
         let numeric: Vec<usize> = (0..row.len()).filter(|&index| is_meant_as_number(row.get(index))).collect();
-        let cause = match (&options.column, &numeric[..]) {
-            (&Some(Column::Index(index)), _) if index < width => {
-                return Ok(Self::with_column(splitter, header, width, index));
+        let guess =
+            |column: usize| header.as_ref().map_or(column, |header| preferred_column(&header.cells, row, column));
+        match (&options.column, &numeric[..]) {
+            (&Some(Column::Index(index)), _) if index < width => Ok(Self::with_column(splitter, header, width, index)),
+            (None, &[only]) => {
+                let column = guess(only);
+                Ok(Self { guessed: column == only, ..Self::with_column(splitter, header, width, column) })
             }
-            (None, &[only]) => return Ok(Self { guessed: true, ..Self::with_column(splitter, header, width, only) }),
             (Some(_), _) => {
-                format!(
-                    "this table has no column that matches --column; its columns are {}",
-                    listed((0..width).map(name))
-                )
+                let columns = listed((0..width).map(name));
+                Err(Refusal::at(
+                    line,
+                    format!("this table has no column that matches --column; its columns are {columns}"),
+                ))
             }
             (None, _) => {
-                let columns = listed(numeric.into_iter().map(name));
-                format!(
-                    "columns {columns} contain numbers; choose a column with --column, or \
-                     read them all with --input-format list"
-                )
+                let or_all =
+                    if numeric.len() == row.filled() { ", or read them all with --input-format list" } else { "" };
+                let refusal =
+                    Refusal::at(line, format!("columns {} contain numbers", listed(numeric.into_iter().map(name))));
+                Err(refusal.with_advice(format!("choose a column with --column{or_all}")))
             }
-        };
-        Err(Refusal::at(line, cause))
+        }
     }
 
     /// Cells past the last column join it, so that none is lost and the verdicts stay in line.
@@ -185,13 +194,8 @@ impl Csv {
         if let Some(other) = other {
             self.guessed = false;
             let (other, read) = (other + 1, self.column + 1);
-            chunk.notice(
-                line,
-                &format!(
-                    "column {other} also contains a number, but only column {read} is \
-                     read; choose a column with --column"
-                ),
-            );
+            let text = format!("column {other} also contains a number, but only column {read} is read");
+            chunk.notice_of_skipped_number(line, &chunk.options.with_advice(&text, "choose a column with --column"));
         }
         if row
             .iter()
@@ -206,6 +210,10 @@ impl Csv {
 }
 
 impl Shape for Csv {
+    fn is_guessed(&self) -> bool {
+        true
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = trimmed(&line.text);
         match self.splitter.held_bytes() {

@@ -213,8 +213,7 @@ impl Guess {
         }
         if hex::may_be_block(&line.text) && format == Format::Auto {
             let advice = "if they form one number, use --input-format hex (hexadecimal) or --join (decimal)";
-            chunk
-                .notice(line.number, &format!("these groups of digits are read as separate decimal numbers; {advice}"));
+            chunk.warn(line.number, "these groups of digits are read as separate decimal numbers", advice);
             let mut list = List::new(None, self.first_title.is_some());
             list.join_warning.is_settled = true;
             return Ok(self.hand_over(Box::new(list), line.number, chunk));
@@ -256,6 +255,10 @@ fn leaves_quote_open(text: &str) -> bool {
 }
 
 impl Shape for Guess {
+    fn is_guessed(&self) -> bool {
+        true
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         if let Some(opening) = self.opening.take() {
             let is_result = self.options.column.is_none() && super::log::is_json_result(&line.text);
@@ -301,10 +304,8 @@ impl Shape for Guess {
             self.preamble.release_before(u64::MAX, chunk);
             return Ok(());
         };
-        let may_be_table = self.preamble.last().is_some_and(|(last, _)| last.text.contains(DELIMITERS));
-        let advice =
-            if may_be_table { "; if this is a table without a header, choose a column with --column" } else { "" };
-        Err(Refusal::at(*line, format!("found no numbers, only text such as `{title}`{advice}")))
+        let advice = self.preamble.last().and_then(|(last, _)| cells::column_advice(&last.text));
+        Err(Refusal::at(*line, format!("found no numbers, only text such as `{title}`")).with_advice(advice))
     }
 
     fn cut(&self, bytes: &[u8]) -> Option<usize> {

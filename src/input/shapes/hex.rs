@@ -168,6 +168,10 @@ impl HexBlocks {
 }
 
 impl Shape for HexBlocks {
+    fn is_guessed(&self) -> bool {
+        self.setting == Setting::Guessed
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let (label, text) = parts(&line.text);
         if is_page_break(&line.text) || content(&line.text).is_empty() {

@@ -32,3 +32,22 @@ pub fn candidate(text: &str) -> Option<&str> {
     let (name, value) = split(text)?;
     (names_candidate(name) && (value.is_empty() || !super::prose::is_prose(value))).then_some(value)
 }
+
+/// Whether the name of a column or field says that it holds the candidates, as `Prime`, `values` and `p (hex)` do.
+fn names_candidates(name: &str) -> bool {
+    const NAMES: [&str; 7] = ["n", "p", "prime", "number", "value", "candidate", "modulus"];
+    const NOTATIONS: [&str; 4] = ["hex", "hexadecimal", "dec", "decimal"];
+    let is_name = |word: &&str| {
+        NAMES.contains(word) || word.len() > 2 && word.strip_suffix('s').is_some_and(|it| NAMES.contains(&it))
+    };
+    let name = name.to_lowercase();
+    let words: Vec<&str> = name.split(|it: char| !it.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    words.first().is_some_and(is_name) && words[1..].iter().all(|word| is_name(word) || NOTATIONS.contains(word))
+}
+
+/// Whether a column or field with this name and first value must be read in place of another, which has a number.
+pub fn outranks(name: &str, value: &str, other_name: &str) -> bool {
+    // A column named `prime` may also say whether the other column is prime.
+    const ANSWERS: [&str; 10] = ["yes", "no", "y", "n", "true", "false", "t", "f", "prime", "composite"];
+    names_candidates(name) && !names_candidates(other_name) && !ANSWERS.contains(&&*value.to_lowercase())
+}

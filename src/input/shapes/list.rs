@@ -49,12 +49,13 @@ struct IndexColumn {
 }
 
 impl IndexColumn {
-    fn see(&mut self, index: Option<u64>, line: u64, chunk: &mut Chunk) {
+    fn see(&mut self, index: Option<u64>, has_commas: bool, line: u64, chunk: &mut Chunk) {
         self.done |= index.is_none() || self.last.is_some_and(|last| last.checked_add(1) != index);
         (self.last, self.lines) = (index, self.lines + 1);
         if self.lines == COUNTED_LINES && !self.done {
-            let advice = "to test only the second column, use --input-format bfile, or --column 2 for CSV";
-            chunk.notice(line, &format!("the first column looks like row numbers, but it is tested too; {advice}"));
+            let flag = if has_commas { "--column 2" } else { "--input-format bfile" };
+            let advice = format!("to test only the second column, use {flag}");
+            chunk.warn(line, "the first column looks like row numbers, but it is tested too", &advice);
         }
     }
 }
@@ -90,7 +91,7 @@ impl List {
             self.warned_of_spaces = true;
             let advice =
                 "use --per-line one to confirm that, or replace its no-break or thin spaces with ordinary spaces";
-            chunk.notice(line, &format!("`{}` is read as one number; {advice}", excerpt(text)));
+            chunk.warn(line, &format!("`{}` is read as one number", excerpt(text)), advice);
         }
     }
 
@@ -177,13 +178,8 @@ impl List {
             if run == Run::Ambiguous && !self.warned_of_groups {
                 self.warned_of_groups = true;
                 let groups = excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
-                chunk.notice(
-                    line,
-                    &format!(
-                        "`{groups}` is read as {length} numbers; use --per-line one if it is one number, or \
-                         --per-line many to confirm that it is a list"
-                    ),
-                );
+                let advice = "use --per-line one if it is one number, or --per-line many to confirm that it is a list";
+                chunk.warn(line, &format!("`{groups}` is read as {length} numbers"), advice);
             }
             // In `1,000,000+1,000` the last group of one number is the head of the next.
             while run == Run::OneNumber && !is_digits(&text[tokens[first + length - 1].span.clone()]) {
@@ -203,12 +199,16 @@ impl List {
         if !self.index_column.done && chunk.items.len() > items_before {
             let in_columns = whole_line && self.per_line.is_none() && chunk.items.len() > items_before + 1;
             let index = chunk.text(&chunk.items[items_before]).parse().ok().filter(|_| in_columns);
-            self.index_column.see(index, line, chunk);
+            self.index_column.see(index, text.contains([',', ';']), line, chunk);
         }
     }
 }
 
 impl Shape for List {
+    fn is_guessed(&self) -> bool {
+        true
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let whole_line = line.is_whole;
         // A line of millions of digits takes this shortcut, which avoids scanning it again.

@@ -1,7 +1,9 @@
 //! The interface that the reader of each input format implements.
 
+use super::cells::column_advice;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
+use crate::input::options::{ANY_TEXT_ADVICE, Options};
 use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
 
@@ -13,38 +15,50 @@ pub const WORDS_AMONG_NUMBERS: &str = "expected numbers, but found words; if thi
 pub struct Refusal {
     pub line: Option<u64>,
     pub cause: String,
+    /// Advice that names a flag.
+    pub advice: Option<String>,
+    /// Whether the text may be a key or a certificate, whose integers are not candidates.
+    pub is_final: bool,
 }
 
 impl Refusal {
     pub fn at(line: u64, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
+        Self { line: Some(line), ..Self::of_file(cause) }
+    }
+
+    pub fn with_advice(self, advice: impl Into<Option<String>>) -> Self {
+        Self { advice: advice.into(), ..self }
+    }
+
+    pub fn without_advice(self) -> Self {
+        Self { is_final: true, ..self }
+    }
+
+    /// `is_guessed` says whether the file has not announced its format.
+    pub fn message(&self, is_guessed: bool, options: &Options) -> String {
+        let for_any_text = (is_guessed && !self.is_final).then_some(ANY_TEXT_ADVICE);
+        let advice: Vec<&str> = self.advice.as_deref().into_iter().chain(for_any_text).collect();
+        if advice.is_empty() { self.cause.clone() } else { options.with_advice(&self.cause, &advice.join("; ")) }
     }
 
     pub fn unknown_header(line: u64, text: &str) -> Self {
-        let advice = if text.contains([',', ';', '\t']) {
-            "if this is a table without a header, choose a column with --column"
-        } else {
-            "if it is a header, name the file's format with --input-format"
-        };
-        Self::at(
-            line,
-            format!(
-                "cannot read `{}` as a number or as a known header. If it is a comment, start it with #; {advice}",
-                excerpt(text)
-            ),
-        )
+        let cause = format!(
+            "cannot read `{}` as a number or a known header; if it is a comment, start it with #",
+            excerpt(text)
+        );
+        Self::at(line, cause).with_advice(column_advice(text))
     }
 
     pub fn of_key(line: u64) -> Self {
         Self::at(
             line,
-            "this looks like a key; put it in a PEM or JWK file of its own, and leave \
-             out input flags such as --input-format",
+            "this looks like a key; put it in a PEM or JWK file of its own, and read it without any input flag",
         )
+        .without_advice()
     }
 
     pub fn of_file(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
+        Self { line: None, cause: cause.into(), advice: None, is_final: false }
     }
 }
 
@@ -88,6 +102,11 @@ pub trait Shape: Send {
 
     /// Whether it can take a private key without quoting it.
     fn reads_keys(&self, _: KeyText) -> bool {
+        false
+    }
+
+    /// Whether any text could have ended up in this reader, as opposed to a file that announced its format.
+    fn is_guessed(&self) -> bool {
         false
     }
 

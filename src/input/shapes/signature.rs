@@ -42,7 +42,7 @@ pub fn sign_of_key(line: &str) -> Option<KeyText> {
 /// `text` is the line without its comment.
 pub fn announced_by(line: &Line, text: &str) -> NextShape {
     if let Some((_, cause)) = NOT_CANDIDATES.iter().chain(&KEYS_TO_CONVERT).find(|(start, _)| text.starts_with(start)) {
-        return Err(Refusal::at(line.number, *cause));
+        return Err(Refusal::at(line.number, *cause).without_advice());
     }
     let shape: Box<dyn Shape> = if abc::is_header(text) {
         Box::<abc::Abc>::default()

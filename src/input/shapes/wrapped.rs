@@ -81,13 +81,8 @@ impl JoinWarning {
     pub fn warn(&mut self, sign: &str, line: u64, chunk: &mut Chunk) {
         if !self.is_settled {
             self.is_settled = true;
-            chunk.notice(
-                line,
-                &format!(
-                    "the input is read as a list of numbers, but {sign}; if it is one \
-                     number split into pieces, use --join"
-                ),
-            );
+            let text = format!("the input is read as a list of numbers, but {sign}");
+            chunk.warn(line, &text, "if it is one number split into pieces, use --join");
         }
     }
 }
@@ -141,9 +136,9 @@ impl Block {
     /// `next` is the line below the value, if it has anything on it.
     pub fn end(self, next: &str, chunk: &mut Chunk) -> Result<(), Refusal> {
         if digits_of(next, self.text.starts_with("0x")).is_some() {
-            let cause = "cannot tell whether this labelled value continues on the next line; use --join if it does, \
-                 or put a blank line after the value if it does not";
-            return Err(Refusal::at(self.line, cause));
+            let advice = "use --join if it does, or put a blank line after the value if it does not";
+            let refusal = Refusal::at(self.line, "cannot tell whether this labelled value continues on the next line");
+            return Err(refusal.with_advice(advice.to_owned()));
         }
         if !self.text.is_empty() {
             chunk.push(&self.text, self.line);
@@ -164,6 +159,10 @@ pub struct Paragraphs {
 }
 
 impl Shape for Paragraphs {
+    fn is_guessed(&self) -> bool {
+        true
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let text = content(&line.text);
         let value = labels::candidate(text);

@@ -5,7 +5,7 @@ use super::double_check::disagreement;
 use super::job::Job;
 use super::line_plan::with_settings;
 use crate::expression::Cause;
-use crate::input::{Chunk, Item, Message, Note, Number, PrpSettings, Row, Subject};
+use crate::input::{Chunk, Item, Message, Note, Number, PrpSettings, Row, Severity, Subject};
 use crate::methods::Plan;
 use crate::output::Record;
 use crate::pipeline::answers::Answers;
@@ -82,8 +82,7 @@ impl<'a> AnswerWriter<'a> {
     fn refuse(&mut self, item: usize, cause: &Cause) {
         let item = &self.chunk.items[item];
         self.counts[Tally::place_of(None)] += 1;
-        let text = self.chunk.about(item, cause);
-        self.answers.messages.push(Message { text, is_error: true });
+        self.answers.messages.extend(self.chunk.error_about(item, cause, self.job.shard.is_some()));
         if self.job.printer.shows(None) {
             self.print(item, Err(&cause.to_string()));
         }
@@ -110,13 +109,15 @@ impl<'a> AnswerWriter<'a> {
                 let text = self.chunk.about(item, difference);
                 let is_error = self.chunk.options.is_strict;
                 self.answers.has_failed_check |= is_error;
-                self.answers.messages.push(Message { text, is_error });
+                self.answers
+                    .messages
+                    .push(Message { text, severity: if is_error { Severity::Error } else { Severity::Notice } });
             }
             Note::Assignment(settings) if settings != PrpSettings::default() && self.job.plan.method != Method::Prp => {
                 let text = self
                     .chunk
                     .about(item, "this line's base and residue type are ignored; use --method prp to apply them");
-                self.answers.messages.push(Message { text, is_error: false });
+                self.answers.messages.push(Message { text, severity: Severity::Notice });
             }
             _ => {}
         }

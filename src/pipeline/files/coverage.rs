@@ -41,7 +41,7 @@ pub type Emit<'a> = &'a mut dyn FnMut(Answers) -> Option<()>;
 
 /// The reader's notices come before the answers that `work` gives for the chunk, and its errors after them.
 pub fn between_messages(mut chunk: Chunk, emit: Emit, work: impl FnOnce(&Chunk, Emit) -> Option<()>) -> Option<()> {
-    let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error);
+    let (errors, notices) = std::mem::take(&mut chunk.messages).into_iter().partition(|message| message.is_error());
     let of_messages =
         |messages: Vec<Message>| (!messages.is_empty()).then(|| Answers { messages, ..Answers::default() });
     of_messages(notices).map_or(Some(()), &mut *emit)?;

@@ -7,7 +7,7 @@ use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
 use crate::factor::{Factorisation, Schedule};
-use crate::input::{Chunk, Item, Kind, Message, Note, Number};
+use crate::input::{Chunk, Item, Kind, Message, Note, Number, Severity};
 use crate::methods::factoring;
 use crate::output::factors::{FactorPrinter, Factored};
 use crate::pipeline::answers::Answers;
@@ -187,12 +187,12 @@ impl FactorJob {
             Ok(factored) => {
                 self.printer.print(chunk.text(item), &factored, &mut answers.output);
                 if factored.found.is_some_and(|found| !found.probable.is_empty()) && self.printer.hides_verdicts() {
-                    answers.messages.push(Message { text: PROBABLE_NOTICE.into(), is_error: false });
+                    answers.messages.push(Message { text: PROBABLE_NOTICE.into(), severity: Severity::Notice });
                 }
             }
             Err(cause) => {
                 self.printer.print_invalid(chunk.text(item), &cause.to_string(), &mut answers.output);
-                answers.messages.push(Message { text: chunk.about(item, cause), is_error: true });
+                answers.messages.extend(chunk.error_about(item, cause, self.shard.is_some()));
             }
         }
     }

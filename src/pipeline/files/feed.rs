@@ -119,7 +119,7 @@ impl Candidates for Feed {
             return None;
         }
         let messages: Vec<Message> = self.held.iter().flat_map(|chunk| chunk.messages.clone()).collect();
-        messages.iter().any(|message| message.is_error).then_some(messages)
+        messages.iter().any(|message| message.is_error()).then_some(messages)
     }
 }
 

@@ -5,7 +5,7 @@ use super::job::{SearchJob, Survival};
 use crate::expression::{Cause, Expression};
 use crate::family::algebraic::has_algebraic_factor;
 use crate::family::piece::Piece;
-use crate::input::{Message, Number, Subject};
+use crate::input::{Message, Number, Severity, Subject};
 use crate::methods::{Plan, has_quick_proof};
 use crate::output::{Format, Printer, Record};
 use crate::pipeline::tally::Tally;
@@ -152,7 +152,7 @@ impl MemberTester<'_> {
     fn refuse<T>(&self, form: usize, cause: &Cause, outcome: &mut TestedMember) -> Option<T> {
         if !matches!(cause, Cause::NoInteger(_)) {
             let text = format!("`{}`: {cause}", excerpt(&self.text(form, outcome.index)));
-            outcome.message = Some(Message { text, is_error: true });
+            outcome.message = Some(Message { text, severity: Severity::Error });
             outcome.tally.invalid = 1;
         }
         None
@@ -269,6 +269,6 @@ impl MemberTester<'_> {
         };
         let form = member.results.iter().position(|(_, finding)| finding.verdict() == verdict).unwrap_or(0);
         outcome.message =
-            Some(Message { text: format!("{} {doubt}", excerpt(&self.text(form, index))), is_error: false });
+            Some(Message { text: format!("{} {doubt}", excerpt(&self.text(form, index))), severity: Severity::Notice });
     }
 }

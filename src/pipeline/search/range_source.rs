@@ -11,7 +11,7 @@ use crate::family::members::step_on;
 use crate::family::obstruction::Obstruction;
 use crate::family::piece::Piece;
 use crate::family::piece_sieve::PieceSieve;
-use crate::input::Message;
+use crate::input::{Message, Severity};
 use crate::pipeline::checkpoint::{Cursor, SearchPosition};
 use crate::pipeline::scheduler::Source;
 use crate::pipeline::tester::Tester;
@@ -244,7 +244,7 @@ impl RangeSource {
     }
 
     fn notice(&mut self, text: String) {
-        self.messages.push(Message { text, is_error: false });
+        self.messages.push(Message { text, severity: Severity::Notice });
     }
 
     fn warn_if_long(&mut self, piece: &Piece) {

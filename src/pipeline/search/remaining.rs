@@ -4,7 +4,7 @@ use crate::expression::{Bounds, Expression};
 use crate::family::members::{Family, Place};
 use crate::family::obstruction::Obstruction;
 use crate::family::values::Values;
-use crate::input::Message;
+use crate::input::{Message, Severity};
 use crate::pipeline::checkpoint::SearchPosition;
 use crate::runtime::parallel;
 use crate::runtime::sort::SharedSort;
@@ -41,7 +41,7 @@ fn notice(family: &Family, name: char, values: &[BigInt], reason: &str) -> Messa
     let subject = Obstruction::subject(family);
     let text =
         format!("left out of the remaining values: {name}={}{more}, for which {subject} {reason}", named.join(", "));
-    Message { text, is_error: false }
+    Message { text, severity: Severity::Notice }
 }
 
 /// The members beyond the search: the one other variable that varies goes on from its greatest value, by steps of 1.

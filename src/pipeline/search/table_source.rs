@@ -15,7 +15,7 @@ use crate::family::notation::Notation;
 use crate::family::piece::Piece;
 use crate::family::piece_sieve::{Factor, PieceSieve};
 use crate::family::table::Table;
-use crate::input::Message;
+use crate::input::{Message, Severity};
 use crate::pipeline::checkpoint::{Cursor, SearchPosition, SievePosition};
 use crate::pipeline::scheduler::Source;
 use crate::pipeline::tester::Tester;
@@ -359,7 +359,7 @@ impl TableSource {
     }
 
     fn notice(&mut self, text: String) {
-        self.messages.push(Message { text, is_error: false });
+        self.messages.push(Message { text, severity: Severity::Notice });
     }
 
     fn task(&mut self) -> Task {

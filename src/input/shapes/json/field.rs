@@ -6,6 +6,7 @@ use crate::input::chunk::{Chunk, Note};
 use crate::input::options::Column;
 use crate::input::shapes::cells::{RoundingWarning, is_meant_as_number};
 use crate::input::shapes::fields::trimmed;
+use crate::input::shapes::labels;
 use crate::input::shapes::shape::Refusal;
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::excerpt;
@@ -13,6 +14,7 @@ use crate::runtime::text::excerpt;
 /// The field is chosen after the first record, or after this many of its events or bytes.
 pub const MOST_HELD_EVENTS: usize = 1000;
 pub const MOST_HELD_BYTES: usize = 1 << 20;
+const CHOOSE_FIELD: &str = "choose a field with --column";
 
 #[derive(Default)]
 pub struct Field {
@@ -31,6 +33,14 @@ pub struct Field {
 
 pub fn parent(path: &str) -> &str {
     path.rsplit_once('.').map_or("", |(parent, _)| parent)
+}
+
+/// Whether the event is a value whose field must be read in place of the field at this path.
+fn outranks(event: &Event, path: &str) -> bool {
+    let EventKind::Value(value) = &event.kind else { return false };
+    let name_of = |path: &'_ str| path.rsplit('.').next().unwrap_or(path).to_owned();
+    // The whole path covers a field such as `prime.hex`.
+    [name_of(&event.path), event.path.clone()].iter().any(|name| labels::outranks(name, value, &name_of(path)))
 }
 
 impl Field {
@@ -90,8 +100,9 @@ impl Field {
         paths.dedup();
         let cause = match paths[..] {
             [only] => {
-                self.path = Some(only.into());
-                self.is_guessed = true;
+                let preferred = self.held.iter().find(|event| outranks(event, only));
+                self.path = Some(preferred.map_or(only, |event| &event.path).into());
+                self.is_guessed = preferred.is_none();
                 return Ok(());
             }
             [] => "the first record has no number".into(),
@@ -100,11 +111,16 @@ impl Field {
                 paths.iter().take(10).map(|path| format!("`{}`", excerpt(path))).collect::<Vec<_>>().join(", ")
             ),
         };
-        Err(Refusal::at(line, format!("{cause}; choose a field with --column")))
+        Err(Refusal::at(line, cause).with_advice((!paths.is_empty()).then(|| CHOOSE_FIELD.into())))
     }
 
-    fn read(&mut self, Event { path, line, kind }: Event, chunk: &mut Chunk) {
+    fn read(&mut self, event: Event, chunk: &mut Chunk) {
         let chosen = self.path.as_deref().expect("the field has been chosen");
+        if self.asked_for.is_none() && self.own_record.is_none() && event.path != chosen && outranks(&event, chosen) {
+            let cause = format!("the field `{}` is not read, because the first record lacks it", excerpt(&event.path));
+            return chunk.push_invalid("", event.line, &chunk.options.with_advice(&cause, CHOOSE_FIELD));
+        }
+        let Event { path, line, kind } = event;
         match (&mut self.own_record, &kind) {
             (Some(record), EventKind::Value(text)) => record.see(&path, text),
             (Some(record), EventKind::ObjectEnd { is_outermost: true }) => match std::mem::take(record).claim() {
@@ -124,14 +140,9 @@ impl Field {
             }
             EventKind::Value(text) if self.is_guessed && is_meant_as_number(&text) => {
                 self.is_guessed = false;
-                chunk.notice(
-                    line,
-                    &format!(
-                        "the field `{}` also contains a number, but only `{}` is read; choose a field with --column",
-                        excerpt(&path),
-                        excerpt(chosen)
-                    ),
-                );
+                let (other, read) = (excerpt(&path), excerpt(chosen));
+                let text = format!("the field `{other}` also contains a number, but only `{read}` is read");
+                chunk.notice_of_skipped_number(line, &chunk.options.with_advice(&text, CHOOSE_FIELD));
             }
             EventKind::Value(text) if path.is_empty() => chunk.push_invalid(
                 &text,

@@ -60,6 +60,10 @@ impl Json {
 }
 
 impl Shape for Json {
+    fn is_guessed(&self) -> bool {
+        self.keys.is_empty() && !self.separator.is_in_key()
+    }
+
     /// As with the columns of a table, all but the chosen field is passed over.
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         self.last_line = line.number;

@@ -21,6 +21,10 @@ pub struct Separator {
 }
 
 impl Separator {
+    pub fn is_in_key(&self) -> bool {
+        self.key_path.is_some()
+    }
+
     pub fn take(&mut self, event: Event, read: &mut dyn FnMut(Piece) -> Result<(), Refusal>) -> Result<(), Refusal> {
         if let EventKind::Value(text) = &event.kind {
             self.held_bytes += text.len();

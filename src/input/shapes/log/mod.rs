@@ -172,6 +172,10 @@ impl Log {
 }
 
 impl Shape for Log {
+    fn is_guessed(&self) -> bool {
+        true
+    }
+
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         let whole = plain(&line.text);
         let text = message(&whole);
