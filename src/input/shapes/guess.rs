@@ -6,11 +6,11 @@ use super::csv::{Csv, Header, OPEN_QUOTE};
 use super::fields::{comment_start, content, is_digits, trimmed};
 use super::list::List;
 use super::markup::{self, Markup};
-use super::preamble::{Otherwise, Preamble, is_spaced};
+use super::preamble::{Otherwise, Preamble, goes_on_below, is_spaced};
 use super::prose::{could_be_header, is_prose, is_template};
 use super::shape::{Fate, KeyText, NextShape, Refusal, Shape};
 use super::wrapped::Paragraphs;
-use super::{hex, json, labels, leading_digits, openssl, signature, tokens};
+use super::{hex, json, labels, leading_digits, log, openssl, signature, tokens};
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::{Column, Format, Options};
@@ -60,7 +60,12 @@ impl Guess {
             let label_line = self.preamble.last().map_or(line.number, |(label, _)| label.number);
             return Ok(Some(self.hand_over(Box::<openssl::OpenSsl>::default(), label_line, chunk)));
         }
-        Ok(signature::announced_by(line, text)?.map(|shape| self.hand_over(shape, line.number, chunk)))
+        let Some(shape) = signature::announced_by(line, text)? else { return Ok(None) };
+        // A sentence with a verdict belongs to the log below it.
+        let first_claim =
+            self.preamble.lines().find(|held| log::starts(&line.text) && log::has_claim(content(&held.text)));
+        let first_line = first_claim.unwrap_or(line).number;
+        Ok(Some(self.hand_over(shape, first_line, chunk)))
     }
 
     /// The table of which this line is the first row that has a number, and the line on which it starts.
@@ -152,6 +157,8 @@ impl Guess {
         let is_title = matches!(otherwise, Otherwise::Words | Otherwise::Error);
         let is_answered = is_title && (self.options.is_strict || self.options.is_typed) && !may_head;
         let otherwise = if is_answered && self.options.is_typed { Otherwise::Error } else { otherwise };
+        let starts_list = is_title && !is_answered && goes_on_below(content(&line.text));
+        let otherwise = if starts_list { Otherwise::ListStart } else { otherwise };
         if is_title && !is_answered {
             self.first_title.get_or_insert_with(|| (line.number, excerpt(content(&line.text))));
         }
@@ -168,6 +175,7 @@ impl Guess {
         let (text, whole) = (content(&line.text), trimmed(&line.text));
         let is_short = line.is_whole && line.text.len() <= LONGEST_HEADER;
         if let Some(csv) = is_short.then(|| self.table_from_header(line)).flatten() {
+            self.preamble.is_above_table = true;
             return Ok(self.hand_over(Box::new(csv), line.number, chunk));
         }
         if was_in_comment || text.is_empty() && !whole.is_empty() && !(is_short && self.may_be_row(whole)) {
@@ -182,6 +190,7 @@ impl Guess {
         if let Some(fate) = self.by_signature(line, text, chunk)? {
             return Ok(fate);
         } else if let Some((csv, first_line)) = self.table_from_row(line)? {
+            self.preamble.is_above_table = true;
             return Ok(self.hand_over(Box::new(csv), first_line, chunk));
         }
         let is_empty = text.chars().all(|it| tokens::is_separator(it) || it == '"' || it == '|');
@@ -261,7 +270,7 @@ impl Shape for Guess {
 
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<Fate, Refusal> {
         if let Some(opening) = self.opening.take() {
-            let is_result = self.options.column.is_none() && super::log::is_json_result(&line.text);
+            let is_result = self.options.column.is_none() && log::is_json_result(&line.text);
             if json::starts_object(&opening, line.text.as_bytes()) && !is_result {
                 self.preamble.release_before(u64::MAX, chunk);
                 let mut json = json::Json::new(self.options.column.clone());

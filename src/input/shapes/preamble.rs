@@ -2,6 +2,9 @@
 
 use super::cells::{Cells, Splitter};
 use super::csv::Header;
+use super::fields::content;
+use super::integers::integers;
+use super::prose::is_prose;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
@@ -19,12 +22,15 @@ pub enum Otherwise {
     Empty,
     /// The line is not prose, so skipping it could lose a number.
     Error,
+    /// The line has a number and does not end, so a list below it would continue it.
+    ListStart,
 }
 
 #[derive(Default)]
 pub struct Preamble {
     lines: VecDeque<(Line<'static>, Otherwise)>,
     bytes: usize,
+    pub is_above_table: bool,
 }
 
 /// In a sentence a blank follows each comma, and in a table it seldom does.
@@ -32,7 +38,47 @@ pub fn is_spaced(text: &str) -> bool {
     text.contains(", ") || text.contains("; ")
 }
 
+/// The text outside the brackets that it closes, and whether a bracket is left open.
+fn outside_closed_brackets(text: &str) -> (String, bool) {
+    let (mut outside, mut open) = (String::new(), Vec::new());
+    for character in text.chars() {
+        match (open.last(), character) {
+            (_, '(' | '[' | '{' | '<') => open.push((character, outside.len())),
+            (Some(&('(', start)), ')')
+            | (Some(&('[', start)), ']')
+            | (Some(&('{', start)), '}')
+            | (Some(&('<', start)), '>') => {
+                open.pop();
+                outside.truncate(start);
+            }
+            _ => {}
+        }
+        outside.push(character);
+    }
+    (outside, open.iter().any(|&(bracket, _)| bracket != '<'))
+}
+
+/// Whether a line has a number, and ends in a separator or leaves a bracket open. The 4 of `int sizes[4] = {` is only a
+/// length.
+pub fn goes_on_below(text: &str) -> bool {
+    let has_integer = |text: &str| integers(text).next().is_some();
+    let (outside, is_open) = outside_closed_brackets(text);
+    text.ends_with([',', ';']) && has_integer(text) || is_open && has_integer(&outside)
+}
+
+/// A real header may end in an empty column, and have a number such as a year in the name of an earlier column.
+fn is_list_start(line: &Line, otherwise: Otherwise, cells: &Cells) -> bool {
+    let last_name = cells.iter().filter(|cell| !cell.is_empty()).last().unwrap_or("");
+    let is_header =
+        !is_spaced(&line.text) && integers(last_name).next().is_none() && !line.text.contains(['[', '{', '=']);
+    otherwise == Otherwise::ListStart && !is_header
+}
+
 impl Preamble {
+    pub fn lines(&self) -> impl Iterator<Item = &Line<'static>> {
+        self.lines.iter().map(|(line, _)| line)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.lines.is_empty()
     }
@@ -54,7 +100,12 @@ impl Preamble {
         let Some((line, otherwise)) = self.lines.pop_front() else { return };
         self.bytes -= line.text.len();
         match otherwise {
-            Otherwise::Words => chunk.pass_over(line.number, Skip::Words, &line.text),
+            Otherwise::ListStart if !self.is_above_table || !is_prose(content(&line.text)) => chunk.push_invalid(
+                &line.text,
+                line.number,
+                "this line seems to start the list below it, but has words among its numbers",
+            ),
+            Otherwise::Words | Otherwise::ListStart => chunk.pass_over(line.number, Skip::Words, &line.text),
             Otherwise::Comment => chunk.pass_over(line.number, Skip::Comment, ""),
             Otherwise::Empty => chunk.pass_over(line.number, Skip::Blank, ""),
             Otherwise::Error => {
@@ -83,7 +134,7 @@ impl Preamble {
         let cells = splitter.split(&last.text);
         let used = (0..row.len()).rfind(|&index| !row.get(index).is_empty()).map_or(0, |index| index + 1);
         let fits = cells.len() >= used && (cells.len() > 1 || *otherwise != Otherwise::Error);
-        if !fits || cells.len() < least_width || cells.has_number() {
+        if !fits || cells.len() < least_width || cells.has_number() || is_list_start(last, *otherwise, &cells) {
             return None;
         }
         let width = cells.len();
@@ -94,7 +145,12 @@ impl Preamble {
             let cells = splitter.split(&line.text);
             let is_sentence = is_spaced(&line.text) && !is_spaced(&last.text) && !line.text.contains('"');
             let is_comment = *otherwise == Otherwise::Comment && cells.get(0) != "#" && header.is_some();
-            if *otherwise == Otherwise::Empty || cells.len() != width || is_sentence || cells.has_number() {
+            if *otherwise == Otherwise::Empty
+                || cells.len() != width
+                || is_sentence
+                || cells.has_number()
+                || is_list_start(line, *otherwise, &cells)
+            {
                 break;
             } else if cells.filled() >= 2 && cells.can_be_header() && !is_comment {
                 header = Some(Header { cells, line: line.number });
