@@ -90,7 +90,7 @@ fn a_log_claims_only_what_it_says() {
         assert_eq!(outcome.status == 2, outcome.err.contains("differs"), "{log}: {outcome:?}");
         (outcome.out.lines().count(), outcome.status)
     };
-    let no_claims = ["is not a probable prime.", "has no small factor.", "is prime to 10", "is not 3-PRP!", "is odd"];
+    let no_claims = ["has no small factor.", "is prime to 10", "is not 3-PRP!", "is odd"];
     for (number, wording) in ["97", "91"].into_iter().flat_map(|number| no_claims.map(|wording| (number, wording))) {
         assert_eq!(check("auto", &format!("{number} {wording}")), (1, 0));
     }
@@ -100,13 +100,15 @@ fn a_log_claims_only_what_it_says() {
         "is Fermat and Lucas PRP, Starting Frobenius test sequence",
         "is a probable prime, time = 00:00:01.",
     ];
-    let failures = ["is not prime.", "has factors: 7", "is Fermat PSP, but composite!!", "is composite, res64 = 1"];
+    let failures = ["is not prime.", "has factors: 7", "is not a probable prime.", "is composite, res64 = 1"];
     for (wordings, right, wrong) in [(passes, "97", "91"), (failures, "91", "97")] {
         for wording in wordings {
             assert_eq!(check("auto", &format!("{right} {wording}")), (1, 0));
             assert_eq!(check("auto", &format!("{wrong} {wording}")), (1, 2));
         }
     }
+    assert_eq!(check("auto", "91 is Fermat PSP, but composite!!"), (1, 0));
+    assert_eq!(check("auto", "97 is Fermat PSP, but composite!!"), (1, 2));
     assert_eq!(check("auto", "91 is 3-PRP!\n91 is not prime, although base 3-Fermat PSP!!"), (1, 0));
     assert_eq!(check("auto", "91 is prime!\n91 is not prime."), (2, 2));
 

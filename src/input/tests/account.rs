@@ -99,7 +99,7 @@ fn documents_and_consoles() {
             ("1) 7\n2) 11\n1. 13", "7|11|13", ""),
             ("168. 997\n169. 1009", "997|1009", "1 list number"),
             ("[91] 97", "97", "1 list number"),
-            ("7 is prime!\nPRP: 91 1/6 91 is 3-PRP!", "7", "1 line of words"),
+            ("7 is prime!\nPRP: 91 1/6 91 is 3-PRP!", "7|?", ""),
             ("The Mersenne number 2^15-1 is not prime because 15 is not prime.", "2^15-1", ""),
             ("7. 11. 13.", "7.|11.|13.", ""),
             ("2^61\n- 1", "2^61|1", "--join"),

@@ -1,5 +1,6 @@
 //! The logs of prime hunters' programs, and our own text output: results among lines of chatter.
 
+mod details;
 mod json_result;
 mod report;
 mod wordings;
@@ -66,10 +67,18 @@ fn message(text: &str) -> &str {
     content(text.strip_prefix("UID: ").and_then(|rest| rest.split_once(", ")).map_or(text, |(_, rest)| rest))
 }
 
+/// Prime95 writes `F8/1238926361552897` for a cofactor of a Fermat number. This gives the index and the divisors.
+fn fermat_cofactor(word: &str) -> Option<(&str, &str)> {
+    word.strip_prefix('F')?
+        .split_once('/')
+        .filter(|(index, divisors)| is_digits(index) && divisors.split('/').all(is_digits))
+}
+
 fn looks_like_number(word: &str) -> bool {
     let is_formula = word.contains(['^', '!', '#', '(']) && word.contains(|it: char| it.is_ascii_digit());
     word.trim_start_matches('M').starts_with(|it: char| it.is_ascii_digit())
         || is_formula
+        || fermat_cofactor(word).is_some()
         || expression::is_number(word)
 }
 
@@ -103,6 +112,9 @@ fn respelled(number: &str) -> Result<String, String> {
             format!("0x{hex}")
         });
     }
+    if let Some((index, divisors)) = fermat_cofactor(number) {
+        return Ok(format!("fermat({index})/{divisors}"));
+    }
     let (mut text, mut rest) = (String::new(), number);
     while let Some((before, _)) = rest.split_once("!!") {
         let after = rest[before.len()..].trim_start_matches('!');
@@ -126,6 +138,25 @@ pub fn starts(line: &str) -> bool {
     after_stamp(trimmed(&line)).is_some()
         || is_json_result(&line)
         || text.contains(' ') && (wordings::is_banner(text) || number_and_words(text).is_some_and(is_result))
+}
+
+/// Whether a text that does not start with a number still says of some number whether it is prime.
+pub fn has_claim(text: &str) -> bool {
+    let lower = text.to_ascii_lowercase().replace("prime test", "");
+    let has_verdict_word =
+        lower.split(|it: char| !it.is_alphabetic()).any(|word| matches!(word, "prime" | "composite"));
+    text.contains(char::is_numeric)
+        && (wordings::has_verdict(text) || has_verdict_word && details::has_other_number(text))
+}
+
+/// Whether the bracket that opens the text is the one that closes it.
+fn is_one_bracket(text: &str) -> bool {
+    let mut depth = 0;
+    let closes = |byte: u8| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    };
+    text.bytes().position(closes) == Some(text.len() - 1)
 }
 
 impl Log {
@@ -193,6 +224,14 @@ impl Shape for Log {
         let Some((number, words)) = number_and_words(text) else {
             // A `#` among words does not begin a comment, so look for digits in the whole line.
             let has_digit = after_stamp(trimmed(&whole)).unwrap_or(&whole).contains(char::is_numeric);
+            if has_claim(text) {
+                return Ok(self.refuse(
+                    text,
+                    line.number,
+                    "cannot read this line of a log, because it does not start with its number",
+                    chunk,
+                ));
+            }
             return Ok(if has_digit { Fate::Skipped(Skip::Words) } else { self.chatter(text) });
         };
         let known = wordings::says(words);
@@ -206,12 +245,17 @@ impl Shape for Log {
             ));
         }
         let (says, after) = known.unwrap_or((Says::Nothing, ""));
-        if says == Says::Chatter {
+        // Our own results are spelled as they were typed, have one line each, and end in a remark in brackets.
+        let is_ours = words.starts_with(':') && says != Says::Nothing;
+        let has_only_remark = is_ours && after.starts_with(" (") && is_one_bracket(&after[1..]);
+        let defines_its_numbers = has_only_remark || known.is_some() && matches!(says, Says::Chatter | Says::Nothing);
+        let has_second_verdict = wordings::has_verdict(if known.is_some() { after } else { words });
+        if has_second_verdict || !defines_its_numbers && details::has_other_number(words) {
+            return Ok(self.refuse(text, line.number, "this line of a log has a second number or verdict", chunk));
+        } else if says == Says::Chatter {
             return Ok(self.chatter(words));
         }
         let residue = wordings::residue(after).filter(|residue| residue.methods.len() == 1 || !self.has_other_residue);
-        // Our own results are spelled as they were typed, and have one line each.
-        let is_ours = words.starts_with(':') && says != Says::Nothing;
         Ok(match if is_ours { Ok(number.into()) } else { respelled(number) } {
             Ok(number) => self.add(Report { number, says, residue }, is_ours || words.is_empty(), line.number, chunk),
             Err(cause) => self.refuse(number, line.number, &cause, chunk),

@@ -31,6 +31,7 @@ const WORDINGS: [(Says, &[&str]); 5] = [
             "raw certificate",
             "interim",
             "is correct",
+            "is coprime to n",
             "bit",
             ", bit",
             ", iteration",
@@ -50,13 +51,12 @@ const WORDINGS: [(Says, &[&str]); 5] = [
             "has a factor: * (ecm",
         ],
     ),
-    (
-        Says::Nothing,
-        &["is not a probable prime", "has no small factor", "is a factor of", "may be prime", "* wieferich"],
-    ),
+    (Says::Nothing, &["has no small factor", "is a factor of", "may be prime", "* wieferich"]),
     (
         Says::Composite,
         &[
+            // PRST gives a residue here that no test of ours has.
+            "is not a probable prime*",
             "is not prime because *",
             "is not prime",
             "is composite",
@@ -120,13 +120,17 @@ pub fn is_banner(text: &str) -> bool {
     BANNERS.split('|').any(|start| text.starts_with(start)) || text.starts_with("Using ") && text.contains(" FFT")
 }
 
+/// Whether a verdict stands anywhere after the first word.
+pub fn has_verdict(text: &str) -> bool {
+    let is_verdict =
+        |(at, _): (usize, &str)| says(&text[at + 1..]).is_some_and(|it| !matches!(it.0, Says::Chatter | Says::Nothing));
+    [" is ", " has "].iter().any(|verb| text.match_indices(verb).take(8).any(is_verdict))
+}
+
 /// A result may have run on from a line of progress. Prime95 repeats results when it announces or sends them.
 pub fn is_chatter(text: &str) -> bool {
-    let has_verdict =
-        |(at, _): (usize, &str)| says(&text[at + 1..]).is_some_and(|it| !matches!(it.0, Says::Chatter | Says::Nothing));
     let is_repeat = text.starts_with("New ") || text.starts_with("Sending ");
-    (is_banner(text) || CHATTER.split('|').any(|start| text.starts_with(start)))
-        && (is_repeat || !text.match_indices(" is ").take(8).any(has_verdict))
+    (is_banner(text) || CHATTER.split('|').any(|start| text.starts_with(start))) && (is_repeat || !has_verdict(text))
 }
 
 /// Where a wording ends, if the text starts with it.
