@@ -10,7 +10,7 @@ use crate::cli::interrupt;
 use crate::cli::results::Results;
 use crate::cli::status::Status;
 use crate::factor::{Bounds, Schedule};
-use crate::input::Reader;
+use crate::input::{Options, Reader};
 use crate::output::Format;
 use crate::output::factors::FactorPrinter;
 use crate::pipeline::files::{FactorJob, Feed};
@@ -150,7 +150,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.run.threads.apply();
     let (schedule, printer) = (arguments.schedule()?, arguments.printer()?);
     let sources = arguments.input.sources(matches)?;
-    let options = arguments.input.options()?;
+    let options = Options { warns_of_spaced_groups: true, ..arguments.input.options()? };
     if arguments.input.dry_run {
         return dry_run::run(sources, options, printer.format);
     }

@@ -34,6 +34,9 @@ pub struct List {
     warned_of_groups: bool,
     warned_of_spaces: bool,
     index_column: IndexColumn,
+    /// The number before the dash on the last line, if that was like `1 - 10007`.
+    last_dash_index: Option<u64>,
+    warned_of_dashes: bool,
     pub join_warning: JoinWarning,
     labelled: Option<Block>,
     /// Whether the last line had a label, and a value that was taken to be complete.
@@ -92,6 +95,27 @@ impl List {
             let advice =
                 "use --per-line one to confirm that, or replace its no-break or thin spaces with ordinary spaces";
             chunk.warn(line, &format!("`{}` is read as one number", excerpt(text)), advice);
+        }
+    }
+
+    /// In `1 - 10007` above `2 - 1022117`, the dash is more likely to follow a row number than to subtract.
+    fn warn_of_dash_numbering(&mut self, text: &str, line: u64, chunk: &mut Chunk) {
+        let index_before_dash = || {
+            let (index, value) = text.split_once(['-', '–', '−'])?;
+            let (index, value): (u64, _) = (trimmed(index).parse().ok()?, trimmed(value));
+            (is_digits(value) && value.parse().ok().is_none_or(|value: u64| value > index)).then_some(index)
+        };
+        let index = index_before_dash();
+        let last = std::mem::replace(&mut self.last_dash_index, index);
+        let counts_up = last.is_some_and(|last| last.checked_add(1) == index);
+        if counts_up && self.per_line.is_none() && !std::mem::replace(&mut self.warned_of_dashes, true) {
+            let advice =
+                "use --input-format numbers to test every integer, or --per-line one to confirm the subtraction";
+            chunk.warn(
+                line,
+                &format!("`{}` is read as a subtraction, but the lines look numbered", excerpt(text)),
+                advice,
+            );
         }
     }
 
@@ -167,6 +191,7 @@ impl List {
             let text = trimmed(tokens::unquoted(text.trim_matches(tokens::is_separator)));
             return self.push(text, line, chunk);
         }
+        self.warn_of_dash_numbering(text, line, chunk);
         let tokens: Vec<Token> = tokens::split(text).collect();
         let items_before = chunk.items.len();
         let mut first = 0;
@@ -180,6 +205,13 @@ impl List {
                 let groups = excerpt(&text[tokens[first].span.start..tokens[first + length - 1].span.end]);
                 let advice = "use --per-line one if it is one number, or --per-line many to confirm that it is a list";
                 chunk.warn(line, &format!("`{groups}` is read as {length} numbers"), advice);
+            }
+            let groups = &text[tokens[first].span.start..tokens[first + length - 1].span.end];
+            let differs_from_gnu =
+                chunk.options.warns_of_spaced_groups && run == Run::OneNumber && groups.contains(' ');
+            if differs_from_gnu && !std::mem::replace(&mut self.warned_of_spaces, true) {
+                let advice = "use --per-line many if it is a list, or --per-line one to confirm that it is one number";
+                chunk.warn(line, &format!("`{}` is read as one number", excerpt(groups)), advice);
             }
             // In `1,000,000+1,000` the last group of one number is the head of the next.
             while run == Run::OneNumber && !is_digits(&text[tokens[first + length - 1].span.clone()]) {

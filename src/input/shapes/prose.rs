@@ -1,6 +1,7 @@
 //! Tells prose, which may be skipped, from lines that could hold a number or announce a format.
 
 use super::fields::{is_digits, trimmed};
+use super::tokens;
 use crate::expression::{self, is_blank};
 
 /// A number this long is never part of a title, unless it is round.
@@ -122,7 +123,12 @@ pub fn is_prose(text: &str) -> bool {
     let numbers = classes.iter().filter(|class| is_number(class)).count();
     let words = classes.iter().filter(|&&class| class == Word).count();
     let is_fields = text.contains(':') && !text.contains(is_blank) && text.contains(char::is_numeric);
-    if classes.contains(&Long) || is_fields || has_template_variable(text) || pieces.len() == 10_000 {
+    if classes.contains(&Long)
+        || is_fields
+        || has_template_variable(text)
+        || pieces.len() == 10_000
+        || is_list_of_calls(text)
+    {
         return false;
     }
     if numbers == 0 || words == 0 {
@@ -162,5 +168,10 @@ pub fn could_be_header(text: &str) -> bool {
 }
 
 pub fn is_template(text: &str) -> bool {
-    has_template_variable(text) || has_free_variable(text)
+    has_template_variable(text) || has_free_variable(text) && !is_list_of_calls(text)
+}
+
+/// The index of `sum(i,1,3,i^2)` is not a free variable, and its name is not a word.
+fn is_list_of_calls(text: &str) -> bool {
+    text.contains('(') && tokens::split(text).all(|token| expression::parse(&text[token.span]).is_ok())
 }
