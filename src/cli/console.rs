@@ -4,7 +4,7 @@ use super::progress_text::{self, Batch};
 use crate::input::{Message, Severity};
 use crate::pipeline::{Listener, Phase, SlowWorkList, Tally};
 use crate::runtime::control::Control;
-use crate::runtime::text::rough_time;
+use crate::runtime::text::{escaped, rough_time};
 use crate::tuning::LONG_SECONDS;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
@@ -36,9 +36,14 @@ pub fn aside<T>(write: impl FnOnce() -> T) -> T {
     }
 }
 
-/// Unlike `eprintln!`, this does not panic when standard error is closed.
 pub fn complain(text: &str) {
-    let _ = aside(|| std::io::stderr().write_all(format!("primality: {text}\n").as_bytes()));
+    print_messages(&[text]);
+}
+
+/// Escapes control characters. Unlike `eprintln!`, this does not panic when standard error is closed.
+fn print_messages(texts: &[&str]) {
+    let lines: String = texts.iter().map(|text| format!("primality: {}\n", escaped(text))).collect();
+    let _ = aside(|| std::io::stderr().write_all(lines.as_bytes()));
 }
 
 /// The first line goes beside the bar.
@@ -178,7 +183,7 @@ impl Listener for Console {
         let shown = messages.iter().filter(|message| message.severity != Severity::Notice || !self.quiet);
         let lines: Vec<&str> = shown.map(|message| message.text.as_str()).collect();
         if !lines.is_empty() {
-            complain(&lines.join("\nprimality: "));
+            print_messages(&lines);
         }
     }
 

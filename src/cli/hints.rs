@@ -1,5 +1,6 @@
 //! Next steps for the mistakes that people often make on a command line.
 
+use crate::runtime::text::escaped;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 /// Flags that people try, with what to write instead.
@@ -12,8 +13,18 @@ const GUESSED_FLAGS: [(&[&str], &str); 4] = [
 
 const ONE_NUMBER: &str = "`prove` takes one number as an argument; for a number in a file, write \"$(cat FILE)\"";
 
+/// Clap prints its own messages, and would quote a control character as it is.
+fn escape_arguments(error: &mut clap::Error) {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+        if let Some(ContextValue::String(text)) = error.get(kind) {
+            error.insert(kind, ContextValue::String(escaped(text).into()));
+        }
+    }
+}
+
 /// Replaces clap's tips with our own where we can tell what was meant.
 pub fn with_hint(mut error: clap::Error, command: &str) -> clap::Error {
+    escape_arguments(&mut error);
     let argument = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
     let is_unknown = error.kind() == ErrorKind::UnknownArgument;
     if is_unknown {

@@ -1,6 +1,6 @@
 //! Forms as they are typed, with one-letter variables.
 
-use crate::expression::{self, Cause, Expression};
+use crate::expression::{self, Cause, Expression, is_blank};
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -107,7 +107,7 @@ impl Notation {
     /// As sieving programs write a member: with no blanks, one sign for an added term, and a multiplier even if it
     /// is 1.
     pub fn for_factors(&self) -> Self {
-        let template = with_signed_terms(&self.template.replace(' ', "").replace(',', ", "), |_| true);
+        let template = with_signed_terms(&self.template.replace(is_blank, "").replace(',', ", "), |_| true);
         let after_base = template.trim_start_matches(|character: char| character.is_ascii_digit());
         let lacks_multiplier = after_base.starts_with("^$") && !after_base.contains(['*', '/']);
         Self { template: if lacks_multiplier { format!("1*{template}") } else { template } }
