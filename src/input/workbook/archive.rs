@@ -21,9 +21,30 @@ pub fn damaged(error: impl std::fmt::Display) -> String {
     )
 }
 
+/// Why the archive is not a workbook, if it is not.
+fn other_kind(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Option<&'static str> {
+    let mut media_type = String::new();
+    let _ = archive.by_name("mimetype").map(|member| member.take(100).read_to_string(&mut media_type));
+    let has = |name: &str| archive.index_for_name(name).is_some();
+    if has("word/document.xml") {
+        Some("this is a Word document (docx), which is not supported; save it as plain text")
+    } else if has("ppt/presentation.xml") {
+        Some("this is a PowerPoint presentation (pptx), which is not supported; save it as plain text")
+    } else if media_type.contains("opendocument") && !media_type.contains("spreadsheet") {
+        Some("this is an OpenDocument file that is not a spreadsheet; save it as plain text")
+    } else if !has("content.xml") && !has("_rels/.rels") && !has("xl/workbook.xml") {
+        Some("this is a zip archive; unpack it first, or pipe it through `unzip -p`")
+    } else {
+        None
+    }
+}
+
 /// Unpacks every member within the limits. Says whether this is an ods workbook.
 pub fn check_archive(bytes: &[u8]) -> ReadResult<bool> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if let Some(cause) = other_kind(&mut archive) {
+        return Err(cause.into());
+    }
     let ods_content = archive.index_for_name("content.xml");
     let mut size = 0;
     let mut tags = 0;
