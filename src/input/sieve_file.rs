@@ -32,6 +32,7 @@ pub struct SieveFile {
     /// The sieve depth, or 1 if the file does not state it.
     pub depth: u64,
     pub first: Option<usize>,
+    pub is_one_sequence: bool,
     template: String,
 }
 
@@ -119,14 +120,17 @@ impl Content {
         column
     }
 
-    /// One template for all the rows, with the letter and the column of each variable as they first appear.
-    fn unified(mut self) -> Result<(String, Vec<char>, Vec<Column>), String> {
+    /// One template for all the rows, with the letter and the column of each variable as they first appear. With
+    /// `stops_each_k`, the multiplier of a single sequence becomes a variable too.
+    fn unified(mut self, stops_each_k: bool) -> Result<(String, Vec<char>, Vec<Column>), String> {
         let headings = self.headings.clone();
         let of_headings: Vec<Vec<&str>> = headings.iter().map(|(heading, _)| tokens(&heading.template)).collect();
         let (mut template, mut variables, mut columns) = (String::new(), Vec::<(Vec<&str>, char)>::new(), Vec::new());
         for place in 0..of_headings.iter().map(Vec::len).max().unwrap_or(0) {
             let texts: Vec<&str> = of_headings.iter().map(|tokens| tokens.get(place).copied().unwrap_or("")).collect();
-            let is_same = texts.iter().all(|text| *text == texts[0]);
+            let is_multiplier =
+                place == 0 && is_signed_integer(texts[0]) && matches!(of_headings[0].get(1), Some(&("*" | ".")));
+            let is_same = texts.iter().all(|text| *text == texts[0]) && !(stops_each_k && is_multiplier);
             let letter = texts[0].strip_prefix('$').and_then(|rest| rest.to_ascii_lowercase().chars().next());
             if is_same && letter.is_none() {
                 template += texts[0];
@@ -195,15 +199,18 @@ fn content_of(source: Source, notify: fn(&str)) -> Result<(Content, String), Str
 }
 
 impl SieveFile {
-    pub fn read(source: Source, notify: fn(&str)) -> Result<Self, String> {
+    /// `first` is the variable that the search stops at its first prime.
+    pub fn read(source: Source, first: Option<char>, notify: fn(&str)) -> Result<Self, String> {
         let (content, name) = content_of(source, notify)?;
-        Self::of_content(content).map_err(|cause| format!("{name}: {cause}"))
+        Self::of_content(content, first == Some('k')).map_err(|cause| format!("{name}: {cause}"))
     }
 
-    fn of_content(content: Content) -> Result<Self, String> {
+    fn of_content(content: Content, stops_each_k: bool) -> Result<Self, String> {
         let Heading { first, depth, .. } = content.headings.first().ok_or(NO_SIEVE_FILE)?.0;
         let least_depth = content.headings.iter().filter_map(|(heading, _)| heading.depth).min();
-        let (template, names, columns) = content.unified()?;
+        let is_one_sequence =
+            content.headings.iter().all(|(heading, _)| sieve_rows::is_one_sequence(&heading.template));
+        let (template, names, columns) = content.unified(stops_each_k && is_one_sequence)?;
         let form = |part: &str| Ok(Notation::of_template(pfgw::respelled(trimmed(part))?)?);
         let (forms, notations): (Vec<Expression>, _) = template.split('&').map(form).collect::<Result<_, String>>()?;
         let (mut variables, mut cells) = (Vec::new(), Vec::new());
@@ -228,6 +235,7 @@ impl SieveFile {
             depth: depth.and(least_depth).unwrap_or(1).max(1),
             first: names.iter().position(|&name| Some(name) == first),
             names,
+            is_one_sequence,
             template,
         })
     }

@@ -151,10 +151,15 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: Arguments) -> Result<Status> {
-    let (started, flags, sieve_only) = (Instant::now(), &arguments.run, arguments.sieve.sieve_only);
-    flags.threads.apply();
-    let members = arguments.family.members(flags.timeout)?;
+pub fn run(mut arguments: Arguments) -> Result<Status> {
+    let (started, sieve_only) = (Instant::now(), arguments.sieve.sieve_only);
+    arguments.run.threads.apply();
+    let members = arguments.family.members(arguments.first.flatten(), arguments.run.timeout)?;
+    if arguments.first == Some(Some('k')) && members.is_one_sequence && members.variable_named('k').is_none() {
+        // In a sequence such as 2^n-1, the only k is 1.
+        arguments.first = (!sieve_only).then_some(None);
+    }
+    let flags = &arguments.run;
     let (first, columns) = (arguments.first_variable(&members)?, arguments.columns(&members)?);
     arguments.check_endless_ranges(&members, first)?;
     let plan = arguments.method.plan()?;

@@ -49,6 +49,7 @@ pub struct Members {
     pub table: Option<Table>,
     pub depth: u64,
     pub first: Option<usize>,
+    pub is_one_sequence: bool,
 }
 
 fn source_of(path: &Path) -> Source {
@@ -84,9 +85,9 @@ impl FamilyFlags {
         [("for", self.file.is_none().then(|| self.ranges.join(" "))), ("file", digest)]
     }
 
-    /// The timeout holds for each constant.
-    pub fn members(&self, timeout: Option<Duration>) -> Result<Members> {
-        let mut members = self.file.as_deref().map_or_else(|| self.of_ranges(), of_file)?;
+    /// `first` is the variable of `--first`. The timeout holds for each constant.
+    pub fn members(&self, first: Option<char>, timeout: Option<Duration>) -> Result<Members> {
+        let mut members = self.file.as_deref().map_or_else(|| self.of_ranges(), |path| of_file(path, first))?;
         let evaluate =
             |constant: &Expression| typed::value_of(constant, "a constant", &Control::new(timeout, None)).ok();
         members.family.forms =
@@ -151,14 +152,15 @@ impl FamilyFlags {
             table: None,
             depth: 1,
             first: None,
+            is_one_sequence: false,
         })
     }
 }
 
-fn of_file(path: &Path) -> Result<Members> {
-    let file = SieveFile::read(source_of(path), complain).map_err(|cause| anyhow!(cause))?;
+fn of_file(path: &Path, first: Option<char>) -> Result<Members> {
+    let file = SieveFile::read(source_of(path), first, complain).map_err(|cause| anyhow!(cause))?;
     let other_names = file.usual_names();
-    let SieveFile { family, notations, names, layout, table, depth, first, .. } = file;
+    let SieveFile { family, notations, names, layout, table, depth, first, is_one_sequence, .. } = file;
     Ok(Members {
         typed_forms: family.forms.clone(),
         family,
@@ -170,6 +172,7 @@ fn of_file(path: &Path) -> Result<Members> {
         table: Some(table),
         depth,
         first,
+        is_one_sequence,
     })
 }
 
