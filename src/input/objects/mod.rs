@@ -1,11 +1,11 @@
 //! The whole keys and groups of a file, for `audit`. Nothing that is read here is ever quoted.
 
-mod dump;
 mod ssh_lines;
 
 use super::decode::{self, Stream};
 use super::keys::{self, Absence};
 use super::lines::{Lines, Next};
+use super::shapes::dump::Dump;
 use super::shapes::fields::trimmed;
 use super::shapes::json::separator::{Piece, Separator};
 use super::shapes::json::syntax::{Event, EventKind, Parser};
@@ -15,7 +15,6 @@ use super::shapes::{self, moduli};
 use crate::audit::object::{Group, Object, Scheme};
 use crate::audit::standards::numbers_of;
 use crate::runtime::sort::SharedSort;
-use dump::Dump;
 use ssh_lines::Rfc4716Block;
 use std::io;
 

@@ -5,6 +5,7 @@ mod bfile;
 pub mod byte_rows;
 mod cells;
 mod csv;
+pub mod dump;
 pub mod fields;
 mod guess;
 mod hex;
