@@ -161,7 +161,7 @@ impl Scanner {
         } else if seems_to_hold_key(text) {
             self.refuse(line, EMBEDDED);
         } else if let Some(dump) = &mut self.dump {
-            dump.read(text);
+            dump.read(text, line);
         } else if self.rfc4716.is_none() && self.other_lines.len() < Self::MOST_OTHER_LINES {
             self.other_lines.push(line);
         }

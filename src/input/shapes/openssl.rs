@@ -1,15 +1,15 @@
 //! What OpenSSL writes: PEM blocks, and with `-text` a label above rows of hex bytes with colons
 //! between them. It often writes both, and a prime that is in both is read once, from the text.
 
-use super::byte_rows::{self, ByteRows, has_only_bytes};
-use super::fields::{is_digits, trimmed};
+use super::byte_rows::has_only_bytes;
+use super::dump::{Dump, Value, sized_heading};
+use super::fields::trimmed;
 use super::labels;
 use super::pem::{self, PemBlock};
-use super::shape::{Fate, KeyText, Refusal, Shape, TOO_LONG};
+use super::shape::{Fate, KeyText, Refusal, Shape};
 use crate::expression;
 use crate::input::chunk::Chunk;
 use crate::input::keys::{self, Absence};
-use crate::input::limits::MAX_TEXT_BYTES;
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
 use crate::runtime::text::excerpt;
@@ -43,7 +43,7 @@ const OTHER_LABELS: [&str; 20] = [
 
 #[derive(Default)]
 pub struct OpenSsl {
-    prime: Option<Prime>,
+    dump: Dump,
     /// The candidates so far.
     found: usize,
     /// Why the current dump has no digits, and where it says so.
@@ -63,35 +63,11 @@ pub struct OpenSsl {
     empty_pem: Option<Refusal>,
 }
 
-/// The bytes so far under a label that names a prime.
-struct Prime {
-    label: String,
-    line: u64,
-    rows: ByteRows,
-}
-
-impl Prime {
-    fn under(label: &str, beside: &str, line: u64) -> Option<Self> {
-        let label = trimmed(label).trim_end_matches(':').to_ascii_lowercase();
-        let numbered = label.strip_prefix("prime").is_some_and(is_digits);
-        let is_prime = numbered
-            || matches!(&*label, "p" | "q" | "prime" | "order" | "prime p" | "subgroup order" | "subgroup order q");
-        is_prime.then(|| Self { label, line, rows: ByteRows::new(beside) })
-    }
-}
-
 /// Such as `DH Parameters: (2048 bit)`, `Private-Key: (2048 bit, 2 primes)` or `Bag Attributes`.
 pub fn is_heading(text: &str) -> bool {
     const STARTS: [&str; 6] =
         ["Bag Attributes", "Key Attributes", "subject=", "issuer=", "CONNECTED(", "Certificate Request:"];
     STARTS.iter().any(|start| text.starts_with(start)) || text == "Certificate:" || sized_heading(text).is_some()
-}
-
-/// Of a heading such as `DH Parameters: (2048 bit)`, the name and the size.
-pub fn sized_heading(text: &str) -> Option<(&str, &str)> {
-    let (name, rest) =
-        text.split_once(": (").filter(|(name, _)| name.ends_with("Parameters") || name.ends_with("Key"))?;
-    Some((name, rest.split_once(" bit")?.0))
 }
 
 pub fn starts_pem(text: &str) -> bool {
@@ -155,13 +131,11 @@ impl OpenSsl {
         Fate::Read
     }
 
-    fn read_bytes(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Result<Fate, Refusal> {
-        let Some(prime) = &mut self.prime else { return Ok(self.skip_value(line, chunk)) };
-        prime.rows.add(text);
-        if prime.rows.text.len() > MAX_TEXT_BYTES {
-            return Err(Refusal::at(prime.line, TOO_LONG));
+    fn read_bytes(&mut self, text: &str, line: u64, chunk: &mut Chunk) -> Fate {
+        match self.dump.read(text, line).filter(|value| value.should_be_prime()) {
+            Some(prime) => Fate::PartOf(prime.line),
+            None => self.skip_value(line, chunk),
         }
-        Ok(Fate::PartOf(prime.line))
     }
 
     /// Any line outside a PEM block but a row of bytes. It may be a piece of a damaged key, so it is never quoted.
@@ -175,11 +149,18 @@ impl OpenSsl {
             );
             self.named_group.get_or_insert(Refusal::at(line, cause));
         }
-        self.prime = Prime::under(label, value, line).filter(|_| text.contains(':'));
-        self.other_label = self.prime.is_none().then(|| trimmed(label).into());
+        let is_prime = match Dump::starting_at(text, line) {
+            Some(next) => {
+                self.end_dump(chunk);
+                self.dump = next;
+                false
+            }
+            None => self.dump.read(text, line).is_some_and(Value::should_be_prime),
+        };
+        self.other_label = (!is_prime).then(|| trimmed(label).into());
         self.is_value_counted = false;
-        self.in_dump |= is_heading(text) || self.prime.is_some();
-        if self.prime.is_some() {
+        self.in_dump |= is_heading(text) || is_prime;
+        if is_prime {
             return Fate::PartOf(line);
         }
         let is_number = expression::is_number(text) || labels::candidate(text).is_some_and(expression::is_number);
@@ -197,16 +178,23 @@ impl OpenSsl {
         Fate::Read
     }
 
-    fn end_number(&mut self, chunk: &mut Chunk) {
-        let Some(prime) = self.prime.take() else { return };
-        self.found += 1;
-        chunk.has_part_of_key = true;
-        match prime.rows.is_damaged() {
-            // The digits may be a secret.
-            true => chunk.push_invalid(&prime.label, prime.line, byte_rows::DAMAGED),
-            false => chunk.push(&prime.rows.text, prime.line),
+    fn end_dump(&mut self, chunk: &mut Chunk) {
+        for (prime, text) in std::mem::take(&mut self.dump).primes() {
+            self.found += 1;
+            chunk.has_part_of_key = true;
+            match text {
+                Ok(text) => {
+                    chunk.push(text, prime.line);
+                    self.match_with_pem(text, chunk);
+                }
+                // The digits may be a secret.
+                Err(cause) => chunk.push_invalid(&prime.label, prime.line, cause),
+            }
         }
-        let Ok(Ok(value)) = expression::evaluate(&prime.rows.text).map(BigUint::try_from) else { return };
+    }
+
+    fn match_with_pem(&mut self, text: &str, chunk: &mut Chunk) {
+        let Ok(Ok(value)) = expression::evaluate(text).map(BigUint::try_from) else { return };
         match self.of_pem.iter().position(|(known, _)| known.value == value) {
             Some(place) => {
                 self.of_pem.remove(place).into_iter().for_each(|(_, line)| chunk.pass_over(line, Skip::Field, ""))
@@ -234,18 +222,20 @@ impl Shape for OpenSsl {
             }
         }
         let fate = if has_only_bytes(text) {
-            self.read_bytes(text, line.number, chunk)?
+            self.read_bytes(text, line.number, chunk)
         } else if let Some(label) = pem::label_of_start(text) {
-            self.end_number(chunk);
+            self.end_dump(chunk);
             (self.pem, self.other_label) = (Some(PemBlock::new(label, line.number)), None);
             (self.in_dump, self.is_value_counted) = (false, false);
             Fate::PartOf(line.number)
         } else {
-            self.end_number(chunk);
+            if self.dump.is_full() {
+                self.end_dump(chunk);
+            }
             self.read_text(line, chunk)
         };
-        if self.prime.as_ref().is_some_and(|prime| !prime.rows.unfinished) {
-            self.end_number(chunk);
+        if self.dump.has_loose_value() {
+            self.end_dump(chunk);
         }
         Ok(fate)
     }
@@ -263,7 +253,7 @@ impl Shape for OpenSsl {
     }
 
     fn finish(&mut self, chunk: &mut Chunk) -> Result<(), Refusal> {
-        self.end_number(chunk);
+        self.end_dump(chunk);
         if let Some((_, line)) = self.of_pem.front().filter(|_| !self.of_text.is_empty()) {
             chunk.notice(
                 *line,

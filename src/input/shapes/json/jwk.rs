@@ -21,8 +21,31 @@ fn decoded(text: &str) -> Result<Vec<u8>, Absence> {
     bytes.ok_or(Absence::Unreadable("a number in this key is not valid base64url"))
 }
 
-fn prime(name: &str, text: &str) -> Result<Prime, Absence> {
-    Ok(Prime { name: name.into(), value: BigUint::from_bytes_be(&decoded(text)?), is_secret: true })
+/// The primes of a private RSA key, with the names of their fields. `None` for a public key.
+fn rsa_primes(key: &Record) -> Result<Option<Vec<Prime>>, Absence> {
+    let has = |name: &&str| key.value(name).is_some();
+    if !["d", "p", "q"].iter().any(has) {
+        return Ok(None);
+    } else if !["p", "q"].iter().all(has) {
+        return Err(LACKS_PRIMES);
+    }
+    let mut primes = Vec::new();
+    for name in ["p", "q", "oth.r"] {
+        primes.extend(numbers(key, &[name])?.into_iter().map(|value| Prime {
+            name: name.into(),
+            value,
+            is_secret: true,
+        }));
+    }
+    Ok(Some(primes))
+}
+
+/// Programs disagree on which copy of a repeated field counts.
+fn refuse_repeated_fields(key: &Record) -> Result<(), Absence> {
+    if ["kty", "crv", "n", "e", "d", "p", "q", "x", "y"].iter().any(|name| key.values(name).count() > 1) {
+        return Err(Absence::Unreadable("the same field appears twice in this key"));
+    }
+    Ok(())
 }
 
 /// The values of all these fields, in order.
@@ -42,16 +65,11 @@ fn required(key: &Record, name: &str) -> Result<Vec<u8>, Absence> {
 
 fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
     let number = |name: &str| required(key, name).map(|bytes| BigUint::from_bytes_be(&bytes));
-    let has = |name: &&str| key.value(name).is_some();
     let public = Rsa { modulus: number("n")?, exponent: number("e")?, private: None };
-    if !["d", "p", "q"].iter().any(has) {
-        return Ok(public);
-    } else if !["p", "q"].iter().all(has) {
-        return Err(LACKS_PRIMES);
-    }
+    let Some(primes) = rsa_primes(key)? else { return Ok(public) };
     let secrets = RsaSecrets {
         exponent: number("d")?,
-        primes: numbers(key, &["p", "q", "oth.r"])?,
+        primes: primes.into_iter().map(|prime| prime.value).collect(),
         prime_exponents: numbers(key, &["dp", "dq", "oth.d"])?,
         coefficients: numbers(key, &["qi", "oth.t"])?,
     };
@@ -65,10 +83,7 @@ fn rsa_key(key: &Record) -> Result<Rsa, Absence> {
 }
 
 pub fn object(key: &Record) -> Result<Object, Absence> {
-    // Programs disagree on which copy of a repeated field counts.
-    if ["kty", "crv", "n", "e", "d", "p", "q", "x", "y"].iter().any(|name| key.values(name).count() > 1) {
-        return Err(Absence::Unreadable("the same field appears twice in this key"));
-    }
+    refuse_repeated_fields(key)?;
     let curve = key.value("crv").unwrap_or_default();
     Ok(match key.value("kty") {
         None | Some("RSA") => Object::Rsa(rsa_key(key)?),
@@ -86,19 +101,16 @@ pub fn object(key: &Record) -> Result<Object, Absence> {
 }
 
 fn primes(key: &Record, column: Option<&Column>) -> Result<Vec<Prime>, Absence> {
+    refuse_repeated_fields(key)?;
     if key.value("kty").is_some_and(|kind| kind != "RSA") {
         return Err(keys::OTHER_ALGORITHM);
     }
-    let (Some(_), Some(_)) = (key.value("p"), key.value("q")) else {
-        let is_private = ["d", "p", "q"].iter().any(|name| key.value(name).is_some());
-        return Err(if is_private { LACKS_PRIMES } else { keys::PUBLIC_RSA });
-    };
-    let is_wanted = |name: &&str| column.is_none_or(|column| *column == Column::Name((*name).into()));
-    let names: Vec<&str> = ["p", "q", "oth.r"].into_iter().filter(is_wanted).collect();
-    if names.is_empty() {
+    let mut primes = rsa_primes(key)?.ok_or(keys::PUBLIC_RSA)?;
+    primes.retain(|prime| column.is_none_or(|column| *column == Column::Name(prime.name.clone())));
+    if primes.is_empty() {
         return Err(Absence::Unreadable("the input is a key, so --column must be `p` or `q`"));
     }
-    names.into_iter().flat_map(|name| key.values(name).map(move |text| prime(name, text))).collect()
+    Ok(primes)
 }
 
 #[derive(Default)]
