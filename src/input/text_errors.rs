@@ -27,7 +27,7 @@ fn is_text(item: &Item, chunk: &Chunk) -> bool {
     let bytes = chunk.bytes(item);
     let is_hex = || bytes.strip_prefix(b"0x").unwrap_or(bytes).iter().all(u8::is_ascii_hexdigit);
     let has_word = || bytes.array_windows().any(|pair: &[u8; 2]| pair.iter().all(u8::is_ascii_alphabetic));
-    let has_markup = || bytes.iter().any(|byte| b"<>=:|$@&`\"{}".contains(byte));
+    let has_markup = || bytes.iter().any(|byte| b"<>=:|$@&`\"{}[]?%\\".contains(byte)) || bytes.starts_with(b"/*");
     let is_unreadable = || match item.kind {
         Kind::Invalid(_) => !is_error_cell(chunk.text(item)),
         _ => expression::parse(chunk.text(item)).is_err(),
@@ -60,11 +60,12 @@ impl TextErrors {
                     self.has_readable_line || starts_line && item.line != self.last_line && is_number();
                 continue;
             }
-            self.last_line = item.line;
+            let is_on_new_line = std::mem::replace(&mut self.last_line, item.line) != item.line;
             let may_be_more = is_each_reported || self.has_readable_line;
             let error = match self.messages {
                 0 => Some(TextError::First { covers_others: !may_be_more }),
                 _ if is_each_reported => None,
+                _ if !is_on_new_line => Some(TextError::Repeated),
                 1..MOST_MESSAGES if may_be_more => None,
                 MOST_MESSAGES => Some(TextError::First { covers_others: true }),
                 _ => Some(TextError::Repeated),
