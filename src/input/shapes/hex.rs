@@ -50,6 +50,8 @@ struct Block {
     /// Only the first and the last group or line may be short.
     ended: bool,
     damaged: bool,
+    /// Whether a long number stands below a line of groups, and so may not belong to the block.
+    has_long_group: bool,
     gap: Gap,
 }
 
@@ -102,6 +104,7 @@ impl Block {
         let count = fields(text).count();
         for group in fields(text).map(|group| group.trim_start_matches("0x")) {
             self.damaged |= self.ended || !is_hex(group);
+            self.has_long_group |= group.len() > GROUP && self.widest > 1;
             self.ended = group.len() < GROUP && self.text.len() > 2;
             self.text.push_str(group);
         }
@@ -118,11 +121,12 @@ impl HexBlocks {
 
     fn end_block(&mut self, chunk: &mut Chunk) {
         let Some(block) = self.block.take() else { return };
-        if let Some(label) = block.other_label {
+        let is_other = block.other_label.is_some();
+        if let Some(label) = block.other_label.filter(|_| !block.has_long_group) {
             return chunk.pass_over(block.line, Skip::OtherValue, &label);
         }
         self.found = true;
-        match block.damaged {
+        match block.damaged || is_other {
             true => chunk.push_invalid(
                 &block.text,
                 block.line,
@@ -216,6 +220,7 @@ impl Shape for HexBlocks {
             widest: 0,
             ended: false,
             damaged: false,
+            has_long_group: false,
             gap: Gap::None,
         });
         block.add(text);
