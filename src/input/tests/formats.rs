@@ -39,7 +39,7 @@ fn only_prose_is_skipped() {
         "The first primes are 2 3 5",
     ];
     for header in headers {
-        check(&Options::default(), &[(&format!("{header}\n7"), "", "!as a number or as a known header")]);
+        check(&Options::default(), &[(&format!("{header}\n7"), "", "!as a number or a known header")]);
     }
     check(
         &Options::default(),
