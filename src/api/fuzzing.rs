@@ -53,7 +53,7 @@ pub fn readers(bytes: &[u8]) {
 /// Whatever is read as a key can be audited.
 pub fn keys(bytes: &[u8]) {
     let Ok(entries) = objects::read(Box::new(std::io::Cursor::new(bytes.to_vec()))) else { return };
-    let policy = Policy { least_bits: 0, key: Key::from_seed(0) };
+    let policy = Policy { least_bits: 0, curve_bits: None, key: Key::from_seed(0) };
     for object in entries.into_iter().filter_map(|entry| entry.object.ok()).filter(|it| Summary::of(it).is_ok()) {
         let _ = audit::faults(&object, &policy, &Control::new(Some(Duration::from_millis(20)), None));
     }

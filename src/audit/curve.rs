@@ -5,7 +5,7 @@
 
 use super::fault::Fault;
 use super::object::{Curve, CurveKey};
-use super::policy::Policy;
+use super::policy::{self, MOST_TRIED_PRIVATE_VALUE, Policy};
 use super::standards;
 use crate::arith::integer::{euclid, jacobi};
 use crate::proof::ecpp::{Failure, square_roots};
@@ -52,6 +52,18 @@ impl Arithmetic<'_> {
             let twice = self.sum(&multiple, &multiple)?;
             if scalar.bit(index) { self.sum(&twice, point) } else { Ok(twice) }
         })
+    }
+
+    /// A point and its negative have the same x.
+    fn is_x_of_small_multiple(&self, x: &BigUint, point: &Point) -> Stoppable<bool> {
+        let mut multiple = None;
+        for _ in 0..MOST_TRIED_PRIVATE_VALUE {
+            multiple = self.sum(&multiple, point)?;
+            if multiple.as_ref().is_some_and(|[own, _]| own == x) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn y_squared(&self, x: &BigUint) -> BigUint {
@@ -106,6 +118,9 @@ pub fn faults(key: &CurveKey, policy: &Policy, control: &Control) -> Stoppable<V
         faults.push(Fault::WrongGeneratorOrder);
     } else {
         faults.extend(faults_of_order(curve));
+        if let Some(standard) = standards::with_same_group(curve) {
+            faults.extend(Fault::NonstandardGenerator.unless(arithmetic.decode(&standard.generator)? == generator));
+        }
         faults.extend(fault_of_key(key, &generator, &arithmetic)?);
     }
     Ok(faults)
@@ -141,10 +156,25 @@ fn fault_of_key(key: &CurveKey, generator: &Point, arithmetic: &Arithmetic) -> S
     {
         return Ok(Some(Fault::BadPublicValue));
     }
-    let Some(private) = &key.private else { return Ok(None) };
+    let Some(private) = &key.private else {
+        let public = public.flatten().filter(|_| policy::can_hide_private_value(order));
+        let is_known = public.map_or(Ok(false), |[x, _]| arithmetic.is_x_of_small_multiple(&x, generator))?;
+        return Ok(is_known.then_some(Fault::KnownPrivateValue));
+    };
     if private.is_zero() || private >= order {
         return Ok(Some(Fault::BadPrivateValue));
     }
-    let Some(public) = public else { return Ok(None) };
-    Ok((arithmetic.multiple(generator, private)? != public).then_some(Fault::BadPrivateValue))
+    if let Some(public) = public
+        && arithmetic.multiple(generator, private)? != public
+    {
+        return Ok(Some(Fault::BadPrivateValue));
+    }
+    Ok(policy::is_guessable(private, order).then_some(Fault::KnownPrivateValue))
+}
+
+/// The encoded public point of a private value. The curve must have no fault.
+pub fn public_point(curve: &Curve, private: &BigUint, control: &Control) -> Stoppable<Option<Vec<u8>>> {
+    let arithmetic = Arithmetic { curve, control };
+    let point = arithmetic.multiple(&arithmetic.decode(&curve.generator)?, private)?;
+    Ok(point.map(|[x, y]| standards::encoded_point(&curve.p, x, y)))
 }

@@ -33,6 +33,19 @@ pub enum Fault {
     GeneratorOffCurve,
     AnomalousCurve,
     SmallEmbeddingDegree,
+    LargePublicExponent,
+    SmallCrtExponent,
+    Roca,
+    PatternedModulus,
+    SmoothPrime,
+    KnownPrivateValue,
+    SpecialPrime,
+    NonstandardGenerator,
+    LowOrderPoint,
+    WrongKeyLength,
+    UnsoundSigner,
+    MalformedKey,
+    UntestedModulus,
 }
 
 impl Fault {
@@ -82,6 +95,30 @@ impl Fault {
             }
             Self::SmallEmbeddingDegree => {
                 ("small_embedding_degree", "a pairing takes logarithms to a small extension field")
+            }
+            Self::LargePublicExponent => (
+                "large_public_exponent",
+                "the public exponent has more than 256 bits, as it does when the private exponent is small",
+            ),
+            Self::SmallCrtExponent => ("small_crt_exponent", "the private exponent is too small modulo p-1 or q-1"),
+            Self::Roca => ("roca", "the modulus has the ROCA fingerprint (CVE-2017-15361), so it can be factored"),
+            Self::PatternedModulus => ("patterned_modulus", "the bits of the modulus are far from random"),
+            Self::SmoothPrime => ("smooth_prime", "p-1 or p+1 has only small factors, so the modulus can be factored"),
+            Self::KnownPrivateValue => ("known_private_value", "the private value is easy to guess"),
+            Self::SpecialPrime => ("special_prime", "p has a form that suits the special number field sieve"),
+            Self::NonstandardGenerator => {
+                ("nonstandard_generator", "a standard curve has another generator (CVE-2020-0601)")
+            }
+            Self::LowOrderPoint => ("low_order_point", "the public point has a low order"),
+            Self::WrongKeyLength => {
+                ("wrong_key_length", "the key does not have the length that its algorithm requires")
+            }
+            Self::UnsoundSigner => ("unsound_signer", "the key of the CA that signed this certificate is not sound"),
+            Self::MalformedKey => {
+                ("malformed_key", "the key has trailing bytes or a negative integer, so OpenSSH refuses it")
+            }
+            Self::UntestedModulus => {
+                ("untested_modulus", "the line is flagged as composite or untested, so OpenSSH refuses it")
             }
         }
     }

@@ -5,8 +5,8 @@
 
 use super::fault::Fault;
 use super::object::Group;
-use super::policy::{Policy, passes};
-use super::standards;
+use super::policy::{self, MOST_TRIED_PRIVATE_VALUE, Policy, passes};
+use super::{standards, weak_forms};
 use crate::arith::integer::division::div_rem;
 use crate::arith::modular::power::modular_power;
 use crate::methods::Plan;
@@ -14,6 +14,7 @@ use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::Method;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
+use std::iter::successors;
 
 pub fn faults(group: &Group, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
     let mut faults: Vec<Fault> = Fault::TooSmall.unless(group.p.bits() >= policy.least_bits).collect();
@@ -48,6 +49,7 @@ fn faults_within(group: &Group, q: Option<&BigUint>, policy: &Policy, control: &
     let order = q.unwrap_or(&half);
     let mut faults: Vec<Fault> =
         Fault::QTooSmall.unless(*order == half || order.bits() >= policy.least_subgroup_bits()).collect();
+    faults.extend(Fault::SpecialPrime.unless(!weak_forms::is_special(p, control)?));
     faults.extend(Fault::WrongCofactor.unless(cofactor.as_ref().is_none_or(|it| it * order == minus_one)));
 
     let is_in_range = |value: &BigUint| value.bits() > 1 && *value < minus_one;
@@ -68,6 +70,11 @@ fn faults_within(group: &Group, q: Option<&BigUint>, policy: &Policy, control: &
         let gives_public = |power: BigUint| is_in_range(&power) && public.as_ref().is_none_or(|it| *it == power);
         let is_valid = private < q.unwrap_or(&minus_one) && gives_public(modular_power(g, private, p, control)?);
         faults.extend(Fault::BadPrivateValue.unless(is_valid));
+        faults.extend(Fault::KnownPrivateValue.unless(!is_valid || !policy::is_guessable(private, order)));
+    } else if let Some(public) = public.as_ref().filter(|_| policy::can_hide_private_value(order)) {
+        let mut powers = successors(Some(g.clone()), |power| Some(power * g % p)).take(MOST_TRIED_PRIVATE_VALUE);
+        let is_known = powers.any(|power| power == *public || (power * public % p).is_one());
+        faults.extend(Fault::KnownPrivateValue.unless(!is_known));
     }
     Ok(faults)
 }

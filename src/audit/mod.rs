@@ -11,9 +11,12 @@ mod rsa;
 pub mod shared_primes;
 pub mod standards;
 mod summary;
+mod weak_forms;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod weak_key_tests;
 
 pub use fault::Fault;
 pub use policy::Policy;

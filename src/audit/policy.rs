@@ -12,11 +12,17 @@ const ROUNDS: u64 = 64;
 const EQUAL_STRENGTHS: [(u64, u64); 5] = [(0, 160), (2048, 224), (3072, 256), (7680, 384), (15_360, 512)];
 /// The size of the largest standard curve. A larger `least_bits` is taken to be meant for moduli.
 const MOST_CURVE_BITS: u64 = 571;
+/// A private value below 2 to this power can be found in about 2^40 steps.
+pub const GUESSABLE_BITS: u64 = 80;
+/// A public value shows a private value up to this one, or its negative.
+pub const MOST_TRIED_PRIVATE_VALUE: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Policy {
     /// The least size of a modulus.
     pub least_bits: u64,
+    /// The least size of a curve's order, if the user has chosen it.
+    pub curve_bits: Option<u64>,
     /// For the random bases.
     pub key: Key,
 }
@@ -28,7 +34,12 @@ impl Policy {
     }
 
     pub fn least_curve_bits(&self) -> u64 {
-        if self.least_bits <= MOST_CURVE_BITS { self.least_bits } else { self.least_subgroup_bits() }
+        let by_modulus = if self.is_modulus_as_short_as_curve() { self.least_bits } else { self.least_subgroup_bits() };
+        self.curve_bits.unwrap_or(by_modulus)
+    }
+
+    pub fn is_modulus_as_short_as_curve(&self) -> bool {
+        self.least_bits <= MOST_CURVE_BITS
     }
 
     /// By Baillie-PSW and random rounds, or by a proof.
@@ -36,6 +47,17 @@ impl Policy {
         let plan = Plan { bases: Bases::Random { count: ROUNDS, key: self.key }, ..Plan::of(Method::Auto) };
         passes(&plan, n, control)
     }
+}
+
+/// Whether a group is large enough for any private value to be hard to guess. A smaller group is too small anyway.
+pub fn can_hide_private_value(order: &BigUint) -> bool {
+    order.bits() >= 128
+}
+
+/// Whether a private value is near a multiple of the order.
+pub fn is_guessable(private: &BigUint, order: &BigUint) -> bool {
+    let reduced = private % order;
+    can_hide_private_value(order) && reduced.bits().min((order - &reduced).bits()) <= GUESSABLE_BITS
 }
 
 pub fn passes(plan: &Plan, n: &BigUint, control: &Control) -> Stoppable<bool> {

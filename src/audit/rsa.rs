@@ -6,10 +6,11 @@
 use super::fault::Fault;
 use super::object::{Rsa, RsaSecrets};
 use super::policy::{Policy, passes};
-use crate::arith::integer::division::remainder;
+use super::weak_forms;
+use crate::arith::integer::division::{div_rem, remainder};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product::{self, multiply};
-use crate::arith::integer::{roots, small_factors};
+use crate::arith::integer::{euclid, roots, small_factors};
 use crate::methods::Plan;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::sort::SharedSort;
@@ -23,11 +24,21 @@ const TRIAL_DEPTH_LOG2: u32 = 20;
 const FERMAT_STEPS: u64 = 1024;
 /// The primes of a private key must differ within so many leading bits.
 const DISTINCT_LEADING_BITS: u64 = 100;
+/// A small private exponent makes the public one large, so this limit rules out Wiener's attack on a public key too.
+const MOST_EXPONENT_BITS: u64 = 256;
+/// An exponent modulo p - 1 can be found in about as many steps as its square root.
+const LEAST_CRT_EXPONENT_BITS: u64 = 224;
 
 pub fn faults(key: &Rsa, policy: &Policy, control: &Control) -> Stoppable<Vec<Fault>> {
     let Rsa { modulus, exponent, private } = key;
     let mut faults: Vec<Fault> = Fault::TooSmall.unless(modulus.bits() >= policy.least_bits).collect();
-    faults.extend(Fault::BadPublicExponent.unless(exponent.bit(0) && exponent.bits() > 1 && exponent < modulus));
+    if !exponent.bit(0) || exponent.bits() <= 1 || exponent >= modulus {
+        faults.push(Fault::BadPublicExponent);
+    } else if exponent.bits() > MOST_EXPONENT_BITS {
+        faults.push(Fault::LargePublicExponent);
+    }
+    faults.extend(Fault::Roca.unless(!weak_forms::has_roca_fingerprint(modulus)));
+    faults.extend(Fault::PatternedModulus.unless(!weak_forms::is_patterned(modulus)));
     match private {
         _ if !modulus.bit(0) => faults.push(Fault::EvenModulus),
         Some(secrets) => faults.extend(faults_of_secrets(key, secrets, policy, control)?),
@@ -95,15 +106,34 @@ fn faults_of_secrets(key: &Rsa, secrets: &RsaSecrets, policy: &Policy, control: 
     faults.extend(Fault::ClosePrimes.unless(least_gap > BigUint::ONE << close_bits));
     let is_balanced = primes.len() as u64 <= most_primes(bits) && ascending[0].bits() + 8 >= bits / most_primes(bits);
     faults.extend(Fault::UnbalancedPrimes.unless(is_balanced));
+    for neighbour in primes.iter().flat_map(|prime| [prime - 1u32, prime + 1u32]) {
+        if weak_forms::is_smooth(&neighbour, control)? {
+            faults.push(Fault::SmoothPrime);
+            break;
+        }
+    }
 
     let undoing = multiply(&key.exponent, &secrets.exponent);
     if !primes.iter().all(|prime| remainder(&undoing, &(prime - 1u32)).is_one()) {
         faults.push(Fault::WrongPrivateExponent);
         return Ok(faults);
     }
-    faults.extend(Fault::SmallPrivateExponent.unless(secrets.exponent > BigUint::ONE << (bits / 2)));
+    faults.extend(fault_of_private_exponent(secrets, bits));
     faults.extend(Fault::WrongCrtValue.unless(crt_values_agree(secrets)));
     Ok(faults)
+}
+
+/// Adding a multiple of the group's exponent to d changes nothing, so it is the least such d that must be large.
+fn fault_of_private_exponent(RsaSecrets { exponent, primes, .. }: &RsaSecrets, bits: u64) -> Option<Fault> {
+    let lcm = |a: BigUint, b: BigUint| multiply(&div_rem(&a, &euclid::gcd(&a, &b)).0, &b);
+    let group_exponent = primes.iter().map(|prime| prime - 1u32).fold(BigUint::ONE, lcm);
+    let is_small_modulo =
+        |prime: &BigUint| remainder(exponent, &(prime - 1u32)).bits() < LEAST_CRT_EXPONENT_BITS.min(prime.bits() / 2);
+    if remainder(exponent, &group_exponent) <= BigUint::ONE << (bits / 2) {
+        Some(Fault::SmallPrivateExponent)
+    } else {
+        primes.iter().any(is_small_modulo).then_some(Fault::SmallCrtExponent)
+    }
 }
 
 fn crt_values_agree(RsaSecrets { exponent, primes, prime_exponents, coefficients }: &RsaSecrets) -> bool {

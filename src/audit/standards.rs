@@ -77,12 +77,17 @@ fn listed_groups() -> &'static [(&'static str, Group)] {
     &GROUPS
 }
 
+/// In the uncompressed form of SEC 1.
+pub fn encoded_point(p: &BigUint, x: BigUint, y: BigUint) -> Vec<u8> {
+    let coordinate_bits = p.bits().next_multiple_of(8);
+    (((BigUint::from(4u32) << coordinate_bits | x) << coordinate_bits) | y).to_bytes_be()
+}
+
 fn curves() -> &'static [(Vec<&'static str>, Curve)] {
     static CURVES: LazyLock<Vec<(Vec<&str>, Curve)>> = LazyLock::new(|| {
         let curve = |(names, numbers): (_, Vec<BigUint>)| {
             let [p, a, b, x, y, order] = numbers.try_into().expect("a curve has six numbers");
-            let coordinate_bits = p.bits().next_multiple_of(8);
-            let generator = (((BigUint::from(4u32) << coordinate_bits | x) << coordinate_bits) | y).to_bytes_be();
+            let generator = encoded_point(&p, x, y);
             (names, Curve { p, a, b, generator, order, cofactor: Some(BigUint::ONE) })
         };
         listed("curve").map(curve).collect()
@@ -113,12 +118,25 @@ pub fn numbers_of(domain: &Domain) -> Option<&Curve> {
     }
 }
 
+/// The object identifier of a named curve, in dotted form.
+pub fn identifier_of(name: &str) -> Option<&'static str> {
+    curves().iter().find(|(names, _)| names.contains(&name))?.0.last().copied()
+}
+
+fn has_same_group(first: &Curve, second: &Curve) -> bool {
+    (&first.p, &first.a, &first.b, &first.order) == (&second.p, &second.a, &second.b, &second.order)
+}
+
+/// The standard curve that differs from this one at most in its generator.
+pub fn with_same_group(curve: &Curve) -> Option<&'static Curve> {
+    curves().iter().map(|(_, known)| known).find(|known| has_same_group(curve, known))
+}
+
 pub fn name_of(curve: &Curve) -> Option<&'static str> {
     let is_same = |known: &Curve| {
         let (x, y) = known.generator[1..].split_at(known.generator.len() / 2);
         let compressed = [&[2 + y[y.len() - 1] % 2], x].concat();
-        (&curve.p, &curve.a, &curve.b, &curve.order) == (&known.p, &known.a, &known.b, &known.order)
-            && (curve.generator == known.generator || curve.generator == compressed)
+        has_same_group(curve, known) && (curve.generator == known.generator || curve.generator == compressed)
     };
     curves().iter().find(|(_, known)| is_same(known)).map(|(names, _)| names[0])
 }

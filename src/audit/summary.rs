@@ -31,8 +31,7 @@ impl Summary {
                 Self { kind, title, bits: group.p.bits(), name, caveats }
             }
             Object::Rsa(Rsa { modulus, exponent, private }) => {
-                let is_approved = (17..=256).contains(&exponent.bits());
-                let of_exponent = (!is_approved).then_some("NIST asks for an exponent between 2^16 and 2^256");
+                let of_exponent = (exponent.bits() <= 16).then_some("NIST asks for an exponent above 2^16");
                 let caveats = private.is_none().then_some(PUBLIC_RSA).into_iter().chain(of_exponent).collect();
                 Self { kind: "rsa", title: "RSA", bits: modulus.bits(), name: None, caveats }
             }

@@ -9,27 +9,28 @@ use crate::runtime::control::Control;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-fn faults(object: Object, least_bits: u64) -> Vec<Fault> {
-    super::faults(&object, &Policy { least_bits, key: Key::from_seed(1) }, &Control::default()).unwrap()
+pub fn faults(object: Object, least_bits: u64) -> Vec<Fault> {
+    super::faults(&object, &Policy { least_bits, curve_bits: None, key: Key::from_seed(1) }, &Control::default())
+        .unwrap()
 }
 
-fn is_prime(n: &BigUint) -> bool {
+pub fn is_prime(n: &BigUint) -> bool {
     verdict_of(n, &Control::default()).passed()
 }
 
 /// The first prime among `start` + `step` * i.
-fn prime_from(start: BigUint, step: &BigUint) -> BigUint {
+pub fn prime_from(start: BigUint, step: &BigUint) -> BigUint {
     std::iter::successors(Some(start), |n| Some(n + step)).find(is_prime).unwrap()
 }
 
 /// Its top two bits are set, and it is 2 modulo 3.
-fn prime(random: &mut Random, bits: u64) -> BigUint {
+pub fn prime(random: &mut Random, bits: u64) -> BigUint {
     prime_from((random.odd(bits) | BigUint::from(3u32) << (bits - 2)) / 6u32 * 6u32 + 5u32, &6u32.into())
 }
 
 /// A key pair in a group of about 512 bits, whose order is `q`.
 fn key_in_subgroup(q: BigUint) -> Group {
-    let p = prime_from(((BigUint::ONE << 512) / &q) / 2u32 * 2u32 * &q + 1u32, &(&q * 2u32));
+    let p = prime_from((Random::for_test(6).odd(513) / &q) / 2u32 * 2u32 * &q + 1u32, &(&q * 2u32));
     let (cofactor, private) = ((&p - 1u32) / &q, &q / 3u32);
     let g = BigUint::from(7u32).modpow(&cofactor, &p);
     let public = Some(g.modpow(&private, &p));
@@ -115,7 +116,7 @@ fn the_standard_groups_and_curves_are_what_their_names_say() {
     }
 }
 
-fn private_key_with(primes: &[&BigUint], exponent: BigUint) -> Rsa {
+pub fn private_key_with(primes: &[&BigUint], exponent: BigUint) -> Rsa {
     let order = primes.iter().fold(BigUint::ONE, |order, &prime| order.lcm(&(prime - 1u32)));
     let private = exponent.modinv(&order).unwrap_or_default();
     let before = |index: usize| primes[..index].iter().copied().product::<BigUint>();
@@ -129,7 +130,7 @@ fn private_key_with(primes: &[&BigUint], exponent: BigUint) -> Rsa {
     Rsa { modulus: before(primes.len()), exponent, private: Some(secrets.into()) }
 }
 
-fn private_key(primes: &[&BigUint]) -> Rsa {
+pub fn private_key(primes: &[&BigUint]) -> Rsa {
     private_key_with(primes, 65_537u32.into())
 }
 
@@ -157,7 +158,7 @@ fn each_condition_of_a_private_key_can_fail_alone() {
         (private_key(&[&a, &b, &c, &d]), &[UnbalancedPrimes]),
         (Rsa { modulus: &sound.modulus + 2u32, ..sound.clone() }, &[WrongProduct]),
         (Rsa { exponent: 3u32.into(), ..sound.clone() }, &[WrongPrivateExponent]),
-        (private_key_with(&[&p, &q], third.modinv(&order).unwrap()), &[SmallPrivateExponent]),
+        (private_key_with(&[&p, &q], third.modinv(&order).unwrap()), &[LargePublicExponent, SmallPrivateExponent]),
         (private_key_with(&[&p, &q], (&order << 64) + 65_537u32), &[BadPublicExponent]),
         (changed(sound.clone(), &|secrets| secrets.prime_exponents[0] += 2u32), &[WrongCrtValue]),
         (changed(sound.clone(), &|secrets| secrets.prime_exponents[1] += &q - 1u32), &[WrongCrtValue]),
@@ -302,7 +303,7 @@ fn exactly_the_points_of_the_subgroup_are_public_values() {
 #[test]
 fn the_least_sizes_follow_the_least_modulus() {
     let sizes = [100, 256, 1024, 2048, 3071, 3072, 8192].map(|least_bits| {
-        let policy = Policy { least_bits, key: Key::from_seed(0) };
+        let policy = Policy { least_bits, curve_bits: None, key: Key::from_seed(0) };
         (policy.least_subgroup_bits(), policy.least_curve_bits())
     });
     assert_eq!(sizes, [(100, 100), (160, 256), (160, 160), (224, 224), (224, 224), (256, 256), (384, 384)]);

@@ -46,10 +46,12 @@ pub struct Arguments {
     /// Key, certificate or parameter files, or folders of them. With no file, or `-`, read standard input
     #[arg(value_name = "FILE|FOLDER", default_value = "-", hide_default_value = true)]
     paths: Vec<PathBuf>,
-    /// Minimum size of a modulus, in bits. Subgroups and curves must be equally strong, so with 2048 their order
-    /// needs 224 bits
+    /// Minimum size of an RSA or Diffie-Hellman modulus, in bits
     #[arg(long, value_name = "B", default_value = "2048", value_parser = values::word)]
     min_bits: u64,
+    /// Minimum size of a curve's order, in bits [default: as strong as --min-bits, which is 224 for 2048]
+    #[arg(long, value_name = "B", value_parser = values::word)]
+    min_curve_bits: Option<u64>,
     /// Seed the choice of random bases, so that runs are repeatable
     #[arg(long, value_name = "S", value_parser = values::word)]
     seed: Option<u64>,
@@ -143,7 +145,17 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 
 fn audit_all(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
-    let policy = Policy { least_bits: arguments.min_bits, key: values::key(arguments.seed)? };
+    let policy = Policy {
+        least_bits: arguments.min_bits,
+        curve_bits: arguments.min_curve_bits,
+        key: values::key(arguments.seed)?,
+    };
+    if policy.is_modulus_as_short_as_curve() {
+        complain(&format!(
+            "--min-bits {} also lowers the limit for RSA and Diffie-Hellman keys; for curves alone, use --min-curve-bits",
+            policy.least_bits
+        ));
+    }
     let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&wildcards::expand_all(&arguments.paths));
     if keyless > 0 && !arguments.quiet {
         complain(&format!("skipped {} in which no key or group was found", plural(keyless, "file")));
