@@ -4,6 +4,7 @@
 
 mod curve;
 mod fault;
+mod fixed_curve;
 mod group;
 pub mod object;
 mod policy;
@@ -32,7 +33,7 @@ pub fn faults(object: &Object, policy: &Policy, control: &Control) -> Stoppable<
         Object::Group(group) => group::faults(group, policy, control),
         Object::Rsa(key) => rsa::faults(key, policy, control),
         Object::Curve(key) => curve::faults(key, policy, control),
-        Object::FixedCurve { bits, .. } => Ok(Fault::TooSmall.unless(*bits >= policy.least_curve_bits()).collect()),
+        Object::FixedCurve(key) => fixed_curve::faults(key, policy, control),
         Object::Other => unreachable!("it has no summary"),
     }
 }

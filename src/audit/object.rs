@@ -8,28 +8,18 @@ pub enum Object {
     Group(Group),
     Rsa(Rsa),
     Curve(CurveKey),
-    /// A key for an algorithm with no parameters, such as Ed25519. `bits` is the size of an equally strong curve.
-    FixedCurve {
-        name: &'static str,
-        bits: u64,
-    },
+    FixedCurve(FixedKey),
     /// A key of some other algorithm.
     Other,
 }
 
 impl Object {
-    pub const ED25519: Self = Self::FixedCurve { name: "Ed25519", bits: 256 };
-
-    /// By its name in any letter case, or its object identifier of RFC 8410.
-    pub fn on_fixed_curve(label: &str) -> Option<Self> {
-        const CURVES: [(&str, &str, u64); 4] = [
-            ("X25519", "1.3.101.110", 256),
-            ("X448", "1.3.101.111", 448),
-            ("Ed25519", "1.3.101.112", 256),
-            ("Ed448", "1.3.101.113", 448),
-        ];
-        let known = CURVES.into_iter().find(|&(name, number, _)| label.eq_ignore_ascii_case(name) || label == number);
-        known.map(|(name, _, bits)| Self::FixedCurve { name, bits })
+    /// The curve is given by its name in any letter case, or by its object identifier.
+    pub fn on_fixed_curve(label: &str, public: Option<Vec<u8>>, private: Option<Vec<u8>>) -> Self {
+        use FixedCurve::{Ed448, Ed25519, X448, X25519};
+        let is_meant = |curve: &FixedCurve| label.eq_ignore_ascii_case(curve.name()) || label == curve.identifier();
+        let curve = [X25519, X448, Ed25519, Ed448].into_iter().find(is_meant);
+        curve.map_or(Self::Other, |curve| Self::FixedCurve(FixedKey { curve, public, private }))
     }
 
     /// The object, unless one of its numbers is above the limit that holds for all numbers.
@@ -128,4 +118,52 @@ pub struct CurveKey {
     pub domain: Domain,
     pub public: Option<Vec<u8>>,
     pub private: Option<BigUint>,
+}
+
+/// An algorithm that has no parameters.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FixedCurve {
+    X25519,
+    X448,
+    Ed25519,
+    Ed448,
+}
+
+impl FixedCurve {
+    /// Its name, its object identifier in RFC 8410, the size of an equally strong curve, and the bytes of a key.
+    fn properties(self) -> (&'static str, &'static str, u64, usize) {
+        match self {
+            Self::X25519 => ("X25519", "1.3.101.110", 256, 32),
+            Self::X448 => ("X448", "1.3.101.111", 448, 56),
+            Self::Ed25519 => ("Ed25519", "1.3.101.112", 256, 32),
+            Self::Ed448 => ("Ed448", "1.3.101.113", 448, 57),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.properties().0
+    }
+
+    pub fn identifier(self) -> &'static str {
+        self.properties().1
+    }
+
+    pub fn bits(self) -> u64 {
+        self.properties().2
+    }
+
+    pub fn key_length(self) -> usize {
+        self.properties().3
+    }
+
+    pub fn is_edwards(self) -> bool {
+        matches!(self, Self::Ed25519 | Self::Ed448)
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct FixedKey {
+    pub curve: FixedCurve,
+    pub public: Option<Vec<u8>>,
+    pub private: Option<Vec<u8>>,
 }

@@ -44,7 +44,7 @@ impl Summary {
                 let caveat = name.is_none().then_some("how it was chosen, and its twist, are not checked");
                 Self::of_curve(curve.order.bits(), name, caveat)
             }
-            &Object::FixedCurve { name, bits } => Self::of_curve(bits, Some(name), Some("only its size is checked")),
+            Object::FixedCurve(key) => Self::of_curve(key.curve.bits(), Some(key.curve.name()), None),
             Object::Other => return Err("keys for this algorithm cannot be audited"),
         })
     }

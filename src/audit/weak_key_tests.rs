@@ -1,9 +1,10 @@
 //! Keys that pass the standards' basic checks and can still be broken. Each breaks one condition alone.
 
 use super::Fault::*;
-use super::object::{Curve, CurveKey, Domain, Group, Object, Rsa, Scheme};
+use super::object::FixedCurve::*;
+use super::object::{Curve, CurveKey, Domain, FixedKey, Group, Object, Rsa, Scheme};
 use super::tests::{faults, is_prime, prime, prime_from, private_key, private_key_with};
-use super::{curve, standards};
+use super::{curve, fixed_curve, standards};
 use crate::arith::integer::random::Random;
 use crate::arith::integer::small_primes;
 use crate::runtime::control::Control;
@@ -117,5 +118,48 @@ fn a_prime_of_a_special_form_is_found() {
     ] {
         let mut below = std::iter::successors(Some(near / 12u32 * 12u32 - 1u32), |p| Some(p - 12u32));
         assert_eq!(of_safe_prime(below.find(|p| is_prime(p) && is_prime(&(p >> 1))).unwrap()), [SpecialPrime]);
+    }
+}
+
+fn bytes(hex: &str) -> Vec<u8> {
+    (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
+}
+
+/// In little-endian order.
+fn encoded(number: BigUint, length: usize) -> Vec<u8> {
+    number.to_bytes_le().into_iter().chain(std::iter::repeat(0)).take(length).collect()
+}
+
+#[test]
+fn each_condition_of_a_key_on_a_fixed_curve_can_fail_alone() {
+    let mut random = Random::for_test(12);
+    for curve in [X25519, X448, Ed25519, Ed448] {
+        let of = |public: Option<Vec<u8>>, private: Option<Vec<u8>>| {
+            faults(Object::FixedCurve(FixedKey { curve, public, private }), 2048)
+        };
+        let length = curve.key_length();
+        let [private, other] = [(); 2].map(|()| encoded(random.odd(8 * length as u64), length));
+        let public = fixed_curve::public_key(curve, &private);
+        assert_eq!(of(Some(public.clone()), Some(private.clone())), []);
+        assert_eq!(of(Some(public.clone()), Some(other)), [BadPrivateValue]);
+        assert_eq!([of(Some(public[1..].into()), None), of(None, Some(private[1..].into()))], [[WrongKeyLength]; 2]);
+        assert_eq!(of(None, Some(encoded(random.odd(80), length))), [KnownPrivateValue]);
+        let p: BigUint = if length == 32 {
+            (BigUint::ONE << 255) - 19u32
+        } else {
+            (BigUint::ONE << 448) - (BigUint::ONE << 224) - 1u32
+        };
+        for low in [BigUint::ZERO, BigUint::ONE, &p - 1u32, p.clone(), p + 1u32] {
+            assert_eq!(of(Some(encoded(low, length)), None), [LowOrderPoint], "{}", curve.name());
+        }
+    }
+    for (curve, public, fault) in [
+        (X25519, bytes("e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800"), LowOrderPoint),
+        (Ed25519, bytes("c7176a703d4dd84fba3c0b760d10670f2a2053fa2c39ccc64ec7fd7792ac03fa"), LowOrderPoint),
+        (Ed25519, encoded(2u32.into(), 32), BadPublicValue),
+        (Ed25519, bytes(&format!("58{}", "66".repeat(31))), KnownPrivateValue),
+        (X448, encoded(5u32.into(), 56), KnownPrivateValue),
+    ] {
+        assert_eq!(faults(Object::FixedCurve(FixedKey { curve, public: Some(public), private: None }), 2048), [fault]);
     }
 }

@@ -161,7 +161,11 @@ fn key_of_algorithm(fields: &[AnyRef], is_private: bool) -> Result<Object, Absen
         "1.2.840.10045.2.1" => {
             Ok(Object::Curve(CurveKey { domain: domain(parameters?)?, public: Some(key.into()), private: None }))
         }
-        _ => Ok(Object::on_fixed_curve(&name).unwrap_or(Object::Other)),
+        // A private key has a second OCTET STRING around it. If that is damaged, its length is wrong.
+        _ if is_private => {
+            Ok(Object::on_fixed_curve(&name, None, Some(whole(key).and_then(string).unwrap_or_default().into())))
+        }
+        _ => Ok(Object::on_fixed_curve(&name, Some(key.into()), None)),
     }
 }
 

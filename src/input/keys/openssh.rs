@@ -41,8 +41,7 @@ impl<'a> Fields<'a> {
                 let group = Group::new(Scheme::Dsa, self.number()?, Some(self.number()?), self.number()?);
                 Object::Group(Group { public: Some(self.number()?), ..group })
             }
-            "ssh-ed25519" if self.string()?.len() == 32 => Object::ED25519,
-            "ssh-ed25519" => return Err(DAMAGED),
+            "ssh-ed25519" => Object::on_fixed_curve("Ed25519", Some(self.string()?.into()), None),
             name if name.starts_with("ecdsa-sha2-") => {
                 let curve = Some(self.text()?).filter(|curve| name.ends_with(curve)).ok_or(DAMAGED)?;
                 let domain = Domain::Named(curve.into());

@@ -41,6 +41,6 @@ pub fn all_of(object: Object, is_secret: bool) -> Result<Vec<Prime>, Absence> {
             Domain::Binary { order } => Ok(vec![named("order", order)]),
             Domain::Named(_) => Err(NAMED_CURVE),
         },
-        Object::FixedCurve { .. } | Object::Other => Err(OTHER_ALGORITHM),
+        Object::FixedCurve(_) | Object::Other => Err(OTHER_ALGORITHM),
     }
 }

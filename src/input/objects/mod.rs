@@ -218,7 +218,10 @@ fn repeats(text: &FoundObject, block: &FoundObject) -> bool {
         (Ok(Object::Group(text)), Ok(Object::Group(block))) => text.p == block.p,
         (Ok(Object::Rsa(text)), Ok(Object::Rsa(block))) => text.modulus == block.modulus,
         (Ok(Object::Curve(text)), Ok(Object::Curve(block))) => numbers_of(&text.domain) == numbers_of(&block.domain),
-        (Ok(Object::FixedCurve { name: text, .. }), Ok(Object::FixedCurve { name, .. })) => text == name,
+        (Ok(Object::FixedCurve(text)), Ok(Object::FixedCurve(block))) => {
+            text.curve == block.curve
+                && (text.public == block.public || text.private.is_some() && text.private == block.private)
+        }
         _ => false,
     }
 }

@@ -146,14 +146,19 @@ impl Dump {
         self.optional(labels)?.ok_or(INCOMPLETE)
     }
 
-    /// No point starts with a zero byte.
-    fn point(&self, labels: &[&str]) -> Result<Option<Vec<u8>>, &'static str> {
-        Ok(self.optional(labels)?.map(|number| number.to_bytes_be()))
+    fn bytes(&self, labels: &[&str]) -> Result<Option<Vec<u8>>, &'static str> {
+        let with_leading_zeros = |value: &Value| {
+            let bytes = value.number().ok_or(byte_rows::DAMAGED)?.to_bytes_be();
+            let length = value.rows.text.len().saturating_sub("0x".len()) / 2;
+            Ok([vec![0; length.saturating_sub(bytes.len())], bytes].concat())
+        };
+        self.value(labels)?.map(with_leading_zeros).transpose()
     }
 
     pub fn object(&self) -> Result<Object, &'static str> {
         if self.stated_bits.is_none() {
-            Ok(Object::on_fixed_curve(&self.heading).unwrap_or(Object::Other))
+            let public = self.bytes(&["pub"])?.ok_or(INCOMPLETE)?;
+            Ok(Object::on_fixed_curve(&self.heading, Some(public), self.bytes(&["priv"])?))
         } else if self.has("modulus") {
             self.rsa_key().map(Object::Rsa)
         } else if self.has("asn1 oid") || self.has("field type") {
@@ -193,12 +198,12 @@ impl Dump {
                 p: self.number(&["prime"])?,
                 a: self.number(&["a"])?,
                 b: self.number(&["b"])?,
-                generator: self.point(&GENERATOR)?.ok_or(INCOMPLETE)?,
+                generator: self.bytes(&GENERATOR)?.ok_or(INCOMPLETE)?,
                 order: self.number(&["order"])?,
                 cofactor: self.optional(&["cofactor"])?,
             }),
         };
-        Ok(CurveKey { domain, public: self.point(&["pub"])?, private: self.optional(&["priv"])? })
+        Ok(CurveKey { domain, public: self.bytes(&["pub"])?, private: self.optional(&["priv"])? })
     }
 
     fn group(&self) -> Result<Group, &'static str> {

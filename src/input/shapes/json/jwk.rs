@@ -95,7 +95,9 @@ pub fn object(key: &Record) -> Result<Object, Absence> {
                 private: numbers(key, &["d"])?.pop(),
             })
         }
-        Some("OKP") => required(key, "x").map(|_| Object::on_fixed_curve(curve).unwrap_or(Object::Other))?,
+        Some("OKP") => {
+            Object::on_fixed_curve(curve, Some(required(key, "x")?), key.value("d").map(decoded).transpose()?)
+        }
         Some(_) => Object::Other,
     })
 }
