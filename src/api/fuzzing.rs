@@ -52,10 +52,14 @@ pub fn readers(bytes: &[u8]) {
 
 /// Whatever is read as a key can be audited.
 pub fn keys(bytes: &[u8]) {
-    let Ok(entries) = objects::read(Box::new(std::io::Cursor::new(bytes.to_vec()))) else { return };
+    let Ok(contents) = objects::read(Box::new(std::io::Cursor::new(bytes.to_vec()))) else { return };
     let policy = Policy { least_bits: 0, curve_bits: None, key: Key::from_seed(0) };
-    for object in entries.into_iter().filter_map(|entry| entry.object.ok()).filter(|it| Summary::of(it).is_ok()) {
-        let _ = audit::faults(&object, &policy, &Control::new(Some(Duration::from_millis(20)), None));
+    for objects::FoundObject { object, envelope, .. } in contents.objects {
+        let control = &Control::new(Some(Duration::from_millis(20)), None);
+        let Some(object) = object.ok().filter(|object| Summary::of_key(object, &envelope).is_ok()) else { continue };
+        let is_sound = audit::faults(&object, &policy, control).is_ok_and(|faults| faults.is_empty());
+        let _ = audit::faults_of_envelope(&envelope, &policy, control);
+        let _ = audit::fingerprint::of(&object, &envelope.public_encoding, is_sound, control);
     }
 }
 

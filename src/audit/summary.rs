@@ -1,5 +1,6 @@
 //! What an object is, and what an audit of it leaves unchecked.
 
+use super::envelope::Envelope;
 use super::object::{Domain, Object, Rsa, Scheme};
 use super::standards;
 
@@ -47,6 +48,16 @@ impl Summary {
             Object::FixedCurve(key) => Self::of_curve(key.curve.bits(), Some(key.curve.name()), None),
             Object::Other => return Err("keys for this algorithm cannot be audited"),
         })
+    }
+
+    /// As [`Self::of`], for a key with the rest of its file.
+    pub fn of_key(object: &Object, envelope: &Envelope) -> Result<Self, &'static str> {
+        if envelope.signer.as_ref().is_some_and(|signer| Self::of(signer).is_err()) {
+            return Err("the key of the CA that signed this certificate cannot be audited");
+        }
+        let mut summary = Self::of(object)?;
+        summary.caveats.extend(envelope.caveat);
+        Ok(summary)
     }
 
     fn of_curve(bits: u64, name: Option<&'static str>, caveat: Option<&'static str>) -> Self {

@@ -1,17 +1,21 @@
-//! The results of `audit`. They hold sizes and names, and no number of a key.
+//! The results of `audit`. They hold sizes, names and fingerprints, and no number of a key.
 
 use super::Format;
 use super::records::{self, Value};
 use crate::audit::{Fault, Summary};
 use crate::runtime::control::Stop;
 
-const NAMES: [&str; 8] = ["file", "line", "kind", "bits", "name", "verdict", "faults", "reason"];
+const NAMES: [&str; 10] =
+    ["file", "line", "kind", "bits", "name", "verdict", "faults", "reason", "fingerprint", "label"];
 
 pub enum AuditResult {
     /// It is sound if there is no fault.
     Judged(Summary, Vec<Fault>),
     Stopped(Summary, Stop),
     Invalid(String),
+    /// These two are for `--dry-run`.
+    Found(Summary),
+    Skipped(&'static str),
 }
 
 pub struct Audit<'a> {
@@ -22,6 +26,8 @@ pub struct Audit<'a> {
     pub outcome: AuditResult,
     /// The place of a key with which it shares a prime.
     pub partner: Option<String>,
+    pub fingerprint: Option<String>,
+    pub label: Option<&'a str>,
 }
 
 pub fn header() -> String {
@@ -29,12 +35,18 @@ pub fn header() -> String {
 }
 
 impl Audit<'_> {
+    pub fn is_sound(&self) -> bool {
+        self.verdict() == "sound"
+    }
+
     fn verdict(&self) -> &'static str {
         match &self.outcome {
             AuditResult::Judged(_, faults) if faults.is_empty() => "sound",
             AuditResult::Judged(..) => "unsound",
             AuditResult::Stopped(..) => "undecided",
             AuditResult::Invalid(_) => "invalid",
+            AuditResult::Found(_) => "found",
+            AuditResult::Skipped(_) => "skipped",
         }
     }
 
@@ -49,18 +61,25 @@ impl Audit<'_> {
             AuditResult::Judged(_, faults) => faults.iter().map(words).collect::<Vec<_>>().join("; "),
             AuditResult::Stopped(_, stop) => stop.to_string(),
             AuditResult::Invalid(cause) => cause.clone(),
+            AuditResult::Found(_) => String::new(),
+            AuditResult::Skipped(reason) => (*reason).into(),
         }
     }
 
     fn summary(&self) -> Option<&Summary> {
         match &self.outcome {
-            AuditResult::Judged(summary, _) | AuditResult::Stopped(summary, _) => Some(summary),
-            AuditResult::Invalid(_) => None,
+            AuditResult::Judged(summary, _) | AuditResult::Stopped(summary, _) | AuditResult::Found(summary) => {
+                Some(summary)
+            }
+            AuditResult::Invalid(_) | AuditResult::Skipped(_) => None,
         }
     }
 
     /// What cannot be read has only its message.
     fn text(&self) -> String {
+        if let AuditResult::Skipped(reason) = self.outcome {
+            return format!("{}: skipped ({reason})\n", self.place);
+        }
         let Some(Summary { title, bits, name, .. }) = self.summary() else { return String::new() };
         let (verdict, reason) = (self.verdict(), self.reason());
         let name = name.map(|name| format!(", {name}")).unwrap_or_default();
@@ -73,7 +92,7 @@ impl Audit<'_> {
     }
 
     /// In the order of [`NAMES`].
-    fn values(&self) -> [Value<'_>; 8] {
+    fn values(&self) -> [Value<'_>; NAMES.len()] {
         let text = |text: Option<&'static str>| text.map_or(Value::Absent, |text| Value::Text(text.into()));
         let count = |count: Option<u64>| count.map_or(Value::Absent, |count| Value::Count(count.into()));
         let faults = if let AuditResult::Judged(_, faults) = &self.outcome { &faults[..] } else { &[] };
@@ -87,6 +106,8 @@ impl Audit<'_> {
             text(Some(self.verdict())),
             Value::Words(faults.iter().map(|fault| fault.names().0).collect()),
             if reason.is_empty() { Value::Absent } else { Value::Text(reason.into()) },
+            self.fingerprint.as_deref().map_or(Value::Absent, |fingerprint| Value::Text(fingerprint.into())),
+            self.label.map_or(Value::Absent, |label| Value::Text(label.into())),
         ]
     }
 

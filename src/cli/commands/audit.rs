@@ -1,11 +1,11 @@
 //! `primality audit`.
 
-use super::key_files::{Item, KeyFiles};
+use super::key_files::{Item, KeyFiles, Skip};
 use crate::audit::shared_primes::{self, Partner};
-use crate::audit::{self, Fault, Policy, Summary};
+use crate::audit::{self, Fault, Policy, Summary, fingerprint};
 use crate::cli::console::{Task, complain, with_progress};
 use crate::cli::flags::values::{self, Threads};
-use crate::cli::results::{OutputFlags, unless_pipe_closed};
+use crate::cli::results::{OutputFlags, Results, unless_pipe_closed};
 use crate::cli::status::Status;
 use crate::cli::wildcards;
 use crate::output::Format;
@@ -20,6 +20,7 @@ use anyhow::{Result, bail};
 use num_bigint::BigUint;
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
@@ -43,7 +44,7 @@ const KEYS_PER_THREAD: usize = 64;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Key, certificate or parameter files, or folders of them. With no file, or `-`, read standard input
+    /// Files or folders to search for keys, certificates and parameters. With no file, or `-`, read standard input
     #[arg(value_name = "FILE|FOLDER", default_value = "-", hide_default_value = true)]
     paths: Vec<PathBuf>,
     /// Minimum size of an RSA or Diffie-Hellman modulus, in bits
@@ -61,6 +62,12 @@ pub struct Arguments {
     /// Output format
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// Print only the keys and groups that are not sound
+    #[arg(long, value_name = "VERDICT", value_parser = ["unsound"])]
+    only: Option<String>,
+    /// List the keys in each file, or the reason why the file is skipped, without checking anything
+    #[arg(long)]
+    dry_run: bool,
     /// Print no results, and only set the exit status
     #[arg(short, long)]
     quiet: bool,
@@ -89,37 +96,86 @@ struct Auditor<'a> {
     items: &'a [Item],
     policy: Policy,
     timeout: Option<Duration>,
+    wants_fingerprints: bool,
     shared: Stoppable<HashMap<usize, Partner>>,
 }
 
 impl Auditor<'_> {
-    fn outcome(&self, index: usize, control: &Control) -> Result<AuditResult, String> {
-        let (object, policy) = (self.items[index].object.clone()?, self.policy);
-        let mut summary = Summary::of(&object)?;
-        if self.items[index].is_in_certificate {
-            summary.caveats.push("the signature and the dates are not checked");
-        }
+    fn outcome(&self, index: usize, control: &Control) -> Result<(AuditResult, Option<String>), String> {
+        let item = &self.items[index];
+        let (object, envelope, policy) = (item.object.clone()?, item.envelope.clone(), self.policy);
+        let summary = Summary::of_key(&object, &envelope)?;
         let shares_prime = match &self.shared {
             Err(stop) if object.rsa_modulus().is_some() => Err(*stop),
             shared => Ok(shared.as_ref().is_ok_and(|shared| shared.contains_key(&index))),
         };
-        let clock = control.inner().starting_now(self.timeout, None);
-        let own_faults = deadline::keep(&clock, move |clock| audit::faults(&object, &policy, clock)).flatten();
+        let (clock, wants_fingerprint) = (control.inner().starting_now(self.timeout, None), self.wants_fingerprints);
+        let check = move |clock: &Control| {
+            let faults = audit::faults(&object, &policy, clock)
+                .and_then(|own| Ok([own, audit::faults_of_envelope(&envelope, &policy, clock)?].concat()));
+            let is_sound = faults.as_ref().is_ok_and(Vec::is_empty);
+            let fingerprint = || fingerprint::of(&object, &envelope.public_encoding, is_sound, clock).ok().flatten();
+            (faults, wants_fingerprint.then(fingerprint).flatten())
+        };
+        let (own_faults, fingerprint) = deadline::keep(&clock, check).unwrap_or_else(|stop| (Err(stop), None));
         let mut faults = own_faults.clone().unwrap_or_default();
         faults.extend(Fault::SharedPrime.unless(shares_prime != Ok(true)));
         // One fault decides, even if the search for others was stopped.
-        Ok(match own_faults.err().or(shares_prime.err()) {
+        let outcome = match own_faults.err().or(shares_prime.err()) {
             Some(stop) if faults.is_empty() => AuditResult::Stopped(summary, stop),
             _ => AuditResult::Judged(summary, faults),
-        })
+        };
+        Ok((outcome, fingerprint))
     }
 
     fn audit(&self, index: usize, control: &Control) -> Audit<'_> {
-        let item = &self.items[index];
-        let outcome = self.outcome(index, control).unwrap_or_else(AuditResult::Invalid);
+        let (outcome, fingerprint) =
+            self.outcome(index, control).unwrap_or_else(|cause| (AuditResult::Invalid(cause), None));
         let partner = self.shared.as_ref().ok().and_then(|shared| *shared.get(&index)?);
-        let partner = partner.map(|other| self.items[other].place());
-        Audit { file: &item.file, line: item.line, place: item.place(), outcome, partner }
+        Audit {
+            partner: partner.map(|other| self.items[other].place()),
+            fingerprint,
+            ..record(&self.items[index], outcome)
+        }
+    }
+}
+
+fn record(item: &Item, outcome: AuditResult) -> Audit<'_> {
+    let label = item.envelope.label.as_deref();
+    Audit { file: &item.file, line: item.line, place: item.place(), outcome, partner: None, fingerprint: None, label }
+}
+
+/// Lists what is in each file, and checks nothing.
+fn dry_run(files: &KeyFiles, format: Format) -> Result<Status> {
+    let found = files.items.iter().map(|item| {
+        let summary = item.object.clone().and_then(|object| Ok(Summary::of_key(&object, &item.envelope)?));
+        let fingerprint = item.object.as_ref().ok().filter(|_| summary.is_ok()).and_then(|object| {
+            fingerprint::of(object, &item.envelope.public_encoding, false, &Control::default()).ok().flatten()
+        });
+        Audit { fingerprint, ..record(item, summary.map_or_else(AuditResult::Invalid, AuditResult::Found)) }
+    });
+    let skipped = files.skipped.iter().map(|(file, reason)| {
+        let (place, outcome) = (file.to_string(), AuditResult::Skipped(reason.words()));
+        Audit { file, line: None, place, outcome, partner: None, fingerprint: None, label: None }
+    });
+    let (mut results, mut status) = (Results::standard_output(), Status::Answered);
+    results.write(if format == Format::Csv { audits::header() } else { String::new() })?;
+    for audit in found.chain(skipped) {
+        if let AuditResult::Invalid(cause) = &audit.outcome {
+            complain_of(&audit.place, cause);
+            status = Status::Failed;
+        }
+        results.write(audit.print(if format == Format::Bit { Format::Text } else { format }))?;
+    }
+    Ok(status)
+}
+
+fn report_skipped_files(skipped: &[(Arc<str>, Skip)], is_quiet: bool) {
+    let (named, keyless): (Vec<_>, Vec<_>) = skipped.iter().partition(|(_, reason)| reason.may_hide_keys());
+    named.into_iter().for_each(|(file, reason)| complain_of(file, reason.words()));
+    if !keyless.is_empty() && !is_quiet {
+        let files = plural(keyless.len() as u64, "file");
+        complain(&format!("skipped {files} in which no key or group was found; --dry-run lists them"));
     }
 }
 
@@ -127,7 +183,7 @@ impl Auditor<'_> {
 fn seconds(item: &Item) -> f64 {
     use audit::object::Object::{Group, Rsa};
     let (powers, bits) = match item.object.as_deref() {
-        Ok(Rsa(key)) => (if key.private.is_some() { 20.0 } else { 3.0 }, key.modulus.bits()),
+        Ok(Rsa(key)) => (if key.private.is_some() { 40.0 } else { 3.0 }, key.modulus.bits()),
         Ok(Group(group)) => (70.0, group.p.bits()),
         _ => (10.0, 2048),
     };
@@ -156,10 +212,12 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
             policy.least_bits
         ));
     }
-    let KeyFiles { items, sources, keyless, .. } = KeyFiles::read(&wildcards::expand_all(&arguments.paths));
-    if keyless > 0 && !arguments.quiet {
-        complain(&format!("skipped {} in which no key or group was found", plural(keyless, "file")));
+    let files = KeyFiles::read(&wildcards::expand_all(&arguments.paths));
+    if arguments.dry_run {
+        return check_apart(&files.sources, &[None]).and_then(|()| dry_run(&files, arguments.format));
     }
+    let KeyFiles { items, sources, skipped, .. } = files;
+    report_skipped_files(&skipped, arguments.quiet);
     if items.is_empty() {
         bail!("found no key or group to audit; give key, certificate or parameter files, or folders that contain them");
     }
@@ -183,8 +241,13 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
         false => results.write(bytes).or_else(|error| unless_pipe_closed(error).map(drop)),
     };
 
-    let auditor =
-        Auditor { items: &items, policy, timeout: arguments.timeout, shared: shared_primes(&items, &arguments) };
+    let auditor = Auditor {
+        items: &items,
+        policy,
+        timeout: arguments.timeout,
+        wants_fingerprints: matches!(arguments.format, Format::Jsonl | Format::Csv),
+        shared: shared_primes(&items, &arguments),
+    };
     let seconds = items.iter().map(seconds).sum::<f64>() / parallel::threads() as f64;
     let mut statuses = Vec::new();
     let mut report = |audit: Audit| {
@@ -195,8 +258,9 @@ fn audit_all(arguments: Arguments) -> Result<Status> {
                 complain_of(&audit.place, cause);
                 statuses.push(Status::Failed);
             }
+            AuditResult::Found(_) | AuditResult::Skipped(_) => unreachable!("only a dry run has these"),
         }
-        write(audit.print(arguments.format))
+        if arguments.only.is_some() && audit.is_sound() { Ok(()) } else { write(audit.print(arguments.format)) }
     };
     with_progress(Task { draws, ..Task::new("the audit", seconds) }, |control| {
         control.begin("checking keys", items.len() as u64);

@@ -1,8 +1,9 @@
 //! The files and folders that `audit` is given, read into one list.
 
+use crate::audit::envelope::Envelope;
 use crate::audit::object::Object;
 use crate::input::Source;
-use crate::input::objects::{self, FoundObject, Unread};
+use crate::input::objects::{self, Contents, FoundObject};
 use crate::runtime::sort::SharedSort;
 use crate::runtime::text::path_name;
 use std::collections::HashSet;
@@ -16,7 +17,7 @@ pub struct Item {
     pub file: Arc<str>,
     pub line: Option<u64>,
     pub is_alone_in_file: bool,
-    pub is_in_certificate: bool,
+    pub envelope: Arc<Envelope>,
     pub object: Result<Arc<Object>, String>,
 }
 
@@ -29,12 +30,36 @@ impl Item {
     }
 }
 
+/// Why a file in a folder, or a part of any file, has not been audited.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Skip {
+    NoKey,
+    /// Opening a pipe or a device could wait for ever.
+    NotRegular,
+    Compressed,
+    DanglingLink,
+}
+
+impl Skip {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::NoKey => "no key or group was found",
+            Self::NotRegular => "it is not a regular file",
+            Self::Compressed => "it has compressed data that was not searched; unpack it to audit any keys in it",
+            Self::DanglingLink => "it is a link to a file that does not exist",
+        }
+    }
+
+    pub fn may_hide_keys(self) -> bool {
+        matches!(self, Self::Compressed | Self::DanglingLink)
+    }
+}
+
 #[derive(Default)]
 pub struct KeyFiles {
     pub items: Vec<Item>,
     pub sources: Vec<Source>,
-    /// The files in folders that hold no key.
-    pub keyless: u64,
+    pub skipped: Vec<(Arc<str>, Skip)>,
     /// The folders already read. A symbolic link could lead back to one of them.
     folders: HashSet<PathBuf>,
 }
@@ -56,14 +81,19 @@ impl KeyFiles {
         let outcome = match path.metadata() {
             Ok(metadata) if metadata.is_dir() => match self.read_folder(path) {
                 Ok(()) => return,
-                Err(error) => Err(Unread::Failed(error)),
+                Err(error) => Err(error),
             },
-            // Opening a pipe or a device could wait for ever, and a broken link holds nothing.
-            Ok(metadata) if !metadata.is_file() && !is_named => Ok(Vec::new()),
-            Err(error) if error.kind() == io::ErrorKind::NotFound && !is_named => Ok(Vec::new()),
-            _ => File::open(path).map_err(Unread::Failed).and_then(|file| objects::read(Box::new(file))),
+            Ok(metadata) if !metadata.is_file() && !is_named => return self.skip(path, Skip::NotRegular),
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !is_named => {
+                return self.skip(path, Skip::DanglingLink);
+            }
+            _ => File::open(path).and_then(|file| objects::read(Box::new(file))),
         };
         self.add(Source::File(path.into()), &path_name(path), outcome, is_named);
+    }
+
+    fn skip(&mut self, path: &Path, reason: Skip) {
+        self.skipped.push((path_name(path).into(), reason));
     }
 
     fn read_folder(&mut self, folder: &Path) -> io::Result<()> {
@@ -75,26 +105,31 @@ impl KeyFiles {
         Ok(())
     }
 
-    fn add(&mut self, source: Source, name: &str, outcome: Result<Vec<FoundObject>, Unread>, is_named: bool) {
+    fn add(&mut self, source: Source, name: &str, outcome: io::Result<Contents>, is_named: bool) {
         let file: Arc<str> = name.into();
+        let is_compressed = outcome.as_ref().is_ok_and(|contents| contents.has_compressed_data);
         let cause = match outcome {
-            Ok(entries) if !entries.is_empty() => {
-                let is_alone_in_file = entries.len() == 1;
-                self.items.extend(entries.into_iter().map(|FoundObject { line, object, is_in_certificate }| {
+            Ok(Contents { objects, .. }) if !objects.is_empty() => {
+                let is_alone_in_file = objects.len() == 1;
+                self.items.extend(objects.into_iter().map(|FoundObject { line, object, envelope }| {
                     let object = object.and_then(Object::within_size_limit).map(Arc::new).map_err(String::from);
-                    Item { file: file.clone(), line: Some(line), is_alone_in_file, is_in_certificate, object }
+                    Item { file: file.clone(), line: Some(line), is_alone_in_file, envelope: envelope.into(), object }
                 }));
+                self.skipped.extend(is_compressed.then_some((file, Skip::Compressed)));
                 return self.sources.push(source);
             }
-            Ok(_) | Err(Unread::Foreign(_)) if !is_named => return self.keyless += 1,
+            Ok(_) if !is_named => {
+                return self.skipped.push((file, if is_compressed { Skip::Compressed } else { Skip::NoKey }));
+            }
+            Ok(_) if is_compressed => Skip::Compressed.words().into(),
             Ok(_) => "found no key or group; expected a key, a certificate, or Diffie-Hellman or DSA parameters".into(),
-            Err(Unread::Foreign(error) | Unread::Failed(error)) => error.to_string(),
+            Err(error) => error.to_string(),
         };
         self.items.push(Item {
             file,
             line: None,
             is_alone_in_file: true,
-            is_in_certificate: false,
+            envelope: Arc::default(),
             object: Err(cause),
         });
         self.sources.push(source);

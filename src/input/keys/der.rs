@@ -10,23 +10,25 @@ use der::{Decode, Reader, SliceReader, Tag, Tagged};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-const DAMAGED: Absence = Absence::Unreadable("this PEM or DER object is damaged, or its type is not supported");
+pub const DAMAGED: Absence = Absence::Unreadable("this PEM or DER object is damaged, or its type is not supported");
 const NO_KEY: Absence = Absence::NoPrime("this block does not contain a key, so there is nothing to test");
 
-fn members(value: AnyRef<'_>) -> Result<Vec<AnyRef<'_>>, Absence> {
+pub(super) fn members(value: AnyRef<'_>) -> Result<Vec<AnyRef<'_>>, Absence> {
+    /// No key has a longer list. The limit keeps a search through hostile data quick.
+    const MOST_MEMBERS: usize = 100;
     let mut reader = SliceReader::new(value.value()).ok().filter(|_| value.tag() == Tag::Sequence).ok_or(DAMAGED)?;
     let mut members = Vec::new();
     while !reader.is_finished() {
-        members.push(AnyRef::decode(&mut reader).map_err(|_| DAMAGED)?);
+        members.push(AnyRef::decode(&mut reader).ok().filter(|_| members.len() < MOST_MEMBERS).ok_or(DAMAGED)?);
     }
     Ok(members)
 }
 
-fn whole(bytes: &[u8]) -> Result<AnyRef<'_>, Absence> {
+pub(super) fn whole(bytes: &[u8]) -> Result<AnyRef<'_>, Absence> {
     AnyRef::from_der(bytes).map_err(|_| DAMAGED)
 }
 
-fn integer(members: &[AnyRef], index: usize) -> Result<BigUint, Absence> {
+pub(super) fn integer(members: &[AnyRef], index: usize) -> Result<BigUint, Absence> {
     let value: UintRef = members.get(index).and_then(|member| member.decode_as().ok()).ok_or(DAMAGED)?;
     Ok(BigUint::from_bytes_be(value.as_bytes()))
 }
@@ -35,7 +37,7 @@ fn unsigned(value: AnyRef) -> Result<BigUint, Absence> {
     integer(&[value], 0)
 }
 
-fn member<'a>(members: &[AnyRef<'a>], index: usize) -> Result<AnyRef<'a>, Absence> {
+pub(super) fn member<'a>(members: &[AnyRef<'a>], index: usize) -> Result<AnyRef<'a>, Absence> {
     members.get(index).copied().ok_or(DAMAGED)
 }
 
@@ -48,12 +50,12 @@ fn string<'a>(value: AnyRef<'a>) -> Result<&'a [u8], Absence> {
 }
 
 /// In dotted form.
-fn identifier(value: AnyRef) -> Result<String, Absence> {
+pub(super) fn identifier(value: AnyRef) -> Result<String, Absence> {
     value.decode_as::<ObjectIdentifier>().map(|identifier| identifier.to_string()).map_err(|_| DAMAGED)
 }
 
 /// What stands under an explicit tag.
-fn tagged<'a>(members: &[AnyRef<'a>], number: u32) -> Result<Option<AnyRef<'a>>, Absence> {
+pub(super) fn tagged<'a>(members: &[AnyRef<'a>], number: u32) -> Result<Option<AnyRef<'a>>, Absence> {
     let found = members.iter().find(|member| member.tag().is_context_specific() && member.tag().number().0 == number);
     found.map(|member| whole(member.value())).transpose()
 }
@@ -61,9 +63,8 @@ fn tagged<'a>(members: &[AnyRef<'a>], number: u32) -> Result<Option<AnyRef<'a>>,
 /// `label` is that of the PEM block.
 pub fn object(label: &str, bytes: &[u8]) -> Result<Object, Absence> {
     if label.contains("CERTIFICATE") {
-        // OpenSSL's trust settings may follow it.
-        let mut reader = SliceReader::new(bytes).map_err(|_| DAMAGED)?;
-        return certificate(AnyRef::decode(&mut reader).map_err(|_| DAMAGED)?);
+        let [_, key_info] = subject_and_key(bytes)?;
+        return key_of_algorithm(&members(key_info)?, false);
     }
     let value = whole(bytes)?;
     Ok(match label {
@@ -132,15 +133,17 @@ pub fn label_by_structure(bytes: &[u8]) -> Result<&'static str, Absence> {
     })
 }
 
-/// The key of a certificate or of a request.
-fn certificate(value: AnyRef) -> Result<Object, Absence> {
+/// The subject and the SubjectPublicKeyInfo of a certificate or of a request.
+pub(super) fn subject_and_key(bytes: &[u8]) -> Result<[AnyRef<'_>; 2], Absence> {
+    // OpenSSL's trust settings may follow a certificate.
+    let value = AnyRef::decode(&mut SliceReader::new(bytes).map_err(|_| DAMAGED)?).map_err(|_| DAMAGED)?;
     let fields = members(member(&members(value)?, 0)?)?;
     // A revocation list has the same outer shape, and a date among these fields.
     if fields.iter().any(|field| matches!(field.tag(), Tag::UtcTime | Tag::GeneralizedTime)) {
         return Err(NO_KEY);
     }
-    let is_key = |parts: &Vec<AnyRef>| parts.iter().map(Tagged::tag).eq([Tag::Sequence, Tag::BitString]);
-    key_of_algorithm(&fields.into_iter().filter_map(|field| members(field).ok()).find(is_key).ok_or(DAMAGED)?, false)
+    let is_key = |parts: Vec<AnyRef>| parts.iter().map(Tagged::tag).eq([Tag::Sequence, Tag::BitString]);
+    fields.array_windows().copied().find(|[_, field]| members(*field).is_ok_and(is_key)).ok_or(DAMAGED)
 }
 
 /// The fields are an algorithm with its parameters, and then the key.

@@ -2,12 +2,16 @@
 
 mod absence;
 mod der;
+mod der_envelope;
+pub mod embedded;
 pub mod openssh;
 mod prime;
 
 pub use absence::{Absence, ENCRYPTED, OPENPGP, OTHER_ALGORITHM, PKCS12, PUBLIC_RSA};
+pub use der::DAMAGED as DAMAGED_DER;
 pub use prime::Prime;
 
+use crate::audit::envelope::Envelope;
 use crate::audit::object::Object;
 
 /// The label under which a bare DER file is passed on as PEM.
@@ -32,18 +36,22 @@ impl Encoded {
         Ok(Self { label: label.into(), bytes })
     }
 
-    pub fn is_certificate(&self) -> bool {
+    fn is_certificate(&self) -> bool {
         self.label.contains("CERTIFICATE")
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Decodes the key or group. Damage outside its numbers is an error too, as it is for other programs.
-    pub fn object(&self) -> Result<Object, Absence> {
-        let object = self.numbers()?;
-        match &*self.label {
-            OPENSSH_LABEL => openssh::check_framing(&self.bytes, &object)?,
-            label => der::check_framing(label, &self.bytes)?,
+    pub fn object(&self) -> Result<(Object, Envelope), Absence> {
+        if self.label == OPENSSH_LABEL {
+            return openssh::whole_private_key(&self.bytes);
         }
-        Ok(object)
+        let object = self.numbers()?;
+        der::check_framing(&self.label, &self.bytes)?;
+        Ok((object, der_envelope::of(&self.label, &self.bytes)))
     }
 
     fn numbers(&self) -> Result<Object, Absence> {

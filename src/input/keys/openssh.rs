@@ -1,29 +1,40 @@
 //! Keys in OpenSSH's own formats, by its `PROTOCOL.key` and `PROTOCOL.certkeys`, RFC 4253 and RFC 5656.
 
 use super::absence::Absence;
-use crate::audit::object::{CurveKey, Domain, Group, Object, Rsa, RsaSecrets, Scheme};
+use crate::audit::Fault;
+use crate::audit::envelope::{CERTIFICATE_CAVEAT, Envelope, PublicEncoding};
+use crate::audit::object::{CurveKey, Domain, FixedKey, Group, Object, Rsa, RsaSecrets, Scheme};
 use num_bigint::BigUint;
 
-const MAGIC: &[u8] = b"openssh-key-v1\0";
-pub const CERTIFICATE_ENDING: &str = "-cert-v01@openssh.com";
+pub const MAGIC: &[u8] = b"openssh-key-v1\0";
+const CERTIFICATE_ENDING: &str = "-cert-v01@openssh.com";
 pub const DAMAGED: Absence = Absence::Unreadable("this OpenSSH key is damaged");
 const ENCRYPTED: Absence = Absence::Unreadable(
     "this key is encrypted; copy it, and remove the copy's passphrase with `ssh-keygen -p -f COPY`",
 );
 
-struct Fields<'a>(&'a [u8]);
+struct Fields<'a> {
+    rest: &'a [u8],
+    has_negative_number: bool,
+}
 
 impl<'a> Fields<'a> {
+    fn new(rest: &'a [u8]) -> Self {
+        Self { rest, has_negative_number: false }
+    }
+
+    fn bytes(&mut self, count: usize) -> Result<&'a [u8], Absence> {
+        self.rest.split_off(..count).ok_or(DAMAGED)
+    }
+
     fn word(&mut self) -> Result<u32, Absence> {
-        let (bytes, rest) = self.0.split_first_chunk().ok_or(DAMAGED)?;
-        self.0 = rest;
-        Ok(u32::from_be_bytes(*bytes))
+        Ok(u32::from_be_bytes(self.bytes(4)?.try_into().expect("there are four")))
     }
 
     /// Bytes after their length.
     fn string(&mut self) -> Result<&'a [u8], Absence> {
         let length = self.word()?;
-        self.0.split_off(..length as usize).ok_or(DAMAGED)
+        self.bytes(length as usize)
     }
 
     fn text(&mut self) -> Result<&'a str, Absence> {
@@ -31,12 +42,15 @@ impl<'a> Fields<'a> {
     }
 
     fn number(&mut self) -> Result<BigUint, Absence> {
-        self.string().map(BigUint::from_bytes_be)
+        let bytes = self.string()?;
+        self.has_negative_number |= bytes.first().is_some_and(|&first| first >= 0x80);
+        Ok(BigUint::from_bytes_be(bytes))
     }
 
-    /// The public numbers of any key but RSA, which are the same in a private key.
+    /// The public numbers of a key. Apart from those of RSA, they are the same in a private key.
     fn public_part(&mut self, algorithm: &str) -> Result<Object, Absence> {
-        Ok(match algorithm.trim_start_matches("sk-").trim_end_matches("@openssh.com") {
+        let object = match algorithm.trim_start_matches("sk-").trim_end_matches("@openssh.com") {
+            "ssh-rsa" => Object::Rsa(Rsa { exponent: self.number()?, modulus: self.number()?, private: None }),
             "ssh-dss" => {
                 let group = Group::new(Scheme::Dsa, self.number()?, Some(self.number()?), self.number()?);
                 Object::Group(Group { public: Some(self.number()?), ..group })
@@ -47,64 +61,150 @@ impl<'a> Fields<'a> {
                 let domain = Domain::Named(curve.into());
                 Object::Curve(CurveKey { domain, public: Some(self.string()?.into()), private: None })
             }
-            _ => Object::Other,
-        })
+            _ => return Ok(Object::Other),
+        };
+        if algorithm.starts_with("sk-") {
+            let _application = self.string()?;
+        }
+        Ok(object)
+    }
+
+    /// Reads the fields that follow the key in a certificate, and returns the key of the CA.
+    fn signer(&mut self) -> Result<PublicKey, Absence> {
+        let (_serial_and_type, _id, _principals, _dates) =
+            (self.bytes(12)?, self.string()?, self.string()?, self.bytes(16)?);
+        let (_options, _extensions, _reserved) = (self.string()?, self.string()?, self.string()?);
+        let (signer, _signature) = (self.string()?, self.string()?);
+        // A CA's key is never a certificate itself.
+        if Fields::new(signer).text()?.ends_with(CERTIFICATE_ENDING) { Err(DAMAGED) } else { public_key(signer) }
     }
 }
 
-/// A public key or a certificate, with the name of its algorithm.
-pub fn public_key(bytes: &[u8]) -> Result<(&str, Object), Absence> {
-    let mut key = Fields(bytes);
-    let name = key.text()?;
-    if name.ends_with(CERTIFICATE_ENDING) {
+pub struct PublicKey {
+    pub algorithm: String,
+    pub object: Object,
+    pub envelope: Envelope,
+}
+
+/// An RSA key may also go by the names of its signature algorithms.
+pub fn usual_name(algorithm: &str) -> String {
+    algorithm.replace("rsa-sha2-256", "ssh-rsa").replace("rsa-sha2-512", "ssh-rsa")
+}
+
+/// A public key or a certificate.
+pub fn public_key(bytes: &[u8]) -> Result<PublicKey, Absence> {
+    let mut key = Fields::new(bytes);
+    let algorithm = usual_name(key.text()?);
+    let is_certificate = algorithm.ends_with(CERTIFICATE_ENDING);
+    if is_certificate {
         let _nonce = key.string()?;
     }
-    let object = match name.trim_end_matches(CERTIFICATE_ENDING) {
-        "ssh-rsa" => Object::Rsa(Rsa { exponent: key.number()?, modulus: key.number()?, private: None }),
-        algorithm => key.public_part(algorithm)?,
+    let plain_name =
+        algorithm.replace(CERTIFICATE_ENDING, if algorithm.starts_with("sk-") { "@openssh.com" } else { "" });
+    let (numbers, object) = (key.rest, key.public_part(&plain_name)?);
+    if matches!(object, Object::Other) {
+        return Ok(PublicKey { algorithm, object, envelope: Envelope::default() });
+    }
+    let numbers = &numbers[..numbers.len() - key.rest.len()];
+    let plain_key = [&(plain_name.len() as u32).to_be_bytes(), plain_name.as_bytes(), numbers].concat();
+    let signer = is_certificate.then(|| key.signer()).transpose()?;
+    let is_well_formed = key.rest.is_empty()
+        && !key.has_negative_number
+        && signer.as_ref().is_none_or(|it| it.envelope.faults.is_empty());
+    let envelope = Envelope {
+        label: None,
+        public_encoding: PublicEncoding::Ssh(plain_key),
+        faults: Fault::MalformedKey.unless(is_well_formed).collect(),
+        signer: signer.map(|signer| signer.object.into()),
+        caveat: is_certificate.then_some(CERTIFICATE_CAVEAT),
     };
-    Ok((name, object))
+    Ok(PublicKey { algorithm, object, envelope })
+}
+
+/// The parts of a private key's file.
+struct PrivateFile<'a> {
+    cipher: &'a [u8],
+    derivation: &'a [u8],
+    derivation_options: &'a [u8],
+    public_key: &'a [u8],
+    secret_part: Fields<'a>,
+}
+
+impl<'a> PrivateFile<'a> {
+    fn parse(bytes: &'a [u8]) -> Result<Self, Absence> {
+        let mut file = Fields::new(bytes.strip_prefix(MAGIC).ok_or(DAMAGED)?);
+        let (cipher, derivation, derivation_options) = (file.string()?, file.string()?, file.string()?);
+        if file.word()? != 1 {
+            return Err(DAMAGED);
+        }
+        Ok(Self {
+            cipher,
+            derivation,
+            derivation_options,
+            public_key: file.string()?,
+            secret_part: Fields::new(file.string()?),
+        })
+    }
+
+    /// The key, with the name of its algorithm.
+    fn read_key(&mut self) -> Result<(&'a str, Object), Absence> {
+        let key = &mut self.secret_part;
+        if self.cipher != b"none" {
+            return Err(ENCRYPTED);
+        } else if key.word()? != key.word()? {
+            return Err(DAMAGED);
+        }
+        let algorithm = key.text()?;
+        if algorithm == "ssh-rsa" {
+            let (modulus, public_exponent, exponent) = (key.number()?, key.number()?, key.number()?);
+            let (coefficients, primes) = (vec![key.number()?], vec![key.number()?, key.number()?]);
+            let private = Some(RsaSecrets { exponent, primes, prime_exponents: Vec::new(), coefficients }.into());
+            return Ok((algorithm, Object::Rsa(Rsa { modulus, exponent: public_exponent, private })));
+        }
+        let mut object = key.public_part(algorithm)?;
+        match &mut object {
+            // A security key keeps its private value to itself. The file has only flags, a handle and a reserved field.
+            _ if algorithm.starts_with("sk-") => drop((key.bytes(1)?, key.string()?, key.string()?)),
+            Object::Group(Group { private, .. }) | Object::Curve(CurveKey { private, .. }) => {
+                *private = Some(key.number()?)
+            }
+            Object::FixedCurve(FixedKey { public: Some(public), private, .. }) => {
+                *private = Some(key.string()?.strip_suffix(&public[..]).ok_or(DAMAGED)?.into())
+            }
+            _ => {}
+        }
+        Ok((algorithm, object))
+    }
 }
 
 pub fn private_key(bytes: &[u8]) -> Result<Object, Absence> {
-    let mut file = Fields(bytes.strip_prefix(MAGIC).ok_or(DAMAGED)?);
-    let (cipher, _derivation, _its_options) = (file.string()?, file.string()?, file.string()?);
-    if cipher != b"none" {
-        return Err(ENCRYPTED);
-    }
-    let (key_count, _public_key, mut key) = (file.word()?, file.string()?, Fields(file.string()?));
-    if key_count != 1 || key.word()? != key.word()? {
-        return Err(DAMAGED);
-    }
-    let algorithm = key.text()?;
-    if algorithm == "ssh-rsa" {
-        let (modulus, public_exponent, exponent) = (key.number()?, key.number()?, key.number()?);
-        let (coefficients, primes) = (vec![key.number()?], vec![key.number()?, key.number()?]);
-        let private = Some(RsaSecrets { exponent, primes, prime_exponents: Vec::new(), coefficients }.into());
-        return Ok(Object::Rsa(Rsa { modulus, exponent: public_exponent, private }));
-    }
-    let mut object = key.public_part(algorithm)?;
-    // A security key keeps its private value to itself.
-    if let Object::Group(Group { private, .. }) | Object::Curve(CurveKey { private, .. }) = &mut object
-        && !algorithm.starts_with("sk-")
-    {
-        *private = Some(key.number()?);
-    }
-    Ok(object)
+    Ok(PrivateFile::parse(bytes)?.read_key()?.1)
 }
 
-/// Checks that the file names no key derivation function, and that its public key matches the private key.
-pub fn check_framing(bytes: &[u8], private: &Object) -> Result<(), Absence> {
-    let mut file = Fields(bytes.strip_prefix(MAGIC).ok_or(DAMAGED)?);
-    let (_cipher, derivation, options, _key_count) = (file.string()?, file.string()?, file.string()?, file.word()?);
-    let ((algorithm, public), mut key) = (public_key(file.string()?)?, Fields(file.string()?));
-    let (_check_words, own_algorithm) = ([key.word()?, key.word()?], key.text()?);
-    let is_same = match (public, private) {
+/// As [`private_key`], and also checks the rest of the file. Of an encrypted key, this gives the public half.
+pub fn whole_private_key(bytes: &[u8]) -> Result<(Object, Envelope), Absence> {
+    let mut file = PrivateFile::parse(bytes)?;
+    let PublicKey { algorithm, object: public, mut envelope } = public_key(file.public_key)?;
+    if file.cipher != b"none" && file.derivation == b"bcrypt" {
+        return Ok((
+            public,
+            Envelope { caveat: Some("the private half is encrypted, and is not checked"), ..envelope },
+        ));
+    }
+    let (own_algorithm, private) = file.read_key().map_err(|_| DAMAGED)?;
+    let is_same = match (public, &private) {
         (Object::Rsa(public), Object::Rsa(key)) => public == Rsa { private: None, ..key.clone() },
         (Object::Group(public), Object::Group(key)) => public == Group { private: None, ..key.clone() },
         (Object::Curve(public), Object::Curve(key)) => public == CurveKey { private: None, ..key.clone() },
+        (Object::FixedCurve(public), Object::FixedCurve(key)) => public.public == key.public,
         _ => true,
     };
-    let is_whole = is_same && algorithm == own_algorithm && derivation == b"none" && options.is_empty();
-    if is_whole { Ok(()) } else { Err(DAMAGED) }
+    if !is_same || algorithm != own_algorithm || file.derivation != b"none" || !file.derivation_options.is_empty() {
+        return Err(DAMAGED);
+    }
+    if file.secret_part.has_negative_number {
+        envelope.faults = vec![Fault::MalformedKey];
+    }
+    envelope.label = file.secret_part.text().ok().filter(|comment| !comment.is_empty()).map(String::from);
+    Ok((private, envelope))
 }

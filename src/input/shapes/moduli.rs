@@ -7,18 +7,22 @@ use crate::input::lines::Line;
 use num_bigint::BigUint;
 
 const SAFE_PRIME: &str = "2";
+/// A bit of the field that lists the tests.
+const FOUND_COMPOSITE: u32 = 1;
 
 pub struct Moduli;
 
 pub struct ModuliLine<'a> {
     pub is_safe_prime: bool,
+    /// Whether the line says that the number has been tested, and has not been found composite.
+    pub is_tested: bool,
     pub generator: BigUint,
     pub modulus: BigUint,
     digits: &'a str,
 }
 
-/// The type, size, generator and modulus.
-fn parts(text: &str) -> Option<[&str; 4]> {
+/// The type, tests, tries, size, generator and modulus.
+fn parts(text: &str) -> Option<[&str; 6]> {
     let [time, kind, tests, tries, size, generator, modulus] = fields(text).take(8).collect::<Vec<_>>()[..] else {
         return None;
     };
@@ -27,7 +31,7 @@ fn parts(text: &str) -> Option<[&str; 4]> {
         && [time, kind, tests, tries, size].into_iter().all(is_digits)
         && is_hex(generator)
         && is_hex(modulus);
-    well_formed.then_some([kind, size, generator, modulus])
+    well_formed.then_some([kind, tests, tries, size, generator, modulus])
 }
 
 pub fn is_entry(text: &str) -> bool {
@@ -35,14 +39,16 @@ pub fn is_entry(text: &str) -> bool {
 }
 
 pub fn entry(text: &str) -> Result<ModuliLine<'_>, &'static str> {
-    let [kind, size, generator, digits] =
+    let [kind, tests, tries, size, generator, digits] =
         parts(text).ok_or("expected the seven fields of an OpenSSH moduli line, ending with a hexadecimal modulus")?;
     let [generator, modulus] =
         [generator, digits].map(|hex| BigUint::parse_bytes(hex.as_bytes(), 16).expect("the digits were checked"));
     if size.parse::<u64>().ok() != modulus.bits().checked_sub(1) {
         return Err("the modulus does not match the size field of this line; the line may be cut short");
     }
-    Ok(ModuliLine { is_safe_prime: kind == SAFE_PRIME, generator, modulus, digits })
+    let [tests, tries] = [tests, tries].map(|field| field.parse::<u32>().unwrap_or(0));
+    let is_tested = tests != 0 && tests & FOUND_COMPOSITE == 0 && tries > 0;
+    Ok(ModuliLine { is_safe_prime: kind == SAFE_PRIME, is_tested, generator, modulus, digits })
 }
 
 impl Shape for Moduli {

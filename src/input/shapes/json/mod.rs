@@ -4,8 +4,8 @@ mod field;
 pub mod jwk;
 mod own_record;
 mod record;
-pub mod separator;
-pub mod syntax;
+mod separator;
+mod syntax;
 
 pub use record::Record;
 
