@@ -6,7 +6,7 @@ use super::sieve_rows::{Heading, SieveLine};
 use super::skip::Skip;
 use super::text_errors::TextError;
 use crate::expression::{Expression, is_blank};
-use crate::runtime::text::{excerpt, place_name};
+use crate::runtime::text::{excerpt, has_key_material, place_name, shortened};
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
 use crate::verdict::{Method, ResidueType};
 use std::collections::BTreeMap;
@@ -252,6 +252,9 @@ impl Chunk {
 
     pub fn push(&mut self, text: &str, line: u64) {
         let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        if !digits && has_key_material(text) && crate::expression::parse(text).is_err() {
+            return self.push_invalid(text, line, "this looks like a part of a key in base64, and not like a number");
+        }
         self.push_as(if digits { Kind::Digits } else { Kind::Expression }, text, line);
     }
 
@@ -317,7 +320,8 @@ impl Chunk {
             self.causes.push(cause.into());
             self.causes.len() - 1
         });
-        self.push_as(Kind::Invalid(index as u16), &crate::runtime::text::shortened(text, 1000), line);
+        let text = if has_key_material(text) { excerpt(text).into() } else { shortened(text, 1000) };
+        self.push_as(Kind::Invalid(index as u16), &text, line);
     }
 
     /// Takes the leading lines of `bytes` that are digits only, until the chunk is full or

@@ -73,6 +73,8 @@ pub struct Options {
     pub lacks_flags: bool,
     /// Whether digit groups with spaces between them get a warning, because GNU `factor` reads them as several numbers.
     pub warns_of_spaced_groups: bool,
+    /// Whether the primes in OpenSSL's `-text` output of an RSA key count as secrets. `test` prints them as it reads them.
+    pub hides_dumped_primes: bool,
 }
 
 pub const ANY_TEXT_ADVICE: &str = "to test every integer in the text, use --input-format numbers";

@@ -5,7 +5,7 @@ use super::chunk::{Chunk, Item, Kind, Message, Note, Severity};
 use super::decode::{self, Stream};
 use super::lines::{Line, Lines, Next};
 use super::options::Options;
-use super::shapes::{self, Fate, Refusal, Shape};
+use super::shapes::{self, Fate, KeyText, Refusal, Shape};
 use crate::runtime::text::path_name;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -13,6 +13,8 @@ use std::io::{self, IsTerminal, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+const BODY_OF_KEY: &str = "this line looks like the base64 of a key; if it is, put its `-----BEGIN` line back above it";
 
 #[derive(Debug, Clone)]
 pub enum Source {
@@ -64,6 +66,10 @@ impl Reading {
     fn read_line(&mut self, line: &Line, chunk: &mut Chunk) -> Result<(), Refusal> {
         if shapes::sign_of_key(&line.text).is_some_and(|text| !self.shape.reads_keys(text)) {
             return Err(Refusal::of_key(line.number));
+        }
+        // The reading stops here, because the short last line of a key could not be told from other text.
+        if self.shape.is_guessed() && !self.shape.reads_keys(KeyText::Body) && shapes::is_body_of_key(&line.text) {
+            return Err(Refusal::at(line.number, BODY_OF_KEY).without_advice());
         }
         let mark = Mark::of(chunk);
         match self.shape.read_line(line, chunk)? {

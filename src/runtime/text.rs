@@ -43,8 +43,23 @@ pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
     format!("{head}...{}", &text[tail_start..]).into()
 }
 
+/// Whether the text has a long word of base64, which could be a part of a private key. No number has both capital and
+/// small letters beyond those of hexadecimal in such a word.
+pub fn has_key_material(text: &str) -> bool {
+    const LEAST_LENGTH: usize = 40;
+    let is_base64 = |word: &[u8]| {
+        let count = |range: std::ops::RangeInclusive<u8>| word.iter().filter(|byte| range.contains(byte)).count();
+        word.len() >= LEAST_LENGTH && count(b'g'..=b'w').min(count(b'G'..=b'W')) > word.len() / 16
+    };
+    text.len() >= LEAST_LENGTH
+        && text.as_bytes().split(|byte| !byte.is_ascii_alphanumeric() && !b"+/-_".contains(byte)).any(is_base64)
+}
+
 /// For quoting in a message.
 pub fn excerpt(text: &str) -> String {
+    if has_key_material(text) {
+        return "[base64, not shown]".into();
+    }
     escaped(&shortened(text, 48)).into_owned()
 }
 

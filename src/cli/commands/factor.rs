@@ -150,7 +150,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     arguments.run.threads.apply();
     let (schedule, printer) = (arguments.schedule()?, arguments.printer()?);
     let sources = arguments.input.sources(matches)?;
-    let options = Options { warns_of_spaced_groups: true, ..arguments.input.options()? };
+    let options = Options { warns_of_spaced_groups: true, hides_dumped_primes: true, ..arguments.input.options()? };
     if arguments.input.dry_run {
         return dry_run::run(sources, options, printer.format);
     }

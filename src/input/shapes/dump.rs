@@ -32,7 +32,7 @@ pub struct Value {
 }
 
 impl Value {
-    fn is_rsa_prime(&self) -> bool {
+    pub fn is_rsa_prime(&self) -> bool {
         self.label.strip_prefix("prime").is_some_and(is_digits)
     }
 
@@ -40,7 +40,7 @@ impl Value {
         self.is_rsa_prime() || MODULUS.iter().chain(&SUBGROUP_ORDER).chain(&["order"]).any(|label| *label == self.label)
     }
 
-    fn number(&self) -> Option<BigUint> {
+    pub fn number(&self) -> Option<BigUint> {
         let text = &self.rows.text;
         let (digits, radix) = text.strip_prefix("0x").map_or((&**text, 10), |digits| (digits, 16));
         BigUint::parse_bytes(digits.as_bytes(), radix)

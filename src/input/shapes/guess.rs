@@ -302,6 +302,7 @@ impl Shape for Guess {
         match text {
             KeyText::Lines => self.options.format == Format::Auto && self.open_row.0.is_empty(),
             KeyText::Embedded => self.opening.is_some(),
+            KeyText::Body => false,
         }
     }
 

@@ -34,8 +34,8 @@ mod tokens;
 mod worktodo;
 mod wrapped;
 
-pub use shape::{Fate, Refusal, Shape};
-pub use signature::{conversion_of_key, sign_of_key};
+pub use shape::{Fate, KeyText, Refusal, Shape};
+pub use signature::{conversion_of_key, is_body_of_key, sign_of_key};
 
 use super::options::{Format, Options};
 

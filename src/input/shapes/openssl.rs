@@ -184,7 +184,12 @@ impl OpenSsl {
             chunk.has_part_of_key = true;
             match text {
                 Ok(text) => {
-                    chunk.push(text, prime.line);
+                    match prime.number().filter(|_| chunk.options.hides_dumped_primes && prime.is_rsa_prime()) {
+                        Some(value) => {
+                            keys::Prime { name: prime.label.clone(), value, is_secret: true }.push(prime.line, chunk)
+                        }
+                        None => chunk.push(text, prime.line),
+                    }
                     self.match_with_pem(text, chunk);
                 }
                 // The digits may be a secret.

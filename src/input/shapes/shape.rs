@@ -92,6 +92,8 @@ pub enum KeyText {
     Lines,
     /// In JSON, or within some other text.
     Embedded,
+    /// As lines of base64 that nothing announces.
+    Body,
 }
 
 /// The reader that takes over, if the format has changed.

@@ -2,7 +2,9 @@
 
 use super::shape::{KeyText, NextShape, Refusal, Shape};
 use super::{abc, hex, leading_digits, log, moduli, newpgen, nist, openssl, primo, srsieve, worktodo};
+use crate::expression;
 use crate::input::lines::Line;
+use crate::runtime::text::has_key_material;
 
 const PUBLIC_SSH_KEY: &str =
     "this is a public SSH key, so there is nothing to test; check the key with `primality audit`";
@@ -37,6 +39,14 @@ pub fn sign_of_key(line: &str) -> Option<KeyText> {
     let has_jwk = || ["\"kty\":", "'kty':", "kty: "].iter().any(|field| text.contains(field));
     // Most lines have neither letter.
     (memchr::memchr2(b'k', b'K', text.as_bytes()).is_some() && (has_pem() || has_jwk())).then_some(KeyText::Embedded)
+}
+
+/// Whether the line is like one from the middle of a PEM block.
+pub fn is_body_of_key(line: &str) -> bool {
+    let text = super::fields::trimmed(line);
+    has_key_material(text)
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/=".contains(&byte))
+        && !expression::is_number(text)
 }
 
 /// `text` is the line without its comment.
