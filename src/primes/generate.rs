@@ -10,7 +10,9 @@ use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Stoppable};
 use crate::verdict::{Method, Verdict};
 use num_bigint::BigUint;
+use std::collections::HashSet;
 use std::ops::Range;
+use xxhash_rust::xxh3::xxh3_128;
 
 /// Enough for an error of 2^-128 whatever the number is.
 const WORST_CASE_ROUNDS: u64 = 64;
@@ -20,7 +22,7 @@ const WANTED_ERROR_LOG2: f64 = -144.0;
 
 /// Restricting to a class whose modulus has at most this many bits uses up few of the sixteen spare bits.
 const MOST_BITS_OF_ORDINARY_MODULUS: u64 = 4;
-/// If this many draws find no suitable 64-bit prime, there are almost none, and the least one is returned.
+/// If this many draws find no suitable 64-bit prime, there are almost none, and the least new one is returned.
 const MOST_WORD_DRAWS: u64 = 200_000;
 
 /// The Miller-Rabin rounds for a random number of k bits. Damgård, Landrock and Pomerance show
@@ -66,6 +68,12 @@ pub struct Generator<'a> {
     preferred_start: BigUint,
     starts: Random,
     key: Key,
+    /// The digests of the primes that have been drawn.
+    drawn: HashSet<u128>,
+}
+
+fn digest(prime: &BigUint) -> u128 {
+    xxh3_128(&prime.to_bytes_le())
 }
 
 impl<'a> Generator<'a> {
@@ -75,20 +83,31 @@ impl<'a> Generator<'a> {
         let has_two_top_bits = matches!(length, Length::Bits(_)) && !conditions.request.safe;
         let preferred_start = if has_two_top_bits { (&numbers.start * 3u32) >> 1 } else { numbers.start.clone() };
         let walker = Walker::new(Goal { bits: length.most_bits().max(64), wanted: 1.0, conditions });
-        Self { walker, numbers, preferred_start, starts: key.stream(0), key }
+        Self { walker, numbers, preferred_start, starts: key.stream(0), key, drawn: HashSet::new() }
     }
 
-    /// `None` if no prime of that length meets the conditions. The result depends on the key alone.
+    /// A prime that has not been drawn before, or `None` if no more primes of that length meet the conditions. The
+    /// result depends on the key alone.
     pub fn draw(&mut self, control: &Control) -> Stoppable<Option<Found>> {
-        if (&self.numbers.end - 1u32).bits() <= 64 {
-            return self.draw_word(control);
-        }
+        let found =
+            if (&self.numbers.end - 1u32).bits() <= 64 { self.draw_word(control)? } else { self.draw_long(control)? };
+        self.drawn.extend(found.iter().map(|found| digest(&found.value)));
+        Ok(found)
+    }
+
+    fn is_new(&self, prime: &BigUint) -> bool {
+        !self.drawn.contains(&digest(prime))
+    }
+
+    fn draw_long(&mut self, control: &Control) -> Stoppable<Option<Found>> {
         while self.numbers.start < self.numbers.end {
             let (end, last) = (&self.numbers.end, &self.numbers.end - 1u32);
             let low = if self.preferred_start < *end { &self.preferred_start } else { &self.numbers.start };
             let start = &last - self.starts.below(&(end - low));
             let mut primes = self.walker.walk(&start, Some(last), false, control).flatten();
-            if let Some(found) = primes.find(|found| self.passes_more_rounds(&found.value, control)) {
+            if let Some(found) =
+                primes.find(|found| self.is_new(&found.value) && self.passes_more_rounds(&found.value, control))
+            {
                 return Ok(Some(found));
             }
             control.check_for_stop()?;
@@ -118,10 +137,13 @@ impl<'a> Generator<'a> {
         let [start, step] = [&first, &class.modulus].map(|number| number.to_word().unwrap_or(0));
         let mut draws =
             (0..MOST_WORD_DRAWS).take_while(|_| terms > 0).map(|_| start + step * self.starts.below(&terms));
-        if let Some(prime) = draws.find(|&term| conditions.hold_for_word(term)) {
+        if let Some(prime) =
+            draws.find(|&term| conditions.hold_for_word(term) && !self.drawn.contains(&digest(&term.into())))
+        {
             return Ok(Some(Found { value: prime.into(), verdict: Verdict::Prime }));
         }
-        let found = self.walker.walk(&first, Some(last), false, control).flatten().next();
+        let found =
+            self.walker.walk(&first, Some(last), false, control).flatten().find(|found| self.is_new(&found.value));
         control.check_for_stop().map(|()| found)
     }
 }

@@ -17,7 +17,7 @@ fn each_command_takes_its_conditions() {
         ("prev 2^62 --mod 2^32 --primitive-root", "4611685941117976577 3"),
         ("prev 12 --safe --count 3", "11 7 5"),
         ("generate --digits 2 --mod 50 --residue 47 --safe", "47"),
-        ("generate --bits 4 --coprime-to 3 --count 3", "11 11 11"),
+        ("generate --bits 4 --coprime-to 3", "11"),
     ];
     for (arguments, expected) in cases {
         assert_eq!(run(arguments).ok().split_whitespace().collect::<Vec<_>>().join(" "), expected, "{arguments}");

@@ -103,20 +103,22 @@ fn impossible_requests_are_refused() {
 #[test]
 fn generated_primes_have_their_size_and_kind() {
     for bits in (2..=12).chain([63, 64, 65, 66, 83, 256]) {
-        for prime in numbers(&format!("generate --bits {bits} --count 5")) {
+        for prime in numbers(&format!("generate --bits {bits} --count {}", if bits > 4 { 5 } else { 2 })) {
             assert!(prime.bits() == bits && passes(&prime) && (bits <= 64 || prime.bit(bits - 2)), "{prime}");
         }
-        for prime in numbers(&format!("generate --bits {} --safe --count 3", bits + 1)) {
+        for prime in numbers(&format!("generate --bits {} --safe --count {}", bits + 1, if bits > 7 { 3 } else { 1 })) {
             assert!(prime.bits() == bits + 1 && passes(&prime) && passes(&(&prime >> 1)), "{prime}");
         }
     }
-    assert!(
-        numbers("generate --bits 7 --count 500 --seed 1")
-            .into_iter()
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .eq(numbers("list 64 127"))
-    );
+    let mut all = numbers("generate --bits 7 --count 13");
+    all.sort();
+    assert_eq!(all, numbers("list 64 127"));
+    let too_many = run("generate --bits 7 --count 14");
+    assert!(too_many.status == 2 && too_many.err.contains("only 13 primes"), "{too_many:?}");
+    let in_thin_class = run("generate --bits 90 --mod 2^80 --count 500");
+    let (primes, distinct) =
+        (in_thin_class.out.lines().count(), in_thin_class.out.lines().collect::<BTreeSet<_>>().len());
+    assert_eq!([primes, distinct], [numbers("list 2^89 2^90 --mod 2^80").len(); 2]);
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::primes::class::Class;
 use crate::primes::conditions::Conditions;
 use crate::primes::generate::{Generator, Length, rounds_for};
 use crate::primes::walk::Goal;
+use crate::runtime::text::plural;
 use anyhow::{Context, Result, bail};
 
 const EXAMPLES: &str = "\
@@ -105,8 +106,14 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let task = Task { draws: !lines.results.on_terminal || *count == 1, ..Task::new("the search", goal.seconds()) };
     with_progress(task, |control| {
         control.begin("testing candidates", goal.tests() as u64);
-        (0..*count).try_for_each(|_| {
+        (0..*count).try_for_each(|drawn| {
             let Some(found) = generator.draw(control)? else {
+                if drawn > 0 {
+                    bail!(
+                        "--count {count} is too many: this length and these conditions leave only {}",
+                        plural(drawn, "prime")
+                    );
+                }
                 bail!("no prime of this length meets these conditions{}", scarcity(&conditions));
             };
             let found = [found];
