@@ -114,6 +114,9 @@ pub fn ssh_key(bytes: &[u8], start: usize) -> Option<(Option<Decoded>, usize)> {
     }
     digits.clear();
     let end = base64::read_word(bytes, start, &mut digits);
+    if !starts_with_name && digits.len() < LEAST_KEY_WORD {
+        return None;
+    }
     let is_abridged = bytes[end..].starts_with(b"...") || bytes[end..].starts_with("…".as_bytes());
     if is_abridged || line_before(bytes, start).trim_ascii().starts_with(b"#") {
         return Some((None, end));
