@@ -73,16 +73,6 @@ pub fn largest_exact_norm_product(length: usize) -> f64 {
 }
 
 impl Layout {
-    /// The ratio from one digit's place value to the next that would make all weights 1.
-    fn mean_radix(&self) -> f64 {
-        let Modulus { k, base, n, c } = self.modulus;
-        let range_log2 = match self.is_padded {
-            true => (n + u64::from(self.overhang)) as f64 * (base as f64).log2(),
-            false => n as f64 * (base as f64).log2() + (k as f64 / c.unsigned_abs() as f64).log2(),
-        };
-        (range_log2 / self.length as f64).exp2()
-    }
-
     /// For each digit, a bound on its size. One digit in each run of a row may be larger by [`Self::last_carry`].
     ///
     /// A carry leaves half a radix, or a little more if the reciprocal of the radix is inexact. The top digits also

@@ -11,10 +11,10 @@ pub const LARGEST_COEFFICIENT_LOG2: f64 = 50.0;
 const LARGEST_SUM_LOG2: f64 = 53.0;
 /// The product of two balanced digits must be an accepted coefficient.
 const LARGEST_RADIX_LOG2: f64 = 25.5;
-/// A sum over a smaller radix would be too large to round.
-const LEAST_RADIX: u64 = 8;
-/// Narrower digits would make carries run through too many columns.
-const LEAST_BITS_PER_DIGIT: f64 = 8.0;
+/// Log2 of the bound on a factor times an accepted coefficient times its weight, which is 7/3 of 2^53, plus 1%.
+const LARGEST_WEIGHTED_SUM_LOG2: f64 = 54.25;
+/// Narrower digits would make carries too large to round.
+const LEAST_BITS_PER_DIGIT: f64 = 7.0;
 /// The binary places to which log(k) is taken.
 const FRACTION_BITS: u32 = 32;
 
@@ -57,8 +57,11 @@ pub struct Modulus {
 
 /// Digit j starts at place ceil(j P/`length`), in the modulus's base.
 ///
-/// In a weighted layout P is n + log k, and the convolution itself reduces. In a padded layout P is the
-/// least whole number above that. Its transform is twice as long, and gives the whole product.
+/// In a weighted layout P is n + log k, and the convolution itself reduces. In a large base P may be less than the
+/// length. Some digits then have no place: their radix is 1, and they pass all that they get on to the next digit.
+///
+/// In a padded layout P is the least whole number above n + log k. Its transform is twice as long, and gives the whole
+/// product.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
     pub(super) modulus: Modulus,
@@ -150,11 +153,10 @@ impl Layout {
     /// Whether every step of carrying is exact, whatever the accepted coefficients.
     pub fn is_usable(&self, packing: Packing) -> bool {
         let columns = packing.columns(self.transform_length());
-        self.short_width() > 0
+        (self.short_width() > 0 || !self.is_padded)
             && self.bits_per_digit() >= LEAST_BITS_PER_DIGIT
             && f64::from(self.long_width()) * self.place_bits() <= LARGEST_RADIX_LOG2
             && self.largest_wrapped_carry_log2() <= LARGEST_COEFFICIENT_LOG2
-            && self.least_radix() >= LEAST_RADIX
             // The bound on a padded residue needs a top digit that has been carried.
             && (self.carried_digits() + usize::from(self.is_padded)).max(self.overhanging_digits()) <= columns
     }
@@ -220,9 +222,14 @@ impl Layout {
             .map(move |(digit, width)| base.pow(width) * if digit == top { top_factor } else { 1 })
     }
 
-    /// In a large base, the radix of the top digit may be little more than k.
-    fn least_radix(&self) -> u64 {
-        self.radices_from(self.length - 1).fold(self.modulus.base.pow(self.short_width()), u64::min)
+    /// The ratio from one digit's place value to the next that would make all weights 1.
+    pub(super) fn mean_radix(&self) -> f64 {
+        let Modulus { k, base, n, c } = self.modulus;
+        let range_log2 = match self.is_padded {
+            true => (n + u64::from(self.overhang)) as f64 * (base as f64).log2(),
+            false => n as f64 * (base as f64).log2() + (k as f64 / c.unsigned_abs() as f64).log2(),
+        };
+        (range_log2 / self.length as f64).exp2()
     }
 
     fn places_per_digit(&self) -> f64 {
@@ -255,7 +262,11 @@ impl Layout {
             true => tuning::PADDED_NOISE_LOG2,
             false => log2_of_mean_square(c.unsigned_abs() as f64, length as f64) + (k as f64).log2(),
         };
-        let noise = log2_of_mean_square(base as f64, period as f64) + of_k_and_c + f64::from(products).log2() / 2.0;
+        // With only a few long digits, the weights may stay near the base for most of the way.
+        let long_digits = self.least_short_lead() as f64 / f64::from(FRACTION_BITS).exp2();
+        let unevenness = if is_whole { 1.0 } else { (long_digits.ceil() / long_digits).min(2.0 * (base as f64).ln()) };
+        let of_base = log2_of_mean_square(base as f64, period as f64) + unevenness.log2();
+        let noise = of_base + of_k_and_c + f64::from(products).log2() / 2.0;
         tuning::bits_per_digit(self.transform_length()) - self.bits_per_digit() - noise / 2.0
     }
 
@@ -269,14 +280,18 @@ impl Layout {
         if self.is_padded { self.modulus.k as f64 + self.factor_of_high_half().abs() } else { 1.0 }
     }
 
-    /// A bound on what comes in at the bottom for a carry out of the top. A residue is at most 1.5 times the
-    /// range of its digits, so the high half of a product with a factor is at most 16 times that range.
+    /// A bound on what comes in at the bottom for a carry out of the top.
     fn largest_wrapped_carry_log2(&self) -> f64 {
-        let out_of_top = match self.is_padded {
-            true => (self.modulus.k as f64 + 16.0 * self.factor_of_high_half().abs()).log2(),
-            false => LARGEST_SUM_LOG2 - (self.least_radix() as f64).log2(),
-        };
-        out_of_top + (self.modulus.c.unsigned_abs() as f64 / self.modulus_share()).log2()
+        let Modulus { k, c, .. } = self.modulus;
+        if self.is_padded {
+            // A residue is at most 1.5 times the range of its digits, so the high half of a product with a factor is at
+            // most 16 times that range.
+            let out_of_top = k as f64 + 16.0 * self.factor_of_high_half().abs();
+            return (out_of_top * c.unsigned_abs() as f64 / self.modulus_share()).log2();
+        }
+        // A digit's radix times its weight is the mean radix times the next weight. So a carry times the weight of the
+        // digit that it enters is a weighted sum over the mean radix, however small the digit's own radix is.
+        LARGEST_WEIGHTED_SUM_LOG2 - self.mean_radix().log2()
     }
 
     /// The digits that a carry into a row passes through. Each but the last divides it by a radix, and what

@@ -25,7 +25,8 @@ const MOST_ERROR: f64 = 0.4;
 const MOST_RELATIVE_ERROR: f64 = 6.0 * f64::EPSILON / 2.0;
 const SHARE_OF_WEIGHTED_SIZE: f64 = 0.5;
 
-// The carries are exact only for coefficients up to this size.
+// The carries are exact only for coefficients up to this size, and for weighted ones up to a third of 2^53.
+const _: () = assert!(MOST_RELATIVE_ERROR * SHARE_OF_WEIGHTED_SIZE * (1u64 << 53) as f64 >= 3.0);
 const _: () = assert!(
     MOST_RELATIVE_ERROR * (1.0 + SHARE_OF_WEIGHTED_SIZE) * (1u64 << LARGEST_COEFFICIENT_LOG2 as u32) as f64 >= 1.0
 );

@@ -15,11 +15,14 @@ use std::f64::consts::PI;
 type TestRing<'a> = TransformRing<'a, MOST_LANES>;
 
 /// Each scheme, with k, the base and c. The general scheme's form is its least Q.
-const FORMS: [(Kind, u64, u64, i64); 12] = [
+const FORMS: [(Kind, u64, u64, i64); 15] = [
     (Kind::Cyclic, 1, 2, -1),
     (Kind::Cyclic, 1, 12, -1),
     (Kind::Cyclic, 1, 10, -3),
     (Kind::Cyclic, 8191, 2, -1),
+    (Kind::Cyclic, 100, 1030, -1),
+    (Kind::Cyclic, 2, 3001, -1),
+    (Kind::Negacyclic, 1, 6006, 1),
     (Kind::Negacyclic, 1, 2, 1),
     (Kind::Negacyclic, 1, 6, 1),
     (Kind::Negacyclic, 3, 2, 1),

@@ -203,11 +203,26 @@ fn every_kind_of_pass_keeps_within_its_memory() {
     }
 }
 
-/// With 1024 digits, the top one of this number would have the radix 2.
+/// Some of these digits have no place, and the top radix is as small as k.
 #[test]
-fn a_tiny_top_radix_is_not_used() {
-    let form = Modulus { k: 2, base: 1001, n: 1024, c: -15 };
-    assert!(packings().all(|(packing, _)| !Layout::weighted(form, 1024).is_usable(packing)));
+fn large_bases_at_both_ends_of_every_length() {
+    every_length(Kind::Cyclic, &[(100, 1030, -1), (2, 3001, -1), (1, 581, -1), (3, 10_007, -2)]);
+    every_length(Kind::Negacyclic, &[(2, 1001, 15), (4, 10_010, 1), (1, 6006, 1), (2000, 1027, 1)]);
+}
+
+/// Around a whole number of places to each digit, the top digit changes its shape with each n.
+#[test]
+fn the_top_digit_may_have_any_radix() {
+    let mut random = Random::for_test(35);
+    for (packing, _) in packings() {
+        for (k, base, c) in [(2, 1001, -15), (1, 3001, -2), (7, 3001, 2), (3000, 1009, 1)] {
+            for n in 509..516 {
+                let form = Modulus { k, base, n, c };
+                let choice = shortest(Kind::weighted(form), packing, form).unwrap();
+                agrees(&vec![(value(form), choice); packing.numbers()], &mut random);
+            }
+        }
+    }
 }
 
 #[test]
@@ -411,12 +426,14 @@ pub(super) fn at_limits(sizes: Range<u64>, choice_at: impl Fn(u64) -> Option<Cho
 }
 
 /// Forms for the long tests. That of the general scheme is its least Q.
-const LONG_FORMS: [(Kind, u64, u64, i64); 8] = [
+const LONG_FORMS: [(Kind, u64, u64, i64); 10] = [
     (Kind::Cyclic, 1, 2, -1),
     (Kind::Negacyclic, 3, 2, 1),
     (Kind::Negacyclic, 21_181, 2, 1),
     (Kind::Cyclic, 2, 3, -1),
     (Kind::Cyclic, 1, 10, -3),
+    (Kind::Cyclic, 100, 1030, -1),
+    (Kind::Negacyclic, 2, 3001, 1),
     (Kind::Padded, 2_996_863_034_895, 2, 1),
     (Kind::Padded, 1, 10, 33_603),
     (Kind::General, 1, 2, 1),

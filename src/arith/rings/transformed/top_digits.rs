@@ -36,9 +36,9 @@ impl TopDigits {
         // Each term takes at most 34 roundings. The modulus's share may come from the logarithm of a cofactor,
         // which is at most 1024 before the share vanishes, and so is off by up to that many roundings more.
         const RELATIVE_ROUNDING: f64 = (34.0 + 1024.0) * f64::EPSILON;
-        // Each lower digit is below 2^31 in size and has a radix of at least 2, so together they are below 2^31
+        // Each lower digit is below 2^31 in size, and at most four share a place value. So together they are below 2^34
         // units of the last digit that is read.
-        let unread = f64::from(1u32 << 31) * self.places[COUNT - 1].1;
+        let unread = (1u64 << 34) as f64 * self.places[COUNT - 1].1;
         RELATIVE_ROUNDING * self.terms(digits).map(f64::abs).sum::<f64>() + unread
     }
 }

@@ -45,7 +45,7 @@ pub struct Folding {
     pub above_radix: [PerLane; 2],
 }
 
-/// Leaves a balanced digit, and sets the carry. The sum must be an integer below 2^53.
+/// Leaves a balanced digit, and sets the carry. The sum must be an integer below 2^53, and the carry below 2^51.
 #[inline(always)]
 pub unsafe fn split_off_digit<V: Floats>(token: V::Token, sum: V, radices: *const f64, carry: &mut V) -> V {
     let no_fraction = V::splat(token, NO_FRACTION);
