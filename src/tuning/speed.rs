@@ -89,8 +89,9 @@ pub fn seconds_of(cost: f64) -> f64 {
     cost * 1.7e-9
 }
 
-/// The time of a padded product over that of a weighted one of the same length.
+/// The time of a padded product, and of one with wide digits, over that of a weighted one of the same length.
 pub const PADDED_COST: f64 = 1.17;
+pub const WIDE_COST: f64 = 2.1;
 
 /// The time of a squaring by a quadratic ring, in the same units, for each number. With no vectors, the 2 lanes
 /// of the transforms are the only ones.

@@ -8,7 +8,7 @@
 
 use super::grid::{Grid, Packing};
 use super::kernels::{self, Addend, Carries, Folding, Kernels, PerLane, Propagation};
-use super::layout::Layout;
+use super::layout::{Layout, Style};
 use super::weights::Weights;
 use super::wrap::Wrap;
 use crate::arith::cpu::float_vectors::MOST_LANES;
@@ -43,6 +43,8 @@ pub struct Carrier {
     pub(super) kernels: Box<dyn Kernels>,
     pub(super) weights: Weights,
     pub(super) folding: Option<Folding>,
+    /// For a wide layout, the range of the low bits in each lane.
+    pub(super) low_ranges: Option<PerLane>,
     wraps: Vec<Wrap>,
     /// How many columns at the start of a row a carry passes through, and how many at the end hold the overhang.
     pub(super) carried_columns: usize,
@@ -65,7 +67,7 @@ fn folding_for(layouts: &[Layout]) -> Folding {
 impl Carrier {
     /// The layouts must be usable, and must share their kind of transform and its length.
     pub(super) fn new(packing: Packing, layouts: Vec<Layout>) -> Self {
-        let kind = |layout: &Layout| (layout.length, layout.is_padded, layout.is_cyclic());
+        let kind = |layout: &Layout| (layout.length, layout.style, layout.is_cyclic());
         assert_eq!(layouts.len(), packing.numbers);
         assert!(layouts.iter().all(|layout| kind(layout) == kind(&layouts[0]) && layout.is_usable(packing)));
         let columns = packing.columns(layouts[0].transform_length());
@@ -76,7 +78,9 @@ impl Carrier {
             grid,
             kernels: kernels::for_packing(packing),
             weights: Weights::new(packing, grid, &layouts),
-            folding: layouts[0].is_padded.then(|| folding_for(&layouts)),
+            folding: layouts[0].is_padded().then(|| folding_for(&layouts)),
+            low_ranges: (layouts[0].style == Style::Wide)
+                .then(|| from_fn(|lane| f64::from(1 << layouts[lane % layouts.len()].low_bits()))),
             wraps: layouts.iter().enumerate().map(|(number, layout)| Wrap::new(layout, grid, number)).collect(),
             carried_columns: most(Layout::carried_digits),
             overhanging_columns: most(Layout::overhanging_digits),

@@ -14,7 +14,7 @@
 
 use super::carrier::{Carrier, Extras};
 use super::grid::Packing;
-use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise};
+use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise, Wide};
 use super::layout::{Layout, Rounding};
 use super::plan::{self, Plan, Step};
 use super::safeguard::{Noise, Safeguard};
@@ -32,7 +32,7 @@ pub struct Spectrum {
 
 struct Points {
     buffer: Buffer<f64>,
-    /// For each stripe, the sum of the fourth powers of its points' sizes, from the last sweep that measured noise.
+    /// For each stripe of each plane, the sum of the fourth powers of its points' sizes, from the last sweep that measured noise.
     fourth_powers: Vec<PerLane>,
 }
 
@@ -77,6 +77,9 @@ pub struct Convolution {
     plan: Plan,
     /// `None` if the rounding is proved.
     safeguard: Option<Safeguard>,
+    planes: usize,
+    /// From one plane to the next, in floats.
+    plane_pitch: usize,
     /// The number of runs in each segment of the plan. A task takes the same run of every segment.
     parts: usize,
     run_columns: usize,
@@ -114,7 +117,11 @@ impl Convolution {
         let runs = plan.segments * parts;
         assert!(runs * run_columns == grid.columns && waiting.max(carrier.overhanging_columns) <= run_columns);
         let overhanging = carrier.overhanging_columns.min(run_columns - waiting);
+        let planes = carrier.layouts[0].planes();
+        let points = packing.outer_radix() * plan.segments * plan.segment_pitch;
         Self {
+            planes,
+            plane_pitch: (points + (planes - 1) * tuning::POINTS_BETWEEN_STRIPES) * 2 * packing.lanes,
             waiting_digits: (runs * waiting + overhanging) * grid.height(),
             safeguard: (rounding == Rounding::Measured).then(|| Safeguard::new(&carrier.layouts)),
             carrier,
@@ -155,11 +162,12 @@ impl Convolution {
             pitch: self.plan.segments * self.plan.segment_pitch * self.point(),
             next_strip: self.look_ahead(self.strip_columns),
             folding: self.carrier.folding.as_ref(),
+            wide: self.carrier.low_ranges.as_ref().map(|low_ranges| Wide { low_ranges, plane_pitch: self.plane_pitch }),
         }
     }
 
     fn buffer_length(&self) -> usize {
-        self.carrier.packing.outer_radix() * self.outer().pitch
+        self.planes * self.plane_pitch
     }
 
     fn runs(&self) -> usize {
@@ -167,7 +175,10 @@ impl Convolution {
     }
 
     fn new_points(&self) -> Points {
-        Points { buffer: Buffer::new(self.buffer_length()), fourth_powers: vec![[0.0; _]; self.plan.stripes.len()] }
+        Points {
+            buffer: Buffer::new(self.buffer_length()),
+            fourth_powers: vec![[0.0; _]; self.planes * self.plan.stripes.len()],
+        }
     }
 
     pub fn new_spectrum(&self) -> Spectrum {
@@ -191,7 +202,7 @@ impl Convolution {
     #[inline(always)]
     fn share(&self, points: &mut Points) -> SharedPoints {
         let (floats, fourth_powers) = (&mut *points.buffer, &mut points.fourth_powers);
-        assert!(floats.len() == self.buffer_length() && fourth_powers.len() == self.plan.stripes.len());
+        assert!(floats.len() == self.buffer_length() && fourth_powers.len() == self.planes * self.plan.stripes.len());
         SharedPoints { data: floats.as_mut_ptr(), fourth_powers: fourth_powers.as_mut_ptr() }
     }
 
@@ -220,15 +231,23 @@ impl Convolution {
         (points, first + columns.start..first + columns.end)
     }
 
+    fn planes_of(&self, data: *mut f64) -> impl Iterator<Item = *mut f64> {
+        (0..self.planes).map(move |plane| data.wrapping_add(plane * self.plane_pitch))
+    }
+
     unsafe fn split_upper(&self, data: *mut f64, columns: Range<usize>) {
         for pass in &self.plan.upper_passes {
-            unsafe { self.carrier.kernels.split(data, pass, self.plan.roots.as_ptr(), columns.clone()) };
+            for plane in self.planes_of(data) {
+                unsafe { self.carrier.kernels.split(plane, pass, self.plan.roots.as_ptr(), columns.clone()) };
+            }
         }
     }
 
     unsafe fn join_upper(&self, data: *mut f64, columns: Range<usize>) {
         for pass in self.plan.upper_passes.iter().rev() {
-            unsafe { self.carrier.kernels.join(data, pass, self.plan.roots.as_ptr(), columns.clone()) };
+            for plane in self.planes_of(data) {
+                unsafe { self.carrier.kernels.join(plane, pass, self.plan.roots.as_ptr(), columns.clone()) };
+            }
         }
     }
 
@@ -319,23 +338,34 @@ impl Convolution {
         if safeguard.is_some() {
             points.fourth_powers.fill([0.0; _]);
         }
-        let shared = &self.share(points);
-        let (kernels, stripes) = (&*self.carrier.kernels, &self.plan.stripes);
+        let (shared, stripes) = (&self.share(points), &self.plan.stripes);
         let next_stripe = self.look_ahead(self.plan.segment_pitch);
-        team.for_each(self.threads(team), stripes.len(), |stripe| {
-            let (&SharedPoints { data, fourth_powers }, roots) = (shared.get(), self.plan.roots.as_ptr());
-            let fourth_powers = safeguard.map(|_| fourth_powers.wrapping_add(stripe));
-            let leaves = Leaves { pointwise, next_stripe, fourth_powers };
-            for step in &stripes[stripe] {
-                match (step, pointwise) {
-                    (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
-                    (Step::Split(pass), _) => unsafe { kernels.split(data, pass, roots, 0..pass.pitch) },
-                    (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, &leaves) },
-                    (Step::Join(pass), _) => unsafe { kernels.join(data, pass, roots, 0..pass.pitch) },
-                }
+        for plane in 0..self.planes {
+            let offset = plane * self.plane_pitch;
+            team.for_each(self.threads(team), stripes.len(), |stripe| {
+                let &SharedPoints { data, fourth_powers } = shared.get();
+                let fourth_powers = safeguard.map(|_| fourth_powers.wrapping_add(plane * stripes.len() + stripe));
+                let leaves = Leaves { pointwise: pointwise.at_offset(offset), next_stripe, fourth_powers };
+                unsafe { self.take_steps(&stripes[stripe], data.wrapping_add(offset), &leaves) };
+            });
+        }
+        let Some(safeguard) = safeguard else { return Noise::default() };
+        let of_plane =
+            |plane: usize| safeguard.noise(plane, &points.fourth_powers[plane * stripes.len()..][..stripes.len()]);
+        (1..self.planes).map(of_plane).fold(of_plane(0), Noise::max)
+    }
+
+    #[inline(always)]
+    unsafe fn take_steps(&self, steps: &[Step], data: *mut f64, leaves: &Leaves) {
+        let (kernels, roots) = (&*self.carrier.kernels, self.plan.roots.as_ptr());
+        for step in steps {
+            match (step, leaves.pointwise) {
+                (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
+                (Step::Split(pass), _) => unsafe { kernels.split(data, pass, roots, 0..pass.pitch) },
+                (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, leaves) },
+                (Step::Join(pass), _) => unsafe { kernels.join(data, pass, roots, 0..pass.pitch) },
             }
-        });
-        safeguard.map_or_else(Noise::default, |safeguard| safeguard.noise(&points.fourth_powers))
+        }
     }
 
     fn carry(

@@ -19,7 +19,7 @@
 //! Source: Percival (2003), Rapid multiplication modulo the sum and difference of highly composite numbers.
 
 use super::grid::Packing;
-use super::layout::{Layout, Modulus};
+use super::layout::{Layout, Style};
 use super::plan::run_columns;
 use super::roots_of_unity::ROOT_ERROR;
 
@@ -92,9 +92,12 @@ impl Layout {
 
     /// Whether a sum of so many products is exact for all residues. The layout must be usable.
     pub fn is_proved_exact(&self, packing: Packing, products: u32) -> bool {
-        let k = if self.is_padded { 1 } else { self.modulus.k };
+        let k = if self.is_padded() { 1 } else { self.modulus.k };
         let allowed = largest_exact_norm_product(self.transform_length()) / (k as f64 * f64::from(products));
         let (run, last_carry) = (run_columns(packing, self.transform_length()), self.last_carry());
+        if self.style == Style::Wide {
+            return self.is_wide_proved_exact(run, allowed);
+        }
         let (mut bounds, over_mean_radix) = (self.digit_bounds(), 1.0 / self.mean_radix());
         let (mut square_norm, mut weight) = (0.0, 1.0);
         for _ in 0..self.length / run {
@@ -111,6 +114,17 @@ impl Layout {
             }
         }
         true
+    }
+
+    /// The low bits must be exact. The digits themselves may be off by half of the range of the low bits. A wide layout
+    /// has no weights, so W covers the one rounding that comes from combining the planes.
+    fn is_wide_proved_exact(&self, run: usize, allowed: f64) -> bool {
+        let (length, low_range) = (self.length as f64, f64::from(1 << self.low_bits()));
+        let (bound, radix) = self.digit_bounds().next().expect("there is a digit");
+        // One digit of each run takes a last carry, and the top digit may be larger by a whole radix.
+        let of_carries = (self.length / run) as f64 * (bound + self.last_carry()).powi(2);
+        let square_norm = length * bound.powi(2) + of_carries + (bound + radix as f64 + self.last_carry()).powi(2);
+        square_norm / low_range <= allowed && length * (low_range / 2.0).powi(2) <= allowed
     }
 
     /// Whether these digits, lowest first, are no larger than [`Self::is_proved_exact`] takes them to be.

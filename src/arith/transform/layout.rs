@@ -9,8 +9,9 @@ pub const MOST_FACTOR: u8 = 7;
 pub const LARGEST_COEFFICIENT_LOG2: f64 = 50.0;
 /// Log2 of the bound on a coefficient times a factor, plus a carry.
 const LARGEST_SUM_LOG2: f64 = 53.0;
-/// The product of two balanced digits must be an accepted coefficient.
-const LARGEST_RADIX_LOG2: f64 = 25.5;
+/// In a wide layout these keep every sum below 2^53.
+const MOST_LOW_BITS: f64 = 20.0;
+const LEAST_WIDE_RADIX_LOG2: f64 = 14.0;
 /// Log2 of the bound on a factor times an accepted coefficient times its weight, which is 7/3 of 2^53, plus 1%.
 const LARGEST_WEIGHTED_SUM_LOG2: f64 = 54.25;
 /// Narrower digits would make carries too large to round.
@@ -55,6 +56,21 @@ pub struct Modulus {
     pub c: i64,
 }
 
+/// How a transform gives a product modulo k b^n + c.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Weighted,
+    Padded,
+    Wide,
+}
+
+impl Style {
+    /// The product of two balanced digits must be an accepted coefficient. A wide digit need only fit an `i32`.
+    fn largest_radix_log2(self) -> f64 {
+        if self == Self::Wide { 30.99 } else { 25.5 }
+    }
+}
+
 /// Digit j starts at place ceil(j P/`length`), in the modulus's base.
 ///
 /// In a weighted layout P is n + log k, and the convolution itself reduces. In a large base P may be less than the
@@ -62,11 +78,14 @@ pub struct Modulus {
 ///
 /// In a padded layout P is the least whole number above n + log k. Its transform is twice as long, and gives the whole
 /// product.
+///
+/// A wide layout is for b^n + 1. Its digits all have the same places, and up to 31 bits, which is too many for one
+/// convolution to be exact. So it has two, as `kernels::wide` explains.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
     pub(super) modulus: Modulus,
     pub(super) length: usize,
-    pub(super) is_padded: bool,
+    pub(super) style: Style,
     /// P, in fixed point.
     places: u64,
     /// The number of places by which the top digit extends above place n. If this is 0, the top digit ends at k b^n and
@@ -84,7 +103,7 @@ impl Layout {
     pub fn weighted(modulus: Modulus, length: usize) -> Self {
         let log_k = (modulus.k as f64).log(modulus.base as f64) * f64::from(FRACTION_BITS).exp2();
         let places = (modulus.n << FRACTION_BITS) + log_k as u64;
-        let mut layout = Self { modulus, length, is_padded: false, places, overhang: 0 };
+        let mut layout = Self { modulus, length, style: Style::Weighted, places, overhang: 0 };
         if layout.place(length - 1) > modulus.n {
             layout.overhang = (places.div_ceil(1 << FRACTION_BITS) - modulus.n) as u32;
         }
@@ -94,7 +113,11 @@ impl Layout {
     pub fn padded(modulus: Modulus, length: usize) -> Self {
         let overhang = (modulus.k - 1).checked_ilog(modulus.base).map_or(0, |log| log + 1);
         let places = (modulus.n + u64::from(overhang)) << FRACTION_BITS;
-        Self { modulus, length, is_padded: true, places, overhang }
+        Self { modulus, length, style: Style::Padded, places, overhang }
+    }
+
+    fn wide(modulus: Modulus, length: usize) -> Self {
+        Self { style: Style::Wide, ..Self::weighted(modulus, length) }
     }
 
     /// Digits of `width` places each, modulo their whole range plus 1.
@@ -105,12 +128,16 @@ impl Layout {
     /// The layout for a transform of this length, or `None` if the length does not fit the modulus and precision.
     pub fn fitting(
         modulus: Modulus,
-        is_padded: bool,
+        style: Style,
         packing: Packing,
         length: usize,
         precision: Precision,
     ) -> Option<Self> {
-        let layout = if is_padded { Self::padded(modulus, length / 2) } else { Self::weighted(modulus, length) };
+        let layout = match style {
+            Style::Weighted => Self::weighted(modulus, length),
+            Style::Padded => Self::padded(modulus, length / 2),
+            Style::Wide => Self::wide(modulus, length),
+        };
         let is_enough = layout.spare_bits(precision.products) >= 0.0
             && layout.is_usable(packing)
             && (precision.rounding == Rounding::Measured || layout.is_proved_exact(packing, precision.products));
@@ -118,14 +145,17 @@ impl Layout {
     }
 
     /// A layout for each modulus, with the shortest transform that is [`Self::fitting`] for all of them.
-    pub fn shortest(moduli: &[Modulus], is_padded: bool, packing: Packing, precision: Precision) -> Option<Vec<Self>> {
+    pub fn shortest(moduli: &[Modulus], style: Style, packing: Packing, precision: Precision) -> Option<Vec<Self>> {
+        if style == Style::Wide && moduli.iter().any(|modulus| (modulus.k, modulus.c) != (1, 1)) {
+            return None;
+        }
         let bits = |modulus: &Modulus| modulus.n as f64 * (modulus.base as f64).log2() + (modulus.k as f64).log2();
         let bits = moduli.iter().map(bits).fold(0.0, f64::max);
-        let bits_per_digit = |length: usize| bits / length as f64 * if is_padded { 2.0 } else { 1.0 };
-        let lengths = packing.lengths().skip_while(|&length| bits_per_digit(length) > LARGEST_RADIX_LOG2);
+        let bits_per_digit = |length: usize| bits / length as f64 * if style == Style::Padded { 2.0 } else { 1.0 };
+        let lengths = packing.lengths().skip_while(|&length| bits_per_digit(length) > style.largest_radix_log2());
         let mut lengths = lengths.take_while(|&length| bits_per_digit(length) >= LEAST_BITS_PER_DIGIT);
         lengths.find_map(|length| {
-            moduli.iter().map(|&modulus| Self::fitting(modulus, is_padded, packing, length, precision)).collect()
+            moduli.iter().map(|&modulus| Self::fitting(modulus, style, packing, length, precision)).collect()
         })
     }
 
@@ -137,28 +167,64 @@ impl Layout {
         self.length
     }
 
+    pub fn style(&self) -> Style {
+        self.style
+    }
+
     pub fn is_padded(&self) -> bool {
-        self.is_padded
+        self.style == Style::Padded
+    }
+
+    /// How many arrays of points a number is transformed into.
+    pub fn planes(&self) -> usize {
+        if self.style == Style::Wide { 2 } else { 1 }
+    }
+
+    /// The second plane of a wide layout has the digits modulo 2 to this power. Both planes then have errors of about
+    /// the same size.
+    pub(super) fn low_bits(&self) -> u32 {
+        ((2.0 * self.bits_per_digit() + 1.0) / 3.0).min(MOST_LOW_BITS) as u32
+    }
+
+    /// The width of the digits whose plain convolution would have rounding errors as large as this layout's.
+    pub(super) fn effective_bits_per_digit(&self) -> f64 {
+        let low_bits = f64::from(self.low_bits());
+        if self.style == Style::Wide {
+            low_bits.max(self.bits_per_digit() - low_bits / 2.0)
+        } else {
+            self.bits_per_digit()
+        }
+    }
+
+    fn suits_its_style(&self) -> bool {
+        let Modulus { k, c, .. } = self.modulus;
+        match self.style {
+            Style::Weighted => true,
+            Style::Padded => self.short_width() > 0,
+            Style::Wide => {
+                (k, c) == (1, 1) && self.least_short_lead() == 0 && self.bits_per_digit() >= LEAST_WIDE_RADIX_LOG2
+            }
+        }
     }
 
     pub fn transform_length(&self) -> usize {
-        if self.is_padded { 2 * self.length } else { self.length }
+        if self.is_padded() { 2 * self.length } else { self.length }
     }
 
     /// Whether the transform is modulo x^L - 1, and not x^L + 1.
     pub fn is_cyclic(&self) -> bool {
-        !self.is_padded && self.modulus.c < 0
+        !self.is_padded() && self.modulus.c < 0
     }
 
     /// Whether every step of carrying is exact, whatever the accepted coefficients.
     pub fn is_usable(&self, packing: Packing) -> bool {
         let columns = packing.columns(self.transform_length());
-        (self.short_width() > 0 || !self.is_padded)
+        self.suits_its_style()
             && self.bits_per_digit() >= LEAST_BITS_PER_DIGIT
-            && f64::from(self.long_width()) * self.place_bits() <= LARGEST_RADIX_LOG2
+            && f64::from(self.long_width()) * self.place_bits() <= self.style.largest_radix_log2()
             && self.largest_wrapped_carry_log2() <= LARGEST_COEFFICIENT_LOG2
             // The bound on a padded residue needs a top digit that has been carried.
-            && (self.carried_digits() + usize::from(self.is_padded)).max(self.overhanging_digits()) <= columns
+            && (self.carried_digits() + usize::from(self.is_padded())).max(self.overhanging_digits()) <= columns
     }
 
     /// Where a digit starts. Past the top digit comes n, or the end of the overhang.
@@ -225,7 +291,7 @@ impl Layout {
     /// The ratio from one digit's place value to the next that would make all weights 1.
     pub(super) fn mean_radix(&self) -> f64 {
         let Modulus { k, base, n, c } = self.modulus;
-        let range_log2 = match self.is_padded {
+        let range_log2 = match self.is_padded() {
             true => (n + u64::from(self.overhang)) as f64 * (base as f64).log2(),
             false => n as f64 * (base as f64).log2() + (k as f64 / c.unsigned_abs() as f64).log2(),
         };
@@ -258,7 +324,7 @@ impl Layout {
         let length = self.length as u64;
         let is_whole = self.places.is_multiple_of(1 << FRACTION_BITS);
         let period = if is_whole { length / num_integer::gcd(self.places >> FRACTION_BITS, length) } else { length };
-        let of_k_and_c = match self.is_padded {
+        let of_k_and_c = match self.is_padded() {
             true => tuning::PADDED_NOISE_LOG2,
             false => log2_of_mean_square(c.unsigned_abs() as f64, length as f64) + (k as f64).log2(),
         };
@@ -267,7 +333,7 @@ impl Layout {
         let unevenness = if is_whole { 1.0 } else { (long_digits.ceil() / long_digits).min(2.0 * (base as f64).ln()) };
         let of_base = log2_of_mean_square(base as f64, period as f64) + unevenness.log2();
         let noise = of_base + of_k_and_c + f64::from(products).log2() / 2.0;
-        tuning::bits_per_digit(self.transform_length()) - self.bits_per_digit() - noise / 2.0
+        tuning::bits_per_digit(self.transform_length()) - self.effective_bits_per_digit() - noise / 2.0
     }
 
     /// A padded product low + high b^P, times k, is congruent to k low + this times high.
@@ -275,15 +341,22 @@ impl Layout {
         -(self.modulus.c as f64) * (self.modulus.base as f64).powi(self.overhang as i32)
     }
 
-    /// A bound on what the two halves of a padded product are multiplied by, together.
-    fn folding_factor(&self) -> f64 {
-        if self.is_padded { self.modulus.k as f64 + self.factor_of_high_half().abs() } else { 1.0 }
+    /// A bound on what the coefficients are multiplied by as the halves of a padded product, or the planes of a wide
+    /// one, are put together.
+    fn combining_factor(&self) -> f64 {
+        match self.style {
+            Style::Weighted => 1.0,
+            Style::Padded => self.modulus.k as f64 + self.factor_of_high_half().abs(),
+            Style::Wide => f64::from(1 << self.low_bits()) + 1.0,
+        }
     }
 
     /// A bound on what comes in at the bottom for a carry out of the top.
     fn largest_wrapped_carry_log2(&self) -> f64 {
         let Modulus { k, c, .. } = self.modulus;
-        if self.is_padded {
+        if self.style == Style::Wide {
+            return LARGEST_SUM_LOG2 + self.combining_factor().log2() - self.bits_per_digit();
+        } else if self.is_padded() {
             // A residue is at most 1.5 times the range of its digits, so the high half of a product with a factor is at
             // most 16 times that range.
             let out_of_top = k as f64 + 16.0 * self.factor_of_high_half().abs();
@@ -298,7 +371,7 @@ impl Layout {
     /// is left for the last is at most a quarter of an average radix.
     pub fn carried_digits(&self) -> usize {
         let (per_digit, place_bits) = (self.places_per_digit(), self.place_bits());
-        let within_number = LARGEST_SUM_LOG2 + self.folding_factor().log2();
+        let within_number = LARGEST_SUM_LOG2 + self.combining_factor().log2();
         let wrapped = self.largest_wrapped_carry_log2();
         let is_enough = |&count: &usize| {
             let divides_by = |digits: usize| ((digits as f64 * per_digit).floor() + per_digit) * place_bits - 2.0;
@@ -306,7 +379,7 @@ impl Layout {
         };
         // Both halves of a padded product must run out before the last digit.
         let for_halves = (LARGEST_SUM_LOG2 + 2.0) / (f64::from(self.short_width()) * place_bits);
-        let least = if self.is_padded { for_halves.ceil() as usize } else { 2 };
+        let least = if self.is_padded() { for_halves.ceil() as usize } else { 2 };
         (least..).find(is_enough).expect("each digit divides by a radix")
     }
 

@@ -28,5 +28,5 @@ pub use carrier::{Carrier, Extras};
 pub use convolution::{Convolution, Product, Spectrum, Workspace};
 pub use error_bound::largest_exact_norm_product;
 pub use grid::{Grid, Packing};
-pub use layout::{Layout, MOST_FACTOR, Modulus, Precision, Rounding};
+pub use layout::{Layout, MOST_FACTOR, Modulus, Precision, Rounding, Style};
 pub use team::Team;

@@ -11,7 +11,7 @@
 //! gather it into a few points. The size of the product would not do: two periodic factors may have a product of 0,
 //! and errors as large as those of their squares.
 
-use super::kernels::{Carries, PerLane};
+use super::kernels::{Carries, PerLane, SHARE_OF_WEIGHTED_SIZE};
 use super::layout::{LARGEST_COEFFICIENT_LOG2, Layout};
 use crate::arith::cpu::float_vectors::MOST_LANES;
 use crate::tuning;
@@ -23,7 +23,6 @@ const MOST_ERROR: f64 = 0.4;
 /// about 1.3 for the squares of palindromes, and one in a thousand passes 5. Smaller errors reach the few coefficients
 /// that share its last butterflies. Those may have the least weight, so a part of its size is taken with its weight.
 const MOST_RELATIVE_ERROR: f64 = 6.0 * f64::EPSILON / 2.0;
-const SHARE_OF_WEIGHTED_SIZE: f64 = 0.5;
 
 // The carries are exact only for coefficients up to this size, and for weighted ones up to a third of 2^53.
 const _: () = assert!(MOST_RELATIVE_ERROR * SHARE_OF_WEIGHTED_SIZE * (1u64 << 53) as f64 >= 3.0);
@@ -36,9 +35,15 @@ const _: () = assert!(
 #[derive(Clone, Copy, Default)]
 pub struct Noise(PerLane);
 
+impl Noise {
+    pub fn max(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane].max(other.0[lane])))
+    }
+}
+
 pub struct Safeguard {
-    /// For each number, the noise of a spectrum whose fourth powers add up to 1. The other lanes have 0.
-    scales: PerLane,
+    /// For each plane and number, the noise of a spectrum whose fourth powers add up to 1. The other lanes have 0.
+    scales: Vec<PerLane>,
     /// For each lane of a carry, what a weighted coefficient is multiplied by before it is added to its size.
     pub weighted_shares: PerLane,
     is_one_number: bool,
@@ -51,9 +56,15 @@ impl Safeguard {
         // Random digits of radix B have the mean square B^2/12, and their L/2 points are normally distributed.
         let mean_square_of_point = length as f64 * (2.0 * tuning::bits_per_digit(length)).exp2() / 12.0;
         let fourth_powers = length as f64 * mean_square_of_point.powi(2);
-        let k_of = |layout: &Layout| if layout.is_padded { 1.0 } else { layout.modulus.k as f64 };
+        let k_of = |layout: &Layout| if layout.is_padded() { 1.0 } else { layout.modulus.k as f64 };
+        // The errors in the first of two planes are divided by the range of the low bits.
+        let scale = |layout: &Layout, plane: usize| match plane + 1 < layout.planes() {
+            true => f64::from(1 << layout.low_bits()).powi(-2) / fourth_powers,
+            false => k_of(layout).powi(2) / fourth_powers,
+        };
+        let of_plane = |plane: usize| from_fn(|lane| layouts.get(lane).map_or(0.0, |layout| scale(layout, plane)));
         Self {
-            scales: from_fn(|lane| layouts.get(lane).map_or(0.0, |layout| k_of(layout).powi(2) / fourth_powers)),
+            scales: (0..layouts[0].planes()).map(of_plane).collect(),
             weighted_shares: from_fn(|lane| {
                 SHARE_OF_WEIGHTED_SIZE * k_of(&layouts[lane % layouts.len()]) / (length / 2) as f64
             }),
@@ -62,9 +73,9 @@ impl Safeguard {
         }
     }
 
-    /// Estimates the noise from the sum of the fourth powers in each lane of each stripe.
+    /// Estimates the noise of one plane from the sum of the fourth powers in each lane of each stripe.
     #[inline]
-    pub fn noise(&self, fourth_powers: &[PerLane]) -> Noise {
+    pub fn noise(&self, plane: usize, fourth_powers: &[PerLane]) -> Noise {
         let mut sums = fourth_powers[0];
         for stripe in &fourth_powers[1..] {
             sums = from_fn(|lane| sums[lane] + stripe[lane]);
@@ -72,7 +83,7 @@ impl Safeguard {
         if self.is_one_number {
             sums[0] = sums.iter().sum();
         }
-        Noise(from_fn(|lane| sums[lane] * self.scales[lane]))
+        Noise(from_fn(|lane| sums[lane] * self.scales[plane][lane]))
     }
 
     /// Whether a sum of the products of these pairs has acceptable noise. Each term is allowed an equal share.

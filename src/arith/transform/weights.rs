@@ -85,7 +85,7 @@ fn radix_table(lanes: usize, grid: Grid, layouts: &[Layout], entries: &mut [Entr
 fn weights_of(layout: &Layout) -> impl Iterator<Item = DoubleDouble> + use<> {
     let Modulus { k, base, n, c } = layout.modulus;
     let (base, length) = (DoubleDouble::from(base as f64), layout.length as u64);
-    let (places, ratio) = match layout.is_padded {
+    let (places, ratio) = match layout.is_padded() {
         true => (n + u64::from(layout.overhang), DoubleDouble::from(1.0)),
         false => (n, DoubleDouble::from(k as f64) * DoubleDouble::from(c.unsigned_abs() as f64).reciprocal()),
     };
@@ -99,7 +99,7 @@ fn weights_of(layout: &Layout) -> impl Iterator<Item = DoubleDouble> + use<> {
 
 /// k over the gain of the transform.
 fn scale_of(layout: &Layout) -> DoubleDouble {
-    let k = if layout.is_padded { 1 } else { layout.modulus.k };
+    let k = if layout.is_padded() { 1 } else { layout.modulus.k };
     DoubleDouble::from(k as f64) * DoubleDouble::from((layout.transform_length() / 2) as f64).reciprocal()
 }
 

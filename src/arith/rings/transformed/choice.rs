@@ -6,7 +6,7 @@ use super::scheme::Scheme;
 use super::special::Special;
 use crate::arith::cpu::backend::Backend;
 use crate::arith::integer::product::multiply;
-use crate::arith::transform::{Layout, Modulus, Packing, Precision, Rounding, Team};
+use crate::arith::transform::{Layout, Modulus, Packing, Precision, Rounding, Style, Team};
 use crate::candidate::Candidate;
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning;
@@ -18,6 +18,7 @@ use std::borrow::Cow;
 pub enum Kind {
     Cyclic,
     Negacyclic,
+    Wide,
     Padded,
     General,
 }
@@ -25,6 +26,14 @@ pub enum Kind {
 impl Kind {
     pub fn weighted(form: Modulus) -> Self {
         if form.c < 0 { Self::Cyclic } else { Self::Negacyclic }
+    }
+
+    fn style(self) -> Style {
+        match self {
+            Self::Cyclic | Self::Negacyclic | Self::General => Style::Weighted,
+            Self::Wide => Style::Wide,
+            Self::Padded => Style::Padded,
+        }
     }
 
     fn precision(self, rounding: Rounding) -> Precision {
@@ -58,7 +67,7 @@ impl Choice {
         multiples: &[Multiple],
     ) -> Option<Vec<Self>> {
         let forms: Vec<Modulus> = multiples.iter().map(|&(form, _)| form).collect();
-        let layouts = Layout::shortest(&forms, kind == Kind::Padded, packing, kind.precision(rounding))?;
+        let layouts = Layout::shortest(&forms, kind.style(), packing, kind.precision(rounding))?;
         let choice = |(layout, (_, cofactor)): (Layout, &Multiple)| Self {
             kind,
             packing,
@@ -80,7 +89,9 @@ impl Choice {
     fn for_candidate(packings: &[Packing], modulus: &Candidate, rounding: Rounding) -> Option<Self> {
         let mut ways = vec![(Kind::General, vec![general_multiple(modulus)])];
         for multiple in forms::of(modulus) {
-            ways.extend([(Kind::weighted(multiple.0), vec![multiple.clone()]), (Kind::Padded, vec![multiple])]);
+            ways.extend(
+                [Kind::weighted(multiple.0), Kind::Wide, Kind::Padded].map(|kind| (kind, vec![multiple.clone()])),
+            );
         }
         Self::quickest(packings, rounding, &ways)?.pop()
     }
@@ -101,7 +112,7 @@ impl Choice {
         if kind != Kind::General {
             let multiples: Vec<Multiple> =
                 numbers.iter().map(|(_, it)| (it.layout.modulus(), it.cofactor.clone())).collect();
-            ways.extend([(kind, multiples.clone()), (Kind::Padded, multiples)]);
+            ways.extend([kind, Kind::Wide, Kind::Padded].map(|kind| (kind, multiples.clone())));
         }
         let packings: Vec<Packing> = packing.and_narrower().collect();
         Self::quickest(&packings, Rounding::Proved, &ways).expect("the general scheme takes any numbers of like size")
@@ -115,7 +126,7 @@ impl Choice {
     pub fn sharing_with(&self, other: &Self) -> Option<Self> {
         let &Self { kind, packing, rounding, layout, .. } = self;
         let layout =
-            Layout::fitting(layout.modulus(), layout.is_padded(), packing, other.length(), kind.precision(rounding))?;
+            Layout::fitting(layout.modulus(), layout.style(), packing, other.length(), kind.precision(rounding))?;
         (kind == other.kind).then(|| Self { layout, ..self.clone() })
     }
 
@@ -128,6 +139,7 @@ impl Choice {
     pub fn convolutions(&self) -> f64 {
         match self.kind {
             Kind::Cyclic | Kind::Negacyclic => 1.0,
+            Kind::Wide => tuning::WIDE_COST,
             Kind::Padded => tuning::PADDED_COST,
             Kind::General => tuning::GENERAL_COST,
         }

@@ -14,7 +14,8 @@ use crate::arith::integer::natural::residue;
 use crate::arith::integer::product::multiply;
 use crate::arith::integer::{euclid, roots, small_primes};
 use crate::arith::transform::{
-    Carrier, Convolution, Extras, Layout, Modulus, Packing, Precision, Product, Rounding, Spectrum, Team, Workspace,
+    Carrier, Convolution, Extras, Layout, Modulus, Packing, Precision, Product, Rounding, Spectrum, Style, Team,
+    Workspace,
 };
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::{BigInt, BigUint};
@@ -71,7 +72,8 @@ fn choose_r(modulus: &BigUint, least: u64, control: &Control) -> Stoppable<(u64,
 fn proved(packing: Packing, layouts: &[Layout]) -> (Packing, Vec<Layout>) {
     let moduli: Vec<Modulus> = layouts.iter().map(Layout::modulus).collect();
     let precision = Precision { rounding: Rounding::Proved, products: SUMMED_PRODUCTS };
-    let with_layouts = |packing: Packing| Some((packing, Layout::shortest(&moduli, false, packing, precision)?));
+    let with_layouts =
+        |packing: Packing| Some((packing, Layout::shortest(&moduli, Style::Weighted, packing, precision)?));
     packing.and_narrower().find_map(with_layouts).expect("the narrowest vectors have columns enough")
 }
 

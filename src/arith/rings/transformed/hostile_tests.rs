@@ -2,7 +2,7 @@
 
 use super::choice::{Choice, Kind};
 use super::fallback::Element;
-use super::tests::{at_limits, packings, ring_of, shortest_with, value};
+use super::tests::{at_limits, packings, ring_of, shortest_with, value, wide_choices};
 use super::{TransformRing, general};
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::float_vectors::MOST_LANES;
@@ -177,12 +177,12 @@ fn hardest_choices(rounding: Rounding, form: (Kind, u64, u64, i64), packing: Pac
 fn check_every_length(rounding: Rounding, most_bits: u64, rounds: impl Fn(&Choice) -> usize, seed: u64) -> Counts {
     let (mut counts, mut random) = (Counts::default(), Random::for_test(seed));
     for (packing, limit) in packings() {
-        for form in FORMS {
-            for choice in hardest_choices(rounding, form, packing, most_bits.min(limit)) {
-                let numbers: Vec<_> =
-                    (0..packing.numbers()).map(|_| (modulus_for(&choice, &mut random), choice.clone())).collect();
-                check_products(&numbers, rounds(&choice), &mut counts, &mut random);
-            }
+        let of_forms =
+            FORMS.into_iter().flat_map(|form| hardest_choices(rounding, form, packing, most_bits.min(limit)));
+        for choice in of_forms.chain(wide_choices(rounding, packing, most_bits.saturating_mul(2).min(limit))) {
+            let numbers: Vec<_> =
+                (0..packing.numbers()).map(|_| (modulus_for(&choice, &mut random), choice.clone())).collect();
+            check_products(&numbers, rounds(&choice), &mut counts, &mut random);
         }
     }
     counts

@@ -65,7 +65,7 @@ pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
     let mut digits = vec![0; layout.length()];
     Converter { layout, powers: HashMap::new() }.split(value, 0, &mut digits);
     for (index, radix) in (0..layout.length() - 1).zip(layout.radices_from(0)) {
-        if 2 * digits[index] >= radix as i32 {
+        if 2 * i64::from(digits[index]) >= radix as i64 {
             digits[index] -= radix as i32;
             digits[index + 1] += 1;
         }

@@ -220,8 +220,12 @@ impl<'a> Residues<'a> {
             return true;
         }
         let difference = &mut *self.spare_digits.borrow_mut();
-        for (difference, (a, b)) in difference.iter_mut().zip(a.digits.iter().zip(&b.digits)) {
-            *difference = a - b;
+        for (difference, (a_digit, b_digit)) in difference.iter_mut().zip(a.digits.iter().zip(&b.digits)) {
+            // Wide digits take all the bits of an `i32`.
+            let Some(of_digits) = a_digit.checked_sub(*b_digit) else {
+                return self.value(&a.digits, number) == self.value(&b.digits, number);
+            };
+            *difference = of_digits;
         }
         self.value(difference, number).bits() == 0
     }

@@ -177,6 +177,38 @@ fn the_largest_bases_fit_with_a_place_to_each_digit() {
     }
 }
 
+/// The wide layouts of b^n + 1 for the least and the largest even b that fit, for each n up to a size.
+pub(super) fn wide_choices(rounding: Rounding, packing: Packing, most_bits: u64) -> Vec<Choice> {
+    let mut choices = Vec::new();
+    for n in packing.lengths().take_while(|&length| 24 * length as u64 <= most_bits).map(|length| length as u64) {
+        let choice_for = |base: u64| {
+            shortest_with(rounding, Kind::Wide, packing, Modulus { k: 1, base, n, c: 1 })
+                .filter(|it| it.length() as u64 == n)
+        };
+        let bases = || std::iter::successors(Some(1 << 31), |base| Some(base * 499 / 1000 * 2)).take(6000);
+        choices.extend(bases().find_map(choice_for).into_iter().chain(choice_for(50_002)));
+    }
+    choices
+}
+
+#[test]
+fn wide_digits_at_both_ends_of_every_length() {
+    let mut random = Random::for_test(36);
+    for (packing, most_bits) in packings() {
+        let choices = wide_choices(Rounding::Measured, packing, most_bits);
+        assert!(choices.iter().any(|choice| choice.layout.modulus().base > 2_100_000_000), "{packing:?}");
+        for first in choices {
+            let form = first.layout.modulus();
+            let other = |_| Modulus { base: 50_000 + random.below(&(form.base - 50_000)), ..form };
+            let others = (1..packing.numbers()).map(other);
+            let others = others.map(|form| shortest(Kind::Wide, packing, form).unwrap().sharing_with(&first).unwrap());
+            let choices = [first.clone()].into_iter().chain(others);
+            let numbers: Vec<_> = choices.map(|it| (value(it.layout.modulus()), it)).collect();
+            agrees(&numbers, &mut random);
+        }
+    }
+}
+
 /// One product at a length of each odd radix, and at one with stripes. It is short enough to run under valgrind.
 #[test]
 fn every_kind_of_pass_keeps_within_its_memory() {
@@ -186,8 +218,11 @@ fn every_kind_of_pass_keeps_within_its_memory() {
         let is_wanted = |length: &usize| (256..2000).contains(length) && (length >> length.trailing_zeros()) <= 7;
         let lengths = packing.lengths().take_while(|&length| length < 2000).filter(is_wanted);
         for length in lengths.chain(with_stripes) {
-            for (kind, c, bits_per_digit) in [(Kind::Cyclic, -1, 19), (Kind::Negacyclic, 1, 19), (Kind::Padded, 5, 9)] {
-                let form = Modulus { k: 3, base: 2, n: bits_per_digit * length as u64 - 9, c };
+            for (kind, c, bits_per_digit) in
+                [(Kind::Cyclic, -1, 19), (Kind::Negacyclic, 1, 19), (Kind::Padded, 5, 9), (Kind::Wide, 1, 30)]
+            {
+                let (k, spare) = if kind == Kind::Wide { (1, 0) } else { (3, 9) };
+                let form = Modulus { k, base: 2, n: bits_per_digit * length as u64 - spare, c };
                 let Some(choice) = shortest(kind, packing, form) else { continue };
                 let (n, a) = (value(form), random.odd(form.n / 2));
                 let numbers = vec![(n, choice); packing.numbers()];
@@ -389,6 +424,7 @@ fn long_transforms_are_right_and_do_not_depend_on_the_threads() {
     let forms = [
         (Kind::Cyclic, 1, 2_976_221, -1),
         (Kind::Negacyclic, 1_000_003, 500_000, 1),
+        (Kind::Wide, 1, 30 << 15, 1),
         (Kind::Padded, 2_996_863_034_895, 800_000, -1),
     ];
     for (kind, k, n, c) in forms {
@@ -441,6 +477,10 @@ const LONG_FORMS: [(Kind, u64, u64, i64); 10] = [
 
 /// Calls `work` at the limit of each length, up to so many bits.
 fn at_every_limit(most_bits: u64, mut work: impl FnMut(&Residues, Layout)) {
+    for choice in wide_choices(Rounding::Measured, Packing::one_number(Backend::active()), most_bits.min(1_000_000)) {
+        let layout = choice.layout;
+        work(&ring_of::<1>(&[(value(layout.modulus()), choice)]).lengths.usual, layout);
+    }
     for (kind, k, base, c) in LONG_FORMS {
         // Beyond a million bits, the inverse and the conversions take too long.
         let most_bits = if kind == Kind::General || base > 2 { most_bits.min(1_000_000) } else { most_bits };

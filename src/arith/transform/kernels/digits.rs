@@ -11,6 +11,9 @@ use std::ops::Range;
 /// A float for each lane.
 pub type PerLane = [f64; MOST_LANES];
 
+/// This share of a coefficient's weighted value is added to it when its size is measured. The safeguard says why.
+pub const SHARE_OF_WEIGHTED_SIZE: f64 = 0.5;
+
 /// The state of a sweep along the columns.
 #[derive(Clone)]
 #[repr(C, align(64))]

@@ -29,6 +29,19 @@ pub enum Pointwise {
 // SAFETY: the spectra are only read.
 unsafe impl Sync for Pointwise {}
 
+impl Pointwise {
+    /// The same operation, on the plane that starts so many floats into each spectrum.
+    pub fn at_offset(self, floats: usize) -> Self {
+        let moved = |spectrum: *const f64| spectrum.wrapping_add(floats);
+        match self {
+            Self::Keep | Self::Square => self,
+            Self::Times(other) => Self::Times(moved(other)),
+            Self::TimesPlus(other, pair) => Self::TimesPlus(moved(other), pair.map(moved)),
+            Self::ProductOf(pair) => Self::ProductOf(pair.map(moved)),
+        }
+    }
+}
+
 /// Multiplies two points. The first point of a real leaf is a pair of reals modulo x^2 - 1, rather than x^2 + 1.
 #[inline(always)]
 fn product<V: Floats, const REAL: bool, const ONE: bool>(row: usize, a: Complex<V>, b: Complex<V>) -> Complex<V> {

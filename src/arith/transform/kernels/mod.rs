@@ -6,10 +6,11 @@ mod leaves;
 mod outer;
 mod passes;
 mod real_butterflies;
+mod wide;
 
-pub use digits::{Addend, Carries, Folding, PerLane, Propagation};
+pub use digits::{Addend, Carries, Folding, PerLane, Propagation, SHARE_OF_WEIGHTED_SIZE};
 pub use leaves::{Leaves, Pointwise};
-pub use outer::{Carrying, Outer};
+pub use outer::{Carrying, Outer, Wide};
 
 use super::grid::{OUTER_RADIX_OF_LANES, Packing};
 use super::plan::Pass;
@@ -134,6 +135,25 @@ macro_rules! compile {
 
             $(#[target_feature(enable = $features)])?
             #[inline(never)]
+            unsafe fn load_wide<const R: usize, const ONE: bool>(
+                token: Token, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>,
+            ) {
+                align_stack();
+                unsafe { wide::load::<V, R, ONE>(token, outer, digits, points, columns) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn carry_wide<const R: usize, const ONE: bool>(
+                token: Token, job: &Carrying, points: *mut f64, digits: Option<*mut i32>, columns: Range<usize>,
+                state: &mut Carries,
+            ) {
+                align_stack();
+                unsafe { wide::carry::<V, R, ONE>(token, job, points, digits, columns, state) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
             unsafe fn propagate(
                 token: Token, job: &Propagation, digits: *mut i32, columns: Range<usize>, state: &mut Carries,
             ) {
@@ -165,7 +185,11 @@ macro_rules! compile {
                 }
 
                 unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>) {
-                    let kernel = if outer.folding.is_some() { load::<R, ONE, true> } else { load::<R, ONE, false> };
+                    let kernel = match outer.folding {
+                        _ if outer.wide.is_some() => load_wide::<R, ONE>,
+                        Some(_) => load::<R, ONE, true>,
+                        None => load::<R, ONE, false>,
+                    };
                     unsafe { kernel(self.0, outer, digits, points, columns) }
                 }
 
@@ -174,6 +198,7 @@ macro_rules! compile {
                     state: &mut Carries,
                 ) {
                     let kernel = match (job.outer.folding.is_some(), job.measures_rounding) {
+                        _ if job.outer.wide.is_some() => carry_wide::<R, ONE>,
                         (false, false) => carry::<R, ONE, false, false>,
                         (false, true) => carry::<R, ONE, false, true>,
                         (true, false) => carry::<R, ONE, true, false>,

@@ -31,6 +31,16 @@ pub struct Outer<'a> {
     pub next_strip: usize,
     /// For a padded layout.
     pub folding: Option<&'a Folding>,
+    pub wide: Option<Wide<'a>>,
+}
+
+/// What a wide layout adds.
+#[derive(Clone, Copy)]
+pub struct Wide<'a> {
+    /// The power of 2 modulo which the second plane has the digits.
+    pub low_ranges: &'a PerLane,
+    /// From one plane to the next, in floats.
+    pub plane_pitch: usize,
 }
 
 pub struct Carrying<'a> {
@@ -45,7 +55,7 @@ pub struct Carrying<'a> {
 }
 
 /// The lower half of the rows of digits as real parts, and the upper half as imaginary parts.
-type Column<V, const R: usize> = [Complex<V>; R];
+pub(super) type Column<V, const R: usize> = [Complex<V>; R];
 
 #[inline(always)]
 fn transpose<V: Floats, const R: usize>(points: &mut Column<V, R>) {
@@ -63,7 +73,7 @@ fn transpose<V: Floats, const R: usize>(points: &mut Column<V, R>) {
 
 /// The tables as local pointers, so that the compiler knows that stores to the data cannot change them.
 #[derive(Clone, Copy)]
-struct Tables<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> {
+pub(super) struct Tables<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> {
     token: V::Token,
     entries: *const Entries,
     radices: *const f64,
@@ -76,15 +86,15 @@ struct Tables<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> {
 }
 
 const WEIGHT: usize = 0;
-const UNWEIGHT: usize = 1;
+pub(super) const UNWEIGHT: usize = 1;
 
 impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R, ONE, PADDED> {
     /// The vectors of digits in a column: the real parts, and then the imaginary parts unless they are padding.
     const VECTORS: usize = if PADDED { R } else { 2 * R };
-    const HEIGHT: usize = Self::VECTORS * V::LANES;
+    pub(super) const HEIGHT: usize = Self::VECTORS * V::LANES;
 
     #[inline(always)]
-    fn new(token: V::Token, &Outer { weights, roots, is_cyclic, pitch, next_strip, .. }: &Outer) -> Self {
+    pub(super) fn new(token: V::Token, &Outer { weights, roots, is_cyclic, pitch, next_strip, .. }: &Outer) -> Self {
         Self {
             token,
             entries: weights.entries.as_ptr(),
@@ -99,13 +109,13 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R
     }
 
     #[inline(always)]
-    unsafe fn radices(self, column: usize, vector: usize) -> *const f64 {
+    pub(super) unsafe fn radices(self, column: usize, vector: usize) -> *const f64 {
         unsafe { self.radices.add(usize::from((*self.entries.add(column * Self::VECTORS + vector)).radices)) }
     }
 
     /// `which` is [`WEIGHT`] or [`UNWEIGHT`].
     #[inline(always)]
-    unsafe fn weight(self, column: usize, vector: usize, which: usize) -> V {
+    pub(super) unsafe fn weight(self, column: usize, vector: usize, which: usize) -> V {
         let index = column * Self::VECTORS + vector;
         unsafe {
             let start = if ONE { usize::from((*self.entries.add(index)).weights) } else { 2 * V::LANES * index };
@@ -136,7 +146,7 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R
 
     /// The weighted coefficients of a column.
     #[inline(always)]
-    unsafe fn end_transform(self, points: *const f64) -> Column<V, R> {
+    pub(super) unsafe fn end_transform(self, points: *const f64) -> Column<V, R> {
         unsafe {
             if ONE && self.next_strip != 0 {
                 for row in 0..R {
@@ -160,13 +170,20 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R
                     false => value.im * self.weight(column, R + row, WEIGHT),
                 };
             }
-            self.butterfly::<false>(&mut digits);
-            store_points(&digits, points, self.pitch);
+            self.start_unweighted(digits, points);
         }
     }
 
     #[inline(always)]
-    unsafe fn load_digits(self, from: *const i32) -> Column<V, R> {
+    pub(super) unsafe fn start_unweighted(self, mut values: Column<V, R>, points: *mut f64) {
+        unsafe {
+            self.butterfly::<false>(&mut values);
+            store_points(&values, points, self.pitch);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn load_digits(self, from: *const i32) -> Column<V, R> {
         let mut rows = [Complex::zero(self.token); R];
         for (row, value) in rows.iter_mut().enumerate() {
             value.re = unsafe { V::load_integers(self.token, from.add(row * V::LANES)) };
@@ -178,7 +195,7 @@ impl<V: Floats, const R: usize, const ONE: bool, const PADDED: bool> Tables<V, R
     }
 
     #[inline(always)]
-    unsafe fn store_digits(self, rows: &Column<V, R>, to: *mut i32) {
+    pub(super) unsafe fn store_digits(self, rows: &Column<V, R>, to: *mut i32) {
         for (row, value) in rows.iter().enumerate() {
             unsafe { value.re.store_integers(to.add(row * V::LANES)) };
             if !PADDED {
