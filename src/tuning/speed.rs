@@ -142,6 +142,9 @@ pub fn carried_parts(columns: usize) -> usize {
     1 << columns.trailing_zeros().min((columns / 128).clamp(2, 16).ilog2())
 }
 
+/// From this length, computing the roots of the leaves is quicker than fetching them.
+pub const LEAST_DIGITS_FOR_SHARED_ROOTS: usize = if cfg!(test) { 1 << 16 } else { 1 << 19 };
+
 /// A shorter transform stays near enough to the core for the CPU to fetch it in time.
 pub const LEAST_PREFETCHED_DIGITS: usize = 1 << 19;
 

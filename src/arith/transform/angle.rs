@@ -56,6 +56,14 @@ impl Block {
     /// Modulo x^L + 1, digit j plus i times digit j + L/2 is the same polynomial modulo x^(L/2) - i.
     pub const NEGACYCLIC: Self = Self::Complex(Angle::QUARTER);
 
+    /// The complex block modulo x^m - 1.
+    pub const ONE: Self = Self::Complex(Angle::ZERO);
+
+    /// The first of so many parts of a complex block, whatever butterflies split it.
+    pub fn first_part(self, parts: usize) -> Self {
+        Self::Complex(self.angle().root(parts, 0))
+    }
+
     fn half(self, index: usize) -> Self {
         match (self, index) {
             (Self::Real, 0) => Self::Real,

@@ -16,11 +16,12 @@ use super::carrier::{Carrier, Extras};
 use super::grid::Packing;
 use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise, Wide};
 use super::layout::{Layout, Rounding};
-use super::plan::{self, Plan, Step};
+use super::plan::{self, Pass, Plan, Step};
 use super::safeguard::{Noise, Safeguard};
 use super::team::Team;
 use crate::runtime::buffer::Buffer;
 use crate::tuning;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice;
 
@@ -363,8 +364,26 @@ impl Convolution {
                 (Step::Split(_), Pointwise::ProductOf(_)) | (Step::Join(_), Pointwise::Keep) => {}
                 (Step::Split(pass), _) => unsafe { kernels.split(data, pass, roots, 0..pass.pitch) },
                 (Step::Leaves(pass), _) => unsafe { kernels.leaves(data, pass, roots, leaves) },
+                (Step::LeavesWithSharedRoots(pass, own), _) => unsafe {
+                    self.leaves_with_shared_roots(data, pass, *own, leaves)
+                },
                 (Step::Join(pass), _) => unsafe { kernels.join(data, pass, roots, 0..pass.pitch) },
             }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn leaves_with_shared_roots(&self, data: *mut f64, pass: &Pass, own_roots: usize, leaves: &Leaves) {
+        #[repr(align(64))]
+        struct Table(MaybeUninit<[f64; tuning::FLOATS_BY_LEVELS]>);
+        // The roots take less room than the points.
+        assert!(pass.blocks * pass.butterfly.radix * self.point() <= tuning::FLOATS_BY_LEVELS);
+        let mut table = Table(MaybeUninit::uninit());
+        let table = table.0.as_mut_ptr().cast::<f64>();
+        let factors = [pass.roots, own_roots].map(|start| self.plan.roots.as_ptr().wrapping_add(start));
+        unsafe {
+            self.carrier.kernels.multiply_roots(factors, pass.blocks, table);
+            self.carrier.kernels.leaves(data, &Pass { roots: 0, ..*pass }, table, leaves);
         }
     }
 

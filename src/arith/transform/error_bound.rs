@@ -34,7 +34,8 @@ const COMPLEX_PRODUCT_ERROR: f64 = 2.237;
 const POINTWISE_ERROR: f64 = COMPLEX_PRODUCT_ERROR + 1.0;
 
 /// The share of T for one prime factor of L/2. It starts with a product by a root of unity. A butterfly of 4 or 8
-/// does no worse than two or three butterflies of 2.
+/// does no worse than two or three butterflies of 2. A leaf has only one product by a root where this allows two, so
+/// its roots may themselves be products of two roots.
 fn butterfly_error(radix: usize) -> f64 {
     let of_root = COMPLEX_PRODUCT_ERROR + ROOT_ERROR;
     if radix == 2 {

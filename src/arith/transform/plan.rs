@@ -5,7 +5,8 @@
 //! lanes have the same roots. With one number, each lane is one of the blocks that the outer butterfly makes.
 //!
 //! A long transform is cut into stripes that fit a cache. The passes above those go by strips of columns,
-//! together with the carries. So a product goes through memory twice.
+//! together with the carries. So a product goes through memory twice. Three quarters of all roots belong to the leaves,
+//! so a very long transform computes those as it goes, from two short tables.
 
 use super::angle::{Block, Butterfly};
 use super::grid::{LEAF_POINTS, Packing};
@@ -29,6 +30,9 @@ pub enum Step {
     Split(Pass),
     /// The last split, the products of the points, and the first join.
     Leaves(Pass),
+    /// The same, but the pass has scalar roots that all stripes share. Each must be multiplied by the stripe's own
+    /// vector of roots, which starts at this place in the table.
+    LeavesWithSharedRoots(Pass, usize),
     Join(Pass),
 }
 
@@ -46,6 +50,8 @@ pub struct Plan {
     pub roots: Buffer<f64>,
 }
 
+const LEAF: Butterfly = Butterfly { radix: LEAF_POINTS, is_real: false };
+
 /// The block in each lane. Only the first counts where all lanes have the same roots.
 type Blocks = [Block; MOST_LANES];
 
@@ -55,6 +61,10 @@ struct Builder {
     root_lanes: usize,
     stripe_points: usize,
     roots_used: usize,
+    /// Where the roots that the leaves of all stripes share start in the table, if the transform has them.
+    shared_roots: Option<usize>,
+    /// If the present stripe uses those: its first point, and where its own roots start.
+    sharing_stripe: Option<(usize, usize)>,
     plan: Plan,
 }
 
@@ -89,7 +99,20 @@ impl Plan {
             // A tree has fewer roots than points.
             roots: Buffer::new(2 * root_lanes * outer.radix * columns),
         };
-        let mut builder = Builder { packing, root_lanes, stripe_points: columns / segments, roots_used: 0, plan };
+        let mut builder = Builder {
+            packing,
+            root_lanes,
+            stripe_points: columns / segments,
+            roots_used: 0,
+            shared_roots: None,
+            sharing_stripe: None,
+            plan,
+        };
+        if in_stripes.is_some() && length >= tuning::LEAST_DIGITS_FOR_SHARED_ROOTS {
+            builder.shared_roots = Some(builder.roots_used);
+            builder.add_shared_roots(Block::ONE, builder.stripe_points / LEAF_POINTS);
+            builder.roots_used = builder.roots_used.next_multiple_of(MOST_LANES);
+        }
         let in_lanes = std::array::from_fn(|lane| whole.part(outer, lane % outer.radix));
         if in_stripes.is_some() {
             builder.upper(0, outer.radix * segments, in_lanes);
@@ -141,6 +164,20 @@ impl Builder {
         pass
     }
 
+    /// Adds the roots for so many leaves of a block. The angle of a leaf in any complex block is that of the same leaf
+    /// in the block modulo x^m - 1, plus that of the block's first leaf.
+    fn add_shared_roots(&mut self, block: Block, leaves: usize) {
+        if leaves > 1 {
+            let butterfly = self.butterfly(leaves, false);
+            return (0..butterfly.radix)
+                .for_each(|row| self.add_shared_roots(block.part(butterfly, row), leaves / butterfly.radix));
+        }
+        for index in 1..=LEAF.root_count() {
+            self.plan.roots[self.roots_used..][..2].copy_from_slice(&block.root(LEAF, index));
+            self.roots_used += 2;
+        }
+    }
+
     /// Splits a block of `count` stripes.
     fn upper(&mut self, first: usize, count: usize, blocks: Blocks) {
         let pitch = self.plan.segment_pitch;
@@ -157,6 +194,11 @@ impl Builder {
     }
 
     fn stripe(&mut self, start: usize, points: usize, blocks: &[Blocks]) {
+        self.sharing_stripe = None;
+        if self.shared_roots.is_some() && !is_real(&blocks[0]) {
+            let first_leaves = blocks[0].map(|block| block.first_part(points / LEAF_POINTS));
+            self.sharing_stripe = Some((start, self.pass(LEAF, start, 1, &[first_leaves]).roots));
+        }
         let mut steps = Vec::new();
         self.add_steps(&mut steps, start, points, blocks);
         self.plan.stripes.push(steps);
@@ -170,6 +212,14 @@ impl Builder {
         if blocks.len() > together {
             self.add_steps(steps, start, points, &blocks[..together]);
             self.add_steps(steps, start + together * points, points, &blocks[together..]);
+        } else if points == LEAF_POINTS
+            && let (Some(shared), Some((first_point, own))) = (self.shared_roots, self.sharing_stripe)
+        {
+            let roots = shared + (start - first_point) / LEAF_POINTS * 2 * LEAF.root_count();
+            steps.push(Step::LeavesWithSharedRoots(
+                Pass { butterfly: LEAF, start, blocks: blocks.len(), pitch: 1, roots },
+                own,
+            ));
         } else if points == LEAF_POINTS {
             steps.push(Step::Leaves(self.pass(Butterfly { radix: LEAF_POINTS, is_real }, start, 1, blocks)));
         } else {

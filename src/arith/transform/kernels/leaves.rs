@@ -62,6 +62,27 @@ pub struct Leaves {
     pub fourth_powers: Option<*mut PerLane>,
 }
 
+/// Writes the roots of so many leaves to `table`, as the products of their `shared` scalars with the stripe's `own` vectors.
+#[inline(always)]
+pub unsafe fn multiply_roots<V: Floats>(
+    token: V::Token,
+    [shared, own]: [*const f64; 2],
+    leaves: usize,
+    table: *mut f64,
+) {
+    unsafe {
+        let own = load_roots::<V, LEAF_POINTS, false, true>(token, own);
+        for leaf in 0..leaves {
+            let shared = shared.add(leaf * root_floats::<V, LEAF_POINTS, false, false>());
+            let shared = load_roots::<V, LEAF_POINTS, false, false>(token, shared);
+            let table = table.add(leaf * root_floats::<V, LEAF_POINTS, false, true>());
+            for index in 1..LEAF_POINTS {
+                (own[index] * shared[index]).store(table.add((index - 1) * 2 * V::LANES));
+            }
+        }
+    }
+}
+
 /// Each kind of product gets a specialised loop, except in the single real leaf, where they share one loop.
 #[inline(always)]
 pub unsafe fn run<V: Floats, const ONE: bool>(

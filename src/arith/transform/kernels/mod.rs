@@ -25,6 +25,7 @@ pub trait Kernels: Send + Sync {
     unsafe fn split(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
     unsafe fn join(&self, data: *mut f64, pass: &Pass, roots: *const f64, columns: Range<usize>);
     unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, job: &Leaves);
+    unsafe fn multiply_roots(&self, factors: [*const f64; 2], leaves: usize, table: *mut f64);
     unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>);
     unsafe fn carry(
         &self,
@@ -116,6 +117,12 @@ macro_rules! compile {
 
             $(#[target_feature(enable = $features)])?
             #[inline(never)]
+            unsafe fn multiply_roots(token: Token, factors: [*const f64; 2], leaves: usize, table: *mut f64) {
+                unsafe { leaves::multiply_roots::<V>(token, factors, leaves, table) }
+            }
+
+            $(#[target_feature(enable = $features)])?
+            #[inline(never)]
             unsafe fn load<const R: usize, const ONE: bool, const PADDED: bool>(
                 token: Token, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>,
             ) {
@@ -182,6 +189,10 @@ macro_rules! compile {
 
                 unsafe fn leaves(&self, data: *mut f64, pass: &Pass, roots: *const f64, job: &Leaves) {
                     unsafe { leaves::<ONE>(self.0, data, pass, roots, job) }
+                }
+
+                unsafe fn multiply_roots(&self, factors: [*const f64; 2], leaves: usize, table: *mut f64) {
+                    unsafe { multiply_roots(self.0, factors, leaves, table) }
                 }
 
                 unsafe fn load(&self, outer: &Outer, digits: *const i32, points: *mut f64, columns: Range<usize>) {
