@@ -1,5 +1,6 @@
 //! The minimum sizes of keys, and the primality test that an audit applies.
 
+use super::weak_forms;
 use crate::arith::integer::random::Key;
 use crate::methods::{Bases, Plan};
 use crate::runtime::control::{Control, Stoppable};
@@ -54,10 +55,11 @@ pub fn can_hide_private_value(order: &BigUint) -> bool {
     order.bits() >= 128
 }
 
-/// Whether a private value is near a multiple of the order.
+/// Whether a private value is near a multiple of the order, or has a pattern.
 pub fn is_guessable(private: &BigUint, order: &BigUint) -> bool {
     let reduced = private % order;
-    can_hide_private_value(order) && reduced.bits().min((order - &reduced).bits()) <= GUESSABLE_BITS
+    let is_short = reduced.bits().min((order - &reduced).bits()) <= GUESSABLE_BITS;
+    can_hide_private_value(order) && (is_short || weak_forms::is_patterned(&reduced))
 }
 
 pub fn passes(plan: &Plan, n: &BigUint, control: &Control) -> Stoppable<bool> {

@@ -104,6 +104,11 @@ fn faults_of_secrets(key: &Rsa, secrets: &RsaSecrets, policy: &Policy, control: 
     }
     let close_bits = (bits / primes.len() as u64).saturating_sub(DISTINCT_LEADING_BITS);
     faults.extend(Fault::ClosePrimes.unless(least_gap > BigUint::ONE << close_bits));
+    // Close primes, and those of a patterned modulus, have their own codes.
+    if faults.is_empty() && !weak_forms::is_patterned(&key.modulus) {
+        let are_related = ascending.windows(2).any(|pair| weak_forms::are_related(&pair[0], &pair[1]));
+        faults.extend(Fault::NonrandomPrimes.unless(!are_related && !primes.iter().any(weak_forms::is_patterned)));
+    }
     let is_balanced = primes.len() as u64 <= most_primes(bits) && ascending[0].bits() + 8 >= bits / most_primes(bits);
     faults.extend(Fault::UnbalancedPrimes.unless(is_balanced));
     for neighbour in primes.iter().flat_map(|prime| [prime - 1u32, prime + 1u32]) {

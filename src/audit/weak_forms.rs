@@ -1,7 +1,7 @@
 //! Numbers whose form makes them easy to factor, or makes logarithms modulo them easy.
 
 use crate::arith::integer::natural::Natural;
-use crate::arith::integer::{division, product, roots, small_primes};
+use crate::arith::integer::{division, euclid, product, roots, small_primes};
 use crate::candidate::Candidate;
 use crate::factor::Schedule;
 use crate::methods::factoring;
@@ -39,11 +39,38 @@ fn is_biased(count: u64, bits: u64) -> bool {
     (2 * count).abs_diff(bits) as f64 > 7.0 * (bits as f64).sqrt()
 }
 
-/// A run of equal bytes, or too many ones or zeros, shows that the primes were not drawn at random.
-pub fn is_patterned(modulus: &BigUint) -> bool {
+/// Sixteen bytes that each repeat a byte shortly before, or too many ones or zeros, show that a number was not drawn at
+/// random.
+pub fn is_patterned(number: &BigUint) -> bool {
     const RUN_BYTES: usize = 16;
-    let has_run = || modulus.to_bytes_be().chunk_by(|a, b| a == b).any(|run| run.len() >= RUN_BYTES);
-    modulus.bits() >= LEAST_BITS && (is_biased(modulus.count_ones(), modulus.bits()) || has_run())
+    const LONGEST_PERIOD: usize = 8;
+    let bytes = number.to_bytes_be();
+    let has_run = |period: usize| {
+        let runs = bytes.iter().zip(&bytes[period..]).scan(0, |run, (first, second)| {
+            *run = if first == second { *run + 1 } else { 0 };
+            Some(*run)
+        });
+        runs.max() >= Some(RUN_BYTES)
+    };
+    bytes.len() > RUN_BYTES && (is_biased(number.count_ones(), number.bits()) || (1..=LONGEST_PERIOD).any(has_run))
+}
+
+/// Whether p/q is very near a fraction a/b with small terms, so that Fermat's method factors a b n. Also whether p - 1
+/// and q - 1 share a large factor, which then divides n - 1.
+pub fn are_related(p: &BigUint, q: &BigUint) -> bool {
+    const MOST_BITS: u64 = 64;
+    // As for close primes, which are the case a = b.
+    const MOST_TERM_BITS: u64 = 100;
+    // A good approximation makes the next term of the continued fraction huge.
+    let (mut larger, mut smaller) = (p.max(q).clone(), p.min(q).clone());
+    let end_bits = smaller.bits().saturating_sub(MOST_BITS);
+    let mut is_near_fraction = false;
+    while smaller.bits() > end_bits.max(2 * MOST_BITS) && !is_near_fraction {
+        larger %= &smaller;
+        std::mem::swap(&mut larger, &mut smaller);
+        is_near_fraction = larger.bits() - smaller.bits() > MOST_TERM_BITS;
+    }
+    is_near_fraction || euclid::gcd(&(p - 1u32), &(q - 1u32)).bits() > MOST_BITS
 }
 
 /// Whether a short search splits a number completely into primes of at most 64 bits, and of a tenth of its length.

@@ -70,6 +70,23 @@ fn a_modulus_with_a_pattern_is_found() {
 }
 
 #[test]
+fn primes_with_a_pattern_or_a_relation_are_found() {
+    let (random, two) = (&mut Random::for_test(21), &BigUint::from(2u32));
+    let (p, shared) = (prime(random, 512), prime(random, 200) * two);
+    let [first, second] = [(); 2].map(|()| prime_from(&shared * random.odd(312) + 1u32, &shared));
+    let repeated = prime_from(BigUint::from_bytes_be(&[0xC3, 0x5A, 0x96, 0x1D].repeat(16)), two);
+    let multiple = prime_from((&p * 3u32 / two) | BigUint::ONE, two);
+    for primes in [[&p, &repeated], [&p, &multiple], [&first, &second]] {
+        assert_eq!(faults(Object::Rsa(private_key(&primes)), 1000), [NonrandomPrimes]);
+    }
+    let order = &p >> 256u32;
+    for private in [BigUint::ONE << 200, BigUint::from_bytes_be(&[0x41; 30])] {
+        assert!(super::policy::is_guessable(&private, &order));
+    }
+    assert!((0..2000).all(|_| !super::policy::is_guessable(&random.odd(224), &order)));
+}
+
+#[test]
 fn a_private_value_that_can_be_guessed_is_found() {
     let group = standards::group_named("modp_1024").unwrap();
     let named = Domain::Named("P-256".into());
