@@ -32,6 +32,9 @@ impl LineFormats {
         let mut start = 0;
         for end in memchr::memchr3_iter(b'\n', b'\r', 0, bytes).chain([bytes.len()]) {
             let start = std::mem::replace(&mut start, end + 1);
+            if start == end {
+                continue;
+            }
             let text = String::from_utf8_lossy(&bytes[start..end]);
             if !trimmed(&text).is_empty() {
                 self.read_line(trimmed(&text), lines.line_at(bytes, start));

@@ -45,6 +45,10 @@ impl<'a> Scanner<'a> {
     pub fn scan(mut self, range: std::ops::Range<usize>) -> usize {
         let mut at = range.start;
         while at < range.end {
+            if self.bytes[at] == 0 {
+                at += 1;
+                continue;
+            }
             at = self.read_object(at).unwrap_or_else(|| {
                 self.search_base64(at);
                 at + 1
@@ -61,8 +65,14 @@ impl<'a> Scanner<'a> {
     /// Returns the offset after the object that starts here, if there is one.
     fn read_object(&mut self, at: usize) -> Option<usize> {
         let (bytes, rest) = (self.bytes, &self.bytes[at..]);
-        if at.is_multiple_of(TAR_BLOCK) && (at == 0 || bytes[at - 1] == 0) {
+        // A self-extracting script has its archive after a line of text.
+        if at == 0 || bytes[at - 1] == b'\n' || at.is_multiple_of(TAR_BLOCK) && bytes[at - 1] == 0 {
             self.look_at_start_of_file(at);
+        }
+        if let [1..=0x7F, 0, 1..=0x7F, 0, ..] = rest
+            && let Some(end) = self.search_utf16(at)
+        {
+            return Some(end);
         }
         let (decoded, end) = match rest[0] {
             b'-' if rest.starts_with(in_text::PEM_START) => return self.read_pem(at),
@@ -102,11 +112,22 @@ impl<'a> Scanner<'a> {
             self.search_layer(at, &unpacked);
         } else if rest.starts_with(openssh::MAGIC) && at == 0 {
             self.add(at, openssh::whole_private_key(rest));
-        } else if rest.starts_with(decode::PKCS12_IN_BER) {
+        } else if rest.starts_with(decode::PKCS12_IN_BER) && at.is_multiple_of(TAR_BLOCK) {
             self.add(at, Err(Absence::Unreadable(keys::PKCS12)));
         } else {
-            self.contents.has_compressed_data |= decode::is_compressed(rest);
+            // The signatures are short, so they count only where a file can start.
+            self.contents.has_compressed_data |= at.is_multiple_of(TAR_BLOCK) && decode::is_compressed(rest);
         }
+    }
+
+    /// Searches the ASCII text in UTF-16 that starts here, in either byte order, and returns the offset after it.
+    fn search_utf16(&mut self, at: usize) -> Option<usize> {
+        let characters = self.bytes[at..].chunks(2).take_while(|pair| matches!(pair, [1..=0x7F] | [1..=0x7F, 0]));
+        let text: Vec<u8> = characters.map(|pair| pair[0]).collect();
+        (text.len() >= LEAST_BASE64_LENGTH).then(|| {
+            self.search_layer(at, &text);
+            at + 2 * text.len() - 1
+        })
     }
 
     fn read_pem(&mut self, at: usize) -> Option<usize> {

@@ -61,7 +61,11 @@ fn a_certificate_is_found_once_in_any_surroundings() {
     for text in texts {
         assert_eq!(sizes(&*text), [Ok(2048)], "{text}");
     }
-    for content in [pem.as_bytes(), &der, &gzipped(&der)] {
+    let [little, big]: [Vec<u8>; 2] =
+        [u16::to_le_bytes, u16::to_be_bytes].map(|bytes| pem.encode_utf16().flat_map(bytes).collect());
+    assert_eq!(sizes(in_base64(&little)), [Ok(2048)]);
+    assert_eq!(sizes([b"#!/bin/sh\nexit\n", &gzipped(&der)[..]].concat()), [Ok(2048)]);
+    for content in [pem.as_bytes(), &der, &gzipped(&der), &little, &big] {
         assert_eq!(sizes([b"a", &[0; 511][..], content, &[0; 99]].concat()), [Ok(2048)]);
     }
 }
