@@ -259,8 +259,9 @@ fn a_key_has_a_fingerprint_and_a_label() {
 fn curves_have_their_own_limit_and_sound_keys_can_be_left_out() {
     let outcome = run(&format!("audit {SAMPLES}/authorized_keys --min-curve-bits 384 --only unsound"));
     let lines: Vec<&str> = outcome.out.lines().collect();
-    assert_eq!((outcome.status, lines.len(), &*outcome.err), (1, 2, ""));
-    assert!(lines.iter().all(|line| line.contains("256 bits") && line.contains("too small")), "{lines:?}");
+    assert_eq!((outcome.status, lines.len(), &*outcome.err), (1, 3, ""));
+    assert!(lines[2].contains("the key of the CA"), "{lines:?}");
+    assert!(lines[..2].iter().all(|line| line.contains("256 bits") && line.contains("too small")), "{lines:?}");
 }
 
 #[test]
@@ -295,6 +296,8 @@ fn other_commands_do_not_print_a_secret() {
             "{printed}"
         );
     }
+    run(&format!("audit {}", body.concat())).refused("looks like a key itself");
+    assert!(!run(&format!("audit {}", body.concat())).err.contains(&body[1][..12]));
     let factored = primality("factor").input(sample("three-primes.txt")).run();
     assert_eq!((factored.status, &*factored.out), (2, ""));
 }

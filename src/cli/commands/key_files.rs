@@ -5,7 +5,7 @@ use crate::audit::object::Object;
 use crate::input::Source;
 use crate::input::objects::{self, Contents, FoundObject};
 use crate::runtime::sort::SharedSort;
-use crate::runtime::text::path_name;
+use crate::runtime::text::{has_key_material, path_name};
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
@@ -86,6 +86,11 @@ impl KeyFiles {
             Ok(metadata) if !metadata.is_file() && !is_named => return self.skip(path, Skip::NotRegular),
             Err(error) if error.kind() == io::ErrorKind::NotFound && !is_named => {
                 return self.skip(path, Skip::DanglingLink);
+            }
+            // `audit "$KEY"` is an easy mistake to make, and its message must not show the key.
+            Err(_) if is_named && has_key_material(&path.to_string_lossy()) => {
+                let cause = io::Error::other("no such file, and this looks like a key itself; pipe a key in instead");
+                return self.add(Source::File(path.into()), "argument", Err(cause), is_named);
             }
             _ => File::open(path).and_then(|file| objects::read(Box::new(file))),
         };
