@@ -137,6 +137,9 @@ pub const POINTS_BETWEEN_STRIPES: usize = 3;
 /// The columns of each stripe that are carried at a time.
 pub const STRIP_COLUMNS: usize = 32;
 
+/// The columns of so many stripes fit the first cache. It must be a power of 4, and at least the outer radix.
+pub const STRIPES_IN_FIRST_CACHE: usize = 16;
+
 /// The tasks into which a carry cuts so many columns of a stripe. The first few columns of each cost twice.
 pub fn carried_parts(columns: usize) -> usize {
     1 << columns.trailing_zeros().min((columns / 128).clamp(2, 16).ilog2())

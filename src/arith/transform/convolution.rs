@@ -16,7 +16,7 @@ use super::carrier::{Carrier, Extras};
 use super::grid::Packing;
 use super::kernels::{Carries, Carrying, Leaves, Outer, PerLane, Pointwise, Wide};
 use super::layout::{Layout, Rounding};
-use super::plan::{self, Pass, Plan, Step};
+use super::plan::{self, Pass, Plan, Step, StripStep};
 use super::safeguard::{Noise, Safeguard};
 use super::team::Team;
 use crate::runtime::buffer::Buffer;
@@ -244,14 +244,6 @@ impl Convolution {
         }
     }
 
-    unsafe fn join_upper(&self, data: *mut f64, columns: Range<usize>) {
-        for pass in self.plan.upper_passes.iter().rev() {
-            for plane in self.planes_of(data) {
-                unsafe { self.carrier.kernels.join(plane, pass, self.plan.roots.as_ptr(), columns.clone()) };
-            }
-        }
-    }
-
     /// Starts the transform of these digits.
     pub fn load(&self, team: &Team, digits: &[i32], workspace: &mut Workspace) {
         self.load_points(team, digits, &mut workspace.points);
@@ -441,36 +433,54 @@ impl Convolution {
     }
 
     unsafe fn carry_part(&self, sweep: &Sweep, part: usize) {
-        let middle = self.middle_of(part);
-        let used = self.carrier.packing.outer_radix() * self.point();
+        let (kernels, roots, middle) = (&*self.carrier.kernels, self.plan.roots.as_ptr(), self.middle_of(part));
         for strip in self.strips(part) {
             let within_strip = |column: usize| column.clamp(strip.start, strip.end);
             let in_middle = within_strip(middle.start)..within_strip(middle.end);
-            unsafe { self.join_upper(sweep.data, strip.clone()) };
-            for segment in 0..self.plan.segments {
-                let carries = unsafe { &mut *sweep.carries.add(segment * self.parts + part) };
-                if strip.start == self.part(part).start {
-                    carries.clear(used, self.carrier.folding.is_some());
-                }
-                let mut carry = |columns: Range<usize>, is_to_digits: bool| {
-                    if !columns.is_empty() {
-                        let digits = is_to_digits.then(|| self.digits_of(sweep, segment, part, columns.start));
-                        let (points, columns) = self.locate(sweep.data, segment, &columns);
-                        unsafe { self.carrier.kernels.carry(&sweep.job, points, digits, columns, carries) };
+            for step in &self.plan.strip_steps {
+                let planes = self.planes_of(sweep.data);
+                match step {
+                    StripStep::Join(pass) => {
+                        planes.for_each(|data| unsafe { kernels.join(data, pass, roots, strip.clone()) })
                     }
-                };
-                if sweep.is_to_digits {
-                    carry(strip.clone(), true);
-                } else {
-                    let end = if segment + 1 == self.plan.segments { in_middle.end } else { strip.end };
-                    carry(strip.start..in_middle.start, true);
-                    carry(in_middle.start..end, false);
-                    carry(end..strip.end, true);
+                    &StripStep::Carry(segment) => unsafe { self.carry_strip(sweep, segment, part, &strip, &in_middle) },
+                    StripStep::Split(_) if sweep.is_to_digits => {}
+                    StripStep::Split(pass) => {
+                        planes.for_each(|data| unsafe { kernels.split(data, pass, roots, in_middle.clone()) })
+                    }
                 }
             }
-            if !sweep.is_to_digits {
-                unsafe { self.split_upper(sweep.data, in_middle) };
+        }
+    }
+
+    /// Carries a strip of one segment. Its columns outside the middle of the run become waiting digits.
+    #[inline(always)]
+    unsafe fn carry_strip(
+        &self,
+        sweep: &Sweep,
+        segment: usize,
+        part: usize,
+        strip: &Range<usize>,
+        in_middle: &Range<usize>,
+    ) {
+        let carries = unsafe { &mut *sweep.carries.add(segment * self.parts + part) };
+        if strip.start == self.part(part).start {
+            carries.clear(self.carrier.packing.outer_radix() * self.point(), self.carrier.folding.is_some());
+        }
+        let mut carry = |columns: Range<usize>, is_to_digits: bool| {
+            if !columns.is_empty() {
+                let digits = is_to_digits.then(|| self.digits_of(sweep, segment, part, columns.start));
+                let (points, columns) = self.locate(sweep.data, segment, &columns);
+                unsafe { self.carrier.kernels.carry(&sweep.job, points, digits, columns, carries) };
             }
+        };
+        if sweep.is_to_digits {
+            carry(strip.clone(), true);
+        } else {
+            let end = if segment + 1 == self.plan.segments { in_middle.end } else { strip.end };
+            carry(strip.start..in_middle.start, true);
+            carry(in_middle.start..end, false);
+            carry(end..strip.end, true);
         }
     }
 

@@ -36,6 +36,15 @@ pub enum Step {
     Join(Pass),
 }
 
+/// What a carry does to a strip of columns.
+#[derive(Clone, Copy)]
+pub enum StripStep {
+    Join(Pass),
+    /// The outer butterflies and the carries of this segment.
+    Carry(usize),
+    Split(Pass),
+}
+
 pub struct Plan {
     /// The cosine and sine of each root of the outer butterfly.
     pub outer_roots: [[f64; 2]; MOST_LANES],
@@ -45,11 +54,14 @@ pub struct Plan {
     pub segment_pitch: usize,
     /// The passes above the stripes, from the top down. Each has one block, and takes any columns of a segment.
     pub upper_passes: Vec<Pass>,
+    /// The upper passes and the carries between them, in an order that keeps their points in the cache.
+    pub strip_steps: Vec<StripStep>,
     /// The steps of each stripe. A short transform has one list.
     pub stripes: Vec<Vec<Step>>,
     pub roots: Buffer<f64>,
 }
 
+const UPPER_RADIX: usize = 4;
 const LEAF: Butterfly = Butterfly { radix: LEAF_POINTS, is_real: false };
 
 /// The block in each lane. Only the first counts where all lanes have the same roots.
@@ -95,6 +107,7 @@ impl Plan {
             // Gaps keep the stripes out of each other's sets in the cache.
             segment_pitch: columns / segments + in_stripes.map_or(0, |_| tuning::POINTS_BETWEEN_STRIPES),
             upper_passes: Vec::new(),
+            strip_steps: Vec::new(),
             stripes: Vec::new(),
             // A tree has fewer roots than points.
             roots: Buffer::new(2 * root_lanes * outer.radix * columns),
@@ -122,8 +135,31 @@ impl Plan {
             let in_rows: Vec<Blocks> = in_lanes[..outer.radix].iter().map(|&block| [block; MOST_LANES]).collect();
             builder.stripe(0, columns, &in_rows);
         }
-        builder.plan
+        let mut plan = builder.plan;
+        let gap = (outer.radix * segments / tuning::STRIPES_IN_FIRST_CACHE).max(1);
+        let lower = plan.upper_passes.iter().copied().filter(|pass| pass.pitch < gap * plan.segment_pitch);
+        let upper = (0..gap).flat_map(|first| plan.strip_steps_of(first, gap));
+        plan.strip_steps = between_joins_and_splits(lower.collect(), upper);
+        plan
     }
+
+    /// The steps for every `gap`-th stripe from `first`. They need no other stripe, once the lower passes are undone.
+    fn strip_steps_of(&self, first: usize, gap: usize) -> Vec<StripStep> {
+        let in_stripes = |points: usize| points / self.segment_pitch;
+        let own = self.upper_passes.iter().copied().filter(|pass| in_stripes(pass.start) % gap == first);
+        if UPPER_RADIX * gap > self.segments {
+            let carries = (first..self.segments).step_by(gap).map(StripStep::Carry);
+            return between_joins_and_splits(own.filter(|pass| in_stripes(pass.pitch) >= gap).collect(), carries);
+        }
+        let inner = (0..UPPER_RADIX).flat_map(|row| self.strip_steps_of(first + row * gap, UPPER_RADIX * gap));
+        between_joins_and_splits(own.filter(|pass| in_stripes(pass.pitch) == gap).collect(), inner)
+    }
+}
+
+/// The passes must be listed from the top down.
+fn between_joins_and_splits(passes: Vec<Pass>, inner: impl Iterator<Item = StripStep>) -> Vec<StripStep> {
+    let joins = passes.iter().rev().copied().map(StripStep::Join);
+    joins.chain(inner).chain(passes.iter().copied().map(StripStep::Split)).collect()
 }
 
 fn is_real(blocks: &Blocks) -> bool {
@@ -185,6 +221,7 @@ impl Builder {
             return self.stripe(first * pitch, self.stripe_points, &[blocks]);
         }
         let butterfly = self.butterfly(count, is_real(&blocks));
+        assert_eq!(butterfly.radix, UPPER_RADIX, "the count of stripes is a power of 4");
         let each = count / butterfly.radix;
         let pass = self.pass(butterfly, first * pitch, each * pitch, &[blocks]);
         self.plan.upper_passes.extend((0..each).map(|stripe| Pass { start: pass.start + stripe * pitch, ..pass }));
