@@ -18,6 +18,23 @@ const PERIOD: u64 = 2310;
 const SOURCE_WINDOW_NUMBERS: u64 = 30 << 20;
 const BATCH_WORDS: usize = 64;
 
+/// So many multiples are loaded before any is stored. On many virtual machines a load cannot overtake a store whose
+/// address is not yet known, so a plain loop would wait for each multiple in turn.
+const GROUP: usize = 8;
+
+/// For each byte, the positions of its set bits.
+const SET_BITS: [[u8; GROUP]; 256] = {
+    let (mut table, mut index) = ([[0; GROUP]; 256], 0);
+    while index < 256 * GROUP {
+        let (byte, bit) = (index / GROUP, index % GROUP);
+        if byte >> bit & 1 == 1 {
+            table[byte][(byte % (1 << bit)).count_ones() as usize] = bit as u8;
+        }
+        index += 1;
+    }
+    table
+};
+
 /// The gaps of the wheel that one word holds.
 const GAPS_IN_WORD: u32 = 13;
 
@@ -49,6 +66,8 @@ struct ActivePrimes {
     distances: Vec<u64>,
     /// From [`wheel_words`], for the multiple's cofactor.
     gaps: Vec<u64>,
+    /// The indices of the primes that remain after a step.
+    kept: Vec<u16>,
 }
 
 impl ActivePrimes {
@@ -96,11 +115,20 @@ impl ActivePrimes {
         if all_inside {
             return count;
         }
+        // The places are found first, so that no load waits for the address of an earlier store.
+        self.kept.resize(count.next_multiple_of(GROUP).max(self.kept.len()), 0);
         let mut kept = 0;
-        for index in 0..count {
-            let (slot, distance) = (kept.min(index), distances[index]);
-            (primes[slot], distances[slot], gaps[slot]) = (primes[index], distance, gaps[index]);
-            kept += usize::from(distance < span);
+        for (first, group) in (0..).step_by(GROUP).zip(distances.chunks(GROUP)) {
+            let inside = match <&[u64; GROUP]>::try_from(group) {
+                Ok(whole) => (0..GROUP).fold(0, |bits, index| bits | usize::from(whole[index] < span) << index),
+                Err(_) => (0..group.len()).fold(0, |bits, index| bits | usize::from(group[index] < span) << index),
+            };
+            self.kept[kept..kept + GROUP].copy_from_slice(&SET_BITS[inside].map(|index| first + u16::from(index)));
+            kept += inside.count_ones() as usize;
+        }
+        for (slot, &index) in self.kept[..kept].iter().enumerate() {
+            let index = usize::from(index);
+            (primes[slot], distances[slot], gaps[slot]) = (primes[index], distances[index], gaps[index]);
         }
         kept
     }
@@ -122,23 +150,37 @@ impl<'a> Regions<'a> {
     }
 
     #[inline(never)]
-    fn cross_off(&self, region: usize, distances: &[[u8; 4]]) {
+    fn cross_off(&self, region: usize, distances: &mut [[u8; 4]]) {
         let lead = (region as u64 * SIEVE_REGION_NUMBERS % 30) as u32;
         let mut locked = self.0[region].lock().expect("no holder panics");
         let bytes = &mut **locked;
         // Reading the region in order fetches it far sooner than missing each line in turn.
         std::hint::black_box(bytes.iter().step_by(CACHE_LINE_BYTES).fold(0, |all, byte| all | byte));
         let mut of_shared_byte = u8::MAX;
-        // The residue r of the wheel has bit 8r/30, rounded down.
-        for bit in distances.iter().map(|&distance| (u32::from_ne_bytes(distance) + lead) * 8 / 30) {
-            match bytes.get_mut(bit as usize / 8) {
-                Some(byte) => *byte &= (!1u8).rotate_left(bit % 8),
-                None => {
-                    std::hint::cold_path();
-                    of_shared_byte &= (!1u8).rotate_left(bit % 8);
-                }
+        let mut clear = |bit: u32| match bytes.get_mut(bit as usize / 8) {
+            Some(byte) => *byte &= (!1u8).rotate_left(bit % 8),
+            None => {
+                std::hint::cold_path();
+                of_shared_byte &= (!1u8).rotate_left(bit % 8);
             }
-        }
+        };
+        // The residue r of the wheel has bit 8r/30, rounded down.
+        let to_bit = |distance: [u8; 4]| ((u32::from_ne_bytes(distance) + lead) * 8 / 30).to_ne_bytes();
+        Backend::active().vectorised(
+            #[inline(always)]
+            || {
+                for part in distances.chunks_mut(64 * GROUP) {
+                    part.iter_mut().for_each(|distance| *distance = to_bit(*distance));
+                    let (groups, rest) = part.as_chunks::<GROUP>();
+                    for &group in groups {
+                        for bit in group.map(u32::from_ne_bytes) {
+                            clear(bit);
+                        }
+                    }
+                    rest.iter().for_each(|&bit| clear(u32::from_ne_bytes(bit)));
+                }
+            },
+        );
         drop(locked);
         if of_shared_byte != u8::MAX {
             self.0[region + 1].lock().expect("no holder panics")[0] &= of_shared_byte;
@@ -163,25 +205,49 @@ impl<'a, 'b> Buckets<'a, 'b> {
 
     #[inline(always)]
     fn add(&mut self, distances: &[u64]) {
-        let lengths = &mut self.lengths[..self.waiting.len()];
-        for &distance in distances {
-            let region = (distance / SIEVE_REGION_NUMBERS) as usize;
-            let bucket = &mut self.waiting[region];
-            let mut length = lengths[region];
-            if length >= SIEVE_BUCKET_MULTIPLES {
-                self.regions.cross_off(region, bucket);
-                length = 0;
-            }
+        let (groups, rest) = distances.as_chunks::<GROUP>();
+        for &group in groups {
+            self.add_group(group);
+        }
+        for &distance in rest {
+            self.add_group([distance]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_group<const COUNT: usize>(&mut self, distances: [u64; COUNT]) {
+        let regions = distances.map(|distance| (distance / SIEVE_REGION_NUMBERS) as usize);
+        let mut slots = [0; COUNT];
+        for (slot, region) in slots.iter_mut().zip(regions) {
+            *slot = self.lengths[region];
+            self.lengths[region] += 1;
+        }
+        let mut is_any_full = false;
+        for ((slot, region), distance) in slots.into_iter().zip(regions).zip(distances) {
+            let place = &mut self.waiting[region][slot];
             // There are more buckets than the CPU can follow by itself.
-            backend::prefetch(bucket.as_ptr().wrapping_add(length).wrapping_byte_add(CACHE_LINE_BYTES));
-            bucket[length] = ((distance % SIEVE_REGION_NUMBERS) as u32).to_ne_bytes();
-            lengths[region] = length + 1;
+            backend::prefetch((&raw const *place).wrapping_byte_add(CACHE_LINE_BYTES));
+            *place = ((distance % SIEVE_REGION_NUMBERS) as u32).to_ne_bytes();
+            is_any_full |= slot >= SIEVE_BUCKET_MULTIPLES - GROUP;
+        }
+        if is_any_full {
+            self.empty_full_buckets();
+        }
+    }
+
+    /// Afterwards each bucket has room for a group.
+    #[cold]
+    fn empty_full_buckets(&mut self) {
+        for (region, (bucket, length)) in self.waiting.iter_mut().zip(&mut self.lengths).enumerate() {
+            if *length > SIEVE_BUCKET_MULTIPLES - GROUP {
+                self.regions.cross_off(region, &mut bucket[..std::mem::take(length)]);
+            }
         }
     }
 
     fn empty(self) {
-        for (region, (bucket, length)) in self.waiting.iter().zip(self.lengths).enumerate() {
-            self.regions.cross_off(region, &bucket[..length]);
+        for (region, (bucket, length)) in self.waiting.iter_mut().zip(self.lengths).enumerate() {
+            self.regions.cross_off(region, &mut bucket[..length]);
         }
     }
 }
