@@ -124,11 +124,11 @@ pub fn squarings_per_call(bits: u64) -> u64 {
     ((1 << 25) / bits.max(1)).clamp(32, 256)
 }
 
-/// A transform that threads can share is cut into stripes that fit the second cache. A power
+/// A transform that threads can share is cut into stripes of at most 1 MiB. A power
 /// of 4 of them spares a pass of radix 2. This and the next few were measured at 2^16 to 2^23 digits.
 pub fn transform_stripes(length: usize, lanes: usize) -> Option<usize> {
     let for_threads = if length > 8 * LEAST_DIGITS_PER_THREAD { 16 } else { lanes };
-    let least = length.div_ceil(3 << 15).max(for_threads).next_power_of_two();
+    let least = length.div_ceil(1 << 17).max(for_threads).next_power_of_two();
     (length >= 2 * LEAST_DIGITS_PER_THREAD).then_some(least << (least.ilog2() % 2))
 }
 
@@ -195,7 +195,7 @@ pub fn sieve_sharing(depth: u64, range_bytes: u64, threads: u64) -> SieveSharing
     /// Of all windows, with the buckets of their threads.
     const MOST_BYTES: u64 = 640 << 20;
     let usual = ((32 << 20) / threads).clamp(256 << 10, 8 << 20);
-    let for_depth = if depth > SIEVE_MEDIUM_LIMIT { (depth / 8).min(256 << 20) } else { 0 };
+    let for_depth = if depth > SIEVE_MEDIUM_LIMIT { (depth / 8).clamp(depth.min(32 << 20), 256 << 20) } else { 0 };
     let fewest_windows = range_bytes.div_ceil(usual.max(for_depth));
     let (mut windows_at_once, mut threads_per_window) = (threads, 1);
     if for_depth > usual {

@@ -178,6 +178,8 @@ impl Builder {
         let radix = match [7, 5, 3].into_iter().find(|&radix| pieces.is_multiple_of(radix)) {
             Some(radix) if twos == 0 || !is_real => radix,
             _ if twos == 1 => 2,
+            // AVX2 has too few registers for a butterfly of 8 whose roots are vectors.
+            _ if twos == 3 && !is_real && self.root_lanes == 4 => 2,
             _ if twos == 3 && !is_real => 8,
             _ => 4,
         };
