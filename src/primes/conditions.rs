@@ -137,6 +137,13 @@ impl Conditions {
         self.members.len() == 1 && self.request.class.modulus.bits() == 1 && self.request.coprime_to.is_none()
     }
 
+    /// The offsets, if they are small and are the only condition.
+    pub fn as_plain_tuple(&self) -> Option<&[u32]> {
+        let Request { class, offsets, safe, coprime_to } = &self.request;
+        let is_plain = class.modulus.bits() == 1 && !safe && coprime_to.is_none();
+        (is_plain && self.largest_offset() < 1 << 16).then_some(offsets)
+    }
+
     /// The class that has every p but the exceptions. `None` if there is no other p.
     pub fn class_to_sieve(&self) -> Option<&Class> {
         (!self.is_finite).then_some(&self.narrowed)

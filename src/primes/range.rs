@@ -6,15 +6,18 @@ use super::class_range::ClassRange;
 use super::conditions::Conditions;
 use super::found::Found;
 use super::walk::{Goal, Walker};
-use super::word_range;
+use super::word_range::{self, ALL_PRIMES, WordRange};
 use crate::arith::integer::natural::Natural;
 use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::runtime::parallel;
+use crate::tuning;
 use num_bigint::BigUint;
 
 enum Part<'a> {
     /// Every prime between these two words.
     Words(u64, u64),
+    /// The tuples with these offsets, taken from a sieve of all primes.
+    Tuples(u64, u64, &'a [u32]),
     Classes(ClassRange<'a>),
     Walked(BigUint, BigUint, Goal<'a>),
 }
@@ -36,6 +39,15 @@ fn walk<E>(
     Walker::new(*goal).walk(from, Some(to.clone()), false, control).try_for_each(|found| take(&found))
 }
 
+/// High up, each subclass has so many sieving primes that it is quicker to sieve all numbers once.
+fn quicker_part<'a>(range: ClassRange<'a>, conditions: &'a Conditions) -> Part<'a> {
+    let (from, to) = range.bounds().into_inner();
+    match conditions.as_plain_tuple() {
+        Some(offsets) if tuning::tuple_sieve_seconds(from, to) < range.seconds() => Part::Tuples(from, to, offsets),
+        _ => Part::Classes(range),
+    }
+}
+
 impl<'a> Range<'a> {
     /// Both ends are included, and `from` must not exceed `to`.
     pub fn new(from: BigUint, to: BigUint, conditions: &'a Conditions) -> Self {
@@ -44,7 +56,7 @@ impl<'a> Range<'a> {
             if conditions.are_none() {
                 return Some((from..=to, Part::Words(from, to)));
             }
-            ClassRange::within(from, to, conditions).map(|range| (range.bounds(), Part::Classes(range)))
+            ClassRange::within(from, to, conditions).map(|range| (range.bounds(), quicker_part(range, conditions)))
         });
         let walked = |from: BigUint, to: BigUint| {
             let goal = Goal::of_range(&from, &to, conditions);
@@ -61,6 +73,7 @@ impl<'a> Range<'a> {
     pub fn seconds(&self, of_words: fn(u64, u64) -> f64) -> f64 {
         let seconds = |part: &Part| match part {
             &Part::Words(from, to) => of_words(from, to) / parallel::threads() as f64,
+            &Part::Tuples(from, to, _) => tuning::tuple_sieve_seconds(from, to) / parallel::threads() as f64,
             Part::Classes(range) => range.seconds() / parallel::threads() as f64,
             Part::Walked(.., goal) => goal.seconds(),
         };
@@ -76,7 +89,10 @@ impl<'a> Range<'a> {
     ) -> Result<(), E> {
         self.0.iter().try_for_each(|part| match part {
             &Part::Words(from, to) => {
-                word_range::for_each_at_once(from, to, control, &prepare, |words| take(Run::Words(words)))
+                word_range::for_each_at_once(from, to, ALL_PRIMES, control, &prepare, |words| take(Run::Words(words)))
+            }
+            &Part::Tuples(from, to, offsets) => {
+                word_range::for_each_at_once(from, to, offsets, control, &prepare, |words| take(Run::Words(words)))
             }
             Part::Classes(range) => range.for_each(control, &prepare, |words| take(Run::Words(words))),
             Part::Walked(from, to, goal) => walk((from, to, goal), control, |found| take(Run::Found(found))),
@@ -94,6 +110,7 @@ impl<'a> Range<'a> {
         for part in &self.0 {
             match part {
                 &Part::Words(from, to) => count += of_words(from, to, control)?,
+                &Part::Tuples(from, to, offsets) => count += WordRange::of_tuples(from, to, offsets).count(control)?,
                 Part::Classes(range) => count += range.count(control)?,
                 Part::Walked(from, to, goal) => walk((from, to, goal), control, |found| {
                     note(found);

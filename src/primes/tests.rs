@@ -165,3 +165,18 @@ fn primitive_roots_are_the_least() {
         assert_eq!(primitive_root::of(&prime, &BigUint::ONE, &Control::default()), Ok(Some(root)));
     }
 }
+
+#[test]
+fn tuples_from_the_plain_sieve_agree_with_its_primes() {
+    for (from, width) in [(1000, 5_000_000), (999_999_999_971, 4_000_003), (u64::MAX - 100_000, 30_000), (1019, 0)] {
+        let primes = WordRange::new(from, from + width + 65_534).primes();
+        for offsets in [&[0, 2][..], &[0, 4, 6], &[0, 30], &[0, 2, 6, 8], &[0, 6, 65_534]] {
+            let starts_tuple = |&p: &u64| offsets.iter().all(|&it| primes.binary_search(&(p + u64::from(it))).is_ok());
+            let expected: Vec<u64> =
+                primes.iter().copied().take_while(|&p| p <= from + width).filter(starts_tuple).collect();
+            let range = WordRange::of_tuples(from, from + width, offsets);
+            assert!(range.primes() == expected, "{from} {offsets:?}");
+            assert_eq!(range.count(&Control::default()), Ok(expected.len() as u64));
+        }
+    }
+}

@@ -12,7 +12,16 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Words of a window that are tested or printed at a time.
 const PART_WORDS: usize = 1024;
 
-pub struct WordRange {
+/// The offsets that every prime meets.
+pub const ALL_PRIMES: &[u32] = &[0];
+
+fn largest(offsets: &[u32]) -> u64 {
+    offsets.last().copied().unwrap_or(0).into()
+}
+
+pub struct WordRange<'a> {
+    /// A prime is wanted only if it is prime with each of these added. They ascend from 0.
+    offsets: &'a [u32],
     from: u64,
     to: u64,
     sieve: Sieve,
@@ -23,13 +32,19 @@ pub struct WordRange {
     threads_per_window: usize,
 }
 
-impl WordRange {
+impl<'a> WordRange<'a> {
     /// Both ends are included, and `from` must not exceed `to`.
     pub fn new(from: u64, to: u64) -> Self {
-        let (root, width) = (to.isqrt(), to - from);
+        Self::of_tuples(from, to, ALL_PRIMES)
+    }
+
+    /// The primes that start a tuple. All its numbers must fit a word, and lie above those of the pre-sieve.
+    pub fn of_tuples(from: u64, to: u64, offsets: &'a [u32]) -> Self {
+        let (root, width) = ((to + largest(offsets)).isqrt(), to - from);
         let depth = tuning::word_sieve_depth(root, width);
         let sharing = tuning::sieve_sharing(depth, width / 30 + 1, parallel::threads() as u64);
         Self {
+            offsets,
             from,
             to,
             sieve: Sieve::new(depth),
@@ -47,7 +62,7 @@ impl WordRange {
     fn fill(&self, index: u64, window: &mut Window, control: &Control) -> Stoppable<()> {
         let from = self.from + index * self.window_numbers;
         let to = self.to.min(from.saturating_add(self.window_numbers - 1));
-        self.sieve.sift_together(from, to, window, self.threads_per_window, control)?;
+        self.sieve.sift_together(from, to + largest(self.offsets), window, self.threads_per_window, control)?;
         let mut survivors = Vec::new();
         for part in window.parts(PART_WORDS).filter(|_| self.tests_survivors) {
             window.read(part, &mut survivors);
@@ -58,6 +73,9 @@ impl WordRange {
                 .zip(findings)
                 .filter(|(_, finding)| !finding.verdict().passed())
                 .for_each(|(&n, _)| window.remove(n));
+        }
+        if self.offsets != ALL_PRIMES {
+            window.keep_tuples(self.offsets);
         }
         control.advance(to - from)
     }
@@ -125,6 +143,7 @@ impl WordRange {
 pub fn for_each_at_once<T: Send, E>(
     mut from: u64,
     to: u64,
+    offsets: &[u32],
     control: &Control,
     prepare: impl Fn(&[u64]) -> T + Sync,
     mut take: impl FnMut(T) -> Result<(), E>,
@@ -133,7 +152,7 @@ pub fn for_each_at_once<T: Send, E>(
     let mut width = tuning::FIRST_LISTED_WIDTH;
     loop {
         let end = to.min(from.saturating_add(width));
-        WordRange::new(from, end).for_each(control, &prepare, &mut take)?;
+        WordRange::of_tuples(from, end, offsets).for_each(control, &prepare, &mut take)?;
         if end == to {
             return Ok(());
         }

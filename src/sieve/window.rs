@@ -61,6 +61,40 @@ impl Window {
         self.bytes[length..length + 8].fill(0);
     }
 
+    /// Keeps only the survivors n for which each n + offset survives too, and cuts the largest offset off the end. The
+    /// offsets must ascend from 0, and the window must start above the primes of the pre-sieve.
+    pub fn keep_tuples(&mut self, offsets: &[u32]) {
+        const PIECE_BYTES: usize = 1024;
+        self.to -= u64::from(*offsets.last().expect("there is an offset"));
+        // For each residue that can start a tuple: the distance in bytes of each of its numbers, and its bit.
+        let places_of = |residue: usize| -> Vec<(usize, u8)> {
+            offsets.iter().map(|&offset| residue + offset as usize).map(|n| (n / 30, !CLEARING_MASKS[n % 30])).collect()
+        };
+        let tuples: Vec<_> =
+            WHEEL.map(places_of).into_iter().filter(|it| it.iter().all(|&(_, bit)| bit != 0)).collect();
+        let (length, bytes) = (self.length(), &mut *self.bytes);
+        Backend::active().vectorised(
+            #[inline(always)]
+            || {
+                for start in (0..length).step_by(PIECE_BYTES) {
+                    let count = PIECE_BYTES.min(length - start);
+                    let mut kept = [0; PIECE_BYTES];
+                    for places in &tuples {
+                        let mut starts = [places[0].1; PIECE_BYTES];
+                        for &(distance, bit) in places {
+                            for (first, byte) in starts.iter_mut().zip(&bytes[start + distance..][..count]) {
+                                *first = if byte & bit == 0 { 0 } else { *first };
+                            }
+                        }
+                        kept.iter_mut().zip(&starts).for_each(|(kept, first)| *kept |= first);
+                    }
+                    bytes[start..start + count].copy_from_slice(&kept[..count]);
+                }
+            },
+        );
+        self.mend_ends();
+    }
+
     /// 2, 3 and 5 have no bits.
     fn primes_of_wheel(&self) -> impl Iterator<Item = u64> {
         [2, 3, 5].into_iter().filter(|prime| (self.from..=self.to).contains(prime))

@@ -252,6 +252,11 @@ pub fn sieve_seconds(from: u64, to: u64) -> f64 {
     (to - from) as f64 * 1e-10 * (to as f64 / 1e10).max(1.0).powf(0.12)
 }
 
+/// The same for tuples, with the time for finding the sieving primes, to compare with [`class_segment_seconds`].
+pub fn tuple_sieve_seconds(from: u64, to: u64) -> f64 {
+    sieve_seconds(from, to) + to.isqrt() as f64 * 1e-9
+}
+
 /// A rough time for counting the primes up to a bound without visiting them.
 pub fn combinatorial_count_seconds(bound: u64) -> f64 {
     2e-4 + 0.065 * (bound as f64 / 1e13).powf(0.59)
