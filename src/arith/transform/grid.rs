@@ -124,7 +124,9 @@ impl Grid {
         let mut array = vec![0; self.size()];
         for number in 0..self.numbers {
             let digits = digits_of(number);
-            self.for_each_digit(number, digits.len(), |digit, index| array[index] = digits[digit]);
+            // Zeros that are never written take no memory.
+            let count = digits.iter().rposition(|&digit| digit != 0).map_or(0, |top| top + 1);
+            self.for_each_digit(number, count, |digit, index| array[index] = digits[digit]);
         }
         array
     }

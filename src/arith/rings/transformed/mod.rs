@@ -81,6 +81,15 @@ impl<const LANES: usize> Ring for TransformRing<'_, LANES> {
         if self.bits() <= MOST_BITS_TO_KEEP_ONE { self.one.get_or_init(one).clone() } else { one() }
     }
 
+    /// A sum would write to every page of its digits.
+    fn two(&self) -> Element {
+        if self.bits() <= MOST_BITS_TO_KEEP_ONE {
+            self.sum(self.one(), &self.one())
+        } else {
+            self.element(|_| 2u32.into())
+        }
+    }
+
     fn element_from(&self, value: &dyn Fn(usize) -> BigUint) -> Element {
         self.lengths.element(self.lengths.residues().encode(value))
     }

@@ -57,10 +57,11 @@ impl Converter<'_> {
     }
 }
 
-/// Splits a value into signed digits. The top digit must be able to hold whatever the others leave.
+/// Splits a value into signed digits, and may leave out zeros at the top. The top digit must be able to hold whatever the others leave.
 pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
     if layout.modulus().base == 2 {
-        return binary::split(layout, &value, layout.length());
+        let enough = value.bits() / u64::from(layout.short_width()) + 2;
+        return binary::split(layout, &value, layout.length().min(enough as usize));
     }
     let mut digits = vec![0; layout.length()];
     Converter { layout, powers: HashMap::new() }.split(value, 0, &mut digits);

@@ -20,12 +20,29 @@ use std::rc::Rc;
 const MARGIN: f64 = 1e-6;
 
 /// A residue for each number.
-#[derive(Clone)]
 pub struct Residue {
     /// In the order of the grid.
     pub(super) digits: Vec<i32>,
     /// The cached transforms of the digits, set by `keep_transformed` and dropped when the digits change.
     spectra: Option<Rc<Spectra>>,
+}
+
+impl Clone for Residue {
+    /// A small constant is nearly all zeros, and pages that are never written take no memory.
+    fn clone(&self) -> Self {
+        const PAGE_DIGITS: usize = 1024;
+        const LEAST_SPARSE_DIGITS: usize = 1 << 18;
+        if self.digits.len() < LEAST_SPARSE_DIGITS {
+            return Self { digits: self.digits.clone(), spectra: self.spectra.clone() };
+        }
+        let mut digits = vec![0; self.digits.len()];
+        for (copy, page) in digits.chunks_mut(PAGE_DIGITS).zip(self.digits.chunks(PAGE_DIGITS)) {
+            if page.iter().any(|&digit| digit != 0) {
+                copy.copy_from_slice(page);
+            }
+        }
+        Self { digits, spectra: self.spectra.clone() }
+    }
 }
 
 impl From<Vec<i32>> for Residue {
