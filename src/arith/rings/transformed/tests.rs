@@ -251,7 +251,7 @@ fn the_top_digit_may_have_any_radix() {
     let mut random = Random::for_test(35);
     for (packing, _) in packings() {
         for (k, base, c) in [(2, 1001, -15), (1, 3001, -2), (7, 3001, 2), (3000, 1009, 1)] {
-            for n in 509..516 {
+            for n in 1533..1540 {
                 let form = Modulus { k, base, n, c };
                 let choice = shortest(Kind::weighted(form), packing, form).unwrap();
                 agrees(&vec![(value(form), choice); packing.numbers()], &mut random);
