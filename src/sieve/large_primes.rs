@@ -6,6 +6,7 @@
 
 use super::window::Window;
 use crate::arith::cpu::backend::{self, Backend};
+use crate::arith::cpu::set_bits::SET_BITS;
 use crate::runtime::buffer::{Buffer, CACHE_LINE_BYTES};
 use crate::runtime::control::Stoppable;
 use crate::runtime::parallel;
@@ -21,19 +22,6 @@ const BATCH_WORDS: usize = 64;
 /// So many multiples are loaded before any is stored. On many virtual machines a load cannot overtake a store whose
 /// address is not yet known, so a plain loop would wait for each multiple in turn.
 const GROUP: usize = 8;
-
-/// For each byte, the positions of its set bits.
-const SET_BITS: [[u8; GROUP]; 256] = {
-    let (mut table, mut index) = ([[0; GROUP]; 256], 0);
-    while index < 256 * GROUP {
-        let (byte, bit) = (index / GROUP, index % GROUP);
-        if byte >> bit & 1 == 1 {
-            table[byte][(byte % (1 << bit)).count_ones() as usize] = bit as u8;
-        }
-        index += 1;
-    }
-    table
-};
 
 /// The gaps of the wheel that one word holds.
 const GAPS_IN_WORD: u32 = 13;

@@ -6,3 +6,5 @@ pub mod float_vectors;
 pub mod fused;
 #[cfg(any(target_arch = "x86_64", test))]
 pub mod integer_vectors;
+pub mod set_bits;
+pub mod sieve_roots;
