@@ -2,11 +2,13 @@
 //! unless they name another; the others are estimates.
 
 mod checks;
+mod quadratic_sieve;
 mod results;
 mod rounding;
 mod speed;
 
 pub use checks::*;
+pub use quadratic_sieve::*;
 pub use results::*;
 pub use rounding::*;
 pub use speed::*;

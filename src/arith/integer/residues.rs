@@ -170,6 +170,11 @@ impl SieveModuli {
         self.of_digits([(value >> 32) as u32, value as u32].into_iter().skip(usize::from(value >> 32 == 0)))
     }
 
+    /// The inverse of [`Self::least`].
+    pub fn of_least(&self, values: &[u64; WIDTH]) -> Residues {
+        if self.is_wide() { Residues::of_bits(|lane| values[lane]) } else { Residues(values.map(to_float)) }
+    }
+
     pub fn of_integer(&self, value: &BigInt) -> Residues {
         let magnitude = self.of_digits(value.magnitude().iter_u32_digits().rev());
         if value.sign() == Sign::Minus { self.negative(&magnitude) } else { magnitude }
