@@ -8,9 +8,9 @@ use super::object::{Rsa, RsaSecrets};
 use super::policy::{Policy, passes};
 use super::weak_forms;
 use crate::arith::integer::division::{div_rem, remainder};
-use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product::{self, multiply};
 use crate::arith::integer::{euclid, roots, small_factors};
+use crate::factor::close_factors;
 use crate::methods::Plan;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::sort::SharedSort;
@@ -20,8 +20,6 @@ use num_traits::One;
 
 /// Trial division of a modulus uses the primes up to 2 to this power. The standard requires only primes up to 751.
 const TRIAL_DEPTH_LOG2: u32 = 20;
-/// Fermat's method then finds primes that differ by up to 90 times the fourth root of the modulus.
-const FERMAT_STEPS: u64 = 1024;
 /// The primes of a private key must differ within so many leading bits.
 const DISTINCT_LEADING_BITS: u64 = 100;
 /// A small private exponent makes the public one large, so this limit rules out Wiener's attack on a public key too.
@@ -57,23 +55,8 @@ fn fault_of_modulus(modulus: &BigUint, control: &Control) -> Stoppable<Option<Fa
     } else if modulus.is_one() || roots::perfect_power_root(modulus, control)?.is_some() {
         Some(Fault::PerfectPower)
     } else {
-        yields_to_fermat(modulus).then_some(Fault::ClosePrimes)
+        close_factors::by_fermat(modulus).map(|_| Fault::ClosePrimes)
     })
-}
-
-/// Whether a^2 - n is a square for one of the first few a above the root of n.
-fn yields_to_fermat(n: &BigUint) -> bool {
-    /// About one number in a thousand is a square modulo all of these.
-    const MODULI: [u64; 7] = [64, 63, 55, 13, 17, 19, 23];
-    let first = n.sqrt() + 1u32;
-    let mut steps: Vec<u64> = (0..FERMAT_STEPS).collect();
-    for modulus in MODULI {
-        let squares = (0..modulus).fold(0u64, |squares, root| squares | 1 << (root * root % modulus));
-        let (first, n) = (first.rem_word(modulus), n.rem_word(modulus));
-        steps.retain(|step| squares >> (((first + step).pow(2) + modulus - n) % modulus) & 1 == 1);
-    }
-    let excess = |step: u64| product::pow(&(&first + step), 2) - n;
-    steps.into_iter().any(|step| roots::exact_square_root(&excess(step)).is_some())
 }
 
 /// The most primes that OpenSSL allows in a modulus. This limit keeps each prime too large for ECM to find.

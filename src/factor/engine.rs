@@ -9,7 +9,7 @@ use super::rho::Rho;
 use super::schedule::{Schedule, Step};
 use super::stage_two::Bounds;
 use super::words::{self, WordTest};
-use super::{algebraic, carmichael, p_minus_one};
+use super::{algebraic, carmichael, close_factors, p_minus_one, quadratic_sieve};
 use crate::arith::dispatch::{HasRings, lanes_for};
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::{division, roots};
@@ -24,8 +24,8 @@ use std::ops::Range;
 /// Tests an odd part above 1. A composite may come with a proper factor. An undecided part is left alone.
 pub type Judge<'a> = &'a dyn Fn(&Candidate) -> Stoppable<(Verdict, Option<BigUint>)>;
 
-/// Sees all that is known before each step, and the digits of the factors that the step is likely to find.
-pub type Watcher<'a> = &'a dyn Fn(&Factorisation, Option<u64>);
+/// Sees all that is known before each test, and before each step of the schedule.
+pub type Watcher<'a> = &'a dyn Fn(&Factorisation, Option<Step>);
 
 pub struct Engine<'a> {
     pub whole: &'a Candidate,
@@ -61,7 +61,7 @@ impl Engine<'_> {
                 (self.watcher)(found, None);
                 self.test(found, index)?;
             } else if let Some((index, step)) = self.cheapest_step(found) {
-                (self.watcher)(found, step.digits_sought());
+                (self.watcher)(found, Some(step));
                 self.take_step(found, index, step)?;
             } else {
                 break;
@@ -72,7 +72,8 @@ impl Engine<'_> {
 
     fn test(&self, found: &mut Factorisation, index: usize) -> Stoppable<()> {
         let value = found.parts[index].value.clone();
-        if let (Some(word), Schedule::Auto) = (value.to_word(), self.schedule) {
+        // A word is too short for the quadratic sieve.
+        if let (Some(word), Schedule::Auto | Schedule::QuadraticSieve) = (value.to_word(), self.schedule) {
             let primes = words::factorisations(&[word], self.are_prime).swap_remove(0).powers;
             primes.keys().for_each(|prime| found.take(prime, Verdict::Prime));
             return Ok(());
@@ -90,7 +91,7 @@ impl Engine<'_> {
         let budget = self.seconds - found.effort.seconds;
         let next_step = |(index, part): (usize, &Part)| {
             let is_open = part.verdict == Some(Verdict::Composite) || self.schedule != Schedule::Auto;
-            let mut step = self.schedule.step(part.step).filter(|_| is_open)?;
+            let mut step = self.schedule.step(part.step, part.value.bits(), budget).filter(|_| is_open)?;
             let mut seconds = step.seconds(part.value.bits());
             if seconds > budget.max(0.0) {
                 return None;
@@ -117,6 +118,15 @@ impl Engine<'_> {
                 }
                 None
             }
+            Step::CloseFactors => close_factors::by_fermat(n).filter(|divisor| divisor.bits() > 1),
+            // The part may have become a power since its first step, and the sieve cannot split the power of a prime.
+            Step::QuadraticSieve => match roots::perfect_power_root(n, control)? {
+                Some(root) => Some(root),
+                None if part.verdict == Some(Verdict::Composite) => {
+                    Some(quadratic_sieve::factor(n, self.are_prime, control)?)
+                }
+                None => None,
+            },
             Step::Rho { steps } => BigUint::run_job(&Rho { n, steps }, control)?,
             Step::FermatLiars if n.bits() > MOST_CARMICHAEL_BITS || !self.whole.bit(0) => None,
             Step::FermatLiars => carmichael::by_fermat_liars(n, self.whole, &control.inner())?,

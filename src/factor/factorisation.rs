@@ -4,6 +4,7 @@ use super::stage_two::Bounds;
 use crate::arith::integer::{division, euclid, product, roots};
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::sort::SharedSort;
+use crate::tuning::QUADRATIC_SIEVE_BITS;
 use crate::verdict::Verdict;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
@@ -73,6 +74,12 @@ impl Factorisation {
 
     pub fn is_complete(&self) -> bool {
         self.cofactor.bits() == 1
+    }
+
+    /// Whether some composite part is too long for the quadratic sieve.
+    pub fn has_part_beyond_sieve(&self) -> bool {
+        let is_beyond = |part: &Part| part.value.bits() > *QUADRATIC_SIEVE_BITS.end();
+        self.parts.iter().any(|part| part.verdict.is_some() && is_beyond(part))
     }
 
     /// The length of the factored part, over that of the whole.

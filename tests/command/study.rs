@@ -106,7 +106,7 @@ fn liars_of_other_numbers() {
         ("97", "is prime"),
         ("10", "is even"),
         ("1", "below 2"),
-        ("(2^89-1)*(2^107-1)", "95% confidence intervals"),
+        ("(2^107-1)*(2^127-1)", "95% confidence intervals"),
         ("(2^89-1)^2", "618970019642690137449562111^2"),
         ("3317044064679887385961981", "1287836182261 * 2575672364521"),
         ("(6*(10^20+8960)+1)*(12*(10^20+8960)+1)*(18*(10^20+8960)+1)", "It is a Carmichael"),
@@ -117,7 +117,7 @@ fn liars_of_other_numbers() {
 
 #[test]
 fn liars_that_cannot_be_listed() {
-    run("liars (2^89-1)*(2^107-1) --list").refused("could not be factored");
+    run("liars (2^107-1)*(2^127-1) --list").refused("could not be factored");
     run("liars 3317044064679887385961981 --list").refused("too many");
 }
 

@@ -39,13 +39,15 @@ const USUAL_CURVES: u64 = 300;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Method {
-    /// Algebraic factors, trial division, and then every method with growing bounds
+    /// Algebraic factors, trial division, P-1 and ECM with growing bounds, and then the quadratic sieve
     Auto,
     /// Only Pollard's P-1 method
     #[value(name = "p-1")]
     PMinusOne,
     /// Only the elliptic curve method (ECM)
     Ecm,
+    /// Only the quadratic sieve, for composites of up to 100 digits
+    Qs,
 }
 
 #[derive(clap::Args)]
@@ -74,10 +76,10 @@ pub struct Arguments {
 
 impl Arguments {
     fn schedule(&self) -> Result<Schedule> {
-        let is_auto = self.method == Method::Auto;
+        let has_no_bounds = matches!(self.method, Method::Auto | Method::Qs);
         let unusable = [
-            ("--b1", self.b1.is_some() && is_auto),
-            ("--b2", self.b2.is_some() && is_auto),
+            ("--b1", self.b1.is_some() && has_no_bounds),
+            ("--b2", self.b2.is_some() && has_no_bounds),
             ("--curves", self.curves.is_some() && self.method != Method::Ecm),
         ];
         if let Some((flag, _)) = unusable.into_iter().find(|&(_, is_unusable)| is_unusable) {
@@ -98,6 +100,7 @@ impl Arguments {
         let bounds = |usual: Bounds| Bounds { b1, b2: self.b2.unwrap_or(usual.b2) };
         Ok(match self.method {
             Method::Auto => Schedule::Auto,
+            Method::Qs => Schedule::QuadraticSieve,
             Method::PMinusOne => Schedule::PMinusOne(bounds(Bounds::for_p_minus_one(b1))),
             Method::Ecm => Schedule::Ecm { bounds: bounds(Bounds::for_ecm(b1)), curves },
         })

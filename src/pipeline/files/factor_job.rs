@@ -6,7 +6,7 @@ use super::partial_factors::{self, PartialResults};
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
-use crate::factor::{Factorisation, Schedule};
+use crate::factor::{Factorisation, Schedule, Step};
 use crate::input::{Chunk, Item, Kind, Message, Note, Number, Severity};
 use crate::methods::factoring;
 use crate::output::factors::{FactorPrinter, Factored};
@@ -29,12 +29,31 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 const PROBABLE_NOTICE: &str = "factors above 3.3 * 10^24 are probable primes (Baillie-PSW); --format jsonl marks \
                                them, and `primality prove` can prove them";
 
+const ENDLESS_NOTICE: &str = "a composite of over 100 digits is too long for the quadratic sieve, so the search may never \
+                              end; if it finds no factor, use CADO-NFS or YAFU, which have a number field sieve";
+const TOO_LONG_NOTICE: &str = "--method qs takes composites of up to 100 digits; for longer ones use CADO-NFS or YAFU, which have a number field sieve";
+/// Most searches end before they reach a step that is this long by the model, and those need no notice.
+const QUIET_STEP_SECONDS: f64 = 0.2;
+
+/// A notice that a run gives only once.
+#[derive(Default)]
+struct SingleNotice(AtomicBool);
+
+impl SingleNotice {
+    fn give_if(&self, is_due: bool, text: &str, control: &Control) {
+        if is_due && !self.0.swap(true, Relaxed) {
+            control.notify(text);
+        }
+    }
+}
+
 pub struct FactorJob {
     schedule: Schedule,
     printer: FactorPrinter,
     shard: Option<Shard>,
     needs_digests: bool,
     has_said_probable: AtomicBool,
+    notice_of_size: Arc<SingleNotice>,
     unfinished: PartialResults,
 }
 
@@ -86,6 +105,7 @@ impl FactorJob {
             shard,
             needs_digests,
             has_said_probable: false.into(),
+            notice_of_size: Arc::default(),
             unfinished: PartialResults::default(),
         }
     }
@@ -164,13 +184,25 @@ impl FactorJob {
         }
         let partial = self.unfinished.add(input, &n);
         let (n, schedule, shared) = (Candidate::clone(&n), self.schedule, partial.clone());
+        let notice = self.notice_of_size.clone();
         let is_long = tuning::powering_seconds(n.bits()) > NOTICEABLE_SECONDS;
         let work = move |control: &Control| {
-            let watcher = |found: &Factorisation, digits_sought: Option<u64>| {
+            let watcher = |found: &Factorisation, step: Option<Step>| {
                 shared.update(found);
-                control.describe(|| partial_factors::note(found, digits_sought, schedule == Schedule::Auto));
+                let is_open_ended = schedule == Schedule::Auto && !matches!(step, Some(Step::QuadraticSieve));
+                control.describe(|| partial_factors::note(found, step.and_then(Step::digits_sought), is_open_ended));
+                let is_slow = |step: Step| step.whole_seconds(found.cofactor.bits()) > QUIET_STEP_SECONDS;
+                if is_open_ended && step.is_some_and(is_slow) && control.time_left().is_none() {
+                    notice.give_if(found.has_part_beyond_sieve(), ENDLESS_NOTICE, control);
+                }
             };
-            factoring::watched(&n, schedule, f64::INFINITY, &watcher, control)
+            let (found, outcome) = factoring::watched(&n, schedule, f64::INFINITY, &watcher, control);
+            notice.give_if(
+                schedule == Schedule::QuadraticSieve && found.has_part_beyond_sieve(),
+                TOO_LONG_NOTICE,
+                control,
+            );
+            (found, outcome)
         };
         // Only a long number has single operations that could overrun the deadline.
         let outcome = if is_long { deadline::keep(control, work) } else { Ok(work(control)) };
