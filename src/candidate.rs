@@ -17,6 +17,11 @@ pub enum Form {
         factors: Vec<Factor>,
         plus: bool,
     },
+    /// The first power plus or minus the second, each as its base and exponent. Both exceed a word.
+    TwoPowers {
+        powers: [(u64, u64); 2],
+        plus: bool,
+    },
     /// The Fibonacci number with this index, or the Lucas number.
     Fibonacci {
         index: u64,
@@ -61,7 +66,7 @@ impl Form {
                 let power = |base: u64, exponent| Factor::Power { base: base.into(), exponent };
                 Some((side(c == 1), vec![power(base, n), power(k, 1)].into()))
             }
-            Self::Power(_) | Self::Fibonacci { .. } => None,
+            Self::Power(_) | Self::TwoPowers { .. } | Self::Fibonacci { .. } => None,
         }
     }
 

@@ -21,7 +21,7 @@ impl Expression {
         let power_form =
             |base, n, c, divisor: u32| Some(Form::Power(PowerForm { k: 1, base, n, c, divisor: divisor.into() }));
         match self {
-            Self::Sum(terms) => form_of_sum(terms),
+            Self::Sum(terms) => form_of_sum(terms).or_else(|| form_of_two_powers(terms)),
             Self::Product(factors) => form_of_quotient(factors),
             Self::Term { sequence: Sequence::Mersenne, index } => power_form(2, index.to_word()?, -1, 1),
             Self::Term { sequence: Sequence::Fermat, index } => power_form(2, 1 << index.to_word()?, 1, 1),
@@ -79,6 +79,19 @@ fn form_of_sum(terms: &[Expression]) -> Option<Form> {
         Some(form) => Some(Form::Power(form)),
         None => matches!(c, 1 | -1).then_some(Form::Product { factors, plus: c == 1 }),
     }
+}
+
+fn form_of_two_powers(terms: &[Expression]) -> Option<Form> {
+    let power = |term: &Expression| match term {
+        Expression::Power { base, exponent } => Some((base.to_word()?, exponent.to_word()?)),
+        _ => None,
+    };
+    let (powers, plus) = match terms {
+        [first, Expression::Negative(second)] => ([power(first)?, power(second)?], false),
+        [first, second] => ([power(first)?, power(second)?], true),
+        _ => return None,
+    };
+    Some(Form::TwoPowers { powers, plus })
 }
 
 /// The largest power gives the base, and the other factors must fit a word together.
@@ -152,8 +165,14 @@ mod tests {
     }
 
     #[test]
+    fn two_long_powers_are_kept() {
+        assert_eq!(form("2^100+3^100"), Some(Form::TwoPowers { powers: [(2, 100), (3, 100)], plus: true }));
+        assert_eq!(form("7^60-2^90"), Some(Form::TwoPowers { powers: [(7, 60), (2, 90)], plus: false }));
+    }
+
+    #[test]
     fn other_expressions_have_no_form() {
-        for text in ["2^61-1", "2^100+3^100", "30!+2", "R(30,12)", "(2^100+1)*3", "(-2)^100+1", "2^100"] {
+        for text in ["2^61-1", "2^100+3^100+2", "30!+2", "R(30,12)", "(2^100+1)*3", "(-2)^100+1", "2^100"] {
             assert_eq!(form(text), None, "{text}");
         }
     }

@@ -1,7 +1,7 @@
 //! The pieces into which a number splits by its form.
 //!
 //! b^n - 1 is the product of the cyclotomic values Phi(d, b) over the divisors d of n, and F(n) is likewise the
-//! product of primitive parts. b^n + 1 and L(n) are the terms of 2 n over those of n. A piece is only ever used
+//! product of primitive parts. x^n - y^n splits as b^n - 1 does. b^n + 1 and L(n) are the terms of 2 n over those of n. A piece is only ever used
 //! by way of a gcd, so one that does not divide does no harm.
 
 use crate::arith::integer::division::div_rem;
@@ -11,13 +11,16 @@ use crate::arith::integer::natural::Natural;
 use crate::arith::integer::product;
 use crate::candidate::{Candidate, Form, PowerForm, Side};
 use crate::runtime::control::{Control, Stoppable};
+use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 enum Sequence {
     /// b^n - 1, where b is not a perfect power.
     Power(u64),
+    /// x^n - y^n, where x and y are each a product of powers.
+    Difference([Vec<(u64, u64)>; 2]),
     Fibonacci,
 }
 
@@ -42,9 +45,25 @@ impl Terms {
         Some(Self { sequence: Sequence::Power(root), indices: vec![if c > 0 { 2 * n } else { n }] })
     }
 
+    /// For the sum or difference of two products of powers, if both are g-th powers for some g > 1.
+    fn of_two_products(products: [&[(u64, u64)]; 2], plus: bool) -> Option<Self> {
+        let least = |&(base, exponent): &(u64, u64)| {
+            least_root(base).map(|(root, degree)| (root, exponent * u64::from(degree)))
+        };
+        let mut products: [Vec<(u64, u64)>; 2] = products.map(|powers| powers.iter().filter_map(least).collect());
+        let g = products.iter().flatten().fold(0, |g, &(_, exponent)| num_integer::gcd(g, exponent));
+        (g > 1).then(|| {
+            products.iter_mut().flatten().for_each(|(_, exponent)| *exponent /= g);
+            Self { sequence: Sequence::Difference(products), indices: vec![if plus { 2 * g } else { g }] }
+        })
+    }
+
     fn of_number(n: &Candidate) -> Option<Self> {
         match *n.form()? {
-            Form::Power(ref form) => Self::of_power(form, form.c.into()),
+            Form::Power(ref form @ PowerForm { k, base, n, c, .. }) => Self::of_power(form, c.into()).or_else(|| {
+                Self::of_two_products([&[(k, 1), (base, n)], &[(c.unsigned_abs(), 1)]], c > 0).filter(|_| c != 0)
+            }),
+            Form::TwoPowers { powers: [first, second], plus } => Self::of_two_products([&[first], &[second]], plus),
             Form::Fibonacci { index, is_lucas } => {
                 Some(Self { sequence: Sequence::Fibonacci, indices: vec![if is_lucas { 2 * index } else { index }] })
             }
@@ -68,13 +87,25 @@ impl Terms {
                 };
                 Some(Self { sequence: Sequence::Fibonacci, indices })
             }
-            Form::Product { .. } => None,
+            Form::Product { .. } | Form::TwoPowers { .. } => None,
         }
     }
 
     fn term(&self, index: u64, control: &Control) -> Stoppable<BigUint> {
         Ok(match self.sequence {
             Sequence::Power(base) => product::pow_within(&base.into(), index, control)? - 1u32,
+            Sequence::Difference(ref products) => {
+                let mut powers = [BigUint::ONE, BigUint::ONE];
+                for (power, product) in powers.iter_mut().zip(products) {
+                    for &(base, exponent) in product {
+                        *power =
+                            product::multiply(power, &product::pow_within(&base.into(), exponent * index, control)?);
+                    }
+                }
+                powers.shared_sort();
+                // A piece must not be 0, which it would be if x equalled y.
+                (&powers[1] - &powers[0]).max(BigUint::ONE)
+            }
             Sequence::Fibonacci => fibonacci_pair(index, control)?.0,
         })
     }

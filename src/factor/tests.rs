@@ -160,6 +160,31 @@ fn the_form_splits_what_a_short_search_cannot() {
 }
 
 #[test]
+fn a_sum_or_difference_of_two_powers_is_split() {
+    let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);
+    let two_powers = |value: BigUint, powers, plus| Candidate::new(value).with_form(Form::TwoPowers { powers, plus });
+    let times_27 = Form::Power(PowerForm { k: 27, base: 10, n: 300, c: 8, divisor: BigUint::ONE });
+    let cases: [(Candidate, BigUint); 4] = [
+        (self::power(10, 120, -9, 1), power(10, 60) - 3u32),
+        (Candidate::new(power(10, 300) * 27u32 + 8u32).with_form(times_27), power(10, 100) * 3u32 + 2u32),
+        (two_powers(power(7, 303) + power(3, 303), [(7, 303), (3, 303)], true), power(7, 101) + power(3, 101)),
+        (two_powers(power(49, 101) - power(2, 302), [(49, 101), (2, 302)], false), power(7, 101) - power(2, 151)),
+    ];
+    for (n, factor) in cases {
+        let pieces = algebraic::pieces(&n, &Control::default()).unwrap();
+        let dividing: BigUint = pieces.into_iter().filter(|piece| (&factor % piece).bits() == 0).product();
+        assert_eq!(dividing % factor, BigUint::ZERO, "{}", n.value());
+    }
+}
+
+#[test]
+fn close_factors_are_found_at_any_size() {
+    let [p, q] =
+        [BigUint::ZERO, BigUint::from(10u32).pow(70) + 562u32].map(|gap| BigUint::from(10u32).pow(150) + 67u32 + gap);
+    assert_eq!(within(&Candidate::new(&p * &q), Schedule::Auto, 0.1).powers, [(p, 1), (q, 1)].into());
+}
+
+#[test]
 fn the_pieces_of_a_neighbour_cover_much_of_it() {
     // Beside a Lucas number of even index, there may be only one large piece.
     let terms = (360..368).flat_map(|index| [fibonacci(index, false), fibonacci(2 * index + 1, true)]);

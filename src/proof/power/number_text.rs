@@ -31,7 +31,9 @@ pub fn number_text(number: &Candidate) -> String {
         (Some(Form::Fibonacci { index, is_lucas }), _) => {
             format!("{}({index})", if *is_lucas { "lucas" } else { "fib" })
         }
-        (None, Some(form)) => power_text(&form.k, 2, form.n, if form.plus { 1 } else { -1 }),
-        (None, None) => decimal::print(number),
+        (Some(Form::TwoPowers { .. }) | None, Some(form)) => {
+            power_text(&form.k, 2, form.n, if form.plus { 1 } else { -1 })
+        }
+        (Some(Form::TwoPowers { .. }) | None, None) => decimal::print(number),
     }
 }
