@@ -46,4 +46,30 @@ def factor_by_curves() -> Iterator[Row]:
     yield Row("a 72-bit factor of 30 numbers, 332 bits", primality("factor", path), peers, repeats=1)
 
 
-GROUPS = [factor_words, factor_by_curves]
+def factor_in_pari(path: Path) -> float:
+    """Without its start-up or its reading, where ours are counted."""
+    script = f'v = readvec("{path}"); t = getwalltime(); apply(factor, v); print(getwalltime() - t)'
+    return float(output_of("gp", "-q", "-D", "parisize=256M", "-D", "nbthreads=1", stdin=script)) / 1000
+
+
+def semiprime(digits: int, generator: random.Random) -> int:
+    first = int(gmpy2.next_prime(generator.randrange(3 * 10 ** (digits // 2 - 1), 10 ** (digits // 2))))
+    return first * int(gmpy2.next_prime(generator.randrange(2 * 10 ** (digits - 1) // first, 10**digits // first)))
+
+
+def quadratic_sieve() -> Iterator[Row]:
+    def row(work: str, numbers: list[int], repeats: int) -> Row:
+        path = write_numbers("for-the-sieve", numbers)
+        return Row(f"`factor` {work}", primality("factor", path), {"PARI/GP": partial(factor_in_pari, path)}, repeats)
+
+    generator = random.Random(44)
+    for digits, count in [(22, 500), (25, 400), (30, 200), (35, 60), (40, 30), (45, 10), (50, 4), (55, 2), (60, 2), (65, 1), (70, 1)]:
+        numbers = [semiprime(digits, generator) for _ in range(count)]
+        yield row(f"{count} semiprimes of {digits} digits", numbers, 3 if digits <= 50 else 1)
+    for digits, count in [(30, 1000), (40, 200)]:
+        yield row(f"{count} random numbers of {digits} digits", [generator.randrange(10 ** (digits - 1), 10**digits) for _ in range(count)], 3)
+    arguments = ["factor", str(semiprime(60, generator))]
+    yield Row("a semiprime of 60 digits, two threads", primality(*arguments, threads=2), {"one thread": primality(*arguments)}, 3, cores=2)
+
+
+GROUPS = [factor_words, factor_by_curves, quadratic_sieve]

@@ -92,3 +92,34 @@ fn ctrl_c_prints_the_factors_found_so_far() {
     assert!(message.contains("not finished: 4*(2^1257787-1): 2 2 ["), "{message}");
     assert_eq!(fs::read(folder.path().join("out")).unwrap(), b"");
 }
+
+/// Two primes of 25 digits.
+const FOR_THE_SIEVE: &str = "(10^24+7)*(3*10^24+7)";
+const ITS_FACTORS: &str = ": 1000000000000000000000007 3000000000000000000000007\n";
+
+#[test]
+fn the_quadratic_sieve_runs_alone_on_every_back_end() {
+    for backend in backends() {
+        assert!(primality(&format!("factor -m qs {FOR_THE_SIEVE}")).backend(backend).run().ok().ends_with(ITS_FACTORS));
+    }
+    assert_eq!(run("factor -m qs 1 15 10403").ok(), "1:\n15: 3 5\n10403: 101 103\n");
+    let too_long = run(&format!("factor -m qs {HARD}"));
+    assert!(too_long.status == 3 && too_long.err.contains("CADO-NFS"), "{too_long:?}");
+    assert_eq!(run("factor -m qs --timeout 0.3 (10^40+121)*(10^50+151)").status, 3);
+    run("factor 15 -m qs --b1 100").refused("cannot use --b1");
+}
+
+/// The sample is from a run that was stopped by its time limit.
+#[test]
+fn the_relations_of_a_stopped_sieve_are_resumed_or_refused() {
+    let sample = fs::read_to_string("tests/samples/sieve-relations-1.progress").unwrap();
+    let resumed = |progress: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("out.progress"), progress).unwrap();
+        let outcome = primality(&format!("factor -m qs {FOR_THE_SIEVE} -o out --resume")).within(&folder).run();
+        (outcome, fs::read_to_string(folder.path().join("out")).unwrap_or_default())
+    };
+    assert!(resumed(&sample).1.ends_with(ITS_FACTORS));
+    let (outcome, output) = resumed(&sample.replace("ab", "ba"));
+    assert!(outcome.status == 2 && outcome.err.contains("damaged") && output.is_empty(), "{outcome:?}");
+}

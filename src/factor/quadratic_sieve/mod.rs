@@ -38,7 +38,7 @@ use crate::tuning::{self, SieveParameters};
 use factor_base::FactorBase;
 use num_bigint::BigUint;
 use polynomials::LeadingCoefficients;
-use relations::{Relation, Relations};
+use relations::{Cycle, Relation, Relations};
 use sieving::Sieve;
 use smooth_values::Collector;
 use std::collections::VecDeque;
@@ -171,11 +171,15 @@ impl<'a> Run<'a> {
             .fold(0, |steps, bit| if is_past(steps + (1 << bit)) { steps + (1 << bit) } else { steps })
     }
 
+    fn dependencies(&self, cycles: &[Cycle]) -> Stoppable<Vec<u64>> {
+        let columns = cycles.iter().map(|cycle| self.relations.odd_factors(cycle)).collect();
+        dependencies::find(columns, self.base.size(), self.control)
+    }
+
     /// `None` if there is no dependency, or all are trivial.
     fn try_dependencies(&self) -> Stoppable<Option<BigUint>> {
         let cycles = self.relations.cycles();
-        let columns = cycles.iter().map(|cycle| self.relations.odd_factors(cycle)).collect();
-        let membership = dependencies::find(columns, self.base.size(), self.control)?;
+        let membership = self.dependencies(&cycles)?;
         for dependency in 0..u64::BITS {
             self.control.check_for_stop()?;
             let members = cycles.iter().zip(&membership).filter(|&(_, word)| word >> dependency & 1 == 1);
