@@ -13,7 +13,7 @@ use crate::primes::conditions::{Conditions, Request};
 use crate::primes::generate::{Generator, Length};
 use crate::primes::nearest;
 use crate::proof::{self, write};
-use crate::prove::Certifier;
+use crate::prove::{Certifier, Goal};
 use crate::runtime::control::{Control, Stop};
 use crate::runtime::exact::{self, Exactness};
 use crate::verdict::{Method, Verdict};
@@ -214,8 +214,12 @@ impl Tester {
     /// # Ok::<(), primality::Error>(())
     /// ```
     pub fn prove(&self, n: &BigUint) -> Result<String, Error> {
-        let certifier =
-            Certifier { format: write::Format::Primo, key: self.key()?, offered: Arc::new([]), checkpoints: None };
+        let certifier = Certifier {
+            goal: Goal::Certificate(write::Format::Primo),
+            key: self.key()?,
+            offered: Arc::new([]),
+            checkpoints: None,
+        };
         let chain = certifier.starting_chain(n.clone());
         let outcome = chain.and_then(|chain| certifier.complete(&Candidate::new(n.clone()), chain, &self.control()));
         let outcome = outcome.map_err(|error| Error::Unsupported(error.to_string()))?;

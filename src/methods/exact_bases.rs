@@ -14,6 +14,8 @@ const BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 /// The least composite number that passes for all of [`BASES`].
 const LIMIT: u128 = 3_317_044_064_679_887_385_961_981;
 pub const LIMIT_BITS: u64 = LIMIT.ilog2() as u64 + 1;
+/// Every number of up to so many bits is below the limit.
+pub const EXACT_BASES_BITS: u64 = LIMIT_BITS - 1;
 
 /// Whether this is the quickest proof. Below 2^64, Baillie-PSW is also a proof, and is quicker.
 pub fn suits<N: HasRings>(n: &Candidate<N>) -> bool {

@@ -38,5 +38,6 @@ mod tests;
 
 pub use baillie_psw::{are_prime, is_prime_word};
 pub use bases::{Bases, DEFAULT_ROUNDS};
+pub use exact_bases::EXACT_BASES_BITS;
 pub use plan::{Plan, passes, verdict_of};
 pub use special::has_quick_proof;

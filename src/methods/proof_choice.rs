@@ -23,6 +23,8 @@ pub enum Purpose {
     NamedMethod,
     /// The factors need only be probable primes, since each gets a step of its own.
     Certificate(Exponents),
+    /// The same, for a number so short that both neighbours are worth a search, whatever its form.
+    ShortProof,
 }
 
 pub struct ProofChoice<'a> {
@@ -86,16 +88,19 @@ impl<'a> ProofChoice<'a> {
     }
 
     fn search<T>(&self, work: impl FnOnce(&Search) -> T) -> T {
-        let (is_patient, exponents) = match self.purpose {
-            Purpose::AutoAtFirst | Purpose::AutoAfterPass => (false, Exponents::Any),
-            Purpose::NamedMethod => (true, Exponents::Any),
-            Purpose::Certificate(exponents) => (true, exponents),
+        let patient_seconds = || tuning::neighbour_search_seconds(ecpp::seconds(self.n.bits()));
+        let (seconds, exponents) = match self.purpose {
+            Purpose::AutoAtFirst | Purpose::AutoAfterPass => (0.0, Exponents::Any),
+            Purpose::NamedMethod => (patient_seconds(), Exponents::Any),
+            Purpose::Certificate(exponents) => (patient_seconds(), exponents),
+            Purpose::ShortProof => (tuning::short_proof_search_seconds(self.n.bits()), Exponents::Any),
         };
         work(&Search {
             offered: self.offered.clone(),
             is_thorough: self.is_thorough(),
-            splits_by_form: is_patient,
-            seconds: if is_patient { tuning::neighbour_search_seconds(ecpp::seconds(self.n.bits())) } else { 0.0 },
+            is_short: self.purpose == Purpose::ShortProof,
+            splits_by_form: seconds > 0.0,
+            seconds,
             exponents,
             // A probable prime is of no use, and cannot be split either.
             judge: &|factor| {
@@ -113,7 +118,9 @@ impl<'a> ProofChoice<'a> {
             Purpose::AutoAtFirst => 0.01 * tuning::powering_seconds(self.n.bits()),
             Purpose::AutoAfterPass => 4.0 * tuning::powering_seconds(self.n.bits()),
             Purpose::NamedMethod => MOST_FACTOR_PROOF_SECONDS,
-            Purpose::Certificate(_) => return screened().map(|it| if it.passed() { Verdict::Prime } else { it }),
+            Purpose::Certificate(_) | Purpose::ShortProof => {
+                return screened().map(|it| if it.passed() { Verdict::Prime } else { it });
+            }
         };
         if self.purpose != Purpose::NamedMethod && tuning::powering_seconds(factor.bits()) > most_seconds {
             return Ok(Verdict::Undecided);

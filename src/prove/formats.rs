@@ -2,6 +2,7 @@
 
 use crate::arith::integer::product::multiply;
 use crate::candidate::{Candidate, Side};
+use crate::factor::PrimePowers;
 use crate::methods::auto;
 use crate::methods::factored::{Exponents, Factorisations, OfferedFactor};
 use crate::methods::proof_choice::{ProofChoice, Purpose};
@@ -36,4 +37,15 @@ pub fn for_format(
     let largest = choice.factors_of(Side::NPlusOne)?.powers.pop_last();
     let largest = largest.filter(|(prime, _)| multiply(prime, prime) > *n.value());
     Ok(largest.map(|power| Factorisations::of_side(Side::NPlusOne, [power].into())))
+}
+
+/// Enough factors for a proof of a short number, if they can be found in less time than elliptic curves would take.
+pub fn for_short_proof(n: &Candidate, control: &Control) -> Stoppable<Option<Factorisations>> {
+    let known = ProofChoice::new(n, Purpose::ShortProof, &[], auto::finding_for, control).factorisations(Side::BOTH)?;
+    Ok(known.map(|known| {
+        // A large prime needs a proof of its own, so it is used only if the small ones are too few.
+        let small = |powers: &PrimePowers| powers.clone().into_iter().filter(|(prime, _)| prime.bits() <= 64).collect();
+        let of_small = Factorisations { minus: small(&known.minus), plus: small(&known.plus) };
+        if known.largest_prime_bits() > 64 && of_small.are_enough(n, Exponents::Any) { of_small } else { known }
+    }))
 }

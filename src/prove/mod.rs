@@ -1,6 +1,7 @@
 //! From a number to its certificate: by the factors of a neighbour where the format can hold that, and
 //! otherwise by elliptic curves.
 
+mod chain_in_batch;
 mod formats;
 
 use crate::arith::dispatch;
@@ -11,25 +12,45 @@ use crate::candidate::Candidate;
 use crate::factor::neighbours::SmoothNeighbours;
 use crate::methods::curve_prover::prover;
 use crate::methods::factored::{self, Factorisations, OfferedFactor};
-use crate::methods::{Plan, fermat};
+use crate::methods::{EXACT_BASES_BITS, Plan, fermat};
 use crate::proof::MAX_BITS;
 use crate::proof::certificate::{FactoredSteps, Neighbours};
 use crate::proof::chain::{Chain, Link};
 use crate::proof::ecpp::{self, Failure};
 use crate::proof::write::{self, Format};
-use crate::runtime::control::{Control, Stop};
+use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::text::path_name;
 use crate::runtime::{parallel, stored};
-use crate::verdict::{Evidence, Finding, Method};
+use crate::tuning::MOST_BITS_FOR_SHORT_PROOF;
+use crate::verdict::{Evidence, Finding, Method, Verdict};
 use anyhow::{Result, anyhow, bail};
+use chain_in_batch::ChainInBatch;
 use num_bigint::BigUint;
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+/// What a proof must end in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    Certificate(Format),
+    /// The quickest proof of a probable prime, in Primo's format if that can hold it, and otherwise in JSON.
+    AnyCertificate,
+    /// The same proof, of which only the verdict is kept.
+    Verdict,
+}
+
+impl Goal {
+    /// The format whose steps the proof may use.
+    fn format(self) -> Format {
+        if let Self::Certificate(format) = self { format } else { Format::Json }
+    }
+}
+
 pub struct Certifier {
-    pub format: Format,
+    pub goal: Goal,
     pub key: Key,
     pub offered: Arc<[OfferedFactor]>,
     pub checkpoints: Option<Checkpoints>,
@@ -44,7 +65,7 @@ pub struct Checkpoints {
     pub resume: bool,
 }
 
-/// A certificate comes with the finding `prime`, and only with that.
+/// A certificate comes only with the finding `prime`. It may be empty if the goal is only the verdict.
 pub struct ProofAttempt {
     pub finding: Finding,
     pub certificate: Option<String>,
@@ -76,7 +97,7 @@ impl Certifier {
         let hurried = Control::new(Some(Duration::from_millis(100)), None);
         let by_curves = |bits: u64| ecpp::seconds(bits) / parallel::threads() as f64;
         let by_powers = 4.0 * n.bits() as f64 * dispatch::squaring_seconds(n);
-        match formats::for_format(self.format, n, &self.offered, &hurried) {
+        match formats::for_format(self.goal.format(), n, &self.offered, &hurried) {
             Ok(None) => by_curves(n.bits()),
             Ok(Some(known)) => by_powers + by_curves(known.largest_prime_bits()),
             Err(_) => by_powers,
@@ -120,10 +141,10 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn certify(&mut self, n: &Candidate, chain: Chain) -> Result<(Finding, String), NoCertificate> {
-        let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
+        let (Certifier { goal, checkpoints, .. }, control) = (self.certifier, self.control);
         let path = checkpoints.as_ref().map(|checkpoints| &*checkpoints.path);
         if chain.links.is_empty() && n.bits() > 64 && n.bit(0) && small_factors::of_big(n, control)?.is_none() {
-            let known = formats::for_format(*format, n, offered, control)?;
+            let known = self.factors_of_neighbours(n)?;
             if let Some(known) = &known {
                 self.save_first(&chain, path)?;
                 if let Some(proved) = self.by_factors(n, known)? {
@@ -135,18 +156,30 @@ impl Run<'_> {
             }
             self.suggest_format(n)?;
         }
+        // The curves would search for ever on a composite, and a weaker test may have passed one.
         let finding = Plan::of(Method::Auto).decide_one(n, control);
         if !finding.verdict().passed() {
             return Err(NoCertificate::Finding(finding));
+        } else if *goal == Goal::Verdict && finding.verdict() == Verdict::Prime {
+            return Ok((finding, String::new()));
         }
         let links = self.by_curves(chain, path)?;
         let method = if links.is_empty() { Method::BailliePsw } else { Method::Ecpp };
         Ok((Evidence::Proof.by(method), self.accepted(n, &[], &links)?))
     }
 
+    fn factors_of_neighbours(&self, n: &Candidate) -> Stoppable<Option<Factorisations>> {
+        match self.certifier.goal {
+            Goal::AnyCertificate | Goal::Verdict if n.bits() <= MOST_BITS_FOR_SHORT_PROOF => {
+                formats::for_short_proof(n, self.control)
+            }
+            goal => formats::for_format(goal.format(), n, &self.certifier.offered, self.control),
+        }
+    }
+
     /// The error for a number that is too large for elliptic curves and has no other proof in this format.
     fn too_large(&self, n: &Candidate) -> NoCertificate {
-        let may_help = self.certifier.format != Format::Json && SmoothNeighbours::of(n).is_any();
+        let may_help = self.certifier.goal.format() != Format::Json && SmoothNeighbours::of(n).is_any();
         let advice = if may_help { "; try --format json" } else { "" };
         NoCertificate::Failed(anyhow!(
             "too large: a number above 2^19 bits can only be proved from the factors of N-1 or N+1, with a \
@@ -155,7 +188,7 @@ impl Run<'_> {
     }
 
     fn suggest_format(&self, n: &Candidate) -> Result<(), NoCertificate> {
-        let Certifier { format, offered, .. } = self.certifier;
+        let (format, offered) = (&self.certifier.goal.format(), &self.certifier.offered);
         if *format != Format::Json
             && ecpp::seconds(n.bits()) > 1.0
             && let Some(known) = formats::for_format(Format::Json, n, offered, self.control)?
@@ -165,7 +198,8 @@ impl Run<'_> {
             let formats = if is_portable { "mpu or json" } else { "json" };
             let neighbour = known.method().title();
             self.control.warn(&format!(
-                "--format {formats} would be far quicker, because the proof could use the factors of {neighbour}"
+                "--format {formats} would be far quicker, because the proof could use the factors of {neighbour}; \
+                 `primality test --certificates FOLDER` chooses the quickest proof by itself"
             ));
         }
         Ok(())
@@ -177,11 +211,14 @@ impl Run<'_> {
         n: &Candidate,
         known: &Factorisations,
     ) -> Result<Option<(Finding, String)>, NoCertificate> {
-        let (Certifier { format, offered, checkpoints, .. }, control) = (self.certifier, self.control);
-        let of_powers = checkpoints.as_ref().map(|checkpoints| checkpoints.of_powers.clone());
-        let saving = &control.clone().with_checkpoints(of_powers);
+        let (Certifier { goal, checkpoints, .. }, control) = (self.certifier, self.control);
+        let format = &goal.format();
+        let with_own_file =
+            |checkpoints: &Checkpoints| control.clone().with_checkpoints(Some(checkpoints.of_powers.clone()));
+        let saving = &checkpoints.as_ref().map_or_else(|| control.clone(), with_own_file);
         // The sequence for k * 2^n - 1 is all doublings, and costs no more than Fermat's test.
         if known.minus.is_empty()
+            && matches!(goal, Goal::Certificate(_))
             && n.base_two_form().is_none()
             && let Some(evidence) = fermat::prp(&[n], saving)?.swap_remove(0)
         {
@@ -194,8 +231,10 @@ impl Run<'_> {
         };
         let finding = factored::evidence_of(&proof).by(known.method());
 
+        // The test of a factor below 3.3 * 10^24 is a proof, but no certificate can say so.
+        let most_proved_bits = if *goal == Goal::Verdict { EXACT_BASES_BITS } else { 64 };
         let large_primes = |proof: &Neighbours| -> Vec<BigUint> {
-            proof.factors().map(|factor| factor.prime.clone()).filter(|prime| prime.bits() > 64).collect()
+            proof.factors().map(|factor| factor.prime.clone()).filter(|prime| prime.bits() > most_proved_bits).collect()
         };
         let mut open = large_primes(&proof);
         let mut steps = vec![(n.value().clone(), proof)];
@@ -205,7 +244,7 @@ impl Run<'_> {
                 continue;
             }
             let candidate = Candidate::new(prime.clone());
-            let known = formats::for_format(*format, &candidate, offered, control)?;
+            let known = self.factors_of_neighbours(&candidate)?;
             match known.map(|known| factored::prove(&candidate, &known, formats::exponents(*format), saving)) {
                 Some(Ok(proof)) => {
                     open.extend(large_primes(&proof));
@@ -221,7 +260,16 @@ impl Run<'_> {
                 }
             }
         }
-        Ok(Some((finding, self.accepted(n, &steps, &links)?)))
+        if *goal != Goal::Verdict {
+            return Ok(Some((finding, self.accepted(n, &steps, &links)?)));
+        }
+        // The steps from neighbours are proofs as they stand, but only the checker shows that the curves are right.
+        for top in links.iter().filter(|link| links.iter().all(|other| other.r != link.n)) {
+            let chain: Vec<Link> =
+                successors(Some(top), |last| links.iter().find(|it| it.n == last.r)).cloned().collect();
+            self.accepted(&top.n, &[], &chain)?;
+        }
+        Ok(Some((finding, String::new())))
     }
 
     /// This also finds a folder that cannot be written to, before the work is done.
@@ -235,10 +283,12 @@ impl Run<'_> {
             return Err(NoCertificate::Finding(Evidence::BeyondMethod.by(Method::Ecpp)));
         }
         self.save_first(&chain, path)?;
+        let mut in_batch = ChainInBatch::new(self.control, &mut chain);
         let interval = self.certifier.checkpoints.as_ref().map_or(Duration::MAX, |checkpoints| checkpoints.interval);
         let mut saved_at = Instant::now();
         let mut has_warned = false;
         let mut save_if_due = |chain: &Chain| {
+            in_batch.save_if_due(chain);
             if saved_at.elapsed() >= interval {
                 if let (Err(error), false) = (save(chain, path), has_warned) {
                     self.control.warn(&format!("{error:#}; the proof continues without this checkpoint"));
@@ -250,6 +300,7 @@ impl Run<'_> {
         let outcome = prover(self.certifier.key, self.control).complete(&mut chain, &mut save_if_due);
         // Save even a finished chain, since the time may run out during the verification that follows.
         let saved = save(&chain, path);
+        in_batch.save_at_end(&chain, outcome.is_err());
         match outcome {
             Ok(()) => Ok(chain.links),
             Err(failure) => Err(saved.map_or_else(NoCertificate::Failed, |()| self.stop(failure))),
@@ -257,7 +308,11 @@ impl Run<'_> {
     }
 
     fn accepted(&self, n: &BigUint, steps: &FactoredSteps, links: &[Link]) -> Result<String, NoCertificate> {
-        let text = write::write(self.certifier.format, n, steps, links);
+        let format = match self.certifier.goal {
+            Goal::AnyCertificate | Goal::Verdict if steps.is_empty() => Format::Primo,
+            goal => goal.format(),
+        };
+        let text = write::write(format, n, steps, links);
         prover(self.certifier.key, self.control).accepted(n, text).map_err(|failure| self.stop(failure))
     }
 

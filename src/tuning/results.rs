@@ -192,3 +192,11 @@ pub fn low_order_prime_limit(bits: u64, has_form: bool) -> u64 {
     let seconds = (bits >> power_proof_depth(bits)) as f64 * convolutions * convolution_seconds(bits) / 16.0;
     ((seconds / seconds_per_number) as u64).max(4 * bits).max(1 << 20)
 }
+
+/// Up to this size, `--prove` searches both neighbours of any number before it turns to elliptic curves.
+pub const MOST_BITS_FOR_SHORT_PROOF: u64 = 180;
+
+/// How long that search may take on each side, by the model.
+pub fn short_proof_search_seconds(_bits: u64) -> f64 {
+    std::env::var("SB").map_or(6e-4, |it| it.parse().unwrap())
+}

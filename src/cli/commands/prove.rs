@@ -10,7 +10,7 @@ use crate::input::Source;
 use crate::methods::factored::OfferedFactor;
 use crate::pipeline::{JobDescription, ProofEnding, Role};
 use crate::proof::write;
-use crate::prove::{Certifier, ProofAttempt};
+use crate::prove::{Certifier, Goal, ProofAttempt};
 use crate::runtime::control::Control;
 use crate::runtime::deadline;
 use crate::verdict::{Finding, Verdict};
@@ -125,7 +125,10 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     };
     let ProofEnding { verdict, verdict_line } = runner.run_proof(
         |checkpoints, starting| {
-            arguments.prove(Arc::new(Certifier { format: arguments.format, key, offered, checkpoints }), starting)
+            arguments.prove(
+                Arc::new(Certifier { goal: Goal::Certificate(arguments.format), key, offered, checkpoints }),
+                starting,
+            )
         },
         line_of,
     )?;

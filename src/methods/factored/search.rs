@@ -9,7 +9,7 @@ use crate::methods::baillie_psw::are_prime;
 use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::event::Event;
 use crate::runtime::sort::SharedSort;
-use crate::tuning::THOROUGH_TRIAL_LIMIT;
+use crate::tuning::{self, THOROUGH_TRIAL_LIMIT};
 use num_bigint::BigUint;
 
 pub struct Search<'a> {
@@ -17,6 +17,8 @@ pub struct Search<'a> {
     pub offered: Vec<&'a BigUint>,
     /// Unless this is set, `on_side` tries nothing that costs more than a small part of a modular exponentiation.
     pub is_thorough: bool,
+    /// Whether the number is so short that all of a neighbour goes to the engine, which takes both sides in turn.
+    pub is_short: bool,
     /// Whether a neighbour is split by its form.
     pub splits_by_form: bool,
     /// The modelled time that the factoring engine may spend on each side after `on_side`.
@@ -55,9 +57,12 @@ impl Search<'_> {
                 return Ok(Some(known));
             }
         }
-        for index in (0..looks.len()).filter(|_| self.seconds > 0.0) {
+        let shares: &[f64] = if self.is_short { &[1.0 / 16.0, 0.25, 0.5, 1.0] } else { &[1.0] };
+        let sides = looks.len();
+        let turns = shares.iter().flat_map(|share| (0..sides).map(move |index| (index, share * self.seconds)));
+        for (index, seconds) in turns.filter(|_| self.seconds > 0.0) {
             let (side, found) = &mut looks[index];
-            self.deepen(n, *side, found, self.seconds)?;
+            self.deepen(n, *side, found, seconds)?;
             if let Some(known) = self.enough_in(n, &looks) {
                 return Ok(Some(known));
             }
@@ -107,6 +112,9 @@ impl Search<'_> {
         let control = self.control;
         let mut found = Factorisation::new(&side.of(n));
         let mut limit = small_factors::depth(n.bits()).max(if self.is_thorough { THOROUGH_TRIAL_LIMIT } else { 0 });
+        if self.is_short {
+            limit = tuning::factor_trial_limit(n.bits());
+        }
         let written = n.form().and_then(|form| form.factored_neighbour()).filter(|(of_form, _)| *of_form == side);
         let mut bases = Vec::new();
         for factor in written.iter().flat_map(|(_, factors)| factors.iter()) {
@@ -138,7 +146,7 @@ impl Search<'_> {
         // The rest of a generalized Fermat number is a square of a square, and so on.
         let roots =
             std::iter::successors(Some(rest.clone()), |it| roots::exact_square_root(it).filter(|root| root != it));
-        let takes_rest = self.is_thorough || rest != found.cofactor;
+        let takes_rest = self.is_thorough || self.is_short || rest != found.cofactor;
         roots.last().into_iter().filter(|root| takes_rest || *root != rest).for_each(|root| found.add_part(root));
         self.run_engine(n, side, &mut found, 0.0, THIRD)?;
         Ok(found)
