@@ -30,6 +30,10 @@ pub fn remark(finding: &Finding) -> Option<String> {
             Method::MillerRabin => "Miller-Rabin with the prime bases up to 41, which is a proof at this size".into(),
             _ => title.into(),
         },
+        Evidence::Certified(certified) => return remark(&certified.proof.clone().by(method)),
+        Evidence::Unproved(unproved) => {
+            format!("{}; not proved: {}", remark(&unproved.passed.clone().by(method))?, unproved.cause)
+        }
         Evidence::CombinedProof => "N-1 and N+1 combined".into(),
         Evidence::TooFewFactors { percent, other_side_has_enough } => {
             let other = if method == Method::NMinusOne { Method::NPlusOne } else { Method::NMinusOne };

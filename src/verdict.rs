@@ -160,6 +160,10 @@ pub enum Evidence {
     Proof,
     /// The factors of n - 1 and of n + 1 prove it together.
     CombinedProof,
+    /// A proof, with a certificate in a file.
+    Certified(Box<Certified>),
+    /// The number passed a test, and the proof that was asked for could not be finished.
+    Unproved(Box<Unproved>),
     /// Every base from 2 to n - 2 passed.
     EveryBase,
     /// No witness among this many bases, which may be none for a test that takes no bases.
@@ -195,6 +199,18 @@ pub enum Evidence {
     },
     BeyondMethod,
     Stopped(Stop),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Certified {
+    pub proof: Evidence,
+    pub path: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unproved {
+    pub passed: Evidence,
+    pub cause: String,
 }
 
 /// Why work ended before it was done.
@@ -310,8 +326,8 @@ impl Finding {
         use Evidence::*;
         match self.evidence {
             BelowTwo => Verdict::NotPrime,
-            Proof | CombinedProof | EveryBase => Verdict::Prime,
-            Passed { .. } => Verdict::ProbablePrime,
+            Proof | CombinedProof | Certified(_) | EveryBase => Verdict::Prime,
+            Passed { .. } | Unproved(_) => Verdict::ProbablePrime,
             Factor(_) | Witness(_) | FermatResidue(_) | Residue(_) => Verdict::Composite,
             LucasWitness { .. } | LucasTerm { .. } | PolynomialWitness { .. } => Verdict::Composite,
             NoUsableBase | TooFewFactors { .. } | BeyondMethod | Stopped(_) => Verdict::Undecided,

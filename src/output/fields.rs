@@ -34,12 +34,15 @@ impl<'a> Record<'a> {
     }
 }
 
-/// Only `jsonl` has this field, since the columns of `csv` are fixed.
-pub const RESIDUE_TYPE: &str = "residue_type";
+/// Only `jsonl` has these fields, since the columns of `csv` are fixed.
+pub const JSONL_NAMES: [&str; 2] = ["residue_type", "certificate"];
 
-/// `None` for type 1.
-pub fn residue_type<'a>(record: &Record) -> Option<Value<'a>> {
-    Some(Value::Count(record.outcome.ok()?.1.evidence.special_residue_type()?.number().into()))
+/// In the order of [`JSONL_NAMES`], or `None` if the record has neither. Residues of type 1 have no such field.
+pub fn jsonl_values<'a>(record: &Record<'a>) -> Option<[Value<'a>; 2]> {
+    match &record.outcome.ok()?.1.evidence {
+        Evidence::Certified(certified) => Some([Value::Absent, Value::Text(certified.path.as_str().into())]),
+        evidence => Some([Value::Count(evidence.special_residue_type()?.number().into()), Value::Absent]),
+    }
 }
 
 pub const PLACE_NAMES: [&str; 2] = ["file", "line"];
@@ -104,7 +107,7 @@ pub fn values<'a>(record: &Record<'a>) -> [Value<'a>; 11] {
             *witness = evidence.witness().map_or(Absent, big);
             *residue = evidence.residue().map_or(Absent, |low_bits| Text(format!("{low_bits:016X}").into()));
         }
-        Evidence::Proof | Evidence::CombinedProof | Evidence::Passed { rounds: 0, .. } => {}
+        Evidence::Proof | Evidence::CombinedProof | Evidence::Certified(_) | Evidence::Passed { rounds: 0, .. } => {}
         Evidence::Passed { rounds: count, .. } => {
             *rounds = Count((*count).into());
             if finding.method == crate::verdict::Method::Miller {

@@ -80,10 +80,10 @@ impl Printer {
             records::write_leading_cells(&row.cells, out);
         }
         let values = fields::values(record);
-        if let Some(residue_type) = fields::residue_type(record).filter(|_| self.format == Format::Jsonl) {
-            let names = [&fields::NAMES[..], &[fields::RESIDUE_TYPE], &fields::PLACE_NAMES].concat();
+        if let Some(more) = fields::jsonl_values(record).filter(|_| self.format == Format::Jsonl) {
+            let names = [&fields::NAMES[..], &fields::JSONL_NAMES, &fields::PLACE_NAMES].concat();
             let place = record.place.into_iter().flat_map(fields::place_values);
-            return write(&names, &values.into_iter().chain([residue_type]).chain(place).collect::<Vec<_>>(), out);
+            return write(&names, &values.into_iter().chain(more).chain(place).collect::<Vec<_>>(), out);
         }
         let Some(place) = record.place else { return write(&fields::NAMES, &values, out) };
         write(&self.field_names(), &values.into_iter().chain(fields::place_values(place)).collect::<Vec<_>>(), out);
@@ -100,8 +100,9 @@ impl Printer {
         if self.format != Format::Jsonl {
             return self.print(record, out);
         }
-        let (values, field_names) = (values(), [&fields::NAMES[..], &[fields::RESIDUE_TYPE, "variables"]].concat());
-        let more = [fields::residue_type(record).unwrap_or(Value::Absent), Value::Variables(names, &values)];
+        let (values, field_names) = (values(), [&fields::NAMES[..], &fields::JSONL_NAMES, &["variables"]].concat());
+        let of_jsonl = fields::jsonl_values(record).unwrap_or([Value::Absent, Value::Absent]);
+        let more = of_jsonl.into_iter().chain([Value::Variables(names, &values)]);
         let fields: Vec<Value> = fields::values(record).into_iter().chain(more).collect();
         records::write_json(&field_names, &fields, out);
     }

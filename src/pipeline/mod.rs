@@ -1,6 +1,7 @@
 //! The runner of resumable jobs, and the ordered parallel pipeline whose source is files or a family.
 
 mod answers;
+mod batch_prover;
 mod checkpoint;
 pub mod files;
 pub mod output_file;
@@ -16,6 +17,7 @@ mod slow_work;
 mod tally;
 mod tester;
 
+pub use batch_prover::{BatchProver, Secrecy};
 pub use pace::Pace;
 pub use runner::{Ending, JobDescription, Progress, ProofEnding, Runner};
 pub use saved_file::Role;

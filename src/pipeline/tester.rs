@@ -1,6 +1,7 @@
 //! Tests the numbers of any source. Quick ones go together, so that they share the lanes. A slow one
 //! goes alone, with its own clock, progress and checkpoints.
 
+use super::batch_prover::{BatchProver, Secrecy};
 use super::slow_work::{Phase, SlowWorkList};
 use crate::candidate::Candidate;
 use crate::expression::{Cause, Expression};
@@ -9,7 +10,7 @@ use crate::methods::Plan;
 use crate::runtime::control::{Control, Stop, Stoppable};
 use crate::runtime::number_checkpoint::NumberCheckpoints;
 use crate::runtime::{deadline, parallel};
-use crate::tuning::SLOW_SECONDS;
+use crate::tuning::{NOTICEABLE_SECONDS, SLOW_SECONDS};
 use crate::verdict::{Evidence, Finding, Method};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -26,6 +27,10 @@ pub struct Tester {
     /// What all work shares: its warnings and its cancellation.
     control: Control,
 }
+
+/// The prover for the subjects that pass, and which of them are secret, by their index.
+#[derive(Clone, Copy)]
+pub struct Proving<'a>(pub &'a Arc<BatchProver>, pub &'a (dyn Fn(usize) -> Secrecy + Sync));
 
 /// Of one number among several.
 pub enum Report {
@@ -126,12 +131,21 @@ impl Tester {
 
     /// Its evaluation and its test share one clock.
     pub fn alone(&self, plan: &Plan, subject: &Subject, label: impl Fn() -> String) -> Result<Tested, Cause> {
-        let control = self.control();
+        self.alone_within(plan, subject, label, &self.control())
+    }
+
+    fn alone_within(
+        &self,
+        plan: &Plan,
+        subject: &Subject,
+        label: impl Fn() -> String,
+        control: &Control,
+    ) -> Result<Tested, Cause> {
         let test =
-            |number: &Number| self.test(plan, number, &label, &control).unwrap_or_else(|stop| stopped(plan, stop));
+            |number: &Number| self.test(plan, number, &label, control).unwrap_or_else(|stop| stopped(plan, stop));
         match subject {
             Subject::Number(number) => Ok(Tested { evaluated: None, finding: test(number) }),
-            Subject::Unevaluated(expression) => match self.evaluate(expression, label(), &control) {
+            Subject::Unevaluated(expression) => match self.evaluate(expression, label(), control) {
                 Err(Cause::Stopped(stop)) => Ok(Tested { evaluated: None, finding: stopped(plan, stop) }),
                 number => {
                     let number = accepted(plan, number?)?;
@@ -139,6 +153,38 @@ impl Tester {
                 }
             },
         }
+    }
+
+    /// The finding once the number has its proof. That gets a clock of its own.
+    pub fn proved(
+        &self,
+        prover: &Arc<BatchProver>,
+        number: &Number,
+        passed: Finding,
+        secrecy: Secrecy,
+        label: impl Fn() -> String,
+    ) -> Finding {
+        self.proved_within(prover, number, passed, secrecy, label, &self.control())
+    }
+
+    fn proved_within(
+        &self,
+        prover: &Arc<BatchProver>,
+        number: &Number,
+        passed: Finding,
+        secrecy: Secrecy,
+        label: impl Fn() -> String,
+        control: &Control,
+    ) -> Finding {
+        let has_work = prover.has_work(number.bits(), passed.verdict(), secrecy);
+        let Some(n) = has_work.then(|| number.to_candidate()).flatten() else { return passed };
+        let (seconds, control) = (prover.seconds(&n), control.clone().with_checkpoints(self.checkpoints.clone()));
+        if seconds <= NOTICEABLE_SECONDS {
+            return prover.prove(&n, passed, secrecy, &control);
+        }
+        self.slow_work.during(Phase::Main, format!("proving {}", label()), self.expected(seconds), |meter| {
+            prover.prove(&n, passed, secrecy, &control.with_meter(meter))
+        })
     }
 
     /// Other work on a number, which gets the clock, the progress and the checkpoints that a slow test has.
@@ -187,6 +233,7 @@ impl Tester {
         plan: &Plan,
         subjects: &[&Subject],
         label: impl Fn(usize) -> String + Sync,
+        proving: Option<Proving>,
         mut report: impl FnMut(usize, Report) -> Option<()>,
     ) -> Option<()> {
         let quick = |index: usize| Some((index, subjects[index].number().filter(|number| !is_slow(plan, number))?));
@@ -199,12 +246,28 @@ impl Tester {
                 so_far[index] = Some(finding.clone());
             }
         }
-        let open: Vec<usize> = (0..subjects.len()).filter(|&index| so_far[index].is_none()).collect();
-        let test = |&index: &usize| self.alone(plan, subjects[index], || label(index));
-        parallel::stream(&open, test, |of_open| {
-            for (index, finding) in so_far.into_iter().enumerate() {
-                let outcome = match finding {
-                    Some(finding) => Ok(Tested { evaluated: None, finding }),
+        let is_done = |index: usize| {
+            let (Some(finding), Some(number)) = (&so_far[index], subjects[index].number()) else { return false };
+            proving.is_none_or(|Proving(prover, secrecy)| {
+                !prover.has_work(number.bits(), finding.verdict(), secrecy(index))
+            })
+        };
+        let open: Vec<usize> = (0..subjects.len()).filter(|&index| !is_done(index)).collect();
+        let finish = |&index: &usize| {
+            let (subject, label, control) = (subjects[index], || label(index), &self.control());
+            let Tested { evaluated, mut finding } = match so_far[index].clone() {
+                Some(finding) => Tested { evaluated: None, finding },
+                None => self.alone_within(plan, subject, label, control)?,
+            };
+            if let (Some(Proving(prover, secrecy)), Some(number)) = (proving, subject.number().or(evaluated.as_ref())) {
+                finding = self.proved_within(prover, number, finding, secrecy(index), label, control);
+            }
+            Ok(Tested { evaluated, finding })
+        };
+        parallel::stream(&open, finish, |of_open| {
+            for (index, finding) in so_far.iter().enumerate() {
+                let outcome = match finding.as_ref().filter(|_| is_done(index)) {
+                    Some(finding) => Ok(Tested { evaluated: None, finding: finding.clone() }),
                     None => report(index, Report::Waiting).and_then(|()| of_open.next())?,
                 };
                 report(index, Report::Done(outcome))?;

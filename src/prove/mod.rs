@@ -229,7 +229,11 @@ impl Run<'_> {
             Err(Evidence::BeyondMethod) => return Ok(None),
             Err(evidence) => return Err(NoCertificate::Finding(evidence.by(known.method()))),
         };
-        let finding = factored::evidence_of(&proof).by(known.method());
+        let finding = factored::evidence_of(&proof).by(if matches!(goal, Goal::Certificate(_)) {
+            known.method()
+        } else {
+            proof.method()
+        });
 
         // The test of a factor below 3.3 * 10^24 is a proof, but no certificate can say so.
         let most_proved_bits = if *goal == Goal::Verdict { EXACT_BASES_BITS } else { 64 };

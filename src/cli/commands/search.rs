@@ -4,6 +4,7 @@ use crate::cli::console::{Console, complain};
 use crate::cli::flags::family::{FamilyFlags, Members};
 use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::proving::status_after_proofs;
 use crate::cli::flags::sieve::SieveFlags;
 use crate::cli::flags::{offered_factors, values};
 use crate::cli::results::unless_standard_output;
@@ -162,6 +163,9 @@ pub fn run(mut arguments: Arguments) -> Result<Status> {
     let flags = &arguments.run;
     let (first, columns) = (arguments.first_variable(&members)?, arguments.columns(&members)?);
     arguments.check_endless_ranges(&members, first)?;
+    if sieve_only && flags.proofs.are_given() {
+        bail!("--sieve-only tests nothing, so it cannot use --prove or --certificates");
+    }
     let plan = arguments.method.plan()?;
     let factors = plan.factors.clone();
     let description = JobDescription { factors: factors.clone(), ..arguments.job(&members) };
@@ -170,7 +174,12 @@ pub fn run(mut arguments: Arguments) -> Result<Status> {
     let runner = long_run::claim(description)?;
     arguments.method.make_folder_for_proofs()?;
 
+    let prover = flags.proofs.prover(false)?;
+    let status = |ending: &Ending| {
+        status_after_proofs(arguments.status(ending), prover.as_deref(), ending.tally.probable_prime > 0)
+    };
     let job = Arc::new(SearchJob {
+        prover: prover.clone(),
         first: first.filter(|_| !sieve_only),
         most_finds: arguments.most_finds(),
         family: family.into(),
@@ -189,7 +198,7 @@ pub fn run(mut arguments: Arguments) -> Result<Status> {
     });
     let ending = runner.run(job.clone(), sieving, Console::new(false, "", true))?;
     if ending.progress != Progress::Completed {
-        return Ok(arguments.status(&ending));
+        return Ok(status(&ending));
     }
 
     if job.family.is_empty() {
@@ -201,7 +210,7 @@ pub fn run(mut arguments: Arguments) -> Result<Status> {
     if flags.summary {
         complain(&summary(&ending.tally, sieve_only, started.elapsed()));
     }
-    Ok(arguments.status(&ending))
+    Ok(status(&ending))
 }
 
 fn summary(tally: &Tally, sieve_only: bool, elapsed: Duration) -> String {

@@ -5,6 +5,7 @@ use crate::cli::console::{Console, complain};
 use crate::cli::flags::input::InputFlags;
 use crate::cli::flags::long_run::{self, LongRunFlags};
 use crate::cli::flags::method::MethodFlags;
+use crate::cli::flags::proving::status_after_proofs;
 use crate::cli::flags::values::name_of;
 use crate::cli::flags::{offered_factors, sources};
 use crate::cli::status::Status;
@@ -30,7 +31,7 @@ Exit status:
   0  Every number got an answer
   1  With --check or --quiet, some number is not prime
   2  The command line or the input was bad, or a file could not be read or written
-  3  Some number is undecided";
+  3  Some number is undecided, or --prove has left it a probable prime";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXIT_STATUSES}\n\n{EXAMPLES}"))]
@@ -147,9 +148,11 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     } else {
         "; --method auto is quicker"
     };
+    let prover = arguments.run.proofs.prover(false)?;
     let job = Job {
         is_brief: plan.is_quick_up_to(64) && sources::are_words(&sources),
         plan,
+        prover: prover.clone(),
         printer,
         shard: arguments.run.shard,
         digests: arguments.run.output.path().is_some(),
@@ -166,7 +169,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     if ending.progress == Progress::Completed && arguments.run.summary {
         complain(&summary(&ending, started.elapsed()));
     }
-    Ok(arguments.status(&ending))
+    Ok(status_after_proofs(arguments.status(&ending), prover.as_deref(), ending.tally.probable_prime > 0))
 }
 
 pub fn summary(ending: &Ending, elapsed: Duration) -> String {

@@ -1,5 +1,6 @@
 //! The flags that `test`, `factor` and `search` share: where results go, and how a long run is split and resumed.
 
+use super::proving::ProofFlags;
 use super::values::{self, Threads};
 use crate::cli::console::complain;
 use crate::cli::interrupt;
@@ -33,6 +34,9 @@ pub struct LongRunFlags {
     /// When to colour the verdicts
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output", hide_short_help = true)]
     color: ColorChoice,
+
+    #[command(flatten)]
+    pub proofs: ProofFlags,
 
     #[command(flatten, next_help_heading = "Long runs")]
     pub threads: Threads,
@@ -74,7 +78,12 @@ impl LongRunFlags {
             ("shard", self.shard.map(|shard| format!("{}/{}", shard.offset + 1, shard.count))),
         ];
         JobDescription {
-            options: settings.into_iter().chain(own).filter_map(|(flag, value)| Some((flag.into(), value?))).collect(),
+            options: settings
+                .into_iter()
+                .chain(own)
+                .chain(self.proofs.settings())
+                .filter_map(|(flag, value)| Some((flag.into(), value?)))
+                .collect(),
             inputs,
             outputs: vec![(Role::Results, self.output.path().map(Into::into))],
             resumes: self.resume,

@@ -7,6 +7,7 @@ pub mod long_run;
 pub mod method;
 pub mod method_names;
 pub mod offered_factors;
+pub mod proving;
 pub mod sieve;
 pub mod sources;
 pub mod typed;

@@ -5,7 +5,7 @@ use super::search::Search;
 use crate::candidate::{Candidate, Side};
 use crate::factor::{Factorisation, bits_of};
 use crate::methods::fermat;
-use crate::proof::certificate::Neighbours;
+use crate::proof::certificate::{Neighbours, Witness};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::BRIEF_SEARCH_SECONDS;
 use crate::verdict::{Evidence, Method};
@@ -14,6 +14,16 @@ impl Factorisations {
     /// The N - 1 or the N + 1 method, whichever has the larger factored part.
     pub fn method(&self) -> Method {
         if bits_of(&self.minus) >= bits_of(&self.plus) { Method::NMinusOne } else { Method::NPlusOne }
+    }
+}
+
+impl Neighbours {
+    /// As [`Factorisations::method`], for the factors that the proof has used.
+    pub fn method(&self) -> Method {
+        let powers = |witnesses: &[Witness]| {
+            witnesses.iter().flat_map(|it| &it.factors).map(|it| (it.prime.clone(), it.exponent)).collect()
+        };
+        Factorisations { minus: powers(&self.minus), plus: powers(self.plus.as_slice()) }.method()
     }
 }
 

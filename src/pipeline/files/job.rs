@@ -3,14 +3,16 @@
 use super::limits::Limits;
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::pipeline::batch_prover::BatchProver;
 use crate::pipeline::pace::Pace;
 use crate::pipeline::shard::Shard;
 use crate::runtime::parallel;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// What to do with each candidate.
 pub struct Job {
     pub plan: Plan,
+    pub prover: Option<Arc<BatchProver>>,
     pub printer: Printer,
     /// Whether the columns of the input come before ours.
     pub keeps_table: bool,

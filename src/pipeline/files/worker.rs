@@ -7,10 +7,11 @@ use super::wave::{Content, Row, Waves};
 use super::word_filter;
 use crate::arith::integer::word_factors::DECIDED_BELOW;
 use crate::expression::Cause;
-use crate::input::{Chunk, Condition, Item, Kind, Number};
+use crate::input::{Chunk, Condition, Item, Kind, Note, Number, Subject};
 use crate::methods::Plan;
 use crate::pipeline::answers::Answers;
-use crate::pipeline::tester::{Report, Tested, Tester};
+use crate::pipeline::batch_prover::Secrecy;
+use crate::pipeline::tester::{Proving, Report, Tested, Tester};
 use crate::runtime::text::excerpt;
 use crate::tuning::NOTICEABLE_SECONDS;
 use std::time::Instant;
@@ -24,8 +25,8 @@ pub fn run(
     emit: &mut dyn FnMut(Answers) -> Option<()>,
 ) -> Option<()> {
     let mut worker = Worker { job, tester, chunk, writer: AnswerWriter::new(job, tester, chunk, first_index), emit };
-    let has_timeout = tester.timeout.is_some();
-    if !has_timeout && let Some(survivors) = word_filter::survivors(job, chunk) {
+    let has_own_clocks = tester.timeout.is_some() || job.prover.is_some();
+    if !has_own_clocks && let Some(survivors) = word_filter::survivors(job, chunk) {
         worker.writer.count_composites(chunk.items.len() - survivors.len());
         // A small survivor is divided again, because that proves it prime.
         let is_small = |row: &Row| matches!(row.number(), Some(Number::Word(word)) if *word.value() < DECIDED_BELOW);
@@ -37,7 +38,7 @@ pub fn run(
     loop {
         let (wave, started) = (waves.next_wave(), Instant::now());
         let plan = &with_settings(&job.plan, wave.settings);
-        if wave.has_slow_row || has_timeout {
+        if wave.has_slow_row || has_own_clocks {
             worker.test_with_own_clocks(plan, &wave.rows)?;
         } else {
             worker.test_together(plan, &wave.rows)?;
@@ -74,12 +75,14 @@ impl Worker<'_> {
     }
 
     fn test_with_own_clocks(&mut self, plan: &Plan, rows: &[Row]) -> Option<()> {
-        let &mut Self { tester, chunk, .. } = self;
+        let &mut Self { job, tester, chunk, .. } = self;
         let (places, subjects): (Vec<usize>, Vec<_>) =
             rows.iter().enumerate().filter_map(|(place, row)| Some((place, row.subject()?))).unzip();
         let mut recorded = 0;
         let label = |index: usize| excerpt(chunk.text(&chunk.items[rows[places[index]].item]));
-        tester.each(plan, &subjects, label, |index, report| {
+        let secrecy = &|index: usize| secrecy_of(chunk, &chunk.items[rows[places[index]].item]);
+        let proving = job.prover.as_ref().map(|prover| Proving(prover, secrecy));
+        tester.each(plan, &subjects, label, proving, |index, report| {
             let (place, row) = (places[index], &rows[places[index]]);
             rows[recorded..place].iter().try_for_each(|row| self.record(row.item, outcome(row, None)))?;
             recorded = place;
@@ -123,10 +126,18 @@ impl Worker<'_> {
                 _ => break,
             }
             let row = Row::new(plan, tester, chunk, index, chunk.subject(item));
-            if row.seconds(plan) > NOTICEABLE_SECONDS {
+            if row.seconds(plan) > NOTICEABLE_SECONDS || self.job.prover.is_some() {
                 self.emit_before(leader)?;
             }
-            let tested = row.subject().map(|subject| tester.alone(plan, subject, || excerpt(chunk.text(item))));
+            let test = |subject: &Subject| {
+                let label = || excerpt(chunk.text(item));
+                let Tested { evaluated, mut finding } = tester.alone(plan, subject, label)?;
+                if let (Some(prover), Some(number)) = (&self.job.prover, subject.number().or(evaluated.as_ref())) {
+                    finding = tester.proved(prover, number, finding, secrecy_of(chunk, item), label);
+                }
+                Ok(Tested { evaluated, finding })
+            };
+            let tested = row.subject().map(test);
             last_passed = outcome(&row, tested.as_ref()).passed();
             any_passed |= last_passed;
             followers.push((row, tested));
@@ -135,6 +146,10 @@ impl Worker<'_> {
         followers.iter().for_each(|(row, tested)| self.writer.record(row.item, outcome(row, tested.as_ref())));
         Some(())
     }
+}
+
+fn secrecy_of(chunk: &Chunk, item: &Item) -> Secrecy {
+    if chunk.note(item) == Some(Note::Secret) { Secrecy::Secret } else { Secrecy::Public }
 }
 
 /// A row has been tested exactly if it has a subject.

@@ -7,6 +7,7 @@ use crate::family::notation::Notation;
 use crate::family::piece::Piece;
 use crate::methods::Plan;
 use crate::output::Printer;
+use crate::pipeline::batch_prover::BatchProver;
 use crate::pipeline::checkpoint::{Position, SearchPosition};
 use crate::pipeline::pace::Pace;
 use crate::pipeline::shard::Shard;
@@ -31,6 +32,7 @@ pub struct SearchJob {
     pub notations: Vec<Notation>,
     pub names: Vec<char>,
     pub survival: Survival,
+    pub prover: Option<Arc<BatchProver>>,
     pub printer: Printer,
     /// The columns of `--print`. If there are any, a result is printed as only these columns.
     pub columns: Vec<Column>,

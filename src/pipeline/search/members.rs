@@ -8,6 +8,7 @@ use crate::family::piece::Piece;
 use crate::input::{Message, Number, Severity, Subject};
 use crate::methods::{Plan, has_quick_proof};
 use crate::output::{Format, Printer, Record};
+use crate::pipeline::batch_prover::Secrecy;
 use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::{self, Report, Tested, Tester};
 use crate::runtime::sort::SharedSort;
@@ -122,19 +123,43 @@ impl MemberTester<'_> {
                 let Some(Tested { evaluated, finding }) = tested else { return false };
                 let verdict = finding.verdict();
                 let number = if let Subject::Number(number) = subject { Some(number) } else { evaluated };
-                outcome.tally.composite += u64::from(verdict == Verdict::Composite);
-                if verdict == Verdict::Composite && self.job.keeps_composites {
-                    let printer = &Printer { format: Format::Jsonl, ..Printer::default() };
-                    self.print_form(printer, form, outcome.index, (number.as_ref(), &finding), &mut outcome.composite);
+                if verdict == Verdict::Composite {
+                    self.count_composite(form, (number.as_ref(), &finding), outcome);
                 }
                 member.results.push((number, finding));
                 verdict.passed() || verdict == Verdict::Undecided
             });
         }
-        for member in open {
-            self.print(&member, &mut outcomes[member.place]);
+        for mut member in open {
+            let outcome = &mut outcomes[member.place];
+            if self.prove(&mut member, outcome) {
+                self.print(&member, outcome);
+            }
         }
         outcomes
+    }
+
+    /// With `--prove`, proves each form of a member, now that all have passed. False if one turns out to be composite.
+    fn prove(&self, member: &mut Open, outcome: &mut TestedMember) -> bool {
+        let Some(prover) = &self.job.prover else { return true };
+        for (form, (number, finding)) in member.results.iter_mut().enumerate() {
+            let Some(number) = number else { continue };
+            let label = || excerpt(&self.text(form, outcome.index));
+            *finding = self.tester.proved(prover, number, finding.clone(), Secrecy::Public, label);
+            if finding.verdict() == Verdict::Composite {
+                self.count_composite(form, (Some(number), finding), outcome);
+                return false;
+            }
+        }
+        true
+    }
+
+    fn count_composite(&self, form: usize, result: (Option<&Number>, &Finding), outcome: &mut TestedMember) {
+        outcome.tally.composite += 1;
+        if self.job.keeps_composites {
+            let printer = &Printer { format: Format::Jsonl, ..Printer::default() };
+            self.print_form(printer, form, outcome.index, result, &mut outcome.composite);
+        }
     }
 
     /// Whether this form is sure to be an integer above 1 at these indices, which ascend.
@@ -195,6 +220,7 @@ impl MemberTester<'_> {
                 plan,
                 &places.iter().map(|&place| &subjects[place]).collect::<Vec<_>>(),
                 label,
+                None,
                 |_, report| {
                     if let Report::Done(tested) = report {
                         findings.push(tested);
