@@ -1,14 +1,22 @@
 //! How `list`, `next`, `prev` and `generate` print a prime.
 
-use super::console::complain;
+use super::console::{Task, complain, with_progress};
+use super::flags::proving::status_after_proofs;
 use super::results::{Results, word_lines};
 use super::status::Status;
 use crate::arith::integer::decimal;
+use crate::candidate::Candidate;
+use crate::pipeline::{BatchProver, Secrecy};
 use crate::primes::conditions::Conditions;
 use crate::primes::{Found, primitive_root};
+use crate::remark::remark;
 use crate::runtime::control::Control;
-use anyhow::Result;
+use crate::runtime::parallel;
+use crate::verdict::{Evidence, Method, Verdict};
+use anyhow::{Result, bail};
 use num_bigint::BigUint;
+use std::iter::repeat;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct LineFlags {
@@ -47,15 +55,57 @@ pub struct PrimeLines<'a> {
     conditions: &'a Conditions,
     pub results: Results,
     lacks_root: bool,
+    prover: Option<Arc<BatchProver>>,
 }
 
 impl<'a> PrimeLines<'a> {
     pub fn new(flags: LineFlags, conditions: &'a Conditions, results: Results) -> Self {
-        Self { flags, conditions, results, lacks_root: false }
+        Self { flags, conditions, results, lacks_root: false, prover: None }
+    }
+
+    pub fn with_prover(self, prover: Option<Arc<BatchProver>>) -> Self {
+        Self { prover, ..self }
+    }
+
+    /// Proves the primes, with all the other numbers that the conditions require to be prime. Without a prover, it
+    /// only says that some are probable primes.
+    pub fn prove(&mut self, found: &[Found], control: &Control) -> Result<()> {
+        let Some(prover) = &self.prover else {
+            self.results.note_certainty(found);
+            return Ok(());
+        };
+        let numbers_of =
+            |found: &Found| self.conditions.numbers_of(&found.value).into_iter().zip(repeat(found.verdict));
+        let mut numbers: Vec<(BigUint, Verdict)> = found.iter().flat_map(numbers_of).collect();
+        numbers.retain(|(n, verdict)| prover.has_work(n.bits(), *verdict, Secrecy::Public));
+        let prove = |(n, verdict): &(BigUint, Verdict)| {
+            let passed =
+                if *verdict == Verdict::Prime { Evidence::Proof } else { Evidence::PASSED }.by(Method::BailliePsw);
+            let (n, label) = (Candidate::new(n.clone()), format!("proving a number of {} bits", n.bits()));
+            let work = |control: &Control| prover.prove(&n, passed, Secrecy::Public, control);
+            // One long proof shows its own progress.
+            if numbers.len() == 1 {
+                with_progress(Task::new(&label, prover.seconds(&n)), work)
+            } else {
+                work(&control.inner())
+            }
+        };
+        for finding in parallel::map(&numbers, prove) {
+            match finding.verdict() {
+                Verdict::Prime => {}
+                Verdict::ProbablePrime => {
+                    complain(&format!("a result is only a probable prime ({})", remark(&finding).unwrap_or_default()))
+                }
+                _ => {
+                    bail!("a number that passed Baillie-PSW has turned out to be composite; the hardware may be faulty")
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn write(&mut self, found: &[Found], control: &Control) -> Result<()> {
-        self.results.note_certainty(found);
+        self.prove(found, control)?;
         let flags = self.flags;
         if !flags.primitive_root {
             return self.results.write(found.iter().map(|it| flags.print(&it.value) + "\n").collect::<String>());
@@ -76,6 +126,6 @@ impl<'a> PrimeLines<'a> {
 
     pub fn finish(self) -> Result<Status> {
         let status = self.results.finish()?;
-        Ok(if self.lacks_root { Status::Undecided } else { status })
+        Ok(status_after_proofs(if self.lacks_root { Status::Undecided } else { status }, self.prover.as_deref(), false))
     }
 }

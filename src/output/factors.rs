@@ -12,13 +12,15 @@ use crate::verdict::{Stop, Verdict};
 use num_bigint::BigUint;
 
 const NAMES: [&str; 5] = ["input", "bits", "verdict", "factors", "reason"];
-const FACTOR_NAMES: [&str; 3] = ["factor", "exponent", "verdict"];
+const FACTOR_NAMES: [&str; 4] = ["factor", "exponent", "verdict", "certificate"];
 
 /// What became of one number. It has no size and no factors if its evaluation ran out of time.
 pub struct Factored {
     pub bits: Option<u64>,
     pub found: Option<Factorisation>,
     pub stop: Option<Stop>,
+    /// Some of the primes, each with the path of its certificate.
+    pub certificates: Vec<(BigUint, String)>,
 }
 
 impl Factored {
@@ -51,6 +53,7 @@ struct PrintedFactor {
     text: String,
     exponent: u64,
     verdict: Verdict,
+    certificate: Option<String>,
 }
 
 /// The digits of an input that is plain decimal, as GNU `factor` would print them.
@@ -69,10 +72,12 @@ fn with_exponent(text: &str, exponent: u64) -> String {
 }
 
 /// The primes in ascending order, and then the parts. What is too long to print comes last, as a quotient.
-fn entries(input: &str, found: Option<&Factorisation>) -> Vec<PrintedFactor> {
-    let Some(found) = found else {
-        return vec![PrintedFactor { text: input.into(), exponent: 1, verdict: Verdict::Undecided }];
+fn entries(input: &str, factored: &Factored) -> Vec<PrintedFactor> {
+    let Some(found) = &factored.found else {
+        return vec![PrintedFactor { text: input.into(), exponent: 1, verdict: Verdict::Undecided, certificate: None }];
     };
+    let certificate_of =
+        |value: &BigUint| Some(factored.certificates.iter().find(|(prime, _)| prime == value)?.1.clone());
     let verdict_of = |prime| if found.probable.contains(prime) { Verdict::ProbablePrime } else { Verdict::Prime };
     let parts = found.unfinished_parts();
     let primes = found.powers.iter().map(|(prime, &exponent)| (prime, exponent, verdict_of(prime)));
@@ -85,16 +90,21 @@ fn entries(input: &str, found: Option<&Factorisation>) -> Vec<PrintedFactor> {
         short.extend(primes);
         short.shared_sort_by_key(|&(value, _, verdict)| (!verdict.passed(), value));
     }
-    let entry = |(value, exponent, verdict)| PrintedFactor { text: decimal::print(value), exponent, verdict };
+    let entry = |(value, exponent, verdict)| PrintedFactor {
+        text: decimal::print(value),
+        exponent,
+        verdict,
+        certificate: certificate_of(value),
+    };
     let mut entries: Vec<PrintedFactor> = short.into_iter().map(entry).collect();
-    let verdict = match long[..] {
+    let (verdict, certificate) = match long[..] {
         [] => return entries,
-        [(_, 1, verdict)] => verdict,
-        _ => Verdict::Composite,
+        [(value, 1, verdict)] => (verdict, certificate_of(value)),
+        _ => (Verdict::Composite, None),
     };
     let divisors: String = entries.iter().map(|it| format!("/{}", with_exponent(&it.text, it.exponent))).collect();
     let text = if divisors.is_empty() { input.into() } else { format!("({input}){divisors}") };
-    entries.push(PrintedFactor { text, exponent: 1, verdict });
+    entries.push(PrintedFactor { text, exponent: 1, verdict, certificate });
     entries
 }
 
@@ -134,8 +144,8 @@ impl FactorPrinter {
                     self.write_repeated(exponent, out, |out| write_number(prime, out));
                 }
             }
-            found => {
-                for PrintedFactor { text, exponent, verdict } in entries(input, found.as_ref()) {
+            _ => {
+                for PrintedFactor { text, exponent, verdict, .. } in entries(input, factored) {
                     let text = if verdict.passed() { text } else { format!("[{text}]") };
                     self.write_repeated(exponent, out, |out| out.extend(escaped(&text).as_bytes()));
                 }
@@ -152,14 +162,15 @@ impl FactorPrinter {
         }
         let objects: Vec<Vec<Value>>;
         let factors = if self.format == Format::Jsonl {
-            let object = |PrintedFactor { text, exponent, verdict }| {
+            let object = |PrintedFactor { text, exponent, verdict, certificate }| {
                 vec![
                     Value::Text(text.into()),
                     Value::Count(exponent.into()),
                     Value::Text(verdict_field(verdict).into()),
+                    certificate.map_or(Value::Absent, |path| Value::Text(path.into())),
                 ]
             };
-            objects = entries(input, factored.found.as_ref()).into_iter().map(object).collect();
+            objects = entries(input, factored).into_iter().map(object).collect();
             Value::Objects(&FACTOR_NAMES, &objects)
         } else {
             let mut cell = Vec::new();

@@ -166,6 +166,11 @@ impl Conditions {
         self.members.iter().map(|member| member.shift()).collect()
     }
 
+    /// The numbers that must be prime for this p.
+    pub fn numbers_of(&self, p: &BigUint) -> Vec<BigUint> {
+        self.members.iter().map(|member| member.of(p)).collect()
+    }
+
     /// How many numbers must be prime.
     pub fn numbers(&self) -> usize {
         self.members.len()

@@ -4,6 +4,7 @@ use super::{dry_run, test};
 use crate::cli::console::{Console, complain};
 use crate::cli::flags::input::InputFlags;
 use crate::cli::flags::long_run::{self, LongRunFlags};
+use crate::cli::flags::proving::status_after_proofs;
 use crate::cli::flags::sources;
 use crate::cli::flags::values::{self, name_of};
 use crate::cli::interrupt;
@@ -159,7 +160,8 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     }
     let runner = long_run::claim(arguments.run.job(sources.clone(), arguments.settings()))?;
     let has_output_file = arguments.run.output.path().is_some();
-    let job = Arc::new(FactorJob::new(schedule, printer, arguments.run.shard, has_output_file));
+    let prover = arguments.run.proofs.prover(false)?;
+    let job = Arc::new(FactorJob::new(schedule, prover.clone(), printer, arguments.run.shard, has_output_file));
     // A handler takes a thread, which would slow down the start for a few short numbers.
     if !sources::are_words(&sources) {
         let job = job.clone();
@@ -175,5 +177,5 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<Status> {
     if ending.progress == Progress::Completed && arguments.run.summary {
         complain(&test::summary(&ending, started.elapsed()));
     }
-    Ok(status(&ending))
+    Ok(status_after_proofs(status(&ending), prover.as_deref(), false))
 }

@@ -2,6 +2,7 @@
 
 use crate::cli::console::{Task, complain, with_progress};
 use crate::cli::flags::conditions::{ClassFlags, scarcity};
+use crate::cli::flags::proving::ProofFlags;
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::prime_lines::{LineFlags, PrimeLines};
@@ -55,6 +56,8 @@ pub struct Arguments {
     /// Only primes p for which p - 1 is coprime to E, as RSA requires for the public exponent E
     #[arg(long, value_name = "E", value_parser = TypedParser, help_heading = "Conditions")]
     coprime_to: Option<Typed>,
+    #[command(flatten)]
+    proofs: ProofFlags,
 }
 
 impl Arguments {
@@ -101,7 +104,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         complain(&format!("sshd will not use a group of {bits} bits; it accepts groups of {least} to {most} bits"));
     }
     let mut generator = Generator::new(length, &conditions, values::key(*seed)?);
-    let mut lines = PrimeLines::new(arguments.lines, &conditions, arguments.output.open_private()?);
+    let prover = arguments.proofs.prover(true)?;
+    let mut lines = PrimeLines::new(arguments.lines, &conditions, arguments.output.open_private()?).with_prover(prover);
     let goal = Goal { bits, wanted: *count as f64, conditions: &conditions };
     let task = Task { draws: !lines.results.on_terminal || *count == 1, ..Task::new("the search", goal.seconds()) };
     with_progress(task, |control| {
@@ -118,7 +122,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
             };
             let found = [found];
             let Some(format) = format else { return lines.write(&found, control) };
-            lines.results.note_certainty(&found);
+            lines.prove(&found, control)?;
             lines.results.write(format.write(&found[0].value, rounds_for(bits - 1)))
         })
     })?;

@@ -2,6 +2,7 @@
 
 use crate::cli::console::{Task, with_progress};
 use crate::cli::flags::conditions::{ConditionFlags, scarcity};
+use crate::cli::flags::proving::ProofFlags;
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::prime_lines::{LineFlags, PrimeLines};
@@ -39,6 +40,8 @@ pub struct Arguments {
     threads: Threads,
     #[command(flatten)]
     conditions: ConditionFlags,
+    #[command(flatten)]
+    proofs: ProofFlags,
 }
 
 pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
@@ -49,7 +52,9 @@ pub fn run(arguments: Arguments, descending: bool) -> Result<Status> {
         bail!("there is no prime below {label}");
     }
     let (conditions, count) = (arguments.conditions.conditions()?, arguments.count);
-    let mut lines = PrimeLines::new(arguments.lines, &conditions, arguments.output.open_for_lines()?);
+    let prover = arguments.proofs.prover(false)?;
+    let mut lines =
+        PrimeLines::new(arguments.lines, &conditions, arguments.output.open_for_lines()?).with_prover(prover);
     let task = Task::new("the search", nearest::goal(&n, count, &conditions).seconds());
     let found = with_progress(Task { draws: !lines.results.on_terminal || count == 1, ..task }, |control| {
         nearest::visit(&n, descending, count, &conditions, control, |found| lines.write(found, control))

@@ -6,11 +6,12 @@ use super::partial_factors::{self, PartialResults};
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;
 use crate::expression::Cause;
-use crate::factor::{Factorisation, Schedule, Step};
+use crate::factor::{Factorisation, Schedule, Step, algebraic};
 use crate::input::{Chunk, Item, Kind, Message, Note, Number, Severity};
 use crate::methods::factoring;
 use crate::output::factors::{FactorPrinter, Factored};
 use crate::pipeline::answers::Answers;
+use crate::pipeline::batch_prover::{BatchProver, Secrecy};
 use crate::pipeline::checkpoint::Position;
 use crate::pipeline::runner::{Candidates, LineJob};
 use crate::pipeline::scheduler::Work;
@@ -21,13 +22,15 @@ use crate::runtime::control::{Control, Stop};
 use crate::runtime::text::excerpt;
 use crate::runtime::{deadline, parallel};
 use crate::tuning::{self, MOST_HELD_CHUNK_RESULTS, MOST_WORKERS, NOTICEABLE_SECONDS};
+use crate::verdict::{Evidence, Method, Verdict};
 use anyhow::Result;
+use num_bigint::BigUint;
 use std::io::BufRead;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const PROBABLE_NOTICE: &str = "factors above 3.3 * 10^24 are probable primes (Baillie-PSW); --format jsonl marks \
-                               them, and `primality prove` can prove them";
+                               them, and --prove proves them";
 
 const ENDLESS_NOTICE: &str = "a composite of over 100 digits is too long for the quadratic sieve, so the search may never \
                               end; if it finds no factor, use CADO-NFS or YAFU, which have a number field sieve";
@@ -49,6 +52,7 @@ impl SingleNotice {
 
 pub struct FactorJob {
     schedule: Schedule,
+    prover: Option<Arc<BatchProver>>,
     printer: FactorPrinter,
     shard: Option<Shard>,
     needs_digests: bool,
@@ -98,9 +102,16 @@ impl LineJob for FactorJob {
 }
 
 impl FactorJob {
-    pub fn new(schedule: Schedule, printer: FactorPrinter, shard: Option<Shard>, needs_digests: bool) -> Self {
+    pub fn new(
+        schedule: Schedule,
+        prover: Option<Arc<BatchProver>>,
+        printer: FactorPrinter,
+        shard: Option<Shard>,
+        needs_digests: bool,
+    ) -> Self {
         Self {
             schedule,
+            prover,
             printer,
             shard,
             needs_digests,
@@ -114,8 +125,12 @@ impl FactorJob {
     pub fn partial_results(&self) -> Vec<u8> {
         let mut records = Vec::new();
         for result in self.unfinished.all() {
-            let factored =
-                Factored { bits: Some(result.bits), found: Some(result.found()), stop: Some(Stop::Cancelled) };
+            let factored = Factored {
+                bits: Some(result.bits),
+                found: Some(result.found()),
+                stop: Some(Stop::Cancelled),
+                certificates: Vec::new(),
+            };
             self.printer.print(&result.input, &factored, &mut records);
         }
         records
@@ -147,7 +162,12 @@ impl FactorJob {
                 for &(start, item) in &items {
                     let outcome = if word_of(item).is_some() {
                         of_words.next().map(|(found, word)| {
-                            Ok(Factored { bits: Some(word.bits()), found: Some(found), stop: None })
+                            Ok(Factored {
+                                bits: Some(word.bits()),
+                                found: Some(found),
+                                stop: None,
+                                certificates: Vec::new(),
+                            })
                         })
                     } else {
                         // What is ready does not wait for it. A checkpoint cannot fall within a candidate.
@@ -172,7 +192,9 @@ impl FactorJob {
         match tester.with_own_clock(&subject, excerpt(chunk.text(item)), |number, control| {
             self.factor_number(chunk.text(item), number, control)
         }) {
-            Err(Cause::Stopped(stop)) => Ok(Factored { bits: None, found: None, stop: Some(stop) }),
+            Err(Cause::Stopped(stop)) => {
+                Ok(Factored { bits: None, found: None, stop: Some(stop), certificates: Vec::new() })
+            }
             outcome => outcome?,
         }
     }
@@ -180,10 +202,16 @@ impl FactorJob {
     fn factor_number(&self, input: &str, number: &Number, control: &Control) -> Result<Factored, Cause> {
         let n = number.to_candidate().ok_or("a negative number has no prime factorisation")?;
         if n.bits() == 0 {
-            return Ok(Factored { bits: Some(0), found: Some(Factorisation::new(&1u32.into())), stop: None });
+            return Ok(Factored {
+                bits: Some(0),
+                found: Some(Factorisation::new(&1u32.into())),
+                stop: None,
+                certificates: Vec::new(),
+            });
         }
         let partial = self.unfinished.add(input, &n);
-        let (n, schedule, shared) = (Candidate::clone(&n), self.schedule, partial.clone());
+        let whole = n;
+        let (n, schedule, shared) = (Candidate::clone(&whole), self.schedule, partial.clone());
         let notice = self.notice_of_size.clone();
         let is_long = tuning::powering_seconds(n.bits()) > NOTICEABLE_SECONDS;
         let work = move |control: &Control| {
@@ -207,18 +235,34 @@ impl FactorJob {
         // Only a long number has single operations that could overrun the deadline.
         let outcome = if is_long { deadline::keep(control, work) } else { Ok(work(control)) };
         self.unfinished.remove(&partial);
-        let (found, outcome) = outcome.unwrap_or_else(|stop| (partial.found(), Err(stop)));
-        Ok(Factored { bits: Some(partial.bits), found: Some(found), stop: outcome.err() })
+        let (mut found, outcome) = outcome.unwrap_or_else(|stop| (partial.found(), Err(stop)));
+        let certificates = self.prover.as_ref().map(|prover| prove_factors(prover, &whole, &mut found, control));
+        Ok(Factored {
+            bits: Some(partial.bits),
+            found: Some(found),
+            stop: outcome.err(),
+            certificates: certificates.unwrap_or_default(),
+        })
     }
 
     fn record(&self, chunk: &Chunk, item: &Item, outcome: Result<Factored, Cause>, answers: &mut Answers) {
         let mut counts = [0; 6];
-        counts[Tally::place_of(outcome.as_ref().ok().map(Factored::verdict))] = 1;
+        // With `--prove`, a number is not finished while one of its factors is only a probable prime.
+        let lacks_proof =
+            |it: &Factored| self.prover.is_some() && it.found.as_ref().is_some_and(|found| !found.probable.is_empty());
+        let verdict_of = |it: &Factored| if lacks_proof(it) { Verdict::Undecided } else { it.verdict() };
+        counts[Tally::place_of(outcome.as_ref().ok().map(verdict_of))] = 1;
         answers.tally.add(&Tally::from_counts(counts));
         match outcome {
             Ok(factored) => {
                 self.printer.print(chunk.text(item), &factored, &mut answers.output);
-                if factored.found.is_some_and(|found| !found.probable.is_empty()) && self.printer.hides_verdicts() {
+                if lacks_proof(&factored) {
+                    let text =
+                        chunk.about(item, "the proof of a factor was not finished, so it is only a probable prime");
+                    answers.messages.push(Message { text, severity: Severity::Notice });
+                } else if factored.found.is_some_and(|found| !found.probable.is_empty())
+                    && self.printer.hides_verdicts()
+                {
                     answers.messages.push(Message { text: PROBABLE_NOTICE.into(), severity: Severity::Notice });
                 }
             }
@@ -228,4 +272,29 @@ impl FactorJob {
             }
         }
     }
+}
+
+/// Proves the probable primes among the factors, and returns the path of each certificate.
+fn prove_factors(
+    prover: &Arc<BatchProver>,
+    whole: &Candidate,
+    found: &mut Factorisation,
+    control: &Control,
+) -> Vec<(BigUint, String)> {
+    let mut certificates = Vec::new();
+    for prime in found.powers.keys() {
+        let evidence = if found.probable.contains(prime) { Evidence::PASSED } else { Evidence::Proof };
+        let passed = evidence.by(Method::BailliePsw);
+        if !prover.has_work(prime.bits(), passed.verdict(), Secrecy::Public) {
+            continue;
+        }
+        let finding = prover.prove(&algebraic::with_form_of(whole, prime), passed, Secrecy::Public, control);
+        if finding.verdict() == Verdict::Prime {
+            found.probable.retain(|other| other != prime);
+        }
+        if let Evidence::Certified(certified) = finding.evidence {
+            certificates.push((prime.clone(), certified.path));
+        }
+    }
+    certificates
 }
