@@ -12,12 +12,13 @@ use crate::proof::{self, MAX_FILE_BYTES};
 use crate::remark::remark;
 use crate::runtime::control::Control;
 use crate::runtime::exact::Exactness;
+use crate::runtime::sort::SharedSort;
 use crate::runtime::text::{path_name, plural, shortened};
 use crate::runtime::{deadline, exact, parallel};
 use crate::verdict::ResidueType;
 use crate::{expression, input, tuning};
-use anyhow::Result;
-use std::fs::File;
+use anyhow::{Context, Result, bail};
+use std::fs::{DirEntry, File};
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -33,13 +34,14 @@ Exit status:
 
 Examples:
   primality verify proof.out
+  primality verify certificates/
   primality prove \"10^100+267\" | primality verify -
   primality verify --power proofs/M11239.proof";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Certificate files. With no file, or `-`, read standard input
+    /// Certificate files, or folders of them. With no file, or `-`, read standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
     /// Check probable-prime (PRP) proofs, written by `primality test --proofs` or by GIMPS software. Status 0 then
@@ -117,12 +119,47 @@ fn check_certificate(bytes: &[u8], name: &str, draws: bool, clock: &Control) -> 
     with_progress(task, |control| proof::check(&certificate, control)).map(|()| certificate)
 }
 
+/// The files in a folder and in its subfolders, in order. Hidden files are left out, since drafts are hidden, and so
+/// are the working files of a PRP proof.
+fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
+    entries.retain(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    entries.shared_sort_by_key(DirEntry::path);
+    let mut files = Vec::new();
+    for entry in entries {
+        // A link to a folder is not followed, since it could lead in a circle. It gets an error as a file.
+        if entry.file_type()?.is_dir() {
+            files.extend(files_in(&entry.path())?);
+        } else if entry.path().extension() != Some("points".as_ref()) {
+            files.push(entry.path());
+        }
+    }
+    Ok(files)
+}
+
+/// The files that the arguments name. An empty folder is an error, since status 0 says that something was checked.
+fn files_named(arguments: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in wildcards::expand_all(arguments) {
+        if path == Path::new("-") || !path.is_dir() {
+            files.push(path);
+            continue;
+        }
+        let found = files_in(&path).with_context(|| format!("cannot read the folder {}", path_name(&path)))?;
+        if found.is_empty() {
+            bail!("the folder {} has no certificates", path_name(&path));
+        }
+        files.extend(found);
+    }
+    Ok(files)
+}
+
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
     let (mut results, mut statuses) = (Results::standard_output(), Vec::new());
     let most_length = if results.on_terminal { 60 } else { usize::MAX };
     let exactness = if arguments.exact { Exactness::Integer } else { Exactness::Proved };
-    for path in &wildcards::expand_all(&arguments.files) {
+    for path in &files_named(&arguments.files)? {
         let name = if path == Path::new("-") { "stdin".into() } else { path_name(path) };
         let (status, cause) = match exact::require(exactness, || verify(path, &name, most_length, &arguments)) {
             Ok(_) if arguments.quiet => continue,
