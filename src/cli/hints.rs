@@ -11,7 +11,8 @@ const GUESSED_FLAGS: [(&[&str], &str); 4] = [
     (&["--from", "--to"], "give a range as two numbers, as in `primality list 10 100`"),
 ];
 
-const ONE_NUMBER: &str = "`prove` takes one number as an argument; for a number in a file, write \"$(cat FILE)\"";
+pub const ONE_NUMBER: &str = "`prove` takes one number as an argument; for several numbers or a file, run \
+                          `primality test FILE --certificates FOLDER`";
 
 /// Clap prints its own messages, and would quote a control character as it is.
 fn escape_arguments(error: &mut clap::Error) {
@@ -20,6 +21,11 @@ fn escape_arguments(error: &mut clap::Error) {
             error.insert(kind, ContextValue::String(escaped(text).into()));
         }
     }
+}
+
+/// Whether an argument that `prove` does not know is a second number, or a flag for a whole file.
+fn is_meant_for_batch(argument: &str) -> bool {
+    !argument.starts_with('-') || ["-f", "--file", "--certificates"].contains(&argument)
 }
 
 /// Replaces clap's tips with our own where we can tell what was meant.
@@ -36,7 +42,7 @@ pub fn with_hint(mut error: clap::Error, command: &str) -> clap::Error {
         ("generate", ErrorKind::UnknownArgument) if !argument.starts_with('-') => {
             Some("give the size with --bits or --digits, as in `primality generate --bits 512`")
         }
-        ("prove", ErrorKind::UnknownArgument) if ["-f", "--file"].contains(&&*argument) => Some(ONE_NUMBER),
+        ("prove", ErrorKind::UnknownArgument) if is_meant_for_batch(&argument) => Some(ONE_NUMBER),
         ("prove", ErrorKind::MissingRequiredArgument) if argument == "<N>" => Some(ONE_NUMBER),
         (_, ErrorKind::ValueValidation) if argument.starts_with("--first") => {
             Some("--first takes a variable of one letter, so put any expression before it")

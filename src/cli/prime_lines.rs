@@ -56,22 +56,26 @@ pub struct PrimeLines<'a> {
     pub results: Results,
     lacks_root: bool,
     prover: Option<Arc<BatchProver>>,
+    /// The end of the notice about probable primes.
+    how_to_prove: &'static str,
 }
 
 impl<'a> PrimeLines<'a> {
     pub fn new(flags: LineFlags, conditions: &'a Conditions, results: Results) -> Self {
-        Self { flags, conditions, results, lacks_root: false, prover: None }
+        let how_to_prove = "; to prove them, give them to `primality test --prove`";
+        Self { flags, conditions, results, lacks_root: false, prover: None, how_to_prove }
     }
 
+    /// For a command that takes `--prove`.
     pub fn with_prover(self, prover: Option<Arc<BatchProver>>) -> Self {
-        Self { prover, ..self }
+        Self { prover, how_to_prove: "; to prove them, add --prove", ..self }
     }
 
     /// Proves the primes, with all the other numbers that the conditions require to be prime. Without a prover, it
     /// only says that some are probable primes.
     pub fn prove(&mut self, found: &[Found], control: &Control) -> Result<()> {
         let Some(prover) = &self.prover else {
-            self.results.note_certainty(found);
+            self.results.note_certainty(found, self.how_to_prove);
             return Ok(());
         };
         let numbers_of =

@@ -108,12 +108,10 @@ impl Results {
     }
 
     /// Prints a notice, once per run, if any of the results is only a probable prime.
-    pub fn note_certainty(&mut self, found: &[Found]) {
+    pub fn note_certainty(&mut self, found: &[Found], advice: &str) {
         if found.iter().any(|found| found.verdict != Verdict::Prime) && !self.said_probable {
             self.said_probable = true;
-            complain(
-                "results above 3.3 * 10^24 are probable primes (Baillie-PSW); to prove one, run `primality prove`",
-            );
+            complain(&format!("results above 3.3 * 10^24 are probable primes (Baillie-PSW){advice}"));
         }
     }
 }

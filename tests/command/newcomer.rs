@@ -151,8 +151,9 @@ fn a_guessed_flag_or_argument_gets_a_next_step() {
     run("list 100 --twins").refused("--tuple 0,2");
     run("count --from 1 --to 100").refused("two numbers");
     run("generate 512").refused("--bits 512");
-    run("prove").refused("$(cat FILE)");
-    run("prove -f number.txt").refused("$(cat FILE)");
+    for arguments in ["", "-f number.txt", "data/large-primes.txt", "97 101", "-", "97 --certificates folder"] {
+        run(&format!("prove {arguments}")).refused("`primality test FILE --certificates FOLDER`");
+    }
     run("search --first 3*2^n+1 --for n=1..9").refused("put any expression before it");
     assert!(!run("list 100 --only prime").err.contains("as a value"));
 }

@@ -4,6 +4,7 @@ use crate::cli::console::{Task, with_progress};
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::flags::{long_run, offered_factors};
+use crate::cli::hints::ONE_NUMBER;
 use crate::cli::results::{Results, finding_line, unless_pipe_closed, unless_standard_output};
 use crate::cli::status::Status;
 use crate::input::Source;
@@ -15,8 +16,11 @@ use crate::runtime::control::Control;
 use crate::runtime::deadline;
 use crate::verdict::{Finding, Verdict};
 use anyhow::{Result, bail};
+use clap::builder::TypedValueParser;
+use clap::{Arg, Command};
+use std::ffi::OsStr;
 use std::io::{IsTerminal, Write, stderr, stdout};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -27,16 +31,35 @@ Exit status:
   2  The command line was bad, or a file could not be read or written
   3  The number is undecided
 
+To prove many numbers, use `primality test FILE --certificates FOLDER`.
+
 Examples:
   primality prove \"10^100+267\"
   primality prove '469!-1' --format json
   primality prove \"10^1000+453\" -o proof.out --resume";
 
+/// Points to `--certificates` if the argument is a file instead of a number.
+#[derive(Clone)]
+struct NumberParser;
+
+impl TypedValueParser for NumberParser {
+    type Value = Typed;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, argument: &OsStr) -> Result<Typed, clap::Error> {
+        TypedParser.parse_ref(command, arg, argument).map_err(|error| {
+            if argument != "-" && !Path::new(argument).exists() {
+                return error;
+            }
+            clap::Error::raw(error.kind(), format!("{ONE_NUMBER}\n")).with_cmd(command)
+        })
+    }
+}
+
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// A number or an expression
-    #[arg(value_name = "N", value_parser = TypedParser)]
+    #[arg(value_name = "N", value_parser = NumberParser)]
     number: Typed,
     /// Write the certificate to a file
     #[arg(short, long, value_name = "FILE")]

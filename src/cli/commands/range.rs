@@ -104,7 +104,7 @@ pub fn count(CountArguments { range: arguments, method }: CountArguments) -> Res
     let range = arguments.range(&conditions)?;
     let mut results = arguments.output.open()?;
     let count = with_progress(Task::new("the count", range.seconds(seconds)), |control| {
-        range.count(count_words, control, |found| results.note_certainty(found))
+        range.count(count_words, control, |found| results.note_certainty(found, ""))
     })?;
     results.write(format!("{count}\n"))?;
     results.finish()
