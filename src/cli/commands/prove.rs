@@ -1,6 +1,6 @@
 //! `primality prove`.
 
-use crate::cli::console::{Task, with_progress};
+use crate::cli::console::{Task, complain, with_progress};
 use crate::cli::flags::typed::{Typed, TypedParser};
 use crate::cli::flags::values::{self, Threads};
 use crate::cli::flags::{long_run, offered_factors};
@@ -64,9 +64,9 @@ pub struct Arguments {
     /// Write the certificate to a file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The format of the certificate
-    #[arg(long, value_enum, default_value = "primo")]
-    format: write::Format,
+    /// The format of the certificate [default: primo]
+    #[arg(long, value_enum)]
+    format: Option<write::Format>,
     /// Read known factors of N-1 or N+1 from this file. Each factor is checked
     #[arg(long, value_name = "FILE")]
     factors: Option<PathBuf>,
@@ -87,8 +87,17 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    fn format(&self) -> write::Format {
+        self.format.unwrap_or(write::Format::Primo)
+    }
+
+    fn has_misleading_file_name(&self) -> bool {
+        let extension = self.output.as_deref().and_then(Path::extension);
+        self.format.is_none() && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+    }
+
     fn job(&self, factors: Arc<[OfferedFactor]>) -> JobDescription {
-        let options = [("format", Some(values::name_of(&self.format))), ("seed", self.seed.map(|it| it.to_string()))];
+        let options = [("format", Some(values::name_of(&self.format()))), ("seed", self.seed.map(|it| it.to_string()))];
         JobDescription {
             options: options.into_iter().filter_map(|(flag, value)| Some((format!("prove {flag}"), value?))).collect(),
             inputs: vec![Source::Argument { text: self.number.text.clone(), position: 1 }],
@@ -132,8 +141,11 @@ fn status_of(verdict: Verdict) -> Status {
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     arguments.threads.apply();
-    if arguments.factors.is_some() && arguments.format == write::Format::Primo {
+    if arguments.factors.is_some() && arguments.format() == write::Format::Primo {
         bail!("--format primo cannot use --factors; choose --format json, mpu or pari");
+    }
+    if arguments.has_misleading_file_name() {
+        complain("the file's name ends in .json, but the default format is Primo's; for JSON, add --format json");
     }
     let (offered, key) = (offered_factors::read(arguments.factors.as_deref())?, values::key(arguments.seed)?);
     let runner = long_run::claim(arguments.job(offered.clone()))?;
@@ -149,7 +161,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let ProofEnding { verdict, verdict_line } = runner.run_proof(
         |checkpoints, starting| {
             arguments.prove(
-                Arc::new(Certifier { goal: Goal::Certificate(arguments.format), key, offered, checkpoints }),
+                Arc::new(Certifier { goal: Goal::Certificate(arguments.format()), key, offered, checkpoints }),
                 starting,
             )
         },
