@@ -40,4 +40,5 @@ pub use baillie_psw::{are_prime, is_prime_word};
 pub use bases::{Bases, DEFAULT_ROUNDS};
 pub use exact_bases::EXACT_BASES_BITS;
 pub use plan::{Plan, passes, verdict_of};
+pub use single_power::ProofFolder;
 pub use special::has_quick_proof;

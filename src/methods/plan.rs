@@ -5,6 +5,7 @@ use super::bases::Bases;
 use super::factored::OfferedFactor;
 use super::proof_choice::{ProofChoice, Purpose};
 use super::round::{Round, RoundResult};
+use super::single_power::ProofFolder;
 use super::worklist::{self, Worklist, settle_tiny_or_even};
 use super::{
     aks, auto, baillie_psw, ecpp, exact_bases, fermat, lucas, miller, sieve, single_power, special, trial,
@@ -35,8 +36,8 @@ pub struct Plan {
     pub factors: Arc<[OfferedFactor]>,
     /// For `prp`. `None` leaves it to the input, and is otherwise type 1.
     pub residue_type: Option<ResidueType>,
-    /// The folder for the proofs of long powers.
-    pub proofs: Option<Arc<Path>>,
+    /// The folder for PRP proofs.
+    pub proofs: Option<Arc<ProofFolder>>,
 }
 
 impl Plan {
@@ -67,6 +68,9 @@ impl Plan {
 
     /// One finding for each number.
     pub fn decide_candidates<N: HasRings>(&self, numbers: &[&Candidate<N>], control: &Control) -> Vec<Finding> {
+        if let Some(folder) = &self.proofs {
+            folder.warn_of_short_numbers(numbers, control);
+        }
         worklist::decide(numbers, self.method, |worklist| self.run(worklist, control))
     }
 
@@ -93,8 +97,12 @@ impl Plan {
         numbers.iter().filter_map(|n| if n.bits() > 64 { of_big.next() } else { of_words.next() }).collect()
     }
 
+    fn proof_folder(&self) -> Option<&Path> {
+        self.proofs.as_ref().map(|folder| &*folder.path)
+    }
+
     fn auto_settings(&self) -> auto::Settings<'_> {
-        auto::Settings { extra_bases: &self.bases, is_sieved: self.is_sieved, proofs: self.proofs.as_deref() }
+        auto::Settings { extra_bases: &self.bases, is_sieved: self.is_sieved, proofs: self.proof_folder() }
     }
 
     fn by_side<N: HasRings>(&self, n: &Candidate<N>, side: Side, control: &Control) -> Stoppable<Evidence> {
@@ -103,7 +111,7 @@ impl Plan {
     }
 
     fn run<N: HasRings>(&self, worklist: &mut Worklist<N>, control: &Control) -> Stoppable<()> {
-        let (method, bases, proofs) = (self.method, &self.bases, self.proofs.as_deref());
+        let (method, bases, proofs) = (self.method, &self.bases, self.proof_folder());
         match method {
             Method::Auto => auto::test(worklist, &self.auto_settings(), control),
             Method::Trial => worklist.settle_in_parallel(method, |n| trial::test(n.value(), control)),

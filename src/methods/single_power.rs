@@ -13,7 +13,31 @@ use crate::runtime::control::{Control, Stoppable};
 use crate::runtime::parallel;
 use crate::tuning::LEAST_BITS_FOR_POWER_PROOF;
 use crate::verdict::{Evidence, Finding, Method, ResidueType};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The folder of `--proofs`.
+#[derive(Debug)]
+pub struct ProofFolder {
+    pub path: PathBuf,
+    has_warned: AtomicBool,
+}
+
+impl ProofFolder {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, has_warned: false.into() }
+    }
+
+    /// Warns once in a run.
+    pub fn warn_of_short_numbers<N: HasRings>(&self, numbers: &[&Candidate<N>], control: &Control) {
+        if !numbers.iter().all(|n| is_long(n)) && !self.has_warned.swap(true, Relaxed) {
+            control.warn(&format!(
+                "--proofs writes no PRP proof for a number below {LEAST_BITS_FOR_POWER_PROOF} bits; for a certificate \
+                 that a number is prime, use --certificates FOLDER"
+            ));
+        }
+    }
+}
 
 fn is_long<N: HasRings>(n: &Candidate<N>) -> bool {
     n.bits() >= LEAST_BITS_FOR_POWER_PROOF

@@ -4,7 +4,7 @@ use super::method_names::{self, MethodParser};
 use super::offered_factors;
 use super::values::{self, name_of};
 use crate::methods::aks::Variant;
-use crate::methods::{Bases, DEFAULT_ROUNDS, Plan};
+use crate::methods::{Bases, DEFAULT_ROUNDS, Plan, ProofFolder};
 use crate::runtime::stored;
 use crate::runtime::text::path_name;
 use crate::verdict::{Method, ResidueType};
@@ -94,7 +94,7 @@ impl MethodFlags {
         let curve_key = if method.draws_curves() { values::key(self.seed)? } else { plan.curve_key };
         let factors = offered_factors::read(self.factors.as_deref())?;
         let aks_variant = self.aks_variant.unwrap_or(plan.aks_variant);
-        let (residue_type, proofs) = (self.residue_type, self.proofs.as_deref().map(Into::into));
+        let (residue_type, proofs) = (self.residue_type, self.proofs.clone().map(|path| ProofFolder::new(path).into()));
         Ok(Plan { bases, curve_key, factors, aks_variant, residue_type, proofs, ..plan })
     }
 
