@@ -1,11 +1,13 @@
 """The rows for `prove` and `verify`."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 from rows_search import in_sequence
 from rows_test import primes
-from timing import BINARY, SCRATCH, Row, output_of, primality, require
+from timing import BINARY, SCRATCH, Row, Side, output_of, primality, require, write_numbers
 
 
 def gp(script: str) -> str:
@@ -36,4 +38,22 @@ def long_proof() -> Iterator[Row]:
     yield Row("`prove 10^1000+453`", primality("prove", "10^1000+453"), {"`primecert`": peer}, repeats=1)
 
 
-GROUPS = [proofs, long_proof]
+def provable_in_perl(path: Path) -> float:
+    """Without Perl's start-up or its reading, where ours are counted."""
+    script = "chomp(my @n = <>); my $started = time; is_provable_prime($_) == 2 or die for @n; print time - $started"
+    return float(output_of("perl", "-MMath::Prime::Util::GMP=is_provable_prime", "-MTime::HiRes=time", "-e", script, path))
+
+
+def batch_proofs() -> Iterator[Row]:
+    for digits, count in [(26, 2000), (30, 2000), (40, 600), (50, 300), (60, 200), (75, 100), (100, 60), (300, 8), (600, 3)]:
+        numbers = primes(int(digits * math.log2(10)), count)
+        path = write_numbers("to-prove", numbers)
+        peers: dict[str, Side] = {
+            "`primecert`": partial(seconds_in_gp, f"numbers = {numbers}", "apply(primecert, numbers)"),
+            "`is_provable_prime`": partial(provable_in_perl, path),
+        }
+        ours = primality("test", path, "--prove", "--check")
+        yield Row(f"`test --prove` on {count} primes of {digits} digits", ours, peers, repeats=3 if digits <= 100 else 1)
+
+
+GROUPS = [proofs, batch_proofs, long_proof]
