@@ -19,6 +19,7 @@ mod output_files;
 mod power_proofs;
 mod projects;
 mod proofs;
+mod proving_batches;
 mod reading;
 mod search;
 mod sieve_files;
