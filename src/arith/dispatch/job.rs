@@ -42,7 +42,8 @@ impl Profile {
     pub const fn uses_fixed_ring(self, limbs: usize) -> bool {
         match self {
             Self::Power | Self::LucasLadder => true,
-            Self::LongSequence | Self::Batch | Self::BatchOfSums | Self::Single => limbs.is_multiple_of(4),
+            Self::Single => limbs.is_power_of_two(),
+            Self::LongSequence | Self::Batch | Self::BatchOfSums => limbs.is_multiple_of(4),
             Self::SingleLong => false,
         }
     }
