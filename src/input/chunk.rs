@@ -56,6 +56,8 @@ pub struct Item {
 pub enum Note {
     /// Part of a private key, so no digit of it may be printed.
     Secret,
+    /// A prime in OpenSSL's text output of a private key. It is printed as it was read, but gets no certificate.
+    PrintedSecret,
     Claim(Claim),
     Limit(Limit),
     /// A `PRP=` line of Prime95's work.

@@ -117,8 +117,13 @@ fn the_other_commands_prove_their_results() {
 #[test]
 fn a_secret_prime_gets_no_certificate() {
     let folder = tempfile::tempdir().unwrap();
-    let outcome = primality("test tests/samples/keys/PRIVATE --certificates").arg(folder.path()).run();
-    assert!(outcome.status == 0 && outcome.out.matches(": prime").count() == 2, "{outcome:?}");
+    // Its primes are 2^89-1 and 2^107-1.
+    let web_key = r#"{"kty": "RSA", "p": "Af______________", "q": "B_________________8"}"#;
+    let dump = fs::read_to_string("tests/samples/keys/three-primes.txt").unwrap();
+    for (key, primes) in [(web_key, 2), (&dump, 3)] {
+        let outcome = primality("test --certificates").arg(folder.path()).input(key).run();
+        assert!(outcome.status == 0 && outcome.out.matches(": prime").count() == primes, "{outcome:?}");
+    }
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
 

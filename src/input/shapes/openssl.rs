@@ -8,7 +8,7 @@ use super::labels;
 use super::pem::{self, PemBlock};
 use super::shape::{Fate, KeyText, Refusal, Shape};
 use crate::expression;
-use crate::input::chunk::Chunk;
+use crate::input::chunk::{Chunk, Note};
 use crate::input::keys::{self, Absence};
 use crate::input::lines::Line;
 use crate::input::skip::Skip;
@@ -187,6 +187,11 @@ impl OpenSsl {
                     match prime.number().filter(|_| chunk.options.hides_dumped_primes && prime.is_rsa_prime()) {
                         Some(value) => {
                             keys::Prime { name: prime.label.clone(), value, is_secret: true }.push(prime.line, chunk)
+                        }
+                        None if prime.is_rsa_prime() => {
+                            let first = chunk.items.len();
+                            chunk.push(text, prime.line);
+                            chunk.annotate_from(first, Note::PrintedSecret);
                         }
                         None => chunk.push(text, prime.line),
                     }

@@ -149,7 +149,7 @@ impl Worker<'_> {
 }
 
 fn secrecy_of(chunk: &Chunk, item: &Item) -> Secrecy {
-    if chunk.note(item) == Some(Note::Secret) { Secrecy::Secret } else { Secrecy::Public }
+    if matches!(chunk.note(item), Some(Note::Secret | Note::PrintedSecret)) { Secrecy::Secret } else { Secrecy::Public }
 }
 
 /// A row has been tested exactly if it has a subject.
