@@ -88,11 +88,25 @@ fn verify_refuses_a_folder_with_no_certificate() {
 
 #[test]
 fn a_proof_that_runs_out_of_time_leaves_a_probable_prime_and_status_3() {
-    let outcome = run("test 10^2000+4561 97 --prove --timeout 3s");
-    assert!(outcome.status == 3 && outcome.out.ends_with("\n97: prime\n"), "{outcome:?}");
-    // On a very slow machine, even the test may run out of time.
-    let is_unproved = outcome.out.contains(": probable prime (Baillie-PSW; not proved: ");
-    assert!(is_unproved || outcome.out.contains(": undecided"), "{outcome:?}");
+    let folder = tempfile::tempdir().unwrap();
+    // The test takes milliseconds, and the proof takes minutes.
+    for _ in 0..2 {
+        let outcome = primality("test 10^1500+2329 97 --prove --timeout 2s -o out --resume").within(&folder).run();
+        assert!(outcome.status == 3 && !outcome.err.contains("finished"), "{outcome:?}");
+        let results = fs::read_to_string(folder.path().join("out")).unwrap();
+        assert_eq!(results, "10^1500+2329: probable prime (Baillie-PSW; not proved: timed out)\n97: prime\n");
+        assert!(folder.path().join("out.progress").exists());
+    }
+}
+
+#[test]
+fn a_long_proof_resumes_from_its_last_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let (arguments, progress) = ("test 10^200+357 --prove -o out --resume", folder.path().join("out.progress"));
+    kill_when(arguments, folder.path(), || progress.exists());
+    primality(arguments).within(&folder).run().ok();
+    assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), "10^200+357: prime (ECPP)\n");
+    assert!(!progress.exists());
 }
 
 #[test]

@@ -89,6 +89,7 @@ impl LongRunFlags {
             resumes: self.resume,
             appends: self.output.append,
             has_colour: self.printer().colour,
+            proves: self.proofs.are_given(),
             has_one_header: self.format == Format::Csv,
             timeout: self.timeout,
             checkpoint_interval: self.checkpoint_interval,

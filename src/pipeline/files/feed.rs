@@ -79,7 +79,7 @@ impl Candidates for Feed {
         Some(sum)
     }
 
-    fn ends_at(&mut self, positions: &[&Position]) -> Result<Option<usize>> {
+    fn ends_at(&mut self, positions: &[&Position], leaves_work: &dyn Fn(&Position) -> bool) -> Result<Option<usize>> {
         let (mut count, mut sum, mut first) = (0, 0u64, None);
         let may_match = |position: &Position, count: u64, first: Option<u64>| {
             count <= position.candidates
@@ -93,7 +93,7 @@ impl Candidates for Feed {
                     |position: &&Position| position.candidates == count && position.candidates_digest.0 == sum;
                 match positions.iter().position(is_here) {
                     // Its numbers may need another turn.
-                    Some(index) if holds_all || positions[index].tally.undecided == 0 => return Ok(Some(index)),
+                    Some(index) if holds_all || !leaves_work(positions[index]) => return Ok(Some(index)),
                     _ => break,
                 }
             };

@@ -36,9 +36,9 @@ pub trait LineJob: Work {
         None
     }
 
-    /// Whether the saved states of some numbers are still of use.
-    fn has_undecided_numbers(&self, tally: &Tally) -> bool {
-        tally.undecided > 0
+    /// A job that only sieves leaves its numbers undecided on purpose.
+    fn tests_numbers(&self) -> bool {
+        true
     }
 }
 
@@ -101,7 +101,7 @@ impl Runner {
             Ending::at(sink.position(), had_errors, Progress::Completed)
         };
         if let Some(checkpoints) = number_checkpoints {
-            checkpoints.close(!job.has_undecided_numbers(&ending.tally))?;
+            checkpoints.close(!(job.tests_numbers() && self.job.leaves_work(&ending.tally)))?;
         }
         Ok(Ending { done_before, ..ending })
     }

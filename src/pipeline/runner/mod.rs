@@ -14,6 +14,7 @@ pub use start::Candidates;
 use super::checkpoint::Identity;
 use super::output_file::{OutputFile, Stream, check_apart, is_regular};
 use super::saved_file::Role;
+use super::tally::Tally;
 use crate::input::Source;
 use crate::methods::factored::OfferedFactor;
 use crate::runtime::number_checkpoint::NumberCheckpoints;
@@ -37,6 +38,8 @@ pub struct JobDescription {
     pub resumes: bool,
     pub appends: bool,
     pub has_colour: bool,
+    /// Whether every probable prime is to be proved.
+    pub proves: bool,
     /// Whether the header names columns, and so stands only at the top of a file.
     pub has_one_header: bool,
     /// For each number.
@@ -45,6 +48,11 @@ pub struct JobDescription {
 }
 
 impl JobDescription {
+    /// Whether some number has not got as far as the job asks, so that another run may take it further.
+    fn leaves_work(&self, tally: &Tally) -> bool {
+        tally.undecided > 0 || self.proves && tally.probable_prime > 0
+    }
+
     fn path_of(&self, role: Role) -> Option<&Path> {
         self.outputs.iter().find(|(own, _)| *own == role)?.1.as_deref()
     }

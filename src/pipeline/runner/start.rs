@@ -2,8 +2,8 @@
 //!
 //! No file is changed until every check has passed.
 
-use super::Runner;
 use super::finished::FinishedJob;
+use super::{JobDescription, Runner};
 use crate::input::Message;
 use crate::pipeline::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
 use crate::pipeline::output_file::OutputFile;
@@ -16,7 +16,7 @@ pub trait Candidates {
     /// Skips so many candidates and gives their digest, or `None` if there are fewer.
     fn skip(&mut self, count: u64) -> Option<u64>;
     /// Which of these positions is at the end of this very input. If none is, nothing has been taken from it.
-    fn ends_at(&mut self, positions: &[&Position]) -> Result<Option<usize>>;
+    fn ends_at(&mut self, positions: &[&Position], leaves_work: &dyn Fn(&Position) -> bool) -> Result<Option<usize>>;
     /// The messages of an input that has errors and not one candidate.
     fn refusal(&mut self) -> Option<Vec<Message>>;
 }
@@ -77,7 +77,7 @@ impl Runner {
             let is_same_job = |checkpoint: &Checkpoint| identity.matches(&checkpoint.identity);
             return Ok(self.afresh(unfinished.ok().flatten().filter(is_same_job), input));
         }
-        let finished = finished_job(identity, results, input)?;
+        let finished = finished_job(&self.job, identity, results, input)?;
         let mut missing = Vec::new();
         if let Some(job) = &finished {
             for (&role, file) in self.files.iter().filter(|(role, _)| **role != Role::Results) {
@@ -86,7 +86,7 @@ impl Runner {
             // A number may be decided now, if it has saved its state or if there may be new factors.
             let may_have_new_factors = job.identity.factors.is_none() && self.job.factor_file.is_some();
             let may_get_further = results.beside().progress().exists() || may_have_new_factors;
-            if job.position.tally.undecided > 0 && may_get_further {
+            if self.job.leaves_work(&job.position.tally) && may_get_further {
                 missing.push(Role::Results);
             } else if missing.is_empty() {
                 return Ok(Start::Finished(job.clone()));
@@ -182,11 +182,17 @@ impl Runner {
 }
 
 /// This job, if an earlier run came to its end.
-fn finished_job(identity: &Identity, results: &OutputFile, input: Input) -> Result<Option<FinishedJob>> {
+fn finished_job(
+    job: &JobDescription,
+    identity: &Identity,
+    results: &OutputFile,
+    input: Input,
+) -> Result<Option<FinishedJob>> {
     let mut jobs = FinishedJob::all_in(results, identity)?;
     let Some(input) = input.as_mut().filter(|_| identity.has_stream() && !jobs.is_empty()) else {
         return Ok(jobs.into_iter().next());
     };
-    let index = input.ends_at(&jobs.iter().map(|job| &job.position).collect::<Vec<_>>())?;
+    let ends: Vec<&Position> = jobs.iter().map(|finished| &finished.position).collect();
+    let index = input.ends_at(&ends, &|end| job.leaves_work(&end.tally))?;
     Ok(index.map(|index| jobs.swap_remove(index)))
 }

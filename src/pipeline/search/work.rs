@@ -13,7 +13,6 @@ use crate::pipeline::checkpoint::{Cursor, Position, SearchProgress, SievePositio
 use crate::pipeline::runner::{Candidates, LineJob};
 use crate::pipeline::saved_file::Role;
 use crate::pipeline::scheduler::{Source, Work};
-use crate::pipeline::tally::Tally;
 use crate::pipeline::tester::Tester;
 use crate::runtime::parallel;
 use crate::tuning::MOST_HELD_SEARCH_RESULTS;
@@ -134,7 +133,7 @@ impl LineJob for SearchJob {
         Some(remaining::values(&self.family, variable, self.names[variable], end.search.as_ref()?))
     }
 
-    fn has_undecided_numbers(&self, tally: &Tally) -> bool {
-        tally.undecided > 0 && matches!(self.survival, Survival::Test(_))
+    fn tests_numbers(&self) -> bool {
+        matches!(self.survival, Survival::Test(_))
     }
 }
