@@ -73,7 +73,9 @@ impl Engine<'_> {
     fn test(&self, found: &mut Factorisation, index: usize) -> Stoppable<()> {
         let value = found.parts[index].value.clone();
         // A word is too short for the quadratic sieve.
-        if let (Some(word), Schedule::Auto | Schedule::QuadraticSieve) = (value.to_word(), self.schedule) {
+        if let (Some(word), Schedule::Auto | Schedule::Brief | Schedule::QuadraticSieve) =
+            (value.to_word(), self.schedule)
+        {
             let primes = words::factorisations(&[word], self.are_prime).swap_remove(0).powers;
             primes.keys().for_each(|prime| found.take(prime, Verdict::Prime));
             return Ok(());
@@ -90,7 +92,7 @@ impl Engine<'_> {
     fn cheapest_step(&self, found: &Factorisation) -> Option<(usize, Step)> {
         let budget = self.seconds - found.effort.seconds;
         let next_step = |(index, part): (usize, &Part)| {
-            let is_open = part.verdict == Some(Verdict::Composite) || self.schedule != Schedule::Auto;
+            let is_open = part.verdict == Some(Verdict::Composite) || self.schedule.is_one_method();
             let mut step = self.schedule.step(part.step, part.value.bits(), budget).filter(|_| is_open)?;
             let mut seconds = step.seconds(part.value.bits());
             if seconds > budget.max(0.0) {

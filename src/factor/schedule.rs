@@ -2,13 +2,16 @@
 
 use super::stage_two::Bounds;
 use crate::tuning::{
-    self, FIRST_CURVE_B1, MOST_CARMICHAEL_BITS, QUADRATIC_SIEVE_BITS, RHO_STEPS, SHARE_FOR_STEP_BEFORE_SIEVE,
+    self, BRIEF_RHO_STEPS, FIRST_BRIEF_CURVE_B1, FIRST_CURVE_B1, MOST_CARMICHAEL_BITS, QUADRATIC_SIEVE_BITS, RHO_STEPS,
+    SHARE_FOR_STEP_BEFORE_SIEVE,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Schedule {
     /// Every method, with bounds that grow without end.
     Auto,
+    /// As [`Self::Auto`], but it starts with shorter steps, for a search that may take only a millisecond.
+    Brief,
     PMinusOne(Bounds),
     Ecm {
         bounds: Bounds,
@@ -36,6 +39,11 @@ pub enum Step {
 }
 
 impl Schedule {
+    /// Whether the user has asked for one method alone.
+    pub fn is_one_method(self) -> bool {
+        !matches!(self, Self::Auto | Self::Brief)
+    }
+
     /// The step with this index for a part of so many bits, if `budget` seconds are left. `None` after the last step.
     ///
     /// The other methods are quick only if a factor is small. So the quadratic sieve takes over once their steps have
@@ -43,7 +51,7 @@ impl Schedule {
     pub(super) fn step(self, index: usize, bits: u64, budget: f64) -> Option<Step> {
         let step = self.step_by_index(index)?;
         let has_sieve = bits <= *QUADRATIC_SIEVE_BITS.end();
-        if self != Self::Auto || !has_sieve {
+        if self.is_one_method() || !has_sieve {
             return Some(step).filter(|step| has_sieve || !matches!(step, Step::QuadraticSieve));
         }
         let of_sieve = Step::QuadraticSieve.seconds(bits);
@@ -61,15 +69,17 @@ impl Schedule {
             (Self::Auto, 1) => Step::Rho { steps: RHO_STEPS },
             (Self::Auto, 3) => Step::CloseFactors,
             (Self::Auto, 5) => Step::FermatLiars,
-            (Self::Auto, _) => Self::growing_step(index as u64 - u64::from(index > 3)),
+            (Self::Auto, _) => Self::growing_step(index as u64 - u64::from(index > 3), FIRST_CURVE_B1),
+            (Self::Brief, 1) => Step::Rho { steps: BRIEF_RHO_STEPS },
+            (Self::Brief, _) => Self::growing_step(index as u64, FIRST_BRIEF_CURVE_B1),
             _ => return None,
         })
     }
 
     /// Each step of curves doubles B1, and has about half the curves that a factor of its best size needs. Every
     /// fourth step is P-1, which costs a few curves.
-    fn growing_step(index: u64) -> Step {
-        let b1 = (FIRST_CURVE_B1 << (index - 2 - index / 4).min(20)).min(Bounds::MOST_B1);
+    fn growing_step(index: u64, first_b1: u64) -> Step {
+        let b1 = (first_b1 << (index - 2 - index / 4).min(20)).min(Bounds::MOST_B1);
         if index.is_multiple_of(4) {
             return Step::PMinusOne(Bounds::for_p_minus_one((10 * b1).min(Bounds::MOST_B1)));
         }

@@ -37,7 +37,7 @@ pub fn watched(
         } else {
             Plan { is_sieved: true, ..Plan::of(Method::Auto) }
         };
-        if schedule != Schedule::Auto && tuning::powering_seconds(part.bits()) > MOST_TEST_SECONDS_AFTER_NAMED_METHOD {
+        if schedule.is_one_method() && tuning::powering_seconds(part.bits()) > MOST_TEST_SECONDS_AFTER_NAMED_METHOD {
             return Ok((Verdict::Undecided, None));
         }
         let finding = plan.decide_one(part, control);

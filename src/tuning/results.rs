@@ -69,6 +69,9 @@ pub fn factor_trial_limit(bits: u64) -> u64 {
 /// Pollard's rho only parts the small factors, which curves would find all at once.
 pub const RHO_STEPS: u64 = 1024;
 pub const FIRST_CURVE_B1: u64 = 250;
+/// The same for the brief schedule. Measured on proofs of random primes of 30 to 60 digits.
+pub const BRIEF_RHO_STEPS: u64 = 256;
+pub const FIRST_BRIEF_CURVE_B1: u64 = 60;
 /// A longer part is not tried as a Carmichael number, which costs as much as its test.
 pub const MOST_CARMICHAEL_BITS: u64 = 1 << 16;
 
@@ -194,9 +197,9 @@ pub fn low_order_prime_limit(bits: u64, has_form: bool) -> u64 {
 }
 
 /// Up to this size, `--prove` searches both neighbours of any number before it turns to elliptic curves.
-pub const MOST_BITS_FOR_SHORT_PROOF: u64 = 180;
+pub const MOST_BITS_FOR_SHORT_PROOF: u64 = 220;
 
-/// How long that search may take on each side, by the model.
-pub fn short_proof_search_seconds(_bits: u64) -> f64 {
-    std::env::var("SB").map_or(6e-4, |it| it.parse().unwrap())
+/// How long that search may take on each side, by the model. For a longer number, it is less likely to succeed.
+pub fn short_proof_search_seconds(bits: u64) -> f64 {
+    if bits <= 180 { 1e-3 } else { 5e-4 }
 }

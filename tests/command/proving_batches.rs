@@ -17,7 +17,7 @@ fn sorted_files(folder: impl AsRef<Path>) -> Vec<String> {
 #[test]
 fn every_probable_prime_becomes_prime_and_the_other_verdicts_stay() {
     // The neighbours of the shorter primes can be factored, and the sizes lie on both sides of that search's limit.
-    let primes: String = [25, 26, 30, 35, 40, 45, 50, 54, 55, 60]
+    let primes: String = [25, 26, 30, 35, 40, 50, 55, 60, 66, 67]
         .map(|digits| run(&format!("generate --digits {digits} --count 6 --seed {digits}")).ok())
         .concat();
     let input = format!("561\n{primes}3317044064679887385961981\n1\n");

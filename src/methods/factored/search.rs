@@ -57,7 +57,7 @@ impl Search<'_> {
                 return Ok(Some(known));
             }
         }
-        let shares: &[f64] = if self.is_short { &[1.0 / 16.0, 0.25, 0.5, 1.0] } else { &[1.0] };
+        let shares: &[f64] = if self.is_short { &[1.0 / 32.0, 0.125, 0.25, 0.5, 1.0] } else { &[1.0] };
         let sides = looks.len();
         let turns = shares.iter().flat_map(|share| (0..sides).map(move |index| (index, share * self.seconds)));
         for (index, seconds) in turns.filter(|_| self.seconds > 0.0) {
@@ -97,7 +97,7 @@ impl Search<'_> {
         let (whole, control) = (&Candidate::new(side.of(n)), &self.control.unobserved());
         let engine = Engine {
             whole,
-            schedule: Schedule::Auto,
+            schedule: if self.is_short { Schedule::Brief } else { Schedule::Auto },
             seconds,
             judge: self.judge,
             are_prime,
