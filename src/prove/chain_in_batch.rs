@@ -43,3 +43,20 @@ impl<'a> ChainInBatch<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::number_checkpoint::NumberCheckpoints;
+
+    #[test]
+    fn the_sample_of_the_first_format_opens_whole() {
+        let checkpoints = NumberCheckpoints::open("tests/samples/chain-of-curves-1".as_ref(), true).unwrap();
+        let control = &Control::default().with_checkpoints(Some(checkpoints.into()));
+        for (offset, links) in [(67u32, 7), (69, 0)] {
+            let mut chain = Chain { number: BigUint::from(10u32).pow(150) + offset, links: Vec::new() };
+            ChainInBatch::new(control, &mut chain);
+            assert_eq!(chain.links.len(), links);
+        }
+    }
+}
