@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 
+import forms
 import grid
 import growth
 import rows_audit
@@ -27,6 +28,7 @@ def main() -> None:
     tables: dict[str, Callable[[], None]] = {
         "grid": grid.print_table,
         "growth": growth.print_table,
+        "forms": forms.print_table,
         "timeouts": timeouts.print_table,
     }
     chosen = sys.argv[1:] or [*groups, *tables]
