@@ -38,7 +38,8 @@ fn fault_of_primes(p: &BigUint, q: Option<&BigUint>, policy: &Policy, control: &
     } else if !div_rem(&(p - 1u32), order).1.is_zero() {
         return Ok(Some(Fault::QNotDivisor));
     }
-    // p has passed the test to base 2, and has no factor 3. If its half is prime, then so is p, by Pocklington's theorem.
+    // p has passed the test to base 2, and has no factor 3. If its half is prime, then so is p, by Pocklington's
+    // theorem.
     Ok((*order != half && !policy.is_prime(p, control)?).then_some(Fault::PNotPrime))
 }
 

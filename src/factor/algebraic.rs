@@ -1,8 +1,8 @@
 //! The pieces into which a number splits by its form.
 //!
 //! b^n - 1 is the product of the cyclotomic values Phi(d, b) over the divisors d of n, and F(n) is likewise the
-//! product of primitive parts. x^n - y^n splits as b^n - 1 does. b^n + 1 and L(n) are the terms of 2 n over those of n. A piece is only ever used
-//! by way of a gcd, so one that does not divide does no harm.
+//! product of primitive parts. x^n - y^n splits as b^n - 1 does. b^n + 1 and L(n) are the terms of 2 n over those of n.
+//! A piece is only ever used by way of a gcd, so one that does not divide does no harm.
 
 use crate::arith::integer::division::div_rem;
 use crate::arith::integer::elementary::least_root;

@@ -154,7 +154,8 @@ impl PieceSieve {
             .sum()
     }
 
-    /// Finds the candidates that are primes up to this depth. One call ahead of many short ranges saves a search for each.
+    /// Finds the candidates that are primes up to this depth. One call ahead of many short ranges saves a search for
+    /// each.
     pub fn prepare_for(&mut self, depth: u64) {
         (0..self.sieves.len()).for_each(|form| self.prepare_form(form, depth));
     }

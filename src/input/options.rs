@@ -55,7 +55,8 @@ pub struct Options {
     pub sheet: Option<String>,
     /// Whether all that would get a notice is an error.
     pub is_strict: bool,
-    /// Whether a person types standard input, and should get an answer to each line and be able to go on after an error.
+    /// Whether a person types standard input, and should get an answer to each line and be able to go on after an
+    /// error.
     pub is_typed: bool,
     /// Whether a file with no number is an error.
     pub needs_numbers: bool,
@@ -73,7 +74,8 @@ pub struct Options {
     pub lacks_flags: bool,
     /// Whether digit groups with spaces between them get a warning, because GNU `factor` reads them as several numbers.
     pub warns_of_spaced_groups: bool,
-    /// Whether the primes in OpenSSL's `-text` output of an RSA key count as secrets. `test` prints them as it reads them.
+    /// Whether the primes in OpenSSL's `-text` output of an RSA key count as secrets. `test` prints them as it reads
+    /// them.
     pub hides_dumped_primes: bool,
 }
 

@@ -38,7 +38,8 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, settings: &Settings, contro
     // 2. A huge number gets a deeper search for a factor, because its test would take minutes or more.
     factor_search::find_larger_factors(worklist, settings.is_sieved, control)?;
 
-    // 3. With `--proofs`, a long number gets a test that writes a PRP proof, which shows that it was computed correctly.
+    // 3. With `--proofs`, a long number gets a test that writes a PRP proof, which shows that it was computed
+    //    correctly.
     single_power::start_with_proofs(worklist, Method::Auto, settings.proofs, control)?;
 
     // 4. Above 3.3 * 10^24, k * 2^n + 1 or k * 2^n - 1 with k < 2^n gets the proof for its form, which costs no more.
@@ -54,8 +55,8 @@ pub fn test<N: HasRings>(worklist: &mut Worklist<N>, settings: &Settings, contro
     // 7. All others get the first half of Baillie-PSW, which removes nearly every composite that is left.
     baillie_psw::test_to_base_two(worklist, control)?;
 
-    // 8. A number that is written as a factor of 2^n + 1 or 2^n - 1 often passes base 2 even if it is composite. It gets
-    //    a Fermat test to base 3, which is quicker than the Lucas test.
+    // 8. A number that is written as a factor of 2^n + 1 or 2^n - 1 often passes base 2 even if it is composite. It
+    //    gets a Fermat test to base 3, which is quicker than the Lucas test.
     worklist.with_only(|n| n.period_of_two().is_some(), |worklist| test_to_base_three(worklist, control))?;
 
     // 9. The numbers that are left are almost surely prime, so a smooth N - 1 or N + 1 is now worth more factoring.

@@ -1,7 +1,7 @@
 //! The Baillie-PSW test: the Miller-Rabin test to base 2, and then the strong Lucas test.
 //!
-//! No composite number is known to pass both. None below 2^64 does: Feitsma listed all the pseudoprimes to base 2 in that
-//! range, and each of them fails the Lucas test.
+//! No composite number is known to pass both. None below 2^64 does: Feitsma listed all the pseudoprimes to base 2 in
+//! that range, and each of them fails the Lucas test.
 //!
 //! Source: Baillie and Wagstaff (1980), section 6; Pomerance, Selfridge and Wagstaff (1980), section 10.
 

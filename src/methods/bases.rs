@@ -103,8 +103,8 @@ impl Bases {
         numbers.iter().map(|n| n.bits() as f64 * self.count(n.bits())).sum::<f64>() as u64
     }
 
-    /// What it means that this many bases passed. A pass of every base proves the number prime: the least prime factor of
-    /// a composite is among the bases, and no test passes a base that has a common factor with n.
+    /// What it means that this many bases passed. A pass of every base proves the number prime: the least prime factor
+    /// of a composite is among the bases, and no test passes a base that has a common factor with n.
     pub fn passed(&self, rounds: u64) -> Evidence {
         match self {
             Self::All => Evidence::EveryBase,

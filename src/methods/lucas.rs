@@ -1,7 +1,7 @@
 //! The strong Lucas test, with Selfridge's parameters.
 //!
-//! Let D be the first of 5, -7, 9, -11, ... with Jacobi symbol (D|n) = -1. Let U and V be the Lucas sequences of P = 1 and
-//! Q = (1 - D)/4. Write n + 1 = 2^s * d, with d odd. If n is a prime that does not divide Q, then modulo n either
+//! Let D be the first of 5, -7, 9, -11, ... with Jacobi symbol (D|n) = -1. Let U and V be the Lucas sequences of P = 1
+//! and Q = (1 - D)/4. Write n + 1 = 2^s * d, with d odd. If n is a prime that does not divide Q, then modulo n either
 //! U(d) = 0, or V(d * 2^r) = 0 for some r with 0 <= r < s.
 //!
 //! The test never computes U and V. It uses W(j) = V(2j)/Q^j, which is the V sequence of the parameters 1/Q - 2 and 1,

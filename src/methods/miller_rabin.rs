@@ -1,8 +1,8 @@
 //! The Miller-Rabin test, also called the strong probable prime test.
 //!
 //! Write n - 1 = 2^s * d, with d odd. If n is prime, then a^(n-1) = 1 modulo n by Fermat's little theorem, and the only
-//! square roots of 1 are 1 and -1. So the sequence a^d, a^(2d), a^(4d), ..., a^(n-1) either starts with 1, or contains -1
-//! before its last term. A base a for which it does neither is a witness that n is composite.
+//! square roots of 1 are 1 and -1. So the sequence a^d, a^(2d), a^(4d), ..., a^(n-1) either starts with 1, or contains
+//! -1 before its last term. A base a for which it does neither is a witness that n is composite.
 //!
 //! An odd composite number passes for at most a quarter of the bases from 2 to n - 2. It therefore passes k rounds with
 //! random bases with probability at most 4^-k.

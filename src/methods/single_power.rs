@@ -104,7 +104,8 @@ fn first_finding(n: Candidate, method: Method, folder: &Path, control: &Control)
     }
 }
 
-/// For `auto`, `proth` and `pepin`: each long number gets a power with a proof. One that passes Fermat's test stays open.
+/// For `auto`, `proth` and `pepin`: each long number gets a power with a proof. One that passes Fermat's test stays
+/// open.
 pub fn start_with_proofs<N: HasRings>(
     worklist: &mut Worklist<N>,
     method: Method,

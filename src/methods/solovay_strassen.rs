@@ -1,7 +1,7 @@
 //! The Solovay-Strassen test.
 //!
-//! By Euler's criterion, an odd prime n has a^((n-1)/2) = (a|n) modulo n for every base a from 1 to n - 1. Here (a|n) is
-//! the Jacobi symbol, which for a prime is 1 or -1.
+//! By Euler's criterion, an odd prime n has a^((n-1)/2) = (a|n) modulo n for every base a from 1 to n - 1. Here (a|n)
+//! is the Jacobi symbol, which for a prime is 1 or -1.
 //!
 //! For an odd composite number, the bases that pass form a proper subgroup of the units, so at most half of them pass.
 //! It therefore passes k rounds with random bases with probability at most 2^-k.

@@ -1,5 +1,5 @@
-//! The numbers that a test has yet to decide. Each stage of the test settles some of them, which gives them their finding.
-//! The others stay open for the next stage.
+//! The numbers that a test has yet to decide. Each stage of the test settles some of them, which gives them their
+//! finding. The others stay open for the next stage.
 
 use crate::arith::integer::natural::Natural;
 use crate::candidate::Candidate;

@@ -1,7 +1,7 @@
 //! Sorting for lists that are short or seldom sorted.
 //!
-//! The standard library compiles about 10 KB of code for each call of `sort`. These methods sort the indices instead, so
-//! that all callers share one copy.
+//! The standard library compiles about 10 KB of code for each call of `sort`. These methods sort the indices instead,
+//! so that all callers share one copy.
 
 use std::cmp::Ordering;
 

@@ -91,7 +91,8 @@ impl Sieve {
         Ok(())
     }
 
-    /// Runs the first three phases on `length` bytes. A cycle of the wheel may end after them, so `bytes` must be longer.
+    /// Runs the first three phases on `length` bytes. A cycle of the wheel may end after them, so `bytes` must be
+    /// longer.
     fn cross_off_up_to_medium(
         &self,
         limit: u64,

@@ -3,8 +3,8 @@
 /// The sieve takes numbers above one word, and up to 100 digits.
 pub const QUADRATIC_SIEVE_BITS: std::ops::RangeInclusive<u64> = 65..=333;
 
-/// Another method goes first if its step takes at most this share of the sieve's time. Each step of curves finds a factor
-/// of about this share of the numbers that have come so far.
+/// Another method goes first if its step takes at most this share of the sieve's time. Each step of curves finds a
+/// factor of about this share of the numbers that have come so far.
 pub const SHARE_FOR_STEP_BEFORE_SIEVE: f64 = 0.08;
 
 /// A matrix with more rows than this is solved by block Lanczos.

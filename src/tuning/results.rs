@@ -189,7 +189,8 @@ pub fn power_proof_depth(bits: u64) -> u32 {
 pub const MOST_REPEATED_TEST_SECONDS: f64 = 10.0;
 
 /// The checker of a PRP proof looks for the prime factors of N - 1 up to this. That takes about a sixteenth of the
-/// time of its squarings, and covers the n of b^n +- 1. The depth in the file does not count, since a forger chooses it.
+/// time of its squarings, and covers the n of b^n +- 1. The depth in the file does not count, since a forger chooses
+/// it.
 pub fn low_order_prime_limit(bits: u64, has_form: bool) -> u64 {
     let (convolutions, seconds_per_number) = if has_form { (1.0, 1.5e-9) } else { (GENERAL_COST, 4e-8) };
     let seconds = (bits >> power_proof_depth(bits)) as f64 * convolutions * convolution_seconds(bits) / 16.0;

@@ -7,7 +7,8 @@ pub fn bits_per_digit(length: usize) -> f64 {
     25.15 - 0.285 * (length as f64).log2() - 0.09 * threes as f64
 }
 
-/// Padding halves the mean noise of a transform, but its largest errors fall by less. Measured at the limit of each length.
+/// Padding halves the mean noise of a transform, but its largest errors fall by less. Measured at the limit of each
+/// length.
 pub const PADDED_NOISE_LOG2: f64 = -0.8;
 
 /// How many times the mean square of a product's errors may exceed that of random digits of the widest size. The

@@ -11,7 +11,8 @@ pub const WORD_LANES: usize = 8;
 pub const TWO_WORD_LANES: usize = 4;
 
 /// A word is divided by the primes to this, and then gets a curve with each of these bounds, the last of them
-/// again and again. The first is only for small factors that the others find all at once. Measured on random 64-bit numbers.
+/// again and again. The first is only for small factors that the others find all at once. Measured on random 64-bit
+/// numbers.
 pub const WORD_FACTOR_TRIAL_LIMIT: u64 = 2000;
 pub const WORD_CURVE_BOUNDS: [[u64; 2]; 7] =
     [[16, 16], [16, 300], [30, 750], [47, 1400], [70, 2400], [85, 3500], [125, 5500]];

@@ -1,13 +1,14 @@
 //! Exact modular products of integers that are held in `f64`, of which every CPU has vectors.
 //!
-//! Let a, b, c and n be integers with 1 < n < 2^50, |c| < 2^50 and |a b + c| <= (2^51 - 4) n. Then [`multiply_add`] gives
-//! an integer r with r = a b + c modulo n, and |r| < n. The proof uses that one rounding has a relative error of at most
-//! 2^-53:
+//! Let a, b, c and n be integers with 1 < n < 2^50, |c| < 2^50 and |a b + c| <= (2^51 - 4) n. Then [`multiply_add`]
+//! gives an integer r with r = a b + c modulo n, and |r| < n. The proof uses that one rounding has a relative error of
+//! at most 2^-53:
 //!
-//! 1. `high` is a b + c, rounded. It is below 2^101, so the rounding error is an integer of at most 2^47. The first fused
-//!    operation gives that error minus c, which is below 2^53 and so is exact. `low` is therefore exactly the error.
-//! 2. `high` times the rounded 1/n differs from t = (a b + c)/n by at most (2^51 - 4)(2^-52 + 2^-106), which is less than
-//!    1/2. It is below 2^51, so adding [`ROUNDER`] rounds it to an integer q, and |t - q| < 1.
+//! 1. `high` is a b + c, rounded. It is below 2^101, so the rounding error is an integer of at most 2^47. The first
+//!    fused operation gives that error minus c, which is below 2^53 and so is exact. `low` is therefore exactly the
+//!    error.
+//! 2. `high` times the rounded 1/n differs from t = (a b + c)/n by at most (2^51 - 4)(2^-52 + 2^-106), which is less
+//!    than 1/2. It is below 2^51, so adding [`ROUNDER`] rounds it to an integer q, and |t - q| < 1.
 //! 3. r = a b + c - q n therefore has |r| < n. `high` - q n is r - `low`, an integer below 2^51, so the last two
 //!    operations are exact too.
 //!

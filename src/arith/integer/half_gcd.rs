@@ -55,7 +55,8 @@ impl Matrix {
     }
 }
 
-/// Takes about a quarter of the bits off a pair whose second number is positive. The first is the larger, before and after.
+/// Takes about a quarter of the bits off a pair whose second number is positive. The first is the larger, before and
+/// after.
 pub fn stage(pair: &mut Pair, control: &Control, on_quotient: &mut dyn FnMut(u64)) -> Stoppable<Matrix> {
     let mut steps = Steps { control, on_quotient };
     let by_top = steps.by_top(pair, pair[0].bits() / 4)?;

@@ -71,8 +71,8 @@ impl Key {
     }
 }
 
-/// Uniform from 0 to `bound` - 1, from this thread's own generator, which the operating system has seeded. It is quicker
-/// than starting a stream for each number, and cannot be repeated.
+/// Uniform from 0 to `bound` - 1, from this thread's own generator, which the operating system has seeded. It is
+/// quicker than starting a stream for each number, and cannot be repeated.
 #[inline]
 pub fn unrepeatable_below<N: Natural>(bound: &N) -> N {
     let mut generator = rand::rng();

@@ -1,7 +1,8 @@
 //! The check of the Lucas-Lehmer and Lucas-Lehmer-Riesel tests, which finds half of all errors.
 //!
 //! From term 1 on, u - 2 is P^2 - 4 times a square, so the Jacobi symbol (u-2|N) is never 1. Half of all errors make
-//! it 1 for all later terms. If an error sets a term to zero, the later terms are -2 and 2, and the symbol says nothing.
+//! it 1 for all later terms. If an error sets a term to zero, the later terms are -2 and 2, and the symbol says
+//! nothing.
 
 use crate::arith::integer::jacobi;
 use crate::arith::long_loop::{Check, Judgement, Stretch};

@@ -2,7 +2,8 @@
 //!
 //! A test reads as if it ran on one number. These types hide three things from it:
 //!
-//! - Each value has one lane for each number that is being tested, so a comparison gives the set of lanes where it holds.
+//! - Each value has one lane for each number that is being tested, so a comparison gives the set of lanes where it
+//!   holds.
 //! - For a huge modulus, every operation is checked against hardware errors, and long ones save checkpoints.
 //! - Under `primality explain`, the values are reported as they are computed.
 //!

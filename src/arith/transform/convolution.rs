@@ -33,7 +33,8 @@ pub struct Spectrum {
 
 struct Points {
     buffer: Buffer<f64>,
-    /// For each stripe of each plane, the sum of the fourth powers of its points' sizes, from the last sweep that measured noise.
+    /// For each stripe of each plane, the sum of the fourth powers of its points' sizes, from the last sweep that
+    /// measured noise.
     fourth_powers: Vec<PerLane>,
 }
 
@@ -63,7 +64,8 @@ struct SharedPoints {
     fourth_powers: *mut PerLane,
 }
 
-// SAFETY: it is made from an exclusive borrow that outlasts the sweep, and each task keeps to its own stripe or columns.
+// SAFETY: it is made from an exclusive borrow that outlasts the sweep, and each task keeps to its own stripe or
+// columns.
 unsafe impl Sync for SharedPoints {}
 
 impl SharedPoints {

@@ -95,8 +95,9 @@ impl Safeguard {
 
     /// The largest rounding error of a carry, if it is accepted.
     ///
-    /// A coefficient that seems to be off by e is either right, or truly off by at least 1 - e. A lone large coefficient,
-    /// such as the middle one in the square of a palindrome, causes a few errors far above the noise of the others.
+    /// A coefficient that seems to be off by e is either right, or truly off by at least 1 - e. A lone large
+    /// coefficient, such as the middle one in the square of a palindrome, causes a few errors far above the noise of
+    /// the others.
     #[inline]
     pub fn accepted_error(&self, of_runs: &[Carries]) -> Option<f64> {
         let larger = |a: f64, b: f64| if a > b { a } else { b };

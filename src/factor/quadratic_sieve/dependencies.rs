@@ -6,7 +6,8 @@ use super::{gauss, lanczos};
 use crate::runtime::control::{Control, Stoppable};
 use crate::tuning::MOST_DENSE_ROWS;
 
-/// Finds up to 64 dependencies among columns that list their rows. Bit j of a column's word says that it belongs to dependency j.
+/// Finds up to 64 dependencies among columns that list their rows. Bit j of a column's word says that it belongs to
+/// dependency j.
 pub fn find(mut columns: Vec<Vec<u32>>, row_count: usize, control: &Control) -> Stoppable<Vec<u64>> {
     let mut membership = vec![0; columns.len()];
     let (kept, row_count) = remove_singletons(&mut columns, row_count);
@@ -21,8 +22,8 @@ pub fn find(mut columns: Vec<Vec<u32>>, row_count: usize, control: &Control) -> 
     Ok(membership)
 }
 
-/// A column that is alone in some row is in no dependency. This removes such columns, and then the empty rows. It returns
-/// the former indices of the columns that are left, and the count of rows.
+/// A column that is alone in some row is in no dependency. This removes such columns, and then the empty rows. It
+/// returns the former indices of the columns that are left, and the count of rows.
 fn remove_singletons(columns: &mut Vec<Vec<u32>>, row_count: usize) -> (Vec<usize>, usize) {
     let mut weights = vec![0u32; row_count];
     columns.iter().flatten().for_each(|&row| weights[row as usize] += 1);

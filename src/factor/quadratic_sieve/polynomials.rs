@@ -1,9 +1,9 @@
 //! Step 2: the polynomials Q(x) = ((2 A x + B)^2 - k n)/(4 A), where B^2 = k n modulo 4 A.
 //!
-//! With A near sqrt(k n/2)/M, the values for x from -M to M are at most M sqrt(k n/8). A is a product of s primes of the
-//! factor base. B is a sum of a term for each, and every choice of their signs gives another B. So each A has a family
-//! of 2^(s-1) polynomials. They are taken in Gray code order, which changes one sign at a time, and moves each root of Q
-//! modulo a prime by a step that is known in advance.
+//! With A near sqrt(k n/2)/M, the values for x from -M to M are at most M sqrt(k n/8). A is a product of s primes of
+//! the factor base. B is a sum of a term for each, and every choice of their signs gives another B. So each A has a
+//! family of 2^(s-1) polynomials. They are taken in Gray code order, which changes one sign at a time, and moves each
+//! root of Q modulo a prime by a step that is known in advance.
 
 use super::factor_base::FactorBase;
 use super::three_words::ThreeWords;

@@ -1,8 +1,8 @@
 //! The relations of a long run, as one value of its checkpoint.
 //!
-//! The value's bytes, lowest first, are integers in LEB128, and then a byte 1. Each relation has: the three words of its
-//! root; its two large primes; the count of its factors; and their sizes in ascending order, each as the difference from
-//! the one before. The size 1 stands for -1. A change to this layout needs a new name for the loop.
+//! The value's bytes, lowest first, are integers in LEB128, and then a byte 1. Each relation has: the three words of
+//! its root; its two large primes; the count of its factors; and their sizes in ascending order, each as the difference
+//! from the one before. The size 1 stands for -1. A change to this layout needs a new name for the loop.
 
 use super::factor_base::{FactorBase, MINUS_ONE};
 use super::relations::Relation;

@@ -4,7 +4,8 @@
 //! the L1 cache, or nearly, which also keeps the values small. The primes are of three kinds:
 //!
 //! - The smallest are not sieved, since they hit often and add little.
-//! - Those below the interval's length go in bands whose roots have the same number of hits, so that no branch is mispredicted.
+//! - Those below the interval's length go in bands whose roots have the same number of hits, so that no branch is
+//!   mispredicted.
 //! - Larger ones hit at most once. Vectors pick out their roots that fall in the interval.
 
 use super::factor_base::FactorBase;

@@ -1,4 +1,5 @@
-//! Step 4: factors the candidates of a family of polynomials, and keeps those that are smooth but for one or two large primes.
+//! Step 4: factors the candidates of a family of polynomials, and keeps those that are smooth but for one or two large
+//! primes.
 //!
 //! A prime divides Q(x) exactly if x is one of its roots, so vectors find the divisors before any division is made.
 

@@ -1,5 +1,5 @@
-//! The formats that are known by their lines: OpenSSL's `-text` output, OpenSSH's `moduli`, and the headers of keys that
-//! must be converted.
+//! The formats that are known by their lines: OpenSSL's `-text` output, OpenSSH's `moduli`, and the headers of keys
+//! that must be converted.
 
 use super::found::{Decoded, FoundObject, LineCounter};
 use crate::audit::Fault;

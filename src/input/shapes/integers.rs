@@ -62,7 +62,8 @@ fn can_cut_before(bytes: &[u8], at: usize) -> bool {
     match bytes[at] {
         ESCAPE | b'\\' => true,
         _ if is_in_escape => false,
-        // These letters could belong to a hexadecimal number. Any other letter starts a name as well as it continues one.
+        // These letters could belong to a hexadecimal number. Any other letter starts a name as well as it continues
+        // one.
         b'0'..=b'9' | b'_' | b'a'..=b'f' | b'A'..=b'F' | b'x' | b'X' => false,
         // These bytes continue a character, or could start a full-width digit or a break hint.
         0x80..=0xC2 | 0xE2 | 0xEF => false,

@@ -18,7 +18,8 @@ const NO_VALUES: &str = "this loop has no values";
 struct Loop {
     variable: usize,
     values: Values,
-    /// The values of a set are put in as they are written. Unless they are all plain numbers, `values` only counts them.
+    /// The values of a set are put in as they are written. Unless they are all plain numbers, `values` only counts
+    /// them.
     texts: Vec<String>,
     /// Whether the values are natural numbers in plain digits, or in a rising range.
     can_be_sieved: bool,

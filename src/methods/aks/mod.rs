@@ -1,5 +1,6 @@
-//! The AKS test. Modulo a prime n, (x + b)^n = x^n + b. Each variant chooses r and a set of b such that a number with no
-//! small factor which satisfies this modulo x^r - 1 for every b is a power of a prime. Perfect powers are ruled out first.
+//! The AKS test. Modulo a prime n, (x + b)^n = x^n + b. Each variant chooses r and a set of b such that a number with
+//! no small factor which satisfies this modulo x^r - 1 for every b is a power of a prime. Perfect powers are ruled out
+//! first.
 //!
 //! Source: Agrawal, Kayal and Saxena (2004), PRIMES is in P, theorem 4.1.
 

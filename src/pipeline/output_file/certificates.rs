@@ -83,7 +83,8 @@ impl CertificateFolder {
         let extension = EXTENSIONS[usize::from(certificate.starts_with('{'))];
         let add = || {
             let draft = self.write_draft(certificate)?;
-            // Unlike a rename, a link fails if another run has just taken the name. But some file systems have no links.
+            // Unlike a rename, a link fails if another run has just taken the name. But some file systems have no
+            // links.
             let publish = |path: PathBuf| match fs::hard_link(&draft, &path) {
                 Ok(()) => Some(Ok(path)),
                 Err(_) if is_taken(&path) => None,

@@ -1,5 +1,5 @@
-//! Montgomery arithmetic with a modulus of at most 256 bits in each lane, and no allocation. Products this short wait on
-//! latency, so a few vectors are interleaved.
+//! Montgomery arithmetic with a modulus of at most 256 bits in each lane, and no allocation. Products this short wait
+//! on latency, so a few vectors are interleaved.
 
 use super::layout::SPARE_BITS;
 use super::limbs::{Limbs, copy_where, lanes_of_zero, one_where, swap_where};
@@ -91,7 +91,8 @@ impl<S: Simd, N: Natural, const VECTORS: usize, const LIMBS: usize> ShortLaneRin
             }
         ));
 
-        // R modulo n comes by doubling a smaller power of two. Only a `u128` is worth dividing, to spare some doublings.
+        // R modulo n comes by doubling a smaller power of two. Only a `u128` is worth dividing, to spare some
+        // doublings.
         let radix_bits = u64::from(Self::WIDTH) * length as u64;
         let least_bits = moduli.iter().map(|n| n.bits()).min().unwrap_or(1);
         let exponent = if N::FITS_REGISTERS { radix_bits.min(127) } else { least_bits - 1 };

@@ -57,7 +57,8 @@ impl Converter<'_> {
     }
 }
 
-/// Splits a value into signed digits, and may leave out zeros at the top. The top digit must be able to hold whatever the others leave.
+/// Splits a value into signed digits, and may leave out zeros at the top. The top digit must be able to hold whatever
+/// the others leave.
 pub fn split(layout: &Layout, value: BigUint) -> Vec<i32> {
     if layout.modulus().base == 2 {
         let enough = value.bits() / u64::from(layout.short_width()) + 2;

@@ -62,7 +62,8 @@ pub struct Leaves {
     pub fourth_powers: Option<*mut PerLane>,
 }
 
-/// Writes the roots of so many leaves to `table`, as the products of their `shared` scalars with the stripe's `own` vectors.
+/// Writes the roots of so many leaves to `table`, as the products of their `shared` scalars with the stripe's `own`
+/// vectors.
 #[inline(always)]
 pub unsafe fn multiply_roots<V: Floats>(
     token: V::Token,

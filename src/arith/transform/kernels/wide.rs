@@ -1,8 +1,8 @@
 //! The outer butterflies and carries of a wide layout, whose digits are too large for one convolution to be exact.
 //!
 //! Two planes are convolved independently. The first has the digits, and gives each coefficient only roughly, as X.
-//! The second has the digits modulo M, a power of 2, and gives an exact A that is congruent to the coefficient modulo M.
-//! If X is off by less than M/2, the coefficient is A + M H, where H is the integer nearest to (X - A)/M.
+//! The second has the digits modulo M, a power of 2, and gives an exact A that is congruent to the coefficient modulo
+//! M. If X is off by less than M/2, the coefficient is A + M H, where H is the integer nearest to (X - A)/M.
 //!
 //! An accepted A or H times a factor is at most 7/9 of 2^53. M is at most 2^20 and a sixteenth of the radix, and the
 //! radix is below 2^31. So each sum here is an integer below 2^53, and is exact.
