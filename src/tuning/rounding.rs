@@ -18,5 +18,5 @@ pub fn most_accepted_noise(length: usize) -> f64 {
     2.5 + 256.0 / length as f64
 }
 
-/// The margin for that variation in a large base b is this times ln(b/2) over the length.
-pub const NOISE_SPREAD: f64 = 20.0;
+/// The margin for that variation in a large base b is this times ln(b/2), over the square root of the length.
+pub const NOISE_SPREAD: f64 = 2.0;

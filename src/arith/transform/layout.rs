@@ -332,8 +332,11 @@ impl Layout {
         let long_digits = self.least_short_lead() as f64 / f64::from(FRACTION_BITS).exp2();
         let unevenness = if is_whole { 1.0 } else { (long_digits.ceil() / long_digits).min(2.0 * (base as f64).ln()) };
         // In a large base a few heavy digits make most of the noise, so it varies more from one product to the next.
-        let spread =
-            if period > 1 { 1.0 + tuning::NOISE_SPREAD * (base as f64 / 2.0).ln() / length as f64 } else { 1.0 };
+        let spread = if period > 1 {
+            1.0 + tuning::NOISE_SPREAD * (base as f64 / 2.0).ln() / (length as f64).sqrt()
+        } else {
+            1.0
+        };
         let of_base = log2_of_mean_square(base as f64, period as f64) + (unevenness * spread).log2();
         let noise = of_base + of_k_and_c + f64::from(products).log2() / 2.0;
         tuning::bits_per_digit(self.transform_length()) - self.effective_bits_per_digit() - noise / 2.0
