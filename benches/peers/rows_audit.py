@@ -40,10 +40,11 @@ def audit_many_keys() -> Iterator[Row]:
 
 
 def tuples() -> Iterator[Row]:
-    twins = ["count", "1e10", "--tuple", "0,2"]
-    sieve = ["primesieve", "1e10", "-c2", "--threads=1", "--quiet"]
-    require(output_of(BINARY, *twins) == output_of(*sieve), "primesieve agrees")
-    yield Row("`count 1e10 --tuple 0,2`", primality(*twins), {"primesieve": process(*sieve)})
+    for bounds, repeats in [(["1e10"], 7), (["1e12", "1e12+1e10"], 2), (["1e15", "1e15+1e10"], 2)]:
+        twins = ["count", *bounds, "--tuple", "0,2"]
+        sieve = ["primesieve", *bounds, "-c2", "--threads=1", "--quiet"]
+        require(output_of(BINARY, *twins) == output_of(*sieve), "primesieve agrees")
+        yield Row(f"`{' '.join(twins)}`", primality(*twins), {"primesieve": process(*sieve)}, repeats)
 
     seven = ["list", "1e11", "--tuple", "0,2,6,8,12,18,20"]
     perl = ["perl", "-MMath::Prime::Util=sieve_prime_cluster", "-E", "say for sieve_prime_cluster(0, 100_000_000_000, 2, 6, 8, 12, 18, 20)"]
