@@ -1,7 +1,10 @@
 //! The command's allocator. When memory runs out it says what was needed and exits with 2, where Rust would
 //! abort. Checkpoints are replaced atomically, so the last one stays. The library sets no allocator.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+mod padding;
+
+use padding::Padding;
+use std::alloc::{GlobalAlloc, Layout};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -47,28 +50,28 @@ fn give_up(size: usize) -> ! {
     std::process::exit(2)
 }
 
-// SAFETY: each call goes to the system's allocator with the caller's own promises, and its block is
-// returned unchanged. Nothing here unwinds.
+// SAFETY: each call goes to `Padding` with the caller's own promises, and its block is returned unchanged. Nothing here
+// unwinds.
 unsafe impl GlobalAlloc for Reporting {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        taken(unsafe { System.alloc(layout) }, layout.size())
+        taken(unsafe { Padding.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        taken(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        taken(unsafe { Padding.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
         given_back(layout.size());
-        taken(unsafe { System.realloc(block, layout, new_size) }, new_size)
+        taken(unsafe { Padding.realloc(block, layout, new_size) }, new_size)
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         given_back(layout.size());
-        unsafe { System.dealloc(block, layout) }
+        unsafe { Padding.dealloc(block, layout) }
     }
 }
