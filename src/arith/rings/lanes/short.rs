@@ -8,7 +8,6 @@ use crate::arith::cpu::integer_vectors::simd::{Simd, array_of};
 use crate::arith::integer::limbs::word_inverse;
 use crate::arith::integer::natural::Natural;
 use crate::arith::rings::ring::{LaneSet, MAX_LANES, PerLane, Ring, Subtrahend, lanes_where, per_lane};
-use num_bigint::BigUint;
 use std::cell::OnceCell;
 use std::marker::PhantomData;
 
@@ -17,9 +16,11 @@ use crate::tuning::MOST_BITS_FOR_SHORT_LANES as MOST_BITS;
 const MOST_WORDS: usize = MOST_BITS as usize / 64;
 
 /// For moduli of 65 to 128 bits.
+#[cfg(target_arch = "x86_64")]
 pub type TwoWordLaneRing<S, const VECTORS: usize> = ShortLaneRing<S, u128, VECTORS, 5>;
 /// For moduli of up to [`MOST_BITS`] bits.
-pub type FourWordLaneRing<S, const VECTORS: usize> = ShortLaneRing<S, BigUint, VECTORS, 9>;
+#[cfg(target_arch = "x86_64")]
+pub type FourWordLaneRing<S, const VECTORS: usize> = ShortLaneRing<S, num_bigint::BigUint, VECTORS, 9>;
 
 type Element<S, const VECTORS: usize, const LIMBS: usize> = [Number<S, LIMBS>; VECTORS];
 
