@@ -15,6 +15,7 @@ use crate::runtime::parallel;
 use crate::runtime::sort::SharedSort;
 use num_bigint::BigUint;
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 /// With this reach the tables would fill the memory. No prime is expected to come near it.
 const MOST_REACH: u32 = 512;
@@ -44,7 +45,7 @@ struct Descent<'a> {
     /// The size of the number at the top of the chain.
     number_bits: u64,
     discriminants: Discriminants,
-    small_primes: SmallPrimes,
+    small_primes: Arc<SmallPrimes>,
     /// Numbers that were given up on.
     hard: HashSet<BigUint>,
 }

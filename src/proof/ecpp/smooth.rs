@@ -8,6 +8,7 @@ use crate::arith::rings::ring::{PerLane, Ring, per_lane};
 use crate::runtime::control::{Control, Stoppable};
 use num_bigint::BigUint;
 use std::iter::successors;
+use std::sync::{Arc, OnceLock};
 
 /// The product of the odd primes up to a bound.
 pub struct SmallPrimes {
@@ -29,8 +30,15 @@ impl SmallPrimes {
     }
 
     /// The primes for one step of a proof. They depend only on the two sizes, not on where a run was resumed.
-    pub fn for_step(number_bits: u64, step_bits: u64) -> Self {
-        Self::for_bits(size_class(number_bits, step_bits))
+    pub fn for_step(number_bits: u64, step_bits: u64) -> Arc<Self> {
+        // A batch of short proofs needs the same few sizes again and again.
+        static KEPT: [OnceLock<Arc<SmallPrimes>>; 512] = [const { OnceLock::new() }; 512];
+        let bits = size_class(number_bits, step_bits);
+        let compute = || Arc::new(Self::for_bits(bits));
+        match KEPT.get(bits as usize) {
+            Some(kept) => kept.get_or_init(compute).clone(),
+            None => compute(),
+        }
     }
 
     pub fn are_for_step(&self, number_bits: u64, step_bits: u64) -> bool {
