@@ -48,10 +48,10 @@ def batch_proofs() -> Iterator[Row]:
     for digits, count in [(26, 2000), (30, 2000), (40, 600), (50, 300), (60, 200), (75, 100), (100, 60), (300, 8), (600, 3)]:
         numbers = primes(int(digits * math.log2(10)), count)
         path = write_numbers("to-prove", numbers)
-        peers: dict[str, Side] = {
-            "`primecert`": partial(seconds_in_gp, f"numbers = {numbers}", "apply(primecert, numbers)"),
-            "`is_provable_prime`": partial(provable_in_perl, path),
-        }
+        peers: dict[str, Side] = {"`is_provable_prime`": partial(provable_in_perl, path)}
+        # On shorter primes PARI is several times slower than the other peer.
+        if digits >= 75:
+            peers["`primecert`"] = partial(seconds_in_gp, f"numbers = {numbers}", "apply(primecert, numbers)")
         ours = primality("test", path, "--prove", "--check")
         yield Row(f"`test --prove` on {count} primes of {digits} digits", ours, peers, repeats=3 if digits <= 100 else 1)
 
