@@ -75,7 +75,8 @@ def whole_tests() -> Iterator[Row]:
             "`prst`": partial(prst, text, *(PRST_FERMAT if is_mersenne else [])),
         }
         yield from row(f"proof of `{text}`", primality("test", text, "--check"), peers)
-    for text in ["21181*2^200012+1", "2996863034895*2^100000+1", "1000030^4096+1", "10^9999+33603", "fib(81839)"]:
+    large_bases = ["100*1030^9991-1", "2*3001^8006-1", "1000030^4096+1", "123456790^4096+1"]
+    for text in ["21181*2^200012+1", "2996863034895*2^100000+1", *large_bases, "10^9999+33603", "fib(81839)"]:
         spelt = str(gmpy2.fib(81839)) if text.startswith("fib") else text
         peers = {"`pfgw64`": partial(pfgw, "-b3", f"-q{spelt}"), "`prst`": partial(prst, spelt, *PRST_FERMAT)}
         yield from row(f"Fermat on `{text}`", primality("test", text, "-m", "prp"), peers)
@@ -96,7 +97,7 @@ def prst_seconds_per_squaring(exponent: int, threads: int) -> float:
 
 
 def squarings() -> Iterator[Row]:
-    for exponent, repeats in [(1257787, 3), (6972593, 1)]:
+    for exponent, repeats in [(1257787, 3), (6972593, 1), (30402457, 1)]:
         for threads in (1, 2):
             work = f"one squaring modulo 2^{exponent}-1{', two threads' if threads > 1 else ''}"
             peer: Side = partial(prst_seconds_per_squaring, exponent, threads)
