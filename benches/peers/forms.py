@@ -55,11 +55,15 @@ def seconds_per_squaring(form: Form) -> float:
     with subprocess.Popen([BINARY, "test", str(form), *flags], stderr=subprocess.DEVNULL) as run:
         while run.poll() is None:
             try:
-                steps, steps_left = json.loads(progress.read_text().splitlines()[1])["marks"][0]["steps"]
+                counts: list[int] = json.loads(progress.read_text().splitlines()[1])["marks"][0]["steps"]
             except FileNotFoundError:
+                counts = []
+            # A loop that has ended saves only one count.
+            if len(counts) < 2:
                 time.sleep(0.002)
                 continue
             run.kill()
+            steps, steps_left = counts
             # A step is several squarings. The count of steps is rounded up, and the extra steps take no time.
             squarings_left: int = steps_left * round(form.bits() / steps)
             return SECONDS_TO_CHECKPOINT / (form.bits() - squarings_left)
