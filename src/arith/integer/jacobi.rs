@@ -1,5 +1,6 @@
 //! The Jacobi symbol (a|n), for odd n.
 
+use super::jacobi_lanes::{self, LANES};
 use super::limbs::low_word;
 use super::natural::Natural;
 use super::word::Word;
@@ -45,31 +46,6 @@ pub fn of_words<W: Word>(mut a: W, mut n: W) -> i32 {
     }
 }
 
-/// Two vectors of AVX2.
-const LANES: usize = 8;
-
-/// As [`of_words`], in vectors. These cannot count trailing zeros, so a step removes at most four of them.
-#[inline(always)]
-fn of_words_in_lanes(mut a: [u64; LANES], mut n: [u64; LANES]) -> [i32; LANES] {
-    /// Hexadecimal digit i is the number of trailing zeros of i, or 4 for 0.
-    const TRAILING_ZEROS: u64 = 0x0102_0103_0102_0104;
-    // Only bit 1 of each of these counts.
-    let mut flips = [0; LANES];
-    while a.iter().fold(0, |any, a| any | a) != 0 {
-        for ((a, n), flips) in a.iter_mut().zip(&mut n).zip(&mut flips) {
-            let twos = TRAILING_ZEROS >> (*a % 16 * 4) & 7;
-            *a >>= twos;
-            let odd_mask = (*a & 1).wrapping_neg();
-            let swap_mask = u64::from(*a < *n).wrapping_neg() & odd_mask;
-            *flips ^= (twos << 1 & (*n ^ *n >> 1)) ^ (swap_mask & *a & *n);
-            let difference = a.wrapping_sub(*n & odd_mask);
-            *n = n.wrapping_add(difference & swap_mask);
-            *a = (difference ^ swap_mask).wrapping_sub(swap_mask);
-        }
-    }
-    from_fn(|lane| if n[lane] == 1 { 1 - (flips[lane] & 2) as i32 } else { 0 })
-}
-
 /// The symbol of each pair, for `record`, which gets them in order.
 #[inline]
 pub fn of_pairs<N: Natural>(
@@ -78,19 +54,15 @@ pub fn of_pairs<N: Natural>(
     control: &Control,
     mut record: impl FnMut(i32),
 ) -> Stoppable<()> {
-    if const { size_of::<N>() == size_of::<u64>() }
-        && a.len().is_multiple_of(LANES)
-        && let Some(fma) = Backend::active().fma()
+    if let Some(fma) = Backend::active().fma()
+        && a.len() >= LANES / 2
+        && a.iter().zip(n).all(|(a, n)| a.bits().max(n.value().bits()) <= jacobi_lanes::MOST_BITS)
     {
-        for (a, n) in a.chunks_exact(LANES).zip(n.chunks_exact(LANES)) {
-            let [a, n] =
-                [from_fn(|lane| a[lane].to_word().unwrap_or(0)), from_fn(|lane| n[lane].to_word().unwrap_or(1))];
-            fma.enable(
-                #[inline(always)]
-                || of_words_in_lanes(a, n),
-            )
-            .into_iter()
-            .for_each(&mut record);
+        for (a, n) in a.chunks(LANES).zip(n.chunks(LANES)) {
+            // Spare lanes repeat the last pair.
+            let indices: [usize; LANES] = from_fn(|lane| lane.min(a.len() - 1));
+            let symbols = jacobi_lanes::symbols(fma, indices.map(|at| &a[at]), indices.map(|at| n[at].value()));
+            symbols.into_iter().take(a.len()).for_each(&mut record);
         }
         return Ok(());
     }
@@ -174,17 +146,58 @@ mod tests {
     }
 
     #[test]
-    fn every_path_agrees_with_the_one_for_long_numbers() {
+    fn the_binary_algorithm_agrees_with_the_one_for_long_numbers() {
         let (mut random, control) = (Random::for_test(28), &Control::default());
         for bits in (2..=128).cycle().take(1500) {
             let all_ones = u128::MAX >> (128 - bits);
             let n = [all_ones, all_ones / 2 + 2, random.below(&all_ones) | 1][random.below(&3u64) as usize];
-            let a: [u128; LANES] =
-                [0, 1, n - 1, n / 3, 1 << (bits - 1), n / 2, random.below(&n), random.below(&n) & !0xFF];
+            let a = [0, 1, n - 1, n / 3, 1 << (bits - 1), n / 2, random.below(&n), random.below(&n) & !0xFF];
             let expected = a.map(|a| of_big(&a.into(), &n.into(), control).unwrap());
             assert_eq!(a.map(|a| jacobi(&a, &n)), expected, "{n}");
-            if bits <= 64 {
-                assert_eq!(of_words_in_lanes(a.map(|a| a as u64), [n as u64; LANES]), expected, "{n}");
+        }
+    }
+
+    /// Equal, zero and common digits are the cases in which the borrows and the shortening could go wrong.
+    fn hostile_numerators(n: &BigUint, random: &mut Random) -> Vec<BigUint> {
+        let bits = n.bits();
+        let mut numerators = vec![BigUint::ZERO, BigUint::ONE, n.clone(), n - 1u32, n + 2u32, n / 3u32, n / 2u32];
+        for position in [62, 63, 64, 126, bits / 2, bits - 1].map(|position| position % bits) {
+            let power = BigUint::ONE << position;
+            numerators.extend([n - &power, &power - 1u32, random.below(n) >> position << position, power]);
+        }
+        numerators.extend((0..5).map(|_| random.below(n)));
+        numerators
+    }
+
+    fn check_pairs<N: Natural + TryFrom<BigUint>>(a: &[BigUint], n: &[&BigUint]) {
+        let narrow = |value: &BigUint| N::try_from(value.clone()).ok();
+        let (narrow_a, narrow_n): (Vec<N>, Vec<Candidate<N>>) =
+            a.iter().zip(n).filter_map(|(a, n)| Some((narrow(a)?, Candidate::new(narrow(n)?)))).unzip();
+        let (candidates, control): (Vec<_>, _) = (narrow_n.iter().collect(), &Control::default());
+        let expected = narrow_a.iter().zip(&narrow_n).map(|(a, n)| of_big(&a.to_big(), &n.value().to_big(), control));
+        let mut symbols = Vec::new();
+        of_pairs(&narrow_a, &candidates, control, |symbol| symbols.push(symbol)).unwrap();
+        assert_eq!(symbols, expected.map(Result::unwrap).collect::<Vec<_>>(), "{a:?} {n:?}");
+    }
+
+    #[test]
+    fn lanes_agree_with_the_algorithm_for_long_numbers() {
+        let mut random = Random::for_test(39);
+        for bits in 2..=jacobi_lanes::MOST_BITS + 1 {
+            let all_ones = (BigUint::ONE << bits) - 1u32;
+            // As a common factor, this number looks like 1 in its lowest digit.
+            let sparse = (BigUint::ONE << (bits - 1)) + 1u32;
+            let short = random.below(&(&all_ones >> (bits / 2))) | BigUint::ONE;
+            let moduli = [random.below(&all_ones) | BigUint::ONE, all_ones, short, &sparse * 3u32, sparse];
+            for n in &moduli {
+                let a = hostile_numerators(n, &mut random);
+                let same = vec![n; a.len()];
+                let mixed = moduli.iter().cycle().take(a.len()).collect();
+                for n in [same, mixed] {
+                    check_pairs::<u64>(&a, &n);
+                    check_pairs::<u128>(&a, &n);
+                    check_pairs::<BigUint>(&a, &n);
+                }
             }
         }
     }

@@ -11,6 +11,7 @@ pub mod fibonacci;
 pub mod float_product;
 mod half_gcd;
 pub mod jacobi;
+mod jacobi_lanes;
 mod lehmer;
 pub mod limbs;
 pub mod natural;
