@@ -1,7 +1,5 @@
 //! Elementary number theory on small words, for cold code.
 
-use super::jacobi;
-
 /// The largest prime below 2^64. Long results are checked modulo it.
 pub const CHECK_PRIME: u64 = u64::MAX - 58;
 
@@ -39,31 +37,6 @@ pub fn power_mod(base: u64, exponent: u64, modulus: u64) -> u64 {
         let square = multiply_mod(power, power, modulus);
         if exponent >> index & 1 == 1 { multiply_mod(square, base, modulus) } else { square }
     })
-}
-
-/// A square root modulo an odd prime, if there is one, by Tonelli and Shanks.
-pub fn square_root_mod(value: u64, prime: u64) -> Option<u64> {
-    let symbol = |value: u64| jacobi::of_words(value, prime);
-    if symbol(value) != 1 {
-        return (value == 0).then_some(0);
-    }
-    let (times, mut twos) = (|a: u64, b: u64| multiply_mod(a, b, prime), (prime - 1).trailing_zeros());
-    let odd_part = prime >> twos;
-    let power = power_mod(value, odd_part / 2, prime);
-    // Throughout, root^2 = value * error. The order of the error is a power of 2, and is below that of the generator.
-    let mut root = times(value, power);
-    let mut error = times(root, power);
-    if error == 1 {
-        return Some(root);
-    }
-    let mut generator = power_mod((2..prime).find(|&it| symbol(it) == -1)?, odd_part, prime);
-    while error != 1 {
-        let order_twos = std::iter::successors(Some(error), |&it| Some(times(it, it))).position(|it| it == 1)? as u32;
-        let factor = (order_twos + 1..twos).fold(generator, |power, _| times(power, power));
-        (root, generator, twos) = (times(root, factor), times(factor, factor), order_twos);
-        error = times(error, generator);
-    }
-    Some(root)
 }
 
 /// The distinct prime factors in ascending order, by trial division.

@@ -2,7 +2,7 @@
 
 use crate::arith::cpu::backend::Backend;
 use crate::arith::cpu::sieve_roots::GROUP;
-use crate::arith::integer::elementary::square_root_mod;
+use crate::arith::integer::elementary::{multiply_mod, power_mod};
 use crate::arith::integer::limbs::word_inverse;
 use crate::arith::integer::natural::Natural;
 use crate::arith::integer::residues::{self, Residues, SieveModuli};
@@ -127,4 +127,29 @@ impl FactorBase {
             _ => self.primes.binary_search(&value).ok().map(|index| index as FactorIndex + FIRST_ODD),
         }
     }
+}
+
+/// A square root modulo an odd prime, if there is one, by Tonelli and Shanks.
+pub fn square_root_mod(value: u64, prime: u64) -> Option<u64> {
+    let symbol = |value: u64| jacobi::of_words(value, prime);
+    if symbol(value) != 1 {
+        return (value == 0).then_some(0);
+    }
+    let (times, mut twos) = (|a: u64, b: u64| multiply_mod(a, b, prime), (prime - 1).trailing_zeros());
+    let odd_part = prime >> twos;
+    let power = power_mod(value, odd_part / 2, prime);
+    // Throughout, root^2 = value * error. The order of the error is a power of 2, and is below that of the generator.
+    let mut root = times(value, power);
+    let mut error = times(root, power);
+    if error == 1 {
+        return Some(root);
+    }
+    let mut generator = power_mod((2..prime).find(|&it| symbol(it) == -1)?, odd_part, prime);
+    while error != 1 {
+        let order_twos = std::iter::successors(Some(error), |&it| Some(times(it, it))).position(|it| it == 1)? as u32;
+        let factor = (order_twos + 1..twos).fold(generator, |power, _| times(power, power));
+        (root, generator, twos) = (times(root, factor), times(factor, factor), order_twos);
+        error = times(error, generator);
+    }
+    Some(root)
 }

@@ -1,8 +1,7 @@
-use super::factor_base::FactorBase;
+use super::factor_base::{FactorBase, square_root_mod};
 use super::relations::Relation;
 use super::three_words::ThreeWords;
 use super::{Run, factor, gauss, lanczos, saved_relations};
-use crate::arith::integer::elementary::square_root_mod;
 use crate::arith::integer::random::Random;
 use crate::arith::integer::small_primes;
 use crate::candidate::Candidate;
