@@ -4,7 +4,6 @@ use super::non_digits::NonDigits;
 use super::options::{ANY_TEXT_ADVICE, Options};
 use super::sieve_rows::{Heading, SieveLine};
 use super::skip::Skip;
-use super::text_errors::TextError;
 use crate::expression::{Expression, is_blank};
 use crate::runtime::text::{excerpt, has_key_material, place_name, shortened};
 use crate::tuning::{CHUNK_BYTES, CHUNK_ITEMS};
@@ -64,6 +63,15 @@ pub enum Note {
     Assignment(PrpSettings),
     /// The item is other text than a number, which has its own rules for messages.
     Text(TextError),
+}
+
+/// The error of an item that is source code, HTML or prose.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TextError {
+    /// Its message says how to read such a text.
+    First { covers_others: bool },
+    /// It gets no message.
+    Repeated,
 }
 
 /// What a line says of its probable-prime test.

@@ -1,19 +1,11 @@
 //! Source code, HTML and prose would give an error for every word. This decides which of those get a message.
 
-use super::chunk::{Chunk, Item, Kind, Note};
+use super::chunk::{Chunk, Item, Kind, Note, TextError};
 use super::shapes::fields::is_error_cell;
 use crate::expression;
 
 /// After so many messages, a file that has some readable lines counts as other text too.
 const MOST_MESSAGES: u32 = 10;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TextError {
-    /// Its message says how to read such a text.
-    First { covers_others: bool },
-    /// It gets no message.
-    Repeated,
-}
 
 #[derive(Default)]
 pub struct TextErrors {

@@ -3,9 +3,11 @@
 use super::fields::{is_digits, is_error_cell, trimmed};
 use super::integers::integers;
 use super::markup::without_emphasis;
+use super::shape::Refusal;
 use crate::expression;
 use crate::input::chunk::Chunk;
 use crate::input::workbook::{LINE_BREAK, UNSTORED_FORMULA};
+use crate::runtime::text::excerpt;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
 #[derive(Clone, Default, PartialEq)]
@@ -194,4 +196,10 @@ pub fn column_advice(line: &str) -> Option<String> {
     let is_label = |cell: &str| integers(cell).next().is_none() && !cell.contains(['=', '(', '[', '{', '<']);
     let is_row = cells.filled() > 1 && cells.iter().enumerate().all(|(index, cell)| index == column || is_label(cell));
     is_row.then(|| format!("if this is a table without a header, use --column {}", column + 1))
+}
+
+pub fn unknown_header(line: u64, text: &str) -> Refusal {
+    let cause =
+        format!("cannot read `{}` as a number or a known header; if it is a comment, start it with #", excerpt(text));
+    Refusal::at(line, cause).with_advice(column_advice(text))
 }

@@ -218,7 +218,7 @@ impl Guess {
             if self.options.is_strict && !is_template(text) && !text.contains(['=', ':']) {
                 return Ok(self.hold(line, Otherwise::Error, chunk));
             }
-            return Err(Refusal::unknown_header(line.number, text));
+            return Err(cells::unknown_header(line.number, text));
         }
         if hex::may_be_block(&line.text) && format == Format::Auto {
             let advice = "if they form one number, use --input-format hex (hexadecimal) or --join (decimal)";

@@ -135,7 +135,7 @@ impl List {
             }
             text = value;
         } else if line.is_whole && prose::is_template(text) && !is_prose(text) {
-            return Err(Refusal::unknown_header(line.number, text));
+            return Err(cells::unknown_header(line.number, text));
         } else if line.is_whole && labels::split(text).is_some() {
             chunk.push_invalid(
                 text,

@@ -1,11 +1,9 @@
 //! The interface that the reader of each input format implements.
 
-use super::cells::column_advice;
 use crate::input::chunk::Chunk;
 use crate::input::lines::Line;
 use crate::input::options::{ANY_TEXT_ADVICE, Options};
 use crate::input::skip::Skip;
-use crate::runtime::text::excerpt;
 
 pub const TOO_LONG: &str = "too long: the text of one number can be at most 128 MiB";
 pub const WORDS_AMONG_NUMBERS: &str = "expected numbers, but found words; if this line is a comment, start it with #";
@@ -39,14 +37,6 @@ impl Refusal {
         let for_any_text = (is_guessed && !self.is_final).then_some(ANY_TEXT_ADVICE);
         let advice: Vec<&str> = self.advice.as_deref().into_iter().chain(for_any_text).collect();
         if advice.is_empty() { self.cause.clone() } else { options.with_advice(&self.cause, &advice.join("; ")) }
-    }
-
-    pub fn unknown_header(line: u64, text: &str) -> Self {
-        let cause = format!(
-            "cannot read `{}` as a number or a known header; if it is a comment, start it with #",
-            excerpt(text)
-        );
-        Self::at(line, cause).with_advice(column_advice(text))
     }
 
     pub fn of_key(line: u64) -> Self {
