@@ -1,9 +1,10 @@
 //! What the pipeline writes.
 
-use super::checkpoint::SearchProgress;
+use super::checkpoint::{Position, SearchProgress};
 use super::saved_file::Role;
 use super::tally::Tally;
 use crate::input::Message;
+use crate::runtime::stored::Digest;
 
 /// The results of consecutive candidates.
 #[derive(Default)]
@@ -26,4 +27,20 @@ pub struct Answers {
     pub expected_finds: Option<f64>,
     /// Where a search stands after them.
     pub search: Option<SearchProgress>,
+}
+
+impl Answers {
+    pub fn add_to(&self, position: &mut Position) {
+        position.tally.add(&self.tally);
+        position.candidates += self.candidates;
+        position.candidates_digest.0 = position.candidates_digest.0.wrapping_add(self.digest);
+        position.first_digest = position.first_digest.or(self.first_digest.map(Digest));
+        position.has_failed_check |= self.has_failed_check;
+        for &group in &self.counted_groups {
+            *position.limit_counts.entry(group).or_default() += 1;
+        }
+        if let Some(progress) = &self.search {
+            position.search.get_or_insert_default().add(progress);
+        }
+    }
 }

@@ -1,6 +1,5 @@
 //! The file beside the output that says how far a run has come.
 
-use super::answers::Answers;
 use super::saved_file::{LatestWrite, Role, SavedFile};
 use super::tally::Tally;
 use crate::family::members::Place;
@@ -102,22 +101,6 @@ pub struct Position {
     /// Only a search has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchPosition>,
-}
-
-impl Position {
-    pub fn add(&mut self, answers: &Answers) {
-        self.tally.add(&answers.tally);
-        self.candidates += answers.candidates;
-        self.candidates_digest.0 = self.candidates_digest.0.wrapping_add(answers.digest);
-        self.first_digest = self.first_digest.or(answers.first_digest.map(Digest));
-        self.has_failed_check |= answers.has_failed_check;
-        for &group in &answers.counted_groups {
-            *self.limit_counts.entry(group).or_default() += 1;
-        }
-        if let Some(progress) = &answers.search {
-            self.search.get_or_insert_default().add(progress);
-        }
-    }
 }
 
 /// Rewrites a stored position that has separate fields for the results and for the other files.

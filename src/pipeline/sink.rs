@@ -44,7 +44,7 @@ impl Sink {
 
     /// Returns false if the reader of the results has closed the pipe.
     pub fn write(&mut self, answers: &Answers) -> Result<bool> {
-        self.position.add(answers);
+        answers.add_to(&mut self.position);
         for (role, bytes) in &answers.side_outputs {
             // The cause is kept only as text, because a closed pipe would count as a quiet end.
             self.write_to(*role, bytes).map_err(|error| anyhow!("{error:#}"))?;
