@@ -1,6 +1,6 @@
 //! Runs a job whose results come as lines: `test`, `factor` or `search`.
 
-use super::Runner;
+use super::claim::Runner;
 use super::finished::FinishedJob;
 use super::start::{Candidates, Start};
 use crate::input::Message;

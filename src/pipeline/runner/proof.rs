@@ -1,6 +1,6 @@
 //! Runs a proof, whose result is one whole file.
 
-use super::Runner;
+use super::claim::Runner;
 use super::finished::FinishedJob;
 use crate::pipeline::checkpoint::Position;
 use crate::pipeline::output_file::{FileWriter, Writing};

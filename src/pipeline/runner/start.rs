@@ -2,8 +2,8 @@
 //!
 //! No file is changed until every check has passed.
 
+use super::claim::{JobDescription, Runner};
 use super::finished::FinishedJob;
-use super::{JobDescription, Runner};
 use crate::input::Message;
 use crate::pipeline::checkpoint::{Checkpoint, INPUT_CHANGED, Identity, Position};
 use crate::pipeline::output_file::OutputFile;
