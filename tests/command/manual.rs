@@ -19,6 +19,11 @@ fn as_typed(arguments: &str) -> Run {
     crate::common::in_cmd(&format!("primality {arguments}"))
 }
 
+/// Windows writes paths with backslashes.
+fn with_slashes(text: &str) -> String {
+    text.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 /// Runs each `$` line in a `console` block. What follows it is its messages, then its results.
 #[test]
 fn the_examples_in_the_docs_are_true() {
@@ -33,7 +38,8 @@ fn the_examples_in_the_docs_are_true() {
         for example in blocks.flat_map(|block| block.split("\n$ primality ").skip(1)) {
             let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
             let outcome = as_typed(command).within(&folder).run();
-            assert_eq!((outcome.err + &outcome.out).trim_end(), expected, "{command}");
+            let printed = with_slashes(&(outcome.err + &outcome.out));
+            assert_eq!(printed.trim_end(), with_slashes(expected), "{command}");
             count += 1;
         }
     }
