@@ -69,7 +69,7 @@ def quadratic_sieve() -> Iterator[Row]:
     for digits, count in [(30, 1000), (40, 200)]:
         yield row(f"{count} random numbers of {digits} digits", [generator.randrange(10 ** (digits - 1), 10**digits) for _ in range(count)], 3)
     arguments = ["factor", str(semiprime(60, generator))]
-    yield Row("a semiprime of 60 digits, two threads", primality(*arguments, threads=2), {"one thread": primality(*arguments)}, 3, cores=2)
+    yield Row("a semiprime of 60 digits, two threads", primality(*arguments, threads=2), {"our one thread": primality(*arguments)}, 3, cores=2, peers_follow_backend=True)
 
 
 GROUPS = [factor_words, factor_by_curves, quadratic_sieve]
