@@ -2,7 +2,7 @@
 
 use super::console::{Task, complain, with_progress};
 use super::flags::proving::status_after_proofs;
-use super::results::{Results, word_lines};
+use super::results::Results;
 use super::status::Status;
 use crate::arith::integer::decimal;
 use crate::candidate::Candidate;
@@ -33,20 +33,23 @@ impl LineFlags {
         if self.hex { format!("0x{number:X}") } else { decimal::print(number) }
     }
 
-    pub fn word_lines(self, primes: &[u64]) -> Vec<u8> {
+    /// Replaces the content of `lines`.
+    pub fn word_lines(self, primes: &[u64], lines: &mut Vec<u8>) {
         if !self.hex && !self.primitive_root {
-            return word_lines(primes);
+            return decimal::print_lines(primes, lines);
         }
-        let mut lines = String::new();
+        lines.clear();
         for part in primes.chunks(4096) {
             let mut roots = self.primitive_root.then(|| primitive_root::of_words(part)).into_iter().flatten();
             for &prime in part {
-                lines += &self.print(&prime.into());
-                lines.extend(roots.next().map(|root| format!(" {}", self.print(&root.into()))));
-                lines.push('\n');
+                lines.extend(self.print(&prime.into()).as_bytes());
+                if let Some(root) = roots.next() {
+                    lines.push(b' ');
+                    lines.extend(self.print(&root.into()).as_bytes());
+                }
+                lines.push(b'\n');
             }
         }
-        lines.into()
     }
 }
 

@@ -123,17 +123,6 @@ pub fn finding_line(input: &str, finding: &Finding, shorten: bool) -> String {
     String::from_utf8_lossy(&line).into_owned() + "\n"
 }
 
-/// One number a line.
-pub fn word_lines(numbers: &[u64]) -> Vec<u8> {
-    let mut lines = Vec::with_capacity(numbers.len() * 21);
-    let mut digits = itoa::Buffer::new();
-    for &number in numbers {
-        lines.extend_from_slice(digits.format(number).as_bytes());
-        lines.push(b'\n');
-    }
-    lines
-}
-
 /// A closed pipe ends a run quietly.
 pub fn unless_pipe_closed(error: anyhow::Error) -> Result<Status> {
     let closed = error.downcast_ref::<io::Error>().is_some_and(is_closed_pipe);

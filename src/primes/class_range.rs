@@ -133,19 +133,21 @@ impl<'a> ClassRange<'a> {
     }
 
     /// Runs `prepare` on successive runs of primes, on all threads, and `take` on the results in ascending order.
-    pub fn for_each<T: Send, E>(
+    pub fn for_each<T: Default + Send, E>(
         self,
         control: &Control,
-        prepare: impl Fn(&[u64]) -> T + Sync,
-        take: impl FnMut(T) -> Result<(), E>,
+        prepare: impl Fn(&[u64], &mut T) + Sync,
+        mut take: impl FnMut(&T) -> Result<(), E>,
     ) -> Result<(), E> {
         let in_order = |segments: &mut dyn Iterator<Item = Segment>| {
             let mut primes: Vec<u64> = segments.flat_map(|segment| segment.primes()).collect();
             // The stable sort merges the runs that it finds.
             primes.sort();
-            prepare(&primes)
+            let mut prepared = T::default();
+            prepare(&primes, &mut prepared);
+            prepared
         };
-        self.for_each_block(tuning::MOST_LISTED_CLASSES, control, in_order, take)
+        self.for_each_block(tuning::MOST_LISTED_CLASSES, control, in_order, |prepared| take(&prepared))
     }
 }
 

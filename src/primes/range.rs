@@ -24,7 +24,7 @@ enum Part<'a> {
 
 /// Consecutive primes: either the result of `prepare` for 64-bit primes, or primes of any size.
 pub enum Run<'a, T> {
-    Words(T),
+    Words(&'a T),
     Found(&'a [Found]),
 }
 
@@ -80,11 +80,12 @@ impl<'a> Range<'a> {
         self.0.iter().map(seconds).sum()
     }
 
-    /// Gives `take` the primes in ascending order. Words first go through `prepare`, on all threads.
-    pub fn for_each<T: Send, E>(
+    /// Gives `take` the primes in ascending order. Words first go through `prepare`, on all threads. It must replace
+    /// the content of the buffer that it is given, because buffers are used again.
+    pub fn for_each<T: Default + Send, E>(
         &self,
         control: &Control,
-        prepare: impl Fn(&[u64]) -> T + Sync,
+        prepare: impl Fn(&[u64], &mut T) + Sync,
         mut take: impl FnMut(Run<T>) -> Result<(), E>,
     ) -> Result<(), E> {
         self.0.iter().try_for_each(|part| match part {

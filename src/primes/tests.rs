@@ -41,12 +41,12 @@ fn listed(from: &BigUint, to: &BigUint, conditions: &Conditions) -> Vec<BigUint>
     let (range, control, mut all) = (Range::new(from.clone(), to.clone(), conditions), &Control::default(), Vec::new());
     let take = |run: Run<Vec<u64>>| {
         match run {
-            Run::Words(words) => all.extend(words.into_iter().map(BigUint::from)),
+            Run::Words(words) => all.extend(words.iter().copied().map(BigUint::from)),
             Run::Found(found) => all.extend(found.iter().map(|found| found.value.clone())),
         }
         Ok::<_, Stop>(())
     };
-    range.for_each(control, <[u64]>::to_vec, take).unwrap();
+    range.for_each(control, <[u64]>::clone_into, take).unwrap();
     assert_eq!(range.count(count::between, control, |_| {}), Ok(all.len() as u64));
     all
 }

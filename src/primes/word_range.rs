@@ -100,13 +100,16 @@ impl<'a> WordRange<'a> {
 
     /// Runs `prepare` on successive runs of primes, on all threads, and `take` on the results in
     /// ascending order. `control` must have no deadline.
-    fn for_each<T: Send, E>(
+    fn for_each<T: Default + Send, E>(
         &self,
         control: &Control,
-        prepare: impl Fn(&[u64]) -> T + Sync,
-        mut take: impl FnMut(T) -> Result<(), E>,
+        prepare: impl Fn(&[u64], &mut T) + Sync,
+        mut take: impl FnMut(&T) -> Result<(), E>,
     ) -> Result<(), E> {
         let windows: Vec<Mutex<Window>> = (0..self.workers()).map(|_| Mutex::default()).collect();
+        // The system would take longer to supply fresh memory for each part than it takes to print the part.
+        let buffers: Vec<Mutex<(Vec<u64>, T)>> =
+            (0..8 * parallel::threads().min(8)).map(|_| Mutex::default()).collect();
         for first in (0..self.windows()).step_by(windows.len()) {
             let wave: Vec<(u64, &Mutex<Window>)> = (first..self.windows()).zip(&windows).collect();
             parallel::try_map(&wave, |(index, window)| {
@@ -115,13 +118,16 @@ impl<'a> WordRange<'a> {
             .expect("there is no deadline");
             for (_, window) in wave {
                 let window = &*window.lock().expect("no holder panics");
-                for parts in window.parts(PART_WORDS).collect::<Vec<_>>().chunks(8 * parallel::threads().min(8)) {
-                    let prepared = parallel::map(parts, |part| {
-                        let mut primes = Vec::new();
-                        window.read(part.clone(), &mut primes);
-                        prepare(&primes)
+                for parts in window.parts(PART_WORDS).collect::<Vec<_>>().chunks(buffers.len()) {
+                    let tasks: Vec<_> = parts.iter().zip(&buffers).collect();
+                    parallel::map(&tasks, |&(part, buffer)| {
+                        let (primes, prepared) = &mut *buffer.lock().expect("no holder panics");
+                        window.read(part.clone(), primes);
+                        prepare(primes, prepared);
                     });
-                    prepared.into_iter().try_for_each(&mut take)?;
+                    for (_, buffer) in tasks {
+                        take(&buffer.lock().expect("no holder panics").1)?;
+                    }
                 }
             }
         }
@@ -130,7 +136,7 @@ impl<'a> WordRange<'a> {
 
     pub fn primes(&self) -> Vec<u64> {
         let mut all = Vec::new();
-        let Ok(()) = self.for_each::<_, std::convert::Infallible>(&Control::default(), <[u64]>::to_vec, |primes| {
+        let Ok(()) = self.for_each::<_, std::convert::Infallible>(&Control::default(), <[u64]>::clone_into, |primes| {
             all.extend(primes);
             Ok(())
         });
@@ -140,13 +146,13 @@ impl<'a> WordRange<'a> {
 
 /// Runs `prepare` on successive runs of the primes in a range, and `take` on the results in order. A long
 /// window is slow to fill, so the range is taken in parts that start short, and the first primes come at once.
-pub fn for_each_at_once<T: Send, E>(
+pub fn for_each_at_once<T: Default + Send, E>(
     mut from: u64,
     to: u64,
     offsets: &[u32],
     control: &Control,
-    prepare: impl Fn(&[u64]) -> T + Sync,
-    mut take: impl FnMut(T) -> Result<(), E>,
+    prepare: impl Fn(&[u64], &mut T) + Sync,
+    mut take: impl FnMut(&T) -> Result<(), E>,
 ) -> Result<(), E> {
     control.begin("sieving", to - from);
     let mut width = tuning::FIRST_LISTED_WIDTH;

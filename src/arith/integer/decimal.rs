@@ -102,6 +102,37 @@ pub fn print(value: &BigUint) -> String {
     padded.trim_start_matches('0').into()
 }
 
+/// Replaces the content of `lines` with the numbers, one on each line. Nearby primes differ only in their last four
+/// digits, so the leading digits are converted once for each run of numbers that share them.
+pub fn print_lines(numbers: &[u64], lines: &mut Vec<u8>) {
+    const LONGEST_LINE: usize = 21;
+    lines.clear();
+    lines.reserve(numbers.len() * LONGEST_LINE);
+    let mut digits = itoa::Buffer::new();
+    for run in numbers.chunk_by(|a, b| a / 10_000 == b / 10_000) {
+        let leading = run[0] / 10_000;
+        if leading == 0 {
+            for &number in run {
+                lines.extend_from_slice(digits.format(number).as_bytes());
+                lines.push(b'\n');
+            }
+            continue;
+        }
+        let leading_digits = digits.format(leading).as_bytes();
+        let mut padded = [0; 16];
+        padded[..leading_digits.len()].copy_from_slice(leading_digits);
+        for &number in run {
+            // A copy of a fixed length needs no call, so the padding is written and then dropped.
+            let end = lines.len() + leading_digits.len();
+            lines.extend_from_slice(&padded);
+            lines.truncate(end);
+            let last = (number - leading * 10_000) as u32;
+            let digit = |place: u32| b'0' + (last / place % 10) as u8;
+            lines.extend_from_slice(&[digit(1000), digit(100), digit(10), digit(1), b'\n']);
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -124,5 +155,20 @@ mod tests {
         assert_eq!(parse_word(b"18446744073709551616"), None);
         assert_eq!(parse_two_words(b"340282366920938463463374607431768211455"), Some(u128::MAX));
         assert_eq!(parse_two_words(b"340282366920938463463374607431768211456"), None);
+    }
+
+    #[test]
+    fn lines_are_right_on_both_sides_of_each_power_of_ten() {
+        let mut random = Random::for_test(3);
+        let mut numbers: Vec<u64> = (0..30_000).chain(u64::MAX - 20_000..=u64::MAX).collect();
+        for power in (5..20).map(|exponent| 10u64.pow(exponent)) {
+            numbers.extend((power - 11_000..power + 11_000).step_by(11));
+            numbers.extend([power - 1, power, random.below(&power)]);
+        }
+        let mut lines = b"an earlier text".to_vec();
+        print_lines(&numbers, &mut lines);
+        assert!(lines == numbers.iter().map(|number| format!("{number}\n")).collect::<String>().as_bytes());
+        print_lines(&[], &mut lines);
+        assert_eq!(lines, b"");
     }
 }

@@ -90,7 +90,7 @@ pub fn list(ListArguments { range: arguments, lines: flags }: ListArguments) -> 
             Run::Words(text) => lines.results.write(text),
             Run::Found(found) => lines.write(found, control),
         };
-        range.for_each(control, |primes| flags.word_lines(primes), write)
+        range.for_each(control, |primes, text| flags.word_lines(primes, text), write)
     })?;
     lines.finish()
 }
